@@ -1,0 +1,22 @@
+"""The three problems, schedules, results and exact numbers."""
+
+from rejsched.problems.completion import CompletionData, CompletionProblem
+from rejsched.problems.deadline import DeadlineData, DeadlineProblem
+from rejsched.problems.errors import InputError, SolverError
+from rejsched.problems.makespan import MakespanData, MakespanProblem
+from rejsched.problems.schedule import Schedule
+
+Problem = MakespanProblem | DeadlineProblem | CompletionProblem
+
+__all__ = [
+    "CompletionData",
+    "CompletionProblem",
+    "DeadlineData",
+    "DeadlineProblem",
+    "InputError",
+    "MakespanData",
+    "MakespanProblem",
+    "Problem",
+    "Schedule",
+    "SolverError",
+]

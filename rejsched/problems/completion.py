@@ -1,0 +1,61 @@
+"""Unit jobs with total completion time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from rejsched.problems.base import BaseProblem, sized
+from rejsched.problems.numbers import Column, Number, common_unit
+
+
+@dataclass(frozen=True)
+class CompletionData:
+    """The problem in whole numbers: costs in `unit`s."""
+
+    sizes: list[int]
+    penalties: list[int]  # 0 for a mandatory job
+    mandatory: frozenset[int]
+    machines: int
+    rate: int  # the cost of ending one time step later
+    unit: Fraction
+    tick: Fraction = Fraction(1)
+
+
+class CompletionProblem(BaseProblem):
+    """Minimise the completion times of the accepted jobs plus the penalties of the rest.
+
+    Every job takes one unit of time. Online methods see the jobs in the order given.
+    An infinite penalty makes a job mandatory.
+    """
+
+    kind = "completion"
+    sense = "min"
+
+    def __init__(
+        self,
+        penalties: Iterable[Number] | Column,
+        machines: int = 1,
+        *,
+        ids: Iterable[object] | None = None,
+    ) -> None:
+        penalties = sized(penalties, "penalties")
+        super().__init__(len(penalties), machines, ids)
+        self._add_column("penalty", penalties, finite=False)
+        self._add_column("duration", Column([1] * len(self), Fraction(1)))
+
+    @cached_property
+    def penalties(self) -> tuple[Any, ...]:
+        """Exact numbers; `math.inf` for a mandatory job."""
+        return self.columns["penalty"].values()
+
+    @cached_property
+    def integers(self) -> CompletionData:
+        """The whole-number form that algorithms work on. Not part of the stable interface."""
+        column = self.columns["penalty"]
+        unit = common_unit(1, column.unit)
+        sizes = [1] * len(self)
+        return CompletionData(
+            sizes, column.floors(unit), column.infinite, self.machines, 1 // unit, unit
+        )

@@ -1,0 +1,224 @@
+"""Exact numbers. A float means its shortest decimal spelling, so 0.1 is one tenth."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import Any
+
+from rejsched.problems.errors import MAX_DIGITS, MAX_JOBS, InputError, printable
+
+Exact = int | Fraction
+Number = int | float | Fraction | Decimal
+
+_LIMIT = 10**MAX_DIGITS
+_TOO_LONG = f"has more than {MAX_DIGITS} digits before or after the decimal point"
+PLAIN_DECIMALS = re.compile(r"\d{1,40}(\.\d{1,40})?", re.ASCII)
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d{1,6}))?", re.ASCII)
+_QUOTIENT = re.compile(r"([+-]?\d{1,400})/(0*[1-9]\d{0,400})", re.ASCII)
+_INFINITE = (1, 0)
+
+
+def _parse(text: str) -> tuple[int, int]:
+    if match := _DECIMAL.fullmatch(text):
+        sign, whole, part, exponent = match.groups()
+        shift = int(exponent or 0) - len(part)
+        if len(text) > 400 or abs(shift) > 400:
+            raise ValueError(_TOO_LONG)
+        digits = int(sign + whole + part)
+        return (digits * 10**shift, 1) if shift >= 0 else (digits, 10**-shift)
+    if match := _QUOTIENT.fullmatch(text):
+        return int(match[1]), int(match[2])
+    if text.lower() in ("inf", "infinity"):
+        return _INFINITE
+    raise ValueError("is negative" if text.lower().startswith("-inf") else "is not a number")
+
+
+def quotient(value: object) -> tuple[int, int]:
+    """A number >= 0 as (numerator, denominator), infinity as (1, 0); else a ValueError."""
+    if isinstance(value, str | float | Decimal):
+        top, bottom = _parse(str(value).strip())
+    elif isinstance(value, bool):
+        raise ValueError("is not a number")
+    elif isinstance(value, Rational):
+        top, bottom = int(value.numerator), int(value.denominator)
+    elif isinstance(value, Real):
+        top, bottom = _parse(str(value))
+    else:
+        raise ValueError("is not a number")
+    if top < 0:
+        raise ValueError("is negative")
+    return top, bottom
+
+
+def _within_limits(top: int, bottom: int) -> bool:
+    return top < _LIMIT * bottom and bottom <= _LIMIT * math.gcd(top, bottom)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, Rational) and abs(value.numerator) + value.denominator > _LIMIT**4:
+        return "given"  # Python refuses to print the very longest integers
+    return repr(printable(value)) if isinstance(value, str) else printable(value)
+
+
+def exact(value: object, name: str) -> Exact:
+    """One finite number >= 0; `name` says in an error what it was for."""
+    try:
+        top, bottom = quotient(value)
+        if not bottom:
+            raise ValueError("must be finite")
+        if not _within_limits(top, bottom):
+            raise ValueError(_TOO_LONG)
+    except ValueError as error:
+        raise InputError(f"{name} {_shown(value)} {error}") from None
+    return tidy(Fraction(top, bottom))
+
+
+def whole(value: object, name: str, least: int, most: int) -> int:
+    """A whole number in a range."""
+    integral = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not integral or not least <= int(value) <= most:  # type: ignore[call-overload]
+        raise InputError(
+            f"{name} must be a whole number from {least} to {most:,}, not {_shown(value)}"
+        )
+    return int(value)  # type: ignore[call-overload,no-any-return]
+
+
+def tidy(value: Exact) -> Exact:
+    """The same number, as an int when it is whole."""
+    return value.numerator if value.denominator == 1 else value
+
+
+def rounded(value: Exact) -> int | float:
+    """An int when whole, else the nearest float. For display: nothing is computed from it."""
+    return value.numerator if value.denominator == 1 else float(value)
+
+
+def spell(value: Exact | float) -> str:
+    """The exact value as text: a decimal where one exists, else `a/b`; or `inf`."""
+    if isinstance(value, float):
+        return repr(value)
+    if value.denominator == 1:
+        return str(value.numerator)
+    places = value.denominator.bit_length()
+    digits, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
+    if rest:
+        return f"{value.numerator}/{value.denominator}"
+    text = str(digits).rjust(places + 1, "0")
+    return f"{'-' * (value < 0)}{text[:-places]}.{text[-places:].rstrip('0')}"
+
+
+def common_unit(*values: Exact) -> Fraction:
+    """The largest number of which every value is a whole multiple; 1 if all are zero."""
+    top = math.gcd(*(value.numerator for value in values))
+    return Fraction(top or 1, math.lcm(*(value.denominator for value in values)))
+
+
+def listed(values: Any, name: str) -> list[Any]:
+    """The items of a sequence, array or column, in order."""
+    unordered = isinstance(values, str | bytes | Mapping | Set)
+    if unordered or not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
+        raise InputError(f"{name} must be a sequence with one item for each job")
+    if hasattr(values, "__len__") and len(values) > MAX_JOBS:
+        raise InputError(f"{name}: more than the limit of {MAX_JOBS:,} jobs")
+    if str(getattr(values, "dtype", "")).lower() in ("float32", "float16"):
+        # Widening to a Python float would turn 0.1 into 0.10000000149.
+        return [str(value) for value in getattr(values, "array", values)]
+    if hasattr(values, "tolist") and getattr(getattr(values, "dtype", 0), "kind", "") not in "mM":
+        return list(values.tolist())
+    return list(values)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Exact numbers, one a job, as whole multiples of their greatest common unit.
+
+    Positions in `infinite` hold infinity, and count as 0 in `counts`.
+    """
+
+    counts: list[int]
+    unit: Fraction
+    infinite: frozenset[int] = frozenset()
+
+    @classmethod
+    def of(cls, values: list[Any], name: Callable[[int], str], *, finite: bool = True) -> "Column":
+        """Convert numbers or their spellings; `name(j)` starts the message about item j."""
+        types = set(map(type, values))
+        if types == {int} and min(values) >= 0 and max(values) < _LIMIT:
+            return cls.reduced(values, Fraction(1))
+        if types in ({str}, {float}) and (column := cls._of_plain_decimals(values)):
+            return column
+        pairs = []
+        for job, value in enumerate(values):
+            try:
+                top, bottom = quotient(value)
+                if not bottom and finite:
+                    raise ValueError("must be finite")
+                if bottom and max(top, bottom) >= _LIMIT and not _within_limits(top, bottom):
+                    raise ValueError(_TOO_LONG)
+            except ValueError as error:
+                raise InputError(f"{name(job)} {_shown(value)} {error}") from None
+            pairs.append((top, bottom))
+        bottoms = {bottom for _, bottom in pairs}
+        scale = 1
+        for bottom in bottoms - {0}:
+            scale = math.lcm(scale, bottom)
+            if scale > _LIMIT**2:
+                job = next(j for j, pair in enumerate(pairs) if pair[1] == bottom)
+                raise InputError(f"{name(job)}, on a denominator shared by all jobs, {_TOO_LONG}")
+        factor = {bottom: bottom and scale // bottom for bottom in bottoms}
+        infinite = frozenset(j for j, pair in enumerate(pairs) if not pair[1])
+        return cls.reduced([t * factor[b] for t, b in pairs], Fraction(1, scale), infinite)
+
+    @classmethod
+    def _of_plain_decimals(cls, values: list[Any]) -> "Column | None":
+        """The usual case, several times faster: each distinct value is spelled out once."""
+        parts: dict[Any, tuple[int, int]] = {}
+        for value in set(values):
+            if PLAIN_DECIMALS.fullmatch(text := str(value)):
+                whole, _, part = text.partition(".")
+                parts[value] = int(whole + part), len(part)
+            elif isinstance(value, float) and 1e-30 < value < 1e-4:  # spelled with an exponent
+                top, bottom = _parse(text)
+                parts[value] = top, len(str(bottom)) - 1
+            else:
+                return None
+        places = max(count for _, count in parts.values())
+        factors = [10 ** (places - count) for count in range(places + 1)]
+        scaled = {value: digits * factors[count] for value, (digits, count) in parts.items()}
+        return cls.reduced(list(map(scaled.__getitem__, values)), Fraction(1, 10**places))
+
+    @classmethod
+    def reduced(
+        cls, counts: list[int], unit: Fraction, infinite: frozenset[int] = frozenset()
+    ) -> "Column":
+        """The column `counts` times `unit`, with the unit made as large as it can be."""
+        divisor = math.gcd(*counts) if unit else 0
+        if divisor == 0:
+            return cls([0] * len(counts), Fraction(1), infinite)
+        counts = counts if divisor == 1 else [count // divisor for count in counts]
+        return cls(counts, unit * divisor, infinite)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def values(self) -> tuple[Any, ...]:
+        """Each number as an int, a Fraction or `math.inf`."""
+        unit = tidy(self.unit)
+        distinct = {count: tidy(count * unit) for count in set(self.counts)}
+        values: list[Exact | float] = [distinct[count] for count in self.counts]
+        for job in self.infinite:
+            values[job] = math.inf
+        return tuple(values)
+
+    def total(self, jobs: Iterable[int]) -> Exact:
+        """The sum of some jobs' finite numbers."""
+        return tidy(sum(map(self.counts.__getitem__, jobs)) * self.unit)
+
+    def floors(self, unit: Fraction) -> list[int]:
+        """How many whole times `unit` goes into each number."""
+        top, bottom = (self.unit / unit).as_integer_ratio()
+        return self.counts if top == bottom else [c * top // bottom for c in self.counts]

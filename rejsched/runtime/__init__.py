@@ -1,0 +1,1 @@
+"""Time limits, Ctrl-C, and processes that can be stopped."""

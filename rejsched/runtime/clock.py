@@ -1,0 +1,67 @@
+"""One clock stands for both the time limit and Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class OutOfTime(Exception):
+    """Raised inside a search so that it unwinds to whoever holds its best answer."""
+
+
+class Clock:
+    """Long loops call `check`, or read `expired` where they can stop by themselves."""
+
+    def __init__(self, seconds: float = math.inf) -> None:
+        self._start = time.perf_counter()
+        self._end = self._start + seconds
+        self.interrupted = False
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self._end - time.perf_counter())
+
+    @property
+    def expired(self) -> bool:
+        return self.interrupted or time.perf_counter() >= self._end
+
+    def check(self) -> None:
+        if self.expired:
+            raise OutOfTime
+
+    def watch(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, with a `check` before each."""
+        for item in items:
+            self.check()
+            yield item
+
+    @contextmanager
+    def stopped_by_ctrl_c(self) -> Iterator[None]:
+        """Let a first Ctrl-C run the clock out; a second one raises as usual."""
+        ours = threading.current_thread() is threading.main_thread()
+        if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+NEVER = Clock()  # for work without a limit

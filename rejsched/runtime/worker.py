@@ -1,0 +1,143 @@
+"""Run a function in a child process, which can be stopped whatever the function is doing.
+
+`multiprocessing` would make callers guard their scripts with `__main__`, cannot send a lambda,
+and cannot start from a Dask worker. A plain child with cloudpickle has none of those limits.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any, Self, TypeVar
+
+import cloudpickle
+
+from rejsched.runtime.clock import Clock
+
+T = TypeVar("T")
+
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; from rejsched.runtime.worker import serve; serve()"
+)
+_replies: IO[bytes] | None = None  # set in the child only
+_sending = threading.Lock()
+
+
+class WorkerFailed(Exception):
+    """The function raised, or its process died; the message says which."""
+
+
+class Worker:
+    """A child process that starts at the first call, and again after it was stopped."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._inbox: queue.Queue[tuple[str, Any]] = queue.Queue()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def call(
+        self, function: Callable[[], T], clock: Clock, listen: Callable[[Any], None] | None = None
+    ) -> T:
+        """Return `function()`, or raise `OutOfTime`. `listen` gets what the child `report`s."""
+        try:
+            payload = cloudpickle.dumps(function)
+        except Exception as error:
+            raise WorkerFailed(f"it cannot be sent to another process: {error}") from None
+        process = self._process or self._start()
+        try:
+            with suppress(OSError):  # a dead child is announced through the inbox
+                _send(process.stdin, payload)
+            while True:
+                clock.check()
+                try:
+                    kind, value = self._inbox.get(timeout=0.02)
+                except queue.Empty:
+                    continue
+                if kind != "report":
+                    break
+                if listen:
+                    listen(value)
+        except BaseException:
+            self.close()
+            raise
+        if kind == "died":
+            self.close()
+            raise WorkerFailed(f"its process died (exit code {process.returncode})")
+        if kind == "raised":
+            raise WorkerFailed(value)
+        return value  # type: ignore[no-any-return]
+
+    def close(self) -> None:
+        process, self._process = self._process, None
+        if process and process.stdin:
+            process.kill()
+            process.wait()
+            with suppress(OSError):
+                process.stdin.close()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        self._process = process = subprocess.Popen(
+            [sys.executable, "-c", _START, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,  # Ctrl-C is for the parent to act on
+        )
+        self._inbox = inbox = queue.Queue()
+        _relay(process.stdout, inbox.put, lambda: inbox.put(("died", None)))
+        return process
+
+
+def _send(stream: IO[bytes] | None, message: object) -> None:
+    assert stream is not None
+    with _sending:
+        pickle.dump(message, stream)
+        stream.flush()
+
+
+def _relay(
+    stream: IO[bytes] | None, deliver: Callable[[Any], None], closed: Callable[[], None]
+) -> None:
+    """Pass on each message of a stream from a background thread, then say that it closed."""
+
+    def read() -> None:
+        assert stream is not None
+        with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                deliver(pickle.load(stream))
+        closed()
+
+    threading.Thread(target=read, daemon=True).start()
+
+
+def report(value: object) -> None:
+    """From inside a child, send `value` to the caller's `listen`."""
+    _send(_replies, ("report", value))
+
+
+def serve() -> None:
+    """The child's loop. It ends with its parent, even in the middle of a call."""
+    global _replies
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    calls, _replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # what the function prints must not mix with the replies
+    inbox: queue.Queue[bytes] = queue.Queue()
+    _relay(calls, inbox.put, lambda: os._exit(0))
+    while True:
+        payload = inbox.get()
+        try:
+            reply = "returned", pickle.loads(payload)()
+        except (Exception, SystemExit) as error:
+            reply = "raised", f"{type(error).__name__}: {error}"
+        sys.stdout.flush()
+        _send(_replies, reply)
