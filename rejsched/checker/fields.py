@@ -1,0 +1,58 @@
+"""Read a certificate's fields without trusting them."""
+
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from rejsched.problems.numbers import quotient
+
+Record = dict[str, Any]
+
+_LARGEST = 10**390
+
+
+class Unsound(Exception):
+    """The certificate does not prove what it says, or is not a certificate."""
+
+
+def whole(value: object, name: str) -> int:
+    if type(value) is not int or not 0 <= value < _LARGEST:
+        raise Unsound(f"`{name}` must hold whole numbers that are not negative")
+    return value
+
+
+def field(record: Record, name: str) -> int:
+    return whole(record.get(name), name)
+
+
+def items(record: Record, name: str, kind: type) -> list[Any]:
+    values = record.get(name)
+    if not isinstance(values, list) or not all(isinstance(value, kind) for value in values):
+        raise Unsound(f"`{name}` is missing or is not a list of the right form")
+    return values
+
+
+def pairs(record: Record, name: str) -> list[tuple[int, int]]:
+    """Pairs of whole numbers whose first members rise."""
+    rows = items(record, name, list)
+    if any(len(row) != 2 for row in rows):
+        raise Unsound(f"`{name}` must hold pairs")
+    found = [(whole(a, name), whole(b, name)) for a, b in rows]
+    if any(a[0] >= b[0] for a, b in pairwise(found)):
+        raise Unsound(f"the times in `{name}` must rise")
+    return found
+
+
+def prices(record: Record, jobs: int) -> list[int]:
+    found = [whole(price, "prices") for price in items(record, "prices", int)]
+    if len(found) != jobs:
+        raise Unsound(f"there are {len(found)} prices for {jobs} jobs")
+    return found
+
+
+def unit(record: Record) -> tuple[int, int]:
+    """What one price point is worth, as (numerator, denominator)."""
+    try:
+        return Fraction(*quotient(record.get("unit"))).as_integer_ratio()
+    except (ValueError, ZeroDivisionError):
+        raise Unsound("`unit` must be a finite number that is not negative") from None

@@ -1,0 +1,72 @@
+"""Hold every statement of a result against what can be confirmed."""
+
+from dataclasses import dataclass
+
+from rejsched.checker.certificate import proved_bound
+from rejsched.checker.fields import Unsound
+from rejsched.checker.schedule import objective, violations
+from rejsched.problems import MakespanProblem
+from rejsched.problems.numbers import Exact, spell
+from rejsched.problems.result import Result, Status
+
+
+@dataclass(frozen=True)
+class Report:
+    """What the checker found. It is true in a condition when nothing is wrong."""
+
+    violations: tuple[str, ...]
+    lower: Exact | None = None  # the optimum is proved to be at least this
+    upper: Exact | None = None  # and at most this
+    unconfirmed: str | None = None  # the part of the result that rests on a solver
+
+    @property
+    def ok(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def check(result: Result) -> Report:
+    """Confirm a result's schedule, objective, bound and status, without a solver."""
+    problem, claimed, bound = result.problem, result.exact_objective, result.exact_bound
+    if result.status is Status.INFEASIBLE:
+        return Report(tuple(_infeasibility_faults(result)))
+    if result.schedule is None or claimed is None or bound is None:
+        return Report((f"the status is {result.status}, but the schedule or a value is missing",))
+    sign = 1 if problem.sense == "min" else -1
+    found = violations(problem, result.schedule)
+    value = None if found else objective(problem, result.schedule)
+    if value is not None and value != claimed:
+        found.append(f"the objective is given as {spell(claimed)}, but is {spell(value)}")
+    if sign * bound > sign * claimed:
+        found.append(f"the bound {spell(bound)} is beaten by the objective {spell(claimed)}")
+    if (result.status is Status.OPTIMAL) != (bound == claimed):
+        found.append(
+            f"the status is {result.status}, "
+            f"but the objective is {spell(claimed)} and the bound {spell(bound)}"
+        )
+    proved = unconfirmed = None
+    try:
+        proved = proved_bound(problem, result.certificate)
+    except Unsound as error:
+        found.append(f"the certificate proves nothing: {error}")
+    if proved is not None and sign * proved < sign * bound:
+        gap = f"the certificate proves the bound {spell(proved)}, not {spell(bound)}"
+        if result.proof == "certificate":
+            found.append(gap)
+        else:
+            unconfirmed = f"{gap}; the rest is a solver's claim"
+    lower, upper = (proved, value)[::sign]
+    return Report(tuple(found), lower, upper, unconfirmed)
+
+
+def _infeasibility_faults(result: Result) -> list[str]:
+    problem = result.problem
+    if (result.schedule, result.exact_objective, result.exact_bound) != (None, None, None):
+        return ["the status is infeasible, but there is a schedule or a value"]
+    if isinstance(problem, MakespanProblem) and problem.budget is not None:
+        mandatory = problem.columns["penalty"].infinite
+        if problem.columns["duration"].total(mandatory) > problem.budget:
+            return []
+    return ["the status is infeasible, but running just the mandatory jobs is feasible"]

@@ -1,0 +1,70 @@
+"""Is a schedule feasible, and what does it cost? Judged on the numbers as the user gave them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain
+
+from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
+from rejsched.problems.numbers import Exact, spell, tidy
+
+
+def violations(problem: Problem, schedule: Schedule) -> list[str]:
+    """Everything that is wrong with a schedule."""
+    listed = [*chain.from_iterable(schedule.machines), *schedule.rejected]
+    if listed and not 0 <= min(listed) <= max(listed) < len(problem):
+        return [f"there is no job at position {j}" for j in listed if not 0 <= j < len(problem)]
+    found = []
+    if not len(listed) == len(set(listed)) == len(problem):
+        counts = Counter(listed)
+        for job in range(len(problem)):
+            if counts[job] != 1:
+                fault = f"appears {counts[job]} times" if counts[job] else "is missing"
+                found.append(f"{problem.job_name(job)} {fault}")
+    if (used := sum(map(bool, schedule.machines))) > problem.machines:
+        found.append(f"{used} machines are used, but there are only {problem.machines}")
+    if schedule.starts is not None:
+        if unset := [j for j in chain(*schedule.machines) if j not in schedule.starts]:
+            return found + [f"{problem.job_name(job)} has no start time" for job in unset]
+        found += _overlaps(problem, schedule)
+    return found + list(_broken_rules(problem, schedule))
+
+
+def _overlaps(problem: Problem, schedule: Schedule) -> Iterator[str]:
+    busy: dict[int, tuple[Exact, int]] = {}
+    for job, machine, start, end in schedule.timeline(problem.durations):
+        until, other = busy.get(machine, (0, job))
+        if start < until:
+            yield (
+                f"{problem.job_name(job)} starts at {spell(start)}, "
+                f"before {problem.job_name(other)} ends at {spell(until)} on the same machine"
+            )
+        busy[machine] = max((until, other), (end, job))
+
+
+def _broken_rules(problem: Problem, schedule: Schedule) -> Iterator[str]:
+    if isinstance(problem, DeadlineProblem):
+        deadlines = problem.deadlines
+        for job, _, _, end in schedule.timeline(problem.durations):
+            if end > deadlines[job]:
+                yield (
+                    f"{problem.job_name(job)} is late: it ends at {spell(end)}, "
+                    f"after its deadline {spell(deadlines[job])}"
+                )
+        return
+    for job in schedule.rejected:
+        if job in problem.columns["penalty"].infinite:
+            yield f"{problem.job_name(job)} is mandatory but rejected"
+    if isinstance(problem, MakespanProblem) and problem.budget is not None:
+        work = problem.columns["duration"].total(chain(*schedule.machines))
+        if work > problem.budget:
+            yield f"the accepted work, {spell(work)}, is over the budget of {spell(problem.budget)}"
+
+
+def objective(problem: Problem, schedule: Schedule) -> Exact:
+    """The objective of a feasible schedule."""
+    if isinstance(problem, DeadlineProblem):
+        return problem.columns["weight"].total(chain(*schedule.machines))
+    penalty = problem.columns["penalty"].total(schedule.rejected)
+    if isinstance(problem, MakespanProblem):
+        return tidy(problem.makespan_cost * schedule.makespan(problem) + penalty)
+    return tidy(sum(end for *_, end in schedule.timeline(problem.durations)) + penalty)
