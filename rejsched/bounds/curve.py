@@ -1,0 +1,77 @@
+"""A lower bound on the cost for every makespan C at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rejsched.kernels.arrays import Array, ceil_div, integers
+from rejsched.problems import MakespanData
+
+
+@dataclass(frozen=True)
+class Curve:
+    """From C = starts[k] to ends[k], cost >= (slope * C + levels[k]) / scale."""
+
+    starts: Array
+    ends: Array
+    levels: Array
+    slope: int
+    scale: int
+    argument: dict[str, Any] | None  # what convinces the checker; None for a solver's claim
+
+    @classmethod
+    def of(
+        cls,
+        data: MakespanData,
+        starts: Array | list[int],
+        levels: Array | list[int],
+        argument: dict[str, Any] | None,
+        slope: int | None = None,
+        scale: int = 1,
+    ) -> "Curve":
+        """`starts` rise from 0. The slope is that of the makespan's own cost unless given."""
+        slope = data.rate * scale if slope is None else slope
+        top = max(data.work, int(starts[-1]))
+        extreme = max(
+            abs(int(np.max(np.asarray(levels, object)))),
+            abs(int(np.min(np.asarray(levels, object)))),
+        )
+        largest = 2 * (abs(slope) * top + extreme + scale * data.never) + top
+        first = integers(starts, largest)
+        ends = np.concatenate((first[1:] - 1, integers([top], largest)))
+        return cls(first, ends, integers(levels, largest), slope, scale, argument)
+
+    @cached_property
+    def _lows(self) -> Array:
+        return self.slope * (self.starts if self.slope >= 0 else self.ends) + self.levels
+
+    def _steps(self, first: int, last: int) -> tuple[int, int]:
+        a, b = (int(self.starts.searchsorted(c, side="right")) - 1 for c in (first, last))
+        return a, b
+
+    def least(self, first: int, last: int) -> tuple[int, int]:
+        """The least bound over a range of makespans, and a makespan that has it."""
+        a, b = self._steps(first, last)
+        steps = {a, b} if b - a < 2 else {a, b, a + 1 + int(self._lows[a + 1 : b].argmin())}
+        found = []
+        for k in steps:
+            at = (
+                max(first, int(self.starts[k])) if self.slope >= 0 else min(last, int(self.ends[k]))
+            )
+            found.append((ceil_div(self.slope * at + int(self.levels[k]), self.scale), at))
+        return min(found)
+
+    def below(self, cost: int, first: int, last: int) -> tuple[int, int]:
+        """The first and last makespans of a range with a bound under `cost`, if it has any."""
+        a, b = self._steps(first, last)
+        starts = np.maximum(self.starts[a : b + 1], first)
+        ends = np.minimum(self.ends[a : b + 1], last)
+        room = (cost - 1) * self.scale - self.levels[a : b + 1]  # slope * C may reach this
+        if self.slope > 0:
+            ends = np.minimum(ends, room // self.slope)
+        elif self.slope < 0:
+            starts = np.maximum(starts, ceil_div(room, self.slope))
+        steps = np.flatnonzero((starts <= ends) & ((room >= 0) | bool(self.slope)))
+        return (int(starts[steps[0]]), int(ends[steps[-1]])) if len(steps) else (first, first - 1)

@@ -1,0 +1,78 @@
+"""The best of several curves at each makespan, and the makespan where that is lowest."""
+
+import heapq
+from typing import Any, NamedTuple
+
+from rejsched.bounds.curve import Curve
+
+
+class _Range(NamedTuple):
+    bound: int
+    first: int
+    last: int
+    at: int  # where `curve` gives that bound
+    curve: int
+    seen: int  # how many curves had been added when it was measured
+
+
+class Envelope:
+    """Splits the makespans into ranges, each held up by one curve, as finely as needed."""
+
+    def __init__(self, curve: Curve, top: int) -> None:
+        self._curves = [curve]
+        self._top = top
+        bound, at = curve.least(0, top)
+        self._ranges = [_Range(bound, 0, top, at, 0, 1)]
+
+    def add(self, curve: Curve) -> None:
+        self._curves.append(curve)
+
+    def at(self, makespan: int) -> int:
+        return self._measure(makespan, makespan).bound
+
+    def _measure(self, first: int, last: int) -> _Range:
+        found = (curve.least(first, last) for curve in self._curves)
+        index, (bound, at) = max(enumerate(found), key=lambda item: (item[1][0], -item[0]))
+        return _Range(bound, first, last, at, index, len(self._curves))
+
+    def lowest(self) -> tuple[int, int]:
+        """(the bound on every schedule, a makespan at which no curve gives more)"""
+        ranges = self._ranges
+        while True:
+            low = ranges[0]
+            if low.seen < len(self._curves):
+                heapq.heapreplace(ranges, self._measure(low.first, low.last))
+            elif self.at(low.at) == low.bound:
+                return low.bound, low.at
+            else:
+                middle = (low.first + low.last) // 2
+                heapq.heapreplace(ranges, self._measure(low.first, middle))
+                heapq.heappush(ranges, self._measure(middle + 1, low.last))
+
+    def window(self, cost: int) -> tuple[int, int]:
+        """A range of makespans outside which no schedule costs less than `cost`."""
+        first, last = 0, self._top
+        for curve in self._curves * 2:
+            if first <= last:
+                first, last = curve.below(cost, first, last)
+        return first, last
+
+    def certificate(self) -> dict[str, Any]:
+        """Proves `lowest`, with as few arguments as a greedy choice finds."""
+        bound, _ = self.lowest()
+        used: dict[int, int] = {}
+        ranges: list[list[int]] = []
+        previous = 0
+        for part in sorted(self._ranges, key=lambda part: part.first):
+            holds = (
+                i
+                for i in (0, previous, *used)
+                if self._curves[i].least(part.first, part.last)[0] >= bound
+            )
+            previous = next(holds, part.curve)
+            index = used.setdefault(previous, len(used))
+            if ranges and ranges[-1][1] == index:
+                ranges.pop()
+            ranges.append([part.last, index])
+        arguments = [self._curves[i].argument for i in used]
+        return {"kind": "ranges", "arguments": arguments, "ranges": ranges}

@@ -1,0 +1,42 @@
+"""The preemptive bound: jobs may be paused, moved and done in part, but not run in parallel."""
+
+import math
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import networkx as nx
+
+from rejsched.bounds.beaumont import exact_times
+from rejsched.problems import DeadlineProblem
+from rejsched.problems.base import require_kind
+from rejsched.problems.errors import TooLarge
+from rejsched.problems.numbers import Exact, tidy
+
+_MAX_EDGES = 10**6
+
+
+def preemptive_bound(problem: DeadlineProblem) -> Exact:
+    """The most valuable flow of work from jobs, through the intervals between deadlines."""
+    require_kind(problem, DeadlineProblem)
+    data, (sizes, deadlines) = problem.integers, exact_times(problem)
+    jobs = data.candidates
+    intervals = list(pairwise(sorted({0, *(deadlines[j] for j in jobs)})))
+    if len(jobs) * len(intervals) > _MAX_EDGES:
+        raise TooLarge(f"the flow network would have more than {_MAX_EDGES:,} edges")
+    density = {j: Fraction(data.weights[j], sizes[j]) for j in jobs}
+    scale = math.lcm(*(value.denominator for value in density.values()))
+    work = sum(sizes[j] for j in jobs)
+    graph: Any = nx.DiGraph()
+    graph.add_node("source", demand=-work)
+    graph.add_node("sink", demand=work)
+    graph.add_edge("source", "sink")  # work left undone
+    for start, end in intervals:
+        graph.add_edge((start, end), "sink", capacity=data.machines * (end - start))
+    for j in jobs:
+        graph.add_edge("source", j, capacity=sizes[j], weight=-int(density[j] * scale))
+        graph.add_edges_from(
+            (j, (a, b), {"capacity": b - a}) for a, b in intervals if b <= deadlines[j]
+        )
+    cost, _ = nx.network_simplex(graph)
+    return tidy((Fraction(-cost, scale) + data.weight([data.instant])) * data.unit)

@@ -1,0 +1,95 @@
+"""Quick upper bounds for deadlines. Certified by time prices, or by a count.
+
+Give machine time a price that never rises. A job then pays least by ending at its deadline, so
+the weight on time is at most the rent of all machines plus each job's surplus over its rent.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rejsched.kernels.arrays import Array, ceil_div, integers
+from rejsched.kernels.one_machine import moore_hodgson
+from rejsched.kernels.relaxation import FractionalFill, fractional_fill
+from rejsched.problems import DeadlineData
+from rejsched.problems.numbers import spell
+
+
+@dataclass(frozen=True)
+class TimePrices:
+    steps: list[tuple[int, int]]  # (until, price): times rise, prices fall, and then are 0
+    scale: int = 1  # price points to one unit of weight
+
+    def rent(self, sizes: list[int], deadlines: list[int]) -> Array:
+        """In points, for each job, the price of the time just before its deadline."""
+        horizon = max(deadlines, default=0) + max((t for t, _ in self.steps), default=0) + 1
+        largest = (len(sizes) + 1) * horizon * max((price for _, price in self.steps), default=1)
+        times = integers([0, *(until for until, _ in self.steps), horizon], largest)
+        prices = integers([*(price for _, price in self.steps), 0], largest)
+        paid = np.concatenate((times[:1], np.cumsum(np.diff(times) * prices)))
+        ends = integers(deadlines, largest)
+
+        def until(time: Array) -> Any:
+            step = np.searchsorted(times, time, side="right") - 1
+            return paid[step] + (time - times[step]) * prices[step]
+
+        return np.asarray(until(ends) - until(ends - integers(sizes, largest)))
+
+    def bound(self, data: DeadlineData) -> int:
+        p, d, w = data.columns(data.candidates)
+        rents = zip(w, self.rent(p, d).tolist(), strict=True)
+        surplus = sum(max(0, weight * self.scale - rent) for weight, rent in rents)
+        end = self.steps[-1][0] if self.steps else 0
+        machines = data.machines * int(self.rent([end], [end])[0])
+        return data.weight([data.instant]) + (surplus + machines) // self.scale
+
+    def certificate(self) -> dict[str, Any]:
+        unit = spell(Fraction(1, self.scale))
+        return {"kind": "time-prices", "unit": unit, "steps": list(map(list, self.steps))}
+
+
+def fast_machine(data: DeadlineData) -> FractionalFill:
+    """The fractional optimum on one machine that is m times as fast."""
+    p, d, w = data.columns(data.candidates)
+    return fractional_fill(p, [data.machines * deadline for deadline in d], w)
+
+
+def from_fast_machine(data: DeadlineData, fill: FractionalFill) -> TimePrices:
+    """That optimum's duals: time costs as much as the densest work cut then or later."""
+    p, d, w = data.columns(data.candidates)
+    scale = 1 << (data.machines * max(d, default=0)).bit_length() + 10
+    steps: list[tuple[int, int]] = []
+    for job, cut in reversed(fill.cuts):
+        price = ceil_div(w[cut] * scale, p[cut])
+        if steps and steps[-1][0] == d[job]:
+            price = max(price, steps.pop()[1])
+        if price > (steps[-1][1] if steps else 0):
+            steps.append((d[job], price))
+    return TimePrices(steps[::-1], scale)
+
+
+def from_minimum_cut(data: DeadlineData) -> TimePrices:
+    """For weight = size: the price is 1 until the best moment, which gives the flow bound."""
+    p, d, _ = data.columns(data.candidates)
+    largest = (len(p) + data.machines) * max(d, default=0) + 1
+    ends = integers([0, *d], largest)
+    starts = np.sort(ends - integers([0, *p], largest))
+    moments = np.concatenate((starts, ends))
+
+    def beyond(times: Array) -> Any:
+        """For each moment, the sum of max(0, time - moment)."""
+        later = np.searchsorted(times, moments, side="right")
+        sums = np.concatenate((np.cumsum(times[::-1])[::-1], times[:1] * 0))
+        return sums[later] - (len(times) - later) * moments
+
+    best = int(moments[np.argmin(data.machines * moments + beyond(ends) - beyond(starts))])
+    return TimePrices([(best, 1)] if best else [])
+
+
+def count_bound(data: DeadlineData) -> int:
+    """The largest weights, as many as the fast machine can have jobs on time."""
+    p, d, w = data.columns(data.candidates)
+    count = len(moore_hodgson(p, [data.machines * deadline for deadline in d]))
+    return data.weight([data.instant]) + sum(sorted(w, reverse=True)[:count])

@@ -1,0 +1,1 @@
+"""Subset sum, knapsack, single-machine programs and list scheduling, on whole numbers."""

@@ -1,0 +1,55 @@
+"""Unit jobs with total completion time, as an assignment of jobs to the times they end.
+
+minimise    sum_j,t t * end[j, t] + sum_j penalty_j * rejected[j]
+subject to  sum_t end[j, t] + rejected[j] = 1     for each job j
+            sum_j end[j, t] <= m                  for each time t = 1, ..., ceil(n / m)
+"""
+
+from collections import Counter
+from functools import partial
+from typing import Any
+
+import pyomo.core as pyo
+
+from rejsched.models.formulation import Formulation, require_small
+from rejsched.problems import CompletionProblem, Schedule
+from rejsched.problems.base import require_kind
+from rejsched.runtime.clock import NEVER, Clock
+
+
+def completion_model(problem: CompletionProblem, clock: Clock = NEVER, *, horizon: int = 0) -> Any:
+    """Raise `horizon`, the last end time, if constraints of your own can force machines to wait."""
+    require_kind(problem, CompletionProblem)
+    data, jobs = problem.integers, range(len(problem))
+    times = range(1, max(horizon, -(-len(jobs) // data.machines)) + 1)
+    require_small(len(jobs) * (len(times) + 1))
+
+    model = pyo.ConcreteModel("completion_time")
+    model.end = pyo.Var(jobs, times, domain=pyo.Binary, dense=False)
+    model.rejected = pyo.Var(jobs, domain=pyo.Binary, dense=False)
+    model.once, model.capacity = pyo.Constraint(jobs), pyo.Constraint(times)
+    costs = []
+    for j in clock.watch(jobs):
+        model.once[j] = pyo.quicksum(model.end[j, t] for t in times) + model.rejected[j] == 1
+        model.rejected[j].setub(int(j not in data.mandatory))
+        costs += [t * model.end[j, t] for t in times]
+        costs.append(float(data.penalties[j] * data.unit) * model.rejected[j])
+    for t in clock.watch(times if jobs else ()):
+        model.capacity[t] = pyo.quicksum(model.end[j, t] for j in jobs) <= data.machines
+    model.objective = pyo.Objective(expr=pyo.quicksum(costs))
+
+    largest = max([data.rate * len(times), *data.penalties])
+    read = partial(_schedule, data.machines)
+    model.formulation = Formulation(problem, model.objective.expr, largest, read)
+    return model
+
+
+def _schedule(machines: int, model: Any) -> Schedule:
+    rows: list[list[int]] = [[] for _ in range(machines)]
+    used: Counter[int] = Counter()
+    starts = {}
+    for end, job in sorted((t, j) for (j, t), variable in model.end.items() if variable.value):
+        rows[used[end]].append(job)
+        used[end] += 1
+        starts[job] = end - 1
+    return Schedule(rows, starts=starts)
