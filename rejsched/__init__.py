@@ -1,0 +1,66 @@
+"""Scheduling with rejection: proved optima, approximation ratios and checked proofs."""
+
+from typing import TYPE_CHECKING
+
+from rejsched.runtime.lazy import exports
+
+if TYPE_CHECKING:
+    from rejsched import algorithms as algorithms
+    from rejsched import bounds as bounds
+    from rejsched import claims as claims
+    from rejsched import models as models
+    from rejsched.analysis.certifying import certify as certify
+    from rejsched.analysis.comparing import compare as compare
+    from rejsched.analysis.generating import generate as generate
+    from rejsched.analysis.sweeping import sweep as sweep
+    from rejsched.checker import check as check
+    from rejsched.claims.verifying import verify as verify
+    from rejsched.claims.worst import worst_case as worst_case
+    from rejsched.files.reading import read as read
+    from rejsched.files.saved import load as load
+    from rejsched.files.writing import save as save
+    from rejsched.methods.solving import solve as solve
+    from rejsched.methods.user_model import solve_model as solve_model
+    from rejsched.problems import CompletionProblem as CompletionProblem
+    from rejsched.problems import DeadlineProblem as DeadlineProblem
+    from rejsched.problems import InputError as InputError
+    from rejsched.problems import MakespanProblem as MakespanProblem
+    from rejsched.problems import Schedule as Schedule
+    from rejsched.problems import SolverError as SolverError
+    from rejsched.problems.result import Result as Result
+    from rejsched.problems.result import Status as Status
+    from rejsched.studies.running import study as study
+
+__version__ = "0.1.0"
+__all__, __getattr__ = exports(
+    __name__,
+    {
+        "": ["algorithms", "bounds", "claims", "models"],
+        "analysis.certifying": ["certify"],
+        "analysis.comparing": ["compare"],
+        "analysis.generating": ["generate"],
+        "analysis.sweeping": ["sweep"],
+        "checker": ["check"],
+        "claims.verifying": ["verify"],
+        "claims.worst": ["worst_case"],
+        "files.reading": ["read"],
+        "files.saved": ["load"],
+        "files.writing": ["save"],
+        "methods.solving": ["solve"],
+        "methods.user_model": ["solve_model"],
+        "problems": [
+            "CompletionProblem",
+            "DeadlineProblem",
+            "InputError",
+            "MakespanProblem",
+            "Schedule",
+            "SolverError",
+        ],
+        "problems.result": ["Result", "Status"],
+        "studies.running": ["study"],
+    },
+)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,163 @@
+"""APPROX2 of Gong and Mumey: the EPTAS for a fixed number of machines.
+
+The enumeration skips only what cannot change the least cost: branches whose lower bound is no
+better than the best cost found, and assignments that give the machines loads already tried.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+
+from rejsched.algorithms.approx1 import approx1
+from rejsched.algorithms.outcome import Outcome
+from rejsched.kernels.listing import Machines, load, longest_first
+from rejsched.problems import MakespanData
+from rejsched.runtime.clock import Clock, OutOfTime
+
+
+@dataclass(frozen=True)
+class Restricted:
+    """The instance I'. Nothing is divided by Z: the thresholds are multiplied by it instead."""
+
+    data: MakespanData
+    threshold: Fraction  # Delta * Z: from here a penalty is risky, and a length large
+    most_rejected: int  # 1 / Delta
+    penalties: list[Fraction]  # those of risky jobs rounded up to multiples of delta * Z
+    safe: list[int]
+    groups: list[list[int]]  # the sets B_i that are not empty, each longest first
+    forced: list[int]  # risky jobs too dear to be in any B_i
+
+    @classmethod
+    def of(cls, data: MakespanData, cost: int, epsilon: Fraction) -> "Restricted":
+        """Sections 4.1 and 4.2, given the cost Z > 0 of APPROX1."""
+        big_delta = epsilon / (4 * data.machines + 12)
+        threshold, grid = big_delta * cost, epsilon * big_delta / 2 * cost
+        penalties = list(map(Fraction, data.penalties))
+        safe, forced, groups = [], [], dict[Fraction, list[int]]()
+        for job in longest_first(range(len(penalties)), data.sizes):
+            if job not in data.mandatory and penalties[job] < threshold:
+                safe.append(job)
+                continue
+            penalties[job] = math.ceil(penalties[job] / grid) * grid
+            if job in data.mandatory or penalties[job] > cost:
+                forced.append(job)
+            else:
+                groups.setdefault(penalties[job], []).append(job)
+        return cls(data, threshold, int(1 / big_delta), penalties, safe, [*groups.values()], forced)
+
+    def is_large(self, job: int) -> bool:
+        return self.data.rate * self.data.sizes[job] >= self.threshold
+
+    def cost(self, rows: Machines) -> Fraction:
+        makespan = max(load(row, self.data.sizes) for row in rows)
+        saved = sum(self.penalties[job] for row in rows for job in row)
+        return self.data.rate * makespan + sum(self.penalties, Fraction(0)) - saved
+
+    def least(self, jobs: list[int]) -> Fraction:
+        """The least that undecided jobs add to the average load and the penalties together."""
+        data = self.data
+        shares = (Fraction(data.rate * data.sizes[job], data.machines) for job in jobs)
+        return sum(map(min, shares, (self.penalties[job] for job in jobs)), Fraction(0))
+
+
+def approx2(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
+    """The paper needs 1 / epsilon to be a whole number above 1, so epsilon is lowered to that."""
+    epsilon = Fraction(1, max(2, math.ceil(1 / epsilon)))
+    first = approx1(data, clock, "sort")
+    if first.guarantee is None:
+        return first
+    if not data.cost(first.machines):
+        return Outcome(first.machines, 1 + epsilon)
+    instance = Restricted.of(data, data.cost(first.machines), epsilon)
+    best: Machines = first.machines
+    cost: Fraction | float = math.inf
+    try:
+        for accepted, penalty in rejection_types(instance, lambda: cost, clock):
+            large = longest_first(filter(instance.is_large, accepted), data.sizes)
+            tiny = [job for job in accepted if not instance.is_large(job)]
+            average = Fraction(data.rate * load(accepted, data.sizes), data.machines)
+            floor = penalty + average + instance.least(instance.safe)
+            for rows in large_assignments(data, large, lambda p=penalty: cost - p, clock):  # type: ignore[misc]
+                rows = complete(instance, rows, tiny)
+                if (new := instance.cost(rows)) < cost:
+                    best, cost = rows, new
+                if floor >= cost:
+                    break
+    except OutOfTime:
+        return Outcome.cut_short(min(first.machines, best, key=data.cost), Fraction(2))
+    return Outcome(best, 1 + epsilon)
+
+
+def rejection_types(
+    instance: Restricted, ceiling: Callable[[], Fraction | float], clock: Clock
+) -> Iterator[tuple[list[int], Fraction]]:
+    """For each type within the budget: the risky jobs accepted, and the penalty of the others."""
+    data, groups = instance.data, instance.groups
+    to_come = [
+        *accumulate(map(instance.least, reversed(groups)), initial=instance.least(instance.safe))
+    ]
+
+    def floor(depth: int, accepted: list[int], penalty: Fraction) -> Fraction:
+        average = Fraction(data.rate * load(accepted, data.sizes), data.machines)
+        longest = max((data.sizes[job] for job in accepted if instance.is_large(job)), default=0)
+        return penalty + max(average + to_come[len(groups) - depth], data.rate * longest)
+
+    stack = [(Fraction(0), 0, instance.forced, Fraction(0), 0)]
+    while stack:
+        clock.check()
+        bound, depth, accepted, penalty, rejected = stack.pop()
+        if bound >= ceiling() or (
+            data.budget is not None and load(accepted, data.sizes) > data.budget
+        ):
+            continue
+        if depth == len(groups):
+            yield accepted, penalty
+            continue
+        group, branches = groups[depth], []
+        for k in clock.watch(range(min(len(group), instance.most_rejected - rejected) + 1)):
+            node = depth + 1, accepted + group[k:], penalty + k * instance.penalties[group[0]]
+            branches.append((floor(*node), *node, rejected + k))
+        stack += sorted(branches, reverse=True)
+
+
+def large_assignments(
+    data: MakespanData, large: list[int], ceiling: Callable[[], Fraction | float], clock: Clock
+) -> Iterator[Machines]:
+    """One assignment for each set of machine loads whose makespan costs less than `ceiling()`."""
+    seen: set[tuple[int, ...]] = set()
+    stack: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((0,) * data.machines, ())]
+    while stack:
+        clock.check()
+        loads, places = stack.pop()
+        if data.rate * max(loads) >= ceiling() or (key := tuple(sorted(loads))) in seen:
+            continue
+        if len(seen) * data.machines < 10**7:  # beyond that, repeating is better than swapping
+            seen.add(key)
+        if len(places) == len(large):
+            yield [
+                [j for j, at in zip(large, places, strict=True) if at == i]
+                for i in range(len(loads))
+            ]
+            continue
+        size = data.sizes[large[len(places)]]
+        for i in map(loads.index, sorted(set(loads), reverse=True)):
+            stack.append(((*loads[:i], loads[i] + size, *loads[i + 1 :]), (*places, i)))
+
+
+def complete(instance: Restricted, large: Machines, tiny: list[int]) -> Machines:
+    """Section 4.3: follow a basic solution of LP(11), reject S3, and append T2."""
+    if not tiny and not instance.safe:
+        return large
+    from rejsched.models.lp11 import for_loads  # loads Pyomo
+
+    data, rows = instance.data, [list(row) for row in large]
+    solution = for_loads(data, [load(row, data.sizes) for row in rows], tiny, instance.safe)
+    assert solution is not None  # the rejection type is within the budget
+    for job, machine in solution.machine.items():
+        rows[machine].append(job)
+    lightest = sorted(rows, key=lambda row: load(row, data.sizes))
+    for place, job in enumerate(solution.T2):  # at most m + 1 jobs, so at most two a machine
+        lightest[place % len(rows)].append(job)
+    return rows

@@ -1,0 +1,86 @@
+"""Bartal, Leonardi, Marchetti-Spaccamela, Sgall and Stougie: Multiprocessor scheduling with rejection."""
+
+import heapq
+import math
+from fractions import Fraction
+
+from rejsched.algorithms.gains import Gains
+from rejsched.algorithms.outcome import Outcome
+from rejsched.kernels.listing import Machines, list_schedule
+from rejsched.kernels.load_vectors import Task, cheapest, state_estimate
+from rejsched.problems import InputError, MakespanData
+from rejsched.problems.errors import TooLarge
+from rejsched.runtime.clock import Clock, OutOfTime
+
+_PHI = (1 + math.sqrt(5)) / 2
+
+
+def approx(gains: Gains) -> Machines:
+    """Reject the cheap jobs, and list-schedule the best number of the shortest dear ones."""
+    order = sorted(sorted(gains.dear), key=gains.lengths.__getitem__)
+    loads = [0] * min(gains.machines, len(order))
+    makespan, penalty = 0, gains.total_penalty
+    best = penalty, 0
+    for count, job in enumerate(order, 1):
+        makespan = max(makespan, loads[0] + gains.lengths[job])
+        heapq.heapreplace(loads, loads[0] + gains.lengths[job])
+        penalty -= gains.penalties[job]
+        best = min(best, (makespan + penalty, count))
+    return list_schedule(order[: best[1]], gains.lengths, gains.machines)
+
+
+def offline(data: MakespanData, clock: Clock) -> Outcome:
+    gains = Gains(data)
+    return Outcome(gains.completed(approx(gains)), 2 - Fraction(1, data.machines))
+
+
+def fptas(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
+    """Round down to multiples of epsilon * (the cost of APPROX) / 2n, and solve exactly."""
+    gains, m = Gains(data), data.machines
+    rough = approx(gains)
+    if not (cost := gains.cost(rough)):
+        return Outcome(gains.completed(rough), 1 + epsilon)
+    grid, limit = epsilon * cost / (2 * len(gains.jobs)), 2 * len(gains.jobs) // epsilon
+    try:
+        if state_estimate(len(gains.jobs), m, limit) > 2 * 10**7:
+            raise TooLarge
+        lengths = [length // grid for length in gains.lengths]
+        penalties = [
+            limit + 1 if j in data.mandatory else e // grid for j, e in enumerate(gains.penalties)
+        ]
+        rows = cheapest(Task(lengths, penalties, m, rate=1), gains.jobs, limit + 1, 10**6, clock)
+    except TooLarge:
+        raise TooLarge(
+            "the FPTAS's table is too large: raise epsilon, or use ou or exact"
+        ) from None
+    except OutOfTime:
+        return Outcome.cut_short(gains.completed(rough), 2 - Fraction(1, m))
+    assert rows is not None  # the schedule of APPROX is within the limit
+    return Outcome(gains.completed(rows), 1 + epsilon)
+
+
+def online(data: MakespanData, clock: Clock, rule: str, alpha: Fraction | None) -> Outcome:
+    """RTP(alpha), with alpha = phi - 1 unless given; or RP, the best possible for two machines."""
+    gains, m = Gains(data), data.machines
+    if rule == "rp" and (m != 2 or alpha):
+        raise InputError("the rule rp is for two machines, and takes no alpha")
+
+    def small(penalty: int, length: int) -> bool:
+        return penalty <= alpha * length if alpha else penalty * (penalty + length) <= length**2
+
+    accepted, paid = [], 0
+    for job in clock.watch(sorted(gains.jobs)):
+        penalty, length = gains.penalties[job], gains.lengths[job]
+        if job in data.mandatory:
+            accepted.append(job)
+        elif rule == "rp":
+            accepted += [] if small(penalty, length) else [job]
+        elif gains.gain[job] > 0:  # a cheap job is rejected without counting toward `paid`
+            if small(paid + penalty, length):
+                paid += penalty
+            else:
+                accepted.append(job)
+    a = alpha or _PHI - 1
+    guarantee = _PHI if rule == "rp" else max(1 + (1 - 1 / m) / a, 2 + a - 2 / m)
+    rows = gains.completed(list_schedule(accepted, gains.lengths, m))
+    return Outcome(rows, guarantee if m > 1 else max(1, a))

@@ -1,0 +1,35 @@
+"""BEKP: Algorithm 3 of Beaumont et al., for penalties in proportion to the durations."""
+
+from fractions import Fraction
+
+from rejsched.algorithms.max_area import MaxArea
+from rejsched.algorithms.outcome import Outcome
+from rejsched.kernels.listing import Machines, lpt
+from rejsched.problems import MakespanData
+from rejsched.runtime.clock import Clock, OutOfTime
+
+
+def bekp(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
+    """The cheapest of rejecting everything and FillMaxArea at L, (1 + epsilon) L, ... up to U."""
+    guarantee, m = Fraction(5, 4) * (1 + epsilon), data.machines
+    if not data.rate * data.work:  # machine time is free
+        return Outcome(lpt(range(len(data.sizes)), data.sizes, m), guarantee)
+    rho = Fraction(m * data.total_penalty, data.rate * data.work)
+    best: Machines = []
+    if rho < Fraction(5, 4):  # then U < L, and rejecting everything meets the ratio
+        return Outcome(best, guarantee)
+    upper = 4 * rho * data.work / (5 * m)
+    target = rho * data.work / (5 * m * (rho - 1))
+    filler, cost = MaxArea(data.sizes, m), data.cost(best)
+    # Once every job is short and accepted, a larger target gives the same schedule again.
+    all_short = 4 * max(data.sizes)
+    try:
+        while True:
+            rows = filler.fill(target, clock)
+            if (new := data.cost(rows)) < cost:
+                best, cost = rows, new
+            if target >= upper or (target >= all_short and sum(map(len, rows)) == len(data.sizes)):
+                return Outcome(best, guarantee)
+            target *= 1 + epsilon
+    except OutOfTime:
+        return Outcome.cut_short(best)

@@ -1,0 +1,48 @@
+"""The terms that the baselines for arbitrary penalties share."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from rejsched.kernels.listing import Machines, list_schedule, load, longest_first, lpt
+from rejsched.problems import MakespanData
+
+
+class Gains:
+    """Lengths in cost units. A job is dear if m * penalty > length, and cheap otherwise."""
+
+    def __init__(self, data: MakespanData) -> None:
+        self._data = data
+        self.machines = m = data.machines
+        self.lengths = p = [data.rate * size for size in data.sizes]
+        self.penalties = e = data.prohibitive_penalties()
+        self.gain = [m * penalty - length for penalty, length in zip(e, p, strict=True)]
+        # Jobs that cost nothing to run are left out here, and accepted by `completed`.
+        self.jobs = longest_first((j for j, length in enumerate(p) if length), p)
+        self.dear = [j for j in self.jobs if self.gain[j] > 0]
+        self.total_penalty = load(self.jobs, e)
+
+    @cached_property
+    def cheap(self) -> list[int]:
+        """By falling penalty over length, then longest first."""
+        scale = max(self.lengths, default=0) ** 2  # enough to tell unequal ratios apart
+        cheap = (j for j in self.jobs if self.gain[j] <= 0)
+        return sorted(cheap, key=lambda j: -(self.penalties[j] * scale // self.lengths[j]))
+
+    def lpt(self, jobs: Iterable[int]) -> Machines:
+        return lpt(jobs, self.lengths, self.machines)
+
+    def cost(self, rows: Machines) -> int:
+        makespan = max((load(row, self.lengths) for row in rows), default=0)
+        return makespan + self.total_penalty - sum(load(row, self.penalties) for row in rows)
+
+    def estimate(self, longest: int, work: int, after_first_m: int, penalty: int) -> int:
+        """m times an upper bound on the cost under LPT, given the (m + 1)-th longest length."""
+        m = self.machines
+        return max(m * longest, work + (m - 1) * after_first_m) + m * penalty
+
+    def completed(self, rows: Machines) -> Machines:
+        """With the jobs that are free to run, and any mandatory one that is missing."""
+        data, placed = self._data, {job for row in rows for job in row}
+        needed = (j for j, p in enumerate(self.lengths) if not p or j in data.mandatory)
+        missing = longest_first((job for job in needed if job not in placed), data.sizes)
+        return list_schedule(missing, data.sizes, self.machines, rows)

@@ -1,0 +1,72 @@
+"""GREEDY of Epstein, Noga and Woeginger, and the offline optimum that it is measured against."""
+
+import math
+from dataclasses import dataclass
+
+from rejsched.algorithms.outcome import Outcome
+from rejsched.problems import CompletionData
+from rejsched.problems.errors import MAX_MACHINES
+from rejsched.problems.numbers import Exact, Number, exact, whole
+from rejsched.runtime.clock import Clock
+
+RATIO = (2 + math.sqrt(3)) / 2
+
+
+def exceeds_alpha_times(penalty: Exact, cost: int) -> bool:
+    """penalty > alpha * cost for alpha = (1 + sqrt 3) / 2, decided exactly."""
+    return 2 * penalty > cost and (2 * penalty - cost) ** 2 > 3 * cost**2
+
+
+@dataclass(frozen=True)
+class Decision:
+    """True in a condition if the job was accepted."""
+
+    accepted: bool
+    machine: int | None = None  # from 0
+    completion: int | None = None
+
+    def __bool__(self) -> bool:
+        return self.accepted
+
+
+class Greedy:
+    """Decides one job at a time. `cost` is the objective so far."""
+
+    def __init__(self, machines: int = 1) -> None:
+        self.machines = whole(machines, "machines", 1, MAX_MACHINES)
+        self.accepted = 0
+        self.cost: Exact = 0
+
+    def decide(self, penalty: Number) -> Decision:
+        """Accept if the penalty exceeds alpha times the earliest completion time on offer."""
+        start, machine = divmod(self.accepted, self.machines)
+        if penalty != math.inf and not exceeds_alpha_times(
+            value := exact(penalty, "penalty"), start + 1
+        ):
+            self.cost += value
+            return Decision(False)
+        self.accepted += 1
+        self.cost += start + 1
+        return Decision(True, machine, start + 1)
+
+    __call__ = decide
+
+
+def greedy(data: CompletionData, clock: Clock) -> Outcome:
+    accepted: list[int] = []
+    for job, penalty in enumerate(clock.watch(data.penalties)):
+        cost = (len(accepted) // data.machines + 1) * data.rate
+        if job in data.mandatory or exceeds_alpha_times(penalty, cost):
+            accepted.append(job)
+    return Outcome([accepted[i :: data.machines] for i in range(data.machines)], RATIO)
+
+
+def offline_optimum(data: CompletionData) -> Outcome:
+    """Take the jobs dearest first, for as long as running the next is cheaper than its penalty."""
+    m, accepted = data.machines, sorted(data.mandatory)
+    optional = (job for job in range(len(data.penalties)) if job not in data.mandatory)
+    for job in sorted(optional, key=data.penalties.__getitem__, reverse=True):
+        if data.penalties[job] < (len(accepted) // m + 1) * data.rate:
+            break
+        accepted.append(job)
+    return Outcome([accepted[i::m] for i in range(m)])

@@ -1,0 +1,92 @@
+"""A reconstruction that stands in for the algorithm of Liu and Lu.
+
+It has their guarantee, 3/2 - 1/(2m), but is not known to be what they published. Each job in turn
+is taken as the longest accepted. Its base is that job and the dear jobs after it; the other
+candidates grow the base by cheap jobs, or trim from it the long jobs of least gain.
+"""
+
+import heapq
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from rejsched.algorithms.gains import Gains
+from rejsched.algorithms.outcome import Outcome
+from rejsched.kernels.listing import Machines, load
+from rejsched.problems import MakespanData
+from rejsched.runtime.clock import Clock
+
+
+class _Candidate(NamedTuple):
+    floor: int  # no schedule of these jobs costs less
+    number: int
+    estimate: int
+    grown: int
+    trimmed: int
+
+
+class _Family:
+    """The candidates for one longest job."""
+
+    def __init__(self, gains: Gains, place: int, rank: dict[int, int]) -> None:
+        self._gains, self._longest = gains, gains.jobs[place]
+        self._dear = [job for job in gains.dear if rank[job] > place]
+        self._cheap = [job for job in gains.cheap if rank[job] > place]
+        self._trimmed: list[int] = []
+
+    def jobs(self, candidate: _Candidate) -> set[int]:
+        jobs = {self._longest, *self._dear, *self._cheap[: candidate.grown]}
+        return jobs.difference(self._trimmed[: candidate.trimmed])
+
+    def candidates(self) -> Iterator[_Candidate]:
+        gains, m = self._gains, self._gains.machines
+        p, e, longest = gains.lengths, gains.penalties, gains.lengths[self._longest]
+        base = [self._longest, *self._dear]
+
+        def candidate(next_length: int, grown: int, trimmed: int) -> _Candidate:
+            floor = max(longest, -(-work // m)) + penalty
+            estimate = gains.estimate(longest, work, next_length, penalty)
+            return _Candidate(
+                floor, grown or (trimmed and len(p) + trimmed), estimate, grown, trimmed
+            )
+
+        start = work, penalty = load(base, p), gains.total_penalty - load(base, e)
+        top = sorted(p[job] for job in base[: m + 1])  # a heap of the m + 1 largest lengths
+        yield candidate(top[0] if len(top) > m else 0, 0, 0)
+        for count, job in enumerate(self._cheap, 1):
+            work, penalty = work + p[job], penalty - e[job]
+            (heapq.heappushpop if len(top) > m else heapq.heappush)(top, p[job])
+            yield candidate(top[0] if len(top) > m else 0, count, 0)
+
+        work, penalty = start
+        held: list[tuple[int, int, int]] = []
+        for scanned, job in enumerate(self._dear, 1):
+            heapq.heappush(held, (gains.gain[job], -scanned, job))
+            if len(held) == m:
+                dropped = heapq.heappop(held)[2]
+                self._trimmed.append(dropped)
+                work, penalty = work - p[dropped], penalty + e[dropped]
+                following = p[self._dear[scanned]] if scanned < len(self._dear) else 0
+                yield candidate(following, 0, len(self._trimmed))
+
+
+def liu_lu(data: MakespanData, clock: Clock, variant: str) -> Outcome:
+    """`full` returns the first cheapest candidate; `fast` schedules one for each longest job."""
+    gains = Gains(data)
+    rank = {job: place for place, job in enumerate(gains.jobs)}
+    best: Machines = []
+    key = gains.total_penalty, -1, 0
+    for place in range(len(gains.jobs)):
+        family = _Family(gains, place, rank)
+        candidates = list(family.candidates())
+        if variant == "fast":
+            candidates = [min(candidates, key=lambda candidate: candidate.estimate)]
+        for candidate in sorted(c for c in candidates if c.floor <= key[0]):
+            if (candidate.floor, place, candidate.number) > key or clock.expired:
+                break
+            rows = gains.lpt(family.jobs(candidate))
+            if (new := (gains.cost(rows), place, candidate.number)) < key:
+                best, key = rows, new
+        if clock.expired:
+            return Outcome.cut_short(gains.completed(best))
+    return Outcome(gains.completed(best), Fraction(3 * data.machines - 1, 2 * data.machines))

@@ -1,0 +1,15 @@
+"""Graham's LPT rule, which Beaumont et al. use as the baseline that rejects nothing."""
+
+from fractions import Fraction
+
+from rejsched.algorithms.outcome import Outcome
+from rejsched.kernels import listing
+from rejsched.problems import MakespanData
+from rejsched.runtime.clock import Clock
+
+
+def lpt(data: MakespanData, clock: Clock) -> Outcome:
+    """Within 4/3 - 1/(3m) if every job is mandatory; otherwise it can be any factor off."""
+    jobs, m = len(data.sizes), data.machines
+    guarantee = Fraction(4 * m - 1, 3 * m) if len(data.mandatory) == jobs else None
+    return Outcome(listing.lpt(range(jobs), data.sizes, m), guarantee)

@@ -1,0 +1,111 @@
+"""The search for the deadline problem. Its costs are the weight lost."""
+
+import math
+import random
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from rejsched.bounds.patterns import PatternLp, Prices, require_few_kinds
+from rejsched.bounds.pricing import Quote, deadline_certificate, quote
+from rejsched.bounds.quick import Bound, best_time_prices, deadline_bound
+from rejsched.bounds.time_prices import TimePrices
+from rejsched.exact.close import Goal, close
+from rejsched.exact.dive import dive
+from rejsched.exact.exhaust import FEW_JOBS, exhaust
+from rejsched.exact.greedy import greedy_schedules
+from rejsched.exact.incumbent import Incumbent
+from rejsched.kernels.kinds import Kinds, Pattern
+from rejsched.kernels.listing import Machines
+from rejsched.kernels.load_vectors import Task
+from rejsched.kernels.tables import MAX_CELLS
+from rejsched.models.highs import LpStalled
+from rejsched.models.master import Residual
+from rejsched.problems import DeadlineData
+from rejsched.problems.errors import TooLarge
+from rejsched.runtime.clock import Clock
+
+
+class DeadlineSearch:
+    def __init__(self, data: DeadlineData, gap: Fraction, clock: Clock) -> None:
+        self._data, self._clock = data, clock
+        self._jobs = [job for job in data.candidates if data.weights[job]]
+        at_stake = data.weight([self._jobs])
+        self._total = total = at_stake + data.weight([data.instant])
+        self._best = Incumbent(
+            [[] for _ in range(data.machines)],
+            lambda rows: at_stake - data.weight(rows),
+            lambda loss: (total - loss) * data.unit,
+            gap,
+        )
+        self._quick = Bound(total, TimePrices([]).certificate())
+        self._quote: Quote | None = None
+
+    def run(self, rng: random.Random) -> None:
+        data, best, clock = self._data, self._best, self._clock
+        best.prove(0)
+        prices = best_time_prices(data)
+        self._quick = deadline_bound(data, prices, clock)
+        best.prove(self._total - self._quick.value)
+        for rows in greedy_schedules(data, self._jobs, prices, rng, clock):
+            best.offer(rows)
+        self._exhaust(last=False)
+        with suppress(TooLarge, LpStalled):
+            if data.machines == 1:
+                self._one_machine()
+            else:
+                self._patterns(prices)
+        self._exhaust(last=True)
+
+    @cached_property
+    def _kinds(self) -> Kinds:
+        data = self._data
+        return Kinds.of(self._jobs, (data.sizes, data.deadlines, data.weights), data.machines)
+
+    def _offer(self, patterns: list[Pattern]) -> None:
+        self._best.offer(self._kinds.schedule(patterns))
+
+    def _priced(self, found: Quote) -> None:
+        if self._quote is None or found.loss > self._quote.loss:
+            self._quote = found
+            self._best.prove(math.ceil(found.loss))
+
+    def _one_machine(self) -> None:
+        """Pricing at the weights themselves is the whole problem: roughly first, then finely."""
+        kinds = self._kinds
+        weights = np.array(kinds.weights, float)
+        for cells in (MAX_CELLS / 20, MAX_CELLS):
+            likely = set(kinds.patterns(self._best.machines)[0])
+            found = quote(kinds, Residual.of(kinds), weights, 0, cells, self._clock, likely)
+            self._priced(found)
+            self._offer(list(found.patterns(1)))
+
+    def _patterns(self, prices: TimePrices) -> None:
+        """Steps 3 to 5."""
+        data, best = self._data, self._best
+        require_few_kinds(best.machines, data.sizes, data.deadlines, data.weights)
+        kinds, goal = self._kinds, Goal(lambda: best.cost, self._offer, best.prove)
+        rents = prices.rent(kinds.sizes, kinds.deadlines).astype(float) / prices.scale
+        guess = Prices(np.minimum(np.array(kinds.weights, float), rents))
+        lp, whole = PatternLp(kinds, self._clock), Residual.of(kinds)
+        lp.seed(kinds.patterns(best.machines))
+        root = lp.solve(whole, guess, best.cost, improved=self._priced)
+        dive(lp, root, goal.cutoff, goal.offer, extra=0)
+        root = lp.solve(whole, root.prices, best.cost, converge=True, improved=self._priced)
+        close(kinds, root.quote, goal, self._clock)
+
+    def _exhaust(self, *, last: bool) -> None:
+        data = self._data
+        if len(self._jobs) <= FEW_JOBS:
+            task = Task(data.sizes, data.weights, data.machines, data.deadlines)
+            exhaust(task, self._jobs, self._best, self._clock, last=last)
+
+    def outcome(self) -> tuple[Machines, tuple[Bound, ...]]:
+        bounds = [self._quick, Bound(self._total - self._best.bound)]
+        if self._quote:
+            certificate = deadline_certificate(self._quote, self._kinds, len(self._data.sizes))
+            bounds.append(Bound(self._total - math.ceil(self._quote.loss), certificate))
+        first, *others = self._best.machines
+        return [self._data.instant + first, *others], tuple(bounds)

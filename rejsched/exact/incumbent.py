@@ -1,0 +1,47 @@
+"""The best schedule and bound so far, as costs to minimise."""
+
+import logging
+from collections.abc import Callable
+from fractions import Fraction
+
+from rejsched.kernels.listing import Machines
+from rejsched.problems import SolverError
+from rejsched.problems.numbers import rounded
+
+logger = logging.getLogger("rejsched.progress")
+
+
+class Settled(Exception):
+    """Schedule and bound have met, or come as close as was asked: the search is over."""
+
+
+class Incumbent:
+    def __init__(
+        self,
+        machines: Machines,
+        cost_of: Callable[[Machines], int],
+        shown: Callable[[int], Fraction],
+        gap: Fraction,
+    ) -> None:
+        """`shown` turns a cost into the user's objective."""
+        self.machines, self.cost, self.bound = machines, cost_of(machines), 0
+        self._cost_of, self._shown, self._gap = cost_of, shown, gap
+
+    def offer(self, machines: Machines) -> None:
+        """Consider a feasible schedule."""
+        if (cost := self._cost_of(machines)) < self.cost:
+            self.machines, self.cost = [list(jobs) for jobs in machines], cost
+            self._moved()
+
+    def prove(self, bound: int) -> None:
+        if bound >= self.bound:
+            self.bound = bound
+            self._moved()
+
+    def _moved(self) -> None:
+        if self.bound > self.cost:
+            raise SolverError("a bound was beaten by a schedule; please report this instance")
+        objective, bound = self._shown(self.cost), self._shown(self.bound)
+        logger.info("best %s, bound %s", rounded(objective), rounded(bound))
+        if abs(objective - bound) <= self._gap * max(objective, bound):
+            raise Settled

@@ -1,0 +1,45 @@
+"""Users' own code, named on the command line or in a study as FILE.py:NAME or MODULE:NAME."""
+
+import hashlib
+import sys
+import types
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from rejsched.problems import InputError
+from rejsched.problems.errors import printable
+
+
+def resolve(name: str, folder: Path = Path()) -> Any:
+    """The object that the name points to; a name without a colon is returned as it is."""
+    source, colon, attribute = name.rpartition(":")
+    if not colon:
+        return name
+    try:
+        path = folder / source
+        if (home := str(path.parent.resolve())) not in sys.path:
+            sys.path.append(home)  # also lets a file import its neighbours
+        return getattr(_run(path) if source.endswith(".py") else import_module(source), attribute)
+    except Exception as error:
+        raise InputError(
+            f"{printable(name, 200)} cannot be loaded: {type(error).__name__}: {printable(error, 200)}"
+        ) from None
+
+
+def _run(path: Path) -> Any:
+    code = path.read_bytes()
+    name = f"_rejsched_{hashlib.sha256(bytes(path.resolve()) + code).hexdigest()[:12]}"
+    if name not in sys.modules:
+        module = types.ModuleType(name)
+        module.__file__ = str(path.resolve())
+        sys.modules[name] = module
+        try:
+            exec(compile(code, module.__file__, "exec"), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+        cloudpickle.register_pickle_by_value(module)  # workers cannot import it by this name
+    return sys.modules[name]

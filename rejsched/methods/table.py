@@ -1,0 +1,113 @@
+"""Every method in one table. A new algorithm is one module and one row."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from rejsched.algorithms import approx1, approx2, bartal, bekp, berman, greedy, liu_lu, lpt, mdp, ou
+from rejsched.algorithms.outcome import Outcome
+from rejsched.methods import optimal
+from rejsched.methods.options import Option, choice, count, number
+from rejsched.problems import InputError, Problem
+from rejsched.problems.errors import printable
+from rejsched.runtime.clock import Clock
+
+
+@dataclass(frozen=True)
+class Need:
+    """Something that a method requires of a problem."""
+
+    text: str
+    met: Callable[[Any], bool]  # of the problem's whole-number form
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    problems: tuple[str, ...]
+    run: Callable[..., Outcome]  # (data, clock, **options); an exact method gets the problem
+    guarantee: str
+    cost: str
+    source: str
+    options: Mapping[str, Option] = field(default_factory=dict)
+    needs: tuple[Need, ...] = ()
+    exact: bool = False
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Why this method does not accept the problem, or None if it does."""
+        if problem.kind not in self.problems:
+            return f"is for {' and '.join(self.problems)} problems"
+        return next((f"needs {n.text}" for n in self.needs if not n.met(problem.integers)), None)
+
+    def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The checked value of every option."""
+        if unknown := sorted(set(given) - set(self.options)):
+            known = ", ".join(self.options) or "none"
+            raise InputError(f"{self.name} has no option {printable(unknown[0])}; it has: {known}")
+        return {name: option.value(given.get(name), name) for name, option in self.options.items()}
+
+    def __call__(self, problem: Problem, clock: Clock, settings: dict[str, Any]) -> Outcome:
+        return self.run(problem if self.exact else problem.integers, clock, **settings)
+
+
+_NO_BUDGET = Need("no binding budget", lambda data: data.budget is None)
+_PROPORTIONAL = Need(
+    "penalties in proportion to the durations, and no mandatory job",
+    lambda data: data.ratio is not None,
+)
+_ONE_MACHINE = Need("one machine", lambda data: data.machines == 1)
+
+_MAKESPAN, _DEADLINE, _COMPLETION = ("makespan",), ("deadline",), ("completion",)
+_BEAUMONT, _GONG = "Beaumont et al.", "Gong and Mumey"
+_BARTAL, _EPSTEIN = "Bartal et al.", "Epstein, Noga and Woeginger"
+
+# fmt: off
+_ROWS = (
+    Method("exact", _MAKESPAN + _DEADLINE + _COMPLETION, optimal.exact, "optimal", "exponential",
+           "this project", {"gap": number(0, positive=False), "seed": count(0, 0)}, exact=True),
+    Method("ilp", _MAKESPAN + _COMPLETION, optimal.by_model, "optimal", "exponential",
+           "the assignment model, on HiGHS", exact=True),
+    Method("time-indexed", _DEADLINE, optimal.by_model, "optimal", "exponential",
+           "the time-indexed model, on HiGHS", exact=True),
+    Method("lpt", _MAKESPAN, lpt.lpt, "4/3 - 1/(3m) if all jobs are mandatory", "n log n",
+           "Graham", needs=(_NO_BUDGET,)),
+    Method("bekp", _MAKESPAN, bekp.bekp, "5/4 (1 + epsilon)", "(m^3 + n log m) log(rho) / epsilon",
+           _BEAUMONT, {"epsilon": number(0.05)}, (_PROPORTIONAL, _NO_BUDGET)),
+    Method("liu-lu", _MAKESPAN, liu_lu.liu_lu, "3/2 - 1/(2m)", "n^3 log m",
+           "a reconstruction of Liu and Lu", {"variant": choice("full", "fast")}, (_NO_BUDGET,)),
+    Method("ou", _MAKESPAN, ou.ou, "3/2 + epsilon", "n log n + n / epsilon",
+           "a reconstruction of Ou, Zhong and Wang", {"epsilon": number(0.1)}, (_NO_BUDGET,)),
+    Method("bartal", _MAKESPAN, bartal.offline, "2 - 1/m", "n log n", _BARTAL, needs=(_NO_BUDGET,)),
+    Method("bartal-fptas", _MAKESPAN, bartal.fptas, "1 + epsilon", "n m (n / epsilon)^m",
+           _BARTAL, {"epsilon": number(0.5)}, (_NO_BUDGET,)),
+    Method("bartal-online", _MAKESPAN, bartal.online, "at most 1 + phi; phi with rule rp", "n log m",
+           _BARTAL, {"rule": choice("rtp", "rp"), "alpha": number(None)}, (_NO_BUDGET,)),
+    Method("approx1", _MAKESPAN, approx1.approx1, "2", "n^3 log m",
+           _GONG, {"lp": choice("sort", "model")}),
+    Method("approx2", _MAKESPAN, approx2.approx2, "1 + epsilon", "exponential in m and 1 / epsilon",
+           _GONG, {"epsilon": number(0.5)}),
+    Method("dp", _DEADLINE, mdp.dp, "optimal", "n T", "Lawler and Moore", needs=(_ONE_MACHINE,)),
+    Method("mdp", _DEADLINE, mdp.mdp, "1 - (1 - kappa/m)^(m/kappa)", "m n T^kappa",
+           _BEAUMONT, {"kappa": count(1, 1), "ties": choice("early", "late")}),
+    Method("berman", _DEADLINE, berman.berman, "1 - (m/(m + 1))^m", "m n T log n",
+           "a reconstruction of Berman and DasGupta"),
+    Method("greedy", _COMPLETION, greedy.greedy, "(2 + sqrt 3)/2", "n", _EPSTEIN),
+)
+# fmt: on
+METHODS: Mapping[str, Method] = {method.name: method for method in _ROWS}
+
+
+def applicable(problem: Problem) -> list[str]:
+    return [name for name, method in METHODS.items() if method.refusal(problem) is None]
+
+
+def lookup(name: object, problem: Problem | None = None) -> Method:
+    """The method of this name, which must accept the problem if one is given."""
+    method = METHODS.get(name) if isinstance(name, str) else None
+    if method is None:
+        raise InputError(f"there is no method {printable(name)}; there are: {', '.join(METHODS)}")
+    if problem is not None and (reason := method.refusal(problem)):
+        raise InputError(
+            f"{name} {reason}; these methods accept this problem: {', '.join(applicable(problem))}"
+        )
+    return method
