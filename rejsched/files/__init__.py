@@ -1,0 +1,1 @@
+"""Job lists in; schedules and results out."""

@@ -1,0 +1,47 @@
+"""Files appear whole or not at all."""
+
+import os
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rejsched.problems import InputError
+from rejsched.problems.errors import printable
+
+PathLike = str | os.PathLike[str]
+
+
+def require_writable(
+    path: PathLike, suffixes: Iterable[str], inputs: Iterable[PathLike | None] = ()
+) -> str:
+    """Refuse a hopeless target before any work is done for it. Returns its suffix."""
+    target, name = Path(path), printable(os.fspath(path), 300)
+    if target.suffix.lower() not in suffixes:
+        raise InputError(f"{name}: the name must end in {' or '.join(suffixes)}")
+    if target.is_dir() or not os.access(target.resolve().parent, os.W_OK):
+        raise InputError(f"{name}: it is a folder, or its folder is missing or not writable")
+    if target.exists() and any(p and os.path.exists(p) and target.samefile(p) for p in inputs):
+        raise InputError(f"{name}: that is the input file; choose another name")
+    return target.suffix.lower()
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a name to write to, and move that file to `path` if all goes well."""
+    target = Path(path).resolve()
+    draft = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
+    try:
+        yield draft
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{printable(os.fspath(path), 300)}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, content: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(content, encoding="utf-8", errors="backslashreplace", newline="")

@@ -1,0 +1,148 @@
+"""Which column plays which role, by its header or by the user's choice."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from rejsched.files.table import Table
+from rejsched.problems import InputError
+from rejsched.problems.errors import printable
+
+_UNIT_NAMES = {
+    "ms": "ms msec millisecond milliseconds",
+    "s": "s sec secs second seconds secondes sekunden segundos",
+    "min": "m min mins mn minute minutes minuten minutos",
+    "h": "h hr hrs hour hours heures std stunden horas",
+    "d": "d day days jours tage dias",
+    "w": "w wk week weeks",
+}
+UNITS = {name: unit for unit, names in _UNIT_NAMES.items() for name in names.split()}
+
+# For each role, tiers of names; a later tier counts only if no header is in an earlier one.
+_NAMES = {
+    "id": (
+        "id ids jobid jobnumber jobno",
+        "job jobs task taskid caseid orderid jobidraw",
+        "name jobname taskname order tache tarea auftrag",
+        "no nr",
+    ),
+    "duration": (
+        "duration durations processingtime processingtimes proctime p pj pt runtime elapsed"
+        " elapsedtime executiontime duree dauer duracion duracao durata bearbeitungszeit",
+        "elapsedraw",
+        "time length processing tempo temps tiempo",
+    ),
+    "deadline": (
+        "deadline deadlines duedate duedates due duetime dueby d dj echeance frist prazo",
+    ),
+    "penalty": ("penalty penalties rejectioncost rejectionpenalty rejectcost offloadcost e ej",),
+    "weight": ("weight weights profit profits w wj reward",),
+    "mandatory": ("mandatory required mustrun compulsory ismandatory",),
+    "machine": ("machine machineid machineno", "resource worker server processor"),
+    "start": ("start starttime begin", "startdate"),
+    "accepted": ("accepted",),
+}
+JOB_ROLES = ("id", "duration", "deadline", "penalty", "weight", "mandatory")
+SCHEDULE_ROLES = ("id", "machine", "start", "accepted")
+_KEYWORDS = {
+    "duration": "duration",
+    "runtime": "duration",
+    "deadline": "deadline",
+    "penalty": "penalty",
+}
+_UNMODELLED = re.compile(
+    r"^(r|rj|after|submit\w*|eligible|ready\w*|earliest\w*)$|release|arrival|predecess|preced|depend"
+    r"|successor|setup|prereq"
+)
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+
+
+@dataclass(frozen=True)
+class Header:
+    words: tuple[str, ...]
+    unit: str | None  # a key of SECONDS
+    remark: str  # what was in brackets, if it is not a known unit
+
+    @classmethod
+    def of(cls, header: str) -> "Header":
+        plain = "".join(
+            c for c in unicodedata.normalize("NFKD", header[:200]) if not unicodedata.combining(c)
+        )
+        remark = " ".join(_BRACKETS.findall(plain)).lower().strip(" .").removeprefix("in ")
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _BRACKETS.sub(" ", plain))
+        words = re.findall(r"[^\W_]+", spaced.lower())
+        unit = UNITS.get(remark) or {"hh:mm": "h", "h:mm": "h", "mm:ss": "min"}.get(remark)
+        if not remark and words and words[-1] in UNITS and (len(words) > 1 or len(words[0]) > 3):
+            unit = UNITS[words.pop()]
+            words = (words[:-1] if words[-1:] == ["in"] else words) or ["time"]
+        if words == ["elapsed", "raw"]:
+            unit = "s"
+        return cls(tuple(words), unit, "" if unit else remark)
+
+    def tier(self, role: str) -> int | None:
+        """How well this header fits a role: 0 is best, None is not at all."""
+        key = "".join(self.words)
+        for tier, names in enumerate(_NAMES[role]):
+            if key in names.split():
+                return tier
+        loosely = any(_KEYWORDS.get(word) == role for word in self.words) and len(self.words) <= 3
+        return 9 if loosely or (role == "id" and self.words[-1:] == ("id",)) else None
+
+    @property
+    def unmodelled(self) -> bool:
+        return bool(_UNMODELLED.search("".join(self.words)))
+
+
+def recognised(cells: Iterable[object], chosen: Iterable[object] = ()) -> int:
+    """How many roles a row's cells would fill if it were the header."""
+    headers = [Header.of(cell) for cell in cells if isinstance(cell, str)]
+    named = {Header.of(name) for name in chosen if isinstance(name, str) and not name.isdigit()}
+    roles = sum(any(header.tier(role) is not None for header in headers) for role in _NAMES)
+    return roles + len(named.intersection(headers))
+
+
+def assign_roles(
+    table: Table, roles: tuple[str, ...], chosen: Mapping[str, str | int], wanted: Iterable[str]
+) -> dict[str, int]:
+    """role -> column. Roles that are not `wanted` get a column only if the user chose one."""
+    if unknown := sorted(set(chosen) - set(roles)):
+        raise InputError(f"there is no role {printable(unknown[0])}; there are: {', '.join(roles)}")
+    picks = {role: _chosen_column(table, role, name) for role, name in chosen.items()}
+    found = {role: column for role, column in picks.items() if column is not None}
+    headers = list(map(Header.of, table.headers))
+    for role in wanted:
+        tiers = {
+            c: t
+            for c, h in enumerate(headers)
+            if (t := h.tier(role)) is not None and c not in found.values()
+        }
+        if role in chosen or not tiers:
+            continue
+        best = [column for column, tier in tiers.items() if tier == min(tiers.values())]
+        if len(best) > 1 and role != "id":
+            names = " and ".join(repr(printable(table.headers[column])) for column in best)
+            raise table.error(
+                f"{names} could each be the {role}; choose with --column {role}=HEADER "
+                f"or --column {role}=POSITION\n{table.listing()}"
+            )
+        found[role] = best[0]
+    return {role: found[role] for role in roles if role in found}
+
+
+def _chosen_column(table: Table, role: str, name: str | int) -> int | None:
+    headers, name = table.headers, str(name).strip()
+    if name.isdecimal() and 1 <= int(name[:9]) <= len(headers):
+        return int(name) - 1
+    loosely = (
+        c
+        for c, header in enumerate(headers)
+        if header and Header.of(header).words == Header.of(name).words
+    )
+    matches = [c for c, header in enumerate(headers) if header == name != ""] or list(loosely)
+    if len(matches) == 1:
+        return matches[0]
+    if not matches and name.lower() in ("", "none"):
+        return None
+    fault = "names several columns; give a position" if matches else "names no column"
+    raise table.error(f"--column {role}={printable(name)} {fault}\n{table.listing()}")
