@@ -25,7 +25,8 @@ def resolve(name: str, folder: Path = Path()) -> Any:
         return getattr(_run(path) if source.endswith(".py") else import_module(source), attribute)
     except Exception as error:
         raise InputError(
-            f"{printable(name, 200)} cannot be loaded: {type(error).__name__}: {printable(error, 200)}"
+            f"{printable(name, 200)} cannot be loaded: "
+            f"{type(error).__name__}: {printable(error, 200)}"
         ) from None
 
 

@@ -1,0 +1,1 @@
+"""Questions that take several runs: comparing methods, sweeping a setting, judging a schedule."""

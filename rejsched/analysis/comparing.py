@@ -1,0 +1,78 @@
+"""`compare`: every method that applies, beside the optimum."""
+
+import logging
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from rejsched.analysis.attempts import Attempt, Entry, Optimum, attempt, ratio
+from rejsched.methods.solving import MethodLike, clock_for
+from rejsched.methods.table import METHODS, applicable, lookup
+from rejsched.problems import InputError, Problem
+from rejsched.problems.numbers import rounded
+from rejsched.runtime.worker import Worker
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+logger = logging.getLogger("rejsched.progress")
+
+
+def compare(
+    problem: Problem,
+    methods: Iterable[MethodLike] | None = None,
+    *,
+    extra: Iterable[MethodLike] = (),
+    time_limit: float | None = 5,
+    **options: Any,
+) -> "pd.DataFrame":
+    """One row for `exact`, each of `methods` (by default all that apply) and each of `extra`.
+
+    `ratio` is the objective over the optimum, or over the best bound where `ratio_to` says so.
+    The time limit is for each method, and an option goes to the methods that have it. Your own
+    functions run in a separate process, which is stopped at the limit.
+    """
+    import pandas as pd
+
+    clock_for(problem, time_limit)
+    names = applicable(problem) if methods is None else methods
+    chosen = list(dict.fromkeys(["exact", *_several(names), *_several(extra)]))
+    known: dict[MethodLike, Any] = {
+        m: lookup(m, problem).options for m in chosen if not callable(m)
+    }
+    if unused := sorted(set(options).difference(*known.values())):
+        raise InputError(f"none of these methods has the option {unused[0]}")
+    entries = [
+        Entry.of(m, {k: v for k, v in options.items() if k in known.get(m, ())}) for m in chosen
+    ]
+    attempts: list[tuple[str, Attempt]] = []
+    with Worker() as worker:
+        for entry in entries:
+            logger.info("running %s", entry.label)
+            attempts.append(
+                (
+                    entry.label,
+                    attempt(
+                        problem, entry, time_limit, None if entry.method in METHODS else worker
+                    ),
+                )
+            )
+    optimum = Optimum.of(problem, attempts)
+    return pd.DataFrame([_row(label, found, optimum) for label, found in attempts])
+
+
+def _several(methods: Any) -> list[MethodLike]:
+    return [methods] if isinstance(methods, str) or callable(methods) else list(methods)
+
+
+def _row(label: str, found: Attempt, optimum: Optimum | None) -> dict[str, Any]:
+    row: dict[str, Any] = {"method": label, "status": found.status}
+    row |= dict.fromkeys(("objective", "bound", "ratio", "ratio_to"))
+    if optimum and found.objective is not None:
+        row |= {
+            "status": "optimal" if found.objective == optimum.bound else "feasible",
+            "objective": rounded(found.objective),
+            "bound": rounded(optimum.bound),
+            "ratio": ratio(found.objective, optimum.bound),
+            "ratio_to": "optimum" if optimum.proved else "bound",
+        }
+    return row | {"guarantee": found.guarantee, "seconds": found.seconds, "note": found.note}

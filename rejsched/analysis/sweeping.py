@@ -1,0 +1,56 @@
+"""`sweep`: what if there were more machines, another price, or another budget?"""
+
+import logging
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from rejsched.analysis.varying import rebuilt
+from rejsched.methods.solving import MethodLike, clock_for, run
+from rejsched.problems import InputError, MakespanProblem, Problem
+from rejsched.problems.numbers import Number, exact, rounded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+logger = logging.getLogger("rejsched.progress")
+
+
+def sweep(
+    problem: Problem,
+    *,
+    machines: Iterable[int] | None = None,
+    rho: Iterable[Number] | None = None,
+    budget: Iterable[Number] | None = None,
+    method: MethodLike = "exact",
+    time_limit: float | None = 10,
+    **options: Any,
+) -> "pd.DataFrame":
+    """Solve once for each value of one setting. The time limit is for each solve.
+
+    In a proportional problem every machine is paid for until the last job ends, so the makespan's
+    cost follows the number of machines.
+    """
+    import pandas as pd
+
+    clock_for(problem, time_limit)
+    ranges = {"machines": machines, "rho": rho, "budget": budget}
+    given = [(name, values) for name, values in ranges.items() if values is not None]
+    if len(given) != 1 or not isinstance(given[0][1], Iterable):
+        raise InputError("give several values for exactly one of machines, rho and budget")
+    [(name, values)] = given
+    if name != "machines" and not isinstance(problem, MakespanProblem):
+        raise InputError(f"a {problem.kind} problem has no {name}")
+    if name == "rho" and getattr(problem, "rho", None) is None:
+        raise InputError("rho can be swept only in a problem that was made with a rho")
+    rows = []
+    for value in [exact(value, name) for value in values]:
+        logger.info("solving for %s = %s", name, rounded(value))
+        variant = rebuilt(problem, None, **{name: value})
+        result = run(variant, method, clock_for(variant, time_limit), options)
+        schedule = result.schedule
+        row: dict[str, Any] = {name: rounded(value), "status": str(result.status)}
+        row |= {key: getattr(result, key) for key in ("objective", "bound", "gap")}
+        row["makespan"] = schedule and rounded(schedule.makespan(variant))
+        row["rejected"] = schedule and len(schedule.rejected)
+        rows.append(row | {"seconds": result.seconds})
+    return pd.DataFrame(rows)

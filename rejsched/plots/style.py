@@ -1,0 +1,19 @@
+"""What the charts share."""
+
+import warnings
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+BLUE, ORANGE, GREEN, SKY, RED, PINK, YELLOW = (
+    "#0072B2", "#E69F00", "#009E73", "#56B4E9", "#D55E00", "#CC79A7", "#F0E442"
+)  # fmt: skip
+
+
+def write(figure: Figure, path: Path) -> None:
+    """The same figure gives the same bytes."""
+    undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+    with matplotlib.rc_context({"svg.hashsalt": "rejsched"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(path, dpi=150, metadata=undated.get(path.suffix.lower()))

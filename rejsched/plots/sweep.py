@@ -1,0 +1,32 @@
+"""The objective and its bound across a sweep."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rejsched.plots.style import BLUE, RED
+
+
+def sweep_figure(table: Any, sense: str) -> Figure:
+    name = table.columns[0]
+    figure = Figure((7, 4), layout="constrained")
+    ax = figure.subplots()
+    table = table.sort_values(name)
+    x, found, bound = (table[column].astype(float) for column in (name, "objective", "bound"))
+    ax.fill_between(x, bound, found, color=RED, alpha=0.15, linewidth=0)
+    ax.plot(x, found, "o-", color=BLUE, label="best schedule")
+    ax.plot(x, bound, "x--", color=RED, linewidth=1, label="bound: no schedule is better")
+    if len(hopeless := x[found.isna()]):
+        ax.plot(
+            hopeless,
+            [0.03] * len(hopeless),
+            "k^",
+            transform=ax.get_xaxis_transform(),
+            label="infeasible",
+        )
+    ax.set(xlabel=name, ylabel="cost" if sense == "min" else "weight on time")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=name == "machines"))
+    ax.grid(alpha=0.3)
+    ax.legend(frameon=False)
+    return figure
