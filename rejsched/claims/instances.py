@@ -1,0 +1,45 @@
+"""Small random problems, with the ties and near-ties on which proofs tend to break."""
+
+import random
+from collections.abc import Callable
+
+from rejsched.problems import (
+    CompletionProblem,
+    DeadlineProblem,
+    InputError,
+    MakespanProblem,
+    Problem,
+)
+from rejsched.problems.errors import printable
+
+KINDS = ("mandatory", "proportional", "penalty", "budget", "deadline", "weighted", "completion")
+
+
+def small_problems(
+    kind: str, machines: int | None = None, jobs: int = 7
+) -> Callable[[random.Random], Problem]:
+    """A function that draws a problem of up to `jobs` jobs, on 1 to 4 machines unless given."""
+    if kind not in KINDS:
+        raise InputError(f"the kind must be one of {', '.join(KINDS)}, not {printable(kind)}")
+
+    def draw(rng: random.Random) -> Problem:
+        m, n = (
+            machines or rng.choice((1, 2, 2, 3, 3, 4)),
+            max(rng.randint(1, jobs), rng.randint(1, jobs)),
+        )
+        top = rng.choice((4, 10, 30, 100))
+        p = [rng.randint(rng.choice((1, top // 3)), top) for _ in range(n)]
+        others = [rng.randint(1, rng.choice((max(2, top // m), top, 2 * top))) for _ in range(n)]
+        if kind == "mandatory":
+            return MakespanProblem(p, m)
+        if kind == "proportional":
+            return MakespanProblem.proportional(p, m, rng.choice((1.1, 1.25, 1.5, 2, 3, 4, 10)))
+        if kind == "completion":
+            return CompletionProblem([rng.randint(1, 200 * (n // m + 1)) / 100 for _ in p], m)
+        if kind in ("penalty", "budget"):
+            budget = rng.choice((sum(p[: rng.randint(0, n)]), rng.randint(0, sum(p)), sum(p)))
+            return MakespanProblem(p, m, others, budget=budget if kind == "budget" else None)
+        deadlines = [rng.randint(size, rng.choice((2 * size, 3 * size, size + top))) for size in p]
+        return DeadlineProblem(p, deadlines, m, others if kind == "weighted" else None)
+
+    return draw

@@ -1,0 +1,143 @@
+"""Section 3 of Epstein, Noga and Woeginger: what no online algorithm can achieve, and how much
+further their construction goes.
+"""
+
+import random
+from bisect import insort
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+from rejsched.algorithms.adversary import adversary_penalties, play_adversary
+from rejsched.claims.claim import Claim, Margin
+from rejsched.problems import InputError
+from rejsched.problems.numbers import Exact, common_unit, spell
+
+# fmt: off
+_FIGURE_2_PENALTIES = (  # in hundredths
+    163, 329, 455, 644, 780, 932, 1074, 1189, 1367, 1517, 1658, 1829, 1933, 2100, 2219,
+    2349, 2500, 2593, 2731, 2787, 2906, 3034, 3116, 3261, 3334, 3442, 3545, 3616, 3750, 3831,
+    3928, 3979, 4039, 4162, 4185, 4271, 4288, 4337, 4365, 4377, 4452, 4427, 4454, 4392,
+)
+_FIGURE_2_OPTIMA = (
+    100, 263, 463, 763, 1092, 1492, 1947, 2447, 3047, 3691, 4391, 5171, 5971, 6871, 7803,
+    8803, 9877, 10977, 12166, 13366, 14666, 16033, 17433, 18933, 20450, 22050, 23708, 25408,
+    27208, 29037, 30937, 32870, 34870, 36970, 39070, 41270, 43489, 45789, 48138, 50538, 53038,
+    55538, 58131, 60731,
+)
+# fmt: on
+_PRECISION = 10**7
+
+
+def prefix_optima(penalties: Sequence[Exact], machines: int) -> Iterator[Fraction]:
+    """OPT_k for each k: the i-th dearest job costs min(its penalty, ceil(i / m))."""
+    unit = common_unit(1, *penalties)
+    negated_ends = [-(place // machines + 1) // unit for place in range(len(penalties))]
+    negated: list[int] = []
+    for penalty in penalties:
+        insort(negated, -penalty // unit)
+        yield -sum(map(max, negated, negated_ends)) * unit
+
+
+def forced_ratio(penalties: Sequence[Exact], machines: int) -> Fraction:
+    """The best ratio of any policy, if the sequence stops at its first rejection.
+
+    There are only n + 1 policies to try: reject job k first, or accept all.
+    """
+    ratios, online = [], 0
+    for place, (penalty, best) in enumerate(
+        zip(penalties, prefix_optima(penalties, machines), strict=True)
+    ):
+        ratios.append((online + penalty) / best)
+        online += place // machines + 1
+    return min(*ratios, online / best)
+
+
+@cache
+def largest_ratio(machines: int) -> Fraction:
+    """By bisection, to seven decimals: the most that the construction forces."""
+    low, high = _PRECISION, 2 * _PRECISION
+    while high - low > 1:
+        middle = (low + high) // 2
+        try:
+            adversary_penalties(Fraction(middle, _PRECISION), machines)
+            low = middle
+        except InputError:
+            high = middle
+    return Fraction(low, _PRECISION)
+
+
+def _forces(ratio: Exact, machines: int = 1) -> Margin:
+    return forced_ratio(adversary_penalties(ratio, machines), machines) - ratio
+
+
+def _figure_2(k: int) -> Margin:
+    penalties = adversary_penalties(1.63, decimals=2)
+    row: tuple[Exact, Exact] = (
+        100 * penalties[k - 1],
+        100 * list(prefix_optima(penalties[:k], 1))[-1],
+    )
+    return len(penalties) == 44 and row == (_FIGURE_2_PENALTIES[k - 1], _FIGURE_2_OPTIMA[k - 1])
+
+
+def _lemma_6(case: tuple[Fraction, float, int]) -> Margin:
+    ratio, eagerness, seed = case
+    rng = random.Random(seed)
+    return play_adversary(lambda _: rng.random() < eagerness, ratio).ratio - ratio
+
+
+def _games(rng: random.Random) -> tuple[Fraction, float, int]:
+    return Fraction(rng.randint(1000, 1639), 1000), rng.choice((0.8, 0.98, 1)), rng.getrandbits(32)
+
+
+def _bound(ratio: Exact, machines: int) -> dict[str, Any]:
+    return {
+        "machines": machines,
+        "ratio": spell(ratio),
+        "jobs": len(adversary_penalties(ratio, machines)),
+    }
+
+
+_RAISED = Fraction("1.63902")
+_E = "Epstein, Noga and Woeginger, "
+
+CLAIMS = (
+    Claim(
+        "epstein-lemma-6",
+        _E + "Lemma 6",
+        "A sequence that meets inequality (7) forces the ratio R on any policy.",
+        _lemma_6,
+        _games,
+    ),
+    Claim(
+        "epstein-figure-2",
+        _E + "Figure 2",
+        "The smallest penalties at two decimals give all 44 rows for R = 1.63.",
+        _figure_2,
+        cases=range(1, 45),
+    ),
+    Claim(
+        "epstein-lower-bound",
+        _E + "Theorem 1",
+        "No deterministic online algorithm has a ratio of 1.63784 or less.",
+        _forces,
+        cases=[Fraction("1.637841")],
+    ),
+    Claim(
+        "E2",
+        "this project",
+        "No deterministic online algorithm has a ratio below 1.63902.",
+        _forces,
+        cases=[_RAISED],
+        details=lambda: {"bounds": [_bound(_RAISED, 1)]},
+    ),
+    Claim(
+        "E2-machines",
+        "this project",
+        "For m = 1 to 10, none has a ratio below the one found by bisection.",
+        lambda m: _forces(largest_ratio(m), m),
+        cases=range(1, 11),
+        details=lambda: {"bounds": [_bound(largest_ratio(m), m) for m in range(1, 11)]},
+    ),
+)

@@ -1,0 +1,68 @@
+"""Exact optima and methods' exact objectives, quickly enough for thousands of small instances."""
+
+from typing import Any
+
+from rejsched import checker
+from rejsched.kernels.listing import longest_first
+from rejsched.kernels.load_vectors import Task, cheapest
+from rejsched.methods.solving import MethodLike, own_schedule, run
+from rejsched.methods.table import lookup
+from rejsched.problems import (
+    CompletionProblem,
+    DeadlineProblem,
+    InputError,
+    Problem,
+    Schedule,
+    SolverError,
+)
+from rejsched.problems.numbers import Exact
+from rejsched.runtime.clock import NEVER
+
+
+def optimal_schedule(problem: Problem) -> Schedule:
+    if isinstance(problem, CompletionProblem) or len(problem) > 9:
+        result = run(problem, "exact", NEVER, {})
+        if result.schedule is None or result.gap:
+            raise InputError("the instance has no optimum that could be proved")
+        return result.schedule
+    if isinstance(problem, DeadlineProblem):
+        data = problem.integers
+        task = Task(data.sizes, data.weights, data.machines, data.deadlines)
+        rows = cheapest(task, data.instant + data.candidates, sum(data.weights) + 1, 10**7, NEVER)
+    else:
+        costs = problem.integers
+        task = Task(
+            costs.sizes,
+            costs.prohibitive_penalties(),
+            costs.machines,
+            None,
+            costs.rate,
+            costs.budget,
+        )
+        order = longest_first(range(len(problem)), costs.sizes)
+        rows = cheapest(task, order, costs.never, 10**7, NEVER)
+    if rows is None:
+        raise InputError("the instance is infeasible")
+    return Schedule(rows).completed(len(problem), problem.machines)
+
+
+def optimum(problem: Problem) -> Exact:
+    """The exact optimum of a small problem."""
+    return checker.objective(problem, optimal_schedule(problem))
+
+
+def schedule_of(problem: Problem, method: MethodLike, **options: Any) -> tuple[Schedule, Any]:
+    """A method's checked schedule and its guarantee, without the bound that `solve` adds."""
+    if callable(method):
+        return own_schedule(problem, method, options), None
+    known = lookup(method, problem)
+    outcome = known(problem, NEVER, known.settings(options))
+    schedule = Schedule(outcome.machines).completed(len(problem), problem.machines)
+    if faults := checker.violations(problem, schedule):
+        raise SolverError(f"{method} made an infeasible schedule: {faults[0]}")
+    return schedule, outcome.guarantee
+
+
+def objective_of(problem: Problem, method: MethodLike, **options: Any) -> Exact:
+    """The exact objective of a method of the table, or of your own function."""
+    return checker.objective(problem, schedule_of(problem, method, **options)[0])

@@ -1,0 +1,134 @@
+"""`worst_case`: climb from random small instances toward a method's worst ratio."""
+
+import logging
+import math
+import random
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from rejsched import checker
+from rejsched.analysis.varying import job_rows, rebuilt
+from rejsched.claims import printed
+from rejsched.claims.instances import small_problems
+from rejsched.claims.oracle import optimum, schedule_of
+from rejsched.claims.shrinking import shrink
+from rejsched.methods.solving import MethodLike, seconds
+from rejsched.methods.table import lookup
+from rejsched.problems import Problem
+from rejsched.problems.numbers import Exact, whole
+from rejsched.runtime.clock import Clock
+
+logger = logging.getLogger("rejsched.progress")
+
+_PATIENCE = 400  # steps without progress before starting afresh
+_KINDS = {"lpt": "mandatory", "bekp": "proportional", "approx1": "budget", "approx2": "budget"}
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """The worst instance found. That is evidence of how bad a method gets, not a guarantee."""
+
+    problem: Problem
+    objective: Exact
+    optimum: Exact
+    guarantee: float | None
+    trials: int = 0
+
+    @property
+    def ratio(self) -> Fraction | float:
+        """Objective over optimum, exactly; infinite if only the optimum is 0."""
+        if not self.optimum:
+            return math.inf if self.objective else Fraction(1)
+        return Fraction(self.objective, self.optimum)
+
+    @property
+    def badness(self) -> Fraction | float:
+        return self.ratio if self.problem.sense == "min" else -self.ratio
+
+
+def worst_case(
+    method: MethodLike,
+    machines: int = 2,
+    *,
+    kind: str | None = None,
+    jobs: int = 6,
+    trials: int = 20_000,
+    time_limit: float | None = 45,
+    seed: int = 0,
+    **options: Any,
+) -> WorstCase:
+    """Search instances of up to `jobs` jobs, then shrink the worst.
+
+    `kind` is one of those of `claims.small_problems`. It defaults to what the method is made for,
+    or to "penalty". The search ends early if it meets the method's guarantee, or at Ctrl-C.
+    "approx1-printed" names APPROX1 without its corrections.
+    """
+    if method == "approx1-printed":
+        method, kind = printed.approx1, kind or "budget"
+    if kind is None and not callable(method):
+        kind = _KINDS.get(method, lookup(method).problems[0])
+    jobs, rng = whole(jobs, "jobs", 1, 200), random.Random(whole(seed, "seed", 0, 2**64))
+    draw = small_problems(
+        "penalty" if kind in (None, "makespan") else kind or "",
+        whole(machines, "machines", 1, 100),
+        jobs,
+    )
+    trials, clock = whole(trials, "trials", 1, 10**12), Clock(seconds(time_limit))
+
+    def judge(problem: Problem) -> WorstCase:
+        schedule, guarantee = schedule_of(problem, method, **options)
+        objective = checker.objective(problem, schedule)
+        return WorstCase(problem, objective, optimum(problem), guarantee and float(guarantee))
+
+    worst = current = judge(draw(rng))
+    done, stalled = 1, 0
+    with clock.stopped_by_ctrl_c():
+        while done < trials and not clock.expired and not _is_extreme(worst):
+            afresh = stalled > _PATIENCE or (current.ratio == 1 and stalled > 10)
+            candidate = judge(draw(rng) if afresh else _mutated(current.problem, jobs, rng))
+            done, stalled = (
+                done + 1,
+                0 if afresh or candidate.badness > current.badness else stalled + 1,
+            )
+            if afresh or candidate.badness >= current.badness:
+                current = candidate
+            if current.badness > worst.badness:
+                worst = current
+                logger.info("worst ratio %.6g after %d trials", worst.ratio, done)
+    small = judge(
+        shrink(worst.problem, lambda problem: judge(problem).badness >= worst.badness, 1000)
+    )
+    return WorstCase(small.problem, small.objective, small.optimum, small.guarantee, done)
+
+
+def _is_extreme(case: WorstCase) -> bool:
+    meets = case.guarantee not in (None, 1) and math.isclose(
+        case.ratio, case.guarantee or 0, rel_tol=1e-12
+    )
+    return meets or case.ratio in (0, math.inf)
+
+
+def _mutated(problem: Problem, most_jobs: int, rng: random.Random) -> Problem:
+    jobs, budget = [list(job) for job in job_rows(problem)], getattr(problem, "budget", None)
+    values = [value for job in jobs for value in job if value != math.inf]
+    step = Fraction(1, 100) if problem.kind == "completion" else 1
+
+    def moved(value: Any) -> Any:
+        size = step * rng.choice((1, 1, 2, rng.randint(1, 1 + int(value / step) // 2)))
+        return min(max(step, rng.choice((value + size, value - size, rng.choice(values)))), 1000)
+
+    for _ in range(rng.choice((1, 1, 2, 3))):
+        place, move = rng.randrange(len(jobs)), rng.random()
+        if move < 0.08 and len(jobs) < most_jobs:
+            jobs.insert(rng.randint(0, len(jobs)), list(jobs[place]))
+        elif move < 0.14 and len(jobs) > 1:
+            del jobs[place]
+        elif move < 0.2:
+            jobs.insert(rng.randrange(len(jobs)), jobs.pop(place))
+        elif move < 0.3 and budget is not None:
+            budget = moved(budget)
+        else:
+            field = rng.choice([i for i, value in enumerate(jobs[place]) if value != math.inf])
+            jobs[place][field] = moved(jobs[place][field])
+    return rebuilt(problem, list(map(tuple, jobs)), budget=budget)
