@@ -28,10 +28,12 @@ def guesses(data: MakespanData) -> tuple[list[int], list[int]]:
 def approx1(data: MakespanData, clock: Clock, lp: str) -> Outcome:
     """`lp` says how LP(2) is solved: by "sort", or as a "model" on HiGHS."""
     best, cost = lpt(data.mandatory, data.sizes, data.machines), data.never
+
+    def ceiling() -> int:
+        return cost
+
     try:
-        for jobs in (
-            _by_model(data, clock) if lp == "model" else _by_sorting(data, clock, lambda: cost)
-        ):
+        for jobs in _by_model(data, clock) if lp == "model" else _by_sorting(data, clock, ceiling):
             rows = lpt(jobs, data.sizes, data.machines)
             if (new := data.cost(rows)) < cost:
                 best, cost = rows, new

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate
 
 from rejsched.algorithms.approx1 import approx1
@@ -73,13 +74,17 @@ def approx2(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
     instance = Restricted.of(data, data.cost(first.machines), epsilon)
     best: Machines = first.machines
     cost: Fraction | float = math.inf
+
+    def ceiling(spent: Fraction | int = 0) -> Fraction | float:
+        return cost - spent
+
     try:
-        for accepted, penalty in rejection_types(instance, lambda: cost, clock):
+        for accepted, penalty in rejection_types(instance, ceiling, clock):
             large = longest_first(filter(instance.is_large, accepted), data.sizes)
             tiny = [job for job in accepted if not instance.is_large(job)]
             average = Fraction(data.rate * load(accepted, data.sizes), data.machines)
             floor = penalty + average + instance.least(instance.safe)
-            for rows in large_assignments(data, large, lambda p=penalty: cost - p, clock):  # type: ignore[misc]
+            for rows in large_assignments(data, large, partial(ceiling, penalty), clock):
                 rows = complete(instance, rows, tiny)
                 if (new := instance.cost(rows)) < cost:
                     best, cost = rows, new
@@ -102,7 +107,7 @@ def rejection_types(
     def floor(depth: int, accepted: list[int], penalty: Fraction) -> Fraction:
         average = Fraction(data.rate * load(accepted, data.sizes), data.machines)
         longest = max((data.sizes[job] for job in accepted if instance.is_large(job)), default=0)
-        return penalty + max(average + to_come[len(groups) - depth], data.rate * longest)
+        return penalty + max(average + to_come[len(groups) - depth], Fraction(data.rate * longest))
 
     stack = [(Fraction(0), 0, instance.forced, Fraction(0), 0)]
     while stack:

@@ -1,4 +1,7 @@
-"""Bartal, Leonardi, Marchetti-Spaccamela, Sgall and Stougie: Multiprocessor scheduling with rejection."""
+"""Bartal, Leonardi, Marchetti-Spaccamela, Sgall and Stougie.
+
+Multiprocessor scheduling with rejection: the offline rule, the FPTAS and the online rules.
+"""
 
 import heapq
 import math

@@ -4,7 +4,7 @@ import numpy as np
 
 from rejsched.algorithms.outcome import CUT_SHORT, Outcome
 from rejsched.bounds.quick import Bound
-from rejsched.kernels.arrays import table_dtype
+from rejsched.kernels.arrays import Array, table_dtype
 from rejsched.kernels.listing import Machines
 from rejsched.kernels.load_vectors import Task, cheapest, state_estimate
 from rejsched.kernels.one_machine import best_set
@@ -28,7 +28,7 @@ def dp(data: DeadlineData, clock: Clock) -> Outcome:
 
 
 def mdp(data: DeadlineData, clock: Clock, kappa: int, ties: str) -> Outcome:
-    """A round on k machines that gets the share a of its optimum gains a * k / m of what is left."""
+    """A round on k machines with the share a of its optimum gains a * k / m of what is left."""
     m, jobs = data.machines, [job for job in data.candidates if data.weights[job]]
     rows: Machines = []
     missed, notes = 1.0, set()
@@ -74,7 +74,9 @@ def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Cl
 
 
 def _full_table(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Machines:
-    best = np.zeros((data.deadlines[jobs[-1]] + 1,) * count, table_dtype(data.weight([jobs]) + 1))
+    best: Array = np.zeros(
+        (data.deadlines[jobs[-1]] + 1,) * count, table_dtype(data.weight([jobs]) + 1)
+    )
     choices = []  # for each job and cell: the machine that it ends on, from 1; 0 if rejected
     for job in clock.watch(jobs):
         size, reach = data.sizes[job], data.deadlines[job] + 1

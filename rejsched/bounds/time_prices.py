@@ -43,7 +43,7 @@ class TimePrices:
         surplus = sum(max(0, weight * self.scale - rent) for weight, rent in rents)
         end = self.steps[-1][0] if self.steps else 0
         machines = data.machines * int(self.rent([end], [end])[0])
-        return data.weight([data.instant]) + (surplus + machines) // self.scale
+        return data.weight([data.instant]) + int(surplus + machines) // self.scale
 
     def certificate(self) -> dict[str, Any]:
         unit = spell(Fraction(1, self.scale))

@@ -51,4 +51,4 @@ class CoverTable:
 def cover_cells(sizes: Sequence[int], counts: Sequence[int], reach: int) -> int:
     """How many cell updates a table of this reach takes."""
     pairs = zip(sizes, counts, strict=True)
-    return (reach + 1000) * sum(min(c, ceil_div(reach, p)).bit_length() for p, c in pairs)
+    return (reach + 1000) * sum(min(c, -(-reach // p)).bit_length() for p, c in pairs)

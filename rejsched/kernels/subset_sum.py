@@ -67,7 +67,7 @@ def closest_below(sizes: Sequence[int], capacity: int, bits: int = 2**26) -> lis
 
 def subset_sums(sizes: Sequence[int]) -> Array:
     """The sum of every subset, indexed by its bit mask."""
-    sums = np.zeros(1 << len(sizes), dtype_for(4 * sum(sizes)))
+    sums: Array = np.zeros(1 << len(sizes), dtype_for(4 * sum(sizes)))
     for place, size in enumerate(sizes):
         sums[1 << place : 2 << place] = sums[: 1 << place] + size
     return sums

@@ -38,7 +38,8 @@ def upper_bound_model(problem: DeadlineProblem) -> Any:
     """x[j, k] is the work done on job j in the k-th interval between deadlines.
 
     maximise    sum_j,k x[j, k] * weight_j / duration_j
-    subject to  sum_j x[j, k] <= m * length_k  for each k,    sum_k x[j, k] <= duration_j  for each j
+    subject to  sum_j x[j, k] <= m * length_k  for each interval k
+                sum_k x[j, k] <= duration_j  for each j
     """
     require_kind(problem, DeadlineProblem)
     p, d, w = problem.durations, problem.deadlines, problem.weights

@@ -37,7 +37,9 @@ class Lp11Solution:
         """A networkx graph that joins each job to the machines, or "rejected", that share it."""
         import networkx as nx
 
-        shares = [(("job", j), ("machine", i), y.value) for (j, i), y in self.model.y.items()]
+        shares: list[Any] = [
+            (("job", j), ("machine", i), y.value) for (j, i), y in self.model.y.items()
+        ]
         shares += [(("job", j), "rejected", x.value) for j, x in self.model.x.items()]
         return nx.Graph((job, place, {"share": x}) for job, place, x in shares if x > 1 - ONE)
 
@@ -77,7 +79,7 @@ def for_loads(
     model.x = x = pyo.Var(safe, domain=pyo.NonNegativeReals)
     model.y = y = pyo.Var(jobs, machines, domain=pyo.NonNegativeReals)
     model.decided = pyo.Constraint(
-        jobs, rule=lambda _, j: (x[j] if j in x else 0) + sum(y[j, i] for i in machines) == 1
+        jobs, rule=lambda _, j: sum(y[j, i] for i in machines) == (1 - x[j] if j in x else 1)
     )
     model.makespan = pyo.Constraint(
         machines,

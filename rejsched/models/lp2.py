@@ -33,7 +33,7 @@ class Lp2Solution:
 
 
 def solve_lp2(problem: MakespanProblem, longest: Number, dearest: Number) -> Lp2Solution | None:
-    """For a guess of the longest accepted duration and the largest penalty paid; None if invalid."""
+    """Guess the longest accepted duration and the largest penalty paid; None if invalid."""
     require_kind(problem, MakespanProblem)
     data = problem.integers
     return for_guess(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set, Sized
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -14,7 +14,7 @@ from rejsched.problems.errors import MAX_DIGITS, MAX_JOBS, InputError, printable
 Exact = int | Fraction
 Number = int | float | Fraction | Decimal
 
-_LIMIT = 10**MAX_DIGITS
+_LIMIT: int = 10**MAX_DIGITS
 _TOO_LONG = f"has more than {MAX_DIGITS} digits before or after the decimal point"
 PLAIN_DECIMALS = re.compile(r"\d{1,40}(\.\d{1,40})?", re.ASCII)
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d{1,6}))?", re.ASCII)
@@ -59,7 +59,10 @@ def _within_limits(top: int, bottom: int) -> bool:
 
 
 def _shown(value: object) -> str:
-    if isinstance(value, Rational) and abs(value.numerator) + value.denominator > _LIMIT**4:
+    if (
+        isinstance(value, Rational)
+        and abs(int(value.numerator)) + int(value.denominator) > _LIMIT**4
+    ):
         return "given"  # Python refuses to print the very longest integers
     return repr(printable(value)) if isinstance(value, str) else printable(value)
 
@@ -122,7 +125,7 @@ def listed(values: Any, name: str) -> list[Any]:
     unordered = isinstance(values, str | bytes | Mapping | Set)
     if unordered or not isinstance(values, Iterable) or getattr(values, "ndim", 1) != 1:
         raise InputError(f"{name} must be a sequence with one item for each job")
-    if hasattr(values, "__len__") and len(values) > MAX_JOBS:
+    if isinstance(values, Sized) and len(values) > MAX_JOBS:
         raise InputError(f"{name}: more than the limit of {MAX_JOBS:,} jobs")
     if str(getattr(values, "dtype", "")).lower() in ("float32", "float16"):
         # Widening to a Python float would turn 0.1 into 0.10000000149.

@@ -36,6 +36,7 @@ class Worker:
     """A child process that starts at the first call, and again after it was stopped."""
 
     def __init__(self) -> None:
+        self._retired = False
         self._process: subprocess.Popen[bytes] | None = None
         self._inbox: queue.Queue[tuple[str, Any]] = queue.Queue()
 
@@ -53,6 +54,8 @@ class Worker:
             payload = cloudpickle.dumps(function)
         except Exception as error:
             raise WorkerFailed(f"it cannot be sent to another process: {error}") from None
+        if self._retired:
+            raise WorkerFailed("its process was stopped")
         process = self._process or self._start()
         try:
             with suppress(OSError):  # a dead child is announced through the inbox
@@ -77,6 +80,13 @@ class Worker:
             raise WorkerFailed(value)
         return value  # type: ignore[no-any-return]
 
+    def retire(self) -> None:
+        """Stop for good; another thread may be in the middle of a call."""
+        self._retired = True
+        if process := self._process:
+            process.kill()
+            process.wait()
+
     def close(self) -> None:
         process, self._process = self._process, None
         if process and process.stdin:
@@ -92,7 +102,7 @@ class Worker:
             stdout=subprocess.PIPE,
             start_new_session=True,  # Ctrl-C is for the parent to act on
         )
-        self._inbox = inbox = queue.Queue()
+        self._inbox = inbox = queue.Queue[tuple[str, Any]]()
         _relay(process.stdout, inbox.put, lambda: inbox.put(("died", None)))
         return process
 

@@ -1,0 +1,3 @@
+from rejsched.cli import main
+
+main()

@@ -1,0 +1,63 @@
+"""The command line. Commands import what they need when they run, so that --help is quick."""
+
+import os
+import sys
+
+import typer
+
+from rejsched.cli import experiments, judging, online, planning, proofs
+from rejsched.cli.terminal import show_notes
+from rejsched.problems.errors import InputError, SolverError
+
+app = typer.Typer(
+    help="Scheduling with rejection: proved optima, approximation ratios and checked proofs.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    planning.solve,
+    planning.compare,
+    planning.sweep,
+    judging.certify,
+    judging.check,
+    online.online,
+    planning.export,
+    experiments.generate,
+    experiments.methods,
+    proofs.verify,
+    proofs.worst_case,
+    experiments.study,
+):
+    app.command()(_command)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from rejsched import __version__
+
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_version, help="Show the version."),
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 0: done. 1: infeasible, or a check failed. 2: bad input or usage."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with show_notes():
+            app(arguments, prog_name="rejsched")
+    except (InputError, SolverError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,105 @@
+"""Commands that judge: a saved result, or a schedule made elsewhere."""
+
+import json
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from rejsched.cli.options import JobList, Json, TimeLimit, grouped, pairs
+from rejsched.cli.terminal import show_progress
+
+
+def _finish(
+    record: dict[str, Any], lines: list[str], violations: Sequence[str], as_json: bool
+) -> None:
+    text = "\n".join([*lines, *(f"Violation  {violation}" for violation in violations)])
+    print(json.dumps(record | {"violations": list(violations)}) if as_json else text)
+    raise Exit(1 if violations else 0)
+
+
+def check(
+    file: Annotated[str, Argument(metavar="RESULT.json", help="As saved by solve --out.")],
+    as_json: Json = False,
+) -> None:
+    """Confirm a saved result in exact arithmetic, without a solver."""
+    from rejsched import checker
+    from rejsched.files.saved import load_with_faults
+    from rejsched.problems.numbers import spell
+
+    result, faults = load_with_faults(file)
+    report = checker.check(result)
+    violations = [*faults, *report.violations]
+    lower, upper = (None if end is None else spell(end) for end in (report.lower, report.upper))
+    if violations:
+        lines = [f"FAILED     {len(violations)} of the result's statements are wrong"]
+    elif result.schedule is None:
+        lines = ["Confirmed  the mandatory jobs exceed the budget, so there is no schedule"]
+    else:
+        lines = [
+            f"Confirmed  the schedule is feasible; objective {spell(result.exact_objective or 0)}"
+        ]
+    if lower is not None and upper is not None:
+        lines.append(
+            f"Proved     the optimum is in [{lower}, {upper}]"
+            + ": the schedule is optimal" * (lower == upper)
+        )
+    if report.unconfirmed:
+        lines.append(f"Not confirmed: {report.unconfirmed}")
+    record = {
+        "ok": not violations,
+        "lower": lower,
+        "upper": upper,
+        "unconfirmed": report.unconfirmed,
+    }
+    _finish(record, lines, violations, as_json)
+
+
+@grouped
+def certify(
+    jobs: JobList,
+    schedule: Annotated[
+        str, Argument(metavar="SCHEDULE", help="A table of job and machine, and perhaps start.")
+    ],
+    schedule_column: Annotated[
+        list[str] | None,
+        Option(metavar="ROLE=HEADER", help="Like --column, for id, machine and start."),
+    ] = None,
+    schedule_sheet: Annotated[str | None, Option(metavar="NAME", help="Like --sheet.")] = None,
+    time_limit: TimeLimit = 60,
+    as_json: Json = False,
+) -> None:
+    """Judge a schedule made elsewhere: is it feasible, and how far from the optimum?"""
+    from rejsched.analysis import certifying
+    from rejsched.problems.display import summary
+
+    problem = jobs.read()
+    with show_progress():
+        found = certifying.certify(
+            problem,
+            schedule,
+            time_limit,
+            columns=pairs(schedule_column, "--schedule-column"),
+            sheet=schedule_sheet,
+            decimal=jobs.decimal,
+            date_order=jobs.date_order,
+            encoding=jobs.encoding,
+        )
+    record: dict[str, Any] = {"feasible": found.feasible, "status": "infeasible"}
+    record |= {"objective": found.objective, "bound": found.bound, "gap": found.gap}
+    lines = ["Verdict    the schedule is not feasible"]
+    if found.result and found.best:
+        record |= {
+            "status": found.result.status,
+            "proof": found.result.proof,
+            "best": found.best.objective,
+        }
+        lines = [
+            f"{label:<10} {text}" for label, text in summary(found.result) if label != "Status"
+        ]
+        ours = "the optimum is" if found.best.status == "optimal" else "the best that we found is"
+        verdict = f", at {found.ratio:.6g} times the bound; {ours} {found.best.objective}"
+        lines.append(
+            f"Verdict    the schedule is feasible{verdict if found.gap else ' and optimal'}"
+        )
+    _finish(record, lines, found.violations, as_json)

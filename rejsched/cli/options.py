@@ -1,0 +1,123 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from rejsched.problems.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from rejsched.problems import Problem
+
+Text = str | None
+Json = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
+TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop with the best found so far.")]
+Machines = Annotated[int, Option("--machines", "-m", metavar="M", help="How many machines.")]
+Seed = Annotated[int, Option(help="The same seed gives the same result.")]
+Method = Annotated[
+    str, Option(metavar="NAME", help="See `rejsched methods`; or your FILE.py:FUNCTION.")
+]
+
+
+def _option(metavar: str, text: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=text, show_default=False)
+
+
+def pairs(items: list[str] | None, flag: str) -> dict[str, str]:
+    """From repeated NAME=VALUE."""
+    found: dict[str, str] = {}
+    for item in items or []:
+        name, equals, value = item.partition("=")
+        if not equals or name.strip().lower() in found:
+            raise InputError(f"{flag} takes NAME=VALUE, each name once, not {printable(item)}")
+        found[name.strip().lower()] = value
+    return found
+
+
+def as_number(text: str) -> int | float | str:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return text
+
+
+@dataclass(frozen=True)
+class JobList:
+    """The file, and how to read it."""
+
+    file: Annotated[str, Argument(metavar="FILE", help="The job list, or - for standard input.")]
+    machines: Annotated[Text, _option("M", "How many machines.", "--machines", "-m")] = None
+    rho: Annotated[Text, _option("R", "Rejecting a job costs R times its duration.")] = None
+    budget: Annotated[Text, _option("U", "Accept at most this much work.")] = None
+    makespan_cost: Annotated[
+        Text, _option("C", "The cost of one unit of makespan (default 1).")
+    ] = None
+    unit_weights: Annotated[bool, Option("--unit-weights", help="Count the jobs on time.")] = False
+    problem: Annotated[Text, _option("KIND", "makespan, deadline or completion.")] = None
+    column: Annotated[
+        list[str] | None,
+        _option("ROLE=HEADER", "Choose a column by header or position; may be repeated."),
+    ] = None
+    unit: Annotated[Text, _option("s|min|h|d", "The unit of bare times, and of the output.")] = None
+    start: Annotated[Text, _option("DATE", "When time 0 is, such as '2025-03-31 08:00'.")] = None
+    date_order: Annotated[Text, _option("dmy|mdy", "How to read 01/02/2025.")] = None
+    decimal: Annotated[Text, _option(".|,", "The decimal mark, where 1.234 could be either.")] = (
+        None
+    )
+    sheet: Annotated[Text, _option("NAME", "Which sheet of a workbook.")] = None
+    encoding: Annotated[Text, _option("NAME", "The file's encoding, such as cp1251.")] = None
+
+    def read(self) -> "Problem":
+        from rejsched.files.reading import read
+
+        options = {field.name: getattr(self, field.name) for field in fields(self)}
+        options["machines"] = self.machines and as_number(self.machines)
+        return read(
+            options.pop("file"), columns=pairs(options.pop("column"), "--column"), **options
+        )
+
+
+@dataclass(frozen=True)
+class MethodOptions:
+    epsilon: Annotated[Text, _option("E", "An approximation scheme's precision.")] = None
+    kappa: Annotated[int | None, _option("K", "For mdp: machines filled in each round.")] = None
+    gap: Annotated[Text, _option("G", "For exact: stop at this relative gap, such as 0.001.")] = (
+        None
+    )
+    option: Annotated[
+        list[str] | None, _option("NAME=VALUE", "Any other option of the method.")
+    ] = None
+
+    def values(self) -> dict[str, Any]:
+        named = {"epsilon": self.epsilon, "kappa": self.kappa, "gap": self.gap}
+        given = {name: value for name, value in named.items() if value is not None}
+        return {k: as_number(str(v)) for k, v in (given | pairs(self.option, "--option")).items()}
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Let a command take a dataclass of options: Typer sees its fields instead."""
+    groups: dict[str, Any] = {}
+    flat: list[inspect.Parameter] = []
+    for parameter in inspect.signature(command).parameters.values():
+        if is_dataclass(parameter.annotation) and callable(parameter.annotation):
+            groups[parameter.name] = parameter.annotation
+            flat += inspect.signature(parameter.annotation).parameters.values()
+        else:
+            flat.append(parameter)
+
+    @functools.wraps(command)
+    def wrapper(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
+
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+    wrapper.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return wrapper

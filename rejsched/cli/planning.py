@@ -1,0 +1,179 @@
+"""Commands that take a job list and answer with plans."""
+
+import json
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Exit, Option
+
+from rejsched.cli.options import JobList, Json, Method, MethodOptions, Text, TimeLimit, grouped
+from rejsched.cli.terminal import print_table, show_progress
+from rejsched.problems.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Out = Annotated[Text, Option(metavar="FILE", help="Save as .csv, .xlsx or .json.")]
+Plot = Annotated[Text, Option(metavar="FILE", help="Draw a chart as .png, .svg or .pdf.")]
+
+
+def _require_targets(jobs: JobList, out: Text, plot: Text = None) -> None:
+    from rejsched.files.atomic import require_writable
+    from rejsched.files.writing import SUFFIXES
+
+    for path, suffixes in ((out, SUFFIXES), (plot, (".png", ".svg", ".pdf"))):
+        if path is not None:
+            require_writable(path, suffixes, [jobs.file])
+
+
+def _save_figure(figure: "Figure", path: str) -> None:
+    from rejsched.files.atomic import replacing
+    from rejsched.plots.style import write
+
+    with replacing(path) as draft:
+        write(figure, draft)
+
+
+def _report(frame: Any, as_json: bool, out: Text) -> None:
+    from rejsched.files.writing import records, save_table
+
+    columns = {name: column.tolist() for name, column in frame.items()}
+    if as_json:
+        print(json.dumps(records(columns)))
+    else:
+        print_table(columns)
+    if out:
+        save_table(columns, out)
+
+
+@grouped
+def solve(
+    jobs: JobList,
+    options: MethodOptions,
+    method: Method = "exact",
+    time_limit: TimeLimit = 60,
+    as_json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Find the best schedule, and prove how good it is."""
+    from rejsched.files import writing
+    from rejsched.files.saved import result_record
+    from rejsched.methods import loading, solving
+
+    _require_targets(jobs, out, plot)
+    function, problem = loading.resolve(method), jobs.read()
+    with show_progress():
+        result = solving.solve(problem, function, time_limit, **options.values())
+    print(writing.to_json(result_record(result, whole=False)).rstrip() if as_json else result)
+    if out:
+        writing.save(result, out)
+    if result.schedule is None:
+        raise Exit(1)
+    if plot:
+        from rejsched.plots.gantt import gantt_figure
+
+        _save_figure(gantt_figure(result), plot)
+
+
+@grouped
+def compare(
+    jobs: JobList,
+    options: MethodOptions,
+    method: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="Only these methods; FILE.py:FUNCTION adds your own. May be repeated.",
+        ),
+    ] = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each method.")] = 5,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Run every method that applies, beside the optimum."""
+    from rejsched.analysis import comparing
+    from rejsched.methods.loading import resolve
+
+    _require_targets(jobs, out)
+    chosen = list(map(resolve, method or []))
+    names, own = [m for m in chosen if not callable(m)], [m for m in chosen if callable(m)]
+    problem = jobs.read()
+    with show_progress():
+        frame = comparing.compare(
+            problem, names or None, extra=own, time_limit=time_limit, **options.values()
+        )
+    _report(frame, as_json, out)
+    if (frame["status"] == "infeasible").any():
+        raise Exit(1)
+
+
+def _range(text: str, flag: str) -> list[Any] | None:
+    """The values of 2,4,8 or FIRST:LAST[:STEP]; None for a single value."""
+    from rejsched.problems.numbers import exact
+
+    if "," in text:
+        return [exact(part, flag) for part in text.split(",")]
+    if not 1 < len(parts := re.split(r":|\.\.", text)) <= 3:
+        return None
+    first, last, step = (exact(part, flag) for part in [*parts, "1"][:3])
+    if not step or not 0 <= (last - first) // step < 10_000:
+        raise InputError(
+            f"{flag} {printable(text)} must rise from FIRST to LAST in under 10,000 steps"
+        )
+    return [first + k * step for k in range((last - first) // step + 1)]
+
+
+@grouped
+def sweep(
+    jobs: JobList,
+    options: MethodOptions,
+    method: Method = "exact",
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For each value.")] = 10,
+    as_json: Json = False,
+    out: Out = None,
+    plot: Plot = None,
+) -> None:
+    """Solve over a range of machines, rho or budget.
+
+    Write one of -m, --rho and --budget as FIRST:LAST, FIRST:LAST:STEP or a list such as 2,4,8.
+    """
+    from rejsched.analysis import sweeping
+    from rejsched.methods.loading import resolve
+
+    _require_targets(jobs, out, plot)
+    ranges = {
+        name: _range(getattr(jobs, name) or "", f"--{name}")
+        for name in ("machines", "rho", "budget")
+    }
+    firsts: dict[str, Any] = {name: str(values[0]) for name, values in ranges.items() if values}
+    if len(firsts) != 1:
+        raise InputError("give exactly one of -m, --rho and --budget as a range, such as -m 2:10")
+    problem, settings = replace(jobs, **firsts).read(), ranges | options.values()
+    with show_progress():
+        frame = sweeping.sweep(problem, method=resolve(method), time_limit=time_limit, **settings)
+    _report(frame, as_json, out)
+    if plot:
+        from rejsched.plots.sweep import sweep_figure
+
+        _save_figure(sweep_figure(frame, problem.sense), plot)
+
+
+@grouped
+def export(
+    jobs: JobList, out: Annotated[str, Option(metavar="FILE", help="A name ending in .lp or .mps.")]
+) -> None:
+    """Write the problem's integer program for another solver."""
+    import pyomo.environ  # noqa: F401  (registers the writers)
+
+    from rejsched.files.atomic import replacing, require_writable
+    from rejsched.methods.optimal import plain_model
+
+    suffix = require_writable(out, (".lp", ".mps"), [jobs.file])
+    if not len(problem := jobs.read()):
+        raise InputError("there are no jobs, so there is no model to write")
+    with replacing(out) as draft:
+        plain_model(problem).write(
+            str(draft), format=suffix[1:], io_options={"symbolic_solver_labels": True}
+        )

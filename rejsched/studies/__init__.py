@@ -1,0 +1,1 @@
+"""Resumable experiments that measure methods against the optimum."""

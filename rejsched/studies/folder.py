@@ -1,0 +1,97 @@
+"""A study's folder. Each finished instance is one file, so a kill loses only those under way."""
+
+import hashlib
+import json
+import logging
+import platform
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from rejsched.files.atomic import write_text
+from rejsched.files.records import parse_json, require_known_format
+from rejsched.files.sources import decode, read_bytes
+from rejsched.problems import InputError
+from rejsched.studies.rows import Row
+from rejsched.studies.spec import Spec
+
+logger = logging.getLogger("rejsched")
+
+FORMAT = 1
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The code is known by a hash of its source, since a version number can lag behind it."""
+    source = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        source.update(path.read_text(encoding="utf-8").encode())
+    libraries = {name: version(name) for name in ("rejsched", "highspy", "numpy", "pyomo")}
+    return {**libraries, "source": source.hexdigest(), "python": platform.python_version()}
+
+
+def _read(path: Path) -> Any:
+    name, content = read_bytes(path)
+    return parse_json(name, decode(name, content)[0], float)
+
+
+class Folder:
+    def __init__(self, path: Path, spec: Spec) -> None:
+        """Start a study here, or take up the same one again."""
+        self.path = path
+        self._files = [path / "runs" / f"{number:06}.json" for number in range(len(spec.instances))]
+        wanted = json.loads(
+            json.dumps({"format": FORMAT, "spec": spec.record, "versions": versions()}, default=str)
+        )
+        if (path / "study.json").exists():
+            self._require_same(_read(path / "study.json"), wanted)
+        elif taken := [
+            name for name in ("runs", "results.csv", "summary.csv") if (path / name).exists()
+        ]:
+            raise InputError(f"{path} holds {taken[0]} but no study.json; choose another folder")
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            if not (path / "study.json").exists():
+                write_text(path / "study.json", json.dumps(wanted, indent=1) + "\n")
+            (path / "runs").mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from None
+
+    def _require_same(self, found: Any, wanted: dict[str, Any]) -> None:
+        found = found if isinstance(found, dict) else {}
+        require_known_format(str(self.path / "study.json"), found, FORMAT)
+
+        def changed(part: str) -> str:
+            old = found[part] if isinstance(found.get(part), dict) else {}
+            # Dumping compares the order of keys too, which decides the order of the instances.
+            return ", ".join(
+                k for k, v in wanted[part].items() if json.dumps(old.get(k)) != json.dumps(v)
+            )
+
+        if keys := changed("spec"):
+            raise InputError(
+                f"{self.path} holds a study with another spec (it differs in {keys}); "
+                "choose another folder"
+            )
+        if keys := changed("versions"):
+            if self.missing():
+                raise InputError(
+                    f"{self.path} was begun with another version of the code ({keys} changed); "
+                    "finish it with that version, or choose another folder"
+                )
+            logger.warning(
+                "%s was finished with another version of the code; its rows are kept", self.path
+            )
+
+    def missing(self) -> list[int]:
+        return [number for number, file in enumerate(self._files) if not file.exists()]
+
+    def store(self, number: int, rows: list[Row]) -> None:
+        write_text(self._files[number], json.dumps(rows, default=str))
+
+    def rows(self) -> list[Row]:
+        try:
+            return [row for file in self._files for row in _read(file)]
+        except InputError as error:
+            raise InputError(f"{error}; delete that file to run its instance again") from None

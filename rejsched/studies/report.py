@@ -1,0 +1,70 @@
+"""A finished study's tables and figures."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from rejsched.files.atomic import replacing
+from rejsched.files.writing import save_table
+from rejsched.methods.table import METHODS
+from rejsched.plots.boxes import box_grid
+from rejsched.plots.style import write
+from rejsched.studies.rows import MEASURES, Row
+from rejsched.studies.spec import Spec
+
+
+def as_frame(rows: list[Row]) -> pd.DataFrame:
+    numeric = [name for name in (*MEASURES, "seconds") if name != "proved"]
+    return pd.DataFrame(rows).astype(dict.fromkeys(numeric, float))
+
+
+def summarise(table: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
+    """One row for each method and each combination of the parameters."""
+    table = table.assign(failed=table["objective"].isna(), unproved=table["proved"].eq(False))
+    groups = table.groupby([*parameters, "method"], sort=False, dropna=False)
+    return groups.agg(
+        runs=("status", "size"),
+        failed=("failed", "sum"),
+        unproved=("unproved", "sum"),
+        ratio_min=("ratio", "min"),
+        ratio_median=("ratio", "median"),
+        ratio_max=("ratio", "max"),
+        paper_ratio_median=("paper_ratio", "median"),
+        seconds_median=("seconds", "median"),
+    ).reset_index()
+
+
+def legend_names(spec: Spec) -> dict[str, str]:
+    def rebuilt(method: object) -> bool:
+        return isinstance(method, str) and "reconstruction" in METHODS[method].source
+
+    return {
+        entry.label: entry.label + " (reconstruction)" * rebuilt(entry.method)
+        for entry in spec.entries
+    }
+
+
+def write_report(path: Path, spec: Spec, rows: list[Row]) -> pd.DataFrame:
+    table = as_frame(rows)
+    save_table({name: [row[name] for row in rows] for name in rows[0]}, path / "results.csv")
+    summary = summarise(table, list(spec.instances[0].parameters))
+    save_table(
+        {str(name): column.tolist() for name, column in summary.items()}, path / "summary.csv"
+    )
+    unproved = table.loc[table["proved"].eq(False), "instance"].nunique()
+    caveat = f"\n(over the bound for {unproved} unproved instances)" if unproved else ""
+    figures = {
+        "ratio": ("ratio-to-optimum", f"objective / optimum{caveat}"),
+        "paper_ratio": ("ratio-to-paper-bound", "objective / bound of Beaumont et al."),
+        "seconds": ("seconds", "running time (s)"),
+    }
+    for value, (name, label) in figures.items():
+        methods = legend_names(spec)
+        if value == "ratio" and len(methods) > 1:
+            methods.pop("exact", None)
+        if table[value].notna().any():
+            figure = box_grid(table, value, label, spec.layout, methods)
+            for suffix in (".png", ".svg"):
+                with replacing(path / f"{name}{suffix}") as draft:
+                    write(figure, draft)
+    return table

@@ -1,0 +1,83 @@
+"""One task of a study: every method on one instance, each measured against the optimum."""
+
+from contextlib import suppress
+from typing import Any
+
+from rejsched.analysis.attempts import Entry, Optimum, attempt, ratio
+from rejsched.bounds.beaumont import beaumont_lower_bound, beaumont_upper_bound
+from rejsched.problems import DeadlineProblem, InputError, MakespanProblem, Problem, SolverError
+from rejsched.problems.numbers import Exact, rounded
+from rejsched.runtime.worker import Worker
+from rejsched.studies.instances import Instance
+
+Row = dict[str, Any]
+
+MEASURES = (
+    "objective", "bound", "optimum", "ratio", "proved", "ratio_low", "ratio_high",
+    "paper_bound", "paper_ratio", "guarantee",
+)  # fmt: skip
+_EXACT = Entry("exact", "exact")
+
+
+def _paper_bound(problem: Problem) -> Exact | None:
+    """The bound of Beaumont et al., where they have one."""
+    with suppress(InputError):
+        if isinstance(problem, MakespanProblem):
+            return beaumont_lower_bound(problem)
+        if isinstance(problem, DeadlineProblem):
+            return beaumont_upper_bound(problem)
+    return None
+
+
+def blank_row(
+    instance: Instance, entry: Entry, status: str, seconds: float | None, note: str
+) -> Row:
+    row = {
+        "instance": instance.name,
+        "method": entry.label,
+        "status": status,
+        **dict.fromkeys(MEASURES),
+    }
+    return row | {"seconds": seconds, **instance.parameters, "seed": instance.seed, "note": note}
+
+
+def measure(
+    instance: Instance, entries: tuple[Entry, ...], time_limit: float, worker: Worker
+) -> list[Row]:
+    """Raises `SolverError` if a bound crosses an objective."""
+    problem = instance.problem()
+    runs = entries if _EXACT in entries else (*entries, _EXACT)
+    attempts = [(entry.label, attempt(problem, entry, time_limit, worker)) for entry in runs]
+    paper = _paper_bound(problem)
+    try:
+        optimum = Optimum.of(problem, attempts)
+        if (
+            optimum
+            and paper is not None
+            and (paper > optimum.best if problem.sense == "min" else paper < optimum.best)
+        ):
+            raise SolverError("the paper's bound is beaten by a schedule")
+    except SolverError as error:
+        raise SolverError(
+            f"the study is stopped at the instance {instance.name}: {error}"
+        ) from None
+    rows = []
+    for entry, (_, found) in zip(entries, attempts, strict=False):
+        row = blank_row(instance, entry, found.status, found.seconds, found.note)
+        if optimum and found.objective is not None:
+            low, high = sorted(ratio(found.objective, end) for end in (optimum.bound, optimum.best))
+            row |= {
+                "status": "optimal" if found.objective == optimum.bound else "feasible",
+                "objective": rounded(found.objective),
+                "bound": rounded(optimum.bound),
+                "optimum": rounded(optimum.best) if optimum.proved else None,
+                "ratio": ratio(found.objective, optimum.bound),
+                "proved": optimum.proved,
+                "ratio_low": low,
+                "ratio_high": high,
+                "guarantee": found.guarantee,
+            }
+            if paper is not None:
+                row |= {"paper_bound": rounded(paper), "paper_ratio": ratio(found.objective, paper)}
+        rows.append(row)
+    return rows
