@@ -16,30 +16,34 @@ from rejsched.problems import CompletionProblem, InputError
 from rejsched.problems.numbers import Exact, Number, exact, spell, tidy, whole
 
 
-def adversary_penalties(ratio: Number, machines: int = 1, decimals: int = 12) -> list[Exact]:
+def adversary_penalties(
+    ratio: Number, machines: int = 1, decimals: int = 9, most_jobs: int = 2500
+) -> list[Exact]:
     """The smallest penalties, rounded up to `decimals`, that force `ratio` on any online policy.
 
-    Raises `InputError` if the sequence does not end within 1,000 jobs a machine.
+    Raises `InputError` if the sequence does not end within `most_jobs`.
     """
     top, bottom = exact(ratio, "ratio").as_integer_ratio()
-    m, one = whole(machines, "machines", 1, 100), 10 ** whole(decimals, "decimals", 0, 30)
+    m, one = whole(machines, "machines", 1, 1000), 10 ** whole(decimals, "decimals", 0, 30)
+    limit = whole(most_jobs, "most_jobs", 1, 10**6)
     if top < bottom:
         raise InputError("the ratio must be at least 1")
-    limit = 1000 * m
-    largest = 1000 * limit * one
-    ends = integers([(place // m + 1) * one for place in range(limit)], largest)
-    dearest_first, penalties, online = ends[:0], [], 0
+    ends = integers([(place // m + 1) * one for place in range(limit)], limit * limit * one)
+    negated = np.zeros_like(ends)  # the penalties so far, dearest first
+    penalties, online = [], 0
     for k in range(limit):
         # A penalty that meets (7) is high enough for the optimum to accept the new job.
-        optimum = one + int(np.minimum(dearest_first, ends[1 : k + 1]).sum())
-        penalty = max(0, ceil_div(top * optimum, bottom) - online)
-        penalties.append(tidy(Fraction(penalty, one)))
-        if penalty <= ends[k]:
-            return penalties
+        optimum = one + int(np.minimum(-negated[:k], ends[1 : k + 1]).sum())
+        penalties.append(max(0, ceil_div(top * optimum, bottom) - online))
+        if penalties[k] <= int(ends[k]):
+            return [tidy(Fraction(penalty, one)) for penalty in penalties]
         online += int(ends[k])
-        capped = min(penalty, 1000 * one)  # no completion time is later
-        dearest_first = np.insert(dearest_first, int((dearest_first > capped).sum()), capped)
-    raise InputError(f"the adversary cannot force the ratio {spell(Fraction(top, bottom))}")
+        entry = -min(penalties[k], limit * one)  # no completion time is later
+        place = int(negated[:k].searchsorted(entry))
+        negated[place + 1 : k + 1] = negated[place:k]
+        negated[place] = entry
+    shown = spell(Fraction(top, bottom))
+    raise InputError(f"the adversary cannot force the ratio {shown} within {limit:,} jobs")
 
 
 @dataclass(frozen=True)

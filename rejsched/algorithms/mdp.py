@@ -57,13 +57,14 @@ def mdp(data: DeadlineData, clock: Clock, kappa: int, ties: str) -> Outcome:
 
 
 def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Machines:
-    """Equation (12): as a full table where that fits, else over the loads that occur."""
+    """Equation (12): as a full table or, where that is larger, over the loads that occur."""
     horizon = data.deadlines[jobs[-1]]
     cells = (horizon + 1) ** min(count, 30)
-    if cells <= 10**7 and cells * len(jobs) <= 5 * 10**8 and data.weight([jobs]) < 2**61:
+    states = state_estimate(len(jobs), count, horizon)
+    if cells <= min(10**7, 5 * 10**8 / len(jobs), 300 * states) and data.weight([jobs]) < 2**61:
         return _full_table(data, jobs, count, clock)
     try:
-        if state_estimate(len(jobs), count, horizon) <= 5 * 10**6:
+        if states <= 5 * 10**6:
             task = Task(data.sizes, data.weights, count, data.deadlines)
             return cheapest(task, jobs, data.weight([jobs]) + 1, 10**6, clock) or []
     except TooLarge:

@@ -20,9 +20,11 @@ def _free_columns(problem: Problem) -> list[str]:
 
 
 def job_rows(problem: Problem) -> list[Job]:
-    return list(
-        zip(*(problem.columns[name].values() for name in _free_columns(problem)), strict=True)
-    )
+    """Where rho sets the penalties, a row's penalty only says whether the job is mandatory."""
+    columns = [problem.columns[name].values() for name in _free_columns(problem)]
+    if getattr(problem, "rho", None) is not None:
+        columns[1] = tuple(penalty if penalty == math.inf else 1 for penalty in columns[1])
+    return list(zip(*columns, strict=True))
 
 
 def rebuilt(problem: Problem, jobs: Sequence[Job] | None = None, **changes: Any) -> Problem:

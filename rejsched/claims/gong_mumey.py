@@ -23,12 +23,12 @@ _EPSILON = Fraction(1, 2)
 
 def _crowded(rng: random.Random) -> MakespanProblem:
     """About 1/Delta jobs of like size, so that the lemmas that count jobs come close to failing."""
+    if rng.random() < 0.3:
+        return _uneven(rng)  # the crowded ones have one machine, where optima come quickly
     n, low = rng.randint(20, 45), rng.choice((20, 30, 39))
     p, e = ([rng.randint(low, 40) for _ in range(n)] for _ in range(2))
     cheap = rng.choice((Fraction(1, 2), 1, 2))
-    return MakespanProblem(
-        p, rng.choice((1, 1, 2)), [cheap * x for x in e], budget=rng.randint(0, 2 * sum(p))
-    )
+    return MakespanProblem(p, 1, [cheap * x for x in e], budget=rng.randint(0, 2 * sum(p)))
 
 
 def _uneven(rng: random.Random) -> MakespanProblem:
@@ -36,6 +36,14 @@ def _uneven(rng: random.Random) -> MakespanProblem:
     n = rng.randint(2, 7)
     p, e = ([rng.randint(1, rng.choice((8, 300))) for _ in range(n)] for _ in range(2))
     return MakespanProblem(p, rng.randint(1, 3), e, budget=rng.randint(sum(p) // 2, sum(p)))
+
+
+def _level(rng: random.Random) -> MakespanProblem:
+    """A like large job for each machine, so that LP(11) must split small ones to level them."""
+    m, small = rng.randint(2, 3), rng.randint(3, 6)
+    p = [rng.randint(398, 400) for _ in range(m)] + [rng.randint(3, 9) for _ in range(small)]
+    e = [1000] * m + [rng.choice((rng.randint(3, 8), 50)) for _ in range(small)]
+    return MakespanProblem(p, m, e, budget=sum(p) - rng.randint(0, 10))
 
 
 def _correct_guess(problem: MakespanProblem) -> tuple[set[int], lp2.Lp2Solution | None]:
@@ -228,7 +236,7 @@ CLAIMS = (
         _G + "Lemma 20",
         "A basic solution of LP(11) has at most m + 1 fractional jobs.",
         _on(_lemma_20),
-        _uneven,
+        _level,
     ),
     Claim(
         "gong-theorem-21",

@@ -27,10 +27,8 @@ def _smaller(problem: Problem) -> Iterator[Problem]:
         divided = [tuple(_divided(value, divisor) for value in job) for job in jobs]
         if divided != jobs:
             yield rebuilt(problem, divided, budget=budget and _divided(budget, divisor))
-    # Proportional penalties follow the durations, so only those can change.
-    free = 1 if getattr(problem, "rho", None) is not None else None
     for place, job in enumerate(jobs):
-        for i, value in enumerate(job[:free]):
+        for i, value in enumerate(job):
             for lower in _lower(value):
                 yield rebuilt(
                     problem, [*jobs[:place], (*job[:i], lower, *job[i + 1 :]), *jobs[place + 1 :]]

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from rejsched.models.packing import PackingModel
 
 _MAX_ARCS = 150_000
-_MAX_NODES = 50_000
+_MAX_NODES = 2_000
 
 
 @dataclass(frozen=True)
@@ -65,15 +65,15 @@ def close(kinds: Kinds, quote: Quote, goal: Goal, clock: Clock) -> None:
 
 
 class _Tree:
-    """Best-first branching on how many jobs of each kind are rejected."""
+    """Best-first branching on how many jobs are rejected: in all, and then of each kind."""
 
     def __init__(
         self, model: "PackingModel", kinds: Kinds, goal: Goal, target: int, clock: Clock
     ) -> None:
         self._model, self._goal, self._target, self._clock = model, goal, target, clock
-        self._sizes = np.array(kinds.sizes, float)
-        self._lp = highs.BoundedLp(model.program, len(kinds))
-        self._open: list[tuple[float, int, float, Array, Array, Any]] = []
+        self._priority = np.array([*kinds.sizes, 10**6 * max(kinds.sizes)], float)
+        self._lp = highs.BoundedLp(model.program, model.rejections)
+        self._open: list[tuple[float, int, Array, Array, highs.Point]] = []
         self._order = itertools.count(0, -1)  # among equal bounds, the newest first
 
     def _cutoff(self) -> int:
@@ -82,19 +82,23 @@ class _Tree:
     def _add(self, lower: Array, upper: Array, basis: Any) -> None:
         point = self._lp.solve(lower, upper, basis, self._clock)
         if point and (loss := self._model.loss(point.value)) < self._cutoff():
-            heapq.heappush(self._open, (loss, next(self._order), point.value, lower, upper, point))
+            heapq.heappush(self._open, (loss, next(self._order), lower, upper, point))
 
     def search(self) -> bool:
         """Whether it proved that no schedule beats the cutoff."""
-        model, count = self._model, len(self._sizes)
-        self._add(model.program.lower[:count], model.program.upper[:count], None)
-        unsettled = math.inf  # the least bound of a leaf that tolerances kept open
+        model = self._model
+        root = model.program.lower[model.rejections], model.program.upper[model.rejections]
+        self._add(*root, None)
+        unsettled = math.inf  # the least bound of the nodes that HiGHS could not close
+        proved, nodes = 0, 0
         while self._open and self._open[0][0] < self._cutoff():
-            if len(self._open) > _MAX_NODES:
-                return False
-            loss, _, value, lower, upper, point = heapq.heappop(self._open)
-            self._goal.prove(int(min(loss, unsettled)))
-            room = model.value(self._cutoff()) - value
+            loss, _, lower, upper, point = heapq.heappop(self._open)
+            if min(loss, unsettled) > proved:
+                self._goal.prove(proved := int(min(loss, unsettled)))
+            if (nodes := nodes + 1) > _MAX_NODES:  # HiGHS's cuts may do what branching has not
+                unsettled = max(proved, self._pack(*root))
+                break
+            room = model.value(self._cutoff()) - point.value
             upper = np.where(point.reduced_costs > room, lower, upper)
             lower = np.where(-point.reduced_costs > room, upper, lower)
             fraction = np.abs(point.x - np.rint(point.x))
@@ -103,9 +107,9 @@ class _Tree:
                 if loss < self._cutoff():
                     unsettled = min(unsettled, max(loss, self._pack(lower, upper)))
                 continue
-            kind = int(np.argmax(np.where(fraction < 1e-6, -1, fraction * self._sizes)))
+            branch = int(np.argmax(np.where(fraction < 1e-6, -1, fraction * self._priority)))
             fewer, more = upper.copy(), lower.copy()
-            fewer[kind], more[kind] = math.floor(point.x[kind]), math.ceil(point.x[kind])
+            fewer[branch], more[branch] = math.floor(point.x[branch]), math.ceil(point.x[branch])
             self._add(more, upper, point.basis)
             self._add(lower, fewer, point.basis)
         self._goal.prove(int(min(unsettled, self._cutoff())))
@@ -114,11 +118,8 @@ class _Tree:
     def _pack(self, lower: Array, upper: Array) -> float:
         """Leave a node to HiGHS; return a bound on it that is valid up to the cutoff."""
         model, program, cutoff = self._model, self._model.program, self._cutoff()
-        node = replace(
-            program,
-            lower=np.concatenate((lower, program.lower[len(lower) :])),
-            upper=np.concatenate((upper, program.upper[len(upper) :])),
-        )
+        node = replace(program, lower=program.lower.copy(), upper=program.upper.copy())
+        node.lower[model.rejections], node.upper[model.rejections] = lower, upper
         answer = highs.solve(node, self._clock, objective_bound=model.value(cutoff))
         if answer.x is not None:
             self._goal.offer(model.patterns(answer.x))

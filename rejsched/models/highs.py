@@ -189,23 +189,23 @@ class Point:
 
 
 class BoundedLp:
-    """A program's relaxation, re-solved as the bounds on its first `count` variables change."""
+    """A program's relaxation, re-solved as the bounds on the `chosen` variables change."""
 
-    def __init__(self, program: Program, count: int) -> None:
+    def __init__(self, program: Program, chosen: Array) -> None:
         relaxed = replace(program, integer=np.zeros_like(program.integer))
         self._highs = _loaded(relaxed, presolve="off", **_RESOLVE)
-        self._first = np.arange(count, dtype=np.int32)
+        self._chosen = chosen
 
     def solve(self, lower: Array, upper: Array, basis: Any, clock: Clock) -> Point | None:
         """None if infeasible."""
-        highs, count = self._highs, len(self._first)
-        highs.changeColsBounds(count, self._first, lower, upper)
+        highs, chosen = self._highs, self._chosen
+        highs.changeColsBounds(len(chosen), chosen, lower, upper)
         if basis is not None:
             highs.setBasis(basis)
         if not _resolve(highs, clock):
             return None
         solution = highs.getSolution()
-        x, duals = np.array(solution.col_value[:count]), np.array(solution.col_dual[:count])
+        x, duals = np.array(solution.col_value)[chosen], np.array(solution.col_dual)[chosen]
         return Point(highs.getObjectiveValue(), x, duals, highs.getBasis())
 
 

@@ -14,7 +14,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from rejsched.kernels.listing import load
-from rejsched.models.lp2 import ONE, within_budget
+from rejsched.models.lp2 import ONE, share, within_budget
 from rejsched.models.program import basic_solution
 from rejsched.problems import InputError, MakespanData, MakespanProblem, SolverError
 from rejsched.problems.base import require_kind
@@ -69,31 +69,29 @@ def for_loads(
     if room < 0:
         return None
 
-    # Times and costs are divided by their largest entry, for HiGHS's sake.
-    span = max([1, *loads, *(p[j] for j in jobs)])
+    # HiGHS's tolerances are absolute, so costs are divided by one that the optimum is near.
     scale = max(
-        [1, data.rate * max(loads), *(e[j] for j in safe), *(data.rate * p[j] for j in tiny)]
+        [1, *(data.rate * t for t in (*loads, *(p[j] for j in tiny))), *(e[j] for j in safe)]
     )
+    length = {j: share(data.rate * p[j], scale) for j in jobs}
     model = pyo.ConcreteModel("lp11")
     model.C = pyo.Var(domain=pyo.NonNegativeReals)
     model.x = x = pyo.Var(safe, domain=pyo.NonNegativeReals)
     model.y = y = pyo.Var(jobs, machines, domain=pyo.NonNegativeReals)
-    model.decided = pyo.Constraint(
-        jobs, rule=lambda _, j: sum(y[j, i] for i in machines) == (1 - x[j] if j in x else 1)
-    )
-    model.makespan = pyo.Constraint(
-        machines,
-        rule=lambda _, i: loads[i] / span + sum(p[j] / span * y[j, i] for j in jobs) <= model.C,
-    )
-    if any(p[j] for j in safe):
-        model.budget = pyo.Constraint(
-            expr=sum(p[j] / span * (1 - x[j]) for j in safe) <= room / span
-        )
+    model.decided, model.makespan = pyo.Constraint(jobs), pyo.Constraint(machines)
+    for j in jobs:
+        model.decided[j] = sum(y[j, i] for i in machines) == (1 - x[j] if j in x else 1)
+    for i in machines:
+        added = pyo.quicksum(length[j] * y[j, i] for j in jobs)
+        model.makespan[i] = data.rate * loads[i] / scale + added <= model.C
+    if load(safe, p) > room:
+        work = pyo.quicksum(share(p[j], room) * y[j, i] for j in safe for i in machines)
+        model.budget = pyo.Constraint(expr=work <= share(room, room))
     penalties = pyo.quicksum(e[j] / scale * x[j] for j in safe)
-    model.objective = pyo.Objective(expr=data.rate * span / scale * model.C + penalties)
+    model.objective = pyo.Objective(expr=model.C + penalties)
     value = basic_solution(model)
 
-    machine = {j: i for (j, i), share in y.items() if share.value >= ONE}
+    machine = {j: i for (j, i), part in y.items() if part.value >= ONE}
     t1, t2 = (tuple(j for j in tiny if (j in machine) == whole) for whole in (True, False))
     s1 = tuple(within_budget(data, [j for j in safe if j in machine], room))
     s2 = tuple(j for j in safe if x[j].value >= ONE)

@@ -53,16 +53,14 @@ def for_guess(data: MakespanData, longest: int, dearest: int) -> Lp2Solution | N
     if room < 0:
         return None
 
-    # Both rows and costs are divided by their largest entry, for HiGHS's sake.
-    span, scale = (max((column[j] for j in undecided), default=0) or 1 for column in (p, e))
+    scale = max([1, *(e[j] for j in undecided)])  # HiGHS's tolerances are absolute
     model = pyo.ConcreteModel("lp2")
     model.x = x = pyo.Var(undecided, domain=pyo.NonNegativeReals)
     model.y = y = pyo.Var(undecided, domain=pyo.NonNegativeReals)
     model.decided = pyo.Constraint(undecided, rule=lambda _, j: x[j] + y[j] == 1)
-    if any(p[j] for j in undecided):
-        model.budget = pyo.Constraint(
-            expr=sum(p[j] / span * y[j] for j in undecided) <= room / span
-        )
+    if sum(p[j] for j in undecided) > room:
+        work = pyo.quicksum(share(p[j], room) * y[j] for j in undecided)
+        model.budget = pyo.Constraint(expr=work <= share(room, room))
     costs = (data.rate * p[j] / (m * scale) * y[j] + e[j] / scale * x[j] for j in undecided)
     model.objective = pyo.Objective(expr=pyo.quicksum(costs))
     value = basic_solution(model)
@@ -74,6 +72,11 @@ def for_guess(data: MakespanData, longest: int, dearest: int) -> Lp2Solution | N
         raise SolverError("the solution of LP(2) has more than one fractional job")
     value *= scale * float(data.unit)
     return Lp2Solution(tuple(a1), tuple(r1), tuple(x1), tuple(x2), tuple(x3), value, model)
+
+
+def share(part: int, whole: int) -> float:
+    """A coefficient that HiGHS can take. A job that is cut to the cap is far too long to accept."""
+    return min(part / max(whole, 1), 1e6)
 
 
 def within_budget(data: MakespanData, jobs: list[int], room: int) -> list[int]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pyomo.core as pyo
 
 from rejsched.kernels.arrays import Array
@@ -12,7 +13,7 @@ from rejsched.runtime.clock import Clock
 
 
 class PackingModel:
-    """The first variables of `program` are the numbers rejected, one for each kind."""
+    """`rejections` says where in `program` the numbers rejected are: by kind, then in all."""
 
     def __init__(
         self, kinds: Kinds, arcs: list[tuple[int, int]], may_lose: Sequence[int], clock: Clock
@@ -21,6 +22,8 @@ class PackingModel:
         self._model = model = arc_flow_model(arcs, kinds.sizes, kinds.counts, kinds.machines, clock)
         for kind, count in enumerate(may_lose):
             model.rejected[kind].setub(count)
+        model.total = pyo.Var(domain=pyo.Integers, bounds=(0, sum(may_lose)))
+        model.counted = pyo.Constraint(expr=model.total == pyo.quicksum(model.rejected.values()))
         optional = [kind for kind, count in enumerate(may_lose) if count]
         model.loss = pyo.Objective(
             expr=pyo.quicksum(float(kinds.weights[k]) * model.rejected[k] for k in optional)
@@ -35,6 +38,7 @@ class PackingModel:
         self._unit = objective_unit(max((kinds.weights[k] for k in optional), default=1))
         self._translation = translate(model, clock, self._unit)
         self.program = self._translation.program
+        self.rejections = np.array([*range(len(kinds)), len(self.program.cost) - 1], np.int32)
 
     def loss(self, value: float) -> float:
         """The whole loss that a bound on the program's objective safely implies."""

@@ -60,7 +60,7 @@ def gantt(result: Result, ax: Axes | None) -> Axes:
 
     _draw(ax, [_Bar(0, 0, makespan, i + 1, 0.7) for i in range(problem.machines)], [_IDLE])
     _draw(ax, running, [BLUE, SKY])
-    _draw(ax, rejected, [ORANGE, "#F5D08A"])
+    _draw(ax, rejected, [ORANGE, "#F5D08A"] if len(rejected) <= 1000 else [ORANGE])
     _name_bars(ax, problem, running, ["white", "black"])
     _name_bars(ax, problem, rejected, ["black"])
     handles: list[Artist] = [Patch(color=BLUE, label="job"), Patch(color=_IDLE, label="idle")]
@@ -171,7 +171,7 @@ def _mark_deadlines(ax: Axes, problem: DeadlineProblem, bars: list[_Bar], right:
             if problem.deadlines[bar.job] != math.inf
         ]
         ax.add_collection(LineCollection(paths, colors=RED, linewidths=0.6))
-    size = 5 if few else 3 if len(bars) <= 500 and problem.machines <= 30 else 1
+    size = 5 if few else 3.5 if len(bars) <= 1000 else 2
     ax.plot(
         [d for _, d in due],
         lift,
