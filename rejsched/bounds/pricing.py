@@ -65,7 +65,8 @@ def quote(
     and rounding up nothing if it is not. So the kinds `likely` to be accepted are rounded down.
     """
     sizes, weights = kinds.sizes, kinds.weights
-    counts = residual.counts.tolist()
+    present = np.flatnonzero(residual.counts)
+    counts = dict(zip(present.tolist(), residual.counts[present].tolist(), strict=True))
     if budget_price:
         prices = np.maximum(0, prices - budget_price * np.array(sizes, float))
     prices = prices * (residual.counts > 0)
@@ -85,19 +86,19 @@ def quote(
     top, bottom = unit.as_integer_ratio()
     per_tick = round(budget_price / unit)
     paid = sum(
-        count * min(w * bottom, (y + per_tick * size) * top)
-        for count, w, y, size in zip(counts, weights, points, sizes, strict=True)
+        count * min(weights[k] * bottom, (points[k] + per_tick * sizes[k]) * top)
+        for k, count in counts.items()
     )
     paid -= per_tick * top * (residual.budget or 0)
     return Quote(points, per_tick, unit, Fraction(paid, bottom), residual.machines, table, items)
 
 
 def _items(
-    kinds: Kinds, counts: list[int], points: list[int]
+    kinds: Kinds, counts: dict[int, int], points: list[int]
 ) -> tuple[list[Pattern], list[int], list[int], list[int]]:
     """Bundles of each priced kind that can make up any number of copies on one machine."""
     sizes, deadlines = kinds.sizes, kinds.deadlines
-    priced = [k for k, y in enumerate(points) if y and sizes[k] <= deadlines[k]]
+    priced = [k for k in counts if points[k] and sizes[k] <= deadlines[k]]
     if len(priced) > 100:
         columns = ([column[k] for k in priced] for column in (sizes, deadlines, points))
         priced = [priced[i] for i in undominated(*columns)]

@@ -81,7 +81,7 @@ class Numbers:
     def is_plain(self, column: int) -> bool:
         """Whether every cell is just digits, with perhaps a decimal point."""
         cells = self.table.columns[column]
-        if set(map(type, cells)) != {str} or not all(map(PLAIN_DECIMALS.fullmatch, cells)):
+        if set(map(type, cells)) != {str} or not all(map(PLAIN_DECIMALS.fullmatch, set(cells))):
             return False
         return "." not in "".join(cells) or self.mark(column) == "."
 

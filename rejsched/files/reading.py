@@ -152,7 +152,8 @@ def _other_columns(
     }
     if "deadline" in roles and not any(map(dates.is_date, table.columns[roles["deadline"]][:1])):
         repeated.add(roles["deadline"])
-    if "id" in roles and all(map(str.__eq__, problem.ids, map(text, table.columns[roles["id"]]))):
+    typed = table.columns[roles["id"]] if "id" in roles else None
+    if typed is not None and (list(problem.ids) == typed or problem.ids == tuple(map(text, typed))):
         repeated.add(roles["id"])
     others: dict[str, Sequence[Any]] = {}
     for column, cells in enumerate(table.columns):

@@ -52,7 +52,7 @@ def read_bytes(path: Any) -> tuple[str, bytes]:
 def decode(name: str, content: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be assumed."""
     known = next((codec for mark, codec in _MARKS if content.startswith(mark)), encoding)
-    if known is None and b"\0" in content[:100]:
+    if known is None and 5 * content[:100].count(0) > len(content[:100]):
         known = "utf-16-le" if content[1:100:2].count(0) > content[:100:2].count(0) else "utf-16-be"
     failure: Exception | None = None
     for codec in [known] if known else ["utf-8", "cp1252"]:
@@ -61,10 +61,13 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> tuple[str,
         except LookupError:
             raise InputError(f"there is no encoding {printable(codec)}") from None
         except UnicodeError as error:
-            failure = error
+            failure = failure or error
+            if codec == "utf-8" and not content.decode(codec, "ignore").isascii():
+                break  # UTF-8 with a damaged byte, which a code page would garble throughout
             continue
         if "\0" in decoded:
-            break
+            row = decoded.count("\n", 0, decoded.index("\0")) + 1
+            raise InputError(f"{name}, row {row}: it holds a NUL character, so it is not text")
         note = (
             "it is not UTF-8 and was read as Windows-1252; if letters look wrong, give --encoding"
         )

@@ -23,8 +23,10 @@ def fullest(sizes: Sequence[int], deadlines: Sequence[int], *, late: bool = Fals
         if deadline != limit:
             limit, mask = deadline, (2 << deadline) - 1
         rows.append(reach)
+        if reach == mask:  # every time is reached already
+            continue
         reach |= (reach << size) & mask
-        if not late and reach >> last:
+        if deadline == last and not late and reach >> last:
             break
     end = reach.bit_length() - 1
     chosen = []
