@@ -43,7 +43,8 @@ with tempfile.TemporaryDirectory() as folder:
         )
         result = json.loads(output)
         print(
-            f"{kind:13} n={n:<8} m={m:<5} process {wall:5.1f} s, solving {result['seconds']:5.1f} s, "
+            f"{kind:13} n={n:<8} m={m:<5} process {wall:5.2f} s, "
+            f"solving {result['seconds']:5.1f} s, "
             f"gap {100 * result['gap']:.2g}%, {memory:.0f} MB",
             flush=True,
         )

@@ -29,7 +29,9 @@ def small_problems(
         )
         top = rng.choice((4, 10, 30, 100))
         p = [rng.randint(rng.choice((1, top // 3)), top) for _ in range(n)]
-        others = [rng.randint(1, rng.choice((max(2, top // m), top, 2 * top))) for _ in range(n)]
+        others = [
+            rng.randint(1, rng.choice((max(2, top // m), top, 2 * top, 10 * top))) for _ in range(n)
+        ]
         if kind == "mandatory":
             return MakespanProblem(p, m)
         if kind == "proportional":

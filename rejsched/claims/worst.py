@@ -127,7 +127,7 @@ def _mutated(problem: Problem, most_jobs: int, rng: random.Random) -> Problem:
         elif move < 0.2:
             jobs.insert(rng.randrange(len(jobs)), jobs.pop(place))
         elif move < 0.3 and budget is not None:
-            budget = moved(budget)
+            budget = rng.choice((moved(budget), sum(job[0] for job in jobs if rng.random() < 0.5)))
         else:
             field = rng.choice([i for i, value in enumerate(jobs[place]) if value != math.inf])
             jobs[place][field] = moved(jobs[place][field])

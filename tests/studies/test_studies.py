@@ -1,0 +1,145 @@
+import json
+import os
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+import rejsched as rs
+from rejsched.studies import folder, rows
+from rejsched.studies.spec import built_in_names, load_spec
+
+GRID = {"kind": "deadline", "jobs": 12, "machines": [2, 3]}
+SPEC = {"repeats": 2, "methods": ["mdp", "berman"], "instances": GRID}
+
+
+def untimed(table):
+    return table.drop(columns="seconds")
+
+
+def test_a_killed_study_resumes_to_the_same_table(tmp_path):
+    spec, killed = tmp_path / "spec.toml", tmp_path / "killed"
+    (tmp_path / "mine.py").write_text(
+        "import time\ndef slow(problem):\n    time.sleep(0.2)\n    return []\n"
+    )
+    spec.write_text(
+        'repeats = 8\nmethods = ["mdp", "mine.py:slow"]\n'
+        '[instances]\nkind = "deadline"\njobs = 9\nmachines = 2\n'
+    )
+    command = [sys.executable, "-m", "rejsched", "study", spec, "--out", killed, "--workers", "1"]
+    with subprocess.Popen(command) as process:
+        while process.poll() is None and not list(killed.glob("runs/0*.json")):
+            time.sleep(0.02)
+        process.kill()
+    assert not (killed / "results.csv").exists()
+    started = []
+    resumed = rs.study(spec, killed, progress=lambda done, _: started.append(done))
+    assert started[0] >= 1
+    assert untimed(resumed).equals(untimed(rs.study(spec, tmp_path / "whole", workers=2)))
+    assert len(pd.read_csv(killed / "results.csv")) == 16
+    assert {
+        "summary.csv",
+        "ratio-to-optimum.png",
+        "ratio-to-paper-bound.svg",
+        "seconds.png",
+    } <= set(os.listdir(killed))
+    with open(tmp_path / "mine.py", "a") as file:
+        file.write("CHANGED = 1\n")
+    with pytest.raises(rs.InputError, match=r"another spec \(it differs in methods"):
+        rs.study(spec, killed)
+
+
+def test_failures_become_rows_and_files_can_be_instances(tmp_path):
+    def dies(problem):
+        os._exit(1)
+
+    (tmp_path / "a.csv").write_text("duration\n3\n3\n2\n2\n2\n")
+    files = {"folder": str(tmp_path), "pattern": "*.csv", "machines": 2}
+    table = rs.study({"methods": [dies, "mdp", "lpt"], "instances": files}, tmp_path / "out")
+    assert table["status"].tolist() == ["error", "refused", "feasible"]
+    assert table.loc[2, ["objective", "optimum", "ratio"]].tolist() == [7, 6, 7 / 6]
+
+
+def test_an_unproved_optimum_gives_an_interval_and_other_code_is_not_mixed_in(tmp_path):
+    spec = {
+        "methods": ["lpt"],
+        "time_limit": 0,
+        "instances": {"kind": "proportional", "jobs": 30, "machines": 5},
+    }
+    [row] = rs.study(spec, tmp_path).itertuples()
+    assert not row.proved and pd.isna(row.optimum) and row.ratio_low < row.ratio_high == row.ratio
+    record = json.loads((tmp_path / "study.json").read_text())
+    record["versions"]["source"] = "older"
+    (tmp_path / "study.json").write_text(json.dumps(record))
+    assert folder.Folder(tmp_path, load_spec(spec)).rows()[0]["objective"] == row.objective
+    (tmp_path / "runs" / "000000.json").unlink()
+    with pytest.raises(rs.InputError, match="another version of the code"):
+        rs.study(spec, tmp_path)
+
+
+def test_a_crossing_bound_stops_the_study(tmp_path, monkeypatch):
+    monkeypatch.setattr(rows, "beaumont_upper_bound", lambda _: 1)
+    with pytest.raises(rs.SolverError, match="the study is stopped at the instance"):
+        rs.study(SPEC, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("change", "key"),
+    [
+        ({"repeat": 3}, "`repeat`"),
+        ({"repeats": "many"}, "`repeats`"),
+        ({"methods": ["mpd"]}, "`methods`: there is no method mpd"),
+        ({"methods": [{"method": "mdp", "kapa": 2}]}, "no option kapa"),
+        ({"instances": GRID | {"sigma": [1, -1]}}, "sigma -1 is negative"),
+        ({"instances": GRID | {"rho": 2}}, "no key `rho`"),
+        ({"instances": {"kind": "deadline", "jobs": 3}}, "`machines` is missing"),
+        ({"figure": {"x": "colour"}}, "`figure.x`"),
+    ],
+)
+def test_a_mistake_names_its_key(change, key):
+    with pytest.raises(rs.InputError, match=key):
+        load_spec(SPEC | change)
+
+
+def test_the_built_in_studies_have_the_papers_sizes():
+    sizes = {name: len(load_spec(name).instances) for name in built_in_names()}
+    assert sizes == {
+        "beaumont-deadlines": 720,
+        "beaumont-makespan": 720,
+        "gong-mumey": 300,
+        "online": 720,
+    }
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_table(tmp_path):
+    distributed = pytest.importorskip("distributed")
+
+    def slow(problem):
+        time.sleep(0.3)
+        return []
+
+    spec = SPEC | {"repeats": 5, "methods": ["mdp", slow]}
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
+    with distributed.LocalCluster(
+        n_workers=0, processes=False, local_directory=tmp_path, **loopback
+    ) as cluster:
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+        command += ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--nthreads", "1"]
+        command += ["--dashboard-address", "127.0.0.1:0", "--local-directory", tmp_path]
+        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            cluster.wait_for_workers(2, timeout=60)
+            table = rs.study(
+                spec,
+                tmp_path / "cluster",
+                scheduler=cluster.scheduler_address,
+                progress=lambda done, _: workers[0].kill() if done == 2 else None,
+            )
+            assert [worker.poll() is None for worker in workers] == [False, True]
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
+    assert untimed(table).equals(untimed(rs.study(spec, tmp_path / "local", workers=2)))

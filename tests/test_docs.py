@@ -1,0 +1,66 @@
+"""Run the manual: `console` blocks in a shell, `pycon` blocks as doctests. `...` matches anything."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from rejsched.claims.verifying import CLAIMS
+from rejsched.methods.table import METHODS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page):
+    return re.findall(r"^```(console|pycon)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+def run_console(block):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    for step in re.split(r"^\$ ", block, flags=re.M)[1:]:
+        command, _, expected = step.partition("\n")
+        done = subprocess.run(
+            command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
+        )
+        assert done.returncode == 0 or (expected and done.returncode == 1), done.stderr
+        assert not expected or doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), (
+            done.stdout
+        )
+
+
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_the_examples_run_and_print_what_they_show(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, block in blocks(page):
+        if language == "console":
+            run_console(block)
+        else:
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            assert doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed == 0
+            names = test.globs
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_every_claim_and_method_is_listed():
+    claims, methods = (
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("claims.md", "methods.md")
+    )
+    assert all(
+        f"| `{c.name}` | {c.expected} | {c.statement.replace('|', '&#124;')} |" in claims
+        for c in CLAIMS
+    )
+    assert all(f"| `{name}` |" in methods for name in METHODS)
