@@ -47,6 +47,10 @@ def weighted(seed):
     return _generated(seed, [("weighted", 10, {}), ("weighted", 20, {})])
 
 
+def fine_weighted(seed):
+    return _generated(seed, [("weighted", 20, {})], scale=100)
+
+
 def _listed(folder):
     with open(folder / "optima.csv", newline="") as file:
         return list(csv.DictReader(file))
@@ -93,5 +97,5 @@ def on_time(data):
         yield Case(row["file"], problem, int(row["most_jobs_on_time"]))
 
 
-GENERATED = {"grid": grid, "fine": fine, "weighted": weighted}
+GENERATED = {"grid": grid, "fine": fine, "weighted": weighted, "fine-weighted": fine_weighted}
 PUBLIC = {"reference": reference, "pcmax": pcmax, "knapsack": knapsack, "on_time": on_time}

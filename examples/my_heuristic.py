@@ -16,10 +16,10 @@ def dear_jobs_only(problem):
     return rows
 
 
-within_two = Claim(
-    name="within-two",
+within_three_halves = Claim(
+    name="three-halves",
     source="a guess",
-    statement="On two machines, dear_jobs_only is within twice the optimum.",
-    check=lambda problem: 2 - objective_of(problem, dear_jobs_only) / optimum(problem),
+    statement="On two machines, dear_jobs_only is within 3/2 of the optimum.",
+    check=lambda problem: 1.5 - objective_of(problem, dear_jobs_only) / optimum(problem),
     instances=small_problems("penalty", machines=2),
 )

@@ -1,4 +1,4 @@
-"""Run the manual: `console` blocks in a shell, `pycon` blocks as doctests. `...` matches anything."""
+"""Run the manual: `console` blocks in a shell, `pycon` blocks as doctests."""
 
 import doctest
 import os

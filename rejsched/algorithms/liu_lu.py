@@ -8,6 +8,7 @@ candidates grow the base by cheap jobs, or trim from it the long jobs of least g
 import heapq
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import takewhile
 from typing import NamedTuple
 
 from rejsched.algorithms.gains import Gains
@@ -78,8 +79,8 @@ def liu_lu(data: MakespanData, clock: Clock, variant: str) -> Outcome:
     key = gains.total_penalty, -1, 0
     for place in range(len(gains.jobs)):
         family = _Family(gains, place, rank)
-        candidates = list(family.candidates())
-        if variant == "fast":
+        candidates = list(takewhile(lambda _: not clock.expired, family.candidates()))
+        if variant == "fast" and candidates:
             candidates = [min(candidates, key=lambda candidate: candidate.estimate)]
         for candidate in sorted(c for c in candidates if c.floor <= key[0]):
             if (candidate.floor, place, candidate.number) > key or clock.expired:

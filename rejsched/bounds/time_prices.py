@@ -6,6 +6,7 @@ the weight on time is at most the rent of all machines plus each job's surplus o
 
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import sub
 from typing import Any
 
 import numpy as np
@@ -73,10 +74,9 @@ def from_fast_machine(data: DeadlineData, fill: FractionalFill) -> TimePrices:
 def from_minimum_cut(data: DeadlineData) -> TimePrices:
     """For weight = size: the price is 1 until the best moment, which gives the flow bound."""
     p, d, _ = data.columns(data.candidates)
-    largest = (len(p) + data.machines) * max(d, default=0) + 1
-    ends = integers([0, *d], largest)
-    starts = np.sort(ends - integers([0, *p], largest))
-    moments = np.concatenate((starts, ends))
+    exact = [0, *d, 0, *map(sub, d, p)]
+    moments = np.array(exact, float)  # floats only choose the moment; any gives a valid bound
+    ends, starts = moments[: len(p) + 1], np.sort(moments[len(p) + 1 :])
 
     def beyond(times: Array) -> Any:
         """For each moment, the sum of max(0, time - moment)."""
@@ -84,7 +84,7 @@ def from_minimum_cut(data: DeadlineData) -> TimePrices:
         sums = np.concatenate((np.cumsum(times[::-1])[::-1], times[:1] * 0))
         return sums[later] - (len(times) - later) * moments
 
-    best = int(moments[np.argmin(data.machines * moments + beyond(ends) - beyond(starts))])
+    best = exact[np.argmin(data.machines * moments + beyond(ends) - beyond(starts))]
     return TimePrices([(best, 1)] if best else [])
 
 

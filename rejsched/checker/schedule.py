@@ -41,15 +41,24 @@ def _overlaps(problem: Problem, schedule: Schedule) -> Iterator[str]:
         busy[machine] = max((until, other), (end, job))
 
 
+def _late_jobs(problem: DeadlineProblem, schedule: Schedule) -> Iterator[str]:
+    durations, deadlines = problem.columns["duration"], problem.columns["deadline"]
+    top, bottom = (durations.unit / deadlines.unit).as_integer_ratio()
+    for row in schedule.machines:
+        end: Exact = 0  # in the durations' unit, which spares most of the fractions
+        for job in row:
+            start = end if schedule.starts is None else schedule.starts[job] / durations.unit
+            end = start + durations.counts[job]
+            if end * top > deadlines.counts[job] * bottom and job not in deadlines.infinite:
+                yield (
+                    f"{problem.job_name(job)} is late: it ends at {spell(end * durations.unit)}, "
+                    f"after its deadline {spell(problem.deadlines[job])}"
+                )
+
+
 def _broken_rules(problem: Problem, schedule: Schedule) -> Iterator[str]:
     if isinstance(problem, DeadlineProblem):
-        deadlines = problem.deadlines
-        for job, _, _, end in schedule.timeline(problem.durations):
-            if end > deadlines[job]:
-                yield (
-                    f"{problem.job_name(job)} is late: it ends at {spell(end)}, "
-                    f"after its deadline {spell(deadlines[job])}"
-                )
+        yield from _late_jobs(problem, schedule)
         return
     for job in schedule.rejected:
         if job in problem.columns["penalty"].infinite:

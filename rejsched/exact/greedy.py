@@ -16,7 +16,9 @@ from rejsched.runtime.clock import Clock
 _GUESTS = 300  # rejected jobs that one machine may trade with
 
 
-def backward(jobs: list[int], data: DeadlineData, urgency: Sequence[float]) -> Machines:
+def backward(
+    jobs: list[int], data: DeadlineData, urgency: Sequence[float], clock: Clock
+) -> Machines:
     """Work back from the last deadline, placing the most urgent job that may end there.
 
     No machine waits while a job is available. `jobs` are in deadline order.
@@ -26,7 +28,7 @@ def backward(jobs: list[int], data: DeadlineData, urgency: Sequence[float]) -> M
     ready: list[tuple[float, int]] = []
     free = [(-deadlines[jobs[-1]] if jobs else 0, i) for i in range(min(data.machines, waiting))]
     rows: Machines = [[] for _ in range(data.machines)]
-    while waiting or ready:
+    while (waiting or ready) and not clock.expired:
         time, machine = -free[0][0], free[0][1]
         if not ready:
             time = min(time, deadlines[jobs[waiting - 1]])
@@ -46,7 +48,7 @@ def greedy_schedules(
 ) -> Iterator[Machines]:
     """Schedules to try. Fuller machines, on which the LP is slow, get more random restarts."""
     p, d, w = data.columns(jobs)
-    best = backward(jobs, data, [weight / size for weight, size in zip(w, p, strict=True)])
+    best = backward(jobs, data, [weight / size for weight, size in zip(w, p, strict=True)], clock)
     yield best
     clock.check()
     surplus = np.array(w, float) - prices.rent(p, d).astype(float) / prices.scale
@@ -64,7 +66,7 @@ def greedy_schedules(
         # The longest go first, which leaves the short ones to even out the start.
         urgency = [p[i] * (1 + rng.random() * (attempt % 2)) for i in kept]
         clock.check()
-        rows = backward([jobs[i] for i in kept], data, urgency)
+        rows = backward([jobs[i] for i in kept], data, urgency, clock)
         yield rows
         rows = _traded(rows, promising, splitter)
         yield rows

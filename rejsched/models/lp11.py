@@ -86,7 +86,7 @@ def for_loads(
         model.makespan[i] = data.rate * loads[i] / scale + added <= model.C
     if load(safe, p) > room:
         work = pyo.quicksum(share(p[j], room) * y[j, i] for j in safe for i in machines)
-        model.budget = pyo.Constraint(expr=work <= share(room, room))
+        model.budget = pyo.Constraint(expr=work <= share(room + data.spare, room))
     penalties = pyo.quicksum(e[j] / scale * x[j] for j in safe)
     model.objective = pyo.Objective(expr=model.C + penalties)
     value = basic_solution(model)

@@ -60,7 +60,7 @@ def for_guess(data: MakespanData, longest: int, dearest: int) -> Lp2Solution | N
     model.decided = pyo.Constraint(undecided, rule=lambda _, j: x[j] + y[j] == 1)
     if sum(p[j] for j in undecided) > room:
         work = pyo.quicksum(share(p[j], room) * y[j] for j in undecided)
-        model.budget = pyo.Constraint(expr=work <= share(room, room))
+        model.budget = pyo.Constraint(expr=work <= share(room + data.spare, room))
     costs = (data.rate * p[j] / (m * scale) * y[j] + e[j] / scale * x[j] for j in undecided)
     model.objective = pyo.Objective(expr=pyo.quicksum(costs))
     value = basic_solution(model)
@@ -74,9 +74,9 @@ def for_guess(data: MakespanData, longest: int, dearest: int) -> Lp2Solution | N
     return Lp2Solution(tuple(a1), tuple(r1), tuple(x1), tuple(x2), tuple(x3), value, model)
 
 
-def share(part: int, whole: int) -> float:
+def share(part: int | Fraction, whole: int) -> float:
     """A coefficient that HiGHS can take. A job that is cut to the cap is far too long to accept."""
-    return min(part / max(whole, 1), 1e6)
+    return min(float(part / max(whole, 1)), 1e6)
 
 
 def within_budget(data: MakespanData, jobs: list[int], room: int) -> list[int]:

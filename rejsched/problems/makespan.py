@@ -24,6 +24,9 @@ class MakespanData:
     budget: int | None  # None when it cannot bind
     tick: Fraction = Fraction(1)
     unit: Fraction = Fraction(1)
+    spare: Fraction = Fraction(
+        0
+    )  # the budget's last part of a tick: only a linear program can use it
 
     @cached_property
     def work(self) -> int:
@@ -149,6 +152,7 @@ class MakespanProblem(BaseProblem):
             budget=budget if budget is not None and budget < sum(sizes) else None,
             tick=tick,
             unit=unit,
+            spare=(self.budget or 0) / tick % 1,
         )
 
     def infeasibility(self) -> str | None:

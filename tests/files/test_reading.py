@@ -38,7 +38,8 @@ def read(tmp_path):
         "JOB;Processing Time;due_date\n007;1,5;4\nZoë;1.200;5.000,25\n",
         "id;PT;d\n007;1,5;4\nZoë;1 200;5\xa0000,25\n",
         'id,p,Deadline\n"007",1.5,4\nZoë,"1,200","5,000.25"\n',
-        "id  duration deadline\n--- -------- --------\n007      1.5        4\nZoë     1200  5000.25\n",
+        "id  duration deadline\n--- -------- --------\n"
+        "007      1.5        4\nZoë     1200  5000.25\n",
         '[{"id": "007", "p": 1.5, "d": 4}, {"id": "Zoë", "p": 1200, "d": 5000.25}]',
         '{"id": "007", "p": 1.5, "d": 4}\n{"id": "Zoë", "p": 1200, "d": 5000.25}\n',
         '{"ids": ["007", "Zoë"], "durations": [1.5, 1200], "deadlines": [4, 5000.25]}',
