@@ -41,7 +41,8 @@ class Prober:
                 patience = 50 if len(relaxed) in (1, 4, 16, 64) else 0
                 self._improve(makespan, self._relax(makespan, low), 0, patience)
                 continue
-            if not closed:
+            # A better schedule makes step 5's model smaller, which matters only if it is large.
+            if not closed and len(self._lp.kinds) * low > 10_000:
                 self._improve(low, self._relax(low, low), 100, 200)
             self._close(self._probe(low, closed), low)
 
