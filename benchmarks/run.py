@@ -38,7 +38,8 @@ def peer(name, problem, seconds):
             timeout=seconds + 5,
             check=True,
         )
-    except subprocess.TimeoutExpired:
+    except subprocess.SubprocessError as error:  # prtpy raises if it has no schedule in time
+        print(f"{name} gave no answer: {error}", file=sys.stderr)
         return None, None, seconds, ""
     rows, bound, taken = json.loads(done.stdout.splitlines()[-1])
     schedule = rs.Schedule(rows or []).completed(len(problem), problem.machines)
@@ -156,10 +157,10 @@ def main():
         for number, case in enumerate(cases):
             beside = name in strides and number % strides[name] == 0
             rows += measure(name, case, peers_for(case.problem) if beside else [], args.time_limit)
+        table = pd.DataFrame(rows)
+        args.out.mkdir(parents=True, exist_ok=True)
+        table.to_csv(args.out / "runs.csv", index=False)
         print(name, "done", file=sys.stderr)
-    table = pd.DataFrame(rows)
-    args.out.mkdir(parents=True, exist_ok=True)
-    table.to_csv(args.out / "runs.csv", index=False)
     print(summary(table[table["solver"] == "rejsched"]).to_string(float_format="%.3g"))
     if len(shared := table[table["beside_peers"]]):
         print("\nBeside the peers:", summary(shared).to_string(float_format="%.3g"), sep="\n")

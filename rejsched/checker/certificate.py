@@ -2,6 +2,7 @@
 
 from rejsched.checker import deadline, makespan
 from rejsched.checker.fields import Record, Unsound
+from rejsched.checker.machine import MAX_WORK
 from rejsched.problems import (
     CompletionData,
     CompletionProblem,
@@ -10,8 +11,6 @@ from rejsched.problems import (
     Problem,
 )
 from rejsched.problems.numbers import Exact, tidy
-
-MAX_WORK = 2 * 10**10  # table cells: about a minute
 
 
 def affordable(problem: Problem, certificate: Record) -> bool:

@@ -12,6 +12,7 @@ from rejsched.checker.fields import Unsound
 
 Job = tuple[int, int, int]
 
+MAX_WORK = 2 * 10**10  # cell updates for a whole certificate: about a minute
 _MAX_WIDTH = 5 * 10**7
 
 

@@ -60,6 +60,8 @@ def work(data: MakespanData, certificate: Record) -> float:
     total: float = 0
     for argument in fields.items(certificate, "arguments", dict):
         total += 300 * len(data.sizes)
+        if total > machine.MAX_WORK:
+            break
         if argument.get("kind") == "job-prices":
             total += machine.work(_priced(data, argument), fields.field(argument, "most"))
         elif argument.get("kind") == "knapsack":

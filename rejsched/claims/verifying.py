@@ -15,7 +15,7 @@ CLAIMS = (*beaumont.CLAIMS, *gong_mumey.CLAIMS, *epstein.CLAIMS, *lower_bound.CL
 
 
 def verify(
-    claims: Claim | str | Iterable[Claim | str] | None = None, *, trials: int = 100, seed: int = 0
+    claims: Claim | str | Iterable[Claim | str] | None = None, *, trials: int = 60, seed: int = 0
 ) -> list[Finding]:
     """Run your own claims, or the papers' by name or by a prefix such as "gong"; by default all."""
     trials, seed = whole(trials, "trials", 1, 10**9), whole(seed, "seed", 0, 2**64)

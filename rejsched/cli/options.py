@@ -13,6 +13,8 @@ from rejsched.problems.errors import InputError, printable
 if TYPE_CHECKING:
     from rejsched.problems import Problem
 
+_COMMAND_SETTINGS = {"problem", "method", "methods", "extra", "time_limit", "machines"}
+
 Text = str | None
 Json = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop with the best found so far.")]
@@ -97,7 +99,10 @@ class MethodOptions:
     def values(self) -> dict[str, Any]:
         named = {"epsilon": self.epsilon, "kappa": self.kappa, "gap": self.gap}
         given = {name: value for name, value in named.items() if value is not None}
-        return {k: as_number(str(v)) for k, v in (given | pairs(self.option, "--option")).items()}
+        given |= pairs(self.option, "--option")
+        if taken := sorted(set(given) & _COMMAND_SETTINGS):
+            raise InputError(f"{taken[0]} is not a method's option; see --help")
+        return {name: as_number(str(value)) for name, value in given.items()}
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

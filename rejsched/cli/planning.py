@@ -170,10 +170,8 @@ def export(
     from rejsched.files.atomic import replacing, require_writable
     from rejsched.methods.optimal import plain_model
 
-    suffix = require_writable(out, (".lp", ".mps"), [jobs.file])
+    require_writable(out, (".lp", ".mps"), [jobs.file])
     if not len(problem := jobs.read()):
         raise InputError("there are no jobs, so there is no model to write")
     with replacing(out) as draft:
-        plain_model(problem).write(
-            str(draft), format=suffix[1:], io_options={"symbolic_solver_labels": True}
-        )
+        plain_model(problem).write(str(draft), io_options={"symbolic_solver_labels": True})

@@ -23,7 +23,7 @@ def verify(
             help="Names, prefixes such as gong, or FILE.py:NAME. By default all.",
         ),
     ] = None,
-    trials: Annotated[int, Option(help="Random instances for each claim.")] = 100,
+    trials: Annotated[int, Option(help="Random instances for each claim.")] = 60,
     seed: Seed = 0,
     as_json: Json = False,
     out: Annotated[Path, Option(metavar="DIR", help="Where counterexamples are saved.")] = Path(

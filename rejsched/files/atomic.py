@@ -30,7 +30,7 @@ def require_writable(
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a name to write to, and move that file to `path` if all goes well."""
     target = Path(path).resolve()
-    draft = target.with_name(f".{uuid.uuid4().hex}{target.suffix}")
+    draft = target.with_name(f".{uuid.uuid4().hex}{Path(path).suffix.lower()}")
     try:
         yield draft
         if target.exists():

@@ -39,9 +39,8 @@ def build(kind: str, numbers: Numbers, roles: dict[str, int], settings: dict[str
                 numbers, roles["deadline"], unit, start, settings["order"]
             )
         else:
-            deadlines = jobs.read_deadlines(numbers, roles, unit, settings.get("unit"))
-            if start is not None and not table.settings:
-                table.notes.append("the deadlines are lengths of time after --start, not dates")
+            dated = start is not None and "start" not in table.settings
+            deadlines = jobs.read_deadlines(numbers, roles, unit, settings.get("unit"), dated)
         weights = numbers.amounts(roles["weight"]) if "weight" in roles else None
         if settings["unit_weights"]:
             weights = Column([1] * len(durations), Fraction(1))

@@ -14,13 +14,13 @@ from rejsched.problems.errors import MAX_JOBS, printable
 
 Row = tuple[int, list[Any]]  # its number in the source, and its cells
 
-_NUMERIC = re.compile(r"[-+]?[.,]?\d[\d.,:'\s-]*(e[-+]?\d+)?\s*([a-z]{1,7})?", re.IGNORECASE)
+_NUMERIC = re.compile(r"(PT|[-+$€£¥] ?)?[.,]?\d")  # how numbers, times and dates begin
 _RULE = re.compile(r"[-=+:|\s]*[-=]{3}[-=+:|\s]*")
 _COMMENT = ("#", "//")
 
 
 def is_numeric(cell: Any) -> bool:
-    return bool(_NUMERIC.fullmatch(text(cell)[:100]))
+    return bool(_NUMERIC.match(text(cell)))
 
 
 def width(cells: list[Any]) -> int:
@@ -48,7 +48,7 @@ def find_header(rows: Sequence[Row], chosen: Iterable[object]) -> tuple[list[str
             names = names[0].split() if width(names) == 1 < usual else names
         roles, numbers = recognised(names, chosen), sum(map(is_numeric, names))
         full = width(names) >= usual and sum(map(bool, names)) > usual / 2
-        if numbers and roles < 2:
+        if numbers and (roles < 2 or best[0] >= (True, 1)):
             if full and not comment:  # the first job
                 return best[1], best[2] if best[1] else place
         elif (roles > comment or (full and (roles or not comment))) and (full, roles) > best[0]:
@@ -65,14 +65,15 @@ def tabulate(
     headers, first = find_header(head, chosen)
     body = head[first:]
     count = width(headers) or max((width(c) for _, c in body if not is_comment(c)), default=1)
-    # A first column may lack a header, and so may a last one if no row goes without it.
-    if body and separator != "," and all(width(cells) > count for _, cells in body):
-        count = min(width(cells) for _, cells in body)
+    # The header row may end in empty cells. Were it just shorter, it could belong on either side.
+    count = max(count, min(len(headers), max((width(cells) for _, cells in body), default=0)))
     notes = [
         f"row {number} was taken as a title: {printable(' '.join(map(text, cells)).strip())}"
         for number, cells in head[: first - bool(headers)]
         if not is_comment(cells)
     ]
+    if headers and not recognised(headers, chosen):
+        notes.append(f"row {head[first - 1][0]} was taken as the header")
     flat: list[Any] = []
     numbers, comments, hashed = array("q"), [], []
     for number, cells in chain(body, rows):

@@ -54,7 +54,7 @@ def read_durations(numbers: Numbers, column: int, unit: str | None) -> tuple[Col
 
 
 def read_deadlines(
-    numbers: Numbers, roles: dict[str, int], unit: str | None, given_unit: str | None
+    numbers: Numbers, roles: dict[str, int], unit: str | None, given_unit: str | None, dated: bool
 ) -> Column:
     """Deadlines written as lengths of time. `unit` is that of the durations, if they have one."""
     table, column = numbers.table, roles["deadline"]
@@ -70,6 +70,14 @@ def read_deadlines(
                 "the headers give durations and deadlines units that cannot be converted"
             )
     plain_unit = given_unit or theirs.unit
+    for record, cell in enumerate(table.columns[column]):
+        if isinstance(cell, dt.time) or (isinstance(cell, str) and ":" in cell):
+            two_parts = str(cell).count(":") == 1 and (own.unit or given_unit) != "h"
+            if dated or (two_parts and not own.unit):
+                cause = "could be a time of day; write a date before it, or a length such as 9h 30m"
+                raise table.cell_error(record, column, cause)
+    if dated:
+        table.notes.append("the deadlines are lengths of time after --start, not dates")
     if plain_unit and not (own.unit or given_unit):
         table.notes.append(
             f"deadlines without a unit are taken to be in {plain_unit}, like durations"

@@ -15,23 +15,24 @@ def fullest(sizes: Sequence[int], deadlines: Sequence[int], *, late: bool = Fals
     Jobs come in deadline order and each fits alone. Among equal answers the early positions are
     preferred, or with `late` the late ones.
     """
-    rows = []
+    rows = []  # the jobs that could matter, each with what was reachable before it
     reach = 1  # bit t: some of the jobs so far end exactly at t
     last = deadlines[-1] if deadlines else 0
     limit, mask = -1, 0
-    for size, deadline in zip(sizes, deadlines, strict=True):
-        if deadline != limit:
-            limit, mask = deadline, (2 << deadline) - 1
-        rows.append(reach)
-        if reach == mask:  # every time is reached already
-            continue
-        reach |= (reach << size) & mask
-        if deadline == last and not late and reach >> last:
-            break
+    for job, size in enumerate(sizes):
+        if deadlines[job] != limit:
+            limit = deadlines[job]
+            mask = (2 << limit) - 1
+        further = reach | (reach << size) & mask
+        if late or further != reach:
+            rows.append((job, reach))
+            reach = further
+            if not late and reach >> last:
+                break
     end = reach.bit_length() - 1
     chosen = []
-    for job in range(len(rows) - 1, -1, -1):
-        row, size = rows[job], sizes[job]
+    for job, row in reversed(rows):
+        size = sizes[job]
         if size <= end <= deadlines[job] and (row >> end - size if late else ~(row >> end)) & 1:
             chosen.append(job)
             end -= size

@@ -7,8 +7,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
@@ -31,6 +29,8 @@ def resolve(name: str, folder: Path = Path()) -> Any:
 
 
 def _run(path: Path) -> Any:
+    import cloudpickle
+
     code = path.read_bytes()
     name = f"_rejsched_{hashlib.sha256(bytes(path.resolve()) + code).hexdigest()[:12]}"
     if name not in sys.modules:

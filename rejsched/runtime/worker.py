@@ -15,8 +15,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, Self, TypeVar
 
-import cloudpickle
-
 from rejsched.runtime.clock import Clock
 
 T = TypeVar("T")
@@ -50,6 +48,8 @@ class Worker:
         self, function: Callable[[], T], clock: Clock, listen: Callable[[Any], None] | None = None
     ) -> T:
         """Return `function()`, or raise `OutOfTime`. `listen` gets what the child `report`s."""
+        import cloudpickle  # most runs never start a worker
+
         try:
             payload = cloudpickle.dumps(function)
         except Exception as error:

@@ -61,6 +61,7 @@ def on_cluster(spec: Spec, numbers: list[int], address: str) -> Finished:
     except ImportError:
         raise InputError('--scheduler needs Dask: run pip install ".[dask]" in the clone') from None
     try:
+        distributed.comm.get_address_host(address)  # a client would only time out on a bad one
         client = distributed.Client(address, set_as_default=False, timeout=15)
     except (OSError, ValueError) as error:
         raise InputError(

@@ -56,6 +56,8 @@ def test_standard_input(run, monkeypatch):
         ("solve jobs.csv -m 1 --method bekp", 2, "exact, time-indexed, dp, mdp, berman"),
         ("solve jobs.csv -m 1 --method no.py:f", 2, "cannot be loaded"),
         ("solve jobs.csv -m 1 --problem makespan --budget 3", 1, "more than the budget of 3"),
+        ("solve jobs.csv -m 1 --option time_limit=3", 2, "not a method's option"),
+        ("study online --out x --repeats 1 --scheduler nonsense://", 2, "no Dask scheduler"),
         ("sweep jobs.csv -m 2", 2, "as a range"),
         ("check jobs.csv", 2, "malformed"),
         ("verify nothing", 2, "there is no claim"),
@@ -112,7 +114,7 @@ def test_certify(run, tmp_path):
     [("costs.csv -m 2", 13), ("jobs.csv -m 1", 5), ("costs.csv --problem completion", 7)],
 )
 def test_an_exported_model_has_the_same_optimum(run, suffix, source, best):
-    assert run(f"export {source} --out model.{suffix}")[0] == 0
+    assert run(f"export {source} --out model.{suffix}") == (0, "", "")
     solver = highspy.Highs()
     solver.silent()
     solver.readModel(f"model.{suffix}")

@@ -62,6 +62,8 @@ def test_the_same_jobs_however_they_were_saved(read, content):
         ("p;note\n1.234;x\n", {"decimal": ","}, (1234,), None),
         ("a;7;90\nb;8;50\n", {"columns": {"duration": 3}}, (90, 50), None),
         ("Tâche,Temps estimé\nx,60 min\n", {"columns": {"duration": "temps estime"}}, (60,), "min"),
+        ("a,1h 30m\nb,2h\n", {"columns": {"duration": 2}}, (90, 120), "min"),
+        ("Task,Len,Team\norder,5,server\n", {"columns": {"duration": 2}}, (5,), None),
         ("id,p\n#1,4\n#2,5\n", {}, (4, 5), None),
     ],
 )
@@ -86,6 +88,9 @@ def test_durations(read, content, options, durations, unit):
         ("p (h),d (months)\n1,2\n", {}, "cannot be converted"),
         ("runtime,elapsed\n1,2\n", {}, r"(?s)could each be the duration.*2\. elapsed: 2"),
         ("a;90\nb;50\n", {}, r"(?s)no column looks like the duration.*2\. \(no header\): 90, 50"),
+        ("p (min),d\n1,17:00\n", {}, "could be a time of day"),
+        ("p (h),d\n1,17:00:00\n", {"start": "2025-01-01 08:00"}, "could be a time of day"),
+        ("p;d\n1;3;5\n2;4;6\n", {}, "row 2: 3 cells for 2 columns"),
         ("p,d,e\n1,2,3\n", {}, "give --problem"),
         ("p,d\n1,2\n", {"rho": 2}, "give --problem"),
         ("p,e\n1,2\n", {"rho": 2}, "--column penalty=none"),
