@@ -48,8 +48,9 @@ def box_grid(
     figure.supxlabel(layout.get("x", ""), fontsize=10)
     handles = [Patch(**_look(place)) for place in range(len(methods))]
     names = [printable(name) for name in methods.values()]
+    per_line = max(1, int(figure.get_figwidth() * 13 / (max(map(len, names)) + 8)))
     legend = figure.legend(
-        handles, names, loc="outside upper center", ncols=4, frameon=False, fontsize=9
+        handles, names, loc="outside upper center", ncols=per_line, frameon=False, fontsize=9
     )
     for text in legend.get_texts():
         text.set_parse_math(False)
