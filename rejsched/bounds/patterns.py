@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
@@ -17,8 +18,8 @@ from rejsched.problems.errors import TooLarge
 from rejsched.runtime.clock import Clock
 
 _CELLS = 4 * 10**7  # for one pricing table
-_SMOOTHING = 0.7
-_PATTERNS = 20  # tried from each table
+_SMOOTHING = 0.5
+_DEAREST, _VARIED = 5, 60  # patterns tried at each set of prices
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class Prices:
 
 @dataclass(frozen=True)
 class Relaxation:
+    residual: Residual
     solution: Solution
     quote: Quote  # the best bound met
     prices: Prices  # which gave it
@@ -97,15 +99,18 @@ class PatternLp:
         cutoff: float = math.inf,
         *,
         converge: bool = False,
+        haste: float = 0,
         improved: Callable[[Quote], None] | None = None,
     ) -> Relaxation:
         """Stop when the bound reaches `cutoff` or, unless `converge`, cannot rise a whole unit.
+
+        With `haste`, stop once it can rise by only that share of its distance from `cutoff`.
 
         The master's duals swing wildly, so pricing is done most of the way back toward the
         best prices so far (Wentges's smoothing), which start as `guess`.
         """
         self.master.restrict(residual)
-        best, centre = self._quote(residual, guess), guess
+        best, centre = self.quote(residual, guess), guess
         self.seed(best.patterns(1))
         if improved:
             improved(best)
@@ -116,24 +121,28 @@ class PatternLp:
             if (
                 math.ceil(best.loss) >= cutoff
                 or (best.loss if converge else math.ceil(best.loss)) >= reachable
+                or (haste and solution.loss - best.loss < haste * (cutoff - best.loss))
             ):
                 break
             duals = Prices(solution.prices, solution.budget_price)
             for share in (_SMOOTHING, 0.0):
                 prices = duals.toward(centre, share)
-                found = self._quote(residual, prices)
+                found = self.quote(residual, prices)
                 if found.loss > best.loss:
                     best, centre = found, prices
                     if improved:
                         improved(best)
-                gains = (p for p in found.patterns(_PATTERNS) if self._gain(p, solution) > slack)
+                varied = found.varied_patterns(self.kinds, self._clock)
+                tried = [*found.patterns(_DEAREST), *islice(varied, _VARIED)]
+                gains = (p for p in tried if self._gain(p, solution) > slack)
                 if sum(map(self.master.add, gains)):
                     break
             else:
                 break
-        return Relaxation(solution, best, centre)
+        self.master.prune()
+        return Relaxation(residual, solution, best, centre)
 
-    def _quote(self, residual: Residual, prices: Prices) -> Quote:
+    def quote(self, residual: Residual, prices: Prices) -> Quote:
         return quote(self.kinds, residual, prices.jobs, prices.budget, _CELLS, self._clock)
 
     def _gain(self, pattern: Pattern, solution: Solution) -> float:

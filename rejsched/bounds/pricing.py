@@ -17,8 +17,10 @@ import numpy as np
 from rejsched.bounds.curve import Curve
 from rejsched.kernels.arrays import Array, bundles, ceil_div
 from rejsched.kernels.kinds import Kinds, Pattern
+from rejsched.kernels.limits import Limits
 from rejsched.kernels.one_machine import time_table_fits, undominated, value_grid
 from rejsched.kernels.tables import Table, by_time, by_value
+from rejsched.kernels.through import varied_sets
 from rejsched.models.master import Residual
 from rejsched.problems import MakespanData
 from rejsched.runtime.clock import Clock
@@ -38,6 +40,11 @@ class Quote:
     def loss(self) -> Fraction:
         return self.paid - self.machines * self.table.best * self.unit
 
+    def tightened(self, kinds: Kinds, limits: Limits, cutoff: int) -> Limits:
+        """What a loss below `cutoff` implies. `limits` are those quoted under, or tighter."""
+        costs = _surpluses(kinds, self.points, self.budget_points, self.unit)
+        return limits.tightened(costs, int((cutoff - 1 - self.loss) * self.unit.denominator))
+
     def patterns(self, count: int) -> Iterator[Pattern]:
         """The dearest patterns, at most one for each cell of the table."""
         values = self.table.values
@@ -48,6 +55,11 @@ class Quote:
         )
         for pair in top[np.argsort(values[top], kind="stable")[::-1]]:
             yield tuple(kind for item in self.table.jobs(pair) for kind in self.items[item])
+
+    def varied_patterns(self, kinds: Kinds, clock: Clock) -> Iterator[Pattern]:
+        """Dear patterns that have little in common, the dearest first."""
+        for chosen in varied_sets(*_columns(kinds, self.items, self.points), clock):
+            yield tuple(kind for item in chosen for kind in self.items[item])
 
 
 def quote(
@@ -85,12 +97,21 @@ def quote(
         table = by_value(p, d, v, clock)
     top, bottom = unit.as_integer_ratio()
     per_tick = round(budget_price / unit)
-    paid = sum(
-        count * min(weights[k] * bottom, (points[k] + per_tick * sizes[k]) * top)
-        for k, count in counts.items()
-    )
+    charges = ((k, n, (points[k] + per_tick * sizes[k]) * top) for k, n in counts.items())
+    if residual.limits:
+        paid = sum(count * charge for _, count, charge in charges)
+        paid += residual.limits.cheapest(_surpluses(kinds, points, per_tick, unit))[0]
+    else:
+        paid = sum(count * min(weights[k] * bottom, charge) for k, count, charge in charges)
     paid -= per_tick * top * (residual.budget or 0)
     return Quote(points, per_tick, unit, Fraction(paid, bottom), residual.machines, table, items)
+
+
+def _surpluses(kinds: Kinds, points: list[int], per_tick: int, unit: Fraction) -> list[int]:
+    """Each kind's weight less its price, times the unit's denominator."""
+    top, bottom = unit.as_integer_ratio()
+    rows = zip(kinds.weights, kinds.sizes, points, strict=True)
+    return [weight * bottom - (y + per_tick * size) * top for weight, size, y in rows]
 
 
 def _items(
@@ -108,9 +129,15 @@ def _items(
             items.append((k,))
         else:
             items += ((k,) * n for n in bundles(min(counts[k], deadlines[k] // sizes[k])))
-    p = [sizes[item[0]] * len(item) for item in items]
+    return items, *_columns(kinds, items, points)
+
+
+def _columns(
+    kinds: Kinds, items: list[Pattern], points: list[int]
+) -> tuple[list[int], list[int], list[int]]:
+    p = [kinds.sizes[item[0]] * len(item) for item in items]
     v = [points[item[0]] * len(item) for item in items]
-    return items, p, [deadlines[item[0]] for item in items], v
+    return p, [kinds.deadlines[item[0]] for item in items], v
 
 
 def deadline_certificate(found: Quote, kinds: Kinds, jobs: int) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import math
 import random
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -11,12 +12,15 @@ import numpy as np
 from rejsched.bounds.patterns import PatternLp, Prices, require_few_kinds
 from rejsched.bounds.pricing import Quote, deadline_certificate, quote
 from rejsched.bounds.quick import Bound, best_time_prices, deadline_bound
+from rejsched.bounds.slices import from_slices
 from rejsched.bounds.time_prices import TimePrices
-from rejsched.exact.close import Goal, close
+from rejsched.exact.branch import branch_and_price
+from rejsched.exact.close import close
 from rejsched.exact.dive import dive
 from rejsched.exact.exhaust import FEW_JOBS, exhaust
 from rejsched.exact.greedy import greedy_schedules
 from rejsched.exact.incumbent import Incumbent
+from rejsched.exact.tree import Goal
 from rejsched.kernels.kinds import Kinds, Pattern
 from rejsched.kernels.listing import Machines
 from rejsched.kernels.load_vectors import Task
@@ -49,6 +53,8 @@ class DeadlineSearch:
         prices = best_time_prices(data)
         self._quick = deadline_bound(data, prices, clock)
         best.prove(self._total - self._quick.value)
+        if data.weights != data.sizes and data.machines > 1:
+            prices = self._refined(prices)
         for rows in greedy_schedules(data, self._jobs, prices, rng, clock):
             best.offer(rows)
         self._exhaust(last=False)
@@ -58,6 +64,16 @@ class DeadlineSearch:
             else:
                 self._patterns(prices)
         self._exhaust(last=True)
+
+    def _refined(self, prices: TimePrices) -> TimePrices:
+        try:
+            prices = from_slices(self._data, self._jobs, self._clock)
+        except LpStalled:
+            return prices
+        if (value := prices.bound(self._data)) < self._quick.value:
+            self._quick = Bound(value, prices.certificate())
+            self._best.prove(self._total - value)
+        return prices
 
     @cached_property
     def _kinds(self) -> Kinds:
@@ -87,14 +103,32 @@ class DeadlineSearch:
         data, best = self._data, self._best
         require_few_kinds(best.machines, data.sizes, data.deadlines, data.weights)
         kinds, goal = self._kinds, Goal(lambda: best.cost, self._offer, best.prove)
-        rents = prices.rent(kinds.sizes, kinds.deadlines).astype(float) / prices.scale
-        guess = Prices(np.minimum(np.array(kinds.weights, float), rents))
-        lp, whole = PatternLp(kinds, self._clock), Residual.of(kinds)
+        lp = PatternLp(kinds, self._clock)
         lp.seed(kinds.patterns(best.machines))
-        root = lp.solve(whole, guess, best.cost, improved=self._priced)
+        guess = self._first_dive(lp, prices)
+        root = lp.solve(Residual.of(kinds), guess, best.cost, converge=True, improved=self._priced)
         dive(lp, root, goal.cutoff, goal.offer, extra=0)
-        root = lp.solve(whole, root.prices, best.cost, converge=True, improved=self._priced)
+        if kinds.fine and not branch_and_price(lp, root, goal):
+            dive(lp, root, goal.cutoff, goal.offer, extra=100)
         close(kinds, root.quote, goal, self._clock)
+
+    def _first_dive(self, lp: PatternLp, prices: TimePrices) -> Prices:
+        """In haste, and without the jobs far from worth their rent. Returns better prices."""
+        kinds, best, whole = self._kinds, self._best, Residual.of(self._kinds)
+        weights = np.array(kinds.weights, float)
+        rents = prices.rent(kinds.sizes, kinds.deadlines).astype(float) / prices.scale
+        order = np.argsort(rents / weights, kind="stable")
+        crowded = np.cumsum(whole.counts[order]) > 1.3 * sum(map(len, best.machines))
+        hopeless = order[crowded & (rents[order] > 1.1 * weights[order])]
+        aside = sum(kinds.weights[k] * kinds.counts[k] for k in hopeless.tolist())
+        core = replace(whole, counts=whole.counts.copy())
+        core.counts[hopeless] = 0
+        guess, improved = Prices(np.minimum(weights, rents)), None if aside else self._priced
+        root = lp.solve(core, guess, best.cost - aside, haste=0.02, improved=improved)
+        guess = Prices(np.where(core.counts, root.prices.jobs, weights))
+        self._priced(lp.quote(whole, guess))
+        dive(lp, root, lambda: best.cost - aside, self._offer, extra=0)
+        return guess
 
     def _exhaust(self, *, last: bool) -> None:
         data = self._data

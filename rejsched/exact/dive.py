@@ -30,7 +30,7 @@ def dive(
     far (limited discrepancy search), while fewer than `extra` more programs have been solved.
     """
     sizes = lp.kinds.sizes
-    waiting = [_Node(Residual.of(lp.kinds), (), root)]
+    waiting = [_Node(root.residual, (), root)]
     while waiting and extra >= 0 and root.loss < cutoff():
         node = min(reversed(waiting), key=lambda node: node.detours)
         waiting = [other for other in waiting if other is not node]
@@ -52,7 +52,7 @@ def dive(
             if not residual.machines:
                 offer(list(fixed))
                 break
-            relaxation = lp.solve(residual, node.relaxation.prices, cutoff())
+            relaxation = lp.solve(residual, node.relaxation.prices, cutoff(), haste=0.1)
             rounded = [p for x, p in relaxation.solution.used for _ in range(int(x + 0.5) or 1)]
             offer([*fixed, *rounded[: residual.machines]])
             node = _Node(residual, fixed, relaxation, node.avoided, node.detours)

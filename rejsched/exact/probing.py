@@ -15,10 +15,12 @@ from rejsched.bounds.patterns import (
     require_few_kinds,
 )
 from rejsched.bounds.pricing import makespan_curve
-from rejsched.exact.close import Goal, close
+from rejsched.exact.branch import branch_and_price
+from rejsched.exact.close import close
 from rejsched.exact.dive import dive
 from rejsched.exact.packing import Packer
 from rejsched.exact.state import MakespanState
+from rejsched.exact.tree import Goal
 from rejsched.kernels.kinds import Pattern
 from rejsched.models.master import Residual
 
@@ -33,6 +35,7 @@ class Prober:
     def run(self) -> None:
         state = self._state
         relaxed: set[int] = set()
+        branched: set[int] = set()
         closed: set[int] = set()
         while (low := state.lowest()) not in closed:
             if low not in relaxed:
@@ -40,11 +43,13 @@ class Prober:
                 # The LP is the better guide; re-splitting gets a turn at ever longer intervals.
                 patience = 50 if len(relaxed) in (1, 4, 16, 64) else 0
                 self._improve(makespan, self._relax(makespan, low), 0, patience)
-                continue
-            # A better schedule makes step 5's model smaller, which matters only if it is large.
-            if not closed and len(self._lp.kinds) * low > 10_000:
-                self._improve(low, self._relax(low, low), 100, 200)
-            self._close(self._probe(low, closed), low)
+            elif self._lp.kinds.fine and low not in branched:
+                self._branch(self._probe(low, branched), low)
+            else:
+                # A better schedule makes the arc-flow model smaller, which matters if it is large.
+                if not closed and len(self._lp.kinds) * low > 10_000:
+                    self._improve(low, self._relax(low, low), 100, 200)
+                self._close(self._probe(low, closed), low)
 
     def _probe(self, low: int, done: set[int]) -> int:
         """Choose the next makespan to try in order to settle `low`, and note it as done."""
@@ -80,16 +85,26 @@ class Prober:
         if patience and state.envelope.at(makespan) < state.best.cost:
             Packer(state, makespan, self._rng).squeeze(patience)
 
-    def _close(self, makespan: int, low: int) -> None:
-        state = self._state
+    def _goal(self, makespan: int, low: int) -> Goal:
+        """The least loss at `makespan`, as long as that would be an improvement at `low`."""
+        state, kinds = self._state, self._lp.kinds
+        least = kinds.total_weight + 1
+
+        def offer(patterns: list[Pattern]) -> None:
+            nonlocal least
+            least = min(least, kinds.loss(patterns))
+            self._offer(patterns)
 
         def prove(loss: int) -> None:
             state.add(Curve.of(state.data, [0, makespan + 1], [loss, 0], None))
 
+        return Goal(lambda: min(least, self._cutoff(low)), offer, prove)
+
+    def _branch(self, makespan: int, low: int) -> None:
+        root = self._relax(makespan, low)
+        if root.loss < self._cutoff(low):
+            branch_and_price(self._lp, root, self._goal(makespan, low))
+
+    def _close(self, makespan: int, low: int) -> None:
         root = self._relax(makespan, low, converge=True)
-        close(
-            self._lp.kinds,
-            root.quote,
-            Goal(lambda: self._cutoff(low), self._offer, prove),
-            state.clock,
-        )
+        close(self._lp.kinds, root.quote, self._goal(makespan, low), self._state.clock)

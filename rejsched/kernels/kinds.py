@@ -55,6 +55,15 @@ class Kinds:
     def kind_of(self) -> dict[int, int]:
         return {job: kind for kind, jobs in enumerate(self.jobs) for job in jobs}
 
+    @cached_property
+    def fine(self) -> bool:
+        """Whether a model with a row for each moment would be large."""
+        return self.deadlines[len(self) // 2] > 500
+
+    def loss(self, patterns: Iterable[Pattern]) -> int:
+        jobs = (job for row in self.schedule(patterns) for job in row)
+        return self.total_weight - sum(self.weights[self.kind_of[job]] for job in jobs)
+
     def due_at(self, deadline: int) -> "Kinds":
         return replace(self, deadlines=[deadline] * len(self))
 

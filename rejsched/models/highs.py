@@ -1,13 +1,14 @@
 """The only door to HiGHS. Everything that comes back through it is a floating-point claim."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rejsched.kernels.arrays import Array
 from rejsched.problems import SolverError
@@ -158,14 +159,22 @@ class GrowingLp:
         self._highs.addRow(lower, upper, 0, np.zeros(0, np.int32), np.zeros(0))
         return int(self._highs.getNumRow()) - 1
 
-    def add_column(self, cost: float, rows: Sequence[int], values: Sequence[float]) -> None:
+    def add_column(
+        self, cost: float, rows: ArrayLike, values: ArrayLike, upper: float = math.inf
+    ) -> None:
         """A variable from 0 upward."""
-        self._highs.addCol(
-            cost, 0, math.inf, len(rows), np.array(rows, np.int32), np.array(values, float)
-        )
+        indices = np.array(rows, np.int32)
+        self._highs.addCol(cost, 0, upper, len(indices), indices, np.array(values, float))
 
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         self._highs.changeRowBounds(row, lower, upper)
+
+    def bound_columns(self, columns: Array, lower: Array, upper: Array) -> None:
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def reduced_costs(self) -> Array:
+        """At the last solution."""
+        return np.array(self._highs.getSolution().col_dual)
 
     def delete_columns(self, columns: list[int]) -> None:
         """Later columns move up."""

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rejsched as rs
-from rejsched.exact import deadline, makespan, probing
+from rejsched.exact import branch, deadline, makespan, probing
+from rejsched.kernels.kinds import Kinds
 from tests import support
 
 
@@ -24,9 +25,23 @@ def test_agrees_with_the_plain_model(kind, jobs, model, seed):
     assert rs.check(ours).ok
 
 
-@settings(max_examples=2 * settings().max_examples)
-@given(support.problems(support.SHORT_NUMBERS, ("makespan", "deadline")))
-def test_step_5_finds_the_optimum_without_help(problem):
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(("kind", "jobs"), [("weighted", 30), ("penalty", 16)])
+def test_both_kinds_of_node_lead_to_one_optimum(kind, jobs, seed, monkeypatch):
+    problem = rs.generate(kind, jobs, 5, seed=seed, scale=3, tightness=0.6)
+    for module in (deadline, probing, branch):  # a poor schedule lets a false bound stand
+        monkeypatch.setattr(module, "dive", lambda *_, **__: None)
+    found = set()
+    for fine in (False, True):
+        monkeypatch.setattr(Kinds, "fine", fine)
+        result = rs.solve(problem)
+        found |= {result.objective, result.bound}
+    assert len(found) == 1
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(support.problems(support.SHORT_NUMBERS, ("makespan", "deadline")), st.booleans())
+def test_step_5_finds_the_optimum_without_help(problem, fine):
     class Idle:
         def __init__(self, _state, target, _rng):
             self.makespan = target
@@ -35,7 +50,8 @@ def test_step_5_finds_the_optimum_without_help(problem):
             pass
 
     with pytest.MonkeyPatch.context() as patch:
-        for module in (deadline, probing):
+        patch.setattr(Kinds, "fine", fine)
+        for module in (deadline, probing, branch):
             patch.setattr(module, "dive", lambda *_, **__: None)
         for module in (deadline, makespan):
             patch.setattr(module, "exhaust", lambda *_, **__: None)

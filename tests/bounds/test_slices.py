@@ -1,0 +1,14 @@
+import rejsched as rs
+from rejsched.bounds.quick import best_time_prices
+from rejsched.bounds.slices import from_slices
+from rejsched.checker.deadline import upper_bound
+from rejsched.runtime.clock import NEVER
+
+
+def test_slices_lie_between_the_optimum_and_the_fast_machine():
+    problem = rs.generate("weighted", 60, 8, seed=1)
+    data = problem.integers
+    prices = from_slices(data, data.candidates, NEVER)
+    bound = prices.bound(data)
+    assert bound == upper_bound(data, prices.certificate())
+    assert rs.solve(problem, "time-indexed").objective <= bound < best_time_prices(data).bound(data)
