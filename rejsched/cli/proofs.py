@@ -38,7 +38,7 @@ def verify(
     chosen = [
         claim for item in loaded for claim in (item if isinstance(item, list | tuple) else [item])
     ]
-    with show_progress():
+    with show_progress(searches=False):
         findings = verifying.verify(chosen or None, trials=trials, seed=seed)
     records = [_record(finding, out) for finding in findings]
     if as_json:
@@ -117,7 +117,7 @@ def worst_case(
         "time_limit": time_limit,
         "seed": seed,
     }
-    with show_progress():
+    with show_progress(searches=False):
         found = worst.worst_case(resolve(method), machines, **settings | options.values())
     writing.save_problem(found.problem, out)
     if as_json:

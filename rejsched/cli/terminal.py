@@ -41,9 +41,13 @@ class _Latest(logging.Handler):
 
 
 @contextmanager
-def show_progress() -> Iterator[None]:
-    """Once a second, the newest progress message if it has changed. Quick runs stay silent."""
+def show_progress(*, searches: bool = True) -> Iterator[None]:
+    """Once a second, the newest progress message if it has changed. Quick runs stay silent.
+
+    Leave out `searches` where they solve instances that the user never sees.
+    """
     latest, finished, start = _Latest(), threading.Event(), time.perf_counter()
+    latest.addFilter(lambda record: searches or not record.name.endswith(".search"))
 
     def watch() -> None:
         shown = ""

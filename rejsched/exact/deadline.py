@@ -18,7 +18,7 @@ from rejsched.exact.branch import branch_and_price
 from rejsched.exact.close import close
 from rejsched.exact.dive import dive
 from rejsched.exact.exhaust import FEW_JOBS, exhaust
-from rejsched.exact.greedy import greedy_schedules
+from rejsched.exact.greedy import densest_first, greedy_schedules
 from rejsched.exact.incumbent import Incumbent
 from rejsched.exact.tree import Goal
 from rejsched.kernels.kinds import Kinds, Pattern
@@ -50,12 +50,14 @@ class DeadlineSearch:
     def run(self, rng: random.Random) -> None:
         data, best, clock = self._data, self._best, self._clock
         best.prove(0)
+        best.offer(densest_first(data, self._jobs, clock))
+        clock.check()
         prices = best_time_prices(data)
         self._quick = deadline_bound(data, prices, clock)
         best.prove(self._total - self._quick.value)
         if data.weights != data.sizes and data.machines > 1:
             prices = self._refined(prices)
-        for rows in greedy_schedules(data, self._jobs, prices, rng, clock):
+        for rows in greedy_schedules(data, self._jobs, best.machines, prices, rng, clock):
             best.offer(rows)
         self._exhaust(last=False)
         with suppress(TooLarge, LpStalled):

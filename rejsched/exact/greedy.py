@@ -43,14 +43,21 @@ def backward(
     return [row[::-1] for row in rows]
 
 
+def densest_first(data: DeadlineData, jobs: list[int], clock: Clock) -> Machines:
+    return backward(jobs, data, [data.weights[job] / data.sizes[job] for job in jobs], clock)
+
+
 def greedy_schedules(
-    data: DeadlineData, jobs: list[int], prices: TimePrices, rng: random.Random, clock: Clock
+    data: DeadlineData,
+    jobs: list[int],
+    best: Machines,
+    prices: TimePrices,
+    rng: random.Random,
+    clock: Clock,
 ) -> Iterator[Machines]:
     """Schedules to try. Fuller machines, on which the LP is slow, get more random restarts."""
-    p, d, w = data.columns(jobs)
-    best = backward(jobs, data, [weight / size for weight, size in zip(w, p, strict=True)], clock)
-    yield best
     clock.check()
+    p, d, w = data.columns(jobs)
     surplus = np.array(w, float) - prices.rent(p, d).astype(float) / prices.scale
     noise = np.random.default_rng(rng.getrandbits(32))
     promising = [jobs[i] for i in np.lexsort((noise.random(len(jobs)), -surplus))]

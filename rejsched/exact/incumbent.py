@@ -8,7 +8,7 @@ from rejsched.kernels.listing import Machines
 from rejsched.problems import SolverError
 from rejsched.problems.numbers import rounded
 
-logger = logging.getLogger("rejsched.progress")
+logger = logging.getLogger("rejsched.progress.search")
 
 
 class Settled(Exception):

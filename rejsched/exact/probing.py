@@ -23,6 +23,7 @@ from rejsched.exact.state import MakespanState
 from rejsched.exact.tree import Goal
 from rejsched.kernels.kinds import Pattern
 from rejsched.models.master import Residual
+from rejsched.problems.errors import TooLarge
 
 
 class Prober:
@@ -33,6 +34,17 @@ class Prober:
         self._guess = Prices.by_volume(self._lp.kinds, *state.volume.prices(state.lowest()))
 
     def run(self) -> None:
+        try:
+            self._settle()
+        except TooLarge:  # only a schedule that meets the bound can still end the search
+            state = self._state
+            for effort in (1, 2, 3, 4):
+                for above in (0, 1):
+                    low = state.lowest()
+                    makespan = low + above * (state.window()[1] - low + 1) // 2
+                    self._improve(makespan, self._relax(makespan, low), 100 * effort, 200 * effort)
+
+    def _settle(self) -> None:
         state = self._state
         relaxed: set[int] = set()
         branched: set[int] = set()

@@ -57,7 +57,8 @@ def test_step_5_finds_the_optimum_without_help(problem, fine):
             patch.setattr(module, "exhaust", lambda *_, **__: None)
         for module in (makespan, probing):
             patch.setattr(module, "Packer", Idle)
-        patch.setattr(deadline, "greedy_schedules", lambda *_: [])
+        for heuristic in ("densest_first", "greedy_schedules"):
+            patch.setattr(deadline, heuristic, lambda *_: [])
         result = rs.solve(problem)
     assert result.exact_objective == result.exact_bound == support.optimum(problem)
 
