@@ -53,6 +53,7 @@ class DeadlineSearch:
         best.offer(densest_first(data, self._jobs, clock))
         clock.check()
         prices = best_time_prices(data)
+        clock.check()
         self._quick = deadline_bound(data, prices, clock)
         best.prove(self._total - self._quick.value)
         if data.weights != data.sizes and data.machines > 1:
