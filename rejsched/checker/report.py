@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from rejsched.checker.certificate import proved_bound
 from rejsched.checker.fields import Unsound
 from rejsched.checker.schedule import objective, violations
-from rejsched.problems import MakespanProblem
+from rejsched.problems import InputError, MakespanProblem
 from rejsched.problems.numbers import Exact, spell
 from rejsched.problems.result import Result, Status
 
@@ -29,6 +29,8 @@ class Report:
 
 def check(result: Result) -> Report:
     """Confirm a result's schedule, objective, bound and status, without a solver."""
+    if not isinstance(result, Result):
+        raise InputError(f"expected a result, not {type(result).__name__}; `load` reads a file")
     problem, claimed, bound = result.problem, result.exact_objective, result.exact_bound
     if result.status is Status.INFEASIBLE:
         return Report(tuple(_infeasibility_faults(result)))

@@ -61,3 +61,10 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(2 if isinstance(error, InputError) else 1)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        from rejsched.methods.loading import fault_in_own_code
+
+        if (fault := fault_in_own_code(error)) is None:
+            raise
+        print(f"error: {fault}", file=sys.stderr)
+        sys.exit(2)

@@ -20,6 +20,9 @@ def _finish(
 
 def check(
     file: Annotated[str, Argument(metavar="RESULT.json", help="As saved by solve --out.")],
+    strict: Annotated[
+        bool, Option("--strict", help="Fail if any part of the bound is only a solver's claim.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Confirm a saved result in exact arithmetic, without a solver."""
@@ -30,9 +33,11 @@ def check(
     result, faults = load_with_faults(file)
     report = checker.check(result)
     violations = [*faults, *report.violations]
+    if strict and report.unconfirmed:
+        violations.append("--strict accepts only a bound that the certificate proves")
     lower, upper = (None if end is None else spell(end) for end in (report.lower, report.upper))
     if violations:
-        lines = [f"FAILED     {len(violations)} of the result's statements are wrong"]
+        lines = [f"FAILED     {len(violations)} of the result's statements did not pass"]
     elif result.schedule is None:
         lines = ["Confirmed  the mandatory jobs exceed the budget, so there is no schedule"]
     else:
@@ -63,7 +68,7 @@ def certify(
     ],
     schedule_column: Annotated[
         list[str] | None,
-        Option(metavar="ROLE=HEADER", help="Like --column, for id, machine and start."),
+        Option(metavar="ROLE=HEADER", help="Like --column, for id, machine, start and end."),
     ] = None,
     schedule_sheet: Annotated[str | None, Option(metavar="NAME", help="Like --sheet.")] = None,
     time_limit: TimeLimit = 60,

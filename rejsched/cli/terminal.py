@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 from rejsched.problems.errors import printable
@@ -44,7 +44,8 @@ class _Latest(logging.Handler):
 def show_progress(*, searches: bool = True) -> Iterator[None]:
     """Once a second, the newest progress message if it has changed. Quick runs stay silent.
 
-    Leave out `searches` where they solve instances that the user never sees.
+    Leave out `searches` where they solve instances that the user never sees. What users'
+    own functions print meanwhile counts as progress too.
     """
     latest, finished, start = _Latest(), threading.Event(), time.perf_counter()
     latest.addFilter(lambda record: searches or not record.name.endswith(".search"))
@@ -60,7 +61,7 @@ def show_progress(*, searches: bool = True) -> Iterator[None]:
                 )
 
     watcher = threading.Thread(target=watch, daemon=True)
-    with _handling("rejsched.progress", latest, logging.INFO):
+    with _handling("rejsched.progress", latest, logging.INFO), redirect_stdout(sys.stderr):
         watcher.start()
         try:
             yield

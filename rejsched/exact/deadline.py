@@ -144,5 +144,6 @@ class DeadlineSearch:
         if self._quote:
             certificate = deadline_certificate(self._quote, self._kinds, len(self._data.sizes))
             bounds.append(Bound(self._total - math.ceil(self._quote.loss), certificate))
-        first, *others = self._best.machines
+        due = (self._data.uncut or self._data.deadlines).__getitem__
+        first, *others = (sorted(row, key=due) for row in self._best.machines)
         return [self._data.instant + first, *others], tuple(bounds)

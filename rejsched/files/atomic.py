@@ -21,9 +21,16 @@ def require_writable(
         raise InputError(f"{name}: the name must end in {' or '.join(suffixes)}")
     if target.is_dir() or not os.access(target.resolve().parent, os.W_OK):
         raise InputError(f"{name}: it is a folder, or its folder is missing or not writable")
-    if target.exists() and any(p and os.path.exists(p) and target.samefile(p) for p in inputs):
+    if target.exists() and any(_is_same(target, source) for source in inputs if source):
         raise InputError(f"{name}: that is the input file; choose another name")
     return target.suffix.lower()
+
+
+def _is_same(target: Path, source: PathLike) -> bool:
+    try:
+        return os.path.samestat(target.stat(), os.stat(0 if str(source) == "-" else source))
+    except OSError:
+        return False
 
 
 @contextmanager

@@ -15,13 +15,14 @@ _MONTHS = "january february march april may june july august september october n
 _CLOCK = r"(\d{1,2})(?::(\d\d)(?::(\d\d)([.,]\d{1,6})?)?)?\s*([ap]m)?"
 _TIME = rf"(?:[t,\s]+{_CLOCK}\s*(z|utc|[-+]\d\d:?\d\d)?)?"
 _DATE = re.compile(r"(\d{1,4}|[a-z]{3,9})[-/.\s]+(\d{1,2}|[a-z]{3,9})[-/.,\s]+(\d{1,4})" + _TIME)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,\s]+")
 _GROUPED = re.compile(r"\d+([. ]\d{2,3})*[. ]\d{3}")  # a number with thousands separators
 
 
 def _match(cell: Any) -> re.Match[str] | None:
     if not isinstance(cell, str) or _GROUPED.fullmatch(cell.strip()):
         return None
-    match = _DATE.fullmatch(cell.strip().lower())
+    match = _DATE.fullmatch(_WEEKDAY.sub("", cell.strip().lower()))
     return (
         match
         if match and all(part.isdigit() or _month(part) for part in match.groups()[:2])
@@ -39,7 +40,7 @@ def is_date(cell: Any) -> bool:
 
 def _order_shown(cell: Any) -> str | None:
     match = _match(cell)
-    if not match or not (match[1] + match[2]).isdigit() or len(match[1]) > 2:
+    if not match or not (match[1] + match[2]).isdigit() or len(match[3]) != 4:
         return None
     return "dmy" if int(match[1]) > 12 else "mdy" if int(match[2]) > 12 else None
 
@@ -51,10 +52,12 @@ def parse_date(cell: Any, order: str | None) -> dt.datetime:
     if not (match := _match(cell)):
         raise ValueError("is not a date")
     first, second, third, hour, minute, seconds, part, half, zone = match.groups()
+    if len(third) == 2 and len(first) != 4 and order:
+        third = f"20{third}"
     if len(first) == 4 and first.isdigit():
         year, month, day = first, second, third
     elif len(third) != 4:
-        raise ValueError("needs a year of four digits")
+        raise ValueError("needs a year of four digits, or --date-order dmy or --date-order mdy")
     elif first.isalpha() or (second.isdigit() and order == "mdy"):
         month, day, year = first, second, third
     elif second.isalpha() or order == "dmy" or int(first) == int(second):

@@ -13,8 +13,8 @@ from rejsched.files.headers import recognised
 from rejsched.files.table import Table
 from rejsched.problems import InputError
 
-_ONE_COLUMN, _SPACES = "\x1f", " "
-_SEPARATORS = ("\t", ";", "|", ",", _ONE_COLUMN, _SPACES)  # in order of preference
+_ONE_COLUMN, _GAPS, _SPACES = "\x1f", "  ", " "  # gaps leave single spaces inside their cells
+_SEPARATORS = ("\t", ";", "|", ",", _ONE_COLUMN, _GAPS, _SPACES)  # in order of preference
 _DASHES = re.compile(r" *-{2,}( +-+)+ *")
 
 
@@ -35,7 +35,7 @@ def read_text(name: str, content: str, chosen: Iterable[object]) -> Table:
     rows = _rows(name, content, separator)
     if separator == "|":
         rows = _with_pipes_in_job_names(rows)
-    return tabulate(name, rows, chosen, separator)
+    return tabulate(name, rows, chosen, separator[0])
 
 
 def _fit(sample: str, separator: str, chosen: Iterable[object]) -> tuple[int, float]:
@@ -48,19 +48,21 @@ def _fit(sample: str, separator: str, chosen: Iterable[object]) -> tuple[int, fl
         return 0, 0
     usual, count = lengths.most_common(1)[0]
     headers, _ = find_header(rows, chosen)
+    roles, share = recognised(headers, chosen), count / lengths.total()
+    unsplit = any(re.search(r"[,;|\t]", re.sub(r"\(.*?\)", "", name[:200])) for name in headers)
     if separator == _ONE_COLUMN:
-        named = len(headers) == 1 and not re.search("[,;|\t]", headers[0])
-        return recognised(headers, chosen) * named, 0.5
-    if max(usual, len(headers)) == 1:
-        return 0, 0
-    return recognised(headers, chosen) * (len(headers) > 1), count / lengths.total() / (
-        1 + (separator == _SPACES) / 2
-    )
+        return roles * (len(headers) == 1 and not unsplit), 0.5
+    if separator.startswith(_SPACES):
+        return (roles * (len(headers) > 1 and not unsplit), share / 1.5) if usual > 1 else (0, 0)
+    return (roles * (len(headers) > 1), share) if max(usual, len(headers)) > 1 else (0, 0)
 
 
 def _rows(name: str, content: str, separator: str) -> Iterator[Row]:
     source: Iterable[str] = io.StringIO(content, newline=None)
-    if separator == _SPACES:
+    if separator == _GAPS:
+        source = (re.sub(r"\s{2,}|\t", "\t", line.strip()) + "\n" for line in source)
+        separator = "\t"
+    elif separator == _SPACES:
         source = (line.replace("\t", " ").strip() + "\n" for line in source)
     if '"' in content:
         source = _tidy_quotes(source, separator)

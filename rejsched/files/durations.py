@@ -28,6 +28,8 @@ class Span:
 
 def span(cell: Any, mark: str, plain_unit: str | None, slurm: bool = False) -> Any:
     """A `Span`, or the bare number if the cell names no unit."""
+    if isinstance(cell, dt.datetime) and (cell.year, cell.month) == (1900, 1):
+        cell -= dt.datetime(1899, 12, 31)  # over 24 hours, in a spreadsheet's h:mm format
     if isinstance(cell, dt.time):
         cell = dt.datetime.combine(dt.date.min, cell) - dt.datetime.min
     if isinstance(cell, dt.timedelta):

@@ -89,6 +89,11 @@ def tabulate(
                 raise InputError(
                     f"{name}, row {number}: {width(cells)} cells for {count} columns{hint}"
                 )
+            if separator == " " and len(cells) < count:
+                raise InputError(
+                    f"{name}, row {number}: {len(cells)} cells for {count} columns, and spaces do "
+                    "not show which is missing; separate the cells by commas or tabs"
+                )
             hashed += [number] * text(cells[0]).startswith("#")
             cells = (cells + [""] * count)[:count]
         flat += cells

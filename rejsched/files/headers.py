@@ -25,35 +25,41 @@ _NAMES = {
         "id ids jobid jobnumber jobno",
         "job jobs task taskid caseid orderid jobidraw",
         "name jobname taskname order tache tarea auftrag",
-        "no nr",
+        "no nr index",
     ),
     "duration": (
         "duration durations processingtime processingtimes proctime p pj pt runtime elapsed"
         " elapsedtime executiontime duree dauer duracion duracao durata bearbeitungszeit",
         "elapsedraw",
-        "time length processing tempo temps tiempo",
     ),
     "deadline": (
         "deadline deadlines duedate duedates due duetime dueby d dj echeance frist prazo",
+        "datedue dueat dueon duein duedatetime finishby latestfinish falligkeit fechalimite",
     ),
-    "penalty": ("penalty penalties rejectioncost rejectionpenalty rejectcost offloadcost e ej",),
-    "weight": ("weight weights profit profits w wj reward",),
+    "penalty": (
+        "penalty penalties rejectioncost rejectionpenalty rejectcost offloadcost e ej",
+        "costofrejection rejectionprice",
+    ),
+    "weight": ("weight weights profit profits w wj reward", "jobweight taskweight"),
     "mandatory": ("mandatory required mustrun compulsory ismandatory",),
     "machine": ("machine machineid machineno", "resource worker server processor"),
-    "start": ("start starttime begin", "startdate"),
+    "start": ("start starttime begin", "startdate starts startat startsat begins"),
+    "end": ("end endtime finish finishtime",),
     "accepted": ("accepted",),
 }
 JOB_ROLES = ("id", "duration", "deadline", "penalty", "weight", "mandatory")
-SCHEDULE_ROLES = ("id", "machine", "start", "accepted")
+SCHEDULE_ROLES = ("id", "machine", "start", "end", "accepted")
 _KEYWORDS = {
     "duration": "duration",
     "runtime": "duration",
     "deadline": "deadline",
     "penalty": "penalty",
 }
+_VAGUE_DURATIONS = ("time", "length", "processing", "tempo", "temps", "tiempo")
+_LOOSE, _VAGUE = 8, 9  # the last tiers
 _UNMODELLED = re.compile(
     r"^(r|rj|after|submit\w*|eligible|ready\w*|earliest\w*)$|release|arrival|predecess|preced|depend"
-    r"|successor|setup|prereq"
+    r"|successor|setup|prereq|notbefore|startafter|availablefrom"
 )
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 
@@ -73,7 +79,10 @@ class Header:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _BRACKETS.sub(" ", plain))
         words = re.findall(r"[^\W_]+", spaced.lower())
         unit = UNITS.get(remark) or {"hh:mm": "h", "h:mm": "h", "mm:ss": "min"}.get(remark)
-        if not remark and words and words[-1] in UNITS and (len(words) > 1 or len(words[0]) > 3):
+        if not unit and not re.search(r"\d|\bper\b|/", remark):  # as in (hours, estimated)
+            named = {UNITS[w] for w in re.findall(r"\w{3,}", remark) if w in UNITS}
+            unit = named.pop() if len(named) == 1 else None
+        if not unit and words and words[-1] in UNITS and (len(words) > 1 or len(words[0]) > 3):
             unit = UNITS[words.pop()]
             words = (words[:-1] if words[-1:] == ["in"] else words) or ["time"]
         if words == ["elapsed", "raw"]:
@@ -83,11 +92,22 @@ class Header:
     def tier(self, role: str) -> int | None:
         """How well this header fits a role: 0 is best, None is not at all."""
         key = "".join(self.words)
+        if self.remark == "input":  # a user's column that one of our plans carries along
+            return None
         for tier, names in enumerate(_NAMES[role]):
             if key in names.split():
                 return tier
-        loosely = any(_KEYWORDS.get(word) == role for word in self.words) and len(self.words) <= 3
-        return 9 if loosely or (role == "id" and self.words[-1:] == ("id",)) else None
+        if role == "duration" and key in _VAGUE_DURATIONS:
+            return _VAGUE
+        loosely = any(_KEYWORDS.get(word) == role for word in self.words) and len(self.words) <= 4
+        loosely |= role == "deadline" and self.words[:2] == ("due", "date")
+        loosely |= role == "id" and self.words[-1:] == ("id",)
+        return _LOOSE if loosely and not self.unmodelled else None
+
+    @property
+    def stray_time(self) -> bool:
+        """Whether it has a unit of time, and nothing else is known of it."""
+        return bool(self.unit) and not self.unmodelled and not recognised([" ".join(self.words)])
 
     @property
     def unmodelled(self) -> bool:
@@ -102,13 +122,23 @@ def recognised(cells: Iterable[object], chosen: Iterable[object] = ()) -> int:
     return roles + len(named.intersection(headers))
 
 
+def role_choices(columns: Mapping[str, str | int] | None) -> dict[str, str | int]:
+    if not isinstance(columns, Mapping | None):
+        raise InputError('columns must map roles to headers, as in {"duration": "Hours"}')
+    return dict(columns or {})
+
+
 def assign_roles(
-    table: Table, roles: tuple[str, ...], chosen: Mapping[str, str | int], wanted: Iterable[str]
+    table: Table,
+    roles: tuple[str, ...],
+    chosen: Mapping[str, str | int],
+    wanted: Iterable[str],
+    flag: str = "--column",
 ) -> dict[str, int]:
     """role -> column. Roles that are not `wanted` get a column only if the user chose one."""
     if unknown := sorted(set(chosen) - set(roles)):
         raise InputError(f"there is no role {printable(unknown[0])}; there are: {', '.join(roles)}")
-    picks = {role: _chosen_column(table, role, name) for role, name in chosen.items()}
+    picks = {role: _chosen_column(table, f"{flag} {role}", name) for role, name in chosen.items()}
     found = {role: column for role, column in picks.items() if column is not None}
     headers = list(map(Header.of, table.headers))
     for role in wanted:
@@ -120,19 +150,21 @@ def assign_roles(
         if role in chosen or not tiers:
             continue
         best = [column for column, tier in tiers.items() if tier == min(tiers.values())]
+        if tiers[best[0]] == _VAGUE:
+            best += [c for c, h in enumerate(headers) if h.stray_time and c not in found.values()]
         if len(best) > 1 and role != "id":
             names = " and ".join(repr(printable(table.headers[column])) for column in best)
             raise table.error(
-                f"{names} could each be the {role}; choose with --column {role}=HEADER "
-                f"or --column {role}=POSITION\n{table.listing()}"
+                f"{names} could each be the {role}; choose with {flag} {role}=HEADER "
+                f"or {flag} {role}=POSITION\n{table.listing()}"
             )
         found[role] = best[0]
     return {role: found[role] for role in roles if role in found}
 
 
-def _chosen_column(table: Table, role: str, name: str | int) -> int | None:
+def _chosen_column(table: Table, option: str, name: str | int) -> int | None:
     headers, name = table.headers, str(name).strip()
-    if name.isdecimal() and 1 <= int(name[:9]) <= len(headers):
+    if name.isdecimal() and name not in headers and 1 <= int(name[:9]) <= len(headers):
         return int(name) - 1
     loosely = (
         c
@@ -145,4 +177,4 @@ def _chosen_column(table: Table, role: str, name: str | int) -> int | None:
     if not matches and name.lower() in ("", "none"):
         return None
     fault = "names several columns; give a position" if matches else "names no column"
-    raise table.error(f"--column {role}={printable(name)} {fault}\n{table.listing()}")
+    raise table.error(f"{option}={printable(name)} {fault}\n{table.listing()}")

@@ -7,21 +7,12 @@ from typing import Any
 
 from rejsched.files import dates
 from rejsched.files.cells import Numbers
+from rejsched.files.doubts import question_footers, question_moments
 from rejsched.files.durations import read_times
 from rejsched.files.headers import Header
 from rejsched.files.table import Table, text
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Column
-
-_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "somme"}
-
-
-def refuse_total_row(table: Table) -> None:
-    last = (text(cells[-1]).lower().rstrip(":") for cells in table.columns if len(cells) > 1)
-    if next(filter(None, last), "") in _TOTALS:
-        raise table.error(
-            f"row {table.rows[-1]} looks like a total, not a job; delete or rename it"
-        )
 
 
 def read_ids(table: Table, column: int) -> list[str]:
@@ -47,9 +38,16 @@ def read_ids(table: Table, column: int) -> list[str]:
 
 
 def read_durations(numbers: Numbers, column: int, unit: str | None) -> tuple[Column, str | None]:
-    durations, unit = read_times(numbers, column, range(len(numbers.table.rows)), unit, unit)
+    table = numbers.table
+    header = Header.of(table.headers[column])
+    if unit and header.remark and ":" not in header.remark:
+        table.notes.append(
+            f"'{printable(header.remark)}' is no known unit, so durations are taken to be in {unit}"
+        )
+    durations, unit = read_times(numbers, column, range(len(table.rows)), unit, unit)
     if durations.infinite:
-        raise numbers.table.cell_error(min(durations.infinite), column, "must be finite")
+        raise table.cell_error(min(durations.infinite), column, "must be finite")
+    question_footers(table, durations)
     return durations, unit
 
 
@@ -70,12 +68,7 @@ def read_deadlines(
                 "the headers give durations and deadlines units that cannot be converted"
             )
     plain_unit = given_unit or theirs.unit
-    for record, cell in enumerate(table.columns[column]):
-        if isinstance(cell, dt.time) or (isinstance(cell, str) and ":" in cell):
-            two_parts = str(cell).count(":") == 1 and (own.unit or given_unit) != "h"
-            if dated or (two_parts and not own.unit):
-                cause = "could be a time of day; write a date before it, or a length such as 9h 30m"
-                raise table.cell_error(record, column, cause)
+    question_moments(table, column, range(len(table.rows)), dated=dated, hours=given_unit == "h")
     if dated:
         table.notes.append("the deadlines are lengths of time after --start, not dates")
     if plain_unit and not (own.unit or given_unit):

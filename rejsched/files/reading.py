@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rejsched.files import dates, jobs
+from rejsched.files import dates, doubts
 from rejsched.files.building import build
 from rejsched.files.cells import Numbers
-from rejsched.files.headers import JOB_ROLES, UNITS, Header, assign_roles
+from rejsched.files.headers import JOB_ROLES, UNITS, assign_roles, recognised, role_choices
 from rejsched.files.sources import open_table
 from rejsched.files.table import Table, text
 from rejsched.problems import (
@@ -57,9 +57,9 @@ def read(
 
     The arguments are the command line's options; `columns` maps a role to a header or a position.
     """
-    chosen = dict(columns or {})
+    chosen = role_choices(columns)
     table = open_table(source, list(chosen.values()), sheet, encoding)
-    jobs.refuse_total_row(table)
+    doubts.refuse_total_row(table)
     given = {"machines": machines, "rho": rho, "budget": budget, "makespan_cost": makespan_cost}
     given |= {"unit": unit, "start": start}
     settings = table.settings | {name: value for name, value in given.items() if value is not None}
@@ -86,11 +86,17 @@ def read(
         built.origin,
         columns={role: table.title(column) for role, column in roles.items()},
         others=_other_columns(table, roles, built),
-        path=Path(source).resolve() if isinstance(source, str | os.PathLike) else None,
+        path=_path(source),
     )
     for note in table.notes:
         logger.warning("%s: %s", table.name, note)
     return built
+
+
+def _path(source: Any) -> Path | None:
+    if not isinstance(source, str | os.PathLike):
+        return None
+    return Path("-") if str(source) == "-" else Path(source).resolve()
 
 
 def _known_unit(unit: object) -> str:
@@ -131,15 +137,13 @@ def _roles(
                 f"no column looks like the {role}; choose one with --column {role}=HEADER "
                 f"or --column {role}=POSITION{hint}\n{table.listing()}"
             )
-    for column, header in enumerate(map(Header.of, table.headers)):
-        constraint = header.unmodelled or any(header.tier(role) == 0 for role in JOB_ROLES[1:])
-        if constraint and column not in roles.values():
-            why = (
-                "rejsched does not model it"
-                if header.unmodelled
-                else f"this {kind} problem has no use for it"
-            )
-            table.notes.append(f"the column {printable(table.title(column))} was not used: {why}")
+    named = any(table.headers) and not recognised(table.headers, chosen.values())
+    if named and not table.headers[roles[_REQUIRED[kind][0]]]:
+        raise table.error(
+            f"the first row has an empty cell for the {_REQUIRED[kind][0]}; "
+            "fill in its header, or its value if that row is a job"
+        )
+    doubts.note_unused_columns(table, roles.values(), kind)
     return roles
 
 

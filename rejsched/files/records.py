@@ -61,6 +61,9 @@ def read_json(name: str, content: str) -> Table:
             value = nested[0] if nested else lists["jobs"]
         elif lists and not nested:
             return _from_columns(name, lists, settings)
+    if isinstance(value, dict) and value and all(isinstance(c, dict) for c in value.values()):
+        rows = dict.fromkeys(row for cells in value.values() for row in cells)  # as pandas writes
+        return _from_columns(name, {k: list(map(c.get, rows)) for k, c in value.items()}, {})
     if not isinstance(value, list):
         raise InputError(
             f"{name}: expected a list of jobs, or an object with one list for each column"

@@ -1,24 +1,29 @@
 """Read a schedule made elsewhere: a table of job and machine, or a result in JSON."""
 
 import logging
+import re
 from collections.abc import Mapping
+from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
-from rejsched.files import dates
+from rejsched.files import dates, doubts
 from rejsched.files.cells import Numbers, flags
 from rejsched.files.durations import read_times
-from rejsched.files.headers import SCHEDULE_ROLES, assign_roles
+from rejsched.files.headers import SCHEDULE_ROLES, assign_roles, role_choices
 from rejsched.files.records import parse_json
 from rejsched.files.saved import schedule_of
 from rejsched.files.sources import decode, open_table, read_bytes
 from rejsched.files.table import Table, text
-from rejsched.problems import DeadlineProblem, Problem, Schedule
+from rejsched.problems import DeadlineProblem, InputError, Problem, Schedule
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import Exact
+from rejsched.problems.numbers import Exact, spell
 
 logger = logging.getLogger("rejsched")
 
-_REJECTED = {"", "-", "-1", "rejected", "reject", "none", "nan", "offloaded", "cloud"}
+_REJECTED = re.compile(
+    r"|-+|-1|reject(ed)?|no(ne)?|nan|null|n/?a|offload(ed)?|cloud|outsourced|unassigned", re.I
+)
 
 
 def read_schedule(
@@ -30,23 +35,33 @@ def read_schedule(
         record = parse_json(name, decode(name, content)[0], float)
         if isinstance(record, dict) and isinstance(record.get("machines"), list):
             return schedule_of(name, record, problem)
-    chosen = dict(columns or {})
+    chosen = role_choices(columns)
     table = open_table(source, list(chosen.values()), reading.get("sheet"), reading.get("encoding"))
-    roles = assign_roles(table, SCHEDULE_ROLES, chosen, SCHEDULE_ROLES)
+    roles = assign_roles(table, SCHEDULE_ROLES, chosen, SCHEDULE_ROLES, "--schedule-column")
     if missing := [role for role in ("id", "machine") if role not in roles]:
         raise table.error(
             f"no column looks like the {missing[0]}; choose one with --schedule-column "
             f"{missing[0]}=HEADER\n{table.listing()}"
         )
     jobs, faults = _positions(table, roles["id"], problem)
-    labels = list(map(text, table.columns[roles["machine"]]))
+    labels = [re.sub(r"^(-?\d+)\.0+$", r"\1", text(c)) for c in table.columns[roles["machine"]]]
     accepted = flags(table, roles["accepted"]) if "accepted" in roles else [True] * len(labels)
-    placed = [r for r in jobs if accepted[r] and labels[r].lower() not in _REJECTED]
+    placed = [r for r in jobs if accepted[r] and not _REJECTED.fullmatch(labels[r])]
     starts = None
+    if "start" not in roles:
+        unread = (c for c in range(len(table.headers)) if c not in roles.values())
+        doubts.note_unread(table, unread, "the start, give --schedule-column")
     if "start" in roles and any(text(table.columns[roles["start"]][r]) for r in placed):
         starts = dict(
-            zip(placed, _start_times(table, roles["start"], placed, problem, reading), strict=True)
+            zip(placed, _moments(table, roles["start"], placed, problem, reading), strict=True)
         )
+        if "end" in roles:
+            with suppress(InputError):  # the verdict does not depend on this column
+                ends = _moments(table, roles["end"], placed, problem, reading)
+                spans = {r: end - starts[r] for r, end in zip(placed, ends, strict=True)}
+                if short := [r for r in placed if spans[r] < problem.durations[jobs[r]]]:
+                    row = table.rows[short[0]]
+                    table.notes.append(f"row {row} ends too soon; the job list's durations count")
         placed.sort(key=lambda r: (starts[r], problem.durations[jobs[r]]))
     elif isinstance(problem, DeadlineProblem):
         placed.sort(key=lambda r: problem.deadlines[jobs[r]])
@@ -56,6 +71,8 @@ def read_schedule(
     rows: dict[str, list[int]] = {}
     for record in placed:
         rows.setdefault(labels[record], []).append(jobs[record])
+    if len({label[-1].isdigit() for label in rows}) > 1:
+        table.notes.append(f"these were all taken as machines: {printable(', '.join(rows), 150)}")
     running = set(placed)
     rejected = [job for record, job in jobs.items() if record not in running]
     if unlisted := sorted(set(range(len(problem))).difference(jobs.values())):
@@ -83,7 +100,7 @@ def _positions(table: Table, column: int, problem: Problem) -> tuple[dict[int, i
     return jobs, faults
 
 
-def _start_times(
+def _moments(
     table: Table, column: int, records: list[int], problem: Problem, reading: dict[str, Any]
 ) -> list[Exact]:
     origin, cells = problem.origin, table.columns[column]
@@ -97,10 +114,18 @@ def _start_times(
         if min(times) < 0:
             raise table.cell_error(records[times.index(min(times))], column, "is before --start")
         return list(times)
+    doubts.question_moments(table, column, records, dated=origin.start is not None)
     numbers = Numbers(table, [column], reading.get("decimal"))
     found, unit = read_times(numbers, column, records, origin.unit, origin.unit)
     if found.infinite:
         raise table.cell_error(records[min(found.infinite)], column, "must be finite")
     if unit != origin.unit:
         raise table.error("the start times have a unit but the durations have none; give --unit")
-    return list(found.values())
+    tick = problem.columns["duration"].unit
+    return [_unrounded(time, tick) for time in found.values()]
+
+
+def _unrounded(time: Exact, tick: Fraction) -> Exact:
+    """A table can only round a time such as 31/6. This is the inverse, for 15 digits."""
+    exact = round(time / tick) * tick
+    return exact if "/" in spell(exact) and abs(exact - time) * 10**14 <= time else time

@@ -51,7 +51,7 @@ def read_sheet(
 
 
 def read_frame(frame: Any) -> Table:
-    if any(name is not None for name in frame.index.names):
+    if any(name is not None for name in frame.index.names) or frame.index.dtype.kind == "O":
         frame = frame.reset_index(allow_duplicates=True)
     columns = []
     for _, series in frame.items():

@@ -9,6 +9,7 @@ from rejsched.problems import InputError
 
 _ONE_MACHINE = "each job is taken to occupy one machine, however many processors it used"
 _STEP = re.compile(r"\d[\d_+\[\]%,-]*\.\S*")
+_OWN_STEP = re.compile(r"\d[\d_+]*\.(batch|extern)")  # which Slurm adds to every job
 
 
 def looks_like_swf(content: str) -> bool:
@@ -45,8 +46,12 @@ def without_job_steps(table: Table) -> Table:
     columns = {
         header.lower(): cells for header, cells in zip(table.headers, table.columns, strict=True)
     }
-    ids = columns.get("jobid", columns.get("jobidraw"))
-    if ids is None or not {"elapsed", "elapsedraw"} & set(columns):
+    telling = (c for c in table.columns if any(_OWN_STEP.fullmatch(text(i)) for i in c[:1000]))
+    timed = {"elapsed", "elapsedraw"} & set(columns)
+    ids = columns.get("jobid", columns.get("jobidraw")) if timed else None
+    if (ids := ids or next(telling, None)) is None:
+        if timed and {"batch", "extern"} & set(map(text, columns.get("jobname", ()))):
+            raise table.error("jobs cannot be told from their steps; add JobID to sacct's --format")
         return table
     ids, names = list(map(text, ids)), columns.get("jobname", [""] * len(ids))
     jobs = []

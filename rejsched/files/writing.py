@@ -4,6 +4,7 @@ import csv
 import datetime as dt
 import io
 import json
+import logging
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,8 +16,11 @@ from rejsched.files.atomic import PathLike, replacing, require_writable, write_t
 from rejsched.files.saved import instance_record, result_record
 from rejsched.problems import InputError, Problem
 from rejsched.problems.display import job_table, summary
+from rejsched.problems.errors import printable
 from rejsched.problems.numbers import spell
 from rejsched.problems.result import Result
+
+logger = logging.getLogger("rejsched")
 
 SUFFIXES = (".csv", ".xlsx", ".json")
 Columns = Mapping[str, Sequence[Any]]
@@ -30,12 +34,34 @@ def save(result: Result, path: PathLike) -> None:
     if suffix == ".json":
         write_text(path, to_json(result_record(result, whole=True)))
     elif suffix == ".csv":
-        write_text(path, to_csv(job_table(result)))
+        write_text(path, to_csv(_plan(result, path)))
     else:
         labels, lines = zip(*summary(result), strict=True)
         _write_xlsx(
-            path, {"schedule": job_table(result), "summary": {"what": labels, "text": lines}}
+            path, {"schedule": _plan(result, path), "summary": {"what": labels, "text": lines}}
         )
+
+
+def _plan(result: Result, path: PathLike) -> Columns:
+    """With decimals throughout, since a spreadsheet takes 31/6 for text or a date."""
+    table = job_table(result)
+    endless = {
+        cell: Fraction(f"{float(cell):.15g}")
+        for cells in table.values()
+        for cell in cells
+        if type(cell) is Fraction and 10 ** cell.denominator.bit_length() % cell.denominator
+    }
+    if not endless:
+        return table
+    logger.warning(
+        "%s: numbers such as %s are rounded to 15 digits; a .json file keeps them exact",
+        printable(path, 300),
+        next(iter(endless)),
+    )
+    return {
+        name: [endless.get(cell, cell) if type(cell) is Fraction else cell for cell in cells]
+        for name, cells in table.items()
+    }
 
 
 def save_problem(problem: Problem, path: PathLike) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import sys
+import traceback
 import types
 from importlib import import_module
 from pathlib import Path
@@ -9,6 +10,8 @@ from typing import Any
 
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
+
+_PREFIX = "_rejsched_"  # of the modules made from users' files
 
 
 def resolve(name: str, folder: Path = Path()) -> Any:
@@ -28,11 +31,20 @@ def resolve(name: str, folder: Path = Path()) -> Any:
         ) from None
 
 
+def fault_in_own_code(error: Exception) -> str | None:
+    """The error with its place in a user's file, if it passed through one."""
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        if frame.f_globals.get("__name__", "").startswith(_PREFIX):
+            place = f"{printable(frame.f_code.co_filename, 300)}, line {line}"
+            return f"{place}: {type(error).__name__}: {printable(error, 300)}"
+    return None
+
+
 def _run(path: Path) -> Any:
     import cloudpickle
 
     code = path.read_bytes()
-    name = f"_rejsched_{hashlib.sha256(bytes(path.resolve()) + code).hexdigest()[:12]}"
+    name = f"{_PREFIX}{hashlib.sha256(bytes(path.resolve()) + code).hexdigest()[:12]}"
     if name not in sys.modules:
         module = types.ModuleType(name)
         module.__file__ = str(path.resolve())

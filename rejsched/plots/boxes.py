@@ -63,9 +63,12 @@ def _panel(ax: Axes, table: Any, value: str, x: str | None, methods: list[str]) 
         for place, method in enumerate(methods):
             values = group.loc[group["method"] == method, value].to_numpy(float)
             if len(values := values[np.isfinite(values)]):
+                middle = position - 0.4 + step * (place + 0.5)
+                if len(set(np.percentile(values, (25, 75)))) == 1:  # a flat box shows no fill
+                    ax.scatter(middle, np.median(values), 36, marker="s", zorder=3, **_look(place))
                 ax.boxplot(
                     values,
-                    positions=[position - 0.4 + step * (place + 0.5)],
+                    positions=[middle],
                     widths=0.8 * step,
                     patch_artist=True,
                     manage_ticks=False,
@@ -92,3 +95,4 @@ def _panel(ax: Axes, table: Any, value: str, x: str | None, methods: list[str]) 
         top = ax.get_ylim()[1]
         ax.set_yticks([tick for tick in (1, 1.1, 1.25, 1.5, 2, 3, 5, 10, 30, 100) if tick < top])
         ax.set_ylim(0.99, top)
+        ax.set_ylabel("stretched near 1", fontsize=7, labelpad=1)

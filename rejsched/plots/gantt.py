@@ -75,7 +75,7 @@ def gantt(result: Result, ax: Axes | None) -> Axes:
         ax.plot([1.01 * right] * len(cut), cut, "k>", markersize=4, label="runs on")
     handles += ax.get_legend_handles_labels()[0]
     above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
-    ax.legend(handles=handles, ncols=5, frameon=False, fontsize=9, **above)
+    ax.legend(handles=handles, ncols=6, frameon=False, fontsize=9, **above)
     _label_axes(ax, problem, len(rejected), bottom)
     value = f"{'cost' if problem.sense == 'min' else 'on time'} {number(result.exact_objective)}"
     quality = f"gap {percent(result.gap)}" if result.gap else "optimal"
@@ -133,14 +133,16 @@ def _draw(ax: Axes, bars: list[_Bar], colours: list[str]) -> None:
 
 
 def _name_bars(ax: Axes, problem: Problem, bars: list[_Bar], colours: list[str]) -> None:
-    """Only where the name fits inside."""
+    """Only where the name, or both its ends, fit inside."""
     box = ax.get_window_extent()
     points = 72 / ax.figure.dpi
     right, height = ax.get_xlim()[1], ax.get_ylim()[0]
     for place, bar in enumerate(bars):
         name, end = printable(problem.job_id(bar.job), 24), min(bar.end, right)
-        wide = (end - bar.start) / right * box.width * points >= 4.6 * len(name) + 2
-        if wide and bar.height / height * box.height * points >= 7:
+        room = int(((end - bar.start) / right * box.width * points - 2) / 4.6)
+        if 5 <= room < len(name):
+            name = f"{name[: room // 2]}\N{HORIZONTAL ELLIPSIS}{name[-((room - 1) // 2) :]}"
+        if len(name) <= room and bar.height / height * box.height * points >= 7:
             style = {"ha": "center", "va": "center_baseline", "fontsize": 8, "parse_math": False}
             ax.text(
                 (bar.start + end) / 2,
@@ -171,6 +173,11 @@ def _mark_deadlines(ax: Axes, problem: DeadlineProblem, bars: list[_Bar], right:
             if problem.deadlines[bar.job] != math.inf
         ]
         ax.add_collection(LineCollection(paths, colors=RED, linewidths=0.6))
+    beyond = [
+        y
+        for (bar, d), y in zip(due, lift, strict=True)
+        if d > 1.02 * right and problem.deadlines[bar.job] != math.inf
+    ]
     size = 5 if few else 3.5 if len(bars) <= 1000 else 2
     ax.plot(
         [d for _, d in due],
@@ -181,6 +188,9 @@ def _mark_deadlines(ax: Axes, problem: DeadlineProblem, bars: list[_Bar], right:
         markeredgewidth=0,
         label="deadline",
     )
+    if beyond:
+        style: dict[str, Any] = {"color": RED, "markersize": size, "markeredgewidth": 0}
+        ax.plot([1.015 * right] * len(beyond), beyond, ">", label="due later", **style)
 
 
 def _label_axes(ax: Axes, problem: Problem, rejected: int, bottom: float) -> None:

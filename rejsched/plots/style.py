@@ -1,5 +1,6 @@
 """What the charts share."""
 
+import logging
 import warnings
 from pathlib import Path
 
@@ -14,6 +15,13 @@ BLUE, ORANGE, GREEN, SKY, RED, PINK, YELLOW = (
 def write(figure: Figure, path: Path) -> None:
     """The same figure gives the same bytes."""
     undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
-    with matplotlib.rc_context({"svg.hashsalt": "rejsched"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    with (
+        matplotlib.rc_context({"svg.hashsalt": "rejsched"}),
+        warnings.catch_warnings(record=True) as heard,
+    ):
+        warnings.simplefilter("always")
         figure.savefig(path, dpi=150, metadata=undated.get(path.suffix.lower()))
+    if any("missing from" in str(warning.message) for warning in heard):
+        logging.getLogger("rejsched").warning(
+            "the chart's font lacks some letters; set font.family in your matplotlibrc"
+        )

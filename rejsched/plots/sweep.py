@@ -18,13 +18,8 @@ def sweep_figure(table: Any, sense: str) -> Figure:
     ax.plot(x, found, "o-", color=BLUE, label="best schedule")
     ax.plot(x, bound, "x--", color=RED, linewidth=1, label="bound: no schedule is better")
     if len(hopeless := x[found.isna()]):
-        ax.plot(
-            hopeless,
-            [0.03] * len(hopeless),
-            "k^",
-            transform=ax.get_xaxis_transform(),
-            label="infeasible",
-        )
+        across = ax.get_xaxis_transform()
+        ax.vlines(hopeless, 0, 1, "grey", "dotted", transform=across, label="infeasible")
     ax.set(xlabel=name, ylabel="cost" if sense == "min" else "weight on time")
     ax.xaxis.set_major_locator(MaxNLocator(integer=name == "machines"))
     ax.grid(alpha=0.3)

@@ -66,7 +66,10 @@ def describe(problem: Problem) -> str:
 def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[tuple[str, str]]:
     if isinstance(problem, DeadlineProblem):
         total = problem.columns["weight"].total(range(len(problem)))
-        yield "On time", f"weight {number(objective)} of {number(total)}"
+        same = " (a job weighs its duration)" * (
+            problem.columns["weight"] == problem.columns["duration"]
+        )
+        yield "On time", f"weight {number(objective)} of {number(total)}{same}"
     else:
         penalty = problem.columns["penalty"].total(schedule.rejected)
         running = "for machine time" if problem.kind == "makespan" else "in completion times"
@@ -123,6 +126,8 @@ def job_table(result: "Result") -> dict[str, Sequence[Any]]:
         "end": end,
     }
     table |= {name: column.values() for name, column in problem.columns.items()}
+    if origin.unit:
+        table["time_unit"] = [origin.unit] * len(problem)
     if origin.start is not None:
         for name in ("start", "end", "deadline"):
             if name in table:

@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Any, Self
 
 from rejsched.problems.base import BaseProblem, sized
+from rejsched.problems.errors import InputError
 from rejsched.problems.numbers import Column, Exact, Number, common_unit, exact, spell, whole
 
 
@@ -122,7 +123,9 @@ class MakespanProblem(BaseProblem):
         free = Column([0] * len(durations), Fraction(1))
         problem = cls(durations, machines, free, budget=budget, ids=ids)
         problem.makespan_cost, problem.rho = problem.machines, exact(rho, "rho")
-        forced = frozenset(whole(j, "a mandatory job", 0, len(problem) - 1) for j in mandatory)
+        positions = [whole(j, "a mandatory job", 0, len(problem) - 1) for j in mandatory]
+        if len(forced := frozenset(positions)) < len(positions):
+            raise InputError("mandatory takes each job's position once, not a mark for every job")
         counts = list(problem.columns["duration"].counts)
         for job in forced:
             counts[job] = 0

@@ -1,5 +1,6 @@
 """Where tasks run: on local processes, or on a Dask cluster. Each yields (number, rows)."""
 
+import logging
 import queue
 import threading
 from collections.abc import Generator
@@ -17,6 +18,7 @@ from rejsched.studies.spec import Spec
 
 Finished = Generator[tuple[int, list[Row]], None, None]
 
+logger = logging.getLogger("rejsched")
 _on_this_thread = threading.local()
 
 
@@ -68,6 +70,8 @@ def on_cluster(spec: Spec, numbers: list[int], address: str) -> Finished:
             f"no Dask scheduler at {printable(address)}: {printable(error, 200)}"
         ) from None
     with client:
+        if not client.nthreads():
+            logger.warning("the scheduler has no workers yet; waiting for one")
         futures = {}
         for number in numbers:
             task = cloudpickle.dumps(

@@ -34,10 +34,11 @@ def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> lis
         return _from_files(table, repeats, home)
     if not isinstance(table.get("kind"), str) or table["kind"] not in KINDS:
         raise InputError(f"give a `folder`, or a `kind` out of: {', '.join(KINDS)}")
+    grid = _grid(table, ["kind", "jobs", "machines", *KINDS[table["kind"]]])
     if missing := [key for key in ("jobs", "machines") if key not in table]:
         raise InputError(f"`{missing[0]}` is missing")
     found = []
-    for parameters in _grid(table, ["kind", "jobs", "machines", *KINDS[table["kind"]]]):
+    for parameters in grid:
         whole(parameters["jobs"], "jobs", 0, MAX_JOBS)
         generate(**parameters | {"jobs": 1})  # finds a bad value now, not in the middle of the run
         for repeat in range(1, repeats + 1):

@@ -58,12 +58,13 @@ def write_report(path: Path, spec: Spec, rows: list[Row]) -> pd.DataFrame:
         "paper_ratio": ("ratio-to-paper-bound", "objective / bound of Beaumont et al."),
         "seconds": ("seconds", "running time (s)"),
     }
+    answered = table.assign(seconds=table["seconds"].where(table["objective"].notna()))
     for value, (name, label) in figures.items():
         methods = legend_names(spec)
         if value == "ratio" and len(methods) > 1:
             methods.pop("exact", None)
-        if table[value].notna().any():
-            figure = box_grid(table, value, label, spec.layout, methods)
+        if answered[value].notna().any():
+            figure = box_grid(answered, value, label, spec.layout, methods)
             for suffix in (".png", ".svg"):
                 with replacing(path / f"{name}{suffix}") as draft:
                     write(figure, draft)

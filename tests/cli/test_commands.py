@@ -98,6 +98,30 @@ def test_check_notices_every_forgery(run, tmp_path, forgery, code):
     assert code or "the optimum is in [5, 5]" in out
 
 
+def test_strict_check_takes_no_solvers_word(run, tmp_path):
+    run("solve jobs.csv -m 1 --out r.json")
+    path = tmp_path / "r.json"
+    assert run("check r.json --strict")[0] == 0
+    weak = {"proof": "solver", "certificate": {"kind": "time-prices", "unit": "1", "steps": []}}
+    path.write_text(json.dumps(json.loads(path.read_text()) | weak))
+    assert (run("check r.json")[0], run("check r.json --strict")[0]) == (0, 1)
+
+
+def test_a_users_function_may_print_or_raise(run, tmp_path):
+    (tmp_path / "own.py").write_text("def loud(p):\n print('hi')\n return []\ndef bad(p):\n 1/0\n")
+    assert json.loads(run("solve costs.csv -m 2 --method own.py:loud --json")[1])["objective"] == 21
+    code, _, err = run("solve costs.csv -m 2 --method own.py:bad")
+    assert code == 2
+    assert "own.py, line 5: ZeroDivisionError" in err
+
+
+def test_standard_input_is_not_overwritten(run, tmp_path):
+    command = [sys.executable, "-m", "rejsched", "solve", "-", "-m", "1", "--out", "jobs.csv"]
+    with open(tmp_path / "jobs.csv") as jobs:
+        done = subprocess.run(command, stdin=jobs, capture_output=True, text=True)
+    assert "that is the input file" in done.stderr
+
+
 def test_certify(run, tmp_path):
     (tmp_path / "plan.csv").write_text("job;machine\nc;M1\n")
     code, out, _ = run("certify jobs.csv plan.csv -m 1 --json")

@@ -40,6 +40,10 @@ def read(tmp_path):
         'id,p,Deadline\n"007",1.5,4\nZoë,"1,200","5,000.25"\n',
         "id  duration deadline\n--- -------- --------\n"
         "007      1.5        4\nZoë     1200  5000.25\n",
+        "Job  Customer name  Processing time  Due date\n007  A b  1.5  4\nZoë  C   1200  5000.25\n",
+        CLEAN.replace("deadline", "Deadline for the job"),
+        CLEAN.replace("deadline", "Date due"),
+        '{"id":{"0":"007","1":"Zoë"},"p":{"0":1.5,"1":1200},"d":{"1":5000.25,"0":4}}',
         '[{"id": "007", "p": 1.5, "d": 4}, {"id": "Zoë", "p": 1200, "d": 5000.25}]',
         '{"id": "007", "p": 1.5, "d": 4}\n{"id": "Zoë", "p": 1200, "d": 5000.25}\n',
         '{"ids": ["007", "Zoë"], "durations": [1.5, 1200], "deadlines": [4, 5000.25]}',
@@ -64,6 +68,10 @@ def test_the_same_jobs_however_they_were_saved(read, content):
         ("Tâche,Temps estimé\nx,60 min\n", {"columns": {"duration": "temps estime"}}, (60,), "min"),
         ("a,1h 30m\nb,2h\n", {"columns": {"duration": 2}}, (90, 120), "min"),
         ("Task,Len,Team\norder,5,server\n", {"columns": {"duration": 2}}, (5,), None),
+        ('"Duration (hours, est.)"\n5\n', {"unit": "min"}, (300,), "min"),
+        ("Duration hours (est)\n5\n", {"unit": "min"}, (300,), "min"),
+        ("1|10:00\n1.batch|10:00\n2|05:00\n", {"columns": {"duration": 2}}, (600, 300), "s"),
+        ("Job ID,Elapsed\n1,0:10:00\n1.0,0:09:00\n1.extern,0:10:00\n", {}, (600,), "s"),
         ("id,p\n#1,4\n#2,5\n", {}, (4, 5), None),
     ],
 )
@@ -99,6 +107,17 @@ def test_durations(read, content, options, durations, unit):
         ("p,d\n1,13/02/2025\n1,02/13/2025\n", {"unit": "h", "start": "2025-01-01"}, "row 3"),
         ("p,e,mandatory\n1,2,perhaps\n", {}, "neither yes nor no"),
         ("id,p\na,1\nTotal,1\n", {}, "row 3 looks like a total"),
+        ("id,p\na,5\nb,3\nTotal (2 jobs),8\n", {}, "row 4 looks like a total"),
+        ("team,p\na,5\nb,3\n,8\n", {}, "row 4 looks like a total"),
+        ("JobName|Elapsed\nsim|0:10:00\nbatch|0:10:00\n", {}, "add JobID"),
+        ("p (h),d\n1,03/15\n", {}, "a date or a fraction"),
+        ("p (h),d\n1,20270301\n", {"start": "2027-03-01"}, "could be a date"),
+        ("p (h),d\n1,13/03/27\n", {"start": "2027-03-01"}, "four digits, or --date-order"),
+        ("Length (m),Cutting time (min)\n12,30\n", {}, "could each be the duration"),
+        ("Setup duration,Work\n5,30\n", {}, "no column looks like the duration"),
+        ("id owner p w\na 7 100\nb x 7 100\n", {}, "row 2: 3 cells for 4 columns"),
+        ("a,,x\nb,3,y\nc,4,z\n", {"columns": {"duration": 2}}, "first row has an empty cell"),
+        ("p\n1\n", {"columns": "duration=1"}, "must map roles"),
         ("id,p\na\0,1\n", {}, "row 2: it holds a NUL"),
         ("id,p\né,1\n".encode() + b"\xff,2\n", {}, "row 3: it is not UTF-8"),
         (gzip.compress(CLEAN.encode())[:-9], {}, "damaged or cut short"),
@@ -110,6 +129,32 @@ def test_durations(read, content, options, durations, unit):
 def test_ambiguous_or_bad_input_names_the_cause(read, content, options, message):
     with pytest.raises(rs.InputError, match=message):
         read(content, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "note"),
+    [
+        ("p,d,Revenue,Owner\n5,5,100,x\n", {}, "not used: Revenue. If"),
+        ("p,Ship\n5,2027-03-01\n", {}, "not used: Ship"),
+        ("p,Not before\n5,1\n", {}, "does not model it"),
+        ("id,p\na,5\nSubtotal,5\nb,4\n", {}, "row 3 is labelled like a total"),
+        ("p (h),d\n2,09:00\n", {"unit": "h"}, "not as a time of day"),
+        ("p (shifts)\n2\n", {"unit": "h"}, "'shifts' is no known unit"),
+    ],
+)
+def test_what_may_not_be_meant_gets_a_note(read, content, options, note, caplog):
+    read(content, **options)
+    assert note in caplog.text
+
+
+@pytest.mark.parametrize("cell", ["Tue 2 Mar 2027 12:00", "2-Mar-27 12:00", "02/03/27 12:00"])
+def test_dates_as_spreadsheets_show_them(read, cell):
+    assert read(f"p (h),d\n1,{cell}\n", start="2027-03-01", date_order="dmy").deadlines == (36,)
+
+
+def test_a_data_frames_labels_come_before_positions():
+    problem = rs.read(pd.DataFrame([[1, 2], [3, 4]], ["a", "b"]), 2, columns={"duration": 1})
+    assert (problem.ids, problem.durations) == (("a", "b"), (2, 4))
 
 
 def test_dates_are_counted_from_the_start(read, caplog):

@@ -18,7 +18,13 @@ def test_each_job_has_its_bar_and_its_name_as_typed():
     assert {(t.get_text(), t.get_parse_math()) for t in ax.texts} == {
         (name, False) for name in ("$x$", "$\\frac$", "late")
     }
-    assert [t.get_text() for t in ax.get_legend().texts] == ["job", "idle", "rejected", "deadline"]
+    assert [t.get_text() for t in ax.get_legend().texts] == [
+        "job",
+        "idle",
+        "rejected",
+        "deadline",
+        "due later",
+    ]
 
 
 @pytest.mark.parametrize("durations", [[], [0, 0], [1] * 3000])

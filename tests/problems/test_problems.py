@@ -55,6 +55,7 @@ def test_spelling_is_exact(value):
         (lambda: rs.MakespanProblem.proportional([1], 1, math.nan), "rho nan"),
         (lambda: rs.DeadlineProblem([1, 2], [3], 1), "2 jobs but 1 deadlines, so job 2"),
         (lambda: rs.CompletionProblem([-math.inf]), "job 1: penalty -inf is negative"),
+        (lambda: rs.MakespanProblem.proportional([5, 3, 2], 1, 2, mandatory=[0, 0, 1]), "once"),
     ],
 )
 def test_bad_input_names_the_job_and_the_cause(build, message):

@@ -1,0 +1,46 @@
+import pytest
+
+import rejsched as rs
+
+
+@pytest.fixture
+def certify(tmp_path):
+    def judge(plan, **options):
+        (tmp_path / "jobs.csv").write_text("id,p (min),e,Machine\na,5,9,x\nb,3,9,x\nc,4,1,x\n")
+        problem = rs.read(tmp_path / "jobs.csv", 2, **options)
+        if plan.startswith("."):
+            rs.save(result := rs.solve(problem), path := tmp_path / f"plan{plan}")
+            return rs.certify(problem, path), result
+        (tmp_path / "plan.csv").write_text(plan)
+        return rs.certify(problem, tmp_path / "plan.csv")
+
+    return judge
+
+
+@pytest.mark.parametrize(
+    ("plan", "cost", "note"),
+    [
+        ("job,machine\na,1\nb,1.0\nc,N/A\n", 9, ""),
+        ("job,machine\na,1\nb,1\nc,Acme\n", 8, "all taken as machines: 1, Acme"),
+        ("job,machine,Starts at\na,1,0\nb,1,2\n", None, ""),
+        ("job,machine,when\na,1,0\nb,1,2\n", 9, "not used: when"),
+        ("job,machine,start,end\na,1,0,2\nb,2,1,4\n", 6, "row 2 ends too soon"),
+    ],
+)
+def test_plans_as_people_write_them(certify, plan, cost, note, caplog):
+    assert certify(plan).objective == cost
+    assert note in caplog.text
+
+
+@pytest.mark.parametrize("start", ["08:00", "08:00:00"])
+def test_a_time_of_day_is_not_a_length(certify, start):
+    with pytest.raises(rs.InputError, match="could be a time of day"):
+        certify(f"job,machine,start\na,1,{start}\n", start="2027-03-01 08:00")
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+def test_our_own_rounded_plan_is_judged_exactly(certify, suffix, tmp_path, caplog):
+    judged, result = certify(suffix, unit="h")
+    assert judged.result.exact_objective == result.exact_objective
+    assert "rounded to 15 digits" in caplog.text
+    assert suffix != ".csv" or "/" not in (tmp_path / "plan.csv").read_text()
