@@ -65,7 +65,7 @@ def _panel(ax: Axes, table: Any, value: str, x: str | None, methods: list[str]) 
             if len(values := values[np.isfinite(values)]):
                 middle = position - 0.4 + step * (place + 0.5)
                 if len(set(np.percentile(values, (25, 75)))) == 1:  # a flat box shows no fill
-                    ax.scatter(middle, np.median(values), 36, marker="s", zorder=3, **_look(place))
+                    ax.scatter(middle, np.median(values), 28, marker="D", zorder=3, **_look(place))
                 ax.boxplot(
                     values,
                     positions=[middle],
