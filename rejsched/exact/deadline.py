@@ -110,7 +110,7 @@ class DeadlineSearch:
         lp.seed(kinds.patterns(best.machines))
         guess = self._first_dive(lp, prices)
         root = lp.solve(Residual.of(kinds), guess, best.cost, converge=True, improved=self._priced)
-        dive(lp, root, goal.cutoff, goal.offer, extra=0)
+        dive(lp, root, goal.cutoff, goal.offer, extra=40)
         if kinds.fine and not branch_and_price(lp, root, goal):
             dive(lp, root, goal.cutoff, goal.offer, extra=100)
         close(kinds, root.quote, goal, self._clock)
