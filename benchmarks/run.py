@@ -123,7 +123,7 @@ def cactus(table, seconds, path):
             xlabel="instances proved",
         )
         ax.set_title(f"{name} ({len(runs)} instances)")
-        ax.legend(frameon=False, loc="lower right")
+        ax.legend(frameon=False, loc="best")
     figure.savefig(path, dpi=110)
 
 
