@@ -123,7 +123,8 @@ def cactus(table, seconds, path):
             xlabel="instances proved",
         )
         ax.set_title(f"{name} ({len(runs)} instances)")
-        ax.legend(frameon=False, loc="best")
+    lines = {line.get_label(): line for ax in figure.axes for line in ax.lines[:-1]}
+    figure.legend(lines.values(), lines, loc="outside upper center", ncols=4, frameon=False)
     figure.savefig(path, dpi=110)
 
 
