@@ -106,7 +106,7 @@ class PatternLp:
 
         With `haste`, stop once it can rise by only that share of its distance from `cutoff`.
 
-        The master's duals swing wildly, so pricing is done most of the way back toward the
+        The master's duals swing wildly, so pricing is done halfway back toward the
         best prices so far (Wentges's smoothing), which start as `guess`.
         """
         self.master.restrict(residual)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rejsched.bounds.time_prices import TimePrices
+from rejsched.bounds.time_prices import TimePrices, price_scale
 from rejsched.models.time_slices import slice_prices
 from rejsched.problems import DeadlineData
 from rejsched.runtime.clock import Clock
@@ -17,7 +17,7 @@ def from_slices(data: DeadlineData, jobs: list[int], clock: Clock) -> TimePrices
     crowded = np.quantile(d, np.linspace(0, 1, _SLICES // 2))
     times = np.unique(np.rint(np.concatenate((spread, crowded))))
     prices = slice_prices(p, d, w, data.machines, times, clock)
-    scale = 1 << (data.machines * int(times[-1])).bit_length() + 10
+    scale = price_scale(data.machines, int(times[-1]))
     steps = ((int(t), int(price * scale)) for t, price in zip(times, prices, strict=True))
     last = {points: time for time, points in steps if points}
     return TimePrices([(time, points) for points, time in last.items()], scale)

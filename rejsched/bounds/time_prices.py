@@ -51,6 +51,11 @@ class TimePrices:
         return {"kind": "time-prices", "unit": unit, "steps": list(map(list, self.steps))}
 
 
+def price_scale(machines: int, horizon: int) -> int:
+    """So fine that rounding every price moves the machines' rent by under 0.001 of a weight."""
+    return 1 << (machines * horizon).bit_length() + 10
+
+
 def fast_machine(data: DeadlineData) -> FractionalFill:
     """The fractional optimum on one machine that is m times as fast."""
     p, d, w = data.columns(data.candidates)
@@ -60,7 +65,7 @@ def fast_machine(data: DeadlineData) -> FractionalFill:
 def from_fast_machine(data: DeadlineData, fill: FractionalFill) -> TimePrices:
     """That optimum's duals: time costs as much as the densest work cut then or later."""
     p, d, w = data.columns(data.candidates)
-    scale = 1 << (data.machines * max(d, default=0)).bit_length() + 10
+    scale = price_scale(data.machines, max(d, default=0))
     steps: list[tuple[int, int]] = []
     for job, cut in reversed(fill.cuts):
         price = ceil_div(w[cut] * scale, p[cut])

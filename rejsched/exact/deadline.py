@@ -129,7 +129,8 @@ class DeadlineSearch:
         guess, improved = Prices(np.minimum(weights, rents)), None if aside else self._priced
         root = lp.solve(core, guess, best.cost - aside, haste=0.02, improved=improved)
         guess = Prices(np.where(core.counts, root.prices.jobs, weights))
-        self._priced(lp.quote(whole, guess))
+        if aside:
+            self._priced(lp.quote(whole, guess))
         dive(lp, root, lambda: best.cost - aside, self._offer, extra=0)
         return guess
 

@@ -17,7 +17,7 @@ from rejsched.files.sources import decode, open_table, read_bytes
 from rejsched.files.table import Table, text
 from rejsched.problems import DeadlineProblem, InputError, Problem, Schedule
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import Exact, spell
+from rejsched.problems.numbers import Exact, is_decimal
 
 logger = logging.getLogger("rejsched")
 
@@ -122,10 +122,12 @@ def _moments(
     if unit != origin.unit:
         raise table.error("the start times have a unit but the durations have none; give --unit")
     tick = problem.columns["duration"].unit
+    if is_decimal(tick):  # then so is every multiple, and nothing was rounded
+        return list(found.values())
     return [_unrounded(time, tick) for time in found.values()]
 
 
 def _unrounded(time: Exact, tick: Fraction) -> Exact:
     """A table can only round a time such as 31/6. This is the inverse, for 15 digits."""
     exact = round(time / tick) * tick
-    return exact if "/" in spell(exact) and abs(exact - time) * 10**14 <= time else time
+    return exact if not is_decimal(exact) and abs(exact - time) * 10**14 <= time else time

@@ -17,7 +17,7 @@ from rejsched.files.saved import instance_record, result_record
 from rejsched.problems import InputError, Problem
 from rejsched.problems.display import job_table, summary
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import spell
+from rejsched.problems.numbers import is_decimal, spell
 from rejsched.problems.result import Result
 
 logger = logging.getLogger("rejsched")
@@ -49,7 +49,7 @@ def _plan(result: Result, path: PathLike) -> Columns:
         cell: Fraction(f"{float(cell):.15g}")
         for cells in table.values()
         for cell in cells
-        if type(cell) is Fraction and 10 ** cell.denominator.bit_length() % cell.denominator
+        if type(cell) is Fraction and not is_decimal(cell)
     }
     if not endless:
         return table

@@ -179,17 +179,9 @@ def _mark_deadlines(ax: Axes, problem: DeadlineProblem, bars: list[_Bar], right:
         if d > 1.02 * right and problem.deadlines[bar.job] != math.inf
     ]
     size = 5 if few else 3.5 if len(bars) <= 1000 else 2
-    ax.plot(
-        [d for _, d in due],
-        lift,
-        "v",
-        color=RED,
-        markersize=size,
-        markeredgewidth=0,
-        label="deadline",
-    )
+    style: dict[str, Any] = {"color": RED, "markersize": size, "markeredgewidth": 0}
+    ax.plot([d for _, d in due], lift, "v", label="deadline", **style)
     if beyond:
-        style: dict[str, Any] = {"color": RED, "markersize": size, "markeredgewidth": 0}
         ax.plot([1.015 * right] * len(beyond), beyond, ">", label="due later", **style)
 
 

@@ -100,16 +100,21 @@ def rounded(value: Exact) -> int | float:
     return value.numerator if value.denominator == 1 else float(value)
 
 
+def is_decimal(value: Exact) -> bool:
+    """Whether its decimal spelling ends."""
+    return not 10 ** value.denominator.bit_length() % value.denominator
+
+
 def spell(value: Exact | float) -> str:
     """The exact value as text: a decimal where one exists, else `a/b`; or `inf`."""
     if isinstance(value, float):
         return repr(value)
     if value.denominator == 1:
         return str(value.numerator)
-    places = value.denominator.bit_length()
-    digits, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
-    if rest:
+    if not is_decimal(value):
         return f"{value.numerator}/{value.denominator}"
+    places = value.denominator.bit_length()
+    digits = abs(value.numerator) * 10**places // value.denominator
     text = str(digits).rjust(places + 1, "0")
     return f"{'-' * (value < 0)}{text[:-places]}.{text[-places:].rstrip('0')}"
 

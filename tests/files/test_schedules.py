@@ -4,15 +4,16 @@ import rejsched as rs
 
 
 @pytest.fixture
-def certify(tmp_path):
+def jobs(tmp_path):
+    (tmp_path / "jobs.csv").write_text("id,p (min),e,Machine\na,5,9,x\nb,3,9,x\nc,4,1,x\n")
+    return tmp_path / "jobs.csv"
+
+
+@pytest.fixture
+def certify(jobs, tmp_path):
     def judge(plan, **options):
-        (tmp_path / "jobs.csv").write_text("id,p (min),e,Machine\na,5,9,x\nb,3,9,x\nc,4,1,x\n")
-        problem = rs.read(tmp_path / "jobs.csv", 2, **options)
-        if plan.startswith("."):
-            rs.save(result := rs.solve(problem), path := tmp_path / f"plan{plan}")
-            return rs.certify(problem, path), result
         (tmp_path / "plan.csv").write_text(plan)
-        return rs.certify(problem, tmp_path / "plan.csv")
+        return rs.certify(rs.read(jobs, 2, **options), tmp_path / "plan.csv")
 
     return judge
 
@@ -39,8 +40,10 @@ def test_a_time_of_day_is_not_a_length(certify, start):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
-def test_our_own_rounded_plan_is_judged_exactly(certify, suffix, tmp_path, caplog):
-    judged, result = certify(suffix, unit="h")
+def test_our_own_rounded_plan_is_judged_exactly(jobs, suffix, tmp_path, caplog):
+    result = rs.solve(rs.read(jobs, 2, unit="h"))
+    rs.save(result, tmp_path / f"plan{suffix}")
+    judged = rs.certify(result.problem, tmp_path / f"plan{suffix}")
     assert judged.result.exact_objective == result.exact_objective
     assert "rounded to 15 digits" in caplog.text
     assert suffix != ".csv" or "/" not in (tmp_path / "plan.csv").read_text()
