@@ -19,9 +19,12 @@ def write(figure: Figure, path: Path) -> None:
         matplotlib.rc_context({"svg.hashsalt": "rejsched"}),
         warnings.catch_warnings(record=True) as heard,
     ):
-        warnings.simplefilter("always")
+        warnings.filterwarnings("always", "Glyph .* missing from")
         figure.savefig(path, dpi=150, metadata=undated.get(path.suffix.lower()))
-    if any("missing from" in str(warning.message) for warning in heard):
+    others = [warning for warning in heard if "missing from" not in str(warning.message)]
+    for other in others:
+        warnings.showwarning(other.message, other.category, other.filename, other.lineno)
+    if len(others) < len(heard):
         logging.getLogger("rejsched").warning(
             "the chart's font lacks some letters; set font.family in your matplotlibrc"
         )

@@ -138,9 +138,9 @@ def test_certify(run, tmp_path):
     [("costs.csv -m 2", 13), ("jobs.csv -m 1", 5), ("costs.csv --problem completion", 7)],
 )
 def test_an_exported_model_has_the_same_optimum(run, suffix, source, best):
-    code, out, notes = run(f"export {source} --out model.{suffix}")
-    assert (code, out) == (0, "")
-    assert all(line.startswith("note: costs.csv") for line in notes.splitlines())
+    unused = "note: costs.csv: the column p was not used: this completion problem has no use for it"
+    notes = f"{unused}\n" if "completion" in source else ""
+    assert run(f"export {source} --out model.{suffix}") == (0, "", notes)
     solver = highspy.Highs()
     solver.silent()
     solver.readModel(f"model.{suffix}")
