@@ -20,6 +20,11 @@ within_three_halves = Claim(
     name="three-halves",
     source="a guess",
     statement="On two machines, dear_jobs_only is within 3/2 of the optimum.",
-    check=lambda problem: 1.5 - objective_of(problem, dear_jobs_only) / optimum(problem),
+    check=lambda problem: 3 * optimum(problem) - 2 * objective_of(problem, dear_jobs_only),
     instances=small_problems("penalty", machines=2),
 )
+
+
+def dearer_than_two(penalty):
+    """An online policy for unit jobs: accept a job whose penalty is over 2."""
+    return penalty > 2

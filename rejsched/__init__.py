@@ -11,24 +11,27 @@ if TYPE_CHECKING:
     from rejsched import models as models
     from rejsched.analysis.certifying import certify as certify
     from rejsched.analysis.comparing import compare as compare
+    from rejsched.analysis.explaining import explain as explain
     from rejsched.analysis.generating import generate as generate
     from rejsched.analysis.sweeping import sweep as sweep
     from rejsched.checker import check as check
     from rejsched.claims.verifying import verify as verify
     from rejsched.claims.worst import worst_case as worst_case
-    from rejsched.files.reading import read as read
-    from rejsched.files.saved import load as load
-    from rejsched.files.writing import save as save
+    from rejsched.files.jobs.reading import read as read
+    from rejsched.files.output.saved import load as load
+    from rejsched.files.output.writing import save as save
     from rejsched.methods.solving import solve as solve
     from rejsched.methods.user_model import solve_model as solve_model
     from rejsched.problems import CompletionProblem as CompletionProblem
     from rejsched.problems import DeadlineProblem as DeadlineProblem
     from rejsched.problems import InputError as InputError
+    from rejsched.problems import Machine as Machine
     from rejsched.problems import MakespanProblem as MakespanProblem
     from rejsched.problems import Schedule as Schedule
     from rejsched.problems import SolverError as SolverError
     from rejsched.problems.result import Result as Result
     from rejsched.problems.result import Status as Status
+    from rejsched.proving.worst_ratio import prove as prove
     from rejsched.studies.running import study as study
 
 __version__ = "0.1.0"
@@ -38,25 +41,28 @@ __all__, __getattr__ = exports(
         "": ["algorithms", "bounds", "claims", "models"],
         "analysis.certifying": ["certify"],
         "analysis.comparing": ["compare"],
+        "analysis.explaining": ["explain"],
         "analysis.generating": ["generate"],
         "analysis.sweeping": ["sweep"],
         "checker": ["check"],
         "claims.verifying": ["verify"],
         "claims.worst": ["worst_case"],
-        "files.reading": ["read"],
-        "files.saved": ["load"],
-        "files.writing": ["save"],
+        "files.jobs.reading": ["read"],
+        "files.output.saved": ["load"],
+        "files.output.writing": ["save"],
         "methods.solving": ["solve"],
         "methods.user_model": ["solve_model"],
         "problems": [
             "CompletionProblem",
             "DeadlineProblem",
             "InputError",
+            "Machine",
             "MakespanProblem",
             "Schedule",
             "SolverError",
         ],
         "problems.result": ["Result", "Status"],
+        "proving.worst_ratio": ["prove"],
         "studies.running": ["study"],
     },
 )

@@ -7,6 +7,7 @@ inequality (7). The sequence ends with a job that is no cheaper to accept than t
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 
@@ -15,13 +16,25 @@ from rejsched.kernels.arrays import ceil_div, integers
 from rejsched.problems import CompletionProblem, InputError
 from rejsched.problems.numbers import Exact, Number, exact, spell, tidy, whole
 
+_ONE_MACHINE_RATIO = Fraction("1.63902")  # 236 jobs force it; a little more takes three times that
+
 
 def adversary_penalties(
     ratio: Number, machines: int = 1, decimals: int = 9, most_jobs: int = 2500
 ) -> list[Exact]:
-    """The smallest penalties, rounded up to `decimals`, that force `ratio` on any online policy.
+    """The job sequence that forces a competitive ratio on every online policy for unit jobs.
 
-    Raises `InputError` if the sequence does not end within `most_jobs`.
+    Args:
+        ratio: The ratio to force.
+        machines: How many machines there are.
+        decimals: Each penalty is the smallest that serves, rounded up to this many decimals.
+        most_jobs: If the sequence has not ended after this many jobs, `InputError` is raised.
+
+    Returns:
+        The penalties in order of arrival, as ints and Fractions.
+
+    >>> len(rs.algorithms.adversary_penalties(1.63, decimals=2))
+    44
     """
     top, bottom = exact(ratio, "ratio").as_integer_ratio()
     m, one = whole(machines, "machines", 1, 1000), 10 ** whole(decimals, "decimals", 0, 30)
@@ -46,6 +59,21 @@ def adversary_penalties(
     raise InputError(f"the adversary cannot force the ratio {shown} within {limit:,} jobs")
 
 
+@cache
+def largest_ratio(machines: int, decimals: int) -> Fraction:
+    """The most that `adversary_penalties` is found to force, by bisection to so many decimals."""
+    low = one = 10**decimals
+    high = 2 * one
+    while high - low > 1:
+        middle = (low + high) // 2
+        try:
+            adversary_penalties(Fraction(middle, one), machines)
+            low = middle
+        except InputError:
+            high = middle
+    return Fraction(low, one)
+
+
 @dataclass(frozen=True)
 class Game:
     problem: CompletionProblem  # the jobs that were sent
@@ -58,9 +86,26 @@ class Game:
 
 
 def play_adversary(
-    policy: Callable[[Exact], object], ratio: Number = 1.63902, machines: int = 1
+    policy: Callable[[Exact], object], ratio: Number | None = None, machines: int = 1
 ) -> Game:
-    """Send penalties to `policy`, which answers true to accept, until it is `ratio` times off."""
+    """Send unit jobs to an online policy until it has paid `ratio` times the optimum.
+
+    Args:
+        policy: Takes a job's penalty, and returns true to accept the job.
+        ratio: The ratio to force. By default 1.63902 on one machine, and on more the largest
+            that the adversary can force, to three decimals.
+        machines: How many machines there are.
+
+    Returns:
+        The game: the `problem` that was sent, the policy's `cost`, the `optimum` and their `ratio`.
+
+    >>> game = rs.algorithms.play_adversary(rs.algorithms.Greedy(2), machines=2)
+    >>> game.ratio >= 1.523
+    True
+    """
+    machines = whole(machines, "machines", 1, 1000)
+    if ratio is None:
+        ratio = _ONE_MACHINE_RATIO if machines == 1 else largest_ratio(machines, 3)
     sent: list[Exact] = []
     cost: Exact = 0
     for place, penalty in enumerate(adversary_penalties(ratio, machines)):

@@ -12,11 +12,13 @@ import numpy as np
 from rejsched.algorithms.outcome import Outcome
 from rejsched.kernels.arrays import ceil_div, integers
 from rejsched.kernels.listing import load, lpt
+from rejsched.kernels.split_jobs import densest_first
 from rejsched.problems import MakespanData
 from rejsched.runtime.clock import Clock, OutOfTime
 
-# Each yields, for every guess that could cost less than `ceiling()`, the jobs that it accepts.
-Ceiling = Callable[[], int]
+_BATCH_CELLS = 10**6  # guesses times jobs in one array: a few megabytes, and milliseconds
+
+Ceiling = Callable[[], int]  # the best cost so far
 
 
 def guesses(data: MakespanData) -> tuple[list[int], list[int]]:
@@ -53,16 +55,18 @@ def _by_model(data: MakespanData, clock: Clock) -> Iterator[list[int]]:
 
 
 def _by_sorting(data: MakespanData, clock: Clock, ceiling: Ceiling) -> Iterator[list[int]]:
-    """LP(2) is a fractional knapsack: X1 is the densest jobs of X, as far as they fit whole."""
+    """The jobs accepted by each guess that could cost less than `ceiling()`.
+
+    LP(2) is a fractional knapsack: X1 is the densest jobs of X, as far as they fit whole.
+    """
     p, e, m = data.sizes, data.penalties, data.machines
     durations, penalties = guesses(data)
-    scale = max(p, default=0) ** 2  # enough to tell unequal densities apart
     worthwhile = (
         j for j in range(len(p)) if j not in data.mandatory and data.rate * p[j] <= m * e[j]
     )
-    densest = sorted(worthwhile, key=lambda j: (p[j] > 0, -(e[j] * scale // (p[j] or 1))))
+    densest = densest_first(worthwhile, data)
     largest = 2 * (data.never + data.work)
-    batch = max(1, 10**6 // (len(p) + 1))  # duration guesses handled at once
+    batch = max(1, _BATCH_CELLS // (len(p) + 1))  # duration guesses handled at once
     for dearest in clock.watch(penalties):
         a1 = [j for j in range(len(p)) if j in data.mandatory or e[j] > dearest]
         work, undecided = load(a1, p), [j for j in densest if e[j] <= dearest]

@@ -2,6 +2,7 @@
 
 The enumeration skips only what cannot change the least cost: branches whose lower bound is no
 better than the best cost found, and assignments that give the machines loads already tried.
+LP(11) is solved by sorting, in exact numbers; `rejsched.models.solve_lp11` solves it by HiGHS.
 """
 
 import math
@@ -14,6 +15,7 @@ from itertools import accumulate
 from rejsched.algorithms.approx1 import approx1
 from rejsched.algorithms.outcome import Outcome
 from rejsched.kernels.listing import Machines, load, longest_first
+from rejsched.kernels.split_jobs import choose, place, whole_places
 from rejsched.problems import MakespanData
 from rejsched.runtime.clock import Clock, OutOfTime
 
@@ -153,16 +155,14 @@ def large_assignments(
 
 def complete(instance: Restricted, large: Machines, tiny: list[int]) -> Machines:
     """Section 4.3: follow a basic solution of LP(11), reject S3, and append T2."""
-    if not tiny and not instance.safe:
-        return large
-    from rejsched.models.lp11 import for_loads  # loads Pyomo
-
     data, rows = instance.data, [list(row) for row in large]
-    solution = for_loads(data, [load(row, data.sizes) for row in rows], tiny, instance.safe)
-    assert solution is not None  # the rejection type is within the budget
-    for job, machine in solution.machine.items():
-        rows[machine].append(job)
+    loads = [load(row, data.sizes) for row in rows]
+    room = (data.work if data.budget is None else data.budget) - sum(loads) - load(tiny, data.sizes)
+    choice = choose(data, loads, tiny, instance.safe, room)
+    machine = whole_places(place(data.sizes, loads, tiny, choice))
+    for job, i in machine.items():
+        rows[i].append(job)
     lightest = sorted(rows, key=lambda row: load(row, data.sizes))
-    for place, job in enumerate(solution.T2):  # at most m + 1 jobs, so at most two a machine
-        lightest[place % len(rows)].append(job)
+    for turn, job in enumerate(job for job in tiny if job not in machine):  # fewer than m
+        lightest[turn].append(job)
     return rows

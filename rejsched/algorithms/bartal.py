@@ -7,7 +7,7 @@ import heapq
 import math
 from fractions import Fraction
 
-from rejsched.algorithms.gains import Gains
+from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
 from rejsched.kernels.listing import Machines, list_schedule
 from rejsched.kernels.load_vectors import Task, cheapest, state_estimate

@@ -1,92 +1,152 @@
-"""The two-phase algorithm of Berman and DasGupta, applied machine by machine.
+"""The two-phase algorithm of Berman and DasGupta.
 
-The phases are a reconstruction: they have the published guarantee, but were not checked against
-the paper. Of a job's start times only 0 and the ends of stack entries are tried: between those
-its value can only fall, so the stack is the same as if every whole time were.
+Evaluation goes through every (job, start) in order of its end. Its value is the job's weight less
+the values on the stack that conflict with it, and it is pushed if that is positive. Selection pops
+the stack, and takes each entry that still fits. That earns at least the sum of the values.
+
+- Identical machines get a pass each. A value is charged by at most m + 1 jobs of an optimum, one
+  on each machine and its own job, so a pass earns 1 / (m + 1) of what is left to earn.
+- Unlike machines are laid end to end and share one pass. A value is then charged by at most two
+  jobs of an optimum, so the pass earns half. A pass for each would guarantee only a third.
+
+The phases are a reconstruction: they have the published guarantees, but were not checked against
+the paper. Of a job's start times only its release and the ends of stack entries are tried: between
+those its value can only fall, so the stack is the same as if every whole time were.
 """
 
 import heapq
 from bisect import bisect_right
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from rejsched.algorithms.outcome import CUT_SHORT, Outcome
+from rejsched.algorithms.unlike import classes_of
 from rejsched.kernels.listing import Machines
 from rejsched.problems import DeadlineData
+from rejsched.problems.classes import MachineClass, joined
+from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock, OutOfTime
 
-_MAX_INTERVALS = 5 * 10**6
-_COARSE = Fraction(1, 100)
+_MAX_INTERVALS = 5 * 10**6  # beyond this the stack could take gigabytes
+_COARSE = Fraction(1, 100)  # of a job's weight; ignoring less keeps the stack to 100 entries a job
+_COARSE_NOTE = "values under 1% of a weight were ignored; the guarantee allows for it"
 
+Windows = Mapping[int, tuple[int, int, int]]  # job -> its length, release and deadline
 Entry = tuple[int, int, int]  # job, start, end
 
 
-def berman(data: DeadlineData, clock: Clock) -> Outcome:
-    """With too many intervals, values under 1% of a job's weight are not pushed.
+def berman(data: DeadlineData | Shop, clock: Clock) -> Outcome:
+    if isinstance(data, DeadlineData):
+        windows = {job: (data.sizes[job], 0, data.uncut[job]) for job in data.candidates}
+        outcome = _identical(windows, data.weights, data.machines, clock)
+        first, *others = outcome.machines or [[]]
+        return Outcome([data.instant + first, *others], outcome.guarantee, notes=outcome.notes)
+    classes = classes_of(data)
+    places = [place for found in classes for place in found.places]
+    if len(classes) == 1:
+        outcome = _identical(_windows(classes[0]), data.weights, len(places), clock)
+    else:
+        alike = [(_windows(found), len(found.places)) for found in clock.watch(classes)]
+        outcome = _unlike([w for w, count in alike for _ in range(count)], data.weights, clock)
+    rows = joined(data, zip(places, outcome.machines, strict=False))
+    return Outcome(rows, outcome.guarantee, notes=outcome.notes)
 
-    That keeps the stack within 100 entries a job, and costs each round 1% of its guarantee.
-    """
-    m, jobs = data.machines, sorted(data.candidates)
-    fine = sum(data.deadlines[j] - data.sizes[j] + 1 for j in jobs) > _MAX_INTERVALS
-    ignored = _COARSE if fine and max(data.weights) * _COARSE >= 1 else Fraction(0)
-    notes = ["values under 1% of a weight were ignored; the guarantee allows for it"] * bool(
-        ignored
-    )
+
+def _windows(found: MachineClass) -> Windows:
+    times = (column.tolist() for column in (found.lengths, found.releases, found.deadlines))
+    return dict(zip(found.jobs.tolist(), zip(*times, strict=True), strict=True))
+
+
+def _ignored_share(machines: Sequence[Windows], weights: Sequence[int]) -> Fraction:
+    """Values up to this share of a weight are not pushed. A pass loses that share of its ratio."""
+    intervals = 0
+    for windows in machines:
+        intervals += sum(d - p - r + 1 for p, r, d in windows.values())
+        if intervals > _MAX_INTERVALS and max(weights) * _COARSE >= 1:
+            return _COARSE
+    return Fraction(0)
+
+
+def _identical(windows: Windows, weights: Sequence[int], m: int, clock: Clock) -> Outcome:
+    ignored = _ignored_share([windows], weights)
+    least, notes = [int(weight * ignored) for weight in weights], [_COARSE_NOTE] * bool(ignored)
     rows: Machines = []
-    rounds = m
+    rounds, taken = m, set[int]()
     try:
-        while jobs and len(rows) < m:
-            rows.append(_select(_evaluate(data, jobs, ignored, clock)))
-            taken = set(rows[-1])
-            jobs = [job for job in jobs if job not in taken and taken]
+        while len(rows) < m and (stack := _evaluate(windows, list(weights), least, clock)):
+            rows.append(_select(stack, taken))
+            windows = {job: window for job, window in windows.items() if job not in taken}
     except OutOfTime:
         rounds = len(rows)
         notes.append(CUT_SHORT)
     guarantee = 1 - float(1 - (1 - ignored) / (m + 1)) ** rounds
-    first, *others = rows or [[]]
-    return Outcome([data.instant + first, *others], guarantee or None, notes=tuple(notes))
+    return Outcome(rows, guarantee or None, notes=tuple(notes))
 
 
-def _evaluate(data: DeadlineData, jobs: list[int], ignored: Fraction, clock: Clock) -> list[Entry]:
-    sizes, weights, deadlines = data.sizes, data.weights, data.uncut
-    least = {job: int(weights[job] * ignored) for job in jobs}
+def _unlike(machines: Sequence[Windows], weights: Sequence[int], clock: Clock) -> Outcome:
+    ignored = _ignored_share(machines, weights)
+    least, notes = [int(weight * ignored) for weight in weights], [_COARSE_NOTE] * bool(ignored)
+    guarantee: Fraction | None = (1 - ignored) / 2
+    left, stacks, taken = list(weights), [], set[int]()
+    try:
+        for windows in clock.watch(machines):
+            stacks.append(_evaluate(windows, left, least, clock))
+    except OutOfTime:
+        guarantee = None
+        notes.append(CUT_SHORT)
+    rows = [_select(stack, taken) for stack in reversed(stacks)]
+    return Outcome(rows[::-1], guarantee, notes=tuple(notes))
+
+
+def _evaluate(windows: Windows, left: list[int], least: Sequence[int], clock: Clock) -> list[Entry]:
+    """One machine's stack. `left` holds the weights, and loses each value that is pushed."""
     stack: list[Entry] = []
     ends, sums = [0], [0]  # the distinct ends on the stack, and the values up to each
-    own = {job: ([0], [0]) for job in jobs}  # the same, for each job's own entries
-    queue = [(sizes[job], job, 0) for job in jobs]  # (end, job, index of its start in `ends`)
-    heapq.heapify(queue)
+    own = {job: ([0], [0]) for job in windows if left[job] > least[job]}  # the same, for each job
+    # (end, whether the job has no length, job): it may start where another job ends.
+    queue: list[tuple[int, bool, int]] = []
     waiting: list[int] = []  # jobs that have tried every start so far
+
+    def offer(job: int, start: int) -> None:
+        length, _, deadline = windows[job]
+        if start + length <= deadline:
+            heapq.heappush(queue, (start + length, not length, job))
+
+    for job in own:
+        offer(job, windows[job][1])
     while queue:
         clock.check()
-        end, job, index = heapq.heappop(queue)
-        start, (own_ends, own_sums) = ends[index], own[job]
-        value = (
-            weights[job] - (sums[-1] - sums[index]) - own_sums[bisect_right(own_ends, start) - 1]
-        )
+        end, _, job = heapq.heappop(queue)
+        start, (own_ends, own_sums) = end - windows[job][0], own[job]
+        index = bisect_right(ends, start) - 1
+        own_overlapping = own_sums[-1] - own_sums[bisect_right(own_ends, start) - 1]
+        value = left[job] - (sums[-1] - sums[index] - own_overlapping)
         if value > least[job]:
             stack.append((job, start, end))
+            left[job] -= value
             own_ends.append(end)
             own_sums.append(own_sums[-1] + value)
             if end > ends[-1]:
-                for other in waiting:
-                    if end + sizes[other] <= deadlines[other]:
-                        heapq.heappush(queue, (end + sizes[other], other, len(ends)))
-                waiting = []
+                while waiting:
+                    offer(waiting.pop(), end)
                 ends.append(end)
                 sums.append(sums[-1])
             sums[-1] += value
-        if weights[job] - own_sums[-1] <= least[job]:
+        if left[job] <= least[job]:
             continue
         if index + 1 == len(ends):
             waiting.append(job)
-        elif ends[index + 1] + sizes[job] <= deadlines[job]:
-            heapq.heappush(queue, (ends[index + 1] + sizes[job], job, index + 1))
+        else:
+            offer(job, ends[index + 1])
     return stack
 
 
-def _select(stack: list[Entry]) -> list[int]:
-    chosen: dict[int, None] = {}
-    limit = stack[-1][2] if stack else 0
+def _select(stack: list[Entry], taken: set[int]) -> list[int]:
+    """The machine's jobs in order. They are added to `taken`."""
+    chosen, limit = [], stack[-1][2] if stack else 0
     for job, start, end in reversed(stack):
-        if job not in chosen and end <= limit:
-            chosen[job], limit = None, start
-    return list(chosen)[::-1]
+        if job not in taken and end <= limit:
+            taken.add(job)
+            chosen.append(job)
+            limit = start
+    return chosen[::-1]

@@ -30,7 +30,18 @@ class Decision:
 
 
 class Greedy:
-    """Decides one job at a time. `cost` is the objective so far."""
+    """GREEDY of Epstein, Noga and Woeginger, which accepts or rejects unit jobs as they arrive.
+
+    Args:
+        machines: How many machines there are.
+
+    Call `decide`, or the object itself, with each job's penalty. `cost` is the objective so far,
+    and `accepted` counts the jobs accepted.
+
+    >>> policy = rs.algorithms.Greedy()
+    >>> [bool(policy.decide(penalty)) for penalty in (2, 2, 3)], policy.cost
+    ([True, False, True], 5)
+    """
 
     def __init__(self, machines: int = 1) -> None:
         self.machines = whole(machines, "machines", 1, MAX_MACHINES)
@@ -38,7 +49,13 @@ class Greedy:
         self.cost: Exact = 0
 
     def decide(self, penalty: Number) -> Decision:
-        """Accept if the penalty exceeds alpha times the earliest completion time on offer."""
+        """Accept a job if its penalty exceeds (1 + sqrt 3)/2 times its earliest completion time.
+
+        Returns whether it was `accepted`, and if so its `machine`, from 0, and `completion` time.
+
+        >>> rs.algorithms.Greedy(machines=2).decide(1.5)
+        Decision(accepted=True, machine=0, completion=1)
+        """
         start, machine = divmod(self.accepted, self.machines)
         if penalty != math.inf and not exceeds_alpha_times(
             value := exact(penalty, "penalty"), start + 1

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import takewhile
 from typing import NamedTuple
 
-from rejsched.algorithms.gains import Gains
+from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
 from rejsched.kernels.listing import Machines, load
 from rejsched.problems import MakespanData

@@ -94,7 +94,18 @@ class MaxArea:
 
 
 def fill_max_area(problem: MakespanProblem, target: Number) -> Schedule:
-    """FillMaxArea on the problem's durations and machines; penalties and budget play no part."""
+    """FillMaxArea of Beaumont et al.: accept as much work as fits a target, and end by 5/4 of it.
+
+    Args:
+        problem: Its durations and its identical machines count; penalties and budget do not.
+        target: The makespan T.
+
+    Returns:
+        A schedule that ends by 5T/4, and accepts as much work as any that ends by T, or more.
+
+    >>> rs.algorithms.fill_max_area(rs.MakespanProblem([9, 4, 3, 2], machines=1), 8).rejected
+    (0,)
+    """
     require_kind(problem, MakespanProblem)
     data = problem.integers
     rows = MaxArea(data.sizes, data.machines).fill(exact(target, "target") / data.tick, NEVER)

@@ -1,8 +1,19 @@
-"""DP and MDP of Beaumont et al.: fill machines in rounds, each optimally from the jobs left."""
+"""DP and MDP of Beaumont et al.: fill machines in rounds, each optimally from the jobs left.
+
+Let a round reach the share a of its optimum; a is 1 unless weights had to be rounded.
+
+- On m identical machines, a round that fills k of them gains a * k / m of what is left to gain.
+- On unlike machines, a round gains at least a times the weight of the jobs that an optimum runs on
+  its machines and that we never run. So we gain a * (the optimum - our weight): the ratio is
+  a / (1 + a). Two jobs attain 1/2: the first machine takes the only job that the second can run.
+"""
+
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from rejsched.algorithms.outcome import CUT_SHORT, Outcome
+from rejsched.algorithms.unlike import classes_of
 from rejsched.bounds.quick import Bound
 from rejsched.kernels.arrays import Array, table_dtype
 from rejsched.kernels.listing import Machines
@@ -10,9 +21,20 @@ from rejsched.kernels.load_vectors import Task, cheapest, state_estimate
 from rejsched.kernels.one_machine import best_set
 from rejsched.kernels.tables import MAX_CELLS
 from rejsched.problems import DeadlineData, DeadlineProblem
+from rejsched.problems.classes import MachineClass, Place, joined
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import whole
+from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock, OutOfTime
+
+_ROUNDED = "weights were rounded to fit the table; the guarantee allows for it"
+
+# Several machines at once. Each limit is a few seconds, or some hundreds of megabytes.
+_TABLE_CELLS = 10**7
+_TABLE_STEPS = 5 * 10**8  # cells times jobs
+_ESTIMATED_STATES = 5 * 10**6  # before pruning
+_KEPT_STATES = 10**6
+_CELLS_PER_STATE = 300  # numpy fills this many cells while Python handles one vector of loads
 
 
 def dp(data: DeadlineData, clock: Clock) -> Outcome:
@@ -20,40 +42,82 @@ def dp(data: DeadlineData, clock: Clock) -> Outcome:
     outcome = mdp(data, clock, kappa=1, ties="early")
     if outcome.guarantee != 1:
         return outcome
-    # Prices equal to the weights make the checker run this same program.
+    # Duals equal to the weights make the checker run this same program.
     value = data.weight(outcome.machines)
     most = value - data.weight([data.instant])
     certificate = {"kind": "job-prices", "unit": "1", "prices": data.weights, "most": most}
     return Outcome(outcome.machines, 1, (Bound(value, certificate),))
 
 
-def mdp(data: DeadlineData, clock: Clock, kappa: int, ties: str) -> Outcome:
-    """A round on k machines with the share a of its optimum gains a * k / m of what is left."""
+def mdp(data: DeadlineData | Shop, clock: Clock, kappa: int, ties: str) -> Outcome:
+    """A round fills up to `kappa` identical machines at once."""
+    if isinstance(data, DeadlineData):
+        rounds = _fill(data, kappa, ties, MAX_CELLS / data.machines, clock)
+        return Outcome(rounds.rows, 1 - rounds.missed or None, notes=rounds.notes)
+    classes = classes_of(data)
+    cells = MAX_CELLS / max(1, sum(len(found.places) for found in classes))
+    filled: list[tuple[Place, list[int]]] = []
+    rounds, share, taken = _Rounds(), 1.0, np.zeros(len(data), bool)
+    for found in classes:
+        rest = found.only(~taken[found.jobs])
+        rounds = _fill(_as_plain(rest, data), kappa, ties, cells, clock)
+        for place, row in zip(found.places, rounds.rows, strict=False):
+            filled.append((place, rest.jobs[row].tolist()))
+            taken[rest.jobs[row]] = True
+        rounds.share = share = min(share, rounds.share)
+        if not rounds.finished:
+            break
+    guarantee = 1 - rounds.missed if len(classes) == 1 else rounds.finished * share / (1 + share)
+    return Outcome(joined(data, filled), guarantee or None, notes=rounds.notes)
+
+
+def _as_plain(found: MachineClass, shop: Shop) -> DeadlineData:
+    sizes, weights = found.lengths.tolist(), [shop.weights[job] for job in found.jobs.tolist()]
+    work = sum(sizes)
+    deadlines = [min(deadline, work) for deadline in found.deadlines.tolist()]
+    return DeadlineData(sizes, deadlines, weights, len(found.places))
+
+
+@dataclass
+class _Rounds:
+    """What filling some identical machines gave."""
+
+    rows: Machines = field(default_factory=list)
+    missed: float = 1.0  # the most that is lost, as a share of the optimum
+    share: float = 1.0  # the least share of its own optimum that a round reached
+    finished: bool = True
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (CUT_SHORT,) * (not self.finished) + (_ROUNDED,) * (self.share < 1)
+
+
+def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock) -> _Rounds:
     m, jobs = data.machines, [job for job in data.candidates if data.weights[job]]
-    rows: Machines = []
-    missed, notes = 1.0, set()
+    done = _Rounds()
     try:
-        while jobs and len(rows) < m:
+        while jobs and len(done.rows) < m:
             clock.check()
-            count, share = min(kappa, m - len(rows)), 1.0
+            count, share = min(kappa, m - len(done.rows)), 1.0
             if count > 1:
                 filled = _several_machines(data, jobs, count, clock)
             else:
-                found = best_set(*data.columns(jobs), MAX_CELLS / m, clock, late=ties == "late")
+                found = best_set(*data.columns(jobs), cells, clock, late=ties == "late")
                 filled = [[jobs[i] for i in found.jobs]]
                 if data.weight(filled) < found.bound:
-                    share = data.weight(filled) / found.bound * (1 - 1e-12)
-                    notes.add("weights were rounded to fit the table; the guarantee allows for it")
-            rows += filled
-            missed *= 1 - share * count / m
+                    share = data.weight(filled) / found.bound * (1 - 1e-12)  # rounded down
+            done.rows += filled
+            done.missed *= 1 - share * count / m
+            done.share = min(done.share, share)
             taken = {job for row in filled for job in row}
             jobs = [job for job in jobs if job not in taken]
-        rounds, last = divmod(m - len(rows), kappa)  # rounds with no job left lose nothing
-        missed *= (1 - min(kappa, m) / m) ** rounds * (1 - last / m)
+        rounds, last = divmod(m - len(done.rows), kappa)  # rounds with no job left lose nothing
+        done.missed *= (1 - min(kappa, m) / m) ** rounds * (1 - last / m)
     except OutOfTime:
-        notes.add(CUT_SHORT)
-    first, *others = rows or [[]]
-    return Outcome([data.instant + first, *others], 1 - missed or None, notes=tuple(sorted(notes)))
+        done.finished = False
+    first, *others = done.rows or [[]]
+    done.rows = [data.instant + first, *others]
+    return done
 
 
 def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Machines:
@@ -61,12 +125,13 @@ def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Cl
     horizon = data.deadlines[jobs[-1]]
     cells = (horizon + 1) ** min(count, 30)
     states = state_estimate(len(jobs), count, horizon)
-    if cells <= min(10**7, 5 * 10**8 / len(jobs), 300 * states) and data.weight([jobs]) < 2**61:
+    affordable = min(_TABLE_CELLS, _TABLE_STEPS / len(jobs), _CELLS_PER_STATE * states)
+    if cells <= affordable and data.weight([jobs]) < 2**61:
         return _full_table(data, jobs, count, clock)
     try:
-        if states <= 5 * 10**6:
+        if states <= _ESTIMATED_STATES:
             task = Task(data.sizes, data.weights, count, data.deadlines)
-            return cheapest(task, jobs, data.weight([jobs]) + 1, 10**6, clock) or []
+            return cheapest(task, jobs, data.weight([jobs]) + 1, _KEPT_STATES, clock) or []
     except TooLarge:
         pass
     raise TooLarge(
@@ -98,7 +163,18 @@ def _full_table(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -
 
 
 def tight_family(machines: int) -> DeadlineProblem:
-    """Table III. All jobs can be on time, yet `mdp` with `ties="late"` gets just its guarantee."""
+    """The instance of Beaumont et al., Table III, on which MDP gets no more than its guarantee.
+
+    Args:
+        machines: From 2 to 30.
+
+    Returns:
+        A `DeadlineProblem` in which all jobs can be on time. Solve it with `ties="late"`.
+
+    >>> problem = rs.algorithms.tight_family(2)
+    >>> rs.solve(problem, "mdp", ties="late").objective, rs.solve(problem).objective
+    (3, 4)
+    """
     m = whole(machines, "machines", 2, 30)
     first = (m - 1) ** (m - 1)
     later = [(m - 1) ** (m - i) * m ** (i - 2) for i in range(2, m + 1)]

@@ -9,7 +9,7 @@ import math
 from fractions import Fraction
 
 from rejsched.algorithms.bartal import approx
-from rejsched.algorithms.gains import Gains
+from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
 from rejsched.kernels.listing import load
 from rejsched.problems import MakespanData

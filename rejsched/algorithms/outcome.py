@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from rejsched.bounds.quick import Bound
 from rejsched.kernels.listing import Machines
@@ -10,11 +11,20 @@ CUT_SHORT = "the method was stopped before its end"
 
 
 @dataclass(frozen=True)
+class Conflict:
+    """No schedule exists."""
+
+    jobs: tuple[int, ...] = ()  # mandatory jobs that cannot all run, if some were singled out
+    argument: dict[str, Any] | None = None  # for the checker; None for a solver's claim
+
+
+@dataclass(frozen=True)
 class Outcome:
-    machines: Machines  # jobs left out are rejected
+    machines: Machines  # jobs left out are rejected; see `methods.solving.run` for mandatory ones
     guarantee: Fraction | float | None = None  # the proved worst objective / optimum
     bounds: tuple[Bound, ...] = ()
     notes: tuple[str, ...] = ()
+    conflict: Conflict | None = None
 
     @classmethod
     def cut_short(cls, machines: Machines, guarantee: Fraction | None = None) -> "Outcome":

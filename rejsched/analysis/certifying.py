@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rejsched import checker
-from rejsched.analysis.attempts import ratio
-from rejsched.files.schedules import read_schedule
+from rejsched.analysis.method_runs import ratio
+from rejsched.files.jobs.schedules import read_schedule
+from rejsched.files.machines.repeating import with_hours
 from rejsched.methods.solving import as_schedule, clock_for, solve
 from rejsched.problems import Problem, SolverError
 from rejsched.problems.result import Result, Status
@@ -14,7 +15,12 @@ from rejsched.problems.result import Result, Status
 
 @dataclass(frozen=True)
 class Judgement:
-    """`result` holds the given schedule beside our bound; `best` is the best that we found."""
+    """What `certify` found.
+
+    `violations` says in words which rules the schedule breaks. If there are none, it is `feasible`:
+    then `result` holds it beside our bound, and `best` is the best schedule that we know.
+    `objective`, `bound`, `gap` and `ratio` are those of `result`, or None.
+    """
 
     violations: tuple[str, ...]
     result: Result | None = None
@@ -47,15 +53,28 @@ class Judgement:
 def certify(
     problem: Problem, schedule: Any, time_limit: float | None = 60, **reading: Any
 ) -> Judgement:
-    """Takes a `Schedule`, lists of job positions, or a file or DataFrame of ids and machines.
+    """Say whether a schedule is feasible, what it costs, and how far it can be from the optimum.
 
-    `reading` takes `columns`, `sheet`, `decimal`, `date_order` and `encoding`, as `read` does.
+    Args:
+        problem: The problem that the schedule is for.
+        schedule: A `Schedule`, a list of job positions for each machine, or a file or DataFrame
+            with the columns job, machine and perhaps start. Jobs left out count as rejected.
+        time_limit: Seconds to spend on the bound.
+        reading: `columns`, `sheet`, `decimal`, `date_order` and `encoding`, as for `read`.
+
+    Returns a `Judgement`, with `feasible`, `violations`, `objective`, `bound`, `gap` and `ratio`.
+
+    >>> judged = rs.certify(rs.MakespanProblem([3, 3, 4], machines=2), [[0, 2], [1]])
+    >>> judged.feasible, judged.objective, judged.bound
+    (True, 7, 6)
     """
     clock_for(problem, time_limit)
     faults: list[str] = []
     if isinstance(schedule, str | os.PathLike) or hasattr(schedule, "columns"):
         schedule, faults = read_schedule(schedule, problem, **reading)
     schedule = as_schedule(problem, schedule)
+    if schedule.starts:
+        problem = with_hours(problem, latest_start=max(schedule.starts.values()))
     if faults := faults + checker.violations(problem, schedule):
         return Judgement(tuple(faults))
     best, objective = solve(problem, time_limit=time_limit), checker.objective(problem, schedule)
@@ -66,4 +85,5 @@ def certify(
     given = replace(
         best, method="given", status=status, schedule=schedule, exact_objective=objective
     )
-    return Judgement((), replace(given, guarantee=None, notes=()), best)
+    given = replace(given, guarantee=None, notes=())
+    return Judgement((), given, best if best.schedule else given)

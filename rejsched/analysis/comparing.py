@@ -4,9 +4,9 @@ import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from rejsched.analysis.attempts import Attempt, Entry, Optimum, attempt, ratio
+from rejsched.analysis.method_runs import Attempt, Entry, Optimum, attempt, ratio
 from rejsched.methods.solving import MethodLike, clock_for
-from rejsched.methods.table import METHODS, applicable, lookup
+from rejsched.methods.table import applicable, lookup
 from rejsched.problems import InputError, Problem
 from rejsched.problems.numbers import rounded
 from rejsched.runtime.worker import Worker
@@ -25,11 +25,29 @@ def compare(
     time_limit: float | None = 5,
     **options: Any,
 ) -> "pd.DataFrame":
-    """One row for `exact`, each of `methods` (by default all that apply) and each of `extra`.
+    """Run several methods on one problem, and measure each against the optimum.
 
-    `ratio` is the objective over the optimum, or over the best bound where `ratio_to` says so.
-    The time limit is for each method, and an option goes to the methods that have it. Your own
-    functions run in a separate process, which is stopped at the limit.
+    Args:
+        problem: Any problem.
+        methods: Names or functions. By default, every method that accepts the problem. `exact`
+            always runs, to find the optimum.
+        extra: More of them, to run as well. A function takes the problem, and returns one list
+            of job positions for each machine. It runs in a process of its own, which is stopped
+            at the time limit.
+        time_limit: In seconds, for each method.
+        options: Each goes to the methods that have it, as `epsilon` does to `bekp` and `ou`.
+
+    Returns:
+        A DataFrame with a row for each method: `method`, `status`, `objective`, `bound` (the best
+        that any method proved), `ratio`, `ratio_to`, `guarantee`, `seconds` and `note`. The ratio
+        is the objective over the optimum, or over the bound where `ratio_to` says so. The status
+        is that of a result, or "refused", "error" or "timeout".
+
+    >>> table = rs.compare(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2), ["lpt"])
+    >>> table[["method", "objective", "ratio"]].round(3)
+      method  objective  ratio
+    0  exact          6  1.000
+    1    lpt          7  1.167
     """
     import pandas as pd
 
@@ -48,14 +66,8 @@ def compare(
     with Worker() as worker:
         for entry in entries:
             logger.info("running %s", entry.label)
-            attempts.append(
-                (
-                    entry.label,
-                    attempt(
-                        problem, entry, time_limit, None if entry.method in METHODS else worker
-                    ),
-                )
-            )
+            elsewhere = worker if callable(entry.method) else None
+            attempts.append((entry.label, attempt(problem, entry, time_limit, elsewhere)))
     optimum = Optimum.of(problem, attempts)
     return pd.DataFrame([_row(label, found, optimum) for label, found in attempts])
 
@@ -67,6 +79,8 @@ def _several(methods: Any) -> list[MethodLike]:
 def _row(label: str, found: Attempt, optimum: Optimum | None) -> dict[str, Any]:
     row: dict[str, Any] = {"method": label, "status": found.status}
     row |= dict.fromkeys(("objective", "bound", "ratio", "ratio_to"))
+    if optimum and found.status == "unknown":
+        row["bound"] = rounded(optimum.bound)
     if optimum and found.objective is not None:
         row |= {
             "status": "optimal" if found.objective == optimum.bound else "feasible",

@@ -1,10 +1,11 @@
-"""Seeded random instances, after the experiments of Beaumont et al."""
+"""Seeded random instances, after the experiments of Beaumont et al. and after real shops."""
 
 import math
 from fractions import Fraction
 
 import numpy as np
 
+from rejsched.analysis import shop_kinds
 from rejsched.problems import (
     CompletionProblem,
     DeadlineProblem,
@@ -23,8 +24,12 @@ KINDS = {
     "deadline": ("sigma", "scale"),
     "weighted": ("sigma", "scale"),
     "completion": ("order",),
+    "book": ("scale", "weights"),
+    "windows": ("scale", "slack"),
+    "workshop": ("pause",),
 }
 ORDERS = ("random", "rising", "falling")
+WEIGHTS = ("random", "priced", "unit")
 
 
 def generate(
@@ -38,27 +43,59 @@ def generate(
     rho: Number = 1.5,
     tightness: Number | None = None,
     order: str = "random",
+    weights: str = "random",
+    slack: Number = 2,
+    pause: bool = False,
 ) -> Problem:
-    """A duration's logarithm is normal with mean 3; it is multiplied by `scale` and rounded.
+    """Draw a random problem. The same arguments always give the same one.
 
-    Deadlines are uniform from p to 3p, weights from 1 to 100, and penalties from 1 to three times
-    the mean duration over m. `tightness` is the budget as a share of all the work. Unit jobs have
-    penalties uniform up to 2n/m, arriving in the given `order`.
+    Args:
+        kind: One of the papers' kinds: "mandatory", "proportional", "penalty", "deadline",
+            "weighted" or "completion". Or one of a planner's, in minutes: "book" (orders with due
+            dates over a week), "windows" (release dates) or "workshop" (speeds, shifts, and a few
+            mandatory jobs).
+        jobs: How many jobs.
+        machines: How many machines.
+        seed: Of the random numbers.
+        sigma: For the papers' kinds, a duration's logarithm has mean 3 and this deviation.
+            Deadlines are uniform from p to 3p, weights from 1 to 100, and penalties from 1 to
+            three times the mean duration over m.
+        scale: Durations are multiplied by this before they are rounded to whole numbers.
+        rho: For "proportional": the cost of a unit of rejected work.
+        tightness: For "penalty": the budget, as a share of all the work.
+        order: For "completion": penalties, up to 2n/m, arrive "random", "rising" or "falling".
+        weights: For "book": "random", "priced" (nearly in proportion to length) or "unit".
+        slack: For "windows": the most hours that a job may wait.
+        pause: For "workshop": whether a job may wait over closed time.
+
+    Returns:
+        A `MakespanProblem`, `DeadlineProblem` or `CompletionProblem`.
+
+    >>> rs.generate("workshop", jobs=30, machines=4, seed=1)
+    <DeadlineProblem: 30 jobs, 4 machines>
     """
-    if kind not in KINDS or order not in ORDERS:
-        name, value, known = (
-            ("kind", kind, KINDS) if kind not in KINDS else ("order", order, ORDERS)
-        )
-        raise InputError(f"{name} must be one of {', '.join(known)}, not {printable(value)}")
+    choices = ("kind", kind, KINDS), ("order", order, ORDERS), ("weights", weights, WEIGHTS)
+    for name, value, known in choices:
+        if value not in known:
+            raise InputError(f"{name} must be one of {', '.join(known)}, not {printable(value)}")
     n, m = whole(jobs, "jobs", 0, MAX_JOBS), whole(machines, "machines", 1, MAX_MACHINES)
     rng = np.random.default_rng(whole(seed, "seed", 0, 2**64))
+    ticks = whole(scale, "scale", 1, 10**6)
+    if kind == "book":
+        return shop_kinds.book(rng, n, m, weights, ticks)
+    if kind == "windows":
+        if (hours := exact(slack, "slack")) > 10**6:
+            raise InputError("slack must be at most a million hours")
+        return shop_kinds.windows(rng, n, m, float(hours), ticks)
+    if kind == "workshop":
+        return shop_kinds.workshop(rng, n, m, pause)
     if kind == "completion":
         cents = rng.integers(1, 200 * math.ceil(n / m) + 2, n).tolist()
         cents = cents if order == "random" else sorted(cents, reverse=order == "falling")
         return CompletionProblem(Column.reduced(cents, Fraction(1, 100)), m)
     if (spread := exact(sigma, "sigma")) > 3:
         raise InputError("sigma must be at most 3")
-    drawn = rng.lognormal(3, float(spread), n) * whole(scale, "scale", 1, 10**6)
+    drawn = rng.lognormal(3, float(spread), n) * ticks
     p = np.maximum(1, np.rint(drawn)).astype(np.int64)
     if kind == "proportional":
         return MakespanProblem.proportional(p, m, rho)

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from rejsched.analysis.varying import rebuilt
+from rejsched.analysis.problem_variants import rebuilt
 from rejsched.methods.solving import MethodLike, clock_for, run
 from rejsched.problems import InputError, MakespanProblem, Problem
 from rejsched.problems.numbers import Number, exact, rounded
@@ -25,10 +25,27 @@ def sweep(
     time_limit: float | None = 10,
     **options: Any,
 ) -> "pd.DataFrame":
-    """Solve once for each value of one setting. The time limit is for each solve.
+    """Solve once for each value of one setting: give one of `machines`, `rho` and `budget`.
 
-    In a proportional problem every machine is paid for until the last job ends, so the makespan's
-    cost follows the number of machines.
+    Args:
+        problem: Any problem. All else about it stays the same.
+        machines: Numbers of machines. If the problem's machines differ, a number k means the
+            first k of them. In a problem made with `rho`, every machine is paid for until the
+            last job ends, so the cost of the makespan follows the number of machines.
+        rho: Costs of a unit of rejected work, for a problem that was made with one.
+        budget: Budgets, for a makespan problem.
+        method: As for `solve`.
+        time_limit: In seconds, for each value.
+        options: The method's own.
+
+    Returns:
+        A DataFrame with a row for each value: the value, `status`, `objective`, `bound`, `gap`,
+        `makespan`, the number `rejected`, and `seconds`. A row whose status is "infeasible" has no
+        results, and one whose status is "unknown" has only a bound.
+
+    >>> problem = rs.MakespanProblem.proportional([4, 2], machines=1, rho=1.5)
+    >>> rs.sweep(problem, machines=[1, 2, 3])["objective"].tolist()
+    [6, 8, 9]
     """
     import pandas as pd
 
@@ -42,8 +59,10 @@ def sweep(
         raise InputError(f"a {problem.kind} problem has no {name}")
     if name == "rho" and getattr(problem, "rho", None) is None:
         raise InputError("rho can be swept only in a problem that was made with a rho")
-    rows = []
-    for value in [exact(value, name) for value in values]:
+    rows, checked = [], [exact(value, name) for value in values]
+    if checked:  # a value that is too large is refused now, and not after all the others
+        rebuilt(problem, None, **{name: max(checked)})
+    for value in checked:
         logger.info("solving for %s = %s", name, rounded(value))
         variant = rebuilt(problem, None, **{name: value})
         result = run(variant, method, clock_for(variant, time_limit), options)

@@ -10,9 +10,19 @@ from rejsched.problems.numbers import Exact, common_unit, tidy
 
 
 def beaumont_lower_bound(problem: MakespanProblem) -> Exact:
-    """The optimum of `lower_bound_model`, for penalties in proportion to the durations.
+    """The least cost if the makespan were just the longest job or the average load, if larger.
 
-    Once the longest accepted job is fixed, it is best to accept all shorter ones, or no job.
+    This is the lower bound of Beaumont et al., and the optimum of `rs.models.lower_bound_model`.
+
+    Args:
+        problem: A makespan problem with penalties in proportion to the durations, identical
+            machines that are always open, and no budget, release date or mandatory job.
+
+    Returns:
+        An int or a Fraction. No schedule costs less.
+
+    >>> rs.bounds.beaumont_lower_bound(rs.MakespanProblem.proportional([4, 2], 2, rho=1.5))
+    8
     """
     require_kind(problem, MakespanProblem)
     data = problem.integers
@@ -23,6 +33,7 @@ def beaumont_lower_bound(problem: MakespanProblem) -> Exact:
         )
     sizes, m = [0, *sorted(data.sizes)], data.machines
     top, bottom = data.ratio.as_integer_ratio()
+    # Once the longest accepted job is fixed, it is best to accept all shorter ones, or no job.
     least = min(
         data.rate * bottom * max(m * longest, work) + m * top * (data.work - work)
         for longest, work in zip(sizes, accumulate(sizes), strict=True)
@@ -40,10 +51,24 @@ def exact_times(problem: DeadlineProblem) -> tuple[list[int], list[int]]:
 
 
 def beaumont_upper_bound(problem: DeadlineProblem) -> Exact:
-    """The optimum of `upper_bound_model`: a fractional fill of one machine m times as fast."""
+    """The most weight on time if jobs could be done in part, and on several machines at once.
+
+    This is the upper bound of Beaumont et al., and the optimum of `rs.models.upper_bound_model`.
+
+    Args:
+        problem: A deadline problem on identical machines that are always open, without release
+            dates or mandatory jobs.
+
+    Returns:
+        An int or a Fraction. No schedule has more weight on time.
+
+    >>> rs.bounds.beaumont_upper_bound(rs.DeadlineProblem([2, 2, 2], [3, 3, 3], machines=2))
+    6
+    """
     require_kind(problem, DeadlineProblem)
     data, (sizes, deadlines) = problem.integers, exact_times(problem)
     jobs = sorted((j for j, size in enumerate(sizes) if size), key=deadlines.__getitem__)
+    # The machines together are one that is m times as fast.
     due = [data.machines * deadlines[j] for j in jobs]
     fill = fractional_fill([sizes[j] for j in jobs], due, [data.weights[j] for j in jobs])
     return tidy((fill.value + data.weight([data.instant])) * data.unit)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rejsched.kernels.arrays import Array, ceil_div, integers
 from rejsched.problems import MakespanData
+from rejsched.problems.shop import Shop
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Curve:
     @classmethod
     def of(
         cls,
-        data: MakespanData,
+        data: MakespanData | Shop,
         starts: Array | list[int],
         levels: Array | list[int],
         argument: dict[str, Any] | None,
@@ -32,8 +33,8 @@ class Curve:
         scale: int = 1,
     ) -> "Curve":
         """`starts` rise from 0. The slope is that of the makespan's own cost unless given."""
-        slope = data.rate * scale if slope is None else slope
-        top = max(data.work, int(starts[-1]))
+        slope = (data.rate or 0) * scale if slope is None else slope
+        top = max(data.horizon, int(starts[-1]))
         extreme = max(
             abs(int(np.max(np.asarray(levels, object)))),
             abs(int(np.min(np.asarray(levels, object)))),
@@ -43,9 +44,19 @@ class Curve:
         ends = np.concatenate((first[1:] - 1, integers([top], largest)))
         return cls(first, ends, integers(levels, largest), slope, scale, argument)
 
+    @classmethod
+    def of_weights(
+        cls, shop: Shop, makespans: list[int], saved: list[int], argument: dict[str, Any] | None
+    ) -> "Curve":
+        """From bounds on the penalties saved by each of the rising makespans."""
+        levels = [shop.never if most < 0 else max(0, shop.total_weight - most) for most in saved]
+        wrapped = argument and {"kind": "weight", "at": makespans, "argument": argument}
+        return cls.of(shop, [0, *(makespan + 1 for makespan in makespans)], [*levels, 0], wrapped)
+
     @cached_property
     def _lows(self) -> Array:
-        return self.slope * (self.starts if self.slope >= 0 else self.ends) + self.levels
+        cheapest = self.starts if self.slope >= 0 else self.ends
+        return np.asarray(self.slope * cheapest + self.levels)
 
     def _steps(self, first: int, last: int) -> tuple[int, int]:
         a, b = (int(self.starts.searchsorted(c, side="right")) - 1 for c in (first, last))

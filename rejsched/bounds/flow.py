@@ -17,7 +17,22 @@ _MAX_EDGES = 10**6
 
 
 def preemptive_bound(problem: DeadlineProblem) -> Exact:
-    """The most valuable flow of work from jobs, through the intervals between deadlines."""
+    """The most weight on time if jobs could be interrupted, moved and done in part.
+
+    A job still runs on one machine at a time, so this is never weaker than `beaumont_upper_bound`.
+    It is a minimum-cost flow of work from the jobs through the intervals between deadlines.
+
+    Args:
+        problem: A deadline problem on identical machines that are always open, without release
+            dates or mandatory jobs. Its jobs times its distinct deadlines may be up to a million.
+
+    Returns:
+        An int or a Fraction. No schedule has more weight on time.
+
+    >>> problem = rs.DeadlineProblem([1, 1, 4, 4], [1, 1, 4, 4], machines=2, weights=[9, 9, 4, 4])
+    >>> rs.bounds.preemptive_bound(problem), rs.solve(problem).objective
+    (24, 18)
+    """
     require_kind(problem, DeadlineProblem)
     data, (sizes, deadlines) = problem.integers, exact_times(problem)
     jobs = data.candidates

@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from rejsched.bounds.slice_lp import slice_prices
 from rejsched.bounds.time_prices import TimePrices, price_scale
-from rejsched.models.time_slices import slice_prices
 from rejsched.problems import DeadlineData
 from rejsched.runtime.clock import Clock
 
 _SLICES = 60
 
 
-def from_slices(data: DeadlineData, jobs: list[int], clock: Clock) -> TimePrices:
-    p, d, w = (np.array(column, float) for column in data.columns(jobs))
+def from_slices(data: DeadlineData, clock: Clock) -> TimePrices:
+    p, d, w = (np.array(column, float) for column in (data.sizes, data.deadlines, data.weights))
+    p, d, w = (column[(p > 0) & (p <= d) & (w > 0)] for column in (p, d, w))
     # Time is dearest at the start, and scarce where deadlines crowd.
     spread = np.geomspace(p.min(), d.max(), _SLICES)
     crowded = np.quantile(d, np.linspace(0, 1, _SLICES // 2))

@@ -1,22 +1,27 @@
-"""The bounds of steps 1 and 3 of `exact`, each on its own."""
+"""The knapsack bound and the pattern LP's bound of `exact`, each on its own."""
 
+import math
+from collections.abc import Callable
 from contextlib import suppress
 
-import numpy as np
-
+from rejsched.bounds.curve import Curve
+from rejsched.bounds.envelope import Envelope
 from rejsched.bounds.knapsack import knapsack_curve, knapsack_jobs
-from rejsched.bounds.patterns import PatternLp, Prices, makespan_kinds
-from rejsched.bounds.pricing import makespan_curve
+from rejsched.bounds.quick import quick_bound, shop_curves
+from rejsched.bounds.segments import free_time, segment_duals
 from rejsched.bounds.volume import Volume, quick_envelope
-from rejsched.kernels.kinds import Kinds
+from rejsched.kernels import compiled
 from rejsched.kernels.listing import lpt
-from rejsched.models.highs import LpStalled
-from rejsched.models.master import Residual
+from rejsched.patterns.goal import Goal
+from rejsched.patterns.instance import Instance
 from rejsched.problems import DeadlineProblem, InputError, MakespanData, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
+from rejsched.runtime.effort import Effort
+from rejsched.solver.incremental import LpStalled
 
 
 def _feasible(problem: MakespanProblem) -> MakespanData:
@@ -30,6 +35,15 @@ def knapsack_bound(problem: MakespanProblem) -> Exact:
     """The least cost if, for a makespan C, any jobs no longer than C fit in min(m * C, budget).
 
     Makespans too short for the longest mandatory jobs are left out.
+
+    Args:
+        problem: A `MakespanProblem` on identical machines.
+
+    Returns:
+        A lower bound on the optimum, as an exact number.
+
+    >>> rs.bounds.knapsack_bound(rs.MakespanProblem([4, 4, 4], machines=2))
+    8
     """
     data = _feasible(problem)
     volume = Volume(data)
@@ -45,36 +59,46 @@ def knapsack_bound(problem: MakespanProblem) -> Exact:
 
 
 def pattern_bound(problem: MakespanProblem | DeadlineProblem, time_limit: float = 60) -> Exact:
-    """The pattern LP's bound, rounded to a possible objective. Weaker if time runs out."""
+    """The bound of the LP in which each machine runs a fractional mix of whole schedules.
+
+    Args:
+        problem: A `MakespanProblem` or `DeadlineProblem`, with any features.
+        time_limit: In seconds. If it is reached, the bound is valid but weaker.
+
+    Returns:
+        An exact number that no schedule beats, rounded to a possible objective.
+
+    >>> rs.bounds.pattern_bound(rs.DeadlineProblem([2, 2, 2], [3, 3, 3], machines=2))
+    4
+    """
     clock = Clock(time_limit)
     if isinstance(problem, DeadlineProblem):
-        return _deadline_patterns(problem, clock)
-    data = _feasible(problem)
-    volume = Volume(data)
-    envelope = quick_envelope(data, volume, clock)
-    if kinds := makespan_kinds(data, data.never):
-        lp, done = PatternLp(kinds, clock, joints=0), set()
-        with suppress(OutOfTime, LpStalled):
-            while (makespan := envelope.lowest()[1]) not in done:
-                done.add(makespan)
-                lp.due_at(makespan)
-                root = lp.solve(
-                    Residual.of(kinds), Prices.by_volume(kinds, *volume.prices(makespan))
-                )
-                envelope.add(makespan_curve(root.quote, lp.kinds, data))
-    return tidy(envelope.lowest()[0] * data.unit)
+        shop = problem.shop
+        weights = [quick_bound(problem.whole, clock).value]
+        with suppress(OutOfTime, LpStalled, TooLarge):
+            _relax(shop, shop.horizon, clock, weights.append)
+        return tidy(max(0, min(weights)) * shop.unit)
+    require_kind(problem, MakespanProblem)
+    shop, done = problem.shop, set()
+    if problem.plain:
+        envelope = quick_envelope(data := _feasible(problem), Volume(data), clock)
+    else:
+        envelope = Envelope(free_time(shop).curve(shop, shop.horizon, shop.horizon), shop.horizon)
+        for curve in shop_curves(shop, lambda: envelope.lowest()[1], shop.horizon, clock):
+            envelope.add(curve)
+    with suppress(OutOfTime, LpStalled, TooLarge):
+        while (makespan := envelope.lowest()[1]) not in done:
+            done.add(makespan)
+            weights = [shop.total_weight]
+            _relax(shop, makespan, clock, weights.append)
+            envelope.add(Curve.of_weights(shop, [makespan], [min(weights)], None))
+    return tidy(envelope.lowest()[0] * shop.unit)
 
 
-def _deadline_patterns(problem: DeadlineProblem, clock: Clock) -> Exact:
-    data = problem.integers
-    losses = [0]
-    if kinds := Kinds.of(
-        data.candidates, (data.sizes, data.deadlines, data.weights), data.machines
-    ):
-        with suppress(OutOfTime, LpStalled):
-            PatternLp(kinds, clock, joints=0).solve(
-                Residual.of(kinds),
-                Prices(np.zeros(len(kinds))),
-                improved=lambda quote: losses.append(-(-quote.loss // 1)),
-            )
-    return tidy((data.weight([data.instant, data.candidates]) - max(losses)) * data.unit)
+def _relax(shop: Shop, makespan: int, clock: Clock, prove: Callable[[int], None]) -> None:
+    compiled.ensure_ready(clock)
+    from rejsched.patterns.search import PatternSearch  # loads the kernels
+
+    duals = segment_duals(shop, makespan, clock)
+    search = PatternSearch(Instance(shop, makespan), duals.pays, duals.budget, Effort(clock))
+    search.relax(Goal(lambda: 0, lambda _: None, prove, lambda *_: None), math.inf)

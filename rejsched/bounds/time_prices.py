@@ -1,12 +1,12 @@
 """Quick upper bounds for deadlines. Certified by time prices, or by a count.
 
 Give machine time a price that never rises. A job then pays least by ending at its deadline, so
-the weight on time is at most the rent of all machines plus each job's surplus over its rent.
+the weight on time is at most the value of all machine time, plus each job's weight less its cost.
 """
 
 from dataclasses import dataclass
 from fractions import Fraction
-from operator import sub
+from operator import le, mul, sub
 from typing import Any
 
 import numpy as np
@@ -21,12 +21,12 @@ from rejsched.problems.numbers import spell
 @dataclass(frozen=True)
 class TimePrices:
     steps: list[tuple[int, int]]  # (until, price): times rise, prices fall, and then are 0
-    scale: int = 1  # price points to one unit of weight
+    scale: int = 1  # prices are whole multiples of 1 / scale, in weight for each tick
 
-    def rent(self, sizes: list[int], deadlines: list[int]) -> Array:
-        """In points, for each job, the price of the time just before its deadline."""
+    def time_costs(self, sizes: list[int], deadlines: list[int]) -> Array:
+        """Times `scale`, for each job, the price of the time just before its deadline."""
         horizon = max(deadlines, default=0) + max((t for t, _ in self.steps), default=0) + 1
-        largest = (len(sizes) + 1) * horizon * max((price for _, price in self.steps), default=1)
+        largest = 2 * horizon * max((price for _, price in self.steps), default=1)
         times = integers([0, *(until for until, _ in self.steps), horizon], largest)
         prices = integers([*(price for _, price in self.steps), 0], largest)
         paid = np.concatenate((times[:1], np.cumsum(np.diff(times) * prices)))
@@ -39,12 +39,16 @@ class TimePrices:
         return np.asarray(until(ends) - until(ends - integers(sizes, largest)))
 
     def bound(self, data: DeadlineData) -> int:
-        p, d, w = data.columns(data.candidates)
-        rents = zip(w, self.rent(p, d).tolist(), strict=True)
-        surplus = sum(max(0, weight * self.scale - rent) for weight, rent in rents)
+        fits = map(le, data.sizes, data.deadlines)
+        costs = self.time_costs([*map(min, data.sizes, data.deadlines)], data.deadlines)
+        weights = integers(
+            [*map(mul, data.weights, fits)], self.scale * max(data.weights, default=0) + self.scale
+        )
+        surpluses = weights * self.scale - costs
+        surplus = sum(surpluses[surpluses > 0].tolist())  # with the jobs that take no time
         end = self.steps[-1][0] if self.steps else 0
-        machines = data.machines * int(self.rent([end], [end])[0])
-        return data.weight([data.instant]) + int(surplus + machines) // self.scale
+        machines = data.machines * int(self.time_costs([end], [end])[0])
+        return int(surplus + machines) // self.scale
 
     def certificate(self) -> dict[str, Any]:
         unit = spell(Fraction(1, self.scale))
@@ -52,7 +56,7 @@ class TimePrices:
 
 
 def price_scale(machines: int, horizon: int) -> int:
-    """So fine that rounding every price moves the machines' rent by under 0.001 of a weight."""
+    """So fine that rounding every price moves the bound by under 0.001 of a weight."""
     return 1 << (machines * horizon).bit_length() + 10
 
 

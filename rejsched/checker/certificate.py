@@ -1,6 +1,6 @@
 """The bound that a certificate proves, for any of the three problems."""
 
-from rejsched.checker import deadline, makespan
+from rejsched.checker import deadline, exhaustive, fields, makespan, weight
 from rejsched.checker.fields import Record, Unsound
 from rejsched.checker.machine import MAX_WORK
 from rejsched.problems import (
@@ -8,6 +8,7 @@ from rejsched.problems import (
     CompletionProblem,
     DeadlineProblem,
     InputError,
+    MakespanProblem,
     Problem,
 )
 from rejsched.problems.numbers import Exact, tidy
@@ -15,8 +16,8 @@ from rejsched.problems.numbers import Exact, tidy
 
 def affordable(problem: Problem, certificate: Record) -> bool:
     """Whether checking stays within the limits on time and memory. Builds no table."""
-    if isinstance(problem, CompletionProblem):
-        return True
+    if isinstance(problem, CompletionProblem) or _is_general(problem, certificate):
+        return True  # the general arguments limit each table as they come to it
     if isinstance(problem, DeadlineProblem):
         return deadline.work(problem.integers, certificate) <= MAX_WORK
     return makespan.work(problem.integers, certificate) <= MAX_WORK
@@ -27,12 +28,34 @@ def proved_bound(problem: Problem, certificate: Record) -> Exact:
     if not affordable(problem, certificate):
         raise InputError("the certificate would need a table too large to build; not checked")
     if isinstance(problem, CompletionProblem):
-        value = _slots(problem.integers, certificate)
-    elif isinstance(problem, DeadlineProblem):
-        value = deadline.upper_bound(problem.integers, certificate)
+        return tidy(_slots(problem.integers, certificate) * problem.integers.unit)
+    if certificate.get("kind") == "exhaustive" and isinstance(problem, MakespanProblem):
+        if (best := exhaustive.optimum(problem.shop, None)) is None:
+            raise Unsound("there is no schedule at all")
+        value = best.cost
+    elif isinstance(problem, MakespanProblem):
+        value = makespan.lower_bound(problem, certificate)
+    elif _is_general(problem, certificate):
+        value = max(0, *weight.upper_bounds(problem.shop, certificate, [problem.shop.horizon]))
     else:
-        value = makespan.lower_bound(problem.integers, certificate)
-    return tidy(value * problem.integers.unit)
+        value = deadline.upper_bound(problem.integers, certificate)
+    return tidy(value * problem.whole.unit)
+
+
+def _is_general(problem: Problem, certificate: Record) -> bool:
+    return not problem.plain or str(certificate.get("kind")) in weight.KINDS
+
+
+def require_conflict(problem: Problem, certificate: Record) -> None:
+    """Raises `Unsound` unless it proves that some mandatory jobs cannot all run."""
+    if certificate.get("kind") != "conflict" or isinstance(problem, CompletionProblem):
+        raise Unsound("it names no mandatory jobs that cannot all run")
+    jobs = fields.numbers(certificate.get("jobs"), "jobs")
+    if not problem.mandatory.issuperset(jobs):
+        raise Unsound("it names a job that is not mandatory")
+    shop = problem.shop.requiring(jobs)
+    if weight.upper_bounds(shop, fields.inner(certificate), [shop.horizon])[0] >= 0:
+        raise Unsound("its argument does not rule out running the jobs that it names")
 
 
 def _slots(data: CompletionData, certificate: Record) -> int:

@@ -53,7 +53,7 @@ def _time_prices(data: DeadlineData, certificate: Record) -> int:
         paid.append(paid[-1] + (until - times[-1]) * price)
         times.append(until)
 
-    def rent(time: int) -> int:
+    def value_until(time: int) -> int:
         step = bisect_left(times, time, 1)
         return (
             paid[-1]
@@ -62,7 +62,9 @@ def _time_prices(data: DeadlineData, certificate: Record) -> int:
         )
 
     jobs = _jobs(data, data.weights)
-    surplus = sum(max(0, w * bottom - (rent(d) - rent(d - p)) * top) for d, p, w in jobs)
+    surplus = sum(
+        max(0, w * bottom - (value_until(d) - value_until(d - p)) * top) for d, p, w in jobs
+    )
     return (surplus + data.machines * paid[-1] * top) // bottom
 
 

@@ -44,8 +44,7 @@ def pairs(record: Record, name: str) -> list[tuple[int, int]]:
 
 
 def prices(record: Record, jobs: int) -> list[int]:
-    found = [whole(price, "prices") for price in items(record, "prices", int)]
-    if len(found) != jobs:
+    if len(found := numbers(record.get("prices"), "prices")) != jobs:
         raise Unsound(f"there are {len(found)} prices for {jobs} jobs")
     return found
 
@@ -56,3 +55,27 @@ def unit(record: Record) -> tuple[int, int]:
         return Fraction(*quotient(record.get("unit"))).as_integer_ratio()
     except (ValueError, ZeroDivisionError):
         raise Unsound("`unit` must be a finite number that is not negative") from None
+
+
+def numbers(values: object, name: str, count: int | None = None) -> list[int]:
+    """A list of whole numbers that are not negative, of the given length if there is one."""
+    if not isinstance(values, list) or count not in (None, len(values)):
+        raise Unsound(f"`{name}` is missing, or is not a list of the right length")
+    if values and not (set(map(type, values)) == {int} and min(values) >= 0):
+        raise Unsound(f"`{name}` must hold whole numbers that are not negative")
+    whole(max(values, default=0), name)
+    return values
+
+
+def rising(record: Record, name: str) -> list[int]:
+    found = numbers(record.get(name), name)
+    if not found or any(a >= b for a, b in pairwise(found)):
+        raise Unsound(f"the times in `{name}` must rise")
+    return found
+
+
+def inner(record: Record) -> Record:
+    """The argument that another one wraps."""
+    if not isinstance(found := record.get("argument"), dict):
+        raise Unsound("`argument` is missing")
+    return found

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rejsched.checker.fields import Unsound
+from rejsched.problems.errors import TooLarge
 
 Job = tuple[int, int, int]
 
@@ -73,3 +74,8 @@ def _by_value(jobs: list[Job], most: int) -> list[tuple[int, int]]:
         np.minimum(earliest, ends, out=earliest, where=ends <= deadline)
     values = np.flatnonzero(earliest < np.append(earliest[1:], never))
     return list(zip(earliest[values].tolist(), values.tolist(), strict=True))
+
+
+def require_affordable(effort: float) -> None:
+    if effort > MAX_WORK:
+        raise TooLarge("the certificate would need a table too large to build; not checked")

@@ -1,18 +1,20 @@
 """Lower bounds on the cost of a makespan problem.
 
-Some best schedule never idles, so its makespan C is a whole number of ticks, at most the total
-work. The certificate splits those values into ranges, and names an argument for each range.
+In some best schedule no job could start earlier, so its makespan C is a whole number of ticks, up
+to a horizon. The certificate splits those values into ranges, and names an argument for each range.
 """
 
 from bisect import bisect_right
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.checker import fields, machine
+from rejsched.checker import fields, machine, weight
 from rejsched.checker.fields import Record, Unsound
-from rejsched.problems import MakespanData
+from rejsched.problems import MakespanData, MakespanProblem
 
 
 class Steps(NamedTuple):
@@ -32,15 +34,25 @@ class Steps(NamedTuple):
         return -(-min(found) // self.scale)
 
 
-def lower_bound(data: MakespanData, certificate: Record) -> int:
+def lower_bound(problem: MakespanProblem, certificate: Record) -> int:
     if certificate.get("kind") != "ranges":
         raise Unsound("its kind is not one for the makespan problem")
-    kinds = {"counting": _counting, "volume": _volume, "knapsack": _knapsack, "job-prices": _prices}
+    kinds: dict[str, Callable[[Record], Steps]] = {"weight": partial(_weight, problem)}
+    if problem.plain:
+        plain = {
+            "counting": _counting,
+            "volume": _volume,
+            "knapsack": _knapsack,
+            "job-prices": _prices,
+        }
+        kinds |= {name: partial(function, problem.integers) for name, function in plain.items()}
     arguments = fields.items(certificate, "arguments", dict)
     if any(str(argument.get("kind")) not in kinds for argument in arguments):
         raise Unsound("an argument is of no known kind")
     ranges = fields.pairs(certificate, "ranges")
-    if not ranges or ranges[-1][0] < sum(data.sizes):
+    if not ranges or ranges[-1][0] < (
+        problem.integers.work if problem.plain else problem.shop.horizon
+    ):
         raise Unsound("the ranges do not reach the total work")
     spans: list[list[tuple[int, int]]] = [[] for _ in arguments]
     first = 0
@@ -51,7 +63,7 @@ def lower_bound(data: MakespanData, certificate: Record) -> int:
         first = last + 1
     bounds = []
     for argument, covered in zip(arguments, spans, strict=True):
-        steps = kinds[argument["kind"]](data, argument)
+        steps = kinds[argument["kind"]](argument)
         bounds += [steps.least(*span) for span in covered]
     return min(bounds)
 
@@ -72,6 +84,14 @@ def work(data: MakespanData, certificate: Record) -> float:
             reach = max(_excess(data, first, last), default=0)
             total += machine.table_work(rows, reach + 1, 2 * _never(data)) + 500 * (last - first)
     return total
+
+
+def _weight(problem: MakespanProblem, argument: Record) -> Steps:
+    """By each makespan in `at`, the accepted jobs save at most so much of the penalties."""
+    shop, makespans = problem.shop, fields.rising(argument, "at")
+    saved = weight.upper_bounds(shop, fields.inner(argument), makespans)
+    levels = [shop.never if most < 0 else max(0, shop.total_weight - most) for most in saved]
+    return Steps([0, *(makespan + 1 for makespan in makespans)], [*levels, 0], shop.rate or 0)
 
 
 def _never(data: MakespanData) -> int:

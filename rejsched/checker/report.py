@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from rejsched.checker.certificate import proved_bound
+from rejsched.checker.certificate import proved_bound, require_conflict
 from rejsched.checker.fields import Unsound
 from rejsched.checker.schedule import objective, violations
 from rejsched.problems import InputError, MakespanProblem
@@ -28,26 +28,43 @@ class Report:
 
 
 def check(result: Result) -> Report:
-    """Confirm a result's schedule, objective, bound and status, without a solver."""
+    """Confirm a result's schedule, objective, bound and status, without a solver.
+
+    Args:
+        result: From `solve`, or from `load`.
+
+    Returns:
+        A report with `ok`, the `violations`, the proved `lower` and `upper` ends of the optimum,
+        and in `unconfirmed` any part of the result that is only a solver's claim.
+
+    >>> report = rs.check(rs.solve(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2)))
+    >>> report.ok, report.lower, report.upper
+    (True, 6, 6)
+    """
     if not isinstance(result, Result):
         raise InputError(f"expected a result, not {type(result).__name__}; `load` reads a file")
     problem, claimed, bound = result.problem, result.exact_objective, result.exact_bound
     if result.status is Status.INFEASIBLE:
-        return Report(tuple(_infeasibility_faults(result)))
-    if result.schedule is None or claimed is None or bound is None:
+        return _infeasibility(result)
+    sign, value = 1 if problem.sense == "min" else -1, None
+    if result.status is Status.UNKNOWN:
+        if bound is None or (result.schedule, claimed) != (None, None):
+            return Report(("the status is unknown, which goes with a bound and no schedule",))
+        found = []
+    elif result.schedule is None or claimed is None or bound is None:
         return Report((f"the status is {result.status}, but the schedule or a value is missing",))
-    sign = 1 if problem.sense == "min" else -1
-    found = violations(problem, result.schedule)
-    value = None if found else objective(problem, result.schedule)
-    if value is not None and value != claimed:
-        found.append(f"the objective is given as {spell(claimed)}, but is {spell(value)}")
-    if sign * bound > sign * claimed:
-        found.append(f"the bound {spell(bound)} is beaten by the objective {spell(claimed)}")
-    if (result.status is Status.OPTIMAL) != (bound == claimed):
-        found.append(
-            f"the status is {result.status}, "
-            f"but the objective is {spell(claimed)} and the bound {spell(bound)}"
-        )
+    else:
+        found = violations(problem, result.schedule)
+        value = None if found else objective(problem, result.schedule)
+        if value is not None and value != claimed:
+            found.append(f"the objective is given as {spell(claimed)}, but is {spell(value)}")
+        if sign * bound > sign * claimed:
+            found.append(f"the bound {spell(bound)} is beaten by the objective {spell(claimed)}")
+        if (result.status is Status.OPTIMAL) != (bound == claimed):
+            found.append(
+                f"the status is {result.status}, "
+                f"but the objective is {spell(claimed)} and the bound {spell(bound)}"
+            )
     proved = unconfirmed = None
     try:
         proved = proved_bound(problem, result.certificate)
@@ -63,12 +80,22 @@ def check(result: Result) -> Report:
     return Report(tuple(found), lower, upper, unconfirmed)
 
 
-def _infeasibility_faults(result: Result) -> list[str]:
+def _infeasibility(result: Result) -> Report:
     problem = result.problem
     if (result.schedule, result.exact_objective, result.exact_bound) != (None, None, None):
-        return ["the status is infeasible, but there is a schedule or a value"]
-    if isinstance(problem, MakespanProblem) and problem.budget is not None:
-        mandatory = problem.columns["penalty"].infinite
-        if problem.columns["duration"].total(mandatory) > problem.budget:
-            return []
-    return ["the status is infeasible, but running just the mandatory jobs is feasible"]
+        return Report(("the status is infeasible, but there is a schedule or a value",))
+    if problem.plain or not problem.mandatory:
+        if isinstance(problem, MakespanProblem) and problem.budget is not None:
+            work = problem.columns["duration"].total(problem.mandatory)
+            if work > problem.budget:
+                return Report(())
+        return Report(
+            ("the status is infeasible, but running just the mandatory jobs is feasible",)
+        )
+    if result.proof == "solver" and not result.certificate:
+        return Report((), unconfirmed="that no schedule exists is a solver's claim")
+    try:
+        require_conflict(problem, result.certificate)
+    except Unsound as error:
+        return Report((f"the status is infeasible, but the certificate fails: {error}",))
+    return Report(())

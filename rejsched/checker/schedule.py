@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 
+from rejsched.checker import shop_rules
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.numbers import Exact, spell, tidy
 
@@ -20,11 +21,19 @@ def violations(problem: Problem, schedule: Schedule) -> list[str]:
             if counts[job] != 1:
                 fault = f"appears {counts[job]} times" if counts[job] else "is missing"
                 found.append(f"{problem.job_name(job)} {fault}")
+    if not problem.plain and any(schedule.machines[problem.machines :]):
+        return [*found, f"a machine is used beyond the {problem.machines} that there are"]
     if (used := sum(map(bool, schedule.machines))) > problem.machines:
         found.append(f"{used} machines are used, but there are only {problem.machines}")
+    starts = schedule.starts
+    if starts and (unset := [j for j in chain(*schedule.machines) if j not in starts]):
+        return found + [f"{problem.job_name(job)} has no start time" for job in unset]
+    for job in schedule.rejected:
+        if job in problem.mandatory:
+            found.append(f"{problem.job_name(job)} is mandatory but rejected")
+    if not problem.plain:
+        return found + list(shop_rules.broken(problem, schedule))
     if schedule.starts is not None:
-        if unset := [j for j in chain(*schedule.machines) if j not in schedule.starts]:
-            return found + [f"{problem.job_name(job)} has no start time" for job in unset]
         found += _overlaps(problem, schedule)
     return found + list(_broken_rules(problem, schedule))
 
@@ -59,10 +68,6 @@ def _late_jobs(problem: DeadlineProblem, schedule: Schedule) -> Iterator[str]:
 def _broken_rules(problem: Problem, schedule: Schedule) -> Iterator[str]:
     if isinstance(problem, DeadlineProblem):
         yield from _late_jobs(problem, schedule)
-        return
-    for job in schedule.rejected:
-        if job in problem.columns["penalty"].infinite:
-            yield f"{problem.job_name(job)} is mandatory but rejected"
     if isinstance(problem, MakespanProblem) and problem.budget is not None:
         work = problem.columns["duration"].total(chain(*schedule.machines))
         if work > problem.budget:

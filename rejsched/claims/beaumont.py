@@ -3,6 +3,7 @@ where Rejection Costs are Proportional to Processing Times. Margins are relative
 or, for lemmas on a target makespan, to the total work.
 """
 
+import random
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
@@ -11,14 +12,53 @@ from math import prod
 
 from rejsched.algorithms import max_area
 from rejsched.algorithms.mdp import tight_family
-from rejsched.analysis.varying import job_rows, rebuilt
+from rejsched.analysis.problem_variants import job_rows, rebuilt
 from rejsched.claims import printed
 from rejsched.claims.claim import Claim, Margin
 from rejsched.claims.instances import small_problems
-from rejsched.claims.oracle import objective_of, optimum, schedule_of
+from rejsched.claims.oracle import objective_of, optimum, schedule_of, slack
 from rejsched.kernels.listing import load
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem
 from rejsched.problems.numbers import Exact
+
+_T = 48  # a makespan at which the classes' borders are whole numbers
+
+
+def _packed(rng: random.Random) -> MakespanProblem:
+    """Jobs beside the classes' borders that fill every machine to _T, and perhaps one more.
+
+    The optimum wastes nothing there, so FillMaxArea has no slack to hide a fault in.
+    """
+    m, p = rng.randint(1, 3), list[int]()
+    borders = [int(limit * _T) + side for limit in max_area.LIMITS[1:] for side in (0, 1)]
+    for _ in range(m):
+        row: list[int] = []
+        for size in rng.choices(borders, k=2):
+            row += [size] * (sum(row) + size < _T)
+        p += [*row, _T - sum(row)]
+    p += rng.choices(borders, k=len(p) < 9 and rng.random() < 0.5)
+    rng.shuffle(p)
+    return MakespanProblem.proportional(p, m, rng.choice((1.25, 1.35, 1.45, 1.5, 2, 4)))
+
+
+def _deadlines(kind: str, rng: random.Random) -> Problem:
+    """Half the time, the tight family of Table III with each number moved a little."""
+    if rng.random() < 0.5:
+        return small_problems(kind)(rng)
+    tight = tight_family(rng.choice((2, 2, 3)))
+    # Jobs of the later types are made the more valuable, which is what misleads MDP.
+    late = [p < d for p, d in zip(tight.durations, tight.deadlines, strict=True)]
+    p = [
+        100 * size + rng.randint(0, 1) + 2 * x
+        for size, x in zip(tight.durations, late, strict=True)
+    ]
+    d = [100 * deadline + rng.randint(8, 10) for deadline in tight.deadlines]
+    weights = [size + rng.randint(0, 1) for size in p] if kind == "weighted" else None
+    return DeadlineProblem(p, d, tight.machines, weights)
+
+
+def _proportional(rng: random.Random) -> Problem:
+    return (_packed if rng.random() < 0.5 else small_problems("proportional"))(rng)
 
 
 def _sizes(problem: Problem) -> list[int]:
@@ -28,9 +68,8 @@ def _sizes(problem: Problem) -> list[int]:
 def _targets(problem: MakespanProblem) -> list[Fraction]:
     """Makespans at which machines are about full, and jobs sit on the classes' borders."""
     p, average = _sizes(problem), Fraction(sum(problem.durations), problem.machines)
-    return sorted(
-        {Fraction(max(p)), Fraction(2 * p[0]), Fraction(8 * p[-1], 3), average, average * 3 / 4}
-    )
+    sizes = map(Fraction, (_T, max(p), 2 * p[0]))
+    return sorted({*sizes, Fraction(8 * p[-1], 3), average, average * 3 / 4})
 
 
 def _least_rejected(problem: MakespanProblem, target: Fraction) -> Exact:
@@ -70,13 +109,12 @@ def _lemma_3(combination: tuple[int, ...]) -> Margin:
     )
 
 
-def _lemma_4(problem: MakespanProblem, target: Fraction, mended: bool | None = None) -> Exact:
-    """For our FillMaxArea or, if `mended` is given, for the word-for-word one."""
+def _lemma_4(problem: MakespanProblem, target: Fraction, as_printed: bool = False) -> Exact:
     p, m = _sizes(problem), problem.machines
-    if mended is None:
-        loads = [load(row, p) for row in max_area.fill_max_area(problem, target).machines]
+    if as_printed:
+        loads = [load(row, p) for row in printed.fill_max_area(p, m, target, mended=False)]
     else:
-        loads = [load(row, p) for row in printed.fill_max_area(p, m, target, mended=mended)]
+        loads = [load(row, p) for row in max_area.fill_max_area(problem, target).machines]
     if len(loads) > m:
         return -sum(loads[m:])
     return min(
@@ -104,11 +142,26 @@ def _inequality_5(problem: MakespanProblem, target: Fraction) -> Exact:
     return _cost_at(problem, target, _least_rejected(problem, target)) - line
 
 
+_PRECISIONS = Fraction(1, 20), Fraction(1, 2)
+
+
 def _theorem_1(problem: MakespanProblem) -> Margin:
-    best, precisions = optimum(problem), (Fraction(1, 20), Fraction(1, 2))
-    return min(
-        5 * (1 + e) / 4 - Fraction(objective_of(problem, "bekp", epsilon=e), best)
-        for e in precisions
+    margins = [slack(problem, "bekp", 5 * (1 + e) / 4, epsilon=e) for e in _PRECISIONS]
+    return all(margin is not False for margin in margins) and min(margins)
+
+
+def _algorithm_3(problem: MakespanProblem) -> Margin:
+    if (problem.rho or 0) < Fraction(5, 4):
+        return None
+
+    def fill(target: Fraction) -> object:
+        # Inputs have at most 50 digits. A target with more is on no border, so it may move a hair.
+        return max_area.fill_max_area(problem, target.limit_denominator(10**40)).machines
+
+    return all(
+        objective_of(problem, "bekp", epsilon=e)
+        == objective_of(problem, partial(printed.bekp, epsilon=e, fill=fill))
+        for e in _PRECISIONS
     )
 
 
@@ -141,11 +194,7 @@ def _share(m: int, kappa: int) -> Fraction:
 
 
 def _mdp_ratio(problem: DeadlineProblem, kappa: int = 1) -> Margin:
-    if not (best := optimum(problem)):
-        return None
-    return Fraction(objective_of(problem, "mdp", kappa=kappa), best) - _share(
-        problem.machines, kappa
-    )
+    return slack(problem, "mdp", _share(problem.machines, kappa), kappa=kappa)
 
 
 def _printed_kappa_ratio(problem: DeadlineProblem) -> Margin:
@@ -159,12 +208,12 @@ def _tight(m: int) -> Margin:
     return (everything, objective_of(problem, "mdp", ties="late")) == (m**m, m**m - (m - 1) ** m)
 
 
-def _recurrence(problem: DeadlineProblem, mended: bool) -> Margin:
-    return printed.recurrence(problem, mended=mended) == optimum(problem)
+def _dp_is_optimal(problem: DeadlineProblem) -> Margin:
+    return objective_of(problem, "dp") == optimum(problem)
 
 
-_PROPORTIONAL, _DEADLINES = small_problems("proportional"), small_problems("deadline")
-_ONE_MACHINE, _WEIGHTED = small_problems("deadline", 1), small_problems("weighted")
+_ONE_MACHINE = small_problems("deadline", 1)
+_DEADLINES, _WEIGHTED = partial(_deadlines, "deadline"), partial(_deadlines, "weighted")
 _COMBINATIONS = [c for size in range(1, 5) for c in combinations_with_replacement(range(4), size)]
 _B1 = [MakespanProblem.proportional([4, 4], 1, 2)]
 _B2 = [DeadlineProblem([1, 1], [1, 3], 1)]
@@ -177,7 +226,7 @@ CLAIMS = (
         _B + "Lemma 1",
         "A later makespan never forces more work to be rejected.",
         _lemma_1,
-        _PROPORTIONAL,
+        _proportional,
     ),
     Claim(
         "beaumont-lemma-2",
@@ -198,41 +247,48 @@ CLAIMS = (
         _B + "Lemma 4",
         "FillMaxArea ends by 5T/4 and rejects at most R*(T).",
         _over_targets(_lemma_4),
-        _PROPORTIONAL,
+        _proportional,
     ),
     Claim(
         "beaumont-lemma-5",
         _B + "Lemma 5",
         "FillMaxArea costs at most 5Tm/4 + rho R*(T).",
         _over_targets(_lemma_5),
-        _PROPORTIONAL,
+        _proportional,
     ),
     Claim(
         "beaumont-inequality-4",
         _B + "inequality (4)",
         "The least cost at makespan C is at least Cm.",
         _over_targets(_inequality_4),
-        _PROPORTIONAL,
+        _proportional,
     ),
     Claim(
         "beaumont-inequality-5",
         _B + "inequality (5)",
         "That cost is also at least rho W - (rho - 1) Cm.",
         _over_targets(_inequality_5),
-        _PROPORTIONAL,
+        _proportional,
+    ),
+    Claim(
+        "beaumont-algorithm-3",
+        _B + "Algorithm 3",
+        "BEKP returns the cheapest of rejecting all and FillMaxArea at L, (1 + epsilon) L, ... U.",
+        _algorithm_3,
+        _proportional,
     ),
     Claim(
         "beaumont-theorem-1",
         _B + "Theorem 1",
         "BEKP is within 5/4 (1 + epsilon) of the optimum.",
         _theorem_1,
-        _PROPORTIONAL,
+        _proportional,
     ),
     Claim(
         "beaumont-lemma-6",
         _B + "Lemma 6",
         "DP is optimal on one machine.",
-        lambda problem: objective_of(problem, "dp") == optimum(problem),
+        _dp_is_optimal,
         _ONE_MACHINE,
     ),
     Claim(
@@ -274,8 +330,8 @@ CLAIMS = (
         "B1-printed",
         _B + "Algorithm 1",
         "Lemma 4 holds on m machines if AssignFrom loops while |Result| <= l.",
-        _over_targets(partial(_lemma_4, mended=False)),
-        _PROPORTIONAL,
+        _over_targets(partial(_lemma_4, as_printed=True)),
+        _proportional,
         _B1,
         false=True,
     ),
@@ -283,15 +339,15 @@ CLAIMS = (
         "B1-corrected",
         _B + "Algorithm 1",
         "Lemma 4 holds on m machines if it loops while |Result| < l.",
-        _over_targets(partial(_lemma_4, mended=True)),
-        _PROPORTIONAL,
+        _over_targets(_lemma_4),
+        _proportional,
         _B1,
     ),
     Claim(
         "B2-printed",
         _B + "equation (6)",
         "The recurrence's W(n, T) is the optimum on one machine.",
-        partial(_recurrence, mended=False),
+        lambda problem: printed.recurrence(problem) == optimum(problem),
         _ONE_MACHINE,
         _B2,
         false=True,
@@ -300,7 +356,7 @@ CLAIMS = (
         "B2-corrected",
         _B + "equation (6)",
         "The largest W(n, t) is the optimum on one machine.",
-        partial(_recurrence, mended=True),
+        _dp_is_optimal,
         _ONE_MACHINE,
         _B2,
     ),

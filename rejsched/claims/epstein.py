@@ -1,5 +1,5 @@
 """Epstein, Noga and Woeginger, On-line scheduling of unit time jobs with rejection: minimizing
-the total completion time. Section 2, on GREEDY; lower_bound.py has section 3.
+the total completion time. Section 2, on GREEDY; lower_bound.py has what no algorithm can do.
 """
 
 import math
@@ -10,13 +10,12 @@ from itertools import product
 
 from rejsched.algorithms.greedy import Greedy
 from rejsched.claims.claim import Claim, Margin
-from rejsched.claims.oracle import objective_of, optimal_schedule, optimum, schedule_of
-from rejsched.claims.surd import ALPHA, Surd
+from rejsched.claims.oracle import objective_of, optimal_schedule, optimum, schedule_of, slack
+from rejsched.claims.surd import ALPHA, ALPHA_BELOW, STEP, Surd
 from rejsched.problems import CompletionProblem
+from rejsched.problems.numbers import Exact
 
-_DIGITS = 10**30
-_BELOW_ALPHA = Fraction(_DIGITS + math.isqrt(3 * _DIGITS**2), 2 * _DIGITS)
-_ABOVE_ALPHA = _BELOW_ALPHA + Fraction(1, _DIGITS)  # stands for alpha plus the infinitesimal
+_ABOVE_ALPHA = ALPHA_BELOW + STEP
 _RATIO = ALPHA * ALPHA
 
 
@@ -25,7 +24,7 @@ def _sequences(machines: tuple[int, ...], rng: random.Random) -> CompletionProbl
     m, noise, policy = rng.choice(machines), rng.choice((1, 30, 300)), rng.random()
     cents, accepted = [], 0
     for _ in range(rng.randint(1, 12 * m)):
-        threshold, take = 100 * _BELOW_ALPHA * (accepted // m + 1), rng.random() < policy
+        threshold, take = 100 * ALPHA_BELOW * (accepted // m + 1), rng.random() < policy
         cents.append(
             max(1, int(threshold) + (rng.randint(1, noise) if take else 1 - rng.randint(1, noise)))
         )
@@ -37,7 +36,7 @@ def _at_threshold(accepts: list[bool]) -> CompletionProblem:
     """The rules (Acc) and (Rej)."""
     penalties, accepted = [], 0
     for accept in accepts:
-        penalties.append((_ABOVE_ALPHA if accept else _BELOW_ALPHA) * (accepted + 1))
+        penalties.append((_ABOVE_ALPHA if accept else ALPHA_BELOW) * (accepted + 1))
         accepted += accept
     return CompletionProblem(penalties)
 
@@ -50,17 +49,33 @@ def _lemma_2(problem: CompletionProblem) -> Margin:
     return _decisions(_at_threshold(_decisions(problem))) == _decisions(problem)
 
 
+def _rejected_by_both(problem: CompletionProblem) -> set[int]:
+    return set(optimal_schedule(problem).rejected) & set(schedule_of(problem, "greedy")[0].rejected)
+
+
+def _lemma_3(problem: CompletionProblem) -> Margin:
+    """The lemma is about a smallest counterexample. This is the step that its proof rests on."""
+    if not (both := _rejected_by_both(problem)):
+        return None
+    job = min(both)
+    rest = CompletionProblem([e for j, e in enumerate(problem.penalties) if j != job])
+    penalty: Exact = problem.penalties[job]
+    return (
+        objective_of(rest, "greedy") == objective_of(problem, "greedy") - penalty
+        and optimum(rest) <= optimum(problem) - penalty
+    )
+
+
 def _lemma_4(problem: CompletionProblem) -> Margin:
-    if set(optimal_schedule(problem).rejected) & set(schedule_of(problem, "greedy")[0].rejected):
-        return None  # the paper's instance, being minimal, has no job that both reject
+    if _rejected_by_both(problem):
+        return None  # by Lemma 3, the paper's instance has no such job
     changed, best = _at_threshold(_decisions(problem)), optimum(problem)
     worse = objective_of(changed, "greedy") - objective_of(problem, "greedy")
     return Fraction(min(best - optimum(changed), worse), best)
 
 
 def _within_ratio(problem: CompletionProblem) -> Margin:
-    slack = _RATIO - Fraction(objective_of(problem, "greedy"), optimum(problem))
-    return slack.positive and float(slack)
+    return slack(problem, "greedy", ALPHA_BELOW**2)
 
 
 def _f_is_a_sum_of_squares(point: tuple[int, int, int]) -> Margin:
@@ -110,6 +125,13 @@ CLAIMS = (
         _ONE,
     ),
     Claim(
+        "epstein-lemma-3",
+        _E + "Lemma 3",
+        "Dropping a job that GREEDY and the optimum both reject saves each its penalty, or more.",
+        _lemma_3,
+        _ONE,
+    ),
+    Claim(
         "epstein-lemma-4",
         _E + "Lemma 4",
         "That move makes the optimum no dearer, and GREEDY no cheaper.",
@@ -136,6 +158,7 @@ CLAIMS = (
         "GREEDY is within (2 + sqrt 3)/2 of the optimum.",
         _within_ratio,
         _ONE,
+        [_tight_example("xzy", 100)],
     ),
     Claim(
         "epstein-machines",
@@ -143,6 +166,7 @@ CLAIMS = (
         "GREEDY keeps that ratio on several machines.",
         _within_ratio,
         _SEVERAL,
+        [CompletionProblem([e for e in _tight_example("xzy", 30).penalties for _ in range(3)], 3)],
     ),
     Claim(
         "E1-printed",

@@ -1,22 +1,26 @@
 """Gong and Mumey, An EPTAS for multiprocessor scheduling with rejection under a machine cost
-constraint. The EPTAS's lemmas are run with epsilon = 1/2.
+constraint. The EPTAS's lemmas are run with epsilon = 1/2, and its theorem with smaller ones too.
 """
 
+import math
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import product
 
+from rejsched.algorithms import approx2
 from rejsched.algorithms.approx2 import Restricted
 from rejsched.claims import printed
 from rejsched.claims.claim import Claim, Margin
 from rejsched.claims.instances import small_problems
-from rejsched.claims.oracle import objective_of, optimal_schedule, optimum
-from rejsched.kernels.listing import Machines, load
+from rejsched.claims.oracle import objective_of, optimal_schedule, slack
+from rejsched.kernels.listing import Machines, load, lpt
 from rejsched.methods.solving import MethodLike
 from rejsched.models import lp2, lp11
-from rejsched.problems import MakespanData, MakespanProblem
+from rejsched.problems import MakespanData, MakespanProblem, Problem
+from rejsched.runtime.clock import NEVER
 
 _EPSILON = Fraction(1, 2)
 
@@ -44,6 +48,25 @@ def _level(rng: random.Random) -> MakespanProblem:
     p = [rng.randint(398, 400) for _ in range(m)] + [rng.randint(3, 9) for _ in range(small)]
     e = [1000] * m + [rng.choice((rng.randint(3, 8), 50)) for _ in range(small)]
     return MakespanProblem(p, m, e, budget=sum(p) - rng.randint(0, 10))
+
+
+def _many_split(rng: random.Random) -> MakespanProblem:
+    """Enough machines and like tiny jobs for LP(11) to split three or more."""
+    m = rng.randint(4, 7)
+    tiny, safe = rng.randint(m, 3 * m), rng.choice((0, 0, 3))
+    p = [1000] * m + [rng.randint(5, 6) for _ in range(tiny + safe)]
+    e = [5000] * m + [500] * tiny + [rng.randint(1, 3) for _ in range(safe)]
+    return MakespanProblem(p, m, e)
+
+
+def _budgets(rng: random.Random) -> Problem:
+    """A third of the time, APPROX1's worst case: LP(2) takes a short job first, and then neither of
+    two dear jobs fits the budget whole."""
+    if rng.random() < 2 / 3:
+        return small_problems("budget")(rng)
+    long, density = rng.randint(20, 200), rng.randint(5, 100)
+    penalties = [density + 1, density * long, density * long + rng.choice((0, 0, 1))]
+    return MakespanProblem([1, long, long], rng.randint(1, 3), penalties, budget=long)
 
 
 def _correct_guess(problem: MakespanProblem) -> tuple[set[int], lp2.Lp2Solution | None]:
@@ -77,12 +100,80 @@ def _lemma_5(problem: MakespanProblem) -> Margin:
     return (right - side(set(solution.X1), set(solution.X2))) / (right or 1)
 
 
-def _within(
-    factor: Fraction | int, method: MethodLike, **options: object
-) -> Callable[[MakespanProblem], Margin]:
-    return lambda problem: (
-        factor - Fraction(objective_of(problem, method, **options), optimum(problem))
+def _within_two(method: MethodLike) -> Callable[[MakespanProblem], Margin]:
+    return lambda problem: slack(problem, method, 2)
+
+
+def _theorem_21(problem: MakespanProblem) -> Margin:
+    precisions = _EPSILON, Fraction(1, 10), Fraction(1, 1000)
+    margins = [slack(problem, "approx2", 1 + e, epsilon=e) for e in precisions]
+    return all(margin is not False for margin in margins) and min(margins)
+
+
+def _restricted(problem: MakespanProblem) -> Restricted:
+    data = problem.integers
+    return Restricted.of(data, objective_of(problem, "approx1") // data.unit, _EPSILON)
+
+
+def _constants(m: int) -> tuple[Fraction, Fraction]:
+    """Delta and delta, of equations (9) and (10)."""
+    return _EPSILON / (4 * m + 12), _EPSILON**2 / (8 * m + 24)
+
+
+def _definition_9(problem: MakespanProblem) -> Margin:
+    data, instance = problem.integers, _restricted(problem)
+    z = objective_of(problem, "approx1") / data.unit
+    big, small = (constant * z for constant in _constants(data.machines))
+    rounded = [e if e < big else math.ceil(e / small) * small for e in data.penalties]
+    return instance.threshold == big == z / instance.most_rejected and instance.penalties == rounded
+
+
+def _lemma_14(problem: MakespanProblem) -> Margin:
+    data, instance = problem.integers, _restricted(problem)
+    big, small = _constants(data.machines)
+    types = []
+    for counts in product(*(range(len(group) + 1) for group in instance.groups)):
+        kept = [job for group, k in zip(instance.groups, counts, strict=True) for job in group[k:]]
+        work = load(instance.forced + kept, data.sizes)
+        if sum(counts) <= 1 / big and (data.budget is None or work <= data.budget):
+            types.append(sorted(instance.forced + kept))
+    tried = [sorted(jobs) for jobs, _ in approx2.rejection_types(instance, lambda: math.inf, NEVER)]
+    most, groups = int(1 / big), int(1 / small)
+    return (
+        sorted(tried) == sorted(types)
+        and len(instance.groups) <= groups
+        and len(tried) <= math.comb(groups + most, most) <= (most + 1) ** groups
     )
+
+
+def _lemma_19(problem: MakespanProblem) -> Margin:
+    proof, m = _Proof.of(problem), problem.machines
+    large, sizes = proof.large(), proof.data.sizes
+    loads = set()
+    for places in product(range(m), repeat=len(large)):
+        rows = [[j for j, at in zip(large, places, strict=True) if at == i] for i in range(m)]
+        loads.add(tuple(sorted(load(row, sizes) for row in rows)))
+    tried = [
+        tuple(sorted(load(row, sizes) for row in rows))
+        for rows in approx2.large_assignments(proof.data, large, lambda: math.inf, NEVER)
+    ]
+    most = m ** int((1 + _EPSILON / 2) * m / _constants(m)[0])
+    return sorted(tried) == sorted(loads) and len(tried) <= most
+
+
+def _rounding(problem: MakespanProblem) -> Margin:
+    """Section 4.3 with the actual longest tiny job and dearest safe job in place of Delta."""
+    data, instance, m = problem.integers, _restricted(problem), problem.machines
+    risky = [job for job in range(len(problem)) if job not in instance.safe]
+    large = lpt(filter(instance.is_large, risky), data.sizes, m)
+    tiny = [job for job in risky if not instance.is_large(job)]
+    solution = lp11.for_loads(data, [load(row, data.sizes) for row in large], tiny, instance.safe)
+    if solution is None or not tiny:
+        return None
+    allowed = 2 * data.rate * max(data.sizes[job] for job in tiny)
+    allowed += (m + 1) * max((data.penalties[job] for job in instance.safe), default=0)
+    cost = data.cost(approx2.complete(instance, large, tiny))
+    return 1 - (cost - solution.value / data.unit) / allowed
 
 
 @dataclass(frozen=True)
@@ -95,9 +186,8 @@ class _Proof:
 
     @classmethod
     def of(cls, problem: MakespanProblem) -> "_Proof":
-        data = problem.integers
-        instance = Restricted.of(data, objective_of(problem, "approx1") // data.unit, _EPSILON)
-        return cls(data, instance, list(map(list, optimal_schedule(problem).machines)))
+        optimal = list(map(list, optimal_schedule(problem).machines))
+        return cls(problem.integers, _restricted(problem), optimal)
 
     def rejected(self, rows: Machines) -> set[int]:
         return set(range(len(self.data.sizes))).difference(*rows)
@@ -112,6 +202,11 @@ class _Proof:
             accepted = [job for job in group if job not in rejected]
             stand_in |= zip(accepted, group[len(group) - len(accepted) :], strict=True)
         return [[stand_in.get(job, job) for job in row] for row in self.optimal]
+
+    def large(self) -> list[int]:
+        """L of Definition 16"""
+        risky = (job for row in self.swapped() for job in row if job not in self.instance.safe)
+        return list(filter(self.instance.is_large, risky))
 
 
 def _lemma_8(proof: _Proof) -> Margin:
@@ -142,15 +237,8 @@ def _lemma_15(proof: _Proof) -> Margin:
 
 
 def _lemma_17(proof: _Proof) -> Margin:
-    instance = proof.instance
-    large = [
-        j for row in proof.swapped() for j in row if j not in instance.safe and instance.is_large(j)
-    ]
-    return (
-        1 - len(large) / ((1 + _EPSILON / 2) * proof.data.machines * instance.most_rejected)
-        if large
-        else None
-    )
+    most = (1 + _EPSILON / 2) * proof.data.machines * proof.instance.most_rejected
+    return 1 - len(proof.large()) / most if proof.large() else None
 
 
 def _lemma_20(proof: _Proof) -> Margin:
@@ -168,10 +256,8 @@ def _on(check: Callable[[_Proof], Margin]) -> Callable[[MakespanProblem], Margin
     return lambda problem: check(_Proof.of(problem))
 
 
-_BUDGET = small_problems("budget")
 _G1 = [MakespanProblem([10, 1], 1, [100, 11], budget=10)]
 _G2 = [MakespanProblem([9], 10, [1], budget=100)]
-_MENDED = _within(2, partial(printed.approx1, g1=True, g2=True))
 _G = "Gong and Mumey, "
 
 CLAIMS = (
@@ -180,21 +266,21 @@ CLAIMS = (
         _G + "Lemma 4",
         "A basic solution of LP(2) has at most one fractional job.",
         _lemma_4,
-        _BUDGET,
+        _budgets,
     ),
     Claim(
         "gong-lemma-5",
         _G + "Lemma 5",
         "For the correct guess, X1 and X2 cost no more than the optimum's X.",
         _lemma_5,
-        _BUDGET,
+        _budgets,
     ),
     Claim(
         "gong-theorem-6",
         _G + "Theorem 6",
         "APPROX1, corrected, is within twice the optimum.",
-        _within(2, "approx1"),
-        _BUDGET,
+        _within_two("approx1"),
+        _budgets,
     ),
     Claim(
         "gong-lemma-8",
@@ -202,6 +288,13 @@ CLAIMS = (
         "An optimum rejects at most 1/Delta risky jobs.",
         _on(_lemma_8),
         _crowded,
+    ),
+    Claim(
+        "gong-definition-9",
+        _G + "Definition 9",
+        "APPROX2 rounds the penalties with the Delta and delta of equations (9) and (10).",
+        _definition_9,
+        _uneven,
     ),
     Claim(
         "gong-remark-10",
@@ -218,6 +311,13 @@ CLAIMS = (
         _crowded,
     ),
     Claim(
+        "gong-lemma-14",
+        _G + "Lemma 14",
+        "APPROX2 has each rejection type to try, and they are at most (1/Delta + 1)^(1/delta).",
+        _lemma_14,
+        _uneven,
+    ),
+    Claim(
         "gong-lemma-15",
         _G + "Lemma 15",
         "That still holds if each B_i rejects its longest jobs.",
@@ -232,6 +332,13 @@ CLAIMS = (
         _crowded,
     ),
     Claim(
+        "gong-lemma-19",
+        _G + "Lemma 19",
+        "So too the assignments of large jobs, which are at most m^((1 + epsilon/2) m/Delta).",
+        _lemma_19,
+        _uneven,
+    ),
+    Claim(
         "gong-lemma-20",
         _G + "Lemma 20",
         "A basic solution of LP(11) has at most m + 1 fractional jobs.",
@@ -239,18 +346,25 @@ CLAIMS = (
         _level,
     ),
     Claim(
+        "gong-rounding",
+        _G + "proof of Theorem 21",
+        "Rounding LP(11) costs at most two tiny jobs' time and m + 1 safe jobs' penalties.",
+        _rounding,
+        _many_split,
+    ),
+    Claim(
         "gong-theorem-21",
         _G + "Theorem 21",
         "APPROX2 is within 1 + epsilon of the optimum.",
-        _within(1 + _EPSILON, "approx2", epsilon=_EPSILON),
-        _uneven,
+        _theorem_21,
+        lambda rng: rng.choice((_uneven, _level))(rng),
     ),
     Claim(
         "G1-printed",
         _G + "Definition 3",
         "APPROX1 is within 2 if a valid guess must leave budget to spare.",
-        _within(2, partial(printed.approx1, g2=True)),
-        _BUDGET,
+        _within_two(partial(printed.approx1, g2=True)),
+        _budgets,
         _G1,
         false=True,
     ),
@@ -258,16 +372,16 @@ CLAIMS = (
         "G1-corrected",
         _G + "Definition 3",
         "It is within 2 if a valid guess may use the whole budget.",
-        _MENDED,
-        _BUDGET,
+        _within_two("approx1"),
+        _budgets,
         _G1,
     ),
     Claim(
         "G2-printed",
         _G + "Definition 2",
         "APPROX1 is within 2 if it guesses only the jobs' own durations.",
-        _within(2, partial(printed.approx1, g1=True)),
-        _BUDGET,
+        _within_two(partial(printed.approx1, g1=True)),
+        _budgets,
         _G2,
         false=True,
     ),
@@ -275,8 +389,8 @@ CLAIMS = (
         "G2-corrected",
         _G + "Definition 2",
         "It is within 2 if it also guesses the duration 0.",
-        _MENDED,
-        _BUDGET,
+        _within_two("approx1"),
+        _budgets,
         _G2,
     ),
 )

@@ -18,7 +18,22 @@ KINDS = ("mandatory", "proportional", "penalty", "budget", "deadline", "weighted
 def small_problems(
     kind: str, machines: int | None = None, jobs: int = 7
 ) -> Callable[[random.Random], Problem]:
-    """A function that draws a problem of up to `jobs` jobs, on 1 to 4 machines unless given."""
+    """A source of small random problems, for the `instances` of a `Claim`.
+
+    Args:
+        kind: "mandatory", "proportional", "penalty", "budget", "deadline", "weighted" or
+            "completion".
+        machines: How many machines; by default, from 1 to 4.
+        jobs: The most jobs.
+
+    Returns:
+        A function that takes a `random.Random`, and draws a problem.
+
+    >>> import random
+    >>> draw = rs.claims.small_problems("deadline", machines=2, jobs=5)
+    >>> 1 <= len(draw(random.Random(0))) <= 5
+    True
+    """
     if kind not in KINDS:
         raise InputError(f"the kind must be one of {', '.join(KINDS)}, not {printable(kind)}")
 

@@ -1,17 +1,15 @@
-"""Section 3 of Epstein, Noga and Woeginger: what no online algorithm can achieve, and how much
-further their construction goes.
+"""Sections 1 and 3 of Epstein, Noga and Woeginger: what no online algorithm can achieve, and how
+much further their construction goes.
 """
 
 import random
 from bisect import insort
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
-from rejsched.algorithms.adversary import adversary_penalties, play_adversary
+from rejsched.algorithms.adversary import adversary_penalties, largest_ratio
 from rejsched.claims.claim import Claim, Margin
-from rejsched.problems import InputError
 from rejsched.problems.numbers import Exact, common_unit, spell
 
 # fmt: off
@@ -27,7 +25,7 @@ _FIGURE_2_OPTIMA = (
     55538, 58131, 60731,
 )
 # fmt: on
-_PRECISION = 10**7
+_DECIMALS = 7
 
 
 def prefix_optima(penalties: Sequence[Exact], machines: int) -> Iterator[Fraction]:
@@ -54,20 +52,6 @@ def forced_ratio(penalties: Sequence[Exact], machines: int) -> Fraction:
     return min(*ratios, online / best)
 
 
-@cache
-def largest_ratio(machines: int) -> Fraction:
-    """By bisection, to seven decimals: the most that the construction forces."""
-    low, high = _PRECISION, 2 * _PRECISION
-    while high - low > 1:
-        middle = (low + high) // 2
-        try:
-            adversary_penalties(Fraction(middle, _PRECISION), machines)
-            low = middle
-        except InputError:
-            high = middle
-    return Fraction(low, _PRECISION)
-
-
 def _forces(ratio: Exact, machines: int = 1) -> Margin:
     return forced_ratio(adversary_penalties(ratio, machines), machines) - ratio
 
@@ -81,14 +65,43 @@ def _figure_2(k: int) -> Margin:
     return len(penalties) == 44 and row == (_FIGURE_2_PENALTIES[k - 1], _FIGURE_2_OPTIMA[k - 1])
 
 
-def _lemma_6(case: tuple[Fraction, float, int]) -> Margin:
-    ratio, eagerness, seed = case
-    rng = random.Random(seed)
-    return play_adversary(lambda _: rng.random() < eagerness, ratio).ratio - ratio
+def _lemma_6(case: tuple[Fraction, list[Fraction]]) -> Margin:
+    ratio, e = case
+    optima = enumerate(prefix_optima(e, 1), 1)
+    meets_7 = all(k * (k - 1) // 2 + e[k - 1] >= ratio * best for k, best in optima)
+    return forced_ratio(e, 1) - ratio if meets_7 and e[0] == ratio and e[-1] <= len(e) else None
 
 
-def _games(rng: random.Random) -> tuple[Fraction, float, int]:
-    return Fraction(rng.randint(1000, 1639), 1000), rng.choice((0.8, 0.98, 1)), rng.getrandbits(32)
+def _sequences(rng: random.Random) -> tuple[Fraction, list[Fraction]]:
+    """A ratio, and penalties a little above what inequality (7) asks, or now and then below."""
+    ratio, noise = Fraction(rng.randint(101, 160), 100), rng.choice((0, 5, 30))
+    e = [ratio]
+    while e[-1] > len(e) and len(e) < 30:
+        k = len(e) + 1
+        *_, best = prefix_optima([*e, k * k], 1)
+        extra = Fraction(rng.randint(0, noise) - (rng.random() < 0.02), 100)
+        e.append(max(Fraction(1, 100), ratio * best - k * (k - 1) // 2 + extra))
+    return ratio, e
+
+
+def _any_durations(ratio: int) -> Margin:
+    """Section 1: a job of length 1/(R + 1), then H of length 0, each with the penalty 1.
+
+    Accepted jobs run in order of arrival, and the short ones are alike, so a policy is known by
+    how many of them it accepts.
+    """
+    first, more = Fraction(1, ratio + 1), ratio * (ratio + 1)
+
+    def costs(accepts_first: bool, later: int) -> list[Fraction]:
+        start = first * accepts_first
+        own = first if accepts_first else Fraction(1)
+        return [own + accepted * start + (later - accepted) for accepted in range(later + 1)]
+
+    def forced(accepts_first: bool, later: int) -> Fraction:
+        return min(costs(accepts_first, later)) / min(costs(True, later) + costs(False, later))
+
+    margin = min(forced(False, 0), forced(True, more)) - ratio
+    return margin > 0 and margin
 
 
 def _bound(ratio: Exact, machines: int) -> dict[str, Any]:
@@ -104,11 +117,18 @@ _E = "Epstein, Noga and Woeginger, "
 
 CLAIMS = (
     Claim(
+        "epstein-any-durations",
+        _E + "section 1",
+        "If durations may differ, no online algorithm has the ratio R, for R = 1 to 20.",
+        _any_durations,
+        cases=range(1, 21),
+    ),
+    Claim(
         "epstein-lemma-6",
         _E + "Lemma 6",
         "A sequence that meets inequality (7) forces the ratio R on any policy.",
         _lemma_6,
-        _games,
+        _sequences,
     ),
     Claim(
         "epstein-figure-2",
@@ -136,8 +156,8 @@ CLAIMS = (
         "E2-machines",
         "this project",
         "For m = 1 to 10, none has a ratio below the one found by bisection.",
-        lambda m: _forces(largest_ratio(m), m),
+        lambda m: _forces(largest_ratio(m, _DECIMALS), m),
         cases=range(1, 11),
-        details=lambda: {"bounds": [_bound(largest_ratio(m), m) for m in range(1, 11)]},
+        details=lambda: {"bounds": [_bound(largest_ratio(m, _DECIMALS), m) for m in range(1, 11)]},
     ),
 )

@@ -1,5 +1,6 @@
 """Exact optima and methods' exact objectives, quickly enough for thousands of small instances."""
 
+from fractions import Fraction
 from typing import Any
 
 from rejsched import checker
@@ -18,9 +19,11 @@ from rejsched.problems import (
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import NEVER
 
+_FLOAT_ERROR = 1e-12  # methods report their guarantees as floats
+
 
 def optimal_schedule(problem: Problem) -> Schedule:
-    if isinstance(problem, CompletionProblem) or len(problem) > 9:
+    if isinstance(problem, CompletionProblem) or len(problem) > 9 or not problem.plain:
         result = run(problem, "exact", NEVER, {})
         if result.schedule is None or result.gap:
             raise InputError("the instance has no optimum that could be proved")
@@ -47,7 +50,13 @@ def optimal_schedule(problem: Problem) -> Schedule:
 
 
 def optimum(problem: Problem) -> Exact:
-    """The exact optimum of a small problem."""
+    """The optimal objective of a small problem, as an int or a Fraction.
+
+    Raises `InputError` if the problem has no feasible schedule.
+
+    >>> rs.claims.optimum(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2))
+    6
+    """
     return checker.objective(problem, optimal_schedule(problem))
 
 
@@ -55,6 +64,11 @@ def schedule_of(problem: Problem, method: MethodLike, **options: Any) -> tuple[S
     """A method's checked schedule and its guarantee, without the bound that `solve` adds."""
     if callable(method):
         return own_schedule(problem, method, options), None
+    if not problem.plain:
+        result = run(problem, method, NEVER, options)
+        if result.schedule is None:
+            raise InputError(f"{method} found no schedule")
+        return result.schedule, result.guarantee
     known = lookup(method, problem)
     outcome = known(problem, NEVER, known.settings(options))
     schedule = Schedule(outcome.machines).completed(len(problem), problem.machines)
@@ -64,5 +78,23 @@ def schedule_of(problem: Problem, method: MethodLike, **options: Any) -> tuple[S
 
 
 def objective_of(problem: Problem, method: MethodLike, **options: Any) -> Exact:
-    """The exact objective of a method of the table, or of your own function."""
+    """The objective that a method reaches on a problem, as an int or a Fraction.
+
+    Args:
+        problem: A problem small enough for the method to finish: there is no time limit.
+        method: A method's name, or your own function from a problem to a schedule.
+        options: The method's options.
+
+    >>> rs.claims.objective_of(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2), "lpt")
+    7
+    """
     return checker.objective(problem, schedule_of(problem, method, **options)[0])
+
+
+def slack(problem: Problem, method: MethodLike, ratio: Exact, **options: Any) -> Fraction | bool:
+    """How far a method is from a proved ratio. False if it reports a better one than that."""
+    schedule, reported = schedule_of(problem, method, **options)
+    sign, best = 1 if problem.sense == "min" else -1, optimum(problem)
+    if reported is not None and sign * (ratio - reported) > _FLOAT_ERROR:
+        return False
+    return sign * Fraction(ratio * best - checker.objective(problem, schedule), best or 1)

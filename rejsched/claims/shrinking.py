@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from rejsched.analysis.varying import job_rows, rebuilt
+from rejsched.analysis.problem_variants import job_rows, rebuilt
 from rejsched.problems import Problem
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched import checker
-from rejsched.analysis.varying import job_rows, rebuilt
+from rejsched.analysis.problem_variants import job_rows, rebuilt
 from rejsched.claims import printed
 from rejsched.claims.instances import small_problems
 from rejsched.claims.oracle import optimum, schedule_of
@@ -58,11 +58,29 @@ def worst_case(
     seed: int = 0,
     **options: Any,
 ) -> WorstCase:
-    """Search instances of up to `jobs` jobs, then shrink the worst.
+    """Search small instances for a method's worst ratio to the optimum, by hill climbing.
 
-    `kind` is one of those of `claims.small_problems`. It defaults to what the method is made for,
-    or to "penalty". The search ends early if it meets the method's guarantee, or at Ctrl-C.
-    "approx1-printed" names APPROX1 without its corrections.
+    It takes any method, but what it finds is evidence: the true worst ratio may be worse. `prove`
+    gives the exact one, for functions whose steps are linear.
+
+    Args:
+        method: A method's name, your own function, or "approx1-printed" for APPROX1 without its
+            corrections.
+        machines: How many identical machines there are.
+        kind: One of those of `claims.small_problems`. By default, what the method is made for,
+            or "penalty".
+        jobs: The most jobs in an instance.
+        trials, time_limit: When to stop. The search also stops at Ctrl-C, and once it meets the
+            method's guarantee.
+        seed: The same seed gives the same search.
+        options: The method's options.
+
+    Returns:
+        The worst `problem` found, made as small as it can be, with its `objective`, `optimum` and
+        exact `ratio`; the method's `guarantee`; and the number of `trials`.
+
+    >>> rs.worst_case("lpt", machines=2).ratio
+    Fraction(7, 6)
     """
     if method == "approx1-printed":
         method, kind = printed.approx1, kind or "budget"

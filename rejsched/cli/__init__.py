@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from rejsched.cli import experiments, judging, online, planning, proofs
+from rejsched.cli import experiments, explaining, judging, online, planning, proofs
 from rejsched.cli.terminal import show_notes
 from rejsched.problems.errors import InputError, SolverError
 
@@ -21,6 +21,7 @@ for _command in (
     planning.solve,
     planning.compare,
     planning.sweep,
+    explaining.explain,
     judging.certify,
     judging.check,
     online.online,
@@ -29,6 +30,7 @@ for _command in (
     experiments.methods,
     proofs.verify,
     proofs.worst_case,
+    proofs.prove,
     experiments.study,
 ):
     app.command()(_command)

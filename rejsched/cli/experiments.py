@@ -1,9 +1,10 @@
 """Commands for experiments: methods, instances and studies."""
 
 import json
+import logging
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -11,13 +12,14 @@ from rejsched.cli.options import Json, Machines, Seed, Text
 from rejsched.cli.terminal import print_table, progress_bar
 from rejsched.problems.errors import InputError, printable
 
-if TYPE_CHECKING:
-    pass
-
 
 def generate(
     kind: Annotated[
-        str, Argument(help="proportional, penalty, mandatory, deadline, weighted or completion.")
+        str,
+        Argument(
+            help="The papers' proportional, penalty, mandatory, deadline, weighted or completion; "
+            "or a planner's book, windows or workshop."
+        ),
     ] = "proportional",
     jobs: Annotated[int, Option("--jobs", "-n", metavar="N", help="How many jobs.")] = 40,
     machines: Machines = 20,
@@ -29,14 +31,28 @@ def generate(
         float | None, Option(help="For penalty: budget over all work; kept in .json only.")
     ] = None,
     order: Annotated[str, Option(help="For completion: random, rising or falling.")] = "random",
+    weights: Annotated[str, Option(help="For book: random, priced or unit.")] = "random",
+    slack: Annotated[float, Option(help="For windows: the most hours that a job may wait.")] = 2,
+    pause: Annotated[
+        bool,
+        Option("--pause", help="For workshop: jobs may wait over closed time; kept in .json only."),
+    ] = False,
     out: Annotated[
         Text, Option(metavar="FILE", help=".csv or .xlsx; or .json, which keeps -m too.")
     ] = None,
+    machines_out: Annotated[
+        Text, Option(metavar="FILE", help="Also write the machines, as .csv or .xlsx, for -m.")
+    ] = None,
 ) -> None:
     """Write a seeded random instance, as CSV on standard output unless --out is given."""
-    from rejsched.analysis import generating
-    from rejsched.files import writing
+    from rejsched.analysis import generated_tables, generating
+    from rejsched.files.output import writing
+    from rejsched.files.output.atomic import require_writable
 
+    if machines_out:
+        require_writable(machines_out, (".csv", ".xlsx"))
+        if out and Path(out).resolve() == Path(machines_out).resolve():
+            raise InputError("give --out and --machines-out different names")
     problem = generating.generate(
         kind,
         jobs,
@@ -47,24 +63,23 @@ def generate(
         rho=rho,
         tightness=tightness,
         order=order,
+        weights=weights,
+        slack=slack,
+        pause=pause,
     )
-    implied = {
-        "proportional": "penalty",
-        "mandatory": "penalty",
-        "deadline": "weight",
-        "completion": "duration",
-    }
-    columns = {
-        name: column.values()
-        for name, column in problem.columns.items()
-        if name != implied.get(kind)
-    }
+    as_json = out is not None and out.lower().endswith(".json")
     if out is None:
-        print(writing.to_csv({"id": problem.ids, **columns}), end="")
-    elif out.lower().endswith(".json"):
+        print(writing.to_csv(generated_tables.job_list(kind, problem)), end="")
+    elif as_json:
         writing.save_problem(problem, out)
     else:
-        writing.save_table({"id": problem.ids, **columns}, out)
+        writing.save_table(generated_tables.job_list(kind, problem), out)
+    if machines_out:
+        writing.save_table(generated_tables.machine_list(problem), machines_out)
+    elif problem.named and not as_json:
+        logging.getLogger("rejsched").warning(
+            "these are the jobs alone: keep their machines with --machines-out or --out FILE.json"
+        )
 
 
 def methods(as_json: Json = False) -> None:
@@ -79,6 +94,7 @@ def methods(as_json: Json = False) -> None:
             "cost": method.cost,
             "source": method.source,
             "needs": "; ".join(need.text for need in method.needs),
+            "takes": "every feature" if method.exact else ", ".join(method.features),
             "options": ", ".join(
                 f"{name} ({option.default})".replace(" (None)", "")
                 for name, option in method.options.items()
@@ -113,6 +129,13 @@ def study(
     show: Annotated[
         bool, Option("--show", help="Print a built-in study's spec, to copy and edit.")
     ] = False,
+    mix_versions: Annotated[
+        bool,
+        Option(
+            "--mix-versions",
+            help="Finish a study that another version began, and record each row's version.",
+        ),
+    ] = False,
 ) -> None:
     """Measure methods against the optimum over many instances."""
     from rejsched.studies import report, running
@@ -127,7 +150,13 @@ def study(
         workers = 1 if scheduler else min(8, os.cpu_count() or 1)
     with progress_bar() as update:
         table = running.study(
-            spec, out, repeats=repeats, workers=workers, scheduler=scheduler, progress=update
+            spec,
+            out,
+            repeats=repeats,
+            workers=workers,
+            scheduler=scheduler,
+            progress=update,
+            mix_versions=mix_versions,
         )
     print_table(
         {str(name): column.tolist() for name, column in report.summarise(table, []).items()}

@@ -1,35 +1,41 @@
-"""Commands that judge: a saved result, or a schedule made elsewhere."""
+"""Commands that judge: a saved result or proof, or a schedule made elsewhere."""
 
 import json
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 from typer import Argument, Exit, Option
 
 from rejsched.cli.options import JobList, Json, TimeLimit, grouped, pairs
 from rejsched.cli.terminal import show_progress
+from rejsched.problems.errors import printable
 
 
 def _finish(
     record: dict[str, Any], lines: list[str], violations: Sequence[str], as_json: bool
-) -> None:
+) -> NoReturn:
     text = "\n".join([*lines, *(f"Violation  {violation}" for violation in violations)])
     print(json.dumps(record | {"violations": list(violations)}) if as_json else text)
     raise Exit(1 if violations else 0)
 
 
 def check(
-    file: Annotated[str, Argument(metavar="RESULT.json", help="As saved by solve --out.")],
+    file: Annotated[
+        str, Argument(metavar="RESULT.json", help="As saved by solve --out or prove --out.")
+    ],
     strict: Annotated[
         bool, Option("--strict", help="Fail if any part of the bound is only a solver's claim.")
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Confirm a saved result in exact arithmetic, without a solver."""
+    """Confirm a saved result or proof in exact arithmetic, without a solver."""
     from rejsched import checker
-    from rejsched.files.saved import load_with_faults
+    from rejsched.files.output.saved import load_with_faults
     from rejsched.problems.numbers import spell
+    from rejsched.proving.saved import read_proof
 
+    if (proof := read_proof(file)) is not None:
+        _check_proof(proof, as_json)
     result, faults = load_with_faults(file)
     report = checker.check(result)
     violations = [*faults, *report.violations]
@@ -38,8 +44,12 @@ def check(
     lower, upper = (None if end is None else spell(end) for end in (report.lower, report.upper))
     if violations:
         lines = [f"FAILED     {len(violations)} of the result's statements did not pass"]
+    elif result.status == "infeasible":
+        lines = [] if report.unconfirmed else ["Confirmed  no schedule exists"]
+        lines += [f"Note       {printable(note, 300)}" for note in result.notes]
     elif result.schedule is None:
-        lines = ["Confirmed  the mandatory jobs exceed the budget, so there is no schedule"]
+        side = f"at least {lower}" if upper is None else f"at most {upper}"
+        lines = [f"Confirmed  the objective of any schedule is {side}; none was found"]
     else:
         lines = [
             f"Confirmed  the schedule is feasible; objective {spell(result.exact_objective or 0)}"
@@ -58,6 +68,19 @@ def check(
         "unconfirmed": report.unconfirmed,
     }
     _finish(record, lines, violations, as_json)
+
+
+def _check_proof(proof: dict[str, Any], as_json: bool) -> NoReturn:
+    from rejsched.checker.fields import Unsound
+    from rejsched.checker.ratio_proof import RESTS_ON_RUN, confirm
+
+    try:
+        statement = confirm(proof)
+    except Unsound as error:
+        _finish({"ok": False}, ["FAILED     the proof does not hold"], [str(error)], as_json)
+    record = {"ok": True, "exact_ratio": proof["ratio"], "statement": statement}
+    lines = [f"Confirmed  {statement}", f"Not confirmed: {RESTS_ON_RUN}"]
+    _finish(record | {"unconfirmed": RESTS_ON_RUN}, lines, [], as_json)
 
 
 @grouped

@@ -2,7 +2,8 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -54,9 +55,15 @@ class JobList:
     """The file, and how to read it."""
 
     file: Annotated[str, Argument(metavar="FILE", help="The job list, or - for standard input.")]
-    machines: Annotated[Text, _option("M", "How many machines.", "--machines", "-m")] = None
+    machines: Annotated[
+        Text, _option("M|FILE", "How many machines, or a file that lists them.", "--machines", "-m")
+    ] = None
+    hours: Annotated[
+        Text, _option("TEXT", "When machines are open, such as 'Mon-Fri 08:00-16:30'.")
+    ] = None
+    pause: Annotated[bool, Option("--pause", help="Let jobs wait over closed time.")] = False
     rho: Annotated[Text, _option("R", "Rejecting a job costs R times its duration.")] = None
-    budget: Annotated[Text, _option("U", "Accept at most this much work.")] = None
+    budget: Annotated[Text, _option("U", "Accept at most this much work, or energy.")] = None
     makespan_cost: Annotated[
         Text, _option("C", "The cost of one unit of makespan (default 1).")
     ] = None
@@ -74,9 +81,24 @@ class JobList:
     )
     sheet: Annotated[Text, _option("NAME", "Which sheet of a workbook.")] = None
     encoding: Annotated[Text, _option("NAME", "The file's encoding, such as cp1251.")] = None
+    format: Annotated[
+        Text, _option("NAME", "Such as csv, junit, sacct or swf; by default told from the file.")
+    ] = None
 
-    def read(self) -> "Problem":
-        from rejsched.files.reading import read
+    @property
+    def machines_file(self) -> str | None:
+        """What -m names, unless it is a number."""
+        named = self.machines and isinstance(as_number(self.machines), str)
+        return self.machines if named and os.path.exists(self.machines or "") else None
+
+    def read(self, methods: Sequence[object] = ()) -> "Problem":
+        """Without its release dates, if they were not asked for and only they bar the `methods`."""
+        from rejsched.methods.fitting import fit_for
+
+        return fit_for(self._read(), [m for m in methods if isinstance(m, str)])
+
+    def _read(self) -> "Problem":
+        from rejsched.files.jobs.reading import read
 
         options = {field.name: getattr(self, field.name) for field in fields(self)}
         options["machines"] = self.machines and as_number(self.machines)

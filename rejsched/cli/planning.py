@@ -1,6 +1,7 @@
 """Commands that take a job list and answer with plans."""
 
 import json
+import logging
 import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
@@ -18,17 +19,18 @@ Out = Annotated[Text, Option(metavar="FILE", help="Save as .csv, .xlsx or .json.
 Plot = Annotated[Text, Option(metavar="FILE", help="Draw a chart as .png, .svg or .pdf.")]
 
 
-def _require_targets(jobs: JobList, out: Text, plot: Text = None) -> None:
-    from rejsched.files.atomic import require_writable
-    from rejsched.files.writing import SUFFIXES
+def _require_targets(jobs: JobList, out: Text, plot: Text = None, *, plan: bool = False) -> None:
+    from rejsched.files.output.atomic import require_writable
+    from rejsched.files.output.writing import PLAN_SUFFIXES, SUFFIXES
 
-    for path, suffixes in ((out, SUFFIXES), (plot, (".png", ".svg", ".pdf"))):
+    tables = PLAN_SUFFIXES if plan else SUFFIXES
+    for path, suffixes in ((out, tables), (plot, (".png", ".svg", ".pdf"))):
         if path is not None:
-            require_writable(path, suffixes, [jobs.file])
+            require_writable(path, suffixes, [jobs.file, jobs.machines_file])
 
 
 def _save_figure(figure: "Figure", path: str) -> None:
-    from rejsched.files.atomic import replacing
+    from rejsched.files.output.atomic import replacing
     from rejsched.plots.style import write
 
     with replacing(path) as draft:
@@ -36,7 +38,7 @@ def _save_figure(figure: "Figure", path: str) -> None:
 
 
 def _report(frame: Any, as_json: bool, out: Text) -> None:
-    from rejsched.files.writing import records, save_table
+    from rejsched.files.output.writing import records, save_table
 
     columns = {name: column.tolist() for name, column in frame.items()}
     if as_json:
@@ -54,16 +56,19 @@ def solve(
     method: Method = "exact",
     time_limit: TimeLimit = 60,
     as_json: Json = False,
-    out: Out = None,
+    out: Annotated[
+        Text, Option(metavar="FILE", help="Save as .csv, .xlsx, .html or .json.")
+    ] = None,
     plot: Plot = None,
 ) -> None:
     """Find the best schedule, and prove how good it is."""
-    from rejsched.files import writing
-    from rejsched.files.saved import result_record
+    from rejsched.files.output import writing
+    from rejsched.files.output.saved import result_record
     from rejsched.methods import loading, solving
 
-    _require_targets(jobs, out, plot)
-    function, problem = loading.resolve(method), jobs.read()
+    _require_targets(jobs, out, plot, plan=True)
+    function = loading.resolve(method)
+    problem = jobs.read([function])
     with show_progress():
         result = solving.solve(problem, function, time_limit, **options.values())
     print(writing.to_json(result_record(result, whole=False)).rstrip() if as_json else result)
@@ -99,7 +104,7 @@ def compare(
     _require_targets(jobs, out)
     chosen = list(map(resolve, method or []))
     names, own = [m for m in chosen if not callable(m)], [m for m in chosen if callable(m)]
-    problem = jobs.read()
+    problem = jobs.read(names)
     with show_progress():
         frame = comparing.compare(
             problem, names or None, extra=own, time_limit=time_limit, **options.values()
@@ -138,21 +143,29 @@ def sweep(
     """Solve over a range of machines, rho or budget.
 
     Write one of -m, --rho and --budget as FIRST:LAST, FIRST:LAST:STEP or a list such as 2,4,8.
+    Beside a machines file, the range is of --rho or --budget.
     """
     from rejsched.analysis import sweeping
     from rejsched.methods.loading import resolve
 
     _require_targets(jobs, out, plot)
     ranges = {
-        name: _range(getattr(jobs, name) or "", f"--{name}")
-        for name in ("machines", "rho", "budget")
+        "machines": None if jobs.machines_file else _range(jobs.machines or "", "--machines"),
+        "rho": _range(jobs.rho or "", "--rho"),
+        "budget": _range(jobs.budget or "", "--budget"),
     }
     firsts: dict[str, Any] = {name: str(values[0]) for name, values in ranges.items() if values}
     if len(firsts) != 1:
+        if jobs.machines_file:
+            raise InputError(
+                "a machines file fixes the machines, so give one of --rho and --budget as a range, "
+                "such as --budget 100:500:100; or -m 2:10 for identical machines"
+            )
         raise InputError("give exactly one of -m, --rho and --budget as a range, such as -m 2:10")
-    problem, settings = replace(jobs, **firsts).read(), ranges | options.values()
+    function = resolve(method)
+    problem, settings = replace(jobs, **firsts).read([function]), ranges | options.values()
     with show_progress():
-        frame = sweeping.sweep(problem, method=resolve(method), time_limit=time_limit, **settings)
+        frame = sweeping.sweep(problem, method=function, time_limit=time_limit, **settings)
     _report(frame, as_json, out)
     if plot:
         from rejsched.plots.sweep import sweep_figure
@@ -165,13 +178,12 @@ def export(
     jobs: JobList, out: Annotated[str, Option(metavar="FILE", help="A name ending in .lp or .mps.")]
 ) -> None:
     """Write the problem's integer program for another solver."""
-    import pyomo.environ  # noqa: F401  (registers the writers)
+    from rejsched.files.output.atomic import replacing, require_writable
+    from rejsched.methods.export import SUFFIXES, write_model
 
-    from rejsched.files.atomic import replacing, require_writable
-    from rejsched.methods.optimal import plain_model
-
-    require_writable(out, (".lp", ".mps"), [jobs.file])
-    if not len(problem := jobs.read()):
-        raise InputError("there are no jobs, so there is no model to write")
+    require_writable(out, SUFFIXES, [jobs.file, jobs.machines_file])
+    problem = jobs.read()
     with replacing(out) as draft:
-        plain_model(problem).write(str(draft), io_options={"symbolic_solver_labels": True})
+        notes = write_model(problem, draft)
+    for note in notes:
+        logging.getLogger("rejsched").warning("%s", note)

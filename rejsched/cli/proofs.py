@@ -1,7 +1,10 @@
-"""Commands that put statements to the test: claims, and worst cases."""
+"""Commands that put statements to the test: claims, worst cases, and proofs of worst ratios."""
 
 import json
 import logging
+import math
+import sys
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +16,15 @@ from rejsched.problems.errors import InputError, printable
 
 if TYPE_CHECKING:
     from rejsched.claims.claim import Finding
+    from rejsched.problems import Problem
+    from rejsched.proving.prover import WorstRatio
+
+_VERDICTS = {
+    "proved": "checked exactly, for the cases listed and no others.",
+    "held": "evidence only, not proof.",
+    "refuted": "a case breaks it.",
+    "untested": "no case met its premise.",
+}
 
 
 def verify(
@@ -25,6 +37,9 @@ def verify(
     ] = None,
     trials: Annotated[int, Option(help="Random instances for each claim.")] = 60,
     seed: Seed = 0,
+    deep: Annotated[
+        bool, Option("--deep", help="Prove the guarantees for larger sizes too; takes minutes.")
+    ] = False,
     as_json: Json = False,
     out: Annotated[Path, Option(metavar="DIR", help="Where counterexamples are saved.")] = Path(
         "counterexamples"
@@ -39,7 +54,7 @@ def verify(
         claim for item in loaded for claim in (item if isinstance(item, list | tuple) else [item])
     ]
     with show_progress(searches=False):
-        findings = verifying.verify(chosen or None, trials=trials, seed=seed)
+        findings = verifying.verify(chosen or None, trials=trials, seed=seed, deep=deep)
     records = [_record(finding, out) for finding in findings]
     if as_json:
         print(json.dumps({"claims": records}, default=str))
@@ -56,19 +71,24 @@ def verify(
 def _print_findings(records: list[dict[str, Any]]) -> None:
     shown = ("name", "verdict", "trials", "margin", "statement")
     print_table({key: [record[key] for record in records] for key in shown})
-    print("\nproved: settled by a finite exact check. held: evidence only, not proof.")
+    seen = {record["verdict"] for record in records}
+    print("\n" + " ".join(f"{word}: {text}" for word, text in _VERDICTS.items() if word in seen))
     for record in records:
-        name, example = record["name"], record["file"] or record["counterexample"]
+        name, example = printable(record["name"]), record["file"] or record["counterexample"]
+        if record["note"]:
+            print(f"{name}: {record['note']}")
         if example is not None:
             print(f"{name}: counterexample {printable(example, 300)}")
         for bound in record["details"].get("bounds", []):
             print(f"{name}: m = {bound['machines']}, ratio {bound['ratio']}, {bound['jobs']} jobs")
+        for size in record["details"].get("ratios", []):
+            print(f"{name}: worst ratio {size['ratio']} for {size['inputs']}")
 
 
 def _record(finding: "Finding", folder: Path) -> dict[str, Any]:
     """A finding as JSON, with its counterexample saved."""
-    from rejsched.files.saved import instance_record
-    from rejsched.files.writing import save_problem
+    from rejsched.files.output.saved import instance_record
+    from rejsched.files.output.writing import save_problem
     from rejsched.problems import Problem
 
     record = vars(finding) | {"file": None}
@@ -104,21 +124,21 @@ def worst_case(
 ) -> None:
     """Search small instances for a method's worst ratio to the optimum."""
     from rejsched.claims import worst
-    from rejsched.files import atomic, saved, writing
+    from rejsched.files.output import atomic, saved, writing
     from rejsched.methods.loading import resolve
-    from rejsched.problems.display import describe
     from rejsched.problems.numbers import rounded, spell
 
     atomic.require_writable(out, [".json"])
-    settings = {
+    settings: dict[str, Any] = {
         "kind": kind,
         "jobs": jobs,
         "trials": trials,
         "time_limit": time_limit,
         "seed": seed,
+        **options.values(),
     }
     with show_progress(searches=False):
-        found = worst.worst_case(resolve(method), machines, **settings | options.values())
+        found = worst.worst_case(resolve(method), machines, **settings)
     writing.save_problem(found.problem, out)
     if as_json:
         record = {
@@ -145,7 +165,117 @@ def worst_case(
     print(f"Worst      {found.ratio} = {float(found.ratio):.6g}, in {found.trials:,} trials")
     print(f"Values     objective {spell(found.objective)}, optimum {spell(found.optimum)}")
     print(f"Guarantee  {f'{found.guarantee:.6g}' if found.guarantee else 'none'}")
-    print(f"Instance   {describe(found.problem)}; saved as {printable(out, 300)}")
+    _print_instance(found.problem, out)
+
+
+def _print_instance(problem: "Problem", file: str) -> None:
+    from rejsched.problems.display import describe
+    from rejsched.problems.numbers import spell
+
+    print(f"Instance   {describe(problem)}; saved as {printable(file, 300)}")
     print_table(
-        {name: list(map(spell, column.values())) for name, column in found.problem.columns.items()}
+        {name: list(map(spell, column.values())) for name, column in problem.columns.items()}
     )
+
+
+@grouped
+def prove(
+    method: Annotated[
+        str, Argument(help="Your FILE.py:FUNCTION; or lpt, bartal, mdp or greedy, read literally.")
+    ],
+    options: MethodOptions,
+    kind: Annotated[
+        str, Option(help="mandatory, proportional, penalty, deadline, weighted or completion.")
+    ],
+    jobs: Annotated[int, Option("--jobs", "-n", metavar="N", help="How many jobs.")],
+    machines: Machines = 2,
+    order: Annotated[
+        Text,
+        Option(
+            help="Assume that the jobs are listed longest-first, shortest-first, dearest-first, "
+            "cheapest-first, earliest-deadline-first or heaviest-first."
+        ),
+    ] = None,
+    rho: Annotated[Text, Option(metavar="R", help="For proportional (default 1.5).")] = None,
+    budget: Annotated[bool, Option("--budget", help="Cover every budget.")] = False,
+    tightness: Annotated[
+        Text, Option(metavar="T", help="Cover just the budget of T times all the work.")
+    ] = None,
+    online: Annotated[
+        bool, Option("--online", help="The function takes one penalty, and is true to accept.")
+    ] = False,
+    tolerance: Annotated[
+        str, Option(metavar="E", help="How close an instance must come, if none attains the ratio.")
+    ] = "1e-6",
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Give up after this long, as Ctrl-C does.")
+    ] = None,
+    as_json: Json = False,
+    out: Annotated[
+        Text, Option(metavar="PROOF.json", help="Save the proof, for `rejsched check`.")
+    ] = None,
+    instance: Annotated[
+        str, Option(metavar="FILE", help="Where the worst instance is saved.")
+    ] = "worst-case.json",
+) -> None:
+    """Prove a function's worst ratio to the optimum, over all inputs of one size."""
+    from rejsched.files.output import atomic, saved, writing
+    from rejsched.methods.loading import resolve
+    from rejsched.proving import running, worst_ratio
+
+    for target in filter(None, (out, instance)):
+        atomic.require_writable(target, [".json"])
+    if out and Path(out).resolve() == Path(instance).resolve():
+        raise InputError("--out and --instance name the same file; give each its own")
+    settings: dict[str, Any] = {"kind": kind, "jobs": jobs, "order": order, "online": online}
+    settings |= {"rho": rho, "budget": budget, "tightness": tightness}
+    settings |= {"tolerance": tolerance, "time_limit": time_limit}
+    if taken := sorted(settings.keys() & options.values()):
+        raise InputError(f"{taken[0]} is not a function's option; see --help")
+    try:
+        with show_progress(searches=False):
+            found = worst_ratio.prove(resolve(method), machines, **settings, **options.values())
+    except running.FunctionFails as error:
+        writing.save_problem(error.problem, instance)
+        print(f"error: {error}; saved as {printable(instance, 300)}", file=sys.stderr)
+        raise Exit(1) from None
+    writing.save_problem(found.problem, instance)
+    if out := out if found.proved else None:
+        found.save(out)
+    if as_json:
+        record = {"method": method, **_ratio_record(found)}
+        record |= {"instance": saved.instance_record(found.problem), "file": instance, "proof": out}
+        print(json.dumps(record))
+    else:
+        _print_ratio(found, out)
+        _print_instance(found.problem, instance)
+    raise Exit(0 if found.proved else 1)
+
+
+def _ratio_record(found: "WorstRatio") -> dict[str, Any]:
+    from rejsched.problems.numbers import rounded
+
+    record = {name: getattr(found, name) for name in ("proved", "statement", "attained", "paths")}
+    return record | {
+        "ratio": None if found.ratio == math.inf else float(found.ratio),
+        "exact_ratio": str(found.ratio),
+        "objective": rounded(found.objective),
+        "optimum": rounded(found.optimum),
+    }
+
+
+def _print_ratio(found: "WorstRatio", out: str | None) -> None:
+    from rejsched.problems.numbers import spell
+
+    fractional = isinstance(found.ratio, Fraction) and found.ratio.denominator > 1
+    lines = {
+        "Ratio" if found.proved else "So far": str(found.ratio)
+        + f" = {float(found.ratio):.6g}" * fractional,
+        "Proved" if found.proved else "Stopped": found.statement,
+        "Search": f"{found.paths:,} paths, {found.programs:,} linear programs"
+        + (f"; proof saved as {printable(out, 300)}" if out else ""),
+        "Values": f"objective {spell(found.objective)}, optimum {spell(found.optimum)}"
+        + ("" if found.attained else "; this instance comes close to the ratio, but is not at it"),
+    }
+    for label, text in lines.items():
+        print(f"{label:<10} {text}")

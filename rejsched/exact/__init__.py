@@ -1,39 +1,118 @@
-"""`exact`: bounds, heuristics and models, cheapest first, until schedule and bound meet.
+"""`exact`: which step runs when. The cheapest come first, until schedule and bound meet.
 
-docs/architecture.md describes the five steps.
+1. Place the mandatory jobs, or show that they cannot all run.
+2. Quick bounds, and schedules built from them. On identical machines these settle most problems.
+3. With few jobs, try every subset.
+4. Branch and price, beside a local search on a second core. For a makespan, at one value at a time.
+
+Every step reports to one `State`, which ends the search by raising `Settled`.
 """
 
 import random
+from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from typing import Any
 
-from rejsched.algorithms.outcome import Outcome
-from rejsched.exact.deadline import DeadlineSearch
+from rejsched.algorithms.outcome import Conflict, Outcome
+from rejsched.bounds.segments import free_time, segment_duals
+from rejsched.bounds.volume import counting_curve
+from rejsched.exact import first_steps, parameters
+from rejsched.exact.few_jobs import try_every_subset
 from rejsched.exact.incumbent import Settled
-from rejsched.exact.makespan import search_makespan
-from rejsched.exact.state import MakespanState
-from rejsched.problems import DeadlineData, MakespanData
+from rejsched.exact.mandatory import place_mandatory
+from rejsched.exact.plain_deadline import PlainDeadline
+from rejsched.exact.plain_makespan import PlainMakespan
+from rejsched.exact.state import DeadlineState, MakespanState, State
+from rejsched.kernels import compiled
+from rejsched.kernels.listing import Machines, lpt
+from rejsched.problems import DeadlineProblem, MakespanProblem
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.runtime.effort import Effort
+
+ENDED_EARLY = "the search ended early: with this many digits or jobs, no step can close the gap"
+STILL_COMPILING = "the solver's inner loops were still being compiled; the next run will do better"
 
 
 def search(
-    data: MakespanData | DeadlineData, clock: Clock, gap: Fraction = Fraction(0), seed: int = 0
+    problem: MakespanProblem | DeadlineProblem,
+    clock: Clock,
+    gap: Fraction = Fraction(0),
+    seed: int = 0,
+    known: Machines | None = None,
 ) -> Outcome:
-    """Stop once the relative gap is at most `gap`."""
-    state: MakespanState | DeadlineSearch
-    if isinstance(data, MakespanData):
-        state = MakespanState(data, gap, clock)
-        run = partial(search_makespan, state)
-    else:
-        state = DeadlineSearch(data, gap, clock)
-        run = partial(state.run)
-    notes: tuple[str, ...] = ()
+    """Stop once the relative gap is at most `gap`. A feasible schedule may be `known`."""
+    effort, rng = Effort(clock), random.Random(seed)
+    start: Machines | Conflict | None = known or []
+    if not problem.plain and problem.mandatory and not known:
+        start = None
+        with suppress(OutOfTime):
+            start = place_mandatory(problem.shop, effort, rng)
+    if start is None or isinstance(start, Conflict):
+        return Outcome([], conflict=start, notes=(STILL_COMPILING,) * compiled.is_pending())
+    state, notes = _new_state(problem, start, gap, effort, rng), [ENDED_EARLY]
     try:
-        run(random.Random(seed))
-        notes = ("the search ended early: its remaining steps do not fit this many jobs or digits",)
+        state.best.offer(start or state.best.machines)
+        if isinstance(state, MakespanState):
+            _least_cost(state, problem)
+        elif isinstance(state, DeadlineState):
+            _most_weight(state, problem)
     except (Settled, OutOfTime):
-        pass
+        notes = [STILL_COMPILING] * (clock.expired and compiled.is_pending())
     except KeyboardInterrupt:
-        clock.interrupted = True
-    machines, bounds = state.outcome()
-    return Outcome(machines, None, bounds, notes)
+        clock.interrupted, notes = True, []
+    return Outcome(state.best.machines, None, tuple(state.bounds()), tuple(notes))
+
+
+def _new_state(
+    problem: Any, start: Machines, gap: Fraction, effort: Effort, rng: random.Random
+) -> State:
+    data = problem.whole
+    if isinstance(problem, DeadlineProblem):
+        return DeadlineState(data, lambda: problem.shop, gap, effort, rng)
+    if problem.plain:
+        start, curve = lpt(data.forced, data.sizes, data.machines), counting_curve(data)
+    else:
+        curve = free_time(data).curve(data, data.horizon, data.horizon)
+    return MakespanState(data, lambda: problem.shop, start, curve, gap, effort, rng)
+
+
+def _most_weight(state: DeadlineState, problem: Any) -> None:
+    plain = PlainDeadline(state, problem.integers) if problem.plain else None
+    if plain:
+        _plain_steps(plain, state.effort.clock, len(problem))
+        duals = segment_duals(state.shop, state.shop.horizon, state.effort.clock).paying(
+            plain.pays()
+        )
+    else:
+        duals = first_steps.most_weight(state)
+    _few_jobs(state, plain, last=False)
+    compiled.ensure_ready(state.effort.clock)
+    from rejsched.exact.deadline import DeadlineSearch  # loads the kernels
+
+    DeadlineSearch(state, duals).run(lambda: _few_jobs(state, plain, last=True))
+
+
+def _least_cost(state: MakespanState, problem: Any) -> None:
+    plain = PlainMakespan(state, problem.integers) if problem.plain else None
+    if plain:
+        _plain_steps(plain, state.effort.clock, len(problem))
+    else:
+        first_steps.least_cost(state)
+    _few_jobs(state, plain, last=False)
+    compiled.ensure_ready(state.effort.clock)
+    from rejsched.exact.makespan import MakespanSearch  # loads the kernels
+
+    MakespanSearch(state, plain).run(lambda: _few_jobs(state, plain, last=True))
+
+
+def _plain_steps(plain: PlainDeadline | PlainMakespan, clock: Clock, jobs: int) -> None:
+    """If there is no time to set up a search, what is left goes to building schedules."""
+    plain.cheap_steps()
+    while clock.remaining < parameters.SET_UP * jobs:
+        plain.construct()
+
+
+def _few_jobs(state: State, plain: PlainDeadline | PlainMakespan | None, *, last: bool) -> None:
+    try_every_subset(state, last=last)
+    if plain:
+        plain.machine_loads(last=last)

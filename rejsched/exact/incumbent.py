@@ -22,10 +22,11 @@ class Incumbent:
         cost_of: Callable[[Machines], int],
         shown: Callable[[int], Fraction],
         gap: Fraction,
+        quiet: bool = False,
     ) -> None:
         """`shown` turns a cost into the user's objective."""
         self.machines, self.cost, self.bound = machines, cost_of(machines), 0
-        self._cost_of, self._shown, self._gap = cost_of, shown, gap
+        self._cost_of, self._shown, self._gap, self._quiet = cost_of, shown, gap, quiet
 
     def offer(self, machines: Machines) -> None:
         """Consider a feasible schedule."""
@@ -41,7 +42,13 @@ class Incumbent:
     def _moved(self) -> None:
         if self.bound > self.cost:
             raise SolverError("a bound was beaten by a schedule; please report this instance")
-        objective, bound = self._shown(self.cost), self._shown(self.bound)
-        logger.info("best %s, bound %s", rounded(objective), rounded(bound))
-        if abs(objective - bound) <= self._gap * max(objective, bound):
+        if not self._quiet:
+            shown = (rounded(self._shown(value)) for value in (self.cost, self.bound))
+            logger.info("best %s, bound %s", *shown)
+        if self.within(self._gap):
             raise Settled
+
+    def within(self, gap: Fraction | float) -> bool:
+        """Whether the relative gap is at most that."""
+        objective, bound = self._shown(self.cost), self._shown(self.bound)
+        return abs(objective - bound) <= gap * max(objective, bound, Fraction(0))

@@ -24,43 +24,78 @@ _NAMES = {
     "id": (
         "id ids jobid jobnumber jobno",
         "job jobs task taskid caseid orderid jobidraw",
-        "name jobname taskname order tache tarea auftrag",
+        "name jobname taskname order tache tarea tarefa auftrag",
         "no nr index",
+        "orderno ordernumber auftragnr auftragsnr auftragsnummer workorder test testname",
     ),
     "duration": (
         "duration durations processingtime processingtimes proctime p pj pt runtime elapsed"
         " elapsedtime executiontime duree dauer duracion duracao durata bearbeitungszeit",
-        "elapsedraw",
+        "elapsedraw pi",
     ),
     "deadline": (
         "deadline deadlines duedate duedates due duetime dueby d dj echeance frist prazo",
         "datedue dueat dueon duein duedatetime finishby latestfinish falligkeit fechalimite",
+        "di timedue",
     ),
     "penalty": (
         "penalty penalties rejectioncost rejectionpenalty rejectcost offloadcost e ej",
         "costofrejection rejectionprice",
+        "ei",
     ),
-    "weight": ("weight weights profit profits w wj reward", "jobweight taskweight"),
+    "weight": (
+        "weight weights profit profits w wj reward",
+        "jobweight taskweight",
+        "wi jobprofit taskprofit orderprofit priorityweight",
+    ),
     "mandatory": ("mandatory required mustrun compulsory ismandatory",),
-    "machine": ("machine machineid machineno", "resource worker server processor"),
-    "start": ("start starttime begin", "startdate starts startat startsat begins"),
-    "end": ("end endtime finish finishtime",),
+    "release": (
+        "release releases releasedate releasedates releasetime releasetimes releasedat r rj ri",
+        "arrival arrivals arrivaltime arrivaldate arrivedat arrives ready readytime readydate"
+        " readyat readyfrom earliest earlieststart earlieststarttime earlieststartdate notbefore"
+        " availablefrom startafter released",
+    ),
+    "machines": (
+        "runson runon canrunon runsonmachines eligiblemachines allowedmachines possiblemachines"
+        " machinesallowed compatiblemachines onlyon",
+        "machines eligible eligibility",
+    ),
+    "count": ("count copies repeat repeats repetitions multiplicity jobcount numberofjobs",),
+    "machine": ("machine machineid machineno machinename", "resource worker server processor"),
+    "start": (
+        "start starttime begin",
+        "startdate starts startat startsat begins started startedat",
+    ),
+    "end": (
+        "end endtime finish finishtime",
+        "enddate ends endat ended endedat finished finishedat stop stoptime completedat",
+    ),
     "accepted": ("accepted",),
 }
-JOB_ROLES = ("id", "duration", "deadline", "penalty", "weight", "mandatory")
 SCHEDULE_ROLES = ("id", "machine", "start", "end", "accepted")
 _KEYWORDS = {
-    "duration": "duration",
-    "runtime": "duration",
+    **dict.fromkeys(("duration", "runtime", "duree", "dauer", "duracion", "duracao"), "duration"),
     "deadline": "deadline",
     "penalty": "penalty",
 }
-_VAGUE_DURATIONS = ("time", "length", "processing", "tempo", "temps", "tiempo")
-_LOOSE, _VAGUE = 8, 9  # the last tiers
-_UNMODELLED = re.compile(
-    r"^(r|rj|after|submit\w*|eligible|ready\w*|earliest\w*)$|release|arrival|predecess|preced|depend"
-    r"|successor|setup|prereq|notbefore|startafter|availablefrom"
+# A header names a duration vaguely if it has a word for time or work, and else only fillers.
+_TIME_WORDS = (
+    "time times length processing tempo temps tiempo zeit effort aufwand walltime laufzeit"
 )
+_WORK_WORDS = "work workload estimate estimated labor labour"  # these need a unit of time
+_FILLERS = (
+    "process proc run running exec execution service burst job task test est expected planned wall"
+    " machining operation of the de do d processamento procesamiento proceso execucao ejecucion"
+    " traitement estime estimado"
+)
+_NOT_WORK = {"wait", "waiting", "queue", "queued", "idle"}
+_LOOSE, _VAGUE = 8, 9  # the last tiers
+_RAW_UNITS = {"elapsedraw": "s", "cputimeraw": "s", "timelimitraw": "min"}  # sacct's
+_ARRIVAL = re.compile(
+    r"^(r|rj|submit(ted)?(time|date|at|on)?|submission\w*|eligible|ready\w*|earliest\w*)$|release|arrival|notbefore|startafter"
+    r"|availablefrom"
+)
+_UNMODELLED = re.compile(r"^after$|predecess|preced|depend|successor|setup|prereq")
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 
 
@@ -85,8 +120,7 @@ class Header:
         if not unit and words and words[-1] in UNITS and (len(words) > 1 or len(words[0]) > 3):
             unit = UNITS[words.pop()]
             words = (words[:-1] if words[-1:] == ["in"] else words) or ["time"]
-        if words == ["elapsed", "raw"]:
-            unit = "s"
+        unit = _RAW_UNITS.get("".join(words), unit)
         return cls(tuple(words), unit, "" if unit else remark)
 
     def tier(self, role: str) -> int | None:
@@ -97,17 +131,30 @@ class Header:
         for tier, names in enumerate(_NAMES[role]):
             if key in names.split():
                 return tier
-        if role == "duration" and key in _VAGUE_DURATIONS:
+        if role == "duration" and self._is_vague_duration:
             return _VAGUE
         loosely = any(_KEYWORDS.get(word) == role for word in self.words) and len(self.words) <= 4
         loosely |= role == "deadline" and self.words[:2] == ("due", "date")
-        loosely |= role == "id" and self.words[-1:] == ("id",)
-        return _LOOSE if loosely and not self.unmodelled else None
+        loosely |= role == "id" and "id" in self.words[-1:] + self.words[:1]
+        other = self.unmodelled or self.arrival or _NOT_WORK.intersection(self.words)
+        return _LOOSE if loosely and not other else None
+
+    @property
+    def _is_vague_duration(self) -> bool:
+        times, work, words = _TIME_WORDS.split(), _WORK_WORDS.split(), set(self.words)
+        telling = times + work if self.unit else times
+        return words <= {*times, *work, *_FILLERS.split()} and not words.isdisjoint(telling)
 
     @property
     def stray_time(self) -> bool:
         """Whether it has a unit of time, and nothing else is known of it."""
-        return bool(self.unit) and not self.unmodelled and not recognised([" ".join(self.words)])
+        known = self.unmodelled or self.arrival or recognised([" ".join(self.words)])
+        return bool(self.unit) and not known
+
+    @property
+    def arrival(self) -> bool:
+        """Whether it may say when a job can start, however loosely."""
+        return bool(_ARRIVAL.search("".join(self.words)))
 
     @property
     def unmodelled(self) -> bool:
@@ -135,11 +182,15 @@ def assign_roles(
     wanted: Iterable[str],
     flag: str = "--column",
 ) -> dict[str, int]:
-    """role -> column. Roles that are not `wanted` get a column only if the user chose one."""
+    """role -> column, as the user chose it, as the table settles it, or else by its header.
+
+    Only the roles in `wanted` are looked for among the headers.
+    """
     if unknown := sorted(set(chosen) - set(roles)):
         raise InputError(f"there is no role {printable(unknown[0])}; there are: {', '.join(roles)}")
     picks = {role: _chosen_column(table, f"{flag} {role}", name) for role, name in chosen.items()}
     found = {role: column for role, column in picks.items() if column is not None}
+    found |= {role: column for role, column in table.roles.items() if role not in chosen}
     headers = list(map(Header.of, table.headers))
     for role in wanted:
         tiers = {
@@ -147,11 +198,12 @@ def assign_roles(
             for c, h in enumerate(headers)
             if (t := h.tier(role)) is not None and c not in found.values()
         }
-        if role in chosen or not tiers:
+        if role in chosen or role in found or not tiers:
             continue
         best = [column for column, tier in tiers.items() if tier == min(tiers.values())]
         if tiers[best[0]] == _VAGUE:
-            best += [c for c, h in enumerate(headers) if h.stray_time and c not in found.values()]
+            taken = {*best, *found.values()}
+            best += [c for c, h in enumerate(headers) if h.stray_time and c not in taken]
         if len(best) > 1 and role != "id":
             names = " and ".join(repr(printable(table.headers[column])) for column in best)
             raise table.error(
@@ -166,12 +218,15 @@ def _chosen_column(table: Table, option: str, name: str | int) -> int | None:
     headers, name = table.headers, str(name).strip()
     if name.isdecimal() and name not in headers and 1 <= int(name[:9]) <= len(headers):
         return int(name) - 1
-    loosely = (
-        c
-        for c, header in enumerate(headers)
-        if header and Header.of(header).words == Header.of(name).words
+    words, named = (
+        Header.of(name).words,
+        {c: Header.of(h).words for c, h in enumerate(headers) if h},
     )
-    matches = [c for c, header in enumerate(headers) if header == name != ""] or list(loosely)
+    matches = (
+        [c for c in named if headers[c] == name]
+        or [c for c in named if named[c] == words]
+        or [c for c in named if named[c] == (*words, "time")]
+    )
     if len(matches) == 1:
         return matches[0]
     if not matches and name.lower() in ("", "none"):

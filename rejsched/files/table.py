@@ -7,6 +7,13 @@ from typing import Any
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
+ONE_COLUMN = "\x1f"  # the separator of a text that has none
+UNCALCULATED = "#UNCALCULATED!"
+_ERRORS = "#REF! #N/A #VALUE! #DIV/0! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR! #NV #WERT! #BEZUG!"
+# What a spreadsheet's cell holds in place of a value, and the cause to report.
+BROKEN = {code: f"{code} is a spreadsheet's error; mend its formula" for code in _ERRORS.split()}
+BROKEN[UNCALCULATED] = "its formula was never calculated; open the workbook, and save it again"
+
 
 @dataclass(frozen=True)
 class Table:
@@ -18,6 +25,10 @@ class Table:
     slurm: bool = False
     settings: dict[str, Any] = field(default_factory=dict)  # what the file says of the problem
     notes: list[str] = field(default_factory=list)
+    log: bool = False  # of jobs that have run: its other columns are used only on request
+    roles: dict[str, int] = field(default_factory=dict)  # the columns that the format settles
+    derived: int = 0  # how many of the last columns were worked out from others
+    format: str | None = None  # its name in the registry
 
     def title(self, column: int) -> str:
         return self.headers[column] or f"column {column + 1}"
@@ -33,7 +44,7 @@ class Table:
     def cell_error(self, record: int, column: int, cause: str) -> InputError:
         cell = text(self.columns[column][record])
         fault = f"'{printable(cell)}' {cause}" if cell else "the cell is empty"
-        return InputError(f"{self.place(record, column)}: {fault}")
+        return InputError(f"{self.place(record, column)}: {BROKEN.get(cell, fault)}")
 
     def listing(self) -> str:
         """The columns with their first cells, for a user who must choose among them."""
@@ -48,6 +59,10 @@ class Table:
     def only(self, records: list[int]) -> "Table":
         columns = [[cells[i] for i in records] for cells in self.columns]
         return replace(self, columns=columns, rows=[self.rows[i] for i in records])
+
+    def with_column(self, header: str, cells: list[Any]) -> "Table":
+        headers, columns = [*self.headers, header], [*self.columns, cells]
+        return replace(self, headers=headers, columns=columns, derived=self.derived + 1)
 
 
 def text(cell: Any) -> str:

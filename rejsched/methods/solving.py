@@ -1,41 +1,62 @@
 """Run a method, check what it returns, and put a bound beside it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from numbers import Real
 from typing import Any
 
 from rejsched import checker
-from rejsched.algorithms.outcome import Outcome
+from rejsched.algorithms.outcome import Conflict, Outcome
 from rejsched.bounds.quick import Bound, quick_bound
+from rejsched.heuristics.tidying import tidied
+from rejsched.methods.fitting import fit_for
 from rejsched.methods.optimal import fallback
 from rejsched.methods.table import lookup
 from rejsched.problems import InputError, MakespanProblem, Problem, Schedule, SolverError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import spell, tidy
 from rejsched.problems.result import Result, Status
+from rejsched.problems.wording import first_few
 from rejsched.runtime.clock import Clock, OutOfTime
 
 MethodLike = str | Callable[..., Any]
 
 INTERRUPTED = "interrupted: this is the best found so far"
 TIMED_OUT = "the time limit was reached: this is the best found so far"
+NOT_FOUND = "no schedule that runs every mandatory job was found, and none was ruled out"
+
+_TIDYING = 0.2  # seconds beyond the limit
+_NAMED = 12  # jobs that a note lists
+_CHECKING = {True: 1.5e-6, False: 3e-5}  # seconds for each job of a plain problem, and of any other
 
 
 def solve(
     problem: Problem, method: MethodLike = "exact", time_limit: float | None = 60, **options: Any
 ) -> Result:
-    """Solve by a method of the table, or by your own function from a problem to a schedule.
+    """Find a schedule, check it, and put beside it a bound that no schedule beats.
 
-    The time limit, or Ctrl-C, ends the search and returns the best schedule and bound so far.
-    Your own function is called with the options, and is not held to the limit.
+    Args:
+        problem: A `MakespanProblem`, `DeadlineProblem` or `CompletionProblem`.
+        method: A name that `rejsched methods` lists, or your own function from a problem to one
+            list of job positions for each machine. Your function is not held to the time limit.
+        time_limit: In seconds, or `None`. At the limit, or on Ctrl-C, you get the best so far.
+        options: The method's own. `exact` takes `gap`, a relative gap at which to stop, and `seed`.
+
+    Returns:
+        A `Result`. Its status is "optimal" only if the bound equals the objective exactly.
+
+    >>> rs.solve(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2))
+    <Result optimal: objective 6, bound 6, method exact>
+    >>> rs.solve(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2), "lpt")
+    <Result feasible: objective 7, bound 6, method lpt>
     """
     clock = clock_for(problem, time_limit)
     if callable(method):
         return run(problem, method, clock, options)
     with clock.stopped_by_ctrl_c():
-        return run(problem, method, clock, options)
+        return run(fit_for(problem, [method]), method, clock, options)
 
 
 def seconds(time_limit: object) -> float:
@@ -54,7 +75,7 @@ def clock_for(problem: Problem, time_limit: float | None) -> Clock:
     """A clock that leaves the time to check the answer, which cannot be cut short."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a problem, not {type(problem).__name__}")
-    return Clock(seconds(time_limit) - max(0, 3e-6 * len(problem) - 0.3))
+    return Clock(seconds(time_limit) - max(0, _CHECKING[problem.plain] * len(problem) - 0.3))
 
 
 def name_of(method: MethodLike) -> str:
@@ -69,9 +90,13 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
     name = name_of(method)
     known = None if callable(method) else lookup(method, problem)
     settings = known.settings(options) if known else options
-    if isinstance(problem, MakespanProblem) and (reason := problem.infeasibility()):
+    if (
+        isinstance(problem, MakespanProblem)
+        and problem.plain
+        and (reason := problem.infeasibility())
+    ):
         return Result(problem, name, Status.INFEASIBLE, seconds=clock.elapsed, notes=(reason,))
-    bounds = () if known and known.exact else (quick_bound(problem.integers, clock),)
+    bounds = () if known and known.exact else (quick_bound(problem.whole, clock),)
     if known is None:
         assert callable(method)
         schedule = own_schedule(problem, method, settings)
@@ -80,16 +105,24 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
         outcome = known(problem, clock, settings)
     except OutOfTime:
         outcome = Outcome.cut_short(fallback(problem))
-    result = conclude(problem, name, Schedule(outcome.machines), bounds + outcome.bounds, clock)
+    if outcome.conflict:
+        return infeasible(problem, name, outcome.conflict, clock)
+    # Placing the mandatory jobs of a real shop is hard. A method that fails leaves one out.
+    placed = problem.plain or problem.mandatory.issubset(chain.from_iterable(outcome.machines))
+    rows = outcome.machines
+    if placed and known.exact and problem.kind != "completion":
+        rows = tidied(problem.whole, rows, Clock(_TIDYING) if clock.expired else clock)
+    found = Schedule(rows) if placed else None
+    result = conclude(problem, name, found, bounds + outcome.bounds, clock)
     guarantee = None if outcome.guarantee is None else float(outcome.guarantee)
     notes = outcome.notes
     if known.exact and result.status is Status.OPTIMAL:
         guarantee, notes = 1.0, ()
     elif known.exact and clock.expired:
-        notes = (INTERRUPTED if clock.interrupted else TIMED_OUT,)
+        notes = (INTERRUPTED if clock.interrupted else TIMED_OUT, *outcome.notes)
     if "reconstruction" in known.source:
         notes = (f"{name} is {known.source}", *notes)
-    return replace(result, guarantee=guarantee, notes=notes)
+    return replace(result, guarantee=guarantee, notes=result.notes + notes)
 
 
 def as_schedule(problem: Problem, given: Any) -> Schedule:
@@ -113,30 +146,63 @@ def own_schedule(
     return schedule
 
 
-def conclude(
-    problem: Problem, name: str, schedule: Schedule, bounds: Iterable[Bound], clock: Clock
-) -> Result:
-    """Evaluate a schedule exactly, and join it with the best of the bounds."""
-    schedule = schedule.completed(len(problem), problem.machines)
-    if faults := checker.violations(problem, schedule):
-        raise SolverError(f"{name} made an infeasible schedule: {faults[0]}")
-    objective, sign = checker.objective(problem, schedule), 1 if problem.sense == "min" else -1
-    ranked = sorted(bounds, key=lambda bound: -sign * bound.value)
-    bound = tidy(ranked[0].value * problem.integers.unit)
-    if sign * bound > sign * objective:
-        raise SolverError(
-            f"{name} gave the bound {spell(bound)}, but a schedule has {spell(objective)}"
-        )
-    checkable = (b for b in ranked if b.certificate and checker.affordable(problem, b.certificate))
-    certified = next(checkable, None) or quick_bound(problem.integers, clock)
+def _named(problem: Problem, jobs: Sequence[int]) -> str:
+    return first_few(map(problem.job_id, jobs), len(jobs), _NAMED)
+
+
+def infeasible(problem: Problem, name: str, conflict: Conflict, clock: Clock) -> Result:
+    jobs, certificate = sorted(conflict.jobs), {}
+    if conflict.argument:
+        certificate = {"kind": "conflict", "jobs": jobs, "argument": conflict.argument}
+    reason = f"the mandatory jobs {_named(problem, jobs)} cannot all run"
+    if len(jobs) == 1:
+        reason = f"{problem.job_name(jobs[0])} is mandatory, but cannot run even on its own"
     return Result(
         problem,
         name,
-        Status.OPTIMAL if bound == objective else Status.FEASIBLE,
+        Status.INFEASIBLE,
+        proof="certificate" if certificate else "solver",
+        certificate=certificate,
+        seconds=clock.elapsed,
+        notes=(reason if jobs else "the mandatory jobs cannot all run",),
+    )
+
+
+def conclude(
+    problem: Problem, name: str, schedule: Schedule | None, bounds: Iterable[Bound], clock: Clock
+) -> Result:
+    """Evaluate a schedule exactly, if there is one, and join it with the best of the bounds."""
+    sign = 1 if problem.sense == "min" else -1
+    ranked = sorted(bounds, key=lambda bound: -sign * bound.value)
+    ranked = ranked or [quick_bound(problem.whole, clock)]
+    bound = tidy(ranked[0].value * problem.whole.unit)
+    objective, status, notes = None, Status.UNKNOWN, [NOT_FOUND]
+    if schedule is not None:
+        schedule = schedule.completed(len(problem), problem.machines)
+        if faults := checker.violations(problem, schedule):
+            raise SolverError(f"{name} made an infeasible schedule: {faults[0]}")
+        objective, notes = checker.objective(problem, schedule), []
+        if sign * bound > sign * objective:
+            raise SolverError(
+                f"{name} gave the bound {spell(bound)}, but a schedule has {spell(objective)}"
+            )
+        status = Status.OPTIMAL if bound == objective else Status.FEASIBLE
+        if not problem.plain and not schedule.starts:
+            starts = {job: start for job, _, start, _ in schedule.runs(problem)}
+            schedule = Schedule(schedule.machines, schedule.rejected, starts)
+    if not problem.plain and (misfits := problem.shop.misfits):
+        notes.append(f"these jobs fit on no machine, even on their own: {_named(problem, misfits)}")
+    checkable = (b for b in ranked if b.certificate and checker.affordable(problem, b.certificate))
+    certified = next(checkable, None) or quick_bound(problem.whole, clock)
+    return Result(
+        problem,
+        name,
+        status,
         schedule,
         objective,
         bound,
         proof="certificate" if sign * certified.value >= sign * ranked[0].value else "solver",
         certificate=certified.certificate or {},
         seconds=clock.elapsed,
+        notes=tuple(notes),
     )

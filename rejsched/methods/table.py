@@ -6,7 +6,7 @@ from typing import Any
 
 from rejsched.algorithms import approx1, approx2, bartal, bekp, berman, greedy, liu_lu, lpt, mdp, ou
 from rejsched.algorithms.outcome import Outcome
-from rejsched.methods import optimal
+from rejsched.methods import integer_program, optimal
 from rejsched.methods.options import Option, choice, count, number
 from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import printable
@@ -31,13 +31,16 @@ class Method:
     source: str
     options: Mapping[str, Option] = field(default_factory=dict)
     needs: tuple[Need, ...] = ()
-    exact: bool = False
+    exact: bool = False  # such a method takes every feature
+    features: tuple[str, ...] = ()  # those of `problem.features` that it takes
 
     def refusal(self, problem: Problem) -> str | None:
         """Why this method does not accept the problem, or None if it does."""
         if problem.kind not in self.problems:
             return f"is for {' and '.join(self.problems)} problems"
-        return next((f"needs {n.text}" for n in self.needs if not n.met(problem.integers)), None)
+        if not self.exact and (others := [f for f in problem.features if f not in self.features]):
+            return f"does not take {' or '.join(others)}"
+        return next((f"needs {n.text}" for n in self.needs if not n.met(problem.whole)), None)
 
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The checked value of every option."""
@@ -47,7 +50,7 @@ class Method:
         return {name: option.value(given.get(name), name) for name, option in self.options.items()}
 
     def __call__(self, problem: Problem, clock: Clock, settings: dict[str, Any]) -> Outcome:
-        return self.run(problem if self.exact else problem.integers, clock, **settings)
+        return self.run(problem if self.exact else problem.whole, clock, **settings)
 
 
 _NO_BUDGET = Need("no binding budget", lambda data: data.budget is None)
@@ -56,6 +59,8 @@ _PROPORTIONAL = Need(
     lambda data: data.ratio is not None,
 )
 _ONE_MACHINE = Need("one machine", lambda data: data.machines == 1)
+
+_UNLIKE_MACHINES = ("speeds", "times that differ by machine", "working hours")
 
 _MAKESPAN, _DEADLINE, _COMPLETION = ("makespan",), ("deadline",), ("completion",)
 _BEAUMONT, _GONG = "Beaumont et al.", "Gong and Mumey"
@@ -75,7 +80,7 @@ _ROWS = (
     Method(
         "ilp",
         _MAKESPAN + _COMPLETION,
-        optimal.by_model,
+        integer_program.by_model,
         "optimal",
         "exponential",
         "the assignment model, on HiGHS",
@@ -84,7 +89,7 @@ _ROWS = (
     Method(
         "time-indexed",
         _DEADLINE,
-        optimal.by_model,
+        integer_program.by_model,
         "optimal",
         "exponential",
         "the time-indexed model, on HiGHS",
@@ -173,18 +178,20 @@ _ROWS = (
         "mdp",
         _DEADLINE,
         mdp.mdp,
-        "1 - (1 - kappa/m)^(m/kappa)",
+        "1 - (1 - kappa/m)^q (1 - r/m), where m = q kappa + r; 1/2 on unlike machines",
         "m n T^kappa",
         _BEAUMONT,
         {"kappa": count(1, 1), "ties": choice("early", "late")},
+        features=_UNLIKE_MACHINES,
     ),
     Method(
         "berman",
         _DEADLINE,
         berman.berman,
-        "1 - (m/(m + 1))^m",
+        "1 - (m/(m + 1))^m; 1/2 on unlike machines",
         "m n T log n",
         "a reconstruction of Berman and DasGupta",
+        features=("release dates", *_UNLIKE_MACHINES),
     ),
     Method("greedy", _COMPLETION, greedy.greedy, "(2 + sqrt 3)/2", "n", _EPSTEIN),
 )

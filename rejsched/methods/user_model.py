@@ -1,39 +1,68 @@
 """Solve a public Pyomo model to which the user may have added constraints."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
-from rejsched.bounds.quick import Bound, quick_bound
-from rejsched.methods.solving import clock_for, conclude
-from rejsched.models.formulation import formulation, solve
-from rejsched.problems import SolverError
+from rejsched.bounds.quick import quick_bound
+from rejsched.methods.model_answer import ModelAnswer, answer_model
+from rejsched.methods.solving import INTERRUPTED, NOT_FOUND, TIMED_OUT, clock_for, conclude
+from rejsched.models.formulation import formulation, require_own_constraints
+from rejsched.problems import MakespanProblem
 from rejsched.problems.result import Result, Status
 from rejsched.runtime.clock import OutOfTime
 
 _SCOPE = "the bound is for the model, with any constraints that were added to it"
+_NOT_FOUND = "no schedule that meets the model's constraints was found, and none was ruled out"
 
 
-def solve_model(model: Any, time_limit: float | None = 60) -> Result:
-    """The model's best schedule, checked and evaluated exactly; its variables are set too.
+def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None = None) -> Result:
+    """Solve one of `rs.models`, with any linear constraints that you have added to it.
 
-    Raises `SolverError` if the time limit comes before any schedule that meets the constraints.
+    The solver's values are rounded, the schedule is checked exactly, and your constraints are
+    evaluated again. The model's variables are left at that schedule.
+
+    Args:
+        model: From `makespan_model`, `time_indexed_model` or `completion_model`, with its own
+            objective and constraints unchanged. What cannot be translated, such as a disjunction,
+            raises an `InputError` that says how to transform it.
+        time_limit: In seconds, or `None`. At the limit you get the best so far.
+        solver: The name of an installed Pyomo solver to use instead of HiGHS, such as "gurobi",
+            "cplex", "scip_direct" or "cbc". Its answer is checked in the same way.
+
+    Returns:
+        A `Result` whose status and bound are those of your model. The status is "unknown" if no
+        schedule was found and none ruled out. Where `proof` is "solver", the bound or the
+        infeasibility rests on the solver's word.
+
+    >>> import pyomo.environ as pyo
+    >>> model = rs.models.makespan_model(rs.MakespanProblem([3, 3, 6], 2, [9, 9, 9]))
+    >>> model.apart = pyo.Constraint([0, 1], rule=lambda m, i: m.assign[0, i] + m.assign[1, i] <= 1)
+    >>> rs.solve_model(model)
+    <Result optimal: objective 9, bound 9, method model>
     """
     problem = formulation(model).problem
-    clock = clock_for(problem, time_limit)
+    require_own_constraints(model)
+    clock, other = clock_for(problem, time_limit), None
+    if solver is not None:
+        from rejsched.solver.others import PyomoSolver  # loads all of Pyomo's plugins
+
+        other = PyomoSolver(solver)
+    hopeless = isinstance(problem, MakespanProblem) and problem.plain and problem.infeasibility()
+    if hopeless:
+        return Result(problem, "model", Status.INFEASIBLE, seconds=clock.elapsed, notes=(hopeless,))
     with clock.stopped_by_ctrl_c():
-        bounds = [quick_bound(problem.integers, clock)]
+        quick = quick_bound(problem.whole, clock)
         try:
-            schedule, bound = solve(model, clock)
+            answer = answer_model(model, clock, other)
         except OutOfTime:
-            schedule, bound = None, math.nan
-    if schedule is None:
-        if bound != (math.inf if problem.sense == "min" else -math.inf):
-            raise SolverError("the search was stopped before it found a schedule for the model")
-        notes = ("HiGHS found that no schedule meets the model's constraints",)
-        return Result(
-            problem, "model", Status.INFEASIBLE, proof="solver", seconds=clock.elapsed, notes=notes
-        )
-    if math.isfinite(bound):
-        bounds.append(Bound(int(bound)))
-    return replace(conclude(problem, "model", schedule, bounds, clock), notes=(_SCOPE,))
+            answer = ModelAnswer()
+    if answer.infeasible:
+        reason = f"{solver or 'HiGHS'} found that no schedule meets the model's constraints"
+        result = Result(problem, "model", Status.INFEASIBLE, proof="solver", notes=(reason,))
+        return replace(result, seconds=clock.elapsed)
+    result = conclude(problem, "model", answer.schedule, (quick, *answer.bounds), clock)
+    notes = [_SCOPE, *(_NOT_FOUND if note == NOT_FOUND else note for note in result.notes)]
+    if result.status is not Status.OPTIMAL:
+        notes += answer.notes
+        notes += [INTERRUPTED if clock.interrupted else TIMED_OUT] * clock.expired
+    return replace(result, notes=tuple(notes))

@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from rejsched.models.beaumont import lower_bound_model as lower_bound_model
     from rejsched.models.beaumont import upper_bound_model as upper_bound_model
     from rejsched.models.completion import completion_model as completion_model
+    from rejsched.models.formulation import optimal_value as optimal_value
     from rejsched.models.lp2 import solve_lp2 as solve_lp2
     from rejsched.models.lp11 import solve_lp11 as solve_lp11
-    from rejsched.models.program import optimal_value as optimal_value
     from rejsched.models.time_indexed import time_indexed_model as time_indexed_model
 
 __all__, __getattr__ = exports(
@@ -22,7 +22,7 @@ __all__, __getattr__ = exports(
         "completion": ["completion_model"],
         "lp2": ["solve_lp2"],
         "lp11": ["solve_lp11"],
-        "program": ["optimal_value"],
+        "formulation": ["optimal_value"],
         "time_indexed": ["time_indexed_model"],
     },
 )

@@ -2,64 +2,112 @@
 
     minimise    makespan_cost * makespan + sum_j penalty_j * rejected[j]
     subject to  sum_i assign[j, i] + rejected[j] = 1                 for each job j
-                sum_j duration_j * assign[j, i] <= makespan          for each machine i
-                sum_j duration_j * (1 - rejected[j]) <= budget
+                sum_j length_ji * assign[j, i] <= makespan           for each machine i
+                sum_j,i rate_i * length_ji * assign[j, i] <= budget
                 rejected[j] = 0                                      if j is mandatory
+                assign[j, i] = 0                                     if j does not fit on i
 
-Nothing breaks the machines' symmetry, so a constraint may name a particular machine.
+Release dates and working hours add the constraints of `waiting`. Nothing breaks the machines'
+symmetry, so a constraint may name a particular machine.
 """
 
+from functools import partial
 from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.formulation import Formulation, require_small
-from rejsched.models.program import objective_unit
+from rejsched.models.formulation import remember, require_small
+from rejsched.models.waiting import add_waiting, earliest_ends, has_waiting
 from rejsched.problems import MakespanProblem, Schedule
 from rejsched.problems.base import require_kind
+from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.solver.program import ROUNDING
+from rejsched.solver.translation import objective_unit
 
 
 def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
-    """Jobs and machines count from 0. `makespan` is an expression in the problem's own units."""
+    """Build the assignment model, to which you can add constraints before `rs.solve_model`.
+
+    Args:
+        problem: A makespan problem, with any features.
+        clock: For `rs.solve`, which stops the building at its time limit.
+
+    Returns:
+        A Pyomo model. Jobs j and machines i count from 0. `assign[j, i]` and `rejected[j]` are
+        binary variables, and `makespan` is an expression in the problem's unit of time.
+
+    >>> import pyomo.environ as pyo
+    >>> model = rs.models.makespan_model(rs.MakespanProblem([3, 3, 6], 2, [9, 9, 9]))
+    >>> model.early = pyo.Constraint(expr=model.makespan <= 5)
+    >>> rs.solve_model(model).schedule.rejected
+    (2,)
+    """
     require_kind(problem, MakespanProblem)
-    data = problem.integers
     jobs, machines = range(len(problem)), range(problem.machines)
     require_small((len(jobs) + 1) * (len(machines) + 1))
+    shop = problem.shop
     # Time is counted in whole ticks, unless they are too many for floating point to tell apart.
-    step = objective_unit(data.work)
-    length = [size / step for size in data.sizes]
+    step = objective_unit(shop.horizon)
+    ends = {kind: earliest_ends(kind, shop.pause) for kind in clock.watch(shop.types)}
+    sizes = {kind: kind.lengths.tolist() for kind in shop.types}
+    lengths = [{j: sizes[kind][j] for j in ends[kind]} for kind in shop.type_of]
 
     model = pyo.ConcreteModel("makespan_with_rejection")
     model.assign = pyo.Var(jobs, machines, domain=pyo.Binary, dense=False)
     model.rejected = pyo.Var(jobs, domain=pyo.Binary, dense=False)
     model.steps = pyo.Var(domain=pyo.NonNegativeIntegers if step == 1 else pyo.NonNegativeReals)
-    model.makespan = pyo.Expression(expr=step * float(data.tick) * model.steps)
+    model.makespan = pyo.Expression(expr=step * float(shop.tick) * model.steps)
 
     model.once = pyo.Constraint(jobs)
     for j in clock.watch(jobs):
         model.once[j] = pyo.quicksum(model.assign[j, i] for i in machines) + model.rejected[j] == 1
-        model.rejected[j].setub(int(j not in data.mandatory))
+        model.rejected[j].setub(int(j not in shop.mandatory))
+        for i in (i for i in machines if j not in lengths[i]):
+            model.assign[j, i].setub(0)
     model.machine_load = pyo.Constraint(machines)
     for i in clock.watch(machines):
-        model.machine_load[i] = (
-            pyo.quicksum(length[j] * model.assign[j, i] for j in jobs) <= model.steps
-        )
-    if data.budget is not None:
-        work = pyo.quicksum(length[j] * (1 - model.rejected[j]) for j in jobs)
-        model.budget = pyo.Constraint(expr=work <= data.budget / step + 1e-6)
+        load = pyo.quicksum(p / step * model.assign[j, i] for j, p in lengths[i].items())
+        model.machine_load[i] = load <= model.steps
+    if has_waiting(shop):
+        add_waiting(model, shop, ends, step, clock)
+    if shop.budget is not None:
+        _add_budget(model, shop, lengths, clock)
 
-    unit = float(data.unit)
-    penalties = pyo.quicksum(e * unit * model.rejected[j] for j, e in enumerate(data.penalties))
+    unit = float(shop.unit)
+    penalties = pyo.quicksum(e * unit * model.rejected[j] for j, e in enumerate(shop.weights))
     model.objective = pyo.Objective(expr=float(problem.makespan_cost) * model.makespan + penalties)
-    largest = max([data.rate * step, *data.penalties])
-    model.formulation = Formulation(problem, model.objective.expr, largest, _schedule)
+    largest = max([(shop.rate or 0) * step, *shop.weights])
+    remember(model, problem, largest, partial(_schedule, shop), step * float(shop.tick))
     return model
 
 
-def _schedule(model: Any) -> Schedule:
-    rows: list[list[int]] = [[] for _ in model.machine_load]
+def _add_budget(model: Any, shop: Shop, lengths: list[dict[int, int]], clock: Clock) -> None:
+    """A job that uses the same energy on every machine has one term, which prunes better."""
+    terms, total = [], 0
+    for j in clock.watch(range(len(shop))):
+        uses = {i: on[j] * shop.type_of[i].rate for i, on in enumerate(lengths) if j in on}
+        total += (most := max(uses.values(), default=0))
+        if set(uses.values()) <= {most}:
+            terms.append((most, 1 - model.rejected[j]))
+        else:
+            terms += [(use, model.assign[j, i]) for i, use in uses.items()]
+    scale = objective_unit(total)
+    error = ROUNDING * total / scale if scale > 1 else 0
+    used = pyo.quicksum(use / scale * runs for use, runs in terms if use)
+    if total:
+        model.budget = pyo.Constraint(expr=used <= (shop.budget or 0) / scale + error)
+
+
+def _schedule(shop: Shop, model: Any) -> Schedule:
+    """Each machine runs its jobs period by period, and within one in order of release."""
+    rows: list[list[int]] = [[] for _ in shop.type_of]
     for (job, machine), variable in model.assign.items():
         if variable.value:
             rows[machine].append(job)
-    return Schedule(rows)
+    chosen = model.in_period.items() if has_waiting(shop) else ()
+    period = {job: k for (job, _, k), variable in chosen if variable.value}
+    return Schedule(
+        [job for *_, job in sorted((period.get(j, 0), kind.releases[j], j) for j in row)]
+        for row, kind in zip(rows, shop.type_of, strict=True)
+    )

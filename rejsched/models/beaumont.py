@@ -16,8 +16,21 @@ def lower_bound_model(problem: MakespanProblem) -> Any:
 
     minimise    makespan_cost * C + sum_j penalty_j * (1 - x[j])
     subject to  C >= duration_j * x[j]  for each j,    C >= sum_j duration_j * x[j] / m
+
+    Args:
+        problem: A makespan problem on identical machines that are always open, without release
+            dates. A budget and mandatory jobs are allowed.
+
+    Returns:
+        A Pyomo model with the binary `x[j]`, which accepts job j, and `C`. Its optimum, from
+        `optimal_value`, is the lower bound of Beaumont et al.
+
+    >>> problem = rs.MakespanProblem.proportional([4, 2], machines=2, rho=1.5)
+    >>> rs.models.optimal_value(rs.models.lower_bound_model(problem))
+    8.0
     """
     require_kind(problem, MakespanProblem)
+    problem.require_plain()
     jobs, p = range(len(problem)), list(map(float, problem.durations))
     require_small(len(jobs))
     optional = {j: float(e) for j, e in enumerate(problem.penalties) if e != math.inf}
@@ -35,13 +48,26 @@ def lower_bound_model(problem: MakespanProblem) -> Any:
 
 
 def upper_bound_model(problem: DeadlineProblem) -> Any:
-    """x[j, k] is the work done on job j in the k-th interval between deadlines.
+    """Let jobs be done in part, and on several machines at once.
 
     maximise    sum_j,k x[j, k] * weight_j / duration_j
     subject to  sum_j x[j, k] <= m * length_k  for each interval k
                 sum_k x[j, k] <= duration_j  for each j
+
+    Args:
+        problem: A deadline problem on identical machines that are always open, without release
+            dates or mandatory jobs.
+
+    Returns:
+        A linear Pyomo model, in which `x[j, k]` is the work done on job j in the k-th interval
+        between deadlines. Its optimum, from `optimal_value`, is the upper bound of Beaumont et al.
+
+    >>> problem = rs.DeadlineProblem([2, 2, 2], [3, 3, 3], machines=2)
+    >>> rs.models.optimal_value(rs.models.upper_bound_model(problem))
+    6.0
     """
     require_kind(problem, DeadlineProblem)
+    problem.require_plain()
     p, d, w = problem.durations, problem.deadlines, problem.weights
     jobs = [j for j in range(len(problem)) if p[j] and d[j]]
     intervals = list(pairwise(sorted({0, *(d[j] for j in jobs)})))

@@ -11,14 +11,30 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.formulation import Formulation, require_small
+from rejsched.models.formulation import remember, require_small
 from rejsched.problems import CompletionProblem, Schedule
 from rejsched.problems.base import require_kind
 from rejsched.runtime.clock import NEVER, Clock
 
 
 def completion_model(problem: CompletionProblem, clock: Clock = NEVER, *, horizon: int = 0) -> Any:
-    """Raise `horizon`, the last end time, if constraints of your own can force machines to wait."""
+    """Build the model of unit jobs, to which you can add constraints before `rs.solve_model`.
+
+    Args:
+        problem: A completion problem.
+        clock: For `rs.solve`, which stops the building at its time limit.
+        horizon: The last time at which a job may end. By default it is just long enough for all
+            the jobs; raise it if your constraints can force machines to wait.
+
+    Returns:
+        A Pyomo model with the binary variables `end[j, t]` and `rejected[j]`. Jobs j count from 0,
+        and times t from 1.
+
+    >>> model = rs.models.completion_model(rs.CompletionProblem([9, 9]), horizon=4)
+    >>> model.end[0, 4].fix(1)
+    >>> rs.solve_model(model).objective
+    5
+    """
     require_kind(problem, CompletionProblem)
     data, jobs = problem.integers, range(len(problem))
     times = range(1, max(horizon, -(-len(jobs) // data.machines)) + 1)
@@ -39,8 +55,7 @@ def completion_model(problem: CompletionProblem, clock: Clock = NEVER, *, horizo
     model.objective = pyo.Objective(expr=pyo.quicksum(costs))
 
     largest = max([data.rate * len(times), *data.penalties])
-    read = partial(_schedule, data.machines)
-    model.formulation = Formulation(problem, model.objective.expr, largest, read)
+    remember(model, problem, largest, partial(_schedule, data.machines))
     return model
 
 

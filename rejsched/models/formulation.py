@@ -1,22 +1,27 @@
 """What a public model remembers, so that its solution can become a checked schedule."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from rejsched.models import highs
-from rejsched.models.program import objective_unit, safe_bound, translate
+import pyomo.core as pyo
+
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import TooLarge
-from rejsched.runtime.clock import Clock
+from rejsched.runtime.clock import NEVER
+from rejsched.solver.conditioning import normalised
+from rejsched.solver.rounding import polished
+from rejsched.solver.translation import translate
+from rejsched.solver.verified import solve_verified
 
-MAX_VARIABLES = 300_000
+MAX_VARIABLES = 300_000  # Pyomo takes seconds, and hundreds of megabytes, to build as many
 
 
 def require_small(variables: int) -> None:
     if variables > MAX_VARIABLES:
         raise TooLarge(
-            f"the model would have {variables:,} variables, and the limit is {MAX_VARIABLES:,}; "
+            f"the model would have more than {MAX_VARIABLES:,} variables; "
             "use the method exact, or round the times"
         )
 
@@ -25,8 +30,32 @@ def require_small(variables: int) -> None:
 class Formulation:
     problem: Problem
     objective: Any  # the expression as it was built
+    rules: dict[str, tuple[Any, int]]  # the constraints as they were built, and their sizes
     largest_cost: float  # of one variable, in the problem's whole cost units
     schedule: Callable[[Any], Schedule]  # reads a solved model
+    step: float | None  # in a makespan model, how long one of `model.steps` lasts
+
+
+def remember(
+    model: Any,
+    problem: Problem,
+    largest_cost: float,
+    schedule: Callable[[Any], Schedule],
+    step: float | None = None,
+) -> None:
+    """The last step in building a model."""
+    rules = {c.name: (c, len(c)) for c in model.component_objects(pyo.Constraint)}
+    objective = model.objective.expr
+    model.formulation = Formulation(problem, objective, rules, largest_cost, schedule, step)
+
+
+def require_own_constraints(model: Any) -> None:
+    for name, (built, size) in formulation(model).rules.items():
+        if model.component(name) is not built or sum(row.active for row in built.values()) != size:
+            raise InputError(
+                f"the model's own constraint {name} was removed, replaced or extended; "
+                "change the problem instead, or add a constraint under another name"
+            )
 
 
 def formulation(model: Any) -> Formulation:
@@ -42,16 +71,27 @@ def formulation(model: Any) -> Formulation:
     return found
 
 
-def solve(model: Any, clock: Clock) -> tuple[Schedule | None, float]:
-    """The best schedule found, unchecked, and a bound in whole cost units; either may be void."""
-    known = formulation(model)
-    unit = objective_unit(known.largest_cost)
-    translation = translate(model, clock, unit * float(known.problem.integers.unit))
-    # Presolve has given wrong optima on tiny models, which do not need it.
-    presolve = "on" if len(translation.variables) > 200 else "off"
-    answer = highs.solve(translation.program, clock, presolve=presolve)
-    bound = safe_bound(answer.bound, unit) * (1 if known.problem.sense == "min" else -1)
-    if answer.x is None:
-        return None, bound
-    translation.load(answer.x)
-    return known.schedule(model), bound
+def optimal_value(model: Any) -> float:
+    """Solve any linear Pyomo model with HiGHS, and set its variables.
+
+    Integer variables are rounded, and the constraints evaluated again. That the value is optimal
+    is HiGHS's word. For a checked schedule and an exact objective, use `rs.solve_model`.
+
+    Args:
+        model: A concrete model with one objective, such as `lower_bound_model` returns.
+
+    Returns:
+        The objective, in floating point. Raises `InputError` if there is no optimum.
+
+    >>> problem = rs.DeadlineProblem([2, 2, 2], [3, 3, 3], machines=2)
+    >>> rs.models.optimal_value(rs.models.upper_bound_model(problem))
+    6.0
+    """
+    translation = translate(model, NEVER)
+    answer = solve_verified(program := normalised(translation.program), NEVER)
+    if answer.bound == math.inf and answer.x is None:
+        raise InputError("the model is infeasible")
+    if answer.x is None or answer.failure:
+        raise InputError(f"HiGHS found no optimum: {answer.failure}")
+    translation.load(polished(program, answer.x))
+    return float(pyo.value(next(model.component_data_objects(pyo.Objective, active=True))))

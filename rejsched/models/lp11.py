@@ -14,10 +14,11 @@ from typing import Any
 import pyomo.core as pyo
 
 from rejsched.kernels.listing import load
-from rejsched.models.lp2 import ONE, share, within_budget
-from rejsched.models.program import basic_solution
-from rejsched.problems import InputError, MakespanData, MakespanProblem, SolverError
+from rejsched.kernels.split_jobs import choose, place, whole_places
+from rejsched.models.lp2 import ZERO, share
+from rejsched.problems import InputError, MakespanData, MakespanProblem
 from rejsched.problems.base import require_kind
+from rejsched.solver.translation import basic_solution
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Lp11Solution:
             (("job", j), ("machine", i), y.value) for (j, i), y in self.model.y.items()
         ]
         shares += [(("job", j), "rejected", x.value) for j, x in self.model.x.items()]
-        return nx.Graph((job, place, {"share": x}) for job, place, x in shares if x > 1 - ONE)
+        return nx.Graph((job, where, {"share": x}) for job, where, x in shares if x > ZERO)
 
 
 def solve_lp11(
@@ -50,7 +51,27 @@ def solve_lp11(
     tiny: Sequence[int],
     safe: Sequence[int],
 ) -> Lp11Solution | None:
-    """`large` lists each machine's large jobs. None if they and the tiny ones pass the budget."""
+    """Solve LP(11) of Gong and Mumey, which completes a schedule of the large jobs in APPROX2.
+
+    HiGHS's simplex method finds a basic solution, whose optimality is then checked exactly.
+    Where the numbers are too wide for HiGHS, the solution comes from sorting the jobs instead.
+
+    Args:
+        problem: A makespan problem on identical machines, with or without a budget.
+        large: For each machine, the positions of the jobs already on it.
+        tiny: The positions of the jobs that must still be placed.
+        safe: The positions of the jobs that may be placed or rejected.
+
+    Returns:
+        The paper's sets `T1`, `T2`, `S1`, `S2` and `S3`, the `machine` of each job that is not
+        split, the LP's `value`, and the solved Pyomo `model`. None if the large and tiny jobs
+        exceed the budget.
+
+    >>> problem = rs.MakespanProblem([4, 4, 4], machines=2, penalties=[9, 7, 5], budget=6)
+    >>> solution = rs.models.solve_lp11(problem, large=[[0], []], tiny=[], safe=[1, 2])
+    >>> solution.S1, solution.S2, solution.S3, solution.value
+    ((), (2,), (1,), 12.5)
+    """
     require_kind(problem, MakespanProblem)
     data = problem.integers
     jobs = [*(job for row in large for job in row), *tiny, *safe]
@@ -64,15 +85,52 @@ def solve_lp11(
 def for_loads(
     data: MakespanData, loads: Sequence[int], tiny: Sequence[int], safe: Sequence[int]
 ) -> Lp11Solution | None:
-    p, e, machines, jobs = data.sizes, data.penalties, range(data.machines), [*tiny, *safe]
+    p, e = data.sizes, data.penalties
     room = (data.work if data.budget is None else data.budget) - sum(loads) - load(tiny, p)
     if room < 0:
         return None
-
     # HiGHS's tolerances are absolute, so costs are divided by one that the optimum is near.
     scale = max(
         [1, *(data.rate * t for t in (*loads, *(p[j] for j in tiny))), *(e[j] for j in safe)]
     )
+    model = _model(data, loads, tiny, safe, room, scale)
+    best = choose(data, loads, tiny, safe, room)
+
+    def solution(machine: dict[int, int], rejected: set[int]) -> Lp11Solution:
+        t1, t2 = (tuple(j for j in tiny if (j in machine) == whole) for whole in (True, False))
+        s1, s2 = (tuple(sorted(j for j in safe if j in jobs)) for jobs in (machine, rejected))
+        s3 = tuple(sorted(set(safe).difference(s1, s2)))
+        return Lp11Solution(t1, t2, s1, s2, s3, machine, float(best.cost * data.unit), model)
+
+    def optimal(found: Lp11Solution) -> bool:
+        """Whether the split jobs can complete the others to an optimal solution."""
+        fuller, left = list(loads), room - load(found.S1, p)
+        for job, i in found.machine.items():
+            fuller[i] += p[job]
+        if left < 0:
+            return False
+        return choose(data, fuller, found.T2, found.S3, left).cost + load(found.S2, e) == best.cost
+
+    if basic_solution(model) and optimal(found := solution(*_undivided(model))):
+        return found
+    shares = place(p, loads, tiny, best)
+    model.C.value = float(data.rate * best.makespan / scale)
+    for (j, i), y in model.y.items():
+        y.value = float(shares.get(j, {}).get(i, 0))
+    for j, x in model.x.items():
+        x.value = float(1 - sum(shares.get(j, {}).values()))
+    return solution(whole_places(shares), set(safe).difference(shares))
+
+
+def _model(
+    data: MakespanData,
+    loads: Sequence[int],
+    tiny: Sequence[int],
+    safe: Sequence[int],
+    room: int,
+    scale: int,
+) -> Any:
+    p, e, machines, jobs = data.sizes, data.penalties, range(data.machines), [*tiny, *safe]
     length = {j: share(data.rate * p[j], scale) for j in jobs}
     model = pyo.ConcreteModel("lp11")
     model.C = pyo.Var(domain=pyo.NonNegativeReals)
@@ -89,14 +147,15 @@ def for_loads(
         model.budget = pyo.Constraint(expr=work <= share(room + data.spare, room))
     penalties = pyo.quicksum(e[j] / scale * x[j] for j in safe)
     model.objective = pyo.Objective(expr=model.C + penalties)
-    value = basic_solution(model)
+    return model
 
-    machine = {j: i for (j, i), part in y.items() if part.value >= ONE}
-    t1, t2 = (tuple(j for j in tiny if (j in machine) == whole) for whole in (True, False))
-    s1 = tuple(within_budget(data, [j for j in safe if j in machine], room))
-    s2 = tuple(j for j in safe if x[j].value >= ONE)
-    s3 = tuple(sorted(set(safe).difference(s1, s2)))
-    if value is None or len(t2) + len(s3) > data.machines + 1:
-        raise SolverError("the solution of LP(11) has more than m + 1 fractional jobs")
-    machine = {j: machine[j] for j in t1 + s1}
-    return Lp11Solution(t1, t2, s1, s2, s3, machine, value * scale * float(data.unit), model)
+
+def _undivided(model: Any) -> tuple[dict[int, int], set[int]]:
+    """In a solved model: the machine of each job that has just one, and the jobs with none."""
+    machines: dict[int, list[int]] = {j: [] for j in model.decided}
+    for (j, i), y in model.y.items():
+        if y.value > ZERO:
+            machines[j].append(i)
+    in_part = {j for j, x in model.x.items() if x.value > ZERO}
+    placed = {j: found[0] for j, found in machines.items() if len(found) == 1 and j not in in_part}
+    return placed, {j for j in in_part if not machines[j]}

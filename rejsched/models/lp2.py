@@ -11,12 +11,15 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.program import basic_solution
-from rejsched.problems import MakespanData, MakespanProblem, SolverError
+from rejsched.kernels.listing import load
+from rejsched.kernels.split_jobs import choose
+from rejsched.problems import MakespanData, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Number, exact
+from rejsched.solver.translation import basic_solution
 
-ONE = 1 - 1e-9
+ZERO = 1e-9  # a smaller value in HiGHS's solution is rounding noise
+_LARGEST = 1e6  # a job whose coefficient is cut to this is far too long to accept
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,25 @@ class Lp2Solution:
 
 
 def solve_lp2(problem: MakespanProblem, longest: Number, dearest: Number) -> Lp2Solution | None:
-    """Guess the longest accepted duration and the largest penalty paid; None if invalid."""
+    """Solve LP(2) of Gong and Mumey for one guess of their APPROX1.
+
+    HiGHS's simplex method finds a basic solution, whose optimality is then checked exactly.
+    Where the numbers are too wide for HiGHS, the solution comes from sorting the jobs instead.
+
+    Args:
+        problem: A makespan problem on identical machines, with or without a budget.
+        longest: The guess of the longest duration among the accepted jobs.
+        dearest: The guess of the largest penalty among the rejected jobs.
+
+    Returns:
+        The paper's sets `A1`, `R1`, `X1`, `X2` and `X3` as job positions, the LP's `value`, and
+        the solved Pyomo `model`. None if the jobs that the guess accepts exceed the budget.
+
+    >>> problem = rs.MakespanProblem([4, 4, 4], machines=2, penalties=[9, 7, 5], budget=6)
+    >>> solution = rs.models.solve_lp2(problem, longest=4, dearest=9)
+    >>> solution.X1, solution.X2, solution.X3, solution.value
+    ((0,), (2,), (1,), 11.5)
+    """
     require_kind(problem, MakespanProblem)
     data = problem.integers
     return for_guess(
@@ -63,27 +84,30 @@ def for_guess(data: MakespanData, longest: int, dearest: int) -> Lp2Solution | N
         model.budget = pyo.Constraint(expr=work <= share(room + data.spare, room))
     costs = (data.rate * p[j] / (m * scale) * y[j] + e[j] / scale * x[j] for j in undecided)
     model.objective = pyo.Objective(expr=pyo.quicksum(costs))
-    value = basic_solution(model)
 
-    x1 = within_budget(data, [j for j in undecided if y[j].value >= ONE], room)
-    x2 = [j for j in undecided if x[j].value >= ONE]
-    x3 = sorted(set(undecided).difference(x1, x2))
-    if value is None or len(x3) > 1:
-        raise SolverError("the solution of LP(2) has more than one fractional job")
-    value *= scale * float(data.unit)
+    def sets() -> tuple[list[int], list[int], list[int]]:
+        x1 = [j for j in undecided if x[j].value <= ZERO]
+        x2 = [j for j in undecided if y[j].value <= ZERO]
+        return x1, x2, sorted(set(undecided).difference(x1, x2))
+
+    def optimal(x1: list[int], x2: list[int], x3: list[int]) -> bool:
+        left = room - load(x1, p)
+        return left >= 0 and choose(data, idle, x1, x3, left).cost + load(x2, e) == best.cost
+
+    idle = [0] * m
+    best = choose(data, idle, [], undecided, room)
+    if basic_solution(model) and optimal(*sets()):
+        x1, x2, x3 = sets()
+    else:
+        shares = dict.fromkeys(best.whole, Fraction(1)) | best.partial
+        for j in undecided:
+            x[j].value, y[j].value = float(1 - shares.get(j, 0)), float(shares.get(j, 0))
+        x1, x3 = sorted(best.whole), list(best.partial)
+        x2 = [j for j in undecided if j not in shares]
+    value = float(best.cost * data.unit)
     return Lp2Solution(tuple(a1), tuple(r1), tuple(x1), tuple(x2), tuple(x3), value, model)
 
 
 def share(part: int | Fraction, whole: int) -> float:
-    """A coefficient that HiGHS can take. A job that is cut to the cap is far too long to accept."""
-    return min(float(part / max(whole, 1)), 1e6)
-
-
-def within_budget(data: MakespanData, jobs: list[int], room: int) -> list[int]:
-    """Drop a job that the LP accepts only up to its tolerance: exactly, it is fractional."""
-    jobs = sorted(
-        jobs, key=lambda j: (data.sizes[j] > 0, -Fraction(data.penalties[j], data.sizes[j] or 1))
-    )
-    while sum(data.sizes[j] for j in jobs) > room:
-        jobs.pop()
-    return sorted(jobs)
+    """`part` over `whole`, as a coefficient that HiGHS can take."""
+    return min(float(Fraction(part, max(whole, 1))), _LARGEST)

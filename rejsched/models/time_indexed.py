@@ -1,87 +1,166 @@
-"""The time-indexed model of the deadline problem.
+"""The time-indexed model of the deadline problem, as a flow of machines through time.
 
     maximise    sum_j weight_j * (1 - rejected[j])
     subject to  sum_t start[j, t] + rejected[j] = 1                      for each job j
                 machines leaving t <= machines arriving at t (m at 0)    for each time t
+                start[j, t] <= machines arriving at t                    if j has no length
+                rejected[j] = 0                                          if j is mandatory
 
-start[j, t] exists where t + duration_j <= deadline_j. A machine goes from one time to a later
-one by running a job, or by `idle`.
+start[j, t] exists where the job's window and the machine's hours allow it. A machine goes from one
+time to a later one by running a job, or by `idle`. Where machines differ, each type has a flow of
+its own over start_on[j, i, t], where i is the first machine of the type, and start is their sum.
 """
 
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.kernels.arcs import start_times
-from rejsched.kernels.kinds import Kinds
-from rejsched.models.arc_flow import arc_flow_model, placements
-from rejsched.models.formulation import MAX_VARIABLES, Formulation, require_small
+from rejsched.models import start_times
+from rejsched.models.formulation import remember, require_small
 from rejsched.problems import DeadlineProblem, Schedule
 from rejsched.problems.base import require_kind
-from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import common_unit
 from rejsched.runtime.clock import NEVER, Clock
+
+
+@dataclass(frozen=True)
+class _Network:
+    """Machines of one type, and the runs that are open to them."""
+
+    machines: list[int]
+    runs: start_times.Runs
 
 
 def time_indexed_model(
     problem: DeadlineProblem, clock: Clock = NEVER, *, compact: bool = False
 ) -> Any:
-    """`t` counts steps of `model.step`; `start_time[j]` is in the problem's units, 0 if rejected.
+    """Build the time-indexed model, to which you can add constraints before `rs.solve_model`.
 
-    A job may start at any step. `compact` keeps only the starts of machines that run in deadline
-    order without a pause: the same optimum, but not once you constrain times or order.
+    Args:
+        problem: A deadline problem, with any features.
+        clock: For `rs.solve`, which stops the building at its time limit.
+        compact: Keep only the start times that some best schedule needs. The optimum is the
+            same, but not once you constrain times or order.
+
+    Returns:
+        A Pyomo model. Jobs j count from 0, and times t count steps of `model.step`.
+        `start[j, t]` and `rejected[j]` are binary variables. `start_time[j]` is an expression in
+        the problem's unit of time, and 0 for a rejected job. If the machines differ,
+        `start_on[j, i, t]` says that the job starts on machine i or a later one just like it.
+
+    >>> import pyomo.environ as pyo
+    >>> model = rs.models.time_indexed_model(rs.DeadlineProblem([2, 2], [4, 4], machines=1))
+    >>> model.after = pyo.Constraint(expr=model.start_time[0] >= model.start_time[1] + 2)
+    >>> rs.solve_model(model).schedule.starts
+    {1: 0, 0: 2}
     """
     require_kind(problem, DeadlineProblem)
-    data, jobs = problem.integers, range(len(problem))
+    jobs = range(len(problem))
     require_small(len(jobs))
-    step = data.tick if compact else common_unit(1, data.tick, problem.columns["deadline"].unit)
-    sizes = problem.columns["duration"].floors(step)
-    arcs = _reachable(problem, clock) if compact else _every_start(problem, sizes, step)
+    shop = problem.shop
+    deadlines = problem.tables.get("deadline", [problem.columns["deadline"]])
+    step = shop.tick if compact else common_unit(1, shop.tick, *(c.unit for c in deadlines))
+    networks, size = [], 0
+    for network in _networks(problem, None if compact else step, clock):
+        networks.append(network)
+        require_small(size := size + len(network.runs))
 
-    model = arc_flow_model(arcs, sizes, [1] * len(jobs), problem.machines, clock, idle=not compact)
+    model = pyo.ConcreteModel("time_indexed")
     model.step = float(step)
-    starts: list[list[Any]] = [[] for _ in jobs]
-    for (job, time), variable in clock.watch(model.start.items()):
-        starts[job].append(time * model.step * variable)
-    model.start_time = pyo.Expression(jobs, rule=lambda _, j: pyo.quicksum(starts[j]))
+    model.rejected = pyo.Var(jobs, domain=pyo.Binary, dense=False)
+    _add_starts(model, networks, compact, clock)
+    model.flow = pyo.ConstraintList()
+    model.idle = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)
+    for network in networks:
+        _add_flow(model, network, not (compact and problem.plain), clock)
+
+    starts: list[list[tuple[int, Any]]] = [[] for _ in jobs]
+    for (job, time), start in clock.watch(model.start.items()):
+        starts[job].append((time, start))
+    model.once, model.start_time = pyo.Constraint(jobs), pyo.Expression(jobs)
+    for j in clock.watch(jobs):
+        model.rejected[j].setub(int(j not in shop.mandatory))
+        model.once[j] = pyo.quicksum(start for _, start in starts[j]) + model.rejected[j] == 1
+        model.start_time[j] = pyo.quicksum(t * model.step * start for t, start in starts[j])
     on_time = pyo.quicksum(float(problem.weights[j]) * (1 - model.rejected[j]) for j in jobs)
     model.objective = pyo.Objective(expr=on_time, sense=pyo.maximize)
 
-    read = partial(_schedule, sizes, problem.machines, None if compact else step)
-    model.formulation = Formulation(
-        problem, model.objective.expr, max(data.weights, default=1), read
-    )
+    read = partial(_schedule, networks, None if compact else step)
+    remember(model, problem, max(shop.weights, default=1), read)
     return model
 
 
-def _every_start(
-    problem: DeadlineProblem, sizes: list[int], step: Fraction
-) -> list[tuple[int, int]]:
-    column = problem.columns["deadline"]
-    deadlines = column.floors(step)
-    horizon = max(deadlines, default=0) + sum(sizes)
-    last = [(horizon if j in column.infinite else d) - sizes[j] for j, d in enumerate(deadlines)]
-    require_small(sum(max(0, time + 1) for time in last))
-    return [(job, time) for job, latest in enumerate(last) for time in range(latest + 1)]
+def _networks(problem: DeadlineProblem, step: Fraction | None, clock: Clock) -> Iterator[_Network]:
+    for kind in problem.shop.types:
+        if step:
+            runs = start_times.at_every_step(problem, kind.machines[0], step, clock)
+        else:
+            runs = start_times.as_early_as_possible(kind, problem.pause, clock)
+        yield _Network(kind.machines, runs)
 
 
-def _reachable(problem: DeadlineProblem, clock: Clock) -> list[tuple[int, int]]:
-    data = problem.integers
-    kinds = Kinds.of(data.candidates, (data.sizes, data.deadlines, data.weights), data.machines)
-    try:
-        arcs = start_times(kinds, MAX_VARIABLES, clock)
-    except TooLarge as error:
-        raise TooLarge(f"{error}; use the method exact, or round the times") from None
-    require_small(sum(kinds.counts[kind] for kind, _ in arcs))
-    return [(j, 0) for j in data.instant] + [(j, t) for kind, t in arcs for j in kinds.jobs[kind]]
+def _add_starts(model: Any, networks: list[_Network], compact: bool, clock: Clock) -> None:
+    if len(networks) == 1:
+        model.start = pyo.Var(list(networks[0].runs), domain=pyo.Binary, dense=False)
+        return
+    index = [(job, on.machines[0], time) for on in networks for job, time in on.runs]
+    model.start_on = pyo.Var(index, domain=pyo.Binary, dense=False)
+    places = defaultdict[tuple[int, int], list[Any]](list)
+    for job, machine, time in clock.watch(index):
+        places[job, time].append(model.start_on[job, machine, time])
+    if compact:  # variables for the sums would only slow the solver
+        model.start = pyo.Expression(pyo.Any)
+        for key, variables in clock.watch(places.items()):
+            model.start[key] = pyo.quicksum(variables)
+        return
+    model.start = pyo.Var(list(places), domain=pyo.Binary, dense=False)
+    model.somewhere = pyo.ConstraintList()
+    for key, variables in clock.watch(places.items()):
+        model.somewhere.add(model.start[key] == pyo.quicksum(variables))
 
 
-def _schedule(sizes: list[int], machines: int, step: Fraction | None, model: Any) -> Schedule:
-    rows: list[list[int]] = [[] for _ in range(machines)]
+def _starts(model: Any, network: _Network) -> Iterator[tuple[int, int, int, Any]]:
+    """(start, end, job, variable) for each of the network's runs."""
+    first, alone = network.machines[0], model.component("start_on") is None
+    for (job, time), end in network.runs.items():
+        yield time, end, job, model.start[job, time] if alone else model.start_on[job, first, time]
+
+
+def _add_flow(model: Any, network: _Network, idle: bool, clock: Clock) -> None:
+    leaving, arriving, instant = (defaultdict[int, list[Any]](list) for _ in range(3))
+    for time, end, _, variable in clock.watch(_starts(model, network)):
+        if end > time:
+            leaving[time].append(variable)
+            arriving[end].append(variable)
+        elif time:
+            instant[time].append(variable)
+    if idle:
+        for time, later in clock.watch(pairwise(sorted({0, *leaving, *arriving, *instant}))):
+            leaving[time].append(model.idle[network.machines[0], time])
+            arriving[later].append(leaving[time][-1])
+    for time in clock.watch(sorted(leaving)):
+        supply = pyo.quicksum(arriving[time]) if time else len(network.machines)
+        model.flow.add(pyo.quicksum(leaving[time]) <= supply)
+    for time, variables in instant.items():
+        for variable in clock.watch(variables):
+            model.flow.add(variable <= pyo.quicksum(arriving[time]))
+
+
+def _schedule(networks: list[_Network], step: Fraction | None, model: Any) -> Schedule:
+    """In order of time, each job goes to the machine of its type that is free first."""
+    rows: list[list[int]] = [[] for network in networks for _ in network.machines]
     starts = {}
-    for machine, job, time in placements(model, sizes, machines):
-        rows[machine].append(job)
-        starts[job] = time * (step or 0)
+    for network in networks:
+        free = [(0, machine) for machine in network.machines]
+        for time, end, job in sorted(run[:3] for run in _starts(model, network) if run[3].value):
+            rows[free[0][1]].append(job)
+            heapq.heapreplace(free, (end, free[0][1]))
+            starts[job] = time * (step or 0)
     return Schedule(rows, starts=starts if step else None)

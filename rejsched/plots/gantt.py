@@ -1,207 +1,177 @@
-"""A Gantt chart: the machines, their idle time, the deadlines, and the rejected jobs below."""
+"""A Gantt chart: the machines, their idle and closed time, and the rejected jobs below."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from rejsched.kernels.listing import lpt
-from rejsched.plots.style import BLUE, ORANGE, RED, SKY
-from rejsched.problems import DeadlineProblem, InputError, Problem, Schedule
-from rejsched.problems.display import counted, describe, moment, number, percent
+from rejsched.plots import timeline
+from rejsched.plots.bars import Bar, draw_bars, join_pauses, mark_times, name_bars, rectangles
+from rejsched.plots.style import BLUE, ORANGE, SKY
+from rejsched.plots.ticks import set_time_axis
+from rejsched.plots.timeline import TimeAxis
+from rejsched.problems import InputError, Problem, Schedule
+from rejsched.problems.display import describe
 from rejsched.problems.errors import printable
-from rejsched.problems.result import Result
+from rejsched.problems.solution import Solution
+from rejsched.problems.wording import counted, number, percent
 
 _IDLE = "#E3E3E3"
-_FEW = 40  # jobs whose deadlines can each be followed by eye
+_CLOSED: dict[str, Any] = {
+    "facecolor": "white",
+    "edgecolor": "#999999",
+    "hatch": "//////",
+    "linewidth": 0,
+}
+_BAR = 0.7  # of a machine's row
+_ROW, _TALL_ROW = 0.42, 1.0  # inches; a tall row has room for names across narrow bars
+_OWN_LANES = 6  # up to so many rejected jobs get a lane each
+_MOST_NAMES = 50  # of machines, down the side
 
 
-class _Bar(NamedTuple):
-    job: int
-    start: float
-    end: float
-    y: float  # of its middle; machine i is at y = i
-    height: float
+def _row_height(problem: Problem) -> float:
+    crowded = 8 < len(problem) / problem.machines <= 60 or "working hours" in problem.features
+    return _TALL_ROW if crowded else _ROW
 
 
-def figure_size(result: Result) -> tuple[float, float]:
+def figure_size(result: Solution) -> tuple[float, float]:
     rejected = len(result.schedule.rejected) if result.schedule else 0
-    return 10, min(9, 1.9 + 0.42 * (result.problem.machines + min(rejected, 4)))
+    rows = _row_height(result.problem) * result.problem.machines + _ROW * min(rejected, 4)
+    return 10 if result.problem.plain else 12, min(9, 1.9 + rows)
 
 
-def gantt_figure(result: Result) -> Figure:
+def gantt_figure(result: Solution) -> Figure:
     figure = Figure(figure_size(result), layout="constrained")
     gantt(result, figure.subplots())
     return figure
 
 
-def gantt(result: Result, ax: Axes | None) -> Axes:
+def gantt(result: Solution, ax: Axes | None) -> Axes:
     problem, schedule = result.problem, result.schedule
     if schedule is None or result.exact_objective is None:
-        raise InputError("an infeasible result has no schedule to draw")
+        raise InputError(f"an {result.status} result has no schedule to draw")
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.figure(figsize=figure_size(result), layout="constrained").subplots()
-    makespan = float(schedule.makespan(problem))
-    running = [
-        _Bar(j, float(s), float(e), i + 1, 0.7)
-        for j, i, s, e in schedule.timeline(problem.durations)
-    ]
-    right = _horizon(problem, schedule, makespan)
-    rejected = _rejected_bars(problem, schedule, right)
-    bottom = max([problem.machines + 0.5, *(bar.y + bar.height / 2 + 0.15 for bar in rejected)])
-    ax.set(xlim=(0, 1.02 * right), ylim=(bottom, 0.35))
+    running = [Bar(*run, run.machine + 1, _BAR) for run in timeline.runs(problem, schedule)]
+    makespan = max((bar.pieces[-1][1] for bar in running), default=0)
+    longest = max((_work(problem, job) for job in schedule.rejected), default=0)
+    right = 1.02 * timeline.last_moment(problem, makespan, longest)
+    axis = TimeAxis.of(problem, right)
+    rejected = _rejected_bars(problem, schedule, axis)
+    bottom = max([problem.machines + 0.6, *(bar.y + bar.height / 2 + 0.15 for bar in rejected)])
+    ax.set_ylim(bottom, 0.35)
+    set_time_axis(ax, axis, problem.origin)
+    _label_rows(ax, problem, len(rejected))
 
-    _draw(ax, [_Bar(0, 0, makespan, i + 1, 0.7) for i in range(problem.machines)], [_IDLE])
-    _draw(ax, running, [BLUE, SKY])
-    _draw(ax, rejected, [ORANGE, "#F5D08A"] if len(rejected) <= 1000 else [ORANGE])
-    _name_bars(ax, problem, running, ["white", "black"])
-    _name_bars(ax, problem, rejected, ["black"])
-    handles: list[Artist] = [Patch(color=BLUE, label="job"), Patch(color=_IDLE, label="idle")]
+    handles = _draw_machines(ax, problem, makespan)
+    draw_bars(ax, running, [BLUE, SKY])
+    draw_bars(ax, rejected, [ORANGE, "#F5D08A"] if len(rejected) <= 1000 else [ORANGE])
     handles += [Patch(color=ORANGE, label="rejected")] * bool(rejected)
-    if isinstance(problem, DeadlineProblem):
-        _mark_deadlines(ax, problem, running + (rejected if len(rejected) <= 6 else []), right)
-    elif makespan:
-        ax.vlines(
-            makespan, 0.35, problem.machines + 0.5, "black", "dashed", linewidth=1, label="makespan"
-        )
-    if cut := [bar.y for bar in rejected if bar.end > 1.02 * right]:
-        ax.plot([1.01 * right] * len(cut), cut, "k>", markersize=4, label="runs on")
-    handles += ax.get_legend_handles_labels()[0]
-    above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
-    ax.legend(handles=handles, ncols=6, frameon=False, fontsize=9, **above)
-    _label_axes(ax, problem, len(rejected), bottom)
-    value = f"{'cost' if problem.sense == 'min' else 'on time'} {number(result.exact_objective)}"
-    quality = f"gap {percent(result.gap)}" if result.gap else "optimal"
-    ax.set_title(f"{describe(problem)}: {value} ({quality})", loc="left", fontsize=10, pad=24)
+    if 0 < len(problem.mandatory) < len(problem):
+        handles.append(Line2D([], [], color="black", marker="*", linestyle="", label="mandatory"))
+    _mark(ax, problem, running, rejected, makespan)
+    _add_heading(ax, result, handles + ax.get_legend_handles_labels()[0])
+    name_bars(ax, problem, running, ["white", "black"])
+    name_bars(ax, problem, rejected, ["black"])
     return ax
 
 
-def _horizon(problem: Problem, schedule: Schedule, makespan: float) -> float:
-    """Long rejected jobs and late deadlines may widen the chart, but not crowd out the plan."""
-    wanted = [makespan, *(float(problem.durations[job]) for job in schedule.rejected)]
-    if isinstance(problem, DeadlineProblem):
-        wanted += [float(deadline) for deadline in problem.deadlines if deadline != math.inf]
-    return min(max(wanted), 1.5 * makespan or math.inf) or 1
+def _work(problem: Problem, job: int) -> float:
+    """A rejected job is drawn with its shortest duration at speed 1."""
+    durations = problem.columns["duration"]
+    return durations.counts[job] * durations.unit.numerator / durations.unit.denominator
 
 
-def _rejected_bars(problem: Problem, schedule: Schedule, width: float) -> list[_Bar]:
-    """A few get a lane each. Many share lanes, in a band lower than that of the machines."""
-    jobs, m = schedule.rejected, problem.machines
-    lengths = {job: float(problem.durations[job]) for job in jobs}
-    lanes = len(jobs)
-    if lanes > 6:
-        lanes = max(
-            1, math.ceil(1.05 * sum(min(length, width) for length in lengths.values()) / width)
-        )
-    pitch = min(0.75, max(3, 0.4 * m) / max(lanes, 1))
+def _rejected_bars(problem: Problem, schedule: Schedule, axis: TimeAxis) -> list[Bar]:
+    """A few get a lane each, from their releases. Many share lanes, in a band of limited height.
+
+    Their widths are on the scale of open time.
+    """
+    jobs, m, width = schedule.rejected, problem.machines, axis.places[-1] / 1.02
+    lengths = {job: _work(problem, job) for job in jobs}
+    lanes, releases = len(jobs), problem.columns.get("release")
+    if lanes > _OWN_LANES:
+        lanes = max(1, math.ceil(1.05 * sum(min(p, width) for p in lengths.values()) / width))
+        releases = None
+    pitch = min(0.75 * _ROW / _row_height(problem), max(3, 0.4 * m) / max(lanes, 1))
     bars = []
-    for lane, row in enumerate(lpt(jobs, problem.integers.sizes, max(lanes, 1))):
-        end = 0.0
+    for lane, row in enumerate(lpt(jobs, problem.columns["duration"].counts, max(lanes, 1))):
+        end, y = 0.0, m + 0.7 + 0.02 * m + pitch * (lane + 0.5)
         for job in row:
-            y = m + 0.7 + 0.02 * m + pitch * (lane + 0.5)
-            bars.append(_Bar(job, end, end + lengths[job], y, pitch * (0.8 if lanes < 50 else 1)))
-            end += lengths[job]
+            start = max(end, min(axis.place(float(releases.at(job))), width)) if releases else end
+            end = start + lengths[job]
+            piece = axis.time(start), axis.time(end)
+            bars.append(Bar(job, None, [piece], y, pitch * (0.7 if lanes < 50 else 1)))
     return bars
 
 
-def _draw(ax: Axes, bars: list[_Bar], colours: list[str]) -> None:
-    """Neighbours alternate in shade, which separates them even where there is no room for edges."""
-    corners = [
-        [
-            (x, bar.y + side * bar.height / 2)
-            for x, side in ((bar.start, -1), (bar.start, 1), (bar.end, 1), (bar.end, -1))
-        ]
-        for bar in bars
-    ]
-    edge = 0.6 if len(bars) <= 200 else 0
-    ax.add_collection(
-        PolyCollection(
-            corners,
-            facecolors=colours,
-            edgecolors="white",
-            linewidths=edge,
-            rasterized=len(bars) > 2000,
+def _draw_machines(ax: Axes, problem: Problem, makespan: float) -> list[Artist]:
+    """What lies behind the jobs. Returns the first entries of the legend."""
+    until = ax.get_xlim()[1] if "working hours" in problem.features else makespan
+    idle = [(0.0, until, machine + 1.0, _BAR) for machine in range(problem.machines)]
+    rectangles(ax, idle, facecolors=_IDLE, linewidths=0)
+    handles: list[Artist] = [Patch(color=BLUE, label="job"), Patch(color=_IDLE, label="idle")]
+    if closed := timeline.closed_periods(problem, ax.get_xlim()[1]).items():
+        rectangles(
+            ax, [(a, b, i + 1, _BAR) for i, periods in closed for a, b in periods], **_CLOSED
         )
+        handles.append(Patch(label="closed", **_CLOSED))
+    return handles
+
+
+def _mark(
+    ax: Axes, problem: Problem, running: list[Bar], rejected: list[Bar], makespan: float
+) -> None:
+    join_pauses(ax, running)
+    for name in ("release", "deadline"):
+        if name in problem.columns:
+            mark_times(ax, problem, running + rejected * (len(rejected) <= _OWN_LANES), name)
+    if makespan and problem.kind != "deadline":
+        ax.vlines(
+            makespan, 0.35, problem.machines + 0.5, "black", "dashed", linewidth=1, label="makespan"
+        )
+    if cut := [bar.y for bar in rejected if bar.pieces[0][1] > ax.get_xlim()[1]]:
+        across = ax.get_yaxis_transform()
+        ax.plot([0.99] * len(cut), cut, "k>", markersize=4, label="runs on", transform=across)
+
+
+def _add_heading(ax: Axes, result: Solution, handles: list[Artist]) -> None:
+    problem = result.problem
+    above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
+    ax.legend(
+        handles=handles,
+        ncols=len(handles),
+        frameon=False,
+        fontsize=9,
+        columnspacing=1.2,
+        handletextpad=0.5,
+        handlelength=1.5,
+        **above,
     )
+    value = (
+        f"{'cost' if problem.sense == 'min' else 'on time'} {number(result.exact_objective or 0)}"
+    )
+    quality = f"gap {percent(result.gap)}" if result.gap else "optimal"
+    ax.set_title(f"{describe(problem)}: {value} ({quality})", loc="left", fontsize=10, pad=24)
 
 
-def _name_bars(ax: Axes, problem: Problem, bars: list[_Bar], colours: list[str]) -> None:
-    """Only where the name, or both its ends, fit inside."""
-    box = ax.get_window_extent()
-    points = 72 / ax.figure.dpi
-    right, height = ax.get_xlim()[1], ax.get_ylim()[0]
-    for place, bar in enumerate(bars):
-        name, end = printable(problem.job_id(bar.job), 24), min(bar.end, right)
-        room = int(((end - bar.start) / right * box.width * points - 2) / 4.6)
-        if 5 <= room < len(name):
-            name = f"{name[: room // 2]}\N{HORIZONTAL ELLIPSIS}{name[-((room - 1) // 2) :]}"
-        if len(name) <= room and bar.height / height * box.height * points >= 7:
-            style = {"ha": "center", "va": "center_baseline", "fontsize": 8, "parse_math": False}
-            ax.text(
-                (bar.start + end) / 2,
-                bar.y,
-                name,
-                style,
-                color=colours[place % len(colours)],
-                usetex=False,
-            )
-
-
-def _mark_deadlines(ax: Axes, problem: DeadlineProblem, bars: list[_Bar], right: float) -> None:
-    """Above each machine; with few jobs, a line leads from each job to its own deadline."""
-    due = [(bar, float(min(problem.deadlines[bar.job], 2 * right))) for bar in bars]
-    few = len(bars) <= _FEW
-    lift = [
-        bar.y - bar.height / 2 - 0.06 - 0.06 * (place % 3) * few
-        for place, (bar, _) in enumerate(due)
-    ]
-    if few:
-        paths = [
-            [
-                ((bar.start + bar.end) / 2, bar.y - bar.height / 2),
-                ((bar.start + bar.end) / 2, y),
-                (deadline, y),
-            ]
-            for (bar, deadline), y in zip(due, lift, strict=True)
-            if problem.deadlines[bar.job] != math.inf
-        ]
-        ax.add_collection(LineCollection(paths, colors=RED, linewidths=0.6))
-    beyond = [
-        y
-        for (bar, d), y in zip(due, lift, strict=True)
-        if d > 1.02 * right and problem.deadlines[bar.job] != math.inf
-    ]
-    size = 5 if few else 3.5 if len(bars) <= 1000 else 2
-    style: dict[str, Any] = {"color": RED, "markersize": size, "markeredgewidth": 0}
-    ax.plot([d for _, d in due], lift, "v", label="deadline", **style)
-    if beyond:
-        ax.plot([1.015 * right] * len(beyond), beyond, ">", label="due later", **style)
-
-
-def _label_axes(ax: Axes, problem: Problem, rejected: int, bottom: float) -> None:
-    m, origin = problem.machines, problem.origin
-    ticks = [
-        float(t) for t in MaxNLocator(min(m, 20), integer=True).tick_values(0, m) if 1 <= t <= m
-    ]
-    labels = [f"{tick:.0f}" for tick in ticks]
+def _label_rows(ax: Axes, problem: Problem, rejected: int) -> None:
+    m = problem.machines
+    spread = MaxNLocator(min(m, 20), integer=True).tick_values(0, m)
+    rows = range(1, m + 1) if problem.named and m <= _MOST_NAMES else spread
+    ticks = [float(row) for row in rows if 1 <= row <= m]
+    labels = [printable(problem.machine_name(int(tick) - 1), 24) for tick in ticks]
     if rejected:
-        ticks.append((m + 0.7 + bottom) / 2)
+        ticks.append((m + 0.7 + ax.get_ylim()[0]) / 2)
         labels.append(f"rejected\n{counted(rejected, 'job')}")
-    ax.set_yticks(ticks, labels)
-    ax.set(ylabel="machine", xlabel=f"time ({origin.unit})" if origin.unit else "time")
-    if origin.start is not None:
-        ax.xaxis.set_major_formatter(
-            FuncFormatter(
-                lambda t, _: (
-                    f"{t:g}\n{f'{when:%d %b %H:%M}' if (when := moment(origin, t)) else ''}"
-                )
-            )
-        )
+    ax.set_yticks(ticks, labels, parse_math=False, usetex=False)
+    ax.set_ylabel("" if problem.named else "machine")
     ax.spines[["top", "right"]].set_visible(False)

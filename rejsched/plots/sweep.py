@@ -17,9 +17,18 @@ def sweep_figure(table: Any, sense: str) -> Figure:
     ax.fill_between(x, bound, found, color=RED, alpha=0.15, linewidth=0)
     ax.plot(x, found, "o-", color=BLUE, label="best schedule")
     ax.plot(x, bound, "x--", color=RED, linewidth=1, label="bound: no schedule is better")
-    if len(hopeless := x[found.isna()]):
-        across = ax.get_xaxis_transform()
-        ax.vlines(hopeless, 0, 1, "grey", "dotted", transform=across, label="infeasible")
+    for status in ("infeasible", "unknown"):
+        if len(values := x[table["status"] == status]):
+            across = ax.get_xaxis_transform()
+            ax.vlines(
+                values,
+                0,
+                1,
+                "grey",
+                ":" if status == "infeasible" else "-.",
+                transform=across,
+                label=status,
+            )
     ax.set(xlabel=name, ylabel="cost" if sense == "min" else "weight on time")
     ax.xaxis.set_major_locator(MaxNLocator(integer=name == "machines"))
     ax.grid(alpha=0.3)

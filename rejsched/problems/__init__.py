@@ -3,6 +3,7 @@
 from rejsched.problems.completion import CompletionData, CompletionProblem
 from rejsched.problems.deadline import DeadlineData, DeadlineProblem
 from rejsched.problems.errors import InputError, SolverError
+from rejsched.problems.machine import Machine
 from rejsched.problems.makespan import MakespanData, MakespanProblem
 from rejsched.problems.schedule import Schedule
 
@@ -14,6 +15,7 @@ __all__ = [
     "DeadlineData",
     "DeadlineProblem",
     "InputError",
+    "Machine",
     "MakespanData",
     "MakespanProblem",
     "Problem",

@@ -1,5 +1,6 @@
-"""What the three problems share: named jobs, identical machines, and where they came from."""
+"""What the three problems share: named jobs, their machines, and where they came from."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -7,10 +8,18 @@ from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from rejsched.problems.errors import MAX_MACHINES, InputError, printable
-from rejsched.problems.numbers import Column, Exact, listed, whole
+from rejsched.problems.errors import InputError, printable
+from rejsched.problems.machine import Machine, count_and_fleet
+from rejsched.problems.numbers import Column, Exact, listed, tidy, whole
+from rejsched.problems.tables import extreme, has_rows, job_items, machine_columns
+
+if TYPE_CHECKING:
+    from rejsched.problems.shop import Shop
+
+Machines = int | Iterable[Machine]
+Times = Iterable[Any] | Column  # for each job a number, or a row with one for each machine
 
 SECONDS: dict[str, Exact] = {
     "ms": Fraction(1, 1000),
@@ -31,19 +40,29 @@ class Origin:
     columns: dict[str, str] = field(default_factory=dict)  # role -> header
     others: dict[str, Sequence[Any]] = field(default_factory=dict)  # header -> one cell a job
     path: Path | None = None  # never to be overwritten
+    format: str | None = None  # the name of the file format that it was read as
+    release_guessed: bool = field(default=False, kw_only=True)  # from a header, not on request
 
 
 class BaseProblem:
-    """Jobs are known by their position, from 0; `ids` are for people."""
+    """Jobs and machines are known by their position, from 0; ids and names are for people.
+
+    `columns` and `tables` are exact and compact, and not part of the stable interface. Where a
+    time differs between machines, `tables` has a column for each machine, and `columns` has the
+    job's best case: its shortest duration, earliest release or latest deadline.
+    """
 
     kind: ClassVar[str]
     sense: ClassVar[str]
     origin = Origin()
+    pause = False
+    mandatory: frozenset[int]
 
-    def __init__(self, jobs: int, machines: int, ids: Iterable[object] | None) -> None:
+    def __init__(self, jobs: int, machines: Machines, ids: Iterable[object] | None) -> None:
         self._jobs = jobs
-        self.columns: dict[str, Column] = {}  # exact and compact; not part of the stable interface
-        self.machines = whole(machines, "machines", 1, MAX_MACHINES)
+        self.columns: dict[str, Column] = {}
+        self.tables: dict[str, list[Column]] = {}
+        self.machines, self._fleet = count_and_fleet(machines)
         self._ids = None if ids is None else tuple(map(str, self._one_a_job(ids, "ids")))
         if self._ids is not None and len(set(self._ids)) < jobs:
             name, count = Counter(self._ids).most_common(1)[0]
@@ -62,8 +81,95 @@ class BaseProblem:
 
     @cached_property
     def durations(self) -> tuple[Exact, ...]:
-        """Exact numbers: ints, or Fractions where they are not whole."""
-        return self.columns["duration"].values()
+        """Exact numbers: ints, or Fractions where they are not whole.
+
+        If they differ between machines it holds a row for each job instead, with `math.inf` where
+        the job cannot run.
+        """
+        return self._values("duration")
+
+    @cached_property
+    def releases(self) -> tuple[Any, ...]:
+        """When each job may start; or a row for each job, if that differs between machines."""
+        return self._values("release") if "release" in self.columns else (0,) * self._jobs
+
+    @cached_property
+    def fleet(self) -> tuple[Machine, ...]:
+        """Each machine, also when only their number was given."""
+        return self._fleet or (Machine(),) * self.machines
+
+    @property
+    def named(self) -> bool:
+        """Whether any machine has a name."""
+        return any(machine.name is not None for machine in self._fleet or ())
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """What this problem has that the papers' problems lack, in words."""
+        unusual = [machine for machine in self._fleet or () if not machine.ideal]
+        budget = getattr(self, "budget", None)
+        found = {
+            "release dates": "release" in self.columns,
+            "speeds": any(machine.speed != 1 for machine in unusual),
+            "times that differ by machine": bool(self.tables),
+            "working hours": any(m.hours not in (None, ((0, math.inf),)) for m in unusual),
+            "energy rates": budget is not None and any(m.rate != 1 for m in unusual),
+            "mandatory jobs": self.kind == "deadline" and bool(self.mandatory),
+        }
+        return tuple(name for name, present in found.items() if present)
+
+    @property
+    def plain(self) -> bool:
+        """Whether it is one of the papers' problems, which alone have the form `integers`."""
+        return not self.features
+
+    @cached_property
+    def shop(self) -> "Shop":
+        """The whole-number form with every feature. Not part of the stable interface."""
+        from rejsched.problems.shop import Shop  # loads numpy
+
+        return Shop.of(self)
+
+    @property
+    def whole(self) -> Any:
+        """`integers` if the problem is plain, else `shop`. Not part of the stable interface."""
+        return self.integers if self.plain else self.shop  # type: ignore[attr-defined]
+
+    def column(self, name: str, machine: int) -> Column:
+        """The durations (at speed 1), releases or deadlines that hold on one machine."""
+        return self.tables[name][machine] if name in self.tables else self.columns[name]
+
+    def length(self, job: int, machine: int) -> Exact | None:
+        """How long a job keeps a machine busy; None if it cannot run there."""
+        duration, speed = self.column("duration", machine).at(job), self.fleet[machine].speed
+        if duration == math.inf:
+            return None
+        return duration if speed == 1 else tidy(Fraction(duration) / speed)  # type: ignore[return-value]
+
+    def window(self, job: int, machine: int) -> tuple[Any, Any]:
+        """A job's (release, deadline) on a machine."""
+        release, deadline = (
+            self.column(name, machine).at(job) if name in self.columns else default
+            for name, default in (("release", 0), ("deadline", math.inf))
+        )
+        return release, deadline
+
+    def machine_name(self, machine: int) -> str:
+        """Its name, or else its number from 1."""
+        name = self._fleet[machine].name if self._fleet else None
+        return str(machine + 1) if name is None else name
+
+    def require_plain(self) -> None:
+        if self.features:
+            raise InputError(
+                "this needs identical machines that are always open, and no release dates; "
+                f"the problem has {', '.join(self.features)}"
+            )
+
+    def _values(self, name: str) -> tuple[Any, ...]:
+        if name in self.tables:
+            return tuple(zip(*(column.values() for column in self.tables[name]), strict=True))
+        return self.columns[name].values()
 
     def job_id(self, job: int) -> str:
         """One of `ids`, without spelling out a million others."""
@@ -74,7 +180,7 @@ class BaseProblem:
         return f"job {printable(self.job_id(job))}"
 
     def _one_a_job(self, values: Any, name: str) -> list[Any]:
-        items = listed(values, name)
+        items = job_items(values, name, lambda: [*map(self.machine_name, range(self.machines))])
         if len(items) != self._jobs:
             first = min(len(items), self._jobs) + 1
             raise InputError(
@@ -89,10 +195,67 @@ class BaseProblem:
             values = Column.of(items, lambda job: f"{self.job_name(job)}: {name}", finite=finite)
         self.columns[name] = values
 
+    def _add_times(self, name: str, values: Any, *, finite: bool = True) -> None:
+        """A column that may differ between machines. Durations come first."""
+        items = values if isinstance(values, Column) else self._one_a_job(values, f"{name}s")
+        if isinstance(items, Column) or not has_rows(items):
+            self._add_column(name, items, finite=finite)
+            return
+        columns, blanks = machine_columns(
+            items, self.machines, lambda job: f"{self.job_name(job)}: {name}"
+        )
+        own = name == "duration"
+        barred = columns if own else [self.column("duration", i) for i in range(self.machines)]
+        for machine, (column, blank, bar) in enumerate(zip(columns, blanks, barred, strict=True)):
+            if missing := (column.infinite if finite else blank) - bar.infinite:
+                raise InputError(
+                    f"{self.job_name(min(missing))}: it can run on machine "
+                    f"{printable(self.machine_name(machine))}, but has no {name} there"
+                )
+        if all(column == columns[0] for column in columns) and not (finite and columns[0].infinite):
+            self.columns[name] = columns[0]
+        else:
+            self.tables[name] = columns
+            self.columns[name] = extreme(columns, max if name == "deadline" else min, barred)
 
-def sized(values: Any, name: str) -> Column | list[Any]:
+    def _add_shop(self, releases: Any, pause: bool) -> None:
+        if pause not in (True, False):
+            raise InputError(f"pause must be True or False, not {printable(pause)}")
+        self.pause = bool(pause)
+        if releases is not None:
+            self._add_times("release", releases)
+            if not any(
+                any(c.counts) for c in self.tables.get("release", [self.columns["release"]])
+            ):
+                del self.columns["release"]
+                self.tables.pop("release", None)
+
+    def _one_duration_each(self, instead: str) -> Column:
+        """The durations at speed 1, where they are to stand for what jobs are worth."""
+        shortest = self.columns["duration"]
+        if table := self.tables.get("duration"):
+            longest = extreme(table, max, table)
+            if longest != shortest:
+                job = next(j for j in range(self._jobs) if longest.at(j) != shortest.at(j))
+                raise InputError(
+                    f"{self.job_name(job)} has different durations on different machines, "
+                    f"so none of them says what it is worth; give {instead}"
+                )
+        return shortest
+
+    def _positions(self, mandatory: Iterable[int]) -> frozenset[int]:
+        if not isinstance(mandatory, Iterable):
+            raise InputError("mandatory takes a list of job positions")
+        positions = [whole(j, "a mandatory job", 0, self._jobs - 1) for j in mandatory]
+        if len(set(positions)) < len(positions):
+            raise InputError("mandatory takes each job's position once, not a mark for every job")
+        return frozenset(positions)
+
+
+def sized(values: Any, name: str) -> Any:
     """The first column of a problem, in a form whose length is the number of jobs."""
-    return values if isinstance(values, Column) else listed(values, name)
+    keep = isinstance(values, Column) or getattr(values, "ndim", 1) == 2
+    return values if keep else listed(values, name)
 
 
 def require_kind(problem: object, kind: type) -> None:

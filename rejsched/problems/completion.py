@@ -6,8 +6,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from rejsched.problems.base import BaseProblem, sized
-from rejsched.problems.numbers import Column, Number, common_unit
+from rejsched.problems.base import BaseProblem
+from rejsched.problems.errors import MAX_MACHINES
+from rejsched.problems.numbers import Column, Number, common_unit, listed, whole
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,14 @@ class CompletionProblem(BaseProblem):
     """Minimise the completion times of the accepted jobs plus the penalties of the rest.
 
     Every job takes one unit of time. Online methods see the jobs in the order given.
-    An infinite penalty makes a job mandatory.
+
+    Args:
+        penalties: What rejecting each job costs. An infinite penalty makes a job mandatory.
+        machines: The number of identical machines.
+        ids: What output calls the jobs. By default they are numbered from 1.
+
+    >>> rs.solve(rs.CompletionProblem([2, 2, 5])).objective
+    5
     """
 
     kind = "completion"
@@ -40,10 +48,11 @@ class CompletionProblem(BaseProblem):
         *,
         ids: Iterable[object] | None = None,
     ) -> None:
-        penalties = sized(penalties, "penalties")
-        super().__init__(len(penalties), machines, ids)
+        penalties = penalties if isinstance(penalties, Column) else listed(penalties, "penalties")
+        super().__init__(len(penalties), whole(machines, "machines", 1, MAX_MACHINES), ids)
         self._add_column("penalty", penalties, finite=False)
         self._add_column("duration", Column([1] * len(self), Fraction(1)))
+        self.mandatory = self.columns["penalty"].infinite
 
     @cached_property
     def penalties(self) -> tuple[Any, ...]:

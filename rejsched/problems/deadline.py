@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
-from rejsched.problems.base import BaseProblem, sized
+from rejsched.problems.base import BaseProblem, Machines, Times, sized
 from rejsched.problems.numbers import Column, Exact, Number
 
 
@@ -53,7 +53,23 @@ class DeadlineData:
 class DeadlineProblem(BaseProblem):
     """Maximise the weight of the jobs that end by their deadlines; reject the rest.
 
-    A job's weight is its duration unless `weights` are given. A deadline may be infinite.
+    Args:
+        durations: A number for each job, or a row for each job with a number for each machine.
+            In a row, `None` or infinity means that the job cannot run on that machine.
+        deadlines: Numbers or rows. A deadline may be infinite.
+        machines: A number of identical machines, or a list of `Machine`.
+        weights: What each job is worth if it is on time. By default, its duration at speed 1.
+        releases: Numbers or rows: when each job may start. By default, 0.
+        mandatory: The positions, from 0, of the jobs that may not be rejected.
+        pause: Whether a job may wait over closed time. If not, it must fit in one open period.
+        ids: What output calls the jobs. By default they are numbered from 1.
+
+    A float means its shortest decimal spelling, so 0.1 is exactly one tenth.
+
+    >>> problem = rs.DeadlineProblem([4, 3, 2], [4, 5, 6], 1, weights=[5, 4, 3], releases=[0, 1, 4])
+    >>> result = rs.solve(problem)
+    >>> result.objective, result.schedule.rejected
+    (8, (1,))
     """
 
     kind = "deadline"
@@ -61,23 +77,29 @@ class DeadlineProblem(BaseProblem):
 
     def __init__(
         self,
-        durations: Iterable[Number] | Column,
-        deadlines: Iterable[Number] | Column,
-        machines: int,
+        durations: Times,
+        deadlines: Times,
+        machines: Machines,
         weights: Iterable[Number] | Column | None = None,
         *,
+        releases: Times | None = None,
+        mandatory: Iterable[int] = (),
+        pause: bool = False,
         ids: Iterable[object] | None = None,
     ) -> None:
-        durations = sized(durations, "durations")
-        super().__init__(len(durations), machines, ids)
-        self._add_column("duration", durations)
-        self._add_column("deadline", deadlines, finite=False)
-        self._add_column("weight", self.columns["duration"] if weights is None else weights)
+        rows = sized(durations, "durations")
+        super().__init__(len(rows), machines, ids)
+        self._add_times("duration", rows)
+        self._add_times("deadline", deadlines, finite=False)
+        weights = self._one_duration_each("weights") if weights is None else weights
+        self._add_column("weight", weights)
+        self._add_shop(releases, pause)
+        self.mandatory = self._positions(mandatory)
 
     @cached_property
     def deadlines(self) -> tuple[Any, ...]:
-        """Exact numbers; `math.inf` for a job without a deadline."""
-        return self.columns["deadline"].values()
+        """Exact numbers, or rows of them; `math.inf` for a job without a deadline."""
+        return self._values("deadline")
 
     @cached_property
     def weights(self) -> tuple[Exact, ...]:
@@ -86,6 +108,7 @@ class DeadlineProblem(BaseProblem):
     @cached_property
     def integers(self) -> DeadlineData:
         """The whole-number form that algorithms work on. Not part of the stable interface."""
+        self.require_plain()
         sizes, tick = self.columns["duration"].counts, self.columns["duration"].unit
         total = sum(sizes)
         uncut = list(self.columns["deadline"].floors(tick))

@@ -2,54 +2,28 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
-from rejsched.problems.base import SECONDS, Origin
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import Exact, spell
+from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.reasons import budget_used, reasons
+from rejsched.problems.solution import Solution
+from rejsched.problems.wording import counted as counted
+from rejsched.problems.wording import first_few, of_budget, span
+from rejsched.problems.wording import moment as moment
+from rejsched.problems.wording import number as number
+from rejsched.problems.wording import percent as percent
 
-if TYPE_CHECKING:
-    from rejsched.problems.result import Result
-
-
-def number(value: Exact) -> str:
-    """Exact when that is short; otherwise marked as rounded."""
-    text = spell(value)
-    if value.denominator == 1 or (len(text) <= 16 and "/" not in text):
-        return text
-    return f"~{float(value):.12g}"
-
-
-def percent(gap: float) -> str:
-    """A gap that is not zero never shows as zero."""
-    return f"{100 * gap:.3g}%"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def moment(origin: Origin, time: Exact | float | None) -> datetime | None:
-    """The date of a time, if the job list came with a start."""
-    if origin.start is None or origin.unit is None or time is None or time == math.inf:
-        return None
-    try:
-        return origin.start + timedelta(microseconds=round(time * SECONDS[origin.unit] * 10**6))
-    except OverflowError:
-        return None
-
-
-def _time(problem: Problem, time: Exact) -> str:
-    return f"{number(time)} {problem.origin.unit or ''}".rstrip()
+_NAMES_LISTED = 8  # of jobs or machines, on one line of a summary
 
 
 def describe(problem: Problem) -> str:
     """One line that says which problem this is."""
     size = f"{counted(len(problem), 'job')}, {counted(problem.machines, 'machine')}"
     if isinstance(problem, DeadlineProblem):
-        return f"deadlines (most weight on time); {size}"
+        marked = f", {len(problem.mandatory):,} mandatory" * bool(problem.mandatory)
+        return f"deadlines (most weight on time){marked}; {size}"
     if not isinstance(problem, MakespanProblem):
         return f"completion times of unit jobs, plus penalties; {size}"
     forced = len(problem.columns["penalty"].infinite)
@@ -59,8 +33,21 @@ def describe(problem: Problem) -> str:
         terms = ["makespan with rejection"]
         terms += [f"rho {number(problem.rho)}"] if problem.rho is not None else []
         terms += [f"{forced:,} mandatory"] if forced else []
-    terms += [f"budget {_time(problem, problem.budget)}"] if problem.budget is not None else []
+    terms += [f"budget {of_budget(problem, problem.budget)}"] if problem.budget is not None else []
     return f"{', '.join(terms)}; {size}"
+
+
+def _shop(problem: Problem) -> Iterator[tuple[str, str]]:
+    if problem.named:
+        yield (
+            "Machines",
+            first_few(
+                map(problem.machine_name, range(problem.machines)), problem.machines, _NAMES_LISTED
+            ),
+        )
+    if rules := [feature for feature in problem.features if feature != "mandatory jobs"]:
+        pause = "jobs may pause over closed time" if problem.pause else "each job fits in one shift"
+        yield "With", ", ".join(rules) + f"; {pause}" * ("working hours" in rules)
 
 
 def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[tuple[str, str]]:
@@ -76,24 +63,34 @@ def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[t
         parts = f"{number(objective - penalty)} {running} + {number(penalty)} for rejected jobs"
         yield "Cost", f"{number(objective)} = {parts}"
     makespan = schedule.makespan(problem)
-    text = _time(problem, makespan)
+    text = span(problem.origin, makespan, number)
     if when := moment(problem.origin, makespan):
         text += f" (until {when})"
     if isinstance(problem, MakespanProblem) and problem.makespan_cost != 1:
         text += f", at a cost of {number(problem.makespan_cost)} a unit"
     yield "Makespan", text
+    if isinstance(problem, MakespanProblem) and problem.budget is not None:
+        used, budget = budget_used(problem, schedule), of_budget(problem, problem.budget)
+        label = "Energy" if "energy rates" in problem.features else "Work"
+        yield label, f"{of_budget(problem, used)} used, of a budget of {budget}"
     rejected = schedule.rejected
-    names = ", ".join(printable(problem.job_id(job), 30) for job in rejected[:8])
-    names += f" and {len(rejected) - 8:,} more" if len(rejected) > 8 else ""
-    work = _time(problem, problem.columns["duration"].total(rejected))
-    text = f"{len(rejected):,} of {counted(len(problem), 'job')}, {work} of work: {names}"
+    names = first_few(map(problem.job_id, rejected), len(rejected), _NAMES_LISTED)
+    work = f"{span(problem.origin, problem.columns['duration'].total(rejected), number)} of work"
+    work += " at speed 1" * ("speeds" in problem.features)
+    shortest, own = problem.columns["duration"], problem.tables.get("duration", ())
+    if any(c.at(job) not in (shortest.at(job), math.inf) for c in own for job in rejected):
+        work = f"at least {work}"
+    text = f"{len(rejected):,} of {counted(len(problem), 'job')}, {work}: {names}"
     yield "Rejected", text if rejected else "none"
 
 
-def summary(result: "Result") -> Iterator[tuple[str, str]]:
+def summary(result: Solution) -> Iterator[tuple[str, str]]:
     """(label, text) for each line."""
     problem = result.problem
     yield "Problem", describe(problem)
+    yield from _shop(problem)
+    if problem.origin.format:
+        yield "Format", problem.origin.format
     if columns := problem.origin.columns:
         yield "Columns", ", ".join(f"{role} = {printable(name)}" for role, name in columns.items())
     yield "Status", f"{result.status} (method {printable(result.method)}, {result.seconds:.2f} s)"
@@ -106,34 +103,72 @@ def summary(result: "Result") -> Iterator[tuple[str, str]]:
         if result.guarantee not in (None, 1):
             side = "at most" if problem.sense == "min" else "at least"
             yield "Guarantee", f"{side} {result.guarantee:.6g} times the optimum"
+    elif result.exact_bound is not None:
+        side = "costs less" if problem.sense == "min" else "gets more on time"
+        yield "Bound", f"{number(result.exact_bound)}: no schedule {side}"
     for note in result.notes:
         yield "Note", printable(note, 400)
 
 
-def job_table(result: "Result") -> dict[str, Sequence[Any]]:
-    """Columns with one exact value (or None) for each job, then the user's other columns."""
+def job_table(result: Solution) -> dict[str, Sequence[Any]]:
+    """Columns with one exact value (or None) for each job; see `Result.to_frame`."""
     problem, origin = result.problem, result.problem.origin
     machine, start, end = (list[Any]([None]) * len(problem) for _ in range(3))
     if result.schedule:
-        for job, row, begins, ends in result.schedule.timeline(problem.durations):
-            machine[job], start[job], end[job] = row + 1, begins, ends
-    accepted = [row is not None for row in machine]
+        for job, row, begins, ends in result.schedule.runs(problem):
+            machine[job], start[job], end[job] = row, begins, ends
+    label = problem.machine_name if problem.named else lambda row: row + 1
     table: dict[str, Sequence[Any]] = {
         "id": problem.ids,
-        "accepted": accepted,
-        "machine": machine,
+        "accepted": [row is not None for row in machine],
+        "machine": [None if row is None else label(row) for row in machine],
         "start": start,
         "end": end,
     }
-    table |= {name: column.values() for name, column in problem.columns.items()}
+    table |= {name: _on_own_machine(problem, name, machine) for name in problem.columns}
+    table |= _shop_columns(problem, machine)
     if origin.unit:
         table["time_unit"] = [origin.unit] * len(problem)
     if origin.start is not None:
-        for name in ("start", "end", "deadline"):
+        for name in ("start", "end", "deadline", "release"):
             if name in table:
-                table[f"{name}_date"] = [moment(origin, time) for time in table[name]]
+                dates = {time: moment(origin, time) for time in set(table[name])}
+                table[f"{name}_date"] = [dates[time] for time in table[name]]
     for header, cells in origin.others.items():
         while header.lower() in table:
             header += " (input)"
         table[header] = cells
+    why: list[str | None] = [None] * len(problem)
+    for job, reason in (reasons(problem, result.schedule) if result.schedule else {}).items():
+        why[job] = reason.text
+    header = "reason"
+    while header in map(str.lower, table):  # a program may rely on the job list's own column
+        header += " (plan)"
+    return table | {header: why}
+
+
+def _on_own_machine(problem: Problem, name: str, machine: list[int | None]) -> Sequence[Any]:
+    """A rejected job has no machine, and shows its best case."""
+    best = problem.columns[name].values()
+    if name not in problem.tables:
+        return best
+    columns = problem.tables[name]
+    return [best[job] if row is None else columns[row].at(job) for job, row in enumerate(machine)]
+
+
+def _shop_columns(problem: Problem, machine: list[int | None]) -> dict[str, Sequence[Any]]:
+    """Only those that say something which the other columns do not."""
+    features, table = problem.features, dict[str, Sequence[Any]]()
+    if "mandatory jobs" in features:
+        table["mandatory"] = [job in problem.mandatory for job in range(len(problem))]
+    if {"speeds", "energy rates"} & {*features} or (problem.pause and "working hours" in features):
+        busy: list[Any] = [
+            None if row is None else problem.length(job, row) for job, row in enumerate(machine)
+        ]
+        table["busy"] = busy
+        if "energy rates" in features:
+            table["energy"] = [
+                None if row is None else tidy(time * problem.fleet[row].rate)
+                for time, row in zip(busy, machine, strict=True)
+            ]
     return table

@@ -6,7 +6,18 @@ MAX_DIGITS = 50  # on each side of the decimal point
 
 
 class InputError(ValueError):
-    """The input is wrong, or is more than the chosen method can take."""
+    """The input is wrong, or is more than the chosen method can take.
+
+    It is a `ValueError`. Its message is written for the user: it names the job, or the file and
+    row, and the cause. A problem that merely has no schedule raises nothing: its result has the
+    status "infeasible".
+
+    >>> try:
+    ...     rs.MakespanProblem([4, -1], machines=2, ids=["A", "B"])
+    ... except rs.InputError as error:
+    ...     print(error)
+    job B: duration -1 is negative
+    """
 
 
 class TooLarge(InputError):
@@ -14,7 +25,20 @@ class TooLarge(InputError):
 
 
 class SolverError(RuntimeError):
-    """A solver or a method contradicted a checked fact, so there is no result to trust."""
+    """A solver or a method contradicted a checked fact, so there is no result to trust.
+
+    It is a `RuntimeError`, raised in place of a wrong answer: schedules and bounds are checked
+    before they are returned. Its message says what failed. It is also raised when HiGHS breaks
+    down. Another method may still solve the problem.
+
+    >>> problem = rs.MakespanProblem([3, 4, 5], machines=2)
+    >>> try:
+    ...     result = rs.solve(problem, "ilp")
+    ... except rs.SolverError:
+    ...     result = rs.solve(problem, "exact")
+    >>> result.objective
+    7
+    """
 
 
 def printable(text: object, width: int = 60) -> str:

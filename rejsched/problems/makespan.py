@@ -8,9 +8,8 @@ from functools import cached_property
 from itertools import chain
 from typing import Any, Self
 
-from rejsched.problems.base import BaseProblem, sized
-from rejsched.problems.errors import InputError
-from rejsched.problems.numbers import Column, Exact, Number, common_unit, exact, spell, whole
+from rejsched.problems.base import BaseProblem, Machines, Times, sized
+from rejsched.problems.numbers import Column, Exact, Number, common_unit, exact, spell
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,11 @@ class MakespanData:
         return sum(self.sizes)
 
     @property
+    def horizon(self) -> int:
+        """No makespan need be later."""
+        return self.work
+
+    @property
     def never(self) -> int:
         """More than any schedule costs."""
         return self.rate * self.work + self.total_penalty + 1
@@ -41,6 +45,11 @@ class MakespanData:
     @cached_property
     def total_penalty(self) -> int:
         return sum(self.penalties)
+
+    @cached_property
+    def forced(self) -> list[int]:
+        """The jobs that are mandatory, or take no time."""
+        return sorted(self.mandatory | {j for j, size in enumerate(self.sizes) if not size})
 
     @cached_property
     def mandatory_work(self) -> int:
@@ -76,8 +85,25 @@ class MakespanData:
 class MakespanProblem(BaseProblem):
     """Minimise `makespan_cost` * makespan + the penalties of the rejected jobs.
 
-    An infinite penalty makes a job mandatory, and `penalties=None` makes all of them so.
-    With a `budget`, the accepted durations add up to at most that.
+    The makespan is when the last job ends, counted from 0, closed time included.
+
+    Args:
+        durations: A number for each job, or a row for each job with a number for each machine.
+            In a row, `None` or infinity means that the job cannot run on that machine.
+        machines: A number of identical machines, or a list of `Machine`.
+        penalties: What rejecting each job costs. An infinite penalty makes a job mandatory, and
+            `None` in place of the list makes all of them so.
+        makespan_cost: The cost of one unit of makespan.
+        budget: A cap on the sum, over the machines, of rate * busy time. On identical machines
+            that is the sum of the accepted durations.
+        releases: Numbers or rows: when each job may start. By default, 0.
+        pause: Whether a job may wait over closed time. If not, it must fit in one open period.
+        ids: What output calls the jobs. By default they are numbered from 1.
+
+    A float means its shortest decimal spelling, so 0.1 is exactly one tenth.
+
+    >>> rs.solve(rs.MakespanProblem([8, 8, 7, 3], machines=2, penalties=[9, 7, 4, 1])).objective
+    13
     """
 
     kind = "makespan"
@@ -85,17 +111,19 @@ class MakespanProblem(BaseProblem):
 
     def __init__(
         self,
-        durations: Iterable[Number] | Column,
-        machines: int,
+        durations: Times,
+        machines: Machines,
         penalties: Iterable[Number] | Column | None = None,
         *,
         makespan_cost: Number = 1,
         budget: Number | None = None,
+        releases: Times | None = None,
+        pause: bool = False,
         ids: Iterable[object] | None = None,
     ) -> None:
-        durations = sized(durations, "durations")
-        super().__init__(len(durations), machines, ids)
-        self._add_column("duration", durations)
+        rows = sized(durations, "durations")
+        super().__init__(len(rows), machines, ids)
+        self._add_times("duration", rows)
         if penalties is None:
             penalties = Column([0] * len(self), Fraction(1), frozenset(range(len(self))))
         self._add_column("penalty", penalties, finite=False)
@@ -103,35 +131,44 @@ class MakespanProblem(BaseProblem):
         unlimited = budget is None or (isinstance(budget, float) and budget == math.inf)
         self.budget = None if unlimited else exact(budget, "budget")
         self.rho: Exact | None = None
+        self.mandatory = self.columns["penalty"].infinite
+        self._add_shop(releases, pause)
 
     @classmethod
     def proportional(
         cls,
-        durations: Iterable[Number] | Column,
-        machines: int,
+        durations: Times,
+        machines: Machines,
         rho: Number,
         *,
         budget: Number | None = None,
         mandatory: Iterable[int] = (),
+        releases: Times | None = None,
+        pause: bool = False,
         ids: Iterable[object] | None = None,
     ) -> Self:
-        """Beaumont et al.: minimise machines * makespan + rho * the rejected work.
+        """The problem of Beaumont et al.: minimise machines * makespan + rho * the rejected work.
 
-        `mandatory` holds the positions of jobs that may not be rejected.
+        Args:
+            rho: What a unit of work costs if it is offloaded, counted at speed 1. A unit of time
+                on one of the machines costs 1, busy or not.
+            mandatory: The positions, from 0, of the jobs that may not be rejected.
+
+        The other arguments are as for `MakespanProblem`.
+
+        >>> rs.solve(rs.MakespanProblem.proportional([10, 3, 3], machines=2, rho=1.2)).objective
+        18
         """
-        durations = sized(durations, "durations")
-        free = Column([0] * len(durations), Fraction(1))
-        problem = cls(durations, machines, free, budget=budget, ids=ids)
+        rows = sized(durations, "durations")
+        free = Column([0] * len(rows), Fraction(1))
+        problem = cls(rows, machines, free, budget=budget, releases=releases, pause=pause, ids=ids)
         problem.makespan_cost, problem.rho = problem.machines, exact(rho, "rho")
-        positions = [whole(j, "a mandatory job", 0, len(problem) - 1) for j in mandatory]
-        if len(forced := frozenset(positions)) < len(positions):
-            raise InputError("mandatory takes each job's position once, not a mark for every job")
-        counts = list(problem.columns["duration"].counts)
+        problem.mandatory = forced = problem._positions(mandatory)
+        work = problem._one_duration_each("penalties in place of rho")
+        counts = list(work.counts)
         for job in forced:
             counts[job] = 0
-        problem.columns["penalty"] = Column.reduced(
-            counts, problem.columns["duration"].unit * problem.rho, forced
-        )
+        problem.columns["penalty"] = Column.reduced(counts, work.unit * problem.rho, forced)
         return problem
 
     @cached_property
@@ -142,6 +179,7 @@ class MakespanProblem(BaseProblem):
     @cached_property
     def integers(self) -> MakespanData:
         """The whole-number form that algorithms work on. Not part of the stable interface."""
+        self.require_plain()
         sizes, tick = self.columns["duration"].counts, self.columns["duration"].unit
         penalty_unit = self.columns["penalty"].unit if any(self.columns["penalty"].counts) else 0
         unit = common_unit(self.makespan_cost * tick, penalty_unit)
@@ -159,7 +197,7 @@ class MakespanProblem(BaseProblem):
         )
 
     def infeasibility(self) -> str | None:
-        """Why no schedule exists, or None if one does."""
+        """For a plain problem: why no schedule exists, or None if one does."""
         work = self.integers.mandatory_work * self.integers.tick
         if self.budget is None or work <= self.budget:
             return None

@@ -222,6 +222,13 @@ class Column:
             values[job] = math.inf
         return tuple(values)
 
+    def at(self, job: int) -> Exact | float:
+        """One of `values`."""
+        if job in self.infinite:
+            return math.inf
+        top, bottom = self.unit.numerator, self.unit.denominator
+        return self.counts[job] * top if bottom == 1 else tidy(self.counts[job] * self.unit)
+
     def total(self, jobs: Iterable[int]) -> Exact:
         """The sum of some jobs' finite numbers."""
         return tidy(sum(map(self.counts.__getitem__, jobs)) * self.unit)

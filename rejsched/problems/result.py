@@ -1,75 +1,97 @@
 """What a method returns: a checked schedule, and a bound that no schedule beats."""
 
 import html
-from dataclasses import dataclass, field
-from enum import StrEnum
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from rejsched.problems import Problem, Schedule
 from rejsched.problems.display import job_table, summary
-from rejsched.problems.numbers import Exact, rounded
+from rejsched.problems.numbers import rounded
+from rejsched.problems.solution import Solution
+from rejsched.problems.solution import Status as Status
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
 
-class Status(StrEnum):
-    OPTIMAL = "optimal"
-    FEASIBLE = "feasible"
-    INFEASIBLE = "infeasible"
-
-
 @dataclass(frozen=True, repr=False)
-class Result:
-    """`objective` and `bound` are rounded last, from `exact_objective` and `exact_bound`.
+class Result(Solution):
+    """What `solve` returns: a checked schedule, and a bound that no schedule beats.
 
-    `proof` is "certificate" when the checker can confirm the whole bound, and "solver" when its
-    last part rests on a branch and bound. An infeasible result has no schedule and no values,
-    and its `notes` say why.
+    `print(result)` gives a summary, and `rs.save` writes it to a file.
+
+    Attributes:
+        problem: The problem that was solved.
+        method: The name of the method that solved it.
+        status: A `Status`: "optimal", "feasible", "infeasible" or "unknown".
+        schedule: A `Schedule`; None if the status is "infeasible" or "unknown".
+        objective: The schedule's cost, or its weight on time; None without a schedule.
+        bound: No schedule is better than this; None if the problem is infeasible.
+        exact_objective, exact_bound: Those two as ints or Fractions. `objective` and `bound`
+            are rounded from them, to a float where they are not whole.
+        gap: |objective - bound| over the larger of the two, so 0 at a proved optimum.
+        guarantee: The worst ratio of objective to optimum that the method promises, or None.
+        proof: "certificate" if `check` can confirm the whole bound without a solver; "solver"
+            if its last part rests on a branch and bound.
+        certificate: The evidence that `check` reads.
+        seconds: How long the method took.
+        notes: What else you should know, such as why a problem is infeasible.
+
+    >>> result = rs.solve(rs.MakespanProblem([8, 8, 7, 3], machines=2, penalties=[9, 7, 4, 1]))
+    >>> print(result.status, result.objective, result.bound, result.schedule.rejected)
+    optimal 13 13 (2, 3)
     """
 
-    problem: Problem
-    method: str
-    status: Status
-    schedule: Schedule | None = None
-    exact_objective: Exact | None = None
-    exact_bound: Exact | None = None
-    guarantee: float | None = None
-    proof: str = "certificate"
-    certificate: dict[str, Any] = field(default_factory=dict)
-    seconds: float = field(default=0.0, compare=False)
-    notes: tuple[str, ...] = ()
-
-    @property
-    def objective(self) -> int | float | None:
-        return None if self.exact_objective is None else rounded(self.exact_objective)
-
-    @property
-    def bound(self) -> int | float | None:
-        return None if self.exact_bound is None else rounded(self.exact_bound)
-
-    @property
-    def gap(self) -> float | None:
-        """|objective - bound| over the larger of the two; 0 when both are 0."""
-        if self.exact_objective is None or self.exact_bound is None:
-            return None
-        low, high = sorted((self.exact_objective, self.exact_bound))
-        return float(Fraction(high - low, high or 1))
-
     def to_frame(self) -> "pd.DataFrame":
-        """One row a job, in input order: id, accepted, machine (from 1), start, end, its data."""
+        """The plan as a pandas DataFrame, with a row for each job in input order.
+
+        Its columns, in this order, of which a problem has those that apply:
+
+        - `id`, `accepted`, `machine` (its name, or else its number from 1), `start` and `end`.
+        - `duration` (at speed 1), `deadline`, `weight`, `penalty` and `release`. Where they differ
+          between machines, an accepted job shows its own machine's, a rejected job its best case.
+        - `mandatory`, among deadlines. Elsewhere an infinite penalty marks such a job.
+        - `busy`, the time that the job works on its machine, pauses left out; and its `energy`.
+        - `time_unit`; and `start_date`, `end_date`, `deadline_date` and `release_date`.
+        - The job list's other columns.
+        - `reason`, why a job is rejected. It is "reason (plan)" if the job list has its own.
+
+        Numbers that are not whole are rounded to floats.
+
+        >>> problem = rs.DeadlineProblem([2, 9], [4, 4], [rs.Machine("saw")], ids=["A", "B"])
+        >>> plan = rs.solve(problem).to_frame().set_index("id")
+        >>> plan.loc["A", "machine"], plan.loc["B", "reason"]
+        ('saw', 'Can never run: it takes 9, but has only 4 until its deadline.')
+        """
         import pandas as pd
 
         columns = {
             name: [rounded(v) if isinstance(v, Fraction) else v for v in values]
             for name, values in job_table(self).items()
         }
-        return pd.DataFrame(columns).astype({"accepted": bool, "machine": "Int64"})
+        machine = "string" if self.problem.named else "Int64"
+        return pd.DataFrame(columns).astype({"accepted": bool, "machine": machine})
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw a Gantt chart, on a new figure unless `ax` is given."""
+        """Draw a Gantt chart: a row for each machine, and the rejected jobs below them.
+
+        It marks releases, deadlines, closed time and pauses. Time in which every machine is closed
+        is drawn shorter.
+
+        Args:
+            ax: The matplotlib axes to draw on. By default, those of a new pyplot figure.
+
+        Returns:
+            The axes. On them x is time in the jobs' unit, and y the machine's number from 1.
+
+        Raises:
+            InputError: If the result has no schedule.
+
+        >>> from matplotlib.figure import Figure
+        >>> ax = rs.solve(rs.MakespanProblem([3, 4, 5], machines=2)).plot(Figure().subplots())
+        >>> ax.figure.savefig("plan.png")
+        """
         from rejsched.plots.gantt import gantt
 
         return gantt(self, ax)

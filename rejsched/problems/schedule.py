@@ -12,10 +12,17 @@ from rejsched.problems.numbers import Exact, Number, exact, tidy
 
 @dataclass(frozen=True, init=False)
 class Schedule:
-    """Jobs are positions from 0. Each machine runs its jobs in the order listed.
+    """Which jobs each machine runs, in order. Jobs and machines are positions from 0.
 
-    Jobs follow each other from time 0 without a pause, unless `starts` maps each accepted
-    job to its start time.
+    Args:
+        machines: One list of jobs for each machine.
+        rejected: The jobs that do not run.
+        starts: Each accepted job's start time. Without it, every job starts as soon as the one
+            before it, its release date and its machine's hours allow.
+
+    >>> problem = rs.MakespanProblem([3, 4, 5], machines=2)
+    >>> rs.Schedule([[0, 1], [2]]).makespan(problem)
+    7
     """
 
     machines: tuple[tuple[int, ...], ...]
@@ -51,12 +58,30 @@ class Schedule:
 
     def makespan(self, problem: BaseProblem) -> Exact:
         """When the last accepted job ends."""
-        if self.starts is None:
+        if self.starts is None and problem.plain:
             return max(map(problem.columns["duration"].total, self.machines), default=0)
-        return max((end for *_, end in self.timeline(problem.durations)), default=0)
+        return max((end for *_, end in self.runs(problem)), default=0)
+
+    def runs(self, problem: BaseProblem) -> Iterator[tuple[int, int, Exact, Exact]]:
+        """(job, machine, start, end) for each job of a feasible schedule, machine by machine."""
+        if problem.plain:
+            yield from self.timeline(problem.durations)
+            return
+        for machine, jobs in enumerate(self.machines):
+            end: Exact = 0
+            for job in jobs:
+                ready = (
+                    self.starts[job] if self.starts else max(end, problem.window(job, machine)[0])
+                )
+                length, calendar = problem.length(job, machine), problem.fleet[machine].calendar
+                times = None if length is None else calendar.earliest(ready, length, problem.pause)
+                if times is None:
+                    raise InputError(f"{problem.job_name(job)} does not fit on its machine")
+                start, end = map(tidy, times)
+                yield job, machine, start, end
 
     def timeline(self, durations: tuple[Exact, ...]) -> Iterator[tuple[int, int, Exact, Exact]]:
-        """(job, machine, start, end) for each accepted job, machine by machine."""
+        """`runs`, on identical machines that are always open."""
         for machine, jobs in enumerate(self.machines):
             end: Exact = 0
             for job in jobs:

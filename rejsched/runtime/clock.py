@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
+from weakref import WeakSet
 
 T = TypeVar("T")
 
@@ -22,6 +23,18 @@ class Clock:
         self._start = time.perf_counter()
         self._end = self._start + seconds
         self.interrupted = False
+        self._parts: WeakSet[Clock] = WeakSet()
+
+    def part(self, seconds: float) -> "Clock":
+        """A clock for one step, which ends no later than this one."""
+        part = Clock(min(seconds, self.remaining))
+        self._parts.add(part)
+        return part
+
+    def interrupt(self) -> None:
+        self.interrupted = True
+        for part in list(self._parts):
+            part.interrupt()
 
     @property
     def elapsed(self) -> float:
@@ -39,6 +52,10 @@ class Clock:
         if self.expired:
             raise OutOfTime
 
+    @property
+    def limited(self) -> bool:
+        return self._end < math.inf
+
     def watch(self, items: Iterable[T]) -> Iterator[T]:
         """The items, with a `check` before each."""
         for item in items:
@@ -54,7 +71,7 @@ class Clock:
             return
 
         def stop(*_: object) -> None:
-            self.interrupted = True
+            self.interrupt()
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
         signal.signal(signal.SIGINT, stop)

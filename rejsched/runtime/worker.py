@@ -22,6 +22,7 @@ T = TypeVar("T")
 _START = (
     "import sys; sys.path[:] = sys.argv[1:]; from rejsched.runtime.worker import serve; serve()"
 )
+_READY = b"rejsched worker ready\n"  # opens each stream: what comes before it is no message
 _replies: IO[bytes] | None = None  # set in the child only
 _sending = threading.Lock()
 
@@ -48,12 +49,18 @@ class Worker:
         self, function: Callable[[], T], clock: Clock, listen: Callable[[Any], None] | None = None
     ) -> T:
         """Return `function()`, or raise `OutOfTime`. `listen` gets what the child `report`s."""
-        import cloudpickle  # most runs never start a worker
+        kind, value = self._exchange(packed(function), clock, listen)
+        while kind == "missing" and _send_by_value(value):
+            kind, value = self._exchange(packed(function), clock, listen)
+        if kind == "missing":
+            raise WorkerFailed(f"ModuleNotFoundError: No module named {value!r}")
+        if kind == "raised":
+            raise WorkerFailed(value)
+        return value  # type: ignore[no-any-return]
 
-        try:
-            payload = cloudpickle.dumps(function)
-        except Exception as error:
-            raise WorkerFailed(f"it cannot be sent to another process: {error}") from None
+    def _exchange(
+        self, payload: bytes, clock: Clock, listen: Callable[[Any], None] | None
+    ) -> tuple[str, Any]:
         if self._retired:
             raise WorkerFailed("its process was stopped")
         process = self._process or self._start()
@@ -76,9 +83,7 @@ class Worker:
         if kind == "died":
             self.close()
             raise WorkerFailed(f"its process died (exit code {process.returncode})")
-        if kind == "raised":
-            raise WorkerFailed(value)
-        return value  # type: ignore[no-any-return]
+        return kind, value
 
     def retire(self) -> None:
         """Stop for good; another thread may be in the middle of a call."""
@@ -102,9 +107,40 @@ class Worker:
             stdout=subprocess.PIPE,
             start_new_session=True,  # Ctrl-C is for the parent to act on
         )
+        with suppress(OSError):
+            _announce(process.stdin)
         self._inbox = inbox = queue.Queue[tuple[str, Any]]()
         _relay(process.stdout, inbox.put, lambda: inbox.put(("died", None)))
         return process
+
+
+def packed(function: Callable[..., Any]) -> bytes:
+    """The function as bytes, with the code that another process could not import."""
+    import cloudpickle  # most runs never start a worker
+
+    _send_by_value("__mp_main__")  # the user's script, inside a spawn or forkserver pool
+    try:
+        return bytes(cloudpickle.dumps(function))
+    except Exception as error:
+        raise WorkerFailed(f"it cannot be sent to another process: {error}") from None
+
+
+def _send_by_value(name: str) -> bool:
+    """From now on, send this module's code instead of its name. False if nothing changes."""
+    import cloudpickle
+
+    module = sys.modules.get(name)
+    if module is None or module.__name__ != name:
+        return False
+    new = name not in cloudpickle.list_registry_pickle_by_value()
+    cloudpickle.register_pickle_by_value(module)
+    return new
+
+
+def _announce(stream: IO[bytes] | None) -> None:
+    assert stream is not None
+    stream.write(_READY)
+    stream.flush()
 
 
 def _send(stream: IO[bytes] | None, message: object) -> None:
@@ -121,10 +157,14 @@ def _relay(
 
     def read() -> None:
         assert stream is not None
-        with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
-            while True:
-                deliver(pickle.load(stream))
-        closed()
+        try:
+            with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
+                while (line := stream.readline()) and not line.endswith(_READY):
+                    print(line.decode(errors="replace"), end="", file=sys.stderr)
+                while True:
+                    deliver(pickle.load(stream))
+        finally:
+            closed()
 
     threading.Thread(target=read, daemon=True).start()
 
@@ -141,13 +181,21 @@ def serve() -> None:
     calls, _replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what the function prints must not mix with the replies
+    _announce(_replies)
     inbox: queue.Queue[bytes] = queue.Queue()
     _relay(calls, inbox.put, lambda: os._exit(0))
     while True:
-        payload = inbox.get()
-        try:
-            reply = "returned", pickle.loads(payload)()
-        except (Exception, SystemExit) as error:
-            reply = "raised", f"{type(error).__name__}: {error}"
+        reply = _reply(inbox.get())
         sys.stdout.flush()
         _send(_replies, reply)
+
+
+def _reply(payload: bytes) -> tuple[str, Any]:
+    try:
+        try:
+            function = pickle.loads(payload)
+        except ModuleNotFoundError as error:
+            return "missing", error.name
+        return "returned", function()
+    except (Exception, SystemExit) as error:
+        return "raised", f"{type(error).__name__}: {error}"

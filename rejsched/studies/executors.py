@@ -11,7 +11,7 @@ import cloudpickle
 
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
-from rejsched.runtime.worker import Worker
+from rejsched.runtime.worker import Worker, WorkerFailed, packed
 from rejsched.studies.folder import versions
 from rejsched.studies.rows import Row, blank_row, measure
 from rejsched.studies.spec import Spec
@@ -74,9 +74,12 @@ def on_cluster(spec: Spec, numbers: list[int], address: str) -> Finished:
             logger.warning("the scheduler has no workers yet; waiting for one")
         futures = {}
         for number in numbers:
-            task = cloudpickle.dumps(
-                partial(measure, spec.instances[number], spec.entries, spec.time_limit)
-            )
+            try:
+                task = packed(
+                    partial(measure, spec.instances[number], spec.entries, spec.time_limit)
+                )
+            except WorkerFailed as error:
+                raise InputError(f"a method cannot run on a cluster: {error}") from None
             futures[client.submit(_remote, task, versions(), pure=False)] = number
         for future in distributed.as_completed(futures, loop=client.loop):
             instance = spec.instances[futures[future]]

@@ -9,9 +9,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from rejsched.files.atomic import write_text
-from rejsched.files.records import parse_json, require_known_format
-from rejsched.files.sources import decode, read_bytes
+from rejsched.files.formats.json_lists import parse_json, require_known_format
+from rejsched.files.formats.sources import decode, read_bytes
+from rejsched.files.output.atomic import write_text
 from rejsched.problems import InputError
 from rejsched.studies.rows import Row
 from rejsched.studies.spec import Spec
@@ -31,21 +31,32 @@ def versions() -> dict[str, str]:
     return {**libraries, "source": source.hexdigest(), "python": platform.python_version()}
 
 
+def _version_text(record: Any) -> str:
+    """`versions` in one cell. Twelve digits of the source's hash are enough to tell it by."""
+    record = record if isinstance(record, dict) else {}
+    return ", ".join(
+        f"{name} {str(value)[:12] if name == 'source' else value}" for name, value in record.items()
+    )
+
+
 def _read(path: Path) -> Any:
     name, content = read_bytes(path)
     return parse_json(name, decode(name, content)[0], float)
 
 
 class Folder:
-    def __init__(self, path: Path, spec: Spec) -> None:
+    def __init__(self, path: Path, spec: Spec, mix_versions: bool = False) -> None:
         """Start a study here, or take up the same one again."""
         self.path = path
+        self._begun_with = _version_text(versions())
         self._files = [path / "runs" / f"{number:06}.json" for number in range(len(spec.instances))]
         wanted = json.loads(
             json.dumps({"format": FORMAT, "spec": spec.record, "versions": versions()}, default=str)
         )
         if (path / "study.json").exists():
-            self._require_same(_read(path / "study.json"), wanted)
+            found = _read(path / "study.json")
+            self._require_same(found, wanted, mix_versions)
+            self._begun_with = _version_text(found.get("versions"))
         elif taken := [
             name for name in ("runs", "results.csv", "summary.csv") if (path / name).exists()
         ]:
@@ -58,7 +69,7 @@ class Folder:
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
 
-    def _require_same(self, found: Any, wanted: dict[str, Any]) -> None:
+    def _require_same(self, found: Any, wanted: dict[str, Any], mix_versions: bool) -> None:
         found = found if isinstance(found, dict) else {}
         require_known_format(str(self.path / "study.json"), found, FORMAT)
 
@@ -75,23 +86,31 @@ class Folder:
                 "choose another folder"
             )
         if keys := changed("versions"):
-            if self.missing():
+            if not self.missing():
+                logger.warning(
+                    "%s was finished with another version of the code; its rows are kept", self.path
+                )
+            elif not mix_versions:
                 raise InputError(
                     f"{self.path} was begun with another version of the code ({keys} changed); "
-                    "finish it with that version, or choose another folder"
+                    "finish it with that version, choose another folder, or give --mix-versions "
+                    "(mix_versions=True) to go on and record each row's version"
                 )
-            logger.warning(
-                "%s was finished with another version of the code; its rows are kept", self.path
-            )
 
     def missing(self) -> list[int]:
         return [number for number, file in enumerate(self._files) if not file.exists()]
 
     def store(self, number: int, rows: list[Row]) -> None:
+        if (current := _version_text(versions())) != self._begun_with:
+            rows = [row | {"version": current} for row in rows]
         write_text(self._files[number], json.dumps(rows, default=str))
 
     def rows(self) -> list[Row]:
+        """If several versions made them, each has a `version`."""
         try:
-            return [row for file in self._files for row in _read(file)]
+            rows = [row for file in self._files for row in _read(file)]
         except InputError as error:
             raise InputError(f"{error}; delete that file to run its instance again") from None
+        if any("version" in row for row in rows):
+            return [row | {"version": row.get("version", self._begun_with)} for row in rows]
+        return rows

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from rejsched.analysis.generating import KINDS, generate
-from rejsched.files.reading import read
-from rejsched.files.sources import read_bytes
+from rejsched.files.formats.sources import read_bytes
+from rejsched.files.jobs.reading import read
 from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import MAX_JOBS, printable
 from rejsched.problems.numbers import whole
@@ -22,7 +22,7 @@ class Instance:
     parameters: dict[str, Any]
     seed: int | None = None
     read: Problem | None = None  # a file's problem travels along, as workers may not see the file
-    digest: str = ""  # of that file
+    digest: str = ""  # of that file, and of its machines file
 
     def problem(self) -> Problem:
         return generate(**self.parameters, seed=self.seed or 0) if self.read is None else self.read
@@ -40,7 +40,8 @@ def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> lis
     found = []
     for parameters in grid:
         whole(parameters["jobs"], "jobs", 0, MAX_JOBS)
-        generate(**parameters | {"jobs": 1})  # finds a bad value now, not in the middle of the run
+        smallest: dict[str, Any] = {**parameters, "jobs": 1}
+        generate(**smallest)  # finds a bad value now, not in the middle of the run
         for repeat in range(1, repeats + 1):
             # The seed depends on this instance alone, so a wider grid keeps the instances it had.
             key = json.dumps([seed, parameters, repeat], sort_keys=True, default=str)
@@ -85,10 +86,21 @@ def _from_files(table: dict[str, Any], repeats: int, home: Path) -> list[Instanc
             f"`folder`: {printable(folder, 200)} has no file like {printable(pattern)}"
         )
     known = ["folder", "pattern", *list(inspect.signature(read).parameters)[1:]]
+    grid = _grid(table, known)
+    fleets = {home / str(p["machines"]) for p in grid if _is_file_name(p.get("machines"))}
+    paths = [path for path in paths if path.resolve() not in {f.resolve() for f in fleets}]
+    if not paths:
+        raise InputError(f"`folder`: {printable(folder, 200)} has no file beside the machines")
     found = []
-    for path, parameters in product(paths, _grid(table, known)):
-        problem = read(path, **parameters, columns=columns)
-        digest = hashlib.sha256(read_bytes(path)[1]).hexdigest()
+    for path, parameters in product(paths, grid):
+        machines = parameters.get("machines")
+        fleet = {"machines": home / str(machines)} if _is_file_name(machines) else {}
+        problem = read(path, **parameters | fleet, columns=columns)
+        content = b"".join(read_bytes(file)[1] for file in (path, *fleet.values()))
         name = _name(path.relative_to(folder).as_posix(), parameters)
-        found.append(Instance(name, parameters, None, problem, digest))
+        found.append(Instance(name, parameters, None, problem, hashlib.sha256(content).hexdigest()))
     return found
+
+
+def _is_file_name(machines: Any) -> bool:
+    return isinstance(machines, Path) or (isinstance(machines, str) and not machines.isdigit())

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from rejsched.files.atomic import replacing
-from rejsched.files.writing import save_table
+from rejsched.files.output.atomic import replacing
+from rejsched.files.output.writing import save_table
 from rejsched.methods.table import METHODS
 from rejsched.plots.boxes import box_grid
 from rejsched.plots.style import write
@@ -20,11 +20,14 @@ def as_frame(rows: list[Row]) -> pd.DataFrame:
 
 def summarise(table: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
     """One row for each method and each combination of the parameters."""
-    table = table.assign(failed=table["objective"].isna(), unproved=table["proved"].eq(False))
+    infeasible = table["status"].eq("infeasible")
+    failed, unproved = table["objective"].isna() & ~infeasible, table["proved"].eq(False)
+    table = table.assign(failed=failed, infeasible=infeasible, unproved=unproved)
     groups = table.groupby([*parameters, "method"], sort=False, dropna=False)
-    return groups.agg(
+    summary = groups.agg(
         runs=("status", "size"),
         failed=("failed", "sum"),
+        infeasible=("infeasible", "sum"),
         unproved=("unproved", "sum"),
         ratio_min=("ratio", "min"),
         ratio_median=("ratio", "median"),
@@ -32,14 +35,15 @@ def summarise(table: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
         paper_ratio_median=("paper_ratio", "median"),
         seconds_median=("seconds", "median"),
     ).reset_index()
+    return summary if infeasible.any() else summary.drop(columns="infeasible")
 
 
 def legend_names(spec: Spec) -> dict[str, str]:
-    def rebuilt(method: object) -> bool:
+    def reconstructed(method: object) -> bool:
         return isinstance(method, str) and "reconstruction" in METHODS[method].source
 
     return {
-        entry.label: entry.label + " (reconstruction)" * rebuilt(entry.method)
+        entry.label: entry.label + " (reconstruction)" * reconstructed(entry.method)
         for entry in spec.entries
     }
 

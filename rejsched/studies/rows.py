@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
-from rejsched.analysis.attempts import Entry, Optimum, attempt, ratio
+from rejsched.analysis.method_runs import Entry, Optimum, attempt, ratio
 from rejsched.bounds.beaumont import beaumont_lower_bound, beaumont_upper_bound
 from rejsched.problems import DeadlineProblem, InputError, MakespanProblem, Problem, SolverError
 from rejsched.problems.numbers import Exact, rounded
@@ -51,11 +51,8 @@ def measure(
     paper = _paper_bound(problem)
     try:
         optimum = Optimum.of(problem, attempts)
-        if (
-            optimum
-            and paper is not None
-            and (paper > optimum.best if problem.sense == "min" else paper < optimum.best)
-        ):
+        best, sign = optimum.best if optimum else None, 1 if problem.sense == "min" else -1
+        if best is not None and paper is not None and sign * paper > sign * best:
             raise SolverError("the paper's bound is beaten by a schedule")
     except SolverError as error:
         raise SolverError(
@@ -64,13 +61,15 @@ def measure(
     rows = []
     for entry, (_, found) in zip(entries, attempts, strict=False):
         row = blank_row(instance, entry, found.status, found.seconds, found.note)
-        if optimum and found.objective is not None:
-            low, high = sorted(ratio(found.objective, end) for end in (optimum.bound, optimum.best))
+        if optimum and found.status == "unknown":
+            row["bound"] = rounded(optimum.bound)
+        if optimum and best is not None and found.objective is not None:
+            low, high = sorted(ratio(found.objective, end) for end in (optimum.bound, best))
             row |= {
                 "status": "optimal" if found.objective == optimum.bound else "feasible",
                 "objective": rounded(found.objective),
                 "bound": rounded(optimum.bound),
-                "optimum": rounded(optimum.best) if optimum.proved else None,
+                "optimum": rounded(best) if optimum.proved else None,
                 "ratio": ratio(found.objective, optimum.bound),
                 "proved": optimum.proved,
                 "ratio_low": low,

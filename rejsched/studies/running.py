@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rejsched.files.atomic import PathLike
+from rejsched.files.output.atomic import PathLike
 from rejsched.problems import InputError
 from rejsched.problems.numbers import whole
 from rejsched.studies.executors import locally, on_cluster
@@ -24,11 +24,28 @@ def study(
     workers: int = 1,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    mix_versions: bool = False,
 ) -> "pd.DataFrame":
-    """Run or resume a study in the folder `out`, and return its results.csv.
+    """Measure methods against the optimum over many instances, or resume doing so.
 
-    `spec` is a built-in study's name, a TOML file, or a dict, whose methods may be functions.
-    `progress(done, total)` is called at the start and after each instance.
+    Args:
+        spec: A built-in study's name, a TOML file, or the same as a dict, whose methods may
+            be functions. docs/studies.md lists the keys.
+        out: The folder for the tables and figures. Instances finished there are not run again.
+        repeats: How many instances of each kind, instead of the spec's number.
+        workers: How many local processes to use.
+        scheduler: The address of a Dask cluster to use instead.
+        progress: Called as `progress(done, total)` at the start and after each instance.
+        mix_versions: Finish a study that another version of rejsched, its libraries or Python
+            began, which is otherwise refused. The table then has the column `version`.
+
+    Returns:
+        The table in results.csv: a row for each instance and method.
+
+    >>> instances = {"kind": "deadline", "jobs": 8, "machines": 2}
+    >>> table = rs.study({"methods": ["exact", "mdp"], "instances": instances}, "my-study")
+    >>> table["method"].tolist(), bool(table["proved"].all())
+    (['exact', 'mdp'], True)
     """
     from rejsched.studies.report import write_report  # loads pandas and matplotlib
 
@@ -36,7 +53,7 @@ def study(
     if scheduler is not None and workers > 1:
         raise InputError("give either --workers or --scheduler: a cluster has its own workers")
     loaded = load_spec(spec, repeats)
-    folder, total = Folder(Path(out), loaded), len(loaded.instances)
+    folder, total = Folder(Path(out), loaded, mix_versions), len(loaded.instances)
     missing, tell = folder.missing(), progress or (lambda *_: None)
     tell(total - len(missing), total)
     if missing:

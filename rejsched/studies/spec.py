@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from rejsched.analysis.attempts import Entry
-from rejsched.files.sources import decode, read_bytes
+from rejsched.analysis.method_runs import Entry
+from rejsched.files.formats.sources import decode, read_bytes
 from rejsched.methods.loading import resolve
 from rejsched.methods.solving import name_of, seconds
 from rejsched.methods.table import lookup

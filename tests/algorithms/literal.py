@@ -1,14 +1,81 @@
-"""Slow, literal readings of the algorithms whose own modules take short cuts."""
+"""Slow, literal readings of the algorithms, which share no step with the shipped ones."""
 
 import math
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 from rejsched.algorithms import approx2
-from rejsched.kernels.listing import lpt
+from tests.support import value
 
 
-def liu_lu(problem):
+def listed(jobs, p, m):
+    rows = [[] for _ in range(m)]
+    for job in jobs:
+        min(rows, key=lambda row: sum(p[j] for j in row)).append(job)
+    return rows
+
+
+def lpt(jobs, p, m):
+    return listed(sorted(jobs, key=lambda j: (-p[j], j)), p, m)
+
+
+def bartal_online(problem, alpha, rule):
+    p, e, m = problem.durations, problem.penalties, problem.machines
+    accepted, paid = [], 0
+    for j in range(len(p)):
+        if rule == "rp":
+            accepted += [j] * (e[j] > alpha * p[j])
+        elif m * e[j] > p[j] and paid + e[j] <= alpha * p[j]:
+            paid += e[j]
+        elif m * e[j] > p[j]:
+            accepted.append(j)
+    return listed(accepted, p, m)
+
+
+def ou(problem, first, epsilon):
+    """`first` is the schedule of Bartal et al."""
+    p, e, m, jobs = problem.durations, problem.penalties, problem.machines, range(len(problem))
+    by_length = sorted(jobs, key=lambda j: -p[j])
+    dear = sorted((j for j in by_length if m * e[j] > p[j]), key=lambda j: p[j] - m * e[j])
+    cheap = sorted((j for j in by_length if j not in dear), key=lambda j: -Fraction(e[j], p[j]))
+    steps, sets = math.ceil(3 / epsilon), []
+    for t in (Fraction(i * value(problem, first), steps) for i in range(1, steps + 1)):
+        chosen = [j for j in dear if p[j] <= t / 2] + [j for j in dear if t / 2 < p[j] <= t][:m]
+        for j in cheap:
+            chosen += [j] * (p[j] <= t and sum(p[k] for k in chosen) < m * t / 2)
+        sets.append(chosen)
+    second = lpt(min(sets, key=partial(estimate, problem)), p, m)
+    return first if m == 1 else min(first, second, key=lambda rows: value(problem, rows))
+
+
+def greedy(problem):
+    m, accepted = problem.machines, []
+    for job, penalty in enumerate(problem.penalties):
+        accepted += [job] * (penalty > (1 + math.sqrt(3)) / 2 * (len(accepted) // m + 1))
+    return [accepted[i::m] for i in range(m)]
+
+
+def restricted(problem, z, epsilon):
+    """I' of Gong and Mumey, in the whole units of `problem.integers`."""
+    data, jobs = problem.integers, range(len(problem))
+    big, small = epsilon / (4 * data.machines + 12), epsilon**2 / (8 * data.machines + 24)
+    e = [x if x < big * z else math.ceil(x / (small * z)) * small * z for x in data.penalties]
+    jobs = sorted(jobs, key=lambda j: -data.sizes[j])
+    groups = [[j for j in jobs if e[j] == x] for x in set(e) if big * z <= x <= z]
+    safe, forced = [j for j in jobs if e[j] < big * z], [j for j in jobs if e[j] > z]
+    return approx2.Restricted(data, big * z, int(1 / big), e, safe, groups, forced)
+
+
+def estimate(problem, chosen):
+    """An upper bound on the cost of running these jobs by LPT."""
+    m, rejected = problem.machines, set(range(len(problem))).difference(chosen)
+    lengths = sorted((problem.durations[j] for j in chosen), reverse=True) + [0] * (m + 1)
+    makespan = max(lengths[0], Fraction(sum(lengths) + (m - 1) * lengths[m], m))
+    return makespan + sum(problem.penalties[j] for j in rejected)
+
+
+def liu_lu(problem, fast=False):
     p, e, m = problem.durations, problem.penalties, problem.machines
     order = sorted(range(len(p)), key=lambda j: (-p[j], j))
     candidates = [set()]
@@ -16,17 +83,18 @@ def liu_lu(problem):
         pool = order[place + 1 :]
         dear = [j for j in pool if m * e[j] > p[j]]
         grown, trimmed, held = {h, *dear}, {h, *dear}, []
-        candidates.append(set(grown))
+        family = [set(grown)]
         for job in sorted((j for j in pool if j not in dear), key=lambda j: -Fraction(e[j], p[j])):
             grown.add(job)
-            candidates.append(set(grown))
+            family.append(set(grown))
         for job in dear:
             held.append(job)
             if len(held) == m:
                 least = min(reversed(held), key=lambda j: m * e[j] - p[j])
                 held.remove(least)
                 trimmed.remove(least)
-                candidates.append(set(trimmed))
+                family.append(set(trimmed))
+        candidates += [min(family, key=partial(estimate, problem))] if fast else family
     return min((lpt(jobs, p, m) for jobs in candidates), key=problem.integers.cost)
 
 

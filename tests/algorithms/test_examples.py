@@ -71,6 +71,12 @@ def test_the_adversary_beats_any_policy(policy):
     assert game.ratio >= Fraction("1.63902")
 
 
+@pytest.mark.parametrize(("machines", "ratio"), [(2, "1.523"), (3, "1.458"), (10, "1.287")])
+def test_the_adversarys_default_ratio_suits_the_machines(machines, ratio):
+    for policy in (lambda _: True, lambda _: False, rs.algorithms.Greedy(machines)):
+        assert rs.algorithms.play_adversary(policy, machines=machines).ratio >= Fraction(ratio)
+
+
 def fine_problem(machines):
     rng = random.Random(0)
     p = [rng.uniform(1, 9) for _ in range(30)]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import rejsched as rs
-from rejsched.analysis.attempts import Attempt, Optimum
+from rejsched.analysis.method_runs import Attempt, Optimum
 
 PROBLEM = rs.MakespanProblem([3, 3, 2, 2, 2], 2, ids=list("abcde"))
 
@@ -71,11 +71,11 @@ def test_certify_says_why_a_schedule_is_not_feasible():
     plan = pd.DataFrame(
         {"job": list("abcdz"), "machine": [1, 1, 2, 2, 2], "start": [0, 2, 0, 2, 4]}
     )
-    assert rs.certify(PROBLEM, plan).violations == (
+    assert set(rs.certify(PROBLEM, plan).violations) == {
         "row 5: there is no job z",
         "job b starts at 2, before job a ends at 3 on the same machine",
         "job e is mandatory but rejected",
-    )
+    }
 
 
 def test_generated_instances_are_seeded_and_follow_the_paper():

@@ -8,7 +8,7 @@ from rejsched.runtime.clock import NEVER
 def test_slices_lie_between_the_optimum_and_the_fast_machine():
     problem = rs.generate("weighted", 60, 8, seed=1)
     data = problem.integers
-    prices = from_slices(data, data.candidates, NEVER)
+    prices = from_slices(data, NEVER)
     bound = prices.bound(data)
     assert bound == upper_bound(data, prices.certificate())
     assert rs.solve(problem, "time-indexed").objective <= bound < best_time_prices(data).bound(data)

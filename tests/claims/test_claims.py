@@ -1,14 +1,18 @@
+import tomllib
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
+from pathlib import Path
 
 import pytest
 
 import rejsched as rs
-from rejsched.algorithms import greedy, max_area, mdp
-from rejsched.claims import Claim, lower_bound, small_problems
+from rejsched.algorithms import approx2, bekp, greedy, max_area, mdp
+from rejsched.claims import Claim, lower_bound, objective_of, small_problems
+from rejsched.claims import claim as claim_module
 from rejsched.claims.verifying import CLAIMS
 from rejsched.kernels.one_machine import Selection
-from rejsched.models import lp2
+from rejsched.methods.table import METHODS
 from tests import support
 
 
@@ -39,7 +43,6 @@ def test_the_faults_are_also_found_without_a_hint(name):
             "beaumont-lemma-4",
         ),
         (greedy, "exceeds_alpha_times", lambda e, c: e > 4 * c, "epstein-theorem-1", "epstein-f"),
-        (lp2, "ONE", 2, "gong-lemma-4", "gong-theorem-6"),
     ],
 )
 def test_breaking_an_algorithm_refutes_the_right_claim(
@@ -48,6 +51,82 @@ def test_breaking_an_algorithm_refutes_the_right_claim(
     monkeypatch.setattr(module, name, broken)
     assert rs.verify(refuted)[0].verdict == "refuted"
     assert rs.verify(spared, trials=10)[0].ok
+
+
+def all_on_the_heaviest(complete):
+    def broken(instance, large, tiny):
+        rows = complete(instance, large, tiny)
+        heaviest = max(rows, key=lambda row: sum(instance.data.sizes[j] for j in row))
+        heaviest += [row.pop() for row in rows if row is not heaviest and row[-1] in tiny]
+        return rows
+
+    return broken
+
+
+def with_options(name, **changes):
+    """A method whose options are tampered with on the way in."""
+    method = METHODS[name]
+
+    def run(data, clock, **options):
+        honest = method.run(data, clock, **options)
+        changed = {key: change(options[key]) for key, change in changes.items()}
+        return replace(honest, machines=method.run(data, clock, **changed).machines)
+
+    return replace(method, run=run)
+
+
+def rejecting_below(rho):
+    def run(data, clock, epsilon):
+        outcome = bekp.bekp(data, clock, epsilon)
+        low = data.machines * data.total_penalty < rho * data.rate * data.work
+        return replace(outcome, machines=[]) if low else outcome
+
+    return replace(METHODS["bekp"], run=run)
+
+
+class TargetsDoubled(max_area.MaxArea):
+    def fill(self, target, clock):
+        return super().fill(2 * target, clock)
+
+
+def wider_delta(data, cost, epsilon, of=approx2.Restricted.of):
+    return of(data, cost, 4 * epsilon)
+
+
+@pytest.mark.parametrize(
+    ("home", "name", "broken", "refuted"),
+    [
+        (METHODS, "approx2", with_options("approx2", epsilon=lambda _: 0.5), "gong-theorem-21"),
+        (approx2.Restricted, "of", wider_delta, "gong-definition-9"),
+        (approx2, "complete", all_on_the_heaviest(approx2.complete), "gong-rounding"),
+        (METHODS, "bekp", with_options("bekp", epsilon=lambda e: 5 * e), "beaumont-algorithm-3"),
+        (bekp, "MaxArea", TargetsDoubled, "beaumont-algorithm-3"),
+        (METHODS, "bekp", rejecting_below(1.49), "beaumont-theorem-1"),
+        (greedy, "RATIO", 1.8, "epstein-theorem-1"),
+    ],
+)
+def test_quiet_faults_are_refuted(monkeypatch, home, name, broken, refuted):
+    (monkeypatch.setitem if home is METHODS else monkeypatch.setattr)(home, name, broken)
+    monkeypatch.setattr(claim_module, "shrink", lambda problem, _: problem)
+    assert rs.verify(refuted)[0].verdict == "refuted"
+
+
+def test_the_proved_ratios_are_reported_with_their_sizes():
+    [finding] = rs.verify("proof-lpt")
+    assert [size["ratio"] for size in finding.details["ratios"]] == ["7/6", "11/9"]
+    assert finding.details["ratios"][1]["inputs"].startswith("7 jobs on 3 identical machines")
+
+
+def test_the_built_in_study_of_approx2_reaches_its_linear_program():
+    spec = tomllib.loads((Path(rs.__file__).parent / "studies/specs/gong-mumey.toml").read_text())
+    settings, reached = spec["instances"] | {"machines": 3, "tightness": 0.6}, 0
+    for seed in range(10):
+        problem = rs.generate(**settings, seed=seed)
+        z = objective_of(problem, "approx1") // problem.integers.unit
+        instance = approx2.Restricted.of(problem.integers, z, Fraction(1, 10))
+        accepted = chain(*rs.solve(problem, "approx2", epsilon=0.1).schedule.machines)
+        reached += not all(map(instance.is_large, accepted))
+    assert reached >= 8
 
 
 def test_a_premise_that_is_never_met_has_not_held():

@@ -7,21 +7,14 @@ import sys
 import highspy
 import pytest
 
-from rejsched.cli import main
+from rejsched.methods.export import NEGATED
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def run(tmp_path, command_line):
     (tmp_path / "jobs.csv").write_text("id,p,d\n[red],2,2\nb,2,2\nc,3,6\n\x1b[2Jd,9,1\n")
     (tmp_path / "costs.csv").write_text("p,e\n8,9\n8,7\n7,4\n3,1\n")
-
-    def command(line):
-        with pytest.raises(SystemExit) as stop:
-            main(line.split())
-        return stop.value.code, *capsys.readouterr()
-
-    return command
+    return command_line
 
 
 def test_solve_prints_the_documented_object(run):
@@ -84,7 +77,7 @@ def test_failures_have_a_message_and_an_exit_code(run, line, code, message):
         ({"certificate": {}}, 1),
         ({"rejected": []}, 1),
         ({"rejected": ["stranger"]}, 1),
-        ({"format": 2}, 2),
+        ({"format": 3}, 2),
         ({"instance": {}}, 2),
         ({"machines": 3}, 2),
     ],
@@ -140,6 +133,8 @@ def test_certify(run, tmp_path):
 def test_an_exported_model_has_the_same_optimum(run, suffix, source, best):
     unused = "note: costs.csv: the column p was not used: this completion problem has no use for it"
     notes = f"{unused}\n" if "completion" in source else ""
+    if suffix == "mps" and "jobs.csv" in source:
+        notes, best = f"note: {NEGATED}\n", -best
     assert run(f"export {source} --out model.{suffix}") == (0, "", notes)
     solver = highspy.Highs()
     solver.silent()
@@ -178,3 +173,38 @@ def test_online_answers_before_the_input_ends():
             assert process.stdout.readline().strip() == answer
         assert "row 2" in process.communicate()[1]
     assert process.returncode == 2
+
+
+@pytest.fixture
+def shop(tmp_path):
+    (tmp_path / "a,b:c.csv").write_text("machine,speed,rate\nOld,1,1\nNew,2,4\n")
+    (tmp_path / "late.csv").write_text("id,p (h),e,release\nx,6,50,0\ny,6,50,1\n")
+    return "late.csv -m a,b:c.csv"
+
+
+def test_a_shop_from_two_files(run, shop, tmp_path):
+    calendar = "--hours 08:00-12:00 --start 2027-03-01 --pause"
+    record = json.loads(run(f"solve {shop} {calendar} --json --out plan.html")[1])
+    assert (record["format"], record["objective"]) == (2, 34)
+    assert record["machine_names"] == ["Old", "New"]
+    assert record["starts"].keys() == {"x", "y"}
+    assert "Old" in (tmp_path / "plan.html").read_text()
+    assert "that is the input file" in run(f"solve {shop} --out a,b:c.csv")[2]
+    assert "there is no file fleet.csv" in run("solve late.csv -m fleet.csv")[2]
+
+
+def test_sweep_beside_a_machines_file(run, shop):
+    swept = json.loads(run(f"sweep {shop} --budget 6,12,18 --json")[1])
+    assert [row["objective"] for row in swept] == [56, 12, 6]
+    assert "a machines file fixes the machines" in run(f"sweep {shop}")[2]
+    swept = json.loads(
+        run("sweep late.csv -m 1:2 --hours 08:00-16:00 --start 2027-03-01 --json")[1]
+    )
+    assert [row["objective"] for row in swept] == [38, 14]
+
+
+def test_a_method_without_release_dates_still_reads_a_file_with_them(run, shop):
+    code, out, err = run("solve late.csv -m 2 --method bartal --json")
+    assert (code, json.loads(out)["objective"]) == (0, 6)
+    assert "the column release was not used: bartal" in err
+    assert run("solve late.csv -m 2 --method bartal --column release=release")[0] == 2

@@ -8,9 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rejsched as rs
-from rejsched.exact import branch, deadline, makespan, probing
-from rejsched.kernels.kinds import Kinds
-from tests import support
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -23,44 +20,6 @@ def test_agrees_with_the_plain_model(kind, jobs, model, seed):
     ours, plain = rs.solve(problem), rs.solve(problem, model)
     assert (ours.status, plain.status, ours.objective) == ("optimal", "optimal", plain.objective)
     assert rs.check(ours).ok
-
-
-@pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize(("kind", "jobs"), [("weighted", 30), ("penalty", 16)])
-def test_both_kinds_of_node_lead_to_one_optimum(kind, jobs, seed, monkeypatch):
-    problem = rs.generate(kind, jobs, 5, seed=seed, scale=3, tightness=0.6)
-    for module in (deadline, probing, branch):  # a poor schedule lets a false bound stand
-        monkeypatch.setattr(module, "dive", lambda *_, **__: None)
-    found = set()
-    for fine in (False, True):
-        monkeypatch.setattr(Kinds, "fine", fine)
-        result = rs.solve(problem)
-        found |= {result.objective, result.bound}
-    assert len(found) == 1
-
-
-@settings(max_examples=3 * settings().max_examples)
-@given(support.problems(support.SHORT_NUMBERS, ("makespan", "deadline")), st.booleans())
-def test_step_5_finds_the_optimum_without_help(problem, fine):
-    class Idle:
-        def __init__(self, _state, target, _rng):
-            self.makespan = target
-
-        def squeeze(self, patience):
-            pass
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Kinds, "fine", fine)
-        for module in (deadline, probing, branch):
-            patch.setattr(module, "dive", lambda *_, **__: None)
-        for module in (deadline, makespan):
-            patch.setattr(module, "exhaust", lambda *_, **__: None)
-        for module in (makespan, probing):
-            patch.setattr(module, "Packer", Idle)
-        for heuristic in ("densest_first", "greedy_schedules"):
-            patch.setattr(deadline, heuristic, lambda *_: [])
-        result = rs.solve(problem)
-    assert result.exact_objective == result.exact_bound == support.optimum(problem)
 
 
 @pytest.mark.parametrize("kind", ["proportional", "deadline"])

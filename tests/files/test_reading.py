@@ -136,7 +136,7 @@ def test_ambiguous_or_bad_input_names_the_cause(read, content, options, message)
     [
         ("p,d,Revenue,Owner\n5,5,100,x\n", {}, "not used: Revenue. If"),
         ("p,Ship\n5,2027-03-01\n", {}, "not used: Ship"),
-        ("p,Not before\n5,1\n", {}, "does not model it"),
+        ("p,Predecessors\n5,1\n", {}, "does not model it"),
         ("id,p\na,5\nSubtotal,5\nb,4\n", {}, "row 3 is labelled like a total"),
         ("p (h),d\n2,09:00\n", {"unit": "h"}, "not as a time of day"),
         ("p (shifts)\n2\n", {"unit": "h"}, "'shifts' is no known unit"),
@@ -164,10 +164,10 @@ def test_dates_are_counted_from_the_start(read, caplog):
 
 
 def test_mandatory_jobs_repeated_ids_and_unused_constraints(read, caplog):
-    problem = read("job,p,penalty,Mandatory,release date\na,1,,yes,3\na,2,€5,no,4\n")
+    problem = read("job,p,penalty,Mandatory,setup\na,1,,yes,3\na,2,€5,no,4\n")
     assert (problem.ids, problem.penalties) == (("a", "a (2)"), (math.inf, 5))
     assert "ids repeat" in caplog.text
-    assert "release date was not used" in caplog.text
+    assert "setup was not used" in caplog.text
 
 
 def test_a_workload_trace(read, caplog):
@@ -224,3 +224,12 @@ def test_a_data_frame():
     )
     with pytest.raises(rs.InputError, match="row 2, column 'e': the cell is empty"):
         rs.read(frame.assign(e=[1, None]), 1)
+
+
+def test_a_release_column_that_was_only_found_does_not_bar_a_method(tmp_path, caplog):
+    (path := tmp_path / "jobs.csv").write_text("duration,release date\n2,5\n3,0\n")
+    assert rs.solve(rs.read(path, 1)).objective == 7
+    assert rs.solve(rs.read(path, 1), "lpt").objective == 5
+    assert "lpt takes no release dates" in caplog.text
+    with pytest.raises(rs.InputError, match="release dates"):
+        rs.solve(rs.read(path, 1, columns={"release": "release date"}), "lpt")

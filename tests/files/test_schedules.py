@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import pytest
 
 import rejsched as rs
@@ -47,3 +49,44 @@ def test_our_own_rounded_plan_is_judged_exactly(jobs, suffix, tmp_path, caplog):
     assert judged.result.exact_objective == result.exact_objective
     assert "rounded to 15 digits" in caplog.text
     assert suffix != ".csv" or "/" not in (tmp_path / "plan.csv").read_text()
+
+
+@pytest.fixture
+def shop(file):
+    jobs = "id,p (h),e,release,runs on\na,3,90,0,\nb,2,90,1,Mill\nc,1,90,0,\n"
+    machines = "machine,speed,hours\nLathe,1,Mon-Fri 8-12\nMill,3,Mon-Fri 8-12\n"
+    return rs.read(file(jobs), file(machines, "machines.csv"), start="2027-03-01 08:00")
+
+
+@pytest.mark.parametrize(
+    ("plan", "violation"),
+    [
+        ("job,machine\nb,Lathe\n", "job b cannot run on machine Lathe"),
+        ("job,machine,start\nb,Mill,0\n", "before its release"),
+        ("job,machine,start\na,Lathe,2027-03-01 10:00\n", "open hours of machine Lathe"),
+    ],
+)
+def test_a_plan_is_held_to_the_machines_that_it_names(shop, file, plan, violation):
+    [found] = rs.certify(shop, file(plan, "plan.csv")).violations
+    assert violation in found
+
+
+def test_a_machine_that_does_not_exist(shop, file):
+    with pytest.raises(rs.InputError, match=r"row 3.*not one of the machines: Lathe, Mill"):
+        rs.certify(shop, file("job,machine\na,Mill\nb,Drill\n", "plan.csv"))
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json"])
+def test_our_own_plan_for_a_shop_is_optimal(shop, suffix, tmp_path):
+    rs.save(rs.solve(shop), tmp_path / f"plan{suffix}")
+    assert rs.certify(shop, tmp_path / f"plan{suffix}").gap == 0
+
+
+def test_without_starts_a_job_that_is_ready_goes_first(shop, file):
+    judged = rs.certify(shop, file("job,machine\nb,mill\na,mill\nc,lathe\n", "plan.csv"))
+    assert judged.result.exact_objective == Fraction(5, 3)
+
+
+def test_the_hours_repeat_for_a_plan_that_waits_a_year(shop, file):
+    plan = file("job,machine,start\na,Lathe,2028-02-28 08:00\n", "plan.csv")
+    assert rs.certify(shop, plan).objective == 52 * 168 + 3 + 180

@@ -7,6 +7,7 @@ from hypothesis import given
 from python_calamine import CalamineWorkbook
 
 import rejsched as rs
+from rejsched.plots.page import page
 from tests import support
 
 
@@ -22,7 +23,9 @@ def test_a_saved_result_comes_back_whole(problem, tmp_path):
     assert rs.check(loaded).ok
 
 
-@pytest.mark.parametrize("path", sorted(Path(__file__).with_name("format-1").iterdir()), ids=str)
+@pytest.mark.parametrize(
+    "path", sorted(Path(__file__).with_name("format-1").iterdir()), ids=lambda path: path.name
+)
 def test_results_in_format_1_still_open_and_check(path):
     report = rs.check(rs.load(path))
     assert report.ok
@@ -74,3 +77,17 @@ def test_a_failed_write_leaves_the_old_file(result, tmp_path, monkeypatch):
         rs.save(result, tmp_path / "out.json")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.csv", "out.json"]
     assert (tmp_path / "out.json").read_text() == "old"
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.xlsx", "out.json"])
+def test_a_read_only_file_is_kept(result, tmp_path, name):
+    (tmp_path / name).write_text("signed off")
+    (tmp_path / name).chmod(0o444)
+    with pytest.raises(rs.InputError, match="read-only"):
+        rs.save(result, tmp_path / name)
+    assert (tmp_path / name).read_text() == "signed off"
+
+
+def test_a_plan_as_a_web_page(result, tmp_path):
+    rs.save(result, tmp_path / "plan.html")
+    assert (tmp_path / "plan.html").read_text("utf-8") == page(result)

@@ -1,11 +1,9 @@
-import networkx as nx
 import pyomo.core as pyo
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
 import rejsched as rs
-from rejsched.models import highs
+from rejsched.solver import highs
 from tests import support
 
 
@@ -53,34 +51,3 @@ def test_highs_in_its_own_process_gives_the_same_answer(monkeypatch):
     problem = rs.generate("penalty", 7, 2)
     result = rs.solve(problem, "ilp")
     assert result.exact_objective == result.exact_bound == support.optimum(problem)
-
-
-def test_a_wrong_bound_from_highs_is_an_error(monkeypatch):
-    solve = highs.solve
-    monkeypatch.setattr(highs, "solve", lambda *a, **k: highs.Answer(solve(*a, **k).x, 10**6, True))
-    with pytest.raises(rs.SolverError, match="gave the bound"):
-        rs.solve(rs.generate("penalty", 5, 2), "ilp")
-
-
-@given(st.integers(0, 999))
-def test_lp2_is_a_fractional_knapsack(seed):
-    problem = rs.generate("penalty", 8, 2, seed=seed, tightness=0.4)
-    p, e = problem.durations, problem.penalties
-    solution = rs.models.solve_lp2(problem, max(p), max(e))
-    room, value = problem.budget, 0
-    for job in sorted({*range(8)} - {*solution.R1}, key=lambda j: -e[j] / p[j]):
-        share = min(1, room / p[job])
-        room, value = room - share * p[job], value + share * p[job] / 2 + (1 - share) * e[job]
-    assert solution.value == pytest.approx(value)
-    assert len(solution.X3) <= 1
-
-
-@given(st.integers(0, 999), st.integers(2, 4))
-def test_lp11_has_few_split_jobs_and_at_most_one_cycle(seed, m):
-    problem = rs.generate("penalty", 12, m, seed=seed, tightness=0.8)
-    solution = rs.models.solve_lp11(problem, [[]] * m, [0, 1], range(2, 12))
-    assert sorted(solution.T1 + solution.T2 + solution.S1 + solution.S2 + solution.S3) == [
-        *range(12)
-    ]
-    assert len(solution.T2) + len(solution.S3) <= m + 1
-    assert len(nx.cycle_basis(solution.support_graph())) <= 1

@@ -1,11 +1,21 @@
+from datetime import datetime
+from itertools import pairwise
+
 import pytest
 from matplotlib.figure import Figure
 
 import rejsched as rs
+from rejsched.problems.base import Origin
+from rejsched.problems.wording import moment
+from tests.plots.plans import workshop
 
 
 def draw(problem):
-    ax = rs.solve(problem).plot(Figure((10, 4)).subplots())
+    return drawn(rs.solve(problem))
+
+
+def drawn(result):
+    ax = result.plot(Figure((10, 4)).subplots())
     ax.figure.draw_without_rendering()
     return ax
 
@@ -30,3 +40,38 @@ def test_each_job_has_its_bar_and_its_name_as_typed():
 @pytest.mark.parametrize("durations", [[], [0, 0], [1] * 3000])
 def test_names_are_left_out_where_they_do_not_fit(durations):
     assert not draw(rs.MakespanProblem(durations, 3)).texts
+
+
+def spans(collection):
+    return [tuple(path.get_extents().intervalx) for path in collection.get_paths()]
+
+
+def test_a_workshop_shows_names_closed_time_pauses_and_releases():
+    ax = drawn(workshop(name="$saw$"))
+    _idle, closed, running, *_ = ax.collections
+    assert spans(running) == [(0, 6), (6, 8), (24, 27), (2, 6)]
+    assert spans(closed).count((8, 24)) == 2
+    names = [(label.get_text(), label.get_parse_math()) for label in ax.get_yticklabels()]
+    assert names[:2] == [("$saw$", False), ("mill", False)]
+    assert [line.get_xdata().tolist() for line in ax.lines if line.get_label() == "release"] == [
+        [2]
+    ]
+    assert "\N{BLACK STAR}shaft" in {text.get_text() for text in ax.texts}
+    morning, evening, next_morning = ax.transData.transform([(0, 1), (8, 1), (24, 1)])[:, 0]
+    assert next_morning - evening < (evening - morning) / 10
+    assert not any(8 < tick < 24 for tick in ax.get_xticks())
+    assert "08:00\nTue 2 Mar" in {label.get_text() for label in ax.get_xticklabels()}
+
+
+@pytest.mark.parametrize(
+    ("minutes", "round_to"), [(50, 5), (510, 60), (3000, 360), (10_000, 1440), (900_000, 1440)]
+)
+def test_date_ticks_are_round_and_apart_whenever_the_plan_starts(minutes, round_to):
+    problem = rs.MakespanProblem([minutes], 1)
+    problem.origin = Origin("min", datetime(2027, 3, 3, 7, 43))
+    ax = draw(problem)
+    dates = [moment(problem.origin, tick) for tick in ax.get_xticks()]
+    assert len(dates) >= 4
+    assert {(60 * date.hour + date.minute + date.second / 60) % round_to for date in dates} == {0}
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert not any(left.overlaps(right) for left, right in pairwise(boxes))

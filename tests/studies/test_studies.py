@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import rejsched as rs
-from rejsched.studies import folder, rows
+from rejsched.studies import folder, report, rows
 from rejsched.studies.spec import built_in_names, load_spec
 
 GRID = {"kind": "deadline", "jobs": 12, "machines": [2, 3]}
@@ -77,6 +77,68 @@ def test_an_unproved_optimum_gives_an_interval_and_other_code_is_not_mixed_in(tm
     (tmp_path / "runs" / "000000.json").unlink()
     with pytest.raises(rs.InputError, match="another version of the code"):
         rs.study(spec, tmp_path)
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    monkeypatch.setattr(report, "box_grid", lambda *_: None)
+    monkeypatch.setattr(report, "write", lambda _, path: path.touch())
+
+
+def test_a_folder_of_shops_with_a_machines_file(tmp_path, no_figures):
+    (tmp_path / "machines.csv").write_text("machine,speed,hours\nA,2,1-5\n")
+    (tmp_path / "fits.csv").write_text("duration,deadline,mandatory\n4,9,no\n6,9,no\n")
+    (tmp_path / "hopeless.csv").write_text("duration,deadline,mandatory\n10,9,yes\n")
+    spec = tmp_path / "spec.toml"
+    spec.write_text(
+        'methods = ["time-indexed", "mdp"]\ntime_limit = 60\n'
+        '[instances]\nfolder = "."\npattern = "*.csv"\nmachines = "machines.csv"\n'
+    )
+    table = rs.study(spec, tmp_path / "out")
+    assert table["status"].tolist() == ["optimal", "optimal", "infeasible", "refused"]
+    assert table["objective"][:2].tolist() == [6, 6]
+    summary = pd.read_csv(tmp_path / "out" / "summary.csv")
+    assert summary[["failed", "infeasible"]].values.tolist() == [[0, 1], [1, 0]]
+    (tmp_path / "machines.csv").write_text("machine,speed,hours\nA,3,1-5\n")
+    with pytest.raises(rs.InputError, match="differs in files"):
+        rs.study(spec, tmp_path / "out")
+
+
+@pytest.mark.parametrize(
+    ("kind", "setting", "values"),
+    [
+        ("book", "weights", ["unit", "priced"]),
+        ("windows", "slack", [0, 1.5]),
+        ("workshop", "pause", [False, True]),
+    ],
+)
+def test_a_planners_kinds_take_their_settings(kind, setting, values):
+    grid = {"kind": kind, "jobs": 9, "machines": 2, setting: values}
+    for instance, value in zip(
+        load_spec(SPEC | {"instances": grid, "repeats": 1}).instances, values, strict=True
+    ):
+        expected = rs.generate(kind, 9, 2, seed=instance.seed, **{setting: value})
+        assert (instance.problem().columns, instance.problem().pause) == (
+            expected.columns,
+            expected.pause,
+        )
+
+
+def test_a_study_of_another_version_is_finished_on_request(tmp_path, no_figures):
+    spec = SPEC | {"repeats": 1}
+    whole = rs.study(spec, tmp_path)
+    record = json.loads((tmp_path / "study.json").read_text())
+    record["versions"]["source"] = "older"
+    (tmp_path / "study.json").write_text(json.dumps(record))
+    (tmp_path / "runs" / "000000.json").unlink()
+    with pytest.raises(rs.InputError, match="--mix-versions"):
+        rs.study(spec, tmp_path)
+    mixed = rs.study(spec, tmp_path, mix_versions=True)
+    assert untimed(mixed).drop(columns="version").equals(untimed(whole))
+    assert ["source older" in text for text in mixed["version"]] == [False, False, True, True]
+    assert folder.versions()["source"][:12] in mixed["version"][0]
+    assert rs.study(spec, tmp_path).equals(mixed)
+    assert pd.read_csv(tmp_path / "results.csv")["version"].tolist() == mixed["version"].tolist()
 
 
 def test_a_crossing_bound_stops_the_study(tmp_path, monkeypatch):

@@ -1,0 +1,26 @@
+"""A real shop as `berman` and `mdp` see it: classes of identical machines that are always open."""
+
+from dataclasses import replace
+
+from rejsched.problems.classes import MachineClass, Place, machine_classes
+from rejsched.problems.shop import Shop
+
+
+def classes_of(shop: Shop) -> list[MachineClass]:
+    """In order of machines, but later periods first, since fewer jobs are in time for those."""
+    types = [replace(kind, rate=0) for kind in shop.types]  # energy does not tell them apart here
+    classes = machine_classes(replace(shop, types=types), None, shop.pause)
+    return sorted(map(_forward, classes), key=lambda found: _turn(found.places[0]))
+
+
+def _turn(place: Place) -> tuple[int, int]:
+    return -place[1], place[0]
+
+
+def _forward(found: MachineClass) -> MachineClass:
+    """With its places in turn, and its clock running forward."""
+    found = replace(found, places=sorted(found.places, key=_turn))
+    if not found.backward:
+        return found
+    releases, deadlines = found.horizon - found.deadlines, found.releases + found.horizon
+    return replace(found, releases=releases, deadlines=deadlines, backward=False)

@@ -1,0 +1,257 @@
+"""`explain`: why each job was rejected, and what running it would cost."""
+
+import logging
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain
+from typing import TYPE_CHECKING, Any
+
+from rejsched import checker
+from rejsched.analysis.problem_variants import with_mandatory
+from rejsched.checker.fields import Unsound
+from rejsched.kernels.listing import Machines
+from rejsched.methods import optimal
+from rejsched.methods.solving import conclude, seconds
+from rejsched.problems import CompletionProblem, InputError, MakespanProblem, Problem, Schedule
+from rejsched.problems.errors import printable
+from rejsched.problems.numbers import Exact, rounded, whole
+from rejsched.problems.reasons import Reason, reasons
+from rejsched.problems.result import Result
+from rejsched.problems.wording import brief, first_few
+from rejsched.runtime.clock import Clock
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+logger = logging.getLogger("rejsched.progress")
+
+COLUMNS = ("id", "reason", "cost", "exact", "cost_low", "cost_high", "make_way", "break_even")
+
+_FIRST_PASS = 0.75  # of the time, shared evenly, so that a hard job cannot starve the others
+# A look at all rejected jobs should not wait long for the hardest few: seconds, or a share of the
+# limit.
+_OVERVIEW, _OVERVIEW_SHARE = 28, 0.45
+_SHORTEST = 0.05  # seconds; with less, a solve would not get past its set-up
+_HINTED = 12  # machines on which the plan is tried with the job added
+_NAMED = 5  # jobs that a reason lists
+
+
+@dataclass
+class _Case:
+    """One rejected job. Values are costs: objectives, negated if they are to be maximised."""
+
+    job: int
+    reason: Reason
+    low: Any  # no plan that runs the job costs less
+    high: Any = math.inf  # the cost of `plan`
+    plan: Schedule | None = None
+
+    @property
+    def settled(self) -> bool:
+        return bool(self.low >= self.high)
+
+
+def explain(
+    result: Result, jobs: Iterable[int | str] | None = None, time_limit: float | None = 60
+) -> "pd.DataFrame":
+    """Say why jobs were rejected, and how much worse the best plan that runs each one is.
+
+    Args:
+        result: From `solve` or `load`, with a schedule.
+        jobs: Rejected jobs, as ids (text) or positions from 0 (numbers). By default, all of them.
+        time_limit: In seconds, for all jobs together. What is not proved by then is an interval.
+            Unless `jobs` are named, it stops after 28 s or 45% of the limit, whichever is later.
+
+    Returns:
+        A DataFrame with a row for each job, in the order of `schedule.rejected`:
+
+        - `id`, and the `reason` in words.
+        - `cost`: how much worse than the optimum the best plan that runs the job is, or `inf` if
+          there is none. It lies from `cost_low` to `cost_high`, and `exact` says whether those
+          meet. If they do not, `cost` is the higher.
+        - `make_way`: the ids of the accepted jobs that the best such plan found leaves out.
+        - `break_even`: the weight or penalty from which some optimal plan surely runs the job.
+
+    >>> problem = rs.DeadlineProblem([5, 2, 2], [4, 3, 3], 1, [9, 6, 4], ids=["long", "x", "y"])
+    >>> rs.explain(rs.solve(problem))[["id", "cost", "exact", "make_way", "break_even"]]
+         id  cost  exact make_way  break_even
+    0  long   inf   True       ()         inf
+    1     y   2.0   True     (x,)         6.0
+    """
+    import pandas as pd
+
+    if not isinstance(result, Result):
+        raise InputError(f"expected a result, not {type(result).__name__}; `load` reads a file")
+    limit = seconds(time_limit)
+    clock = Clock(
+        limit if jobs is not None else min(limit, max(_OVERVIEW, _OVERVIEW_SHARE * limit))
+    )
+    explainer = _Explainer(result, jobs)
+    with clock.stopped_by_ctrl_c():
+        explainer.solve(clock)
+    table = pd.DataFrame(list(map(explainer.row, explainer.cases)), columns=list(COLUMNS))
+    numbers = dict.fromkeys(("cost", "cost_low", "cost_high", "break_even"), float)
+    return table.astype({"exact": bool, **numbers})
+
+
+def _chosen(problem: Problem, rejected: tuple[int, ...], jobs: Any) -> list[int]:
+    if jobs is None:
+        return list(rejected)
+    positions, wanted = {name: job for job, name in enumerate(problem.ids)}, set()
+    for given in [jobs] if isinstance(jobs, str) or not isinstance(jobs, Iterable) else jobs:
+        if isinstance(given, str) and given not in positions:
+            raise InputError(f"there is no job {printable(given)}")
+        wanted.add(
+            positions[given]
+            if isinstance(given, str)
+            else whole(given, "a job's position", 0, len(problem) - 1)
+        )
+    if accepted := wanted.difference(rejected):
+        raise InputError(f"{problem.job_name(min(accepted))} is not rejected: this plan runs it")
+    return [job for job in rejected if job in wanted]
+
+
+class _Explainer:
+    def __init__(self, result: Result, jobs: Any) -> None:
+        problem, schedule = result.problem, result.schedule
+        if schedule is None or result.exact_bound is None:
+            raise InputError(f"the status is {result.status}, so there is no plan to explain")
+        if faults := checker.violations(problem, schedule):
+            raise InputError(f"the plan is not feasible: {faults[0]}")
+        self._result, self._problem, self._schedule = result, problem, schedule
+        self._sign = sign = 1 if problem.sense == "min" else -1
+        self._best = sign * checker.objective(problem, schedule)
+        # A bound for a model with the user's own constraints says nothing of the problem.
+        own = result.method == "model"
+        self._bound = sign * (
+            checker.proved_bound(problem, result.certificate) if own else result.exact_bound
+        )
+        why = reasons(problem, schedule)
+        self.cases = [
+            _Case(job, why[job], math.inf if why[job].never else self._bound)
+            for job in _chosen(problem, schedule.rejected, jobs)
+        ]
+
+    def solve(self, clock: Clock) -> None:
+        """First a short try at each job, and then the time that is left for those still open."""
+        if self._bound < self._best and not all(case.settled for case in self.cases):
+            logger.info("looking for the optimum")
+            found = self._exact(
+                self._problem, self._schedule, clock.part(clock.remaining * _FIRST_PASS / 2)
+            )
+            self._bound = max(self._bound, found)
+        for share in (_FIRST_PASS, 1):
+            waiting, stop = (
+                [c for c in self.cases if not c.settled],
+                clock.part(clock.remaining * share),
+            )
+            for done, case in enumerate(waiting):
+                if not (case.settled or stop.expired):
+                    logger.info(
+                        "%s: %d of %d", self._problem.job_name(case.job), done + 1, len(waiting)
+                    )
+                    self._try(
+                        case,
+                        stop.part(max(_SHORTEST, 2 * stop.remaining / (len(waiting) - done + 1))),
+                    )
+            if self._bound < self._best:  # no cost can then be exact
+                return
+
+    def _try(self, case: _Case, clock: Clock) -> None:
+        variant, first = with_mandatory(self._problem, case.job), case.plan is None
+        case.low = max(case.low, self._bound)
+        for rows in _with_job(variant, self._schedule, case.job) if first else ():
+            self._learn(Schedule(rows).completed(len(variant), variant.machines))
+        if not case.settled:
+            case.low = max(case.low, self._exact(variant, case.plan, clock))
+        if not case.settled and first:  # the result's own duals bound the variant too
+            with suppress(Unsound, InputError):
+                case.low = max(
+                    case.low, self._sign * checker.proved_bound(variant, self._result.certificate)
+                )
+
+    def _exact(self, problem: Problem, start: Schedule | None, clock: Clock) -> Any:
+        """Learn from the best plan found. Returns a bound: infinite if there is no plan."""
+        if isinstance(problem, MakespanProblem) and problem.plain and problem.infeasibility():
+            return math.inf
+        rows = start and list(map(list, start.machines))
+        outcome = optimal.exact(problem, clock, Fraction(0), 0, rows or None)
+        if outcome.conflict:
+            return math.inf
+        placed = problem.mandatory.issubset(chain.from_iterable(outcome.machines))
+        found = conclude(
+            problem, "exact", Schedule(outcome.machines) if placed else None, outcome.bounds, clock
+        )
+        if found.schedule:
+            self._learn(found.schedule)
+        return self._sign * (found.exact_bound or 0)
+
+    def _learn(self, plan: Schedule) -> None:
+        """A plan serves every job that it runs."""
+        if not checker.violations(self._problem, plan):
+            cost, rejected = self._sign * checker.objective(self._problem, plan), set(plan.rejected)
+            self._best = min(self._best, cost)
+            for case in self.cases:
+                if case.job not in rejected and cost < case.high:
+                    case.high, case.plan = cost, plan
+
+    def row(self, case: _Case) -> tuple[Any, ...]:
+        problem = self._problem
+        low, high = max(0, case.low - self._best), case.high - self._bound
+        column = problem.columns["weight" if problem.kind == "deadline" else "penalty"]
+        dropped = set(case.plan.rejected).difference(self._schedule.rejected) if case.plan else ()
+        make_way = tuple(map(problem.job_id, sorted(dropped)))
+        break_even = column.at(case.job) + high
+        reason = (
+            case.reason.text if case.reason.never else self._words(low, high, make_way, break_even)
+        )
+        numbers = [v if v == math.inf else rounded(v) for v in (high, low, break_even)]
+        return (
+            problem.job_id(case.job),
+            reason,
+            numbers[0],
+            low == high,
+            numbers[1],
+            numbers[0],
+            make_way,
+            numbers[2],
+        )
+
+    def _words(self, low: Any, high: Any, make_way: tuple[str, ...], break_even: Exact) -> str:
+        if low == math.inf:
+            return "Lost to the mandatory jobs: no plan runs it as well as all of them."
+        if high == math.inf:
+            return f"No plan that runs it was found in time. One would cost at least {brief(low)}."
+        names = first_few(make_way, len(make_way), _NAMED)
+        opening = (
+            f"Lost to other jobs: {names} would make way." if names else "No job need make way."
+        )
+        if not high:
+            return f"{opening} A best plan runs it, so that costs nothing."
+        cost = (
+            brief(high)
+            if low == high
+            else f"between {brief(low)} and {brief(high)} (not proved exactly)"
+        )
+        worth = "weight" if self._problem.kind == "deadline" else "penalty"
+        edge = brief(break_even) + " at the most" * (low != high)
+        accepted = f"It would be accepted from a {worth} of {edge}."
+        return f"{opening} Running it would cost {cost}. {accepted}"
+
+
+def _with_job(variant: Problem, schedule: Schedule, job: int) -> Iterator[Machines]:
+    """The plan with the job put on some machine, less the jobs that then no longer fit."""
+    if isinstance(variant, CompletionProblem):
+        return
+    shop, rows = variant.shop, list(map(list, schedule.machines))
+    able = [i for i, kind in enumerate(shop.type_of[: len(rows)]) if kind.lengths[job] >= 0]
+    for machine in sorted(able, key=lambda i: len(rows[i]))[:_HINTED]:
+        row, due = rows[machine], shop.type_of[machine].deadlines
+        place = bisect_right(row, due[job], key=due.__getitem__)
+        for dropped in range(min(place, 2) + 1):
+            new = [*row[: place - dropped], job, *row[place:]]
+            yield shop.fitted([*rows[:machine], new, *rows[machine + 1 :]])

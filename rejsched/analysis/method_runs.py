@@ -1,0 +1,140 @@
+"""One method's run as part of a series: a failure becomes a row, and the series goes on."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from rejsched.kernels import compiled
+from rejsched.methods.solving import MethodLike, clock_for, name_of, run, seconds
+from rejsched.methods.table import lookup
+from rejsched.problems import InputError, Problem, SolverError
+from rejsched.problems.errors import printable
+from rejsched.problems.numbers import Exact, spell
+from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.runtime.effort import CORES
+from rejsched.runtime.worker import Worker, WorkerFailed
+
+_START_UP = 120  # seconds allowed for a new process to import what the method needs
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A method with its options, and its name in tables."""
+
+    label: str
+    method: MethodLike
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, method: MethodLike, options: Mapping[str, Any] | None = None) -> "Entry":
+        options = dict(options or {})
+        if not callable(method):
+            lookup(method).settings(options)
+        shown = ", ".join(f"{name}={value}" for name, value in options.items())
+        return cls(name_of(method) + f"({shown})" * bool(shown), method, options)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    status: str  # a result's status, or: refused, error, timeout
+    seconds: float
+    objective: Exact | None = None
+    bound: Exact | None = None
+    guarantee: float | None = None
+    note: str = ""
+
+
+def attempt(
+    problem: Problem, entry: Entry, time_limit: float | None, worker: Worker | None
+) -> Attempt:
+    """In this process, or in a worker, which is stopped soon after the limit."""
+    if worker is None:
+        return _attempt(problem, entry, time_limit)
+    clock = Clock(_START_UP)
+    try:
+        worker.call(partial(_load, entry), clock)
+        clock = Clock(1.1 * seconds(time_limit) + 1)
+        return worker.call(partial(_attempt, problem, entry, time_limit), clock)
+    except OutOfTime:
+        return Attempt("timeout", clock.elapsed, note="stopped at the time limit")
+    except WorkerFailed as error:
+        return Attempt("error", clock.elapsed, note=printable(error, 300))
+
+
+def _load(entry: Entry) -> None:
+    """Receiving the entry imports its module. No loading or compiling should count as run time."""
+    import rejsched.exact  # noqa: F401
+
+    os.environ[CORES] = "1"  # a study has one worker for each core
+    if entry.method == "exact":
+        with suppress(OutOfTime):
+            compiled.ensure_ready(Clock(_START_UP / 2))
+
+
+def _attempt(problem: Problem, entry: Entry, time_limit: float | None) -> Attempt:
+    clock = clock_for(problem, time_limit)
+    try:
+        result = run(problem, entry.method, clock, dict(entry.options))
+    except InputError as error:
+        return Attempt(
+            "error" if callable(entry.method) else "refused",
+            clock.elapsed,
+            note=printable(error, 300),
+        )
+    except SolverError as error:
+        return Attempt("contradiction", clock.elapsed, note=str(error))
+    values = result.exact_objective, result.exact_bound, result.guarantee
+    return Attempt(str(result.status), result.seconds, *values, "; ".join(result.notes))
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """Between the best bound and the best objective of all attempts on one problem."""
+
+    bound: Exact
+    best: Exact | None  # None if no attempt found a schedule
+
+    @classmethod
+    def of(cls, problem: Problem, attempts: Iterable[tuple[str, Attempt]]) -> "Optimum | None":
+        """None if there is no bound, or no schedule exists.
+
+        Raises `SolverError` if any schedule beats a bound, or a claim of infeasibility.
+        """
+        bounds, objectives, deniers = [], [], []
+        for label, found in attempts:
+            if found.status == "contradiction":
+                raise SolverError(found.note)
+            if found.status == "infeasible":
+                deniers.append(label)
+            if found.bound is not None:
+                bounds.append((found.bound, label))
+            if found.objective is not None:
+                objectives.append((found.objective, label))
+        if deniers and objectives:
+            raise SolverError(f"{deniers[0]} ruled out the schedule of {objectives[0][1]}")
+        if deniers or not bounds:
+            return None
+        tightest, cheapest = (max, min) if problem.sense == "min" else (min, max)
+        bound, prover = tightest(bounds)
+        if not objectives:
+            return cls(bound, None)
+        best, finder = cheapest(objectives)
+        if cheapest(bound, best) != bound:
+            raise SolverError(
+                f"the bound {spell(bound)} of {prover} is beaten by {spell(best)} of {finder}"
+            )
+        return cls(bound, best)
+
+    @property
+    def proved(self) -> bool:
+        return self.bound == self.best
+
+
+def ratio(objective: Exact, reference: Exact) -> float:
+    """1 if both are 0."""
+    return float(Fraction(objective, reference)) if reference else math.inf if objective else 1.0

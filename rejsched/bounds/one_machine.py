@@ -1,0 +1,39 @@
+"""The bound for one machine with deadlines, where pricing at the weights is the whole problem."""
+
+from collections.abc import Container
+
+from rejsched.bounds.quick import Bound
+from rejsched.kernels.arrays import ceil_div
+from rejsched.kernels.one_machine import time_table_fits, undominated, value_grid
+from rejsched.kernels.tables import by_time, by_value
+from rejsched.problems import DeadlineData
+from rejsched.runtime.clock import Clock
+
+_BITS = 60  # of all weights together, so that the table holds machine words
+
+
+def one_machine_bound(
+    data: DeadlineData, likely: Container[int], cells: float, clock: Clock
+) -> tuple[list[int], Bound]:
+    """A schedule and a bound from a table of about so many cells.
+
+    Where weights must be coarsened, rounding down costs the bound nothing if the job is accepted,
+    and rounding up nothing if it is not. So the jobs `likely` to be accepted are rounded down.
+    """
+    jobs = [job for job in data.candidates if data.weights[job]]
+    p, d, w = data.columns(jobs)
+    needed = data.columns([jobs[i] for i in undominated(p, d, w)])
+    exact_times = time_table_fits(*needed[:2], cells)
+    grid = (
+        1 << max(0, sum(w).bit_length() - _BITS) if exact_times else value_grid(*needed, cells / 8)
+    )
+    prices = [0] * len(data.sizes)
+    for job, weight in zip(jobs, w, strict=True):
+        prices[job] = weight // grid if job in likely else ceil_div(weight, grid)
+    surplus = sum(max(0, weight - grid * prices[job]) for job, weight in zip(jobs, w, strict=True))
+    jobs = [jobs[i] for i in undominated(p, d, [prices[job] for job in jobs]) if prices[jobs[i]]]
+    p, d, _ = data.columns(jobs)
+    table = (by_time if exact_times else by_value)(p, d, [prices[job] for job in jobs], clock)
+    certificate = {"kind": "job-prices", "unit": str(grid), "prices": prices, "most": table.best}
+    bound = Bound(data.weight([data.instant]) + surplus + grid * table.best, certificate)
+    return [jobs[i] for i in table.jobs(int(table.values.argmax()))], bound

@@ -1,0 +1,219 @@
+"""The quick bound for any shop: dual values of machine time, by type and stretch of time.
+
+The relaxation lets work flow anywhere in its job's window. Its duals come from a smoothed auction:
+each job spreads over its options in proportion to cost ** -sharpness, and a segment's dual rises
+with its demand. Any duals give a valid bound, which the checker's own formula evaluates. Neither
+time nor memory depends on how fine the times are.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rejsched.bounds.curve import Curve
+from rejsched.checker import segments
+from rejsched.kernels.arrays import Array
+from rejsched.problems.shop import Shop
+from rejsched.runtime.clock import Clock
+
+_SEGMENTS = 32  # more rarely help, as a job pays the lowest dual in its window
+_SHARPNESS = (2, 6, 20, 60, 200)  # blunt rounds move far, and sharp ones settle
+_ROUNDS = 6  # at each sharpness
+_SAMPLE = 300_000  # pairs of a job and a type that stand for all of them
+_BITS = 30  # of the largest dual in the certificate
+_LEVELS = 200  # makespans at which one set of duals is evaluated
+_CHEAPEST = (
+    0.01  # to a local search, no machine's time is worth less than this share of the dearest
+)
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class SegmentDuals:
+    argument: dict[str, Any]  # for the checker
+    pays: Array  # roughly what each job pays, in units of weight: infinite if it fits nowhere
+    budget: float  # what the whole budget is worth
+    tick_values: Array  # for each machine, roughly what a tick is worth; never 0
+
+    def bound(self, shop: Shop) -> int:
+        return segments.upper_bounds(shop, self.argument, [shop.horizon])[0]
+
+    def paying(self, pays: Array) -> "SegmentDuals":
+        """With a better guess at what each job pays."""
+        return replace(self, pays=pays)
+
+    def curve(self, shop: Shop, first: int, last: int) -> Curve:
+        """For the makespans up to `last`, which must be the one that the duals were made for."""
+        at = sorted({first + (last - first) * k // _LEVELS for k in range(_LEVELS + 1)})
+        saved = segments.upper_bounds(shop, self.argument, at)
+        return Curve.of_weights(shop, at, saved, self.argument)
+
+
+class _Duals(NamedTuple):
+    time: Array  # for each type and segment, in weight for each tick
+    energy: float
+
+
+class _Market:
+    """Floating-point tables with a row for each type of machine."""
+
+    def __init__(self, shop: Shop, makespan: int, starts: list[int]) -> None:
+        k, shape = len(starts), (len(shop.types), len(shop))
+        self.lengths, self.windows = np.full(shape, math.inf), np.zeros(shape, int)
+        self.supply = np.zeros((shape[0], k))
+        for t, kind in enumerate(shop.types):
+            jobs, releases, due = kind.on_own_clock(makespan)
+            times = [min(time, kind.horizon, makespan) for time in (*starts, makespan)]
+            edges = kind.worked(np.array(times, kind.lengths.dtype))
+            first = np.searchsorted(edges[:-1], releases, side="right") - 1
+            last = np.maximum(first, np.searchsorted(edges[:-1], due, side="left") - 1)
+            self.lengths[t, jobs], self.windows[t, jobs] = (
+                kind.lengths[jobs],
+                (t * k + first) * k + last,
+            )
+            self.supply[t] = np.diff(edges).astype(float) * len(kind.machines)
+        self.rates = np.array([[float(kind.rate)] for kind in shop.types])
+        self.weights = np.array(shop.weights, float)
+        self.weights[list(shop.mandatory)] = math.inf
+        self.budget = shop.budget
+        self._covers = np.arange(k)[:, None] <= np.arange(k)  # [a, s]: from a on
+
+    def auction(self, start: _Duals | None, clock: Clock) -> Iterator[_Duals]:
+        """Duals to try. It works on their logarithms, and on a sample if there are many jobs."""
+        shortest = self.lengths.min(axis=0)
+        jobs = np.flatnonzero((shortest > 0) & (shortest < math.inf) & (self.weights > 0))
+        if not len(jobs):
+            return
+        optional = jobs[self.weights[jobs] < math.inf]
+        densities = np.log(self.weights[optional] / shortest[optional]) if len(optional) else [0]
+        time, energy = np.full(self.supply.shape, float(np.median(densities))), -math.inf
+        if self.budget is not None:
+            energy = time.max() - math.log(max(1, self.rates.max()))
+        if start and start.time.all():
+            time[:] = np.log(start.time)
+        if (stride := len(jobs) * len(self.supply) // _SAMPLE + 1) > 1:
+            jobs = np.random.default_rng(0).permutation(jobs)[::stride]
+        lengths, weights = self.lengths[:, jobs], np.log(self.weights[jobs])
+        logs, lengths = np.log(lengths), np.where(lengths < math.inf, lengths, 0) * stride
+        windows, supply = self.windows[:, jobs], self.supply + _TINY
+        yield _Duals(np.exp(time), math.exp(energy))
+        for sharpness in _SHARPNESS:
+            for _ in range(_ROUNDS):
+                if clock.expired:
+                    return
+                costs = np.logaddexp(time, energy + np.log(self.rates + _TINY))
+                demand = self._demand(costs, sharpness, logs, weights, lengths, windows) + _TINY
+                time += (np.log(demand) - np.log(supply)).clip(-2, 2) / sharpness
+                if self.budget is not None:
+                    used = math.log((demand * self.rates).sum() + _TINY)
+                    energy += np.clip(used - math.log(self.budget + _TINY), -2, 2) / sharpness
+            yield _Duals(np.exp(time), math.exp(energy))
+        # Time that is left over is worth nothing.
+        yield _Duals(np.where(demand < supply / 2, 0, np.exp(time)), math.exp(energy))
+
+    def rescaled(self, duals: _Duals) -> tuple[tuple[float, float], _Duals, Array]:
+        """Their best multiple: (its rank, with the lowest first; the duals; what each job pays)."""
+        time = np.where(self.supply > 0, duals.time, duals.time.max())  # closed time is not cheap
+        costs = (time + duals.energy * self.rates)[:, None, :]
+        lowest = np.minimum.accumulate(np.where(self._covers, costs, math.inf), axis=2)
+        pays = ((lowest.ravel()[self.windows] + _TINY) * self.lengths).min(axis=0)
+        supply = float((time * self.supply).sum() + duals.energy * (self.budget or 0)) + _TINY
+        forced = float(pays[(self.weights == math.inf) & (pays < math.inf)].sum())
+        jobs = np.flatnonzero((self.weights < math.inf) & (self.weights > 0) & (pays < math.inf))
+        weights, scale = self.weights[jobs], 1.0
+        if forced > max(
+            supply, 1e-100
+        ):  # infeasible, which shows once the duals outweigh every job
+            scale = 2 * (weights.sum() + 1) / max(forced - supply, 1e-100)
+        elif len(jobs):
+            density = weights / np.maximum(pays[jobs], 1e-100)
+            order = np.argsort(-density)
+            edge = np.cumsum(pays[jobs][order]).searchsorted(supply - forced)
+            scale = float(density[order[edge]]) if edge < len(jobs) else 0.0
+        value = scale * (supply - forced) + np.maximum(weights - scale * pays[jobs], 0).sum()
+        pays[pays < math.inf] *= scale
+        rank = max(value, 0) if len(jobs) else 0, -forced / supply
+        return rank, _Duals(time * scale, duals.energy * scale), pays
+
+    def _demand(
+        self,
+        costs: Array,
+        sharpness: int,
+        logs: Array,
+        weights: Array,
+        lengths: Array,
+        windows: Array,
+    ) -> Array:
+        appeal = np.where(self.supply > 0, -sharpness * costs, -1e9)[:, None, :]
+        within = np.logaddexp.accumulate(np.where(self._covers, appeal, -1e9), axis=2)  # [t, a, b]
+        options, rejection = within.ravel()[windows] - sharpness * logs, -sharpness * weights
+        top = np.maximum(options.max(axis=0), rejection)
+        shares = np.exp(options - top)
+        shares /= shares.sum(axis=0) + np.exp(rejection - top)
+        work = np.bincount(windows.ravel(), (shares * lengths).ravel(), within.size)
+        spread = np.log(work.reshape(within.shape) + _TINY) - within
+        spread = np.where(work.reshape(within.shape) > 0, spread, -math.inf)
+        ending_later = np.logaddexp.accumulate(spread[:, :, ::-1], axis=2)[:, :, ::-1]
+        parts = np.exp(np.where(self._covers, ending_later + appeal, -math.inf))
+        return np.asarray(parts.sum(axis=1))
+
+
+def _segment_starts(shop: Shop, makespan: int) -> list[int]:
+    """Evenly through the releases and deadlines; fewer where there are many types of machine."""
+    types = shop.types[:: len(shop.types) // 8 + 1]
+    events = np.concatenate([c[t.lengths >= 0] for t in types for c in (t.releases, t.deadlines)])
+    events = np.unique(events[:: len(events) // 10_000 + 1])
+    events = events[events < makespan]
+    count = max(2, min(_SEGMENTS, int(math.sqrt(20_000 / len(shop.types)))))
+    picks = np.linspace(0, len(events) - 1, min(count, len(events))).astype(int)
+    return sorted({0, *events[picks].tolist()})
+
+
+def segment_duals(shop: Shop, makespan: int, clock: Clock) -> SegmentDuals:
+    """With one segment first, as that settles quickly and is often enough."""
+    best: Any = None
+    for starts in ([0], _segment_starts(shop, makespan)):
+        if clock.expired or (best and len(starts) == 1):
+            break
+        market = _Market(shop, makespan, starts)
+        for duals in market.auction(best and best[1], clock):
+            found = *market.rescaled(duals), starts, market.supply
+            best = found if best is None or found[0] < best[0] else best
+    if best is None:
+        return free_time(shop)
+    _, (time, energy), pays, starts, supply = best
+    means = (time * supply).sum(axis=1) / (supply.sum(axis=1) + _TINY)
+    largest = max(time.max(), energy * max(kind.rate for kind in shop.types))
+    smallest = max(min(largest, energy or largest), largest / 2**100)
+    unit = Fraction(2) ** (math.frexp(smallest)[1] - _BITS)
+    argument = {
+        "kind": "segments",
+        "unit": str(unit),
+        "starts": starts,
+        "duals": [[int(value) for value in row] for row in (time / float(unit)).tolist()],
+        "budget": int(energy / unit),
+    }
+    values = np.zeros(len(shop.type_of))
+    for kind, value in zip(shop.types, means, strict=True):
+        values[kind.machines] = max(value, _CHEAPEST * means.max())
+    return SegmentDuals(
+        argument, pays, energy * (shop.budget or 0), values if values.any() else _even(shop)
+    )
+
+
+def _even(shop: Shop) -> Array:
+    """Tick values at which all jobs together pay about half of their weight."""
+    work = min(float(np.maximum(kind.lengths, 0).sum()) or math.inf for kind in shop.types)
+    return np.full(len(shop.type_of), (shop.total_weight or 1) / 2 / min(work, 1e200))
+
+
+def free_time(shop: Shop) -> SegmentDuals:
+    """All duals 0: every job that fits somewhere is counted."""
+    argument = {"kind": "segments", "unit": "1", "starts": [0], "budget": 0}
+    return SegmentDuals(
+        argument | {"duals": [[0] for _ in shop.types]}, np.zeros(len(shop)), 0, _even(shop)
+    )

@@ -1,0 +1,90 @@
+"""What a schedule costs and what it requires, as linear forms in the inputs."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import chain, pairwise
+
+from rejsched.checker.ratio_proof.setting import ORDERS, Setting
+from rejsched.problems.numbers import Exact, tidy
+
+Form = dict[str, Exact]  # a coefficient for each variable; zeros are left out
+Inequality = tuple[Form, bool]  # form > 0 if true, else form >= 0
+Rows = Sequence[Sequence[int]]
+
+
+def combine(*terms: tuple[Exact, Form]) -> Form:
+    result: Form = {}
+    for factor, form in terms:
+        for name, coefficient in form.items():
+            result[name] = result.get(name, 0) + factor * coefficient
+    return {name: coefficient for name, coefficient in result.items() if coefficient}
+
+
+def minus(first: Form, second: Form) -> Form:
+    return combine((1, first), (-1, second))
+
+
+def total(setting: Setting, column: str, jobs: Iterable[int]) -> Form:
+    """The jobs must be distinct. Deadlines, which may be shared, are never added up."""
+    factor: Exact = 1
+    if column == "penalty" and setting.rho is not None:
+        column, factor = "duration", setting.rho
+    if column == "weight" and setting.kind == "deadline":
+        column = "duration"
+    return {setting.variable(column, job): factor for job in jobs if factor}
+
+
+def assumptions(setting: Setting) -> list[Inequality]:
+    """What holds of every input, beside no variable being negative."""
+    found: list[Inequality] = [({"1": 1}, True)]
+    if setting.order:
+        column, sign = ORDERS[setting.order]
+        values = [total(setting, column, [job]) for job in range(setting.jobs)]
+        found += [(combine((sign, b), (-sign, a)), False) for a, b in pairwise(values)]
+    return found
+
+
+def cost(setting: Setting, jobs: Iterable[int], rejected: Iterable[int], spread: int = 1) -> Form:
+    """The objective if these jobs, spread evenly over so many machines, set the makespan."""
+    rate = tidy(Fraction(setting.machines if setting.kind == "proportional" else 1, spread))
+    work, penalties = total(setting, "duration", jobs), total(setting, "penalty", rejected)
+    return combine((rate, work), (1, penalties))
+
+
+def unit_cost(setting: Setting, counts: Iterable[int], rejected: Iterable[int]) -> Form:
+    """The objective if the machines run so many unit jobs each."""
+    ends = sum(count * (count + 1) // 2 for count in counts)
+    return combine((ends, {"1": 1}), (1, total(setting, "penalty", rejected)))
+
+
+def objectives(setting: Setting, rows: Rows) -> list[Form]:
+    """A schedule's objective is the largest of these."""
+    accepted = set(chain(*rows))
+    rejected = [job for job in range(setting.jobs) if job not in accepted]
+    if setting.maximises:
+        return [total(setting, "weight", accepted)]
+    if setting.kind == "completion":
+        return [unit_cost(setting, map(len, rows), rejected)]
+    return [cost(setting, row, rejected) for row in rows or [[]]]
+
+
+def spare_time(setting: Setting, jobs: Sequence[int], overrun: Exact = 1) -> Form:
+    """How long before its deadline the last of these jobs ends."""
+    deadline = total(setting, "deadline", jobs[-1:])
+    return combine((overrun, deadline), (-1, total(setting, "duration", jobs)))
+
+
+def spare_budget(setting: Setting, accepted: Iterable[int]) -> list[Form]:
+    """Empty if there is no budget."""
+    work = total(setting, "duration", accepted)
+    if setting.tightness is not None:
+        everything = total(setting, "duration", range(setting.jobs))
+        return [combine((setting.tightness, everything), (-1, work))]
+    return [minus({"budget": 1}, work)] * setting.budget
+
+
+def slacks(setting: Setting, rows: Rows, overrun: Exact = 1) -> list[Form]:
+    """A schedule is feasible where none of these is negative."""
+    if not setting.maximises:
+        return spare_budget(setting, chain(*rows))
+    return [spare_time(setting, row[: k + 1], overrun) for row in rows for k in range(len(row))]

@@ -1,0 +1,96 @@
+"""Partly decided rival schedules: how they branch, and what follows if one beats the function.
+
+Some optimal schedule is always among the rivals. Machines are alike, so only one empty machine is
+tried. With deadlines, a machine runs its jobs earliest deadline first (Jackson's rule), with ties
+in the order of the input. Unit jobs are dealt to the machines in turn.
+"""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import chain
+
+from rejsched.checker.fields import Unsound
+from rejsched.checker.ratio_proof import forms
+from rejsched.checker.ratio_proof.forms import Form, Inequality
+from rejsched.checker.ratio_proof.setting import Setting
+
+
+@dataclass(frozen=True)
+class Rival:
+    setting: Setting
+    accepted: frozenset[int]
+    rejected: frozenset[int] = frozenset()
+    rows: tuple[tuple[int, ...], ...] = ()  # the accepted jobs that have a machine so far
+
+    @classmethod
+    def undecided(cls, setting: Setting) -> "Rival":
+        return cls(setting, frozenset(range(setting.jobs if setting.kind == "mandatory" else 0)))
+
+    def branches(self, job: object) -> list["Rival"]:
+        """Every way to take the next decision on a job: whether it runs, and then where."""
+        setting, rows = self.setting, self.rows
+        if type(job) is not int or not 0 <= job < setting.jobs:
+            raise Unsound("a lemma branches on a job that does not exist")
+        if job in self.rejected or job in chain(*rows):
+            raise Unsound(f"a lemma branches on job {job} when nothing about it is left open")
+        if job not in self.accepted:
+            return [
+                replace(self, accepted=self.accepted | {job}),
+                replace(self, rejected=self.rejected | {job}),
+            ]
+        return [
+            replace(self, rows=(*rows[:i], (*row[:place], job, *row[place:]), *rows[i + 1 :]))
+            for i, row in enumerate((*rows, ())[: setting.machines])
+            for place in range(0 if setting.maximises else len(row), len(row) + 1)
+        ]
+
+    def fact(self, name: str, objective: Form, share: Fraction) -> Inequality | None:
+        """What holds under this name, if some completion of this rival is feasible and makes
+        (the smaller objective) < share * (the larger). None if nothing does."""
+        setting = self.setting
+        word, numbers = _parsed(name)
+        if setting.maximises:
+            larger = forms.total(setting, "weight", set(range(setting.jobs)) - self.rejected)
+            smaller = objective if name == "weight" else None
+        else:
+            larger, smaller = objective, self._least_cost(word, numbers)
+        if smaller is not None:
+            return forms.combine((share, larger), (-1, smaller)), True
+        return (larger, True) if name == "positive" else self._requirement(word, numbers)
+
+    def _least_cost(self, word: str, numbers: tuple[int, ...]) -> Form | None:
+        setting, m, rejected = self.setting, self.setting.machines, self.rejected
+        match word, numbers, setting.kind == "completion":
+            case "cost", (), True:
+                counts = [len(range(i, len(self.accepted), m)) for i in range(m)]
+                return forms.unit_cost(setting, counts, rejected)
+            case "average", (), False:
+                return forms.cost(setting, self.accepted, rejected, m)
+            case "job", (job,), False if job in self.accepted:
+                return forms.cost(setting, [job], rejected)
+            case "machine", (i,), False if i < len(self.rows):
+                return forms.cost(setting, self.rows[i], rejected)
+        return None
+
+    def _requirement(self, word: str, numbers: tuple[int, ...]) -> Inequality | None:
+        setting = self.setting
+        match word, numbers, setting.maximises:
+            case "budget", (), False if spare := forms.spare_budget(setting, self.accepted):
+                return spare[0], False
+            case "due", (job,), True if job in self.accepted:
+                return forms.spare_time(setting, self._up_to(job)), False
+            case "order", (a, b), True if a in self._up_to(b)[:-1]:
+                first, second = (forms.total(setting, "deadline", [job]) for job in (a, b))
+                return forms.minus(second, first), a > b
+        return None
+
+    def _up_to(self, job: int) -> tuple[int, ...]:
+        """The job, after those that are known to run before it on its machine."""
+        return next((row[: row.index(job) + 1] for row in self.rows if job in row), (job,))
+
+
+def _parsed(name: str) -> tuple[str, tuple[int, ...]]:
+    word, *numbers = name.split(" ")
+    if not all(number.isdecimal() and len(number) < 9 for number in numbers):
+        return "", ()
+    return word, tuple(map(int, numbers))

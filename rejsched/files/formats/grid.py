@@ -1,0 +1,114 @@
+"""From rows of cells to a table: find the header, and pass over what is not a job."""
+
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from rejsched.files.headers import recognised
+from rejsched.files.table import BROKEN, Table, text
+from rejsched.problems import InputError
+from rejsched.problems.errors import MAX_JOBS, printable
+
+Row = tuple[int, list[Any]]  # its number in the source, and its cells
+
+_NUMERIC = re.compile(r"(PT|[-+$€£¥] ?)?[.,]?\d")  # how numbers, times and dates begin
+_RULE = re.compile(r"[-=+:|\s]*[-=]{3}[-=+:|\s]*|```\w*\s*")  # or a Markdown fence
+_COMMENT = ("#", "//")
+
+
+def is_numeric(cell: Any) -> bool:
+    return bool(_NUMERIC.match(text(cell)))
+
+
+def width(cells: list[Any]) -> int:
+    """Up to the last cell that is not empty."""
+    return max((place for place, cell in enumerate(cells, 1) if text(cell)), default=0)
+
+
+def is_comment(cells: list[Any]) -> bool:
+    """`#12` beside a number is a job's id, though."""
+    first = text(cells[0])
+    if not first.startswith(_COMMENT) or first in BROKEN:
+        return False
+    return not (re.match(r"#[^\s#]", first) and any(map(is_numeric, cells[1:])))
+
+
+def find_header(rows: Sequence[Row], chosen: Iterable[object]) -> tuple[list[str], int]:
+    """The headers, empty if there are none, and the place in `rows` where the jobs begin."""
+    plain = [(place, cells) for place, (_, cells) in enumerate(rows) if not is_comment(cells)]
+    usual = Counter(width(cells) for _, cells in plain).most_common(1)[0][0] if plain else 0
+    best: tuple[tuple[bool, int], list[str], int] = (False, 0), [], len(rows)
+    for place, (_, cells) in enumerate(rows[:50]):
+        names = list(map(text, cells))
+        if comment := is_comment(cells):
+            names[0] = names[0].lstrip("#/").strip()
+            names = names[0].split() if width(names) == 1 < usual else names
+        roles, numbers = recognised(names, chosen), sum(map(is_numeric, names))
+        full = width(names) >= usual and sum(map(bool, names)) > usual / 2
+        if numbers and (roles < 2 or best[0] >= (True, 1)):
+            if full and not comment:  # the first job
+                return best[1], best[2] if best[1] else place
+        elif (roles > comment or (full and (roles or not comment))) and (full, roles) > best[0]:
+            best = (full, roles), names, place + 1
+    return (best[1], best[2]) if best[1] else ([], 0)
+
+
+def tabulate(
+    name: str, rows: Iterator[Row], chosen: Iterable[object], separator: str | None
+) -> Table:
+    head = list(islice((row for row in rows if width(row[1]) and not is_rule(row[1])), 200))
+    if not head:
+        raise InputError(f"{name}: the file is empty")
+    headers, first = find_header(head, chosen)
+    body = head[first:]
+    count = width(headers) or max((width(c) for _, c in body if not is_comment(c)), default=1)
+    # The header row may end in empty cells. Were it just shorter, it could belong on either side.
+    count = max(count, min(len(headers), max((width(cells) for _, cells in body), default=0)))
+    notes = [
+        f"row {number} was taken as a title: {printable(' '.join(map(text, cells)).strip())}"
+        for number, cells in head[: first - bool(headers)]
+        if not is_comment(cells)
+    ]
+    if headers and not recognised(headers, chosen):
+        notes.append(f"row {head[first - 1][0]} was taken as the header")
+    flat: list[Any] = []
+    numbers, comments, hashed = array("q"), [], []
+    for number, cells in chain(body, rows):
+        # The usual row is decided by one test, which matters with a million of them.
+        if len(cells) != count or type(cells[0]) is not str or cells[0][:1] in "#/-=` \t\xa0":
+            if not width(cells) or is_rule(cells):
+                continue
+            if is_comment(cells):
+                comments += [number] * any(map(is_numeric, cells))
+                continue
+            if width(cells) > count:
+                hint = "; a decimal comma needs quotes, or another separator" * (separator == ",")
+                raise InputError(
+                    f"{name}, row {number}: {width(cells)} cells for {count} columns{hint}"
+                )
+            if separator == " " and len(cells) < count:
+                raise InputError(
+                    f"{name}, row {number}: {len(cells)} cells for {count} columns, and spaces do "
+                    "not show which is missing; separate the cells by commas or tabs"
+                )
+            hashed += [number] * text(cells[0]).startswith("#")
+            cells = (cells + [""] * count)[:count]
+        flat += cells
+        numbers.append(number)
+        if len(numbers) > MAX_JOBS:
+            raise InputError(f"{name}: more than the limit of {MAX_JOBS:,} jobs")
+    if comments:
+        notes.append(
+            f"{len(comments)} rows with numbers are comments, the first at row {comments[0]}"
+        )
+    if 0 < len(hashed) < len(numbers):
+        notes.append(f"row {hashed[0]} starts with # but was read as a job; '# ' starts a comment")
+    columns = [flat[column::count] for column in range(count)]
+    return Table(name, (headers + [""] * count)[:count], columns, numbers, separator, notes=notes)
+
+
+def is_rule(cells: list[Any]) -> bool:
+    return bool(_RULE.fullmatch(" ".join(map(text, cells))[:500]))

@@ -1,0 +1,215 @@
+"""Put a table's columns, the machines and the user's settings together into a problem."""
+
+import datetime as dt
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from rejsched.files.headers import Header
+from rejsched.files.jobs import by_machine, columns, dates
+from rejsched.files.jobs.cells import Numbers, flags
+from rejsched.files.jobs.columns import TimeScale
+from rejsched.files.jobs.durations import Span, span
+from rejsched.files.jobs.unused import note_unused
+from rejsched.files.machines.fleet import Fleet
+from rejsched.files.machines.repeating import ShopOrigin, with_hours
+from rejsched.files.table import Table, text
+from rejsched.problems import (
+    CompletionProblem,
+    DeadlineProblem,
+    InputError,
+    MakespanProblem,
+    Problem,
+)
+from rejsched.problems.base import SECONDS
+from rejsched.problems.errors import printable
+from rejsched.problems.numbers import Column
+
+_OPTIONS = {  # how a user of files follows a problem's advice
+    "give weights": "give a column of weights, or --unit-weights",
+    "give penalties in place of rho": "give a column of penalties in place of --rho",
+}
+
+
+@dataclass(frozen=True)
+class JobColumns:
+    numbers: Numbers
+    roles: dict[str, int]  # building removes a column that was found by its header, but is unfit
+    own: dict[int, int]  # machine -> the column that is headed by its name
+    chosen: Collection[str]  # the roles that the user gave a column
+
+    @property
+    def table(self) -> Table:
+        return self.numbers.table
+
+    def rows(self, role: str) -> list[Any] | None:
+        """JSON can give a job a list of times, one for each machine."""
+        cells = self.table.columns[self.roles[role]] if role in self.roles else []
+        return cells if list in set(map(type, cells)) else None
+
+
+def build(kind: str, jobs: JobColumns, fleet: Fleet, settings: dict[str, Any]) -> Problem:
+    table, roles, machines = jobs.table, jobs.roles, fleet.machines or fleet.count
+    ids = columns.read_ids(table, roles["id"]) if "id" in roles else None
+    marked = flags(table, roles["mandatory"], blanks=True) if "mandatory" in roles else []
+    mandatory = frozenset(job for job, mark in enumerate(marked) if mark)
+    penalties = None
+    if "penalty" in roles:
+        penalties = jobs.numbers.amounts(roles["penalty"], infinite=mandatory)
+    if kind == "completion":
+        assert penalties is not None
+        if fleet.timetables or not all(machine.ideal for machine in fleet.machines or ()):
+            raise table.error("a completion problem needs identical machines that are always open")
+        return CompletionProblem(penalties, fleet.count, ids=ids)
+
+    durations, unit = _durations(jobs, fleet, settings.get("unit"))
+    scale = _time_scale(jobs, unit, settings)
+    shared = {"releases": _releases(jobs, scale), "pause": settings.get("pause", False), "ids": ids}
+    arguments: dict[str, Any]
+    if kind == "deadline":
+        deadlines = jobs.rows("deadline") or columns.read_moments(
+            jobs.numbers, roles["deadline"], "deadline", scale
+        )
+        weights = jobs.numbers.amounts(roles["weight"]) if "weight" in roles else None
+        if settings["unit_weights"]:
+            weights = Column([1] * len(table.rows), Fraction(1))
+        make: Any = DeadlineProblem
+        arguments = {"deadlines": deadlines, "weights": weights, "mandatory": mandatory}
+    elif "rho" in settings:
+        if penalties is not None or "makespan_cost" in settings:
+            raise table.error(
+                "--rho sets both the penalties and the makespan's cost; leave it out, or leave out "
+                "--makespan-cost and give --column penalty=none"
+            )
+        make, arguments = (
+            MakespanProblem.proportional,
+            {"rho": settings["rho"], "mandatory": mandatory},
+        )
+    else:
+        if penalties is None and not all(marked):
+            raise table.error("some jobs are optional, so give --rho or a column of penalties")
+        make = MakespanProblem
+        arguments = {"penalties": penalties, "makespan_cost": settings.get("makespan_cost", 1)}
+    if kind == "makespan":
+        arguments["budget"] = _budget(settings.get("budget"), unit)
+    if fleet.timetables and columns.needs(scale):
+        raise table.error(f"the working hours go by the calendar, so give {columns.needs(scale)}")
+    if scale.start is not None and unit is None:
+        raise table.error("--start needs the unit of the durations; give --unit")
+    try:
+        problem: Problem = make(durations, machines=machines, **arguments, **shared)
+    except InputError as error:
+        cause, _, advice = str(error).rpartition("; ")
+        raise table.error(
+            f"{cause}; {_OPTIONS[advice]}" if advice in _OPTIONS else str(error)
+        ) from None
+    problem.origin = ShopOrigin(unit, scale.start, timetables=fleet.timetables)
+    return with_hours(problem)
+
+
+def _durations(jobs: JobColumns, fleet: Fleet, given_unit: str | None) -> tuple[Any, str | None]:
+    """A column, or a row for each job; and their unit."""
+    table, general, own = jobs.table, jobs.roles.get("duration"), jobs.own
+    limits = [_eligible(jobs, fleet)]
+    durations: Any
+    if own and general is not None and by_machine.are_marks(table, set(own.values())):
+        table.notes.append("the machines' columns say where a job can run, not how long it takes")
+        limits, own = [*limits, list(by_machine.marked(table, own, fleet.count))], {}
+    if own:
+        sources = [own.get(machine, general or 0) for machine in range(fleet.count)]
+        each, unit = by_machine.own_durations(jobs.numbers, set(sources), general, given_unit)
+        durations = list(zip(*(each[column] for column in sources), strict=True))
+        if fleet.machines and any(fleet.machines[machine].speed != 1 for machine in own):
+            table.notes.append("a duration in a machine's own column is divided by its speed too")
+        if general is not None and general not in sources:
+            note_unused(table, jobs.roles.pop("duration"), "every machine has a column of its own")
+    elif rows := jobs.rows("duration"):
+        durations, unit = rows, Header.of(table.headers[jobs.roles["duration"]]).unit or given_unit
+        if given_unit not in (None, unit):
+            raise table.error(f"lists of times stay in their own unit, {unit}; leave out --unit")
+    else:
+        durations, unit = columns.read_durations(jobs.numbers, jobs.roles["duration"], given_unit)
+    for limit in (limit for limit in limits if set(limit) - {None}):
+        times = durations.values() if isinstance(durations, Column) else durations
+        durations = [_barred(*pair, fleet.count) for pair in zip(times, limit, strict=True)]
+    return durations, unit
+
+
+def _barred(times: Any, allowed: frozenset[int] | None, machines: int) -> Any:
+    row = times if isinstance(times, list | tuple) else [times] * machines
+    return [time if allowed is None or m in allowed else math.inf for m, time in enumerate(row)]
+
+
+def _eligible(jobs: JobColumns, fleet: Fleet) -> list[frozenset[int] | None]:
+    """With a bare count of machines, a column that the user did not choose need not fit."""
+    if (column := jobs.roles.get("machines")) is None:
+        return []
+    meant = "machines" in jobs.chosen or bool(fleet.names)
+    try:
+        if not meant and Header.of(jobs.table.headers[column]).tier("machines") != 0:
+            raise InputError("it may count machines, or name them")
+        return by_machine.listed(jobs.table, column, fleet)
+    except InputError as error:
+        if meant:
+            raise
+        advice = "to use it, give a machines file with -m, or --column machines=HEADER"
+        note_unused(jobs.table, jobs.roles.pop("machines"), f"{error}; {advice}")
+        return []
+
+
+def _time_scale(jobs: JobColumns, unit: str | None, settings: dict[str, Any]) -> TimeScale:
+    table, roles = jobs.table, jobs.roles
+    cells = (
+        cell for r in ("deadline", "release") if r in roles for cell in table.columns[roles[r]]
+    )
+    start, order = settings.get("start"), settings["date_order"]
+    if start is not None:
+        order = dates.date_order(cells, order)
+        start = dates.parse_start(start, order)
+    elif table.log and "release" in roles and columns.are_dates(table.columns[roles["release"]]):
+        start = _first_date(table, roles["release"], order)
+    first = roles.get("duration", min(jobs.own.values(), default=0))
+    return TimeScale(unit, settings.get("unit"), Header.of(table.headers[first]), start, order)
+
+
+def _first_date(table: Table, column: int, order: str | None) -> dt.datetime | None:
+    """A log is replayed from its first submission. Faults are reported when the column is read."""
+    cells = list(filter(text, table.columns[column]))
+    try:
+        order = dates.date_order(cells, order)
+        first = min(dates.parse_date(cell, order) for cell in cells)
+    except (ValueError, TypeError):
+        return None
+    table.notes.append(f"time 0 is the first release, {first}; --start sets another")
+    return first
+
+
+def _releases(jobs: JobColumns, scale: TimeScale) -> Any:
+    if "release" not in jobs.roles:
+        return None
+    try:
+        return jobs.rows("release") or columns.read_moments(
+            jobs.numbers, jobs.roles["release"], "release", scale
+        )
+    except InputError as error:
+        if "release" in jobs.chosen:
+            raise
+        note_unused(jobs.table, jobs.roles.pop("release"), error)
+        return None
+
+
+def _budget(budget: Any, unit: str | None) -> Any:
+    """A bare number is in the durations' unit."""
+    if not isinstance(budget, str):
+        return budget
+    try:
+        value = span(budget.replace(",", "?"), ".", unit)
+    except ValueError as error:
+        raise InputError(f"--budget {printable(budget)} {error}") from None
+    if not isinstance(value, Span):
+        return value
+    if unit is None:
+        raise InputError("--budget has a unit but the durations have none; give --unit")
+    return Fraction(value.seconds, SECONDS[unit])

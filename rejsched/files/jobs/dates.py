@@ -1,0 +1,119 @@
+"""Dates and date-times. Day-first and month-first are told apart by evidence, never by guess."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from rejsched.files.table import Table
+from rejsched.problems import InputError
+from rejsched.problems.base import SECONDS
+from rejsched.problems.errors import printable
+
+_MONTHS = "january february march april may june july august september october november december"
+_CLOCK = r"(\d{1,2})(?::(\d\d)(?::(\d\d)([.,]\d{1,6})?)?)?\s*([ap]m)?"
+_TIME = rf"(?:[t,\s]+{_CLOCK}\s*(z|utc|[-+]\d\d:?\d\d)?)?"
+_DATE = re.compile(r"(\d{1,4}|[a-z]{3,9})[-/.\s]+(\d{1,2}|[a-z]{3,9})[-/.,\s]+(\d{1,4})" + _TIME)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,\s]+")
+_GROUPED = re.compile(r"\d+([. ]\d{2,3})*[. ]\d{3}")  # a number with thousands separators
+
+
+def _match(cell: Any) -> re.Match[str] | None:
+    if not isinstance(cell, str) or _GROUPED.fullmatch(cell.strip()):
+        return None
+    match = _DATE.fullmatch(_WEEKDAY.sub("", cell.strip().lower()))
+    return (
+        match
+        if match and all(part.isdigit() or _month(part) for part in match.groups()[:2])
+        else None
+    )
+
+
+def _month(word: str) -> int:
+    return next((i for i, name in enumerate(_MONTHS.split(), 1) if name.startswith(word)), 0)
+
+
+def is_date(cell: Any) -> bool:
+    return isinstance(cell, dt.date) or _match(cell) is not None
+
+
+def _order_shown(cell: Any) -> str | None:
+    match = _match(cell)
+    if not match or not (match[1] + match[2]).isdigit() or len(match[3]) != 4:
+        return None
+    return "dmy" if int(match[1]) > 12 else "mdy" if int(match[2]) > 12 else None
+
+
+def parse_date(cell: Any, order: str | None) -> dt.datetime:
+    """A date alone means the midnight at which that day begins, and 24:00 the one after."""
+    if isinstance(cell, dt.date):
+        return cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
+    if not (match := _match(cell)):
+        raise ValueError("is not a date")
+    first, second, third, hour, minute, seconds, part, half, zone = match.groups()
+    if len(third) == 2 and len(first) != 4 and order:
+        third = f"20{third}"
+    if len(first) == 4 and first.isdigit():
+        year, month, day = first, second, third
+    elif len(third) != 4:
+        raise ValueError("needs a year of four digits, or --date-order dmy or --date-order mdy")
+    elif first.isalpha() or (second.isdigit() and order == "mdy"):
+        month, day, year = first, second, third
+    elif second.isalpha() or order == "dmy" or int(first) == int(second):
+        day, month, year = first, second, third
+    else:
+        raise ValueError(
+            "could be day-first or month-first; give --date-order dmy or --date-order mdy"
+        )
+    hours = int(hour or 0) % 12 + 12 * (half == "pm") if half else int(hour or 0)
+    try:
+        offset = (
+            dt.datetime.strptime(zone.replace("utc", "z").upper(), "%z").tzinfo if zone else None
+        )
+        clock = hours, int(minute or 0), int(seconds or 0), int((part or ".")[1:].ljust(6, "0"))
+        date = int(year), _month(month) or int(month), int(day)
+        if clock == (24, 0, 0, 0):
+            return dt.datetime(*date, tzinfo=offset) + dt.timedelta(days=1)
+        return dt.datetime(*date, *clock, offset)
+    except (ValueError, OverflowError):
+        raise ValueError("is not a real date" + f" in the order {order}" * bool(order)) from None
+
+
+def parse_start(start: Any, order: str | None) -> dt.datetime:
+    try:
+        return parse_date(start, order or _order_shown(start))
+    except ValueError as error:
+        raise InputError(
+            f"--start {printable(start)} {error}; write it as 2025-03-31 08:00"
+        ) from None
+
+
+def date_order(cells: Iterable[Any], given: str | None) -> str | None:
+    """The order given, or else the one that the first telling cell shows."""
+    if given not in (None, "dmy", "mdy"):
+        raise InputError("--date-order must be dmy or mdy")
+    return given or next(filter(None, map(_order_shown, cells)), None)
+
+
+def times_since(
+    table: Table,
+    column: int,
+    records: Sequence[int],
+    start: dt.datetime,
+    unit: str,
+    order: str | None,
+) -> list[Fraction]:
+    """In `unit`s; negative for a date before the start."""
+    times = []
+    for record in records:
+        try:
+            moment = parse_date(table.columns[column][record], order)
+            if (moment.tzinfo is None) != (start.tzinfo is None):
+                raise ValueError("and --start must both have a time zone, or neither")
+        except ValueError as error:
+            raise table.cell_error(record, column, str(error)) from None
+        times.append(
+            Fraction((moment - start) // dt.timedelta(microseconds=1), 10**6) / SECONDS[unit]
+        )
+    return times

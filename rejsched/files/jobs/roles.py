@@ -1,0 +1,170 @@
+"""Which problem a table states, and which of its columns plays each role in it."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from rejsched.files.formats.registry import FORMATS
+from rejsched.files.headers import Header, assign_roles, recognised
+from rejsched.files.jobs import derived
+from rejsched.files.jobs.cells import is_flag
+from rejsched.files.jobs.unused import note_unused
+from rejsched.files.machines.fleet import Fleet
+from rejsched.files.table import Table
+from rejsched.problems import InputError
+from rejsched.problems.errors import printable
+
+Chosen = dict[str, str | int]
+
+MAKESPAN_ONLY = ("rho", "budget", "makespan_cost")
+ROLES = {
+    "makespan": ("id", "duration", "penalty", "mandatory"),
+    "deadline": ("id", "duration", "deadline", "weight", "mandatory"),
+    "completion": ("id", "penalty", "mandatory"),
+}
+_REQUIRED = {
+    "makespan": ("duration",),
+    "deadline": ("duration", "deadline"),
+    "completion": ("penalty",),
+}
+_TIMES_OF_DAY = {"deadline": "due_time", "release": "release_time", "start": "", "end": ""}
+_EVERY_ROLE = (
+    *("id", "duration", "deadline", "penalty", "weight", "mandatory"),
+    *("release", "machines", "count", "start", "end", "due_time", "release_time"),
+)
+
+
+def find(table: Table, chosen: Chosen, wanted: Iterable[str] = ()) -> dict[str, int]:
+    return assign_roles(table, _EVERY_ROLE, chosen, wanted)
+
+
+def with_dates_joined(table: Table, chosen: Chosen) -> tuple[Table, Chosen]:
+    """Also the user's choices, less those that are now the table's."""
+    picks, rest = find(table, chosen), dict(chosen)
+    for role, clock in _TIMES_OF_DAY.items():
+        declined = any(name in chosen and name not in picks for name in (role, clock))
+        if not declined and role not in table.roles and not (table.log and role not in chosen):
+            try:
+                table = derived.with_times_of_day(table, role, picks.get(role), picks.get(clock))
+            except InputError:
+                if role == "deadline" or role in chosen or clock in chosen:  # else not needed
+                    raise
+            if role in table.roles:
+                rest.pop(role, None)
+    return table, rest
+
+
+def kind_of(table: Table, chosen: Chosen, settings: dict[str, Any]) -> str:
+    found = find(table, chosen, ("deadline", "penalty"))
+    makespan = [f"--{name.replace('_', '-')}" for name in MAKESPAN_ONLY if name in settings]
+    makespan += (
+        [f"the column {printable(table.title(found['penalty']))}"] if "penalty" in found else []
+    )
+    if "deadline" in found and makespan:
+        raise table.error(
+            f"the column {printable(table.title(found['deadline']))} means the deadline problem, "
+            f"but {makespan[0]} the makespan problem; "
+            "give --problem deadline or --problem makespan"
+        )
+    return "deadline" if "deadline" in found or settings["unit_weights"] else "makespan"
+
+
+def assign(
+    table: Table,
+    kind: str,
+    chosen: Chosen,
+    settings: dict[str, Any],
+    fleet: Fleet | None,
+    own: dict[int, int],
+) -> tuple[Table, dict[str, int]]:
+    """The table with a row for each job, and role -> column. `own` is machine -> its column."""
+    timed = fleet is not None and len(own) == fleet.count
+    left_out = ["weight"] * settings["unit_weights"]
+    wanted = [role for role in ROLES[kind] if role not in left_out]
+    found = find(table, chosen, wanted)
+    settled = {*chosen, *(table.roles if table.log else ())}
+    spanned = {"start", "end"} <= settled and "duration" not in chosen
+    if kind != "completion" and not timed and (spanned or "duration" not in found):
+        ends = find(replace(table, roles=table.roles | found), chosen, ("start", "end"))
+        if "start" in ends and "end" in ends:
+            table = derived.with_spans(table, ends["start"], ends["end"], settings)
+            found["duration"] = table.roles["duration"]
+    roles = {role: column for role, column in found.items() if role in wanted}
+    if fleet and own and not timed and "duration" not in roles and kind != "completion":
+        lacking = next(name for name, places in fleet.names.items() if not own.keys() >= {*places})
+        raise table.error(
+            f"the machine {printable(lacking)} has no column of durations, as others have; add "
+            "one, or a column 'duration' for all the machines without one"
+        )
+    _require(table, [r for r in _REQUIRED[kind] if not (timed and r == "duration")], roles, chosen)
+    if kind == "deadline" and "mandatory" in roles and "mandatory" not in chosen:
+        marks = table.columns[roles["mandatory"]]
+        if not any(map(is_flag, marks)):  # as with a date or a quantity that is "required"
+            del roles["mandatory"]
+    table = replace(table, roles=table.roles | roles)
+    for role in ("count",) if kind == "completion" else ("count", "release", "machines"):
+        table, roles = _with_optional(table, role, roles, chosen)
+    if fleet and fleet.names and "machines" not in (*roles, *chosen) and kind != "completion":
+        roles |= _required_machine(table)
+    return table, roles
+
+
+def _required_machine(table: Table) -> dict[str, int]:
+    """A column "machine" says where a job must run, except in a plan, where it says what did."""
+    headers = list(map(Header.of, table.headers))
+    if table.log or any(header.tier("accepted") == 0 for header in headers):
+        return {}
+    fitting = (c for c, h in enumerate(headers) if h.tier("machine") == 0)
+    column = next((c for c in fitting if c not in table.roles.values()), None)
+    return {} if column is None else {"machines": column}
+
+
+def _with_optional(
+    table: Table, role: str, roles: dict[str, int], chosen: Chosen
+) -> tuple[Table, dict[str, int]]:
+    """Unless the user chose it, a column that cannot play the role is passed over with a note."""
+    column = None
+    try:
+        column = find(table, chosen, () if table.log and role != "release" else [role]).get(role)
+        if column is None:
+            return table, roles
+        if column == roles.get("duration"):
+            raise table.error(f"{printable(table.title(column))} is the duration, not the {role}")
+        table = derived.with_rows_repeated(table, column) if role == "count" else table
+    except InputError as error:
+        if role in chosen:
+            raise
+        if column is None:
+            table.notes.append(
+                f"no {role} is used: {str(error).splitlines()[0].removeprefix(f'{table.name}: ')}"
+            )
+            return table, roles
+        note_unused(table, column, error)
+        return replace(table, roles=table.roles | {f"unused {role}": column}), roles
+    return replace(table, roles=table.roles | {role: column}), roles | {role: column}
+
+
+def _require(table: Table, required: list[str], roles: dict[str, int], chosen: Chosen) -> None:
+    for role in required:
+        if role not in roles:
+            unit_jobs = ", or --problem completion for unit jobs" * (
+                list(roles)[-1:] == ["penalty"]
+            )
+            notes = "".join(f"\nNote: {note}" for note in table.notes)
+            if table.format == "csv" and not recognised(table.headers):
+                notes += f"\nIf it is no plain table, the known formats are: {', '.join(FORMATS)}"
+            raise table.error(
+                f"no column looks like the {role}; choose one with --column {role}=HEADER "
+                f"or --column {role}=POSITION{unit_jobs}\n{table.listing()}{notes}"
+            )
+    named = any(table.headers) and not recognised(table.headers, chosen.values())
+    if (
+        named
+        and required
+        and "duration" not in table.roles
+        and not table.headers[roles[required[0]]]
+    ):
+        raise table.error(
+            f"the first row has an empty cell for the {required[0]}; "
+            "fill in its header, or its value if that row is a job"
+        )

@@ -1,0 +1,208 @@
+"""Read a schedule made elsewhere: a table of job and machine, or a result in JSON."""
+
+import logging
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from rejsched.files.formats.registry import open_table
+from rejsched.files.formats.sources import decode, parse_json, read_bytes
+from rejsched.files.headers import SCHEDULE_ROLES, assign_roles, role_choices
+from rejsched.files.jobs import dates
+from rejsched.files.jobs.cells import Numbers, flags
+from rejsched.files.jobs.durations import read_times
+from rejsched.files.jobs.times_of_day import question_moments
+from rejsched.files.jobs.unused import note_unread
+from rejsched.files.machines.fleet import Fleet
+from rejsched.files.output.saved import schedule_of
+from rejsched.files.table import Table, text
+from rejsched.problems import InputError, Problem, Schedule
+from rejsched.problems.base import SECONDS
+from rejsched.problems.errors import printable
+from rejsched.problems.numbers import Exact, is_decimal
+
+logger = logging.getLogger("rejsched")
+
+_REJECTED = re.compile(
+    r"|-+|-1|reject(ed)?|no(ne)?|nan|null|n/?a|offload(ed)?|cloud|outsourced|unassigned", re.I
+)
+
+
+def read_schedule(
+    source: Any, problem: Problem, columns: Mapping[str, str | int] | None = None, **reading: Any
+) -> tuple[Schedule, list[str]]:
+    """The schedule, and its faults that a `Schedule` cannot express. Unlisted jobs are rejected."""
+    if str(source).lower().endswith(".json"):
+        name, content = read_bytes(source)
+        record = parse_json(name, decode(name, content)[0], float)
+        if isinstance(record, dict) and isinstance(record.get("machines"), list):
+            return schedule_of(name, record, problem)
+    chosen = role_choices(columns)
+    table = open_table(source, list(chosen.values()), reading.get("sheet"), reading.get("encoding"))
+    roles = assign_roles(table, SCHEDULE_ROLES, chosen, SCHEDULE_ROLES, "--schedule-column")
+    if missing := [role for role in ("id", "machine") if role not in roles]:
+        raise table.error(
+            f"no column looks like the {missing[0]}; choose one with --schedule-column "
+            f"{missing[0]}=HEADER\n{table.listing()}"
+        )
+    jobs, faults = _positions(table, roles["id"], problem)
+    labels = [re.sub(r"^(-?\d+)\.0+$", r"\1", text(c)) for c in table.columns[roles["machine"]]]
+    accepted = flags(table, roles["accepted"]) if "accepted" in roles else [True] * len(labels)
+    fleet = Fleet(problem.machines, problem.fleet if _distinct(problem) else None)
+    placed = [
+        r
+        for r in jobs
+        if accepted[r] and (labels[r] in fleet.names or not _REJECTED.fullmatch(labels[r]))
+    ]
+    machines = _machines(table, roles["machine"], {r: labels[r] for r in placed}, fleet)
+    rows: list[list[int]] = [[] for _ in range(1 + max(machines.values(), default=-1))]
+    for record in placed:
+        rows[machines[record]].append(record)
+    starts = None
+    if "start" not in roles:
+        unread = (c for c in range(len(table.headers)) if c not in roles.values())
+        note_unread(table, unread, "the start, give --schedule-column")
+    if "start" in roles and any(text(table.columns[roles["start"]][r]) for r in placed):
+        starts = dict(
+            zip(placed, _moments(table, roles["start"], placed, problem, reading), strict=True)
+        )
+        lengths = {r: _length(problem, jobs[r], machines[r]) or 0 for r in placed}
+        if "end" in roles:
+            with suppress(InputError):  # the verdict does not depend on this column
+                ends = _moments(table, roles["end"], placed, problem, reading)
+                spans = {r: end - starts[r] for r, end in zip(placed, ends, strict=True)}
+                if short := [r for r in placed if spans[r] < lengths[r]]:
+                    row = table.rows[short[0]]
+                    table.notes.append(f"row {row} ends too soon; the job list's durations count")
+        ordered = [
+            [jobs[r] for r in sorted(row, key=lambda r: (starts[r], lengths[r]))] for row in rows
+        ]
+    else:
+        ordered = _in_order(table, problem, [[jobs[record] for record in row] for row in rows])
+    rejected = [job for record, job in jobs.items() if record not in machines]
+    if unlisted := sorted(set(range(len(problem))).difference(jobs.values())):
+        table.notes.append(f"{len(unlisted):,} jobs are not listed, and count as rejected")
+    for note in table.notes:
+        logger.warning("%s: %s", table.name, note)
+    by_job = starts and {jobs[record]: time for record, time in starts.items()}
+    return Schedule(ordered, rejected + unlisted, by_job), faults
+
+
+def _distinct(problem: Problem) -> bool:
+    """Whether it matters which machine is which."""
+    differing = not problem.plain and (
+        bool(problem.tables) or problem.fleet.count(problem.fleet[0]) < problem.machines
+    )
+    return problem.named or differing
+
+
+def _length(problem: Problem, job: int, machine: int) -> Exact | None:
+    """Identical machines may be more in a schedule than in its problem: the checker says so."""
+    return problem.length(job, min(machine, problem.machines - 1))
+
+
+def _machines(table: Table, column: int, labels: dict[int, str], fleet: Fleet) -> dict[int, int]:
+    """record -> machine. Identical machines without names may be called anything."""
+    places: dict[str, int] = {}
+    for record, label in labels.items():
+        if label in places:
+            continue
+        if fleet.machines is None:
+            places[label] = len(places)
+        elif found := fleet.called(label) or fleet.called(label.removeprefix("'")):
+            places[label] = found[0]
+        else:
+            raise table.cell_error(record, column, f"is not one of the machines: {fleet.listing()}")
+    if fleet.machines is None and len({label[-1].isdigit() for label in places}) > 1:
+        table.notes.append(f"these were all taken as machines: {printable(', '.join(places), 150)}")
+    return {record: places[label] for record, label in labels.items()}
+
+
+def _in_order(table: Table, problem: Problem, rows: list[list[int]]) -> list[list[int]]:
+    """Without start times. On an ideal machine, deadline order is on time if any order is."""
+    if problem.plain:
+        if (deadlines := problem.columns.get("deadline")) is None:
+            return rows
+        table.notes.append(
+            "there are no start times, so each machine runs its jobs in deadline order"
+        )
+        return [sorted(row, key=deadlines.at) for row in rows]
+    table.notes.append(
+        "there are no start times, so each machine runs its jobs as listed, by deadline or by "
+        "release, whichever works best; give start times to have another order judged"
+    )
+    return [_best_order(problem, min(m, problem.machines - 1), row) for m, row in enumerate(rows)]
+
+
+def _best_order(problem: Problem, machine: int, jobs: list[int]) -> list[int]:
+    windows = {job: problem.window(job, machine) for job in jobs}
+
+    def finish(order: list[int]) -> Any:
+        end: Any = 0
+        for job in order:
+            ready, length = max(end, windows[job][0]), problem.length(job, machine) or 0
+            run = problem.fleet[machine].calendar.earliest(ready, length, problem.pause)
+            if run is None or (end := run[1]) > windows[job][1]:
+                return math.inf
+        return end
+
+    by_deadline = sorted(jobs, key=lambda job: windows[job][::-1])
+    return min(jobs, by_deadline, sorted(jobs, key=windows.__getitem__), key=finish)
+
+
+def _positions(table: Table, column: int, problem: Problem) -> tuple[dict[int, int], list[str]]:
+    """record -> job; and a fault for each id that names no job."""
+    position = {name: job for job, name in enumerate(problem.ids)}
+    jobs, faults = {}, []
+    for record, name in enumerate(map(text, table.columns[column])):
+        job = position.get(
+            name, position.get(name.removeprefix("'"))
+        )  # as our CSV guards a formula
+        if job is not None:
+            jobs[record] = job
+        elif name:
+            faults.append(f"row {table.rows[record]}: there is no job {printable(name)}")
+        else:
+            raise table.cell_error(record, column, "")
+    return jobs, faults
+
+
+def _moments(
+    table: Table, column: int, records: list[int], problem: Problem, reading: dict[str, Any]
+) -> list[Exact]:
+    origin, cells = problem.origin, table.columns[column]
+    if dates.is_date(cells[records[0]]):
+        if origin.start is None or origin.unit is None:
+            raise table.error(
+                "the start times are dates, so give --start, and --unit if durations have none"
+            )
+        order = dates.date_order(cells, reading.get("date_order"))
+        times = dates.times_since(table, column, records, origin.start, origin.unit, order)
+        if min(times) < 0:
+            raise table.cell_error(records[times.index(min(times))], column, "is before --start")
+        second = Fraction(1) / SECONDS[origin.unit]
+        tick = _tick(problem)
+        return [_unrounded(time, tick, second / 10**6) for time in times]
+    question_moments(table, column, records, dated=origin.start is not None)
+    numbers = Numbers(table, [column], reading.get("decimal"))
+    found, unit = read_times(numbers, column, records, origin.unit, origin.unit)
+    if found.infinite:
+        raise table.cell_error(records[min(found.infinite)], column, "must be finite")
+    if unit != origin.unit:
+        raise table.error("the start times have a unit but the durations have none; give --unit")
+    if is_decimal(tick := _tick(problem)):  # then so is every multiple, and nothing was rounded
+        return list(found.values())
+    return [_unrounded(time, tick, Fraction(time, 10**14)) for time in found.values()]
+
+
+def _tick(problem: Problem) -> Fraction:
+    return problem.columns["duration"].unit if problem.plain else problem.shop.tick
+
+
+def _unrounded(time: Exact, tick: Fraction, error: Fraction) -> Exact:
+    """A table can only round a time such as 31/6. This is the inverse, up to the `error`."""
+    exact = round(time / tick) * tick
+    return exact if not is_decimal(exact) and abs(exact - time) <= error else time

@@ -1,0 +1,1 @@
+"""From a machines file and written working hours to `Machine`s."""

@@ -1,0 +1,42 @@
+"""The machines of a shop, and the names by which files refer to them."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from rejsched.files.machines.timetable import Timetable
+from rejsched.problems import Machine
+from rejsched.problems.errors import printable
+
+
+@dataclass(frozen=True)
+class Fleet:
+    count: int
+    machines: tuple[Machine, ...] | None = None  # None for a bare count
+    groups: dict[str, list[int]] = field(default_factory=dict)  # a row's name -> its machines
+    timetables: dict[int, Timetable] = field(default_factory=dict)  # hours not yet in `machines`
+    notes: tuple[str, ...] = ()
+    bare: bool = False  # whether the user gave just their number
+
+    @cached_property
+    def names(self) -> dict[str, list[int]]:
+        """Each name that a job list may use, with the machines that it stands for."""
+        named = ((m.name, place) for place, m in enumerate(self.machines or ()))
+        return self.groups | {name: [place] for name, place in named if name is not None}
+
+    def called(self, name: str) -> list[int] | None:
+        """By name, in any case; or by its number from 1, if the machine has no name."""
+        if name in self.names:
+            return self.names[name]
+        if len(alike := [n for n in self.names if folded(n) == folded(name)]) == 1:
+            return self.names[alike[0]]
+        if re.fullmatch(r"[1-9]\d{0,6}", name) and (place := int(name) - 1) < self.count:
+            return [place] if not self.machines or self.machines[place].name is None else None
+        return None
+
+    def listing(self) -> str:
+        return printable(", ".join(self.names), 200) or f"1 to {self.count}"
+
+
+def folded(name: str) -> str:
+    return re.sub(r"[\s_-]+", "", name.casefold())

@@ -1,0 +1,107 @@
+"""Write weekly hours out as a finite list that is long enough for every plan worth having."""
+
+import math
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from rejsched.files.machines.timetable import DAY, WEEK, Timetable, seconds_of
+from rejsched.problems import InputError, Machine, Problem
+from rejsched.problems.base import SECONDS, Origin
+from rejsched.problems.numbers import Exact
+from rejsched.problems.rebuilding import rebuilt
+
+_MAX_PERIODS = 100_000  # on one machine: centuries of daily shifts
+_YEAR = 52 * WEEK
+
+
+@dataclass(frozen=True)
+class ShopOrigin(Origin):
+    """Also what was read about the machines."""
+
+    timetables: Mapping[int, Timetable] = field(default_factory=dict)  # by machine
+    machines_path: Path | None = None  # never to be overwritten
+
+
+def with_hours(problem: Problem, latest_start: Exact = 0) -> Problem:
+    """The problem, with the timetables of its origin as its machines' hours.
+
+    They last until any one machine could have run, in any order, every job that it can take; or
+    until the last deadline. So they do not depend on weights, costs or the other machines, which
+    `sweep` and `explain` vary. `latest_start` makes room for a schedule that waits longer.
+    """
+    origin = problem.origin
+    if not isinstance(origin, ShopOrigin) or not origin.timetables:
+        return problem
+    assert origin.start is not None and origin.unit is not None
+    unit = SECONDS[origin.unit]
+    start: Any = seconds_of(origin.start) + Fraction(origin.start.microsecond, 10**6)
+    releases = problem.tables.get(
+        "release", [c for n, c in problem.columns.items() if n == "release"]
+    )
+    last_release = max((max(c.counts, default=0) * c.unit for c in releases), default=0)
+    ready = start + max(last_release, latest_start) * unit
+    due = start + max(_last_deadline(problem), latest_start) * unit
+    ends, seen = [ready], set()
+    for place, timetable in origin.timetables.items():
+        column, speed = problem.column("duration", place), problem.fleet[place].speed
+        if (key := (id(timetable), id(column), speed)) not in seen:
+            seen.add(key)
+            tick = column.unit * unit / speed
+            ends.append(_finish(timetable, ready, due, column.counts, tick, problem.pause))
+    end = max(*ends, min(due, ready + _YEAR) if due < math.inf else 0) + WEEK  # charts show it too
+    if end - start > _MAX_PERIODS * DAY:
+        raise _too_long()
+    checked: dict[int, Machine] = {}
+    fleet = list(problem.fleet)
+    for place, timetable in origin.timetables.items():
+        if id(timetable) not in checked:
+            checked[id(timetable)] = Machine(
+                hours=[
+                    (Fraction(a - start) / unit, b if b == math.inf else Fraction(b - start) / unit)
+                    for a, b in timetable.until(start, end)
+                ]
+            )
+        # A copy, since checking a long list again for each of many machines takes seconds.
+        old, fleet[place] = fleet[place], copy(checked[id(timetable)])
+        vars(fleet[place]).update(name=old.name, speed=old.speed, rate=old.rate)
+    return rebuilt(problem, fleet)
+
+
+def _last_deadline(problem: Problem) -> Any:
+    column = problem.columns.get("deadline")
+    if column is None or column.infinite:
+        return math.inf
+    return max(column.counts, default=0) * column.unit
+
+
+def _finish(
+    timetable: Timetable, ready: Any, due: Any, counts: list[int], tick: Fraction, pause: bool
+) -> Any:
+    """When one machine is sure to have run jobs of these lengths, in ticks; or else `due`.
+
+    Without pauses, count the regular week's longest stretches. Each takes at least one job. And
+    the job that does not fit at the end of one has run by the end of the next, so any two in a
+    row see more than one stretch of work done.
+    """
+    regular, longest = max(ready, timetable.regular_from), timetable.longest
+    if longest in (0, math.inf) or regular >= due:
+        return min(regular, due)
+    fitting = counts if pause else [count for count in counts if count <= longest // tick]
+    work = sum(fitting) * tick
+    left = work if pause else min(len(fitting), 2 * (work // longest + 1))
+    for opens, closes in islice(timetable.periods(math.ceil(regular)), _MAX_PERIODS):
+        left -= closes - opens if pause else closes - opens >= longest
+        if left <= 0 or closes >= due:
+            return closes
+    raise _too_long()
+
+
+def _too_long() -> InputError:
+    return InputError(
+        "the working hours would have to repeat for centuries; check the unit and the dates"
+    )

@@ -1,0 +1,1 @@
+"""Constructions and local search. They find schedules, and prove nothing."""

@@ -1,0 +1,185 @@
+"""Fit a given set of jobs into knapsacks, by simulated annealing on the overload.
+
+A move takes two knapsacks and makes the best exchange of up to two jobs each way. Most moves only
+pass an overload on, until it meets some room. Where lengths differ between knapsacks, the total
+load counts too, at each knapsack's dual value: room has to be made before it can be used.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.kernels.compiled.jit import ZERO, Floats, Ints, Table, helper, kernel
+
+CANDIDATES = 5  # jobs of each knapsack that a move considers
+SUBSETS = 1 + CANDIDATES * (CANDIDATES + 1) // 2
+_FOCUS = 0.5  # the share of moves that start at an overloaded knapsack
+
+
+class Knapsacks(NamedTuple):
+    length: Table  # for each job and class; -1 where it may not go
+    job_first: Ints  # where each job's classes begin in `job_classes`, the most promising first
+    job_classes: Ints
+    first_knapsack: Ints  # for each class, and one more
+    class_of: Ints  # for each knapsack
+    capacity: Ints
+    first_slot: Ints  # for each knapsack, and one more
+    dual: Floats
+
+
+class Packing(NamedTuple):
+    slots: Ints  # jobs
+    size: Ints  # for each knapsack
+    load: Ints
+    overloaded: Ints  # the knapsacks, with the overloaded ones first
+    place: Ints  # each knapsack's place in that
+    excess: Ints  # one number: how many are overloaded
+    penalty: Floats  # for each knapsack: what a tick of overload costs, over a tick of load
+    subsets: Table  # rows (length here, length there, a slot or -1, another); SUBSETS for each side
+
+
+@helper
+def _below(limit: int) -> int:
+    return int(np.random.random() * limit)
+
+
+@helper
+def _list_subsets(
+    knapsacks: Knapsacks, packing: Packing, here: int, there: int, start: int, row: int
+) -> int:
+    """Of some jobs that may move, from slot `start` on. Returns the row after the last."""
+    subsets, first, size = packing.subsets, knapsacks.first_slot[here], packing.size[here]
+    subsets[row, 0], subsets[row, 1], subsets[row, 2], subsets[row, 3] = 0, 0, -1, -1
+    singles, a, b = row + 1, knapsacks.class_of[here], knapsacks.class_of[there]
+    for k in range(size):
+        slot = first + (start + k if start + k < size else start + k - size)
+        length = knapsacks.length[packing.slots[slot], b]
+        if length >= 0:
+            subsets[singles, 0], subsets[singles, 1] = (
+                knapsacks.length[packing.slots[slot], a],
+                length,
+            )
+            subsets[singles, 2], subsets[singles, 3] = slot, -1
+            singles += 1
+            if singles > row + CANDIDATES:
+                break
+    end = singles
+    for i in range(row + 1, singles):
+        for j in range(i + 1, singles):
+            subsets[end, 0], subsets[end, 1] = (
+                subsets[i, 0] + subsets[j, 0],
+                subsets[i, 1] + subsets[j, 1],
+            )
+            subsets[end, 2], subsets[end, 3] = (
+                max(subsets[i, 2], subsets[j, 2]),
+                min(subsets[i, 2], subsets[j, 2]),
+            )
+            end += 1
+    return end
+
+
+@helper
+def _take(knapsacks: Knapsacks, packing: Packing, knapsack: int, slot: int) -> int:
+    if slot < 0:
+        return -1
+    job = packing.slots[slot]
+    packing.size[knapsack] -= 1
+    packing.slots[slot] = packing.slots[knapsacks.first_slot[knapsack] + packing.size[knapsack]]
+    return int(job)
+
+
+@helper
+def _give(knapsacks: Knapsacks, packing: Packing, knapsack: int, job: int) -> None:
+    if job >= 0:
+        first = knapsacks.first_slot[knapsack]
+        slot = first + _below(packing.size[knapsack] + 1)  # neighbours are considered together
+        packing.slots[first + packing.size[knapsack]] = packing.slots[slot]
+        packing.slots[slot] = job
+        packing.size[knapsack] += 1
+
+
+@helper
+def _set_load(knapsacks: Knapsacks, packing: Packing, knapsack: int, load: int) -> None:
+    packing.load[knapsack] = load
+    place, over = packing.place[knapsack], load > knapsacks.capacity[knapsack]
+    if over != (place < packing.excess[0]):
+        edge = packing.excess[0] - (not over)
+        other = packing.overloaded[edge]
+        packing.overloaded[place], packing.place[other] = other, place
+        packing.overloaded[edge], packing.place[knapsack] = knapsack, edge
+        packing.excess[0] += 1 if over else -1
+
+
+@kernel
+def repack(
+    knapsacks: Knapsacks, packing: Packing, work: int, hot: float, cold: float, seed: int
+) -> int:
+    """Cool from `hot` to `cold` over so much work, or until all fits. Returns the work done."""
+    np.random.seed(seed)
+    subsets, done, temperature, moves = packing.subsets, 0, hot, 0
+    while done < work and packing.excess[0]:
+        done, moves = done + 25, moves + 1
+        if not moves % 256:
+            temperature = hot * (cold / hot) ** (done / work)
+        a = packing.overloaded[
+            _below(packing.excess[0] if np.random.random() < _FOCUS else len(packing.size))
+        ]
+        if not packing.size[a]:
+            continue
+        start = _below(packing.size[a])
+        job = packing.slots[knapsacks.first_slot[a] + start]
+        first = knapsacks.job_first[job]
+        c = knapsacks.job_classes[first + _below(knapsacks.job_first[job + 1] - first)]
+        b = knapsacks.first_knapsack[c] + _below(
+            knapsacks.first_knapsack[c + 1] - knapsacks.first_knapsack[c]
+        )
+        if a == b:
+            continue
+        end_a = _list_subsets(knapsacks, packing, a, b, start, ZERO)
+        end_b = _list_subsets(knapsacks, packing, b, a, _below(packing.size[b]), end_a)
+        done += packing.size[a] + packing.size[b] + end_a * (end_b - end_a) // 2
+        over_a, over_b = (
+            packing.load[a] - knapsacks.capacity[a],
+            packing.load[b] - knapsacks.capacity[b],
+        )
+        dual_a, dual_b, penalty_a, penalty_b = (
+            knapsacks.dual[a],
+            knapsacks.dual[b],
+            packing.penalty[a],
+            packing.penalty[b],
+        )
+        least = dual_a * penalty_a * max(over_a, 0) + dual_b * penalty_b * max(over_b, 0)
+        least -= temperature * math.log(np.random.random() + 1e-300)
+        chosen_i = chosen_j = -1
+        for i in range(end_a):
+            for j in range(end_a + (i == 0), end_b):
+                more_a, more_b = subsets[j, 1] - subsets[i, 0], subsets[i, 1] - subsets[j, 0]
+                cost = dual_a * (more_a + penalty_a * max(over_a + more_a, 0))
+                cost += dual_b * (more_b + penalty_b * max(over_b + more_b, 0))
+                if cost < least:
+                    chosen_i, chosen_j, least = i, j, cost
+        i, j = chosen_i, chosen_j
+        room_a = knapsacks.first_slot[a + 1] - knapsacks.first_slot[a] - packing.size[a]
+        room_b = knapsacks.first_slot[b + 1] - knapsacks.first_slot[b] - packing.size[b]
+        if i < 0 or not -room_b <= _members(subsets, j) - _members(subsets, i) <= room_a:
+            continue
+        a1, a2 = (
+            _take(knapsacks, packing, a, subsets[i, 2]),
+            _take(knapsacks, packing, a, subsets[i, 3]),
+        )
+        b1, b2 = (
+            _take(knapsacks, packing, b, subsets[j, 2]),
+            _take(knapsacks, packing, b, subsets[j, 3]),
+        )
+        for knapsack, job in ((a, b1), (a, b2), (b, a1), (b, a2)):
+            _give(knapsacks, packing, knapsack, job)
+        _set_load(knapsacks, packing, a, packing.load[a] + subsets[j, 1] - subsets[i, 0])
+        _set_load(knapsacks, packing, b, packing.load[b] + subsets[i, 1] - subsets[j, 0])
+        done += 30
+    return done
+
+
+@helper
+def _members(subsets: Table, row: int) -> int:
+    return int(subsets[row, 2] >= 0) + int(subsets[row, 3] >= 0)

@@ -1,0 +1,367 @@
+"""Ruin and recreate under simulated annealing, for any classes of machines.
+
+A move takes a few neighbouring jobs off a few machines. It then inserts them, and some rejected
+jobs that could use the room, greedily in a noisy order. Each machine keeps every job's earliest end
+and latest start, so an insertion is tested in constant time.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.kernels.compiled.jit import NONE, ONE, Floats, Ints, Table, helper, kernel
+
+JOB, CLASS, LENGTH, RELEASE, DUE = range(5)  # the columns of an entry: a job on a class
+ENTRY, END, LATEST = range(3)  # of a slot: a place in a machine's sequence
+FIRST_ENTRY, FIRST_MACHINE, TIMED, WIDEST = range(4)  # of a class
+
+LIST_SIZE = 400  # more than the jobs, or the changes, of any one move
+_STRING = 6  # the most jobs taken from one machine
+_RUINED = 4  # the most machines in a move
+_GUESTS = 12  # rejected jobs that are tried for each of them
+_OPTIONS = 16  # machines on which a job that was taken off is tried
+_POSITIONS = 24  # in one sequence, that are tried
+_BLINK = 0.03  # the chance of overlooking a position
+_WANDER = 0.01  # the chance that a move in a large shop starts on another class than the last
+_SNAPSHOT_JOBS = 5000  # with more, copying each new best would take longer than finding it
+
+
+class Layout(NamedTuple):
+    entries: Table  # by class, and then by release
+    classes: Table  # with a last row for the ends
+    job_first: Ints  # where each job's entries begin in `job_entries`
+    job_entries: Ints
+    first_slot: Ints  # for each machine, and one more
+    weight: Floats  # for each job; a mandatory one outweighs all the others
+    worth: Floats  # for each entry: its job's weight as the annealing sees it
+    cost: Floats  # for each entry: the dual value of the time that it takes
+    share: Floats  # for each entry: of the budget
+
+
+class State(NamedTuple):
+    slots: Table
+    size: Ints  # for each machine
+    machine: Ints  # for each job; -1 if it is rejected
+    pool: Ints  # the jobs, with the rejected ones first
+    place: Ints  # each job's place in `pool`
+    totals: Floats
+    best_slots: Ints  # the entries of the best state, and the sizes of its machines
+    best_size: Ints
+    log: Table  # the changes of this move: (machine, position, entry, whether it was inserted)
+    queue: Table  # the jobs to insert: (job, entry, machine), with -1 for any
+    keys: Floats
+    counts: Ints
+
+
+WEIGHT, WORTH, SPENT, BEST = range(4)  # of `totals`
+REJECTED, LOGGED, QUEUED, WORK = range(4)  # of `counts`
+
+
+@helper
+def _below(limit: int) -> int:
+    return int(np.random.random() * limit)
+
+
+@helper
+def _retime(layout: Layout, state: State, machine: int, forward: int, backward: int) -> None:
+    """Spread a change both ways, until the times are as before."""
+    slots, entries, first = state.slots, layout.entries, layout.first_slot[machine]
+    last = first + state.size[machine]
+    time = slots[forward - 1, END] if forward > first else 0
+    for slot in range(forward, last):
+        time = max(time, entries[slots[slot, ENTRY], RELEASE]) + entries[slots[slot, ENTRY], LENGTH]
+        if time == slots[slot, END]:
+            break
+        slots[slot, END] = time
+        state.counts[WORK] += 1
+    time = slots[backward + 1, LATEST] if backward + 1 < last else 2**62
+    for slot in range(backward, first - 1, -1):
+        time = min(time, entries[slots[slot, ENTRY], DUE]) - entries[slots[slot, ENTRY], LENGTH]
+        if time == slots[slot, LATEST]:
+            break
+        slots[slot, LATEST] = time
+        state.counts[WORK] += 1
+
+
+@helper
+def _change(layout: Layout, state: State, machine: int, slot: int, entry: int, sign: int) -> None:
+    """Insert the entry at the slot (sign 1), or remove it from there (sign -1)."""
+    slots, job = state.slots, layout.entries[entry, JOB]
+    last = layout.first_slot[machine] + state.size[machine]
+    if sign > 0:
+        moved = slots[slot : last + 1]
+        for k in range(len(moved) - 1, 0, -1):
+            moved[k, 0], moved[k, 1], moved[k, 2] = (
+                moved[k - 1, 0],
+                moved[k - 1, 1],
+                moved[k - 1, 2],
+            )
+        slots[slot, ENTRY], slots[slot, END], slots[slot, LATEST] = entry, -1, -1
+    else:
+        moved = slots[slot:last]
+        for k in range(len(moved) - 1):
+            moved[k, 0], moved[k, 1], moved[k, 2] = (
+                moved[k + 1, 0],
+                moved[k + 1, 1],
+                moved[k + 1, 2],
+            )
+    state.size[machine] += sign
+    state.counts[WORK] += 12 + (last - slot) // 2
+    _retime(layout, state, machine, slot, slot if sign > 0 else slot - 1)
+    state.machine[job] = machine if sign > 0 else -1
+    edge = state.counts[REJECTED] - (sign > 0)
+    other, place = state.pool[edge], state.place[job]
+    state.pool[place], state.place[other] = other, place
+    state.pool[edge], state.place[job] = job, edge
+    state.counts[REJECTED] -= sign
+    state.totals[WEIGHT] += sign * layout.weight[job]
+    state.totals[WORTH] += sign * layout.worth[entry]
+    state.totals[SPENT] += sign * layout.share[entry]
+    row = state.counts[LOGGED] % LIST_SIZE
+    state.log[row, 0], state.log[row, 1], state.log[row, 2], state.log[row, 3] = (
+        machine,
+        slot,
+        entry,
+        sign,
+    )
+    state.counts[LOGGED] += 1
+
+
+@helper
+def _first_slot_from(layout: Layout, state: State, machine: int, column: int, time: int) -> int:
+    """The first slot whose END or LATEST is at least `time`; both rise along a machine."""
+    low = layout.first_slot[machine]
+    high = low + state.size[machine]
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if state.slots[middle, column] < time else (low, middle)
+    return int(low)
+
+
+@helper
+def _position(layout: Layout, state: State, machine: int, entry: int) -> tuple[int, float]:
+    """A slot where the entry fits, or -1; and how much time that wastes, over its length."""
+    slots, entries, first = state.slots, layout.entries, layout.first_slot[machine]
+    last = first + state.size[machine]
+    length, release, due = entries[entry, LENGTH], entries[entry, RELEASE], entries[entry, DUE]
+    state.counts[WORK] += 8
+    if (
+        last == layout.first_slot[machine + 1]
+        or state.totals[SPENT] + layout.share[entry] > 1 + 1e-13
+    ):
+        return -1, 0.0
+    if not layout.classes[entries[entry, CLASS], TIMED]:  # deadline order is best
+        low, high = first, last
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (
+                (middle + 1, high) if entries[slots[middle, ENTRY], DUE] <= due else (low, middle)
+            )
+        end = length + (slots[low - 1, END] if low > first else 0)
+        room = min(due, slots[low, LATEST] if low < last else due) - end
+        return (low if room >= 0 else -1), 0.2 * room / (room + length + 1)  # best fit
+    chosen, least = -1, math.inf
+    low = _first_slot_from(layout, state, machine, LATEST, release + length)
+    high = min(last, _first_slot_from(layout, state, machine, END, due - length + 1))
+    if high - low > _POSITIONS:
+        low += _below(high - low - _POSITIONS + 1)
+        high = low + _POSITIONS
+    state.counts[WORK] += max(0, high - low)
+    for slot in range(low, high + 1):
+        free = slots[slot - 1, END] if slot > first else 0
+        end = max(free, release) + length
+        if (
+            end <= due
+            and (slot == last or end <= slots[slot, LATEST])
+            and np.random.random() > _BLINK
+        ):
+            # What the job wastes lies before it, and before the next job's latest start.
+            latest = slots[slot, LATEST] if slot < last else due
+            waste = (end - length - free + max(0, latest - due)) / (length + 1)
+            waste = min(waste, 3.0) + 0.3 * np.random.random()
+            if waste < least:
+                chosen, least = slot, waste
+    return chosen, 0.2 * least
+
+
+@helper
+def _random_entry(layout: Layout, job: int) -> int:
+    first = layout.job_first[job]
+    return int(layout.job_entries[first + _below(layout.job_first[job + 1] - first)])
+
+
+@helper
+def _insert(layout: Layout, state: State, job: int, only_entry: int, only_machine: int) -> None:
+    """Where it costs least: on the machine given, or on any of several."""
+    first, count = layout.job_first[job], layout.job_first[job + 1] - layout.job_first[job]
+    chosen = chosen_machine = chosen_slot = -1
+    least, start, tried = math.inf, _below(count), 0
+    for k in range(1 if only_entry >= 0 else min(count, 4 * _OPTIONS)):
+        entry = only_entry if only_entry >= 0 else layout.job_entries[first + (start + k) % count]
+        if layout.cost[entry] >= least:
+            continue
+        c = layout.entries[entry, CLASS]
+        low = layout.classes[c, FIRST_MACHINE]
+        machines = layout.classes[c + 1, FIRST_MACHINE] - low
+        offset = _below(machines)
+        for i in range(1 if only_entry >= 0 else min(machines, _OPTIONS)):
+            machine = only_machine if only_entry >= 0 else low + (offset + i) % machines
+            slot, waste = _position(layout, state, machine, entry)
+            tried += 1
+            cost = layout.cost[entry] * (1 + waste)
+            if slot >= 0 and cost < least:
+                chosen, chosen_machine, chosen_slot, least = entry, machine, slot, cost
+        if tried >= _OPTIONS and chosen >= 0:
+            break
+    if chosen >= 0:
+        _change(layout, state, chosen_machine, chosen_slot, chosen, ONE)
+
+
+@helper
+def _enqueue(layout: Layout, state: State, entry: int, machine: int, greed: float) -> None:
+    """Keep the queue sorted by weight over length ** greed, with noise."""
+    job, place = layout.entries[entry, JOB], state.counts[QUEUED]
+    key = (
+        layout.weight[job]
+        / (layout.cost[entry] + 1e-300) ** greed
+        * (0.75 + 0.5 * np.random.random())
+    )
+    while place and state.keys[place - 1] < key:
+        state.keys[place] = state.keys[place - 1]
+        for k in range(3):
+            state.queue[place, k] = state.queue[place - 1, k]
+        place -= 1
+    state.keys[place], state.queue[place, 0] = key, job
+    state.queue[place, 1], state.queue[place, 2] = entry if machine >= 0 else -1, machine
+    state.counts[QUEUED] += 1
+    state.counts[WORK] += 15
+
+
+@helper
+def _first_released(layout: Layout, c: int, time: int) -> int:
+    low, high = layout.classes[c, FIRST_ENTRY], layout.classes[c + 1, FIRST_ENTRY]
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if layout.entries[middle, RELEASE] < time else (low, middle)
+    return int(low)
+
+
+@helper
+def _ruin(layout: Layout, state: State, seed: int, greed: float) -> None:
+    """Take jobs off a machine where the entry `seed` could run, and queue some guests for it."""
+    entries, c = layout.entries, layout.entries[seed, CLASS]
+    low = layout.classes[c, FIRST_MACHINE]
+    machine = low + _below(layout.classes[c + 1, FIRST_MACHINE] - low)
+    time = entries[seed, RELEASE] + _below(entries[seed, DUE] - entries[seed, RELEASE] + 1)
+    first, taken = layout.first_slot[machine], min(1 + _below(_STRING), state.size[machine])
+    slot = _first_slot_from(layout, state, machine, END, time) - _below(taken)
+    scattered = np.random.random() < (0.3 if layout.classes[c, TIMED] else 0.7)
+    for _ in range(taken):
+        slot += (_below(7) - 3) * scattered
+        slot = max(first, min(slot, first + state.size[machine] - 1))
+        entry = state.slots[slot, ENTRY]
+        _change(layout, state, machine, slot, entry, NONE)
+        _enqueue(layout, state, entry, NONE, greed)
+    slot = min(slot, first + state.size[machine])
+    opens = state.slots[slot - 1, END] if slot > first else 0
+    closes = state.slots[slot, LATEST] if slot < first + state.size[machine] else 2**62
+    low, high = (
+        _first_released(layout, c, opens - layout.classes[c, WIDEST]),
+        _first_released(layout, c, closes),
+    )
+    guests = 0
+    for _ in range(min(8 * _GUESTS, 2 * (high - low))):
+        entry = low + _below(high - low)
+        state.counts[WORK] += 3
+        if (
+            state.machine[entries[entry, JOB]] < 0
+            and entries[entry, DUE] - entries[entry, LENGTH] >= opens
+        ):
+            _enqueue(layout, state, entry, machine, greed)
+            guests += 1
+            if guests == _GUESTS:
+                break
+
+
+@helper
+def _snapshot(layout: Layout, state: State) -> None:
+    state.totals[BEST] = state.totals[WEIGHT]
+    for machine in range(len(state.size)):
+        state.best_size[machine] = state.size[machine]
+        for slot in range(
+            layout.first_slot[machine], layout.first_slot[machine] + state.size[machine]
+        ):
+            state.best_slots[slot] = state.slots[slot, ENTRY]
+
+
+@kernel
+def start_from(layout: Layout, state: State, placed: Table, others: Ints) -> None:
+    """Append each (machine, entry) that fits, to empty machines. Then insert the other jobs."""
+    for k in range(len(placed)):
+        machine, entry = placed[k, 0], placed[k, 1]
+        first, entries = layout.first_slot[machine], layout.entries
+        slot = first + state.size[machine]
+        free = state.slots[slot - 1, END] if slot > first else 0
+        fits = max(free, entries[entry, RELEASE]) + entries[entry, LENGTH] <= entries[entry, DUE]
+        if (
+            fits
+            and slot < layout.first_slot[machine + 1]
+            and state.totals[SPENT] + layout.share[entry] <= 1 + 1e-13
+        ):
+            _change(layout, state, machine, slot, entry, ONE)
+    np.random.seed(0)
+    for job in others:
+        if state.machine[job] < 0:
+            _insert(layout, state, job, NONE, NONE)
+    _snapshot(layout, state)
+
+
+@kernel
+def anneal(layout: Layout, state: State, work: int, hot: float, cold: float, seed: int) -> None:
+    """Cool from `hot` to `cold` over so much work. Stops early if no job is left rejected."""
+    np.random.seed(seed)
+    counts, totals, jobs = state.counts, state.totals, len(state.machine)
+    counts[WORK] = home = 0
+    while counts[WORK] < work and counts[REJECTED]:
+        counts[LOGGED] = counts[QUEUED] = 0
+        counts[WORK] += 50
+        weight, worth, spent = totals[WEIGHT], totals[WORTH], totals[SPENT]
+        greed = 0.3 + 0.7 * np.random.random()
+        job = state.pool[_below(counts[REJECTED] if np.random.random() < 0.7 else jobs)]
+        entry = _random_entry(layout, job)
+        if jobs > _SNAPSHOT_JOBS and np.random.random() > _WANDER:  # stay where the cache is warm
+            low, high = layout.classes[home, FIRST_ENTRY], layout.classes[home + 1, FIRST_ENTRY]
+            entry = low + _below(high - low)
+            job = layout.entries[entry, JOB]
+        home = layout.entries[entry, CLASS]
+        if state.machine[job] < 0:  # half of the time it goes first, whatever its weight
+            _enqueue(layout, state, entry, NONE, greed)
+            state.keys[0] *= 1e30 if np.random.random() < 0.5 else 1.0
+        for _ in range(1 + _below(_RUINED)):
+            _ruin(layout, state, entry, greed)
+            if counts[LOGGED]:  # next, a machine to which one of those jobs could move
+                entry = _random_entry(
+                    layout, layout.entries[state.log[_below(counts[LOGGED]), 2], JOB]
+                )
+        for k in range(counts[QUEUED]):
+            if state.machine[state.queue[k, 0]] < 0:
+                _insert(layout, state, state.queue[k, 0], state.queue[k, 1], state.queue[k, 2])
+        if totals[WEIGHT] > totals[BEST] and jobs <= _SNAPSHOT_JOBS:
+            _snapshot(layout, state)
+        temperature = hot * (cold / hot) ** (counts[WORK] / work)
+        if counts[REJECTED] and totals[WORTH] < worth + temperature * math.log(
+            np.random.random() + 1e-300
+        ):
+            for k in range(counts[LOGGED] - 1, -1, -1):
+                _change(
+                    layout,
+                    state,
+                    state.log[k, 0],
+                    state.log[k, 1],
+                    state.log[k, 2],
+                    -state.log[k, 3],
+                )
+            totals[WEIGHT], totals[WORTH], totals[SPENT] = weight, worth, spent
+    if totals[WEIGHT] > totals[BEST]:
+        _snapshot(layout, state)

@@ -1,0 +1,115 @@
+"""Release dates and working hours in the assignment model, without a big M.
+
+Time is cut into segments at every release, opening and closing. The makespan uses them up in turn:
+
+    time_used[s]        how much of segment s lies before the makespan
+    time_reached[s]     whether the makespan reaches the start of segment s
+    length_s * time_reached[s + 1] <= time_used[s] <= length_s * time_reached[s]
+    sum_s time_used[s] <= makespan
+
+A machine does best to run its jobs in order of release. They then end in time just if, for each
+release r, the work released from r on fits in the machine's open time between r and the makespan.
+`time_spare[i, s]` is what is left of that time. If jobs may not pause, this holds within each open
+period k, and `in_period[j, i, k]` chooses the period.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from rejsched.models.formulation import require_small
+from rejsched.problems.shop import MachineType, Shop
+from rejsched.runtime.clock import Clock
+
+Period = tuple[int, int]
+Work = dict[int, list[tuple[int, Any]]]  # a time -> (length, variable) of the jobs ready from then
+
+
+def earliest_ends(kind: MachineType, pause: bool) -> dict[int, int]:
+    """When each job that fits on this type of machine would end, if it were alone."""
+    jobs = enumerate(zip(kind.lengths.tolist(), kind.releases.tolist(), strict=True))
+    runs = ((j, kind.calendar.earliest(r, p, pause)) for j, (p, r) in jobs if p >= 0)
+    return {job: run[1] for job, run in runs if run}
+
+
+def has_waiting(shop: Shop) -> bool:
+    """Whether a machine can be closed, or a job not yet released, at some time that matters."""
+    return any(
+        kind.releases.any()
+        or kind.calendar.opens != [0]
+        or kind.horizon < np.maximum(kind.lengths, 0).sum()
+        for kind in shop.types
+    )
+
+
+def add_waiting(
+    model: Any, shop: Shop, ends: Mapping[MachineType, dict[int, int]], step: float, clock: Clock
+) -> None:
+    """`ends` has each type's `earliest_ends`."""
+    cuts = {0}
+    for kind in shop.types:
+        cuts.update(kind.calendar.opens, kind.calendar.closes)
+        cuts.update(kind.releases[list(ends[kind])].tolist())
+    times = sorted(cuts)
+    periods = sum(1 if shop.pause else len(kind.calendar.opens) for kind in shop.type_of)
+    require_small(2 * len(times) + periods * len(shop))
+
+    segments = range(len(times) - 1)
+    model.time_used = used = pyo.Var(segments, domain=pyo.NonNegativeReals)
+    model.time_reached = reached = pyo.Var(range(len(times)), domain=pyo.Binary)
+    model.time_spare = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)
+    model.in_period = pyo.Var(pyo.Any, domain=pyo.Binary, dense=False)
+    model.waiting = rows = pyo.ConstraintList()
+    for s, (start, end) in enumerate(clock.watch(pairwise(times))):
+        rows.add((end - start) / step * reached[s + 1] <= used[s])
+        rows.add(used[s] <= (end - start) / step * reached[s])
+    rows.add(pyo.quicksum(used.values()) <= model.steps)
+
+    # Jobs of no length need these rows; for the others they tighten the relaxation.
+    for j in clock.watch(range(len(shop))):
+        by_segment = defaultdict[int, list[Any]](list)
+        for i, kind in enumerate(shop.type_of):
+            if j in ends[kind]:
+                by_segment[bisect_right(times, ends[kind][j]) - 1].append(model.assign[j, i])
+        for s, variables in by_segment.items():
+            rows.add(pyo.quicksum(variables) <= reached[s])
+
+    segment = {time: s for s, time in enumerate(times)}
+    for i, kind in enumerate(shop.type_of):
+        for hours, work in _stretches(model, i, kind, list(ends[kind]), shop.pause, clock):
+            is_open = [s for a, b in hours for s in range(segment[a], segment[b])]
+            later: Any = 0
+            for time in clock.watch(sorted(work, reverse=True)):
+                gained = []
+                while is_open and is_open[-1] >= segment[time]:
+                    gained.append(used[is_open.pop()])
+                released = pyo.quicksum(p / step * variable for p, variable in work[time])
+                spare = model.time_spare[i, segment[time]]
+                rows.add(spare + released <= later + pyo.quicksum(gained))
+                later = spare
+
+
+def _stretches(
+    model: Any, machine: int, kind: MachineType, jobs: list[int], pause: bool, clock: Clock
+) -> list[tuple[list[Period], Work]]:
+    """The stretches of open time that a job must stay within, each with the work it may get."""
+    hours = list(zip(kind.calendar.opens, kind.calendar.closes, strict=True))
+    whole = pause or len(hours) == 1
+    stretches = [hours] if whole else [[period] for period in hours]
+    works: list[Work] = [defaultdict(list) for _ in stretches]
+    for j in clock.watch(jobs):
+        length, release = int(kind.lengths[j]), int(kind.releases[j])
+        if whole:
+            works[0][release].append((length, model.assign[j, machine]))
+            continue
+        fitting = [k for k, (a, b) in enumerate(hours) if max(a, release) + length <= b]
+        choices = {k: model.in_period[j, machine, k] for k in fitting[: None if length else 1]}
+        model.waiting.add(pyo.quicksum(choices.values()) == model.assign[j, machine])
+        for k, variable in choices.items():
+            works[k][max(hours[k][0], release)].append((length, variable))
+    return list(zip(stretches, works, strict=True))

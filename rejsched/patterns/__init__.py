@@ -1,0 +1,1 @@
+"""Column generation: job groups, master, pricing, Lagrangian bound, diving and branching."""

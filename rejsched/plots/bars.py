@@ -1,0 +1,124 @@
+"""A Gantt chart's bars, their names, and the marks for their releases and deadlines."""
+
+import math
+from functools import cache
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from rejsched.plots.style import GREEN, RED
+from rejsched.plots.timeline import Period
+from rejsched.problems import Problem
+from rejsched.problems.errors import printable
+
+STAR = "\N{BLACK STAR}"
+_TYPE_SIZE, _LINE_HEIGHT = 8, 7  # points, of a name
+_FEW = 20  # jobs whose deadlines can each be followed by eye
+
+
+class Bar(NamedTuple):
+    job: int
+    machine: int | None  # None for a rejected job
+    pieces: list[Period]
+    y: float  # of its middle; machine i, from 0, is at y = i + 1
+    height: float
+
+
+def rectangles(ax: Axes, boxes: list[tuple[float, float, float, float]], **style: Any) -> Any:
+    """Each box is (left, right, the y of its middle, height)."""
+    left, right, y, height = np.array(boxes).reshape(-1, 4).T
+    low, high = y - height / 2, y + height / 2
+    corners = np.array([(left, low), (left, high), (right, high), (right, low)]).transpose(2, 0, 1)
+    return ax.add_collection(PolyCollection(corners, rasterized=len(boxes) > 2000, **style), False)  # type: ignore[arg-type]
+
+
+def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
+    """Neighbours alternate in shade, which separates them even where there is no room for edges."""
+    shades = [colours[k % len(colours)] for k, bar in enumerate(bars) for _ in bar.pieces]
+    rectangles(
+        ax,
+        [(*piece, bar.y, bar.height) for bar in bars for piece in bar.pieces],
+        facecolors=shades if len(shades) > len(bars) else colours,
+        edgecolors="white",
+        linewidths=0.6 if len(bars) <= 200 else 0,
+    )
+
+
+def join_pauses(ax: Axes, bars: list[Bar]) -> None:
+    pauses = [(bar.y, a[1], b[0]) for bar in bars for a, b in pairwise(bar.pieces)]
+    if pauses:
+        y, starts, ends = zip(*pauses, strict=True)
+        ax.hlines(y, starts, ends, "black", "dotted", linewidth=1.2, label="job pauses")
+
+
+def name_bars(ax: Axes, problem: Problem, bars: list[Bar], colours: list[str]) -> None:
+    """Only where the name, or both its ends, fit inside: along the bar, or else across it."""
+    pieces = [(k, *piece) for k, bar in enumerate(bars) for piece in bar.pieces]
+    owners, starts, ends = np.array(pieces).reshape(-1, 3).T
+    left, right = (
+        ax.get_xaxis_transform().transform(np.c_[np.minimum(t, ax.get_xlim()[1]), t * 0])[:, 0]
+        for t in (starts, ends)
+    )
+    points, time = 72 / ax.figure.dpi, ax.transData.inverted()
+    lane = ax.bbox.height * points / abs(np.subtract(*ax.get_ylim()))
+    starred = problem.mandatory if len(problem.mandatory) < len(problem) else ()
+    for piece in np.flatnonzero((right - left) * points >= _LINE_HEIGHT):
+        bar = bars[place := int(owners[piece])]
+        width, height = (right[piece] - left[piece]) * points, bar.height * lane
+        name = STAR * (bar.job in starred) + printable(problem.job_id(bar.job), 24)
+        upright = _fitted(name, width) == name or width >= height
+        if height >= _LINE_HEIGHT and (name := _fitted(name, width if upright else height)):
+            ax.text(
+                time.transform(((left[piece] + right[piece]) / 2, 0))[0],
+                bar.y,
+                name,
+                {"ha": "center", "va": "center", "fontsize": _TYPE_SIZE, "parse_math": False},
+                color=colours[place % len(colours)],
+                rotation=0 if upright else 90,
+                usetex=False,
+            )
+
+
+@cache
+def _width(letter: str) -> float:
+    """In points. Beyond ASCII a font may lack the letter, so it counts as a square."""
+    if not letter.isascii():
+        return _TYPE_SIZE
+    font = FontProperties(size=_TYPE_SIZE)
+    return float(text_to_path.get_text_width_height_descent(letter, font, ismath=False)[0])
+
+
+def _fitted(name: str, points: float) -> str:
+    """The name, or as much of both its ends as fits, or nothing."""
+    ends = (f"{name[:k]}\N{HORIZONTAL ELLIPSIS}{name[-k:]}" for k in range(len(name) // 2, 1, -1))
+    return next((text for text in chain([name], ends) if sum(map(_width, text)) + 2 <= points), "")
+
+
+def mark_times(ax: Axes, problem: Problem, bars: list[Bar], name: str) -> None:
+    """Deadlines above the bars, releases below. Where there is room, a line leads to each."""
+    side, colour, marker = (-1, RED, "v") if name == "deadline" else (1, GREEN, "^")
+    few, right = len(bars) <= _FEW, ax.get_xlim()[1]
+    marks, paths = [], []
+    for place, bar in enumerate(bars):
+        column = problem.columns[name] if bar.machine is None else problem.column(name, bar.machine)
+        if (time := column.at(bar.job)) != (math.inf if name == "deadline" else 0):
+            own, edge = sum(bar.pieces[min(side, 0)]) / 2, bar.y + side * bar.height / 2
+            level = 1 + place % 3 if few and bar.machine is not None else 1
+            y = edge + side * 0.08 * level * bar.height
+            marks.append((float(min(time, 2 * right)), y))
+            if few or (bar.machine is None and name == "deadline"):
+                paths.append([(own, edge), (own, y), marks[-1]])
+    if paths:
+        ax.add_collection(LineCollection(paths, colors=colour, linewidths=0.6), False)
+    size = 5 if len(bars) <= 100 else 3.5 if len(bars) <= 1000 else 2
+    style: dict[str, Any] = {"color": colour, "markersize": size, "markeredgewidth": 0}
+    times, heights = np.array(marks).reshape(-1, 2).T
+    ax.plot(times, heights, marker, label=name, **style)
+    if name == "deadline" and len(later := heights[times > right]):
+        across = ax.get_yaxis_transform()
+        ax.plot([0.995] * len(later), later, ">", label="due later", transform=across, **style)

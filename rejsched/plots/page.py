@@ -1,0 +1,171 @@
+"""A plan as one web page that needs no other file.
+
+The lists are plain HTML, so they can be read where scripts are off. The scripts in web/ draw the
+chart on a canvas, and take a job's details from its row in the lists.
+"""
+
+import base64
+import hashlib
+import json
+import logging
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
+from fractions import Fraction
+from functools import cache, partial
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+from rejsched.plots import timeline
+from rejsched.problems import Problem, Schedule
+from rejsched.problems.base import SECONDS
+from rejsched.problems.display import job_table, summary
+from rejsched.problems.numbers import spell
+from rejsched.problems.solution import Solution
+from rejsched.problems.wording import brief, counted, instant, moment, span
+
+_SCRIPTS = ("axis.js", "chart.js", "controls.js")
+_UNFOLDED = 300  # jobs; with more, the lists start folded, which spares the browser their layout
+_LONG = 32  # characters; a cell with more may take several lines
+_LARGE = 100_000  # jobs, which make a page of tens of megabytes
+
+_Column = tuple[str, Callable[[int], str]]  # a heading, and a job's cell as HTML
+
+
+def page(result: Solution) -> str:
+    """The summary, a Gantt chart, each machine's jobs and the rejected jobs, as HTML.
+
+    >>> "<h1>Plan</h1>" in page(rs.solve(rs.MakespanProblem([3, 4], machines=2)))
+    True
+    """
+    problem, schedule = result.problem, result.schedule
+    if len(problem) > _LARGE:
+        logging.getLogger("rejsched").warning(
+            "a page of %s will be slow to open; .csv suits it better", counted(len(problem), "job")
+        )
+    style, script, body = _asset("page.css"), "", ""
+    if schedule is not None:
+        script = "\n".join(map(_asset, _SCRIPTS))
+        data = json.dumps(_chart_data(problem, schedule), separators=(",", ":"), allow_nan=False)
+        body = Template(_asset("plan.html")).substitute(
+            _lists(result, schedule), data=data.replace("<", "\\u003c"), script=script
+        )
+    lines = (line for line in summary(result) if line[0] not in ("Format", "Columns"))
+    return Template(_asset("page.html")).substitute(
+        title=escape(f"Plan for {problem.origin.path.name}" if problem.origin.path else "Plan"),
+        summary="".join(f"<dt>{label}</dt><dd>{escape(text)}</dd>" for label, text in lines),
+        body=body,
+        style=style,
+        style_hash=_digest(style),
+        script_hash=_digest(script),
+    )
+
+
+def _asset(name: str) -> str:
+    return (files("rejsched.plots") / "web" / name).read_text("utf-8")
+
+
+def _digest(source: str) -> str:
+    """The page's security policy lets the browser run only the code that has this digest."""
+    return base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()
+
+
+def _chart_data(problem: Problem, schedule: Schedule) -> dict[str, Any]:
+    runs, origin = timeline.runs(problem, schedule), problem.origin
+    end = timeline.last_moment(problem, max((run.pieces[-1][1] for run in runs), default=0))
+    clock = None
+    if origin.start and origin.unit and moment(origin, end):
+        since = origin.start.replace(tzinfo=None) - datetime(1970, 1, 1)
+        clock = {"zero": since.total_seconds(), "seconds": float(SECONDS[origin.unit])}
+
+    def window(job: int, machine: int) -> list[float | None]:
+        release, deadline = problem.window(job, machine)
+        return [float(release) or None, None if deadline == math.inf else float(deadline)]
+
+    return {
+        "machines": list(map(problem.machine_name, range(problem.machines))),
+        "runs": [[*run, *window(run.job, run.machine)] for run in runs],
+        "mandatory": sorted(problem.mandatory) if len(problem.mandatory) < len(problem) else [],
+        "closed": timeline.closed_periods(problem, end),
+        "axis": timeline.TimeAxis.of(problem, end)._asdict(),
+        "clock": clock,
+        "unit": origin.unit,
+    }
+
+
+def _lists(result: Solution, schedule: Schedule) -> dict[str, str]:
+    problem, table = result.problem, job_table(result)
+    name, *facts = _columns(problem, table)
+    when = [_column(table, key, partial(instant, problem.origin)) for key in ("start", "end")]
+    takes = (
+        [_column(table, "busy", partial(span, problem.origin), "Takes")] if "busy" in table else []
+    )
+    takes += [_column(table, "energy", brief)] if "energy" in table else []
+    reason = _column(table, [*table][-1], str, "Reason")
+    unfolded = len(problem) <= _UNFOLDED
+    machines = [
+        _list(_machine(problem, machine), jobs, [name, *when, *takes, *facts], unfolded)
+        for machine, jobs in enumerate(schedule.machines)
+        if jobs
+    ]
+    if idle := problem.machines - len(machines):
+        machines.append(f"<p>No job runs on {counted(idle, 'machine')}.</p>")
+    rejected = _list("Rejected", schedule.rejected, [name, reason, *facts], unfolded)
+    return {
+        "machines": "\n".join(machines),
+        "rejected": rejected if schedule.rejected else "<p>None.</p>",
+    }
+
+
+def _machine(problem: Problem, place: int) -> str:
+    machine = problem.fleet[place]
+    name = f"Machine {place + 1}" if machine.name is None else machine.name
+    return name + f" (speed {brief(machine.speed)})" * (machine.speed != 1)
+
+
+def _column(
+    table: Mapping[str, Sequence[Any]], key: str, show: Callable[[Any], str], heading: str = ""
+) -> _Column:
+    cells = table[key]
+    shown = cache(lambda cell: "" if cell in (None, math.inf) else escape(show(cell)))
+    return heading or key.capitalize(), lambda job: shown(cells[job])
+
+
+def _columns(problem: Problem, table: Mapping[str, Sequence[Any]]) -> list[_Column]:
+    """What the job list says of a job, the id first."""
+    date = partial(instant, problem.origin)
+    shows = {"duration": partial(span, problem.origin), "release": date, "deadline": date}
+    columns = [_column(table, "id", str, "Job")]
+    for key in ("duration", "release", "deadline", "weight", "penalty"):
+        if key in problem.columns and len(problem.columns[key].infinite) < len(problem):
+            columns.append(_column(table, key, shows.get(key, brief)))
+    if 0 < len(problem.mandatory) < len(problem):
+        columns.append(("Mandatory", lambda job: "yes" * (job in problem.mandatory)))
+    shown = {header for role, header in problem.origin.columns.items() if role != "machines"}
+    others = ((h, cells) for h, cells in problem.origin.others.items() if h not in shown)
+    return columns + [(header, partial(_as_given, cells)) for header, cells in others]
+
+
+def _as_given(cells: Sequence[Any], job: int) -> str:
+    if (cell := cells[job]) is None or (isinstance(cell, float) and math.isnan(cell)):
+        return ""
+    return escape(spell(cell) if isinstance(cell, Fraction) else str(cell))
+
+
+def _cell(text: str) -> str:
+    return f'<td class="long">{text}' if len(text) > _LONG else f"<td>{text}"
+
+
+def _list(title: str, jobs: Sequence[int], columns: Iterable[_Column], unfolded: bool) -> str:
+    headings, cells = zip(*columns, strict=True)
+    head = "".join(f'<th scope="col">{escape(heading)}' for heading in headings)
+    rows = "\n".join(
+        f'<tr id="j{job}">{"".join(_cell(cell(job)) for cell in cells)}</tr>' for job in jobs
+    )
+    return (
+        f"<details{' open' * unfolded}><summary><b>{escape(title)}</b> "
+        f"<span>{counted(len(jobs), 'job')}</span></summary>"
+        f'<div class="wide"><table><thead><tr>{head}<tbody>\n{rows}</table></div></details>'
+    )

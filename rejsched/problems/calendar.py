@@ -1,0 +1,40 @@
+"""When a machine is open, and so when a job can start and end on it."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+
+class Calendar:
+    """Open periods that rise and do not touch, in any exact numbers. Both ends are included."""
+
+    def __init__(self, periods: Sequence[tuple[Any, Any]]) -> None:
+        self.opens = [opens for opens, _ in periods]
+        self.closes = [closes for _, closes in periods]
+        # The open time before each period, and then in all.
+        self.before = [*accumulate((b if b == math.inf else b - a for a, b in periods), initial=0)]
+        self._longest = max((b - a for a, b in periods), default=0)
+
+    def earliest(self, ready: Any, length: Any, pause: bool) -> tuple[Any, Any] | None:
+        """The first (start, end) of a job that is ready at `ready`; None if it never fits."""
+        k = (bisect_right if length else bisect_left)(self.closes, ready)
+        if k == len(self.opens):
+            return None
+        start = max(ready, self.opens[k])
+        if start + length <= self.closes[k]:
+            return start, start + length
+        if pause:
+            done = self.before[k] + start - self.opens[k] + length
+            last = bisect_left(self.before, done) - 1
+            if last == len(self.opens):
+                return None
+            return start, self.opens[last] + done - self.before[last]
+        for later in range(k + 1, len(self.opens) if length <= self._longest else 0):
+            if self.opens[later] + length <= self.closes[later]:
+                return self.opens[later], self.opens[later] + length
+        return None
+
+
+ALWAYS = Calendar([(0, math.inf)])

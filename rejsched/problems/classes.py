@@ -1,0 +1,176 @@
+"""The reduction of every feature to classes of machines that are always open.
+
+On a class, a job has a length and a window, or cannot run. Speeds and eligibility are lengths.
+Hours with `pause` are a change of clock. Hours without it make each open period a machine.
+A fixed makespan is one more deadline. With one deadline for all jobs, reversing time turns their
+release dates into deadlines.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from rejsched.problems.errors import TooLarge
+from rejsched.problems.shop import Array, MachineType, Shop
+
+_MAX_CELLS = 3 * 10**7  # jobs times unlike open periods: about a second, and a gigabyte at worst
+
+Place = tuple[int, int]  # a machine, and when one of its periods opens
+
+
+@dataclass(frozen=True, eq=False)
+class MachineClass:
+    """The arrays have an entry for each job that fits alone. Time starts at 0, in `step`s."""
+
+    places: list[tuple[int, int]]  # each member: (machine, when its period opens)
+    jobs: Array
+    lengths: Array
+    releases: Array
+    deadlines: Array
+    step: int  # in ticks
+    rate: int  # the budget that a step of work uses
+    backward: bool = False  # whether its clock runs from the common deadline back to 0
+
+    def only(self, kept: Array) -> "MachineClass":
+        names = "jobs", "lengths", "releases", "deadlines"
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
+    @cached_property
+    def horizon(self) -> int:
+        return int(self.deadlines.max())
+
+    @cached_property
+    def most_jobs(self) -> int:
+        """No machine holds more."""
+        return int(
+            np.cumsum(np.sort(self.lengths)).searchsorted(
+                self.horizon - self.releases.min(), side="right"
+            )
+        )
+
+    @cached_property
+    def has_releases(self) -> bool:
+        return bool(self.releases.any())
+
+    @cached_property
+    def is_knapsack(self) -> bool:
+        """Whether any jobs fit that add up to at most the horizon."""
+        return not self.has_releases and bool((self.deadlines == self.horizon).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    """Classes, and groups of interchangeable jobs. Certificates refer to both by number.
+
+    A class lists only the first job of each group. Jobs without weight that may be rejected are
+    in no group, and neither are those that fit nowhere.
+    """
+
+    classes: list[MachineClass]
+    groups: list[list[int]]
+
+    @classmethod
+    def of(cls, shop: Shop, makespan: int | None, pause: bool) -> "Reduction":
+        """Letting jobs pause in a shop where they may not is a relaxation, with fewer classes."""
+        classes = machine_classes(shop, makespan, pause)
+        fitting = np.zeros(len(shop), bool)
+        for found in classes:
+            fitting[found.jobs] = True
+        weights, mandatory = shop.weights, shop.mandatory
+        jobs = sorted(mandatory.union(j for j in np.flatnonzero(fitting).tolist() if weights[j]))
+        times: dict[int, Any] = {}
+        if len(classes) == 1 and not (only := classes[0]).has_releases:
+            pairs = zip(only.lengths.tolist(), only.deadlines.tolist(), strict=True)
+            times = dict(zip(only.jobs.tolist(), pairs, strict=True))
+        groups: dict[Any, list[int]] = {}
+        for job in jobs:
+            groups.setdefault((times.get(job, job), weights[job], job in mandatory), []).append(job)
+        first = np.zeros(len(shop), bool)
+        first[[group[0] for group in groups.values()]] = True
+        classes = [found.only(first[found.jobs]) for found in classes]
+        return cls([found for found in classes if len(found.jobs)], list(groups.values()))
+
+
+def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[MachineClass]:
+    """The classes that can hold a job, with knapsacks of one step side by side, largest first."""
+    found: dict[Any, MachineClass] = {}
+    cells = 0
+    for kind in shop.types:
+        for new in _members(kind, makespan, pause, shop.budget):
+            if (cells := cells + len(shop)) > _MAX_CELLS and not pause:
+                raise TooLarge("there are too many jobs and open periods to treat each on its own")
+            if len(new.jobs):
+                arrays = new.jobs, new.lengths, new.releases, new.deadlines
+                key = new.step, new.rate, new.backward, *(_fingerprint(a) for a in arrays)
+                found.setdefault(key, replace(new, places=[])).places.extend(new.places)
+    return sorted(found.values(), key=lambda c: (c.step, c.rate, -c.horizon * c.is_knapsack))
+
+
+def machine_rows(
+    shop: Shop, classes: list[MachineClass], filled: Iterable[tuple[int, list[int]]]
+) -> list[list[int]]:
+    """Each machine's jobs, from (a class, the jobs of its next member in that class's order)."""
+    members = [iter(found.places) for found in classes]
+    parts = [(next(members[c]), jobs[:: -1 if classes[c].backward else 1]) for c, jobs in filled]
+    return joined(shop, parts)
+
+
+def joined(shop: Shop, parts: Iterable[tuple[Place, list[int]]]) -> list[list[int]]:
+    """Each machine's jobs, period after period."""
+    rows: list[list[int]] = [[] for _ in shop.type_of]
+    for (machine, _), jobs in sorted(parts):
+        rows[machine] += jobs
+    return rows
+
+
+def _fingerprint(values: Array) -> Any:
+    return tuple(values) if values.dtype == object else values.tobytes()
+
+
+def _class(
+    kind: MachineType, opens: list[int], jobs: Array, start: Array, end: Array
+) -> MachineClass:
+    """In the coarsest step that rounds nothing but deadlines."""
+    step = int(np.gcd.reduce(np.concatenate((np.maximum(kind.lengths, 0), start)))) or 1
+    places = [(machine, time) for time in opens for machine in kind.machines]
+    lengths, start, end = kind.lengths[jobs] // step, start // step, end // step
+    if backward := bool(start.any() and (end == end[0]).all()):
+        start, end = start * 0, end - start
+    return MachineClass(places, jobs, lengths, start, end, step, kind.rate * step, backward)
+
+
+def _members(
+    kind: MachineType, makespan: int | None, pause: bool, budget: int | None
+) -> Iterator[MachineClass]:
+    if budget is not None and kind.rate:
+        longest = min(budget // kind.rate, kind.horizon)
+        kind = replace(kind, lengths=np.where(kind.lengths <= longest, kind.lengths, -1))
+    if pause:
+        yield _class(kind, [0], *kind.on_own_clock(makespan))
+    else:
+        yield from _periods(kind, makespan)
+
+
+def _periods(kind: MachineType, makespan: int | None) -> Iterator[MachineClass]:
+    """Periods of one length between the same releases and deadlines are worked out once."""
+    allowed = kind.lengths >= 0
+    last = int(kind.deadlines[allowed].max(initial=-1))
+    last = last if makespan is None else min(last, makespan)
+    calendar = kind.calendar
+    count = bisect_right(calendar.opens, last)
+    times: Any = (kind.releases[allowed], kind.deadlines[allowed]) if count > 1 else ([],)
+    events = np.unique(np.concatenate(times)).tolist()
+    alike: dict[tuple[int, int, int], list[int]] = {}
+    for opens, closes in zip(calendar.opens[:count], calendar.closes, strict=False):
+        length, passed = min(closes, last) - opens, bisect_left(events, opens)
+        quiet = passed == bisect_right(events, opens + length)
+        alike.setdefault((length, passed, -1 if quiet else opens), []).append(opens)
+    for (length, *_), starts in alike.items():
+        start = np.maximum(kind.releases - starts[0], 0)
+        end = np.minimum(kind.deadlines - starts[0], length)
+        jobs = np.flatnonzero(allowed & (start + kind.lengths <= end))
+        yield _class(kind, starts, jobs, start[jobs], end[jobs])

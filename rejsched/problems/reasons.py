@@ -1,0 +1,257 @@
+"""Why a schedule rejects each job, as far as that can be told without solving anything."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
+from rejsched.problems.errors import printable
+from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.wording import brief, counted, in_multiples, instant, of_budget, span
+
+# Why a job can never run on a machine.
+_EARLY = "it is due at {}, before its release at {}"
+_DEADLINE = "it takes {}, but has only {} until its deadline"
+_WINDOW = "it takes {}, but has only {} between its release and its deadline"
+_SHIFT = "it takes {} and may not pause, but the longest shift is {}"
+_HOURS = "it takes {}, but has only {} of working time in which to run"
+_NO_SHIFT = "it takes {}, and from {} on no shift has room for it in time"
+_LATE = "working hours let it end at {} at the earliest, after its deadline at {}"
+_BUDGET = "it needs {} of the budget on its own, but the whole budget is {}"
+
+
+class Reason(NamedTuple):
+    """`never` is whether the job could not run even if it were the only one."""
+
+    text: str
+    never: bool = False
+
+
+class _Obstacle(NamedTuple):
+    """What keeps a job off a machine. `words` is a template, which names the rule it breaks."""
+
+    shortfall: Any
+    machine: int
+    words: str
+    needed: Exact
+    available: Any
+
+
+def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
+    """A reason for each job that a feasible schedule rejects, in the order of `rejected`.
+
+    Each is true of this schedule whether or not it is optimal.
+
+    >>> problem = rs.DeadlineProblem([5, 2, 2], [4, 3, 3], machines=1)
+    >>> for reason in reasons(problem, rs.Schedule([[1]], rejected=[0, 2])).values():
+    ...     print(reason.never, reason.text)
+    True Can never run: it takes 5, but has only 4 until its deadline.
+    False It could be on time on its own, but this plan chose other jobs.
+    """
+    rejected = schedule.rejected
+    if not rejected:
+        return {}
+    if not isinstance(problem, DeadlineProblem | MakespanProblem):
+        return dict(zip(rejected, _for_completion(problem, schedule), strict=True))
+    misfits = set(problem.shop.misfits)
+    never = [job for job in rejected if job in misfits]
+    others = [job for job in rejected if job not in misfits]
+    found = dict.fromkeys(rejected, _passed_over(problem, schedule))
+    why_never = _too_long if problem.plain and problem.kind == "deadline" else _for_misfits
+    found.update(zip(never, why_never(problem, never), strict=True))
+    if isinstance(problem, MakespanProblem):
+        found.update(zip(others, _for_makespan(problem, schedule, others), strict=True))
+    else:
+        worthless = Reason("Its weight is 0, so running it gains nothing.")
+        weights = problem.columns["weight"].counts
+        found.update((job, worthless) for job in others if not weights[job])
+    return found
+
+
+def _passed_over(problem: Problem, schedule: Schedule) -> Reason:
+    could = "be on time" if problem.kind == "deadline" else "run"
+    instead = "chose other jobs" if any(schedule.machines) else "runs no jobs"
+    return Reason(f"It could {could} on its own, but this plan {instead}.")
+
+
+def _too_long(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
+    """`_for_misfits` where only a deadline can be in the way, and several times faster."""
+    unit = f" {problem.origin.unit}" if problem.origin.unit else ""
+    columns = problem.columns["duration"], problem.columns["deadline"]
+    times = (map(in_multiples(c.unit), map(c.counts.__getitem__, jobs)) for c in columns)
+    for needed, available in zip(*times, strict=True):
+        yield _never(_DEADLINE.format(needed + unit, available + unit))
+
+
+def _never(why: str) -> Reason:
+    return Reason(f"Can never run: {why}.", never=True)
+
+
+def _for_misfits(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
+    """Jobs with the same times share one reason, which is worked out once."""
+    kinds = {kind.machines[0]: len(kind.machines) for kind in problem.shop.types}
+    names = [name for name in ("duration", "release", "deadline") if name in problem.columns]
+    columns = [c for name in names for c in problem.tables.get(name, [problem.columns[name]])]
+    keys = ([None if job in c.infinite else c.counts[job] for job in jobs] for c in columns)
+    known: dict[Any, Reason] = {}
+    for job, key in zip(jobs, zip(*keys, strict=True), strict=True):
+        if key not in known:
+            known[key] = _never(_why_never(problem, job, kinds))
+        yield known[key]
+
+
+def _why_never(problem: Problem, job: int, kinds: dict[int, int]) -> str:
+    """Each rule that it breaks, on the machine where it comes closest to keeping it."""
+    by_rule: dict[str, list[_Obstacle]] = {}
+    for machine in kinds:
+        if obstacle := _obstacle(problem, job, machine):
+            by_rule.setdefault(obstacle.words, []).append(obstacle)
+    parts, able = [], 0
+    for obstacles in by_rule.values():
+        _, machine, words, needed, available = min(obstacles)
+        text = _filled(problem, words, needed, available)
+        able += (count := sum(kinds[obstacle.machine] for obstacle in obstacles))
+        if len(kinds) > 1:
+            likewise = f" (likewise on {counted(count - 1, 'other machine')})" * (count > 1)
+            text = f"on {_called(problem, machine)} {text}{likewise}"
+        parts.append(text)
+    if able < problem.machines:
+        parts.append(f"no {'other ' * bool(able)}machine can take it")
+    return "; ".join(parts)
+
+
+def _obstacle(problem: Problem, job: int, machine: int) -> _Obstacle | None:
+    """For a job that fits nowhere. None if the machine cannot take it at all."""
+    if (length := problem.length(job, machine)) is None:
+        return None
+    release, deadline = problem.window(job, machine)
+    if deadline < release:
+        return _Obstacle(release - deadline, machine, _EARLY, deadline, release)
+    if length > (window := deadline - release):
+        return _Obstacle(
+            length - window, machine, _WINDOW if release else _DEADLINE, length, window
+        )
+    calendar = problem.fleet[machine].calendar
+    if (run := calendar.earliest(release, length, problem.pause)) is None:
+        periods = list(zip(calendar.opens, calendar.closes, strict=True))
+        if problem.pause and length:
+            left = sum(max(0, min(b, deadline) - max(a, release)) for a, b in periods)
+            return _Obstacle(length - left, machine, _HOURS, length, left)
+        if length > (longest := max((closes - opens for opens, closes in periods), default=0)):
+            return _Obstacle(length - longest, machine, _SHIFT, length, longest)
+        return _Obstacle(length, machine, _NO_SHIFT, length, release)
+    if run[1] > deadline:
+        return _Obstacle(run[1] - deadline, machine, _LATE, run[1], deadline)
+    assert isinstance(problem, MakespanProblem) and problem.budget is not None
+    energy = length * problem.fleet[machine].rate
+    return _Obstacle(energy - problem.budget, machine, _BUDGET, energy, problem.budget)
+
+
+def _filled(problem: Problem, words: str, first: Exact, second: Exact) -> str:
+    origin = problem.origin
+    if words == _BUDGET:
+        return words.format(of_budget(problem, first), of_budget(problem, second))
+    if words in (_EARLY, _LATE):
+        return words.format(instant(origin, first), instant(origin, second))
+    return words.format(
+        span(origin, first), (instant if words == _NO_SHIFT else span)(origin, second)
+    )
+
+
+def _called(problem: Problem, machine: int) -> str:
+    name = problem.fleet[machine].name
+    return f"machine {machine + 1}" if name is None else printable(name)
+
+
+def budget_used(problem: Problem, schedule: Schedule) -> Exact:
+    """The sum over the machines of rate * busy time."""
+    used: Any = 0
+    for place, (machine, jobs) in enumerate(zip(problem.fleet, schedule.machines, strict=False)):
+        if jobs:
+            work = problem.column("duration", place)
+            used += (
+                work.unit * sum(map(work.counts.__getitem__, jobs)) * machine.rate / machine.speed
+            )
+    return tidy(used)
+
+
+def _ends(problem: Problem, schedule: Schedule) -> list[Exact]:
+    """When each machine's last job ends."""
+    if problem.plain and schedule.starts is None:
+        last = dict(enumerate(map(problem.columns["duration"].total, schedule.machines)))
+    else:
+        last = {machine: end for _, machine, _, end in schedule.runs(problem)}
+    return [
+        last.get(machine, 0) for machine in range(max(problem.machines, len(schedule.machines)))
+    ]
+
+
+def _weighed(where: str, cost: str, penalty: str, difference: Any) -> Reason:
+    than = "more than" if difference > 0 else "less than" if difference else "as much as"
+    adds = f"Running it last on {where} would add {cost} to the cost"
+    return Reason(f"{adds}, {than} its penalty of {penalty}.")
+
+
+def _for_completion(problem: Problem, schedule: Schedule) -> Iterator[Reason]:
+    end, machine = min((end, machine) for machine, end in enumerate(_ends(problem, schedule)))
+    penalties = problem.columns["penalty"]
+
+    @cache
+    def reason(count: int) -> Reason:
+        penalty = count * penalties.unit
+        return _weighed(f"machine {machine + 1}", brief(end + 1), brief(penalty), end + 1 - penalty)
+
+    return (reason(penalties.counts[job]) for job in schedule.rejected)
+
+
+def _for_makespan(
+    problem: MakespanProblem, schedule: Schedule, jobs: list[int]
+) -> Iterator[Reason]:
+    """Weigh each penalty against appending the job where it ends first. Times are in ticks."""
+    shop, rate = problem.shop, problem.shop.rate or 0
+    ends = [tidy(end / shop.tick) for end in _ends(problem, schedule)]
+    makespan, passed_over = max(ends), _passed_over(problem, schedule)
+    left: Any = (
+        math.inf if problem.budget is None else problem.budget - budget_used(problem, schedule)
+    )
+    machines = [min(kind.machines, key=ends.__getitem__) for kind in shop.types]
+    energies = [shop.tick * problem.fleet[machine].rate for machine in machines]  # of a tick
+    places = [
+        (
+            machine,
+            kind.calendar.earliest,
+            left // energy if energy and left < math.inf else math.inf,
+        )
+        for machine, kind, energy in zip(machines, shop.types, energies, strict=True)
+    ]
+    names = {machine: _called(problem, machine) for machine in machines}
+    money = in_multiples(shop.unit)
+
+    @cache
+    def over_budget(lengths: tuple[int, ...]) -> Reason:
+        least = min(p * energy for p, energy in zip(lengths, energies, strict=True) if p >= 0)
+        if least <= left:
+            return passed_over
+        return Reason(
+            f"Lost to other jobs: it needs {of_budget(problem, least)} of the budget, "
+            f"and they leave {of_budget(problem, left)}."
+        )
+
+    @cache
+    def reason(penalty: int, lengths: tuple[int, ...], releases: tuple[int, ...]) -> Reason:
+        best = None
+        for (machine, earliest, longest), p, r in zip(places, lengths, releases, strict=True):
+            run = 0 <= p <= longest and earliest(max(ends[machine], r), p, shop.pause)
+            if run and (best is None or run[1] < best[0]):
+                best = run[1], machine
+        if best is None:
+            return over_budget(lengths)
+        cost = rate * max(0, best[0] - makespan)
+        return _weighed(names[best[1]], money(cost), money(penalty), cost - penalty)
+
+    lengths, releases = (
+        zip(*(getattr(kind, name)[jobs].tolist() for kind in shop.types), strict=True)
+        for name in ("lengths", "releases")
+    )
+    return map(reason, map(shop.weights.__getitem__, jobs), lengths, releases)

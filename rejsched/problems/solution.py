@@ -1,0 +1,58 @@
+"""The data of a result, from which summaries, tables and charts are made."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from typing import Any
+
+from rejsched.problems import Problem, Schedule
+from rejsched.problems.numbers import Exact, rounded
+
+
+class Status(StrEnum):
+    """What is known about a problem after a run. Each member equals its name in lower case.
+
+    `OPTIMAL`: the schedule meets the bound. `FEASIBLE`: there is a schedule, and a gap.
+    `INFEASIBLE`: no schedule exists. `UNKNOWN`: none was found in time, and none was ruled out.
+
+    >>> rs.solve(rs.MakespanProblem([2, 3], 1)).status == "optimal"
+    True
+    """
+
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """See `Result`, which adds the ways to show one."""
+
+    problem: Problem
+    method: str
+    status: Status
+    schedule: Schedule | None = None
+    exact_objective: Exact | None = None
+    exact_bound: Exact | None = None
+    guarantee: float | None = None
+    proof: str = "certificate"
+    certificate: dict[str, Any] = field(default_factory=dict)
+    seconds: float = field(default=0.0, compare=False)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def objective(self) -> int | float | None:
+        return None if self.exact_objective is None else rounded(self.exact_objective)
+
+    @property
+    def bound(self) -> int | float | None:
+        return None if self.exact_bound is None else rounded(self.exact_bound)
+
+    @property
+    def gap(self) -> float | None:
+        """|objective - bound| over the larger of the two; 0 when both are 0."""
+        if self.exact_objective is None or self.exact_bound is None:
+            return None
+        low, high = sorted((self.exact_objective, self.exact_bound))
+        return float(Fraction(high - low, high or 1))

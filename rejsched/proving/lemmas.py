@@ -1,0 +1,127 @@
+"""Branch and bound over rival schedules: on this path, no rival beats the worst ratio so far.
+
+The ratio is kept as a share, the smaller objective over the larger, which serves both senses. A
+rival that does beat it lowers the share, and what was shown for the old share stays true. Each
+finished search is a lemma, which serves again on every path that has its premises.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from rejsched.proving.inputs import Inputs, Rows
+from rejsched.proving.paths import Memory, Path
+from rejsched.proving.rivals import Rival, Rivals
+from rejsched.proving.simplex import Duals, Form, Row, Vertex, least_share, point_in, solve
+from rejsched.runtime.clock import Clock
+
+# The duals under their rows' names; or a job to branch on, and then a node for each branch.
+Node = dict[str, int] | list[Any]
+
+
+@lru_cache(100_000)
+def _beaten(
+    name: str, high: Form, low: Form, top: int, bottom: int, strict: bool, scale: int
+) -> Row:
+    """low < (top / bottom) * high"""
+    form = tuple([top * a - bottom * b for a, b in zip(high, low, strict=True)])
+    return Row(form, strict, name, bottom * scale)
+
+
+@dataclass(frozen=True)
+class Worst:
+    """A cone of inputs on which the function is measured against one rival."""
+
+    share: Fraction  # the least that max(lows) / high comes to there
+    limit: Form  # where it comes to that, which may be just outside the cone
+    cone: list[Row]
+    high: Form
+    lows: list[Form]
+    rival: Rows
+
+    def within(self, share: Fraction) -> list[Row]:
+        """The part of the cone where max(lows) / high is at most `share`."""
+        top, bottom = share.as_integer_ratio()
+        rows = [_beaten("", self.high, low, top, bottom, False, 1) for low in self.lows]
+        return [*self.cone, *rows, Row(self.high, True)]
+
+
+class Lemmas:
+    def __init__(self, inputs: Inputs, path: Path, clock: Clock) -> None:
+        self.share = Fraction(1)
+        self.worst: Worst | None = None
+        self.trees: list[Node] = []
+        self.conditions: dict[Row, int] = {}
+        self.programs = 0
+        self._inputs, self._path, self._clock = inputs, path, clock
+        self._rivals = Rivals(inputs)
+        self._memory = Memory[int]()
+        self._premises: set[Row] = set()
+        self._attained = True  # until it is, a rival that only equals the share is sought too
+
+    def number(self, condition: Row) -> int:
+        return self.conditions.setdefault(condition, len(self.conditions))
+
+    def feasible(self, slack: Form) -> int | Row:
+        """The lemma that the slack is never negative on the path; or else the row that it is."""
+        if (lemma := self._memory.find(("feasible", slack), self._path.known)) is not None:
+            return lemma
+        broken = Row(tuple(-c for c in slack), True, "broken", self._inputs.scale)
+        found = solve(self._path.vertex, [broken, *self._path.rows])
+        return (
+            broken
+            if isinstance(found, Vertex)
+            else self._add(("feasible", slack), self._leaf(found))
+        )
+
+    def bounded(self, objective: Form) -> int:
+        """The lemma that no rival beats this objective by more than the share, on the path."""
+        if (lemma := self._memory.find(objective, self._path.known)) is not None:
+            return lemma
+        return self._add(objective, self._search(objective, self._rivals.root, self._path.vertex))
+
+    def _add(self, goal: Any, tree: Node) -> int:
+        self._memory.add(goal, self._premises, len(self.trees))
+        self._premises = set()
+        self.trees.append(tree)
+        return len(self.trees) - 1
+
+    def _search(self, objective: Form, rival: Rival, start: Vertex) -> Node:
+        self._clock.check()
+        self.programs += 1
+        limits, scale = self._rivals.limits(rival), self._inputs.scale
+        high, lows = objective, limits.objectives
+        if self._inputs.setting.maximises:
+            [(name, high)] = limits.objectives
+            lows = [(name, objective)]
+        top, bottom = self.share.numerator, self.share.denominator
+        rows = [_beaten(name, high, low, top, bottom, self._attained, scale) for name, low in lows]
+        if not self._attained:
+            rows.append(Row(high, True, "positive", scale))
+        found = solve(start, limits.needs + rows + self._path.rows)
+        if not isinstance(found, Vertex):
+            return self._leaf(found)
+        if (job := self._rivals.next_job(rival, found.x)) is not None:
+            branches = self._rivals.branches(rival, job)
+            return [job, *(self._search(objective, branch, found) for branch in branches)]
+        cone, forms = limits.needs + self._path.rows, [low for _, low in lows]
+        top, bottom, limit = least_share(high, forms, cone)
+        self.share = Fraction(top, bottom)
+        self.worst = Worst(self.share, limit, cone, high, forms, self._rivals.schedule(rival))
+        self._attained = point_in(self.worst.within(self.share)) is not None
+        return self._search(objective, rival, start)
+
+    def _leaf(self, duals: Duals) -> dict[str, int]:
+        """A row from higher up the tree is weaker than today's of that name, so the name serves."""
+        # One strict row is enough; weak premises let the lemma serve on paths through ties.
+        weak = any(row.strict and row.name for row, _ in duals)
+        named: dict[str, int] = {}
+        for row, dual in duals:
+            if not (name := row.name):
+                self._premises.add(premise := Row(row.form, False) if weak else row)
+                name = f"if {self.number(premise)}"
+            named[name] = named.get(name, 0) + dual * row.scale
+        divisor = math.gcd(*named.values())
+        return {name: dual // divisor for name, dual in named.items()}

@@ -1,0 +1,120 @@
+"""Every path through a function, found by running it again and again with other answers.
+
+A comparison whose two answers are both possible is a fork. Each run repeats the one before it up
+to the last fork that still has an answer left, and takes that answer.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from operator import mul
+from typing import Generic, NamedTuple, NoReturn, TypeVar
+
+from rejsched.proving.simplex import Form, Row, Vertex, condition, origin, solve
+from rejsched.proving.symbols import Refused
+
+T = TypeVar("T")
+
+# No search with paths this long could finish. They come of loops whose length depends on an input.
+_MOST_FORKS, _MOST_COMPARISONS = 500, 10**6
+
+
+class Memory(Generic[T]):
+    """Results that hold on any path that has their premises."""
+
+    def __init__(self) -> None:
+        self._results = defaultdict[Hashable, list[tuple[frozenset[Row], T]]](list)
+
+    def add(self, goal: Hashable, premises: Iterable[Row], result: T) -> None:
+        self._results[goal].append((frozenset(premises), result))
+
+    def find(self, goal: Hashable, known: set[Row]) -> T | None:
+        for premises, result in reversed(self._results.get(goal, ())):
+            if premises <= known:
+                return result
+        return None
+
+
+class _Fork(NamedTuple):
+    """Where to take up a fork's second answer."""
+
+    comparisons: int
+    rows: int
+    row: Row
+    vertex: Vertex
+
+
+class Path:
+    """The path being run: a cone of inputs, and a vertex in it."""
+
+    def __init__(self, assumptions: list[Row]) -> None:
+        self.rows = list(assumptions)
+        self.known: set[Row] = set()  # the rows, and the weak form of each
+        self.forks: list[Row] = []  # those that the last run met for the first time, as answered
+        self.rounds = False
+        self.refusal: Refused | None = None
+        self._answers: list[tuple[Form, bool]] = []
+        self._asked = 0
+        self._open: list[_Fork] = []
+        self._impossible = Memory[bool]()
+        vertex = solve(origin([1] * len(self.rows[0].form)), self.rows)
+        assert isinstance(vertex, Vertex)
+        self.vertex = vertex
+        self._learn(self.rows)
+
+    def advance(self) -> bool:
+        """Set up the next path, if there is one."""
+        if not self._open:
+            return False
+        fork = self._open.pop()
+        form, answer = self._answers[fork.comparisons]
+        self._answers[fork.comparisons :] = [(form, not answer)]
+        self.rows[fork.rows :] = [fork.row]
+        self.vertex, self.known, self.forks = fork.vertex, set(), []
+        self._asked, self.rounds = 0, False
+        self._learn(self.rows)
+        return True
+
+    @property
+    def repeated(self) -> bool:
+        """Whether the run made all the comparisons that it was due to repeat."""
+        return self._asked == len(self._answers)
+
+    def refuse(self, reason: str) -> NoReturn:
+        """The refusal is kept, in case the function or a library swallows it."""
+        self.refusal = self.refusal or Refused(reason)
+        raise self.refusal
+
+    def is_positive(self, form: Form) -> bool:
+        if self._asked == len(self._answers):
+            self._answers.append((form, self._answer(form)))
+        expected, answer = self._answers[self._asked]
+        if form != expected:
+            self.refuse("it is not repeatable: run again, it made a different comparison here")
+        self._asked += 1
+        return answer
+
+    def _answer(self, form: Form) -> bool:
+        """The answer at the vertex. If the other one is possible too, that is kept for later."""
+        if len(self.rows) > _MOST_FORKS or self._asked > _MOST_COMPARISONS:
+            self.refuse(
+                "its comparisons do not seem to end, as in a loop that counts up to an input"
+            )
+        if max(form) <= 0:
+            return False
+        yes = condition(form, True)
+        answer: bool = sum(map(mul, form, self.vertex.point)) > 0
+        row, other = (yes, yes.negation()) if answer else (yes.negation(), yes)
+        if row in self.known or self._impossible.find(other, self.known):
+            return answer
+        found = solve(self.vertex, [other, *self.rows])
+        if isinstance(found, Vertex):
+            self._open.append(_Fork(self._asked, len(self.rows), other, found))
+            self.rows.append(row)
+            self.forks.append(row)
+            self._learn([row])
+        else:
+            self._impossible.add(other, (used for used, _ in found if used != other), True)
+        return answer
+
+    def _learn(self, rows: list[Row]) -> None:
+        self.known.update(rows, [Row(row.form, False) for row in rows if row.strict])

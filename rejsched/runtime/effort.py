@@ -1,0 +1,82 @@
+"""Work counted in steps, so that a seed fixes even a search that uses two cores."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Protocol
+
+from rejsched.runtime.clock import Clock, OutOfTime
+
+CORES = "REJSCHED_CORES"  # set this variable to 1 to keep a solve on one core
+
+# The partner's turns start short, for easy problems, and grow until a hand-over costs next to
+# nothing.
+_FIRST_TURN, _LONGEST_TURN, _GROWTH = 0.004, 0.1, 1.3
+_TURN_PER_JOB = 1e-5  # a hand-over goes through every job
+
+
+class Partner(Protocol):
+    """A second search. Only `run` is on the other core, and it touches nothing that is shared."""
+
+    def run(self, seconds: float) -> None: ...
+
+    def exchange(self) -> None:
+        """Between turns: hand in what was found, and take up what the main search has."""
+
+
+class Effort:
+    """`spent` is in nominal seconds: what the steps so far would take on a typical core.
+
+    A partner gets turns of a fixed amount of work, and is met at fixed amounts of `spent`.
+    Whichever is ahead waits. So the result does not depend on the machine's load, or on its number
+    of cores.
+    """
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock, self.spent = clock, 0.0
+        self._partner: Partner | None = None
+        self._pool: ThreadPoolExecutor | None = None
+        self._running: Future[None] | None = None
+        self.turn, self._longest, self._due = _FIRST_TURN, _LONGEST_TURN, 0.0
+
+    def spend(self, seconds: float) -> None:
+        self.spent += seconds
+        self.clock.check()
+        if self._partner and self.spent >= self._due:
+            self._finish_turn(self._partner)
+            self._partner.exchange()
+            self._start_turn(self._partner)
+
+    @contextmanager
+    def beside(self, partner: Partner, jobs: int) -> Iterator[None]:
+        """Run the partner for as long as the block spends effort."""
+        with ThreadPoolExecutor(1) as pool:
+            self._pool = None if os.environ.get(CORES) == "1" else pool
+            self.turn, self._longest = (
+                _FIRST_TURN,
+                max(_LONGEST_TURN, min(jobs * _TURN_PER_JOB, 0.5)),
+            )
+            partner.exchange()
+            self._partner = partner
+            self._start_turn(partner)
+            try:
+                yield
+            except OutOfTime:
+                if self._running:
+                    self._running.result()
+                partner.exchange()
+                raise
+            finally:
+                self._partner = None
+
+    def _start_turn(self, partner: Partner) -> None:
+        self.turn = min(self._longest, _GROWTH * self.turn)
+        self._due = self.spent + self.turn
+        self._running = self._pool.submit(partner.run, self.turn) if self._pool else None
+
+    def _finish_turn(self, partner: Partner) -> None:
+        if self._running:
+            self._running.result()
+        else:
+            partner.run(self.turn)

@@ -1,0 +1,1 @@
+"""The door to HiGHS, and the translation of Pyomo models for it."""

@@ -1,0 +1,121 @@
+"""Bring a program's numbers into the range that a solver's absolute tolerances are made for.
+
+Every change keeps all the solutions, so a bound on the result is a bound on the original.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rejsched.kernels.arrays import Array
+from rejsched.solver.program import ROUNDING, Program
+
+_LARGEST = 2.0**20  # an entry's rounding error is then far below the feasibility tolerance, 1e-6
+_SMALLEST = 1e-4  # an entry or a cost within a hundred tolerances of 0 is not seen reliably
+_BIG_M = 1e4  # a whole variable's entry is a big M if it is this many times the rest of its row
+
+
+def conditioned(program: Program) -> Program:
+    """The same variables and rows, with no entry or cost that is too large or too small."""
+    sizes = np.abs(program.values)
+    if len(sizes) and (sizes.min() < 1 or sizes.max() > _LARGEST / 2**10):
+        # Once a variable is fixed, its coefficient need no longer drown the others in its row.
+        program = _without(program, (program.lower == program.upper)[program.columns])
+        program = _scaled(_tightened(program))
+        bounded = np.isfinite(program.upper - program.lower)[program.columns]
+        program = _without(program, (np.abs(program.values) < _SMALLEST) & bounded)
+    least, _ = _extremes(program.cost, program.lower, program.upper)
+    faint = (np.abs(program.cost) < _SMALLEST) & np.isfinite(least)
+    cost, offset = np.where(faint, 0, program.cost), program.offset + least[faint].sum()
+    return replace(program, cost=cost, offset=offset)
+
+
+def without_big_m(program: Program) -> Program:
+    """Each row with a big M as if that were switched off, until its variable is fixed.
+
+    CBC calls a program infeasible when its relaxation has a solution that only seems whole.
+    """
+    return _without(program, _big_m(program))
+
+
+def drowned_rows(program: Program) -> Array:
+    """The rows in which the rounding error of a big M and its constant could hide the rest."""
+    big = _big_m(program)
+    rest = program.row_sums(np.abs(program.values) * ~big)
+    sides = np.nan_to_num(np.abs([program.row_lower, program.row_upper]), posinf=0).max(axis=0)
+    return np.flatnonzero((program.row_sums(big) > 0) & (ROUNDING * sides > rest / 1000))
+
+
+def normalised(program: Program) -> Program:
+    """The same optimal points, with the objective in a unit that leaves the fewest costs faint."""
+    factor = _LARGEST / (np.abs(program.cost).max(initial=0) or _LARGEST)
+    return replace(program, cost=program.cost * factor, offset=program.offset * factor)
+
+
+def _extremes(factors: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
+    """The least and the most that each product of a factor and a variable can be."""
+    a, b = (factors * np.where(factors, bound, 0) for bound in (lower, upper))
+    return np.minimum(a, b), np.maximum(a, b)
+
+
+def _big_m(program: Program) -> Array:
+    """For each entry of the matrix, whether it is one."""
+    sizes, rows = np.abs(program.values), program.rows
+    largest = sizes == program.row_maxima(sizes)[rows]
+    rest = program.row_sums(sizes * ~largest)[rows]
+    alone = program.row_sums(largest)[rows] == 1
+    whole = program.integer.astype(bool) & np.isfinite(program.upper - program.lower)
+    return np.asarray(
+        largest & alone & whole[program.columns] & (rest > 0) & (sizes > _BIG_M * rest)
+    )
+
+
+def _tightened(program: Program) -> Program:
+    """Each big M on a binary variable, cut to the least that still switches its row off."""
+    big, rows = _big_m(program), program.rows
+    bounds = program.lower[program.columns], program.upper[program.columns]
+    least, most = map(program.row_sums, _extremes(np.where(big, 0, program.values), *bounds))
+    values, lower, upper = program.values.copy(), program.row_lower.copy(), program.row_upper.copy()
+    for entry in np.flatnonzero(big & (bounds[0] == 0) & (bounds[1] == 1)):
+        row = rows[entry]
+        if lower[row] == -np.inf:
+            values[entry], upper[row] = _cut(values[entry], upper[row], most[row])
+        elif upper[row] == np.inf:
+            values[entry], lower[row] = -np.array(_cut(-values[entry], -lower[row], -least[row]))
+    return replace(program, values=values, row_lower=lower, row_upper=upper)
+
+
+def _cut(entry: float, side: float, most: float) -> tuple[float, float]:
+    """A new (entry, side) for `rest + entry * binary <= side`, where the rest is at most `most`."""
+    at_zero, at_one = min(side, most), min(side - entry + ROUNDING * abs(side), most)
+    return at_zero - at_one, at_zero
+
+
+def _scaled(program: Program) -> Program:
+    """Each row's largest entry within 1 to `_LARGEST`, by a power of two, which rounds nothing."""
+    largest = program.row_maxima(np.abs(program.values))
+    largest[largest == 0] = 1
+    up, down = np.ceil(-np.log2(largest)), np.floor(np.log2(_LARGEST / largest))
+    factors = 2.0 ** (np.maximum(up, 0) + np.minimum(down, 0))
+    return replace(
+        program,
+        row_lower=program.row_lower * factors,
+        row_upper=program.row_upper * factors,
+        values=program.values * factors[program.rows],
+    )
+
+
+def _without(program: Program, dropped: Array) -> Program:
+    """Leave out entries of the matrix, and widen their rows by all that they could add."""
+    bounds = program.lower[program.columns], program.upper[program.columns]
+    least, most = _extremes(np.where(dropped, program.values, 0), *bounds)
+    error = ROUNDING * program.row_sums(np.maximum(-least, most))
+    kept = np.concatenate(([0], np.cumsum(~dropped)))
+    return replace(
+        program,
+        row_lower=program.row_lower - program.row_sums(most) - error,
+        row_upper=program.row_upper - program.row_sums(least) + error,
+        starts=kept[program.starts].astype(np.int32),
+        columns=program.columns[~dropped],
+        values=program.values[~dropped],
+    )

@@ -1,0 +1,136 @@
+"""The only door to HiGHS. Everything that comes back through it is a floating-point claim."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import highspy
+import numpy as np
+
+from rejsched.kernels.arrays import Array
+from rejsched.problems import SolverError
+from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.runtime.worker import Worker, WorkerFailed, report
+from rejsched.solver.conditioning import conditioned
+from rejsched.solver.program import Answer as Answer
+from rejsched.solver.program import Program as Program
+
+_Status = highspy.HighsModelStatus
+_STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
+_OWN_PROCESS = 8_000  # non-zeros; above this HiGHS can overrun its time limit by seconds
+
+
+def new_solver(**options: Any) -> Any:
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, **options}.items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
+def loaded(program: Program, **options: Any) -> Any:
+    highs, p = new_solver(**options), program
+    sizes = len(p.cost), len(p.row_lower), len(p.values)
+    row_wise, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+    bounds = p.lower, p.upper, p.row_lower, p.row_upper
+    matrix = p.starts, p.columns, p.values
+    status = highs.passModel(
+        *sizes, row_wise, minimise, p.offset, p.cost, *bounds, *matrix, p.integer
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model: its numbers are too far apart")
+    return highs
+
+
+def solve(program: Program, clock: Clock, **options: Any) -> Answer:
+    """Branch and bound to a gap of zero. A time-out keeps the best point and the best bound.
+
+    HiGHS solves a relaxation with well-scaled numbers, so the caller must check the point. Its
+    presolve is always off, as it has cut off optima in models of every size. If HiGHS fails, the
+    answer is unfinished and has no bound. `options` are HiGHS's own.
+    """
+    program = conditioned(program)
+    if not len(program.cost):
+        feasible = (program.row_lower <= 0).all() and (program.row_upper >= 0).all()
+        return (
+            Answer(np.zeros(0), program.offset, True) if feasible else Answer(None, math.inf, True)
+        )
+    if len(program.values) <= _OWN_PROCESS:
+        return _branch_and_bound(program, options, clock, lambda _: None)
+    heard = [Answer()]
+
+    def listen(news: Answer) -> None:
+        heard[0] = Answer(heard[0].x if news.x is None else news.x, max(heard[0].bound, news.bound))
+
+    try:
+        with Worker() as worker:
+            call = partial(_in_child, program, options)
+            return worker.call(call, clock, listen)
+    except OutOfTime:
+        return heard[0]
+    except WorkerFailed as error:
+        return Answer(heard[0].x, failure=str(error))
+
+
+def _in_child(program: Program, options: dict[str, Any]) -> Answer:
+    return _branch_and_bound(program, options, Clock(), report)
+
+
+def _branch_and_bound(
+    program: Program,
+    options: dict[str, Any],
+    clock: Clock,
+    tell: Callable[[Answer], None],
+) -> Answer:
+    settings = {"mip_rel_gap": 0.0, "time_limit": clock.remaining, **options, "presolve": "off"}
+    try:
+        highs = loaded(program, **settings)
+    except SolverError:
+        return Answer(failure="the model's numbers are too far apart")
+    told = [-math.inf]
+
+    def poll(event: Any) -> None:
+        if told[0] < event.data_out.mip_dual_bound < math.inf:
+            told[0] = event.data_out.mip_dual_bound
+            tell(Answer(None, told[0]))
+        if clock.expired:
+            event.interrupt()
+
+    highs.cbMipInterrupt += poll
+    highs.cbMipImprovingSolution += lambda e: tell(Answer(np.array(e.data_out.mip_solution)))
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible:
+        return Answer(None, math.inf, True)
+    if status != _Status.kOptimal and status not in _STOPPED:
+        return Answer(failure=f"it ended with the status {highs.modelStatusToString(status)}")
+    x = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
+    if not program.integer.any():
+        return (
+            Answer(x, info.objective_function_value, True) if status not in _STOPPED else Answer()
+        )
+    return Answer(x, info.mip_dual_bound, status not in _STOPPED)
+
+
+@dataclass(frozen=True)
+class Vertex:
+    x: Array
+    value: float
+    basic: Array  # for each variable, whether the simplex basis holds it
+
+
+def vertex(program: Program) -> Vertex | None:
+    """An optimal basic solution of a linear program, or None if it is infeasible."""
+    highs = loaded(program, solver="simplex", presolve="off")
+    highs.run()
+    if highs.getModelStatus() == _Status.kInfeasible:
+        return None
+    basis = highs.getBasis()
+    if highs.getModelStatus() != _Status.kOptimal or not basis.valid:
+        raise SolverError("HiGHS returned no optimal basis")
+    basic = highspy.HighsBasisStatus.kBasic
+    in_basis = np.array([status == basic for status in basis.col_status])
+    if in_basis.sum() + basis.row_status.count(basic) != len(program.row_lower):
+        raise SolverError("HiGHS returned a basis of the wrong size")
+    return Vertex(np.array(highs.getSolution().col_value), highs.getObjectiveValue(), in_basis)

@@ -1,0 +1,113 @@
+"""A linear program that changes a little, and is solved again from its basis."""
+
+import math
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rejsched.kernels.arrays import Array
+from rejsched.runtime.clock import Clock
+from rejsched.solver.highs import new_solver
+
+_Status = highspy.HighsModelStatus
+# Callers scale their programs, and devex pricing needs no weights to be set up for each solve.
+_OPTIONS = {
+    "simplex_strategy": 0,
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
+_SPELL = 1.0  # seconds that HiGHS runs before Ctrl-C is looked for
+
+
+class LpStalled(Exception):
+    """HiGHS could not settle a linear program; the step that needed it is given up."""
+
+
+class Optimum(NamedTuple):
+    value: float
+    x: Array
+    duals: Array  # of the rows
+    pivots: int
+
+
+def _indices(values: ArrayLike) -> Array:
+    return np.ascontiguousarray(values, np.int32)
+
+
+def _floats(values: ArrayLike) -> Array:
+    return np.ascontiguousarray(values, float)
+
+
+class GrowingLp:
+    """It minimises, and must always be feasible."""
+
+    def __init__(self) -> None:
+        self._highs = new_solver(presolve="off", **_OPTIONS)
+
+    def add_rows(self, lower: Array, upper: Array) -> Array:
+        """Empty rows; returns their numbers."""
+        first, count = self._highs.getNumRow(), len(lower)
+        starts, none = np.zeros(count, np.int32), np.zeros(0, np.int32)
+        self._highs.addRows(count, _floats(lower), _floats(upper), 0, starts, none, _floats(none))
+        return np.arange(first, first + count)
+
+    def add_columns(
+        self,
+        costs: Array,
+        starts: ArrayLike,
+        rows: ArrayLike,
+        values: ArrayLike,
+        upper: float = math.inf,
+    ) -> Array:
+        """Variables from 0 upward, as a sparse matrix by columns; returns their numbers."""
+        first, count, cells = self._highs.getNumCol(), len(costs), _indices(rows)
+        bounds = np.zeros(count), np.full(count, float(upper))
+        self._highs.addCols(
+            count, _floats(costs), *bounds, len(cells), _indices(starts), cells, _floats(values)
+        )
+        return np.arange(first, first + count)
+
+    def bound_row(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(row, lower, upper)
+
+    def bound_columns(self, columns: Array, lower: Array, upper: Array) -> None:
+        if len(columns):
+            self._highs.changeColsBounds(
+                len(columns), _indices(columns), _floats(lower), _floats(upper)
+            )
+
+    def set_costs(self, columns: Array, costs: Array) -> None:
+        self._highs.changeColsCost(len(columns), _indices(columns), _floats(costs))
+
+    def reduced_costs(self) -> Array:
+        """At the last solution."""
+        return np.array(self._highs.getSolution().col_dual)
+
+    def delete_columns(self, columns: Array) -> None:
+        """Later columns move up."""
+        self._highs.deleteCols(len(columns), _indices(columns))
+
+    def solve(self, clock: Clock) -> Optimum:
+        highs, failures, pivots = self._highs, 0, 0
+        while failures < 2:
+            clock.check()
+            highs.setOptionValue("time_limit", highs.getRunTime() + min(clock.remaining, _SPELL))
+            highs.run()
+            status, pivots = (
+                highs.getModelStatus(),
+                pivots + highs.getInfo().simplex_iteration_count,
+            )
+            if status == _Status.kOptimal:
+                found = highs.getSolution()
+                return Optimum(
+                    highs.getObjectiveValue(),
+                    np.array(found.col_value),
+                    np.array(found.row_dual),
+                    pivots,
+                )
+            if status != _Status.kTimeLimit:
+                highs.clearSolver()  # a basis gone bad is the usual cause
+                failures += 1
+        raise LpStalled

@@ -1,0 +1,51 @@
+"""A mixed-integer linear program as arrays, and what a solver says about one."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rejsched.kernels.arrays import Array
+
+ROUNDING = 1e-13  # the relative error allowed for in a sum of floats: thousands of roundings
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise cost @ x + offset, within bounds on x and on the rows of a sparse matrix."""
+
+    cost: Array
+    offset: float
+    lower: Array
+    upper: Array
+    integer: Array
+    row_lower: Array
+    row_upper: Array
+    starts: Array  # the matrix, row by row
+    columns: Array
+    values: Array
+
+    @property
+    def rows(self) -> Array:
+        """The row of each entry of the matrix."""
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.starts))
+
+    def row_sums(self, entries: Array) -> Array:
+        """From a number for each entry of the matrix, their sum in each row."""
+        return np.bincount(self.rows, entries, len(self.row_lower)).astype(float)
+
+    def row_maxima(self, entries: Array) -> Array:
+        """Likewise their largest, or 0."""
+        largest = np.zeros(len(self.row_lower))
+        np.maximum.at(largest, self.rows, entries)
+        return largest
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A floating-point claim: `x` may break a row by the solver's tolerance."""
+
+    x: Array | None = None
+    bound: float = -math.inf  # infinite if the program is infeasible
+    finished: bool = False
+    failure: str = ""  # why the solver gave up, if not for lack of time

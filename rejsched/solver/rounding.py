@@ -1,0 +1,78 @@
+"""Round a solver's point, evaluate the rows again, and branch where rounding broke one.
+
+Solvers take a value within 1e-6 of a whole number as whole, so a coefficient of a million can
+switch a constraint off. Fixing that variable, in each of two branches, switches it on again.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from rejsched.kernels.arrays import Array
+from rejsched.problems import SolverError
+from rejsched.solver import highs
+from rejsched.solver.program import ROUNDING, Program
+
+_CONTINUOUS = 2e-6  # how far a continuous variable may be off: twice a solver's tolerance
+_DROWNS = 1e4  # an entry this many times another's size can hide it from a solver
+
+
+def rounded(program: Program, x: Array) -> Array:
+    """Whole where it must be, and within its bounds."""
+    return np.where(program.integer, np.rint(x), x).clip(program.lower, program.upper)
+
+
+def excess(program: Program, x: Array) -> Array:
+    """For each row: above 0 if it is over its upper side, below 0 if under its lower, else 0.
+
+    A row of whole numbers and whole variables is judged exactly.
+    """
+    terms, continuous = program.values * x[program.columns], program.integer[program.columns] == 0
+    sums = program.row_sums(terms)
+    nearest = sums.clip(program.row_lower, program.row_upper)
+    allowed = ROUNDING * (program.row_sums(np.abs(terms)) + np.abs(nearest))
+    whole = program.row_sums(terms % 1 + continuous) + nearest % 1 == 0
+    allowed[whole & (allowed < ROUNDING * 2**53)] = 0
+    allowed += _CONTINUOUS * program.row_maxima(np.abs(program.values) * continuous)
+    return np.where(np.abs(sums - nearest) > allowed, sums - nearest, 0)
+
+
+def polished(program: Program, x: Array) -> Array:
+    """A rounded point, with its continuous variables solved for again if that succeeds."""
+    if program.integer.all():
+        return x
+    lower, upper = (np.where(program.integer, x, side) for side in (program.lower, program.upper))
+    rest = replace(program, lower=lower, upper=upper, integer=np.zeros_like(program.integer))
+    with suppress(SolverError):
+        found = highs.vertex(rest)
+        if found and not excess(program, rounded(rest, found.x)).any():
+            return rounded(rest, found.x)
+    return x
+
+
+def branches(program: Program, x: Array, row: int, over: bool) -> list[Program] | None:
+    """Programs that share all the solutions between them, given that `x` breaks the row.
+
+    The split is on the weightiest whole variable that could mend the row, unless a far weightier
+    one is not yet fixed. The part that eases the row comes first. The list is empty if nothing can
+    mend the row, and None if only a continuous variable can.
+    """
+    entries = slice(program.starts[row], program.starts[row + 1])
+    columns, values = program.columns[entries], program.values[entries] * (1 if over else -1)
+    helps = x[columns] != np.where(values > 0, program.lower[columns], program.upper[columns])
+    if not helps.any():
+        return []
+    free = (program.integer != 0) & (program.lower < program.upper)
+    weights = np.abs(values) * free[columns]
+    if weights.max() < _DROWNS * np.abs(values[helps]).max():
+        weights *= helps
+    if not weights.any():
+        return None
+    chosen = weights.argmax()
+    column, falls = columns[chosen], (values[chosen] > 0) == helps[chosen]
+    lower, upper = program.lower.copy(), program.upper.copy()
+    upper[column] = x[column] - falls
+    lower[column] = upper[column] + 1
+    parts = [replace(program, upper=upper), replace(program, lower=lower)]
+    return parts if values[chosen] > 0 else parts[::-1]

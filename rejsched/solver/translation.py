@@ -1,0 +1,133 @@
+"""From a Pyomo model to the arrays that HiGHS takes, and back.
+
+Pyomo's own HiGHS interfaces cannot be stopped while they translate, hide the basis, and take
+as long again to import.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from rejsched.kernels.arrays import Array
+from rejsched.problems import InputError, SolverError
+from rejsched.runtime.clock import NEVER, Clock
+from rejsched.solver import highs
+from rejsched.solver.components import (
+    is_integer,
+    limits,
+    linear_form,
+    require_fixed_within_bounds,
+    require_known_components,
+    require_own,
+)
+from rejsched.solver.program import ROUNDING, Program
+
+_WIDEST = 1e6  # the reciprocal of a solver's tolerances
+SAFETY = 1e-3  # taken off a solver's bound: a thousand tolerances
+_RELATIVE_SAFETY = 1e-9  # and this share of it, for rounding
+
+
+@dataclass(frozen=True)
+class Translation:
+    program: Program
+    variables: list[Any]  # one for each column
+    constraints: list[Any]  # one for each row
+
+    def load(self, x: Array) -> None:
+        """Set the model's variables, rounding those that must be whole."""
+        for variable, value, integer in zip(
+            self.variables, x.tolist(), self.program.integer, strict=True
+        ):
+            variable.set_value(round(value) if integer else value, skip_validation=True)
+
+    def point(self) -> Array:
+        """The values that the model's variables now have."""
+        return np.array([variable.value for variable in self.variables], float)
+
+
+def translate(model: Any, clock: Clock, unit: float = 1.0) -> Translation:
+    """The objective is counted in `unit`s, and negated if it is to be maximised.
+
+    Raises `InputError` for anything in the model that the arrays would not express.
+    """
+    require_known_components(model)
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"the model must have one active objective, not {len(objectives)}")
+    declared = list(clock.watch(model.component_data_objects(pyo.Var)))
+    variables = [v for v in declared if not v.fixed]
+    for variable in declared:
+        if variable.fixed:
+            require_fixed_within_bounds(variable)
+    column = {id(variable): i for i, variable in enumerate(variables)}
+
+    def linear(expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
+        form = linear_form(expression, owner)
+        for variable in form.linear_vars:
+            if id(variable) not in column:  # as in a disjunct, once it has been transformed
+                require_own(variable, owner, model)
+                column[id(variable)] = len(variables)
+                variables.append(variable)
+        return [column[id(v)] for v in form.linear_vars], form.linear_coefs, form.constant
+
+    constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+    starts, columns, values, sides = [0], [], [], []
+    for constraint in clock.watch(constraints):
+        own_columns, own_values, constant = linear(constraint.body, constraint)
+        columns += own_columns
+        values += own_values
+        starts.append(len(columns))
+        sides.append([side - constant for side in limits(constraint)])
+    factor = (1 if objectives[0].is_minimizing() else -1) / unit
+    costly, costs, offset = linear(objectives[0].expr, objectives[0])
+    cost = np.zeros(len(variables))
+    cost[costly] = costs
+    integer = np.array([is_integer(variable) for variable in clock.watch(variables)], np.int32)
+    lower, upper = np.array([limits(v) for v in clock.watch(variables)], float).reshape(-1, 2).T
+    row_lower, row_upper = np.array(sides, float).reshape(-1, 2).T
+    program = Program(
+        cost=cost * factor,
+        offset=float(offset) * factor,
+        lower=np.where(integer, np.ceil(lower - ROUNDING * np.abs(lower)), lower),
+        upper=np.where(integer, np.floor(upper + ROUNDING * np.abs(upper)), upper),
+        integer=integer,
+        row_lower=row_lower.copy(),
+        row_upper=row_upper.copy(),
+        starts=np.array(starts, np.int32),
+        columns=np.array(columns, np.int32),
+        values=np.array(values, float),
+    )
+    return Translation(program, variables, constraints)
+
+
+def objective_unit(largest: float) -> float:
+    """What to divide coefficients by, so that HiGHS sees none above a million."""
+    return max(1.0, largest / _WIDEST)
+
+
+def safe_bound(value: float, unit: float) -> float:
+    """HiGHS's bound on a whole-number objective, rounded up after allowing for its tolerances."""
+    if math.isinf(value):
+        return value
+    return math.ceil((value - SAFETY - _RELATIVE_SAFETY * abs(value)) * unit)
+
+
+def basic_solution(model: Any) -> bool:
+    """Set a linear program's variables to what HiGHS calls an optimal basic solution.
+
+    False if HiGHS finds none, or if a positive variable is not in the basis that it reports.
+    """
+    translation = translate(model, NEVER)
+    if not translation.variables:
+        return True
+    try:
+        vertex = highs.vertex(translation.program)
+    except SolverError:
+        return False
+    if vertex is None or (vertex.x[~vertex.basic] != 0).any():
+        return False
+    translation.load(vertex.x.clip(0))
+    return True

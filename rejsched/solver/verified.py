@@ -1,0 +1,81 @@
+"""Solve a program so that the point returned still meets every row once it is rounded."""
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from rejsched.kernels.arrays import Array
+from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.solver import highs
+from rejsched.solver.program import Answer, Program
+from rejsched.solver.rounding import branches, excess, rounded
+
+Solver = Callable[[Program, Clock], Answer]
+
+_MAX_SOLVES = 500  # one is the rule; many more mean that floating point cannot tell points apart
+_UNSETTLED = "its solutions meet the constraints only within its tolerances"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """On a rounded point."""
+
+    value: float | None  # its true objective; None if it is no solution
+    over: int | None = None  # a row known to be over its upper side, by too little to show
+
+
+def _by_rows(program: Program, x: Array) -> Verdict:
+    return Verdict(None if excess(program, x).any() else float(program.cost @ x) + program.offset)
+
+
+def solve_verified(
+    program: Program,
+    clock: Clock,
+    solver: Solver | None = None,
+    judge: Callable[[Array], Verdict] | None = None,
+    gap: float = 0,
+) -> Answer:
+    """The best point that `judge` accepts, and a bound, to within the absolute `gap`.
+
+    Where rounding breaks a row, the program is split on a variable of that row, and each part
+    goes to the solver again. A part that cannot be split further keeps the bound that it has.
+    """
+    solver, judge = solver or highs.solve, judge or partial(_by_rows, program)
+    best, value, failure = None, math.inf, ""
+    parts, closed, solves = [(-math.inf, 0, -math.inf, program)], math.inf, 0
+    while parts and parts[0][0] < value - gap and solves < _MAX_SOLVES and not clock.expired:
+        try:
+            answer, solves = solver(parts[0][-1], clock), solves + 1
+        except OutOfTime:
+            break
+        rank, _, bound, part = heapq.heappop(parts)
+        bound, failure, smaller = max(bound, answer.bound), failure or answer.failure, None
+        if answer.x is not None:
+            verdict = judge(x := rounded(part, answer.x))
+            if verdict.value is not None and verdict.value < value:
+                best, value = x, verdict.value
+            if answer.finished and bound < value - gap:
+                smaller = _split(part, x, verdict)
+        if smaller is None:
+            closed = min(closed, bound)
+        # The lowest bound goes first. Within `gap` the newest does, which dives to a solution.
+        rank = bound if bound > rank + gap else rank
+        for turn, new in enumerate(smaller or ()):
+            heapq.heappush(parts, (rank, turn - 2 * solves, bound, new))
+    bound = min([closed, *(bound for *_, bound, _ in parts)])
+    if best is None and bound < math.inf and not clock.expired:
+        failure = failure or _UNSETTLED
+    return Answer(best, bound, not (failure or clock.expired), failure)
+
+
+def _split(program: Program, x: Array, verdict: Verdict) -> list[Program] | None:
+    """On the first broken row that allows it."""
+    if verdict.over is not None:
+        return branches(program, x, verdict.over, over=True)
+    broken = excess(program, x)
+    tried = (branches(program, x, row, broken[row] > 0) for row in np.flatnonzero(broken).tolist())
+    return next((found for found in tried if found is not None), None)

@@ -1,0 +1,195 @@
+"""Each part of the checker's general arguments, on arbitrary duals, against a slow reading."""
+
+import math
+import random
+from fractions import Fraction
+from functools import cache
+from itertools import product
+
+import numpy as np
+import pytest
+
+import rejsched as rs
+from rejsched import checker
+from rejsched.checker import exhaustive, fields, pricing, tree
+from rejsched.checker.fields import Unsound
+from rejsched.problems.classes import Reduction
+from tests import shops
+
+
+def best_knapsack(jobs):
+    """Jobs are (length, release, deadline, value, copies), in deadline order."""
+    best = 0
+    for counts in product(*(range(copies + 1) for *_, copies in jobs)):
+        ends = np.cumsum([k * job[0] for k, job in zip(counts, jobs, strict=True)])
+        if all(end <= job[2] or not k for k, end, job in zip(counts, ends, jobs, strict=True)):
+            best = max(best, sum(k * job[3] for k, job in zip(counts, jobs, strict=True)))
+    return best
+
+
+def best_path(jobs):
+    @cache
+    def after(time, last):
+        gains = (
+            value + after(max(time, release) + length, job)
+            for job, (length, release, deadline, value, copies) in enumerate(jobs)
+            if job != last and copies and max(time, release) + length <= deadline
+        )
+        return max(gains, default=0)
+
+    return after(0, None)
+
+
+@pytest.mark.parametrize("timed", [False, True])
+def test_pricing(timed):
+    rng = random.Random(0)
+    for _ in range(250):
+        n, energy, budget = rng.randint(1, 4), rng.choice([0, 0, 3]), rng.randint(1, 5)
+        p, duals = ([rng.randint(1, top) for _ in range(n)] for top in (5, 9))
+        copies = [rng.choice([0, 1, 1, 2, 3]) for _ in range(n)]
+        classes, expected = [], 0
+        for machines in (1, 2, 3):
+            p = p if rng.random() < 0.7 else [rng.randint(1, 5) for _ in range(n)]
+            r = [rng.randint(0, 6) * timed for _ in range(n)]
+            d = sorted(rng.randint(1, 13) for _ in range(n))
+            d = d if rng.random() < 0.4 else [d[-1]] * n
+            classes.append(pricing.Windows(*map(np.array, (range(n), p, r, d, p)), machines, timed))
+            values = [y - energy * length // budget for y, length in zip(duals, p, strict=True)]
+            jobs = [job for job in zip(p, r, d, values, copies, strict=True) if job[3] > 0]
+            expected += machines * (best_path if timed else best_knapsack)(jobs)
+        assert pricing.collected(classes, duals, copies, energy, budget) == expected
+
+
+def test_the_best_surplus_within_the_branching_limits():
+    rng = random.Random(0)
+    for _ in range(400):
+        surpluses = [rng.randint(-5, 5) for _ in range(3)]
+        lower, upper = (
+            [rng.randint(0, top) for top in tops] for tops in ((1, 1, 2, 4), (3, 3, 3, 7))
+        )
+        allowed = product(*(range(lower[g], upper[g] + 1) for g in range(3)))
+        totals = [np.dot(k, surpluses) for k in allowed if lower[3] <= sum(k) <= upper[3]]
+        assert tree._best_surplus(surpluses, lower, upper) == max(totals, default=None)
+
+
+def any_tree(rng, reduction, depth):
+    groups, classes = reduction.groups, reduction.classes
+    rules = [["count", rng.randint(0, len(groups)), rng.randint(0, 2)]]
+    for g in (g for g, group in enumerate(groups) if len(group) == 1 and classes):
+        rules.append(["class", g, rng.randrange(len(classes))])
+        rules += [
+            ["start", g, i, rng.randint(0, 9)] for i, c in enumerate(classes) if c.has_releases
+        ]
+    if not depth:
+        return [["leaf", rng.randrange(2)]]
+    below = [node for _ in range(2) for node in any_tree(rng, reduction, depth - 1)]
+    return [rng.choice(rules), *below]
+
+
+def test_any_tree_with_any_duals_is_sound_and_so_is_pooling():
+    rng, tight = random.Random(0), 0
+    for _ in range(150):
+        case = shops.random_case(rng, "deadline", most_jobs=4, scales=(1,))
+        problem, best = case.problem(), case.optimum()
+        shop = problem.shop
+        reduction = Reduction.of(shop, shop.horizon, shop.pause)
+        if best is None or not reduction.groups:
+            continue
+        weights = [shop.weights[group[0]] for group in reduction.groups]
+        duals = [
+            {"unit": "1", "budget": 0, "prices": prices}
+            for prices in (weights, [rng.randint(0, w) for w in weights])
+        ]
+        argument = {"kind": "tree", "grids": [1] * len(reduction.classes), "duals": duals}
+        bound = checker.proved_bound(problem, argument | {"nodes": any_tree(rng, reduction, 2)})
+        pooled = checker.proved_bound(problem, {"kind": "pooled", "most": sum(shop.weights)})
+        assert min(bound, pooled) >= best
+        tight += bound == best
+        if len(case.fleet) == 1 and not case.mandatory and set(problem.features) <= {"speeds"}:
+            assert pooled == best
+    assert tight > 30
+
+
+def test_a_tree_is_relaxed_only_where_it_says_so():
+    problem = rs.DeadlineProblem([3], [9], [rs.Machine(hours=[(0, 2), (3, 5)])], [1], pause=True)
+    duals = [{"unit": "1", "budget": 0, "prices": [1]}]
+    argument = {"kind": "tree", "grids": [1], "duals": duals, "nodes": [["leaf", 0]]}
+    assert checker.proved_bound(problem, argument) == 1
+    with pytest.raises(Unsound, match="budget"):
+        checker.proved_bound(problem, argument | {"duals": [duals[0] | {"budget": 1}]})
+
+
+def test_segments_with_mandatory_jobs_and_jobs_that_fit_nowhere():
+    problem = rs.DeadlineProblem([2, 3, 4, 9], [6, 6, 6, 6], 1, [1, 20, 7, 50], mandatory=[0])
+    argument = {"kind": "segments", "unit": "3", "starts": [0, 6], "budget": 0, "duals": [[1, 0]]}
+    # Time is worth 3 a unit. The mandatory job's loss counts, and the third job's does not.
+    assert checker.proved_bound(problem, argument) == 6 * 3 + (1 - 6) + (20 - 9)
+    hopeless = rs.DeadlineProblem([2, 9], [6, 6], 1, [1, 1], mandatory=[1])
+    conflict = {"kind": "conflict", "jobs": [1], "argument": argument | {"duals": [[0, 0]]}}
+    assert rs.check(rs.Result(hopeless, "mine", rs.Status.INFEASIBLE, certificate=conflict))
+
+
+@pytest.mark.parametrize("times", [[], [0, 0], [0, 2, 1]])
+def test_times_must_rise(times):
+    with pytest.raises(Unsound, match="must rise"):
+        fields.rising({"at": times}, "at")
+
+
+def test_energy_is_held_to_the_budget_exactly():
+    fleet = [rs.Machine(rate=2), rs.Machine(rate=1)]
+    for budget, faults in ((6, 0), (Fraction(59, 10), 1)):
+        problem = rs.MakespanProblem([3], fleet, budget=budget)
+        assert len(checker.violations(problem, rs.Schedule([[0]]))) == faults
+
+
+def test_trying_every_subset_trades_cost_against_energy():
+    rng = random.Random(0)
+    for _ in range(150):
+        m, jobs = rng.randint(2, 3), range(4)
+        case = shops.Case(
+            "makespan",
+            durations=[[rng.randint(0, 4) for _ in range(m)] for _ in jobs],
+            releases=[[0] * m] * 4,
+            deadlines=[[math.inf] * m] * 4,
+            worth=[rng.randint(1, 9) for _ in jobs],
+            mandatory=[],
+            fleet=[{"speed": 1, "hours": None, "rate": rng.randint(1, 3)} for _ in range(m)],
+            pause=False,
+            budget=rng.randint(1, 14),
+        )
+        shop = case.problem().shop
+        assert exhaustive.optimum(shop, None).cost * shop.unit == case.optimum()
+
+
+@pytest.mark.parametrize("problem", [rs.DeadlineProblem([1], [1], 1), rs.MakespanProblem([1], 1)])
+def test_a_problem_without_a_budget_cannot_be_passed_off_as_infeasible(problem):
+    assert not rs.check(rs.Result(problem, "mine", rs.Status.INFEASIBLE))
+
+
+def test_only_dominated_ways_are_dropped():
+    ways = [(1, 9, "cheap"), (9, 1, "frugal"), (6, 6, "dominated")]
+    exhaustive._keep(ways, (5, 5, "new"))
+    assert [way[2] for way in ways] == ["cheap", "frugal", "new"]
+
+
+def test_a_table_serves_again_only_for_the_same_jobs():
+    p, d, v, count = (np.array(column) for column in ([2, 9], [9, 9], [5, 7], [1, 1]))
+    table = pricing._table(p, d, v, count)
+    assert pricing._serves(table, p[:1], np.array([4]), v[:1], count[:1])
+    assert not pricing._serves(table, np.array([9, 9]), d, v, count)
+
+
+def test_a_tree_counts_like_jobs_together():
+    problem = rs.DeadlineProblem([1, 2, 2], [1, 6, 6], 1, [1, 5, 5])
+    shop = problem.shop
+    prices = [shop.weights[group[0]] for group in Reduction.of(shop, shop.horizon, False).groups]
+    duals = [{"unit": "1", "budget": 0, "prices": prices}]
+    argument = {"kind": "tree", "grids": [1], "duals": duals, "nodes": [["leaf", 0]]}
+    assert checker.proved_bound(problem, argument) == 11
+
+
+def test_the_knapsack_argument_sheds_nothing_while_there_is_room_to_spare():
+    problem = rs.MakespanProblem([1, 5], 2, [9, 1], budget=5)
+    argument = {"kind": "knapsack", "from": 0, "to": 6}
+    certificate = {"kind": "ranges", "arguments": [argument], "ranges": [[6, 0]]}
+    assert checker.proved_bound(problem, certificate) == 2

@@ -1,0 +1,26 @@
+"""The general arguments, against brute force."""
+
+from hypothesis import given, settings
+
+import rejsched as rs
+from rejsched import checker
+from rejsched.bounds.quick import quick_bound
+from rejsched.checker import exhaustive
+from rejsched.runtime.clock import NEVER
+from tests import shops, support
+
+
+@settings(max_examples=3 * settings().max_examples)
+@given(shops.cases(most_jobs=5))
+def test_trying_every_subset_and_the_quick_bound_agree_with_brute_force(case):
+    problem, best = case.problem(), case.optimum()
+    found = exhaustive.optimum(problem.shop, None)
+    assert (found is None) == (best is None)
+    if found:
+        schedule = rs.Schedule(found.machines).completed(len(problem), problem.machines)
+        assert checker.violations(problem, schedule) == []
+        assert checker.objective(problem, schedule) == case.value(found.machines) == best
+        assert checker.proved_bound(problem, {"kind": "exhaustive"}) == best
+        bound = quick_bound(problem.whole, NEVER)
+        assert checker.proved_bound(problem, bound.certificate) == bound.value * problem.whole.unit
+        assert not support.crosses(problem, bound.value * problem.whole.unit, best)

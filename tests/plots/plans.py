@@ -1,0 +1,20 @@
+from datetime import datetime
+
+import rejsched as rs
+from rejsched.problems.base import Origin
+
+
+def workshop(ids=("shaft", "gear", "cover", "frame"), name="saw", others=None):
+    """From Monday 08:00, in hours. The gear pauses overnight, and the frame can never run."""
+    days = [(0, 8), (24, 32)]
+    problem = rs.DeadlineProblem(
+        [6, 5, 8, 40],
+        [8, 30, 32, 32],
+        [rs.Machine(name, hours=days), rs.Machine("mill", speed=2, hours=days)],
+        releases=[0, 0, 2, 0],
+        mandatory=[0],
+        pause=True,
+        ids=ids,
+    )
+    problem.origin = Origin("h", datetime(2027, 3, 1, 8), others=others or {})
+    return rs.solve(problem, lambda _: rs.Schedule([[0, 1], [2]]))
