@@ -2,12 +2,15 @@
 
 This is a process of its own because OR-Tools and highspy cannot always load together. It prints
 the jobs on each machine, a bound, and the seconds taken by building and solving, without imports.
+Shops with unlike machines or release dates go to the models in shop_peers.py.
 """
 
 import json
 import math
 import sys
 import time
+
+import shop_peers
 
 
 def cp_sat(instance, seconds):
@@ -118,7 +121,14 @@ def highs(instance, seconds):
     return rows, bound, time.perf_counter() - start
 
 
-PEERS = {"cp-sat": cp_sat, "highs-ilp": highs, "prtpy": prtpy}
+PLAIN = {"cp-sat": cp_sat, "highs-ilp": highs, "prtpy": prtpy}
+SHOP = {
+    "cp-sat": shop_peers.cp_sat,
+    "highs-ilp": shop_peers.highs,
+    "pyjobshop": shop_peers.pyjobshop,
+}
 
 if __name__ == "__main__":
-    print(json.dumps(PEERS[sys.argv[1]](json.load(sys.stdin), float(sys.argv[2]))))
+    given = json.load(sys.stdin)
+    peer = (SHOP if "lengths" in given else PLAIN)[sys.argv[1]]
+    print(json.dumps(peer(given, float(sys.argv[2]))))

@@ -4,31 +4,50 @@ import argparse
 import json
 import subprocess
 import sys
-from importlib.util import find_spec
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import sets
-from matplotlib.figure import Figure
 
 import rejsched as rs
 from rejsched import checker
 
+LIMITS = {"telescope": 3}  # times the usual limit
+
 
 def ours(problem, seconds):
     result = rs.solve(problem, time_limit=seconds)
+    start = time.perf_counter()
     if not (report := rs.check(result)):
         sys.exit(f"the checker rejects our result: {report.violations}")
-    return result.exact_objective, result.exact_bound, result.seconds, result.proof
+    checking = None if report.unconfirmed else time.perf_counter() - start
+    return result.exact_objective, result.exact_bound, result.seconds, checking
 
 
-def peer(name, problem, seconds):
-    data = problem.integers
-    fields = ("sizes", "machines", "deadlines", "weights", "penalties", "rate", "budget")
-    instance = {key: getattr(data, key) for key in fields if hasattr(data, key)}
-    instance["mandatory"] = sorted(getattr(data, "mandatory", ()))
-    command = [sys.executable, Path(__file__).with_name("peers.py"), name, str(seconds)]
+def described(name, problem):
+    """The problem in whole numbers, as peers.py takes it."""
+    data = problem.whole
+    if problem.plain and name != "pyjobshop":
+        fields = ("sizes", "machines", "deadlines", "weights", "penalties", "rate", "budget")
+        instance = {key: getattr(data, key) for key in fields if hasattr(data, key)}
+        return instance | {"mandatory": sorted(problem.mandatory)}
+    shop = problem.shop
+    instance = {
+        key: [getattr(kind, key).tolist() for kind in shop.type_of]
+        for key in ("lengths", "releases", "deadlines")
+    }
+    hours = [
+        list(zip(kind.calendar.opens, kind.calendar.closes, strict=True)) for kind in shop.type_of
+    ]
+    rules = {"pause": shop.pause, "rate": shop.rate, "mandatory": sorted(shop.mandatory)}
+    return instance | rules | {"hours": hours, "weights": shop.weights}
+
+
+def peer(name, problem, seconds, python):
+    instance, data = described(name, problem), problem.whole
+    command = [python, Path(__file__).with_name("peers.py"), name, str(seconds)]
     try:
         done = subprocess.run(
             command,
@@ -40,36 +59,46 @@ def peer(name, problem, seconds):
         )
     except subprocess.SubprocessError as error:  # prtpy raises if it has no schedule in time
         print(f"{name} gave no answer: {error}", file=sys.stderr)
-        return None, None, seconds, ""
+        return None, None, seconds, None
     rows, bound, taken = json.loads(done.stdout.splitlines()[-1])
     schedule = rs.Schedule(rows or []).completed(len(problem), problem.machines)
     feasible = rows is not None and not checker.violations(problem, schedule)
     objective = checker.objective(problem, schedule) if feasible else None
-    return objective, None if bound is None else bound * data.unit, taken, ""
+    return objective, None if bound is None else bound * data.unit, taken, None
 
 
 def peers_for(problem):
-    if sum(problem.integers.sizes) > 2**50:  # beyond their number types
+    """Those that can state it."""
+    shop = problem.shop
+    if shop.horizon > 2**50:  # beyond their number types
         return []
-    all_mandatory = len(getattr(problem.integers, "mandatory", ())) == len(problem)
-    return ["cp-sat", "highs-ilp", *["prtpy"] * all_mandatory]
+    pure = len(problem.mandatory) == len(problem)
+    timed = {"release dates", "working hours"}.intersection(problem.features)
+    shifts = any(len(kind.calendar.opens) > 1 for kind in shop.types)
+    able = {
+        "cp-sat": True,
+        "highs-ilp": "release dates" not in timed and not shifts,
+        "prtpy": pure and problem.plain,
+        "pyjobshop": pure
+        if shop.rate
+        else not (problem.mandatory or problem.tables or "working hours" in timed),
+    }
+    return [name for name, can in able.items() if can]
 
 
-def measure(name, case, peers, seconds):
+def measure(name, case, peers, seconds, python):
     problem = case.problem
-    runs = {"rejsched": ours(problem, seconds)} | {p: peer(p, problem, seconds) for p in peers}
+    runs = {"rejsched": ours(problem, seconds)} | {
+        p: peer(p, problem, seconds, python) for p in peers
+    }
     sign = 1 if problem.sense == "min" else -1
+    published = (case.high, case.low)[::sign]  # a schedule's objective, and a bound
     objectives, bounds = (
-        [
-            sign * value
-            for value in (case.optimum, *(run[i] for run in runs.values()))
-            if value is not None
-        ]
-        for i in (0, 1)
+        [sign * run[i] for run in (published, *runs.values()) if run[i] is not None] for i in (0, 1)
     )
     if max(bounds) > min(objectives):
-        sys.exit(f"a bound crosses a schedule on {case.name}: {runs}, published {case.optimum}")
-    for solver, (objective, bound, taken, proof) in runs.items():
+        sys.exit(f"a bound crosses a schedule on {case.name}: {runs}, published {published}")
+    for solver, (objective, bound, taken, checking) in runs.items():
         known = objective is not None and bound is not None
         proved = known and objective == bound and taken <= seconds
         yield {
@@ -78,13 +107,14 @@ def measure(name, case, peers, seconds):
             "solver": solver,
             "beside_peers": bool(peers),
             "proved": proved,
-            "certified": proved and proof == "certificate",
+            "certified": proved and checking is not None,
             "seconds": taken,
             "counted": taken if proved else seconds,
             "gap": float(abs(objective - bound) / (max(objective, bound) or 1)) if known else None,
-            "missed_by": None
-            if None in (objective, case.optimum)
-            else float(abs(objective - case.optimum)),
+            "checking": checking,
+            "objective": None if objective is None else float(objective),
+            "bound": None if bound is None else float(bound),
+            "best_known": published[0] and float(published[0]),
         }
 
 
@@ -96,36 +126,9 @@ def summary(table):
         median_s=("seconds", "median"),
         geometric_s=("counted", lambda s: np.exp(np.log(s).mean())),
         slowest_s=("seconds", "max"),
-        worst_gap_pct=("gap", lambda s: 100 * s.max()),
+        median_gap_pct=("gap", lambda s: 100 * s.fillna(1).median()),
+        worst_gap_pct=("gap", lambda s: 100 * s.fillna(1).max()),
     )
-
-
-def cactus(table, seconds, path):
-    names = table["set"].unique()
-    figure = Figure((4.6 * len(names), 3.6), layout="constrained")
-    looks = {
-        "rejsched": ("#0072B2", "o"),
-        "cp-sat": ("#D55E00", "s"),
-        "highs-ilp": ("#009E73", "^"),
-    }
-    for ax, name in zip(figure.subplots(1, len(names), squeeze=False)[0], names, strict=True):
-        for solver, runs in table[table["set"] == name].groupby("solver", sort=False):
-            times = np.sort(runs.loc[runs["proved"], "seconds"])
-            colour, marker = looks.get(solver, ("black", "x"))
-            ax.plot(
-                np.arange(len(times)) + 1, times, color=colour, marker=marker, ms=4, label=solver
-            )
-        ax.axhline(seconds, color="grey", linestyle=":")
-        ax.set(
-            yscale="log",
-            xlim=(0, len(runs) + 1),
-            ylabel="seconds for each",
-            xlabel="instances proved",
-        )
-        ax.set_title(f"{name} ({len(runs)} instances)")
-    lines = {line.get_label(): line for ax in figure.axes for line in ax.lines[:-1]}
-    figure.legend(lines.values(), lines, loc="outside upper center", ncols=4, frameon=False)
-    figure.savefig(path, dpi=110)
 
 
 def main():
@@ -135,19 +138,17 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument(
-        "--peers", nargs="*", default=["grid:1", "pcmax:1"], metavar="SET:K",
-        help="run the peers on every K-th instance of these sets; none if left empty",
+        "--peers", nargs="*", default=[], metavar="SET:K",
+        help="run the peers on every K-th instance of these sets",
     )  # fmt: skip
     parser.add_argument("--out", type=Path, default=Path("build/benchmark"))
+    parser.add_argument("--peer-python", default=sys.executable, help="one that has the peers")
     args = parser.parse_args()
     names = args.sets or [*sets.GENERATED, *(sets.PUBLIC if args.data else ())]
     strides = {name: int(stride or 1) for name, _, stride in (p.partition(":") for p in args.peers)}
     if set(names) & set(sets.PUBLIC) and not args.data:
         parser.error("the public sets need --data")
-    if set(names) & set(strides) and not (find_spec("ortools") and find_spec("prtpy")):
-        parser.error('install the peers with pip install ".[peers]", or give an empty --peers')
-    rs.solve(rs.generate("deadline", 3, 1), "time-indexed")  # imports are not timed, for anyone
-    rs.solve(rs.generate("deadline", 3, 1))
+    rs.solve(rs.generate("windows", 30, 2), time_limit=None)  # loading is not timed, for anyone
     rows = []
     for name in names:
         cases = (
@@ -156,8 +157,11 @@ def main():
             else sets.PUBLIC[name](args.data)
         )
         for number, case in enumerate(cases):
-            beside = name in strides and number % strides[name] == 0
-            rows += measure(name, case, peers_for(case.problem) if beside else [], args.time_limit)
+            beside = name in strides and number % strides[name] == strides[name] // 2
+            peers = peers_for(case.problem) if beside else []
+            rows += measure(
+                name, case, peers, args.time_limit * LIMITS.get(name, 1), args.peer_python
+            )
         table = pd.DataFrame(rows)
         args.out.mkdir(parents=True, exist_ok=True)
         table.to_csv(args.out / "runs.csv", index=False)
@@ -165,7 +169,6 @@ def main():
     print(summary(table[table["solver"] == "rejsched"]).to_string(float_format="%.3g"))
     if len(shared := table[table["beside_peers"]]):
         print("\nBeside the peers:", summary(shared).to_string(float_format="%.3g"), sep="\n")
-        cactus(shared, args.time_limit, args.out / "cactus.png")
 
 
 if __name__ == "__main__":

@@ -1,10 +1,12 @@
 """The benchmark's instances: generated ones, and readers for the public sets."""
 
 import csv
+import gzip
 import itertools
 import json
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import rejsched as rs
 
@@ -15,7 +17,8 @@ SIZES = list(itertools.product((40, 80, 200, 400), (0.5, 0.7, 1.0)))
 class Case:
     name: str
     problem: object
-    optimum: object = None  # as published
+    low: object = None  # the optimum is published to lie from `low` to `high`
+    high: object = None
 
 
 def _generated(seed, variants, scale=1):
@@ -66,7 +69,7 @@ def reference(data):
             problem = rs.DeadlineProblem(p, row["deadlines"], m, row.get("weights"))
         else:
             problem = rs.MakespanProblem(p, m, row["penalties"], budget=row["budget"])
-        yield Case(f"line {number}", problem, Fraction(str(row["optimum"])))
+        yield Case(f"line {number}", problem, *[Fraction(str(row["optimum"]))] * 2)
 
 
 def pcmax(data):
@@ -75,7 +78,9 @@ def pcmax(data):
         first = 4 if words[0] == "p" else 2
         durations = list(map(int, words[first : first + int(row["jobs"])]))
         yield Case(
-            row["file"], rs.MakespanProblem(durations, int(row["machines"])), int(row["optimum"])
+            row["file"],
+            rs.MakespanProblem(durations, int(row["machines"])),
+            *[int(row["optimum"])] * 2,
         )
 
 
@@ -87,15 +92,84 @@ def knapsack(data):
         else:
             profits, sizes, capacity = rest[1 : 2 * n : 2], rest[2 : 2 * n + 1 : 2], rest[0]
         yield Case(
-            row["file"], rs.DeadlineProblem(sizes, [capacity] * n, 1, profits), int(row["optimum"])
+            row["file"],
+            rs.DeadlineProblem(sizes, [capacity] * n, 1, profits),
+            *[int(row["optimum"])] * 2,
         )
 
 
 def on_time(data):
     for row in _listed(data / "on_time"):
         problem = rs.read(data / "on_time" / row["file"], int(row["machines"]), unit_weights=True)
-        yield Case(row["file"], problem, int(row["most_jobs_on_time"]))
+        yield Case(row["file"], problem, *[int(row["most_jobs_on_time"])] * 2)
 
 
-GENERATED = {"grid": grid, "fine": fine, "weighted": weighted, "fine-weighted": fine_weighted}
-PUBLIC = {"reference": reference, "pcmax": pcmax, "knapsack": knapsack, "on_time": on_time}
+def _problem(row):
+    machines = [rs.Machine(**machine) for machine in row.get("fleet", ())] or row["machines"]
+    if row["kind"] == "mandatory":
+        return rs.MakespanProblem(row["durations"], machines)
+    options = {key: row[key] for key in ("releases", "mandatory", "pause") if key in row}
+    return rs.DeadlineProblem(
+        row["durations"], row["deadlines"], machines, row["weights"], **options
+    )
+
+
+def _published(name, data):
+    with gzip.open(data / "public" / f"{name}.jsonl.gz") as lines:
+        for row in map(json.loads, lines):
+            yield Case(row["name"], _problem(row), row["low"], row["high"])
+
+
+def shops(data):
+    for row in map(json.loads, (data / "shops.jsonl").read_text().splitlines()):
+        yield Case(f"{row['set']} {row['arguments']}", _problem(row), row["found"], row["bound"])
+
+
+def _planners(kind, seed, variants):
+    for number, (n, m, options) in enumerate(variants):
+        problem = rs.generate(kind, n, m, seed=1000 * seed + number, **options)
+        yield Case(f"{kind} n={n} m={m} {options}", problem)
+
+
+def book(seed):
+    sizes = [(40, 3, 1), (60, 3, 60), (100, 2, 1), (100, 10, 1), (200, 4, 60)]
+    kinds = itertools.product(sizes, ("random", "priced"))
+    return _planners("book", seed, [(n, m, {"scale": s, "weights": w}) for (n, m, s), w in kinds])
+
+
+def large_book(seed):
+    kinds = [(5, 1, "random"), (30, 60, "priced"), (5, 60, "unit")]
+    return _planners("book", seed, [(1000, m, {"scale": s, "weights": w}) for m, s, w in kinds])
+
+
+def windows(seed):
+    kinds = itertools.product([(50, 1), (100, 3), (300, 10), (1000, 10)], (2, 8))
+    return _planners("windows", seed, [(n, m, {"slack": slack}) for (n, m), slack in kinds])
+
+
+def workshop(seed):
+    kinds = itertools.product((30, 100, 400), (False, True))
+    return _planners("workshop", seed, [(n, 4, {"pause": pause}) for n, pause in kinds])
+
+
+GENERATED = {
+    "grid": grid,
+    "fine": fine,
+    "weighted": weighted,
+    "fine-weighted": fine_weighted,
+    "book": book,
+    "large-book": large_book,
+    "windows": windows,
+    "workshop": workshop,
+}
+PUBLIC = {
+    "reference": reference,
+    "pcmax": pcmax,
+    "knapsack": knapsack,
+    "on_time": on_time,
+    "shops": shops,
+    **{
+        name: partial(_published, name)
+        for name in ("unrelated", "knapsacks", "telescope", "packed")
+    },
+}
