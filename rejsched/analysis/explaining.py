@@ -16,8 +16,9 @@ from rejsched.checker.fields import Unsound
 from rejsched.kernels.listing import Machines
 from rejsched.methods import optimal
 from rejsched.methods.solving import conclude, seconds
-from rejsched.problems import CompletionProblem, InputError, MakespanProblem, Problem, Schedule
+from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
 from rejsched.problems.errors import printable
+from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, rounded, whole
 from rejsched.problems.reasons import Reason, reasons
 from rejsched.problems.result import Result
@@ -176,7 +177,7 @@ class _Explainer:
 
     def _exact(self, problem: Problem, start: Schedule | None, clock: Clock) -> Any:
         """Learn from the best plan found. Returns a bound: infinite if there is no plan."""
-        if isinstance(problem, MakespanProblem) and problem.plain and problem.infeasibility():
+        if plain_infeasibility(problem):
             return math.inf
         rows = start and list(map(list, start.machines))
         outcome = optimal.exact(problem, clock, Fraction(0), 0, rows or None)

@@ -7,7 +7,7 @@ from typing import Any
 from rejsched.bounds import time_prices
 from rejsched.bounds.curve import Curve
 from rejsched.bounds.envelope import Envelope
-from rejsched.bounds.segments import free_time, segment_duals
+from rejsched.bounds.segments import free_time, free_time_curve, segment_duals
 from rejsched.bounds.time_prices import TimePrices
 from rejsched.bounds.volume import Volume, quick_envelope
 from rejsched.problems import CompletionData, DeadlineData, MakespanData
@@ -57,9 +57,7 @@ def quick_bound(data: MakespanData | DeadlineData | CompletionData | Shop, clock
     """Weaker, but still valid, if the clock has run out. `problem.whole` suits any problem."""
     if isinstance(data, Shop):
         if data.rate is not None:
-            envelope = Envelope(
-                free_time(data).curve(data, data.horizon, data.horizon), data.horizon
-            )
+            envelope = Envelope(free_time_curve(data), data.horizon)
             for curve in shop_curves(data, lambda: envelope.lowest()[1], data.horizon, clock):
                 envelope.add(curve)
             return Bound(envelope.lowest()[0], envelope.certificate())

@@ -217,3 +217,8 @@ def free_time(shop: Shop) -> SegmentDuals:
     return SegmentDuals(
         argument | {"duals": [[0] for _ in shop.types]}, np.zeros(len(shop)), 0, _even(shop)
     )
+
+
+def free_time_curve(shop: Shop) -> Curve:
+    """The bound on every makespan that a search starts from."""
+    return free_time(shop).curve(shop, shop.horizon, shop.horizon)

@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.algorithms.outcome import Conflict, Outcome
-from rejsched.bounds.segments import free_time, segment_duals
+from rejsched.bounds.segments import free_time_curve, segment_duals
 from rejsched.bounds.volume import counting_curve
 from rejsched.exact import first_steps, parameters
 from rejsched.exact.few_jobs import try_every_subset
@@ -72,7 +72,7 @@ def _new_state(
     if problem.plain:
         start, curve = lpt(data.forced, data.sizes, data.machines), counting_curve(data)
     else:
-        curve = free_time(data).curve(data, data.horizon, data.horizon)
+        curve = free_time_curve(data)
     return MakespanState(data, lambda: problem.shop, start, curve, gap, effort, rng)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from rejsched.methods.table import lookup
 from rejsched.problems import Problem
 from rejsched.problems.errors import printable
-from rejsched.problems.rebuilding import rebuilt
+from rejsched.problems.rebuilding import on_machines
 
 logger = logging.getLogger("rejsched")
 
@@ -17,7 +17,7 @@ def fit_for(problem: Problem, methods: Sequence[str]) -> Problem:
     if not problem.origin.release_guessed or problem.features != ("release dates",):
         return problem
     refusing = [name for name in methods if lookup(name).refusal(problem)]
-    plain = rebuilt(problem, problem.fleet, releases=False) if refusing else problem
+    plain = on_machines(problem, problem.fleet, releases=False) if refusing else problem
     if not refusing or any(lookup(name).refusal(plain) for name in refusing):
         return problem
     columns = dict(problem.origin.columns)

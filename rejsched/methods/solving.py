@@ -14,8 +14,9 @@ from rejsched.heuristics.tidying import tidied
 from rejsched.methods.fitting import fit_for
 from rejsched.methods.optimal import fallback
 from rejsched.methods.table import lookup
-from rejsched.problems import InputError, MakespanProblem, Problem, Schedule, SolverError
+from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.errors import printable
+from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import spell, tidy
 from rejsched.problems.result import Result, Status
 from rejsched.problems.wording import first_few
@@ -90,11 +91,7 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
     name = name_of(method)
     known = None if callable(method) else lookup(method, problem)
     settings = known.settings(options) if known else options
-    if (
-        isinstance(problem, MakespanProblem)
-        and problem.plain
-        and (reason := problem.infeasibility())
-    ):
+    if reason := plain_infeasibility(problem):
         return Result(problem, name, Status.INFEASIBLE, seconds=clock.elapsed, notes=(reason,))
     bounds = () if known and known.exact else (quick_bound(problem.whole, clock),)
     if known is None:

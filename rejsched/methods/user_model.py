@@ -7,7 +7,7 @@ from rejsched.bounds.quick import quick_bound
 from rejsched.methods.model_answer import ModelAnswer, answer_model
 from rejsched.methods.solving import INTERRUPTED, NOT_FOUND, TIMED_OUT, clock_for, conclude
 from rejsched.models.formulation import formulation, require_own_constraints
-from rejsched.problems import MakespanProblem
+from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.result import Result, Status
 from rejsched.runtime.clock import OutOfTime
 
@@ -47,9 +47,8 @@ def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None
         from rejsched.solver.others import PyomoSolver  # loads all of Pyomo's plugins
 
         other = PyomoSolver(solver)
-    hopeless = isinstance(problem, MakespanProblem) and problem.plain and problem.infeasibility()
-    if hopeless:
-        return Result(problem, "model", Status.INFEASIBLE, seconds=clock.elapsed, notes=(hopeless,))
+    if reason := plain_infeasibility(problem):
+        return Result(problem, "model", Status.INFEASIBLE, seconds=clock.elapsed, notes=(reason,))
     with clock.stopped_by_ctrl_c():
         quick = quick_bound(problem.whole, clock)
         try:

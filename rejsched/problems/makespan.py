@@ -205,3 +205,10 @@ class MakespanProblem(BaseProblem):
             f"the mandatory jobs take {spell(work)} in all, "
             f"which is more than the budget of {spell(self.budget)}"
         )
+
+
+def plain_infeasibility(problem: object) -> str | None:
+    """Why no schedule exists, where that takes no search. With other features it may take one."""
+    if isinstance(problem, MakespanProblem) and problem.plain:
+        return problem.infeasibility()
+    return None

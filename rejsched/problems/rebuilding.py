@@ -6,7 +6,7 @@ from typing import Any
 from rejsched.problems import DeadlineProblem, Machine, MakespanProblem, Problem
 
 
-def rebuilt(problem: Problem, fleet: Sequence[Machine], *, releases: bool = True) -> Problem:
+def on_machines(problem: Problem, fleet: Sequence[Machine], *, releases: bool = True) -> Problem:
     """On other machines, and perhaps without the release dates."""
 
     def times(name: str) -> Any:

@@ -43,12 +43,12 @@ def loaded(program: Program, **options: Any) -> Any:
     return highs
 
 
-def solve(program: Program, clock: Clock, **options: Any) -> Answer:
+def solve(program: Program, clock: Clock) -> Answer:
     """Branch and bound to a gap of zero. A time-out keeps the best point and the best bound.
 
     HiGHS solves a relaxation with well-scaled numbers, so the caller must check the point. Its
     presolve is always off, as it has cut off optima in models of every size. If HiGHS fails, the
-    answer is unfinished and has no bound. `options` are HiGHS's own.
+    answer is unfinished and has no bound.
     """
     program = conditioned(program)
     if not len(program.cost):
@@ -57,7 +57,7 @@ def solve(program: Program, clock: Clock, **options: Any) -> Answer:
             Answer(np.zeros(0), program.offset, True) if feasible else Answer(None, math.inf, True)
         )
     if len(program.values) <= _OWN_PROCESS:
-        return _branch_and_bound(program, options, clock, lambda _: None)
+        return _branch_and_bound(program, clock, lambda _: None)
     heard = [Answer()]
 
     def listen(news: Answer) -> None:
@@ -65,27 +65,20 @@ def solve(program: Program, clock: Clock, **options: Any) -> Answer:
 
     try:
         with Worker() as worker:
-            call = partial(_in_child, program, options)
-            return worker.call(call, clock, listen)
+            return worker.call(partial(_in_child, program), clock, listen)
     except OutOfTime:
         return heard[0]
     except WorkerFailed as error:
         return Answer(heard[0].x, failure=str(error))
 
 
-def _in_child(program: Program, options: dict[str, Any]) -> Answer:
-    return _branch_and_bound(program, options, Clock(), report)
+def _in_child(program: Program) -> Answer:
+    return _branch_and_bound(program, Clock(), report)
 
 
-def _branch_and_bound(
-    program: Program,
-    options: dict[str, Any],
-    clock: Clock,
-    tell: Callable[[Answer], None],
-) -> Answer:
-    settings = {"mip_rel_gap": 0.0, "time_limit": clock.remaining, **options, "presolve": "off"}
+def _branch_and_bound(program: Program, clock: Clock, tell: Callable[[Answer], None]) -> Answer:
     try:
-        highs = loaded(program, **settings)
+        highs = loaded(program, mip_rel_gap=0.0, time_limit=clock.remaining, presolve="off")
     except SolverError:
         return Answer(failure="the model's numbers are too far apart")
     told = [-math.inf]
@@ -116,7 +109,6 @@ def _branch_and_bound(
 @dataclass(frozen=True)
 class Vertex:
     x: Array
-    value: float
     basic: Array  # for each variable, whether the simplex basis holds it
 
 
@@ -133,4 +125,4 @@ def vertex(program: Program) -> Vertex | None:
     in_basis = np.array([status == basic for status in basis.col_status])
     if in_basis.sum() + basis.row_status.count(basic) != len(program.row_lower):
         raise SolverError("HiGHS returned a basis of the wrong size")
-    return Vertex(np.array(highs.getSolution().col_value), highs.getObjectiveValue(), in_basis)
+    return Vertex(np.array(highs.getSolution().col_value), in_basis)

@@ -13,7 +13,7 @@ from rejsched.files.machines.timetable import DAY, WEEK, Timetable, seconds_of
 from rejsched.problems import InputError, Machine, Problem
 from rejsched.problems.base import SECONDS, Origin
 from rejsched.problems.numbers import Exact
-from rejsched.problems.rebuilding import rebuilt
+from rejsched.problems.rebuilding import on_machines
 
 _MAX_PERIODS = 100_000  # on one machine: centuries of daily shifts
 _YEAR = 52 * WEEK
@@ -69,7 +69,7 @@ def with_hours(problem: Problem, latest_start: Exact = 0) -> Problem:
         # A copy, since checking a long list again for each of many machines takes seconds.
         old, fleet[place] = fleet[place], copy(checked[id(timetable)])
         vars(fleet[place]).update(name=old.name, speed=old.speed, rate=old.rate)
-    return rebuilt(problem, fleet)
+    return on_machines(problem, fleet)
 
 
 def _last_deadline(problem: Problem) -> Any:
