@@ -20,7 +20,7 @@ from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, rounded, whole
-from rejsched.problems.reasons import Reason, reasons
+from rejsched.problems.reasons import Reason, caveat, reasons
 from rejsched.problems.result import Result
 from rejsched.problems.wording import brief, first_few
 from rejsched.runtime.clock import Clock
@@ -62,7 +62,8 @@ def explain(
     """Say why jobs were rejected, and how much worse the best plan that runs each one is.
 
     Args:
-        result: From `solve` or `load`, with a schedule.
+        result: From `solve` or `load`, with a schedule. Constraints that were added to a model for
+            `solve_model` are not saved in it, so the reasons and costs leave them aside.
         jobs: Rejected jobs, as ids (text) or positions from 0 (numbers). By default, all of them.
         time_limit: In seconds, for all jobs together. What is not proved by then is an interval.
             Unless `jobs` are named, it stops after 28 s or 45% of the limit, whichever is later.
@@ -213,7 +214,7 @@ class _Explainer:
         numbers = [v if v == math.inf else rounded(v) for v in (high, low, break_even)]
         return (
             problem.job_id(case.job),
-            reason,
+            reason + caveat(self._result.method, case.reason),
             numbers[0],
             low == high,
             numbers[1],

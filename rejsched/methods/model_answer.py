@@ -16,7 +16,7 @@ from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
 from rejsched.solver.conditioning import drowned_rows
-from rejsched.solver.rounding import excess
+from rejsched.solver.rounding import excess, row_held_by_tolerance
 from rejsched.solver.translation import SAFETY, Translation, objective_unit, safe_bound, translate
 from rejsched.solver.verified import Solver, Verdict, solve_verified
 
@@ -96,6 +96,7 @@ def _verdict(model: Any, translation: Translation, unit: float, x: Array) -> Ver
     )
     broken = next((row for row in rows if row.parent_component().name not in timing), None)
     if broken is None:
+        _require_no_tolerance(model, translation)
         return Verdict(_cost(form.problem, schedule) / unit)
     if not excess(program, x).any():
         raise InputError(
@@ -103,6 +104,23 @@ def _verdict(model: Any, translation: Translation, unit: float, x: Array) -> Ver
             "last job; the model can bound the makespan from above only"
         )
     return Verdict(None)
+
+
+def _require_no_tolerance(model: Any, translation: Translation) -> None:
+    """Of the user's constraints, with the makespan at the schedule's own."""
+    form, program = model.formulation, translation.program
+    added = [row.parent_component().name not in form.rules for row in translation.constraints]
+    if not any(added):
+        return
+    makespan = model.steps if form.step else None
+    free = (program.integer == 0) & [v is not makespan for v in translation.variables]
+    row = row_held_by_tolerance(program, translation.point(), np.array(added), free)
+    if row is not None:
+        raise InputError(
+            f"{printable(translation.constraints[row].name)} holds only within the solver's "
+            "tolerance on a continuous variable; make that variable whole, or its largest "
+            "coefficient smaller"
+        )
 
 
 def _budget_row(model: Any, translation: Translation, faults: list[str]) -> int | None:

@@ -7,7 +7,7 @@ from typing import Any
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.problems.reasons import budget_used, reasons
+from rejsched.problems.reasons import budget_used, caveat, reasons
 from rejsched.problems.solution import Solution
 from rejsched.problems.wording import counted as counted
 from rejsched.problems.wording import first_few, of_budget, span
@@ -140,7 +140,7 @@ def job_table(result: Solution) -> dict[str, Sequence[Any]]:
         table[header] = cells
     why: list[str | None] = [None] * len(problem)
     for job, reason in (reasons(problem, result.schedule) if result.schedule else {}).items():
-        why[job] = reason.text
+        why[job] = reason.text + caveat(result.method, reason)
     header = "reason"
     while header in map(str.lower, table):  # a program may rely on the job list's own column
         header += " (plan)"

@@ -20,6 +20,8 @@ _NO_SHIFT = "it takes {}, and from {} on no shift has room for it in time"
 _LATE = "working hours let it end at {} at the earliest, after its deadline at {}"
 _BUDGET = "it needs {} of the budget on its own, but the whole budget is {}"
 
+_MODEL = " That leaves aside any constraints that were added to the model."
+
 
 class Reason(NamedTuple):
     """`never` is whether the job could not run even if it were the only one."""
@@ -67,6 +69,11 @@ def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
         weights = problem.columns["weight"].counts
         found.update((job, worthless) for job in others if not weights[job])
     return found
+
+
+def caveat(method: str, reason: Reason) -> str:
+    """What to add to a reason: the constraints of `solve_model` are not part of its result."""
+    return _MODEL * (method == "model" and not reason.never)
 
 
 def _passed_over(problem: Problem, schedule: Schedule) -> Reason:

@@ -4,6 +4,8 @@ import math
 from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpression
+from pyomo.core.expr.numeric_expr import SumExpression
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from rejsched.problems import InputError
@@ -68,6 +70,23 @@ def linear_form(expression: Any, owner: Any) -> Any:
     if not math.isfinite(form.constant + sum(map(abs, form.linear_coefs))):
         raise InputError(f"{_name(owner)} has a coefficient that is NaN or infinite")
     return form
+
+
+def magnitude(expression: Any) -> float:
+    """The sum of a linear expression's coefficients and constants, if none cancelled another."""
+    if pyo.is_constant(expression) or not expression.is_potentially_variable():
+        return float(abs(pyo.value(expression)))
+    if expression.is_variable_type():
+        return float(abs(expression.value)) if expression.fixed else 1.0
+    parts = expression.args
+    if isinstance(expression, ProductExpression):
+        return math.prod(map(magnitude, parts))
+    if isinstance(expression, DivisionExpression):
+        return magnitude(parts[0]) / float(abs(pyo.value(parts[1])))
+    linear = isinstance(expression, SumExpression | NegationExpression)
+    if linear or expression.is_named_expression_type():
+        return sum(map(magnitude, parts))
+    return float(abs(pyo.value(expression, exception=False) or 0))
 
 
 def limits(component: Any) -> tuple[float, float]:

@@ -16,6 +16,7 @@ from rejsched.solver.program import ROUNDING, Program
 
 _CONTINUOUS = 2e-6  # how far a continuous variable may be off: twice a solver's tolerance
 _DROWNS = 1e4  # an entry this many times another's size can hide it from a solver
+_REFINEMENTS = 3  # each looks about seven digits further than the last
 
 
 def rounded(program: Program, x: Array) -> Array:
@@ -49,6 +50,43 @@ def polished(program: Program, x: Array) -> Array:
         if found and not excess(program, rounded(rest, found.x)).any():
             return rounded(rest, found.x)
     return x
+
+
+def row_held_by_tolerance(program: Program, x: Array, rows: Array, free: Array) -> int | None:
+    """One of the `rows`, if no values of the `free` variables meet them all but for rounding.
+
+    A solver lets a continuous variable be slightly off, and a large coefficient makes much of that.
+    So the errors are magnified and solved for again: iterative refinement.
+    """
+    values = program.values * free[program.columns]
+    largest = program.row_maxima(np.abs(values))
+    rows, largest = rows & (largest > 0), np.where(largest > 0, largest, 1)
+    for _ in range(_REFINEMENTS):
+        terms = program.values * x[program.columns]
+        sums, allowed = program.row_sums(terms), ROUNDING * program.row_sums(np.abs(terms))
+        below = np.where(rows, (program.row_lower - sums - allowed) / largest, -np.inf)
+        above = np.where(rows, (program.row_upper - sums + allowed) / largest, np.inf)
+        errors = np.maximum(below, -above)
+        if (error := errors.max(initial=0)) == 0:
+            break
+        lower, upper = (np.where(free, b - x, 0) / error for b in (program.lower, program.upper))
+        corrections = replace(
+            program,
+            cost=program.cost * 0,
+            integer=program.integer * 0,
+            lower=lower,
+            upper=upper,
+            row_lower=below / error,
+            row_upper=above / error,
+            values=values / largest[program.rows],
+        )
+        found = None
+        with suppress(SolverError):
+            found = highs.vertex(corrections)
+        if found is None:
+            return int(errors.argmax())
+        x = (x + error * found.x).clip(program.lower, program.upper)
+    return None
 
 
 def branches(program: Program, x: Array, row: int, over: bool) -> list[Program] | None:

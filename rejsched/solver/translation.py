@@ -19,6 +19,7 @@ from rejsched.solver.components import (
     is_integer,
     limits,
     linear_form,
+    magnitude,
     require_fixed_within_bounds,
     require_known_components,
     require_own,
@@ -80,7 +81,7 @@ def translate(model: Any, clock: Clock, unit: float = 1.0) -> Translation:
         columns += own_columns
         values += own_values
         starts.append(len(columns))
-        sides.append([side - constant for side in limits(constraint)])
+        sides.append(_sides(constraint, own_values, constant))
     factor = (1 if objectives[0].is_minimizing() else -1) / unit
     costly, costs, offset = linear(objectives[0].expr, objectives[0])
     cost = np.zeros(len(variables))
@@ -101,6 +102,18 @@ def translate(model: Any, clock: Clock, unit: float = 1.0) -> Translation:
         values=np.array(values, float),
     )
     return Translation(program, variables, constraints)
+
+
+def _sides(constraint: Any, coefficients: list[float], constant: float) -> tuple[float, float]:
+    """Widened by the rounding error of what cancels, as in 1.1 * (1 - x) + 2.2 * (1 - y) <= 3.3."""
+    lower, upper = limits(constraint)
+    sides = [side for side in (lower, upper) if math.isfinite(side)]
+    error = 0.0
+    if any(number % 1 for number in (*sides, constant, *coefficients)):
+        size = magnitude(constraint.body)
+        cancelled = size - sum(map(abs, coefficients))  # constants too, as they leave the sum
+        error = ROUNDING * cancelled * (cancelled > ROUNDING * size)
+    return lower - constant - error, upper - constant + error
 
 
 def objective_unit(largest: float) -> float:

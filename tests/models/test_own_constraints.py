@@ -1,10 +1,13 @@
 """`solve_model` is right, or refuses."""
 
 import math
+from fractions import Fraction
 from itertools import product
 
 import pyomo.environ as pyo
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pyomo import gdp
 
 import rejsched as rs
@@ -43,6 +46,60 @@ def test_a_big_m_does_not_switch_a_constraint_off(big, solver):
     result = rs.solve_model(model, solver=solver)
     assert (result.status, result.objective) == ("optimal", 12)
     assert [bool(row) for row in result.schedule.machines] == [v.value for v in model.on.values()]
+
+
+@given(
+    st.lists(st.integers(1, 30), min_size=3, max_size=3, unique=True),
+    st.sampled_from([0, 2000, 10**7]),
+    st.sampled_from([3, 10, 100]),
+    st.lists(st.booleans(), min_size=3, max_size=3).filter(any),
+    st.sampled_from(["__le__", "__eq__", "__ge__"]),
+    st.booleans(),
+)
+def test_a_tie_between_decimals_is_a_tie(counts, offset, denominator, tied, relation, average):
+    """Constants cancel in a total over the accepted jobs, and coefficients in an average."""
+    prices = [Fraction(offset + count, denominator) for count in counts]
+    limit = sum(p for p, t in zip(prices, tied, strict=True) if t) / (sum(tied) if average else 1)
+
+    def rule(accepted, number):
+        total = sum(number(p) * x for p, x in zip(prices, accepted, strict=True))
+        return getattr(total - number(limit) * (sum(accepted) if average else 1), relation)(0)
+
+    model = base()
+    model.own = pyo.Constraint(expr=rule([1 - model.rejected[j] for j in range(3)], float))
+    allowed = [x for x in product((0, 1), repeat=3) if rule(x, Fraction)]
+    best = min(max(3 * a, 3 * b, 6 * c) + 9 * (3 - a - b - c) for a, b, c in allowed)
+    result = rs.solve_model(model)
+    assert (result.status, result.objective) == ("optimal", best)
+
+
+def with_a_share(big):
+    """Machine 1 runs jobs only if `share` is above 0, and that is forbidden."""
+    model = base()
+    model.share = pyo.Var(bounds=(0, 1))
+    model.switch = pyo.Constraint(expr=sum(model.assign[:, 1]) <= big * model.share)
+    model.off = pyo.Constraint(expr=model.share <= 0)
+    return model
+
+
+@pytest.mark.parametrize("big", [3, 1e5, 1e6, 1e7, 1e12])
+def test_a_big_m_does_not_magnify_the_tolerance_on_a_continuous_variable(big):
+    try:
+        assert rs.solve_model(with_a_share(big)).objective == 12
+    except rs.InputError as error:
+        assert big > 1e5 and "only within the solver's tolerance" in str(error)
+    allowed = with_a_share(big)
+    allowed.off.deactivate()
+    assert rs.solve_model(allowed).objective == 6
+
+
+def test_reasons_say_that_they_leave_the_models_constraints_aside():
+    model = base()
+    model.either = pyo.Constraint(expr=model.rejected[0] + model.rejected[1] >= 1)
+    result = rs.solve_model(model)
+    for table in (result.to_frame(), rs.explain(result)):
+        (reason,) = table["reason"].dropna()
+        assert reason.endswith("leaves aside any constraints that were added to the model.")
 
 
 def test_optimal_value_evaluates_the_constraints_too():
