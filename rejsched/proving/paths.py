@@ -16,6 +16,7 @@ T = TypeVar("T")
 
 # No search with paths this long could finish. They come of loops whose length depends on an input.
 _MOST_FORKS, _MOST_COMPARISONS = 500, 10**6
+_LARGEST = 10**40  # a loop that halves an input gets here before its instances have too many digits
 
 
 class Memory(Generic[T]):
@@ -95,7 +96,8 @@ class Path:
 
     def _answer(self, form: Form) -> bool:
         """The answer at the vertex. If the other one is possible too, that is kept for later."""
-        if len(self.rows) > _MOST_FORKS or self._asked > _MOST_COMPARISONS:
+        long = len(self.rows) > _MOST_FORKS or self._asked > _MOST_COMPARISONS
+        if long or max(map(abs, form)) > _LARGEST:
             self.refuse(
                 "its comparisons do not seem to end, as in a loop that counts up to an input"
             )

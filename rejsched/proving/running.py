@@ -1,6 +1,5 @@
 """Run a user's function on symbols, and hold that against what it does with plain numbers."""
 
-import random
 import sysconfig
 import traceback
 from collections.abc import Callable, Iterator, Sequence
@@ -17,6 +16,7 @@ from rejsched.problems.errors import printable
 from rejsched.problems.numbers import spell
 from rejsched.proving.inputs import Inputs
 from rejsched.proving.paths import Path
+from rejsched.proving.randomness import RandomnessWatch
 from rejsched.proving.simplex import Form, Row, point_in
 from rejsched.proving.symbols import Refused
 
@@ -66,6 +66,7 @@ class Subject:
     function: Callable[[Any], Any]
     name: str
     home: str  # where it is defined
+    randomness: RandomnessWatch
 
 
 class Runner:
@@ -83,12 +84,14 @@ class Runner:
             self._refuse("it is not repeatable: run again, it made fewer comparisons")
         if isinstance(outcome, BaseException):
             self.report_fault(path.rows, outcome)
-        x, state = self._inputs.in_whole_numbers(path.vertex.x, path.rows), random.getstate()
+        x = self._inputs.in_whole_numbers(path.vertex.x, path.rows)
         problem = self._inputs.problem(x)
-        if self._outcome(problem) != outcome:
+        with self._subject.randomness.second_run():
+            again = self._outcome(problem)
+        if self._subject.randomness.drew:
+            self._refuse("it is not repeatable: it draws random numbers without setting a seed")
+        if again != outcome:
             self._explain_difference(outcome, problem)
-        if random.getstate() != state:
-            self._refuse("it is not repeatable: it draws random numbers without a seed")
         if self._fault(x, outcome):
             self.report_fault(path.rows, outcome)
         return outcome

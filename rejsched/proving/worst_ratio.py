@@ -13,6 +13,7 @@ from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Number, exact
 from rejsched.proving.prover import Prover, WorstRatio
+from rejsched.proving.randomness import RandomnessWatch
 from rejsched.proving.readings import READINGS
 from rejsched.proving.running import Subject
 from rejsched.runtime.clock import Clock
@@ -102,7 +103,8 @@ def subject_of(
     code = getattr(inspect.unwrap(getattr(method, "func", method)), "__code__", None)
     home = f"{printable(code.co_filename, 300)}, line {code.co_firstlineno}" if code else name
     function = partial(_play, method, options) if online else partial(method, **options)
-    return Subject(function, printable(name, 100), home)
+    randomness = RandomnessWatch(partial(method, **options))
+    return Subject(function, printable(name, 100), home, randomness)
 
 
 def _play(policy: Callable[..., Any], options: dict[str, Any], problem: Any) -> list[list[int]]:

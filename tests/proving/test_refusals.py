@@ -79,6 +79,16 @@ def unrepeatable():
     yield lambda _: [[0, 1, 2]] if next(calls) % 2 else [[0], [1, 2]]
     yield lambda x: [[0, 1, 2]] * (1 + (x.durations[next(order)] > x.durations[2]) * 0)
     yield lambda _: [[0, 1, 2]] if random.random() < 1 - 1e-12 else []
+    kept, kept_by_numpy = random.Random(1), np.random.default_rng(1)
+    for draw in (
+        lambda: random.Random().random(),
+        lambda: random.SystemRandom().random(),
+        lambda: np.random.default_rng().random(),
+        np.random.rand,
+    ):
+        yield lambda _, draw=draw: [[0, 1, 2]] if draw() < 1 - 1e-12 else []
+    yield lambda _: [[0, 1, 2]] if kept.random() < 1 - 1e-12 else []
+    yield lambda _, rng=kept_by_numpy: [[0, 1, 2]] if rng.random() < 1 - 1e-12 else []
     yield lambda x: [[0, 1, 2]] if type(x.durations[0]) is int else [[0], [1, 2]]
 
 
@@ -88,8 +98,23 @@ def test_what_is_not_repeatable(function):
         rs.prove(function, kind="mandatory", jobs=3)
 
 
+def test_a_loop_that_halves_an_input():
+    def halving(problem):
+        size = problem.durations[0]
+        while size > 1:
+            size /= 2
+        return [[0, 1]]
+
+    with pytest.raises(rs.InputError, match=r"line \d+ \(`while size > 1:`\).*do not seem to end"):
+        rs.prove(halving, kind="mandatory", jobs=2)
+
+
 def test_a_seeded_function_is_repeatable():
+    kept = random.Random()
+
     def shuffled(problem):
+        kept.seed(1)
+        np.random.default_rng(kept.randrange(9)).random()
         return [random.Random(1).sample(range(2), 2)]
 
     assert rs.prove(shuffled, kind="mandatory", jobs=2).ratio == 2

@@ -1,0 +1,69 @@
+"""Notice that a function draws random numbers, though its answer may seldom show it."""
+
+import inspect
+import os
+import pickle
+import random
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+_GENERATORS = random.Random, np.random.Generator, np.random.RandomState
+
+
+class RandomnessWatch:
+    """A function that seeds its generator leaves it in the same state after every run."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        kept = (value for value in _within_reach(function) if isinstance(value, _GENERATORS))
+        self._generators = [g for g in kept if not isinstance(g, random.SystemRandom)]
+        self.drew = False
+
+    @contextmanager
+    def second_run(self) -> Iterator[None]:
+        """Sets `drew` if the block asks the system for a seed, or moves a lasting generator on."""
+        seed, urandom, before = random.Random.seed, os.urandom, self._states()
+
+        def watched_seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
+            self.drew |= a is None
+            seed(generator, a, version)
+
+        def watched_urandom(size: int) -> bytes:
+            self.drew = True
+            return urandom(size)
+
+        _install(watched_seed, watched_urandom)
+        try:
+            yield
+        finally:
+            _install(seed, urandom)
+        self.drew |= self._states() != before
+
+    def _states(self) -> tuple[Any, ...]:
+        _, key, *rest = np.random.get_state()
+        return random.getstate(), np.asarray(key).tobytes(), rest, pickle.dumps(self._generators)
+
+
+def _install(seed: Callable[..., None], urandom: Callable[[int], bytes]) -> None:
+    """`secrets` and numpy get their entropy through `random._urandom`."""
+    for owner, name, value in (
+        (random.Random, "seed", seed),
+        (random, "_urandom", urandom),
+        (os, "urandom", urandom),
+    ):
+        setattr(owner, name, value)
+
+
+def _within_reach(function: Any) -> Iterator[Any]:
+    """The values in its module, closure, defaults and own attributes."""
+    if isinstance(function, partial):
+        yield from (*function.args, *function.keywords.values(), *_within_reach(function.func))
+        return
+    yield from getattr(getattr(function, "__self__", function), "__dict__", {}).values()
+    yield from getattr(function, "__globals__", {}).values()
+    with suppress(TypeError, ValueError):
+        yield from (p.default for p in inspect.signature(function).parameters.values())
+        yield from inspect.getclosurevars(function).nonlocals.values()
