@@ -200,7 +200,8 @@ def _alike(problem: Any) -> list[list[int]]:
     for index, machine in enumerate(problem.fleet):
         columns = (table[index] for table in problem.tables.values())
         times = [numbers.setdefault((*c.counts, c.unit, c.infinite), len(numbers)) for c in columns]
-        groups.setdefault((machine.speed, machine.hours, machine.rate, *times), []).append(index)
+        hours = ((0, math.inf),) if machine.hours is None else machine.hours
+        groups.setdefault((machine.speed, hours, machine.rate, *times), []).append(index)
     return list(groups.values())
 
 

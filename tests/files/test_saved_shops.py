@@ -68,3 +68,27 @@ def test_a_result_without_a_schedule(changes, tmp_path):
     rs.save(result, tmp_path / "r.json")
     assert json.loads((tmp_path / "r.json").read_text())["format"] == 2
     assert same(rs.load(tmp_path / "r.json"), result, STATEMENTS)
+
+
+def test_two_ways_to_be_always_open_are_one_type_of_machine(tmp_path):
+    fleet = [rs.Machine(), rs.Machine(hours=[(0, float("inf"))])]
+    result = rs.solve(rs.DeadlineProblem([3] * 16, [100] * 16, fleet, releases=range(16)))
+    rs.save(result, tmp_path / "result.json")
+    assert rs.check(rs.load(tmp_path / "result.json")).ok
+
+
+@pytest.mark.parametrize(
+    ("problem", "rule"),
+    [
+        (rs.MakespanProblem([10, 1], 1, [1, 5]), {"mandatory": [0]}),
+        (rs.DeadlineProblem([1], [1], 1), {"budget": 0}),
+        (rs.CompletionProblem([2]), {"releases": [5]}),
+    ],
+)
+def test_a_rule_that_the_kind_does_not_take_is_not_dropped(problem, rule, tmp_path):
+    rs.save(rs.solve(problem), path := tmp_path / "result.json")
+    record = json.loads(path.read_text())
+    record["instance"] |= rule
+    path.write_text(json.dumps(record))
+    with pytest.raises(rs.InputError, match=f"`{next(iter(rule))}`, which a {problem.kind}"):
+        rs.load(path)

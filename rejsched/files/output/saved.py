@@ -23,6 +23,13 @@ from rejsched.problems.result import Result, Status
 
 Record = dict[str, Any]
 
+# The keys of an instance that only other kinds have. Passing over one would drop a rule.
+_FOREIGN = {
+    "makespan": "deadlines weights mandatory",
+    "deadline": "penalties makespan_cost budget",
+    "completion": "durations deadlines weights mandatory makespan_cost budget releases pause",
+}
+
 
 def _exactly(value: Exact | float | None) -> int | str | None:
     """Text wherever another program's JSON reader could round it."""
@@ -210,6 +217,9 @@ def _problem(record: Record) -> Problem:
         return _field(record, key, list)
 
     kind, machines, ids = record.get("kind"), _field(record, "machines", int), column("ids")
+    for key in _FOREIGN.get(str(kind), "").split():
+        if record.get(key) not in (None, []) and record[key] is not False:
+            raise InputError(f"the instance has `{key}`, which a {kind} problem does not take")
     if "fleet" in record:
         if len(column("fleet")) != machines:
             raise InputError("`fleet` must have an entry for each machine")
