@@ -235,3 +235,17 @@ def test_times_of_a_day_and_more(file, date_1904):
     problem = rs.read(file(workbook(fill, date_1904=date_1904)), 1, unit="h")
     assert problem.durations == (6, 24, 36, 960, 1812)
     assert problem.deadlines == (30, 48, 60, 984, 1836)
+
+
+def test_a_test_that_took_just_under_no_time(file, caplog):
+    cases = '<testcase name="a" time="-0.001"/><testcase name="b" time="2"/>'
+    assert rs.read(file(f"<testsuite>{cases}</testsuite>"), 1).durations == (0, 2)
+    assert "1 tests have a time just below 0" in caplog.text
+
+
+def test_a_slurm_job_without_an_end_has_no_duration(file, caplog):
+    begun = "2027-03-01T08:00:00"
+    rows = f"1|{begun}|2027-03-01T08:01:00|FAILED\n2|{begun}|Unknown|RUNNING\n"
+    problem = rs.read(file(f"JobID|Start|End|State\n{rows}"), 1)
+    assert (problem.ids, problem.durations) == (("1",), (60,))
+    assert "1 jobs have no start or no end" in caplog.text

@@ -78,6 +78,7 @@ WEEKDAYS = range(5)
                 "Mon-Fri 8-16; holidays: 2027-03-02 to 2027-03-03",
                 "Mon-Fri 8-16; 2027-03-02, 2027-03-03 closed",
                 "Mon-Fri 8-16, closed Tue 2027-03-02 and Wed 2027-03-03",
+                "Mon-Fri 8-16; closed Tue, 2 Mar 2027, Wed, 3 Mar 2027",
                 "Mon-Fri 8-16; closed 13/02/2027, 02/03/2027 - 03/03/2027",
             ],
             on([0, 3, 4], (8, 16)),
@@ -116,6 +117,9 @@ def test_hours_as_people_write_them(spellings, periods):
         ("Mon-Fri 8-16; 2027-03-02", "add 'closed'"),
         ("Mon-Fri except Wed 8-16", "write the times first"),
         ("Mon-Fri 8-16; closed 02/03/2027", "--date-order"),
+        ("Mon-Fri 8-16; closed 2027-03-02, 2027-03-03 12:00-16:00", "open or closed"),
+        ("Mon-Fri 8-16; closed 2027-03-02 8-9 and Wed 2027-03-03 12-16", "open or closed"),
+        ("Mon-Sun 8-16; closed Sun and 2027-03-02", "not its weekday"),
         ("Mon-Fri 8-16; closed 2027-02-30", "not a real date"),
         ("8", "cannot be read"),
         ("", "names no day"),
@@ -124,6 +128,17 @@ def test_hours_as_people_write_them(spellings, periods):
 def test_unclear_hours_are_refused(hours, message):
     with pytest.raises(rs.InputError, match=message):
         first_week(hours)
+
+
+def test_a_weekday_before_its_date_closes_that_date_alone():
+    problem = rs.read(ONE_JOB, 1, hours="Tue 8-9; closed Tue, 2 Mar 2027", start=MONDAY)
+    assert problem.fleet[0].hours[0] == (168 + 32, 168 + 33)
+
+
+def test_all_that_a_closed_column_names_is_closed():
+    row = {"hours": "Mon-Wed 8-16", "closed": "2027-03-01, 2027-03-02 12:00-16:00"}
+    problem = rs.read(ONE_JOB, pd.DataFrame([row]), start=MONDAY)
+    assert problem.fleet[0].hours[:2] == ((32, 36), (56, 64))
 
 
 def test_hours_count_from_the_start():

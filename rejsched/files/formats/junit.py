@@ -9,6 +9,7 @@ from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
 _ELEMENT = re.compile(r"<(\w+:)?test(suites?|case)[\s>/]")
+_NEGATIVE = re.compile(r"^-0\.\d+$")  # as when the clock is set back during a test
 
 
 def recognises(source: Source) -> bool:
@@ -39,6 +40,9 @@ def read(source: Source) -> Table:
     notes = []
     if untimed := times.count(""):  # they stay, since every test must be in some shard
         notes.append(f"{untimed:,} of {len(cases):,} tests have no time, and count as 0 s")
+    if negative := sum(map(bool, map(_NEGATIVE.fullmatch, times))):
+        notes.append(f"{negative:,} tests have a time just below 0, and count as 0 s")
+        times = [_NEGATIVE.sub("", time) for time in times]
     columns = [list(map(_name, cases)), [time or "0" for time in times]]
     rows, roles = range(1, len(cases) + 1), {"id": 0, "duration": 1}
     return Table(source.name, ["test", "time (s)"], columns, rows, notes=notes, roles=roles)

@@ -116,7 +116,7 @@ def _shows_steps(ids: list[str]) -> bool:
 
 def _named(table: Table) -> dict[str, list[str]]:
     keys = (re.sub(r"[\s_]", "", header.lower()) for header in table.headers)
-    wanted = {"jobid", "jobidraw", "jobname", "state"}
+    wanted = {"jobid", "jobidraw", "jobname", "state", "start", "end"}
     return {
         key: list(map(text, cells)) if key in wanted else []
         for key, cells in zip(keys, table.columns, strict=True)
@@ -177,6 +177,12 @@ def jobs(table: Table) -> Table:
     notes = list(table.notes)
     if steps := len(blank) - len(kept):
         notes.append(f"{steps:,} job steps are not jobs and are left out")
+    if {"start", "end"} <= columns.keys() and not _TIMES & columns.keys():
+        spans = list(zip(columns["start"], columns["end"], strict=True))
+        ended = [record for record in kept if not {"Unknown", "None"} & set(spans[record])]
+        if untimed := len(kept) - len(ended):
+            notes.append(f"{untimed:,} jobs have no start or no end, and are left out")
+        kept = ended
     if unfinished := sum(states[record] in _UNFINISHED for record in kept):
         notes.append(f"{unfinished:,} jobs had not finished; their time so far is used")
     return replace(table.only(kept), slurm=True, log=True, notes=[*notes, ONE_MACHINE])

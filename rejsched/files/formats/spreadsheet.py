@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+from bisect import bisect_left, bisect_right
 from typing import Any
 
 from rejsched.files.formats.grid import tabulate, width
@@ -13,6 +14,7 @@ from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
 Grid = list[list[Any]]
+Merged = list[tuple[tuple[int, int], tuple[int, int]]]  # opposite corners: (row, column), from 0
 
 
 def recognises(source: Source) -> bool:
@@ -22,7 +24,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Table:
     """The sheet named; else the only visible one with content, or with known headers."""
     name = source.name
-    grids, titles, hidden = _grids(source)
+    grids, merged, titles, hidden = _grids(source)
     filled = [title for title, grid in grids.items() if any(map(width, grid))]
     if source.topic:
         filled = [title for title in filled if source.topic in title.lower()] or filled
@@ -47,6 +49,7 @@ def read(source: Source) -> Table:
         grid[row][column] = code
     rows = ([as_length(cell) for cell in cells] for cells in grid)
     table = tabulate(name, enumerate(rows, 1), source.chosen, None)
+    _fill_merged(table, merged[title])
     if source.sheet is None and len(titles) > 1:
         other = "; --sheet chooses another"
         table.notes.append(f"the sheet {printable(title)} was read{'' if source.topic else other}")
@@ -58,8 +61,26 @@ def read(source: Source) -> Table:
     return table
 
 
-def _grids(source: Source) -> tuple[dict[str, Grid], list[str], list[str]]:
-    """The cells of the sheets that may be meant, every sheet's title, and the hidden ones."""
+def _fill_merged(table: Table, merged: Merged) -> None:
+    """A workbook keeps a merged cell's value in its first row and column alone."""
+    rows, filled = table.rows, []
+    for (top, left), (bottom, right) in merged:
+        records = range(bisect_left(rows, top + 1), bisect_right(rows, bottom + 1))
+        if not records or rows[records[0]] != top + 1 or left >= len(table.columns):
+            continue
+        value, others = table.columns[left][records[0]], range(left + 1, len(table.columns))
+        columns = [left, *(c for c in others if c <= right and table.headers[c])]
+        for column in columns:
+            table.columns[column][records.start : records.stop] = [value] * len(records)
+        filled += [top + 1] * (len(records) * len(columns) > 1)
+    if filled:
+        table.notes.append(
+            f"merged cells each have their range's whole value, the first at row {min(filled)}"
+        )
+
+
+def _grids(source: Source) -> tuple[dict[str, Grid], dict[str, Merged], list[str], list[str]]:
+    """Of the sheets that may be meant, the cells and merged ranges; all titles; the hidden ones."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -70,7 +91,9 @@ def _grids(source: Source) -> tuple[dict[str, Grid], list[str], list[str]]:
         if (sheet := source.sheet) is not None:
             meant = [title for title in titles if title.lower() == str(sheet).lower()]
             meant = meant or [t for place, t in enumerate(titles, 1) if str(place) == str(sheet)]
-        grids = {t: book.get_sheet_by_name(t).to_python(skip_empty_area=False) for t in meant}
+        sheets = {title: book.get_sheet_by_name(title) for title in meant}
+        grids = {title: s.to_python(skip_empty_area=False) for title, s in sheets.items()}
+        merged = {title: s.merged_cell_ranges or [] for title, s in sheets.items()}
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine's Rust is no `Exception`
@@ -82,7 +105,7 @@ def _grids(source: Source) -> tuple[dict[str, Grid], list[str], list[str]]:
             f"{source.name}: there is no sheet {printable(sheet)}; "
             f"there are: {_list(titles, hidden)}"
         )
-    return grids, titles, hidden
+    return grids, merged, titles, hidden
 
 
 def _list(titles: list[str], hidden: list[str]) -> str:

@@ -13,6 +13,7 @@ from rejsched.files.jobs import by_machine, dates, roles
 from rejsched.files.jobs.building import JobColumns, build
 from rejsched.files.jobs.cells import Numbers
 from rejsched.files.jobs.totals import refuse_total_row
+from rejsched.files.jobs.unit_column import with_units
 from rejsched.files.jobs.unused import note_unused_columns
 from rejsched.files.machines.fleet import Fleet
 from rejsched.files.machines.reading import read_fleet
@@ -106,6 +107,7 @@ def read(
     if fleet is None and kind != "completion":
         raise table.error("how many machines are there? Give -m")
     fleet = fleet or Fleet(1)
+    table = with_units(table, {} if own else found, settings)
     numeric = [*own.values(), *(column for role, column in found.items() if role in _NUMERIC)]
     jobs = JobColumns(Numbers(table, numeric, decimal), found, own, set(role_choices(columns)))
     built = build(kind, jobs, fleet, settings)

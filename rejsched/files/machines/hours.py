@@ -1,7 +1,8 @@
 """Working hours as people write them, such as "Mon-Fri 08:00-16:30; closed 2025-12-24"."""
 
+import datetime as dt
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -13,6 +14,7 @@ _PERIOD = re.compile(rf"({_NUMBER})\s*(?:-|\N{{EN DASH}}|\.\.|to)\s*({_NUMBER}|i
 _PAIR = re.compile(rf"[(\[]\s*({_NUMBER})\s*,\s*({_NUMBER}|inf)\s*[)\]]")
 _MILITARY = re.compile(r"0\d{3}")  # 0800 is a time of day
 _LEADING = ("except", "excluding", "not")  # the words for "closed" that never follow their days
+_CLAUSE_END = r"[;|\n]"
 _EVERY_DAY = tuple(range(7))
 
 
@@ -24,6 +26,7 @@ class _Rule:
     days: list[Word] = field(default_factory=list)
     times: list[Word] = field(default_factory=list)
     times_first: bool = False
+    after_closed: bool = False  # whether it could be meant as one more item of a list of closures
 
     def named(self, kind: str) -> list[int]:
         return [day for word in self.days if word.kind == kind for day in word.days]
@@ -50,9 +53,12 @@ def only_closes(written: str, order: str | None) -> bool:
     return all(rule.closed for clause in _clauses(written, order) for rule in clause)
 
 
-def parse_hours(written: str, order: str | None) -> Timetable:
-    """A ValueError completes a sentence that begins with the hours."""
+def parse_hours(written: str, order: str | None, closures: str = "") -> Timetable:
+    """All that `closures` names is closed. A ValueError completes a sentence about the hours."""
     clauses = _clauses(written, order)
+    for closure in filter(str.strip, re.split(_CLAUSE_END, closures)):
+        (rules,) = _clauses(f"closed {closure}", order)
+        clauses.append([replace(rule, closed=True) for rule in rules])
     if not any(clauses):
         raise ValueError("names no day or time")
     if all(rule.closed for clause in clauses for rule in clause):
@@ -71,6 +77,11 @@ def parse_hours(written: str, order: str | None) -> Timetable:
     for rule, periods in shifts:
         if rule.named("dates") and not rule.times:
             raise ValueError(f"has '{rule.days[-1].spelling}' alone; add 'closed', or its times")
+        if rule.named("dates") and rule.after_closed:
+            raise ValueError(
+                f"does not say whether '{rule.days[0].spelling}' is open or closed at its times; "
+                "put '; closed' before it, or '; open'"
+            )
         for day in set(rule.named("days")) if rule.days else _EVERY_DAY:
             timetable.weekly.setdefault(day, []).extend(periods)
         for day in set(rule.named("dates")):
@@ -92,7 +103,24 @@ def _without_breaks(shifts: list[Period], rule: _Rule) -> list[Period]:
 
 
 def _clauses(written: str, order: str | None) -> list[list[_Rule]]:
-    return [_rules(list(words(clause, order))) for clause in re.split(r"[;|\n]", written)]
+    return [_rules(_undoubled(list(words(c, order)))) for c in re.split(_CLAUSE_END, written)]
+
+
+def _undoubled(clause: list[Word]) -> list[Word]:
+    """Without the weekday that only repeats its date, as in Fri 2025-12-26 or Fri, 26 Dec 2025."""
+    kept: list[Word] = []
+    for word in clause:
+        place = len(kept) - 1 - bool(kept and kept[-1].kind == "comma")
+        if word.kind == "dates" and place >= 0 and kept[place].kind == "days":
+            if kept[place].days == (dt.date.fromordinal(word.days[0]).weekday(),):
+                del kept[place:]
+            elif place == len(kept) - 1:
+                raise ValueError(
+                    f"has '{kept[place].spelling}' before '{word.spelling}', which is not its "
+                    "weekday; if both are meant, put a comma between them"
+                )
+        kept.append(word)
+    return kept
 
 
 def _rules(clause: list[Word]) -> list[_Rule]:
@@ -109,9 +137,7 @@ def _rules(clause: list[Word]) -> list[_Rule]:
         elif word.kind in ("days", "dates"):
             new = rule.times and not rule.times_first and (rule.days or before == "comma")
             if new or (rule.closed and before == "comma" and after == "times"):
-                rules.append(rule := _Rule())
-            if word.kind == "dates" and before == "days":  # as in Fri 2025-12-26
-                rule.days.pop()
+                rules.append(rule := _Rule(after_closed=rule.closed and bool(rule.days)))
             rule.days.append(word)
         elif word.kind == "closed":
             follows = word.spelling not in _LEADING and before != "comma"

@@ -30,6 +30,7 @@ _HEADERS = {
     "rate": "rate, energy rate, energy",
     "closed": "closed, holidays, holiday, days off",
 }
+_LARGEST_FACTOR = 10  # under a header with %, a larger number is a percentage
 
 
 def read_fleet(machines: Any, hours: Any, reading: dict[str, Any]) -> Fleet:
@@ -112,7 +113,7 @@ def _from_table(table: Table, shared: str | None, reading: dict[str, Any]) -> Fl
         table, [roles[r] for r in ("speed", "rate") if r in roles], reading["decimal"]
     )
     speeds, rates = (
-        numbers.convert(roles[role], convert, records) if role in roles else [1] * len(records)
+        _factors(numbers, roles[role], convert) if role in roles else [1] * len(records)
         for role, convert in (("speed", _speed), ("rate", _factor))
     )
     copies = counts(table, roles["count"], MAX_MACHINES) if "count" in roles else [1] * len(records)
@@ -147,6 +148,20 @@ def _names(table: Table, column: int | None) -> list[str | None]:
         if name in BROKEN:
             raise table.cell_error(record, column, "")
     return names
+
+
+def _factors(numbers: Numbers, column: int, convert: Any) -> list[Fraction]:
+    """Under a header such as Speed (%), 150 is 1.5. But a workbook keeps the cell 150% as 1.5."""
+    table, cells = numbers.table, numbers.table.columns[column]
+    factors = list(numbers.convert(column, convert, range(len(cells))))
+    bare = [r for r, cell in enumerate(cells) if text(cell) and text(cell)[-1] not in "%x"]
+    if bare and re.search(r"%|per ?cent", table.headers[column].lower()):
+        percent = max(factors[record] for record in bare) > _LARGEST_FACTOR
+        meaning = "100" if percent else "1"
+        table.notes.append(f"in {printable(table.title(column))}, {meaning} is taken as 100%")
+        for record in bare * percent:
+            factors[record] /= 100
+    return factors
 
 
 def _factor(cell: Any, mark: str) -> Fraction:
@@ -190,6 +205,6 @@ def _row_hours(
             return timetable
         column = roles["closed"]
         days = f"{closed:%Y-%m-%d}" if isinstance(closed, dt.date) else text(closed)
-        return parse_hours("; closed ".join([written, *re.split(r"[;\n]", days)]), order)
+        return parse_hours(written, order, days)
     except ValueError as error:
         raise table.cell_error(record, column, str(error)) from None
