@@ -21,6 +21,7 @@ WIDE = (
 def write_model(problem: Problem, path: str | Path) -> list[str]:
     """Write CPLEX LP or free MPS format, as the suffix says. Returns notes for the user."""
     import pyomo.environ as pyo  # registers the writers
+    from pyomo.opt import ProblemFormat
 
     path = Path(path)
     suffix = path.suffix.lower()
@@ -39,7 +40,8 @@ def write_model(problem: Problem, path: str | Path) -> list[str]:
             model.objective.set_value(-model.objective.expr)
             model.objective.set_sense(pyo.minimize)
             notes.append(NEGATED)
-    model.write(str(path), format=suffix[1:], io_options=options)
+    written_as = ProblemFormat.mps if suffix == ".mps" else ProblemFormat.cpxlp
+    model.write(str(path), format=written_as, io_options=options)
     if NEGATED in notes:
         path.write_text(f"* The objective is negated.\n{path.read_text('utf-8')}", "utf-8")
     return notes

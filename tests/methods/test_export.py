@@ -81,6 +81,11 @@ def test_wide_numbers_get_a_note(tmp_path):
     assert write_model(rs.MakespanProblem([10**9, 1], 1), tmp_path / "a.lp") == [WIDE]
 
 
+def test_an_lp_file_is_written_without_a_warning(tmp_path, caplog):
+    write_model(rs.MakespanProblem([1, 2], 2), tmp_path / "model.lp")
+    assert not caplog.records
+
+
 def test_other_formats_are_refused(tmp_path):
     with pytest.raises(rs.InputError, match=r"must end in \.lp or \.mps"):
         write_model(rs.MakespanProblem([1], 1), tmp_path / "model.txt")
