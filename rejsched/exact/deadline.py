@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import cycle
 
 from rejsched.bounds.pooled import pooled_bound
 from rejsched.bounds.segments import SegmentDuals
@@ -13,6 +14,7 @@ from rejsched.exact.state import DeadlineState
 from rejsched.heuristics.annealing import Annealer
 from rejsched.heuristics.pairing import Pairing
 from rejsched.heuristics.repacking import Repacker
+from rejsched.patterns.core import Core
 from rejsched.patterns.goal import Goal
 from rejsched.patterns.instance import Instance
 from rejsched.patterns.search import PatternSearch
@@ -27,6 +29,7 @@ class DeadlineSearch:
     def __init__(self, state: DeadlineState, duals: SegmentDuals) -> None:
         self._state, self._duals = state, duals
         self._packs = True  # until the classes turn out not to be knapsacks
+        self._core: Core | None = None
 
     def run(self, last_resort: Callable[[], None], until: float = math.inf) -> None:
         """Raises `Settled` or `OutOfTime`; or returns after so much effort, or if nothing helps."""
@@ -81,10 +84,19 @@ class DeadlineSearch:
         )
         with suppress(TooLarge):
             annealer = Annealer(shop, shop.horizon, self._duals.tick_values)
-            for seconds in run_lengths(len(shop)):
+            for seconds, width in zip(run_lengths(len(shop)), cycle(parameters.CORE_WIDTHS)):
                 if repacker and state.total - state.best.bound >= weight:
                     yield Run(repacker, seconds, lambda: state.total - state.best.bound >= weight)
-                yield Run(annealer, seconds)
+                narrow = width and seconds >= parameters.CORE_RUN and self._core_annealer(width)
+                yield Run(narrow or annealer, seconds)
+
+    def _core_annealer(self, width: float) -> Annealer | None:
+        state, shop = self._state, self._state.shop
+        if self._core is None:
+            return None
+        gap = (state.best.cost - state.best.bound) / max(1, sum(map(len, state.best.machines)))
+        narrowed = partial(self._core.narrowed, most=width * gap)
+        return Annealer(shop, shop.horizon, self._duals.tick_values, narrowed)
 
     def _goal(self, tree: Tree) -> Goal:
         state = self._state
@@ -127,6 +139,7 @@ class DeadlineSearch:
             seconds = min(seconds, until - effort.spent)
             if search:
                 search.relax(goal := self._goal(search.tree), seconds)
+                self._core = search.core()
                 more = search.dive(goal, parameters.DIVE_SHARE * seconds)
                 search = search if search.branch(goal, seconds) or more else None
             if selection and (choosing or not search or not search.relaxed):

@@ -34,6 +34,11 @@ FIRST_RUN, RUN_GROWTH, LONGEST_RUN = 0.01, 1.7, 2.5
 RUN_PER_JOB = 2e-5  # the least for each job, since a run starts and ends in Python
 QUICK_PACK = 0.004  # for the jobs that a node of the tree accepts
 
+# Once there are duals, runs keep to the jobs and classes of small reduced cost: at most these
+# shares of the gap for each job, in turn. Too narrow a core fails, so 0 is a run without one.
+CORE_WIDTHS = 0.3, 0.15, 1.0, 0
+CORE_RUN = 0.1  # a shorter run is not worth setting one up
+
 # Shrinking a set of mandatory jobs that cannot all run: for each subset tried, and in all.
 CONFLICT_TRY, CONFLICT_TOTAL = 0.1, 3.0
 

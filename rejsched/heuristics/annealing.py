@@ -1,6 +1,7 @@
 """Ruin and recreate for any shop: the arrays for the compiled search, and the way back."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -23,8 +24,17 @@ _LONGEST = 2**58  # times are rounded to fit machine words
 
 
 class Annealer:
-    def __init__(self, shop: Shop, makespan: int, tick_values: Array) -> None:
-        """`tick_values` holds roughly what a tick is worth on each machine."""
+    def __init__(
+        self,
+        shop: Shop,
+        makespan: int,
+        tick_values: Array,
+        narrowed: Callable[[MachineClass], MachineClass] = lambda c: c,
+    ) -> None:
+        """`tick_values` holds roughly what a tick is worth on each machine.
+
+        `narrowed` may take jobs out of a class, which are then never placed there.
+        """
         self._shop = shop
         weights = np.array(shop.weights, float)
         forced = np.zeros(len(shop), bool)
@@ -33,6 +43,7 @@ class Annealer:
             c.only((weights[c.jobs] > 0) | forced[c.jobs])
             for c in machine_classes(shop, makespan, shop.pause)
         )
+        found = (narrowed(c) for c in found if len(c.jobs))
         whole = [c.only(np.argsort(c.releases, kind="stable")) for c in found if len(c.jobs)]
         self._classes = classes = [part for c in whole for part in _slices(c)]
         self._sliced, self._reported = len(classes) > len(whole), math.inf

@@ -133,9 +133,8 @@ class Instance:
             if work > exact * (1 if timed else min(len(members), _SMALL_TABLES)):
                 lengths = np.concatenate([self.classes[c].lengths for c in members]).astype(float)
                 typical = lengths.mean()
-                grid = int(max(work / most, min(work / usual, typical / _RESOLUTION))) + (
-                    work > most
-                )
+                grid = int(max(work / most, min(work / usual, typical / _RESOLUTION)))
+                grid += bool(work > most)
                 if grid > 1 and typical / grid < _COARSEST:
                     raise TooLarge("one machine holds too many jobs for column generation")
                 for c in members:

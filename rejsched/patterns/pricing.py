@@ -124,6 +124,7 @@ class Pricer:
             np.empty(
                 (2 * (self._extra + 1) * int(instance.counts[instance.group].sum()) + 99, 2), int
             ),
+            np.zeros(len(instance.group), int),
         )
 
     def price(
@@ -160,6 +161,14 @@ class Pricer:
         entries = instance.entry_of[machine_class[owner], jobs[:, 0]]
         self._effort.spend(_SECONDS[0] + _SECONDS[1] * (work + 100 * len(points)))
         return bound, Columns(machine_class, owner, entries, jobs[:, 1].copy())
+
+    def reduced_costs(self, duals: Duals) -> Array:
+        """For each entry, how much less the best pattern that holds it is worth; 0 if unknown."""
+        instance, found = self.instance, self._found
+        found.through[:] = -1
+        bound, _ = self.price(instance.root, duals, np.zeros(len(instance.classes)))
+        costs = (found.best[instance.class_of] - found.through) * (found.through >= 0)
+        return np.asarray(costs * 2.0**bound.exponent)
 
     def _scaled_weights(self, exponent: int) -> Array:
         """Rounded up, which keeps the bound valid."""

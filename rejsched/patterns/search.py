@@ -9,6 +9,7 @@ from rejsched.kernels.arrays import Array
 from rejsched.patterns import subgradient
 from rejsched.patterns.branch_and_price import BranchAndPrice
 from rejsched.patterns.column_generation import ColumnGeneration, Relaxation
+from rejsched.patterns.core import Core
 from rejsched.patterns.diving import Dive
 from rejsched.patterns.goal import Goal
 from rejsched.patterns.instance import Instance
@@ -79,6 +80,12 @@ class PatternSearch:
             return 0
         total = float(root.bound.duals.groups @ self.instance.counts)
         return (root.bound.value - root.solution.value) / max(total, abs(root.bound.value), 1e-9)
+
+    def core(self) -> Core | None:
+        """Under the best duals so far; None if jobs have no choice of class to narrow."""
+        if len(self.instance.classes) < 2 or self.instance.relaxed:
+            return None
+        return Core(self.instance, self._pricer.reduced_costs(self.bound.duals))
 
     def _improver(self, goal: Goal) -> Callable[[LagrangianBound], None]:
         def improved(bound: LagrangianBound) -> None:

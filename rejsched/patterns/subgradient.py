@@ -3,13 +3,18 @@
 It gets close quickly, also where patterns are too long for column generation, but never quite
 arrives. Each dual's step is scaled by the running size of its own subgradient, as in Kingma and
 Ba's Adam: a job that is seldom in a pattern then moves as fast as one that often is.
+
+Many classes that see the same duals all go for the same jobs, and the duals then swing. So such
+classes are priced in blocks, with a step after each block: the incremental aggregated gradient.
 """
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from rejsched.patterns.instance import Instance, Restriction
 from rejsched.patterns.pricing import Columns, Duals, LagrangianBound, Pricer
 
 _STEPS = 0.15, 0.0002  # the first and the last, as shares of a typical dual
@@ -17,6 +22,8 @@ _MOMENTUM, _MEMORY = 0.05, 0.005  # the newest subgradient's weight in the mean,
 _DAMPING = 0.3  # keeps a dual still once its job is nearly always covered once
 _FULL_RUN = 400  # rounds; a shorter run keeps longer steps and a shorter memory
 _KEPT = 30  # rounds whose patterns seed the master
+_BLOCKS, _BLOCK_ENTRIES = 10, 1000  # at most; and at least in each, to be worth a call
+_BOUND_EVERY = 8  # rounds; a block alone gives no bound
 
 
 def descend(
@@ -38,21 +45,42 @@ def descend(
     scale = np.append((y[:-1] + np.minimum(typical, ceiling[:-1])) / 2, y[-1] + total / 10)
     mean, square = np.zeros(len(y)), np.zeros(len(y))
     brevity = min(max(1, _FULL_RUN / rounds), 7)
+    blocks = _blocks(instance)
+    momentum = min(1, _MOMENTUM * brevity * len(blocks))
+    uses = np.zeros((len(blocks), len(y)))  # each block's latest: of each group, and of the budget
+    supply = np.append(instance.counts, 1)
     recent: deque[Columns] = deque(maxlen=_KEPT)
-    for k, step in enumerate(np.geomspace(_STEPS[0], _STEPS[1] * brevity**2, rounds), 1):
-        bound, columns = pricer.price(root, Duals(y[:-1], y[-1]))
-        recent.append(columns)
-        if bound.value < best.value:
-            improved(best := bound)
-            if best.weight < target:
-                break
+    last = _STEPS[1] * brevity * max(1, brevity / len(blocks))
+    steps = np.geomspace(_STEPS[0], last, rounds * len(blocks))
+    for k, step in enumerate(steps, 1):
+        duals, block = Duals(y[:-1], y[-1]), k % len(blocks)
+        bound, columns = pricer.price(blocks[block], duals)
         copies = root.machines[columns.machine_class][columns.owner]
-        used = np.bincount(instance.group[columns.entry], copies, len(weights))
-        energy = instance.share[columns.entry] @ copies - 1 if instance.shop.budget else 0
-        gradient = np.append(1 - used / instance.counts, energy)
-        mean += (gradient - mean) * max(_MOMENTUM * brevity, 1 / k)
+        uses[block, :-1] = np.bincount(instance.group[columns.entry], copies, len(weights))
+        uses[block, -1] = instance.share[columns.entry] @ copies
+        if len(blocks) == 1 or (len(steps) - k) % (_BOUND_EVERY * len(blocks)) == 0:
+            if len(blocks) > 1:
+                bound, columns = pricer.price(root, duals)
+            recent.append(columns)
+            if bound.value < best.value:
+                improved(best := bound)
+                if best.weight < target:
+                    break
+        gradient = 1 - uses.sum(axis=0) / supply
+        gradient[-1] *= -bool(instance.shop.budget)
+        mean += (gradient - mean) * max(momentum, 1 / k)
         square += (gradient**2 - square) * max(_MEMORY, 1 / k)
         y = np.clip(y + step * scale * mean / np.sqrt(square + _DAMPING), 0, ceiling)
         if not weights.any():  # the duals then have no scale of their own, and 0 would be a trap
             y *= total / (y[:-1] @ instance.counts or total)
     return list(recent)
+
+
+def _blocks(instance: Instance) -> list[Restriction]:
+    """Classes without release dates stay together, as they may share a table."""
+    root, timed = instance.root, np.flatnonzero(instance.timed)
+    count = min(_BLOCKS, len(timed), int(instance.timed[instance.class_of].sum()) // _BLOCK_ENTRIES)
+    if count <= 1:
+        return [root]
+    block = np.cumsum(instance.timed) % count * instance.timed
+    return [replace(root, machines=root.machines * (block == b)) for b in range(count)]

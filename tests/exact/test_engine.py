@@ -3,7 +3,9 @@
 import copy
 import random
 from dataclasses import replace
+from itertools import permutations
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,9 +15,11 @@ from rejsched import checker, exact
 from rejsched.checker.fields import Unsound
 from rejsched.exact import deadline, makespan, mandatory, parameters, plain_deadline
 from rejsched.kernels import compiled
-from rejsched.patterns import instance, time_indexed
+from rejsched.patterns import instance, subgradient, time_indexed
+from rejsched.patterns.search import PatternSearch
 from rejsched.problems import classes
-from rejsched.runtime.effort import CORES
+from rejsched.runtime.clock import Clock
+from rejsched.runtime.effort import CORES, Effort
 from tests import shops, support
 from tests.checker.test_checker import mutate
 
@@ -64,7 +68,7 @@ def test_bounds_hold_with_jobs_of_no_length_on_a_grid_and_with_pauses_allowed(ca
             for name, value in {"_CELLS": (9,) * 3, "_ARCS": (9,) * 3, "_COARSEST": 0}.items():
                 patch.setattr(instance, name, value)
         if how == "paused":
-            patch.setattr(classes, "_MAX_CELLS", 0)
+            patch.setattr(classes, "_MAX_CELLS", len(case.problem()))  # room for one period
         result = rs.solve(case.problem(), time_limit=0.15)
     assert_true(result, case.optimum())
 
@@ -128,6 +132,62 @@ def test_no_forged_tree_proves_too_much(kind, jobs, machines):
             assert checker.proved_bound(problem, forged) >= result.exact_objective
         except (Unsound, rs.InputError):
             continue
+
+
+def nights(seed, jobs=12, machines=4):
+    rng = random.Random(seed)
+    sizes, releases, slack = (
+        [[rng.randint(low, high) for _ in range(machines)] for _ in range(jobs)]
+        for low, high in ((3, 6), (0, 6), (0, 2))
+    )
+    due = np.add(sizes, releases) + slack
+    weights = [rng.randint(1, 9) for _ in sizes]
+    return rs.DeadlineProblem(sizes, due, machines, weights, releases=releases)
+
+
+def pattern_search(problem):
+    whole = instance.Instance(problem.shop, problem.shop.horizon)
+    return PatternSearch(whole, np.ones(len(problem)), 0, Effort(Clock()))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_pricing_in_blocks_gives_a_true_bound_that_is_as_tight(seed, monkeypatch):
+    bounds = []
+    for entries in (10**9, 1):
+        monkeypatch.setattr(subgradient, "_BLOCK_ENTRIES", entries)
+        search = pattern_search(problem := nights(seed))
+        subgradient.descend(search._pricer, search.bound, 400, 0, search.tree.tighten)
+        bounds.append(search.bound.value)
+    assert rs.solve(problem, "time-indexed").objective <= bounds[1] <= 1.01 * bounds[0]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_core_holds_every_job_that_a_nearly_best_machine_can_run(seed):
+    """All duals are 1, so a machine is worth its number of jobs. No job has room to repeat."""
+    search = pattern_search(nights(seed, jobs=7))
+    for c in search.instance.classes:
+        most = dict.fromkeys(c.jobs.tolist(), 0)
+        for order in (o for k in (1, 2, 3, 4) for o in permutations(range(len(c.jobs)), k)):
+            end = 0
+            for k in order:
+                end = max(end, c.releases[k]) + c.lengths[k]
+                end = end if end <= c.deadlines[k] else np.inf
+            for job in c.jobs[list(order)].tolist() * bool(end < np.inf):
+                most[job] = max(most[job], len(order))
+        entries = search.instance.entry_of[search.instance.classes.index(c)]
+        costs = search._pricer.reduced_costs(search.bound.duals)[entries]
+        assert costs.tolist() == [max(most.values()) - most[job] for job in sorted(most)]
+        best = {job for job in most if most[job] == max(most.values())}
+        assert best <= set(search.core().narrowed(c, 0).jobs.tolist())
+
+
+def test_release_dates_of_30_digits():
+    rng, unit = random.Random(1), 10**29
+    sizes, releases, slack = ([rng.randint(unit, k * unit) for _ in range(5)] for k in (6, 9, 3))
+    due = list(map(sum, zip(sizes, releases, slack, strict=True)))
+    problem = rs.DeadlineProblem(sizes, due, 1, releases=releases)
+    result = rs.solve(problem, time_limit=None)
+    assert rs.check(result).ok and result.gap < 0.01
 
 
 def test_one_core_and_two_give_the_same_result(monkeypatch):

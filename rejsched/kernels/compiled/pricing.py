@@ -44,6 +44,7 @@ class Found(NamedTuple):
     best: Ints  # for each class
     patterns: Table  # rows (class, where its jobs end in `jobs`); row 0 is (their number, 0)
     jobs: Table  # rows (group, start), one for each copy
+    through: Ints  # for each entry, the best pattern that holds it, if others were looked for
 
 
 class Scratch(NamedTuple):
@@ -168,6 +169,7 @@ def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int
                 items[count, GROUP], items[count, COPIES] = group, copies
                 items[count, LENGTH], items[count, VALUE] = copies * length, copies * value
                 items[count, DUE], items[count, ROW] = due, row
+                items[count, ENTRY] = entry
                 count, row, left, copies = count + 1, row + due + 1, left - copies, 2 * copies
     items[count, DUE], items[count, ROW] = due, row
     return count
@@ -272,6 +274,8 @@ def _add_through(
             for t in range(starts):
                 most = max(most, np.int32(heads[t] + tails[t]))
             items[i, THROUGH], work = free + most + items[i, VALUE], work + starts
+            if items[i, COPIES] == 1 and not shift:
+                found.through[items[i, ENTRY]] = items[i, THROUGH]
     for _ in range(request.extra):
         seed = _next_seed(items, count, scratch.held, request.threshold[c])
         if seed < 0:
@@ -407,6 +411,7 @@ def _price_paths(classes: Classes, c: int, request: Request, found: Found, scrat
             if value > most:
                 most, at = value, start
         items[i, THROUGH], items[i, AT] = free + most + items[i, VALUE], at
+        found.through[entry] = items[i, THROUGH]
         work += 6 * (classes.deadline[entry] - length - classes.release[entry])
     for _ in range(request.extra):
         seed = _next_seed(items, count, scratch.held, request.threshold[c])
