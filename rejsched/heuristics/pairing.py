@@ -4,18 +4,20 @@ Whether two machines can share some jobs within a given lateness is a subset sum
 So a late machine and another are split afresh, with as little lateness as can be, until none is
 left. A random choice among equal splits keeps the search moving.
 
-The last jobs are the hard part, as every machine should end just on a deadline. If pairs fail at
-that, a beam search places those jobs first, and they then stay where they are.
+The last jobs are the hard part, as every machine should end just on a deadline. Where pairs fail
+at that, a beam search places those jobs first, and they then stay where they are.
 """
 
 import heapq
 import random
-from collections.abc import Mapping
-from itertools import accumulate
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, chain
 
 import numpy as np
 
-from rejsched.kernels.listing import Machines, list_schedule
+from rejsched.heuristics.tail import Job, place_tail
+from rejsched.kernels.listing import Machines, list_schedule, load
 from rejsched.kernels.one_machine import best_set
 from rejsched.problems.classes import MachineClass, machine_rows
 from rejsched.problems.shop import Shop
@@ -26,10 +28,14 @@ _BAND = 2  # two loads stay within so many of the longest jobs of an even split
 _SPLITS = 5  # that are tried where rounding makes each a little off
 _PATIENCE = 3  # all tries together, over those in a row without gain
 _TAIL, _BEAM = 5, 400  # last jobs for each machine; and moves that the beam tries for each try
+_MANY = 12  # machines; so many seldom all end well by pairs alone
+_DEARER = 1.05  # than the marginal job's, is the price of time for jobs that were not chosen
+_PARTNERS = 4  # at most, that a late machine chooses from
 _GUESTS, _CELLS = 60, 3e7  # for refilling a machine that stays late
-# Seconds for a step of the subset sum, each load in it, a move of the beam, and a cell of a refill.
-_STEP, _LOAD, _MOVE, _CELL = 2e-6, 8e-11, 2e-6, 6e-10
+_STEP, _LOAD = 2e-6, 8e-11  # seconds for a step of the subset sum, and for each load in it
+_CELL = 6e-10  # for a cell of a refill
 
+Pins = dict[int, int]  # a machine for each of some jobs
 Reach = list[tuple[int, int]]  # for each step: (the lowest load, the loads from there as bits)
 
 
@@ -42,51 +48,78 @@ class Pairing:
         columns[:, only.jobs] = only.lengths, only.deadlines
         self._sizes: list[int] = columns[0].tolist()
         self._due: list[int] = columns[1].tolist()
+        self._weights = shop.weights
 
     def pack(self, jobs: list[int], tries: int) -> Machines:
         """`tries` is for each machine. If the jobs do not all fit, some are swapped for others."""
-        jobs, count = (
-            sorted(jobs, key=self._due.__getitem__),
-            min(len(self._class.places), len(jobs) + 1),
-        )
-        rows = self._paired(list_schedule(jobs, self._sizes, count), {}, tries * count)
-        if any(map(self._lateness, rows)) and count > 2 and len(jobs) > 2 * _TAIL * count:
-            pins = self._tail(jobs[-_TAIL * count - 1 :], count, tries)
-            pinned = [[job for job in reversed(pins) if pins[job] == i] for i in range(count)]
-            heads = list_schedule(jobs[: -len(pins)], self._sizes, count)
-            other = self._paired(
-                [a + b for a, b in zip(heads, pinned, strict=True)], pins, tries * count
-            )
-            rows = min(rows, other, key=lambda rows: sum(map(self._lateness, rows)))
-        return machine_rows(self._shop, [self._class], ((0, row) for row in self._refilled(rows)))
+        jobs = sorted(jobs, key=self._due.__getitem__)
+        count = min(len(self._class.places), len(jobs) + 1)
+        found = []
+        for heads, pins in self._starts(jobs, count, tries):
+            found.append(self._paired(self._listed(heads, pins, count), pins, tries * count))
+            if not any(map(self._lateness, found[-1])):
+                break
+        best = max(map(self._refilled, found), key=lambda rows: load(chain(*rows), self._weights))
+        return machine_rows(self._shop, [self._class], ((0, row) for row in best))
+
+    def _starts(self, jobs: list[int], count: int, tries: int) -> Iterator[tuple[list[int], Pins]]:
+        """Jobs to place, beside others that stay on their machine."""
+        long = count > 2 and len(jobs) > 2 * _TAIL * count
+        if count < _MANY or not long:
+            yield jobs, {}
+        if not long:
+            return
+        sizes, due, weights = self._sizes, self._due, self._weights
+        heads, tail = jobs[: -_TAIL * count], jobs[-_TAIL * count :]
+        before, width = due[heads[-1]], max(1, _BEAM * tries // count)
+        beam = [Job(job, sizes[job], due[job]) for job in tail]
+        pins, room = place_tail(beam, before, count, width, self._effort)
+        if room < load(heads, sizes) and (spare := self._spare(jobs)):
+            # Some weight will be lost, and less if other jobs fill the gaps. As that pushes more
+            # out at the front, their worth is counted short.
+            price = _DEARER * self._price(load(jobs, sizes))
+            beam += [Job(j, sizes[j], due[j], weights[j] / price) for j in spare if due[j] > before]
+            beam.sort(key=lambda job: (job.deadline, job.number))
+            pins, _ = place_tail(beam, before, count, width, self._effort)
+        yield heads, pins
+
+    def _price(self, time: int) -> float:
+        """What a step is worth, if the densest jobs fill so much time."""
+        sizes, weights = self._sizes, self._weights
+        densest = sorted(self._spare(()), key=lambda job: sizes[job] / weights[job])
+        last = densest[bisect_left([*accumulate(sizes[job] for job in densest[:-1])], time)]
+        return weights[last] / sizes[last]
+
+    def _listed(self, jobs: list[int], pins: Pins, count: int) -> Machines:
+        """By latest start, which keeps long and urgent jobs apart: pairs could not part them."""
+        order = sorted(jobs, key=lambda job: self._due[job] - self._sizes[job])
+        rows = list_schedule(order, self._sizes, count)
+        for job, machine in pins.items():
+            rows[machine].append(job)
+        return [sorted(row, key=self._due.__getitem__) for row in rows]
+
+    def _spare(self, jobs: Iterable[int]) -> set[int]:
+        useful = (j for j in self._class.jobs.tolist() if self._weights[j] and self._sizes[j])
+        return set(useful).difference(jobs)
+
+    def _margins(self, row: list[int]) -> list[tuple[int, int]]:
+        """For each job: by how much it is late, and its deadline."""
+        ends = accumulate(map(self._sizes.__getitem__, row))
+        return [
+            (end - due, due) for due, end in zip(map(self._due.__getitem__, row), ends, strict=True)
+        ]
 
     def _lateness(self, row: list[int]) -> int:
-        ends = accumulate(map(self._sizes.__getitem__, row))
-        return max([0, *(end - self._due[job] for job, end in zip(row, ends, strict=True))])
+        return max([(0, 0), *self._margins(row)])[0]
 
-    def _tail(self, jobs: list[int], count: int, tries: int) -> dict[int, int]:
-        """A machine for each job but the first, from the last back, for the least idle time."""
-        width = _BEAM * tries // count
-        beam: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((self._due[jobs[-1]],) * count, ())]
-        for job, before in zip(jobs[:0:-1], jobs[-2::-1], strict=True):
-            size, cap, grown = self._sizes[job], self._due[before], {}
-            for free, choices in beam:  # until when each machine is free
-                for i in range(count):
-                    new = tuple(min(cap, time - size * (k == i)) for k, time in enumerate(free))
-                    grown[tuple(sorted(new))] = new, (*choices, i)
-            self._effort.spend(len(beam) * count * _MOVE * (1 + count / 8))
-            best = heapq.nlargest(width, grown, key=lambda free: (sum(free), -free[-1]))
-            beam = [grown[key] for key in best]
-        return dict(zip(jobs[:0:-1], beam[0][1], strict=True))
-
-    def _paired(self, rows: Machines, pins: Mapping[int, int], tries: int) -> Machines:
+    def _paired(self, rows: Machines, pins: Pins, tries: int) -> Machines:
         """Gives up after so many tries without gain, with some jobs late."""
         rng, late, failures = self._rng, [*map(self._lateness, rows)], 0
         for _ in range(_PATIENCE * tries * (len(rows) > 1)):
             if failures >= tries or not any(late):
                 break
             a = rng.choice([i for i, amount in enumerate(late) if amount])
-            b = rng.choice([i for i in range(len(rows)) if i != a])
+            b = self._partner(rows, a)
             a, b = rng.sample((a, b), 2)  # all their lateness goes to the first
             jobs, before = sorted(rows[a] + rows[b], key=self._due.__getitem__), late[a] + late[b]
             sides = [int(pins[job] == b) if job in pins else None for job in jobs]
@@ -103,10 +136,21 @@ class Pairing:
             failures = 0 if late[a] + late[b] < before else failures + 1
         return rows
 
+    def _partner(self, rows: Machines, late: int) -> int:
+        """Of a few other machines, the one with the most time to spare where this one is late."""
+        rng, (_, time) = self._rng, max(self._margins(rows[late]))
+
+        def tightness(machine: int) -> int:
+            margins = self._margins(rows[machine])
+            return max((margin for margin, due in margins if due >= time), default=-time)
+
+        others = [machine for machine in range(len(rows)) if machine != late]
+        return min(rng.choices(others, k=rng.randint(1, _PARTNERS)), key=tightness)
+
     def _refilled(self, rows: Machines) -> Machines:
         """Each late machine does the best that it can with its own jobs and some rejected ones."""
-        p, d, w = self._sizes, self._due, self._shop.weights
-        spare = {job for job in self._class.jobs.tolist() if w[job] and p[job]}.difference(*rows)
+        p, d, w = self._sizes, self._due, self._weights
+        spare = self._spare(chain(*rows))
         for i, row in enumerate(rows):
             if self._lateness(row):
                 guests = heapq.nsmallest(_GUESTS, spare, key=lambda j: (p[j] / w[j], j))
