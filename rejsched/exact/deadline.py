@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property, partial
-from itertools import cycle
+from itertools import cycle, takewhile
 
 from rejsched.bounds.pooled import pooled_bound
 from rejsched.bounds.segments import SegmentDuals
@@ -30,6 +30,7 @@ class DeadlineSearch:
         self._state, self._duals = state, duals
         self._packs = True  # until the classes turn out not to be knapsacks
         self._core: Core | None = None
+        self._core_is_final = False
 
     def run(self, last_resort: Callable[[], None], until: float = math.inf) -> None:
         """Raises `Settled` or `OutOfTime`; or returns after so much effort, or if nothing helps."""
@@ -87,8 +88,18 @@ class DeadlineSearch:
             for seconds, width in zip(run_lengths(len(shop)), cycle(parameters.CORE_WIDTHS)):
                 if repacker and state.total - state.best.bound >= weight:
                     yield Run(repacker, seconds, lambda: state.total - state.best.bound >= weight)
+                if annealer.sliced and len(shop.types) > 1:
+                    yield from self._own_runs(annealer)
                 narrow = width and seconds >= parameters.CORE_RUN and self._core_annealer(width)
                 yield Run(narrow or annealer, seconds)
+
+    def _own_runs(self, annealer: Annealer) -> Iterator[Run]:
+        """One that cuts machines into stretches goes on from its own schedule, so it is kept."""
+        jobs, self._core_is_final = len(self._state.shop), True
+        for seconds in takewhile(lambda _: self._core is None, run_lengths(jobs)):
+            yield Run(annealer, seconds, lambda: self._core is None)
+        narrow = self._core_annealer(parameters.LASTING_CORE) or annealer
+        yield from (Run(narrow, seconds) for seconds in run_lengths(jobs))
 
     def _core_annealer(self, width: float) -> Annealer | None:
         state, shop = self._state, self._state.shop
@@ -139,7 +150,8 @@ class DeadlineSearch:
             seconds = min(seconds, until - effort.spent)
             if search:
                 search.relax(goal := self._goal(search.tree), seconds)
-                self._core = search.core()
+                if not (self._core and self._core_is_final):
+                    self._core = search.core()
                 more = search.dive(goal, parameters.DIVE_SHARE * seconds)
                 search = search if search.branch(goal, seconds) or more else None
             if selection and (choosing or not search or not search.relaxed):

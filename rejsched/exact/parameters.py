@@ -37,6 +37,7 @@ QUICK_PACK = 0.004  # for the jobs that a node of the tree accepts
 # Once there are duals, runs keep to the jobs and classes of small reduced cost: at most these
 # shares of the gap for each job, in turn. Too narrow a core fails, so 0 is a run without one.
 CORE_WIDTHS = 0.3, 0.15, 1.0, 0
+LASTING_CORE = 0.5  # for the largest shops, which get only one
 CORE_RUN = 0.1  # a shorter run is not worth setting one up
 
 # Shrinking a set of mandatory jobs that cannot all run: for each subset tried, and in all.

@@ -46,7 +46,7 @@ class Annealer:
         found = (narrowed(c) for c in found if len(c.jobs))
         whole = [c.only(np.argsort(c.releases, kind="stable")) for c in found if len(c.jobs)]
         self._classes = classes = [part for c in whole for part in _slices(c)]
-        self._sliced, self._reported = len(classes) > len(whole), math.inf
+        self.sliced, self._reported = len(classes) > len(whole), math.inf
         entries = np.concatenate(
             [np.zeros((0, 5), int), *map(_entries, classes, range(len(classes)))]
         )
@@ -125,10 +125,10 @@ class Annealer:
     def start(self, rows: Machines, seconds: float) -> None:
         """Begin a run of this length from what fits of a schedule, filled up greedily."""
         self._heat = max(_COLD, _HOT * min(1, seconds / (_SETTLING * len(self._jobs) or 1)))
-        if self._sliced and self._reported < math.inf:  # others' schedules would cross the cuts
+        if self.sliced and self._reported < math.inf:  # others' schedules would cross the cuts
             return
         layout, placed = self._layout, [np.zeros((0, 2), int)]
-        parts = {} if self._sliced else self._shop.by_period(rows)
+        parts = {} if self.sliced else self._shop.by_period(rows)
         for index, c in enumerate(self._classes if parts else ()):
             first, machine = layout.classes[index, [kernel.FIRST_ENTRY, kernel.FIRST_MACHINE]]
             entry_of = np.full(len(self._shop), -1)
@@ -161,7 +161,7 @@ class Annealer:
         """The best schedule of this run, if it has changed since the last call."""
         state, layout = self._state, self._layout
         if state.totals[kernel.BEST] <= self._reported or (
-            self._sliced and self._reported > 0 and not final
+            self.sliced and self._reported > 0 and not final
         ):
             return None
         self._reported = state.totals[kernel.BEST]

@@ -17,9 +17,7 @@ from rejsched.patterns.pricing import Duals, LagrangianBound, Pricer
 from rejsched.patterns.time_indexed import TimeIndexedLp
 from rejsched.runtime.effort import Effort
 
-# The first run of the subgradient method aims at so many seconds, within so many rounds. Each later
-# run is `_MORE_ROUNDS` times as long.
-_FIRST_SECONDS, _FIRST_ROUNDS, _MORE_ROUNDS = 15, (40, 300), 3
+_MORE_ROUNDS = 3  # each run of the subgradient method is so many times as long as the last
 # The LP is slow to converge with so many jobs on a machine, or in a pattern for each class.
 _LONG, _MANY = 25, 150
 _MAX_ROWS = 10_000  # with more, a single solve of the master takes seconds
@@ -45,7 +43,7 @@ class PatternSearch:
         self._pricer = Pricer(instance, effort)
         self._guess, before = guess, effort.spent
         bound, columns = self._pricer.price(instance.root, guess)
-        self._rounds = int(np.clip(_FIRST_SECONDS / (effort.spent - before), *_FIRST_ROUNDS))
+        self._rounds = subgradient.first_rounds(instance, effort.spent - before)
         self.tree = BranchAndPrice(instance, bound, effort)
         long = len(columns.entry) > _LONG * len(columns.machine_class)
         self._slow = (

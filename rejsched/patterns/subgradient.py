@@ -24,6 +24,14 @@ _FULL_RUN = 400  # rounds; a shorter run keeps longer steps and a shorter memory
 _KEPT = 30  # rounds whose patterns seed the master
 _BLOCKS, _BLOCK_ENTRIES = 10, 1000  # at most; and at least in each, to be worth a call
 _BOUND_EVERY = 8  # rounds; a block alone gives no bound
+# The first run aims at so many seconds, within so many rounds: without blocks, and with them.
+_FIRST_RUNS = (15, 40, 300), (2.5, 12, 300)
+
+
+def first_rounds(instance: Instance, seconds: float) -> int:
+    """If one round takes so long."""
+    aim, fewest, most = _FIRST_RUNS[len(_blocks(instance)) > 1]
+    return int(np.clip(aim / seconds, fewest, most))
 
 
 def descend(

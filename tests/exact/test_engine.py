@@ -14,6 +14,7 @@ import rejsched as rs
 from rejsched import checker, exact
 from rejsched.checker.fields import Unsound
 from rejsched.exact import deadline, makespan, mandatory, parameters, plain_deadline
+from rejsched.heuristics import annealing
 from rejsched.kernels import compiled
 from rejsched.patterns import instance, subgradient, time_indexed
 from rejsched.patterns.search import PatternSearch
@@ -237,6 +238,21 @@ def test_a_long_machine_is_searched_in_stretches():
     problem = rs.generate("windows", 1500, 1)
     result = rs.solve(problem, gap=0.08)
     assert result.gap <= 0.08 and rs.check(result).ok
+
+
+def test_stretches_of_unlike_machines_go_on_within_the_core(monkeypatch):
+    monkeypatch.setattr(annealing, "_SLICE", 4)
+    base = rs.generate("windows", 150, 2, seed=1, slack=1)
+    fleet = [rs.Machine(), rs.Machine(speed=2)]
+    problem = rs.DeadlineProblem(
+        base.durations, base.deadlines, fleet, base.weights, releases=base.releases
+    )
+    widths, narrow = [], deadline.DeadlineSearch._core_annealer
+    monkeypatch.setattr(
+        deadline.DeadlineSearch, "_core_annealer", lambda s, w: widths.append(w) or narrow(s, w)
+    )
+    assert rs.check(rs.solve(problem, time_limit=None, gap=0.001)).ok
+    assert widths == [parameters.LASTING_CORE]
 
 
 def test_a_start_from_the_time_indexed_lp_leads_to_the_same_optimum(monkeypatch):
