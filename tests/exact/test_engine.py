@@ -3,6 +3,7 @@
 import copy
 import random
 from dataclasses import replace
+from functools import partialmethod
 from itertools import permutations
 
 import numpy as np
@@ -251,7 +252,9 @@ def test_stretches_of_unlike_machines_go_on_within_the_core(monkeypatch):
     monkeypatch.setattr(
         deadline.DeadlineSearch, "_core_annealer", lambda s, w: widths.append(w) or narrow(s, w)
     )
-    assert rs.check(rs.solve(problem, time_limit=None, gap=0.001)).ok
+    brief = partialmethod(deadline.DeadlineSearch.run, until=0.5)
+    monkeypatch.setattr(deadline.DeadlineSearch, "run", brief)
+    assert rs.check(rs.solve(problem, time_limit=None)).ok
     assert widths == [parameters.LASTING_CORE]
 
 
