@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help is quick."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -8,6 +10,8 @@ import typer
 from rejsched.cli import experiments, explaining, judging, online, planning, proofs
 from rejsched.cli.terminal import show_notes
 from rejsched.problems.errors import InputError, SolverError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # about as many as a command's imports make
 
 app = typer.Typer(
     help="Scheduling with rejection: proved optima, approximation ratios and checked proofs.",
@@ -53,6 +57,9 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0: done. 1: infeasible, or a check failed. 2: bad input or usage."""
+    if arguments is None:  # our own process, where collecting takes a fifth of a short run
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
