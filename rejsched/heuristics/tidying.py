@@ -143,8 +143,13 @@ class _Plan:
         self._energy += (self._busy[machine] - before) * times.rate
 
     def fill(self, clock: Clock) -> None:
-        """Run each rejected job that costs no more than it saves."""
-        self._steps, self._makespan = _FILL_STEPS, max(self._ends)
+        """Run each rejected job that costs no more than it saves. A later end makes more room."""
+        self._steps, self._makespan, before = _FILL_STEPS, max(self._ends), -math.inf
+        while self._makespan > before:
+            before = self._makespan if self._rate else math.inf
+            self._fill_once(clock)
+
+    def _fill_once(self, clock: Clock) -> None:
         weights, lengths = self._weights, self._times[0].lengths
         if self._times[0].deadlines and not self._rate and self._budget is None and all(weights):
             return

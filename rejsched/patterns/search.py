@@ -32,6 +32,7 @@ class PatternSearch:
         self.instance, self._effort = instance, effort
         y = pays[[group[0] for group in instance.groups]]
         y = np.where(instance.mandatory, y, np.minimum(y, np.array(instance.weights, float)))
+        budget *= bool(instance.classes)  # with nothing to run, no later step would lower it
         finite = np.isfinite(y)  # only a mandatory job that fits nowhere has an infinite dual
         if finite.all() and len(y) and not any(instance.weights):
             # The duals then have no scale of their own, and must not all be 0.

@@ -183,6 +183,12 @@ def test_the_core_holds_every_job_that_a_nearly_best_machine_can_run(seed):
         assert best <= set(search.core().narrowed(c, 0).jobs.tolist())
 
 
+def test_a_budget_that_no_job_fits_has_no_dual():
+    shop = rs.MakespanProblem([2, 3], [rs.Machine(rate=2)], [5, 5], budget=1).shop
+    search = PatternSearch(instance.Instance(shop, shop.horizon), np.ones(2), 3, Effort(Clock()))
+    assert search.bound.weight == 0
+
+
 def test_release_dates_of_30_digits():
     rng, unit = random.Random(1), 10**29
     sizes, releases, slack = ([rng.randint(unit, k * unit) for _ in range(5)] for k in (6, 9, 3))

@@ -3,6 +3,8 @@
 from hypothesis import given, settings
 
 import rejsched as rs
+from rejsched.heuristics.tidying import tidied
+from rejsched.runtime.clock import Clock
 from tests import shops
 
 
@@ -27,6 +29,13 @@ def test_no_job_fits_for_free_and_no_machine_is_empty_for_nothing(case):
         for job in (job for other in rows if len(other) > 1 and not row for job in other):
             rest = [[j for j in other if j != job] for other in rows]
             assert case.value(with_job(rest, machine, 0, job)) != value
+
+
+def test_a_job_that_only_fits_once_another_is_run_for_free():
+    problem = rs.MakespanProblem(
+        [1, 3], [rs.Machine(), rs.Machine(speed=2)], [0, 3], releases=[2, 1.5]
+    )
+    assert tidied(problem.shop, [], Clock()) == [[0], [1]]
 
 
 def loads(result):
