@@ -66,3 +66,8 @@ def test_a_column_of_units_outranks_the_option_as_a_header_does(file):
 def test_a_column_of_units_with_a_gap_gets_a_note(file, caplog):
     assert rs.read(file("duration,unit\n2,h\n3,?\n"), 1).durations == (2, 3)
     assert "the column unit was not used: row 3 has no unit of time" in caplog.text
+
+
+def test_among_several_units_a_gap_is_an_error(file):
+    with pytest.raises(rs.InputError, match="row 3, column 'unit': the cell is empty"):
+        rs.read(file("duration,unit\n2,h\n3,\n30,min\n"), 1)

@@ -46,6 +46,8 @@ def _unit_column(table: Table) -> tuple[int, list[str]] | None:
             units = [UNITS.get(name, "") for name in names]
             if units and all(units):
                 return column, units
+            if len(set(units)) > 2:  # without it, hours would be added to minutes
+                raise table.cell_error(units.index(""), column, "is no unit of time")
             if any(units):
                 row = table.rows[units.index("")]
                 note_unused(table, column, f"row {row} has no unit of time")
