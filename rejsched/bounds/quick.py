@@ -53,13 +53,18 @@ def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) 
         low, high = max(0, at - width), at + width
 
 
+def shop_envelope(shop: Shop, clock: Clock) -> Envelope:
+    envelope = Envelope(free_time_curve(shop), shop.horizon)
+    for curve in shop_curves(shop, lambda: envelope.lowest()[1], shop.horizon, clock):
+        envelope.add(curve)
+    return envelope
+
+
 def quick_bound(data: MakespanData | DeadlineData | CompletionData | Shop, clock: Clock) -> Bound:
     """Weaker, but still valid, if the clock has run out. `problem.whole` suits any problem."""
     if isinstance(data, Shop):
         if data.rate is not None:
-            envelope = Envelope(free_time_curve(data), data.horizon)
-            for curve in shop_curves(data, lambda: envelope.lowest()[1], data.horizon, clock):
-                envelope.add(curve)
+            envelope = shop_envelope(data, clock)
             return Bound(envelope.lowest()[0], envelope.certificate())
         tried = [
             free_time(data),

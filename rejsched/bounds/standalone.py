@@ -5,10 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from rejsched.bounds.curve import Curve
-from rejsched.bounds.envelope import Envelope
 from rejsched.bounds.knapsack import knapsack_curve, knapsack_jobs
-from rejsched.bounds.quick import quick_bound, shop_curves
-from rejsched.bounds.segments import free_time_curve, segment_duals
+from rejsched.bounds.quick import quick_bound, shop_envelope
+from rejsched.bounds.segments import segment_duals
 from rejsched.bounds.volume import Volume, quick_envelope
 from rejsched.kernels import compiled
 from rejsched.kernels.listing import lpt
@@ -83,9 +82,7 @@ def pattern_bound(problem: MakespanProblem | DeadlineProblem, time_limit: float 
     if problem.plain:
         envelope = quick_envelope(data := _feasible(problem), Volume(data), clock)
     else:
-        envelope = Envelope(free_time_curve(shop), shop.horizon)
-        for curve in shop_curves(shop, lambda: envelope.lowest()[1], shop.horizon, clock):
-            envelope.add(curve)
+        envelope = shop_envelope(shop, clock)
     with suppress(OutOfTime, LpStalled, TooLarge):
         while (makespan := envelope.lowest()[1]) not in done:
             done.add(makespan)

@@ -85,11 +85,12 @@ class DeadlineSearch:
         )
         with suppress(TooLarge):
             annealer = Annealer(shop, shop.horizon, self._duals.tick_values)
+            if annealer.sliced and len(shop.types) > 1:
+                yield from self._own_runs(annealer)
+                return
             for seconds, width in zip(run_lengths(len(shop)), cycle(parameters.CORE_WIDTHS)):
                 if repacker and state.total - state.best.bound >= weight:
                     yield Run(repacker, seconds, lambda: state.total - state.best.bound >= weight)
-                if annealer.sliced and len(shop.types) > 1:
-                    yield from self._own_runs(annealer)
                 narrow = width and seconds >= parameters.CORE_RUN and self._core_annealer(width)
                 yield Run(narrow or annealer, seconds)
 

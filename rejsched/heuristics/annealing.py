@@ -56,15 +56,7 @@ class Annealer:
         cost = np.concatenate(
             [[], *(t * tick_values[c.places[0][0]] for c, t in zip(classes, ticks, strict=True))]
         )
-        share = np.concatenate(
-            [
-                [],
-                *(
-                    c.lengths.astype(float) * (c.rate / shop.budget if shop.budget else 0)
-                    for c in classes
-                ),
-            ]
-        )
+        share = np.concatenate([[], *(c.shares(shop.budget) for c in classes)])
         weights, forced = weights[self._jobs], forced[self._jobs]
         cheapest = np.full(count, np.inf)
         np.minimum.at(cheapest, job_of, cost)

@@ -92,11 +92,7 @@ class Instance:
         down = np.floor_divide
         up = ceil_div if round_up else down
         self.length = _joined([up(c.lengths, grid) for c, grid in pairs])
-        used = (
-            c.lengths.astype(float) * (c.rate / shop.budget if shop.budget else 0)
-            for c in self.classes
-        )
-        self.share = np.concatenate([np.zeros(0), *used])
+        self.share = np.concatenate([[], *(c.shares(shop.budget) for c in self.classes)])
         self.root = Restriction(
             np.append(self.counts * self.mandatory, 0),
             np.append(self.counts, self.counts.sum()),

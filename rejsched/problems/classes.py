@@ -39,6 +39,10 @@ class MachineClass:
         names = "jobs", "lengths", "releases", "deadlines"
         return replace(self, **{name: getattr(self, name)[kept] for name in names})
 
+    def shares(self, budget: int | None) -> Array:
+        """Of the budget, that each job uses; 0 without one."""
+        return np.asarray(self.lengths.astype(float) * (self.rate / budget if budget else 0))
+
     @cached_property
     def horizon(self) -> int:
         return int(self.deadlines.max())

@@ -194,14 +194,17 @@ class Shop:
         return found
 
 
+def _hours(machine: Any) -> Any:
+    return ((0, math.inf),) if machine.hours is None else machine.hours
+
+
 def _alike(problem: Any) -> list[list[int]]:
     numbers: dict[Any, int] = {}
     groups: dict[Any, list[int]] = {}
     for index, machine in enumerate(problem.fleet):
         columns = (table[index] for table in problem.tables.values())
         times = [numbers.setdefault((*c.counts, c.unit, c.infinite), len(numbers)) for c in columns]
-        hours = ((0, math.inf),) if machine.hours is None else machine.hours
-        groups.setdefault((machine.speed, hours, machine.rate, *times), []).append(index)
+        groups.setdefault((machine.speed, _hours(machine), machine.rate, *times), []).append(index)
     return list(groups.values())
 
 
@@ -226,9 +229,8 @@ def _machine_type(
     }
     lengths = durations.floors(tick * machine.speed)
     releases = given["release"].floors(tick) if "release" in given else [0] * n
-    hours = ((0, math.inf),) if machine.hours is None else machine.hours
     periods: list[tuple[int, Any]] = [
-        (a // tick, b if b == math.inf else b // tick) for a, b in hours
+        (a // tick, b if b == math.inf else b // tick) for a, b in _hours(machine)
     ]
     latest, work = max(releases, default=0), sum(lengths)
     horizon = 0

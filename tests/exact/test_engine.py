@@ -51,6 +51,12 @@ def assert_true(result, best):
         assert not support.crosses(result.problem, result.exact_bound, best)
 
 
+def assert_same_optimum(result, other):
+    assert (result.status, other.status) == ("optimal", "optimal")
+    assert result.objective == other.objective
+    assert_true(result, other.exact_objective)
+
+
 @settings(max_examples=2 * settings().max_examples)
 @given(shops.cases(most_jobs=5, shortest=1, scales=(1, 1, 2)), st.booleans())
 def test_any_mix_of_features_is_solved_with_a_certificate(case, alone):
@@ -93,13 +99,7 @@ def test_the_tree_alone_agrees_with_the_plain_model(kind, jobs, machines, model,
     problem = rs.generate(kind, jobs, machines, seed=seed, tightness=0.6, slack=1)
     plain = rs.solve(problem, model)
     without_local_search(monkeypatch)
-    result = rs.solve(problem)
-    assert (plain.status, result.status, result.objective) == (
-        "optimal",
-        "optimal",
-        plain.objective,
-    )
-    assert_true(result, plain.exact_objective)
+    assert_same_optimum(rs.solve(problem), plain)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -107,13 +107,7 @@ def test_choosing_then_packing_agrees_with_branch_and_price(seed, monkeypatch):
     problem = rs.generate("book", 36, 2, seed=seed)
     chosen = rs.solve(problem)
     monkeypatch.setattr(parameters, "SELECTION_JOBS", 0)
-    priced = rs.solve(problem)
-    assert (chosen.status, priced.status, chosen.objective) == (
-        "optimal",
-        "optimal",
-        priced.objective,
-    )
-    assert_true(chosen, priced.exact_objective)
+    assert_same_optimum(chosen, rs.solve(problem))
 
 
 @pytest.mark.parametrize(
