@@ -4,7 +4,8 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from rejsched.cli import main
-from rejsched.kernels import compiled
+from rejsched.runtime import compiler
+from rejsched.runtime.clock import NEVER
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
@@ -14,10 +15,9 @@ settings.register_profile("deep", max_examples=1000, phases=[Phase.generate], **
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
-def pytest_configure(config):
-    """Compile once, before the workers start, so that no test's time limit is spent on it."""
-    if not hasattr(config, "workerinput"):
-        compiled.load(compiling=True)
+def pytest_configure():
+    """Tests may call kernels directly, and no test's time limit is spent on compiling."""
+    compiler.ensure_ready(compiler.KERNEL_MODULES, NEVER)
 
 
 @pytest.fixture

@@ -9,12 +9,12 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from rejsched.kernels import compiled
 from rejsched.methods.solving import MethodLike, clock_for, name_of, run, seconds
 from rejsched.methods.table import lookup
 from rejsched.problems import InputError, Problem, SolverError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, spell
+from rejsched.runtime import compiler
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.runtime.effort import CORES
 from rejsched.runtime.worker import Worker, WorkerFailed
@@ -73,7 +73,7 @@ def _load(entry: Entry) -> None:
     os.environ[CORES] = "1"  # a study has one worker for each core
     if entry.method == "exact":
         with suppress(OutOfTime):
-            compiled.ensure_ready(Clock(_START_UP / 2))
+            compiler.ensure_ready(compiler.KERNEL_MODULES, Clock(_START_UP / 2))
 
 
 def _attempt(problem: Problem, entry: Entry, time_limit: float | None) -> Attempt:

@@ -9,7 +9,6 @@ from rejsched.bounds.knapsack import knapsack_curve, knapsack_jobs
 from rejsched.bounds.quick import quick_bound, shop_envelope
 from rejsched.bounds.segments import segment_duals
 from rejsched.bounds.volume import Volume, quick_envelope
-from rejsched.kernels import compiled
 from rejsched.kernels.listing import lpt
 from rejsched.patterns.goal import Goal
 from rejsched.patterns.instance import Instance
@@ -18,6 +17,7 @@ from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.shop import Shop
+from rejsched.runtime import compiler
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 from rejsched.runtime.effort import Effort
 from rejsched.solver.incremental import LpStalled
@@ -93,7 +93,7 @@ def pattern_bound(problem: MakespanProblem | DeadlineProblem, time_limit: float 
 
 
 def _relax(shop: Shop, makespan: int, clock: Clock, prove: Callable[[int], None]) -> None:
-    compiled.ensure_ready(clock)
+    compiler.ensure_ready(compiler.KERNEL_MODULES, clock)
     from rejsched.patterns.search import PatternSearch  # loads the kernels
 
     duals = segment_duals(shop, makespan, clock)

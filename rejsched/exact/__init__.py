@@ -23,14 +23,13 @@ from rejsched.exact.mandatory import place_mandatory
 from rejsched.exact.plain_deadline import PlainDeadline
 from rejsched.exact.plain_makespan import PlainMakespan
 from rejsched.exact.state import DeadlineState, MakespanState, State
-from rejsched.kernels import compiled
 from rejsched.kernels.listing import Machines, lpt
 from rejsched.problems import DeadlineProblem, MakespanProblem
+from rejsched.runtime import compiler
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.runtime.effort import Effort
 
 ENDED_EARLY = "the search ended early: with this many digits or jobs, no step can close the gap"
-STILL_COMPILING = "the solver's inner loops were still being compiled; the next run will do better"
 
 
 def search(
@@ -48,7 +47,7 @@ def search(
         with suppress(OutOfTime):
             start = place_mandatory(problem.shop, effort, rng)
     if start is None or isinstance(start, Conflict):
-        return Outcome([], conflict=start, notes=(STILL_COMPILING,) * compiled.is_pending())
+        return Outcome([], conflict=start, notes=tuple(_compiler_notes(clock)))
     state, notes = _new_state(problem, start, gap, effort, rng), [ENDED_EARLY]
     try:
         state.best.offer(start or state.best.machines)
@@ -57,10 +56,15 @@ def search(
         elif isinstance(state, DeadlineState):
             _most_weight(state, problem)
     except (Settled, OutOfTime):
-        notes = [STILL_COMPILING] * (clock.expired and compiled.is_pending())
+        notes = _compiler_notes(clock)
     except KeyboardInterrupt:
         clock.interrupted, notes = True, []
     return Outcome(state.best.machines, None, tuple(state.bounds()), tuple(notes))
+
+
+def _compiler_notes(clock: Clock) -> list[str]:
+    note = compiler.note() if clock.expired else None
+    return [note] if note else []
 
 
 def _new_state(
@@ -86,7 +90,7 @@ def _most_weight(state: DeadlineState, problem: Any) -> None:
     else:
         duals = first_steps.most_weight(state)
     _few_jobs(state, plain, last=False)
-    compiled.ensure_ready(state.effort.clock)
+    compiler.ensure_ready(compiler.KERNEL_MODULES, state.effort.clock)
     from rejsched.exact.deadline import DeadlineSearch  # loads the kernels
 
     DeadlineSearch(state, duals).run(lambda: _few_jobs(state, plain, last=True))
@@ -99,7 +103,7 @@ def _least_cost(state: MakespanState, problem: Any) -> None:
     else:
         first_steps.least_cost(state)
     _few_jobs(state, plain, last=False)
-    compiled.ensure_ready(state.effort.clock)
+    compiler.ensure_ready(compiler.KERNEL_MODULES, state.effort.clock)
     from rejsched.exact.makespan import MakespanSearch  # loads the kernels
 
     MakespanSearch(state, plain).run(lambda: _few_jobs(state, plain, last=True))

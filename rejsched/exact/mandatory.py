@@ -14,9 +14,9 @@ from rejsched.exact.few_jobs import try_every_subset
 from rejsched.exact.incumbent import Settled
 from rejsched.exact.state import DeadlineState
 from rejsched.heuristics.appending import mandatory_only
-from rejsched.kernels import compiled
 from rejsched.kernels.listing import Machines
 from rejsched.problems.shop import Shop
+from rejsched.runtime import compiler
 from rejsched.runtime.clock import OutOfTime
 from rejsched.runtime.effort import Effort
 
@@ -40,7 +40,7 @@ def _decide(
         try_every_subset(state, last=False)
         duals = segment_duals(shop, shop.horizon, effort.clock)
         state.bound_weight(duals.bound(shop), duals.argument)
-        compiled.ensure_ready(effort.clock)
+        compiler.ensure_ready(compiler.KERNEL_MODULES, effort.clock)
         from rejsched.exact.deadline import DeadlineSearch  # loads the kernels
 
         search = DeadlineSearch(state, duals)

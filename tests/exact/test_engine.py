@@ -16,10 +16,10 @@ from rejsched import checker, exact
 from rejsched.checker.fields import Unsound
 from rejsched.exact import deadline, makespan, mandatory, parameters, plain_deadline
 from rejsched.heuristics import annealing
-from rejsched.kernels import compiled
 from rejsched.patterns import instance, subgradient, time_indexed
 from rejsched.patterns.search import PatternSearch
 from rejsched.problems import classes
+from rejsched.runtime import compiler
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import CORES, Effort
 from tests import shops, support
@@ -219,18 +219,19 @@ def test_without_time_to_place_the_mandatory_jobs_the_status_is_unknown():
     assert rs.check(result).ok and rs.solve(problem).objective == 12
 
 
-def test_a_solve_does_not_wait_beyond_its_limit_for_the_compiler(monkeypatch, caplog):
-    class Compiler:
-        def poll(self):
-            return None
+def test_a_solve_does_not_wait_beyond_its_limit_for_the_compiler(monkeypatch, caplog, tmp_path):
+    class Endless:
+        def __init__(self, orders):
+            self.modules = [order.module for order in orders]
 
-    monkeypatch.setattr(compiled, "_loaded", False)
-    monkeypatch.setattr(compiled, "load", lambda compiling: False)
-    monkeypatch.setattr(compiled.subprocess, "Popen", lambda *_, **__: Compiler())
-    try:
-        result = rs.solve(rs.generate("windows", 40, 2), time_limit=1)
-    finally:
-        compiled._compiler.cache_clear()
+        def is_running(self):
+            return True
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    fresh = {"_loaded": {}, "_wanted": {}, "_processes": [], "_announced": set()}
+    for name, value in (fresh | {"CacheFiller": Endless}).items():
+        monkeypatch.setattr(compiler, name, value)
+    result = rs.solve(rs.generate("windows", 40, 2), time_limit=1)
     assert (result.status, rs.check(result).ok) == ("feasible", True)
     assert "compiling" in caplog.text and "still being compiled" in result.notes[-1]
 

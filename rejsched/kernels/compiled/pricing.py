@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.kernels.compiled.jit import NONE, ZERO, Floats, Ints, Shorts, Table, helper, kernel
+from rejsched.runtime.jit import NONE, ZERO, Floats, Ints, Shorts, Table, helper, kernel
 
 
 class Classes(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.kernels.compiled.jit import ZERO, Floats, Ints, Table, helper, kernel
+from rejsched.runtime.jit import ZERO, Floats, Ints, Table, helper, kernel
 
 CANDIDATES = 5  # jobs of each knapsack that a move considers
 SUBSETS = 1 + CANDIDATES * (CANDIDATES + 1) // 2

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.kernels.compiled.jit import NONE, ONE, Floats, Ints, Table, helper, kernel
+from rejsched.runtime.jit import NONE, ONE, Floats, Ints, Table, helper, kernel
 
 JOB, CLASS, LENGTH, RELEASE, DUE = range(5)  # the columns of an entry: a job on a class
 ENTRY, END, LATEST = range(3)  # of a slot: a place in a machine's sequence

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.kernels.compiled.jit import NONE, Floats, Ints, Matrix, Shorts, arithmetic, kernel
+from rejsched.runtime.jit import NONE, Floats, Ints, Matrix, Shorts, arithmetic, kernel
 
 OPTIMAL, UNFINISHED, FAILED = range(3)
 AT_LOWER, AT_UPPER, BASIC = 1, -1, 0  # the direction in which a column may move
