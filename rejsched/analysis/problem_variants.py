@@ -1,121 +1,80 @@
-"""A problem like another, with other jobs or one other setting."""
+"""A problem like another: with other numbers, more machines, or one more mandatory job."""
 
-import copy
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from rejsched.problems import (
-    CompletionProblem,
-    DeadlineProblem,
-    InputError,
-    Machine,
-    MakespanProblem,
-    Problem,
-)
+from rejsched.problems import InputError, Problem
+from rejsched.problems.attributes import JOB_ATTRIBUTES, JOB_LABELS
 from rejsched.problems.errors import MAX_MACHINES
 from rejsched.problems.numbers import Column, whole
+from rejsched.problems.rebuilding import first_machines
+from rejsched.problems.tables import ByMachine
 
 Job = tuple[Any, ...]
 
 
-def _free_columns(problem: Problem) -> list[str]:
-    """The columns that do not follow from the durations."""
-    if isinstance(problem, CompletionProblem):
-        return ["penalty"]
-    releases = ["release"] * ("release" in problem.columns)
-    if isinstance(problem, MakespanProblem):
-        return ["duration", "penalty", *releases]
-    own_weights = problem.columns["weight"] is not problem.columns["duration"]
-    marks = ["mandatory"] * bool(problem.mandatory)
-    return ["duration", "deadline", *["weight"] * own_weights, *releases, *marks]
+def _given_numbers(problem: Problem) -> dict[str, Column | ByMachine]:
+    """The job attributes that do not follow from others."""
+    given = problem.arguments().items()
+    return {name: value for name, value in given if name in JOB_ATTRIBUTES and value is not None}
+
+
+def _lists_mandatory_jobs(problem: Problem) -> bool:
+    """As opposed to having none, or marking them by infinite penalties."""
+    return bool(problem.arguments().get("mandatory"))
 
 
 def job_rows(problem: Problem) -> list[Job]:
-    """Each job's numbers. A time that differs by machine has a cell for each.
+    """Each job's numbers, for a search to vary. One that differs by machine has a cell for each.
 
-    Among deadlines, and where rho sets the penalties, a cell only says whether the job is
-    mandatory: infinity if so, and otherwise 1.
+    If the problem lists mandatory jobs, the last cell is infinity for those, and 1 for the rest.
     """
-    marks = [math.inf if job in problem.mandatory else 1 for job in range(len(problem))]
     cells: list[Sequence[Any]] = []
-    for name in _free_columns(problem):
-        if name == "mandatory" or (name == "penalty" and getattr(problem, "rho", None) is not None):
-            cells.append(marks)
-        else:
-            cells += [c.values() for c in problem.tables.get(name, [problem.columns[name]])]
+    for given in _given_numbers(problem).values():
+        cells += [c.values() for c in (given.columns if isinstance(given, ByMachine) else [given])]
+    if _lists_mandatory_jobs(problem):
+        cells.append([math.inf if job in problem.mandatory else 1 for job in range(len(problem))])
     return list(zip(*cells, strict=True))
 
 
-def rebuilt(problem: Problem, jobs: Sequence[Job] | None = None, **changes: Any) -> Problem:
-    """`changes` may hold machines, budget and rho. Proportional penalties stay proportional."""
-    count = whole(changes.get("machines", problem.machines), "machines", 1, MAX_MACHINES)
-    machines = _fleet(problem, count)
-    columns = _own_columns(problem, count) if jobs is None else _columns_of(problem, jobs)
-    if isinstance(problem, CompletionProblem):
-        return CompletionProblem(columns["penalty"], count)
-    durations = columns["duration"]
-    shared: dict[str, Any] = {"releases": columns.get("release"), "pause": problem.pause}
-    marks = columns.get("mandatory" if isinstance(problem, DeadlineProblem) else "penalty", ())
-    mandatory = (
-        problem.mandatory if jobs is None else [j for j, x in enumerate(marks) if x == math.inf]
-    )
-    if isinstance(problem, DeadlineProblem):
-        due, weights = columns["deadline"], columns.get("weight")
-        return DeadlineProblem(durations, due, machines, weights, mandatory=mandatory, **shared)
-    shared["budget"], rho = changes.get("budget", problem.budget), changes.get("rho", problem.rho)
-    if rho is not None and (jobs is not None or rho != problem.rho):
-        return MakespanProblem.proportional(durations, machines, rho, mandatory=mandatory, **shared)
-    # The penalties are kept as they are: a job may have lost every machine that could run it.
-    cost = problem.makespan_cost if rho is None else count
-    variant = MakespanProblem(durations, machines, columns["penalty"], makespan_cost=cost, **shared)
-    variant.rho = rho
-    return variant
+def with_rows(problem: Problem, jobs: Sequence[Job], **changes: Any) -> Problem:
+    """With other jobs, laid out as by `job_rows`, and without labels. `changes` go to `replace`."""
+    cells = [iter(job) for job in jobs]
+    for name, given in _given_numbers(problem).items():
+        changes[name] = [
+            list(islice(job, problem.machines)) if isinstance(given, ByMachine) else next(job)
+            for job in cells
+        ]
+    if _lists_mandatory_jobs(problem):
+        changes["mandatory"] = [place for place, job in enumerate(jobs) if job[-1] == math.inf]
+    unlabelled = {name: None for name in problem.arguments() if name in JOB_LABELS}
+    return problem.replace(**unlabelled | changes)
 
 
-def _fleet(problem: Problem, count: int) -> int | list[Machine]:
+def with_machines(problem: Problem, count: Any) -> Problem:
     """Any number of identical machines; of unlike ones, the first so many."""
-    if problem.plain:
-        return count
-    first = problem.fleet[0]
+    count = whole(count, "machines", 1, MAX_MACHINES)
     if count <= problem.machines:
-        return list(problem.fleet[:count])
-    if problem.tables or len({(m.speed, m.hours, m.rate) for m in problem.fleet}) > 1:
+        return first_machines(problem, count)
+    if problem.plain:
+        return problem.replace(machines=count)
+    kinds = {replace(machine, name=None) for machine in problem.fleet}
+    if problem.tables or len(kinds) > 1:
         raise InputError(
             f"the {problem.machines} machines differ, so it is not known what more would be like; "
             "list them all, and a smaller number takes the first so many"
         )
-    return [Machine(speed=first.speed, hours=first.hours, rate=first.rate)] * count
-
-
-def _own_columns(problem: Problem, machines: int) -> dict[str, Any]:
-    rows = {
-        name: list(zip(*(column.values() for column in table[:machines]), strict=True))
-        for name, table in problem.tables.items()
-    }
-    return {**problem.columns, **rows}
-
-
-def _columns_of(problem: Problem, jobs: Sequence[Job]) -> dict[str, Any]:
-    cells = [iter(job) for job in jobs]
-    return {
-        name: [
-            list(islice(job, problem.machines)) if name in problem.tables else next(job)
-            for job in cells
-        ]
-        for name in _free_columns(problem)
-    }
+    return problem.replace(machines=[*kinds] * count)
 
 
 def with_mandatory(problem: Problem, job: int) -> Problem:
     """The same problem, where one more job may not be rejected."""
-    variant = copy.copy(problem)
-    for derived in ("features", "integers", "penalties", "shop"):
-        vars(variant).pop(derived, None)
-    variant.mandatory = problem.mandatory | {job}
-    if old := problem.columns.get("penalty"):
-        counts = [*old.counts[:job], 0, *old.counts[job + 1 :]]
-        penalties = Column.reduced(counts, old.unit, variant.mandatory)
-        variant.columns = problem.columns | {"penalty": penalties}
-    return variant
+    mandatory = problem.mandatory | {job}
+    if "mandatory" in problem.arguments():
+        return problem.replace(mandatory=mandatory)
+    old = problem.columns["penalty"]
+    counts = [*old.counts[:job], 0, *old.counts[job + 1 :]]
+    return problem.replace(penalties=Column.reduced(counts, old.unit, mandatory))

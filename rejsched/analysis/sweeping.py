@@ -4,10 +4,10 @@ import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from rejsched.analysis.problem_variants import rebuilt
+from rejsched.analysis.problem_variants import with_machines
 from rejsched.methods.solving import MethodLike, clock_for, run
-from rejsched.problems import InputError, MakespanProblem, Problem
-from rejsched.problems.numbers import Number, exact, rounded
+from rejsched.problems import InputError, Problem
+from rejsched.problems.numbers import Exact, Number, exact, rounded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,16 +55,16 @@ def sweep(
     if len(given) != 1 or not isinstance(given[0][1], Iterable):
         raise InputError("give several values for exactly one of machines, rho and budget")
     [(name, values)] = given
-    if name != "machines" and not isinstance(problem, MakespanProblem):
+    if name not in problem.arguments():
+        if name == "rho" and hasattr(problem, "rho"):
+            raise InputError("rho can be swept only in a problem that was made with a rho")
         raise InputError(f"a {problem.kind} problem has no {name}")
-    if name == "rho" and getattr(problem, "rho", None) is None:
-        raise InputError("rho can be swept only in a problem that was made with a rho")
     rows, checked = [], [exact(value, name) for value in values]
     if checked:  # a value that is too large is refused now, and not after all the others
-        rebuilt(problem, None, **{name: max(checked)})
+        _variant(problem, name, max(checked))
     for value in checked:
         logger.info("solving for %s = %s", name, rounded(value))
-        variant = rebuilt(problem, None, **{name: value})
+        variant = _variant(problem, name, value)
         result = run(variant, method, clock_for(variant, time_limit), options)
         schedule = result.schedule
         row: dict[str, Any] = {name: rounded(value), "status": str(result.status)}
@@ -73,3 +73,7 @@ def sweep(
         row["rejected"] = schedule and len(schedule.rejected)
         rows.append(row | {"seconds": result.seconds})
     return pd.DataFrame(rows)
+
+
+def _variant(problem: Problem, name: str, value: Exact) -> Problem:
+    return with_machines(problem, value) if name == "machines" else problem.replace(**{name: value})

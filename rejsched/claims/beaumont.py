@@ -12,7 +12,6 @@ from math import prod
 
 from rejsched.algorithms import max_area
 from rejsched.algorithms.mdp import tight_family
-from rejsched.analysis.problem_variants import job_rows, rebuilt
 from rejsched.claims import printed
 from rejsched.claims.claim import Claim, Margin
 from rejsched.claims.instances import small_problems
@@ -20,6 +19,7 @@ from rejsched.claims.oracle import objective_of, optimum, schedule_of, slack
 from rejsched.kernels.listing import load
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem
 from rejsched.problems.numbers import Exact
+from rejsched.problems.rebuilding import only_jobs
 
 _T = 48  # a makespan at which the classes' borders are whole numbers
 
@@ -167,11 +167,11 @@ def _algorithm_3(problem: MakespanProblem) -> Margin:
 
 def _rounds(problem: DeadlineProblem) -> list[tuple[Exact, Exact, Exact]]:
     """For each round of MDP: the profit before it, its own, and the optimum of the jobs left."""
-    jobs, left, found = job_rows(problem), set(range(len(problem))), []
+    left, found = set(range(len(problem))), []
     before: Exact = 0
     for row in schedule_of(problem, "mdp")[0].machines:
         gain = sum(problem.weights[job] for job in row)
-        found.append((before, gain, optimum(rebuilt(problem, [jobs[job] for job in sorted(left)]))))
+        found.append((before, gain, optimum(only_jobs(problem, sorted(left)))))
         left, before = left.difference(row), before + gain
     return found
 

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from rejsched.analysis.problem_variants import job_rows, rebuilt
-from rejsched.problems import Problem
+from rejsched.analysis.problem_variants import job_rows, with_rows
+from rejsched.problems import InputError, Problem
+from rejsched.problems.rebuilding import only_jobs
 
 
 def shrink(problem: Problem, shows: Callable[[Problem], bool], tries: int = 3000) -> Problem:
@@ -22,19 +24,21 @@ def shrink(problem: Problem, shows: Callable[[Problem], bool], tries: int = 3000
 def _smaller(problem: Problem) -> Iterator[Problem]:
     jobs, budget = job_rows(problem), getattr(problem, "budget", None)
     for place in range(len(jobs) if len(jobs) > 1 else 0):
-        yield rebuilt(problem, jobs[:place] + jobs[place + 1 :])
+        yield only_jobs(problem, [job for job in range(len(jobs)) if job != place])
     for divisor in (5, 3, 2):
         divided = [tuple(_divided(value, divisor) for value in job) for job in jobs]
         if divided != jobs:
-            yield rebuilt(problem, divided, budget=budget and _divided(budget, divisor))
+            changes = {"budget": _divided(budget, divisor)} if budget else {}
+            yield with_rows(problem, divided, **changes)
     for place, job in enumerate(jobs):
         for i, value in enumerate(job):
             for lower in _lower(value):
-                yield rebuilt(
-                    problem, [*jobs[:place], (*job[:i], lower, *job[i + 1 :]), *jobs[place + 1 :]]
-                )
+                rows = [*jobs[:place], (*job[:i], lower, *job[i + 1 :]), *jobs[place + 1 :]]
+                # Durations that stand for weights may not be lowered on one machine alone.
+                with suppress(InputError):
+                    yield with_rows(problem, rows)
     for lower in _lower(budget or 0):
-        yield rebuilt(problem, budget=lower)
+        yield problem.replace(budget=lower)
 
 
 def _divided(value: Any, divisor: int) -> Any:

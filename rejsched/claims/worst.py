@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched import checker
-from rejsched.analysis.problem_variants import job_rows, rebuilt
+from rejsched.analysis.problem_variants import job_rows, with_rows
 from rejsched.claims import printed
 from rejsched.claims.instances import small_problems
 from rejsched.claims.oracle import optimum, schedule_of
@@ -149,4 +149,5 @@ def _mutated(problem: Problem, most_jobs: int, rng: random.Random) -> Problem:
         else:
             field = rng.choice([i for i, value in enumerate(jobs[place]) if value != math.inf])
             jobs[place][field] = moved(jobs[place][field])
-    return rebuilt(problem, list(map(tuple, jobs)), budget=budget)
+    changes = {} if budget is None else {"budget": budget}
+    return with_rows(problem, list(map(tuple, jobs)), **changes)

@@ -1,23 +1,29 @@
 """What the three problems share: named jobs, their machines, and where they came from."""
 
+import copy
+import inspect
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
+from rejsched.problems.attributes import DURATION, JOB_ATTRIBUTES, RELEASE, JobAttribute
 from rejsched.problems.errors import InputError, printable
+from rejsched.problems.frozen import Frozen
 from rejsched.problems.machine import Machine, count_and_fleet
 from rejsched.problems.numbers import Column, Exact, listed, tidy, whole
-from rejsched.problems.tables import extreme, has_rows, job_items, machine_columns
+from rejsched.problems.tables import ByMachine, extreme, has_rows, job_items, machine_columns
 
 if TYPE_CHECKING:
     from rejsched.problems.shop import Shop
 
+AnyProblem = TypeVar("AnyProblem", bound="BaseProblem")
 Machines = int | Iterable[Machine]
 Times = Iterable[Any] | Column  # for each job a number, or a row with one for each machine
 
@@ -37,15 +43,32 @@ class Origin:
 
     unit: str | None = None  # of durations: a key of SECONDS
     start: datetime | None = None  # the date and time of time 0
-    columns: dict[str, str] = field(default_factory=dict)  # role -> header
-    others: dict[str, Sequence[Any]] = field(default_factory=dict)  # header -> one cell a job
+    columns: Mapping[str, str] = field(default_factory=dict)  # role -> header
+    others: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # header -> one cell a job
     path: Path | None = None  # never to be overwritten
     format: str | None = None  # the name of the file format that it was read as
     release_guessed: bool = field(default=False, kw_only=True)  # from a header, not on request
 
+    def passed_on(
+        self, old: "BaseProblem", new: AnyProblem, changed: Collection[str]
+    ) -> AnyProblem:
+        """`new`, with as much of this origin as still holds when those arguments have changed."""
+        replaced = {JOB_ATTRIBUTES[name].column for name in changed if name in JOB_ATTRIBUTES}
+        same_jobs = bool(self.others) and new.ids == old.ids
+        origin = replace(
+            self,
+            columns={role: title for role, title in self.columns.items() if role not in replaced},
+            others=self.others if same_jobs else {},
+            release_guessed=self.release_guessed and RELEASE.argument not in changed,
+        )
+        return new.with_origin(origin)
 
-class BaseProblem:
+
+class BaseProblem(Frozen):
     """Jobs and machines are known by their position, from 0; ids and names are for people.
+
+    A problem never changes; `replace` gives a changed copy. For that to work, a constructor hands
+    each argument that is in `JOB_ATTRIBUTES` to `_add`, and keeps any other under its own name.
 
     `columns` and `tables` are exact and compact, and not part of the stable interface. Where a
     time differs between machines, `tables` has a column for each machine, and `columns` has the
@@ -57,11 +80,13 @@ class BaseProblem:
     origin = Origin()
     pause = False
     mandatory: frozenset[int]
+    # Job attributes that were not given, but worked out from the durations. Not a stable interface.
+    implied_arguments: tuple[str, ...] = ()
 
     def __init__(self, jobs: int, machines: Machines, ids: Iterable[object] | None) -> None:
         self._jobs = jobs
-        self.columns: dict[str, Column] = {}
-        self.tables: dict[str, list[Column]] = {}
+        self._columns: dict[str, Column] = {}
+        self._tables: dict[str, tuple[Column, ...]] = {}
         self.machines, self._fleet = count_and_fleet(machines)
         self._ids = None if ids is None else tuple(map(str, self._one_a_job(ids, "ids")))
         if self._ids is not None and len(set(self._ids)) < jobs:
@@ -73,6 +98,79 @@ class BaseProblem:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._jobs} jobs, {self.machines} machines>"
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A copy, as if the problem had been built with these arguments in place of its own.
+
+        Args:
+            changes: Any of the constructor's arguments. A problem that was made with `rho` takes
+                those of `MakespanProblem.proportional`. Giving it `penalties`, `makespan_cost` or
+                `rho=None` makes it an ordinary one, whose other costs stay as they are.
+
+        What was left to its default follows the change, as default weights follow the durations.
+        A problem that was read from a file keeps its unit, its dates and its weekly hours.
+
+        >>> problem = rs.MakespanProblem([3, 3, 3], machines=1)
+        >>> rs.solve(problem.replace(machines=3)).objective
+        3
+        """
+        return self.origin.passed_on(self, self.rebuilt(changes), changes)
+
+    __replace__ = replace  # for `copy.replace`
+
+    def arguments(self) -> dict[str, Any]:
+        """The arguments that build this problem again. Not part of the stable interface."""
+        return self._arguments_for(self._constructor({}))
+
+    def rebuilt(self, changes: Mapping[str, Any]) -> Self:
+        """`replace`, but without an origin. Not part of the stable interface."""
+        constructor = self._constructor(changes)
+        arguments = self._arguments_for(constructor)
+        if unknown := [name for name in changes if name not in arguments]:
+            raise InputError(
+                f"this problem has no argument {printable(unknown[0])}; "
+                f"it has {', '.join(arguments)}"
+            )
+        return constructor(**{**arguments, **changes})
+
+    def with_origin(self, origin: Origin) -> Self:
+        """A copy that speaks another job list's language. Not part of the stable interface."""
+        twin = copy.copy(self)
+        vars(twin)["origin"] = origin
+        return twin
+
+    def _constructor(self, changes: Mapping[str, Any]) -> Callable[..., Self]:
+        """What builds a copy with these changes."""
+        return type(self)
+
+    def _arguments_for(self, constructor: Callable[..., Self]) -> dict[str, Any]:
+        return {name: self._argument(name) for name in _parameters(constructor)}
+
+    def _argument(self, name: str) -> Any:
+        if name in self.implied_arguments:
+            return None
+        if name in JOB_ATTRIBUTES:
+            key = JOB_ATTRIBUTES[name].column
+            return ByMachine(self._tables[key]) if key in self._tables else self._columns.get(key)
+        if name == "machines":
+            return self._fleet or self.machines
+        return self._ids if name == "ids" else getattr(self, name)
+
+    def _refusal(self, name: str) -> str:
+        names = _parameters(self._constructor({}))
+        argument = name if name in names else "ARGUMENT"
+        advice = f"problem.replace({argument}=...) gives a changed copy"
+        if name not in names:
+            advice += f"; its arguments are {', '.join(names)}"
+        return f"a problem cannot be changed, so `{name}` stays as it is; {advice}"
+
+    @property
+    def columns(self) -> Mapping[str, Column]:
+        return MappingProxyType(self._columns)
+
+    @property
+    def tables(self) -> Mapping[str, Sequence[Column]]:
+        return MappingProxyType(self._tables)
 
     @cached_property
     def ids(self) -> tuple[str, ...]:
@@ -137,7 +235,7 @@ class BaseProblem:
 
     def column(self, name: str, machine: int) -> Column:
         """The durations (at speed 1), releases or deadlines that hold on one machine."""
-        return self.tables[name][machine] if name in self.tables else self.columns[name]
+        return self._tables[name][machine] if name in self._tables else self._columns[name]
 
     def length(self, job: int, machine: int) -> Exact | None:
         """How long a job keeps a machine busy; None if it cannot run there."""
@@ -149,7 +247,7 @@ class BaseProblem:
     def window(self, job: int, machine: int) -> tuple[Any, Any]:
         """A job's (release, deadline) on a machine."""
         release, deadline = (
-            self.column(name, machine).at(job) if name in self.columns else default
+            self.column(name, machine).at(job) if name in self._columns else default
             for name, default in (("release", 0), ("deadline", math.inf))
         )
         return release, deadline
@@ -181,30 +279,47 @@ class BaseProblem:
 
     def _one_a_job(self, values: Any, name: str) -> list[Any]:
         items = job_items(values, name, lambda: [*map(self.machine_name, range(self.machines))])
-        if len(items) != self._jobs:
-            first = min(len(items), self._jobs) + 1
-            raise InputError(
-                f"unequal lengths: {self._jobs} jobs but {len(items)} {name}, "
-                f"so job {first} is incomplete"
-            )
+        self._require_one_a_job(len(items), name)
         return items
 
-    def _add_column(self, name: str, values: Any, *, finite: bool = True) -> None:
-        if not isinstance(values, Column):
-            items = self._one_a_job(values, "penalties" if name == "penalty" else f"{name}s")
-            values = Column.of(items, lambda job: f"{self.job_name(job)}: {name}", finite=finite)
-        self.columns[name] = values
+    def _require_one_a_job(self, count: int, name: str) -> None:
+        if count != self._jobs:
+            raise InputError(
+                f"unequal lengths: {self._jobs} jobs but {count} {name}, "
+                f"so job {min(count, self._jobs) + 1} is incomplete"
+            )
 
-    def _add_times(self, name: str, values: Any, *, finite: bool = True) -> None:
-        """A column that may differ between machines. Durations come first."""
-        items = values if isinstance(values, Column) else self._one_a_job(values, f"{name}s")
-        if isinstance(items, Column) or not has_rows(items):
-            self._add_column(name, items, finite=finite)
-            return
-        columns, blanks = machine_columns(
-            items, self.machines, lambda job: f"{self.job_name(job)}: {name}"
-        )
-        own = name == "duration"
+    def _add(self, attribute: JobAttribute, values: Any) -> None:
+        """Check and keep one of the constructor's arguments. Durations come first."""
+
+        def label(job: int) -> str:
+            return f"{self.job_name(job)}: {attribute.column}"
+
+        if isinstance(values, Column | ByMachine):
+            self._require_one_a_job(len(values), attribute.argument)
+        else:
+            values = self._one_a_job(values, attribute.argument)
+        if isinstance(values, Column):
+            self._columns[attribute.column] = values
+        elif isinstance(values, ByMachine):
+            if len(values.columns) != self.machines:
+                raise InputError(
+                    f"the {attribute.argument} are given for {len(values.columns)} machines, "
+                    f"but there are {self.machines}; replace both together"
+                )
+            self._add_table(attribute, values.columns, [frozenset()] * self.machines)
+        elif attribute.by_machine and has_rows(values):
+            self._add_table(attribute, *machine_columns(values, self.machines, label))
+        else:
+            self._columns[attribute.column] = Column.of(
+                values, label, finite=not attribute.infinite
+            )
+
+    def _add_table(
+        self, attribute: JobAttribute, columns: Sequence[Column], blanks: list[frozenset[int]]
+    ) -> None:
+        name, finite = attribute.column, not attribute.infinite
+        own = attribute is DURATION
         barred = columns if own else [self.column("duration", i) for i in range(self.machines)]
         for machine, (column, blank, bar) in enumerate(zip(columns, blanks, barred, strict=True)):
             if missing := (column.infinite if finite else blank) - bar.infinite:
@@ -213,22 +328,22 @@ class BaseProblem:
                     f"{printable(self.machine_name(machine))}, but has no {name} there"
                 )
         if all(column == columns[0] for column in columns) and not (finite and columns[0].infinite):
-            self.columns[name] = columns[0]
+            self._columns[name] = columns[0]
         else:
-            self.tables[name] = columns
-            self.columns[name] = extreme(columns, max if name == "deadline" else min, barred)
+            self._tables[name] = tuple(columns)
+            self._columns[name] = extreme(columns, attribute.best, barred)
 
     def _add_shop(self, releases: Any, pause: bool) -> None:
         if pause not in (True, False):
             raise InputError(f"pause must be True or False, not {printable(pause)}")
         self.pause = bool(pause)
         if releases is not None:
-            self._add_times("release", releases)
+            self._add(RELEASE, releases)
             if not any(
                 any(c.counts) for c in self.tables.get("release", [self.columns["release"]])
             ):
-                del self.columns["release"]
-                self.tables.pop("release", None)
+                del self._columns["release"]
+                self._tables.pop("release", None)
 
     def _one_duration_each(self, instead: str) -> Column:
         """The durations at speed 1, where they are to stand for what jobs are worth."""
@@ -252,9 +367,14 @@ class BaseProblem:
         return frozenset(positions)
 
 
+@cache
+def _parameters(constructor: Callable[..., Any]) -> tuple[str, ...]:
+    return tuple(inspect.signature(constructor).parameters)
+
+
 def sized(values: Any, name: str) -> Any:
     """The first column of a problem, in a form whose length is the number of jobs."""
-    keep = isinstance(values, Column) or getattr(values, "ndim", 1) == 2
+    keep = isinstance(values, Column | ByMachine) or getattr(values, "ndim", 1) == 2
     return values if keep else listed(values, name)
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from rejsched.problems.attributes import DURATION, PENALTY
 from rejsched.problems.base import BaseProblem
 from rejsched.problems.errors import MAX_MACHINES
 from rejsched.problems.numbers import Column, Number, common_unit, listed, whole
@@ -50,8 +51,8 @@ class CompletionProblem(BaseProblem):
     ) -> None:
         penalties = penalties if isinstance(penalties, Column) else listed(penalties, "penalties")
         super().__init__(len(penalties), whole(machines, "machines", 1, MAX_MACHINES), ids)
-        self._add_column("penalty", penalties, finite=False)
-        self._add_column("duration", Column([1] * len(self), Fraction(1)))
+        self._add(PENALTY, penalties)
+        self._add(DURATION, Column([1] * len(self), Fraction(1)))
         self.mandatory = self.columns["penalty"].infinite
 
     @cached_property

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Any
 
+from rejsched.problems.attributes import DEADLINE, DURATION, WEIGHT
 from rejsched.problems.base import BaseProblem, Machines, Times, sized
 from rejsched.problems.numbers import Column, Exact, Number
 
@@ -89,10 +90,11 @@ class DeadlineProblem(BaseProblem):
     ) -> None:
         rows = sized(durations, "durations")
         super().__init__(len(rows), machines, ids)
-        self._add_times("duration", rows)
-        self._add_times("deadline", deadlines, finite=False)
-        weights = self._one_duration_each("weights") if weights is None else weights
-        self._add_column("weight", weights)
+        self._add(DURATION, rows)
+        self._add(DEADLINE, deadlines)
+        if weights is None:
+            weights, self.implied_arguments = self._one_duration_each("weights"), ("weights",)
+        self._add(WEIGHT, weights)
         self._add_shop(releases, pause)
         self.mandatory = self._positions(mandatory)
 

@@ -1,15 +1,19 @@
 """Makespan with rejection."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 from typing import Any, Self
 
+from rejsched.problems.attributes import DURATION, PENALTY
 from rejsched.problems.base import BaseProblem, Machines, Times, sized
+from rejsched.problems.errors import InputError
 from rejsched.problems.numbers import Column, Exact, Number, common_unit, exact, spell
+
+_SET_BY_RHO = {"penalties", "makespan_cost"}
 
 
 @dataclass(frozen=True)
@@ -123,10 +127,11 @@ class MakespanProblem(BaseProblem):
     ) -> None:
         rows = sized(durations, "durations")
         super().__init__(len(rows), machines, ids)
-        self._add_times("duration", rows)
+        self._add(DURATION, rows)
         if penalties is None:
             penalties = Column([0] * len(self), Fraction(1), frozenset(range(len(self))))
-        self._add_column("penalty", penalties, finite=False)
+            self.implied_arguments = ("penalties",)
+        self._add(PENALTY, penalties)
         self.makespan_cost = exact(makespan_cost, "makespan_cost")
         unlimited = budget is None or (isinstance(budget, float) and budget == math.inf)
         self.budget = None if unlimited else exact(budget, "budget")
@@ -162,14 +167,36 @@ class MakespanProblem(BaseProblem):
         rows = sized(durations, "durations")
         free = Column([0] * len(rows), Fraction(1))
         problem = cls(rows, machines, free, budget=budget, releases=releases, pause=pause, ids=ids)
-        problem.makespan_cost, problem.rho = problem.machines, exact(rho, "rho")
-        problem.mandatory = forced = problem._positions(mandatory)
+        price, forced = exact(rho, "rho"), problem._positions(mandatory)
         work = problem._one_duration_each("penalties in place of rho")
         counts = list(work.counts)
         for job in forced:
             counts[job] = 0
-        problem.columns["penalty"] = Column.reduced(counts, work.unit * problem.rho, forced)
+        # The problem is frozen by now, but nobody has seen it yet, and nothing is cached on it.
+        problem._add(PENALTY, Column.reduced(counts, work.unit * price, forced))
+        vars(problem).update(
+            rho=price,
+            makespan_cost=problem.machines,
+            mandatory=forced,
+            implied_arguments=("penalties",),
+        )
         return problem
+
+    def rebuilt(self, changes: Mapping[str, Any]) -> Self:
+        """Not part of the stable interface."""
+        if changes.get("rho") is not None:
+            if self.rho is None:
+                raise InputError("rho can be replaced only in a problem that was made with a rho")
+            if _SET_BY_RHO & changes.keys():
+                raise InputError("rho sets the penalties and makespan_cost, so give it or them")
+        elif self._constructor(changes) is type(self):
+            kept = {} if self.rho is None else {"penalties": self.columns["penalty"]}
+            changes = kept | {name: value for name, value in changes.items() if name != "rho"}
+        return super().rebuilt(changes)
+
+    def _constructor(self, changes: Mapping[str, Any]) -> Callable[..., Self]:
+        ordinary = changes.get("rho", self.rho) is None or _SET_BY_RHO & changes.keys()
+        return type(self) if ordinary else type(self).proportional
 
     @cached_property
     def penalties(self) -> tuple[Any, ...]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Set, Sized
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set, Sized
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -228,6 +228,11 @@ class Column:
             return math.inf
         top, bottom = self.unit.numerator, self.unit.denominator
         return self.counts[job] * top if bottom == 1 else tidy(self.counts[job] * self.unit)
+
+    def take(self, jobs: Sequence[int]) -> "Column":
+        """The numbers of some jobs, in the order given."""
+        infinite = frozenset(place for place, job in enumerate(jobs) if job in self.infinite)
+        return Column.reduced([self.counts[job] for job in jobs], self.unit, infinite)
 
     def total(self, jobs: Iterable[int]) -> Exact:
         """The sum of some jobs' finite numbers."""

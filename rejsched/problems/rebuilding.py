@@ -1,35 +1,42 @@
-"""A problem that was read, with one thing changed."""
+"""A problem with only some of its jobs or machines. Both follow from `BaseProblem.arguments`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from rejsched.problems import DeadlineProblem, Machine, MakespanProblem, Problem
+from rejsched.problems.attributes import JOB_ATTRIBUTES, JOB_LABELS, JOB_SETS
+from rejsched.problems.base import AnyProblem
+from rejsched.problems.tables import ByMachine
 
 
-def on_machines(problem: Problem, fleet: Sequence[Machine], *, releases: bool = True) -> Problem:
-    """On other machines, and perhaps without the release dates."""
+def only_jobs(problem: AnyProblem, jobs: Sequence[int]) -> AnyProblem:
+    """The jobs at these positions, in this order. Jobs without ids are numbered anew."""
+    changes: dict[str, Any] = {}
+    for name, value in problem.arguments().items():
+        if value is None:
+            continue
+        if name in JOB_ATTRIBUTES:
+            changes[name] = value.take(jobs)
+        elif name in JOB_LABELS:
+            changes[name] = [value[job] for job in jobs]
+        elif name in JOB_SETS:
+            changes[name] = [place for place, job in enumerate(jobs) if job in value]
+    others = {header: [cells[j] for j in jobs] for header, cells in problem.origin.others.items()}
+    return problem.rebuilt(changes).with_origin(replace(problem.origin, others=others))
 
-    def times(name: str) -> Any:
-        return getattr(problem, f"{name}s") if name in problem.tables else problem.columns.get(name)
 
-    shared: dict[str, Any] = {"pause": problem.pause, "ids": problem.ids}
-    shared["releases"] = times("release") if releases else None
-    built: Problem
-    if isinstance(problem, DeadlineProblem):
-        weights, marked = problem.columns["weight"], problem.mandatory
-        built = DeadlineProblem(
-            times("duration"), times("deadline"), fleet, weights, mandatory=marked, **shared
-        )
-    else:
-        assert isinstance(problem, MakespanProblem)
-        built = MakespanProblem(
-            times("duration"),
-            fleet,
-            problem.columns["penalty"],
-            makespan_cost=problem.makespan_cost,
-            budget=problem.budget,
-            **shared,
-        )
-        built.rho = problem.rho
-    built.origin = problem.origin
-    return built
+def first_machines(problem: AnyProblem, count: int) -> AnyProblem:
+    """On the first `count` machines. Every job keeps its weight or penalty."""
+    arguments = problem.arguments()
+    changes: dict[str, Any] = {
+        name: ByMachine(value.columns[:count])
+        for name, value in arguments.items()
+        if isinstance(value, ByMachine)
+    }
+    changes["machines"] = count if isinstance(arguments["machines"], int) else problem.fleet[:count]
+    fewer = problem.replace(**changes)
+    # A job that loses all its machines also loses the duration that said what it is worth.
+    keys = {name: JOB_ATTRIBUTES[name].column for name in problem.implied_arguments}
+    worth = problem.columns
+    lost = {name: worth[key] for name, key in keys.items() if worth[key] != fewer.columns[key]}
+    return fewer.replace(**lost) if lost else fewer

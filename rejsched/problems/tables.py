@@ -1,11 +1,26 @@
 """Times that differ from machine to machine: a row for each job, a column for each machine."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
 from typing import Any
 
 from rejsched.problems.errors import InputError
 from rejsched.problems.numbers import Column, common_unit, listed
+
+
+@dataclass(frozen=True)
+class ByMachine:
+    """A table that is exact already, so that a copy of a problem need not convert it again."""
+
+    columns: tuple[Column, ...]  # one for each machine
+
+    def __len__(self) -> int:
+        """The number of jobs."""
+        return len(self.columns[0])
+
+    def take(self, jobs: Sequence[int]) -> "ByMachine":
+        return ByMachine(tuple(column.take(jobs) for column in self.columns))
 
 
 def job_items(values: Any, name: str, machine_names: Callable[[], list[str]]) -> list[Any]:
@@ -60,7 +75,9 @@ def machine_columns(
     return columns, blanks
 
 
-def extreme(columns: list[Column], pick: Callable[..., Any], barred: list[Column]) -> Column:
+def extreme(
+    columns: Sequence[Column], pick: Callable[..., Any], barred: Sequence[Column]
+) -> Column:
     """For each job, `pick` (min or max) of its cells, leaving out those infinite in `barred`."""
     unit = common_unit(*(column.unit for column in columns))
     skip, cells = math.inf if pick is min else -1, []

@@ -2,17 +2,12 @@
 
 import subprocess
 import sys
-from dataclasses import replace
 
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched.analysis.method_runs import Attempt, Optimum
-from rejsched.analysis.problem_variants import job_rows, rebuilt
-from tests import shops
 
 CROWDED = rs.DeadlineProblem([2, 2, 2], [3, 3, 3], 2, mandatory=[0, 1, 2])
 
@@ -27,16 +22,6 @@ def facts(problem):
     machines = [(m.hours, m.rate) for m in problem.fleet if not problem.plain]
     waits = problem.pause and not problem.plain
     return runs, machines, waits, [getattr(problem, name, None) for name in names]
-
-
-@given(shops.cases(), st.integers(1, 3))
-def test_a_variant_keeps_every_feature(case, count):
-    problem, count = case.problem(), min(count, len(case.fleet))
-    assert facts(rebuilt(problem, job_rows(problem))) == facts(problem)
-    names = "durations", "releases", "deadlines"
-    fewer = {name: [row[:count] for row in getattr(case, name)] for name in names}
-    expected = replace(case, fleet=case.fleet[:count], **fewer).problem()
-    assert facts(rebuilt(problem, machines=count)) == facts(expected)
 
 
 def test_a_sweep_takes_the_first_of_unlike_machines_and_any_number_of_like_ones():

@@ -16,5 +16,5 @@ def workshop(ids=("shaft", "gear", "cover", "frame"), name="saw", others=None):
         pause=True,
         ids=ids,
     )
-    problem.origin = Origin("h", datetime(2027, 3, 1, 8), others=others or {})
+    problem = problem.with_origin(Origin("h", datetime(2027, 3, 1, 8), others=others or {}))
     return rs.solve(problem, lambda _: rs.Schedule([[0, 1], [2]]))

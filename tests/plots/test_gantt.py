@@ -68,7 +68,7 @@ def test_a_workshop_shows_names_closed_time_pauses_and_releases():
 )
 def test_date_ticks_are_round_and_apart_whenever_the_plan_starts(minutes, round_to):
     problem = rs.MakespanProblem([minutes], 1)
-    problem.origin = Origin("min", datetime(2027, 3, 3, 7, 43))
+    problem = problem.with_origin(Origin("min", datetime(2027, 3, 3, 7, 43)))
     ax = draw(problem)
     dates = [moment(problem.origin, tick) for tick in ax.get_xticks()]
     assert len(dates) >= 4

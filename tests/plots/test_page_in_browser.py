@@ -97,7 +97,7 @@ def test_search_finds_a_rejected_job_and_its_reason(reader):
 
 def test_search_zooms_to_one_of_ten_thousand_jobs(reader):
     problem = rs.MakespanProblem([30] * 10_000, 10, ids=range(10_000, 0, -1))
-    problem.origin = Origin("min", datetime(2027, 3, 1, 7, 43))
+    problem = problem.with_origin(Origin("min", datetime(2027, 3, 1, 7, 43)))
     rows = [range(first, first + 1000) for first in range(0, 10_000, 1000)]
     reader.open(rs.solve(problem, lambda _: rs.Schedule(rows)))
     assert reader.find("500").startswith("500 · Machine 10 (1 of 20;")

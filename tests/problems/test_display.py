@@ -26,7 +26,7 @@ def workshop():
         mandatory=[1],
         pause=True,
     )
-    problem.origin = Origin("h", datetime(2027, 3, 1, 8))
+    problem = problem.with_origin(Origin("h", datetime(2027, 3, 1, 8)))
     return planned(problem, [[0], [1]])
 
 
@@ -51,7 +51,7 @@ def test_a_summary_names_the_machines_and_the_rules(workshop):
 
 def test_energy_is_shown_against_the_budget():
     problem = rs.MakespanProblem([3, 5, 9], FLEET, [math.inf, 9, 9], budget=10)
-    problem.origin = Origin("h")
+    problem = problem.with_origin(Origin("h"))
     result = planned(problem, [[0], [1]])
     assert dict(summary(result))["Energy"] == "9.5 used, of a budget of 10"
     assert job_table(result)["energy"] == [4.5, 5, None]
@@ -60,7 +60,7 @@ def test_energy_is_shown_against_the_budget():
 
 def test_the_reason_comes_last_and_displaces_none_of_the_job_lists_columns():
     problem = rs.DeadlineProblem([1, 5], [2, 2], 1)
-    problem.origin = Origin(others={"Reason": ["repair", "new"], "note": ["a", "b"]})
+    problem = problem.with_origin(Origin(others={"Reason": ["repair", "new"], "note": ["a", "b"]}))
     assert list(rs.solve(problem).to_frame()) == [
         *("id", "accepted", "machine", "start", "end", "duration", "deadline", "weight"),
         *("Reason", "note", "reason (plan)"),

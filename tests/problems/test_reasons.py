@@ -104,7 +104,7 @@ def test_a_job_that_can_never_run_is_told_the_rule_and_the_numbers(problem, text
 
 def test_reasons_use_the_job_lists_unit_and_dates():
     problem = rs.DeadlineProblem([9, 30], [20, 20], SHIFTS, pause=True)
-    problem.origin = Origin("h", datetime(2027, 3, 1, 8))
+    problem = problem.with_origin(Origin("h", datetime(2027, 3, 1, 8)))
     late, long = reasons(problem, rs.Schedule([], [0, 1])).values()
     assert "end at Tue 2 Mar 09:00 at the earliest" in late.text
     assert "takes 30 h, but has only 20 h" in long.text

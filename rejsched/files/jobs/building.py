@@ -105,8 +105,8 @@ def build(kind: str, jobs: JobColumns, fleet: Fleet, settings: dict[str, Any]) -
         raise table.error(
             f"{cause}; {_OPTIONS[advice]}" if advice in _OPTIONS else str(error)
         ) from None
-    problem.origin = ShopOrigin(unit, scale.start, timetables=fleet.timetables)
-    return with_hours(problem)
+    origin = ShopOrigin(unit, scale.start, timetables=fleet.timetables)
+    return with_hours(problem.with_origin(origin))
 
 
 def _durations(jobs: JobColumns, fleet: Fleet, given_unit: str | None) -> tuple[Any, str | None]:

@@ -116,7 +116,7 @@ def read(
     titles = {role: table.title(column) for role, column in found.items()}
     if own:
         titles["by machine"] = ", ".join(map(table.title, sorted(set(own.values()))))
-    built.origin = ShopOrigin(
+    origin = ShopOrigin(
         built.origin.unit,
         built.origin.start,
         titles,
@@ -129,7 +129,7 @@ def read(
     )
     for note in (*fleet.notes, *(f"{table.name}: {n}" for n in dict.fromkeys(table.notes))):
         logger.warning("%s", note)
-    return built
+    return built.with_origin(origin)
 
 
 def _stated_fleet(

@@ -1,22 +1,23 @@
 """Write weekly hours out as a finite list that is long enough for every plan worth having."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from rejsched.files.machines.timetable import DAY, WEEK, Timetable, seconds_of
-from rejsched.problems import InputError, Machine, Problem
-from rejsched.problems.base import SECONDS, Origin
+from rejsched.problems import InputError, Machine
+from rejsched.problems.base import SECONDS, AnyProblem, BaseProblem, Origin
 from rejsched.problems.numbers import Exact
-from rejsched.problems.rebuilding import on_machines
 
 _MAX_PERIODS = 100_000  # on one machine: centuries of daily shifts
 _YEAR = 52 * WEEK
+# Arguments of a problem that have no bearing on how long its hours must last.
+_TIMELESS = {"weights", "penalties", "mandatory", "budget", "rho", "makespan_cost", "ids"}
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,30 @@ class ShopOrigin(Origin):
     timetables: Mapping[int, Timetable] = field(default_factory=dict)  # by machine
     machines_path: Path | None = None  # never to be overwritten
 
+    def passed_on(self, old: BaseProblem, new: AnyProblem, changed: Collection[str]) -> AnyProblem:
+        """Weekly hours are written out again, since the new jobs may need more weeks."""
+        new = super().passed_on(old, new, changed)
+        if not self.timetables or _TIMELESS.issuperset(changed):
+            return new
+        if "machines" in changed:
+            assert isinstance(new.origin, ShopOrigin)
+            new = new.with_origin(replace(new.origin, timetables=self._timetables_of(old, new)))
+        return with_hours(new)
 
-def with_hours(problem: Problem, latest_start: Exact = 0) -> Problem:
+    def _timetables_of(self, old: BaseProblem, new: BaseProblem) -> dict[int, Timetable]:
+        """A new machine keeps a timetable if it has the very hours that were written from it."""
+        written = {id(t): (old.fleet[place].hours, t) for place, t in self.timetables.items()}
+        found = {}
+        for place, machine in enumerate(new.fleet):
+            own = [written[id(self.timetables[place])]] if place in self.timetables else []
+            for hours, timetable in (*own, *written.values()):
+                if machine.hours == hours:
+                    found[place] = timetable
+                    break
+        return found
+
+
+def with_hours(problem: AnyProblem, latest_start: Exact = 0) -> AnyProblem:
     """The problem, with the timetables of its origin as its machines' hours.
 
     They last until any one machine could have run, in any order, every job that it can take; or
@@ -69,10 +92,10 @@ def with_hours(problem: Problem, latest_start: Exact = 0) -> Problem:
         # A copy, since checking a long list again for each of many machines takes seconds.
         old, fleet[place] = fleet[place], copy(checked[id(timetable)])
         vars(fleet[place]).update(name=old.name, speed=old.speed, rate=old.rate)
-    return on_machines(problem, fleet)
+    return problem.rebuilt({"machines": fleet}).with_origin(origin)
 
 
-def _last_deadline(problem: Problem) -> Any:
+def _last_deadline(problem: BaseProblem) -> Any:
     column = problem.columns.get("deadline")
     if column is None or column.infinite:
         return math.inf

@@ -16,6 +16,7 @@ from rejsched.problems import (
     Problem,
     Schedule,
 )
+from rejsched.problems.attributes import JOB_ATTRIBUTES
 from rejsched.problems.base import SECONDS, Origin
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, quotient, spell, tidy
@@ -57,12 +58,12 @@ def _machine_record(machine: Machine) -> Record:
 def instance_record(problem: Problem) -> Record:
     """Its keys are the problem's arguments; `fleet` holds each `Machine`'s."""
     record: Record = {"kind": problem.kind, "machines": problem.machines, "ids": list(problem.ids)}
-    for name, column in problem.columns.items():
-        key = "penalties" if name == "penalty" else f"{name}s"
+    for key, attribute in JOB_ATTRIBUTES.items():
+        name = attribute.column
         if name in problem.tables:
             record[key] = [list(map(_exactly, row)) for row in getattr(problem, key)]
-        elif (problem.kind, name) != ("completion", "duration"):
-            record[key] = list(map(_exactly, column.values()))
+        elif name in problem.columns and (problem.kind, name) != ("completion", "duration"):
+            record[key] = list(map(_exactly, problem.columns[name].values()))
     if _has_fleet(problem):
         record["fleet"] = list(map(_machine_record, problem.fleet))
     if isinstance(problem, DeadlineProblem) and problem.mandatory:
@@ -258,7 +259,7 @@ def _problem(record: Record) -> Problem:
     try:
         if unit is not None and unit not in SECONDS:
             raise ValueError
-        problem.origin = Origin(unit, datetime.fromisoformat(start) if start else None)
+        origin = Origin(unit, datetime.fromisoformat(start) if start else None)
     except ValueError:
         raise InputError("the instance's `unit` or `start` cannot be read") from None
-    return problem
+    return problem.with_origin(origin)

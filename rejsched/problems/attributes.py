@@ -1,0 +1,29 @@
+"""The table of a job's attributes. Building, copying and slicing a problem all follow from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class JobAttribute:
+    """A number that each job has."""
+
+    argument: str  # its name in a problem's constructor, and in a saved result
+    column: str  # its key in a problem's `columns` and `tables`, and its name in messages
+    by_machine: bool = False  # whether a job may have a value for each machine
+    infinite: bool = False  # whether a value may be infinite
+    best: Callable[..., Any] = min  # picks a job's best case among the machines' values
+
+
+DURATION = JobAttribute("durations", "duration", by_machine=True)
+DEADLINE = JobAttribute("deadlines", "deadline", by_machine=True, infinite=True, best=max)
+WEIGHT = JobAttribute("weights", "weight")
+PENALTY = JobAttribute("penalties", "penalty", infinite=True)
+RELEASE = JobAttribute("releases", "release", by_machine=True)
+
+JOB_ATTRIBUTES = {a.argument: a for a in (DURATION, DEADLINE, WEIGHT, PENALTY, RELEASE)}
+
+# Constructor arguments that are about jobs too, but are not numbers.
+JOB_LABELS = ("ids",)  # a value for each job
+JOB_SETS = ("mandatory",)  # the positions of some jobs
