@@ -12,12 +12,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import IO, Any
 
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
 _MAX_BYTES = 2**30
+_PIECE_BYTES = 2**20  # `read(n)` reserves n bytes, however short the file is
 SAMPLE = 100_000  # characters that a format is told by
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -81,19 +82,30 @@ def read_bytes(path: Any) -> tuple[str, bytes]:
     name = "standard input" if str(path) == "-" else printable(os.fspath(path), 300)
     try:
         if str(path) == "-":
-            content = sys.stdin.buffer.read(_MAX_BYTES + 1)
+            content = _read_to_limit(sys.stdin.buffer)
         else:
             with open(path, "rb") as file:
-                content = file.read(_MAX_BYTES + 1)
+                content = _read_to_limit(file)
         if content.startswith(b"\x1f\x8b"):
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(_MAX_BYTES + 1)
+            content = _read_to_limit(gzip.GzipFile(fileobj=io.BytesIO(content)))
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise InputError(f"{name}: the gzip data is damaged or cut short") from None
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}") from None
+    except MemoryError:
+        raise InputError(f"{name}: there is not enough memory to read it") from None
     if len(content) > _MAX_BYTES:
         raise InputError(f"{name}: it is larger than the limit of 1 GiB")
     return name, content
+
+
+def _read_to_limit(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    """All of the stream, or just enough to show that it is over the limit."""
+    content = io.BytesIO()
+    while content.tell() <= _MAX_BYTES:
+        if content.write(stream.read(_PIECE_BYTES)) < _PIECE_BYTES:
+            break
+    return content.getvalue()
 
 
 def decode(name: str, content: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
