@@ -5,7 +5,8 @@ import signal
 import threading
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from types import FrameType
 from typing import TypeVar
 from weakref import WeakSet
 
@@ -64,21 +65,28 @@ class Clock:
 
     @contextmanager
     def stopped_by_ctrl_c(self) -> Iterator[None]:
-        """Let a first Ctrl-C run the clock out; a second one raises as usual."""
-        ours = threading.current_thread() is threading.main_thread()
-        if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        """Let a first Ctrl-C run the clock out; a second one acts as usual.
+
+        A handler that was there before, such as asyncio's, hears of both. Only the main thread
+        receives signals, and a program that ignores Ctrl-C, or dies of it, goes on doing so.
+        """
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(previous):
             yield
             return
 
-        def stop(*_: object) -> None:
+        def stop(number: int, frame: FrameType | None) -> None:
             self.interrupt()
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.signal(signal.SIGINT, previous)
+            with suppress(KeyboardInterrupt):  # it would lose the best answer so far
+                previous(number, frame)
 
         signal.signal(signal.SIGINT, stop)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            if signal.getsignal(signal.SIGINT) is stop:  # a handler set since then stays
+                signal.signal(signal.SIGINT, previous)
 
 
 NEVER = Clock()  # for work without a limit
