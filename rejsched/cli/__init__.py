@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from rejsched.cli import experiments, explaining, judging, online, planning, proofs
+from rejsched.cli import experiments, explaining, judging, online, planning, proofs, warmup
 from rejsched.cli.terminal import show_notes
 from rejsched.problems.errors import InputError, SolverError
 
@@ -36,6 +36,7 @@ for _command in (
     proofs.worst_case,
     proofs.prove,
     experiments.study,
+    warmup.warmup,
 ):
     app.command()(_command)
 
