@@ -104,8 +104,16 @@ class Case:
         return best((value for value in values if value is not None), default=None)
 
 
-def random_case(rng, kind=None, most_jobs=6, scales=(1, 1, 1, 10), shortest=0):
-    """Times are whole multiples of 1 / scale. Each feature is present about half of the time."""
+def as_a_float(number):
+    """With the 16 or 17 digits that a spreadsheet gives it."""
+    return Fraction(str(float(number)))
+
+
+def random_case(rng, kind=None, most_jobs=6, scales=(1, 1, 1, 10), shortest=0, thirds=False):
+    """Times are whole multiples of 1 / scale. Each feature is present about half of the time.
+
+    With `thirds`, weights are floats such as 2 / 3, whose sums differ in the last digit alone.
+    """
     kind = kind or rng.choice(["deadline", "makespan"])
     n, m = rng.choice([*range(most_jobs + 1), most_jobs, most_jobs]), rng.randint(1, 3)
     scale = rng.choice(scales)
@@ -150,7 +158,7 @@ def random_case(rng, kind=None, most_jobs=6, scales=(1, 1, 1, 10), shortest=0):
         durations,
         releases,
         deadlines,
-        [time(0, 9) for _ in range(n)],
+        [as_a_float(time(0, 9) / 3) if thirds else time(0, 9) for _ in range(n)],
         [job for job in range(n) if rng.random() < share],
         fleet,
         often(),

@@ -7,7 +7,7 @@ from rejsched.patterns.column_generation import ColumnGeneration, Relaxation
 from rejsched.patterns.diving import Dive
 from rejsched.patterns.goal import Goal
 from rejsched.patterns.pricing import LagrangianBound
-from rejsched.patterns.tree import Node, Tree
+from rejsched.patterns.tree import Node, Tree, is_tighter
 
 _SLACK = 0.05  # a node that will branch anyway need not converge
 _MORE_PATHS = 3  # each attempt at packing a node dives so many times as often
@@ -19,7 +19,7 @@ class BranchAndPrice(Tree):
     def _relax(self, node: Node, goal: Goal, slack: float) -> Relaxation:
         assert isinstance(node.bound, LagrangianBound)
         found = self.lp.solve(self._restriction(node), node.bound.duals, goal.target(), slack=slack)
-        if found.bound.value < node.bound.value:
+        if is_tighter(found.bound, node.bound):
             node.bound = found.bound
         return found
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from rejsched.patterns.instance import Instance, Restriction
 from rejsched.patterns.master import TOLERANCE, Master, Solution
 from rejsched.patterns.pricing import Duals, LagrangianBound, Pricer
+from rejsched.patterns.tree import is_tighter
 from rejsched.runtime.effort import Effort
 
 _SMOOTHING = 0.6  # how far pricing goes back from the master's duals toward the best so far
@@ -64,7 +65,7 @@ class ColumnGeneration:
                 bound, columns = pricer.price(
                     node, duals, solution.machine_duals * (1 - smoothing / 10)
                 )
-                if bound.value < best.value:
+                if is_tighter(bound, best):
                     best = bound
                     if improved:
                         improved(best)

@@ -21,7 +21,7 @@ from rejsched.patterns import branching
 from rejsched.patterns.goal import Goal
 from rejsched.patterns.instance import Instance, Restriction
 from rejsched.patterns.pricing import best_counts
-from rejsched.patterns.tree import Node, Tree
+from rejsched.patterns.tree import Node, Tree, is_tighter
 from rejsched.runtime.effort import Effort
 from rejsched.solver.dense import DenseLp
 
@@ -136,16 +136,11 @@ class SelectionTree(Tree):
             points @ self._times
         )
         exponent = self._exponent + shift
-        value = total * 2.0**exponent
-        if value < node.bound.value:
-            times = [
-                pair
-                for pair in map(list, zip(self._times.tolist(), points.tolist(), strict=True))
-                if pair[1]
-            ]
-            node.bound = EnergeticBound(
-                times, exponent, value, total << exponent if exponent > 0 else total >> -exponent
-            )
+        times = [[t, y] for t, y in zip(self._times.tolist(), points.tolist(), strict=True) if y]
+        weight = total << exponent if exponent > 0 else total >> -exponent
+        bound = EnergeticBound(times, exponent, total * 2.0**exponent, weight)
+        if is_tighter(bound, node.bound):
+            node.bound = bound
         x = found.x[: len(self._columns)]
         return np.append(x, x.sum())
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from rejsched.patterns.instance import Instance, Restriction
 from rejsched.patterns.pricing import Columns, Duals, LagrangianBound, Pricer
+from rejsched.patterns.tree import is_tighter
 
 _STEPS = 0.15, 0.0002  # the first and the last, as shares of a typical dual
 _MOMENTUM, _MEMORY = 0.05, 0.005  # the newest subgradient's weight in the mean, and the mean square
@@ -70,7 +71,7 @@ def descend(
             if len(blocks) > 1:
                 bound, columns = pricer.price(root, duals)
             recent.append(columns)
-            if bound.value < best.value:
+            if is_tighter(bound, best):
                 improved(best := bound)
                 if best.weight < target:
                     break

@@ -29,6 +29,11 @@ class Bound(Protocol):
         """The duals, for the checker."""
 
 
+def is_tighter(bound: Bound, other: Bound) -> bool:
+    """The exact weights decide. Their floats cannot tell 17 digits apart, and only break a tie."""
+    return (bound.weight, bound.value) < (other.weight, other.value)
+
+
 @dataclass(eq=False)
 class Node:
     bound: Bound  # its parent's, until it is solved
@@ -49,13 +54,14 @@ class Tree(ABC):
     def __init__(self, instance: Instance, bound: Bound, effort: Effort) -> None:
         self.instance, self.root, self._effort = instance, Node(bound), effort
         self._order = itertools.count(0, -1)  # among equal bounds, the newest first
-        self._waiting = [(-bound.value, next(self._order), self.root)]
+        self._waiting: list[tuple[int, float, int, Node]] = []  # a heap, the largest weight first
+        self._wait(self.root)
         self._unpacked: list[Node] = []  # open, though no decision is left to split them
         self.nodes, self._node_size = 1, len(instance.groups)
 
     def tighten(self, bound: Bound) -> None:
         """With a bound on the whole instance."""
-        if bound.value < self.root.bound.value:
+        if is_tighter(bound, self.root.bound):
             self.root.bound = bound
 
     @property
@@ -86,12 +92,12 @@ class Tree(ABC):
     def search(self, goal: Goal, until: float) -> bool:
         """Until so much effort has been spent. Returns whether more would help."""
         waiting = self._waiting
-        while waiting and waiting[0][2].weight >= goal.target():
+        while waiting and waiting[0][-1].weight >= goal.target():
             if self._is_hopeless(goal):
                 return False
             if self._effort.spent >= until:
                 return True
-            node: Node | None = heapq.heappop(waiting)[2]
+            node: Node | None = heapq.heappop(waiting)[-1]
             assert node is not None
             best = node.bound.value
             while node:
@@ -100,7 +106,7 @@ class Tree(ABC):
                     self._wait(node)  # even if it is beaten, as a later target may be lower
                     break
                 node = self._expand(node, goal)
-            open_ = [*self._unpacked, *(entry[2] for entry in waiting[:1])]
+            open_ = [*self._unpacked, *(entry[-1] for entry in waiting[:1])]
             goal.prove(max([goal.target() - 1, *(other.weight for other in open_)]))
         return self._retry(goal, until)
 
@@ -115,7 +121,7 @@ class Tree(ABC):
         return self.nodes * self._node_size > _MAX_NUMBERS
 
     def _wait(self, node: Node) -> None:
-        heapq.heappush(self._waiting, (-node.bound.value, next(self._order), node))
+        heapq.heappush(self._waiting, (-node.weight, -node.bound.value, next(self._order), node))
 
     def _restriction(self, node: Node) -> Restriction:
         sides = []

@@ -86,6 +86,11 @@ def test_bounds_hold_for_any_digits(problem):
     assert_true(rs.solve(problem, time_limit=0.15), support.optimum(problem))
 
 
+@given(shops.cases(most_jobs=5, thirds=True))
+def test_bounds_hold_for_weights_of_17_digits_in_any_shop(case):
+    assert_true(rs.solve(case.problem(), time_limit=0.15), case.optimum())
+
+
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     ("kind", "jobs", "machines", "model"),
