@@ -12,6 +12,7 @@ from rejsched.problems import (
     Problem,
 )
 from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.shop import Shop
 
 
 def affordable(problem: Problem, certificate: Record) -> bool:
@@ -29,17 +30,25 @@ def proved_bound(problem: Problem, certificate: Record) -> Exact:
         raise InputError("the certificate would need a table too large to build; not checked")
     if isinstance(problem, CompletionProblem):
         return tidy(_slots(problem.integers, certificate) * problem.integers.unit)
-    if certificate.get("kind") == "exhaustive" and isinstance(problem, MakespanProblem):
-        if (best := exhaustive.optimum(problem.shop, None)) is None:
-            raise Unsound("there is no schedule at all")
+    if not _is_general(problem, certificate) and isinstance(problem, DeadlineProblem):
+        return tidy(deadline.upper_bound(problem.integers, certificate) * problem.integers.unit)
+    shop = _shop(problem, certificate)
+    if isinstance(problem, DeadlineProblem):
+        value = max(0, *weight.upper_bounds(shop, certificate, [shop.horizon]))
+    elif certificate.get("kind") != "exhaustive":
+        value = makespan.lower_bound(problem, shop, certificate)
+    elif best := exhaustive.optimum(shop, None):
         value = best.cost
-    elif isinstance(problem, MakespanProblem):
-        value = makespan.lower_bound(problem, certificate)
-    elif _is_general(problem, certificate):
-        value = max(0, *weight.upper_bounds(problem.shop, certificate, [problem.shop.horizon]))
     else:
-        value = deadline.upper_bound(problem.integers, certificate)
-    return tidy(value * problem.whole.unit)
+        raise Unsound("there is no schedule at all")
+    return tidy(value * shop.unit)
+
+
+def _shop(problem: MakespanProblem | DeadlineProblem, certificate: Record) -> Shop:
+    """A certificate counts in exact ticks, unless it says that lengths are `rounded`."""
+    if problem.shop.rounded and certificate.get("rounded") is not True:
+        return Shop.of(problem, most_ticks=fields.LARGEST)
+    return problem.shop
 
 
 def _is_general(problem: Problem, certificate: Record) -> bool:
@@ -53,7 +62,7 @@ def require_conflict(problem: Problem, certificate: Record) -> None:
     jobs = fields.numbers(certificate.get("jobs"), "jobs")
     if not problem.mandatory.issuperset(jobs):
         raise Unsound("it names a job that is not mandatory")
-    shop = problem.shop.requiring(jobs)
+    shop = _shop(problem, certificate).requiring(jobs)
     if weight.upper_bounds(shop, fields.inner(certificate), [shop.horizon])[0] >= 0:
         raise Unsound("its argument does not rule out running the jobs that it names")
 

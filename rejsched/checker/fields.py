@@ -8,7 +8,7 @@ from rejsched.problems.numbers import quotient
 
 Record = dict[str, Any]
 
-_LARGEST = 10**390
+LARGEST = 10**390
 
 
 class Unsound(Exception):
@@ -16,7 +16,7 @@ class Unsound(Exception):
 
 
 def whole(value: object, name: str) -> int:
-    if type(value) is not int or not 0 <= value < _LARGEST:
+    if type(value) is not int or not 0 <= value < LARGEST:
         raise Unsound(f"`{name}` must hold whole numbers that are not negative")
     return value
 

@@ -15,6 +15,7 @@ import numpy as np
 from rejsched.checker import fields, machine, weight
 from rejsched.checker.fields import Record, Unsound
 from rejsched.problems import MakespanData, MakespanProblem
+from rejsched.problems.shop import Shop
 
 
 class Steps(NamedTuple):
@@ -34,10 +35,10 @@ class Steps(NamedTuple):
         return -(-min(found) // self.scale)
 
 
-def lower_bound(problem: MakespanProblem, certificate: Record) -> int:
+def lower_bound(problem: MakespanProblem, shop: Shop, certificate: Record) -> int:
     if certificate.get("kind") != "ranges":
         raise Unsound("its kind is not one for the makespan problem")
-    kinds: dict[str, Callable[[Record], Steps]] = {"weight": partial(_weight, problem)}
+    kinds: dict[str, Callable[[Record], Steps]] = {"weight": partial(_weight, shop)}
     if problem.plain:
         plain = {
             "counting": _counting,
@@ -50,9 +51,7 @@ def lower_bound(problem: MakespanProblem, certificate: Record) -> int:
     if any(str(argument.get("kind")) not in kinds for argument in arguments):
         raise Unsound("an argument is of no known kind")
     ranges = fields.pairs(certificate, "ranges")
-    if not ranges or ranges[-1][0] < (
-        problem.integers.work if problem.plain else problem.shop.horizon
-    ):
+    if not ranges or ranges[-1][0] < shop.horizon:
         raise Unsound("the ranges do not reach the total work")
     spans: list[list[tuple[int, int]]] = [[] for _ in arguments]
     first = 0
@@ -86,9 +85,9 @@ def work(data: MakespanData, certificate: Record) -> float:
     return total
 
 
-def _weight(problem: MakespanProblem, argument: Record) -> Steps:
+def _weight(shop: Shop, argument: Record) -> Steps:
     """By each makespan in `at`, the accepted jobs save at most so much of the penalties."""
-    shop, makespans = problem.shop, fields.rising(argument, "at")
+    makespans = fields.rising(argument, "at")
     saved = weight.upper_bounds(shop, fields.inner(argument), makespans)
     levels = [shop.never if most < 0 else max(0, shop.total_weight - most) for most in saved]
     return Steps([0, *(makespan + 1 for makespan in makespans)], [*levels, 0], shop.rate or 0)

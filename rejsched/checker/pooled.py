@@ -7,6 +7,8 @@ one-machine problem with whole jobs, so it sees the knapsack that a linear progr
 from bisect import bisect_right
 from itertools import accumulate
 
+import numpy as np
+
 from rejsched.checker import fields, machine
 from rejsched.checker.fields import Record
 from rejsched.problems.shop import Shop
@@ -14,15 +16,15 @@ from rejsched.problems.shop import Shop
 
 def pooled_jobs(shop: Shop, makespan: int) -> dict[int, machine.Job]:
     """For each job that fits somewhere: (the pooled deadline, its length, its weight)."""
-    lengths: dict[int, int] = {}
-    due: dict[int, int] = {}
+    lengths, due = np.full(len(shop), -1, object), np.zeros(len(shop), object)
     opens, closes = [], []  # of every period of every machine
     for kind in shop.types:
         jobs = kind.on_own_clock(makespan)[0]
-        columns = (c.tolist() for c in (jobs, kind.lengths[jobs], kind.deadlines[jobs]))
-        for job, length, deadline in zip(*columns, strict=True):
-            lengths[job] = min(length, lengths.get(job, length))
-            due[job] = max(min(deadline, makespan), due.get(job, 0))
+        new, old = kind.lengths[jobs], lengths[jobs]
+        lengths[jobs] = np.where((old < 0) | (new < old), new, old)
+        due[jobs] = np.maximum(
+            due[jobs], np.minimum(kind.deadlines[jobs], min(makespan, kind.horizon))
+        )
         if len(jobs):
             opens += [(time, len(kind.machines)) for time in kind.calendar.opens]
             closes += [(time, -len(kind.machines)) for time in kind.calendar.closes]
@@ -35,7 +37,8 @@ def pooled_jobs(shop: Shop, makespan: int) -> dict[int, machine.Job]:
         passed = bisect_right(times, time)
         return int(time * running[passed] - offsets[passed])
 
-    return {job: (capacity(due[job]), lengths[job], shop.weights[job]) for job in lengths}
+    fitting = np.flatnonzero(lengths >= 0).tolist()
+    return {job: (capacity(due[job]), lengths[job], shop.weights[job]) for job in fitting}
 
 
 def upper_bound(shop: Shop, argument: Record, makespan: int) -> int:

@@ -16,8 +16,8 @@ def try_every_subset(state: State, *, last: bool) -> None:
         best = exhaustive.optimum(shop, None, state.effort.clock.check)
         state.proof = best.cost if best else shop.never, {"kind": "exhaustive"}
         if best:
-            state.best.offer(best.machines)
-        state.best.prove(state.best.cost)
+            state.offer(best.machines)
+        state.best.prove(min(state.proof[0], state.best.cost))
 
 
 def try_machine_loads(state: State, task: Task, order: list[int], *, last: bool) -> None:

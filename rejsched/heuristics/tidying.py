@@ -33,6 +33,8 @@ class _Times(NamedTuple):
 
 def tidied(data: MakespanData | DeadlineData | Shop, rows: Machines, clock: Clock) -> Machines:
     """The cost never rises."""
+    if isinstance(data, Shop) and data.rounded:  # its moves go by the rounded lengths
+        return rows
     plan = _Plan(data, rows)
     if not clock.expired:
         plan.fill(clock)

@@ -147,6 +147,12 @@ def _named(problem: Problem, jobs: Sequence[int]) -> str:
     return first_few(map(problem.job_id, jobs), len(jobs), _NAMED)
 
 
+def _marked(problem: Problem, certificate: dict[str, Any]) -> dict[str, Any]:
+    """It must say so if it counts in the ticks of a rounded shop."""
+    rounded = certificate and not problem.plain and problem.shop.rounded
+    return certificate | {"rounded": True} if rounded else certificate
+
+
 def infeasible(problem: Problem, name: str, conflict: Conflict, clock: Clock) -> Result:
     jobs, certificate = sorted(conflict.jobs), {}
     if conflict.argument:
@@ -159,7 +165,7 @@ def infeasible(problem: Problem, name: str, conflict: Conflict, clock: Clock) ->
         name,
         Status.INFEASIBLE,
         proof="certificate" if certificate else "solver",
-        certificate=certificate,
+        certificate=_marked(problem, certificate),
         seconds=clock.elapsed,
         notes=(reason if jobs else "the mandatory jobs cannot all run",),
     )
@@ -199,7 +205,7 @@ def conclude(
         objective,
         bound,
         proof="certificate" if sign * certified.value >= sign * ranked[0].value else "solver",
-        certificate=certified.certificate or {},
+        certificate=_marked(problem, certified.certificate or {}),
         seconds=clock.elapsed,
         notes=tuple(notes),
     )

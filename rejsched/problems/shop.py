@@ -16,6 +16,11 @@ from rejsched.problems.numbers import Column, common_unit
 
 Array = NDArray[Any]
 
+# Each speed with many digits makes the exact tick as many digits finer. With more ticks than this,
+# the search's floats would overflow, so lengths are rounded.
+MOST_TICKS = 10**200
+_ROUNDED_TICKS = 2**56  # all work then fits a machine word, with room for sums
+
 
 @dataclass(frozen=True, eq=False)
 class MachineType:
@@ -28,6 +33,15 @@ class MachineType:
     calendar: Calendar  # its last period ends by `horizon` too
     horizon: int  # a schedule in which no job could start earlier has ended by then
     rate: int  # the budget that a tick of work uses
+    unrounded: Column | None = None  # the true lengths, if `lengths` are rounded down
+
+    def true_lengths(self, jobs: Sequence[int]) -> list[Any]:
+        """Whole numbers, or fractions in a rounded shop."""
+        lengths = self.lengths[np.asarray(jobs, int)].tolist()
+        if self.unrounded is None:
+            return list(lengths)
+        pairs = zip(jobs, lengths, strict=True)
+        return [length if length < 0 else self.unrounded.at(job) for job, length in pairs]
 
     @cached_property
     def _periods(self) -> tuple[Array, Array, Array]:
@@ -37,6 +51,8 @@ class MachineType:
 
     def worked(self, times: Array) -> Array:
         """How much open time has passed by each of the times."""
+        if self.calendar.opens == [0]:
+            return np.minimum(times, self.horizon)
         opens, closes, before = self._periods
         if not len(opens):
             return times * 0
@@ -45,9 +61,15 @@ class MachineType:
 
     def on_own_clock(self, makespan: int | None) -> tuple[Array, Array, Array]:
         """The jobs that fit if they may pause, and their releases and deadlines in open time."""
-        due = self.deadlines
-        if makespan is not None:
-            due = np.minimum(due, min(makespan, self.horizon))
+        if makespan is None or makespan >= self.horizon:
+            return self._by_horizon
+        return self._by(np.minimum(self.deadlines, makespan))
+
+    @cached_property
+    def _by_horizon(self) -> tuple[Array, Array, Array]:
+        return self._by(self.deadlines)
+
+    def _by(self, due: Array) -> tuple[Array, Array, Array]:
         releases, deadlines = self.worked(self.releases), self.worked(due)
         fits = (self.lengths >= 0) & (releases + self.lengths <= deadlines)
         for job in np.flatnonzero(fits & (self.lengths == 0)).tolist():
@@ -63,6 +85,9 @@ class Shop:
 
     Every length, release and working hour is a whole number of ticks. So some best schedule
     starts and ends all its jobs on whole ticks, and deadlines may be rounded down.
+
+    The exception is a `rounded` shop, whose lengths are rounded down to a tick. That is a
+    relaxation, so its bounds hold. `times` and `fitted` judge schedules by the true lengths.
     """
 
     types: list[MachineType]
@@ -73,14 +98,15 @@ class Shop:
     budget: int | None
     tick: Fraction
     unit: Fraction
+    rounded: bool = False
 
     @classmethod
-    def of(cls, problem: Any) -> "Shop":
+    def of(cls, problem: Any, most_ticks: int = MOST_TICKS) -> "Shop":
         groups = _alike(problem)
         firsts = [(members[0], problem.fleet[members[0]]) for members in groups]
-        tick = common_unit(*_steps(problem, firsts))
+        tick, rounded = _tick(problem, firsts, most_ticks)
         energy = common_unit(*(machine.rate for _, machine in firsts))
-        types = [_machine_type(problem, members, tick, energy) for members in groups]
+        types = [_machine_type(problem, members, tick, energy, rounded) for members in groups]
         if problem.kind == "deadline":
             column = problem.columns["weight"]
             unit, rate, budget = column.unit, None, None
@@ -89,11 +115,11 @@ class Shop:
             unit = common_unit(problem.makespan_cost * tick, column.unit * any(column.counts))
             rate = problem.makespan_cost * tick // unit
             budget = None if problem.budget is None else problem.budget // (tick * energy)
-            uses = [np.maximum(t.lengths, 0).astype(object) * t.rate for t in types if budget]
-            if budget and budget >= np.max(uses, axis=0).sum():
+            if budget and not rounded and budget >= _most_energy(types):
                 budget = None
         weights = column.floors(unit)
-        return cls(types, weights, problem.mandatory, problem.pause, rate, budget, tick, unit)
+        rules = problem.mandatory, problem.pause, rate, budget
+        return cls(types, weights, *rules, tick, unit, rounded)
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -118,10 +144,31 @@ class Shop:
         return (self.rate or 0) * self.horizon + self.total_weight + 1
 
     @cached_property
+    def as_floats(self) -> tuple[Array, Array, Array]:
+        """Lengths, releases and deadlines, with a row for each type. For heuristics alone.
+
+        A length is infinite where the job cannot run.
+        """
+        lengths, releases, deadlines = (
+            np.array([getattr(kind, name) for kind in self.types], float)
+            for name in ("lengths", "releases", "deadlines")
+        )
+        return np.where(lengths < 0, np.inf, lengths), releases, deadlines
+
+    def energy(self, rows: Sequence[Sequence[int]]) -> int:
+        """How much of the budget a schedule uses."""
+        pairs = zip(self.type_of, rows, strict=False)
+        return math.ceil(
+            sum(kind.rate * sum(kind.true_lengths(jobs)) for kind, jobs in pairs if jobs)
+        )
+
+    @cached_property
     def misfits(self) -> list[int]:
         """The jobs that no machine can run, even on their own."""
         fits = np.zeros(len(self), bool)
         for kind in self.types:
+            if fits.all():
+                break
             jobs = kind.on_own_clock(None)[0]
             if self.budget is not None and kind.rate:
                 jobs = jobs[kind.lengths[jobs] <= min(self.budget // kind.rate, kind.horizon)]
@@ -146,8 +193,11 @@ class Shop:
         room = self.budget
         for machine, jobs in enumerate(rows):
             kind = self.type_of[machine]
-            for job, run in zip(jobs, self.times(machine, jobs) if jobs else (), strict=True):
-                energy = 0 if room is None else int(kind.lengths[job]) * kind.rate
+            if not jobs:
+                continue
+            runs = self.times(machine, jobs)
+            for job, run, length in zip(jobs, runs, kind.true_lengths(jobs), strict=True):
+                energy = 0 if room is None else length * kind.rate
                 if run and energy <= (room or 0):
                     kept[machine].append(job)
                     room = room and room - energy
@@ -156,7 +206,7 @@ class Shop:
     def makespan(self, rows: Sequence[Sequence[int]]) -> int:
         """Of a feasible schedule."""
         ends = (self.times(machine, jobs)[-1] for machine, jobs in enumerate(rows) if jobs)
-        return max((run[1] for run in ends if run), default=0)
+        return math.ceil(max((run[1] for run in ends if run), default=0))
 
     def cost(self, rows: Sequence[Sequence[int]]) -> int:
         """Of a feasible schedule: the weight that it loses, plus the cost of its makespan."""
@@ -181,7 +231,11 @@ class Shop:
     def times(self, machine: int, jobs: Sequence[int]) -> list[tuple[int, int] | None]:
         """Each job's earliest (start, end) in this order; None for one that has to be skipped."""
         kind, index = self.type_of[machine], np.asarray(jobs, int)
-        columns = (c[index].tolist() for c in (kind.lengths, kind.releases, kind.deadlines))
+        columns = (
+            kind.true_lengths(jobs),
+            kind.releases[index].tolist(),
+            kind.deadlines[index].tolist(),
+        )
         found: list[tuple[int, int] | None] = []
         end = 0
         for length, release, deadline in zip(*columns, strict=True):
@@ -192,6 +246,11 @@ class Shop:
                 found.append(run)
                 end = run[1]
         return found
+
+
+def _most_energy(types: list[MachineType]) -> int:
+    uses = [np.maximum(kind.lengths, 0).astype(object) * kind.rate for kind in types]
+    return int(np.max(uses, axis=0).sum())
 
 
 def _hours(machine: Any) -> Any:
@@ -208,17 +267,32 @@ def _alike(problem: Any) -> list[list[int]]:
     return list(groups.values())
 
 
-def _steps(problem: Any, machines: list[tuple[int, Any]]) -> Iterable[Any]:
-    """Numbers of which every length, release and working hour is a whole multiple."""
+def _tick(problem: Any, machines: list[tuple[int, Any]], most_ticks: int) -> tuple[Fraction, bool]:
+    """The unit of time, and whether lengths have to be rounded to it."""
+    lengths, moments, work, latest = set(), set(), 0, 0
     for index, machine in machines:
-        for name, speed in (("duration", machine.speed), ("release", 1)):
-            if name in problem.columns and any((column := problem.column(name, index)).counts):
-                yield column.unit / speed
-        yield from (time for period in machine.hours or () for time in period if time != math.inf)
+        durations = problem.column("duration", index)
+        if total := sum(durations.counts):
+            lengths.add(durations.unit / machine.speed)
+            work = max(work, total * durations.unit / machine.speed)
+        if "release" in problem.columns and any((r := problem.column("release", index)).counts):
+            moments.add(r.unit)
+            latest = max(latest, max(r.counts) * r.unit)
+        if edges := [time for hours in machine.hours or () for time in hours if time != math.inf]:
+            moments.update(edges)
+            latest = max(latest, machine.hours[-1][0])
+    exact = common_unit(*moments, *lengths)
+    if work <= most_ticks * exact:
+        return exact, False
+    # Working hours stay exact, since rounding them could take open time away.
+    tick = common_unit(*moments) if any(moments) else Fraction(10 ** len(str(math.ceil(work))))
+    while (work + latest) * problem.machines * 10 <= _ROUNDED_TICKS * tick:
+        tick /= 10
+    return tick, True
 
 
 def _machine_type(
-    problem: Any, members: list[int], tick: Fraction, energy: Fraction
+    problem: Any, members: list[int], tick: Fraction, energy: Fraction, rounded: bool
 ) -> MachineType:
     first, n = members[0], len(problem)
     machine, durations = problem.fleet[first], problem.column("duration", first)
@@ -232,7 +306,7 @@ def _machine_type(
     periods: list[tuple[int, Any]] = [
         (a // tick, b if b == math.inf else b // tick) for a, b in _hours(machine)
     ]
-    latest, work = max(releases, default=0), sum(lengths)
+    latest, work = max(releases, default=0), sum(lengths) + (n if rounded else 0)
     horizon = 0
     if periods:
         horizon = min(periods[-1][1], max(periods[-1][0], latest) + work)
@@ -242,9 +316,10 @@ def _machine_type(
     sizes, deadlines = np.array(lengths, kind), np.full(n, horizon, kind)
     sizes[list(durations.infinite)] = -1
     if due := given.get("deadline"):
-        deadlines[:] = [min(time, horizon) for time in due.floors(tick)]
+        deadlines[:] = np.minimum(np.array(due.floors(tick), object), horizon)
         deadlines[list(due.infinite)] = horizon
-    rate = machine.rate // energy
+    unrounded = replace(durations, unit=durations.unit / tick / machine.speed) if rounded else None
+    times = sizes, np.array(releases, kind), deadlines
     return MachineType(
-        members, sizes, np.array(releases, kind), deadlines, Calendar(periods), horizon, rate
+        members, *times, Calendar(periods), horizon, machine.rate // energy, unrounded
     )
