@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.algorithms.outcome import Conflict, Outcome
-from rejsched.bounds.segments import free_time_curve, segment_duals
+from rejsched.bounds.segments import free_time, free_time_curve, segment_duals
 from rejsched.bounds.volume import counting_curve
 from rejsched.exact import first_steps, parameters
 from rejsched.exact.few_jobs import try_every_subset
@@ -22,7 +22,10 @@ from rejsched.exact.incumbent import Settled
 from rejsched.exact.mandatory import place_mandatory
 from rejsched.exact.plain_deadline import PlainDeadline
 from rejsched.exact.plain_makespan import PlainMakespan
+from rejsched.exact.standby import Standby
 from rejsched.exact.state import DeadlineState, MakespanState, State
+from rejsched.heuristics.dispatching import mandatory_only
+from rejsched.kernels.arrays import Array
 from rejsched.kernels.listing import Machines, lpt
 from rejsched.problems import DeadlineProblem, MakespanProblem
 from rejsched.runtime import compiler
@@ -42,15 +45,18 @@ def search(
     """Stop once the relative gap is at most `gap`. A feasible schedule may be `known`."""
     effort, rng = Effort(clock), random.Random(seed)
     start: Machines | Conflict | None = known or []
+    grace = Clock(max(clock.remaining, parameters.FIRST_PLAN_SECONDS))
     if not problem.plain and problem.mandatory and not known:
-        start = None
+        start = mandatory_only(problem.shop, grace)
         with suppress(OutOfTime):
-            start = place_mandatory(problem.shop, effort, rng)
+            start = start or place_mandatory(problem.shop, effort, rng)
     if start is None or isinstance(start, Conflict):
         return Outcome([], conflict=start, notes=tuple(_compiler_notes(clock)))
     state, notes = _new_state(problem, start, gap, effort, rng), [ENDED_EARLY]
     try:
         state.best.offer(start or state.best.machines)
+        if not known and (not problem.plain or clock.expired):
+            first_steps.greedy_plan(state, state.best.machines, grace)
         if isinstance(state, MakespanState):
             _least_cost(state, problem)
         elif isinstance(state, DeadlineState):
@@ -59,6 +65,9 @@ def search(
         notes = _compiler_notes(clock)
     except KeyboardInterrupt:
         clock.interrupted, notes = True, []
+    if clock.expired and state.standby:
+        with suppress(Settled):
+            state.offer(state.standby.rows)
     return Outcome(state.best.machines, None, tuple(state.bounds()), tuple(notes))
 
 
@@ -90,7 +99,7 @@ def _most_weight(state: DeadlineState, problem: Any) -> None:
     else:
         duals = first_steps.most_weight(state)
     _few_jobs(state, plain, last=False)
-    compiler.ensure_ready(compiler.KERNEL_MODULES, state.effort.clock)
+    _wait_for_kernels(state, duals.tick_values)
     from rejsched.exact.deadline import DeadlineSearch  # loads the kernels
 
     DeadlineSearch(state, duals).run(lambda: _few_jobs(state, plain, last=True))
@@ -103,10 +112,16 @@ def _least_cost(state: MakespanState, problem: Any) -> None:
     else:
         first_steps.least_cost(state)
     _few_jobs(state, plain, last=False)
-    compiler.ensure_ready(compiler.KERNEL_MODULES, state.effort.clock)
+    _wait_for_kernels(state, free_time(state.shop).tick_values)
     from rejsched.exact.makespan import MakespanSearch  # loads the kernels
 
     MakespanSearch(state, plain).run(lambda: _few_jobs(state, plain, last=True))
+
+
+def _wait_for_kernels(state: State, tick_values: Array) -> None:
+    clock = state.effort.clock
+    state.standby = Standby(state.shop, state.best.machines, tick_values, clock)
+    compiler.ensure_ready(compiler.KERNEL_MODULES, clock, state.standby)
 
 
 def _plain_steps(plain: PlainDeadline | PlainMakespan, clock: Clock, jobs: int) -> None:

@@ -13,7 +13,7 @@ from rejsched.exact import parameters
 from rejsched.exact.few_jobs import try_every_subset
 from rejsched.exact.incumbent import Settled
 from rejsched.exact.state import DeadlineState
-from rejsched.heuristics.appending import mandatory_only
+from rejsched.heuristics.dispatching import mandatory_only
 from rejsched.kernels.listing import Machines
 from rejsched.problems.shop import Shop
 from rejsched.runtime import compiler

@@ -1,5 +1,9 @@
 """The tuning numbers of the strategy. Seconds are nominal ones, as `runtime.effort` counts them."""
 
+# Real seconds that the first greedy plan may take, however short the time limit. Enough for
+# 100,000 jobs.
+FIRST_PLAN_SECONDS = 1.5
+
 # Trying every subset comes first while it is quicker than loading the compiled kernels.
 QUICK_SUBSET_STEPS = 4 * 10**5
 

@@ -19,6 +19,7 @@ from rejsched.kernels.load_vectors import Task
 from rejsched.kernels.tables import MAX_CELLS
 from rejsched.problems import DeadlineData
 from rejsched.problems.errors import TooLarge
+from rejsched.runtime.clock import Clock
 
 
 class PlainDeadline:
@@ -51,7 +52,8 @@ class PlainDeadline:
             self._offer(densest_first(data, self._jobs, clock))
         else:
             self._jobs = [job for job in data.candidates if data.weights[job]]
-            self._offer(densest_first(data, self._jobs, clock))
+            grace = Clock(max(clock.remaining, parameters.FIRST_PLAN_SECONDS))
+            self._offer(densest_first(data, self._jobs, grace))
             clock.check()
             self._prices = best_time_prices(data)
             clock.check()

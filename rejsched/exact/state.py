@@ -11,6 +11,7 @@ from rejsched.bounds.curve import Curve
 from rejsched.bounds.envelope import Envelope
 from rejsched.bounds.quick import Bound
 from rejsched.exact.incumbent import Incumbent
+from rejsched.exact.standby import Standby
 from rejsched.kernels.listing import Machines, list_schedule, load, longest_first
 from rejsched.problems import DeadlineData, MakespanData
 from rejsched.problems.shop import Shop
@@ -23,6 +24,7 @@ class State:
     """Costs are minimised: the weight lost, plus that of the makespan if it has one."""
 
     best: Incumbent
+    standby: Standby | None = None
     proof: tuple[int, Record | Callable[[], Record]] | None = None  # the best certified cost
 
     def __init__(self, shop: Callable[[], Shop], effort: Effort, rng: random.Random) -> None:

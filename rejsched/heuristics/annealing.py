@@ -11,6 +11,7 @@ from rejsched.kernels.compiled import ruin_and_recreate as kernel
 from rejsched.kernels.listing import Machines
 from rejsched.problems.classes import MachineClass, machine_classes, machine_rows
 from rejsched.problems.shop import Shop
+from rejsched.runtime.interpreter import uncompiled
 
 _WORK = 1.7e8  # the kernel's steps in a second
 _HOT, _COLD = 0.1, 0.004  # temperatures, as shares of what a typical job's time is worth
@@ -30,12 +31,14 @@ class Annealer:
         makespan: int,
         tick_values: Array,
         narrowed: Callable[[MachineClass], MachineClass] = lambda c: c,
+        interpreted: bool = False,
     ) -> None:
         """`tick_values` holds roughly what a tick is worth on each machine.
 
         `narrowed` may take jobs out of a class, which are then never placed there.
         """
         self._shop = shop
+        self._kernels = uncompiled(kernel) if interpreted else kernel
         weights = np.array(shop.weights, float)
         forced = np.zeros(len(shop), bool)
         forced[list(shop.mandatory)] = True
@@ -134,14 +137,14 @@ class Annealer:
                     ]
                 placed.append(np.column_stack((np.full(len(entries), number), entries)))
         self._state, self._reported = self._empty(), -1.0
-        kernel.start_from(layout, self._state, np.concatenate(placed), self._densest)
+        self._kernels.start_from(layout, self._state, np.concatenate(placed), self._densest)
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
         """The part of a run from the share `first` of it to `last`. Returns its length."""
         hot, cold = (
             self._typical * self._heat * (_COLD / _HOT) ** share for share in (first, last)
         )
-        kernel.anneal(self._layout, self._state, int(seconds * _WORK), hot, cold, seed)
+        self._kernels.anneal(self._layout, self._state, int(seconds * _WORK), hot, cold, seed)
         return float(self._state.counts[kernel.WORK] / _WORK)
 
     @property

@@ -5,7 +5,7 @@ from fractions import Fraction
 from rejsched.algorithms.greedy import offline_optimum
 from rejsched.algorithms.outcome import Outcome
 from rejsched.bounds.quick import quick_bound
-from rejsched.heuristics.appending import mandatory_only
+from rejsched.heuristics.dispatching import mandatory_only
 from rejsched.kernels.listing import Machines, lpt
 from rejsched.problems import CompletionProblem, DeadlineProblem, Problem
 from rejsched.runtime.clock import NEVER, Clock

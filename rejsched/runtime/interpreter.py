@@ -1,14 +1,16 @@
-"""Kernels as plain Python, which NUMBA_DISABLE_JIT asks for.
+"""Kernels as plain Python: while they are being compiled, or if NUMBA_DISABLE_JIT asks for that.
 
-A call that takes milliseconds when compiled can then take minutes. So it is stopped when the clock
-runs out, and its changes are undone.
+A call that takes milliseconds when compiled can then take minutes. So with NUMBA_DISABLE_JIT it is
+stopped when the clock runs out, and its changes are undone.
 """
 
+import random
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import wraps
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -20,6 +22,27 @@ _POLL = 0.02  # seconds between looks at the clock, while another thread's kerne
 
 _clocks: WeakKeyDictionary[threading.Thread, Clock] = WeakKeyDictionary()
 _turn = threading.RLock()  # kernels seed numpy's global generator, so one runs at a time
+
+
+def uncompiled(module: ModuleType) -> Any:
+    """A copy of a kernel module that runs at once, for callers that ask for little work.
+
+    It draws from a generator of its own, and sees arrays as memory views, which are quicker for
+    single items.
+    """
+    names = dict(vars(module), np=SimpleNamespace(random=random.Random()))
+    copy = SimpleNamespace(**names)
+    for name, value in vars(module).items():
+        if source := getattr(value, "py_func", None):
+            names[name] = function = FunctionType(source.__code__, names)
+            setattr(copy, name, lambda *given, call=function: call(*map(_viewed, given)))
+    return copy
+
+
+def _viewed(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return type(value)(*map(_viewed, value))
+    return memoryview(value) if isinstance(value, np.ndarray) and value.size else value  # type: ignore[arg-type]
 
 
 def follow(clock: Clock) -> None:
