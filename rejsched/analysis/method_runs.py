@@ -136,5 +136,10 @@ class Optimum:
 
 
 def ratio(objective: Exact, reference: Exact) -> float:
-    """1 if both are 0."""
-    return float(Fraction(objective, reference)) if reference else math.inf if objective else 1.0
+    """1 only if they are equal, however near they are."""
+    if objective == reference:
+        return 1.0
+    if not reference:
+        return math.inf
+    near = float(Fraction(objective, reference))
+    return math.nextafter(near, math.inf if objective > reference else 0) if near == 1 else near

@@ -173,7 +173,9 @@ def _rounding(problem: MakespanProblem) -> Margin:
     allowed = 2 * data.rate * max(data.sizes[job] for job in tiny)
     allowed += (m + 1) * max((data.penalties[job] for job in instance.safe), default=0)
     cost = data.cost(approx2.complete(instance, large, tiny))
-    return 1 - (cost - solution.value / data.unit) / allowed
+    # The LP's value is the float nearest to the exact one. The next float up cannot refute falsely.
+    value = Fraction(math.nextafter(solution.value, math.inf))
+    return 1 - (cost - value / data.unit) / allowed
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from rejsched.problems import (
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import NEVER
 
-_FLOAT_ERROR = 1e-12  # methods report their guarantees as floats
+_FLOAT_ERROR = 1e-12  # of a guarantee that is irrational, and so is reported as a float
 
 
 def optimal_schedule(problem: Problem) -> Schedule:
@@ -95,6 +95,7 @@ def slack(problem: Problem, method: MethodLike, ratio: Exact, **options: Any) ->
     """How far a method is from a proved ratio. False if it reports a better one than that."""
     schedule, reported = schedule_of(problem, method, **options)
     sign, best = 1 if problem.sense == "min" else -1, optimum(problem)
-    if reported is not None and sign * (ratio - reported) > _FLOAT_ERROR:
+    allowed = _FLOAT_ERROR if isinstance(reported, float) else 0
+    if reported is not None and sign * (ratio - reported) > allowed:
         return False
     return sign * Fraction(ratio * best - checker.objective(problem, schedule), best or 1)

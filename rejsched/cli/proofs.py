@@ -127,6 +127,7 @@ def worst_case(
     from rejsched.files.output import atomic, saved, writing
     from rejsched.methods.loading import resolve
     from rejsched.problems.numbers import rounded, spell
+    from rejsched.problems.wording import guarantee_text
 
     atomic.require_writable(out, [".json"])
     settings: dict[str, Any] = {
@@ -164,7 +165,7 @@ def worst_case(
         return
     print(f"Worst      {found.ratio} = {float(found.ratio):.6g}, in {found.trials:,} trials")
     print(f"Values     objective {spell(found.objective)}, optimum {spell(found.optimum)}")
-    print(f"Guarantee  {f'{found.guarantee:.6g}' if found.guarantee else 'none'}")
+    print(f"Guarantee  {guarantee_text(found.guarantee) if found.guarantee else 'none'}")
     _print_instance(found.problem, out)
 
 

@@ -121,17 +121,17 @@ def print_table(columns: Mapping[str, Sequence[Any]]) -> None:
 
 
 def _cell(name: str, cell: Any) -> str:
+    from rejsched.problems.wording import guarantee_text, percent, ratio_text
+
     if cell is None or cell != cell:
         return ""
     if not isinstance(cell, float):
         return printable(cell, 300)
     if name == "gap":
-        return f"{100 * cell:.3g}%"
-    digits = (
-        3
-        if name.startswith(("seconds", "margin"))
-        else 6
-        if "ratio" in name or name == "guarantee"
-        else 15
-    )
+        return percent(cell)
+    if name == "guarantee":
+        return guarantee_text(cell)
+    if "ratio" in name:
+        return ratio_text(cell)
+    digits = 3 if name.startswith(("seconds", "margin")) else 15
     return f"{cell:.{digits}g}"

@@ -19,7 +19,7 @@ from rejsched.problems.errors import printable
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import spell, tidy
 from rejsched.problems.result import Result, Status
-from rejsched.problems.wording import first_few
+from rejsched.problems.wording import conflict_text, first_few
 from rejsched.runtime.clock import Clock, OutOfTime
 
 MethodLike = str | Callable[..., Any]
@@ -157,9 +157,6 @@ def infeasible(problem: Problem, name: str, conflict: Conflict, clock: Clock) ->
     jobs, certificate = sorted(conflict.jobs), {}
     if conflict.argument:
         certificate = {"kind": "conflict", "jobs": jobs, "argument": conflict.argument}
-    reason = f"the mandatory jobs {_named(problem, jobs)} cannot all run"
-    if len(jobs) == 1:
-        reason = f"{problem.job_name(jobs[0])} is mandatory, but cannot run even on its own"
     return Result(
         problem,
         name,
@@ -167,7 +164,7 @@ def infeasible(problem: Problem, name: str, conflict: Conflict, clock: Clock) ->
         proof="certificate" if certificate else "solver",
         certificate=_marked(problem, certificate),
         seconds=clock.elapsed,
-        notes=(reason if jobs else "the mandatory jobs cannot all run",),
+        notes=(conflict_text(problem, jobs),),
     )
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
@@ -9,8 +10,8 @@ from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.reasons import budget_used, caveat, reasons
 from rejsched.problems.solution import Solution
+from rejsched.problems.wording import bound_text, first_few, guarantee_text, of_budget, span
 from rejsched.problems.wording import counted as counted
-from rejsched.problems.wording import first_few, of_budget, span
 from rejsched.problems.wording import moment as moment
 from rejsched.problems.wording import number as number
 from rejsched.problems.wording import percent as percent
@@ -33,7 +34,8 @@ def describe(problem: Problem) -> str:
         terms = ["makespan with rejection"]
         terms += [f"rho {number(problem.rho)}"] if problem.rho is not None else []
         terms += [f"{forced:,} mandatory"] if forced else []
-    terms += [f"budget {of_budget(problem, problem.budget)}"] if problem.budget is not None else []
+    if problem.budget is not None:
+        terms.append(f"budget {of_budget(problem, problem.budget, problem.budget)[0]}")
     return f"{', '.join(terms)}; {size}"
 
 
@@ -70,16 +72,16 @@ def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[t
         text += f", at a cost of {number(problem.makespan_cost)} a unit"
     yield "Makespan", text
     if isinstance(problem, MakespanProblem) and problem.budget is not None:
-        used, budget = budget_used(problem, schedule), of_budget(problem, problem.budget)
+        used, budget = of_budget(problem, budget_used(problem, schedule), problem.budget)
         label = "Energy" if "energy rates" in problem.features else "Work"
-        yield label, f"{of_budget(problem, used)} used, of a budget of {budget}"
+        yield label, f"{used} used, of a budget of {budget}"
     rejected = schedule.rejected
     names = first_few(map(problem.job_id, rejected), len(rejected), _NAMES_LISTED)
-    work = f"{span(problem.origin, problem.columns['duration'].total(rejected), number)} of work"
-    work += " at speed 1" * ("speeds" in problem.features)
     shortest, own = problem.columns["duration"], problem.tables.get("duration", ())
-    if any(c.at(job) not in (shortest.at(job), math.inf) for c in own for job in rejected):
-        work = f"at least {work}"
+    varies = any(c.at(job) not in (shortest.at(job), math.inf) for c in own for job in rejected)
+    show = partial(number, rounding=math.floor if varies else round)
+    work = f"{span(problem.origin, shortest.total(rejected), show)} of work"
+    work = "at least " * varies + work + " at speed 1" * ("speeds" in problem.features)
     text = f"{len(rejected):,} of {counted(len(problem), 'job')}, {work}: {names}"
     yield "Rejected", text if rejected else "none"
 
@@ -98,14 +100,14 @@ def summary(result: Solution) -> Iterator[tuple[str, str]]:
         yield from _parts(problem, result.schedule, result.exact_objective)
         basis = "certificate" if result.proof == "certificate" else "a solver's branch and bound"
         side = "costs less" if problem.sense == "min" else "gets more on time"
-        yield "Bound", f"{number(result.exact_bound)}: no schedule {side}, by {basis}"
+        yield "Bound", f"{bound_text(problem, result.exact_bound)}: no schedule {side}, by {basis}"
         yield "Gap", percent(result.gap or 0)
-        if result.guarantee not in (None, 1):
+        if result.guarantee is not None and result.guarantee != 1:
             side = "at most" if problem.sense == "min" else "at least"
-            yield "Guarantee", f"{side} {result.guarantee:.6g} times the optimum"
+            yield "Guarantee", f"{side} {guarantee_text(result.guarantee)} times the optimum"
     elif result.exact_bound is not None:
         side = "costs less" if problem.sense == "min" else "gets more on time"
-        yield "Bound", f"{number(result.exact_bound)}: no schedule {side}"
+        yield "Bound", f"{bound_text(problem, result.exact_bound)}: no schedule {side}"
     for note in result.notes:
         yield "Note", printable(note, 400)
 

@@ -228,10 +228,15 @@ class MakespanProblem(BaseProblem):
         work = self.integers.mandatory_work * self.integers.tick
         if self.budget is None or work <= self.budget:
             return None
-        return (
-            f"the mandatory jobs take {spell(work)} in all, "
-            f"which is more than the budget of {spell(self.budget)}"
-        )
+        return over_budget(work, self.budget)
+
+
+def over_budget(work: Exact, budget: Exact) -> str:
+    """Says that the mandatory jobs need too much."""
+    return (
+        f"the mandatory jobs take {spell(work)} in all, "
+        f"which is more than the budget of {spell(budget)}"
+    )
 
 
 def plain_infeasibility(problem: object) -> str | None:

@@ -14,6 +14,10 @@ from rejsched.problems.errors import MAX_DIGITS, MAX_JOBS, InputError, printable
 Exact = int | Fraction
 Number = int | float | Fraction | Decimal
 
+Rounding = Callable[[Fraction], int]  # `round`, `math.floor` or `math.ceil`
+
+SPREADSHEET_DIGITS = 15  # significant digits that a spreadsheet keeps, and every float holds
+
 _LIMIT: int = 10**MAX_DIGITS
 _TOO_LONG = f"has more than {MAX_DIGITS} digits before or after the decimal point"
 PLAIN_DECIMALS = re.compile(r"\d{1,40}(\.\d{1,40})?", re.ASCII)
@@ -98,6 +102,33 @@ def tidy(value: Exact) -> Exact:
 def rounded(value: Exact) -> int | float:
     """An int when whole, else the nearest float. For display: nothing is computed from it."""
     return value.numerator if value.denominator == 1 else float(value)
+
+
+def float_toward(value: Exact, side: float) -> float:
+    """The nearest float that is `value` itself, or else lies toward `side`: `inf` or `-inf`.
+
+    A float means its shortest decimal spelling here, but a caller may compare its binary value.
+    """
+    near = float(value)
+    if Fraction(repr(near)) == value:
+        return near
+    while any(x != value and (x < value) == (side > 0) for x in (near, Fraction(repr(near)))):
+        near = math.nextafter(near, side)
+    return near
+
+
+def last_place(value: Exact, digits: int) -> Fraction:
+    """The power of ten in which a positive number's last significant digit counts."""
+    exponent = len(str(value.numerator)) - len(str(value.denominator))
+    if value < Fraction(10) ** exponent:
+        exponent -= 1
+    return Fraction(10) ** (exponent + 1 - digits)
+
+
+def to_digits(value: Exact, digits: int, rounding: Rounding = round) -> Exact:
+    """A number >= 0, rounded to so many significant digits."""
+    place = last_place(value, digits) if value else Fraction(1)
+    return tidy(rounding(value / place) * place)
 
 
 def is_decimal(value: Exact) -> bool:

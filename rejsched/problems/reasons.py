@@ -2,13 +2,22 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.problems.wording import brief, counted, in_multiples, instant, of_budget, span
+from rejsched.problems.wording import (
+    counted,
+    in_multiples,
+    instant,
+    moment,
+    of_budget,
+    span,
+    telling_apart,
+)
 
 # Why a job can never run on a machine.
 _EARLY = "it is due at {}, before its release at {}"
@@ -85,9 +94,10 @@ def _passed_over(problem: Problem, schedule: Schedule) -> Reason:
 def _too_long(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
     """`_for_misfits` where only a deadline can be in the way, and several times faster."""
     unit = f" {problem.origin.unit}" if problem.origin.unit else ""
-    columns = problem.columns["duration"], problem.columns["deadline"]
-    times = (map(in_multiples(c.unit), map(c.counts.__getitem__, jobs)) for c in columns)
-    for needed, available in zip(*times, strict=True):
+    durations, deadlines = problem.columns["duration"], problem.columns["deadline"]
+    spelled = in_multiples(durations.unit, deadlines.unit)
+    for job in jobs:
+        needed, available = spelled(durations.counts[job], deadlines.counts[job])
         yield _never(_DEADLINE.format(needed + unit, available + unit))
 
 
@@ -158,12 +168,15 @@ def _obstacle(problem: Problem, job: int, machine: int) -> _Obstacle | None:
 def _filled(problem: Problem, words: str, first: Exact, second: Exact) -> str:
     origin = problem.origin
     if words == _BUDGET:
-        return words.format(of_budget(problem, first), of_budget(problem, second))
-    if words in (_EARLY, _LATE):
-        return words.format(instant(origin, first), instant(origin, second))
-    return words.format(
-        span(origin, first), (instant if words == _NO_SHIFT else span)(origin, second)
-    )
+        return words.format(*of_budget(problem, first, second))
+    if words == _NO_SHIFT:
+        return words.format(span(origin, first), instant(origin, second))
+    if words in (_EARLY, _LATE) and moment(origin, first):
+        dates = instant(origin, first), instant(origin, second)
+        if dates[0] != dates[1]:
+            return words.format(*dates)
+    show = telling_apart(first, second)
+    return words.format(span(origin, first, show), span(origin, second, show))
 
 
 def _called(problem: Problem, machine: int) -> str:
@@ -194,7 +207,8 @@ def _ends(problem: Problem, schedule: Schedule) -> list[Exact]:
     ]
 
 
-def _weighed(where: str, cost: str, penalty: str, difference: Any) -> Reason:
+def _weighed(where: str, amounts: tuple[str, str], difference: Any) -> Reason:
+    cost, penalty = amounts
     than = "more than" if difference > 0 else "less than" if difference else "as much as"
     adds = f"Running it last on {where} would add {cost} to the cost"
     return Reason(f"{adds}, {than} its penalty of {penalty}.")
@@ -203,11 +217,12 @@ def _weighed(where: str, cost: str, penalty: str, difference: Any) -> Reason:
 def _for_completion(problem: Problem, schedule: Schedule) -> Iterator[Reason]:
     end, machine = min((end, machine) for machine, end in enumerate(_ends(problem, schedule)))
     penalties = problem.columns["penalty"]
+    money = in_multiples(Fraction(1), penalties.unit)
 
     @cache
     def reason(count: int) -> Reason:
-        penalty = count * penalties.unit
-        return _weighed(f"machine {machine + 1}", brief(end + 1), brief(penalty), end + 1 - penalty)
+        difference = end + 1 - count * penalties.unit
+        return _weighed(f"machine {machine + 1}", money(end + 1, count), difference)
 
     return (reason(penalties.counts[job]) for job in schedule.rejected)
 
@@ -233,16 +248,16 @@ def _for_makespan(
         for machine, kind, energy in zip(machines, shop.types, energies, strict=True)
     ]
     names = {machine: _called(problem, machine) for machine in machines}
-    money = in_multiples(shop.unit)
+    money = in_multiples(shop.unit, shop.unit)
 
     @cache
     def over_budget(lengths: tuple[int, ...]) -> Reason:
         least = min(p * energy for p, energy in zip(lengths, energies, strict=True) if p >= 0)
         if least <= left:
             return passed_over
+        needed, rest = of_budget(problem, least, left)
         return Reason(
-            f"Lost to other jobs: it needs {of_budget(problem, least)} of the budget, "
-            f"and they leave {of_budget(problem, left)}."
+            f"Lost to other jobs: it needs {needed} of the budget, and they leave {rest}."
         )
 
     @cache
@@ -255,7 +270,7 @@ def _for_makespan(
         if best is None:
             return over_budget(lengths)
         cost = rate * max(0, best[0] - makespan)
-        return _weighed(names[best[1]], money(cost), money(penalty), cost - penalty)
+        return _weighed(names[best[1]], money(cost, penalty), cost - penalty)
 
     lengths, releases = (
         zip(*(getattr(kind, name)[jobs].tolist() for kind in shop.types), strict=True)

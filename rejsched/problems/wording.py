@@ -1,48 +1,105 @@
 """Numbers, times and dates as people read them."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 
 from rejsched.problems.base import SECONDS, BaseProblem, Origin
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import Exact, is_decimal, spell
+from rejsched.problems.numbers import Exact, Rounding, is_decimal, last_place, spell, to_digits
+
+_JOBS_NAMED = 12  # in one sentence
 
 
-def number(value: Exact) -> str:
+def number(value: Exact, rounding: Rounding = round) -> str:
     """Exact when that is short; otherwise marked as rounded."""
     text = spell(value)
     if value.denominator == 1 or (len(text) <= 16 and "/" not in text):
         return text
-    return f"~{float(value):.12g}"
+    return f"~{spell(to_digits(value, 12, rounding))}"
 
 
-def brief(value: Exact) -> str:
-    """For a list to skim: a number whose decimals never end is marked as rounded, and short."""
+def bound_text(problem: BaseProblem, bound: Exact) -> str:
+    """`number`, rounded so that it is still a bound."""
+    return number(bound, math.floor if problem.sense == "min" else math.ceil)
+
+
+def guarantee_text(guarantee: float) -> str:
+    """Rounded away from 1, so that it promises no more than the method does."""
+    return spell(
+        to_digits(Fraction(repr(guarantee)), 6, math.ceil if guarantee > 1 else math.floor)
+    )
+
+
+def ratio_text(ratio: float) -> str:
+    """Six digits, or as many as it takes to show that a ratio is not 1."""
+    texts = (f"{ratio:.{digits}g}" for digits in range(6, 18))
+    return next((text for text in texts if text != "1"), "1")
+
+
+def _shortened(value: Exact, rounding: Rounding, more: int) -> Exact:
+    """Two decimals, or three digits below 1; and `more`. A decimal that ends stays as it is."""
     if is_decimal(value):
-        return spell(value)
-    return f"~{float(value):.2f}" if value >= 1 else f"~{float(value):.3g}"
+        return value
+    place: Fraction = (Fraction(1, 100) if value >= 1 else last_place(value, 3)) / 10**more
+    return rounding(value / place) * place
 
 
-def in_multiples(unit: Fraction) -> Callable[[Exact], str]:
-    """`brief(count * unit)` as a function of the count, which spares a long list the fractions."""
+def brief(value: Exact, rounding: Rounding = round, more: int = 0) -> str:
+    """For a list to skim: a number whose decimals never end is marked as rounded, and short."""
+    return spell(value) if is_decimal(value) else f"~{spell(_shortened(value, rounding, more))}"
+
+
+def telling_apart(first: Exact, second: Exact) -> Callable[[Exact], str]:
+    """`brief`, with enough digits that the smaller of two numbers also looks smaller."""
+    (low, high), more = sorted((first, second)), 0
+    while low < high and _shortened(low, round, more) >= _shortened(high, round, more):
+        more += 1
+    return partial(brief, more=more)
+
+
+def in_multiples(first: Fraction, second: Fraction) -> Callable[[Exact, Exact], tuple[str, str]]:
+    """Spells a multiple of each of two units, for a sentence that compares them.
+
+    The function takes the two counts, which spares a long list the fractions.
+    """
+    one, other = _decimal_multiples(first), _decimal_multiples(second)
+
+    def spelled(a: Exact, b: Exact) -> tuple[str, str]:
+        if one and other and isinstance(a, int) and isinstance(b, int):
+            return one(a), other(b)
+        show = telling_apart(a * first, b * second)
+        return show(a * first), show(b * second)
+
+    return spelled
+
+
+def _decimal_multiples(unit: Fraction) -> Callable[[int], str] | None:
+    """`spell(count * unit)` as a function of the count; None if the unit's decimals never end."""
     places = unit.denominator.bit_length()
     factor, endless = divmod(unit.numerator * 10**places, unit.denominator)
 
-    def spelled(count: Exact) -> str:
-        if endless or not isinstance(count, int):
-            return brief(count * unit)
+    def spelled(count: int) -> str:
         digits = str(count * factor).rjust(places + 1, "0")
         return f"{digits[:-places]}.{digits[-places:].rstrip('0')}".removesuffix(".")
 
-    return spelled
+    return None if endless else spelled
 
 
 def percent(gap: float) -> str:
     """A gap that is not zero never shows as zero."""
     return f"{100 * gap:.3g}%"
+
+
+def conflict_text(problem: BaseProblem, jobs: Sequence[int]) -> str:
+    """Says that these mandatory jobs cannot all run."""
+    if len(jobs) == 1:
+        return f"{problem.job_name(jobs[0])} is mandatory, but cannot run even on its own"
+    names = first_few(map(problem.job_id, jobs), len(jobs), _JOBS_NAMED)
+    return f"the mandatory jobs {names + ' ' if jobs else ''}cannot all run"
 
 
 def counted(count: int, noun: str) -> str:
@@ -60,9 +117,11 @@ def span(origin: Origin, time: Exact, show: Callable[[Exact], str] = brief) -> s
     return f"{show(time)} {origin.unit}" if origin.unit else show(time)
 
 
-def of_budget(problem: BaseProblem, amount: Exact) -> str:
-    """A budget is of time, unless the machines have energy rates."""
-    return brief(amount) if "energy rates" in problem.features else span(problem.origin, amount)
+def of_budget(problem: BaseProblem, first: Exact, second: Exact) -> tuple[str, str]:
+    """Two amounts to compare. A budget is of time, unless the machines have energy rates."""
+    origin = Origin() if "energy rates" in problem.features else problem.origin
+    show = telling_apart(first, second)
+    return span(origin, first, show), span(origin, second, show)
 
 
 def moment(origin: Origin, time: Exact | float | None) -> datetime | None:

@@ -124,5 +124,6 @@ def test_a_unit_jobs_penalty_is_weighed_against_its_completion_time():
 @pytest.mark.parametrize("unit", ["1", "20", "1/8", "3/100", "1/3"])
 def test_multiples_are_spelled_like_any_other_number(unit):
     counts = [*range(210), 10**30, Fraction(1, 7)]
-    spelled = in_multiples(Fraction(unit))
-    assert [*map(spelled, counts)] == [brief(count * Fraction(unit)) for count in counts]
+    spelled = in_multiples(Fraction(unit), Fraction(1))
+    expected = [(brief(count * Fraction(unit)), "1000000") for count in counts]
+    assert [spelled(count, 10**6) for count in counts] == expected
