@@ -3,9 +3,10 @@
 import logging
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 from rejsched.files.formats.registry import open_table
@@ -14,6 +15,7 @@ from rejsched.files.headers import SCHEDULE_ROLES, assign_roles, role_choices
 from rejsched.files.jobs import dates
 from rejsched.files.jobs.cells import Numbers, flags
 from rejsched.files.jobs.durations import read_times
+from rejsched.files.jobs.rounded_starts import Precision, exact_starts
 from rejsched.files.jobs.times_of_day import question_moments
 from rejsched.files.jobs.unused import note_unread
 from rejsched.files.machines.fleet import Fleet
@@ -22,7 +24,8 @@ from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import Exact, is_decimal
+from rejsched.problems.numbers import Exact, spell
+from rejsched.problems.wording import counted
 
 logger = logging.getLogger("rejsched")
 
@@ -66,20 +69,22 @@ def read_schedule(
         unread = (c for c in range(len(table.headers)) if c not in roles.values())
         note_unread(table, unread, "the start, give --schedule-column")
     if "start" in roles and any(text(table.columns[roles["start"]][r]) for r in placed):
-        starts = dict(
-            zip(placed, _moments(table, roles["start"], placed, problem, reading), strict=True)
-        )
-        lengths = {r: _length(problem, jobs[r], machines[r]) or 0 for r in placed}
+        times, precision = _moments(table, roles["start"], placed, problem, reading)
+        written = dict(zip(placed, times, strict=True))
         if "end" in roles:
+            lengths = {r: _length(problem, jobs[r], machines[r]) or 0 for r in placed}
             with suppress(InputError):  # the verdict does not depend on this column
-                ends = _moments(table, roles["end"], placed, problem, reading)
-                spans = {r: end - starts[r] for r, end in zip(placed, ends, strict=True)}
-                if short := [r for r in placed if spans[r] < lengths[r]]:
-                    row = table.rows[short[0]]
-                    table.notes.append(f"row {row} ends too soon; the job list's durations count")
-        ordered = [
-            [jobs[r] for r in sorted(row, key=lambda r: (starts[r], lengths[r]))] for row in rows
-        ]
+                ends, of_ends = _moments(table, roles["end"], placed, problem, reading)
+                for r, end in zip(placed, ends, strict=True):
+                    short = written[r] + lengths[r] - end
+                    if short > 0 and short > precision.error(written[r]) + of_ends.error(end):
+                        row = table.rows[r]
+                        table.notes.append(
+                            f"row {row} ends too soon; the job list's durations count"
+                        )
+                        break
+        given = [[(jobs[r], written[r]) for r in row] for row in rows]
+        ordered, starts = _timed(table, problem, given, precision)
     else:
         ordered = _in_order(table, problem, [[jobs[record] for record in row] for row in rows])
     rejected = [job for record, job in jobs.items() if record not in machines]
@@ -87,8 +92,26 @@ def read_schedule(
         table.notes.append(f"{len(unlisted):,} jobs are not listed, and count as rejected")
     for note in table.notes:
         logger.warning("%s: %s", table.name, note)
-    by_job = starts and {jobs[record]: time for record, time in starts.items()}
-    return Schedule(ordered, rejected + unlisted, by_job), faults
+    return Schedule(ordered, rejected + unlisted, starts), faults
+
+
+def _timed(
+    table: Table, problem: Problem, given: list[list[tuple[int, Exact]]], precision: Precision
+) -> tuple[list[list[int]], dict[int, Exact]]:
+    """Each machine's order and each job's start, from each machine's (job, written start) pairs."""
+    runs = [
+        exact_starts(problem, min(machine, problem.machines - 1), row, precision)
+        for machine, row in enumerate(given)
+    ]
+    written, starts = dict(chain(*given)), dict(chain(*runs))
+    if moved := [job for job, start in starts.items() if start != written[job]]:
+        job = moved[0]
+        table.notes.append(
+            f"{counted(len(moved), 'rounded start time')} had to be made exact: "
+            f"{problem.job_name(job)} is taken to start at {spell(starts[job])}, "
+            f"not {spell(written[job])}"
+        )
+    return [[job for job, _ in row] for row in runs], starts
 
 
 def _distinct(problem: Problem) -> bool:
@@ -172,7 +195,7 @@ def _positions(table: Table, column: int, problem: Problem) -> tuple[dict[int, i
 
 def _moments(
     table: Table, column: int, records: list[int], problem: Problem, reading: dict[str, Any]
-) -> list[Exact]:
+) -> tuple[Sequence[Exact], Precision]:
     origin, cells = problem.origin, table.columns[column]
     if dates.is_date(cells[records[0]]):
         if origin.start is None or origin.unit is None:
@@ -183,9 +206,9 @@ def _moments(
         times = dates.times_since(table, column, records, origin.start, origin.unit, order)
         if min(times) < 0:
             raise table.cell_error(records[times.index(min(times))], column, "is before --start")
-        second = Fraction(1) / SECONDS[origin.unit]
-        tick = _tick(problem)
-        return [_unrounded(time, tick, second / 10**6) for time in times]
+        # A spreadsheet keeps milliseconds, and text has microseconds.
+        step = Fraction(1, 1000) / SECONDS[origin.unit]
+        return times, Precision(step / 1000 if any(time % step for time in times) else step)
     question_moments(table, column, records, dated=origin.start is not None)
     numbers = Numbers(table, [column], reading.get("decimal"))
     found, unit = read_times(numbers, column, records, origin.unit, origin.unit)
@@ -193,16 +216,4 @@ def _moments(
         raise table.cell_error(records[min(found.infinite)], column, "must be finite")
     if unit != origin.unit:
         raise table.error("the start times have a unit but the durations have none; give --unit")
-    if is_decimal(tick := _tick(problem)):  # then so is every multiple, and nothing was rounded
-        return list(found.values())
-    return [_unrounded(time, tick, Fraction(time, 10**14)) for time in found.values()]
-
-
-def _tick(problem: Problem) -> Fraction:
-    return problem.columns["duration"].unit if problem.plain else problem.shop.tick
-
-
-def _unrounded(time: Exact, tick: Fraction, error: Fraction) -> Exact:
-    """A table can only round a time such as 31/6. This is the inverse, up to the `error`."""
-    exact = round(time / tick) * tick
-    return exact if not is_decimal(exact) and abs(exact - time) <= error else time
+    return found.values(), Precision()

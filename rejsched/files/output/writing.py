@@ -17,7 +17,7 @@ from rejsched.files.output.saved import instance_record, result_record
 from rejsched.problems import InputError, Problem
 from rejsched.problems.display import job_table, summary
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import is_decimal, spell
+from rejsched.problems.numbers import SPREADSHEET_DIGITS, is_decimal, spell, to_digits
 from rejsched.problems.result import Result
 
 logger = logging.getLogger("rejsched")
@@ -70,7 +70,7 @@ def _plan(result: Result, path: PathLike) -> Columns:
     """With decimals throughout, since a spreadsheet takes 31/6 for text or a date."""
     table = job_table(result)
     endless = {
-        cell: Fraction(f"{float(cell):.15g}")
+        cell: to_digits(cell, SPREADSHEET_DIGITS)
         for cells in table.values()
         for cell in cells
         if type(cell) is Fraction and not is_decimal(cell)
@@ -182,7 +182,9 @@ def _write_cell(
     if style := next((style for kind, style in styles.items() if isinstance(cell, kind)), None):
         return sheet.write_datetime(row, column, cell, style)
     spelled = spell(cell) if isinstance(cell, Fraction) else str(cell)
-    fits = _NUMBER.fullmatch(spelled) and len(Decimal(spelled).as_tuple().digits) <= 15
+    fits = (
+        _NUMBER.fullmatch(spelled) and len(Decimal(spelled).as_tuple().digits) <= SPREADSHEET_DIGITS
+    )
     if not is_id and (fits or (isinstance(cell, float) and math.isfinite(cell))):
         return sheet.write_number(row, column, float(spelled))
     return sheet.write_string(row, column, spelled)
