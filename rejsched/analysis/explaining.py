@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from rejsched import checker
 from rejsched.analysis.problem_variants import with_mandatory
+from rejsched.bounds.quick import quick_bound
 from rejsched.checker.fields import Unsound
 from rejsched.kernels.listing import Machines
 from rejsched.methods import optimal
@@ -19,7 +20,7 @@ from rejsched.methods.solving import conclude, seconds
 from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.makespan import plain_infeasibility
-from rejsched.problems.numbers import Exact, rounded, whole
+from rejsched.problems.numbers import Exact, float_toward, whole
 from rejsched.problems.reasons import Reason, caveat, reasons
 from rejsched.problems.result import Result
 from rejsched.problems.wording import brief, first_few
@@ -63,7 +64,8 @@ def explain(
 
     Args:
         result: From `solve` or `load`, with a schedule. Constraints that were added to a model for
-            `solve_model` are not saved in it, so the reasons and costs leave them aside.
+            `solve_model` are not saved in it, so the reasons and costs leave them aside. Its bound
+            counts only as far as its certificate proves it.
         jobs: Rejected jobs, as ids (text) or positions from 0 (numbers). By default, all of them.
         time_limit: In seconds, for all jobs together. What is not proved by then is an interval.
             Unless `jobs` are named, it stops after 28 s or 45% of the limit, whichever is later.
@@ -77,6 +79,7 @@ def explain(
           meet. If they do not, `cost` is the higher.
         - `make_way`: the ids of the accepted jobs that the best such plan found leaves out.
         - `break_even`: the weight or penalty from which some optimal plan surely runs the job.
+          Where no float holds it, it is rounded up.
 
     >>> problem = rs.DeadlineProblem([5, 2, 2], [4, 3, 3], 1, [9, 6, 4], ids=["long", "x", "y"])
     >>> rs.explain(rs.solve(problem))[["id", "cost", "exact", "make_way", "break_even"]]
@@ -92,7 +95,7 @@ def explain(
     clock = Clock(
         limit if jobs is not None else min(limit, max(_OVERVIEW, _OVERVIEW_SHARE * limit))
     )
-    explainer = _Explainer(result, jobs)
+    explainer = _Explainer(result, jobs, clock)
     with clock.stopped_by_ctrl_c():
         explainer.solve(clock)
     table = pd.DataFrame(list(map(explainer.row, explainer.cases)), columns=list(COLUMNS))
@@ -117,8 +120,25 @@ def _chosen(problem: Problem, rejected: tuple[int, ...], jobs: Any) -> list[int]
     return [job for job in rejected if job in wanted]
 
 
+def _confirmed_bound(result: Result, clock: Clock) -> Exact:
+    """The stated bound is not used: it may be forged, or hold only under a model's constraints."""
+    problem = result.problem
+    try:
+        return checker.proved_bound(problem, result.certificate)
+    except (Unsound, InputError) as error:
+        logging.getLogger("rejsched").warning(
+            "the result's certificate was set aside, and its bound is worked out again: %s", error
+        )
+    bound: Exact = quick_bound(problem.whole, clock).value * problem.whole.unit
+    return bound
+
+
+def _float(value: Any, side: float) -> float:
+    return math.inf if value == math.inf else float_toward(value, side)
+
+
 class _Explainer:
-    def __init__(self, result: Result, jobs: Any) -> None:
+    def __init__(self, result: Result, jobs: Any, clock: Clock) -> None:
         problem, schedule = result.problem, result.schedule
         if schedule is None or result.exact_bound is None:
             raise InputError(f"the status is {result.status}, so there is no plan to explain")
@@ -127,11 +147,7 @@ class _Explainer:
         self._result, self._problem, self._schedule = result, problem, schedule
         self._sign = sign = 1 if problem.sense == "min" else -1
         self._best = sign * checker.objective(problem, schedule)
-        # A bound for a model with the user's own constraints says nothing of the problem.
-        own = result.method == "model"
-        self._bound = sign * (
-            checker.proved_bound(problem, result.certificate) if own else result.exact_bound
-        )
+        self._bound = sign * _confirmed_bound(result, clock)
         why = reasons(problem, schedule)
         self.cases = [
             _Case(job, why[job], math.inf if why[job].never else self._bound)
@@ -211,23 +227,25 @@ class _Explainer:
         reason = (
             case.reason.text if case.reason.never else self._words(low, high, make_way, break_even)
         )
-        numbers = [v if v == math.inf else rounded(v) for v in (high, low, break_even)]
+        ends = (
+            (float(low),) * 2 if low == high else (_float(low, -math.inf), _float(high, math.inf))
+        )
         return (
             problem.job_id(case.job),
             reason + caveat(self._result.method, case.reason),
-            numbers[0],
+            ends[1],
             low == high,
-            numbers[1],
-            numbers[0],
+            *ends,
             make_way,
-            numbers[2],
+            _float(break_even, math.inf),
         )
 
     def _words(self, low: Any, high: Any, make_way: tuple[str, ...], break_even: Exact) -> str:
         if low == math.inf:
             return "Lost to the mandatory jobs: no plan runs it as well as all of them."
+        least = brief(low, math.floor)
         if high == math.inf:
-            return f"No plan that runs it was found in time. One would cost at least {brief(low)}."
+            return f"No plan that runs it was found in time. One would cost at least {least}."
         names = first_few(make_way, len(make_way), _NAMED)
         opening = (
             f"Lost to other jobs: {names} would make way." if names else "No job need make way."
@@ -237,10 +255,10 @@ class _Explainer:
         cost = (
             brief(high)
             if low == high
-            else f"between {brief(low)} and {brief(high)} (not proved exactly)"
+            else f"between {least} and {brief(high, math.ceil)} (not proved exactly)"
         )
         worth = "weight" if self._problem.kind == "deadline" else "penalty"
-        edge = brief(break_even) + " at the most" * (low != high)
+        edge = brief(break_even, math.ceil) + " at the most" * (low != high)
         accepted = f"It would be accepted from a {worth} of {edge}."
         return f"{opening} Running it would cost {cost}. {accepted}"
 

@@ -6,8 +6,10 @@ from rejsched.checker.certificate import proved_bound, require_conflict
 from rejsched.checker.fields import Unsound
 from rejsched.checker.schedule import objective, violations
 from rejsched.problems import InputError, MakespanProblem
+from rejsched.problems.makespan import over_budget
 from rejsched.problems.numbers import Exact, spell
 from rejsched.problems.result import Result, Status
+from rejsched.problems.wording import conflict_text
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,7 @@ class Report:
     lower: Exact | None = None  # the optimum is proved to be at least this
     upper: Exact | None = None  # and at most this
     unconfirmed: str | None = None  # the part of the result that rests on a solver
+    conflict: str | None = None  # why no schedule exists, if that is proved
 
     @property
     def ok(self) -> bool:
@@ -35,7 +38,8 @@ def check(result: Result) -> Report:
 
     Returns:
         A report with `ok`, the `violations`, the proved `lower` and `upper` ends of the optimum,
-        and in `unconfirmed` any part of the result that is only a solver's claim.
+        and in `unconfirmed` any part of the result that is only a solver's claim. If it is proved
+        that no schedule exists, `conflict` says why. The result's own `notes` are not checked.
 
     >>> report = rs.check(rs.solve(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2)))
     >>> report.ok, report.lower, report.upper
@@ -44,10 +48,10 @@ def check(result: Result) -> Report:
     if not isinstance(result, Result):
         raise InputError(f"expected a result, not {type(result).__name__}; `load` reads a file")
     problem, claimed, bound = result.problem, result.exact_objective, result.exact_bound
-    if result.status is Status.INFEASIBLE:
+    if result.status == Status.INFEASIBLE:
         return _infeasibility(result)
     sign, value = 1 if problem.sense == "min" else -1, None
-    if result.status is Status.UNKNOWN:
+    if result.status == Status.UNKNOWN:
         if bound is None or (result.schedule, claimed) != (None, None):
             return Report(("the status is unknown, which goes with a bound and no schedule",))
         found = []
@@ -60,7 +64,7 @@ def check(result: Result) -> Report:
             found.append(f"the objective is given as {spell(claimed)}, but is {spell(value)}")
         if sign * bound > sign * claimed:
             found.append(f"the bound {spell(bound)} is beaten by the objective {spell(claimed)}")
-        if (result.status is Status.OPTIMAL) != (bound == claimed):
+        if (result.status == Status.OPTIMAL) != (bound == claimed):
             found.append(
                 f"the status is {result.status}, "
                 f"but the objective is {spell(claimed)} and the bound {spell(bound)}"
@@ -88,7 +92,7 @@ def _infeasibility(result: Result) -> Report:
         if isinstance(problem, MakespanProblem) and problem.budget is not None:
             work = problem.columns["duration"].total(problem.mandatory)
             if work > problem.budget:
-                return Report(())
+                return Report((), conflict=over_budget(work, problem.budget))
         return Report(
             ("the status is infeasible, but running just the mandatory jobs is feasible",)
         )
@@ -98,4 +102,4 @@ def _infeasibility(result: Result) -> Report:
         require_conflict(problem, result.certificate)
     except Unsound as error:
         return Report((f"the status is infeasible, but the certificate fails: {error}",))
-    return Report(())
+    return Report((), conflict=conflict_text(problem, sorted({*result.certificate["jobs"]})))

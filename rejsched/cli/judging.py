@@ -8,7 +8,6 @@ from typer import Argument, Exit, Option
 
 from rejsched.cli.options import JobList, Json, TimeLimit, grouped, pairs
 from rejsched.cli.terminal import show_progress
-from rejsched.problems.errors import printable
 
 
 def _finish(
@@ -45,8 +44,7 @@ def check(
     if violations:
         lines = [f"FAILED     {len(violations)} of the result's statements did not pass"]
     elif result.status == "infeasible":
-        lines = [] if report.unconfirmed else ["Confirmed  no schedule exists"]
-        lines += [f"Note       {printable(note, 300)}" for note in result.notes]
+        lines = [f"Confirmed  no schedule exists: {report.conflict}"] if report.conflict else []
     elif result.schedule is None:
         side = f"at least {lower}" if upper is None else f"at most {upper}"
         lines = [f"Confirmed  the objective of any schedule is {side}; none was found"]
@@ -73,7 +71,11 @@ def check(
 def _check_proof(proof: dict[str, Any], as_json: bool) -> NoReturn:
     from rejsched.checker.fields import Unsound
     from rejsched.checker.ratio_proof import RESTS_ON_RUN, confirm
+    from rejsched.files.output.saved import RESULT_KEYS
 
+    if mixed := [key for key in RESULT_KEYS if key in proof]:
+        fault = f"it has a proof's `proves` and a result's `{mixed[0]}`; a file is one or the other"
+        _finish({"ok": False}, ["FAILED     nothing was confirmed"], [fault], as_json)
     try:
         statement = confirm(proof)
     except Unsound as error:
@@ -100,6 +102,7 @@ def certify(
     """Judge a schedule made elsewhere: is it feasible, and how far from the optimum?"""
     from rejsched.analysis import certifying
     from rejsched.problems.display import summary
+    from rejsched.problems.wording import number, ratio_text
 
     problem = jobs.read()
     with show_progress():
@@ -126,8 +129,9 @@ def certify(
             f"{label:<10} {text}" for label, text in summary(found.result) if label != "Status"
         ]
         ours = "the optimum is" if found.best.status == "optimal" else "the best that we found is"
-        verdict = f", at {found.ratio:.6g} times the bound; {ours} {found.best.objective}"
-        lines.append(
-            f"Verdict    the schedule is feasible{verdict if found.gap else ' and optimal'}"
-        )
+        times, best = ratio_text(found.ratio or 0), number(found.best.exact_objective or 0)
+        verdict = f", at {times} times the bound; {ours} {best}"
+        if found.result.status == "optimal":
+            verdict = " and optimal"
+        lines.append(f"Verdict    the schedule is feasible{verdict}")
     _finish(record, lines, found.violations, as_json)

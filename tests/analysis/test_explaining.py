@@ -1,6 +1,7 @@
 import json
 import math
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 from hypothesis import given
@@ -75,3 +76,21 @@ def test_the_command_prints_words_and_json(tmp_path, capsys):
     assert words[0] == "long: Can never run: it takes 5, but has only 4 until its deadline."
     assert words[1].startswith("y: Lost to other jobs: x would make way. Running it would cost 2.")
     assert [row["cost"] for row in json.loads(record)] == ["inf"]
+
+
+@pytest.mark.parametrize("forged", [{}, {"proof": "solver"}, {"certificate": {"kind": "none"}}])
+def test_a_stated_bound_is_not_trusted(forged):
+    problem = rs.DeadlineProblem([2, 2, 2], [3, 3, 3], 1, [6, 4, 3])
+    poor = rs.solve(problem, lambda _: [[1]])
+    table = rs.explain(replace(poor, status=rs.Status.OPTIMAL, exact_bound=4, **forged), ["3"])
+    assert table[["cost", "exact", "break_even"]].values.tolist() == [[3, True, 6]]
+
+
+@pytest.mark.parametrize("weight", [Fraction(4, 3), Fraction(1, 3), 2**60 + 1])
+def test_a_job_is_accepted_at_its_break_even(weight):
+    problem = rs.DeadlineProblem([1, 1], [1, 1], 1, [weight, 0.25])
+    [row] = rs.explain(rs.solve(problem)).itertuples()
+    in_words = row.reason.rstrip(".").rpartition(" ")[2].lstrip("~")
+    for edge in (row.break_even, in_words):
+        assert problem.replace(weights=[weight, edge]).weights[1] >= weight
+    assert row.break_even == pytest.approx(float(weight), rel=1e-15)

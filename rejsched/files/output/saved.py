@@ -24,6 +24,12 @@ from rejsched.problems.result import Result, Status
 
 Record = dict[str, Any]
 
+# What a result states, and a saved proof of a ratio does not.
+RESULT_KEYS = (
+    *("instance", "certificate", "status", "objective", "bound", "gap", "exact"),
+    *("machines", "rejected", "starts"),
+)
+
 # The keys of an instance that only other kinds have. Passing over one would drop a rule.
 _FOREIGN = {
     "makespan": "deadlines weights mandatory",
