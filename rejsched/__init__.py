@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from rejsched.runtime.lazy import exports
+from rejsched.solver.forking import guard_forks as _guard_forks
 
 if TYPE_CHECKING:
     from rejsched import algorithms as algorithms
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
     from rejsched.problems.result import Status as Status
     from rejsched.proving.worst_ratio import prove as prove
     from rejsched.studies.running import study as study
+
+_guard_forks()
 
 __version__ = "0.1.0"
 __all__, __getattr__ = exports(
