@@ -80,6 +80,11 @@ class Path:
         """Whether the run made all the comparisons that it was due to repeat."""
         return self._asked == len(self._answers)
 
+    @property
+    def answers(self) -> list[tuple[Form, bool]]:
+        """Each comparison of the last run, and whether its form was positive."""
+        return list(self._answers)
+
     def refuse(self, reason: str) -> NoReturn:
         """The refusal is kept, in case the function or a library swallows it."""
         self.refusal = self.refusal or Refused(reason)

@@ -113,6 +113,7 @@ class Prover:
             while self._path.advance():
                 self._clock.check()
                 self._add_leaf(self._runner.schedule())
+            self._runner.require_same_in_other_processes(self._clock)
         except OutOfTime:
             return False
         return True

@@ -18,7 +18,7 @@ class RandomnessWatch:
     """A function that seeds its generator leaves it in the same state after every run."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        kept = (value for value in _within_reach(function) if isinstance(value, _GENERATORS))
+        kept = (value for value in within_reach(function) if isinstance(value, _GENERATORS))
         self._generators = [g for g in kept if not isinstance(g, random.SystemRandom)]
         self.drew = False
 
@@ -57,10 +57,10 @@ def _install(seed: Callable[..., None], urandom: Callable[[int], bytes]) -> None
         setattr(owner, name, value)
 
 
-def _within_reach(function: Any) -> Iterator[Any]:
+def within_reach(function: Any) -> Iterator[Any]:
     """The values in its module, closure, defaults and own attributes."""
     if isinstance(function, partial):
-        yield from (*function.args, *function.keywords.values(), *_within_reach(function.func))
+        yield from (*function.args, *function.keywords.values(), *within_reach(function.func))
         return
     yield from getattr(getattr(function, "__self__", function), "__dict__", {}).values()
     yield from getattr(function, "__globals__", {}).values()

@@ -14,11 +14,14 @@ from rejsched.methods.solving import as_schedule
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import spell
+from rejsched.proving.hash_order import HashWatch, Trace
 from rejsched.proving.inputs import Inputs
 from rejsched.proving.paths import Path
 from rejsched.proving.randomness import RandomnessWatch
 from rejsched.proving.simplex import Form, Row, point_in
 from rejsched.proving.symbols import Refused
+from rejsched.runtime.clock import Clock
+from rejsched.runtime.worker import WorkerFailed
 
 _NOT_THE_USERS = (
     dirname(dirname(__file__)) + sep,
@@ -67,12 +70,14 @@ class Subject:
     name: str
     home: str  # where it is defined
     randomness: RandomnessWatch
+    hashing: HashWatch
 
 
 class Runner:
     def __init__(self, subject: Subject, inputs: Inputs, path: Path) -> None:
         self._subject, self._inputs, self._path = subject, inputs, path
         self._symbolic = inputs.symbolic(path)
+        self._traces: list[Trace] = []
 
     def schedule(self) -> Schedule:
         """What the function returns on the current path. It is well formed."""
@@ -86,7 +91,7 @@ class Runner:
             self.report_fault(path.rows, outcome)
         x = self._inputs.in_whole_numbers(path.vertex.x, path.rows)
         problem = self._inputs.problem(x)
-        with self._subject.randomness.second_run():
+        with self._subject.randomness.second_run(), self._subject.hashing.watching():
             again = self._outcome(problem)
         if self._subject.randomness.drew:
             self._refuse("it is not repeatable: it draws random numbers without setting a seed")
@@ -94,7 +99,27 @@ class Runner:
             self._explain_difference(outcome, problem)
         if self._fault(x, outcome):
             self.report_fault(path.rows, outcome)
+        self._traces.append(Trace(path.answers, outcome))
         return outcome
+
+    def require_same_in_other_processes(self, clock: Clock) -> None:
+        """On all the paths so far."""
+        subject, setting = self._subject, self._inputs.setting
+        if not subject.hashing.suspect:
+            return
+        try:
+            same = subject.hashing.same_elsewhere(subject.function, setting, self._traces, clock)
+        except WorkerFailed as error:
+            self._refuse(
+                "it may use sets, whose order can differ between processes, and that could not "
+                f"be tested ({printable(error, 200)}); use lists, or a function that can be pickled"
+            )
+        if not same:
+            self._refuse(
+                "it is not repeatable: it acts differently in another process, as when it walks "
+                "a set of texts or objects, or uses their `hash`; walk `sorted(the_set)` or a "
+                "list instead, such as `problem.ids` itself"
+            )
 
     def instances(self, rows: Sequence[Row], schedule: Schedule) -> Iterator[Problem]:
         """Instances in a cone on which the function really returns this schedule."""

@@ -12,6 +12,7 @@ from rejsched.methods.solving import MethodLike, name_of, seconds
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Number, exact
+from rejsched.proving.hash_order import HashWatch
 from rejsched.proving.prover import Prover, WorstRatio
 from rejsched.proving.randomness import RandomnessWatch
 from rejsched.proving.readings import READINGS
@@ -103,8 +104,8 @@ def subject_of(
     code = getattr(inspect.unwrap(getattr(method, "func", method)), "__code__", None)
     home = f"{printable(code.co_filename, 300)}, line {code.co_firstlineno}" if code else name
     function = partial(_play, method, options) if online else partial(method, **options)
-    randomness = RandomnessWatch(partial(method, **options))
-    return Subject(function, printable(name, 100), home, randomness)
+    own = partial(method, **options)
+    return Subject(function, printable(name, 100), home, RandomnessWatch(own), HashWatch(own))
 
 
 def _play(policy: Callable[..., Any], options: dict[str, Any], problem: Any) -> list[list[int]]:

@@ -34,7 +34,9 @@ class WorkerFailed(Exception):
 class Worker:
     """A child process that starts at the first call, and again after it was stopped."""
 
-    def __init__(self) -> None:
+    def __init__(self, variables: dict[str, str] | None = None) -> None:
+        """`variables` are added to the child's environment."""
+        self._variables = variables or {}
         self._retired = False
         self._process: subprocess.Popen[bytes] | None = None
         self._inbox: queue.Queue[tuple[str, Any]] = queue.Queue()
@@ -105,6 +107,7 @@ class Worker:
             [sys.executable, "-c", _START, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            env=os.environ | self._variables,
             start_new_session=True,  # Ctrl-C is for the parent to act on
         )
         with suppress(OSError):

@@ -1,0 +1,135 @@
+"""Notice that a function depends on the order of a set, which differs between processes.
+
+Python salts the hash of text when a process starts, so running a function twice here shows
+nothing. Instead, every path of a function that may use sets is replayed in processes with other
+salts. It must make the same comparisons there, and return the same schedule.
+"""
+
+import dis
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from os.path import dirname, sep
+from types import CodeType, FrameType
+from typing import Any, NamedTuple, NoReturn
+
+import cloudpickle
+
+from rejsched.checker.ratio_proof import Setting
+from rejsched.methods.solving import as_schedule
+from rejsched.problems import Schedule
+from rejsched.proving.inputs import Inputs
+from rejsched.proving.randomness import within_reach
+from rejsched.proving.simplex import Form
+from rejsched.proving.symbols import Refused
+from rejsched.runtime.clock import Clock
+from rejsched.runtime.worker import Worker
+
+# Under the first three, a set of up to nine ids has every pair in both orders. The others make it
+# unlikely that a set of other texts keeps one order by chance.
+_SALTS = (2, 6, 15, 1, 3, 4)
+_NAMES = {"set", "frozenset", "hash", "__hash__", "id", "keys", "items"}  # a - b.keys() is a set
+_OURS = dirname(dirname(__file__)) + sep
+
+
+class Trace(NamedTuple):
+    """One path: each comparison with its answer, and the schedule."""
+
+    answers: Sequence[tuple[Form, bool]]
+    schedule: Schedule
+
+
+class HashWatch:
+    """Tells whether a function may use sets, so that the others are spared the replay."""
+
+    def __init__(self, function: "partial[Any]") -> None:
+        module = getattr(function.func, "__module__", None) or ""
+        ours = module.startswith("rejsched.")
+        self.suspect = not ours and any(map(_is_set, within_reach(function)))
+        self._module = None if ours else sys.modules.get(module)
+        self._seen: set[CodeType] = set()
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Sets `suspect` if the block runs code that makes or is given a set, or calls `hash`."""
+        previous = sys.gettrace()
+        sys.settrace(previous if self.suspect else self._entered)
+        try:
+            yield
+        finally:
+            sys.settrace(previous)
+
+    def _entered(self, frame: FrameType, *_: object) -> None:
+        code = frame.f_code
+        if code in self._seen:
+            return
+        self._seen.add(code)
+        if not code.co_filename.startswith(_OURS):
+            named = [frame.f_globals.get(name) for name in code.co_names]
+            self.suspect |= (
+                not _NAMES.isdisjoint(code.co_names)
+                or any(map(_is_set, (*code.co_consts, *named, *frame.f_locals.values())))
+                or any(step.opname == "BUILD_SET" for step in dis.get_instructions(code))
+            )
+
+    def same_elsewhere(
+        self, function: Callable[[Any], Any], setting: Setting, traces: list[Trace], clock: Clock
+    ) -> bool:
+        """Raises `WorkerFailed` if the function cannot be run in another process."""
+
+        def under(salt: int) -> bool:
+            with Worker({"PYTHONHASHSEED": str(salt)}) as worker:
+                return worker.call(partial(_repeats, function, setting, traces), clock)
+
+        with _sent_whole(self._module), ThreadPoolExecutor(len(_SALTS)) as threads:
+            return all(threads.map(under, _SALTS))
+
+
+def _is_set(value: object) -> bool:
+    """Not by `isinstance`, which a symbol refuses."""
+    return issubclass(type(value), set | frozenset) or value is set or value is frozenset
+
+
+@contextmanager
+def _sent_whole(module: Any) -> Iterator[None]:
+    """A fresh import would lose what the caller has since assigned to the module's variables."""
+    new = module and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
+    if new:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        if new:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+class _Replay:
+    """Answers comparisons as a recorded path did."""
+
+    def __init__(self) -> None:
+        self.rounds = self.strayed = False
+        self.left: list[tuple[Form, bool]] = []  # the next one last
+
+    def is_positive(self, form: Form) -> bool:
+        if not self.left or self.left[-1][0] != form:
+            self.refuse("it made another comparison")
+        return self.left.pop()[1]
+
+    def refuse(self, reason: str) -> NoReturn:
+        self.strayed = True
+        raise Refused(reason)
+
+
+def _repeats(function: Callable[[Any], Any], setting: Setting, traces: list[Trace]) -> bool:
+    problem = Inputs(setting).symbolic(replay := _Replay())
+    for answers, expected in traces:
+        replay.left = list(reversed(answers))
+        try:
+            schedule = as_schedule(problem, function(problem))
+        except (Exception, Refused):
+            return False
+        if replay.strayed or replay.left or schedule != expected:
+            return False
+    return True
