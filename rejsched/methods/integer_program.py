@@ -9,6 +9,8 @@ from rejsched.methods.optimal import fallback
 from rejsched.problems import CompletionProblem, DeadlineProblem, Problem, Schedule
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 
+ON_HIGHS_WORD = "this rests on the word of HiGHS, which works in floating point"
+
 
 def plain_model(problem: Problem, clock: Clock = NEVER) -> Any:
     """The Pyomo model that `ilp` and `time-indexed` solve, and `export` writes."""
@@ -31,6 +33,7 @@ def by_model(problem: Problem, clock: Clock) -> Outcome:
         return Outcome(rows, bounds=(quick,))
     if answer.infeasible:
         misfits = sorted(problem.mandatory.intersection(problem.shop.misfits))
-        return Outcome([], conflict=Conflict(tuple(misfits[:1])))
+        notes = () if misfits else (ON_HIGHS_WORD,)
+        return Outcome([], conflict=Conflict(tuple(misfits[:1])), notes=notes)
     rows = list(map(list, answer.schedule.machines)) if answer.schedule else []
     return Outcome(rows, bounds=(quick, *answer.bounds), notes=answer.notes)

@@ -1,7 +1,6 @@
 """From a Pyomo model to a checked schedule, and as much of the solver's bound as is safe."""
 
 import math
-import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,19 +10,21 @@ import numpy as np
 from rejsched import checker
 from rejsched.bounds.quick import Bound
 from rejsched.kernels.arrays import Array
+from rejsched.models.edits import AUXILIARY, MAKESPAN_ROWS, Edits, loosened_row, refuse_loosened
 from rejsched.models.formulation import formulation
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
 from rejsched.solver.conditioning import drowned_rows
+from rejsched.solver.evaluation import holds
+from rejsched.solver.program import ROUNDING
 from rejsched.solver.rounding import excess, row_held_by_tolerance
 from rejsched.solver.translation import SAFETY, Translation, objective_unit, safe_bound, translate
 from rejsched.solver.verified import Solver, Verdict, solve_verified
 
 TOO_WIDE = "the numbers are too wide for the solver's tolerances, so its bound was weakened"
 CONTRADICTED = "the solver's bound was beaten by a checked schedule, so it was not used"
-_TIMING = ("machine_load", "waiting")  # these only hold the makespan up; the checker times exactly
-_OVER_BUDGET = re.compile(r"^the [^,]*, \S+, is over the budget")  # as the checker says it
+_UNEDITED = Edits([], [], [])
 
 
 @dataclass(frozen=True)
@@ -35,19 +36,20 @@ class ModelAnswer:
 
 
 def answer_model(
-    model: Any, clock: Clock, solver: Solver | None = None, known: Schedule | None = None
+    model: Any,
+    clock: Clock,
+    solver: Solver | None = None,
+    known: Schedule | None = None,
+    edits: Edits = _UNEDITED,
 ) -> ModelAnswer:
     """`known` is a solution of the model, for when the solver finds no better one."""
     problem = (form := formulation(model)).problem
     unit = objective_unit(form.largest_cost)
     translation = translate(model, clock, unit * float(problem.whole.unit))
-    for row in map(translation.constraints.__getitem__, drowned_rows(translation.program)):
-        if row.parent_component().name not in form.rules:
-            raise InputError(
-                f"{printable(row.name)} has one coefficient so large that floating point loses "
-                "the others; make it as small as the constraint allows"
-            )
-    judge = partial(_verdict, model, translation, unit)
+    users = {id(row) for row in edits.rows}
+    added = np.array([id(row) in users for row in translation.constraints], bool)
+    _require_faithful(model, translation, added)
+    judge = partial(_verdict, model, translation, edits, added, unit)
     # Costs are whole, so half of one closes the gap; unless `safe_bound` gives up more anyway.
     answer = solve_verified(translation.program, clock, solver, judge, max(0.5 / unit, SAFETY))
     found = [] if answer.x is None else [_settled(model, translation, answer.x)]
@@ -70,7 +72,7 @@ def _sign(problem: Problem) -> int:
 
 def _cost(problem: Problem, schedule: Any) -> int:
     """In whole units, and negated where the objective is to be maximised."""
-    return _sign(problem) * int(checker.objective(problem, schedule) / problem.whole.unit)
+    return _sign(problem) * (checker.objective(problem, schedule) // problem.whole.unit)
 
 
 def _settled(model: Any, translation: Translation, x: Array) -> Schedule:
@@ -80,51 +82,98 @@ def _settled(model: Any, translation: Translation, x: Array) -> Schedule:
     schedule: Schedule = form.schedule(model).completed(len(form.problem), form.problem.machines)
     if form.step and not checker.violations(form.problem, schedule):
         steps = float(schedule.makespan(form.problem)) / form.step
-        model.steps.set_value(round(steps) if model.steps.is_integer() else steps)
+        model.steps.set_value(
+            round(steps) if model.steps.is_integer() else steps, skip_validation=True
+        )
     return schedule
 
 
-def _verdict(model: Any, translation: Translation, unit: float, x: Array) -> Verdict:
+def _require_faithful(model: Any, translation: Translation, added: Array) -> None:
+    """Refuse a row of the user's that the solver would not read as it is meant."""
+    program = translation.program
+    for row in drowned_rows(program):
+        if added[row]:
+            raise InputError(
+                f"{printable(translation.constraints[row].name)} has one coefficient so large "
+                "that floating point loses the others; make it as small as the constraint allows"
+            )
+    own = model.formulation.original.variables
+    auxiliary = {id(model.component(name)) for name in AUXILIARY if name in own}
+    for column in np.unique(program.columns[added[program.rows]]) if auxiliary else ():
+        if id((variable := translation.variables[column]).parent_component()) in auxiliary:
+            raise InputError(
+                f"a constraint uses {printable(variable.name)}, which only serves to define the "
+                "makespan; use assign, rejected and makespan"
+            )
+
+
+def _verdict(
+    model: Any, translation: Translation, edits: Edits, added: Array, unit: float, x: Array
+) -> Verdict:
     """The checker judges the problem's rules, and the rows are evaluated for all the others."""
     form, program = model.formulation, translation.program
+    solved = not excess(program, x).any()
+    if edits.rewritten:
+        translation.load(x)
+        if (loosened := loosened_row(edits)) is not None:
+            return refuse_loosened(loosened) if solved else Verdict(None)
     schedule = _settled(model, translation, x)
-    if faults := checker.violations(form.problem, schedule):
-        return Verdict(None, _budget_row(model, translation, faults))
-    timing = form.rules.keys() & _TIMING
-    rows = (
-        translation.constraints[r] for r in np.flatnonzero(excess(program, translation.point()))
-    )
-    broken = next((row for row in rows if row.parent_component().name not in timing), None)
-    if broken is None:
-        _require_no_tolerance(model, translation)
-        return Verdict(_cost(form.problem, schedule) / unit)
-    if not excess(program, x).any():
-        raise InputError(
-            f"{printable(broken.name)} holds only if the makespan is later than the end of the "
-            "last job; the model can bound the makespan from above only"
-        )
-    return Verdict(None)
+    if checker.violations(form.problem, schedule):
+        return Verdict(None, _budget_row(model, translation, added, schedule))
+    point = translation.point()
+    for row in np.flatnonzero(excess(program, point)):
+        constraint = translation.constraints[row]
+        # The model's own rows only hold the makespan up, and the checker has timed it exactly.
+        if not added[row] and constraint.parent_component().name in MAKESPAN_ROWS:
+            continue
+        if solved and (point < x).any():
+            raise InputError(
+                f"{printable(constraint.name)} holds only if the makespan is later than the end "
+                "of the last job; the model can bound the makespan from above only"
+            )
+        return Verdict(None)
+    if not _meets_users_rows(model, translation, added, schedule):
+        return Verdict(None)
+    return Verdict(_cost(form.problem, schedule) / unit)
 
 
-def _require_no_tolerance(model: Any, translation: Translation) -> None:
-    """Of the user's constraints, with the makespan at the schedule's own."""
+def _meets_users_rows(
+    model: Any, translation: Translation, added: Array, schedule: Schedule
+) -> bool:
+    """Without the solver's tolerances, and with the makespan at the schedule's own."""
     form, program = model.formulation, translation.program
-    added = [row.parent_component().name not in form.rules for row in translation.constraints]
-    if not any(added):
-        return
-    makespan = model.steps if form.step else None
-    free = (program.integer == 0) & [v is not makespan for v in translation.variables]
-    row = row_held_by_tolerance(program, translation.point(), np.array(added), free)
+    steps = model.steps if form.step else None
+    if steps is not None and steps.has_ub() and steps.value > steps.ub * (1 + ROUNDING):
+        return False
+    if not added.any():
+        return True
+    known = {id(model.makespan): schedule.makespan(form.problem)} if form.step else {}
+    free = (program.integer == 0) & [v is not steps for v in translation.variables]
+    determined = np.flatnonzero(added & (program.row_sums(free[program.columns]) == 0))
+    if not all(holds(translation.constraints[row], known) for row in determined):
+        return False
+    row = row_held_by_tolerance(program, translation.point(), added, free)
     if row is not None:
         raise InputError(
             f"{printable(translation.constraints[row].name)} holds only within the solver's "
             "tolerance on a continuous variable; make that variable whole, or its largest "
             "coefficient smaller"
         )
+    return True
 
 
-def _budget_row(model: Any, translation: Translation, faults: list[str]) -> int | None:
-    """The row of the budget, if that is what the schedule breaks."""
-    if "budget" not in model.formulation.rules or not any(_OVER_BUDGET.search(f) for f in faults):
+def _budget_row(
+    model: Any, translation: Translation, added: Array, schedule: Schedule
+) -> int | None:
+    """The row of the budget, if the schedule breaks that."""
+    form = model.formulation
+    if "budget" not in form.original.rows:
         return None
-    return next(r for r, row in enumerate(translation.constraints) if row is model.budget)
+    problem = form.problem
+    energy = sum(
+        machine.rate * (problem.length(job, i) or 0)
+        for i, (machine, jobs) in enumerate(zip(problem.fleet, schedule.machines, strict=True))
+        for job in jobs
+    )
+    row = next(r for r, row in enumerate(translation.constraints) if row is model.budget)
+    return row if energy > problem.budget and not added[row] else None

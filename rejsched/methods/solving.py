@@ -103,7 +103,8 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
     except OutOfTime:
         outcome = Outcome.cut_short(fallback(problem))
     if outcome.conflict:
-        return infeasible(problem, name, outcome.conflict, clock)
+        result = infeasible(problem, name, outcome.conflict, clock)
+        return replace(result, notes=result.notes + outcome.notes)
     # Placing the mandatory jobs of a real shop is hard. A method that fails leaves one out.
     placed = problem.plain or problem.mandatory.issubset(chain.from_iterable(outcome.machines))
     rows = outcome.machines
@@ -117,7 +118,7 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
         guarantee, notes = 1.0, ()
     elif known.exact and clock.expired:
         notes = (INTERRUPTED if clock.interrupted else TIMED_OUT, *outcome.notes)
-    if "reconstruction" in known.source:
+    if known.reconstructed:
         notes = (f"{name} is {known.source}", *notes)
     return replace(result, guarantee=guarantee, notes=result.notes + notes)
 
@@ -169,14 +170,19 @@ def infeasible(problem: Problem, name: str, conflict: Conflict, clock: Clock) ->
 
 
 def conclude(
-    problem: Problem, name: str, schedule: Schedule | None, bounds: Iterable[Bound], clock: Clock
+    problem: Problem,
+    name: str,
+    schedule: Schedule | None,
+    bounds: Iterable[Bound],
+    clock: Clock,
+    not_found: str = NOT_FOUND,
 ) -> Result:
     """Evaluate a schedule exactly, if there is one, and join it with the best of the bounds."""
     sign = 1 if problem.sense == "min" else -1
     ranked = sorted(bounds, key=lambda bound: -sign * bound.value)
     ranked = ranked or [quick_bound(problem.whole, clock)]
     bound = tidy(ranked[0].value * problem.whole.unit)
-    objective, status, notes = None, Status.UNKNOWN, [NOT_FOUND]
+    objective, status, notes = None, Status.UNKNOWN, [not_found]
     if schedule is not None:
         schedule = schedule.completed(len(problem), problem.machines)
         if faults := checker.violations(problem, schedule):

@@ -33,6 +33,7 @@ class Method:
     needs: tuple[Need, ...] = ()
     exact: bool = False  # such a method takes every feature
     features: tuple[str, ...] = ()  # those of `problem.features` that it takes
+    reconstructed: bool = False  # from a description, without the paper at hand
 
     def refusal(self, problem: Problem) -> str | None:
         """Why this method does not accept the problem, or None if it does."""
@@ -123,6 +124,7 @@ _ROWS = (
         "a reconstruction of Liu and Lu",
         {"variant": choice("full", "fast")},
         (_NO_BUDGET,),
+        reconstructed=True,
     ),
     Method(
         "ou",
@@ -133,6 +135,7 @@ _ROWS = (
         "a reconstruction of Ou, Zhong and Wang",
         {"epsilon": number(0.1)},
         (_NO_BUDGET,),
+        reconstructed=True,
     ),
     Method("bartal", _MAKESPAN, bartal.offline, "2 - 1/m", "n log n", _BARTAL, needs=(_NO_BUDGET,)),
     Method(
@@ -192,6 +195,7 @@ _ROWS = (
         "m n T log n",
         "a reconstruction of Berman and DasGupta",
         features=("release dates", *_UNLIKE_MACHINES),
+        reconstructed=True,
     ),
     Method("greedy", _COMPLETION, greedy.greedy, "(2 + sqrt 3)/2", "n", _EPSTEIN),
 )

@@ -5,8 +5,10 @@ from typing import Any
 
 from rejsched.bounds.quick import quick_bound
 from rejsched.methods.model_answer import ModelAnswer, answer_model
-from rejsched.methods.solving import INTERRUPTED, NOT_FOUND, TIMED_OUT, clock_for, conclude
-from rejsched.models.formulation import formulation, require_own_constraints
+from rejsched.methods.solving import INTERRUPTED, TIMED_OUT, clock_for, conclude
+from rejsched.models.edits import find_edits
+from rejsched.models.formulation import formulation
+from rejsched.models.grid import grid_note
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.result import Result, Status
 from rejsched.runtime.clock import OutOfTime
@@ -23,8 +25,8 @@ def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None
 
     Args:
         model: From `makespan_model`, `time_indexed_model` or `completion_model`, with its own
-            objective and constraints unchanged. What cannot be translated, such as a disjunction,
-            raises an `InputError` that says how to transform it.
+            objective. You may fix its variables and tighten its rows. Any other edit, and what
+            cannot be translated, raises an `InputError` that says what to do instead.
         time_limit: In seconds, or `None`. At the limit you get the best so far.
         solver: The name of an installed Pyomo solver to use instead of HiGHS, such as "gurobi",
             "cplex", "scip_direct" or "cbc". Its answer is checked in the same way.
@@ -32,7 +34,8 @@ def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None
     Returns:
         A `Result` whose status and bound are those of your model. The status is "unknown" if no
         schedule was found and none ruled out. Where `proof` is "solver", the bound or the
-        infeasibility rests on the solver's word.
+        infeasibility rests on the solver's word. If your constraints involve start times, a note
+        names the step and the horizon for which the status and the bound hold.
 
     >>> import pyomo.environ as pyo
     >>> model = rs.models.makespan_model(rs.MakespanProblem([3, 3, 6], 2, [9, 9, 9]))
@@ -40,9 +43,10 @@ def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None
     >>> rs.solve_model(model)
     <Result optimal: objective 9, bound 9, method model>
     """
-    problem = formulation(model).problem
-    require_own_constraints(model)
+    problem = (form := formulation(model)).problem
     clock, other = clock_for(problem, time_limit), None
+    edits = find_edits(model, form.original)
+    grid = grid_note(model, form.grid, form.original, edits)
     if solver is not None:
         from rejsched.solver.others import PyomoSolver  # loads all of Pyomo's plugins
 
@@ -52,15 +56,17 @@ def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None
     with clock.stopped_by_ctrl_c():
         quick = quick_bound(problem.whole, clock)
         try:
-            answer = answer_model(model, clock, other)
+            answer = answer_model(model, clock, other, edits=edits)
         except OutOfTime:
             answer = ModelAnswer()
     if answer.infeasible:
         reason = f"{solver or 'HiGHS'} found that no schedule meets the model's constraints"
+        reason += f"; {grid}" if grid else ""
         result = Result(problem, "model", Status.INFEASIBLE, proof="solver", notes=(reason,))
         return replace(result, seconds=clock.elapsed)
-    result = conclude(problem, "model", answer.schedule, (quick, *answer.bounds), clock)
-    notes = [_SCOPE, *(_NOT_FOUND if note == NOT_FOUND else note for note in result.notes)]
+    bounds = (quick, *answer.bounds)
+    result = conclude(problem, "model", answer.schedule, bounds, clock, _NOT_FOUND)
+    notes = [_SCOPE, *([grid] if grid else []), *result.notes]
     if result.status is not Status.OPTIMAL:
         notes += answer.notes
         notes += [INTERRUPTED if clock.interrupted else TIMED_OUT] * clock.expired

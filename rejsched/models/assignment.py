@@ -78,7 +78,7 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     penalties = pyo.quicksum(e * unit * model.rejected[j] for j, e in enumerate(shop.weights))
     model.objective = pyo.Objective(expr=float(problem.makespan_cost) * model.makespan + penalties)
     largest = max([(shop.rate or 0) * step, *shop.weights])
-    remember(model, problem, largest, partial(_schedule, shop), step * float(shop.tick))
+    remember(model, problem, largest, partial(_schedule, shop), clock, step=step * float(shop.tick))
     return model
 
 

@@ -5,6 +5,7 @@ subject to  sum_t end[j, t] + rejected[j] = 1     for each job j
             sum_j end[j, t] <= m                  for each time t = 1, ..., ceil(n / m)
 """
 
+import sys
 from collections import Counter
 from functools import partial
 from typing import Any
@@ -12,19 +13,23 @@ from typing import Any
 import pyomo.core as pyo
 
 from rejsched.models.formulation import remember, require_small
+from rejsched.models.grid import Grid
 from rejsched.problems import CompletionProblem, Schedule
 from rejsched.problems.base import require_kind
+from rejsched.problems.numbers import whole
 from rejsched.runtime.clock import NEVER, Clock
 
 
-def completion_model(problem: CompletionProblem, clock: Clock = NEVER, *, horizon: int = 0) -> Any:
+def completion_model(
+    problem: CompletionProblem, clock: Clock = NEVER, *, horizon: int | None = None
+) -> Any:
     """Build the model of unit jobs, to which you can add constraints before `rs.solve_model`.
 
     Args:
         problem: A completion problem.
         clock: For `rs.solve`, which stops the building at its time limit.
-        horizon: The last time at which a job may end. By default it is just long enough for all
-            the jobs; raise it if your constraints can force machines to wait.
+        horizon: The last time at which a job may end. It is never less than all the jobs need
+            without waiting; raise it if your constraints can force machines to wait.
 
     Returns:
         A Pyomo model with the binary variables `end[j, t]` and `rejected[j]`. Jobs j count from 0,
@@ -37,7 +42,8 @@ def completion_model(problem: CompletionProblem, clock: Clock = NEVER, *, horizo
     """
     require_kind(problem, CompletionProblem)
     data, jobs = problem.integers, range(len(problem))
-    times = range(1, max(horizon, -(-len(jobs) // data.machines)) + 1)
+    asked = 0 if horizon is None else whole(horizon, "horizon", 0, sys.maxsize - 1)
+    times = range(1, max(asked, -(-len(jobs) // data.machines)) + 1)
     require_small(len(jobs) * (len(times) + 1))
 
     model = pyo.ConcreteModel("completion_time")
@@ -55,7 +61,8 @@ def completion_model(problem: CompletionProblem, clock: Clock = NEVER, *, horizo
     model.objective = pyo.Objective(expr=pyo.quicksum(costs))
 
     largest = max([data.rate * len(times), *data.penalties])
-    remember(model, problem, largest, partial(_schedule, data.machines))
+    grid = Grid(1, len(times), "horizon")
+    remember(model, problem, largest, partial(_schedule, data.machines), clock, grid=grid)
     return model
 
 

@@ -7,9 +7,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from rejsched.models.edits import Original, record
+from rejsched.models.grid import Grid
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import TooLarge
-from rejsched.runtime.clock import NEVER
+from rejsched.runtime.clock import NEVER, Clock
 from rejsched.solver.conditioning import normalised
 from rejsched.solver.rounding import polished
 from rejsched.solver.translation import translate
@@ -30,10 +32,11 @@ def require_small(variables: int) -> None:
 class Formulation:
     problem: Problem
     objective: Any  # the expression as it was built
-    rules: dict[str, tuple[Any, int]]  # the constraints as they were built, and their sizes
+    original: Original
     largest_cost: float  # of one variable, in the problem's whole cost units
     schedule: Callable[[Any], Schedule]  # reads a solved model
     step: float | None  # in a makespan model, how long one of `model.steps` lasts
+    grid: Grid | None  # in a model with start times
 
 
 def remember(
@@ -41,21 +44,16 @@ def remember(
     problem: Problem,
     largest_cost: float,
     schedule: Callable[[Any], Schedule],
+    clock: Clock,
+    *,
     step: float | None = None,
+    grid: Grid | None = None,
 ) -> None:
     """The last step in building a model."""
-    rules = {c.name: (c, len(c)) for c in model.component_objects(pyo.Constraint)}
-    objective = model.objective.expr
-    model.formulation = Formulation(problem, objective, rules, largest_cost, schedule, step)
-
-
-def require_own_constraints(model: Any) -> None:
-    for name, (built, size) in formulation(model).rules.items():
-        if model.component(name) is not built or sum(row.active for row in built.values()) != size:
-            raise InputError(
-                f"the model's own constraint {name} was removed, replaced or extended; "
-                "change the problem instead, or add a constraint under another name"
-            )
+    objective, original = model.objective.expr, record(model, clock)
+    model.formulation = Formulation(
+        problem, objective, original, largest_cost, schedule, step, grid
+    )
 
 
 def formulation(model: Any) -> Formulation:
@@ -63,8 +61,12 @@ def formulation(model: Any) -> Formulation:
     if not isinstance(found, Formulation):
         raise InputError("expected a makespan_model, time_indexed_model or completion_model")
     objective, sense = getattr(model, "objective", None), found.problem.sense
-    unchanged = objective is not None and objective.active and objective.expr is found.objective
-    if not unchanged or model.objective.is_minimizing() != (sense == "min"):
+    unchanged = getattr(objective, "expr", None) is found.objective
+    if (
+        not unchanged
+        or not model.objective.active
+        or model.objective.is_minimizing() != (sense == "min")
+    ):
         raise InputError(
             "the model's objective was changed, so its bound would not be the problem's"
         )
@@ -90,7 +92,7 @@ def optimal_value(model: Any) -> float:
     translation = translate(model, NEVER)
     answer = solve_verified(program := normalised(translation.program), NEVER)
     if answer.bound == math.inf and answer.x is None:
-        raise InputError("the model is infeasible")
+        raise InputError("HiGHS found that the model is infeasible")
     if answer.x is None or answer.failure:
         raise InputError(f"HiGHS found no optimum: {answer.failure}")
     translation.load(polished(program, answer.x))

@@ -3,40 +3,67 @@
 import heapq
 import math
 from fractions import Fraction
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from rejsched.models.formulation import require_small
 from rejsched.problems import DeadlineProblem
 from rejsched.problems.calendar import Calendar
+from rejsched.problems.numbers import Exact, common_unit
 from rejsched.problems.shop import MachineType
 from rejsched.runtime.clock import Clock
 
 Runs = dict[tuple[int, int], int]  # (job, start) -> end
 
 
-def at_every_step(problem: DeadlineProblem, machine: int, step: Fraction, clock: Clock) -> Runs:
-    """A job without a deadline may wait until all the others could have ended."""
-    hours = problem.fleet[machine].hours
-    periods = ((0, math.inf),) if hours is None else hours
-    calendar = Calendar([(a // step, b if b == math.inf else b // step) for a, b in periods])
-    jobs = {
-        job: (length // step, *(t if t == math.inf else t // step for t in window))
+def _jobs(problem: DeadlineProblem, machine: int, clock: Clock) -> dict[int, tuple[Any, Any, Any]]:
+    """(length, release, deadline) of each job that the machine may run."""
+    return {
+        job: (length, *problem.window(job, machine))
         for job in clock.watch(range(len(problem)))
         if (length := problem.length(job, machine)) is not None
-        for window in [problem.window(job, machine)]
     }
-    given = [t for _, *window in jobs.values() for t in window if t != math.inf]
-    horizon = max([0, *given, *calendar.opens]) + sum(length for length, *_ in jobs.values())
+
+
+def default_horizon(problem: DeadlineProblem, machine: int, step: Fraction, clock: Clock) -> Exact:
+    """The last deadline. A job without one may wait until all the others could have ended."""
+    jobs = _jobs(problem, machine, clock).values()
+    last: Exact = max((deadline for *_, deadline in jobs), default=0)
+    if last != math.inf:
+        return last
+    given = [t for _, *window in jobs for t in window if t != math.inf]
+    opens = [opens for opens, _ in problem.fleet[machine].hours or ()]
+    spans = [max([0, *given, *opens]), *(length for length, *_ in jobs)]
+    return step * sum(math.ceil(span / step) for span in spans)
+
+
+def at_every_step(
+    problem: DeadlineProblem, machine: int, step: Fraction, horizon: Exact, clock: Clock
+) -> Runs:
+    """Times count steps. A job that ends between two steps frees its machine at the later one."""
+    hours = problem.fleet[machine].hours
+    periods = ((0, math.inf),) if hours is None else hours
+    jobs = {
+        job: (length, release, min(deadline, horizon))
+        for job, (length, release, deadline) in _jobs(problem, machine, clock).items()
+    }
+    # A unit that makes every time whole, as fractions are slow.
+    unit = common_unit(step, *(t for t in chain(*jobs.values(), *periods) if t != math.inf))
+    stride = step // unit
+    calendar = Calendar([(a // unit, b if b == math.inf else b // unit) for a, b in periods])
+    jobs = {job: (p // unit, r // unit, d // unit) for job, (p, r, d) in jobs.items()}
     if hours is None:  # then the count is known beforehand
-        require_small(sum(max(0, min(d, horizon) - p - r + 1) for p, r, d in jobs.values()))
+        require_small(sum(max(0, d - p - r) // stride for p, r, d in jobs.values()))
     runs: Runs = {}
     for job, (length, ready, deadline) in clock.watch(jobs.items()):
-        while (run := calendar.earliest(ready, length, problem.pause)) is not None:
-            if run[1] > min(deadline, horizon):
-                break
-            runs[job, run[0]], ready = run[1], run[0] + 1
-            require_small(len(runs))
+        while (run := calendar.earliest(ready, length, problem.pause)) and run[1] <= deadline:
+            start, beyond = divmod(run[0], stride)
+            if not beyond:
+                runs[job, start] = -(-run[1] // stride)
+                require_small(len(runs))
+            ready = (start + 1) * stride
     return runs
 
 

@@ -24,9 +24,10 @@ import pyomo.core as pyo
 
 from rejsched.models import start_times
 from rejsched.models.formulation import remember, require_small
-from rejsched.problems import DeadlineProblem, Schedule
+from rejsched.models.grid import Grid
+from rejsched.problems import DeadlineProblem, InputError, Schedule
 from rejsched.problems.base import require_kind
-from rejsched.problems.numbers import common_unit
+from rejsched.problems.numbers import Exact, Number, common_unit, exact
 from rejsched.runtime.clock import NEVER, Clock
 
 
@@ -39,7 +40,12 @@ class _Network:
 
 
 def time_indexed_model(
-    problem: DeadlineProblem, clock: Clock = NEVER, *, compact: bool = False
+    problem: DeadlineProblem,
+    clock: Clock = NEVER,
+    *,
+    compact: bool = False,
+    horizon: Number | None = None,
+    step: Number | None = None,
 ) -> Any:
     """Build the time-indexed model, to which you can add constraints before `rs.solve_model`.
 
@@ -47,7 +53,11 @@ def time_indexed_model(
         problem: A deadline problem, with any features.
         clock: For `rs.solve`, which stops the building at its time limit.
         compact: Keep only the start times that some best schedule needs. The optimum is the
-            same, but not once you constrain times or order.
+            same, but `rs.solve_model` then refuses constraints on times or order.
+        horizon: The time by which every job must end. By default the last deadline, or, if a job
+            has none, long enough to run all the jobs. Raise it if your constraints make jobs wait.
+        step: Jobs start at multiples of this; their lengths are not rounded. By default the
+            largest number that divides 1 and all the problem's times.
 
     Returns:
         A Pyomo model. Jobs j count from 0, and times t count steps of `model.step`.
@@ -65,15 +75,14 @@ def time_indexed_model(
     jobs = range(len(problem))
     require_small(len(jobs))
     shop = problem.shop
-    deadlines = problem.tables.get("deadline", [problem.columns["deadline"]])
-    step = shop.tick if compact else common_unit(1, shop.tick, *(c.unit for c in deadlines))
+    grid = _grid(problem, compact, horizon, step, clock)
     networks, size = [], 0
-    for network in _networks(problem, None if compact else step, clock):
+    for network in _networks(problem, grid, clock):
         networks.append(network)
         require_small(size := size + len(network.runs))
 
     model = pyo.ConcreteModel("time_indexed")
-    model.step = float(step)
+    model.step = float(grid.step)
     model.rejected = pyo.Var(jobs, domain=pyo.Binary, dense=False)
     _add_starts(model, networks, compact, clock)
     model.flow = pyo.ConstraintList()
@@ -92,17 +101,43 @@ def time_indexed_model(
     on_time = pyo.quicksum(float(problem.weights[j]) * (1 - model.rejected[j]) for j in jobs)
     model.objective = pyo.Objective(expr=on_time, sense=pyo.maximize)
 
-    read = partial(_schedule, networks, None if compact else step)
-    remember(model, problem, max(shop.weights, default=1), read)
+    read = partial(_schedule, networks, None if compact else grid.step)
+    remember(model, problem, max(shop.weights, default=1), read, clock, grid=grid)
     return model
 
 
-def _networks(problem: DeadlineProblem, step: Fraction | None, clock: Clock) -> Iterator[_Network]:
+def _grid(
+    problem: DeadlineProblem,
+    compact: bool,
+    horizon: Number | None,
+    step: Number | None,
+    clock: Clock,
+) -> Grid:
+    shop, arguments = problem.shop, "horizon or step"
+    chosen = horizon is not None or step is not None
+    if compact:
+        if chosen:
+            raise InputError(f"a compact model chooses its own times, so it takes no {arguments}")
+        return Grid(shop.tick, None, arguments)
+    if step is None:
+        deadlines = problem.tables.get("deadline", [problem.columns["deadline"]])
+        spacing = common_unit(1, shop.tick, *(column.unit for column in deadlines))
+    elif not (spacing := Fraction(exact(step, "step"))):
+        raise InputError("step must be above 0")
+    if horizon is not None:
+        return Grid(spacing, exact(horizon, "horizon"), arguments, chosen)
+    machines = (kind.machines[0] for kind in shop.types)
+    last = max(start_times.default_horizon(problem, i, spacing, clock) for i in machines)
+    return Grid(spacing, last, arguments, chosen)
+
+
+def _networks(problem: DeadlineProblem, grid: Grid, clock: Clock) -> Iterator[_Network]:
     for kind in problem.shop.types:
-        if step:
-            runs = start_times.at_every_step(problem, kind.machines[0], step, clock)
-        else:
+        if grid.horizon is None:
             runs = start_times.as_early_as_possible(kind, problem.pause, clock)
+        else:
+            step = Fraction(grid.step)
+            runs = start_times.at_every_step(problem, kind.machines[0], step, grid.horizon, clock)
         yield _Network(kind.machines, runs)
 
 
@@ -153,7 +188,7 @@ def _add_flow(model: Any, network: _Network, idle: bool, clock: Clock) -> None:
             model.flow.add(variable <= pyo.quicksum(arriving[time]))
 
 
-def _schedule(networks: list[_Network], step: Fraction | None, model: Any) -> Schedule:
+def _schedule(networks: list[_Network], step: Exact | None, model: Any) -> Schedule:
     """In order of time, each job goes to the machine of its type that is free first."""
     rows: list[list[int]] = [[] for network in networks for _ in network.machines]
     starts = {}

@@ -40,7 +40,7 @@ def summarise(table: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
 
 def legend_names(spec: Spec) -> dict[str, str]:
     def reconstructed(method: object) -> bool:
-        return isinstance(method, str) and "reconstruction" in METHODS[method].source
+        return isinstance(method, str) and METHODS[method].reconstructed
 
     return {
         entry.label: entry.label + " (reconstruction)" * reconstructed(entry.method)

@@ -1,0 +1,136 @@
+"""A model's own components as they were built, and how a user has changed them since.
+
+A change that only rules out schedules is honoured. Any other would make the model's solutions, or
+its objective, differ from those of the problem, so it is refused.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn
+
+import pyomo.core as pyo
+
+from rejsched.problems import InputError
+from rejsched.problems.errors import printable
+from rejsched.runtime.clock import Clock
+from rejsched.solver.components import is_integer, limits
+
+MAKESPAN_ROWS = ("machine_load", "waiting")  # together they define the makespan
+# These serve those rows, and their values need not describe the schedule.
+AUXILIARY = ("time_used", "time_reached", "time_spare", "in_period")
+_FOR_USERS_ONLY = ("start_time",)  # no row of the model depends on these expressions
+_ADVICE = "change the problem instead, or add a constraint under another name"
+
+
+class _Variable(NamedTuple):
+    variable: Any
+    lower: float
+    upper: float
+    integer: bool
+
+
+@dataclass(frozen=True)
+class Original:
+    """Pyomo's expressions are immutable, so an edit always puts another object in their place."""
+
+    components: dict[str, Any]
+    rows: dict[str, dict[Any, Any]]  # component -> index -> expression
+    expressions: dict[str, dict[Any, Any]]  # likewise
+    variables: dict[str, dict[Any, _Variable]]
+
+
+@dataclass(frozen=True)
+class Edits:
+    rows: list[Any]  # every active row that the user added or rewrote
+    rewritten: list[tuple[Any, Any]]  # the model's own among them, each with what it said before
+    narrowed: list[Any]  # the model's own variables that were fixed, or given tighter bounds
+
+
+def record(model: Any, clock: Clock) -> Original:
+    def parts(kind: Any, describe: Any) -> dict[str, dict[Any, Any]]:
+        return {
+            component.name: {key: describe(part) for key, part in clock.watch(component.items())}
+            for component in model.component_objects(kind)
+            if component.name not in _FOR_USERS_ONLY
+        }
+
+    rows = parts(pyo.Constraint, lambda row: row.expr)
+    expressions = parts(pyo.Expression, lambda named: named.expr)
+    variables = parts(pyo.Var, _state)
+    components = {name: model.component(name) for name in (*rows, *expressions, *variables)}
+    return Original(components, rows, expressions, variables)
+
+
+def find_edits(model: Any, original: Original) -> Edits:
+    """Raises `InputError` for a change that cannot be honoured."""
+    for name, component in original.components.items():
+        if model.component(name) is not component:
+            kind = "constraint " if name in original.rows else ""
+            _refuse(f"the model's own {kind}{name} was removed or replaced")
+    for name, built in original.expressions.items():
+        now = dict(model.component(name).items())
+        if any(key not in now or now[key].expr is not built[key] for key in built):
+            _refuse(f"the model's own expression {name} was changed")
+    rewritten = [
+        pair for name, built in original.rows.items() for pair in _rewritten(model, name, built)
+    ]
+    narrowed = [
+        variable
+        for name, built in original.variables.items()
+        for variable in _narrowed(model.component(name), built)
+    ]
+    added = [
+        row
+        for row in model.component_data_objects(pyo.Constraint, active=True)
+        if original.components.get(row.parent_component().local_name) is not row.parent_component()
+    ]
+    return Edits(added + [row for row, _ in rewritten], rewritten, narrowed)
+
+
+def loosened_row(edits: Edits) -> Any:
+    """A rewritten row whose original form the variables' present values break, or None."""
+    return next((row for row, before in edits.rewritten if not pyo.value(before)), None)
+
+
+def refuse_loosened(row: Any) -> NoReturn:
+    _refuse(f"{printable(row.name)} was edited to allow what the problem does not")
+
+
+def _refuse(reason: str) -> NoReturn:
+    raise InputError(f"{reason}; {_ADVICE}")
+
+
+def _state(variable: Any) -> _Variable:
+    lower, upper = limits(variable)
+    return _Variable(variable, lower, upper, is_integer(variable))
+
+
+def _rewritten(model: Any, name: str, built: dict[Any, Any]) -> list[tuple[Any, Any]]:
+    now = {key: row for key, row in model.component(name).items() if row.active}
+    if now.keys() != built.keys():
+        _refuse(f"the model's own constraint {name} was removed, deactivated or extended")
+    found = [(row, built[key]) for key, row in now.items() if row.expr is not built[key]]
+    if found and name in MAKESPAN_ROWS:
+        _refuse(f"{printable(found[0][0].name)} was edited, but it defines the makespan")
+    return found
+
+
+def _narrowed(component: Any, built: dict[Any, _Variable]) -> list[Any]:
+    present, found = dict(component.items()), []
+    for key, before in built.items():
+        if present.get(key) is not (variable := before.variable):
+            _refuse(f"a variable of the model's own {component.name} was removed or replaced")
+        now = _state(variable)
+        if now[1:] == before[1:] and not variable.fixed:
+            continue
+        name = printable(variable.name)
+        if now.lower < before.lower or now.upper > before.upper or now.integer != before.integer:
+            _refuse(f"the domain of {name} was changed, or its bounds were widened")
+        if component.name in AUXILIARY:
+            _refuse(f"{name} was fixed or bounded, but it only serves to define the makespan")
+        if component.name == "steps" and (variable.fixed or now.lower > 0):
+            raise InputError(
+                "steps was fixed or bounded from below; the model can bound the makespan from "
+                "above only"
+            )
+        found.append(variable)
+    return found
