@@ -45,13 +45,13 @@ def answer_model(
     """`known` is a solution of the model, for when the solver finds no better one."""
     problem = (form := formulation(model)).problem
     unit = objective_unit(form.largest_cost)
-    translation = translate(model, clock, unit * float(problem.whole.unit))
+    translation = translate(model, clock, float(unit * problem.whole.unit))
     users = {id(row) for row in edits.rows}
     added = np.array([id(row) in users for row in translation.constraints], bool)
     _require_faithful(model, translation, added)
     judge = partial(_verdict, model, translation, edits, added, unit)
     # Costs are whole, so half of one closes the gap; unless `safe_bound` gives up more anyway.
-    answer = solve_verified(translation.program, clock, solver, judge, max(0.5 / unit, SAFETY))
+    answer = solve_verified(translation.program, clock, solver, judge, max(1 / (2 * unit), SAFETY))
     found = [] if answer.x is None else [_settled(model, translation, answer.x)]
     schedule = min(found + [known] * bool(known), key=partial(_cost, problem), default=None)
     bound = safe_bound(answer.bound, unit)
@@ -62,7 +62,7 @@ def answer_model(
         return ModelAnswer(schedule, notes=(CONTRADICTED,))
     if schedule and answer.finished and bound < _cost(problem, schedule):
         notes = (TOO_WIDE,)
-    bounds = (Bound(int(bound) * _sign(problem)),) if math.isfinite(bound) else ()
+    bounds = (Bound(int(bound) * _sign(problem)),) if abs(bound) != math.inf else ()
     return ModelAnswer(schedule, bounds, notes=notes)
 
 
@@ -72,7 +72,7 @@ def _sign(problem: Problem) -> int:
 
 def _cost(problem: Problem, schedule: Any) -> int:
     """In whole units, and negated where the objective is to be maximised."""
-    return _sign(problem) * (checker.objective(problem, schedule) // problem.whole.unit)
+    return _sign(problem) * int(checker.objective(problem, schedule) // problem.whole.unit)
 
 
 def _settled(model: Any, translation: Translation, x: Array) -> Schedule:
@@ -108,7 +108,7 @@ def _require_faithful(model: Any, translation: Translation, added: Array) -> Non
 
 
 def _verdict(
-    model: Any, translation: Translation, edits: Edits, added: Array, unit: float, x: Array
+    model: Any, translation: Translation, edits: Edits, added: Array, unit: int, x: Array
 ) -> Verdict:
     """The checker judges the problem's rules, and the rows are evaluated for all the others."""
     form, program = model.formulation, translation.program

@@ -57,7 +57,7 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     model.assign = pyo.Var(jobs, machines, domain=pyo.Binary, dense=False)
     model.rejected = pyo.Var(jobs, domain=pyo.Binary, dense=False)
     model.steps = pyo.Var(domain=pyo.NonNegativeIntegers if step == 1 else pyo.NonNegativeReals)
-    model.makespan = pyo.Expression(expr=step * float(shop.tick) * model.steps)
+    model.makespan = pyo.Expression(expr=float(step * shop.tick) * model.steps)
 
     model.once = pyo.Constraint(jobs)
     for j in clock.watch(jobs):
@@ -74,11 +74,12 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     if shop.budget is not None:
         _add_budget(model, shop, lengths, clock)
 
-    unit = float(shop.unit)
-    penalties = pyo.quicksum(e * unit * model.rejected[j] for j, e in enumerate(shop.weights))
+    penalties = pyo.quicksum(
+        float(e * shop.unit) * model.rejected[j] for j, e in enumerate(shop.weights)
+    )
     model.objective = pyo.Objective(expr=float(problem.makespan_cost) * model.makespan + penalties)
     largest = max([(shop.rate or 0) * step, *shop.weights])
-    remember(model, problem, largest, partial(_schedule, shop), clock, step=step * float(shop.tick))
+    remember(model, problem, largest, partial(_schedule, shop), clock, step=float(step * shop.tick))
     return model
 
 
@@ -93,7 +94,7 @@ def _add_budget(model: Any, shop: Shop, lengths: list[dict[int, int]], clock: Cl
         else:
             terms += [(use, model.assign[j, i]) for i, use in uses.items()]
     scale = objective_unit(total)
-    error = ROUNDING * total / scale if scale > 1 else 0
+    error = ROUNDING * (total / scale) if scale > 1 else 0
     used = pyo.quicksum(use / scale * runs for use, runs in terms if use)
     if total:
         model.budget = pyo.Constraint(expr=used <= (shop.budget or 0) / scale + error)

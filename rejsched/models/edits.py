@@ -117,7 +117,8 @@ def _rewritten(model: Any, name: str, built: dict[Any, Any]) -> list[tuple[Any, 
 def _narrowed(component: Any, built: dict[Any, _Variable]) -> list[Any]:
     present, found = dict(component.items()), []
     for key, before in built.items():
-        if present.get(key) is not (variable := before.variable):
+        variable = before.variable
+        if key not in present or present[key] is not variable:
             _refuse(f"a variable of the model's own {component.name} was removed or replaced")
         now = _state(variable)
         if now[1:] == before[1:] and not variable.fixed:

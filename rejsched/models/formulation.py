@@ -33,7 +33,7 @@ class Formulation:
     problem: Problem
     objective: Any  # the expression as it was built
     original: Original
-    largest_cost: float  # of one variable, in the problem's whole cost units
+    largest_cost: int  # of one variable, in the problem's whole cost units
     schedule: Callable[[Any], Schedule]  # reads a solved model
     step: float | None  # in a makespan model, how long one of `model.steps` lasts
     grid: Grid | None  # in a model with start times
@@ -42,7 +42,7 @@ class Formulation:
 def remember(
     model: Any,
     problem: Problem,
-    largest_cost: float,
+    largest_cost: int,
     schedule: Callable[[Any], Schedule],
     clock: Clock,
     *,

@@ -48,7 +48,7 @@ def has_waiting(shop: Shop) -> bool:
 
 
 def add_waiting(
-    model: Any, shop: Shop, ends: Mapping[MachineType, dict[int, int]], step: float, clock: Clock
+    model: Any, shop: Shop, ends: Mapping[MachineType, dict[int, int]], step: int, clock: Clock
 ) -> None:
     """`ends` has each type's `earliest_ends`."""
     cuts = {0}

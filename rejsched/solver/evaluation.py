@@ -39,8 +39,8 @@ def holds(row: Any, known: Mapping[int, Exact]) -> bool:
 
 
 def _value(node: Any, known: Mapping[int, Exact]) -> _Value:
-    if id(node) in known:
-        return _Value(known[id(node)], abs(known[id(node)]), False)
+    if (given := known.get(id(node))) is not None:
+        return _Value(given, max(given, -given), False)
     if isinstance(node, SumExpression):
         numbers, sizes, rounded = zip(
             _Value(0, 0, False), *(_value(term, known) for term in node.args), strict=True
@@ -52,7 +52,7 @@ def _value(node: Any, known: Mapping[int, Exact]) -> _Value:
     if isinstance(node, ProductExpression | DivisionExpression):
         a, b = (_value(factor, known) for factor in node.args)
         if isinstance(node, DivisionExpression):
-            b = _Value(1 / Fraction(b.number), 1 / Fraction(abs(b.number)), b.rounded)
+            b = _Value(1 / Fraction(b.number), 1 / abs(Fraction(b.number)), b.rounded)
         return _Value(a.number * b.number, a.size * b.size, a.rounded or b.rounded)
     if not pyo.is_constant(node) and node.is_named_expression_type():
         return _value(node.expr, known)

@@ -6,6 +6,7 @@ as long again to import.
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ from rejsched.solver.components import (
 )
 from rejsched.solver.program import ROUNDING, Program
 
-_WIDEST = 1e6  # the reciprocal of a solver's tolerances
+_WIDEST = 10**6  # the reciprocal of a solver's tolerances
 SAFETY = 1e-3  # taken off a solver's bound: a thousand tolerances
 _RELATIVE_SAFETY = 1e-9  # and this share of it, for rounding
 
@@ -116,16 +117,19 @@ def _sides(constraint: Any, coefficients: list[float], constant: float) -> tuple
     return lower - constant - error, upper - constant + error
 
 
-def objective_unit(largest: float) -> float:
-    """What to divide coefficients by, so that HiGHS sees none above a million."""
-    return max(1.0, largest / _WIDEST)
+def objective_unit(largest: int) -> int:
+    """What to divide coefficients by, so that HiGHS sees none above a million.
+
+    It is whole, as both numbers may be beyond the range of floats.
+    """
+    return max(1, -(-largest // _WIDEST))
 
 
-def safe_bound(value: float, unit: float) -> float:
+def safe_bound(value: float, unit: int) -> float:
     """HiGHS's bound on a whole-number objective, rounded up after allowing for its tolerances."""
     if math.isinf(value):
         return value
-    return math.ceil((value - SAFETY - _RELATIVE_SAFETY * abs(value)) * unit)
+    return math.ceil(Fraction(value - SAFETY - _RELATIVE_SAFETY * abs(value)) * unit)
 
 
 def basic_solution(model: Any) -> bool:

@@ -127,19 +127,17 @@ def test_a_makespan_just_over_a_limit_does_not_pass(durations, limit):
 
 def test_whole_numbers_beyond_floating_point_are_compared_exactly():
     model = completion()
-    kept = [1 - model.rejected[j] for j in range(2)]
-    model.mine = pyo.Constraint(expr=10**17 * kept[0] + (10**17 + 1) * kept[1] <= 2 * 10**17)
+    model.first = pyo.Constraint(expr=10**17 * model.end[0, 1] >= 10**17 + 1)
     result = rs.solve_model(model)
-    assert result.status == "unknown" or result.objective == 11
+    assert result.status in ("unknown", "infeasible")
 
 
 def test_a_broken_budget_is_recognised_whatever_the_checker_calls_it(monkeypatch):
-    p, e = [9 * 10**15, 9 * 10**15 + 1] + [7] * 3, [27 * 10**15] * 2 + [10**6] * 3
-    problem = rs.MakespanProblem(p, 2, e, budget=18 * 10**15)
-    violations, expected = checker.violations, rs.solve(problem, "ilp").objective
-    assert expected < 37 * 10**15  # one long job runs
+    violations = checker.violations
     monkeypatch.setattr(checker, "violations", lambda *a: ["a fault" for _ in violations(*a)])
-    assert rs.solve(problem, "ilp").objective == expected
+    p, e = [9 * 10**15, 9 * 10**15 + 1] + [7] * 15, [27 * 10**15] * 2 + [0] * 15
+    problem = rs.MakespanProblem(p, 2, e, budget=18 * 10**15 + 1)
+    assert rs.solve(problem, "ilp").objective == 9 * 10**15 + 1
 
 
 def test_infeasibility_on_the_solvers_word_says_so():
