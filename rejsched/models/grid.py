@@ -22,7 +22,7 @@ class Grid:
     step: Exact
     horizon: Exact | None  # None in a compact model, which keeps only some of the steps
     arguments: str  # those of the model's builder that change the grid
-    chosen: bool = False  # by the user, so that it may rule out schedules by itself
+    lossy: bool = False  # whether it may lose the optimum even without constraints on times
 
 
 def grid_note(model: Any, grid: Grid | None, original: Original, edits: Edits) -> str | None:
@@ -41,7 +41,7 @@ def grid_note(model: Any, grid: Grid | None, original: Original, edits: Edits) -
                 "out; build the model without compact=True"
             )
         return None
-    if timed is None and not grid.chosen:
+    if timed is None and not grid.lossy:
         return None
     return (
         f"the status and the bound hold for jobs that start at multiples of the step "

@@ -124,11 +124,12 @@ def _grid(
         spacing = common_unit(1, shop.tick, *(column.unit for column in deadlines))
     elif not (spacing := Fraction(exact(step, "step"))):
         raise InputError("step must be above 0")
+    lossy = chosen or shop.rounded  # a rounded tick does not divide the lengths
     if horizon is not None:
-        return Grid(spacing, exact(horizon, "horizon"), arguments, chosen)
+        return Grid(spacing, exact(horizon, "horizon"), arguments, lossy)
     machines = (kind.machines[0] for kind in shop.types)
     last = max(start_times.default_horizon(problem, i, spacing, clock) for i in machines)
-    return Grid(spacing, last, arguments, chosen)
+    return Grid(spacing, last, arguments, lossy)
 
 
 def _networks(problem: DeadlineProblem, grid: Grid, clock: Clock) -> Iterator[_Network]:

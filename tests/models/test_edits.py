@@ -135,9 +135,9 @@ def test_whole_numbers_beyond_floating_point_are_compared_exactly():
 def test_a_broken_budget_is_recognised_whatever_the_checker_calls_it(monkeypatch):
     violations = checker.violations
     monkeypatch.setattr(checker, "violations", lambda *a: ["a fault" for _ in violations(*a)])
-    p, e = [9 * 10**15, 9 * 10**15 + 1] + [7] * 15, [27 * 10**15] * 2 + [0] * 15
-    problem = rs.MakespanProblem(p, 2, e, budget=18 * 10**15 + 1)
-    assert rs.solve(problem, "ilp").objective == 9 * 10**15 + 1
+    p = [9 * 10**15, 9 * 10**15 + 1]  # floating point cannot see that both are too much
+    problem = rs.MakespanProblem(p, 2, [27 * 10**15, 30 * 10**15], budget=18 * 10**15)
+    assert rs.solve_model(rs.models.makespan_model(problem)).objective == 36 * 10**15 + 1
 
 
 def test_infeasibility_on_the_solvers_word_says_so():

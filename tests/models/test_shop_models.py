@@ -1,5 +1,7 @@
 """The Pyomo models with every feature, against brute force."""
 
+from fractions import Fraction
+
 import pyomo.core as pyo
 import pytest
 from hypothesis import given, settings
@@ -90,3 +92,15 @@ FAST = rs.MakespanProblem.proportional([1], [rs.Machine(speed=2)], 2)
 def test_what_is_for_the_papers_problems_refuses_the_features(function, arguments):
     with pytest.raises(rs.InputError, match=r"the problem has (release dates|speeds)"):
         function(*arguments)
+
+
+@pytest.mark.parametrize("machines", [10, 25])
+def test_speeds_with_many_digits(machines):
+    """Each job does best alone on one of the fastest machines, the longest on the fastest."""
+    fleet = [rs.Machine(speed=1 + k**0.5 / 7) for k in range(machines)]
+    speeds = sorted((machine.speed for machine in fleet), reverse=True)
+    best = max(p / Fraction(speed) for p, speed in zip([5, 4, 3], speeds, strict=False))
+    result = rs.solve(rs.MakespanProblem([3, 4, 5], fleet), "ilp")
+    assert result.exact_bound <= best == result.exact_objective
+    model = rs.models.time_indexed_model(rs.DeadlineProblem([3, 4, 50], [4, 5, 6], fleet), step=1)
+    assert rs.solve_model(model).objective == 7
