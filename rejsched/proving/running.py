@@ -28,6 +28,7 @@ _NOT_THE_USERS = (
     *(sysconfig.get_path(name) + sep for name in ("stdlib", "purelib")),
     "<frozen",
 )
+_MARGIN = 10**10  # one part in this many is far above rounding errors, and far below the tolerance
 _ROUNDING = (
     "in floating point it takes another path than in exact arithmetic; "
     "scale by a Fraction, not by a float or with /"
@@ -123,7 +124,7 @@ class Runner:
 
     def instances(self, rows: Sequence[Row], schedule: Schedule) -> Iterator[Problem]:
         """Instances in a cone on which the function really returns this schedule."""
-        for x in self._points(rows):
+        for x in chain(self._points(rows), self._clear_of_ties(rows)):
             if self._outcome(problem := self._inputs.problem(x)) == schedule:
                 yield problem
 
@@ -160,6 +161,17 @@ class Runner:
         for positive in (variables, chain(variables, (row.form for row in rows))):
             if x := point_in(rows, positive):
                 yield self._inputs.in_whole_numbers(x, rows)
+
+    def _clear_of_ties(self, rows: Sequence[Row]) -> Iterator[Form]:
+        """A point that avoids ties, where it can, by more than a float's rounding error."""
+        margins = (tuple(_MARGIN * c - abs(c) for c in row.form) for row in rows)
+        if x := point_in(rows, chain(margins, self._inputs.variables)):
+            x = self._inputs.in_whole_numbers(x, rows)
+            shrink = max(1, max(x) // _MARGIN**2)  # an exact vertex can have too many digits
+            x = (*(c // shrink for c in x[:-1]), max(1, x[-1] // shrink))
+            slacks = ((sum(map(mul, row.form, x)), row.strict) for row in rows)
+            if all(slack > 0 if strict else slack >= 0 for slack, strict in slacks):
+                yield x
 
     def _outcome(self, problem: Problem) -> Schedule | BaseException:
         try:

@@ -220,3 +220,20 @@ def test_the_simplex_method_gives_a_point_or_a_contradiction():
             assert all(y > 0 for _, y in found) and any(row.strict for row, _ in found)
             assert all(sum(y * row.form[k] for row, y in found) <= 0 for k in range(4))
     assert len(answers) == 2
+
+
+def test_a_float_constant_with_all_its_digits():
+    """Bartal et al.'s online rule for two machines, whose worst cases lie on its threshold."""
+    phi = (1 + 5**0.5) / 2
+
+    def online(problem):
+        rows, loads = [[], []], [0, 0]
+        for job, (p, e) in enumerate(zip(problem.durations, problem.penalties, strict=True)):
+            if e > p / phi:
+                rows[least := loads.index(min(loads))].append(job)
+                loads[least] += p
+        return rows
+
+    found = rs.prove(online, 2, kind="penalty", jobs=3)
+    assert found.proved and abs(found.ratio - phi) < 1e-12
+    assert abs(rs.solve(found.problem, online).objective / found.optimum - phi) < 1e-6
