@@ -12,8 +12,8 @@ from functools import cache
 import numpy as np
 
 from rejsched.algorithms.greedy import offline_optimum
-from rejsched.kernels.arrays import ceil_div, integers
 from rejsched.problems import CompletionProblem, InputError
+from rejsched.problems.arrays import ceil_div, integers
 from rejsched.problems.numbers import Exact, Number, exact, spell, tidy, whole
 
 _ONE_MACHINE_RATIO = Fraction("1.63902")  # 236 jobs force it; a little more takes three times that

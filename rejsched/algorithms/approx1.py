@@ -10,11 +10,11 @@ from fractions import Fraction
 import numpy as np
 
 from rejsched.algorithms.outcome import Outcome
-from rejsched.kernels.arrays import ceil_div, integers
-from rejsched.kernels.listing import load, lpt
-from rejsched.kernels.split_jobs import densest_first
 from rejsched.problems import MakespanData
+from rejsched.problems.arrays import ceil_div, integers
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.subroutines.list_scheduling import load, lpt
+from rejsched.subroutines.split_jobs import densest_first
 
 _BATCH_CELLS = 10**6  # guesses times jobs in one array: a few megabytes, and milliseconds
 

@@ -14,10 +14,11 @@ from itertools import accumulate
 
 from rejsched.algorithms.approx1 import approx1
 from rejsched.algorithms.outcome import Outcome
-from rejsched.kernels.listing import Machines, load, longest_first
-from rejsched.kernels.split_jobs import choose, place, whole_places
 from rejsched.problems import MakespanData
+from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.subroutines.list_scheduling import load, longest_first
+from rejsched.subroutines.split_jobs import choose, place, whole_places
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Restricted:
     def is_large(self, job: int) -> bool:
         return self.data.rate * self.data.sizes[job] >= self.threshold
 
-    def cost(self, rows: Machines) -> Fraction:
+    def cost(self, rows: Assignment) -> Fraction:
         makespan = max(load(row, self.data.sizes) for row in rows)
         saved = sum(self.penalties[job] for row in rows for job in row)
         return self.data.rate * makespan + sum(self.penalties, Fraction(0)) - saved
@@ -74,7 +75,7 @@ def approx2(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
     if not data.cost(first.machines):
         return Outcome(first.machines, 1 + epsilon)
     instance = Restricted.of(data, data.cost(first.machines), epsilon)
-    best: Machines = first.machines
+    best: Assignment = first.machines
     cost: Fraction | float = math.inf
 
     def ceiling(spent: Fraction | int = 0) -> Fraction | float:
@@ -131,7 +132,7 @@ def rejection_types(
 
 def large_assignments(
     data: MakespanData, large: list[int], ceiling: Callable[[], Fraction | float], clock: Clock
-) -> Iterator[Machines]:
+) -> Iterator[Assignment]:
     """One assignment for each set of machine loads whose makespan costs less than `ceiling()`."""
     seen: set[tuple[int, ...]] = set()
     stack: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((0,) * data.machines, ())]
@@ -153,7 +154,7 @@ def large_assignments(
             stack.append(((*loads[:i], loads[i] + size, *loads[i + 1 :]), (*places, i)))
 
 
-def complete(instance: Restricted, large: Machines, tiny: list[int]) -> Machines:
+def complete(instance: Restricted, large: Assignment, tiny: list[int]) -> Assignment:
     """Section 4.3: follow a basic solution of LP(11), reject S3, and append T2."""
     data, rows = instance.data, [list(row) for row in large]
     loads = [load(row, data.sizes) for row in rows]

@@ -9,16 +9,17 @@ from fractions import Fraction
 
 from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
-from rejsched.kernels.listing import Machines, list_schedule
-from rejsched.kernels.load_vectors import Task, cheapest, state_estimate
 from rejsched.problems import InputError, MakespanData
 from rejsched.problems.errors import TooLarge
+from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.subroutines.list_scheduling import list_schedule
+from rejsched.subroutines.load_vectors import Task, cheapest, state_estimate
 
 _PHI = (1 + math.sqrt(5)) / 2
 
 
-def approx(gains: Gains) -> Machines:
+def approx(gains: Gains) -> Assignment:
     """Reject the cheap jobs, and list-schedule the best number of the shortest dear ones."""
     order = sorted(sorted(gains.dear), key=gains.lengths.__getitem__)
     loads = [0] * min(gains.machines, len(order))

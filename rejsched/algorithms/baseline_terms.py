@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from rejsched.kernels.listing import Machines, list_schedule, load, longest_first, lpt
 from rejsched.problems import MakespanData
+from rejsched.problems.schedule import Assignment
+from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first, lpt
 
 
 class Gains:
@@ -28,10 +29,10 @@ class Gains:
         cheap = (j for j in self.jobs if self.gain[j] <= 0)
         return sorted(cheap, key=lambda j: -(self.penalties[j] * scale // self.lengths[j]))
 
-    def lpt(self, jobs: Iterable[int]) -> Machines:
+    def lpt(self, jobs: Iterable[int]) -> Assignment:
         return lpt(jobs, self.lengths, self.machines)
 
-    def cost(self, rows: Machines) -> int:
+    def cost(self, rows: Assignment) -> int:
         makespan = max((load(row, self.lengths) for row in rows), default=0)
         return makespan + self.total_penalty - sum(load(row, self.penalties) for row in rows)
 
@@ -40,7 +41,7 @@ class Gains:
         m = self.machines
         return max(m * longest, work + (m - 1) * after_first_m) + m * penalty
 
-    def completed(self, rows: Machines) -> Machines:
+    def completed(self, rows: Assignment) -> Assignment:
         """With the jobs that are free to run, and any mandatory one that is missing."""
         data, placed = self._data, {job for row in rows for job in row}
         needed = (j for j, p in enumerate(self.lengths) if not p or j in data.mandatory)

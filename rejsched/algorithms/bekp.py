@@ -4,9 +4,10 @@ from fractions import Fraction
 
 from rejsched.algorithms.max_area import MaxArea
 from rejsched.algorithms.outcome import Outcome
-from rejsched.kernels.listing import Machines, lpt
 from rejsched.problems import MakespanData
+from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.subroutines.list_scheduling import lpt
 
 
 def bekp(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
@@ -15,7 +16,7 @@ def bekp(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
     if not data.rate * data.work:  # machine time is free
         return Outcome(lpt(range(len(data.sizes)), data.sizes, m), guarantee)
     rho = Fraction(m * data.total_penalty, data.rate * data.work)
-    best: Machines = []
+    best: Assignment = []
     if rho < Fraction(5, 4):  # then U < L, and rejecting everything meets the ratio
         return Outcome(best, guarantee)
     upper = 4 * rho * data.work / (5 * m)

@@ -21,9 +21,9 @@ from fractions import Fraction
 
 from rejsched.algorithms.outcome import CUT_SHORT, Outcome
 from rejsched.algorithms.unlike import classes_of
-from rejsched.kernels.listing import Machines
 from rejsched.problems import DeadlineData
 from rejsched.problems.classes import MachineClass, joined
+from rejsched.problems.schedule import Assignment
 from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock, OutOfTime
 
@@ -70,7 +70,7 @@ def _ignored_share(machines: Sequence[Windows], weights: Sequence[int]) -> Fract
 def _identical(windows: Windows, weights: Sequence[int], m: int, clock: Clock) -> Outcome:
     ignored = _ignored_share([windows], weights)
     least, notes = [int(weight * ignored) for weight in weights], [_COARSE_NOTE] * bool(ignored)
-    rows: Machines = []
+    rows: Assignment = []
     rounds, taken = m, set[int]()
     try:
         while len(rows) < m and (stack := _evaluate(windows, list(weights), least, clock)):

@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
-from rejsched.kernels.listing import Machines, load
 from rejsched.problems import MakespanData
+from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
+from rejsched.subroutines.list_scheduling import load
 
 
 class _Candidate(NamedTuple):
@@ -75,7 +76,7 @@ def liu_lu(data: MakespanData, clock: Clock, variant: str) -> Outcome:
     """`full` returns the first cheapest candidate; `fast` schedules one for each longest job."""
     gains = Gains(data)
     rank = {job: place for place, job in enumerate(gains.jobs)}
-    best: Machines = []
+    best: Assignment = []
     key = gains.total_penalty, -1, 0
     for place in range(len(gains.jobs)):
         family = _Family(gains, place, rank)

@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from rejsched.algorithms.outcome import Outcome
-from rejsched.kernels import listing
 from rejsched.problems import MakespanData
 from rejsched.runtime.clock import Clock
+from rejsched.subroutines import list_scheduling as listing
 
 
 def lpt(data: MakespanData, clock: Clock) -> Outcome:

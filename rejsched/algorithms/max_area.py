@@ -11,11 +11,12 @@ from fractions import Fraction
 from heapq import heapify, heapreplace
 from itertools import accumulate
 
-from rejsched.kernels.listing import Machines, load, longest_first
 from rejsched.problems import MakespanProblem, Schedule
 from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Number, exact
+from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.subroutines.list_scheduling import load, longest_first
 
 G, N1, N2, N3 = range(4)
 # A class holds the jobs longer than the next limit times T, up to its own. The rest are short.
@@ -54,10 +55,10 @@ class MaxArea:
         self._negated = [-sizes[job] for job in self._order]
         self._sums = [0, *accumulate(sizes[job] for job in self._order)]
 
-    def fill(self, target: Fraction, clock: Clock) -> Machines:
+    def fill(self, target: Fraction, clock: Clock) -> Assignment:
         firsts = [bisect_left(self._negated, -int(limit * target)) for limit in LIMITS]
         following = list(firsts)  # in each class, the longest job not yet taken
-        rows: Machines = [[] for _ in range(self._machines)]
+        rows: Assignment = [[] for _ in range(self._machines)]
         for row, combination in zip(rows, self._best_quadruplet(firsts, clock), strict=False):
             for job_class in combination:
                 row.append(self._order[following[job_class]])

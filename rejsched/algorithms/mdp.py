@@ -15,17 +15,17 @@ import numpy as np
 from rejsched.algorithms.outcome import CUT_SHORT, Outcome
 from rejsched.algorithms.unlike import classes_of
 from rejsched.bounds.quick import Bound
-from rejsched.kernels.arrays import Array, table_dtype
-from rejsched.kernels.listing import Machines
-from rejsched.kernels.load_vectors import Task, cheapest, state_estimate
-from rejsched.kernels.one_machine import best_set
-from rejsched.kernels.tables import MAX_CELLS
 from rejsched.problems import DeadlineData, DeadlineProblem
+from rejsched.problems.arrays import Array, table_dtype
 from rejsched.problems.classes import MachineClass, Place, joined
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import whole
+from rejsched.problems.schedule import Assignment
 from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.subroutines.lawler_moore import MAX_CELLS
+from rejsched.subroutines.load_vectors import Task, cheapest, state_estimate
+from rejsched.subroutines.one_machine import best_set
 
 _ROUNDED = "weights were rounded to fit the table; the guarantee allows for it"
 
@@ -82,7 +82,7 @@ def _as_plain(found: MachineClass, shop: Shop) -> DeadlineData:
 class _Rounds:
     """What filling some identical machines gave."""
 
-    rows: Machines = field(default_factory=list)
+    rows: Assignment = field(default_factory=list)
     missed: float = 1.0  # the most that is lost, as a share of the optimum
     share: float = 1.0  # the least share of its own optimum that a round reached
     finished: bool = True
@@ -120,7 +120,7 @@ def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock)
     return done
 
 
-def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Machines:
+def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Assignment:
     """Equation (12): as a full table or, where that is larger, over the loads that occur."""
     horizon = data.deadlines[jobs[-1]]
     cells = (horizon + 1) ** min(count, 30)
@@ -139,7 +139,7 @@ def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Cl
     )
 
 
-def _full_table(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Machines:
+def _full_table(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Assignment:
     best: Array = np.zeros(
         (data.deadlines[jobs[-1]] + 1,) * count, table_dtype(data.weight([jobs]) + 1)
     )
@@ -154,7 +154,7 @@ def _full_table(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -
             np.maximum(old, new, out=old)
         choices.append(choice)
     cell = [int(time) for time in np.unravel_index(best.argmax(), best.shape)]
-    rows: Machines = [[] for _ in range(count)]
+    rows: Assignment = [[] for _ in range(count)]
     for job, choice in zip(reversed(jobs), reversed(choices), strict=True):
         if max(cell) < len(choice) and (machine := int(choice[tuple(cell)])):
             rows[machine - 1].insert(0, job)

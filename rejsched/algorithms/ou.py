@@ -11,9 +11,9 @@ from fractions import Fraction
 from rejsched.algorithms.bartal import approx
 from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
-from rejsched.kernels.listing import load
 from rejsched.problems import MakespanData
 from rejsched.runtime.clock import Clock
+from rejsched.subroutines.list_scheduling import load
 
 
 def ou(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.bounds.quick import Bound
-from rejsched.kernels.listing import Machines
+from rejsched.problems.schedule import Assignment
 
 CUT_SHORT = "the method was stopped before its end"
 
@@ -20,12 +20,12 @@ class Conflict:
 
 @dataclass(frozen=True)
 class Outcome:
-    machines: Machines  # jobs left out are rejected; see `methods.solving.run` for mandatory ones
+    machines: Assignment  # jobs left out are rejected; see `methods.solving.run` for mandatory ones
     guarantee: Fraction | float | None = None  # the proved worst objective / optimum
     bounds: tuple[Bound, ...] = ()
     notes: tuple[str, ...] = ()
     conflict: Conflict | None = None
 
     @classmethod
-    def cut_short(cls, machines: Machines, guarantee: Fraction | None = None) -> "Outcome":
+    def cut_short(cls, machines: Assignment, guarantee: Fraction | None = None) -> "Outcome":
         return cls(machines, guarantee, notes=(CUT_SHORT,))

@@ -14,7 +14,6 @@ from rejsched import checker
 from rejsched.analysis.problem_variants import with_mandatory
 from rejsched.bounds.quick import quick_bound
 from rejsched.checker.fields import Unsound
-from rejsched.kernels.listing import Machines
 from rejsched.methods import optimal
 from rejsched.methods.solving import conclude, seconds
 from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
@@ -23,6 +22,7 @@ from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, float_toward, whole
 from rejsched.problems.reasons import Reason, caveat, reasons
 from rejsched.problems.result import Result
+from rejsched.problems.schedule import Assignment
 from rejsched.problems.wording import brief, first_few
 from rejsched.runtime.clock import Clock
 
@@ -263,7 +263,7 @@ class _Explainer:
         return f"{opening} Running it would cost {cost}. {accepted}"
 
 
-def _with_job(variant: Problem, schedule: Schedule, job: int) -> Iterator[Machines]:
+def _with_job(variant: Problem, schedule: Schedule, job: int) -> Iterator[Assignment]:
     """The plan with the job put on some machine, less the jobs that then no longer fit."""
     if isinstance(variant, CompletionProblem):
         return

@@ -68,7 +68,7 @@ def attempt(
 
 def _load(entry: Entry) -> None:
     """Receiving the entry imports its module. No loading or compiling should count as run time."""
-    import rejsched.exact  # noqa: F401
+    import rejsched.engine.search  # noqa: F401
 
     os.environ[CORES] = "1"  # a study has one worker for each core
     if entry.method == "exact":

@@ -3,10 +3,10 @@
 from fractions import Fraction
 from itertools import accumulate
 
-from rejsched.kernels.relaxation import fractional_fill
 from rejsched.problems import DeadlineProblem, InputError, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Exact, common_unit, tidy
+from rejsched.subroutines.fractional import fractional_fill
 
 
 def beaumont_lower_bound(problem: MakespanProblem) -> Exact:

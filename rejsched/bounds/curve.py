@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.kernels.arrays import Array, ceil_div, integers
 from rejsched.problems import MakespanData
+from rejsched.problems.arrays import Array, ceil_div, integers
 from rejsched.problems.shop import Shop
 
 

@@ -7,10 +7,10 @@ from collections import Counter
 
 import numpy as np
 
+from rejsched.bounds.cover_table import CoverTable, cover_cells
 from rejsched.bounds.curve import Curve
-from rejsched.kernels.arrays import MACHINE_WORD, SLOW_CELL, integers
-from rejsched.kernels.cover import CoverTable, cover_cells
 from rejsched.problems import MakespanData
+from rejsched.problems.arrays import MACHINE_WORD, SLOW_CELL, integers
 from rejsched.runtime.clock import Clock
 
 _MAX_MAKESPANS = 200_000

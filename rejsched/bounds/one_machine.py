@@ -3,11 +3,11 @@
 from collections.abc import Container
 
 from rejsched.bounds.quick import Bound
-from rejsched.kernels.arrays import ceil_div
-from rejsched.kernels.one_machine import time_table_fits, undominated, value_grid
-from rejsched.kernels.tables import by_time, by_value
 from rejsched.problems import DeadlineData
+from rejsched.problems.arrays import ceil_div
 from rejsched.runtime.clock import Clock
+from rejsched.subroutines.lawler_moore import by_time, by_value
+from rejsched.subroutines.one_machine import time_table_fits, undominated, value_grid
 
 _BITS = 60  # of all weights together, so that the table holds machine words
 

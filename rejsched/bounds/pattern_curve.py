@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from rejsched.bounds.curve import Curve
-from rejsched.kernels.arrays import Array, bundles, ceil_div
-from rejsched.kernels.tables import by_time
 from rejsched.problems import MakespanData
+from rejsched.problems.arrays import Array, bundles, ceil_div
 from rejsched.runtime.clock import Clock
+from rejsched.subroutines.lawler_moore import by_time
 
 _CELLS = 10**8
 _BITS = 52  # of all duals together

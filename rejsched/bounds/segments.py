@@ -16,7 +16,7 @@ import numpy as np
 
 from rejsched.bounds.curve import Curve
 from rejsched.checker import segments
-from rejsched.kernels.arrays import Array
+from rejsched.problems.arrays import Array
 from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
 

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from rejsched.kernels.arrays import Array
+from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock
 from rejsched.solver.incremental import GrowingLp
 

@@ -9,9 +9,8 @@ from rejsched.bounds.knapsack import knapsack_curve, knapsack_jobs
 from rejsched.bounds.quick import quick_bound, shop_envelope
 from rejsched.bounds.segments import segment_duals
 from rejsched.bounds.volume import Volume, quick_envelope
-from rejsched.kernels.listing import lpt
-from rejsched.patterns.goal import Goal
-from rejsched.patterns.instance import Instance
+from rejsched.engine.column_generation.goal import Goal
+from rejsched.engine.column_generation.instance import Instance
 from rejsched.problems import DeadlineProblem, InputError, MakespanData, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
@@ -21,6 +20,7 @@ from rejsched.runtime import compiler
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 from rejsched.runtime.effort import Effort
 from rejsched.solver.incremental import LpStalled
+from rejsched.subroutines.list_scheduling import lpt
 
 
 def _feasible(problem: MakespanProblem) -> MakespanData:
@@ -94,7 +94,7 @@ def pattern_bound(problem: MakespanProblem | DeadlineProblem, time_limit: float 
 
 def _relax(shop: Shop, makespan: int, clock: Clock, prove: Callable[[int], None]) -> None:
     compiler.ensure_ready(compiler.KERNEL_MODULES, clock)
-    from rejsched.patterns.search import PatternSearch  # loads the kernels
+    from rejsched.engine.column_generation.search import PatternSearch  # loads the kernels
 
     duals = segment_duals(shop, makespan, clock)
     search = PatternSearch(Instance(shop, makespan), duals.pays, duals.budget, Effort(clock))

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.kernels.arrays import Array, ceil_div, integers
-from rejsched.kernels.one_machine import moore_hodgson
-from rejsched.kernels.relaxation import FractionalFill, fractional_fill
 from rejsched.problems import DeadlineData
+from rejsched.problems.arrays import Array, ceil_div, integers
 from rejsched.problems.numbers import spell
+from rejsched.subroutines.fractional import FractionalFill, fractional_fill
+from rejsched.subroutines.one_machine import moore_hodgson
 
 
 @dataclass(frozen=True)

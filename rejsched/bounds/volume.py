@@ -6,8 +6,8 @@ import numpy as np
 
 from rejsched.bounds.curve import Curve
 from rejsched.bounds.envelope import Envelope
-from rejsched.kernels.arrays import Array, ceil_div, integers
 from rejsched.problems import MakespanData
+from rejsched.problems.arrays import Array, ceil_div, integers
 from rejsched.problems.numbers import spell
 from rejsched.runtime.clock import Clock
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from rejsched.checker import machine
 from rejsched.checker.fields import Unsound
+from rejsched.problems.arrays import Array
 from rejsched.problems.classes import MachineClass
-from rejsched.problems.shop import Array
 
 _BLOCK = 256  # the most times that the longest path handles at once
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from rejsched.checker import fields
 from rejsched.checker.fields import Record, Unsound
-from rejsched.problems.shop import Array, Shop
+from rejsched.problems.arrays import Array
+from rejsched.problems.shop import Shop
 
 _MAX_SEGMENTS = 1000  # the table of cheapest duals is square
 

@@ -16,10 +16,10 @@ from rejsched.claims import printed
 from rejsched.claims.claim import Claim, Margin
 from rejsched.claims.instances import small_problems
 from rejsched.claims.oracle import objective_of, optimum, schedule_of, slack
-from rejsched.kernels.listing import load
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem
 from rejsched.problems.numbers import Exact
 from rejsched.problems.rebuilding import only_jobs
+from rejsched.subroutines.list_scheduling import load
 
 _T = 48  # a makespan at which the classes' borders are whole numbers
 

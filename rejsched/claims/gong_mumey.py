@@ -16,11 +16,12 @@ from rejsched.claims import printed
 from rejsched.claims.claim import Claim, Margin
 from rejsched.claims.instances import small_problems
 from rejsched.claims.oracle import objective_of, optimal_schedule, slack
-from rejsched.kernels.listing import Machines, load, lpt
 from rejsched.methods.solving import MethodLike
 from rejsched.models import lp2, lp11
 from rejsched.problems import MakespanData, MakespanProblem, Problem
+from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import NEVER
+from rejsched.subroutines.list_scheduling import load, lpt
 
 _EPSILON = Fraction(1, 2)
 
@@ -184,20 +185,20 @@ class _Proof:
 
     data: MakespanData
     instance: Restricted
-    optimal: Machines  # also the solution pi of Lemma 11
+    optimal: Assignment  # also the solution pi of Lemma 11
 
     @classmethod
     def of(cls, problem: MakespanProblem) -> "_Proof":
         optimal = list(map(list, optimal_schedule(problem).machines))
         return cls(problem.integers, _restricted(problem), optimal)
 
-    def rejected(self, rows: Machines) -> set[int]:
+    def rejected(self, rows: Assignment) -> set[int]:
         return set(range(len(self.data.sizes))).difference(*rows)
 
-    def cost_margin(self, rows: Machines) -> Fraction:
+    def cost_margin(self, rows: Assignment) -> Fraction:
         return 1 + _EPSILON / 2 - self.instance.cost(rows) / self.data.cost(self.optimal)
 
-    def swapped(self) -> Machines:
+    def swapped(self) -> Assignment:
         """pi' of Lemma 15: in each B_i, shorter jobs take the places of longer accepted ones."""
         rejected, stand_in = self.rejected(self.optimal), dict[int, int]()
         for group in self.instance.groups:

@@ -4,8 +4,6 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched import checker
-from rejsched.kernels.listing import longest_first
-from rejsched.kernels.load_vectors import Task, cheapest
 from rejsched.methods.solving import MethodLike, own_schedule, run
 from rejsched.methods.table import lookup
 from rejsched.problems import (
@@ -18,6 +16,8 @@ from rejsched.problems import (
 )
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import NEVER
+from rejsched.subroutines.list_scheduling import longest_first
+from rejsched.subroutines.load_vectors import Task, cheapest
 
 _FLOAT_ERROR = 1e-12  # of a guarantee that is irrational, and so is reported as a float
 

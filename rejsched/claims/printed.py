@@ -10,15 +10,16 @@ from itertools import product
 from typing import Any
 
 from rejsched.algorithms.max_area import LIMITS, PAIRS, SINGLES, TRIPLES, Combination
-from rejsched.kernels.listing import Machines, load, longest_first
 from rejsched.problems import DeadlineProblem
+from rejsched.problems.schedule import Assignment
 from rejsched.proving.readings import list_schedule
+from rejsched.subroutines.list_scheduling import load, longest_first
 
 
 def _assign_from(
-    combinations: Sequence[Combination], count: int, sets: Machines, mended: bool
-) -> Machines:
-    result: Machines = []
+    combinations: Sequence[Combination], count: int, sets: Assignment, mended: bool
+) -> Assignment:
+    result: Assignment = []
     while len(result) < count or (len(result) == count and not mended):
         usable = [
             c for c in combinations if all(len(sets[k]) >= (c.count(k) if mended else 1) for k in c)
@@ -29,18 +30,18 @@ def _assign_from(
     return result
 
 
-def fill_max_area(sizes: Sequence[int], m: int, target: Fraction, *, mended: bool) -> Machines:
+def fill_max_area(sizes: Sequence[int], m: int, target: Fraction, *, mended: bool) -> Assignment:
     """Algorithms 1 and 2 of Beaumont et al. As printed, AssignFrom fills one machine too many."""
     order = longest_first(range(len(sizes)), sizes)
     limits, latest = [target * limit for limit in LIMITS], target * Fraction(5, 4)
     classes = [[j for j in order if limits[k + 1] < sizes[j] <= limits[k]] for k in range(4)]
     short = [j for j in order if sizes[j] <= limits[-1]]
-    best: Machines = []
+    best: Assignment = []
     for counts in product(range(m + 1), repeat=3):
         if sum(counts) > m or counts[0] + 2 * counts[1] + 3 * counts[2] > len(sizes):
             continue
         sets = list(map(list, classes))
-        rows: Machines = []
+        rows: Assignment = []
         for combinations, count in zip((SINGLES, PAIRS, TRIPLES), counts, strict=True):
             rows += _assign_from(combinations, count, sets, mended)
         if len(rows) < sum(counts):
@@ -53,13 +54,13 @@ def fill_max_area(sizes: Sequence[int], m: int, target: Fraction, *, mended: boo
     return best
 
 
-def _cost(problem: Any, rows: Machines) -> Any:
+def _cost(problem: Any, rows: Assignment) -> Any:
     makespan = max((load(row, problem.durations) for row in rows), default=0)
     rejected = set(range(len(problem))).difference(*rows)
     return problem.makespan_cost * makespan + load(rejected, problem.penalties)
 
 
-def bekp(problem: Any, epsilon: Fraction, fill: Callable[[Any], Any] | None = None) -> Machines:
+def bekp(problem: Any, epsilon: Fraction, fill: Callable[[Any], Any] | None = None) -> Assignment:
     """Algorithm 3 of Beaumont et al., for rho from 5/4 up. `fill` takes a target makespan."""
     m, rho = problem.machines, Fraction(problem.rho)
     fill = fill or partial(fill_max_area, problem.durations, m, mended=True)
@@ -79,7 +80,7 @@ def recurrence(problem: DeadlineProblem) -> int:
     return table[-1]
 
 
-def approx1(problem: Any, *, g1: bool = False, g2: bool = False) -> Machines:
+def approx1(problem: Any, *, g1: bool = False, g2: bool = False) -> Assignment:
     """Algorithm 1 of Gong and Mumey, with the corrections that are switched on.
 
     The paper returns nothing if no guess is valid; here that rejects every job.

@@ -9,10 +9,10 @@ import numpy as np
 
 from rejsched import checker
 from rejsched.bounds.quick import Bound
-from rejsched.kernels.arrays import Array
 from rejsched.models.edits import AUXILIARY, MAKESPAN_ROWS, Edits, loosened_row, refuse_loosened
 from rejsched.models.formulation import formulation
 from rejsched.problems import InputError, Problem, Schedule
+from rejsched.problems.arrays import Array
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
 from rejsched.solver.conditioning import drowned_rows

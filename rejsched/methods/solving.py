@@ -10,7 +10,7 @@ from typing import Any
 from rejsched import checker
 from rejsched.algorithms.outcome import Conflict, Outcome
 from rejsched.bounds.quick import Bound, quick_bound
-from rejsched.heuristics.tidying import tidied
+from rejsched.engine.local_search.tidying import tidied
 from rejsched.methods.fitting import fit_for
 from rejsched.methods.optimal import fallback
 from rejsched.methods.table import lookup

@@ -13,12 +13,12 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.kernels.listing import load
-from rejsched.kernels.split_jobs import choose, place, whole_places
 from rejsched.models.lp2 import ZERO, share
 from rejsched.problems import InputError, MakespanData, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.solver.translation import basic_solution
+from rejsched.subroutines.list_scheduling import load
+from rejsched.subroutines.split_jobs import choose, place, whole_places
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.kernels.listing import load
-from rejsched.kernels.split_jobs import choose
 from rejsched.problems import MakespanData, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Number, exact
 from rejsched.solver.translation import basic_solution
+from rejsched.subroutines.list_scheduling import load
+from rejsched.subroutines.split_jobs import choose
 
 ZERO = 1e-9  # a smaller value in HiGHS's solution is rounding noise
 _LARGEST = 1e6  # a job whose coefficient is cut to this is far too long to accept

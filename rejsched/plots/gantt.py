@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from rejsched.kernels.listing import lpt
 from rejsched.plots import timeline
 from rejsched.plots.bars import Bar, draw_bars, join_pauses, mark_times, name_bars, rectangles
 from rejsched.plots.style import BLUE, ORANGE, SKY
@@ -21,6 +20,7 @@ from rejsched.problems.display import describe
 from rejsched.problems.errors import printable
 from rejsched.problems.solution import Solution
 from rejsched.problems.wording import counted, number, percent
+from rejsched.subroutines.list_scheduling import lpt
 
 _IDLE = "#E3E3E3"
 _CLOSED: dict[str, Any] = {

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from rejsched.problems.shop import Shop
 
 AnyProblem = TypeVar("AnyProblem", bound="BaseProblem")
-Machines = int | Iterable[Machine]
+Fleet = int | Iterable[Machine]
 Times = Iterable[Any] | Column  # for each job a number, or a row with one for each machine
 
 SECONDS: dict[str, Exact] = {
@@ -83,7 +83,7 @@ class BaseProblem(Frozen):
     # Job attributes that were not given, but worked out from the durations. Not a stable interface.
     implied_arguments: tuple[str, ...] = ()
 
-    def __init__(self, jobs: int, machines: Machines, ids: Iterable[object] | None) -> None:
+    def __init__(self, jobs: int, machines: Fleet, ids: Iterable[object] | None) -> None:
         self._jobs = jobs
         self._columns: dict[str, Column] = {}
         self._tables: dict[str, tuple[Column, ...]] = {}

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import Any
 
 from rejsched.problems.attributes import DEADLINE, DURATION, WEIGHT
-from rejsched.problems.base import BaseProblem, Machines, Times, sized
+from rejsched.problems.base import BaseProblem, Fleet, Times, sized
 from rejsched.problems.numbers import Column, Exact, Number
 
 
@@ -80,7 +80,7 @@ class DeadlineProblem(BaseProblem):
         self,
         durations: Times,
         deadlines: Times,
-        machines: Machines,
+        machines: Fleet,
         weights: Iterable[Number] | Column | None = None,
         *,
         releases: Times | None = None,

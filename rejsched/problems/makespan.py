@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, Self
 
 from rejsched.problems.attributes import DURATION, PENALTY
-from rejsched.problems.base import BaseProblem, Machines, Times, sized
+from rejsched.problems.base import BaseProblem, Fleet, Times, sized
 from rejsched.problems.errors import InputError
 from rejsched.problems.numbers import Column, Exact, Number, common_unit, exact, spell
 
@@ -116,7 +116,7 @@ class MakespanProblem(BaseProblem):
     def __init__(
         self,
         durations: Times,
-        machines: Machines,
+        machines: Fleet,
         penalties: Iterable[Number] | Column | None = None,
         *,
         makespan_cost: Number = 1,
@@ -143,7 +143,7 @@ class MakespanProblem(BaseProblem):
     def proportional(
         cls,
         durations: Times,
-        machines: Machines,
+        machines: Fleet,
         rho: Number,
         *,
         budget: Number | None = None,

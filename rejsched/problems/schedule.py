@@ -9,6 +9,8 @@ from rejsched.problems.base import BaseProblem
 from rejsched.problems.errors import InputError
 from rejsched.problems.numbers import Exact, Number, exact, tidy
 
+Assignment = list[list[int]]  # each machine's jobs, in the order in which it runs them
+
 
 @dataclass(frozen=True, init=False)
 class Schedule:

@@ -9,12 +9,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rejsched.problems.arrays import Array
 from rejsched.problems.calendar import Calendar
 from rejsched.problems.numbers import Column, common_unit
-
-Array = NDArray[Any]
 
 # Each speed with many digits makes the exact tick as many digits finer. With more ticks than this,
 # the search's floats would overflow, so lengths are rounded.

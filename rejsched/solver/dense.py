@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rejsched.kernels.arrays import Array
-from rejsched.kernels.compiled import simplex
+from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock
+from rejsched.solver import simplex
 from rejsched.solver.incremental import LpStalled, Optimum
 
 _PERTURBATION = 1e-7  # each row is loosened by up to this, so that no two vertices coincide

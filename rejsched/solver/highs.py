@@ -9,8 +9,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from rejsched.kernels.arrays import Array
 from rejsched.problems import SolverError
+from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.runtime.worker import Worker, WorkerFailed, report
 from rejsched.solver.conditioning import conditioned

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rejsched.kernels.arrays import Array
+from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock
 from rejsched.solver.highs import new_solver
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rejsched.kernels.arrays import Array
 from rejsched.problems import SolverError
+from rejsched.problems.arrays import Array
 from rejsched.solver import highs
 from rejsched.solver.program import ROUNDING, Program
 

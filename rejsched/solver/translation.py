@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from rejsched.kernels.arrays import Array
 from rejsched.problems import InputError, SolverError
+from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.solver import highs
 from rejsched.solver.components import (

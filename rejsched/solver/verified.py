@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from rejsched.kernels.arrays import Array
+from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.solver import highs
 from rejsched.solver.program import Answer, Program

@@ -12,12 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rejsched as rs
-from rejsched import checker, exact
+from rejsched import checker
 from rejsched.checker.fields import Unsound
-from rejsched.exact import deadline, makespan, mandatory, parameters, plain_deadline
-from rejsched.heuristics import annealing
-from rejsched.patterns import instance, subgradient, time_indexed
-from rejsched.patterns.search import PatternSearch
+from rejsched.engine import deadline, makespan, mandatory, parameters, plain_deadline
+from rejsched.engine import search as exact
+from rejsched.engine.column_generation import instance, subgradient, time_indexed
+from rejsched.engine.column_generation.search import PatternSearch
+from rejsched.engine.local_search import annealing
 from rejsched.problems import classes
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import Clock

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import rejsched as rs
-from rejsched.heuristics.dispatching import dispatch
+from rejsched.engine.construction.dispatch import dispatch
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import NEVER, OutOfTime
 from tests import shops

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 
 import rejsched as rs
-from rejsched.exact import parameters
+from rejsched.engine import parameters
 from rejsched.problems import shop
 from rejsched.problems.shop import Shop
 from tests import shops, support

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rejsched as rs
-from rejsched.heuristics.pairing import Pairing
-from rejsched.heuristics.tail import Job, place_tail
+from rejsched.engine.local_search.pairing import Pairing
+from rejsched.engine.local_search.tail import Job, place_tail
 from rejsched.problems.classes import machine_classes
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort

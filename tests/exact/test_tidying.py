@@ -3,7 +3,7 @@
 from hypothesis import given, settings
 
 import rejsched as rs
-from rejsched.heuristics.tidying import tidied
+from rejsched.engine.local_search.tidying import tidied
 from rejsched.runtime.clock import Clock
 from tests import shops
 

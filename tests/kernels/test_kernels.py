@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rejsched as rs
-from rejsched.kernels.one_machine import best_set, undominated
-from rejsched.kernels.subset_sum import closest_below
 from rejsched.runtime.clock import NEVER
+from rejsched.subroutines.one_machine import best_set, undominated
+from rejsched.subroutines.subset_sum import closest_below
 from tests import support
 
 JOBS = st.lists(st.tuples(st.integers(1, 4), st.integers(0, 6), st.integers(1, 900)), max_size=7)

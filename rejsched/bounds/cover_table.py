@@ -1,0 +1,54 @@
+"""The knapsack problem seen from the rejected side: shed enough work at the least penalty.
+
+Near an optimum little is shed, so this table is far smaller than one of accepted work.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rejsched.problems.arrays import Array, bundles, ceil_div, table_dtype
+from rejsched.runtime.clock import Clock
+
+
+class CoverTable:
+    """`least[x]` is the least penalty of jobs added so far that hold at least x work.
+
+    It is `never` where they do not hold that much.
+    """
+
+    def __init__(self, reach: int, never: int, *, trace: bool = False) -> None:
+        self.least: Array = np.full(reach + 1, never, table_dtype(2 * never))
+        self._scratch = np.empty_like(self.least)
+        self.least[0] = 0
+        self._rows: list[tuple[int, int, int, Array]] | None = [] if trace else None
+        self._kinds = 0
+
+    def add(self, size: int, penalty: int, count: int, clock: Clock) -> None:
+        """Add `count` equal jobs."""
+        least, new = self.least, self._scratch
+        for copies in bundles(min(count, ceil_div(len(least) - 1, size))):
+            clock.check()
+            step = min(copies * size, len(least))
+            new[:step] = copies * penalty
+            np.add(least[: len(least) - step], copies * penalty, out=new[step:])
+            if self._rows is not None:
+                self._rows.append((self._kinds, copies, step, np.packbits(new < least)))
+            np.minimum(least, new, out=least)
+        self._kinds += 1
+
+    def shed(self) -> list[int]:
+        """For a traced table: how many of each kind added make up its last cell."""
+        counts = [0] * self._kinds
+        need = len(self.least) - 1
+        for kind, copies, step, take in reversed(self._rows or []):
+            if take[need >> 3] & 128 >> (need & 7):
+                counts[kind] += copies
+                need = max(0, need - step)
+        return counts
+
+
+def cover_cells(sizes: Sequence[int], counts: Sequence[int], reach: int) -> int:
+    """How many cell updates a table of this reach takes."""
+    pairs = zip(sizes, counts, strict=True)
+    return (reach + 1000) * sum(min(c, -(-reach // p)).bit_length() for p, c in pairs)

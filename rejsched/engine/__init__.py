@@ -1,0 +1,1 @@
+"""The search behind `exact`. Start with steps.py, which lists all that it can do."""

@@ -1,0 +1,1 @@
+"""Bounds, proofs and schedules from patterns. A pattern is what one machine runs."""

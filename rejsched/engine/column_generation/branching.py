@@ -1,0 +1,94 @@
+"""The decisions that split a node, and which one to take. docs/certificates.md has their format.
+
+What keeps the LP above the optimum is nearly always which jobs run. So that is settled first, then
+on which class each job runs, and then, where there are release dates, when it starts.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.engine.column_generation.master import Solution
+
+Decision = tuple[Any, ...]  # the rule, the group, and its numbers
+
+_FRACTIONAL = 1e-6
+
+
+def restricted(instance: Instance, sides: list[tuple[Decision, bool]]) -> Restriction:
+    """The root after some decisions, each with whether its second side is taken."""
+    node = instance.root
+    lower, upper, release, deadline = (
+        a.copy() for a in (node.lower, node.upper, node.release, node.deadline)
+    )
+    for (rule, group, *numbers), second in sides:
+        if rule == "count" and second:
+            lower[group] = max(lower[group], numbers[0] + 1)
+        elif rule == "count":
+            upper[group] = min(upper[group], numbers[0])
+        elif rule == "class":
+            entries = instance.entry_of[:, group]
+            barred = entries[: numbers[0]] if second else entries[numbers[0] :]
+            deadline[barred[barred >= 0]] = -1
+            lower[group] = max(lower[group], second)
+        else:
+            entry, time = instance.entry_of[numbers[0], group], numbers[1]
+            if second:
+                release[entry] = max(release[entry], time + 1)
+            else:
+                deadline[entry] = min(deadline[entry], time + instance.length[entry])
+    return Restriction(lower, upper, release, deadline, node.machines)
+
+
+def fractional_counts(instance: Instance, node: Restriction, accepted: np.ndarray) -> list[int]:
+    """The groups of which the LP accepts a fraction: first the total, and then the long jobs."""
+    x = np.minimum(np.maximum(accepted, node.lower), node.upper)
+    fraction = np.abs(x - np.rint(x))
+    fraction[-1] *= not instance.equal_weights  # the total is then the objective, and no help
+    groups = np.flatnonzero(fraction >= _FRACTIONAL)
+    priority = np.append(instance.sizes, math.inf)[groups] * fraction[groups]
+    return list(groups[np.argsort(-priority, kind="stable")].tolist())
+
+
+def on_count(group: int, accepted: np.ndarray) -> tuple[Decision, bool]:
+    """A decision, and whether the LP leans to its second side."""
+    return ("count", group, math.floor(accepted[group])), bool(accepted[group] % 1 > 0.5)
+
+
+def on_place(
+    instance: Instance, node: Restriction, solution: Solution
+) -> tuple[Decision, bool] | None:
+    """The same for classes and starts; None if each accepted job has one of each."""
+    columns = solution.columns
+    groups, amounts = instance.group[columns.entry], solution.amounts[columns.owner]
+    classes = instance.class_of[columns.entry]
+    open_ = (instance.counts[groups] == 1) & (solution.accepted[groups] > 0.5)
+    if len(instance.classes) > 1 and (
+        found := _split(instance, groups[open_], classes[open_], amounts[open_])
+    ):
+        group, _, first, second = found
+        return ("class", group, first), second
+    open_ &= instance.timed[classes] > 0
+    if found := _split(instance, groups[open_], columns.start[open_], amounts[open_]):
+        group, last, first, second = found
+        return ("start", group, int(classes[groups == group][0]), (last + first - 1) // 2), second
+    return None
+
+
+def _split(
+    instance: Instance, groups: np.ndarray, values: np.ndarray, amounts: np.ndarray
+) -> tuple[int, int, int, bool] | None:
+    """The most even cut through a long job's values: (group, value below, above, leaning)."""
+    order = np.lexsort((values, groups))
+    groups, values, amounts = groups[order], values[order], amounts[order]
+    cuts = np.flatnonzero((groups[1:] == groups[:-1]) & (values[1:] > values[:-1]))
+    if not len(cuts):
+        return None
+    sums = np.append(0, np.cumsum(amounts))
+    below = sums[cuts + 1] - sums[np.searchsorted(groups, groups[cuts], side="left")]
+    above = sums[np.searchsorted(groups, groups[cuts], side="right")] - sums[cuts + 1]
+    best = int(np.argmax(np.minimum(below, above) * instance.sizes[groups[cuts]]))
+    cut = cuts[best]
+    return int(groups[cut]), int(values[cut]), int(values[cut + 1]), bool(above[best] > below[best])

@@ -1,0 +1,142 @@
+"""Diving: fix the patterns that the LP uses most, solve the rest again, and so on down."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rejsched.engine.column_generation.goal import Goal
+from rejsched.engine.column_generation.instance import Instance, Pattern, Restriction
+from rejsched.engine.column_generation.master import TOLERANCE
+from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
+
+_SLACK = 0.1  # a dive's programs need not converge
+_BATCH = 25  # of so many machines left, one more is fixed at each step
+
+
+@dataclass(frozen=True, eq=False)
+class _Level:
+    relaxation: Relaxation
+    fixed: tuple[Pattern, ...] = ()
+    avoided: frozenset[Pattern] = frozenset()
+    discrepancies: int = 0
+
+
+class Dive:
+    """A dead end is left by another pattern at the level with the fewest such choices so far.
+
+    That is limited discrepancy search. Each call of `descend` follows one path to its end.
+    """
+
+    def __init__(self, lp: ColumnGeneration, root: Relaxation) -> None:
+        self._lp, self._waiting = lp, [_Level(root)]
+
+    def descend(self, goal: Goal) -> bool:
+        """Whether there was a path left to follow."""
+        lp, instance = self._lp, self._lp.instance
+        self._waiting = [w for w in self._waiting if w.relaxation.bound.weight >= goal.target()]
+        if not self._waiting:
+            return False
+        level = min(self._waiting, key=lambda level: level.discrepancies)
+        self._waiting.remove(level)
+        rounded: list[Pattern] = []
+        while (solution := level.relaxation.solution) is not None:
+            used, node = solution.patterns(instance), level.relaxation.node
+            last, rounded = rounded, [*level.fixed, *_rounded(instance, node, used)]
+            if _weight(instance, rounded) >= goal.target() and rounded != last:
+                goal.offer(instance.schedule(rounded))
+            node, chosen, parts = _fix_some(
+                instance, node, [u for u in used if u[1] not in level.avoided]
+            )
+            if not chosen or level.relaxation.bound.weight < goal.target():
+                break
+            avoided, count = level.avoided | {chosen[-1]}, level.discrepancies + 1
+            self._waiting.append(replace(level, avoided=avoided, discrepancies=count))
+            if not (node.machines.any() and node.possible):
+                break
+            below = lp.solve(node, level.relaxation.bound.duals, goal.target(), slack=_SLACK)
+            level = replace(level, relaxation=below, fixed=(*level.fixed, *parts))
+        if rounded:
+            goal.offer(instance.schedule(rounded))
+        return True
+
+
+def _weight(instance: Instance, patterns: list[Pattern]) -> int:
+    """-1 if a mandatory job is missing."""
+    counts = np.bincount(
+        [g for pattern in patterns for g in pattern.groups], minlength=len(instance.groups)
+    )
+    if (counts < instance.root.lower[:-1]).any():
+        return -1
+    return sum(instance.weights[group] for pattern in patterns for group in pattern.groups)
+
+
+class _Remainder:
+    """A node, as patterns are taken out of it."""
+
+    def __init__(self, instance: Instance, node: Restriction) -> None:
+        self._instance, self._node = instance, node
+        self.left, self.machines = node.upper.tolist(), node.machines.tolist()
+        self.budget, self.weight = node.budget, node.fixed
+
+    def has_use_for(self, pattern: Pattern) -> bool:
+        free = self.machines[pattern.machine_class]
+        return bool(free) and any(self.left[group] for group in pattern.groups)
+
+    def holds(self, pattern: Pattern) -> bool:
+        return all(self.left[group] >= count for group, count in Counter(pattern.groups).items())
+
+    def take(self, pattern: Pattern) -> Pattern:
+        """As much of it as is left."""
+        instance, c, groups = self._instance, pattern.machine_class, []
+        for group in pattern.groups:
+            share = instance.share[instance.entry_of[c, group]] if instance.shop.budget else 0
+            if self.left[group] and share <= self.budget + 1e-13:
+                self.left[group] -= 1
+                self.budget, self.weight = (
+                    self.budget - share,
+                    self.weight + instance.weights[group],
+                )
+                groups.append(group)
+        self.left[-1] -= len(groups)
+        self.machines[c] -= 1
+        return Pattern(c, tuple(groups))
+
+    def node(self) -> Restriction:
+        old, upper = self._node, np.array(self.left)
+        lower = np.maximum(old.lower - (old.upper - upper), 0)
+        machines, budget = np.array(self.machines), max(0, self.budget)
+        return replace(
+            old, lower=lower, upper=upper, machines=machines, budget=budget, fixed=self.weight
+        )
+
+
+def _rounded(
+    instance: Instance, node: Restriction, used: list[tuple[float, Pattern]]
+) -> list[Pattern]:
+    """A pattern for each machine: first those that clash with none so far, then parts of others."""
+    rest, taken = _Remainder(instance, node), []
+    for whole in (True, False):
+        for amount, pattern in used:
+            for _ in range(int(amount + 0.5) or 1):
+                if rest.has_use_for(pattern) and (not whole or rest.holds(pattern)):
+                    taken.append(rest.take(pattern))
+    return taken
+
+
+def _fix_some(
+    instance: Instance, node: Restriction, used: list[tuple[float, Pattern]]
+) -> tuple[Restriction, list[Pattern], list[Pattern]]:
+    """Those used whole, and a few more. Returns the rest, the patterns, and their parts fixed."""
+    rest, chosen, parts = _Remainder(instance, node), list[Pattern](), []
+    fractions = 1 + int(node.machines.sum()) // _BATCH
+    for amount, pattern in used:
+        copies = int(amount + TOLERANCE)
+        if not copies and (not fractions or (chosen and not rest.holds(pattern))):
+            continue
+        fractions -= not copies
+        for _ in range(copies or 1):
+            if rest.has_use_for(pattern):
+                chosen.append(pattern)
+                parts.append(rest.take(pattern))
+    return rest.node(), chosen, parts

@@ -1,0 +1,193 @@
+"""The question that column generation answers: which jobs run where, for the most weight?
+
+It is a shop reduced to classes of machines and groups of equal jobs, laid out for the kernels. An
+entry is a group on a class. Where times are too fine for a table they are put on a grid, so that
+neither time nor memory grows with their digits.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rejsched.problems.arrays import Array, ceil_div
+from rejsched.problems.classes import MachineClass, Reduction, machine_rows
+from rejsched.problems.errors import TooLarge
+from rejsched.problems.schedule import Assignment
+from rejsched.problems.shop import Shop
+
+# One round of pricing goes through at most this many table cells, or arcs of a path. Times stay
+# exact up to the first number. Beyond it they are rounded to about the second, and to the third
+# only if that is needed to leave a typical job `_RESOLUTION` steps.
+_CELLS = (3 * 10**7, 10**7, 5 * 10**7)
+_ARCS = (6 * 10**6, 3 * 10**6, 8 * 10**7)
+_SMALL_TABLES = 3  # tables for several classes stay in the cache, and are this much quicker
+_RESOLUTION = 100
+_COARSEST = 8  # with fewer steps for a typical job, the bound is worse than the quick one
+_FINEST = 2**30  # steps, where no table is needed: it leaves the duals half of a machine word
+_MAX_PAIRS = 3 * 10**7  # of a class and a group
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """What one machine of a class runs."""
+
+    machine_class: int
+    groups: tuple[int, ...]  # one for each copy; by start time if the class has release dates
+
+
+@dataclass(frozen=True, eq=False)
+class Restriction:
+    """What is left of an instance at a node of the tree, or part of the way down a dive."""
+
+    lower: Array  # how many jobs of each group are accepted, and last of all groups together
+    upper: Array
+    release: Array  # for each entry
+    deadline: Array  # negative where the entry is barred
+    machines: Array  # for each class
+    budget: float = 1.0  # the share that is left
+    fixed: int = 0  # the weight of the patterns that a dive has fixed
+
+    @property
+    def possible(self) -> bool:
+        lower, upper = self.lower, self.upper
+        totals = lower[:-1].sum() <= upper[-1] and lower[-1] <= upper[:-1].sum()
+        return bool(totals and (lower <= upper).all())
+
+
+class Instance:
+    def __init__(
+        self, shop: Shop, makespan: int, *, round_up: bool = False, tables: bool = True
+    ) -> None:
+        """On a grid, lengths are rounded down: bounds hold, but a pattern may not quite fit.
+
+        With `round_up` it is the other way round. Without `tables` to fill, the grid is far finer.
+        """
+        self.shop, self.makespan, self.relaxed = shop, makespan, False
+        try:
+            reduction = Reduction.of(shop, makespan, shop.pause)
+        except TooLarge:
+            reduction, self.relaxed = Reduction.of(shop, makespan, pause=True), True
+        self.groups, self.classes = reduction.groups, [*map(_in_pricing_order, reduction.classes)]
+        if len(self.groups) * len(self.classes) > _MAX_PAIRS:
+            raise TooLarge("there are too many jobs and classes of machine for column generation")
+        self.weights = [shop.weights[group[0]] for group in self.groups]
+        self.equal_weights = len(set(self.weights)) == 1
+        self.counts = np.array([*map(len, self.groups)], int)
+        self.mandatory = np.array([group[0] in shop.mandatory for group in self.groups], bool)
+        self.group_of = np.full(len(shop), -1)
+        self.group_of[[job for group in self.groups for job in group]] = np.repeat(
+            np.arange(len(self.groups)), self.counts
+        )
+        self.timed = np.array([c.has_releases for c in self.classes], int)
+        self.sharing = _sharing(self.classes)
+        self.grids = self._grids() if tables else [c.horizon // _FINEST + 1 for c in self.classes]
+        self.first = np.cumsum([0, *(len(c.jobs) for c in self.classes)])
+        self.class_of = np.repeat(np.arange(len(self.classes)), np.diff(self.first))
+        self.group = self.group_of[_joined([c.jobs for c in self.classes])]
+        self.entry_of = np.full((len(self.classes), len(self.groups)), -1, np.int32)
+        self.entry_of[self.class_of, self.group] = np.arange(len(self.group))
+        pairs = list(zip(self.classes, self.grids, strict=True))
+        down = np.floor_divide
+        up = ceil_div if round_up else down
+        self.length = _joined([up(c.lengths, grid) for c, grid in pairs])
+        self.share = np.concatenate([[], *(c.shares(shop.budget) for c in self.classes)])
+        self.root = Restriction(
+            np.append(self.counts * self.mandatory, 0),
+            np.append(self.counts, self.counts.sum()),
+            _joined([up(c.releases, grid) for c, grid in pairs]),
+            _joined([down(c.deadlines, grid) for c, grid in pairs]),
+            np.array([len(c.places) for c in self.classes], int),
+        )
+
+    @property
+    def rounded(self) -> bool:
+        return max(self.grids, default=1) > 1
+
+    @cached_property
+    def sizes(self) -> Array:
+        """Each group's shortest length in ticks, and at least 1."""
+        sizes = np.full(len(self.groups), np.inf)
+        for c in self.classes:
+            np.minimum.at(sizes, self.group_of[c.jobs], c.lengths.astype(float) * c.step)
+        return np.where(sizes < np.inf, sizes, 1).clip(1)
+
+    @cached_property
+    def jobs_that_fit(self) -> int:
+        """Roughly how many groups a good schedule has: the densest, until the machines are full."""
+        time = sum(float(c.horizon * c.step) * len(c.places) for c in self.classes)
+        density = np.where(self.mandatory, np.inf, np.array(self.weights, float) / self.sizes)
+        work = (self.sizes * self.counts)[np.argsort(-density, kind="stable")]
+        return int(np.cumsum(work).searchsorted(time)) + 1
+
+    def _grids(self) -> list[int]:
+        grids = [1] * len(self.classes)
+        for timed, (exact, usual, most) in enumerate((_CELLS, _ARCS)):
+            members = np.flatnonzero(self.timed == timed).tolist()
+            work = sum(self._work(self.classes[c]) / self.sharing[c] for c in members)
+            if work > exact * (1 if timed else min(len(members), _SMALL_TABLES)):
+                lengths = np.concatenate([self.classes[c].lengths for c in members]).astype(float)
+                typical = lengths.mean()
+                grid = int(max(work / most, min(work / usual, typical / _RESOLUTION)))
+                grid += bool(work > most)
+                if grid > 1 and typical / grid < _COARSEST:
+                    raise TooLarge("one machine holds too many jobs for column generation")
+                for c in members:
+                    grids[c] = int(max(1, min(grid, self.classes[c].horizon)))
+        return grids
+
+    def _work(self, c: MachineClass) -> float:
+        if c.has_releases:
+            return float((c.deadlines - c.releases - c.lengths).astype(float).sum() + 4 * c.horizon)
+        copies = np.minimum(
+            self.counts[self.group_of[c.jobs]], c.deadlines // np.maximum(c.lengths, 1)
+        )
+        return float(c.deadlines.astype(float) @ np.frexp(copies.astype(float))[1] + c.horizon)
+
+    def jobs(self, counts: Array) -> list[int]:
+        """So many of each group."""
+        pairs = zip(self.groups, counts.tolist(), strict=True)
+        return [job for group, count in pairs for job in group[: int(count)]]
+
+    def schedule(self, patterns: list[Pattern]) -> Assignment:
+        """Deal out each group's jobs. A place stays empty once its group has run out."""
+        left = [list(reversed(group)) for group in self.groups]
+        filled = []
+        for pattern in patterns:
+            c, groups = pattern.machine_class, list(pattern.groups)
+            if not self.timed[c]:
+                groups.sort(key=self.entry_of[c].__getitem__)
+            filled.append((c, [left[group].pop() for group in groups if left[group]]))
+        return machine_rows(self.shop, self.classes, filled)
+
+
+def _joined(arrays: list[Array]) -> Array:
+    return np.concatenate([np.zeros(0, int), *(array.astype(int) for array in arrays)])
+
+
+def _in_pricing_order(c: MachineClass) -> MachineClass:
+    """By release date; or by deadline, and then the longest first."""
+    c = c.only(np.argsort(-c.lengths, kind="stable"))
+    return c.only(np.argsort(c.releases if c.has_releases else c.deadlines, kind="stable"))
+
+
+def _sharing(classes: list[MachineClass]) -> Array:
+    """For each class, the length of its run of ever smaller knapsacks for the same jobs."""
+    leaders: list[int] = []
+    for index, c in enumerate(classes):
+        leader = classes[leaders[-1]] if leaders else c
+        same = (
+            leaders
+            and c.is_knapsack
+            and leader.is_knapsack
+            and (c.step, c.rate) == (leader.step, leader.rate)
+        )
+        if same:
+            fit = leader.lengths <= c.horizon
+            same = np.array_equal(leader.jobs[fit], c.jobs) and np.array_equal(
+                leader.lengths[fit], c.lengths
+            )
+        leaders.append(leaders[-1] if same else index)
+    sizes = Counter(leaders)
+    return np.array([sizes[leader] for leader in leaders], int)

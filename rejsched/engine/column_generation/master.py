@@ -1,0 +1,211 @@
+"""The restricted master problem. It is no Pyomo model, since it is re-solved constantly.
+
+    maximise    sum_g weight_g * accepted_g
+    subject to  accepted_g <= sum_S copies(g, S) * x_S       for each group g
+                sum_{S of class c} x_S <= machines_c         for each class c
+                sum_S share(S) * x_S <= 1                    under a budget
+                the node's limits on each accepted_g, and on their sum
+
+A group gets its row when a pattern first holds it, or it must be accepted. Dear artificial
+variables stand in for missing jobs, so the program is always feasible.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rejsched.engine.column_generation.instance import Instance, Pattern, Restriction
+from rejsched.engine.column_generation.pricing import Columns, Duals
+from rejsched.problems.arrays import Array
+from rejsched.runtime.effort import Effort
+from rejsched.solver.dense import DenseLp
+from rejsched.solver.incremental import GrowingLp
+
+TOLERANCE = 1e-6
+_UNUSED = 1e-5  # a smaller amount is an effect of rounding
+
+_PENALTY = 20  # an artificial job first costs so many of the largest weights
+_MAX_PENALTY = 1e7  # beyond that, HiGHS's tolerances would swamp the weights
+_DENSE_ROWS = 800  # with more, HiGHS is the faster
+_ROWS_PER_JOB = 1.5  # of a schedule: some rejected jobs get a row too
+_KEPT = 300, 3  # patterns: so many, and so many for each row
+# For a solve, and each non-zero in it; for each non-zero in a pivot, and each row or pair of rows.
+_SECONDS = {False: (8e-4, 4e-8, 2e-9, 1.2e-7), True: (4e-4, 2e-8, 1e-9, 2.5e-10)}
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    value: float  # after the penalties
+    duals: Duals
+    machine_duals: Array
+    accepted: Array  # of each group, then in all
+    missing: float  # jobs that are artificial
+    columns: Columns  # the patterns in use
+    amounts: Array
+
+    def patterns(self, instance: Instance) -> list[tuple[float, Pattern]]:
+        """The most used first."""
+        columns = self.columns
+        order = np.lexsort((columns.entry, columns.start, columns.owner))
+        groups = instance.group[columns.entry[order]].tolist()
+        ends = np.searchsorted(columns.owner, np.arange(len(self.amounts) + 1)).tolist()
+        classes, amounts = columns.machine_class.tolist(), self.amounts.tolist()
+        return [
+            (amounts[k], Pattern(classes[k], tuple(groups[ends[k] : ends[k + 1]])))
+            for k in np.argsort(-self.amounts, kind="stable").tolist()
+        ]
+
+
+class Master:
+    def __init__(self, instance: Instance, guess: Duals, effort: Effort) -> None:
+        self._instance, self._effort, self._node = instance, effort, instance.root
+        weights = np.array(instance.weights, float)
+        if weights.any():
+            self._penalties = np.full(len(weights), _PENALTY * weights.max())
+            typical = max(float(np.median(weights[weights > 0])), weights.max() / 1e5)
+        else:  # any missing job settles the question, and duals near the guess converge best
+            self._penalties = 2 * np.maximum(guess.groups, guess.groups.max(initial=0) / 1e4 or 1)
+            typical = float(self._penalties.mean())
+        # HiGHS's tolerances are absolute, so a typical weight is brought near 1.
+        self._scale, self._weights = typical, weights
+        classes = len(instance.classes)
+        self._dense = (
+            min(len(weights), _ROWS_PER_JOB * instance.jobs_that_fit) + classes <= _DENSE_ROWS
+        )
+        self._lp = DenseLp() if self._dense else GrowingLp()
+        self._budget_row, self._total_row = classes, classes + 1
+        self._lp.add_rows(
+            np.full(classes + 2, -math.inf), np.array([*self._node.machines, 1, math.inf])
+        )
+        self._row, self._accepted = np.full(len(weights), -1), np.zeros(len(weights), int)
+        self._artificial = np.zeros(len(weights), int)
+        self._lp.add_columns(
+            np.array([self._penalties.max() / typical]), [0], [self._total_row], [1]
+        )
+        self._columns = Columns(*[np.zeros(0, int)] * 4)
+        self._positions = np.zeros(0, int)  # of the patterns among the program's columns
+        self._enabled = np.zeros(0, bool)
+        self.restrict(self._node)
+
+    def _add_rows(self, groups: Array) -> None:
+        groups = np.unique(groups[self._row[groups] < 0])
+        if count := len(groups):
+            lp, node, index = self._lp, self._node, np.arange(count)
+            self._row[groups] = rows = lp.add_rows(np.zeros(count), np.full(count, math.inf))
+            cells = np.column_stack((np.full(count, self._total_row), rows)).ravel()
+            costs = -self._weights[groups] / self._scale
+            self._accepted[groups] = lp.add_columns(
+                costs, 2 * index, cells, np.tile([1, -1], count)
+            )
+            lp.bound_columns(self._accepted[groups], node.lower[groups], node.upper[groups])
+            costs = self._penalties[groups] / self._scale
+            self._artificial[groups] = lp.add_columns(costs, index, rows, np.ones(count))
+
+    def add(self, columns: Columns) -> None:
+        instance, count = self._instance, len(columns.machine_class)
+        groups, index = instance.group[columns.entry], np.arange(count)
+        self._add_rows(groups)
+        parts = [
+            (columns.owner, self._row[groups], np.ones(len(groups))),
+            (index, columns.machine_class, np.ones(count)),
+        ]
+        if instance.shop.budget:
+            parts.append(
+                (
+                    index,
+                    np.full(count, self._budget_row),
+                    columns.sums(instance.share[columns.entry]),
+                )
+            )
+        owners, rows, values = map(np.concatenate, zip(*parts, strict=True))
+        cells, places = np.unique(owners << 32 | rows, return_inverse=True)
+        starts, sums = np.searchsorted(cells >> 32, index), np.bincount(places, values)
+        added = self._lp.add_columns(np.zeros(count), starts, cells & (2**32 - 1), sums)
+        self._columns, self._positions = (
+            self._columns.joined(columns),
+            np.append(self._positions, added),
+        )
+        self._enabled = np.append(self._enabled, np.ones(count, bool))
+
+    def restrict(self, node: Restriction) -> None:
+        old, self._node, lp, columns = self._node, node, self._lp, self._columns
+        self._add_rows(np.flatnonzero(node.lower[:-1]))
+        changed = ((node.lower != old.lower) | (node.upper != old.upper))[:-1] & (self._row >= 0)
+        lp.bound_columns(
+            self._accepted[changed], node.lower[:-1][changed], node.upper[:-1][changed]
+        )
+        lp.bound_row(self._total_row, node.lower[-1] or -math.inf, node.upper[-1])
+        lp.bound_row(self._budget_row, -math.inf, node.budget)
+        for c in np.flatnonzero(node.machines != old.machines).tolist():
+            lp.bound_row(c, -math.inf, node.machines[c])
+        ends = columns.start + self._instance.length[columns.entry]
+        outside = (columns.start < node.release[columns.entry]) | (
+            ends > node.deadline[columns.entry]
+        )
+        enabled = columns.sums(outside) == 0
+        changed, self._enabled = enabled != self._enabled, enabled
+        upper = np.where(enabled[changed], math.inf, 0)
+        lp.bound_columns(self._positions[changed], np.zeros(len(upper)), upper)
+
+    def raise_penalties(self) -> bool:
+        """Whether they could be raised."""
+        if not self._weights.any() or self._penalties.max() > _MAX_PENALTY * self._scale:
+            return False
+        self._penalties *= _PENALTY
+        seen = self._row >= 0
+        costs = np.append(self._penalties.max(), self._penalties[seen]) / self._scale
+        self._lp.set_costs(np.append(0, self._artificial[seen]), costs)
+        return True
+
+    def solve(self) -> Solution:
+        value, x, duals, pivots = self._lp.solve(self._effort.clock)
+        duals *= self._scale
+        seen, node = self._row >= 0, self._node
+        # A group without a row is rejected, and its dual is the least that makes that optimal.
+        groups = np.where(seen, duals[self._row], self._weights + duals[self._total_row]).clip(0)
+        accepted = np.where(seen, x[self._accepted], 0)
+        free = (node.lower[:-1] == 0) & (node.upper[:-1] > 0)
+        groups = np.where(
+            free, np.minimum(groups, (self._weights + duals[self._total_row]).clip(0)), groups
+        )
+        amounts = x[self._positions]
+        used = amounts > _UNUSED
+        solution = Solution(
+            node.fixed - value * self._scale,
+            Duals(groups, max(0, -duals[self._budget_row])),
+            (-duals[: self._budget_row]).clip(0),
+            np.append(accepted, accepted.sum()),
+            float(x[0] + x[self._artificial[seen]].sum()),
+            self._columns.only(used),
+            amounts[used],
+        )
+        entries = len(self._columns.entry) + 3 * len(self._positions)
+        solve, entry, pivot_entry, pivot_row = _SECONDS[self._dense]
+        pivot = pivot_entry * entries + pivot_row * len(duals) ** (1 + self._dense)
+        self._effort.spend(solve + entry * entries + pivots * pivot)
+        return solution
+
+    def gains(self, columns: Columns, solution: Solution) -> Array:
+        """The reduced costs of some patterns, as a share of a typical weight."""
+        instance, duals = self._instance, solution.duals
+        values = (
+            duals.groups[instance.group[columns.entry]]
+            - duals.budget * instance.share[columns.entry]
+        )
+        gains = columns.sums(values) - solution.machine_duals[columns.machine_class]
+        return np.asarray(gains / self._scale)
+
+    def prune(self) -> None:
+        """After a solve, drop the patterns that promise least, if there are many."""
+        kept = _KEPT[0] + _KEPT[1] * np.count_nonzero(self._row >= 0)
+        if len(self._positions) > 2 * kept:
+            costs = np.abs(self._lp.reduced_costs()[self._positions])
+            poor = costs > max(TOLERANCE, np.partition(costs, kept)[kept])
+            dropped = self._positions[poor]
+            self._lp.delete_columns(dropped)
+            self._columns, self._enabled = self._columns.only(~poor), self._enabled[~poor]
+            self._positions, self._accepted, self._artificial = (
+                places - np.searchsorted(dropped, places)
+                for places in (self._positions[~poor], self._accepted, self._artificial)
+            )

@@ -1,0 +1,180 @@
+"""Pricing: any duals give a Lagrangian bound on the weight, and patterns that are worth trying.
+
+With duals y, a job's weight is y, which its machine collects, plus a surplus w - y. So the weight
+is at most the best choice of surpluses, plus each class's pricing optimum times its machines. Duals
+are rounded to integers first, so the bound owes nothing to floating point.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from rejsched.engine.column_generation import pricing_kernel as kernel
+from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.problems.arrays import Array, ceil_div
+from rejsched.runtime.effort import Effort
+
+_DUAL_BITS = 30  # all duals together, so that a table fits half words with room for rounding
+_WEIGHT_BITS = 58  # all weights together, on the duals' scale
+_EXTRA = 60  # patterns of one round, beyond the best of each class
+_SECONDS = 1.5e-4, 3e-10  # for a call, and for each cell
+
+
+@dataclass(frozen=True, eq=False)
+class Duals:
+    groups: Array
+    budget: float = 0.0  # of the whole budget
+
+    def toward(self, other: "Duals", share: float) -> "Duals":
+        return Duals(
+            self.groups + share * (other.groups - self.groups),
+            self.budget + share * (other.budget - self.budget),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class LagrangianBound:
+    points: Array  # each group's dual, in units of 2**exponent
+    budget_points: int
+    exponent: int
+    value: float
+    weight: int  # exactly: no schedule within the restriction has more
+
+    @property
+    def duals(self) -> Duals:
+        unit = 2.0**self.exponent
+        return Duals(self.points * unit, self.budget_points * unit)
+
+    def record(self) -> dict[str, Any]:
+        unit = str(Fraction(2) ** self.exponent)
+        return {"unit": unit, "prices": self.points.tolist(), "budget": self.budget_points}
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Patterns side by side. The last three arrays have an item for each job of each."""
+
+    machine_class: Array
+    owner: Array
+    entry: Array
+    start: Array
+
+    def only(self, kept: Array) -> "Columns":
+        items = kept[self.owner]
+        owner = (np.cumsum(kept) - 1)[self.owner[items]]
+        return Columns(self.machine_class[kept], owner, self.entry[items], self.start[items])
+
+    def joined(self, other: "Columns") -> "Columns":
+        return Columns(
+            np.concatenate((self.machine_class, other.machine_class)),
+            np.concatenate((self.owner, other.owner + len(self.machine_class))),
+            np.concatenate((self.entry, other.entry)),
+            np.concatenate((self.start, other.start)),
+        )
+
+    def sums(self, values: Array) -> Array:
+        """For each pattern, from a value for each item."""
+        return np.bincount(self.owner, values, len(self.machine_class))
+
+
+def best_counts(surpluses: Array, node: Restriction) -> Array:
+    """How many of each group to accept, within the limits, for the largest surplus."""
+    lower, upper = node.lower[:-1], node.upper[:-1]
+    counts = np.where(surpluses > 0, upper, lower)
+    wanted = int(counts.sum())
+    if (total := min(max(wanted, node.lower[-1]), node.upper[-1])) != wanted:
+        order = np.argsort(-surpluses, kind="stable")
+        reach = np.minimum(np.cumsum((upper - lower)[order]), total - lower.sum())
+        reach[1:] -= reach[:-1].copy()
+        counts[order] = lower[order] + reach
+    return counts
+
+
+class Pricer:
+    """Holds the kernel's tables, so that no round allocates them again."""
+
+    def __init__(self, instance: Instance, effort: Effort) -> None:
+        self.instance, self._effort = instance, effort
+        root, classes = instance.root, len(instance.classes)
+        self._by_deadline = np.lexsort((-root.deadline, instance.class_of))
+        self._weights: dict[int, Array] = {}
+        self._least_exponent = instance.shop.total_weight.bit_length() - _WEIGHT_BITS
+        self._extra, self._turn = ceil_div(_EXTRA, max(1, classes)), 0
+        timed = instance.timed[instance.class_of] > 0
+        fitting = np.maximum(root.deadline, 0) // np.maximum(instance.length, 1)
+        bundles = np.frexp(np.minimum(instance.counts[instance.group], fitting))[1].clip(1)
+        cells = np.bincount(instance.class_of, ~timed * bundles * (root.deadline + 1.0), 1).max()
+        cells = int(cells + root.deadline[~timed].max(initial=0)) + 2
+        items = int(np.bincount(instance.class_of, bundles, 1).max()) + 1
+        times = (int(root.deadline[timed].max(initial=0)) + 1, kernel.LABEL_COLUMNS)
+        self._scratch = kernel.Scratch(
+            np.empty(cells, np.int32),
+            np.empty(cells, np.int32),
+            np.zeros((items, kernel.ITEM_COLUMNS), int),
+            np.zeros(len(instance.groups), int),
+            np.empty(times, int),
+            np.empty(times, int),
+        )
+        self._found = kernel.Found(
+            np.zeros(classes, int),
+            np.zeros((classes * (self._extra + 1) + 2, 2), int),
+            np.empty(
+                (2 * (self._extra + 1) * int(instance.counts[instance.group].sum()) + 99, 2), int
+            ),
+            np.zeros(len(instance.group), int),
+        )
+
+    def price(
+        self, node: Restriction, duals: Duals, thresholds: Array | None = None
+    ) -> tuple[LagrangianBound, Columns]:
+        """The best pattern of each class; with `thresholds`, also others that are worth more."""
+        instance, found = self.instance, self._found
+        copies = np.ascontiguousarray(node.upper[:-1])
+        y = np.where(copies > 0, np.maximum(duals.groups, 0), 0)
+        exponent = max(math.frexp(float(y @ copies))[1] - _DUAL_BITS, self._least_exponent)
+        unit = 2.0**exponent
+        points, energy = np.rint(y / unit).astype(int), int(min(duals.budget / unit, 2**50))
+        arrays = instance.group, instance.length, node.release, node.deadline, self._by_deadline
+        classes = kernel.Classes(
+            instance.first, instance.timed, instance.sharing, *arrays, instance.share
+        )
+        self._turn += 1
+        limits = np.zeros(len(found.best)) if thresholds is None else thresholds / unit
+        extra = 0 if thresholds is None else self._extra
+        request = kernel.Request(
+            points, copies, node.machines, limits, float(energy), extra, self._turn
+        )
+        work = kernel.price(classes, request, found, self._scratch)
+        surpluses = self._scaled_weights(exponent) - points
+        total = int(surpluses @ best_counts(surpluses, node)) + int(found.best @ node.machines)
+        total += math.ceil(energy * node.budget)
+        weight = node.fixed + (total << exponent if exponent > 0 else total >> -exponent)
+        bound = LagrangianBound(
+            points.astype(np.int32), energy, exponent, node.fixed + total * unit, weight
+        )
+        patterns = found.patterns[: found.patterns[0, 0] + 1]
+        owner = np.repeat(np.arange(len(patterns) - 1), np.diff(patterns[:, 1]))
+        machine_class, jobs = patterns[1:, 0].copy(), found.jobs[: len(owner)]
+        entries = instance.entry_of[machine_class[owner], jobs[:, 0]]
+        self._effort.spend(_SECONDS[0] + _SECONDS[1] * (work + 100 * len(points)))
+        return bound, Columns(machine_class, owner, entries, jobs[:, 1].copy())
+
+    def reduced_costs(self, duals: Duals) -> Array:
+        """For each entry, how much less the best pattern that holds it is worth; 0 if unknown."""
+        instance, found = self.instance, self._found
+        found.through[:] = -1
+        bound, _ = self.price(instance.root, duals, np.zeros(len(instance.classes)))
+        costs = (found.best[instance.class_of] - found.through) * (found.through >= 0)
+        return np.asarray(costs * 2.0**bound.exponent)
+
+    def _scaled_weights(self, exponent: int) -> Array:
+        """Rounded up, which keeps the bound valid."""
+        if exponent not in self._weights:
+            up, down = 1 << max(0, -exponent), 1 << max(0, exponent)
+            self._weights[exponent] = np.array(
+                [ceil_div(w * up, down) for w in self.instance.weights], int
+            )
+        return self._weights[exponent]

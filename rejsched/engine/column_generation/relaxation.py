@@ -1,0 +1,80 @@
+"""The linear relaxation of the pattern model at one node, by column generation."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.engine.column_generation.master import TOLERANCE, Master, Solution
+from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricer
+from rejsched.engine.column_generation.tree import is_tighter
+from rejsched.runtime.effort import Effort
+
+_SMOOTHING = 0.6  # how far pricing goes back from the master's duals toward the best so far
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    node: Restriction
+    bound: LagrangianBound  # the best met
+    solution: Solution | None  # None if the bound fell below the target first
+    converged: bool = False
+
+
+class ColumnGeneration:
+    """Keeps its patterns and its basis from one node to the next."""
+
+    def __init__(self, pricer: Pricer, guess: Duals, effort: Effort) -> None:
+        self.instance: Instance = pricer.instance
+        self.pricer, self.effort = pricer, effort
+        self.master = Master(self.instance, guess, effort)
+
+    def solve(
+        self,
+        node: Restriction,
+        guess: Duals,
+        target: int,
+        *,
+        slack: float = 0,
+        until: float = math.inf,
+        improved: Callable[[LagrangianBound], None] | None = None,
+    ) -> Relaxation:
+        """Stop when the bound is below `target`, or can fall no further by a whole unit.
+
+        With `slack`, stop once it can fall by only that share of its distance from the target. Stop
+        too when the effort spent reaches `until`. The master's duals swing wildly, so pricing is
+        done between them and the best duals so far (Wentges's smoothing), which start as `guess`.
+        """
+        master, pricer = self.master, self.pricer
+        best, columns = pricer.price(node, guess)
+        if best.weight < target:
+            return Relaxation(node, best, None)
+        master.restrict(node)
+        master.add(columns)
+        while True:
+            solution = master.solve()
+            real = solution.missing < TOLERANCE
+            converged = (
+                real and solution.value + TOLERANCE + 1e-11 * abs(solution.value) >= best.weight
+            )
+            near = real and best.value - solution.value < slack * (best.value - target)
+            if converged or near or self.effort.spent >= until:
+                return Relaxation(node, best, solution, converged)
+            for smoothing in (_SMOOTHING, 0.0):
+                duals = solution.duals.toward(best.duals, smoothing)
+                bound, columns = pricer.price(
+                    node, duals, solution.machine_duals * (1 - smoothing / 10)
+                )
+                if is_tighter(bound, best):
+                    best = bound
+                    if improved:
+                        improved(best)
+                    if best.weight < target:
+                        return Relaxation(node, best, None)
+                if (useful := master.gains(columns, solution) > TOLERANCE).any():
+                    master.prune()
+                    master.add(columns.only(useful))
+                    break
+            else:
+                if real or not master.raise_penalties():
+                    return Relaxation(node, best, solution, True)

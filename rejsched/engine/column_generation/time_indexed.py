@@ -1,0 +1,134 @@
+"""A start for column generation where jobs are many and times are small numbers.
+
+The time-indexed LP sends machines along a line of times, by running a job or by waiting. Its arcs
+recombine into patterns that were never generated, so it converges in far fewer rounds than the
+master. It then hands over its duals, and its flow as patterns.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from rejsched.engine.column_generation.instance import Instance, Pattern
+from rejsched.engine.column_generation.pricing import Columns, Duals
+from rejsched.problems.arrays import Array
+from rejsched.runtime.effort import Effort
+from rejsched.solver.incremental import GrowingLp
+
+_MANY_GROUPS = 2000  # with fewer, the master is quick by itself
+_MAX_HORIZON = 2500  # a row for each time, and a table of lengths by times
+_NEW_ARCS = 1500  # in one round
+_BATCH = 30  # of so many machines left, one more is fixed at each step of the dive
+_TOLERANCE = 1e-6
+_SECONDS = 2e-7, 6e-5  # for each group in a round, and for a pivot
+
+
+class TimeIndexedLp:
+    @staticmethod
+    def suits(instance: Instance) -> bool:
+        single = len(instance.classes) == 1 and not instance.timed[0] and not instance.shop.budget
+        many = len(instance.groups) > _MANY_GROUPS and not instance.mandatory.any()
+        return bool(single and many and instance.root.deadline.max() <= _MAX_HORIZON)
+
+    def __init__(self, instance: Instance, effort: Effort) -> None:
+        self._instance, self._effort = instance, effort
+        self._horizon = horizon = int(instance.root.deadline.max())
+        self._lp = lp = GrowingLp()
+        times = np.arange(horizon)
+        lp.add_rows(np.full(horizon + 1, -math.inf), np.append(instance.root.machines, times * 0))
+        waits = np.column_stack((times, times + 1)).ravel()
+        lp.add_columns(np.zeros(horizon), 2 * times, waits, np.tile([1, -1], horizon))
+        self._entries, self._starts = times * 0 - 1, times  # of each arc; -1 for waiting
+        self._rows, self._flow = np.full(len(instance.group), -1), np.zeros(horizon)
+
+    def rounds(self, guess: Duals) -> Iterator[Duals]:
+        """The duals after each round, until no arc is worth adding."""
+        instance = self._instance
+        weights = np.array(instance.weights, float)[instance.group]
+        scale, timed = weights.mean(), instance.length > 0
+        costs, starts = guess.groups[instance.group], instance.root.deadline - instance.length
+        gains = weights / (costs + _TOLERANCE) * timed
+        while (gains > _TOLERANCE).any():
+            best = np.argsort(-gains, kind="stable")[:_NEW_ARCS]
+            best = best[gains[best] > _TOLERANCE]
+            self._add_arcs(best, starts[best], weights[best] / scale)
+            found = self._lp.solve(self._effort.clock)
+            self._effort.spend(_SECONDS[0] * len(weights) + _SECONDS[1] * found.pivots)
+            self._flow, duals = found.x, -found.duals * scale
+            costs, starts = self._cheapest(duals[: self._horizon + 1])
+            surpluses = weights - costs - np.where(self._rows < 0, 0, duals[self._rows])
+            gains = surpluses / (costs + scale / 10) * timed
+            y = np.zeros(len(instance.groups))
+            y[instance.group] = np.clip(costs, 0, weights)
+            yield Duals(y)
+
+    def _cheapest(self, values: Array) -> tuple[Array, Array]:
+        """For each entry, the least value that a machine loses by running it, and that start."""
+        lengths, index = np.unique(self._instance.length, return_inverse=True)
+        times = np.arange(len(values))
+        losses = values - values[np.minimum(times + lengths[:, None], self._horizon)]
+        least = np.minimum.accumulate(losses, axis=1)
+        at = np.maximum.accumulate(np.where(losses <= least, times, 0), axis=1)
+        latest = self._instance.root.deadline - self._instance.length
+        return least[index, latest], at[index, latest]
+
+    def _add_arcs(self, entries: Array, starts: Array, weights: Array) -> None:
+        instance, new, count = self._instance, entries[self._rows[entries] < 0], len(entries)
+        copies = instance.counts[instance.group[new]]
+        self._rows[new] = self._lp.add_rows(np.full(len(new), -math.inf), copies)
+        cells = np.column_stack((starts, starts + instance.length[entries], self._rows[entries]))
+        values = np.tile([1, -1, 1], count)
+        self._lp.add_columns(-weights, 3 * np.arange(count), cells.ravel(), values)
+        self._entries = np.append(self._entries, entries)
+        self._starts = np.append(self._starts, starts)
+
+    def _paths(self) -> list[tuple[float, list[int]]]:
+        """The last flow, taken apart: (amount, entries), the largest first."""
+        leaving: dict[int, dict[int, float]] = {}
+        for arc in np.flatnonzero(self._flow > _TOLERANCE).tolist():
+            leaving.setdefault(int(self._starts[arc]), {})[arc] = self._flow[arc]
+        paths = []
+        lengths = np.append(self._instance.length, 1)[self._entries].tolist()
+        while leaving.get(0):
+            path, time = {}, 0
+            while options := leaving.get(time):
+                path[time] = arc = max(options, key=options.__getitem__)
+                time += lengths[arc]
+            amount = min(leaving[time][arc] for time, arc in path.items())
+            for time, arc in path.items():
+                leaving[time][arc] -= amount
+                if leaving[time][arc] <= _TOLERANCE:
+                    del leaving[time][arc]
+            entries = self._entries[[*path.values()]].tolist()
+            paths.append((amount, [entry for entry in entries if entry >= 0]))
+        return sorted(paths, reverse=True)
+
+    def patterns(self) -> Columns:
+        paths = [entries for _, entries in self._paths()]
+        owner = np.repeat(np.arange(len(paths)), [*map(len, paths)]).astype(int)
+        entries = np.array([entry for path in paths for entry in path], int)
+        return Columns(np.zeros(len(paths), int), owner, entries, owner * 0)
+
+    def dive(self) -> list[Pattern]:
+        """Fix the paths that are used most and solve the rest again, until no machine is left."""
+        instance, machines = self._instance, int(self._instance.root.machines[0])
+        left, fixed = instance.counts[instance.group], list[Pattern]()
+        while machines and (paths := self._paths()):
+            for place, (amount, entries) in enumerate(paths):
+                if place > machines // _BATCH and amount < 1 - _TOLERANCE:
+                    break
+                if machines and (not place or left[entries].all()):
+                    taken = []
+                    for entry in entries:
+                        if left[entry]:
+                            left[entry] -= 1
+                            taken.append(int(instance.group[entry]))
+                            self._lp.bound_row(self._rows[entry], -math.inf, left[entry])
+                    fixed.append(Pattern(0, tuple(taken)))
+                    machines -= 1
+            self._lp.bound_row(0, -math.inf, machines)
+            found = self._lp.solve(self._effort.clock)
+            self._effort.spend(_SECONDS[1] * found.pivots)
+            self._flow = found.x
+        return fixed

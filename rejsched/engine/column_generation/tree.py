@@ -1,0 +1,153 @@
+"""The search tree. Every node keeps the duals of its bound, so the tree is its own certificate."""
+
+import heapq
+import itertools
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from rejsched.engine.column_generation import branching
+from rejsched.engine.column_generation.branching import Decision
+from rejsched.engine.column_generation.goal import Goal
+from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.runtime.effort import Effort
+
+_PLUNGE = 0.3  # go on down while a node is within this share of the gap from the best, or one unit
+_OVERRUN = 0.5  # seconds by which one such plunge may outlast its round
+_MAX_NUMBERS = 10**7  # in all nodes: about 50 MB as a saved certificate
+
+
+class Bound(Protocol):
+    @property
+    def value(self) -> float: ...
+
+    @property
+    def weight(self) -> int:
+        """Exactly: no schedule in the node has more."""
+
+    def record(self) -> dict[str, Any]:
+        """The duals, for the checker."""
+
+
+def is_tighter(bound: Bound, other: Bound) -> bool:
+    """The exact weights decide. Their floats cannot tell 17 digits apart, and only break a tie."""
+    return (bound.weight, bound.value) < (other.weight, other.value)
+
+
+@dataclass(eq=False)
+class Node:
+    bound: Bound  # its parent's, until it is solved
+    parent: "Node | None" = None
+    decision: Decision | None = None
+    children: list["Node"] = field(default_factory=list)
+    empty: bool = False  # its limits contradict each other
+    attempts: int = 0  # at packing it, once no decision is left
+
+    @property
+    def weight(self) -> int:
+        return -1 if self.empty else self.bound.weight
+
+
+class Tree(ABC):
+    """It is a valid proof at every moment, whatever cuts the search short."""
+
+    def __init__(self, instance: Instance, bound: Bound, effort: Effort) -> None:
+        self.instance, self.root, self._effort = instance, Node(bound), effort
+        self._order = itertools.count(0, -1)  # among equal bounds, the newest first
+        self._waiting: list[tuple[int, float, int, Node]] = []  # a heap, the largest weight first
+        self._wait(self.root)
+        self._unpacked: list[Node] = []  # open, though no decision is left to split them
+        self.nodes, self._node_size = 1, len(instance.groups)
+
+    def tighten(self, bound: Bound) -> None:
+        """With a bound on the whole instance."""
+        if is_tighter(bound, self.root.bound):
+            self.root.bound = bound
+
+    @property
+    def weight(self) -> int:
+        """No schedule has more."""
+        leaves, stack = [], [self.root]
+        while stack:
+            node = stack.pop()
+            stack += node.children
+            leaves += [] if node.children else [node.weight]
+        return max(-1, min(self.root.weight, max(leaves)))
+
+    def argument(self) -> dict[str, Any]:
+        """For the checker: as little of the tree as proves `weight`."""
+        weight, stack = self.weight, [self.root]
+        nodes: list[list[Any]] = []
+        duals: dict[Bound, int] = {}
+        while stack:
+            node = stack.pop()
+            if node.weight > weight and node.decision:
+                nodes.append(list(node.decision))
+                stack += reversed(node.children)
+            else:
+                nodes.append(["leaf", duals.setdefault(node.bound, len(duals))])
+        argument = {"kind": "tree", "relaxed": self.instance.relaxed, "grids": self.instance.grids}
+        return argument | {"nodes": nodes, "duals": [bound.record() for bound in duals]}
+
+    def search(self, goal: Goal, until: float) -> bool:
+        """Until so much effort has been spent. Returns whether more would help."""
+        waiting = self._waiting
+        while waiting and waiting[0][-1].weight >= goal.target():
+            if self._is_hopeless(goal):
+                return False
+            if self._effort.spent >= until:
+                return True
+            node: Node | None = heapq.heappop(waiting)[-1]
+            assert node is not None
+            best = node.bound.value
+            while node:
+                far = best - node.bound.value > max(1, _PLUNGE * (best - goal.target() + 1))
+                if far or node.weight < goal.target() or self._effort.spent >= until + _OVERRUN:
+                    self._wait(node)  # even if it is beaten, as a later target may be lower
+                    break
+                node = self._expand(node, goal)
+            open_ = [*self._unpacked, *(entry[-1] for entry in waiting[:1])]
+            goal.prove(max([goal.target() - 1, *(other.weight for other in open_)]))
+        return self._retry(goal, until)
+
+    @property
+    def stuck(self) -> bool:
+        """Whether nodes wait to be packed, and none to be split."""
+        return bool(self._unpacked) and not any(
+            node.weight >= self._unpacked[0].weight for *_, node in self._waiting[:1]
+        )
+
+    def _is_hopeless(self, goal: Goal) -> bool:
+        return self.nodes * self._node_size > _MAX_NUMBERS
+
+    def _wait(self, node: Node) -> None:
+        heapq.heappush(self._waiting, (-node.weight, -node.bound.value, next(self._order), node))
+
+    def _restriction(self, node: Node) -> Restriction:
+        sides = []
+        while (parent := node.parent) and parent.decision:
+            sides.append((parent.decision, node is parent.children[1]))
+            node = parent
+        return branching.restricted(self.instance, sides)
+
+    def _split(self, node: Node, decision: Decision, second: bool) -> Node:
+        """Returns the side to go on with."""
+        node.decision, node.children = decision, [Node(node.bound, node), Node(node.bound, node)]
+        self.nodes += 2
+        self._wait(node.children[not second])
+        return node.children[second]
+
+    def _retry(self, goal: Goal, until: float) -> bool:
+        for node in sorted(self._unpacked, key=lambda node: (node.attempts, -node.weight)):
+            if self._effort.spent < until and node.weight >= goal.target():
+                node.attempts += 1
+                self._pack(node, goal)
+        return False
+
+    @abstractmethod
+    def _expand(self, node: Node, goal: Goal) -> Node | None:
+        """Solve a node and split it. Returns the child to go on with, or itself if it is beaten."""
+
+    @abstractmethod
+    def _pack(self, node: Node, goal: Goal) -> None:
+        """Look for a schedule in a node that cannot be split: the harder, the more `attempts`."""

@@ -1,0 +1,1 @@
+"""Schedules built in plain Python, which spares an easy solve from loading numba."""

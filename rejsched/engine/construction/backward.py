@@ -1,0 +1,112 @@
+"""For deadlines on identical machines: choose jobs as if for one fast machine, then place them."""
+
+import heapq
+import random
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rejsched.bounds.time_prices import TimePrices
+from rejsched.engine.construction.resplit import Resplitter
+from rejsched.problems import DeadlineData
+from rejsched.problems.schedule import Assignment
+from rejsched.runtime.clock import Clock
+from rejsched.subroutines.list_scheduling import load
+from rejsched.subroutines.one_machine import moore_hodgson
+
+_GUESTS = 300  # rejected jobs that one machine may trade with
+
+
+def backward(
+    jobs: list[int], data: DeadlineData, urgency: Sequence[float], clock: Clock
+) -> Assignment:
+    """Work back from the last deadline, placing the most urgent job that may end there.
+
+    No machine waits while a job is available. `jobs` are in deadline order.
+    """
+    sizes, deadlines = data.sizes, data.deadlines
+    waiting = len(jobs)
+    ready: list[tuple[float, int]] = []
+    free = [(-deadlines[jobs[-1]] if jobs else 0, i) for i in range(min(data.machines, waiting))]
+    rows: Assignment = [[] for _ in range(data.machines)]
+    while (waiting or ready) and not clock.expired:
+        time, machine = -free[0][0], free[0][1]
+        if not ready:
+            time = min(time, deadlines[jobs[waiting - 1]])
+        while waiting and deadlines[jobs[waiting - 1]] >= time:
+            waiting -= 1
+            heapq.heappush(ready, (-urgency[waiting], jobs[waiting]))
+        job = heapq.heappop(ready)[1]
+        time = min(time, deadlines[job])
+        if sizes[job] <= time:
+            rows[machine].append(job)
+            heapq.heapreplace(free, (sizes[job] - time, machine))
+    return [row[::-1] for row in rows]
+
+
+def densest_first(data: DeadlineData, jobs: list[int], clock: Clock) -> Assignment:
+    return backward(jobs, data, [data.weights[job] / data.sizes[job] for job in jobs], clock)
+
+
+def promising(data: DeadlineData, prices: TimePrices) -> list[int]:
+    """By deadline: those worth about what their time costs, and half as many again of the next."""
+    p, d, w = (np.array(column, float) for column in (data.sizes, data.deadlines, data.weights))
+    jobs = np.flatnonzero((p > 0) & (p <= d) & (w > 0))
+    costs = prices.time_costs([*map(min, data.sizes, data.deadlines)], data.deadlines)[jobs]
+    ratios = costs.astype(float) / prices.scale / w[jobs]
+    count = _GUESTS + 3 * np.count_nonzero(ratios <= 1 + 1e-6) // 2
+    kept = [
+        j
+        for j in jobs[np.argsort(ratios, kind="stable")[:count]].tolist()
+        if data.sizes[j] <= data.deadlines[j]
+    ]
+    return sorted(kept, key=data.deadlines.__getitem__)
+
+
+def greedy_schedules(
+    data: DeadlineData,
+    jobs: list[int],
+    best: Assignment,
+    prices: TimePrices,
+    rng: random.Random,
+    clock: Clock,
+) -> Iterator[Assignment]:
+    """Schedules to try. Fuller machines, on which the LP is slow, get more random restarts."""
+    clock.check()
+    p, d, w = data.columns(jobs)
+    surplus = np.array(w, float) - prices.time_costs(p, d).astype(float) / prices.scale
+    noise = np.random.default_rng(rng.getrandbits(32))
+    promising = [jobs[i] for i in np.lexsort((noise.random(len(jobs)), -surplus))]
+    splitter = Resplitter(data.sizes, data.deadlines, data.weights, rng, clock)
+    m, mean = data.machines, sum(p) // len(p)
+    best = _traded(best, promising, splitter)
+    yield best
+    for attempt in range(1 + (m > 1) * min(len(best[0]) // 4, 3 * 10**5 // len(jobs))):
+        clock.check()
+        # Real machines cannot all end on the same deadline, so they need some room to spare.
+        spare = int(rng.random() * (m - 1) * mean) if attempt else 0
+        kept = moore_hodgson(p, [max(deadline, m * deadline - spare) for deadline in d], w)
+        # The longest go first, which leaves the short ones to even out the start.
+        urgency = [p[i] * (1 + rng.random() * (attempt % 2)) for i in kept]
+        clock.check()
+        rows = backward([jobs[i] for i in kept], data, urgency, clock)
+        yield rows
+        rows = _traded(rows, promising, splitter)
+        yield rows
+        best = max(best, rows, key=data.weight)
+    placed = {job for row in best for job in row}
+    for _ in splitter.improve(best, [job for job in jobs if job not in placed], patience=5):
+        yield best
+
+
+def _traded(rows: Assignment, promising: list[int], splitter: Resplitter) -> Assignment:
+    """Refill each machine in turn from its own jobs and the most promising rejected ones."""
+    placed = {job for row in rows for job in row}
+    rejected = [job for job in promising if job not in placed]
+    rows = list(rows)
+    for i, row in enumerate(rows):
+        if rejected and not splitter.clock.expired:
+            [new], left = splitter.fill(row + rejected[:_GUESTS], 1)
+            if load(new, splitter.weights) >= load(row, splitter.weights):
+                rows[i], rejected[:_GUESTS] = new, left
+    return rows

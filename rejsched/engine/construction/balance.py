@@ -1,0 +1,78 @@
+"""For a fixed set of jobs: lower the makespan by re-splitting two or three machines."""
+
+import random
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rejsched.problems.schedule import Assignment
+from rejsched.runtime.clock import Clock
+from rejsched.subroutines.list_scheduling import load
+from rejsched.subroutines.subset_sum import closest_below, subset_sums
+
+_FEW = 15  # jobs whose subsets can all be listed
+
+
+def balance(
+    rows: Assignment,
+    sizes: Sequence[int],
+    target: int,
+    patience: int,
+    rng: random.Random,
+    clock: Clock,
+) -> Assignment:
+    """Relieve the fullest machine until `target` is met, or no pair and `patience` triples help."""
+    rows = list(rows)
+    loads = [load(row, sizes) for row in rows]
+    while (top := max(loads)) > target:
+        fullest = loads.index(top)
+        for group in _groups(loads, fullest, patience, rng):
+            if clock.expired:
+                return rows
+            jobs = [job for machine in group for job in rows[machine]]
+            rng.shuffle(jobs)
+            lengths = [sizes[job] for job in jobs]
+            split = _in_two(lengths, top) if len(group) == 2 else _in_three(lengths, top, rng)
+            for machine, part in zip(group, split, strict=False):
+                rows[machine] = [jobs[i] for i in part]
+                loads[machine] = load(part, lengths)
+            if loads[fullest] < top:
+                break
+        else:
+            break
+    return rows
+
+
+def _groups(
+    loads: list[int], fullest: int, triples: int, rng: random.Random
+) -> Iterator[list[int]]:
+    """Every other triple leaves out the fullest machine, and only stirs its future partners."""
+    others = sorted(range(len(loads)), key=loads.__getitem__)
+    others.remove(fullest)
+    yield from ([fullest, other] for other in others if loads[other] < loads[fullest] - 1)
+    for attempt in range(min(triples, len(others) ** 3) if len(others) > 1 else 0):
+        stir = attempt % 2 and len(others) > 2
+        yield rng.sample(others, 3) if stir else [fullest, *rng.sample(others, 2)]
+
+
+def _in_two(sizes: list[int], limit: int) -> list[list[int]]:
+    """The most even split, if both parts stay under `limit`."""
+    lighter = closest_below(sizes, sum(sizes) // 2)
+    heavier = sorted(set(range(len(sizes))).difference(lighter))
+    return [lighter, heavier] if load(heavier, sizes) < limit else []
+
+
+def _in_three(sizes: list[int], limit: int, rng: random.Random) -> list[list[int]]:
+    """A random split whose three parts stay under `limit`, if there is one."""
+    total = sum(sizes)
+    if len(sizes) > _FEW or total > 3 * (limit - 1):
+        return []
+    sums = subset_sums(sizes)
+    fit = np.flatnonzero((sums < limit) & (sums > total - 2 * limit))
+    first, second = fit[fit & 1 == 1][:200], fit[fit & 1 == 0][:200]
+    apart = (first[:, None] & second == 0) & (sums[first][:, None] + sums[second] > total - limit)
+    if not len(pairs := np.argwhere(apart)):
+        return []
+    i, k = pairs[rng.randrange(len(pairs))]
+    a, b = int(first[i]), int(second[k])
+    return [[j for j in range(len(sizes)) if mask >> j & 1] for mask in (a, b, ~(a | b))]

@@ -1,0 +1,153 @@
+"""A greedy schedule for any shop, in plain Python: each job goes where it suits best."""
+
+import heapq
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from rejsched.problems.arrays import Array
+from rejsched.problems.schedule import Assignment
+from rejsched.problems.shop import MachineType, Shop
+from rejsched.runtime.clock import Clock
+
+_TYPES_TRIED = 12  # with more types of machine, a job tries the most promising ones first
+
+
+class _Timeline:
+    """One machine: the jobs so far, and the `booked` ones that later jobs must leave in place."""
+
+    def __init__(self, shop: Shop, machine: int, booked: Sequence[int]) -> None:
+        self.kind, self._pause = shop.type_of[machine], shop.pause
+        self.jobs: list[int] = []
+        self.free = 0
+        runs = zip(booked, shop.times(machine, booked) if booked else (), strict=True)
+        self._booked = [(*run, job) for job, run in runs if run][::-1]  # (start, end, job)
+
+    def first_gap(self, release: int, length: int, deadline: int) -> tuple[int, int] | None:
+        """The job's earliest end, and how many booked jobs come before it; None if it is late."""
+        ready, passed, booked = max(self.free, release), 0, self._booked
+        while ready + length <= deadline:
+            run = self.kind.calendar.earliest(ready, length, self._pause)
+            if run is None or run[1] > deadline:
+                return None
+            if passed == len(booked) or run[1] <= booked[-1 - passed][0]:
+                return run[1], passed
+            passed += 1
+            ready = max(ready, booked[-passed][1])
+        return None
+
+    def append(self, job: int, end: int, passed: int) -> None:
+        self.jobs += [self._booked.pop()[-1] for _ in range(passed)]
+        self.jobs.append(job)
+        self.free = end
+
+    def sequence(self) -> list[int]:
+        return self.jobs + [job for *_, job in reversed(self._booked)]
+
+
+def dispatch(
+    shop: Shop, jobs: Iterable[int], clock: Clock, around: Assignment | None = None
+) -> Assignment:
+    """Add jobs to the schedule `around`, in the gaps that it leaves and after its end.
+
+    A job that fits nowhere is left out, as are all that remain when the clock runs out.
+    """
+    return _dispatch(shop, jobs, clock, around or [[] for _ in shop.type_of], thrifty=False)
+
+
+def _dispatch(
+    shop: Shop, jobs: Iterable[int], clock: Clock, around: Assignment, *, thrifty: bool
+) -> Assignment:
+    """The best machine ends a job soon and in little time; if `thrifty`, on the least energy."""
+    timelines = [_Timeline(shop, machine, row) for machine, row in enumerate(around)]
+    first_free = [[(0, machine) for machine in kind.machines] for kind in shop.types]  # heaps
+    room = None if shop.budget is None else shop.budget - shop.energy(around)
+    # Time that a job wastes on a slow machine delays the jobs that follow it there.
+    followers = math.isqrt(len(shop) // len(timelines))
+    ranking = _Ranking(shop, followers) if len(shop.types) > _TYPES_TRIED else None
+    for job in _in_natural_order(shop, jobs):
+        if clock.expired:
+            break
+        options = []
+        for t in ranking.types(job) if ranking and not thrifty else range(len(shop.types)):
+            kind = shop.types[t]
+            length, energy = _length_and_energy(kind, job)
+            if length < 0 or (room is not None and energy > room):
+                continue
+            window = kind.releases.item(job), length, kind.deadlines.item(job)
+            if gap := timelines[first_free[t][0][1]].first_gap(*window):
+                options.append((energy if thrifty else 0, gap[0] + followers * length, t, gap))
+                if len(options) == _TYPES_TRIED and not thrifty:
+                    break
+        if options:
+            *_, t, (end, passed) = min(options)
+            machine = first_free[t][0][1]
+            timelines[machine].append(job, end, passed)
+            heapq.heapreplace(first_free[t], (end, machine))
+            if ranking:
+                ranking.free[t] = first_free[t][0][0]
+            if room is not None:
+                room -= _length_and_energy(shop.types[t], job)[1]
+    return [timeline.sequence() for timeline in timelines]
+
+
+def _length_and_energy(kind: MachineType, job: int) -> tuple[int, int]:
+    length = kind.lengths.item(job)
+    return length, length * kind.rate
+
+
+class _Ranking:
+    """A floating-point guess at which of many types of machine suit a job."""
+
+    def __init__(self, shop: Shop, followers: int) -> None:
+        self._lengths, self._releases, self._deadlines = shop.as_floats
+        self._followers = followers
+        self.free = np.zeros(len(shop.types))
+
+    def types(self, job: int) -> list[int]:
+        lengths = self._lengths[:, job]
+        ends = np.maximum(self.free, self._releases[:, job]) + lengths
+        able = np.flatnonzero(ends <= self._deadlines[:, job] * (1 + 1e-9))
+        return list(able[np.argsort(ends[able] + self._followers * lengths[able])].tolist())
+
+
+def _in_natural_order(shop: Shop, jobs: Iterable[int]) -> list[int]:
+    """By deadline; or, where the makespan counts, by release date and then the longest first."""
+    index = np.fromiter(jobs, int)
+    lengths, releases, deadlines = (table[:, index] for table in shop.as_floats)
+    able = lengths < np.inf
+    release = np.where(able, releases, np.inf).min(axis=0)
+    due = np.where(able, deadlines, 0).max(axis=0) * (shop.rate is None)
+    return list(index[np.lexsort((index, -lengths.min(axis=0), release, due))].tolist())
+
+
+def mandatory_only(shop: Shop, clock: Clock) -> Assignment | None:
+    """None if this simple rule cannot place them all."""
+    empty: Assignment = [[] for _ in shop.type_of]
+    for thrifty in (False,) if shop.budget is None else (False, True):
+        rows = shop.fitted(_dispatch(shop, shop.mandatory, clock, empty, thrifty=thrifty))
+        if sum(map(len, rows)) == len(shop.mandatory):
+            return rows
+    return None
+
+
+def densest_jobs(shop: Shop) -> list[int]:
+    """The optional jobs with the most weight for their time, as many as there is time for.
+
+    Where the makespan has a cost, they are those that cost more to reject than to share out.
+    """
+    weights, shortest = np.array(shop.weights, float), shop.as_floats[0].min(axis=0)
+    weights[list(shop.mandatory)] = 0
+    jobs: Array = np.flatnonzero((weights > 0) & (shortest < np.inf))
+    if shop.rate is not None:
+        jobs = jobs[weights[jobs] * len(shop.type_of) >= shop.rate * shortest[jobs]]
+        return list(jobs.tolist())
+    last = (kind.deadlines.max(initial=0, keepdims=True) for kind in shop.types)
+    time = sum(
+        float(kind.worked(end)[0]) * len(kind.machines)
+        for kind, end in zip(shop.types, last, strict=True)
+    )
+    jobs = jobs[np.argsort(shortest[jobs] / weights[jobs], kind="stable")]
+    count = np.cumsum(shortest[jobs]).searchsorted(time - shortest[list(shop.mandatory)].sum())
+    return list(jobs[: count + 1].tolist())

@@ -1,0 +1,70 @@
+"""Fill machines one at a time, then re-split a few together with the rejected jobs."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+from rejsched.problems.schedule import Assignment
+from rejsched.runtime.clock import Clock
+from rejsched.subroutines.list_scheduling import load
+from rejsched.subroutines.one_machine import best_set
+from rejsched.subroutines.subset_sum import closest_below
+
+_SAMPLE = 150  # rejected jobs that join one re-split
+_CELLS = 2 * 10**6
+
+
+@dataclass(frozen=True)
+class Resplitter:
+    sizes: Sequence[int]
+    deadlines: Sequence[int]
+    weights: Sequence[int]
+    rng: random.Random
+    clock: Clock
+
+    def fill(self, pool: list[int], machines: int) -> tuple[Assignment, list[int]]:
+        """Give each machine in turn the best of what is left; return what then remains."""
+        sizes, draw = self.sizes, self.rng.random
+        # Ties favour long jobs, more or less: short ones are the easier to place later.
+        pool = sorted(pool, key=lambda j: (self.deadlines[j], -sizes[j] * (0.3 + draw())))
+        rows = []
+        for _ in range(machines):
+            self.clock.check()
+            p, d, w = (
+                list(map(c.__getitem__, pool)) for c in (sizes, self.deadlines, self.weights)
+            )
+            if pool and d[0] == d[-1] and p == w:
+                chosen = closest_below(p, d[0])
+            else:
+                chosen = best_set(p, d, w, _CELLS, self.clock).jobs
+            rows.append([pool[i] for i in chosen])
+            taken = set(rows[-1])
+            pool = [job for job in pool if job not in taken]
+        return rows, pool
+
+    def improve(self, rows: Assignment, rejected: list[int], patience: int) -> Iterator[int]:
+        """Change both in place and yield each gain, until `patience` tries bring none."""
+        rng, failures = self.rng, 0
+        while rejected and failures < patience:
+            picked = rng.sample(range(len(rows)), min(len(rows), rng.randint(1, 4)))
+            roomiest = min(
+                rng.sample(range(len(rows)), min(len(rows), 16)),
+                key=lambda i: load(rows[i], self.sizes),
+            )
+            if roomiest not in picked and rng.random() < 0.7:
+                picked[0] = roomiest
+            guests = min(len(rejected), _SAMPLE)
+            for i in range(1, guests + 1):
+                other = rng.randrange(len(rejected) - i + 1)
+                rejected[-i], rejected[other] = rejected[other], rejected[-i]
+            old = list(chain.from_iterable(rows[i] for i in picked))
+            new, left = self.fill(old + rejected[-guests:], len(picked))
+            gain = load(chain.from_iterable(new), self.weights) - load(old, self.weights)
+            failures = 0 if gain > 0 else failures + 1
+            if gain >= 0:
+                rejected[-guests:] = left
+                for i, row in zip(picked, new, strict=True):
+                    rows[i] = row
+            if gain > 0:
+                yield gain

@@ -1,0 +1,1 @@
+"""Searches that improve a schedule, or pack a given set of jobs."""

@@ -1,0 +1,196 @@
+"""Ruin and recreate for any shop: the arrays for the compiled search, and the way back."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from rejsched.engine.local_search import annealing_kernel as kernel
+from rejsched.problems.arrays import Array, ceil_div
+from rejsched.problems.classes import MachineClass, machine_classes, machine_rows
+from rejsched.problems.schedule import Assignment
+from rejsched.problems.shop import Shop
+from rejsched.runtime.interpreter import uncompiled
+
+_WORK = 1.7e8  # the kernel's steps in a second
+_HOT, _COLD = 0.1, 0.004  # temperatures, as shares of what a typical job's time is worth
+_SETTLING = 2e-4  # seconds for each job that a run needs before the full heat pays
+_THRIFT = 0.3  # the share of its time's worth that counts against a job, so that room is prized
+_MANDATORY = 4  # such a job outweighs so many of the heaviest
+_SLICE = (
+    150  # jobs; a machine with four times as many is cut into stretches, as insertions shift them
+)
+_LONGEST = 2**58  # times are rounded to fit machine words
+
+
+class Annealer:
+    def __init__(
+        self,
+        shop: Shop,
+        makespan: int,
+        tick_values: Array,
+        narrowed: Callable[[MachineClass], MachineClass] = lambda c: c,
+        interpreted: bool = False,
+    ) -> None:
+        """`tick_values` holds roughly what a tick is worth on each machine.
+
+        `narrowed` may take jobs out of a class, which are then never placed there.
+        """
+        self._shop = shop
+        self._kernels = uncompiled(kernel) if interpreted else kernel
+        weights = np.array(shop.weights, float)
+        forced = np.zeros(len(shop), bool)
+        forced[list(shop.mandatory)] = True
+        found = (
+            c.only((weights[c.jobs] > 0) | forced[c.jobs])
+            for c in machine_classes(shop, makespan, shop.pause)
+        )
+        found = (narrowed(c) for c in found if len(c.jobs))
+        whole = [c.only(np.argsort(c.releases, kind="stable")) for c in found if len(c.jobs)]
+        self._classes = classes = [part for c in whole for part in _slices(c)]
+        self.sliced, self._reported = len(classes) > len(whole), math.inf
+        entries = np.concatenate(
+            [np.zeros((0, 5), int), *map(_entries, classes, range(len(classes)))]
+        )
+        self._jobs, entries[:, kernel.JOB] = np.unique(entries[:, kernel.JOB], return_inverse=True)
+        job_of, count = entries[:, kernel.JOB], len(self._jobs)
+        ticks = [c.lengths.astype(float) * c.step for c in classes]
+        cost = np.concatenate(
+            [[], *(t * tick_values[c.places[0][0]] for c, t in zip(classes, ticks, strict=True))]
+        )
+        share = np.concatenate([[], *(c.shares(shop.budget) for c in classes)])
+        weights, forced = weights[self._jobs], forced[self._jobs]
+        cheapest = np.full(count, np.inf)
+        np.minimum.at(cheapest, job_of, cost)
+        cost += share * cheapest.sum() / 2
+        self._typical = (
+            float(np.where(forced, cheapest, np.minimum(cheapest, weights)).sum() / max(1, count))
+            or 1.0
+        )
+        weights += forced * (_MANDATORY * weights.max(initial=0) + cheapest + self._typical)
+        self._machines = [min(len(c.places), len(c.jobs)) for c in classes]
+        table = np.zeros((len(classes) + 1, 4), int)
+        table[1:, kernel.FIRST_ENTRY] = np.cumsum([len(c.jobs) for c in classes])
+        table[1:, kernel.FIRST_MACHINE] = np.cumsum(self._machines)
+        table[:-1, kernel.TIMED] = [c.has_releases for c in classes]
+        np.maximum.at(
+            table[:, kernel.WIDEST],
+            entries[:, kernel.CLASS],
+            entries[:, kernel.DUE] - entries[:, kernel.RELEASE],
+        )
+        self._layout = kernel.Layout(
+            entries,
+            table,
+            np.append(0, np.cumsum(np.bincount(job_of, minlength=count))),
+            np.argsort(job_of, kind="stable"),
+            np.append(
+                0, np.cumsum(np.repeat([c.most_jobs for c in classes], self._machines))
+            ).astype(int),
+            weights,
+            weights[job_of] - _THRIFT * np.minimum(cost, weights[job_of]),
+            cost + self._typical * 1e-9,
+            share,
+        )
+        self._densest = np.argsort(-weights / (cheapest + self._typical * 1e-9), kind="stable")
+        self._state = self._empty()
+        self._heat = _HOT
+
+    def _empty(self) -> kernel.State:
+        slots, machines, jobs = (
+            int(self._layout.first_slot[-1]),
+            sum(self._machines),
+            len(self._jobs),
+        )
+        return kernel.State(
+            np.zeros((slots + 1, 3), int),
+            np.zeros(machines, int),
+            np.full(jobs, -1),
+            np.arange(jobs),
+            np.arange(jobs),
+            np.zeros(4),
+            np.zeros(slots, int),
+            np.zeros(machines, int),
+            np.zeros((kernel.LIST_SIZE, 4), int),
+            np.zeros((kernel.LIST_SIZE, 3), int),
+            np.zeros(kernel.LIST_SIZE),
+            np.array([jobs, 0, 0, 0]),
+        )
+
+    def start(self, rows: Assignment, seconds: float) -> None:
+        """Begin a run of this length from what fits of a schedule, filled up greedily."""
+        self._heat = max(_COLD, _HOT * min(1, seconds / (_SETTLING * len(self._jobs) or 1)))
+        if self.sliced and self._reported < math.inf:  # others' schedules would cross the cuts
+            return
+        layout, placed = self._layout, [np.zeros((0, 2), int)]
+        parts = {} if self.sliced else self._shop.by_period(rows)
+        for index, c in enumerate(self._classes if parts else ()):
+            first, machine = layout.classes[index, [kernel.FIRST_ENTRY, kernel.FIRST_MACHINE]]
+            entry_of = np.full(len(self._shop), -1)
+            entry_of[c.jobs] = np.arange(len(c.jobs)) + first
+            used = [parts[place] for place in c.places if place in parts][: self._machines[index]]
+            for number, jobs in enumerate(used, machine):
+                entries = entry_of[jobs][entry_of[jobs] >= 0][:: -1 if c.backward else 1]
+                if not c.has_releases:
+                    entries = entries[
+                        np.argsort(layout.entries[entries, kernel.DUE], kind="stable")
+                    ]
+                placed.append(np.column_stack((np.full(len(entries), number), entries)))
+        self._state, self._reported = self._empty(), -1.0
+        self._kernels.start_from(layout, self._state, np.concatenate(placed), self._densest)
+
+    def run(self, seconds: float, first: float, last: float, seed: int) -> float:
+        """The part of a run from the share `first` of it to `last`. Returns its length."""
+        hot, cold = (
+            self._typical * self._heat * (_COLD / _HOT) ** share for share in (first, last)
+        )
+        self._kernels.anneal(self._layout, self._state, int(seconds * _WORK), hot, cold, seed)
+        return float(self._state.counts[kernel.WORK] / _WORK)
+
+    @property
+    def finished(self) -> bool:
+        """Whether every job that fits anywhere is placed."""
+        return not self._state.counts[kernel.REJECTED]
+
+    def news(self, final: bool) -> Assignment | None:
+        """The best schedule of this run, if it has changed since the last call."""
+        state, layout = self._state, self._layout
+        if state.totals[kernel.BEST] <= self._reported or (
+            self.sliced and self._reported > 0 and not final
+        ):
+            return None
+        self._reported = state.totals[kernel.BEST]
+        jobs = self._jobs[layout.entries[state.best_slots, kernel.JOB]].tolist()
+        classes = np.repeat(np.arange(len(self._classes)), self._machines).tolist()
+        spans = zip(classes, layout.first_slot.tolist(), state.best_size.tolist(), strict=False)
+        return machine_rows(
+            self._shop, self._classes, ((c, jobs[first : first + size]) for c, first, size in spans)
+        )
+
+
+def _slices(c: MachineClass) -> list[MachineClass]:
+    """Stretches of time that no job crosses, if the machines are long and the windows short."""
+    span = int(_SLICE * c.lengths.astype(float).mean()) + 1
+    count = c.horizon // span
+    if not 4 <= count <= len(c.jobs) or (c.deadlines - c.releases).astype(float).mean() > 2 * span:
+        return [c]
+    span, widest, parts = c.horizon // count + 1, int((c.deadlines - c.releases).max()), []
+    for opens in range(0, c.horizon, span):
+        near = c.only(np.arange(*c.releases.searchsorted([opens - widest, opens + span])))
+        places = [(machine, time + opens * c.step) for machine, time in c.places]
+        releases, deadlines = (
+            np.maximum(near.releases, opens),
+            np.minimum(near.deadlines, opens + span),
+        )
+        part = replace(near, places=places, releases=releases, deadlines=deadlines)
+        parts.append(part.only(releases + near.lengths <= deadlines))
+    return [part for part in parts if len(part.jobs)]
+
+
+def _entries(c: MachineClass, index: int) -> Array:
+    grid = c.horizon // _LONGEST + 1
+    releases, deadlines = c.releases // grid, c.deadlines // grid
+    lengths = np.minimum(ceil_div(c.lengths, grid), deadlines - releases)
+    return np.column_stack(
+        (c.jobs, np.full(len(c.jobs), index), lengths, releases, deadlines)
+    ).astype(int)

@@ -1,0 +1,153 @@
+"""Fit a given set of jobs on machines that are knapsacks: the arrays for the compiled search."""
+
+import heapq
+
+import numpy as np
+
+from rejsched.engine.local_search import bin_exchange_kernel as kernel
+from rejsched.problems.arrays import Array
+from rejsched.problems.classes import MachineClass, machine_classes, machine_rows
+from rejsched.problems.errors import TooLarge
+from rejsched.problems.schedule import Assignment
+from rejsched.problems.shop import Shop
+
+_WORK = 2.5e8  # the kernel's steps in a second
+_MAX_PAIRS = 10**7  # of a job and a class
+_LONGEST = 2**52  # lengths are rounded to what a float holds exactly
+_CLASSES = 6  # a job is tried on its cheapest so many, and on all that cost next to the same
+_PENALTY = 2.0  # of a tick of overload, over a tick of load
+_HOT, _COLD = 0.5, 0.15  # temperatures, in ticks or in the typical difference between classes
+
+
+class Repacker:
+    @classmethod
+    def of(
+        cls, shop: Shop, makespan: int, jobs: list[int], tick_values: Array
+    ) -> "Repacker | None":
+        """None unless every class is a knapsack, and every job fits in one."""
+        try:
+            classes = machine_classes(shop, makespan, shop.pause)
+        except TooLarge:
+            return None
+        if (
+            not (jobs and classes)
+            or len(classes) * len(shop) > _MAX_PAIRS
+            or not all(c.is_knapsack for c in classes)
+        ):
+            return None
+        lengths = np.full((len(shop), len(classes)), -1)
+        grid = max(c.horizon for c in classes) // _LONGEST + 1
+        for index, c in enumerate(classes):
+            lengths[c.jobs, index] = c.lengths // grid
+        if (lengths[jobs].max(axis=1) < 0).any():
+            return None
+        return cls(shop, classes, jobs, lengths[jobs], grid, tick_values)
+
+    def __init__(
+        self,
+        shop: Shop,
+        classes: list[MachineClass],
+        jobs: list[int],
+        lengths: Array,
+        grid: int,
+        tick_values: Array,
+    ) -> None:
+        self._shop, self._classes, self._jobs = shop, classes, np.array(jobs)
+        duals = np.array([tick_values[c.places[0][0]] * c.step for c in classes], float)
+        alike = ((lengths < 0) | (lengths == lengths.max(axis=1, keepdims=True))).all()
+        duals = np.ones(len(classes)) if alike else duals / duals.mean()
+        self._costs = costs = np.where(lengths < 0, np.inf, lengths * duals)
+        ranked = np.sort(costs, axis=1)
+        limit = ranked[:, min(int(_CLASSES), len(classes)) - 1, None]
+        tried = (costs <= limit + 1e-9) & (lengths >= 0)
+        gaps = (ranked[:, min(1, len(classes) - 1)] - ranked[:, 0]).clip(0, 1e18)
+        self._scale = max(1.0, float(np.median(gaps)) / 10) if not alike else 1.0
+        counts = [min(len(c.places), len(jobs)) for c in classes]
+        class_of = np.repeat(np.arange(len(classes)), counts)
+        # Room for as many jobs as fit, and for an overload.
+        slots = (
+            np.array([min(c.most_jobs, len(jobs)) for c in classes])[class_of]
+            + len(jobs) // len(class_of)
+            + 3
+        )
+        self._knapsacks = kernel.Knapsacks(
+            np.ascontiguousarray(lengths),
+            np.append(0, np.cumsum(tried.sum(axis=1))),
+            np.ascontiguousarray(np.nonzero(tried)[1]),
+            np.append(0, np.cumsum(counts)),
+            class_of,
+            np.array([c.horizon // grid for c in classes], int)[class_of],
+            np.append(0, np.cumsum(slots)),
+            duals[class_of],
+        )
+
+    def start(self, rows: Assignment, seconds: float) -> None:
+        """Jobs stay where the schedule has them. Others go, longest first, where there is room."""
+        knapsacks, lengths = self._knapsacks, self._knapsacks.length
+        count, limits = len(knapsacks.capacity), np.diff(knapsacks.first_slot).tolist()
+        members: list[list[int]] = [[] for _ in range(count)]
+        number = {job: index for index, job in enumerate(self._jobs.tolist())}
+        parts, loads = self._shop.by_period(rows), [0] * count
+        heaps = []
+        for index, c in enumerate(self._classes):
+            own = range(knapsacks.first_knapsack[index], knapsacks.first_knapsack[index + 1])
+            for k, jobs in zip(
+                own, (parts[place] for place in c.places if place in parts), strict=False
+            ):
+                jobs = [job for job in jobs if job in number and lengths[number[job], index] >= 0]
+                members[k] = [number.pop(job) for job in jobs[: limits[k] - 1]]
+                loads[k] = int(lengths[members[k], index].sum())
+            heaps.append(sorted((loads[k], k) for k in own))
+        room = np.array([knapsacks.capacity[heap[0][1]] - heap[0][0] for heap in heaps], float)
+        for job in sorted(number.values(), key=lambda job: -self._costs[job].min()):
+            index = int(
+                np.argmin(self._costs[job] + np.maximum(lengths[job] - room, -room / 1e3) / 4)
+            )
+            load, k = heapq.heappop(heaps[index])
+            members[k].append(job)
+            loads[k] = load + int(lengths[job, index])
+            heapq.heappush(heaps[index], (loads[k] if len(members[k]) < limits[k] else 2**62, k))
+            room[index] = knapsacks.capacity[k] - heaps[index][0][0]
+        slots = np.zeros(knapsacks.first_slot[-1], int)
+        for first, jobs in zip(knapsacks.first_slot.tolist(), members, strict=False):
+            slots[first : first + len(jobs)] = jobs
+        over = np.array(loads) > knapsacks.capacity
+        order = np.argsort(~over, kind="stable")
+        self._packing = kernel.Packing(
+            slots,
+            np.array([*map(len, members)]),
+            np.array(loads),
+            order,
+            np.argsort(order),
+            np.array([over.sum()]),
+            np.full(count, _PENALTY),
+            np.zeros((2 * kernel.SUBSETS, 4), int),
+        )
+
+    def run(self, seconds: float, first: float, last: float, seed: int) -> float:
+        """The part of a run from the share `first` of it to `last`. Returns its length."""
+        hot, cold = (self._scale * _HOT * (_COLD / _HOT) ** share for share in (first, last))
+        return (
+            kernel.repack(self._knapsacks, self._packing, int(seconds * _WORK), hot, cold, seed)
+            / _WORK
+        )
+
+    @property
+    def finished(self) -> bool:
+        """Whether all the jobs fit."""
+        return not self._packing.excess[0]
+
+    def news(self, final: bool) -> Assignment | None:
+        """At the end of a run: the packing, overloaded or not."""
+        if not final:
+            return None
+        knapsacks, jobs = self._knapsacks, self._jobs[self._packing.slots].tolist()
+        spans = zip(
+            knapsacks.class_of.tolist(),
+            knapsacks.first_slot.tolist(),
+            self._packing.size.tolist(),
+            strict=False,
+        )
+        return machine_rows(
+            self._shop, self._classes, ((c, jobs[first : first + size]) for c, first, size in spans)
+        )

@@ -1,0 +1,225 @@
+"""Fit a given set of jobs with deadlines on identical machines, two machines at a time.
+
+Whether two machines can share some jobs within a given lateness is a subset sum in deadline order.
+So a late machine and another are split afresh, with as little lateness as can be, until none is
+left. A random choice among equal splits keeps the search moving.
+
+The last jobs are the hard part, as every machine should end just on a deadline. Where pairs fail
+at that, a beam search places those jobs first, and they then stay where they are.
+"""
+
+import heapq
+import random
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, chain
+
+import numpy as np
+
+from rejsched.engine.local_search.tail import Job, place_tail
+from rejsched.problems.classes import MachineClass, machine_rows
+from rejsched.problems.schedule import Assignment
+from rejsched.problems.shop import Shop
+from rejsched.runtime.effort import Effort
+from rejsched.subroutines.list_scheduling import list_schedule, load
+from rejsched.subroutines.one_machine import best_set
+
+_WIDTH = 2**17  # the most loads that are told apart at one step; finer times are rounded
+_BAND = 2  # two loads stay within so many of the longest jobs of an even split
+_SPLITS = 5  # that are tried where rounding makes each a little off
+_PATIENCE = 3  # all tries together, over those in a row without gain
+_TAIL, _BEAM = 5, 400  # last jobs for each machine; and moves that the beam tries for each try
+_MANY = 12  # machines; so many seldom all end well by pairs alone
+_DEARER = 1.05  # than the marginal job's, is the price of time for jobs that were not chosen
+_PARTNERS = 4  # at most, that a late machine chooses from
+_GUESTS, _CELLS = 60, 3e7  # for refilling a machine that stays late
+_STEP, _LOAD = 2e-6, 8e-11  # seconds for a step of the subset sum, and for each load in it
+_CELL = 6e-10  # for a cell of a refill
+
+Pins = dict[int, int]  # a machine for each of some jobs
+Reach = list[tuple[int, int]]  # for each step: (the lowest load, the loads from there as bits)
+
+
+class Pairing:
+    """For a shop with one class of machines, which has no release dates."""
+
+    def __init__(self, shop: Shop, only: MachineClass, rng: random.Random, effort: Effort) -> None:
+        self._shop, self._class, self._rng, self._effort = shop, only, rng, effort
+        columns = np.zeros((2, len(shop)), only.lengths.dtype)
+        columns[:, only.jobs] = only.lengths, only.deadlines
+        self._sizes: list[int] = columns[0].tolist()
+        self._due: list[int] = columns[1].tolist()
+        self._weights = shop.weights
+
+    def pack(self, jobs: list[int], tries: int) -> Assignment:
+        """`tries` is for each machine. If the jobs do not all fit, some are swapped for others."""
+        jobs = sorted(jobs, key=self._due.__getitem__)
+        count = min(len(self._class.places), len(jobs) + 1)
+        found = []
+        for heads, pins in self._starts(jobs, count, tries):
+            found.append(self._paired(self._listed(heads, pins, count), pins, tries * count))
+            if not any(map(self._lateness, found[-1])):
+                break
+        best = max(map(self._refilled, found), key=lambda rows: load(chain(*rows), self._weights))
+        return machine_rows(self._shop, [self._class], ((0, row) for row in best))
+
+    def _starts(self, jobs: list[int], count: int, tries: int) -> Iterator[tuple[list[int], Pins]]:
+        """Jobs to place, beside others that stay on their machine."""
+        long = count > 2 and len(jobs) > 2 * _TAIL * count
+        if count < _MANY or not long:
+            yield jobs, {}
+        if not long:
+            return
+        sizes, due, weights = self._sizes, self._due, self._weights
+        heads, tail = jobs[: -_TAIL * count], jobs[-_TAIL * count :]
+        before, width = due[heads[-1]], max(1, _BEAM * tries // count)
+        beam = [Job(job, sizes[job], due[job]) for job in tail]
+        pins, room = place_tail(beam, before, count, width, self._effort)
+        if room < load(heads, sizes) and (spare := self._spare(jobs)):
+            # Some weight will be lost, and less if other jobs fill the gaps. As that pushes more
+            # out at the front, their worth is counted short.
+            price = _DEARER * self._price(load(jobs, sizes))
+            beam += [Job(j, sizes[j], due[j], weights[j] / price) for j in spare if due[j] > before]
+            beam.sort(key=lambda job: (job.deadline, job.number))
+            pins, _ = place_tail(beam, before, count, width, self._effort)
+        yield heads, pins
+
+    def _price(self, time: int) -> float:
+        """What a step is worth, if the densest jobs fill so much time."""
+        sizes, weights = self._sizes, self._weights
+        densest = sorted(self._spare(()), key=lambda job: sizes[job] / weights[job])
+        last = densest[bisect_left([*accumulate(sizes[job] for job in densest[:-1])], time)]
+        return weights[last] / sizes[last]
+
+    def _listed(self, jobs: list[int], pins: Pins, count: int) -> Assignment:
+        """By latest start, which keeps long and urgent jobs apart: pairs could not part them."""
+        order = sorted(jobs, key=lambda job: self._due[job] - self._sizes[job])
+        rows = list_schedule(order, self._sizes, count)
+        for job, machine in pins.items():
+            rows[machine].append(job)
+        return [sorted(row, key=self._due.__getitem__) for row in rows]
+
+    def _spare(self, jobs: Iterable[int]) -> set[int]:
+        useful = (j for j in self._class.jobs.tolist() if self._weights[j] and self._sizes[j])
+        return set(useful).difference(jobs)
+
+    def _margins(self, row: list[int]) -> list[tuple[int, int]]:
+        """For each job: by how much it is late, and its deadline."""
+        ends = accumulate(map(self._sizes.__getitem__, row))
+        return [
+            (end - due, due) for due, end in zip(map(self._due.__getitem__, row), ends, strict=True)
+        ]
+
+    def _lateness(self, row: list[int]) -> int:
+        return max([(0, 0), *self._margins(row)])[0]
+
+    def _paired(self, rows: Assignment, pins: Pins, tries: int) -> Assignment:
+        """Gives up after so many tries without gain, with some jobs late."""
+        rng, late, failures = self._rng, [*map(self._lateness, rows)], 0
+        for _ in range(_PATIENCE * tries * (len(rows) > 1)):
+            if failures >= tries or not any(late):
+                break
+            a = rng.choice([i for i, amount in enumerate(late) if amount])
+            b = self._partner(rows, a)
+            a, b = rng.sample((a, b), 2)  # all their lateness goes to the first
+            jobs, before = sorted(rows[a] + rows[b], key=self._due.__getitem__), late[a] + late[b]
+            sides = [int(pins[job] == b) if job in pins else None for job in jobs]
+            pair = _Pair(
+                [self._sizes[j] for j in jobs], [self._due[j] for j in jobs], sides, self._effort
+            )
+            reach = pair.least_late(before)
+            for _ in range((_SPLITS if pair.rounded else 1) * bool(reach)):
+                split = [[jobs[k] for k in side] for side in pair.split(reach, rng)]
+                if sum(new := [*map(self._lateness, split)]) <= late[a] + late[b]:
+                    (rows[a], rows[b]), (late[a], late[b]) = split, new
+                if not any(new):
+                    break
+            failures = 0 if late[a] + late[b] < before else failures + 1
+        return rows
+
+    def _partner(self, rows: Assignment, late: int) -> int:
+        """Of a few other machines, the one with the most time to spare where this one is late."""
+        rng, (_, time) = self._rng, max(self._margins(rows[late]))
+
+        def tightness(machine: int) -> int:
+            margins = self._margins(rows[machine])
+            return max((margin for margin, due in margins if due >= time), default=-time)
+
+        others = [machine for machine in range(len(rows)) if machine != late]
+        return min(rng.choices(others, k=rng.randint(1, _PARTNERS)), key=tightness)
+
+    def _refilled(self, rows: Assignment) -> Assignment:
+        """Each late machine does the best that it can with its own jobs and some rejected ones."""
+        p, d, w = self._sizes, self._due, self._weights
+        spare = self._spare(chain(*rows))
+        for i, row in enumerate(rows):
+            if self._lateness(row):
+                guests = heapq.nsmallest(_GUESTS, spare, key=lambda j: (p[j] / w[j], j))
+                pool = sorted((job for job in row + guests if w[job] and p[job]), key=d.__getitem__)
+                sizes, due, weights = ([column[job] for job in pool] for column in (p, d, w))
+                chosen = [
+                    pool[k] for k in best_set(sizes, due, weights, _CELLS, self._effort.clock).jobs
+                ]
+                self._effort.spend(_CELL * min(_CELLS, sum(due)))
+                rows[i], spare = (
+                    [job for job in row if not p[job]] + chosen,
+                    spare.union(pool).difference(chosen),
+                )
+        return rows
+
+
+class _Pair:
+    """Jobs in deadline order. Each may be pinned to side 0 or 1."""
+
+    def __init__(
+        self, sizes: list[int], due: list[int], sides: list[int | None], effort: Effort
+    ) -> None:
+        band = _BAND * max(sizes)
+        self._sides, self._effort, self._grid = sides, effort, 2 * band // _WIDTH + 1
+        self.rounded, self._band = self._grid > 1, band // self._grid + 1
+        self._sizes = [(size + self._grid // 2) // self._grid for size in sizes]
+        self._due = [time // self._grid for time in due]
+
+    def least_late(self, most: int) -> Reach:
+        """Try no lateness, then `most`, then roughly bisect. Empty if even `most` is too little."""
+        low, high, allowed = 0, most // self._grid + self.rounded, 0
+        best: Reach = []
+        while low <= high and (not best or 8 * (high - low) > high):
+            if reach := self._reach(allowed):
+                best, high = reach, allowed - 1
+            else:
+                low = allowed + 1
+            allowed = (low + high) // 2 if best else high
+        return best
+
+    def _reach(self, allowed: int) -> Reach:
+        """The loads that side 0 can have after each job, if only it may be so late."""
+        steps, low, loads, total, band = [(0, 1)], 0, 1, 0, self._band
+        for size, due, side in zip(self._sizes, self._due, self._sides, strict=True):
+            total += size
+            new = max(low, total - due, total // 2 - band)
+            width = min(due + allowed, total // 2 + band) - new + 1
+            loads = loads | loads << size if side is None else loads if side else loads << size
+            loads = loads >> new - low & (1 << max(0, width)) - 1
+            steps.append((low := new, loads))
+            if not loads:
+                break
+        self._effort.spend(len(steps) * (_STEP + _LOAD * band))
+        return steps if loads else []
+
+    def split(self, steps: Reach, rng: random.Random) -> Assignment:
+        """The positions of each side's jobs."""
+        low, loads = steps[-1]
+        skipped = rng.randrange(loads.bit_length())
+        higher = loads >> skipped
+        load = low + skipped + (higher & -higher).bit_length() - 1
+        self._effort.spend(len(steps) * (2 * _STEP + _LOAD * self._band))
+        rows: Assignment = [[], []]
+        for k in range(len(self._sizes) - 1, -1, -1):
+            (low, loads), rest, side = steps[k], load - self._sizes[k], self._sides[k]
+            if side is None:
+                first, second = (old >= low and loads >> old - low & 1 for old in (rest, load))
+                side = 0 if first and (not second or rng.random() < 0.5) else 1
+            load = load if side else rest
+            rows[side].append(k)
+        return [row[::-1] for row in rows]

@@ -1,1 +1,0 @@
-"""Constructions and local search. They find schedules, and prove nothing."""

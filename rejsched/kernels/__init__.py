@@ -1,1 +1,0 @@
-"""Subset sum, knapsack, single-machine programs and list scheduling, on whole numbers."""

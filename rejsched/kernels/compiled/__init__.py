@@ -1,1 +1,0 @@
-"""Kernel modules: the inner loops that numba compiles, through `runtime.compiler`."""

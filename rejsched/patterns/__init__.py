@@ -1,1 +1,0 @@
-"""Column generation: job groups, master, pricing, Lagrangian bound, diving and branching."""

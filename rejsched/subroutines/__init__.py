@@ -1,0 +1,1 @@
+"""Textbook programs that the algorithms, the bounds and the engine all call."""

@@ -1,0 +1,35 @@
+"""List scheduling."""
+
+import heapq
+from collections.abc import Iterable, Sequence
+
+from rejsched.problems.schedule import Assignment
+
+
+def longest_first(jobs: Iterable[int], sizes: Sequence[int]) -> list[int]:
+    """Ties go to the lower position."""
+    return sorted(sorted(jobs), key=sizes.__getitem__, reverse=True)
+
+
+def list_schedule(
+    jobs: Iterable[int], sizes: Sequence[int], machines: int, start: Sequence[list[int]] = ()
+) -> Assignment:
+    """Put each job in turn on a least-loaded machine, the lowest-numbered on a tie."""
+    rows = [list(row) for row in start] + [[] for _ in range(machines - len(start))]
+    # One integer a machine, load * machines + number, orders the heap as the pair would.
+    heap = [load(row, sizes) * machines + i for i, row in enumerate(rows)]
+    heapq.heapify(heap)
+    for job in jobs:
+        top = heap[0]
+        rows[top % machines].append(job)
+        heapq.heapreplace(heap, top + sizes[job] * machines)
+    return rows
+
+
+def lpt(jobs: Iterable[int], sizes: Sequence[int], machines: int) -> Assignment:
+    """Graham's longest-processing-time rule."""
+    return list_schedule(longest_first(jobs, sizes), sizes, machines)
+
+
+def load(jobs: Iterable[int], sizes: Sequence[int]) -> int:
+    return sum(map(sizes.__getitem__, jobs))

@@ -1,0 +1,88 @@
+"""The dynamic program over the machines' loads: exact for any numbers, but only for few jobs.
+
+It is the kappa-machine program of Beaumont et al. and the core of Bartal et al.'s FPTAS.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+from rejsched.problems.errors import TooLarge
+from rejsched.problems.schedule import Assignment
+from rejsched.runtime.clock import Clock
+
+
+@dataclass(frozen=True)
+class Task:
+    """Minimise rate * makespan + the penalties of the jobs left out."""
+
+    sizes: Sequence[int]
+    penalties: Sequence[int]
+    machines: int
+    deadlines: Sequence[int] | None = None
+    rate: int = 0
+    budget: int | None = None
+
+
+def state_estimate(jobs: int, machines: int, longest_load: int) -> int:
+    """Roughly the most load vectors that can occur at one step, before pruning."""
+    jobs, machines = min(jobs, 200), min(machines, jobs, 50)
+    by_jobs = (machines + 1) ** jobs // math.factorial(machines)
+    return int(min(by_jobs, math.comb(longest_load + machines, machines)))
+
+
+def cheapest(
+    task: Task, order: Sequence[int], cutoff: int, max_states: int, clock: Clock
+) -> Assignment | None:
+    """The best schedule of the jobs in `order`, if one costs less than `cutoff`.
+
+    With deadlines, `order` must follow them. Raises `TooLarge` past `max_states` states in all.
+    """
+    m, rate = min(task.machines, max(1, len(order))), task.rate
+    cheaper = [min(rate * task.sizes[j], m * task.penalties[j]) for j in order]
+    to_come = [*accumulate(reversed(cheaper), initial=0)][::-1]  # m times the least they add
+    # Sorted loads -> (penalty, trail); a trail is (job, the load it was put on, earlier trail).
+    states: dict[tuple[int, ...], tuple[int, Any]] = {(0,) * m: (0, None)}
+    for step, job in enumerate(order, 1):
+        size, following = task.sizes[job], dict[tuple[int, ...], tuple[int, Any]]()
+        for loads, (paid, trail) in states.items():
+            clock.check()
+            total = sum(loads)
+            moves = [(loads, total, paid + task.penalties[job], trail)]
+            if task.budget is None or total + size <= task.budget:
+                for i, load in enumerate(loads):
+                    if task.deadlines is not None and load + size > task.deadlines[job]:
+                        break
+                    if not i or load != loads[i - 1]:
+                        new = tuple(sorted((*loads[:i], load + size, *loads[i + 1 :])))
+                        moves.append((new, total + size, paid, (job, load, trail)))
+            for new, work, penalty, way in moves:
+                least = max(m * rate * new[-1], rate * work + to_come[step]) + m * penalty
+                if least <= m * (cutoff - 1) and (
+                    new not in following or penalty < following[new][0]
+                ):
+                    following[new] = penalty, way
+            if len(following) * (1 + m // 8) > max_states:
+                raise TooLarge("the table of machine loads has too many states")
+        states = following
+        max_states -= len(states) // 4  # trails of earlier steps stay in memory
+    if not states:
+        return None
+    best = min(states, key=lambda loads: rate * loads[-1] + states[loads][0])
+    return _replay(states[best][1], task)
+
+
+def _replay(trail: Any, task: Task) -> Assignment:
+    moves = []
+    while trail:
+        job, load, trail = trail
+        moves.append((job, load))
+    rows: Assignment = [[] for _ in range(task.machines)]
+    loads = [0] * task.machines
+    for job, load in reversed(moves):
+        machine = loads.index(load)
+        rows[machine].append(job)
+        loads[machine] += task.sizes[job]
+    return rows

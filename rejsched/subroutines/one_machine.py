@@ -1,0 +1,113 @@
+"""The most valuable jobs that one machine can run on time, by whichever program is affordable.
+
+Jobs come in deadline order, and each fits alone.
+"""
+
+import heapq
+from collections.abc import Sequence
+from dataclasses import dataclass
+from operator import truediv
+
+from rejsched.problems.arrays import MACHINE_WORD, SLOW_CELL, ceil_div
+from rejsched.runtime.clock import Clock
+from rejsched.subroutines import subset_sum
+from rejsched.subroutines.fractional import fractional_fill
+from rejsched.subroutines.lawler_moore import by_time, by_value
+
+MAX_WIDTH = 2 * 10**7
+
+
+@dataclass(frozen=True)
+class Selection:
+    jobs: list[int]  # positions, rising
+    bound: int  # no set is worth more; equal to the jobs' value unless values were rounded
+
+
+def moore_hodgson(
+    sizes: Sequence[int], deadlines: Sequence[int], values: Sequence[int] | None = None
+) -> list[int]:
+    """The most jobs on time: whenever one is late, drop the longest so far.
+
+    With `values` it drops the least dense instead, and is only a heuristic.
+    """
+    keys: list[float] = [-p for p in sizes] if values is None else list(map(truediv, values, sizes))
+    kept: list[tuple[float, int]] = []
+    end = 0
+    for job, size in enumerate(sizes):
+        heapq.heappush(kept, (keys[job], -job))
+        end += size
+        while end > deadlines[job]:
+            end -= sizes[-heapq.heappop(kept)[1]]
+    return sorted(-job for _, job in kept)
+
+
+def undominated(sizes: Sequence[int], deadlines: Sequence[int], values: Sequence[int]) -> list[int]:
+    """Positions that suffice for a best set.
+
+    One machine holds at most k = (their latest deadline) // p jobs of size p. So a job is not
+    needed once k others of its size are due no earlier and are worth no less.
+    """
+    rivals: dict[int, tuple[int, list[int]]] = {}
+    kept = []
+    for job in range(len(sizes) - 1, -1, -1):
+        size, value = sizes[job], values[job]
+        if size not in rivals:
+            rivals[size] = deadlines[job] // size, []
+        room, best = rivals[size]
+        if len(best) < room:
+            heapq.heappush(best, value)
+        elif value > best[0]:
+            heapq.heapreplace(best, value)
+        else:
+            continue
+        kept.append(job)
+    return kept[::-1]
+
+
+def time_table_fits(sizes: Sequence[int], deadlines: Sequence[int], cells: float) -> bool:
+    return max(deadlines, default=0) <= MAX_WIDTH and sum(deadlines) - sum(sizes) <= cells
+
+
+def value_grid(
+    sizes: Sequence[int], deadlines: Sequence[int], values: Sequence[int], cells: float
+) -> int:
+    """The grid to which values must be rounded up for a table by value of about `cells` cells.
+
+    Times stay exact, so that table's sets are feasible, and grid * its best is a true bound.
+    """
+    if 2 * deadlines[-1] >= MACHINE_WORD:
+        cells /= SLOW_CELL
+    width = max(16, min(int(cells / len(sizes)), int(cells / 100), MAX_WIDTH // 4))
+    return fractional_fill(sizes, deadlines, values).bound // width + 1
+
+
+def best_set(
+    sizes: Sequence[int],
+    deadlines: Sequence[int],
+    values: Sequence[int],
+    cells: float,
+    clock: Clock,
+    *,
+    late: bool = False,
+) -> Selection:
+    """Optimal if a table of `cells` cells allows it; else `bound` says what rounding cost."""
+    if not sizes:
+        return Selection([], 0)
+    keep: Sequence[int] = range(len(sizes))
+    if list(values) == list(sizes) and sum(deadlines) <= min(30 * cells, subset_sum.MAX_BITS):
+        chosen = subset_sum.fullest(sizes, deadlines, late=late)
+    elif min(values) == max(values) and not late:
+        chosen = moore_hodgson(sizes, deadlines)
+    else:
+        if len(sizes) > 200:
+            keep = undominated(sizes, deadlines, values)
+        p, d, v = ([column[j] for j in keep] for column in (sizes, deadlines, values))
+        slow = SLOW_CELL if sum(v) >= MACHINE_WORD else 1
+        if time_table_fits(p, d, cells / slow):
+            table, grid = by_time(p, d, v, clock, late=late), 1
+        else:
+            grid = value_grid(p, d, v, cells)
+            table = by_value(p, d, [ceil_div(value, grid) for value in v], clock)
+        chosen = [keep[i] for i in table.jobs(int(table.values.argmax()))]
+        return Selection(chosen, grid * table.best)
+    return Selection(chosen, sum(values[j] for j in chosen))
