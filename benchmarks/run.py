@@ -28,8 +28,8 @@ def ours(problem, seconds):
 
 def described(name, problem):
     """The problem in whole numbers, as peers.py takes it."""
-    data = problem.whole
     if problem.plain and name != "pyjobshop":
+        data = problem.integers
         fields = ("sizes", "machines", "deadlines", "weights", "penalties", "rate", "budget")
         instance = {key: getattr(data, key) for key in fields if hasattr(data, key)}
         return instance | {"mandatory": sorted(problem.mandatory)}
@@ -46,7 +46,7 @@ def described(name, problem):
 
 
 def peer(name, problem, seconds, python):
-    instance, data = described(name, problem), problem.whole
+    instance, data = described(name, problem), problem.shop
     command = [python, Path(__file__).with_name("peers.py"), name, str(seconds)]
     try:
         done = subprocess.run(

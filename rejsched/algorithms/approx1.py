@@ -29,7 +29,7 @@ def guesses(data: MakespanData) -> tuple[list[int], list[int]]:
 
 def approx1(data: MakespanData, clock: Clock, lp: str) -> Outcome:
     """`lp` says how LP(2) is solved: by "sort", or as a "model" on HiGHS."""
-    best, cost = lpt(data.mandatory, data.sizes, data.machines), data.never
+    best, cost = lpt(data.mandatory, data.sizes, data.machines), data.infinite_cost
 
     def ceiling() -> int:
         return cost
@@ -65,7 +65,7 @@ def _by_sorting(data: MakespanData, clock: Clock, ceiling: Ceiling) -> Iterator[
         j for j in range(len(p)) if j not in data.mandatory and data.rate * p[j] <= m * e[j]
     )
     densest = densest_first(worthwhile, data)
-    largest = 2 * (data.never + data.work)
+    largest = 2 * (data.infinite_cost + data.work)
     batch = max(1, _BATCH_CELLS // (len(p) + 1))  # duration guesses handled at once
     for dearest in clock.watch(penalties):
         a1 = [j for j in range(len(p)) if j in data.mandatory or e[j] > dearest]

@@ -1,11 +1,12 @@
 """What an algorithm hands back, before it is checked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from rejsched.bounds.quick import Bound
 from rejsched.problems.schedule import Assignment
+from rejsched.problems.trace import Trace
 
 CUT_SHORT = "the method was stopped before its end"
 
@@ -25,6 +26,7 @@ class Outcome:
     bounds: tuple[Bound, ...] = ()
     notes: tuple[str, ...] = ()
     conflict: Conflict | None = None
+    trace: Trace = field(default_factory=Trace)
 
     @classmethod
     def cut_short(cls, machines: Assignment, guarantee: Fraction | None = None) -> "Outcome":

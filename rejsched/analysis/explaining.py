@@ -18,6 +18,7 @@ from rejsched.methods import optimal
 from rejsched.methods.solving import conclude, seconds
 from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
 from rejsched.problems.errors import printable
+from rejsched.problems.evaluator import evaluate
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, float_toward, whole
 from rejsched.problems.reasons import Reason, caveat, reasons
@@ -129,7 +130,7 @@ def _confirmed_bound(result: Result, clock: Clock) -> Exact:
         logging.getLogger("rejsched").warning(
             "the result's certificate was set aside, and its bound is worked out again: %s", error
         )
-    bound: Exact = quick_bound(problem.whole, clock).value * problem.whole.unit
+    bound: Exact = quick_bound(problem, clock).value * problem.cost_unit
     return bound
 
 
@@ -274,4 +275,4 @@ def _with_job(variant: Problem, schedule: Schedule, job: int) -> Iterator[Assign
         place = bisect_right(row, due[job], key=due.__getitem__)
         for dropped in range(min(place, 2) + 1):
             new = [*row[: place - dropped], job, *row[place:]]
-            yield shop.fitted([*rows[:machine], new, *rows[machine + 1 :]])
+            yield evaluate(shop, [*rows[:machine], new, *rows[machine + 1 :]]).rows

@@ -9,13 +9,14 @@ if TYPE_CHECKING:
     from rejsched.bounds.beaumont import beaumont_upper_bound as beaumont_upper_bound
     from rejsched.bounds.flow import preemptive_bound as preemptive_bound
     from rejsched.bounds.standalone import knapsack_bound as knapsack_bound
-    from rejsched.bounds.standalone import pattern_bound as pattern_bound
+    from rejsched.engine.pattern_bound import pattern_bound as pattern_bound
 
 __all__, __getattr__ = exports(
     __name__,
     {
         "beaumont": ["beaumont_lower_bound", "beaumont_upper_bound"],
         "flow": ["preemptive_bound"],
-        "standalone": ["knapsack_bound", "pattern_bound"],
+        "standalone": ["knapsack_bound"],
+        "..engine.pattern_bound": ["pattern_bound"],
     },
 )

@@ -14,11 +14,11 @@ from rejsched.runtime.clock import Clock
 class CoverTable:
     """`least[x]` is the least penalty of jobs added so far that hold at least x work.
 
-    It is `never` where they do not hold that much.
+    It is `infinite_cost` where they do not hold that much.
     """
 
-    def __init__(self, reach: int, never: int, *, trace: bool = False) -> None:
-        self.least: Array = np.full(reach + 1, never, table_dtype(2 * never))
+    def __init__(self, reach: int, infinite_cost: int, *, trace: bool = False) -> None:
+        self.least: Array = np.full(reach + 1, infinite_cost, table_dtype(2 * infinite_cost))
         self._scratch = np.empty_like(self.least)
         self.least[0] = 0
         self._rows: list[tuple[int, int, int, Array]] | None = [] if trace else None

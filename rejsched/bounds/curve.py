@@ -39,7 +39,7 @@ class Curve:
             abs(int(np.max(np.asarray(levels, object)))),
             abs(int(np.min(np.asarray(levels, object)))),
         )
-        largest = 2 * (abs(slope) * top + extreme + scale * data.never) + top
+        largest = 2 * (abs(slope) * top + extreme + scale * data.infinite_cost) + top
         first = integers(starts, largest)
         ends = np.concatenate((first[1:] - 1, integers([top], largest)))
         return cls(first, ends, integers(levels, largest), slope, scale, argument)
@@ -49,7 +49,9 @@ class Curve:
         cls, shop: Shop, makespans: list[int], saved: list[int], argument: dict[str, Any] | None
     ) -> "Curve":
         """From bounds on the penalties saved by each of the rising makespans."""
-        levels = [shop.never if most < 0 else max(0, shop.total_weight - most) for most in saved]
+        levels = [
+            shop.infinite_cost if most < 0 else max(0, shop.total_weight - most) for most in saved
+        ]
         wrapped = argument and {"kind": "weight", "at": makespans, "argument": argument}
         return cls.of(shop, [0, *(makespan + 1 for makespan in makespans)], [*levels, 0], wrapped)
 

@@ -20,7 +20,7 @@ _MAX_REACH = 10**7
 def _affordable(
     data: MakespanData, kinds: Counter[tuple[int, int]], reach: int, cells: float
 ) -> bool:
-    slow = SLOW_CELL if 2 * data.never >= MACHINE_WORD else 1
+    slow = SLOW_CELL if 2 * data.infinite_cost >= MACHINE_WORD else 1
     work = cover_cells([size for size, _ in kinds], list(kinds.values()), reach)
     return reach * slow <= _MAX_REACH and work * slow <= cells
 
@@ -31,7 +31,7 @@ def knapsack_curve(
     """The bound for makespans from `first` to `last`; None if the table is too large."""
     if not 0 <= last - first < _MAX_MAKESPANS:
         return None
-    largest = data.machines * (data.work + 1) + 1
+    largest = data.machines * (max(data.work, last) + 1) + 1
     makespans = integers(np.arange(last - first + 1), largest) + first
     sizes = integers(sorted(data.sizes), largest)
     fitting = np.concatenate((makespans[:1] * 0, np.cumsum(sizes)))[
@@ -44,7 +44,7 @@ def knapsack_curve(
     reach = int(excess.max())
     if not _affordable(data, kinds, reach, cells):
         return None
-    table = CoverTable(reach, data.never)
+    table = CoverTable(reach, data.infinite_cost)
     too_long = sum(e for p, e in zip(data.sizes, data.penalties, strict=True) if p)
     losses = np.zeros(len(makespans), object)
     done = 0
@@ -80,7 +80,7 @@ def knapsack_jobs(
         core, excess = densest_first[first:last], int(work[last - 1]) - room
         kinds = Counter((sizes[j], penalties[j]) for j in core)
         if _affordable(data, kinds, excess, cells):
-            table = CoverTable(excess, data.never, trace=True)
+            table = CoverTable(excess, data.infinite_cost, trace=True)
             for (size, penalty), count in kinds.items():
                 table.add(size, penalty, count, clock)
             shed = dict(zip(kinds, table.shed(), strict=True))

@@ -10,7 +10,14 @@ from rejsched.bounds.envelope import Envelope
 from rejsched.bounds.segments import free_time, free_time_curve, segment_duals
 from rejsched.bounds.time_prices import TimePrices
 from rejsched.bounds.volume import Volume, quick_envelope
-from rejsched.problems import CompletionData, DeadlineData, MakespanData
+from rejsched.problems import (
+    CompletionData,
+    CompletionProblem,
+    DeadlineData,
+    MakespanData,
+    MakespanProblem,
+    Problem,
+)
 from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
 
@@ -53,32 +60,33 @@ def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) 
         low, high = max(0, at - width), at + width
 
 
-def shop_envelope(shop: Shop, clock: Clock) -> Envelope:
-    envelope = Envelope(free_time_curve(shop), shop.horizon)
-    for curve in shop_curves(shop, lambda: envelope.lowest()[1], shop.horizon, clock):
-        envelope.add(curve)
+def makespan_envelope(problem: MakespanProblem, clock: Clock) -> Envelope:
+    shop, data = problem.shop, MakespanData.of(problem.shop)
+    envelope = quick_envelope(data, Volume(data), clock)
+    if problem.features:  # without any, segment duals can add nothing
+        envelope.add(free_time_curve(shop))
+        for curve in shop_curves(shop, lambda: envelope.lowest()[1], shop.horizon, clock):
+            envelope.add(curve)
     return envelope
 
 
-def quick_bound(data: MakespanData | DeadlineData | CompletionData | Shop, clock: Clock) -> Bound:
-    """Weaker, but still valid, if the clock has run out. `problem.whole` suits any problem."""
-    if isinstance(data, Shop):
-        if data.rate is not None:
-            envelope = shop_envelope(data, clock)
-            return Bound(envelope.lowest()[0], envelope.certificate())
-        tried = [
-            free_time(data),
-            *([] if clock.expired else [segment_duals(data, data.horizon, clock)]),
-        ]
-        value, index = min((duals.bound(data), i) for i, duals in enumerate(tried))
-        return Bound(max(0, value), tried[index].argument)
-    if isinstance(data, DeadlineData):
-        return deadline_bound(
-            data, TimePrices([]) if clock.expired else best_time_prices(data), clock
-        )
-    if isinstance(data, MakespanData):
-        envelope = quick_envelope(data, Volume(data), clock)
+def quick_bound(problem: Problem, clock: Clock) -> Bound:
+    """Weaker, but still valid, if the clock has run out."""
+    if isinstance(problem, CompletionProblem):
+        return _completion_bound(problem.integers)
+    if isinstance(problem, MakespanProblem):
+        envelope = makespan_envelope(problem, clock)
         return Bound(envelope.lowest()[0], envelope.certificate())
+    shop, data = problem.shop, DeadlineData.of(problem.shop)
+    prices = TimePrices([]) if clock.expired else best_time_prices(data)
+    found = [deadline_bound(data, prices, clock)]
+    if problem.features:
+        for duals in (free_time(shop), segment_duals(shop, shop.horizon, clock)):
+            found.append(Bound(max(0, duals.bound(shop)), duals.argument))
+    return min(found, key=lambda bound: bound.value)
+
+
+def _completion_bound(data: CompletionData) -> Bound:
     forced = len(data.mandatory)
     penalties = sorted(data.penalties, reverse=True)
     ends = [(place // data.machines + 1) * data.rate for place in range(len(penalties))]

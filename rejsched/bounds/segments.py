@@ -8,7 +8,7 @@ time nor memory depends on how fine the times are.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -35,16 +35,12 @@ _TINY = 1e-300
 @dataclass(frozen=True)
 class SegmentDuals:
     argument: dict[str, Any]  # for the checker
-    pays: Array  # roughly what each job pays, in units of weight: infinite if it fits nowhere
+    job_duals: Array  # roughly what each job pays, in units of weight: infinite if it fits nowhere
     budget: float  # what the whole budget is worth
     tick_values: Array  # for each machine, roughly what a tick is worth; never 0
 
     def bound(self, shop: Shop) -> int:
         return segments.upper_bounds(shop, self.argument, [shop.horizon])[0]
-
-    def paying(self, pays: Array) -> "SegmentDuals":
-        """With a better guess at what each job pays."""
-        return replace(self, pays=pays)
 
     def curve(self, shop: Shop, first: int, last: int) -> Curve:
         """For the makespans up to `last`, which must be the one that the duals were made for."""

@@ -28,7 +28,7 @@ def counting_curve(data: MakespanData) -> Curve:
     argument = {"kind": "counting", "jobs": jobs, "machines": machines}
     if not least:
         return Curve.of(data, [0], [0], argument)
-    return Curve.of(data, [0, least], [data.never, 0], argument)
+    return Curve.of(data, [0, least], [data.infinite_cost, 0], argument)
 
 
 class Volume:
@@ -102,7 +102,7 @@ class Volume:
 
 def quick_envelope(data: MakespanData, volume: Volume, clock: Clock) -> Envelope:
     """Counting, then volume wherever the bound is lowest, until that stops helping."""
-    envelope = Envelope(counting_curve(data), data.work)
+    envelope = Envelope(counting_curve(data), data.horizon)
     while not clock.expired and (curve := volume.curve(envelope.lowest()[1])):
         envelope.add(curve)
     return envelope

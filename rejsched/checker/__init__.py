@@ -1,6 +1,8 @@
 """Confirm schedules and bounds with integers and fractions alone.
 
-Nothing here is shared with the search, so a fault would have to be made twice to go unseen.
+Schedules are judged by code of its own, on the numbers as the user gave them. For bounds, it shares
+with the search the whole-number form of a problem, and its reduction to classes of machines. The
+search also calls three of its arguments: `segments`, `pooled` and `exhaustive`.
 docs/certificates.md gives the format and the argument behind each kind of certificate.
 """
 

@@ -6,22 +6,22 @@ from rejsched.checker.machine import MAX_WORK
 from rejsched.problems import (
     CompletionData,
     CompletionProblem,
-    DeadlineProblem,
+    DeadlineData,
     InputError,
-    MakespanProblem,
     Problem,
 )
 from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.scaling import shop_of
 from rejsched.problems.shop import Shop
 
 
 def affordable(problem: Problem, certificate: Record) -> bool:
     """Whether checking stays within the limits on time and memory. Builds no table."""
-    if isinstance(problem, CompletionProblem) or _is_general(problem, certificate):
-        return True  # the general arguments limit each table as they come to it
-    if isinstance(problem, DeadlineProblem):
-        return deadline.work(problem.integers, certificate) <= MAX_WORK
-    return makespan.work(problem.integers, certificate) <= MAX_WORK
+    if isinstance(problem, CompletionProblem) or certificate.get("kind") in weight.KINDS:
+        return True  # the arguments for any shop limit each table as they come to it
+    shop = _shop(problem, certificate)
+    work = deadline.work if shop.rate is None else makespan.work
+    return work(shop, certificate) <= MAX_WORK
 
 
 def proved_bound(problem: Problem, certificate: Record) -> Exact:
@@ -30,13 +30,13 @@ def proved_bound(problem: Problem, certificate: Record) -> Exact:
         raise InputError("the certificate would need a table too large to build; not checked")
     if isinstance(problem, CompletionProblem):
         return tidy(_slots(problem.integers, certificate) * problem.integers.unit)
-    if not _is_general(problem, certificate) and isinstance(problem, DeadlineProblem):
-        return tidy(deadline.upper_bound(problem.integers, certificate) * problem.integers.unit)
-    shop = _shop(problem, certificate)
-    if isinstance(problem, DeadlineProblem):
+    shop, kind = _shop(problem, certificate), certificate.get("kind")
+    if shop.rate is None and kind in weight.KINDS:
         value = max(0, *weight.upper_bounds(shop, certificate, [shop.horizon]))
-    elif certificate.get("kind") != "exhaustive":
-        value = makespan.lower_bound(problem, shop, certificate)
+    elif shop.rate is None:
+        value = deadline.upper_bound(DeadlineData.of(shop), certificate)
+    elif kind != "exhaustive":
+        value = makespan.lower_bound(shop, certificate)
     elif best := exhaustive.optimum(shop, None):
         value = best.cost
     else:
@@ -44,15 +44,11 @@ def proved_bound(problem: Problem, certificate: Record) -> Exact:
     return tidy(value * shop.unit)
 
 
-def _shop(problem: MakespanProblem | DeadlineProblem, certificate: Record) -> Shop:
+def _shop(problem: Problem, certificate: Record) -> Shop:
     """A certificate counts in exact ticks, unless it says that lengths are `rounded`."""
     if problem.shop.rounded and certificate.get("rounded") is not True:
-        return Shop.of(problem, most_ticks=fields.LARGEST)
+        return shop_of(problem, most_ticks=fields.LARGEST)
     return problem.shop
-
-
-def _is_general(problem: Problem, certificate: Record) -> bool:
-    return not problem.plain or str(certificate.get("kind")) in weight.KINDS
 
 
 def require_conflict(problem: Problem, certificate: Record) -> None:

@@ -1,4 +1,4 @@
-"""Upper bounds on the weight that can be on time."""
+"""Upper bounds on the weight that can be on time, with the shop seen as identical machines."""
 
 import heapq
 from bisect import bisect_left
@@ -7,6 +7,7 @@ from itertools import pairwise
 from rejsched.checker import fields, machine
 from rejsched.checker.fields import Record, Unsound
 from rejsched.problems import DeadlineData
+from rejsched.problems.shop import Shop
 
 
 def upper_bound(data: DeadlineData, certificate: Record) -> int:
@@ -17,10 +18,12 @@ def upper_bound(data: DeadlineData, certificate: Record) -> int:
     return instant + kinds[kind](data, certificate)
 
 
-def work(data: DeadlineData, certificate: Record) -> float:
+def work(shop: Shop, certificate: Record) -> float:
     if certificate.get("kind") != "job-prices":
         return 0
-    return machine.work(_priced(data, certificate), fields.field(certificate, "most"))
+    return machine.work(
+        _priced(DeadlineData.of(shop), certificate), fields.field(certificate, "most")
+    )
 
 
 def _jobs(data: DeadlineData, column: list[int]) -> list[machine.Job]:

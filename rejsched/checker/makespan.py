@@ -2,6 +2,7 @@
 
 In some best schedule no job could start earlier, so its makespan C is a whole number of ticks, up
 to a horizon. The certificate splits those values into ranges, and names an argument for each range.
+An argument may claim any cost for a makespan that no schedule has.
 """
 
 from bisect import bisect_right
@@ -14,7 +15,7 @@ import numpy as np
 
 from rejsched.checker import fields, machine, weight
 from rejsched.checker.fields import Record, Unsound
-from rejsched.problems import MakespanData, MakespanProblem
+from rejsched.problems import MakespanData
 from rejsched.problems.shop import Shop
 
 
@@ -35,18 +36,17 @@ class Steps(NamedTuple):
         return -(-min(found) // self.scale)
 
 
-def lower_bound(problem: MakespanProblem, shop: Shop, certificate: Record) -> int:
+def lower_bound(shop: Shop, certificate: Record) -> int:
     if certificate.get("kind") != "ranges":
         raise Unsound("its kind is not one for the makespan problem")
-    kinds: dict[str, Callable[[Record], Steps]] = {"weight": partial(_weight, shop)}
-    if problem.plain:
-        plain = {
-            "counting": _counting,
-            "volume": _volume,
-            "knapsack": _knapsack,
-            "job-prices": _prices,
-        }
-        kinds |= {name: partial(function, problem.integers) for name, function in plain.items()}
+    identical = MakespanData.of(shop)
+    kinds: dict[str, Callable[[Record], Steps]] = {
+        "weight": partial(_weight, shop),
+        "counting": partial(_counting, identical),
+        "volume": partial(_volume, identical),
+        "knapsack": partial(_knapsack, identical),
+        "job-prices": partial(_prices, identical),
+    }
     arguments = fields.items(certificate, "arguments", dict)
     if any(str(argument.get("kind")) not in kinds for argument in arguments):
         raise Unsound("an argument is of no known kind")
@@ -67,8 +67,8 @@ def lower_bound(problem: MakespanProblem, shop: Shop, certificate: Record) -> in
     return min(bounds)
 
 
-def work(data: MakespanData, certificate: Record) -> float:
-    total: float = 0
+def work(shop: Shop, certificate: Record) -> float:
+    data, total = MakespanData.of(shop), 0.0
     for argument in fields.items(certificate, "arguments", dict):
         total += 300 * len(data.sizes)
         if total > machine.MAX_WORK:
@@ -81,7 +81,9 @@ def work(data: MakespanData, certificate: Record) -> float:
                 return float("inf")
             rows = sum(count.bit_length() for count in _optional(data).values())
             reach = max(_excess(data, first, last), default=0)
-            total += machine.table_work(rows, reach + 1, 2 * _never(data)) + 500 * (last - first)
+            total += machine.table_work(rows, reach + 1, 2 * data.infinite_cost) + 500 * (
+                last - first
+            )
     return total
 
 
@@ -89,13 +91,10 @@ def _weight(shop: Shop, argument: Record) -> Steps:
     """By each makespan in `at`, the accepted jobs save at most so much of the penalties."""
     makespans = fields.rising(argument, "at")
     saved = weight.upper_bounds(shop, fields.inner(argument), makespans)
-    levels = [shop.never if most < 0 else max(0, shop.total_weight - most) for most in saved]
+    levels = [
+        shop.infinite_cost if most < 0 else max(0, shop.total_weight - most) for most in saved
+    ]
     return Steps([0, *(makespan + 1 for makespan in makespans)], [*levels, 0], shop.rate or 0)
-
-
-def _never(data: MakespanData) -> int:
-    """Any cost may be claimed for a makespan that no schedule has; this one beats all."""
-    return data.rate * sum(data.sizes) + sum(data.penalties) + 1
 
 
 def _optional(data: MakespanData) -> Counter[tuple[int, int]]:
@@ -117,7 +116,7 @@ def _counting(data: MakespanData, argument: Record) -> Steps:
     each, extra = divmod(len(longest), data.machines)
     share = r * each + min(r, extra)
     least = -(-sum(longest[len(longest) - share :]) // r)
-    return Steps([-1, least], [_never(data), 0], data.rate)
+    return Steps([-1, least], [data.infinite_cost, 0], data.rate)
 
 
 def _volume(data: MakespanData, argument: Record) -> Steps:
@@ -154,7 +153,9 @@ def _knapsack(data: MakespanData, argument: Record) -> Steps:
     if first > last:
         raise Unsound("`from` is after `to`")
     excess = _excess(data, first, last)
-    least = machine.table(max(excess) + 1, _never(data), 2 * _never(data))  # to shed this much
+    least = machine.table(
+        max(excess) + 1, data.infinite_cost, 2 * data.infinite_cost
+    )  # to shed this much
     least[0] = 0
     waiting = sorted(_optional(data).items(), reverse=True)
     too_long, levels = sum(data.penalties), []

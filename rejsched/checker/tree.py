@@ -15,7 +15,7 @@ import numpy as np
 from rejsched.checker import fields, pricing
 from rejsched.checker.fields import Record, Unsound
 from rejsched.checker.pricing import Windows
-from rejsched.problems.classes import Reduction
+from rejsched.problems.classes import Reduction, machine_classes
 from rejsched.problems.shop import Shop
 
 
@@ -27,7 +27,8 @@ class _Branch:
 
 
 def upper_bound(shop: Shop, argument: Record, makespan: int) -> int:
-    reduction = Reduction.of(shop, makespan, shop.pause or argument.get("relaxed") is True)
+    pause = shop.pause or argument.get("relaxed") is True
+    reduction = Reduction.of(shop, machine_classes(shop, makespan, pause))
     groups, duals = reduction.groups, fields.items(argument, "duals", dict)
     grids = fields.numbers(argument.get("grids"), "grids", len(reduction.classes))
     number = np.zeros(len(shop), int)

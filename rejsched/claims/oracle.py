@@ -43,7 +43,7 @@ def optimal_schedule(problem: Problem) -> Schedule:
             costs.budget,
         )
         order = longest_first(range(len(problem)), costs.sizes)
-        rows = cheapest(task, order, costs.never, 10**7, NEVER)
+        rows = cheapest(task, order, costs.infinite_cost, 10**7, NEVER)
     if rows is None:
         raise InputError("the instance is infeasible")
     return Schedule(rows).completed(len(problem), problem.machines)

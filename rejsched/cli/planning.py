@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+import sys
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -60,6 +61,9 @@ def solve(
         Text, Option(metavar="FILE", help="Save as .csv, .xlsx, .html or .json.")
     ] = None,
     plot: Plot = None,
+    trace: Annotated[
+        bool, Option("--trace", help="Show what each step of `exact` cost and gained.")
+    ] = False,
 ) -> None:
     """Find the best schedule, and prove how good it is."""
     from rejsched.files.output import writing
@@ -72,6 +76,9 @@ def solve(
     with show_progress():
         result = solving.solve(problem, function, time_limit, **options.values())
     print(writing.to_json(result_record(result, whole=False)).rstrip() if as_json else result)
+    if trace:
+        table = result.trace or "There is no trace: only the search of `exact` keeps one."
+        print(f"\n{table}", file=sys.stderr if as_json else sys.stdout)
     if out:
         writing.save(result, out)
     if result.schedule is None:

@@ -1,69 +1,61 @@
 """Can the mandatory jobs all run? If not, find a few of them that cannot."""
 
-import math
-import random
 from contextlib import suppress
-from fractions import Fraction
 
 import numpy as np
 
 from rejsched.algorithms.outcome import Conflict
 from rejsched.bounds.segments import segment_duals
 from rejsched.engine import parameters
-from rejsched.engine.construction.dispatch import mandatory_only
-from rejsched.engine.few_jobs import try_every_subset
-from rejsched.engine.incumbent import Settled
-from rejsched.engine.state import DeadlineState
-from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
-from rejsched.runtime import compiler
+from rejsched.engine.driver import run_steps
+from rejsched.engine.state import State
 from rejsched.runtime.clock import OutOfTime
 from rejsched.runtime.effort import Effort
 
+NAME = "mandatory jobs"
 
-def place_mandatory(shop: Shop, effort: Effort, rng: random.Random) -> Assignment | Conflict | None:
-    """A schedule of just those jobs, or a conflict among them; None if neither was found."""
+
+def place_mandatory(state: State) -> None:
+    shop = state.shop
     misfits = sorted(shop.mandatory.intersection(shop.misfits))
-    found = _decide(shop, misfits[:1] or sorted(shop.mandatory), effort, rng, math.inf)
-    return _shrunk(shop, found, effort, rng) if isinstance(found, Conflict) else found
+    jobs = misfits[:1] or sorted(shop.mandatory)
+    answer = _try(state, jobs, state.effort.limit - state.effort.spent)
+    if answer.has_schedule:
+        state.offer(answer.best.rows)
+    elif answer.settled:
+        state.rule_out(_conflict(answer))
+        with suppress(OutOfTime):
+            _narrow(state, jobs)
 
 
-def _decide(
-    whole: Shop, jobs: list[int], effort: Effort, rng: random.Random, seconds: float
-) -> Assignment | Conflict | None:
-    """It is the search for the most weight, where nothing has any."""
-    shop = whole.requiring(jobs)
-    if (rows := mandatory_only(shop, effort.clock)) is not None:
-        return rows
-    state = DeadlineState(shop, lambda: shop, Fraction(0), effort, rng)
-    with suppress(Settled):
-        try_every_subset(state, last=False)
-        duals = segment_duals(shop, shop.horizon, effort.clock)
-        state.bound_weight(duals.bound(shop), duals.argument)
-        compiler.ensure_ready(compiler.KERNEL_MODULES, effort.clock)
-        from rejsched.engine.deadline import DeadlineSearch  # loads the kernels
-
-        search = DeadlineSearch(state, duals)
-        search.run(lambda: try_every_subset(state, last=True), effort.spent + seconds)
-    if not state.best.cost:
-        return state.best.machines
-    return Conflict(tuple(jobs), state.bounds()[-1].certificate) if state.best.bound else None
+def _try(state: State, jobs: list[int], seconds: float) -> State:
+    """Tests feasibility by solving with zero weights."""
+    effort, steps = Effort(state.clock, seconds), state.steps.without(NAME)
+    answer = State(state.shop.requiring(jobs), steps, effort, state.rng)
+    answer.first_plan_clock = state.clock
+    run_steps(answer)
+    state.effort.spend(effort.spent)
+    return answer
 
 
-def _shrunk(shop: Shop, conflict: Conflict, effort: Effort, rng: random.Random) -> Conflict:
+def _conflict(answer: State) -> Conflict:
+    return Conflict(tuple(sorted(answer.shop.mandatory)), answer.bounds()[-1].certificate)
+
+
+def _narrow(state: State, jobs: list[int]) -> None:
     """Leave out ever smaller batches of jobs, those with the least claim on scarce time first."""
-    with suppress(OutOfTime):
-        pays = segment_duals(shop.requiring(conflict.jobs), shop.horizon, effort.clock).pays
-        jobs = sorted(conflict.jobs, key=np.nan_to_num(pays).__getitem__)
-        batch, until = len(jobs), effort.spent + parameters.CONFLICT_TOTAL
-        while batch > 1:
-            batch, kept = (batch + 1) // 2, 0
-            while kept < len(jobs) > 1 and effort.spent < until:
-                effort.spend(parameters.RUN_PER_JOB * len(shop))
-                rest = jobs[:kept] + jobs[kept + batch :]
-                found = _decide(shop, rest, effort, rng, parameters.CONFLICT_TRY)
-                if isinstance(found, Conflict):
-                    conflict, jobs = found, rest
-                else:
-                    kept += batch
-    return conflict
+    shop, effort = state.shop, state.effort
+    claims = segment_duals(shop.requiring(jobs), shop.horizon, state.clock).job_duals
+    jobs = sorted(jobs, key=np.nan_to_num(claims).__getitem__)
+    batch, until = len(jobs), effort.spent + parameters.CONFLICT_TOTAL
+    while batch > 1:
+        batch, kept = (batch + 1) // 2, 0
+        while kept < len(jobs) > 1 and effort.spent < until:
+            state.clock.check()
+            rest = jobs[:kept] + jobs[kept + batch :]
+            answer = _try(state, rest, parameters.CONFLICT_TRY)
+            if answer.settled and not answer.has_schedule:
+                state.rule_out(_conflict(answer))
+                jobs = rest
+            else:
+                kept += batch

@@ -1,135 +1,162 @@
-"""What a search knows: the best schedule, and the best bounds with their certificates."""
+"""What a search knows: the best schedule, and the best bound with its certificate."""
 
+import logging
 import random
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
+from rejsched.algorithms.outcome import Conflict
 from rejsched.bounds.curve import Curve
 from rejsched.bounds.envelope import Envelope
 from rejsched.bounds.quick import Bound
-from rejsched.engine.incumbent import Incumbent
-from rejsched.engine.local_search.standby import Standby
-from rejsched.problems import DeadlineData, MakespanData
+from rejsched.bounds.segments import SegmentDuals, segment_duals
+from rejsched.bounds.volume import counting_curve
+from rejsched.engine import parameters
+from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
+from rejsched.engine.recorder import Recorder
+from rejsched.engine.step import Steps
+from rejsched.problems import DeadlineData, MakespanData, SolverError
+from rejsched.problems.evaluator import Plan, evaluate, lost_weight
+from rejsched.problems.numbers import Exact, rounded, tidy
 from rejsched.problems.schedule import Assignment
 from rejsched.problems.shop import Shop
+from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
-from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first
 
 Record = dict[str, Any]
+Certificate = Record | Callable[[], Record]  # one that is dear to write out comes as a function
+
+logger = logging.getLogger("rejsched.progress.search")
 
 
 class State:
-    """Costs are minimised: the weight lost, plus that of the makespan if it has one."""
+    """Costs are minimised: the weight lost, plus that of the makespan if it has one.
 
-    best: Incumbent
-    standby: Standby | None = None
-    proof: tuple[int, Record | Callable[[], Record]] | None = None  # the best certified cost
-
-    def __init__(self, shop: Callable[[], Shop], effort: Effort, rng: random.Random) -> None:
-        self._shop, self.effort, self.rng = shop, effort, rng
-
-    @cached_property
-    def shop(self) -> Shop:
-        """Most plain problems are solved without it."""
-        return self._shop()
-
-    def offer(self, rows: Assignment) -> None:
-        """Consider what fits of a schedule."""
-        self.best.offer(self.shop.fitted(rows))
-
-    def certify(self, cost: int, certificate: Record | Callable[[], Record]) -> None:
-        """No schedule costs less. A certificate that is dear to write out comes as a function."""
-        if self.proof is None or cost > self.proof[0]:
-            self.proof = cost, certificate
-            self.best.prove(cost)
-
-    def bounds(self) -> list[Bound]:
-        found = [Bound(self.best.bound)]
-        if self.proof:
-            cost, certificate = self.proof
-            found.append(Bound(cost, certificate() if callable(certificate) else certificate))
-        return found
-
-
-class DeadlineState(State):
-    """Until it has a schedule with every mandatory job, its cost is `total` + 1."""
+    Its methods only keep the books. The search ends at the next `Effort.checkpoint` after the
+    state is `settled`.
+    """
 
     def __init__(
         self,
-        data: DeadlineData | Shop,
-        shop: Callable[[], Shop],
-        gap: Fraction,
+        shop: Shop,
+        steps: Steps,
         effort: Effort,
         rng: random.Random,
+        gap: Fraction = Fraction(0),
     ) -> None:
-        super().__init__(shop, effort, rng)
-        self.total = total = sum(data.weights)
-        mandatory = data.mandatory if isinstance(data, Shop) else frozenset()
-
-        def cost(rows: Assignment) -> int:
-            if mandatory and not mandatory.issubset(chain.from_iterable(rows)):
-                return total + 1
-            return total - load(chain.from_iterable(rows), data.weights)
-
-        self.best = Incumbent(
-            [], cost, lambda loss: (total - loss) * data.unit, gap, quiet=not total
-        )
+        """It is settled once the relative gap is at most `gap`."""
+        self.shop, self.steps, self.effort, self.rng, self._gap = shop, steps, effort, rng, gap
+        self.clock, self.recorder = effort.clock, Recorder(effort)
+        self.best: Plan = evaluate(shop, [])
+        self.bound = 0
+        self.conflict: Conflict | None = None
+        self.settled = self.within(gap)
+        self.pooled_jobs: list[int] = []  # those that all machines as one would run
+        self._certified: tuple[int, Certificate] | None = None
+        effort.reached_goal = lambda: self.settled
+        hurried = self.clock.remaining < parameters.FIRST_PLAN_SECONDS
+        self.first_plan_clock = Clock(parameters.FIRST_PLAN_SECONDS) if hurried else self.clock
 
     @property
-    def target(self) -> int:
-        """The least weight that would be an improvement."""
-        return self.total - self.best.cost + 1
+    def has_schedule(self) -> bool:
+        """Whether one is known that runs every mandatory job."""
+        return self.best.cost < self.shop.infinite_cost
 
-    def bound_weight(self, weight: int, certificate: Record | Callable[[], Record]) -> None:
-        self.certify(self.total - max(weight, -1), certificate)
+    @property
+    def has_makespan(self) -> bool:
+        return self.shop.rate is not None
 
-    def bounds(self) -> list[Bound]:
-        return [Bound(self.total - bound.value, bound.certificate) for bound in super().bounds()]
+    @cached_property
+    def identical(self) -> IdenticalDeadlines | IdenticalMakespan:
+        """The steps that see the shop as identical machines, with what they know so far."""
+        if self.has_makespan:
+            return IdenticalMakespan(self, MakespanData.of(self.shop))
+        return IdenticalDeadlines(self, DeadlineData.of(self.shop))
 
+    @cached_property
+    def envelope(self) -> Envelope:
+        """Where the makespan counts: a bound on the cost for each makespan."""
+        assert isinstance(self.identical, IdenticalMakespan)
+        return Envelope(counting_curve(self.identical.data), self.shop.horizon)
 
-class MakespanState(State):
-    """It has a bound for each makespan, and starts from a feasible schedule."""
+    @cached_property
+    def duals(self) -> SegmentDuals:
+        """A first guess at what time is worth, for the most promising makespan."""
+        makespan = self.lowest_makespan() if self.has_makespan else self.shop.horizon
+        return segment_duals(self.shop, makespan, self.clock)
 
-    def __init__(
-        self,
-        data: MakespanData | Shop,
-        shop: Callable[[], Shop],
-        start: Assignment,
-        curve: Curve,
-        gap: Fraction,
-        effort: Effort,
-        rng: random.Random,
-    ) -> None:
-        super().__init__(shop, effort, rng)
-        self.data = data
-        self.best = Incumbent(start, data.cost, lambda cost: cost * data.unit, gap)
-        self.envelope = Envelope(curve, data.horizon)
+    def offer(self, rows: Assignment) -> Plan | None:
+        """Consider what fits of a schedule. Returns that, unless it clearly cannot be better."""
+        if lost_weight(self.shop, rows) >= self.best.cost:
+            return None
+        plan = evaluate(self.shop, rows)
+        if plan.cost < self.best.cost:
+            self.best = plan
+            self.recorder.better_schedule(self.objective(plan.cost))
+            self._moved()
+        return plan
 
-    def add(self, curve: Curve | None) -> None:
+    def prove(self, cost: int, certificate: Certificate | None = None) -> None:
+        """No schedule costs less."""
+        if certificate is not None and (not self._certified or cost > self._certified[0]):
+            self._certified = cost, certificate
+        if cost > self.bound:
+            self.bound = cost
+            self.recorder.better_bound(self.objective(cost))
+            self._moved()
+
+    def prove_weight(self, weight: int, certificate: Certificate) -> None:
+        """Without a makespan: no schedule accepts more."""
+        self.prove(min(self.shop.total_weight - weight, self.shop.infinite_cost), certificate)
+
+    def prove_curve(self, curve: Curve | None) -> None:
+        """With a makespan: a bound on the cost for each."""
         if curve:
             self.envelope.add(curve)
-        self.best.prove(self.envelope.lowest()[0])
+        self.prove(min(self.envelope.lowest()[0], self.shop.infinite_cost))
 
-    def lowest(self) -> int:
-        """The most promising makespan."""
+    def rule_out(self, conflict: Conflict) -> None:
+        """There is no schedule at all."""
+        self.conflict, self.settled = conflict, True
+
+    def lowest_makespan(self) -> int:
+        """The one whose bound is lowest, and so the most promising."""
         return self.envelope.lowest()[1]
 
-    def window(self) -> tuple[int, int]:
+    def open_makespans(self) -> tuple[int, int]:
         """No makespan outside this range can improve on the best schedule."""
         return self.envelope.window(self.best.cost)
 
-    def offer(self, rows: Assignment) -> None:
-        """On identical machines, the jobs that it must not leave out are added first."""
-        data, placed = self.data, set(chain.from_iterable(rows))
-        if isinstance(data, MakespanData):
-            missing = longest_first((job for job in data.forced if job not in placed), data.sizes)
-            if data.budget is None or load([*placed, *missing], data.sizes) <= data.budget:
-                self.best.offer(list_schedule(missing, data.sizes, data.machines, rows))
-        elif data.mandatory.issubset(chain.from_iterable(rows := data.fitted(rows))):
-            self.best.offer(rows)
+    def within(self, gap: Fraction | float) -> bool:
+        """Whether the relative gap is at most that."""
+        if self.bound == self.best.cost or not (gap and self.has_schedule):
+            return self.bound == self.best.cost
+        sizes = (abs(self.shop.objective(cost)) for cost in (self.best.cost, self.bound))
+        return self.best.cost - self.bound <= Fraction(gap) * max(sizes)
+
+    def objective(self, cost: int) -> Exact:
+        """A cost as the user sees it."""
+        return tidy(self.shop.objective(cost) * self.shop.unit)
 
     def bounds(self) -> list[Bound]:
-        return [Bound(self.envelope.lowest()[0], self.envelope.certificate()), *super().bounds()]
+        """The best bound, and the best ones that have a certificate."""
+        found: list[tuple[int, Certificate | None]] = [(self.bound, None)]
+        if self.has_makespan:
+            found.insert(0, (self.envelope.lowest()[0], self.envelope.certificate()))
+        if self._certified:
+            found.append(self._certified)
+        return [
+            Bound(self.shop.objective(cost), proof() if callable(proof) else proof)
+            for cost, proof in found
+        ]
+
+    def _moved(self) -> None:
+        if self.bound > self.best.cost:
+            raise SolverError("a bound was beaten by a schedule; please report this instance")
+        # That no makespan is possible ends nothing yet: the user is owed the jobs that clash.
+        self.settled = self.within(self._gap) and (self.has_schedule or not self.has_makespan)
+        if self.has_schedule and (self.has_makespan or self.shop.total_weight):
+            shown = (rounded(self.objective(cost)) for cost in (self.best.cost, self.bound))
+            logger.info("best %s, bound %s", *shown)

@@ -24,7 +24,7 @@ def plain_model(problem: Problem, clock: Clock = NEVER) -> Any:
 def by_model(problem: Problem, clock: Clock) -> Outcome:
     from rejsched.methods.model_answer import answer_model  # loads Pyomo
 
-    quick, rows = quick_bound(problem.whole, clock), fallback(problem)
+    quick, rows = quick_bound(problem, clock), fallback(problem)
     easy = Schedule(rows).completed(len(problem), problem.machines)
     known = None if checker.violations(problem, easy) else easy
     try:

@@ -45,7 +45,7 @@ def answer_model(
     """`known` is a solution of the model, for when the solver finds no better one."""
     problem = (form := formulation(model)).problem
     unit = objective_unit(form.largest_cost)
-    translation = translate(model, clock, float(unit * problem.whole.unit))
+    translation = translate(model, clock, float(unit * problem.cost_unit))
     users = {id(row) for row in edits.rows}
     added = np.array([id(row) in users for row in translation.constraints], bool)
     _require_faithful(model, translation, added)
@@ -72,7 +72,7 @@ def _sign(problem: Problem) -> int:
 
 def _cost(problem: Problem, schedule: Any) -> int:
     """In whole units, and negated where the objective is to be maximised."""
-    return _sign(problem) * int(checker.objective(problem, schedule) // problem.whole.unit)
+    return _sign(problem) * int(checker.objective(problem, schedule) // problem.cost_unit)
 
 
 def _settled(model: Any, translation: Translation, x: Array) -> Schedule:

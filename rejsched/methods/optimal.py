@@ -6,9 +6,10 @@ from rejsched.algorithms.greedy import offline_optimum
 from rejsched.algorithms.outcome import Outcome
 from rejsched.bounds.quick import quick_bound
 from rejsched.engine.construction.dispatch import mandatory_only
-from rejsched.problems import CompletionProblem, DeadlineProblem, Problem
+from rejsched.problems import CompletionProblem, Problem
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.runtime.effort import Effort
 from rejsched.subroutines.list_scheduling import lpt
 
 
@@ -17,16 +18,14 @@ def exact(
 ) -> Outcome:
     if isinstance(problem, CompletionProblem):
         rows = offline_optimum(problem.integers).machines
-        return Outcome(rows, bounds=(quick_bound(problem.integers, clock),))
-    from rejsched.engine.search import search  # loads HiGHS
+        return Outcome(rows, bounds=(quick_bound(problem, clock),))
+    from rejsched.engine.search import search  # the other methods need not load it
 
-    return search(problem, clock, gap, seed, start)
+    return search(problem.shop, Effort(clock), gap, seed, start)
 
 
 def fallback(problem: Problem) -> Assignment:
     """For when a method is stopped before it has a schedule. Empty if none is easy to find."""
-    if not problem.plain:
-        return mandatory_only(problem.shop, NEVER) or []
-    if isinstance(problem, DeadlineProblem):
-        return []
-    return lpt(problem.integers.mandatory, problem.integers.sizes, problem.machines)
+    if isinstance(problem, CompletionProblem):
+        return lpt(problem.integers.mandatory, problem.integers.sizes, problem.machines)
+    return mandatory_only(problem.shop, NEVER) or []

@@ -10,7 +10,7 @@ from typing import Any
 from rejsched import checker
 from rejsched.algorithms.outcome import Conflict, Outcome
 from rejsched.bounds.quick import Bound, quick_bound
-from rejsched.engine.local_search.tidying import tidied
+from rejsched.engine.tidying import tidied
 from rejsched.methods.fitting import fit_for
 from rejsched.methods.optimal import fallback
 from rejsched.methods.table import lookup
@@ -93,7 +93,7 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
     settings = known.settings(options) if known else options
     if reason := plain_infeasibility(problem):
         return Result(problem, name, Status.INFEASIBLE, seconds=clock.elapsed, notes=(reason,))
-    bounds = () if known and known.exact else (quick_bound(problem.whole, clock),)
+    bounds = () if known and known.exact else (quick_bound(problem, clock),)
     if known is None:
         assert callable(method)
         schedule = own_schedule(problem, method, settings)
@@ -106,10 +106,10 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
         result = infeasible(problem, name, outcome.conflict, clock)
         return replace(result, notes=result.notes + outcome.notes)
     # Placing the mandatory jobs of a real shop is hard. A method that fails leaves one out.
-    placed = problem.plain or problem.mandatory.issubset(chain.from_iterable(outcome.machines))
+    placed = problem.mandatory.issubset(chain.from_iterable(outcome.machines))
     rows = outcome.machines
     if placed and known.exact and problem.kind != "completion":
-        rows = tidied(problem.whole, rows, Clock(_TIDYING) if clock.expired else clock)
+        rows = tidied(problem, rows, Clock(_TIDYING) if clock.expired else clock)
     found = Schedule(rows) if placed else None
     result = conclude(problem, name, found, bounds + outcome.bounds, clock)
     guarantee = None if outcome.guarantee is None else float(outcome.guarantee)
@@ -120,7 +120,7 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
         notes = (INTERRUPTED if clock.interrupted else TIMED_OUT, *outcome.notes)
     if known.reconstructed:
         notes = (f"{name} is {known.source}", *notes)
-    return replace(result, guarantee=guarantee, notes=result.notes + notes)
+    return replace(result, guarantee=guarantee, notes=result.notes + notes, trace=outcome.trace)
 
 
 def as_schedule(problem: Problem, given: Any) -> Schedule:
@@ -150,7 +150,7 @@ def _named(problem: Problem, jobs: Sequence[int]) -> str:
 
 def _marked(problem: Problem, certificate: dict[str, Any]) -> dict[str, Any]:
     """It must say so if it counts in the ticks of a rounded shop."""
-    rounded = certificate and not problem.plain and problem.shop.rounded
+    rounded = certificate and problem.features and problem.shop.rounded
     return certificate | {"rounded": True} if rounded else certificate
 
 
@@ -180,8 +180,8 @@ def conclude(
     """Evaluate a schedule exactly, if there is one, and join it with the best of the bounds."""
     sign = 1 if problem.sense == "min" else -1
     ranked = sorted(bounds, key=lambda bound: -sign * bound.value)
-    ranked = ranked or [quick_bound(problem.whole, clock)]
-    bound = tidy(ranked[0].value * problem.whole.unit)
+    ranked = ranked or [quick_bound(problem, clock)]
+    bound = tidy(ranked[0].value * problem.cost_unit)
     objective, status, notes = None, Status.UNKNOWN, [not_found]
     if schedule is not None:
         schedule = schedule.completed(len(problem), problem.machines)
@@ -199,7 +199,7 @@ def conclude(
     if not problem.plain and (misfits := problem.shop.misfits):
         notes.append(f"these jobs fit on no machine, even on their own: {_named(problem, misfits)}")
     checkable = (b for b in ranked if b.certificate and checker.affordable(problem, b.certificate))
-    certified = next(checkable, None) or quick_bound(problem.whole, clock)
+    certified = next(checkable, None) or quick_bound(problem, clock)
     return Result(
         problem,
         name,

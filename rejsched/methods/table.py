@@ -41,7 +41,7 @@ class Method:
             return f"is for {' and '.join(self.problems)} problems"
         if not self.exact and (others := [f for f in problem.features if f not in self.features]):
             return f"does not take {' or '.join(others)}"
-        return next((f"needs {n.text}" for n in self.needs if not n.met(problem.whole)), None)
+        return next((f"needs {n.text}" for n in self.needs if not n.met(_whole(problem))), None)
 
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The checked value of every option."""
@@ -51,7 +51,12 @@ class Method:
         return {name: option.value(given.get(name), name) for name, option in self.options.items()}
 
     def __call__(self, problem: Problem, clock: Clock, settings: dict[str, Any]) -> Outcome:
-        return self.run(problem if self.exact else problem.whole, clock, **settings)
+        return self.run(problem if self.exact else _whole(problem), clock, **settings)
+
+
+def _whole(problem: Problem) -> Any:
+    """The whole-number form that a published algorithm works on."""
+    return problem.shop if problem.features else problem.integers
 
 
 _NO_BUDGET = Need("no binding budget", lambda data: data.budget is None)

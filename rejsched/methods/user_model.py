@@ -54,7 +54,7 @@ def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None
     if reason := plain_infeasibility(problem):
         return Result(problem, "model", Status.INFEASIBLE, seconds=clock.elapsed, notes=(reason,))
     with clock.stopped_by_ctrl_c():
-        quick = quick_bound(problem.whole, clock)
+        quick = quick_bound(problem, clock)
         try:
             answer = answer_model(model, clock, other, edits=edits)
         except OutOfTime:

@@ -224,14 +224,14 @@ class BaseProblem(Frozen):
     @cached_property
     def shop(self) -> "Shop":
         """The whole-number form with every feature. Not part of the stable interface."""
-        from rejsched.problems.shop import Shop  # loads numpy
+        from rejsched.problems.scaling import shop_of  # which needs the kinds of problem
 
-        return Shop.of(self)
+        return shop_of(self)
 
     @property
-    def whole(self) -> Any:
-        """`integers` if the problem is plain, else `shop`. Not part of the stable interface."""
-        return self.integers if self.plain else self.shop  # type: ignore[attr-defined]
+    def cost_unit(self) -> Fraction:
+        """Bounds are whole multiples of this. Not part of the stable interface."""
+        return self.shop.unit
 
     def column(self, name: str, machine: int) -> Column:
         """The durations (at speed 1), releases or deadlines that hold on one machine."""

@@ -1,13 +1,14 @@
 """The reduction of every feature to classes of machines that are always open.
 
 On a class, a job has a length and a window, or cannot run. Speeds and eligibility are lengths.
-Hours with `pause` are a change of clock. Hours without it make each open period a machine.
+If jobs may pause, closed time is cut out, and only open time counts. If they may not, each open
+period is a machine of its own.
 A fixed makespan is one more deadline. With one deadline for all jobs, reversing time turns their
 release dates into deadlines.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,7 @@ import numpy as np
 
 from rejsched.problems.arrays import Array
 from rejsched.problems.errors import TooLarge
+from rejsched.problems.evaluator import runs
 from rejsched.problems.shop import MachineType, Shop
 
 _MAX_CELLS = 3 * 10**7  # jobs times unlike open periods: about a second, and a gigabyte at worst
@@ -79,9 +81,7 @@ class Reduction:
     groups: list[list[int]]
 
     @classmethod
-    def of(cls, shop: Shop, makespan: int | None, pause: bool) -> "Reduction":
-        """Letting jobs pause in a shop where they may not is a relaxation, with fewer classes."""
-        classes = machine_classes(shop, makespan, pause)
+    def of(cls, shop: Shop, classes: list[MachineClass]) -> "Reduction":
         fitting = np.zeros(len(shop), bool)
         for found in classes:
             fitting[found.jobs] = True
@@ -101,7 +101,10 @@ class Reduction:
 
 
 def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[MachineClass]:
-    """The classes that can hold a job, with knapsacks of one step side by side, largest first."""
+    """The classes that can hold a job, with knapsacks of one step side by side, largest first.
+
+    Letting jobs pause in a shop where they may not is a relaxation, with fewer classes.
+    """
     found: dict[Any, MachineClass] = {}
     cells = 0
     for kind in shop.types:
@@ -130,6 +133,21 @@ def joined(shop: Shop, parts: Iterable[tuple[Place, list[int]]]) -> list[list[in
     for (machine, _), jobs in sorted(parts):
         rows[machine] += jobs
     return rows
+
+
+def by_place(shop: Shop, rows: Sequence[Sequence[int]]) -> dict[Place, list[int]]:
+    """The reverse of `joined`."""
+    parts: dict[Place, list[int]] = {}
+    for machine, jobs in enumerate(rows):
+        opens = shop.type_of[machine].calendar.opens if jobs else []
+        if len(opens) == 1 or (jobs and shop.pause):
+            parts[machine, 0 if shop.pause else opens[0]] = list(jobs)
+        elif jobs:
+            for job, run in zip(jobs, runs(shop, machine, jobs), strict=True):
+                if run:
+                    period = opens[bisect_right(opens, run[0]) - 1]
+                    parts.setdefault((machine, period), []).append(job)
+    return parts
 
 
 def _fingerprint(values: Array) -> Any:

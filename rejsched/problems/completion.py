@@ -60,6 +60,11 @@ class CompletionProblem(BaseProblem):
         """Exact numbers; `math.inf` for a mandatory job."""
         return self.columns["penalty"].values()
 
+    @property
+    def cost_unit(self) -> Fraction:
+        """Not part of the stable interface."""
+        return self.integers.unit
+
     @cached_property
     def integers(self) -> CompletionData:
         """The whole-number form that algorithms work on. Not part of the stable interface."""

@@ -1,54 +1,14 @@
 """Jobs with deadlines."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 from rejsched.problems.attributes import DEADLINE, DURATION, WEIGHT
 from rejsched.problems.base import BaseProblem, Fleet, Times, sized
+from rejsched.problems.identical import DeadlineData
 from rejsched.problems.numbers import Column, Exact, Number
-
-
-@dataclass(frozen=True)
-class DeadlineData:
-    """The problem in whole numbers: times in `tick`s, weights in `unit`s.
-
-    Machines need never idle, so jobs end on whole ticks and no later than the total work.
-    Deadlines are cut to match, which changes no schedule's feasibility.
-    """
-
-    sizes: list[int]
-    deadlines: list[int]
-    weights: list[int]
-    machines: int
-    tick: Fraction = Fraction(1)
-    unit: Fraction = Fraction(1)
-    uncut: Sequence[int] = ()  # the deadlines before that cut
-
-    @cached_property
-    def candidates(self) -> list[int]:
-        """The jobs that take time and can be on time, earliest deadline first."""
-        sizes, deadlines = self.sizes, self.deadlines
-        jobs = (j for j, size in enumerate(sizes) if 0 < size <= deadlines[j])
-        return sorted(jobs, key=deadlines.__getitem__)
-
-    @cached_property
-    def instant(self) -> list[int]:
-        """The jobs that take no time: any machine runs them first, at no cost."""
-        return [j for j, size in enumerate(self.sizes) if size == 0]
-
-    def columns(self, jobs: Sequence[int]) -> tuple[list[int], list[int], list[int]]:
-        """The sizes, deadlines and weights of some jobs."""
-        p, d, w = (
-            list(map(c.__getitem__, jobs)) for c in (self.sizes, self.deadlines, self.weights)
-        )
-        return p, d, w
-
-    def weight(self, machines: Sequence[Sequence[int]]) -> int:
-        return sum(map(self.weights.__getitem__, chain.from_iterable(machines)))
 
 
 class DeadlineProblem(BaseProblem):
@@ -111,13 +71,8 @@ class DeadlineProblem(BaseProblem):
     def integers(self) -> DeadlineData:
         """The whole-number form that algorithms work on. Not part of the stable interface."""
         self.require_plain()
-        sizes, tick = self.columns["duration"].counts, self.columns["duration"].unit
-        total = sum(sizes)
-        uncut = list(self.columns["deadline"].floors(tick))
-        for job in self.columns["deadline"].infinite:
-            uncut[job] = total
-        deadlines = [min(deadline, total) for deadline in uncut]
-        weights = self.columns["weight"]
-        return DeadlineData(
-            sizes, deadlines, weights.counts, self.machines, tick, weights.unit, uncut
-        )
+        data, deadlines = DeadlineData.of(self.shop), self.columns["deadline"]
+        uncut = list(deadlines.floors(data.tick))
+        for job in deadlines.infinite:
+            uncut[job] = data.deadlines[job]
+        return replace(data, uncut=uncut)

@@ -1,89 +1,19 @@
 """Makespan with rejection."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
 from typing import Any, Self
 
 from rejsched.problems.attributes import DURATION, PENALTY
 from rejsched.problems.base import BaseProblem, Fleet, Times, sized
 from rejsched.problems.errors import InputError
-from rejsched.problems.numbers import Column, Exact, Number, common_unit, exact, spell
+from rejsched.problems.identical import MakespanData
+from rejsched.problems.numbers import Column, Exact, Number, exact, spell
 
 _SET_BY_RHO = {"penalties", "makespan_cost"}
-
-
-@dataclass(frozen=True)
-class MakespanData:
-    """The problem in whole numbers: times in `tick`s, costs in `unit`s."""
-
-    sizes: list[int]
-    penalties: list[int]  # 0 for a mandatory job
-    mandatory: frozenset[int]
-    machines: int
-    rate: int  # the cost of one tick of makespan
-    budget: int | None  # None when it cannot bind
-    tick: Fraction = Fraction(1)
-    unit: Fraction = Fraction(1)
-    spare: Fraction = Fraction(
-        0
-    )  # the budget's last part of a tick: only a linear program can use it
-
-    @cached_property
-    def work(self) -> int:
-        return sum(self.sizes)
-
-    @property
-    def horizon(self) -> int:
-        """No makespan need be later."""
-        return self.work
-
-    @property
-    def never(self) -> int:
-        """More than any schedule costs."""
-        return self.rate * self.work + self.total_penalty + 1
-
-    @cached_property
-    def total_penalty(self) -> int:
-        return sum(self.penalties)
-
-    @cached_property
-    def forced(self) -> list[int]:
-        """The jobs that are mandatory, or take no time."""
-        return sorted(self.mandatory | {j for j, size in enumerate(self.sizes) if not size})
-
-    @cached_property
-    def mandatory_work(self) -> int:
-        return sum(map(self.sizes.__getitem__, self.mandatory))
-
-    @cached_property
-    def ratio(self) -> Fraction | None:
-        """Penalty over size, if all jobs are optional and share one."""
-        if self.mandatory:
-            return None
-        ratio = Fraction(self.total_penalty, self.work or 1)
-        top, bottom = ratio.as_integer_ratio()
-        pairs = zip(self.sizes, self.penalties, strict=True)
-        return ratio if all(e * bottom == p * top for p, e in pairs) else None
-
-    def prohibitive_penalties(self) -> list[int]:
-        """The penalties, with a mandatory job's dearer than any schedule that accepts it."""
-        never = 2 * self.never
-        return [never if j in self.mandatory else e for j, e in enumerate(self.penalties)]
-
-    def room(self, makespan: int) -> int:
-        """The most work that a schedule of this makespan can accept."""
-        volume = self.machines * makespan
-        return volume if self.budget is None else min(volume, self.budget)
-
-    def cost(self, machines: Sequence[Sequence[int]]) -> int:
-        """The objective of a feasible assignment; jobs that it leaves out are rejected."""
-        makespan = max((sum(map(self.sizes.__getitem__, jobs)) for jobs in machines), default=0)
-        saved = sum(map(self.penalties.__getitem__, chain.from_iterable(machines)))
-        return self.rate * makespan + self.total_penalty - saved
 
 
 class MakespanProblem(BaseProblem):
@@ -207,21 +137,8 @@ class MakespanProblem(BaseProblem):
     def integers(self) -> MakespanData:
         """The whole-number form that algorithms work on. Not part of the stable interface."""
         self.require_plain()
-        sizes, tick = self.columns["duration"].counts, self.columns["duration"].unit
-        penalty_unit = self.columns["penalty"].unit if any(self.columns["penalty"].counts) else 0
-        unit = common_unit(self.makespan_cost * tick, penalty_unit)
-        budget = None if self.budget is None else self.budget // tick
-        return MakespanData(
-            sizes=sizes,
-            penalties=self.columns["penalty"].floors(unit),
-            mandatory=self.columns["penalty"].infinite,
-            machines=self.machines,
-            rate=self.makespan_cost * tick // unit,
-            budget=budget if budget is not None and budget < sum(sizes) else None,
-            tick=tick,
-            unit=unit,
-            spare=(self.budget or 0) / tick % 1,
-        )
+        data = MakespanData.of(self.shop)
+        return replace(data, spare=(self.budget or 0) / data.tick % 1)
 
     def infeasibility(self) -> str | None:
         """For a plain problem: why no schedule exists, or None if one does."""

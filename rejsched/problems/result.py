@@ -36,6 +36,8 @@ class Result(Solution):
             if its last part rests on a branch and bound.
         certificate: The evidence that `check` reads.
         seconds: How long the method took.
+        trace: For `exact`, what each step of the search cost and gained. It prints as a table,
+            and is not saved.
         notes: What else you should know, such as why a problem is infeasible.
 
     >>> result = rs.solve(rs.MakespanProblem([8, 8, 7, 3], machines=2, penalties=[9, 7, 4, 1]))

@@ -7,6 +7,7 @@ from typing import Any
 
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.numbers import Exact, rounded
+from rejsched.problems.trace import Trace
 
 
 class Status(StrEnum):
@@ -40,6 +41,7 @@ class Solution:
     certificate: dict[str, Any] = field(default_factory=dict)
     seconds: float = field(default=0.0, compare=False)
     notes: tuple[str, ...] = ()
+    trace: Trace = field(default_factory=Trace, compare=False)
 
     @property
     def objective(self) -> int | float | None:

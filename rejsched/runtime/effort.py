@@ -1,7 +1,8 @@
-"""Work counted in steps, so that a seed fixes even a search that uses two cores."""
+"""Work that is counted and not timed, so that a seed fixes even a search on two cores."""
 
+import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Protocol
@@ -11,9 +12,13 @@ from rejsched.runtime.clock import Clock, OutOfTime
 CORES = "REJSCHED_CORES"  # set this variable to 1 to keep a solve on one core
 
 # The partner's turns start short, for easy problems, and grow until a hand-over costs next to
-# nothing.
-_FIRST_TURN, _LONGEST_TURN, _GROWTH = 0.004, 0.1, 1.3
-_TURN_PER_JOB = 1e-5  # a hand-over goes through every job
+# nothing. A hand-over goes through every job, so large problems get longer turns.
+_FIRST_TURN, _GROWTH = 0.004, 1.3
+_LONGEST_TURN, _TURN_PER_JOB, _LONGEST_TURN_EVER = 0.1, 1e-5, 0.5
+
+
+class Finished(Exception):
+    """The search has reached its goal, or its limit of effort."""
 
 
 class Partner(Protocol):
@@ -26,37 +31,49 @@ class Partner(Protocol):
 
 
 class Effort:
-    """`spent` is in nominal seconds: what the steps so far would take on a typical core.
+    """`spent` is in nominal seconds: what the work so far would take on a typical core.
 
     A partner gets turns of a fixed amount of work, and is met at fixed amounts of `spent`.
     Whichever is ahead waits. So the result does not depend on the machine's load, or on its number
     of cores.
     """
 
-    def __init__(self, clock: Clock) -> None:
-        self.clock, self.spent = clock, 0.0
+    def __init__(self, clock: Clock, limit: float = math.inf) -> None:
+        self.clock, self.limit, self.spent = clock, limit, 0.0
+        self.reached_goal: Callable[[], bool] = lambda: False
         self._partner: Partner | None = None
         self._pool: ThreadPoolExecutor | None = None
         self._running: Future[None] | None = None
         self.turn, self._longest, self._due = _FIRST_TURN, _LONGEST_TURN, 0.0
 
     def spend(self, seconds: float) -> None:
+        """Count work that has been done."""
         self.spent += seconds
-        self.clock.check()
+
+    def checkpoint(self) -> None:
+        """Meet the partner if that is due. Raise `Finished` or `OutOfTime` if the search is over.
+
+        Every long loop of the search calls this, at a point where it may be left for good.
+        """
+        self._stop_if_over()
         if self._partner and self.spent >= self._due:
             self._finish_turn(self._partner)
             self._partner.exchange()
+            self._stop_if_over()
             self._start_turn(self._partner)
+
+    def _stop_if_over(self) -> None:
+        if self.reached_goal() or self.spent >= self.limit:
+            raise Finished
+        self.clock.check()
 
     @contextmanager
     def beside(self, partner: Partner, jobs: int) -> Iterator[None]:
         """Run the partner for as long as the block spends effort."""
         with ThreadPoolExecutor(1) as pool:
             self._pool = None if os.environ.get(CORES) == "1" else pool
-            self.turn, self._longest = (
-                _FIRST_TURN,
-                max(_LONGEST_TURN, min(jobs * _TURN_PER_JOB, 0.5)),
-            )
+            self.turn = _FIRST_TURN
+            self._longest = max(_LONGEST_TURN, min(jobs * _TURN_PER_JOB, _LONGEST_TURN_EVER))
             partner.exchange()
             self._partner = partner
             self._start_turn(partner)

@@ -10,17 +10,11 @@ from typing import Any, NoReturn, TypeVar, cast, get_type_hints
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
 from rejsched.runtime import interpreter
+from rejsched.runtime.kernel_types import Floats, Ints, Shorts, Table
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-Ints = NDArray[np.int64]
-Shorts = NDArray[np.int32]
-Floats = NDArray[np.float64]
-Table = np.ndarray[tuple[int, int], np.dtype[np.int64]]
-Matrix = np.ndarray[tuple[int, int], np.dtype[np.float64]]
 
 # As arguments, plain literals would make numba compile a function again for each value.
 ZERO, ONE, NONE = (cast(int, np.int64(value)) for value in (0, 1, -1))
@@ -31,7 +25,6 @@ _TYPES = {
     Ints: numba.int64[::1],
     Shorts: numba.int32[::1],
     Floats: numba.float64[::1],
-    Matrix: numba.float64[:, ::1],
     Table: numba.int64[:, ::1],
 }
 # Callers supply all arrays. Without reference counts (`_nrt`), passing them on costs nothing.
@@ -44,12 +37,6 @@ kernels: dict[str, dict[str, Any]] = {}  # numba's dispatchers, by module and th
 def helper(function: F) -> F:
     """For a function that only compiled code calls."""
     return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-def arithmetic(function: F) -> F:
-    """A helper whose sums may be taken in any order, so that it can do several at once."""
-    fastmath = {"reassoc", "contract"}
-    return cast(F, numba.njit(fastmath=fastmath, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def kernel(function: F) -> F:

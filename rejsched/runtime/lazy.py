@@ -12,7 +12,18 @@ def exports(package: str, names: dict[str, list[str]]) -> tuple[list[str], Calla
     def load(name: str) -> Any:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        module = import_module(f"{package}.{homes[name] or name}")
+        home = homes[name] or name
+        module = import_module(home if home.startswith(".") else f".{home}", package)
         return getattr(module, name) if homes[name] else module
 
     return sorted(homes), load
+
+
+class LazyModule:
+    """Stands for a module that is slow to import, until one of its names is used."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __getattr__(self, attribute: str) -> Any:
+        return getattr(import_module(self._name), attribute)

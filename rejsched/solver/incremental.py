@@ -3,15 +3,13 @@
 import math
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock
-from rejsched.solver.highs import new_solver
+from rejsched.solver.errors import LpStalled
 
-_Status = highspy.HighsModelStatus
 # Callers scale their programs, and devex pricing needs no weights to be set up for each solve.
 _OPTIONS = {
     "simplex_strategy": 0,
@@ -19,10 +17,6 @@ _OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,
 }
 _SPELL = 1.0  # seconds that HiGHS runs before Ctrl-C is looked for
-
-
-class LpStalled(Exception):
-    """HiGHS could not settle a linear program; the step that needed it is given up."""
 
 
 class Optimum(NamedTuple):
@@ -44,6 +38,8 @@ class GrowingLp:
     """It minimises, and must always be feasible."""
 
     def __init__(self) -> None:
+        from rejsched.solver.highs import new_solver  # an easy solve never loads HiGHS
+
         self._highs = new_solver(presolve="off", **_OPTIONS)
 
     def add_rows(self, lower: Array, upper: Array) -> Array:
@@ -99,7 +95,7 @@ class GrowingLp:
                 highs.getModelStatus(),
                 pivots + highs.getInfo().simplex_iteration_count,
             )
-            if status == _Status.kOptimal:
+            if status == type(status).kOptimal:
                 found = highs.getSolution()
                 return Optimum(
                     highs.getObjectiveValue(),
@@ -107,7 +103,7 @@ class GrowingLp:
                     np.array(found.row_dual),
                     pivots,
                 )
-            if status != _Status.kTimeLimit:
+            if status != type(status).kTimeLimit:
                 highs.clearSolver()  # a basis gone bad is the usual cause
                 failures += 1
         raise LpStalled

@@ -25,6 +25,11 @@ class Task:
     rate: int = 0
     budget: int | None = None
 
+    def cost(self, rows: Assignment) -> int:
+        makespan = max(sum(self.sizes[job] for job in row) for row in rows)
+        saved = sum(self.penalties[job] for row in rows for job in row)
+        return self.rate * makespan + sum(self.penalties) - saved
+
 
 def state_estimate(jobs: int, machines: int, longest_load: int) -> int:
     """Roughly the most load vectors that can occur at one step, before pruning."""

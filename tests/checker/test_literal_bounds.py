@@ -13,7 +13,7 @@ import rejsched as rs
 from rejsched import checker
 from rejsched.checker import exhaustive, fields, pricing, tree
 from rejsched.checker.fields import Unsound
-from rejsched.problems.classes import Reduction
+from rejsched.problems.classes import Reduction, machine_classes
 from tests import shops
 
 
@@ -92,7 +92,7 @@ def test_any_tree_with_any_duals_is_sound_and_so_is_pooling():
         case = shops.random_case(rng, "deadline", most_jobs=4, scales=(1,))
         problem, best = case.problem(), case.optimum()
         shop = problem.shop
-        reduction = Reduction.of(shop, shop.horizon, shop.pause)
+        reduction = Reduction.of(shop, machine_classes(shop, shop.horizon, shop.pause))
         if best is None or not reduction.groups:
             continue
         weights = [shop.weights[group[0]] for group in reduction.groups]
@@ -182,7 +182,10 @@ def test_a_table_serves_again_only_for_the_same_jobs():
 def test_a_tree_counts_like_jobs_together():
     problem = rs.DeadlineProblem([1, 2, 2], [1, 6, 6], 1, [1, 5, 5])
     shop = problem.shop
-    prices = [shop.weights[group[0]] for group in Reduction.of(shop, shop.horizon, False).groups]
+    prices = [
+        shop.weights[group[0]]
+        for group in Reduction.of(shop, machine_classes(shop, shop.horizon, False)).groups
+    ]
     duals = [{"unit": "1", "budget": 0, "prices": prices}]
     argument = {"kind": "tree", "grids": [1], "duals": duals, "nodes": [["leaf", 0]]}
     assert checker.proved_bound(problem, argument) == 11

@@ -21,6 +21,6 @@ def test_trying_every_subset_and_the_quick_bound_agree_with_brute_force(case):
         assert checker.violations(problem, schedule) == []
         assert checker.objective(problem, schedule) == case.value(found.machines) == best
         assert checker.proved_bound(problem, {"kind": "exhaustive"}) == best
-        bound = quick_bound(problem.whole, NEVER)
-        assert checker.proved_bound(problem, bound.certificate) == bound.value * problem.whole.unit
-        assert not support.crosses(problem, bound.value * problem.whole.unit, best)
+        bound = quick_bound(problem, NEVER)
+        assert checker.proved_bound(problem, bound.certificate) == bound.value * problem.cost_unit
+        assert not support.crosses(problem, bound.value * problem.cost_unit, best)

@@ -1,5 +1,7 @@
 """Branch and price: the tree whose nodes are solved by column generation."""
 
+import math
+
 import numpy as np
 
 from rejsched.engine.column_generation import branching
@@ -48,12 +50,12 @@ class BranchAndPrice(Tree):
         self._unpacked.append(node)
         return None
 
-    def _pack(self, node: Node, goal: Goal) -> None:
-        self._dive(self._relax(node, goal, 0), goal, _MORE_PATHS**node.attempts)
+    def _pack(self, node: Node, goal: Goal, until: float) -> None:
+        self._dive(self._relax(node, goal, 0), goal, _MORE_PATHS**node.attempts, until)
 
-    def _dive(self, found: Relaxation, goal: Goal, paths: int) -> None:
+    def _dive(self, found: Relaxation, goal: Goal, paths: int, until: float = math.inf) -> None:
         if found.solution:
             goal.pack(self.instance.jobs(np.rint(found.solution.accepted[:-1])), paths)
             dive = Dive(self.lp, found)
-            while paths and dive.descend(goal):
+            while paths and dive.descend(goal) and self._effort.spent < until:
                 paths -= 1

@@ -11,6 +11,4 @@ class Goal:
     target: Callable[[], int]  # the least weight that is of interest; it rises with each success
     offer: Callable[[Assignment], None]  # it may leave out mandatory jobs, or not quite fit
     prove: Callable[[int], None]  # no schedule has more weight
-    pack: Callable[
-        [list[int], int], None
-    ]  # try to fit just these jobs; the harder, the larger the number
+    pack: Callable[[list[int], int], None]  # try to fit just these jobs, in so many tries

@@ -8,22 +8,29 @@ neither time nor memory grows with their digits.
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from rejsched.problems.arrays import Array, ceil_div
-from rejsched.problems.classes import MachineClass, Reduction, machine_rows
+from rejsched.problems.classes import MachineClass, Reduction, machine_classes, machine_rows
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
 from rejsched.problems.shop import Shop
 
-# One round of pricing goes through at most this many table cells, or arcs of a path. Times stay
-# exact up to the first number. Beyond it they are rounded to about the second, and to the third
-# only if that is needed to leave a typical job `_RESOLUTION` steps.
-_CELLS = (3 * 10**7, 10**7, 5 * 10**7)
-_ARCS = (6 * 10**6, 3 * 10**6, 8 * 10**7)
+
+class _Sizes(NamedTuple):
+    """Of one round of pricing, in table cells or in arcs of a path."""
+
+    exact: int  # up to here, times are not rounded
+    usual: int  # what they are rounded to beyond that
+    most: int  # or, if a typical job would have too few steps, up to this
+
+
+_CELLS = _Sizes(3 * 10**7, 10**7, 5 * 10**7)
+_ARCS = _Sizes(6 * 10**6, 3 * 10**6, 8 * 10**7)
 _SMALL_TABLES = 3  # tables for several classes stay in the cache, and are this much quicker
-_RESOLUTION = 100
+_RESOLUTION = 100  # steps that a typical job should keep
 _COARSEST = 8  # with fewer steps for a typical job, the bound is worse than the quick one
 _FINEST = 2**30  # steps, where no table is needed: it leaves the duals half of a machine word
 _MAX_PAIRS = 3 * 10**7  # of a class and a group
@@ -58,17 +65,23 @@ class Restriction:
 
 class Instance:
     def __init__(
-        self, shop: Shop, makespan: int, *, round_up: bool = False, tables: bool = True
+        self,
+        shop: Shop,
+        makespan: int,
+        classes: list[MachineClass] | None,
+        *,
+        round_up: bool = False,
+        tables: bool = True,
     ) -> None:
         """On a grid, lengths are rounded down: bounds hold, but a pattern may not quite fit.
 
         With `round_up` it is the other way round. Without `tables` to fill, the grid is far finer.
+        If there were too many `classes` to list, jobs are allowed to pause, which is a relaxation.
         """
-        self.shop, self.makespan, self.relaxed = shop, makespan, False
-        try:
-            reduction = Reduction.of(shop, makespan, shop.pause)
-        except TooLarge:
-            reduction, self.relaxed = Reduction.of(shop, makespan, pause=True), True
+        self.shop, self.makespan, self._given = shop, makespan, classes
+        self.relaxed = classes is None
+        classes = machine_classes(shop, makespan, pause=True) if classes is None else classes
+        reduction = Reduction.of(shop, classes)
         self.groups, self.classes = reduction.groups, [*map(_in_pricing_order, reduction.classes)]
         if len(self.groups) * len(self.classes) > _MAX_PAIRS:
             raise TooLarge("there are too many jobs and classes of machine for column generation")
@@ -100,6 +113,9 @@ class Instance:
             _joined([down(c.deadlines, grid) for c, grid in pairs]),
             np.array([len(c.places) for c in self.classes], int),
         )
+
+    def rounded_up(self) -> "Instance":
+        return Instance(self.shop, self.makespan, self._given, round_up=True)
 
     @property
     def rounded(self) -> bool:

@@ -15,11 +15,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.instance import Instance, Pattern, Restriction
 from rejsched.engine.column_generation.pricing import Columns, Duals
 from rejsched.problems.arrays import Array
 from rejsched.runtime.effort import Effort
-from rejsched.solver.dense import DenseLp
 from rejsched.solver.incremental import GrowingLp
 
 TOLERANCE = 1e-6
@@ -27,11 +27,7 @@ _UNUSED = 1e-5  # a smaller amount is an effect of rounding
 
 _PENALTY = 20  # an artificial job first costs so many of the largest weights
 _MAX_PENALTY = 1e7  # beyond that, HiGHS's tolerances would swamp the weights
-_DENSE_ROWS = 800  # with more, HiGHS is the faster
-_ROWS_PER_JOB = 1.5  # of a schedule: some rejected jobs get a row too
-_KEPT = 300, 3  # patterns: so many, and so many for each row
-# For a solve, and each non-zero in it; for each non-zero in a pivot, and each row or pair of rows.
-_SECONDS = {False: (8e-4, 4e-8, 2e-9, 1.2e-7), True: (4e-4, 2e-8, 1e-9, 2.5e-10)}
+_KEPT_PATTERNS, _KEPT_PER_ROW = 300, 3  # pruning leaves so many, and so many more for each row
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,10 +66,7 @@ class Master:
         # HiGHS's tolerances are absolute, so a typical weight is brought near 1.
         self._scale, self._weights = typical, weights
         classes = len(instance.classes)
-        self._dense = (
-            min(len(weights), _ROWS_PER_JOB * instance.jobs_that_fit) + classes <= _DENSE_ROWS
-        )
-        self._lp = DenseLp() if self._dense else GrowingLp()
+        self._lp = GrowingLp()
         self._budget_row, self._total_row = classes, classes + 1
         self._lp.add_rows(
             np.full(classes + 2, -math.inf), np.array([*self._node.machines, 1, math.inf])
@@ -181,9 +174,10 @@ class Master:
             amounts[used],
         )
         entries = len(self._columns.entry) + 3 * len(self._positions)
-        solve, entry, pivot_entry, pivot_row = _SECONDS[self._dense]
-        pivot = pivot_entry * entries + pivot_row * len(duals) ** (1 + self._dense)
-        self._effort.spend(solve + entry * entries + pivots * pivot)
+        pivot = effort_rates.MASTER_PIVOT_ENTRY * entries + effort_rates.MASTER_PIVOT_ROW * len(
+            duals
+        )
+        self._effort.spend(effort_rates.MASTER_SOLVE.of(entries) + pivots * pivot)
         return solution
 
     def gains(self, columns: Columns, solution: Solution) -> Array:
@@ -198,7 +192,7 @@ class Master:
 
     def prune(self) -> None:
         """After a solve, drop the patterns that promise least, if there are many."""
-        kept = _KEPT[0] + _KEPT[1] * np.count_nonzero(self._row >= 0)
+        kept = _KEPT_PATTERNS + _KEPT_PER_ROW * np.count_nonzero(self._row >= 0)
         if len(self._positions) > 2 * kept:
             costs = np.abs(self._lp.reduced_costs()[self._positions])
             poor = costs > max(TOLERANCE, np.partition(costs, kept)[kept])

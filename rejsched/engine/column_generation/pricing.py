@@ -6,21 +6,26 @@ are rounded to integers first, so the bound owes nothing to floating point.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from importlib import import_module
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from rejsched.engine.column_generation import pricing_kernel as kernel
+from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
 from rejsched.problems.arrays import Array, ceil_div
+from rejsched.problems.classes import MachineClass
+from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
 
 _DUAL_BITS = 30  # all duals together, so that a table fits half words with room for rounding
 _WEIGHT_BITS = 58  # all weights together, on the duals' scale
 _EXTRA = 60  # patterns of one round, beyond the best of each class
-_SECONDS = 1.5e-4, 3e-10  # for a call, and for each cell
+_CELLS_PER_GROUP = 100  # what the work in Python is worth
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,38 +98,57 @@ def best_counts(surpluses: Array, node: Restriction) -> Array:
     return counts
 
 
-class Pricer:
-    """Holds the kernel's tables, so that no round allocates them again."""
+class Pricer(NamedTuple):
+    """A module that keeps the contract in pricer_contract.py, and the classes that it takes."""
+
+    module: str
+    supports: Callable[[MachineClass], bool]
+
+
+PRICERS = (  # a class goes to the first that supports it
+    Pricer(f"{__package__}.table_pricer", lambda c: not c.has_releases),
+    Pricer(f"{__package__}.path_pricer", lambda c: True),
+)
+
+
+def kernels_for(classes: list[MachineClass]) -> list[str]:
+    """Each class's pricer."""
+    return [next(p.module for p in PRICERS if p.supports(c)) for c in classes]
+
+
+class Pricing:
+    """Holds the pricers' tables, so that no round allocates them again."""
 
     def __init__(self, instance: Instance, effort: Effort) -> None:
-        self.instance, self._effort = instance, effort
-        root, classes = instance.root, len(instance.classes)
-        self._by_deadline = np.lexsort((-root.deadline, instance.class_of))
+        self.instance, self.effort = instance, effort
+        root, count = instance.root, len(instance.classes)
         self._weights: dict[int, Array] = {}
         self._least_exponent = instance.shop.total_weight.bit_length() - _WEIGHT_BITS
-        self._extra, self._turn = ceil_div(_EXTRA, max(1, classes)), 0
-        timed = instance.timed[instance.class_of] > 0
-        fitting = np.maximum(root.deadline, 0) // np.maximum(instance.length, 1)
-        bundles = np.frexp(np.minimum(instance.counts[instance.group], fitting))[1].clip(1)
-        cells = np.bincount(instance.class_of, ~timed * bundles * (root.deadline + 1.0), 1).max()
-        cells = int(cells + root.deadline[~timed].max(initial=0)) + 2
-        items = int(np.bincount(instance.class_of, bundles, 1).max()) + 1
-        times = (int(root.deadline[timed].max(initial=0)) + 1, kernel.LABEL_COLUMNS)
-        self._scratch = kernel.Scratch(
-            np.empty(cells, np.int32),
-            np.empty(cells, np.int32),
-            np.zeros((items, kernel.ITEM_COLUMNS), int),
-            np.zeros(len(instance.groups), int),
-            np.empty(times, int),
-            np.empty(times, int),
+        self._extra, self._turn = ceil_div(_EXTRA, max(1, count)), 0
+        self._classes = Classes(
+            first=instance.first,
+            sharing=instance.sharing,
+            group=instance.group,
+            length=instance.length,
+            release=root.release,
+            deadline=root.deadline,
+            by_deadline=np.lexsort((-root.deadline, instance.class_of)),
+            share=instance.share,
         )
-        self._found = kernel.Found(
-            np.zeros(classes, int),
-            np.zeros((classes * (self._extra + 1) + 2, 2), int),
-            np.empty(
-                (2 * (self._extra + 1) * int(instance.counts[instance.group].sum()) + 99, 2), int
-            ),
-            np.zeros(len(instance.group), int),
+        modules = kernels_for(instance.classes)
+        compiler.ensure_ready(modules, effort.clock)
+        self._pricers = []
+        for name in dict.fromkeys(modules):
+            pricer, own = import_module(name), np.flatnonzero(np.array(modules) == name)
+            scratch = pricer.new_scratch(self._classes, own, instance.counts)
+            self._pricers.append((pricer.price, own, scratch))
+        most_jobs = 2 * (self._extra + 1) * int(instance.counts[instance.group].sum()) + 99
+        self._found = Found(
+            best=np.zeros(count, int),
+            patterns=np.zeros((count * (self._extra + 1) + 2, 2), int),
+            jobs=np.empty((most_jobs, 2), int),
+            through=np.zeros(len(instance.group), int),
+            held=np.zeros(len(instance.groups), int),
         )
 
     def price(
@@ -137,17 +161,13 @@ class Pricer:
         exponent = max(math.frexp(float(y @ copies))[1] - _DUAL_BITS, self._least_exponent)
         unit = 2.0**exponent
         points, energy = np.rint(y / unit).astype(int), int(min(duals.budget / unit, 2**50))
-        arrays = instance.group, instance.length, node.release, node.deadline, self._by_deadline
-        classes = kernel.Classes(
-            instance.first, instance.timed, instance.sharing, *arrays, instance.share
-        )
+        classes = self._classes._replace(release=node.release, deadline=node.deadline)
         self._turn += 1
         limits = np.zeros(len(found.best)) if thresholds is None else thresholds / unit
         extra = 0 if thresholds is None else self._extra
-        request = kernel.Request(
-            points, copies, node.machines, limits, float(energy), extra, self._turn
-        )
-        work = kernel.price(classes, request, found, self._scratch)
+        request = Request(points, copies, node.machines, limits, float(energy), extra, self._turn)
+        found.best[:] = found.held[:] = found.patterns[0] = 0
+        work = sum(price(classes, own, request, found, room) for price, own, room in self._pricers)
         surpluses = self._scaled_weights(exponent) - points
         total = int(surpluses @ best_counts(surpluses, node)) + int(found.best @ node.machines)
         total += math.ceil(energy * node.budget)
@@ -159,7 +179,7 @@ class Pricer:
         owner = np.repeat(np.arange(len(patterns) - 1), np.diff(patterns[:, 1]))
         machine_class, jobs = patterns[1:, 0].copy(), found.jobs[: len(owner)]
         entries = instance.entry_of[machine_class[owner], jobs[:, 0]]
-        self._effort.spend(_SECONDS[0] + _SECONDS[1] * (work + 100 * len(points)))
+        self.effort.spend(effort_rates.PRICING.of(work + _CELLS_PER_GROUP * len(points)))
         return bound, Columns(machine_class, owner, entries, jobs[:, 1].copy())
 
     def reduced_costs(self, duals: Duals) -> Array:

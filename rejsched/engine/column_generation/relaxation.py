@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rejsched.engine.column_generation.instance import Instance, Restriction
 from rejsched.engine.column_generation.master import TOLERANCE, Master, Solution
-from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricer
+from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
 from rejsched.engine.column_generation.tree import is_tighter
 from rejsched.runtime.effort import Effort
 
@@ -24,9 +24,9 @@ class Relaxation:
 class ColumnGeneration:
     """Keeps its patterns and its basis from one node to the next."""
 
-    def __init__(self, pricer: Pricer, guess: Duals, effort: Effort) -> None:
-        self.instance: Instance = pricer.instance
-        self.pricer, self.effort = pricer, effort
+    def __init__(self, pricing: Pricing, guess: Duals, effort: Effort) -> None:
+        self.instance: Instance = pricing.instance
+        self.pricing, self.effort = pricing, effort
         self.master = Master(self.instance, guess, effort)
 
     def solve(
@@ -45,14 +45,16 @@ class ColumnGeneration:
         too when the effort spent reaches `until`. The master's duals swing wildly, so pricing is
         done between them and the best duals so far (Wentges's smoothing), which start as `guess`.
         """
-        master, pricer = self.master, self.pricer
-        best, columns = pricer.price(node, guess)
+        master, pricing = self.master, self.pricing
+        self.effort.checkpoint()
+        best, columns = pricing.price(node, guess)
         if best.weight < target:
             return Relaxation(node, best, None)
         master.restrict(node)
         master.add(columns)
         while True:
             solution = master.solve()
+            self.effort.checkpoint()
             real = solution.missing < TOLERANCE
             converged = (
                 real and solution.value + TOLERANCE + 1e-11 * abs(solution.value) >= best.weight
@@ -62,7 +64,7 @@ class ColumnGeneration:
                 return Relaxation(node, best, solution, converged)
             for smoothing in (_SMOOTHING, 0.0):
                 duals = solution.duals.toward(best.duals, smoothing)
-                bound, columns = pricer.price(
+                bound, columns = pricing.price(
                     node, duals, solution.machine_duals * (1 - smoothing / 10)
                 )
                 if is_tighter(bound, best):

@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from rejsched.engine import effort_rates
 from rejsched.engine.column_generation import branching
 from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import Instance, Restriction
@@ -22,7 +23,7 @@ from rejsched.engine.column_generation.pricing import best_counts
 from rejsched.engine.column_generation.tree import Node, Tree, is_tighter
 from rejsched.problems.arrays import Array, ceil_div
 from rejsched.runtime.effort import Effort
-from rejsched.solver.dense import DenseLp
+from rejsched.solver.incremental import GrowingLp
 from rejsched.subroutines.one_machine import moore_hodgson
 
 _BITS = 58  # of all weights together, on the duals' scale
@@ -32,7 +33,6 @@ _PENALTY = 1e4  # for overfilling a row by a typical job, in typical weights
 _TRIES = 4  # how hard a selection is first packed, and how much harder at each later attempt
 _MAX_FAILURES = 3  # with more selections that cannot be packed, this LP is too weak
 _NODE_SIZE = 40  # numbers that a node's memory is worth
-_SECONDS = 2e-4, 6e-7  # for a node, and for each group in it
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +47,7 @@ class EnergeticBound:
 
 
 class SelectionTree(Tree):
-    @staticmethod
-    def suits(instance: Instance) -> bool:
-        single = len(instance.classes) == 1 and not instance.timed[0] and not instance.shop.budget
-        return single and len(instance.group) == len(instance.groups) and any(instance.weights)
+    """For one class of machines without release dates, on which every group fits."""
 
     def __init__(self, instance: Instance, effort: Effort) -> None:
         total = sum(
@@ -77,7 +74,7 @@ class SelectionTree(Tree):
             times - (self._due - self._lengths)[:, None], 0, self._lengths[:, None]
         )
         self._reach = np.maximum(self._machines * times, self.instance.counts @ self._parts)
-        self._lp = lp = DenseLp()
+        self._lp = lp = GrowingLp()
         limits = np.append(self._machines * times / self._scale[1], math.inf)
         rows = lp.add_rows(np.full(len(limits), -math.inf), limits)
         matrix = np.column_stack((self._parts / self._scale[1], np.ones(count)))
@@ -125,7 +122,7 @@ class SelectionTree(Tree):
         lp.bound_columns(self._columns, limits.lower[:-1], limits.upper[:-1])
         lp.bound_row(rows, limits.lower[-1], limits.upper[-1])
         found = lp.solve(self._effort.clock)
-        self._effort.spend(_SECONDS[0] + _SECONDS[1] * len(self._columns))
+        self._effort.spend(effort_rates.SELECTION_NODE.of(len(self._columns)))
         duals = np.maximum(-found.duals[:rows], 0) * (self._scale[0] / self._scale[1])
         # The huge duals of an infeasible node need a coarser scale.
         size = duals @ self._reach
@@ -154,11 +151,12 @@ class SelectionTree(Tree):
                 return node
             groups = branching.fractional_counts(self.instance, limits, x)
             # Rows are looked for near the root, and before a selection is taken for a real one.
-            if (groups and self.nodes > _EAGER and self.nodes % _EAGER != 1) or not len(
-                new := self._broken_rows(x[:-1])
-            ):
+            if groups and self.nodes > _EAGER and self.nodes % _EAGER != 1:
                 break
-            self._build(np.union1d(self._times, new))
+            if not len(broken := self._broken_rows(x[:-1])):
+                break
+            self._effort.checkpoint()
+            self._build(np.union1d(self._times, broken))
         if groups and node is self.root and self.instance.equal_weights:
             goal.pack(self.instance.jobs(self._most_jobs(x[:-1])), _TRIES)
         if groups:
@@ -169,6 +167,6 @@ class SelectionTree(Tree):
         self._unpacked.append(node)
         return None
 
-    def _pack(self, node: Node, goal: Goal) -> None:
+    def _pack(self, node: Node, goal: Goal, until: float) -> None:
         x = self._solve(node, self._restriction(node))
         goal.pack(self.instance.jobs(np.rint(x[:-1])), _TRIES ** (1 + node.attempts))

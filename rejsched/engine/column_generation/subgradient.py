@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from rejsched.engine.column_generation.instance import Instance, Restriction
-from rejsched.engine.column_generation.pricing import Columns, Duals, LagrangianBound, Pricer
+from rejsched.engine.column_generation.pricing import Columns, Duals, LagrangianBound, Pricing
 from rejsched.engine.column_generation.tree import is_tighter
 
 _STEPS = 0.15, 0.0002  # the first and the last, as shares of a typical dual
@@ -36,14 +36,14 @@ def first_rounds(instance: Instance, seconds: float) -> int:
 
 
 def descend(
-    pricer: Pricer,
+    pricing: Pricing,
     best: LagrangianBound,
     rounds: int,
     target: int,
     improved: Callable[[LagrangianBound], None],
 ) -> list[Columns]:
     """Lower a bound on the root, until it is below `target`. Returns the last patterns."""
-    instance, root = pricer.instance, pricer.instance.root
+    instance, root = pricing.instance, pricing.instance.root
     weights = np.array(instance.weights, float)
     ceiling = np.append(np.where(instance.mandatory, np.inf, weights), np.inf)
     y = np.append(best.duals.groups, best.duals.budget)
@@ -62,14 +62,15 @@ def descend(
     last = _STEPS[1] * brevity * max(1, brevity / len(blocks))
     steps = np.geomspace(_STEPS[0], last, rounds * len(blocks))
     for k, step in enumerate(steps, 1):
+        pricing.effort.checkpoint()
         duals, block = Duals(y[:-1], y[-1]), k % len(blocks)
-        bound, columns = pricer.price(blocks[block], duals)
+        bound, columns = pricing.price(blocks[block], duals)
         copies = root.machines[columns.machine_class][columns.owner]
         uses[block, :-1] = np.bincount(instance.group[columns.entry], copies, len(weights))
         uses[block, -1] = instance.share[columns.entry] @ copies
         if len(blocks) == 1 or (len(steps) - k) % (_BOUND_EVERY * len(blocks)) == 0:
             if len(blocks) > 1:
-                bound, columns = pricer.price(root, duals)
+                bound, columns = pricing.price(root, duals)
             recent.append(columns)
             if is_tighter(bound, best):
                 improved(best := bound)

@@ -12,6 +12,7 @@ import numpy as np
 
 from rejsched.engine.column_generation.instance import Instance, Pattern
 from rejsched.engine.column_generation.pricing import Columns, Duals
+from rejsched.engine.effort_rates import TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT
 from rejsched.problems.arrays import Array
 from rejsched.runtime.effort import Effort
 from rejsched.solver.incremental import GrowingLp
@@ -21,7 +22,6 @@ _MAX_HORIZON = 2500  # a row for each time, and a table of lengths by times
 _NEW_ARCS = 1500  # in one round
 _BATCH = 30  # of so many machines left, one more is fixed at each step of the dive
 _TOLERANCE = 1e-6
-_SECONDS = 2e-7, 6e-5  # for each group in a round, and for a pivot
 
 
 class TimeIndexedLp:
@@ -53,8 +53,11 @@ class TimeIndexedLp:
             best = np.argsort(-gains, kind="stable")[:_NEW_ARCS]
             best = best[gains[best] > _TOLERANCE]
             self._add_arcs(best, starts[best], weights[best] / scale)
+            self._effort.checkpoint()
             found = self._lp.solve(self._effort.clock)
-            self._effort.spend(_SECONDS[0] * len(weights) + _SECONDS[1] * found.pivots)
+            self._effort.spend(
+                TIME_INDEXED_GROUP * len(weights) + TIME_INDEXED_PIVOT * found.pivots
+            )
             self._flow, duals = found.x, -found.duals * scale
             costs, starts = self._cheapest(duals[: self._horizon + 1])
             surpluses = weights - costs - np.where(self._rows < 0, 0, duals[self._rows])
@@ -128,7 +131,8 @@ class TimeIndexedLp:
                     fixed.append(Pattern(0, tuple(taken)))
                     machines -= 1
             self._lp.bound_row(0, -math.inf, machines)
+            self._effort.checkpoint()
             found = self._lp.solve(self._effort.clock)
-            self._effort.spend(_SECONDS[1] * found.pivots)
+            self._effort.spend(TIME_INDEXED_PIVOT * found.pivots)
             self._flow = found.x
         return fixed

@@ -57,6 +57,7 @@ class Tree(ABC):
         self._waiting: list[tuple[int, float, int, Node]] = []  # a heap, the largest weight first
         self._wait(self.root)
         self._unpacked: list[Node] = []  # open, though no decision is left to split them
+        self.exhausted = False  # whether no more nodes will be split
         self.nodes, self._node_size = 1, len(instance.groups)
 
     def tighten(self, bound: Bound) -> None:
@@ -94,6 +95,7 @@ class Tree(ABC):
         waiting = self._waiting
         while waiting and waiting[0][-1].weight >= goal.target():
             if self._is_hopeless(goal):
+                self.exhausted = True
                 return False
             if self._effort.spent >= until:
                 return True
@@ -105,9 +107,11 @@ class Tree(ABC):
                 if far or node.weight < goal.target() or self._effort.spent >= until + _OVERRUN:
                     self._wait(node)  # even if it is beaten, as a later target may be lower
                     break
+                self._effort.checkpoint()
                 node = self._expand(node, goal)
             open_ = [*self._unpacked, *(entry[-1] for entry in waiting[:1])]
             goal.prove(max([goal.target() - 1, *(other.weight for other in open_)]))
+        self.exhausted = True
         return self._retry(goal, until)
 
     @property
@@ -141,7 +145,7 @@ class Tree(ABC):
         for node in sorted(self._unpacked, key=lambda node: (node.attempts, -node.weight)):
             if self._effort.spent < until and node.weight >= goal.target():
                 node.attempts += 1
-                self._pack(node, goal)
+                self._pack(node, goal, until)
         return False
 
     @abstractmethod
@@ -149,5 +153,5 @@ class Tree(ABC):
         """Solve a node and split it. Returns the child to go on with, or itself if it is beaten."""
 
     @abstractmethod
-    def _pack(self, node: Node, goal: Goal) -> None:
+    def _pack(self, node: Node, goal: Goal, until: float) -> None:
         """Look for a schedule in a node that cannot be split: the harder, the more `attempts`."""

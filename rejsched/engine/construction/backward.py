@@ -14,7 +14,7 @@ from rejsched.runtime.clock import Clock
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.one_machine import moore_hodgson
 
-_GUESTS = 300  # rejected jobs that one machine may trade with
+_CANDIDATES = 300  # rejected jobs that one machine may trade with
 
 
 def backward(
@@ -54,7 +54,7 @@ def promising(data: DeadlineData, prices: TimePrices) -> list[int]:
     jobs = np.flatnonzero((p > 0) & (p <= d) & (w > 0))
     costs = prices.time_costs([*map(min, data.sizes, data.deadlines)], data.deadlines)[jobs]
     ratios = costs.astype(float) / prices.scale / w[jobs]
-    count = _GUESTS + 3 * np.count_nonzero(ratios <= 1 + 1e-6) // 2
+    count = _CANDIDATES + 3 * np.count_nonzero(ratios <= 1 + 1e-6) // 2
     kept = [
         j
         for j in jobs[np.argsort(ratios, kind="stable")[:count]].tolist()
@@ -106,7 +106,7 @@ def _traded(rows: Assignment, promising: list[int], splitter: Resplitter) -> Ass
     rows = list(rows)
     for i, row in enumerate(rows):
         if rejected and not splitter.clock.expired:
-            [new], left = splitter.fill(row + rejected[:_GUESTS], 1)
+            [new], left = splitter.fill(row + rejected[:_CANDIDATES], 1)
             if load(new, splitter.weights) >= load(row, splitter.weights):
-                rows[i], rejected[:_GUESTS] = new, left
+                rows[i], rejected[:_CANDIDATES] = new, left
     return rows

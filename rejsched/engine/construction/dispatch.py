@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from rejsched.problems.arrays import Array
+from rejsched.problems.evaluator import energy, evaluate, next_run, runs
 from rejsched.problems.schedule import Assignment
 from rejsched.problems.shop import MachineType, Shop
 from rejsched.runtime.clock import Clock
@@ -18,23 +19,20 @@ class _Timeline:
     """One machine: the jobs so far, and the `booked` ones that later jobs must leave in place."""
 
     def __init__(self, shop: Shop, machine: int, booked: Sequence[int]) -> None:
-        self.kind, self._pause = shop.type_of[machine], shop.pause
+        self._shop, self._kind = shop, shop.type_of[machine]
         self.jobs: list[int] = []
         self.free = 0
-        runs = zip(booked, shop.times(machine, booked) if booked else (), strict=True)
-        self._booked = [(*run, job) for job, run in runs if run][::-1]  # (start, end, job)
+        timed = zip(booked, runs(shop, machine, booked), strict=True)
+        self._booked = [(*run, job) for job, run in timed if run][::-1]  # (start, end, job)
 
-    def first_gap(self, release: int, length: int, deadline: int) -> tuple[int, int] | None:
+    def first_gap(self, job: int) -> tuple[int, int] | None:
         """The job's earliest end, and how many booked jobs come before it; None if it is late."""
-        ready, passed, booked = max(self.free, release), 0, self._booked
-        while ready + length <= deadline:
-            run = self.kind.calendar.earliest(ready, length, self._pause)
-            if run is None or run[1] > deadline:
-                return None
+        free, passed, booked = self.free, 0, self._booked
+        while run := next_run(self._shop, self._kind, free, job):
             if passed == len(booked) or run[1] <= booked[-1 - passed][0]:
                 return run[1], passed
             passed += 1
-            ready = max(ready, booked[-passed][1])
+            free = booked[-passed][1]
         return None
 
     def append(self, job: int, end: int, passed: int) -> None:
@@ -62,7 +60,7 @@ def _dispatch(
     """The best machine ends a job soon and in little time; if `thrifty`, on the least energy."""
     timelines = [_Timeline(shop, machine, row) for machine, row in enumerate(around)]
     first_free = [[(0, machine) for machine in kind.machines] for kind in shop.types]  # heaps
-    room = None if shop.budget is None else shop.budget - shop.energy(around)
+    room = None if shop.budget is None else shop.budget - energy(shop, around)
     # Time that a job wastes on a slow machine delays the jobs that follow it there.
     followers = math.isqrt(len(shop) // len(timelines))
     ranking = _Ranking(shop, followers) if len(shop.types) > _TYPES_TRIED else None
@@ -72,12 +70,11 @@ def _dispatch(
         options = []
         for t in ranking.types(job) if ranking and not thrifty else range(len(shop.types)):
             kind = shop.types[t]
-            length, energy = _length_and_energy(kind, job)
-            if length < 0 or (room is not None and energy > room):
+            length, use = _length_and_energy(kind, job)
+            if length < 0 or (room is not None and use > room):
                 continue
-            window = kind.releases.item(job), length, kind.deadlines.item(job)
-            if gap := timelines[first_free[t][0][1]].first_gap(*window):
-                options.append((energy if thrifty else 0, gap[0] + followers * length, t, gap))
+            if gap := timelines[first_free[t][0][1]].first_gap(job):
+                options.append((use if thrifty else 0, gap[0] + followers * length, t, gap))
                 if len(options) == _TYPES_TRIED and not thrifty:
                     break
         if options:
@@ -126,7 +123,7 @@ def mandatory_only(shop: Shop, clock: Clock) -> Assignment | None:
     """None if this simple rule cannot place them all."""
     empty: Assignment = [[] for _ in shop.type_of]
     for thrifty in (False,) if shop.budget is None else (False, True):
-        rows = shop.fitted(_dispatch(shop, shop.mandatory, clock, empty, thrifty=thrifty))
+        rows = evaluate(shop, _dispatch(shop, shop.mandatory, clock, empty, thrifty=thrifty)).rows
         if sum(map(len, rows)) == len(shop.mandatory):
             return rows
     return None

@@ -1,20 +1,20 @@
 """Pack chosen jobs on identical machines within a makespan: LPT, and then re-splitting."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Iterator
 
 from rejsched.engine.construction.balance import balance
 from rejsched.engine.construction.resplit import Resplitter
 from rejsched.problems import MakespanData
 from rejsched.problems.schedule import Assignment
-from rejsched.runtime.clock import Clock
+from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.subroutines.list_scheduling import load, lpt
 
-_BALANCE_PATIENCE = 8  # tries at balancing cost about this much less than re-splits
+_BALANCE_PATIENCE = 8  # a try at balancing costs about so many times less than a re-split
 
 
 class Packer:
-    """Holds the best packing found of the mandatory jobs, and `chosen` of the `optional` ones."""
+    """`rows` is the best packing so far of the mandatory jobs, and `chosen` of the `optional`."""
 
     def __init__(
         self,
@@ -22,33 +22,25 @@ class Packer:
         makespan: int,
         chosen: list[int],
         optional: list[int],
-        offer: Callable[[Assignment], None],
-        complete: Callable[[Assignment], None],
         rng: random.Random,
-        clock: Clock,
     ) -> None:
-        """`offer` takes a feasible schedule, and `complete` one that may lack mandatory jobs."""
-        self._sizes, self.makespan, self._complete = data.sizes, makespan, complete
-        self._offer, self._rng, self._clock = offer, rng, clock
+        self._sizes, self.makespan, self._rng = data.sizes, makespan, rng
         # Where only the amount of work matters, any other jobs may stand in for those chosen.
         interchangeable = data.ratio is not None and data.budget is None
         self._spare = sorted(set(optional).difference(chosen)) if interchangeable else []
-        clock.check()
-        self._rows = lpt(data.forced + chosen, data.sizes, data.machines)
-        offer(self._rows)
-        self._balance(0)
+        self.rows = lpt(data.forced + chosen, data.sizes, data.machines)
 
-    def _balance(self, patience: int) -> None:
-        self._rows = balance(
-            self._rows, self._sizes, self.makespan, patience, self._rng, self._clock
-        )
-        self._offer(self._rows)
+    def balance(self, patience: int, clock: Clock) -> None:
+        self.rows = balance(self.rows, self._sizes, self.makespan, patience, self._rng, clock)
 
-    def squeeze(self, patience: int) -> None:
-        """Take the excess off each machine, and re-split until as much work is back on."""
+    def squeezed(self, patience: int, clock: Clock) -> Iterator[Assignment]:
+        """Take the excess off each machine, and re-split until as much work is back on.
+
+        The schedules may lack mandatory jobs.
+        """
         sizes = self._sizes
-        splitter = Resplitter(sizes, [self.makespan] * len(sizes), sizes, self._rng, self._clock)
-        rows, left = list(self._rows), []
+        splitter = Resplitter(sizes, [self.makespan] * len(sizes), sizes, self._rng, clock)
+        rows, left = list(self.rows), []
         for i, row in enumerate(rows):
             if load(row, sizes) > self.makespan:
                 [rows[i]], over = splitter.fill(row, 1)
@@ -58,7 +50,10 @@ class Packer:
             for gain in splitter.improve(rows, left + self._spare if left else [], patience):
                 if (missing := missing - gain) <= 0:
                     break
-        finally:
-            self._complete(rows)
+        except OutOfTime:
+            yield rows
+            raise
+        yield rows
         if missing > 0:
-            self._balance(_BALANCE_PATIENCE * patience)
+            self.balance(_BALANCE_PATIENCE * patience, clock)
+            yield self.rows

@@ -54,16 +54,16 @@ class Resplitter:
             )
             if roomiest not in picked and rng.random() < 0.7:
                 picked[0] = roomiest
-            guests = min(len(rejected), _SAMPLE)
-            for i in range(1, guests + 1):
+            candidates = min(len(rejected), _SAMPLE)
+            for i in range(1, candidates + 1):
                 other = rng.randrange(len(rejected) - i + 1)
                 rejected[-i], rejected[other] = rejected[other], rejected[-i]
             old = list(chain.from_iterable(rows[i] for i in picked))
-            new, left = self.fill(old + rejected[-guests:], len(picked))
+            new, left = self.fill(old + rejected[-candidates:], len(picked))
             gain = load(chain.from_iterable(new), self.weights) - load(old, self.weights)
             failures = 0 if gain > 0 else failures + 1
             if gain >= 0:
-                rejected[-guests:] = left
+                rejected[-candidates:] = left
                 for i, row in zip(picked, new, strict=True):
                     rows[i] = row
             if gain > 0:

@@ -1,26 +1,33 @@
 """Ruin and recreate for any shop: the arrays for the compiled search, and the way back."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rejsched.engine.local_search import annealing_kernel as kernel
+from rejsched.engine.effort_rates import ANNEALING_STEP
 from rejsched.problems.arrays import Array, ceil_div
-from rejsched.problems.classes import MachineClass, machine_classes, machine_rows
+from rejsched.problems.classes import MachineClass, by_place, machine_rows
 from rejsched.problems.schedule import Assignment
 from rejsched.problems.shop import Shop
 from rejsched.runtime.interpreter import uncompiled
+from rejsched.runtime.lazy import LazyModule
 
-_WORK = 1.7e8  # the kernel's steps in a second
+KERNEL = f"{__package__}.annealing_kernel"
+if TYPE_CHECKING:
+    from rejsched.engine.local_search import annealing_kernel as kernel
+else:
+    kernel = LazyModule(KERNEL)
+
 _HOT, _COLD = 0.1, 0.004  # temperatures, as shares of what a typical job's time is worth
 _SETTLING = 2e-4  # seconds for each job that a run needs before the full heat pays
 _THRIFT = 0.3  # the share of its time's worth that counts against a job, so that room is prized
 _MANDATORY = 4  # such a job outweighs so many of the heaviest
-_SLICE = (
-    150  # jobs; a machine with four times as many is cut into stretches, as insertions shift them
-)
+# An insertion shifts the jobs behind it, so a machine with at least so many slices of so many jobs
+# is cut into them.
+_FEWEST_SLICES, _SLICE = 4, 150
 _LONGEST = 2**58  # times are rounded to fit machine words
 
 
@@ -28,28 +35,22 @@ class Annealer:
     def __init__(
         self,
         shop: Shop,
-        makespan: int,
+        classes: list[MachineClass],
         tick_values: Array,
-        narrowed: Callable[[MachineClass], MachineClass] = lambda c: c,
+        *,
+        in_core: bool = False,
         interpreted: bool = False,
     ) -> None:
-        """`tick_values` holds roughly what a tick is worth on each machine.
-
-        `narrowed` may take jobs out of a class, which are then never placed there.
-        """
-        self._shop = shop
-        self._kernels = uncompiled(kernel) if interpreted else kernel
+        """`tick_values` holds roughly what a tick is worth on each machine."""
+        self._shop, self.in_core = shop, in_core
+        self._kernels = uncompiled(import_module(KERNEL)) if interpreted else kernel
         weights = np.array(shop.weights, float)
         forced = np.zeros(len(shop), bool)
         forced[list(shop.mandatory)] = True
-        found = (
-            c.only((weights[c.jobs] > 0) | forced[c.jobs])
-            for c in machine_classes(shop, makespan, shop.pause)
-        )
-        found = (narrowed(c) for c in found if len(c.jobs))
+        found = (c.only((weights[c.jobs] > 0) | forced[c.jobs]) for c in classes)
         whole = [c.only(np.argsort(c.releases, kind="stable")) for c in found if len(c.jobs)]
         self._classes = classes = [part for c in whole for part in _slices(c)]
-        self.sliced, self._reported = len(classes) > len(whole), math.inf
+        self.is_sliced, self._reported = len(classes) > len(whole), math.inf
         entries = np.concatenate(
             [np.zeros((0, 5), int), *map(_entries, classes, range(len(classes)))]
         )
@@ -96,7 +97,7 @@ class Annealer:
         self._state = self._empty()
         self._heat = _HOT
 
-    def _empty(self) -> kernel.State:
+    def _empty(self) -> "kernel.State":
         slots, machines, jobs = (
             int(self._layout.first_slot[-1]),
             sum(self._machines),
@@ -120,10 +121,10 @@ class Annealer:
     def start(self, rows: Assignment, seconds: float) -> None:
         """Begin a run of this length from what fits of a schedule, filled up greedily."""
         self._heat = max(_COLD, _HOT * min(1, seconds / (_SETTLING * len(self._jobs) or 1)))
-        if self.sliced and self._reported < math.inf:  # others' schedules would cross the cuts
+        if self.is_sliced and self._reported < math.inf:  # others' schedules would cross the cuts
             return
         layout, placed = self._layout, [np.zeros((0, 2), int)]
-        parts = {} if self.sliced else self._shop.by_period(rows)
+        parts = {} if self.is_sliced else by_place(self._shop, rows)
         for index, c in enumerate(self._classes if parts else ()):
             first, machine = layout.classes[index, [kernel.FIRST_ENTRY, kernel.FIRST_MACHINE]]
             entry_of = np.full(len(self._shop), -1)
@@ -144,19 +145,21 @@ class Annealer:
         hot, cold = (
             self._typical * self._heat * (_COLD / _HOT) ** share for share in (first, last)
         )
-        self._kernels.anneal(self._layout, self._state, int(seconds * _WORK), hot, cold, seed)
-        return float(self._state.counts[kernel.WORK] / _WORK)
+        self._kernels.anneal(
+            self._layout, self._state, int(seconds / ANNEALING_STEP), hot, cold, seed
+        )
+        return float(self._state.counts[kernel.WORK] * ANNEALING_STEP)
 
     @property
     def finished(self) -> bool:
         """Whether every job that fits anywhere is placed."""
         return not self._state.counts[kernel.REJECTED]
 
-    def news(self, final: bool) -> Assignment | None:
+    def take_improvement(self, final: bool) -> Assignment | None:
         """The best schedule of this run, if it has changed since the last call."""
         state, layout = self._state, self._layout
         if state.totals[kernel.BEST] <= self._reported or (
-            self.sliced and self._reported > 0 and not final
+            self.is_sliced and self._reported > 0 and not final
         ):
             return None
         self._reported = state.totals[kernel.BEST]
@@ -172,7 +175,10 @@ def _slices(c: MachineClass) -> list[MachineClass]:
     """Stretches of time that no job crosses, if the machines are long and the windows short."""
     span = int(_SLICE * c.lengths.astype(float).mean()) + 1
     count = c.horizon // span
-    if not 4 <= count <= len(c.jobs) or (c.deadlines - c.releases).astype(float).mean() > 2 * span:
+    if (
+        not _FEWEST_SLICES <= count <= len(c.jobs)
+        or (c.deadlines - c.releases).astype(float).mean() > 2 * span
+    ):
         return [c]
     span, widest, parts = c.horizon // count + 1, int((c.deadlines - c.releases).max()), []
     for opens in range(0, c.horizon, span):

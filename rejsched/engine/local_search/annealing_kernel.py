@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.runtime.jit import NONE, ONE, Floats, Ints, Table, helper, kernel
+from rejsched.runtime.jit import NONE, ONE, helper, kernel
+from rejsched.runtime.kernel_types import Floats, Ints, Table
 
 JOB, CLASS, LENGTH, RELEASE, DUE = range(5)  # the columns of an entry: a job on a class
 ENTRY, END, LATEST = range(3)  # of a slot: a place in a machine's sequence
@@ -19,7 +20,7 @@ FIRST_ENTRY, FIRST_MACHINE, TIMED, WIDEST = range(4)  # of a class
 LIST_SIZE = 400  # more than the jobs, or the changes, of any one move
 _STRING = 6  # the most jobs taken from one machine
 _RUINED = 4  # the most machines in a move
-_GUESTS = 12  # rejected jobs that are tried for each of them
+_CANDIDATES = 12  # rejected jobs that are tried for each of them
 _OPTIONS = 16  # machines on which a job that was taken off is tried
 _POSITIONS = 24  # in one sequence, that are tried
 _BLINK = 0.03  # the chance of overlooking a position
@@ -249,7 +250,7 @@ def _first_released(layout: Layout, c: int, time: int) -> int:
 
 @helper
 def _ruin(layout: Layout, state: State, seed: int, greed: float) -> None:
-    """Take jobs off a machine where the entry `seed` could run, and queue some guests for it."""
+    """Take jobs off a machine where the entry `seed` could run, and queue rejected jobs for it."""
     entries, c = layout.entries, layout.entries[seed, CLASS]
     low = layout.classes[c, FIRST_MACHINE]
     machine = low + _below(layout.classes[c + 1, FIRST_MACHINE] - low)
@@ -270,8 +271,8 @@ def _ruin(layout: Layout, state: State, seed: int, greed: float) -> None:
         _first_released(layout, c, opens - layout.classes[c, WIDEST]),
         _first_released(layout, c, closes),
     )
-    guests = 0
-    for _ in range(min(8 * _GUESTS, 2 * (high - low))):
+    candidates = 0
+    for _ in range(min(8 * _CANDIDATES, 2 * (high - low))):
         entry = low + _below(high - low)
         state.counts[WORK] += 3
         if (
@@ -279,8 +280,8 @@ def _ruin(layout: Layout, state: State, seed: int, greed: float) -> None:
             and entries[entry, DUE] - entries[entry, LENGTH] >= opens
         ):
             _enqueue(layout, state, entry, machine, greed)
-            guests += 1
-            if guests == _GUESTS:
+            candidates += 1
+            if candidates == _CANDIDATES:
                 break
 
 

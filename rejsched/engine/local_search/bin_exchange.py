@@ -1,17 +1,26 @@
 """Fit a given set of jobs on machines that are knapsacks: the arrays for the compiled search."""
 
 import heapq
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rejsched.engine.local_search import bin_exchange_kernel as kernel
+from rejsched.engine.effort_rates import BIN_EXCHANGE_STEP
 from rejsched.problems.arrays import Array
-from rejsched.problems.classes import MachineClass, machine_classes, machine_rows
-from rejsched.problems.errors import TooLarge
+from rejsched.problems.classes import MachineClass, by_place, machine_rows
 from rejsched.problems.schedule import Assignment
 from rejsched.problems.shop import Shop
+from rejsched.runtime import compiler
+from rejsched.runtime.clock import Clock
+from rejsched.runtime.lazy import LazyModule
 
-_WORK = 2.5e8  # the kernel's steps in a second
+KERNEL = f"{__package__}.bin_exchange_kernel"
+if TYPE_CHECKING:
+    from rejsched.engine.local_search import bin_exchange_kernel as kernel
+else:
+    kernel = LazyModule(KERNEL)
+
 _MAX_PAIRS = 10**7  # of a job and a class
 _LONGEST = 2**52  # lengths are rounded to what a float holds exactly
 _CLASSES = 6  # a job is tried on its cheapest so many, and on all that cost next to the same
@@ -19,39 +28,39 @@ _PENALTY = 2.0  # of a tick of overload, over a tick of load
 _HOT, _COLD = 0.5, 0.15  # temperatures, in ticks or in the typical difference between classes
 
 
-class Repacker:
-    @classmethod
-    def of(
-        cls, shop: Shop, makespan: int, jobs: list[int], tick_values: Array
-    ) -> "Repacker | None":
-        """None unless every class is a knapsack, and every job fits in one."""
-        try:
-            classes = machine_classes(shop, makespan, shop.pause)
-        except TooLarge:
-            return None
-        if (
-            not (jobs and classes)
-            or len(classes) * len(shop) > _MAX_PAIRS
-            or not all(c.is_knapsack for c in classes)
-        ):
-            return None
-        lengths = np.full((len(shop), len(classes)), -1)
-        grid = max(c.horizon for c in classes) // _LONGEST + 1
-        for index, c in enumerate(classes):
-            lengths[c.jobs, index] = c.lengths // grid
-        if (lengths[jobs].max(axis=1) < 0).any():
-            return None
-        return cls(shop, classes, jobs, lengths[jobs], grid, tick_values)
+def suits(classes: list[MachineClass], jobs: Sequence[int] | None = None) -> bool:
+    """Whether every class is a knapsack, and each of the jobs, if any are named, fits in one."""
+    if not classes or not all(c.is_knapsack for c in classes):
+        return False
+    if jobs is None:
+        return True
+    if not 0 < len(jobs) * len(classes) <= _MAX_PAIRS:
+        return False
+    return bool(np.isin(jobs, np.concatenate([c.jobs for c in classes])).all())
 
+
+def _lengths(classes: list[MachineClass], jobs: list[int], count: int, grid: int) -> Array:
+    """A row for each of the jobs, out of `count`; -1 where it does not fit."""
+    lengths = np.empty((len(jobs), len(classes)), int)
+    for index, c in enumerate(classes):
+        column = np.full(count, -1)
+        column[c.jobs] = c.lengths // grid
+        lengths[:, index] = column[jobs]
+    return lengths
+
+
+class BinExchanger:
     def __init__(
         self,
         shop: Shop,
         classes: list[MachineClass],
         jobs: list[int],
-        lengths: Array,
-        grid: int,
         tick_values: Array,
+        clock: Clock,
     ) -> None:
+        compiler.ensure_ready([KERNEL], clock)
+        grid = max(c.horizon for c in classes) // _LONGEST + 1
+        lengths = _lengths(classes, jobs, len(shop), grid)
         self._shop, self._classes, self._jobs = shop, classes, np.array(jobs)
         duals = np.array([tick_values[c.places[0][0]] * c.step for c in classes], float)
         alike = ((lengths < 0) | (lengths == lengths.max(axis=1, keepdims=True))).all()
@@ -87,7 +96,7 @@ class Repacker:
         count, limits = len(knapsacks.capacity), np.diff(knapsacks.first_slot).tolist()
         members: list[list[int]] = [[] for _ in range(count)]
         number = {job: index for index, job in enumerate(self._jobs.tolist())}
-        parts, loads = self._shop.by_period(rows), [0] * count
+        parts, loads = by_place(self._shop, rows), [0] * count
         heaps = []
         for index, c in enumerate(self._classes):
             own = range(knapsacks.first_knapsack[index], knapsacks.first_knapsack[index + 1])
@@ -127,17 +136,16 @@ class Repacker:
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
         """The part of a run from the share `first` of it to `last`. Returns its length."""
         hot, cold = (self._scale * _HOT * (_COLD / _HOT) ** share for share in (first, last))
-        return (
-            kernel.repack(self._knapsacks, self._packing, int(seconds * _WORK), hot, cold, seed)
-            / _WORK
-        )
+        work = int(seconds / BIN_EXCHANGE_STEP)
+        done = kernel.repack(self._knapsacks, self._packing, work, hot, cold, seed)
+        return done * BIN_EXCHANGE_STEP
 
     @property
     def finished(self) -> bool:
         """Whether all the jobs fit."""
         return not self._packing.excess[0]
 
-    def news(self, final: bool) -> Assignment | None:
+    def take_improvement(self, final: bool) -> Assignment | None:
         """At the end of a run: the packing, overloaded or not."""
         if not final:
             return None

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.runtime.jit import ZERO, Floats, Ints, Table, helper, kernel
+from rejsched.runtime.jit import ZERO, helper, kernel
+from rejsched.runtime.kernel_types import Floats, Ints, Table
 
 CANDIDATES = 5  # jobs of each knapsack that a move considers
 SUBSETS = 1 + CANDIDATES * (CANDIDATES + 1) // 2

@@ -16,6 +16,7 @@ from itertools import accumulate, chain
 
 import numpy as np
 
+from rejsched.engine.effort_rates import REFILL_CELL, SUBSET_SUM_STEP
 from rejsched.engine.local_search.tail import Job, place_tail
 from rejsched.problems.classes import MachineClass, machine_rows
 from rejsched.problems.schedule import Assignment
@@ -26,15 +27,13 @@ from rejsched.subroutines.one_machine import best_set
 
 _WIDTH = 2**17  # the most loads that are told apart at one step; finer times are rounded
 _BAND = 2  # two loads stay within so many of the longest jobs of an even split
-_SPLITS = 5  # that are tried where rounding makes each a little off
-_PATIENCE = 3  # all tries together, over those in a row without gain
+_SPLITS = 5  # so many splits are tried where rounding makes each a little off
+_PATIENCE = 3  # all tries together may be so many times those allowed in a row without gain
 _TAIL, _BEAM = 5, 400  # last jobs for each machine; and moves that the beam tries for each try
-_MANY = 12  # machines; so many seldom all end well by pairs alone
-_DEARER = 1.05  # than the marginal job's, is the price of time for jobs that were not chosen
-_PARTNERS = 4  # at most, that a late machine chooses from
-_GUESTS, _CELLS = 60, 3e7  # for refilling a machine that stays late
-_STEP, _LOAD = 2e-6, 8e-11  # seconds for a step of the subset sum, and for each load in it
-_CELL = 6e-10  # for a cell of a refill
+_MANY = 12  # with so many machines, pairs alone seldom bring all of them to a good end
+_DEARER = 1.05  # jobs that were not chosen pay so many times the marginal job's price of time
+_PARTNERS = 4  # a late machine chooses its partner from at most so many
+_CANDIDATES, _CELLS = 60, 3e7  # rejected jobs and table cells, to refill a machine that stays late
 
 Pins = dict[int, int]  # a machine for each of some jobs
 Reach = list[tuple[int, int]]  # for each step: (the lowest load, the loads from there as bits)
@@ -116,7 +115,8 @@ class Pairing:
     def _paired(self, rows: Assignment, pins: Pins, tries: int) -> Assignment:
         """Gives up after so many tries without gain, with some jobs late."""
         rng, late, failures = self._rng, [*map(self._lateness, rows)], 0
-        for _ in range(_PATIENCE * tries * (len(rows) > 1)):
+        for _ in range(_PATIENCE * tries if len(rows) > 1 else 0):
+            self._effort.checkpoint()
             if failures >= tries or not any(late):
                 break
             a = rng.choice([i for i, amount in enumerate(late) if amount])
@@ -127,8 +127,8 @@ class Pairing:
             pair = _Pair(
                 [self._sizes[j] for j in jobs], [self._due[j] for j in jobs], sides, self._effort
             )
-            reach = pair.least_late(before)
-            for _ in range((_SPLITS if pair.rounded else 1) * bool(reach)):
+            reach, splits = pair.least_late(before), _SPLITS if pair.rounded else 1
+            for _ in range(splits if reach else 0):
                 split = [[jobs[k] for k in side] for side in pair.split(reach, rng)]
                 if sum(new := [*map(self._lateness, split)]) <= late[a] + late[b]:
                     (rows[a], rows[b]), (late[a], late[b]) = split, new
@@ -154,13 +154,15 @@ class Pairing:
         spare = self._spare(chain(*rows))
         for i, row in enumerate(rows):
             if self._lateness(row):
-                guests = heapq.nsmallest(_GUESTS, spare, key=lambda j: (p[j] / w[j], j))
-                pool = sorted((job for job in row + guests if w[job] and p[job]), key=d.__getitem__)
+                candidates = heapq.nsmallest(_CANDIDATES, spare, key=lambda j: (p[j] / w[j], j))
+                pool = sorted(
+                    (job for job in row + candidates if w[job] and p[job]), key=d.__getitem__
+                )
                 sizes, due, weights = ([column[job] for job in pool] for column in (p, d, w))
                 chosen = [
                     pool[k] for k in best_set(sizes, due, weights, _CELLS, self._effort.clock).jobs
                 ]
-                self._effort.spend(_CELL * min(_CELLS, sum(due)))
+                self._effort.spend(REFILL_CELL * min(_CELLS, sum(due)))
                 rows[i], spare = (
                     [job for job in row if not p[job]] + chosen,
                     spare.union(pool).difference(chosen),
@@ -204,7 +206,7 @@ class _Pair:
             steps.append((low := new, loads))
             if not loads:
                 break
-        self._effort.spend(len(steps) * (_STEP + _LOAD * band))
+        self._effort.spend(len(steps) * SUBSET_SUM_STEP.of(band))
         return steps if loads else []
 
     def split(self, steps: Reach, rng: random.Random) -> Assignment:
@@ -213,7 +215,7 @@ class _Pair:
         skipped = rng.randrange(loads.bit_length())
         higher = loads >> skipped
         load = low + skipped + (higher & -higher).bit_length() - 1
-        self._effort.spend(len(steps) * (2 * _STEP + _LOAD * self._band))
+        self._effort.spend(len(steps) * SUBSET_SUM_STEP.of(self._band))
         rows: Assignment = [[], []]
         for k in range(len(self._sizes) - 1, -1, -1):
             (low, loads), rest, side = steps[k], load - self._sizes[k], self._sides[k]

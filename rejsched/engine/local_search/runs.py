@@ -1,92 +1,200 @@
 """Runs of local search, one after another, as the partner of the main search."""
 
-from collections.abc import Callable, Iterator
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import cycle
 from typing import NamedTuple, Protocol
 
-from rejsched.engine import parameters
-from rejsched.engine.state import State
+from rejsched.engine import effort_rates, parameters
+from rejsched.engine.identical import IdenticalMakespan
+from rejsched.engine.local_search import bin_exchange
+from rejsched.engine.local_search.annealing import Annealer
+from rejsched.engine.subproblem import Subproblem
 from rejsched.problems.schedule import Assignment
+
+_LONGEST_OVER_LEAST = 5  # in a large shop, runs grow to so many times their overhead
+# Without weights, a run aims below the best makespan by a third of the open range. After each
+# failure that share shrinks fourfold.
+_FIRST_STRIDE, _STRIDE_SHRINKAGE = 3, 4
 
 
 class Searcher(Protocol):
-    """What `heuristics.annealing` and `heuristics.repacking` have in common."""
+    """A local search that cools down once in each run."""
 
-    def start(self, rows: Assignment, seconds: float) -> None: ...
+    def start(self, rows: Assignment, seconds: float) -> None:
+        """Begin a run of this length from a schedule."""
 
-    def run(self, seconds: float, first: float, last: float, seed: int) -> float: ...
+    def run(self, seconds: float, first: float, last: float, seed: int) -> float:
+        """The part of the run from the share `first` of it to `last`. Returns the effort spent."""
 
-    def news(self, final: bool) -> Assignment | None: ...
+    def take_improvement(self, final: bool) -> Assignment | None:
+        """The best schedule of this run, if there is one that has not been taken yet."""
 
     @property
-    def finished(self) -> bool: ...
+    def finished(self) -> bool:
+        """Whether the run has nothing more to gain."""
 
 
-class Run(NamedTuple):
-    searcher: Searcher
+@dataclass(eq=False)
+class Aim:
+    """What one run is for. `annealer` is the last one that worked on the same subproblem."""
+
+    subproblem: Subproblem
     seconds: float
-    wanted: Callable[[], bool] = lambda: True  # it is dropped once this is false
+    core_width: float = 0
+    annealer: Annealer | None = None
+
+    @cached_property
+    def selection(self) -> list[int]:
+        """The jobs that a bound would accept. If they can be packed, the bound is met."""
+        state = self.subproblem.state
+        shop, identical = state.shop, state.identical
+        if not shop.total_weight and not shop.budget:
+            return sorted(shop.mandatory)
+        if isinstance(identical, IdenticalMakespan) and identical.fits:
+            chosen = identical.selection(self.subproblem.makespan, state.clock)
+            return sorted(shop.mandatory) + chosen
+        weight = sum(shop.weights[job] for job in state.pooled_jobs)
+        return state.pooled_jobs if shop.total_weight - weight >= state.bound else []
+
+    @property
+    def is_open(self) -> bool:
+        state = self.subproblem.state
+        return not state.has_makespan or (
+            state.envelope.at(self.subproblem.makespan) < state.best.cost
+        )
 
 
-def run_lengths(jobs: int) -> Iterator[float]:
-    least = parameters.RUN_PER_JOB * jobs
-    seconds = max(parameters.FIRST_RUN, least)
-    while True:
-        yield seconds
-        seconds = min(seconds * parameters.RUN_GROWTH, max(parameters.LONGEST_RUN, 5 * least))
+def suits_bin_exchange(aim: Aim) -> bool:
+    classes = aim.subproblem.classes or []
+    return bin_exchange.suits(classes) and bin_exchange.suits(classes, aim.selection)
 
 
-def run_now(state: State, searcher: Searcher, rows: Assignment, seconds: float) -> None:
-    """One short run on this core."""
-    searcher.start(rows, seconds)
-    spent = searcher.run(seconds, 0, 1, state.rng.getrandbits(31))
-    if found := searcher.news(final=True):
-        state.offer(found)
-    state.effort.spend(spent + parameters.RUN_PER_JOB * len(state.shop))
+def bin_exchanger(aim: Aim) -> Searcher:
+    state, classes = aim.subproblem.state, aim.subproblem.classes or []
+    values = state.duals.tick_values
+    return bin_exchange.BinExchanger(state.shop, classes, aim.selection, values, state.clock)
+
+
+def suits_annealing(aim: Aim) -> bool:
+    """Where a makespan is all that counts, bin exchange does better if it applies."""
+    state = aim.subproblem.state
+    if aim.subproblem.classes is None:
+        return False
+    exchanges = any(step.run is bin_exchanger for step in state.steps.local_search)
+    only_makespan = state.has_makespan and not state.shop.total_weight
+    return not (only_makespan and exchanges and suits_bin_exchange(aim))
+
+
+def annealer(aim: Aim) -> Searcher:
+    """Short runs, and those without a core, use the last annealer again.
+
+    A time-sliced annealer cannot load another schedule, so it is replaced only once: when there
+    first is a core.
+    """
+    subproblem, state, last = aim.subproblem, aim.subproblem.state, aim.annealer
+    new = partial(Annealer, state.shop, tick_values=state.duals.tick_values)
+    classes, core = subproblem.classes or [], subproblem.core
+    gap = (state.best.cost - state.bound) / max(1, sum(map(len, state.best.rows)))
+    if last is None:
+        last = aim.annealer = new(classes)
+    if core and last.is_sliced and not last.in_core:
+        narrowed = core.narrowed(classes, parameters.LASTING_CORE * gap)
+        last = aim.annealer = new(narrowed, in_core=True)
+    if core and not last.is_sliced and aim.core_width and aim.seconds >= parameters.CORE_RUN:
+        return new(core.narrowed(classes, aim.core_width * gap), in_core=True)
+    return last
+
+
+class _Run(NamedTuple):
+    name: str
+    searcher: Searcher
+    aim: Aim
 
 
 class LocalSearch:
     """Each run starts from the best schedule so far."""
 
-    def __init__(self, state: State, runs: Iterator[Run]) -> None:
-        self._state, self._runs = state, runs
-        self._run: Run | None = None
+    def __init__(self, whole: Subproblem) -> None:
+        self._whole, self._state = whole, whole.state
+        self._runs = self._all_runs()
+        self._run: _Run | None = None
         self._done, self._seed = 0.0, 0
+        self._unrecorded = 0.0, 0.0  # effort and real seconds
 
     def run(self, seconds: float) -> None:
         if run := self._run:
-            seconds, first = min(seconds, run.seconds * (1.001 - self._done)), self._done
-            self._done += seconds / run.seconds
-            run.searcher.run(seconds, first, self._done, self._seed)
+            length, first, began = run.aim.seconds, self._done, time.perf_counter()
+            self._done = min(1, first + seconds / length)
+            spent = run.searcher.run((self._done - first) * length, first, self._done, self._seed)
+            self._unrecorded = spent, time.perf_counter() - began
 
     def exchange(self) -> None:
         state = self._state
         if run := self._run:
-            final = (
-                self._done >= 1
-                or run.searcher.finished
-                or state.effort.clock.expired
-                or not run.wanted()
-            )
-            if rows := run.searcher.news(final):
-                state.offer(rows)
+            (spent, seconds), self._unrecorded = self._unrecorded, (0.0, 0.0)
+            state.recorder.add(run.name, effort=spent, seconds=seconds)
+            over = self._done >= 1 or run.searcher.finished or not run.aim.is_open
+            final = over or state.clock.expired
+            with state.recorder.step(run.name, runs=0):
+                if rows := run.searcher.take_improvement(final):
+                    run.aim.subproblem.offer(rows)
             self._run = None if final else run
-        if not self._run and not state.effort.clock.expired and (run := next(self._runs, None)):
-            run.searcher.start(state.best.machines, run.seconds)
-            self._run, self._done = run, 0.0
+        if not (self._run or state.settled or state.clock.expired):
+            self._run, self._done = next(self._runs, None), 0.0
         self._seed = state.rng.getrandbits(31)
 
-    def carry_on(self, until: float) -> None:
+    def carry_on(self) -> None:
         """On this core, once the main search has no more to do. Without a limit it may give up."""
         state, effort = self._state, self._state.effort
         cost, since = state.best.cost, effort.spent
-        while effort.spent < until and (
-            effort.clock.limited or effort.spent < since + parameters.PATIENCE
-        ):
+        while effort.clock.limited or effort.spent < since + parameters.PATIENCE:
             self.exchange()
+            effort.checkpoint()
             if self._run is None:  # the shop is too large for any
-                effort.clock.check()
                 return
             self.run(effort.turn)
             effort.spend(effort.turn)
             if state.best.cost < cost:
                 cost, since = state.best.cost, effort.spent
+
+    def _all_runs(self) -> Iterator[_Run]:
+        """Ever longer ones, for as long as any step supports them."""
+        state, annealer = self._state, None
+        least = effort_rates.LOCAL_SEARCH_RUN.of(len(state.shop))
+        seconds = max(parameters.FIRST_RUN, least)
+        longest = max(parameters.LONGEST_RUN, _LONGEST_OVER_LEAST * least)
+        for width in cycle(parameters.CORE_WIDTHS):
+            supported = False
+            for subproblem in self._makespans() if state.has_makespan else [self._whole]:
+                aim = Aim(subproblem, seconds, width, None if state.has_makespan else annealer)
+                for step in state.steps.local_search:
+                    if aim.is_open and step.supports(aim):
+                        supported = True
+                        with state.recorder.step(step.name):
+                            searcher = step.run(aim)
+                            searcher.start(state.best.rows, seconds)
+                        yield _Run(step.name, searcher, aim)
+                annealer = aim.annealer
+            if not supported:
+                return
+            seconds = min(seconds * parameters.RUN_GROWTH, longest)
+
+    def _makespans(self) -> Iterator[Subproblem]:
+        """Aim at the bound; then, for as long as that succeeds, at just under the best schedule."""
+        state = self._state
+        yield Subproblem(state, state.lowest_makespan())
+        cost, stride = math.inf, _FIRST_STRIDE
+        while state.best.cost < cost:
+            cost, (first, last) = state.best.cost, state.open_makespans()
+            if first > last:
+                return
+            if state.shop.total_weight:
+                yield Subproblem(state, state.rng.randint(first, last))
+                continue
+            yield Subproblem(state, last - (last - first) // stride)
+            if state.best.cost == cost and (last - first) // stride:
+                cost, stride = math.inf, _STRIDE_SHRINKAGE * stride

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rejsched.engine.effort_rates import BEAM_LEVEL
 from rejsched.runtime.effort import Effort
-
-_LEVEL, _MOVE = 5e-5, 2e-8  # seconds for a job, and for each machine in each of its moves
 
 
 class Job(NamedTuple):
@@ -33,7 +32,8 @@ def place_tail(
     choices, mixer = np.eye(count + 1, count), np.arange(1.0, count + 1) ** 1.5
     caps, moves = [before, *(job.deadline for job in jobs[:-1])], []
     for job, cap in zip(reversed(jobs), reversed(caps), strict=True):
-        effort.spend(_LEVEL + _MOVE * free.size * count)
+        effort.checkpoint()
+        effort.spend(BEAM_LEVEL.of(free.size * count))
         grown = np.minimum(free[:, None] - job.size * choices, float(cap)).reshape(-1, count)
         losses = (lost[:, None] + [*[0] * count, job.worth]).ravel()
         ordered = np.sort(grown, axis=1)  # machines are alike, so this tells states apart

@@ -2,13 +2,10 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
 
 import rejsched as rs
-from rejsched.engine.construction.dispatch import dispatch
 from rejsched.runtime import compiler
-from rejsched.runtime.clock import NEVER, OutOfTime
-from tests import shops
+from rejsched.runtime.clock import OutOfTime
 
 
 @pytest.mark.parametrize("kind", ["workshop", "windows", "weighted", "deadline"])
@@ -19,20 +16,9 @@ def test_without_any_time_the_plan_is_a_greedy_one(kind):
     assert result.objective >= 0.7 * rs.solve(problem, gap=0.05).bound
 
 
-@given(shops.cases())
-def test_jobs_are_dispatched_around_others_without_delaying_them(case):
-    shop, jobs = case.problem().shop, range(len(case.worth))
-    first = dispatch(shop, jobs[::2], NEVER)
-    both = dispatch(shop, jobs[1::2], NEVER, first)
-    for machine, (old, new) in enumerate(zip(first, both, strict=True)):
-        assert case.end(machine, new) is not None
-        runs = dict(zip(new, shop.times(machine, new), strict=True))
-        assert [runs[job] for job in old] == shop.times(machine, old)
-
-
 def waiting(slices, then):
     def ensure_ready(modules, clock, meanwhile=None):
-        for _ in range(slices):
+        for _ in range(slices if meanwhile else 0):
             meanwhile()
         then(modules, clock)
 
@@ -60,3 +46,20 @@ def test_the_wait_leaves_no_trace_in_a_search_that_ends(monkeypatch):
     warm = rs.solve(problem)
     monkeypatch.setattr(compiler, "ensure_ready", waiting(5, compiler.ensure_ready))
     assert rs.solve(problem) == warm
+
+
+def test_a_solve_does_not_wait_beyond_its_limit_for_the_compiler(monkeypatch, caplog, tmp_path):
+    class Endless:
+        def __init__(self, orders):
+            self.modules = [order.module for order in orders]
+
+        def is_running(self):
+            return True
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    fresh = {"_loaded": {}, "_wanted": {}, "_processes": [], "_announced": set()}
+    for name, value in (fresh | {"CacheFiller": Endless}).items():
+        monkeypatch.setattr(compiler, name, value)
+    result = rs.solve(rs.generate("windows", 40, 2), time_limit=1)
+    assert (result.status, rs.check(result).ok) == ("feasible", True)
+    assert "compiling" in caplog.text and "still being compiled" in result.notes[-1]

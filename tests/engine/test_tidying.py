@@ -3,7 +3,7 @@
 from hypothesis import given, settings
 
 import rejsched as rs
-from rejsched.engine.local_search.tidying import tidied
+from rejsched.engine.tidying import tidied
 from rejsched.runtime.clock import Clock
 from tests import shops
 
@@ -35,7 +35,7 @@ def test_a_job_that_only_fits_once_another_is_run_for_free():
     problem = rs.MakespanProblem(
         [1, 3], [rs.Machine(), rs.Machine(speed=2)], [0, 3], releases=[2, 1.5]
     )
-    assert tidied(problem.shop, [], Clock()) == [[0], [1]]
+    assert tidied(problem, [], Clock()) == [[0], [1]]
 
 
 def loads(result):

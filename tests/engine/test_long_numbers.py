@@ -9,8 +9,7 @@ from hypothesis import given
 
 import rejsched as rs
 from rejsched.engine import parameters
-from rejsched.problems import shop
-from rejsched.problems.shop import Shop
+from rejsched.problems import scaling
 from tests import shops, support
 
 
@@ -70,8 +69,8 @@ def test_many_speeds_of_17_digits(machines, tmp_path):
 @given(shops.cases(most_jobs=5))
 def test_a_rounded_shop_gives_true_bounds_and_exact_schedules(case):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Shop.of.__func__, "__defaults__", (0,))
-        patch.setattr(shop, "_ROUNDED_TICKS", 3000)
+        patch.setattr(scaling, "MOST_TICKS", 0)
+        patch.setattr(scaling, "_ROUNDED_TICKS", 3000)
         patch.setattr(parameters, "PATIENCE", 0.02)
         problem = case.problem()
         if not problem.features:
@@ -95,7 +94,7 @@ def test_a_job_that_is_late_only_in_the_17th_digit_is_rejected():
 def test_a_certificate_in_exact_ticks_still_checks_where_lengths_are_now_rounded(monkeypatch):
     arguments = [5, 6, 7] * 6, spreadsheet_fleet(16)
     with monkeypatch.context() as patch:
-        patch.setattr(Shop.of.__func__, "__defaults__", (10**390,))
+        patch.setattr(scaling, "MOST_TICKS", 10**390)
         saved = rs.solve(rs.MakespanProblem(*arguments), time_limit=0.2)
     opened = replace(saved, problem=rs.MakespanProblem(*arguments))
     assert opened.problem.shop.rounded and rs.check(opened).lower == saved.exact_bound

@@ -11,6 +11,7 @@ import rejsched as rs
 from rejsched.engine.local_search.pairing import Pairing
 from rejsched.engine.local_search.tail import Job, place_tail
 from rejsched.problems.classes import machine_classes
+from rejsched.problems.evaluator import evaluate
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
 
@@ -49,4 +50,4 @@ def test_long_urgent_jobs_get_a_machine_each():
     shop = rs.DeadlineProblem([4] * 4 + [50, 60], [8] * 4 + [50, 60], 4).shop
     (only,) = machine_classes(shop, None, False)
     rows = Pairing(shop, only, random.Random(0), Effort(Clock()))._listed(list(range(6)), {}, 4)
-    assert shop.fitted(rows) == rows and sum(map(len, rows)) == 6
+    assert evaluate(shop, rows).cost == 0

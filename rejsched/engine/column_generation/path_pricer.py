@@ -1,0 +1,178 @@
+"""Pricing with release dates: a longest path over time.
+
+A job may come back on the path, though not twice in a row. A second pass runs on a mirrored clock,
+from the horizon back to 0, to find the best path through each job.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
+from rejsched.engine.column_generation.pricer_helpers import (
+    ENTRY,
+    GROUP,
+    THROUGH,
+    close_pattern,
+    entry_value,
+    next_seed,
+    open_pattern,
+    put,
+)
+from rejsched.runtime.jit import NONE, ZERO, helper, kernel
+from rejsched.runtime.kernel_types import Ints, Table
+
+# AT is an item's earliest start, and later its start on the best path through it. SOONEST is the
+# least AT from this item on. The column ACTIVE lists the items whose windows are open.
+LENGTH, DUE, VALUE, AT, SOONEST, ACTIVE = range(3, 9)
+# A time has two labels, side by side: the best path that ends by then, and the best with another
+# last job. Each is (value, that entry, its start).
+_LABEL_COLUMNS = 6
+
+
+class Scratch(NamedTuple):
+    items: Table
+    labels: Table
+    mirrored: Table
+
+
+def new_scratch(classes: Classes, own: Ints, copies: Ints) -> Scratch:
+    horizon = max(classes.deadline[classes.first[c] : classes.first[c + 1]].max() for c in own)
+    labels = np.empty((horizon + 1, _LABEL_COLUMNS), int)
+    items = np.zeros((np.diff(classes.first)[own].max() + 1, ACTIVE + 1), int)
+    return Scratch(items, labels, labels.copy())
+
+
+@kernel
+def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: Scratch) -> int:
+    work = 0
+    for c in own:
+        if request.machines[c]:
+            work += 8 * (classes.first[c + 1] - classes.first[c])
+            work += _price_paths(classes, c, request, found, scratch)
+    return work
+
+
+@helper
+def _offer_label(labels: Table, time: int, value: int, entry: int, start: int) -> None:
+    if value > labels[time, 0]:
+        if labels[time, 1] != entry:
+            labels[time, 3], labels[time, 4] = labels[time, 0], labels[time, 1]
+            labels[time, 5] = labels[time, 2]
+        labels[time, 0], labels[time, 1], labels[time, 2] = value, entry, start
+    elif value > labels[time, 3] and labels[time, 1] != entry:
+        labels[time, 3], labels[time, 4], labels[time, 5] = value, entry, start
+
+
+@helper
+def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int:
+    """Items come roughly by their earliest start, AT."""
+    for time in range(horizon + 1):
+        labels[time, 0] = labels[time, 3] = 0
+        labels[time, 1] = labels[time, 4] = -1
+    items[count, SOONEST] = horizon + 1
+    for i in range(count - 1, -1, -1):
+        items[i, SOONEST] = min(items[i, AT], items[i + 1, SOONEST])
+    waiting = active = work = early = 0
+    for time in range(horizon + 1):
+        changed = time <= early
+        if time:
+            for k in (0, 3):
+                _offer_label(
+                    labels,
+                    time,
+                    labels[time - 1, k],
+                    labels[time - 1, k + 1],
+                    labels[time - 1, k + 2],
+                )
+            for k in (0, 1, 3):
+                changed |= labels[time, k] != labels[time - 1, k]
+        place = 0 if changed else active  # a later start with the same labels gains nothing
+        while items[waiting, SOONEST] <= time:
+            items[active, ACTIVE], early = waiting, max(early, items[waiting, AT])
+            waiting, active = waiting + 1, active + 1
+        best, last, second = labels[time, 0], labels[time, 1], labels[time, 3]
+        work += 7 + active - place
+        while place < active:
+            i = items[place, ACTIVE]
+            end = time + items[i, LENGTH]
+            if end > items[i, DUE]:
+                active -= 1
+                items[place, ACTIVE] = items[active, ACTIVE]
+                continue
+            value = items[i, VALUE] + (second if items[i, ENTRY] == last else best)
+            if value > labels[end, 3] and items[i, AT] <= time:
+                _offer_label(labels, end, value, items[i, ENTRY], time)
+            place += 1
+    return 12 * work
+
+
+@helper
+def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror: int) -> int:
+    """With a `mirror` above 0, time runs back from there."""
+    count = 0
+    for place in range(classes.first[c], classes.first[c + 1]):
+        entry = classes.by_deadline[place] if mirror else place
+        value = entry_value(classes, entry, request)
+        if value and classes.length[entry]:
+            start, end = classes.release[entry], classes.deadline[entry]
+            items[count, AT] = mirror - end if mirror else start
+            items[count, DUE] = mirror - start if mirror else end
+            items[count, GROUP], items[count, ENTRY] = classes.group[entry], entry
+            items[count, LENGTH], items[count, VALUE] = classes.length[entry], value
+            count += 1
+    return count
+
+
+@helper
+def _trace_path(
+    classes: Classes, labels: Table, time: int, entry: int, mirror: int, found: Found
+) -> None:
+    """The best path that ends by `time`, and not with `entry`."""
+    while True:
+        k = 3 if labels[time, 1] == entry else 0
+        entry = labels[time, k + 1]
+        if entry < 0:
+            return
+        time = labels[time, k + 2]
+        put(found, classes.group[entry], mirror - time - classes.length[entry] if mirror else time)
+
+
+@helper
+def _price_paths(classes: Classes, c: int, request: Request, found: Found, scratch: Scratch) -> int:
+    items, labels, mirrored = scratch.items, scratch.labels, scratch.mirrored
+    count, horizon = _list_timed(classes, c, request, items, ZERO), 0
+    for i in range(count):
+        horizon = max(horizon, items[i, DUE])
+    work = _longest_paths(items, count, horizon, labels)
+    free = open_pattern(classes, c, request, found)
+    found.best[c] = free + labels[horizon, 0]
+    _trace_path(classes, labels, horizon, NONE, ZERO, found)
+    close_pattern(found)
+    if not (request.extra and count and found.best[c] > request.threshold[c]):
+        return work
+    _list_timed(classes, c, request, items, horizon)
+    work += _longest_paths(items, count, horizon, mirrored)
+    for i in range(count):
+        entry, length, most, at = items[i, ENTRY], items[i, LENGTH], -1, 0
+        for start in range(classes.release[entry], classes.deadline[entry] - length + 1):
+            rest = horizon - start - length
+            value = labels[start, 3 if labels[start, 1] == entry else 0]
+            value += mirrored[rest, 3 if mirrored[rest, 1] == entry else 0]
+            if value > most:
+                most, at = value, start
+        items[i, THROUGH], items[i, AT] = free + most + items[i, VALUE], at
+        found.through[entry] = items[i, THROUGH]
+        work += 6 * (classes.deadline[entry] - length - classes.release[entry])
+    for _ in range(request.extra):
+        seed = next_seed(items, count, found.held, request.threshold[c])
+        if seed < 0:
+            break
+        entry, start = items[seed, ENTRY], items[seed, AT]
+        open_pattern(classes, c, request, found)
+        _trace_path(classes, labels, start, entry, ZERO, found)
+        put(found, classes.group[entry], start)
+        _trace_path(classes, mirrored, horizon - start - items[seed, LENGTH], entry, horizon, found)
+        close_pattern(found)
+        items[seed, THROUGH] = -1
+    return work

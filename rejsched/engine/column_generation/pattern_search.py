@@ -1,0 +1,155 @@
+"""Column generation on one instance, in parts that can each be given more effort later."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from rejsched.engine.column_generation import subgradient
+from rejsched.engine.column_generation.branch_and_price import BranchAndPrice
+from rejsched.engine.column_generation.core import Core
+from rejsched.engine.column_generation.diving import Dive
+from rejsched.engine.column_generation.goal import Goal
+from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.pricing import Columns, Duals, LagrangianBound, Pricing
+from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
+from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
+from rejsched.problems.arrays import Array
+from rejsched.runtime.effort import Effort
+
+_MORE_ROUNDS = 3  # each run of the subgradient method is so many times as long as the last
+# The LP is slow to converge with so many jobs on a machine, or in one pattern for each class.
+_LONG_PATTERN, _MANY_JOBS = 25, 150
+_MAX_ROWS = 10_000  # with more, a single solve of the master takes seconds
+_SEEDS = 300  # so many of the subgradient method's last patterns start the master
+_DIVE_BACKOFF = 0.5  # dives that find nothing get this much less time, while the tree can use it
+_NEAR, _FAR = 0.002, 0.02  # gaps of the LP: good enough to dive from; and too wide to wait for
+_DIVE_SLACK = 0.1  # the LP that a dive starts from need not converge
+
+
+class PatternSearch:
+    def __init__(self, instance: Instance, job_duals: Array, budget: float, effort: Effort) -> None:
+        """From a guess at each job's dual, and at that of the whole budget."""
+        self.instance, self._effort = instance, effort
+        self._pricing, self._guess = Pricing(instance, effort), _guess(instance, job_duals, budget)
+        before = effort.spent
+        bound, columns = self._pricing.price(instance.root, self._guess)
+        self._rounds = subgradient.first_rounds(instance, effort.spent - before)
+        self.tree = BranchAndPrice(instance, bound, effort)
+        jobs, patterns = len(columns.entry), len(columns.machine_class)
+        many_timed = instance.timed.any() and len(instance.groups) > _MANY_JOBS
+        self._lp_is_slow = bool(jobs > min(_MANY_JOBS, _LONG_PATTERN * patterns) or many_timed)
+        self.has_good_duals = False  # whether any method has improved on the guess
+        self._seeds: list[Columns] = []
+        self._lp: ColumnGeneration | None = None
+        self._root: Relaxation | None = None
+        self._dive: Dive | None = None
+        self._dive_share = 1.0
+
+    @property
+    def bound(self) -> LagrangianBound:
+        """The best one for the whole instance, before any branching."""
+        assert isinstance(self.tree.root.bound, LagrangianBound)
+        return self.tree.root.bound
+
+    @property
+    def job_duals(self) -> Array:
+        """In that bound; 0 for a job that is in no group."""
+        return np.take(np.append(self.bound.duals.groups, 0), self.instance.group_of)
+
+    @property
+    def is_too_large(self) -> bool:
+        """For the master LP."""
+        return self.instance.jobs_that_fit > _MAX_ROWS
+
+    @property
+    def needs_subgradient(self) -> bool:
+        if self._lp:
+            return self._lp_gap > _FAR
+        return self.is_too_large or (self._lp_is_slow and not self.has_good_duals)
+
+    @property
+    def root_is_solved(self) -> bool:
+        return bool(self._root and self._root.converged)
+
+    @property
+    def root_is_nearly_solved(self) -> bool:
+        return bool(self._root and self._root.solution) and self._lp_gap <= _NEAR
+
+    @property
+    def _lp_gap(self) -> float:
+        """How far the root's LP is from its bound, as a share of all duals."""
+        root = self._root
+        if not (root and root.solution) or root.converged:
+            return 0
+        total = float(root.bound.duals.groups @ self.instance.counts)
+        return (root.bound.value - root.solution.value) / max(total, abs(root.bound.value), 1e-9)
+
+    def start_from_time_indexed_lp(self, goal: Goal) -> None:
+        flows, improved = TimeIndexedLp(self.instance, self._effort), self._improver(goal)
+        for duals in flows.rounds(self._guess):
+            improved(self._pricing.price(self.instance.root, duals)[0])
+        self._seeds, self.has_good_duals = [flows.patterns()], True
+        goal.offer(self.instance.schedule(flows.dive()))
+
+    def descend(self, goal: Goal) -> None:
+        """One run of the subgradient method."""
+        rounds, self._rounds = self._rounds, self._rounds * _MORE_ROUNDS
+        improved, self.has_good_duals = self._improver(goal), True
+        self._seeds = subgradient.descend(
+            self._pricing, self.bound, rounds, goal.target(), improved
+        )
+
+    def solve_root(self, goal: Goal, until: float = math.inf) -> None:
+        lp = self._lp = self._lp or ColumnGeneration(self._pricing, self._guess, self._effort)
+        self.tree.lp, self.has_good_duals = lp, True
+        for columns in self._seeds[-1 - _SEEDS // len(self.instance.classes) :]:
+            lp.master.add(columns)
+        self._seeds, root, improved = [], self.instance.root, self._improver(goal)
+        self._root = lp.solve(root, self.bound.duals, goal.target(), until=until, improved=improved)
+
+    def core(self) -> Core:
+        """Under the best duals so far."""
+        return Core(self.instance, self.bound, self._pricing.reduced_costs(self.bound.duals))
+
+    def dive(self, goal: Goal, seconds: float) -> bool:
+        """Follow at least one path. Returns whether more are left."""
+        if self.bound.weight < goal.target():
+            return False
+        self._dive = self._dive or self._new_dive(goal)
+        target, until = goal.target(), self._effort.spent + seconds * self._dive_share
+        while (more := self._dive.descend(goal)) and self._effort.spent < until:
+            pass
+        worthwhile = goal.target() > target or self.tree.stuck
+        self._dive_share = 1 if worthwhile else self._dive_share * _DIVE_BACKOFF
+        return more
+
+    def _new_dive(self, goal: Goal) -> Dive:
+        """On a grid it gets an LP of its own, with lengths rounded up so that patterns fit."""
+        assert self._lp and self._root
+        if not self.instance.rounded:
+            return Dive(self._lp, self._root)
+        safe = self.instance.rounded_up()
+        lp = ColumnGeneration(Pricing(safe, self._effort), self._guess, self._effort)
+        return Dive(lp, lp.solve(safe.root, self.bound.duals, goal.target(), slack=_DIVE_SLACK))
+
+    def _improver(self, goal: Goal) -> Callable[[LagrangianBound], None]:
+        def improved(bound: LagrangianBound) -> None:
+            self.tree.tighten(bound)
+            goal.prove(self.bound.weight)
+
+        return improved
+
+
+def _guess(instance: Instance, job_duals: Array, budget: float) -> Duals:
+    y = job_duals[[group[0] for group in instance.groups]]
+    y = np.where(instance.mandatory, y, np.minimum(y, np.array(instance.weights, float)))
+    if not instance.classes:  # with nothing to run, no later step would lower the budget's dual
+        budget = 0
+    finite = np.isfinite(y)  # only a mandatory job that fits nowhere has an infinite dual
+    if finite.all() and len(y) and not any(instance.weights):
+        # The duals then have no scale of their own, and must not all be 0.
+        factor = instance.sizes.sum() / y.sum() if y.sum() > 1e-100 else 0
+        y, budget = np.maximum(y * factor, instance.sizes / 1000), budget * factor
+    prohibitive = 2 * (y[finite].sum() + instance.shop.total_weight + 1)
+    return Duals(np.where(finite, y, prohibitive), budget)

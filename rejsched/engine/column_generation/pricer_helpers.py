@@ -1,0 +1,60 @@
+"""The compiled helpers that all pricers share."""
+
+from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
+from rejsched.runtime.jit import helper
+from rejsched.runtime.kernel_types import Ints, Table
+
+# A pricer keeps a table of items, whose first columns are these: the item's group, its entry, and
+# the value of the best pattern that holds it.
+GROUP, ENTRY, THROUGH = range(3)
+
+
+@helper
+def entry_value(classes: Classes, entry: int, request: Request) -> int:
+    """0 if the entry is of no use. The charge is a little low, so that rounding is safe."""
+    group = classes.group[entry]
+    fits = classes.release[entry] + classes.length[entry] <= classes.deadline[entry]
+    if not (fits and request.copies[group]):
+        return 0
+    charge = int(request.energy * classes.share[entry] * (1 - 1e-12))
+    return max(0, int(request.duals[group]) - charge)
+
+
+@helper
+def put(found: Found, group: int, start: int) -> None:
+    row = found.patterns[0, 0] + 1
+    place = found.patterns[row, 1]
+    if place < len(found.jobs):  # part of a pattern is a pattern
+        found.jobs[place, 0], found.jobs[place, 1] = group, start
+        found.patterns[row, 1] += 1
+
+
+@helper
+def open_pattern(classes: Classes, c: int, request: Request, found: Found) -> int:
+    """Begin with the jobs that take no time, and return their value."""
+    row, free = found.patterns[0, 0] + 1, 0
+    found.patterns[row, 0], found.patterns[row, 1] = c, found.patterns[row - 1, 1]
+    for entry in range(classes.first[c], classes.first[c + 1]):
+        value = 0 if classes.length[entry] else entry_value(classes, entry, request)
+        if value:
+            for _ in range(request.copies[classes.group[entry]]):
+                put(found, classes.group[entry], classes.release[entry])
+                free += value
+    return free
+
+
+@helper
+def close_pattern(found: Found) -> None:
+    row = found.patterns[0, 0] = found.patterns[0, 0] + 1
+    for place in range(found.patterns[row - 1, 1], found.patterns[row, 1]):
+        found.held[found.jobs[place, 0]] = 1
+
+
+@helper
+def next_seed(items: Table, count: int, held: Ints, threshold: float) -> int:
+    """The item with the best pattern through it, of those not yet held; -1 if none is worth it."""
+    seed = -1
+    for i in range(count):
+        if items[i, THROUGH] > threshold and not held[items[i, GROUP]]:
+            seed, threshold = i, items[i, THROUGH]
+    return seed

@@ -1,0 +1,213 @@
+"""Pricing without release dates: Lawler and Moore's table, over the jobs in deadline order.
+
+Row i of `forward` holds, for each time, the most value that the items before i can end by then.
+Row i of `backward` holds the most that those from i on can start then or later.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
+from rejsched.engine.column_generation.pricer_helpers import (
+    ENTRY,
+    GROUP,
+    THROUGH,
+    close_pattern,
+    entry_value,
+    next_seed,
+    open_pattern,
+    put,
+)
+from rejsched.runtime.jit import helper, kernel
+from rejsched.runtime.kernel_types import Ints, Shorts, Table
+
+# An item is some copies of an entry. ROW is where its row of a table begins.
+COPIES, LENGTH, DUE, VALUE, ROW = range(3, 8)
+
+
+class Scratch(NamedTuple):
+    forward: Shorts
+    backward: Shorts
+    items: Table
+
+
+def new_scratch(classes: Classes, own: Ints, copies: Ints) -> Scratch:
+    cells = items = 0
+    for c in own.tolist():
+        entries = slice(classes.first[c], classes.first[c + 1])
+        due = np.maximum(classes.deadline[entries], 0)
+        fitting = due // np.maximum(classes.length[entries], 1)
+        bundles = np.frexp(np.minimum(copies[classes.group[entries]], fitting))[1].clip(1)
+        cells = max(cells, int(bundles @ (due + 1)) + int(due.max()) + 2)
+        items = max(items, int(bundles.sum()) + 1)
+    tables = np.empty(cells, np.int32), np.empty(cells, np.int32)
+    return Scratch(*tables, np.zeros((items, ROW + 1), int))
+
+
+@kernel
+def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: Scratch) -> int:
+    items, work, count, both_ways = scratch.items, 0, -1, False
+    for c in own:
+        if not request.machines[c]:
+            continue
+        work += 8 * (classes.first[c + 1] - classes.first[c])
+        capacity = _shared_capacity(classes, c, request, items, count)
+        if capacity < 0:
+            count, both_ways = _list_items(classes, c, request, items), False
+            capacity = items[count, DUE]
+            work += _fill_forward(items, count, scratch.forward)
+        free = open_pattern(classes, c, request, found)
+        found.best[c] = free + scratch.forward[items[count, ROW] + capacity]
+        _trace_back(scratch, count, capacity, found)
+        close_pattern(found)
+        if request.extra and found.best[c] > request.threshold[c]:
+            if not both_ways:
+                work += _fill_backward(items, count, scratch.backward)
+                both_ways = True
+            work += _add_through(classes, c, request, found, scratch, count, capacity, free)
+    return work
+
+
+@helper
+def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int:
+    """Bundles of 1, 2, 4, ... copies, and then a last row that stands for the end."""
+    count = row = due = 0
+    for entry in range(classes.first[c], classes.first[c + 1]):
+        value, length = entry_value(classes, entry, request), classes.length[entry]
+        if value and length:
+            group, due = classes.group[entry], classes.deadline[entry]
+            copies, left = 1, min(request.copies[group], due // length)
+            while left:
+                copies = min(copies, left)
+                items[count, GROUP], items[count, COPIES] = group, copies
+                items[count, LENGTH], items[count, VALUE] = copies * length, copies * value
+                items[count, DUE], items[count, ROW] = due, row
+                items[count, ENTRY] = entry
+                count, row, left, copies = count + 1, row + due + 1, left - copies, 2 * copies
+    items[count, DUE], items[count, ROW] = due, row
+    return count
+
+
+@helper
+def _shared_capacity(classes: Classes, c: int, request: Request, items: Table, count: int) -> int:
+    """If the class is a smaller knapsack for the items at hand, its capacity; else -1."""
+    if count <= 0 or classes.sharing[c] == 1 or items[0, DUE] != items[count, DUE]:
+        return -1
+    i, capacity = 0, -1
+    for entry in range(classes.first[c], classes.first[c + 1]):
+        value, length = entry_value(classes, entry, request), classes.length[entry]
+        if value and length:
+            if capacity < 0:
+                capacity = classes.deadline[entry]
+            while i < count and items[i, LENGTH] > capacity:
+                i += 1
+            if i == count or items[i, GROUP] != classes.group[entry] or items[i, VALUE] != value:
+                return -1
+            if items[i, LENGTH] != length or classes.deadline[entry] != capacity:
+                return -1
+            i += 1
+    while i < count and items[i, LENGTH] > capacity:
+        i += 1
+    return capacity if i == count and capacity <= items[0, DUE] else -1
+
+
+@helper
+def _better_of(out: Shorts, kept: Shorts, taken: Shorts, value: int) -> None:
+    """Plain enough for the compiler to do many cells at once."""
+    gain = np.int32(value)
+    for t in range(len(out)):
+        out[t] = max(kept[t], np.int32(taken[t] + gain))
+
+
+@helper
+def _fill_forward(items: Table, count: int, table: Shorts) -> int:
+    for t in range(items[0, DUE] + 1):
+        table[t] = 0
+    for i in range(count):
+        length, due = items[i, LENGTH], items[i, DUE]
+        old, new = table[items[i, ROW] :], table[items[i + 1, ROW] :]
+        _better_of(new[:length], old, old, 0)
+        _better_of(new[length : due + 1], old[length:], old, items[i, VALUE])
+        for t in range(due + 1, items[i + 1, DUE] + 1):
+            new[t] = new[due]
+    return int(items[count, ROW])
+
+
+@helper
+def _fill_backward(items: Table, count: int, table: Shorts) -> int:
+    for t in range(items[count, DUE] + 1):
+        table[items[count, ROW] + t] = 0
+    for i in range(count - 1, -1, -1):
+        length, due = items[i, LENGTH], items[i, DUE]
+        new, old, late = table[items[i, ROW] :], table[items[i + 1, ROW] :], due + 1 - length
+        _better_of(new[:late], old, old[length:], items[i, VALUE])
+        _better_of(new[late : due + 1], old[late:], old[late:], 0)
+    return int(items[count, ROW])
+
+
+@helper
+def _put_item(found: Found, items: Table, i: int) -> None:
+    for _ in range(items[i, COPIES]):
+        put(found, items[i, GROUP], 0)
+
+
+@helper
+def _trace_back(scratch: Scratch, before: int, time: int, found: Found) -> None:
+    items, table = scratch.items, scratch.forward
+    for i in range(before - 1, -1, -1):
+        time = min(time, items[i, DUE])
+        if (
+            items[i, LENGTH] <= time
+            and table[items[i + 1, ROW] + time] != table[items[i, ROW] + time]
+        ):
+            _put_item(found, items, i)
+            time -= items[i, LENGTH]
+
+
+@helper
+def _add_through(
+    classes: Classes,
+    c: int,
+    request: Request,
+    found: Found,
+    scratch: Scratch,
+    count: int,
+    capacity: int,
+    free: int,
+) -> int:
+    """A smaller knapsack reads `backward` as if it started `shift` later."""
+    items, work = scratch.items, 0
+    shift, stride = items[count, DUE] - capacity, max(1, classes.sharing[c] // 2)
+    for i in range(count):
+        items[i, THROUGH], starts = -1, items[i, DUE] - shift - items[i, LENGTH] + 1
+        if starts > 0 and not (i + c + request.turn) % stride:
+            heads = scratch.forward[items[i, ROW] :]
+            tails = scratch.backward[items[i + 1, ROW] + shift + items[i, LENGTH] :]
+            most = np.int32(0)
+            for t in range(starts):
+                most = max(most, np.int32(heads[t] + tails[t]))
+            items[i, THROUGH], work = free + most + items[i, VALUE], work + starts
+            if items[i, COPIES] == 1 and not shift:
+                found.through[items[i, ENTRY]] = items[i, THROUGH]
+    for _ in range(request.extra):
+        seed = next_seed(items, count, found.held, request.threshold[c])
+        if seed < 0:
+            break
+        heads = scratch.forward[items[seed, ROW] :]
+        tails = scratch.backward[items[seed + 1, ROW] + shift + items[seed, LENGTH] :]
+        start = 0
+        while free + heads[start] + tails[start] + items[seed, VALUE] < items[seed, THROUGH]:
+            start += 1
+        open_pattern(classes, c, request, found)
+        _trace_back(scratch, seed, start, found)
+        _put_item(found, items, seed)
+        time, table = start + shift + items[seed, LENGTH], scratch.backward
+        for i in range(seed + 1, count):
+            fits = time + items[i, LENGTH] <= items[i, DUE]
+            if fits and table[items[i, ROW] + time] != table[items[i + 1, ROW] + time]:
+                _put_item(found, items, i)
+                time += items[i, LENGTH]
+        close_pattern(found)
+        items[seed, THROUGH], work = -1, work + 30 * count
+    return work

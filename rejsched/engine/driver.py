@@ -1,0 +1,92 @@
+"""Runs a state's steps, the cheapest first, until schedule and bound meet."""
+
+from contextlib import suppress
+
+from rejsched.engine import effort_rates, parameters
+from rejsched.engine.column_generation.pricing import kernels_for
+from rejsched.engine.local_search import annealing, bin_exchange
+from rejsched.engine.local_search.runs import LocalSearch
+from rejsched.engine.local_search.standby import Standby
+from rejsched.engine.makespans import Rounds
+from rejsched.engine.state import State
+from rejsched.engine.step import Step
+from rejsched.engine.subproblem import Subproblem, Turn
+from rejsched.problems.errors import TooLarge
+from rejsched.runtime import compiler
+from rejsched.runtime.clock import OutOfTime
+from rejsched.runtime.effort import Finished
+from rejsched.solver.errors import LpStalled
+
+
+def run_steps(state: State) -> bool:
+    """Returns whether it ended early, because no step could close the gap."""
+    standby = Standby(state)
+    with suppress(Finished, OutOfTime):
+        for step in state.steps.first:
+            with suppress(OutOfTime):
+                _run_once(state, step)
+        for step in state.steps.quick:
+            state.effort.checkpoint()
+            _run_once(state, step)
+        state.effort.checkpoint()
+        if state.has_schedule or not (state.has_makespan or state.shop.total_weight):
+            _search(state, standby)
+        return not state.settled
+    if state.clock.expired:
+        standby.hand_in()
+    return False
+
+
+def _run_once(state: State, step: Step[State, None]) -> None:
+    if not state.settled and step.supports(state):
+        with state.recorder.step(step.name), suppress(LpStalled):
+            state.effort.spend(effort_rates.QUICK_STEP.of(len(state.shop)))
+            step.run(state)
+
+
+def _search(state: State, standby: Standby) -> None:
+    with state.recorder.step("setting up"):
+        rounds = Rounds(state)
+        typical = Subproblem(state, state.best.makespan) if state.has_makespan else rounds.whole
+        compiler.ensure_ready(_kernels(typical), state.clock, standby.work)
+    with state.effort.beside(LocalSearch(rounds.whole), len(state.shop)):
+        _take_turns(state, rounds)
+        for step in state.steps.last:
+            state.effort.checkpoint()
+            _run_once(state, step)
+        if not state.within(parameters.RESOLUTION):
+            LocalSearch(rounds.whole).carry_on()
+
+
+def _kernels(typical: Subproblem) -> list[str]:
+    """Those that it is likely to need, so that they are compiled side by side."""
+    classes = typical.classes or []
+    modules = [annealing.KERNEL, *kernels_for(classes)]
+    return [*modules, bin_exchange.KERNEL] if bin_exchange.suits(classes) else modules
+
+
+def _take_turns(state: State, rounds: Rounds) -> None:
+    seconds, hopeful = parameters.FIRST_ROUND, True
+    while hopeful:
+        hopeful = False
+        for turn in rounds.turns(seconds):
+            if state.within(parameters.RESOLUTION):
+                return
+            outcomes = [_run_turn(turn, step) for step in state.steps.search]
+            hopeful = hopeful or any(outcomes) or not turn.branching
+        seconds *= parameters.ROUND_GROWTH
+
+
+def _run_turn(turn: Turn, step: Step[Turn, bool]) -> bool:
+    state, subproblem = turn.state, turn.subproblem
+    state.effort.checkpoint()
+    if step.name in subproblem.failed_steps or not step.supports(turn):
+        return False
+    with state.recorder.step(step.name):
+        try:
+            return step.run(turn)
+        except (TooLarge, LpStalled):
+            subproblem.failed_steps.add(step.name)
+            return False
+        finally:
+            subproblem.report_bound()

@@ -1,0 +1,32 @@
+"""What each kind of work counts as, in seconds on a typical core.
+
+The rates only share the time out: no result is wrong if they are off. To measure them again, run
+benchmarks/effort_rates.py, which sets each step's counted effort beside its real time.
+"""
+
+from typing import NamedTuple
+
+
+class Rate(NamedTuple):
+    call: float
+    unit: float
+
+    def of(self, units: float) -> float:
+        return self.call + self.unit * units
+
+
+QUICK_STEP = Rate(call=5e-4, unit=5e-6)  # for each job
+PROBE = Rate(call=1e-3, unit=0)  # turning to another makespan
+LOCAL_SEARCH_RUN = Rate(call=0, unit=2e-5)  # for each job: a run starts and ends in Python
+
+PRICING = Rate(call=1.5e-4, unit=3e-10)  # for each table cell
+MASTER_SOLVE = Rate(call=8e-4, unit=4e-8)  # for each non-zero
+MASTER_PIVOT_ENTRY, MASTER_PIVOT_ROW = 2e-9, 1.2e-7  # for each non-zero, and each row, in a pivot
+TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT = 2e-7, 6e-5  # for each group in a round; for a pivot
+SELECTION_NODE = Rate(call=4e-4, unit=1.2e-6)  # for each group
+
+ANNEALING_STEP = 6e-9  # as the kernels count their steps
+BIN_EXCHANGE_STEP = 4e-9
+SUBSET_SUM_STEP = Rate(call=2e-6, unit=8e-11)  # for each load
+REFILL_CELL = 6e-10
+BEAM_LEVEL = Rate(call=5e-5, unit=2e-8)  # for each machine in each move

@@ -1,0 +1,210 @@
+"""Quick steps that see the shop as identical machines. They settle most of the papers' problems.
+
+Their bounds hold for any shop. Their schedules go through the evaluator like any others. If the
+first one comes through unchanged, the shop's features hardly bind, and the dearer steps run too.
+"""
+
+from contextlib import suppress
+from functools import cached_property
+from itertools import chain, compress
+from operator import le
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rejsched.bounds.knapsack import knapsack_curve, knapsack_jobs
+from rejsched.bounds.one_machine import one_machine_bound
+from rejsched.bounds.quick import Bound, best_time_prices, deadline_bound
+from rejsched.bounds.slices import from_slices
+from rejsched.bounds.time_prices import TimePrices
+from rejsched.bounds.volume import Volume
+from rejsched.engine import parameters
+from rejsched.engine.construction.backward import densest_first, greedy_schedules, promising
+from rejsched.engine.construction.packing import Packer
+from rejsched.problems import DeadlineData, MakespanData
+from rejsched.problems.arrays import Array
+from rejsched.problems.errors import TooLarge
+from rejsched.problems.evaluator import evaluate
+from rejsched.problems.schedule import Assignment
+from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.solver.errors import LpStalled
+from rejsched.subroutines.lawler_moore import MAX_CELLS
+from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first, lpt
+from rejsched.subroutines.load_vectors import Task
+
+if TYPE_CHECKING:
+    from rejsched.engine.state import State
+
+_ROUGH_TABLE = 20  # one machine's table is first so many times smaller, which often suffices
+
+
+class IdenticalDeadlines:
+    def __init__(self, state: "State", data: DeadlineData) -> None:
+        self._state, self.data = state, data
+        self.fits = False  # whether the first schedule came through the evaluator unchanged
+        self._jobs: list[int] = []  # to choose from, by deadline
+        self._prices = TimePrices([])
+
+    def first_plan(self) -> None:
+        state, data = self._state, self.data
+        fitting = compress(data.weights, map(le, data.sizes, data.deadlines))
+        state.prove_weight(sum(fitting), self._prices.certificate())
+        if self.is_weighted and len(data.sizes) > parameters.MANY_WEIGHTED_JOBS:
+            if all(kind.never_waits for kind in state.shop.types):
+                with suppress(OutOfTime, LpStalled):
+                    self.price_slices()
+            self._jobs = promising(data, self._prices)
+        else:
+            self._jobs = [job for job in data.candidates if data.weights[job]]
+        rows = self._with_instant(densest_first(data, self._jobs, state.first_plan_clock))
+        plan = state.offer(rows) or evaluate(state.shop, rows)
+        self.fits = plan.cost == state.shop.total_weight - data.weight(rows)
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        """With weight equal to size, or with one machine, the simple prices are already best."""
+        return self.data.weights != self.data.sizes and self.data.machines > 1
+
+    @property
+    def needs_slices(self) -> bool:
+        return self.is_weighted and len(self.data.sizes) <= parameters.MANY_WEIGHTED_JOBS
+
+    def simple_bounds(self) -> None:
+        if self.needs_slices or not self.is_weighted:
+            self._prices = best_time_prices(self.data)
+            self._state.clock.check()
+            self._prove(deadline_bound(self.data, self._prices, self._state.clock))
+
+    def price_slices(self) -> None:
+        self._prices = from_slices(self.data, self._state.clock)
+        self._prove(Bound(self._prices.bound(self.data), self._prices.certificate()))
+
+    def construct(self) -> None:
+        """Each call draws other schedules."""
+        state = self._state
+        for rows in greedy_schedules(
+            self.data, self._jobs, self._timed_rows(), self._prices, state.rng, state.clock
+        ):
+            state.offer(self._with_instant(rows))
+            state.effort.checkpoint()
+
+    def one_machine_table(self) -> None:
+        state = self._state
+        with suppress(TooLarge):
+            for cells in (MAX_CELLS / _ROUGH_TABLE, MAX_CELLS):
+                likely = set(self._timed_rows()[0])
+                jobs, bound = one_machine_bound(self.data, likely, cells, state.clock)
+                self._prove(bound)
+                state.offer(self._with_instant([jobs]))
+                state.effort.checkpoint()
+
+    def job_duals(self) -> Array:
+        """What each job's time is worth in the best of those bounds."""
+        data, duals = self.data, np.zeros(len(self.data.sizes))
+        sizes, deadlines, _ = data.columns(data.candidates)
+        costs = self._prices.time_costs(sizes, deadlines)
+        duals[data.candidates] = costs.astype(float) / self._prices.scale
+        return duals
+
+    def load_task(self) -> tuple[Task, list[int]]:
+        """For the program over machine loads, with the order in which it takes the jobs."""
+        data = self.data
+        task = Task(data.sizes, data.weights, data.machines, data.deadlines)
+        return task, data.instant + data.candidates + self._too_late()
+
+    def _too_late(self) -> list[int]:
+        pairs = enumerate(zip(self.data.sizes, self.data.deadlines, strict=True))
+        return [job for job, (size, deadline) in pairs if size > deadline]
+
+    def _prove(self, bound: Bound) -> None:
+        self._state.prove_weight(bound.value, bound.certificate or {})
+
+    def _with_instant(self, rows: Assignment) -> Assignment:
+        return [self.data.instant + rows[0], *rows[1:]]
+
+    def _timed_rows(self) -> Assignment:
+        """The best schedule, without the jobs that take no time."""
+        return [[job for job in row if self.data.sizes[job]] for row in self._state.best.rows]
+
+
+class IdenticalMakespan:
+    def __init__(self, state: "State", data: MakespanData) -> None:
+        self._state, self.data = state, data
+        self.fits = False  # whether the first schedules came through the evaluator unchanged
+        self._packer: Packer | None = None
+
+    @cached_property
+    def _volume(self) -> Volume:
+        return Volume(self.data)
+
+    def first_plan(self) -> None:
+        """The mandatory jobs alone, and then with those that the volume bound would accept."""
+        state, data = self._state, self.data
+        state.prove_curve(None)
+        self.fits = True
+        self._offer(lpt(data.forced, data.sizes, data.machines))
+        if not state.settled:
+            clock = state.first_plan_clock
+            self._packer = self._new_packer(self.lowest_makespan(clock), clock)
+
+    def simple_bounds(self) -> None:
+        """Volume at the shortest makespans that are open."""
+        for _ in range(parameters.VOLUME_CURVES if self.data.total_penalty else 0):
+            self._state.prove_curve(self._volume.curve(self._state.open_makespans()[0]))
+            self._state.effort.checkpoint()
+
+    def knapsack_bound(self) -> None:
+        state, cells = self._state, parameters.KNAPSACK_CELLS
+        state.prove_curve(knapsack_curve(self.data, *state.open_makespans(), cells, state.clock))
+
+    def construct(self) -> None:
+        """Each call draws other schedules."""
+        state, packer = self._state, self._packer
+        makespan, self._packer = self.lowest_makespan(state.clock), None
+        state.effort.checkpoint()
+        if packer is None or packer.makespan != makespan:
+            packer = self._new_packer(makespan, state.clock)
+        for rows in packer.squeezed(parameters.RESPLIT_PATIENCE, state.clock):
+            state.offer(self.completed(rows))
+            state.effort.checkpoint()
+
+    def lowest_makespan(self, clock: Clock) -> int:
+        """The most promising makespan, once the volume bound is tight there."""
+        while True:
+            clock.check()
+            makespan = self._state.lowest_makespan()
+            self._state.prove_curve(curve := self._volume.curve(makespan))
+            if not curve:
+                return makespan
+
+    def selection(self, makespan: int, clock: Clock) -> list[int]:
+        """The optional jobs that the knapsack bound would accept."""
+        optional = self._volume.densest_first(makespan)
+        return knapsack_jobs(self.data, optional, makespan, parameters.SELECTION_CELLS, clock)
+
+    def completed(self, rows: Assignment) -> Assignment:
+        """With the mandatory jobs that it lacks, each on the machine with the least load."""
+        data, placed = self.data, set(chain.from_iterable(rows))
+        missing = longest_first((job for job in data.forced if job not in placed), data.sizes)
+        return list_schedule(missing, data.sizes, data.machines, rows) if missing else rows
+
+    def load_task(self) -> tuple[Task, list[int]]:
+        """For the program over machine loads, with the order in which it takes the jobs."""
+        data = self.data
+        penalties = data.prohibitive_penalties()
+        task = Task(data.sizes, penalties, data.machines, rate=data.rate, budget=data.budget)
+        return task, longest_first(range(len(data.sizes)), data.sizes)
+
+    def _new_packer(self, makespan: int, clock: Clock) -> Packer:
+        chosen, optional = self.selection(makespan, clock), self._volume.densest_first(makespan)
+        packer = Packer(self.data, makespan, chosen, optional, self._state.rng)
+        self._offer(packer.rows)
+        if self.fits and not self._state.settled:
+            packer.balance(0, clock)
+            self._offer(packer.rows)
+        return packer
+
+    def _offer(self, rows: Assignment) -> None:
+        if plan := self._state.offer(rows):
+            longest = max(load(row, self.data.sizes) for row in rows)
+            self.fits = self.fits and plan.rows == rows and plan.makespan == longest

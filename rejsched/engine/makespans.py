@@ -1,0 +1,78 @@
+"""The outer loop: which subproblem has the next turn.
+
+A fixed makespan is a deadline, and what is proved at one makespan holds for all shorter ones. So
+the open makespans are probed by bisection, first by the root LP alone and then by its tree, always
+to lift the lowest bound.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rejsched.engine import effort_rates, parameters
+from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
+from rejsched.engine.state import State
+from rejsched.engine.subproblem import Subproblem, Turn
+
+
+class Rounds:
+    """Hands out turns. `whole` is the subproblem of a deadline problem, or of the horizon."""
+
+    def __init__(self, state: State) -> None:
+        self._state, self.whole = state, Subproblem(state, state.shop.horizon)
+        self._subproblems: dict[int, Subproblem] = {}  # by makespan, the last used at the end
+        self._relaxed: set[int] = set()  # the makespans whose root has had a turn
+        duals, identical = state.duals, state.identical
+        self._guess = duals.job_duals, duals.budget
+        if isinstance(identical, IdenticalDeadlines) and identical.fits:
+            self._guess = identical.job_duals(), duals.budget
+
+    def turns(self, seconds: float) -> Iterator[Turn]:
+        """One round: until both ends of the open makespans have been branched on."""
+        state, branched = self._state, set[int]()
+        if not state.has_makespan:
+            yield Turn(self.whole, seconds, self._guess)
+            return
+        while True:
+            low = self._lowest()
+            state.effort.checkpoint()
+            last = max(low, state.open_makespans()[1])
+            if branched.issuperset((low, last)):
+                return
+            branching = low in self._relaxed
+            done = branched if branching else self._relaxed
+            done.add(makespan := self._next(low, last, done))
+            state.effort.spend(effort_rates.PROBE.of(0))
+            subproblem = self._subproblem(makespan)
+            yield Turn(subproblem, seconds, self._guess, low, branching)
+            self._learn(subproblem)
+
+    def _lowest(self) -> int:
+        identical = self._state.identical
+        assert isinstance(identical, IdenticalMakespan)
+        with self._state.recorder.step("simple bounds", runs=0):
+            return identical.lowest_makespan(self._state.clock)
+
+    def _next(self, low: int, last: int, done: set[int]) -> int:
+        """The makespan to try next in order to settle `low`."""
+        above = [makespan for makespan in done if low < makespan <= last]
+        if low not in done and not above and not self._state.shop.total_weight:
+            # Ruling a makespan out is far quicker than failing to, so these strides start short.
+            return int(min(low + 2 ** len(done) - 1, (low + last + 1) // 2))
+        if low in done or (len(done) % 2 and not above):
+            return last  # settles everything at once, if the best schedule is optimal
+        return (low + min(above, default=last)) // 2 if done else low
+
+    def _subproblem(self, makespan: int) -> Subproblem:
+        found = self._subproblems.pop(makespan, None) or Subproblem(self._state, makespan)
+        self._subproblems[makespan] = found
+        for old in list(self._subproblems.values())[: -parameters.KEPT_MAKESPANS]:
+            old.forget()
+        return found
+
+    def _learn(self, subproblem: Subproblem) -> None:
+        """The duals of one makespan are the guess for the next."""
+        if (search := subproblem.patterns) and search.bound.duals.groups.any():
+            known = search.instance.group_of >= 0
+            job_duals = np.where(known, search.job_duals, self._guess[0])
+            self._guess = job_duals, search.bound.duals.budget

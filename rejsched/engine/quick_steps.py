@@ -1,0 +1,100 @@
+"""Quick steps for any shop: a greedy plan, bounds from dual values of time, and few jobs."""
+
+from contextlib import suppress
+from itertools import chain
+
+import numpy as np
+
+from rejsched.bounds.pooled import pooled_bound
+from rejsched.bounds.quick import shop_curves
+from rejsched.bounds.segments import free_time_curve
+from rejsched.checker import exhaustive
+from rejsched.engine import parameters
+from rejsched.engine.construction.dispatch import densest_jobs, dispatch, mandatory_only
+from rejsched.engine.state import State
+from rejsched.problems.errors import TooLarge
+from rejsched.problems.schedule import Assignment
+from rejsched.runtime.clock import Clock
+from rejsched.subroutines.load_vectors import cheapest
+
+_NEARLY = 0.999  # the marginal job pays just its weight, give or take the auction's error
+
+
+def greedy_plan(state: State) -> None:
+    """The mandatory jobs, around them the densest others, and then whatever still fits."""
+    shop, clock = state.shop, state.first_plan_clock
+    if (mandatory := mandatory_only(shop, clock)) is not None:
+        state.offer(mandatory)
+        _fill(state, dispatch(shop, densest_jobs(shop), clock, mandatory), clock)
+
+
+def priced_plan(state: State) -> None:
+    """The mandatory jobs together with those that are worth what they pay for their time."""
+    shop, weights = state.shop, np.array(state.shop.weights, float)
+    worthwhile = np.flatnonzero((weights > 0) & (weights >= state.duals.job_duals * _NEARLY))
+    _fill(
+        state, dispatch(shop, shop.mandatory.union(worthwhile.tolist()), state.clock), state.clock
+    )
+
+
+def _fill(state: State, rows: Assignment, clock: Clock) -> None:
+    shop, placed = state.shop, set(chain.from_iterable(rows))
+    state.offer(rows)
+    if not state.has_makespan and placed.issuperset(shop.mandatory) and not clock.expired:
+        rest = (job for job, weight in enumerate(shop.weights) if weight and job not in placed)
+        state.offer(dispatch(shop, rest, clock, rows))
+
+
+def segment_bound(state: State) -> None:
+    shop = state.shop
+    if not state.has_makespan:
+        state.prove_weight(state.duals.bound(shop), state.duals.argument)
+        return
+    state.prove_curve(free_time_curve(shop))
+    last = min(shop.horizon, state.best.cost // shop.rate) if shop.rate else shop.horizon
+    for curve in shop_curves(shop, state.lowest_makespan, last, state.clock):
+        state.prove_curve(curve)
+        state.effort.checkpoint()
+
+
+def pool_machines(state: State) -> None:
+    if found := pooled_bound(state.shop, parameters.POOLED_CELLS, state.clock):
+        state.prove_weight(found.weight, found.argument)
+        state.pooled_jobs = found.jobs
+
+
+def subsets_are_few(state: State) -> bool:
+    return exhaustive.steps(state.shop) <= parameters.QUICK_SUBSET_STEPS
+
+
+def subsets_are_affordable(state: State) -> bool:
+    return parameters.QUICK_SUBSET_STEPS < exhaustive.steps(state.shop) <= exhaustive.MAX_STEPS
+
+
+def try_every_subset(state: State) -> None:
+    best = exhaustive.optimum(state.shop, None, state.clock.check)
+    state.prove(best.cost if best else state.shop.infinite_cost, {"kind": "exhaustive"})
+    if best:
+        state.offer(best.machines)
+
+
+def loads_are_few(state: State) -> bool:
+    return len(state.shop) <= parameters.LOAD_VECTOR_JOBS and state.identical.fits
+
+
+def digits_are_many(state: State) -> bool:
+    if not loads_are_few(state):
+        return False
+    task, _ = state.identical.load_task()
+    dearest = max(task.penalties, default=0)
+    return sum(task.sizes) > parameters.MANY_TICKS or dearest > parameters.MANY_UNITS
+
+
+def try_machine_loads(state: State, most_vectors: int) -> None:
+    """An exact program for identical machines, whose time does not depend on the numbers' size."""
+    task, order = state.identical.load_task()
+    with suppress(TooLarge):
+        rows = cheapest(task, order, state.best.cost, most_vectors, state.clock)
+        state.prove(state.best.cost if rows is None else task.cost(rows))
+        if rows is not None:
+            state.offer(rows)

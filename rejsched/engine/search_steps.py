@@ -1,0 +1,125 @@
+"""The steps that take turns on a subproblem. Each returns whether more effort would help."""
+
+from rejsched.engine import parameters
+from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.pattern_search import PatternSearch
+from rejsched.engine.column_generation.selection import SelectionTree
+from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
+from rejsched.engine.subproblem import Turn
+
+
+def is_crowded(turn: Turn) -> bool:
+    """With many jobs on each of some identical machines.
+
+    Where the makespan counts, the knapsack bound already does what the selection tree would.
+    """
+    state, subproblem, shop = turn.state, turn.subproblem, turn.state.shop
+    if subproblem.selection:
+        return True
+    if state.has_makespan or len(shop) > parameters.SELECTION_JOBS or not shop.total_weight:
+        return False
+    only, accepted = subproblem.only_class, sum(map(len, state.best.rows))
+    return only is not None and accepted >= parameters.CROWDED * len(only.places)
+
+
+def choose_then_pack(turn: Turn) -> bool:
+    subproblem, state, until = turn.subproblem, turn.state, turn.until
+    if (tree := subproblem.selection) is None:
+        instance = Instance(state.shop, subproblem.makespan, subproblem.classes, tables=False)
+        tree = subproblem.selection = SelectionTree(instance, state.effort)
+        head_start = max(parameters.HEAD_START, len(state.shop) * parameters.HEAD_START_PER_JOB)
+        until = state.effort.spent + head_start
+    elif tree.exhausted and subproblem.patterns and subproblem.patterns.root_is_solved:
+        return False  # branch and price packs the same selections, with a better bound
+    return tree.search(turn.goal(tree), until)
+
+
+def needs_pricing(turn: Turn) -> bool:
+    return turn.subproblem.patterns is None
+
+
+def first_pricing(turn: Turn) -> bool:
+    subproblem, state = turn.subproblem, turn.state
+    instance = Instance(state.shop, subproblem.makespan, subproblem.classes)
+    subproblem.patterns = search = PatternSearch(instance, *turn.guess, state.effort)
+    turn.goal(search.tree).prove(search.bound.weight)
+    return False
+
+
+def is_open(turn: Turn) -> bool:
+    """Whether column generation is set up, and its bound leaves room for an improvement."""
+    search = turn.subproblem.patterns
+    if search is None or not search.instance.classes:
+        return False
+    return search.bound.weight >= turn.goal(search.tree).target()
+
+
+def _search(turn: Turn) -> PatternSearch:
+    assert turn.subproblem.patterns
+    return turn.subproblem.patterns
+
+
+def suits_time_indexed_lp(turn: Turn) -> bool:
+    if not is_open(turn) or (search := _search(turn)).has_good_duals or search.is_too_large:
+        return False
+    return TimeIndexedLp.suits(search.instance)
+
+
+def time_indexed_lp(turn: Turn) -> bool:
+    search = _search(turn)
+    search.start_from_time_indexed_lp(turn.goal(search.tree))
+    return False
+
+
+def needs_subgradient(turn: Turn) -> bool:
+    return is_open(turn) and _search(turn).needs_subgradient
+
+
+def subgradient(turn: Turn) -> bool:
+    search = _search(turn)
+    search.descend(turn.goal(search.tree))
+    return search.is_too_large
+
+
+def needs_root_lp(turn: Turn) -> bool:
+    return is_open(turn) and not (_search(turn).root_is_solved or _search(turn).is_too_large)
+
+
+def root_lp(turn: Turn) -> bool:
+    search = _search(turn)
+    search.solve_root(turn.goal(search.tree), turn.until)
+    return not search.root_is_solved
+
+
+def has_new_duals(turn: Turn) -> bool:
+    """For the local search, which works at other makespans than these turns do."""
+    if turn.state.has_makespan or not is_open(turn):
+        return False
+    search, core = _search(turn), turn.subproblem.core
+    has_choice = len(search.instance.classes) > 1 and not search.instance.relaxed
+    return has_choice and (core is None or core.bound is not search.bound)
+
+
+def find_core(turn: Turn) -> bool:
+    turn.subproblem.core = _search(turn).core()
+    return False
+
+
+def can_dive(turn: Turn) -> bool:
+    return is_open(turn) and _search(turn).root_is_nearly_solved
+
+
+def dive(turn: Turn) -> bool:
+    """A dive looks for a schedule that is better at its own makespan."""
+    search, subproblem = _search(turn), turn.subproblem
+    goal = subproblem.goal(search.tree, subproblem.makespan)
+    return search.dive(goal, parameters.DIVE_SHARE * turn.seconds if turn.branching else 0)
+
+
+def can_branch(turn: Turn) -> bool:
+    return turn.branching and is_open(turn) and _search(turn).root_is_solved
+
+
+def branch_and_price(turn: Turn) -> bool:
+    tree = _search(turn).tree
+    return tree.search(turn.goal(tree), turn.until)

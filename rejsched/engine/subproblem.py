@@ -1,0 +1,134 @@
+"""The question that the search works on: what is the most weight within one makespan?
+
+A deadline problem is one such question, whose makespan is the horizon. For a makespan problem,
+makespans.py asks it at one value after another.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from rejsched.bounds.curve import Curve
+from rejsched.engine.column_generation.core import Core
+from rejsched.engine.column_generation.goal import Goal
+from rejsched.engine.column_generation.pattern_search import PatternSearch
+from rejsched.engine.column_generation.selection import SelectionTree
+from rejsched.engine.column_generation.tree import Tree
+from rejsched.engine.identical import IdenticalMakespan
+from rejsched.engine.state import State
+from rejsched.problems.arrays import Array
+from rejsched.problems.classes import MachineClass, machine_classes
+from rejsched.problems.errors import TooLarge
+from rejsched.problems.evaluator import evaluate
+from rejsched.problems.schedule import Assignment
+
+
+class Subproblem:
+    def __init__(self, state: State, makespan: int) -> None:
+        self.state, self.makespan = state, makespan
+        self.patterns: PatternSearch | None = None
+        self.selection: SelectionTree | None = None
+        self.core: Core | None = None
+        self.failed_steps: set[str] = set()  # for which it is too large, or too ill-conditioned
+        self.most_weight = -1  # that a schedule is known to reach within the makespan
+        self._reported: int | None = None  # the bound on the weight that the state has been told
+
+    @cached_property
+    def classes(self) -> list[MachineClass] | None:
+        """None if there are too many open periods to treat each as a machine."""
+        try:
+            return machine_classes(self.state.shop, self.makespan, self.state.shop.pause)
+        except TooLarge:
+            return None
+
+    @property
+    def only_class(self) -> MachineClass | None:
+        """If all machines are alike, and there are no release dates."""
+        classes = self.classes or []
+        return classes[0] if len(classes) == 1 and not classes[0].has_releases else None
+
+    def forget(self) -> None:
+        """Free the memory of the LP and the tree. What they proved stays in the state."""
+        self.patterns = self.selection = self.core = None
+        vars(self).pop("classes", None)
+
+    def offer(self, rows: Assignment) -> bool:
+        """Returns whether the schedule is feasible within the makespan, as it stands."""
+        state, identical = self.state, self.state.identical
+        if not isinstance(identical, IdenticalMakespan):
+            state.offer(rows)
+            return True
+        state.offer(identical.completed(rows) if identical.fits else rows)
+        plan, shop = evaluate(state.shop, rows), state.shop
+        if plan.makespan > self.makespan or plan.cost >= shop.infinite_cost:
+            return False
+        weight = shop.total_weight - plan.cost + (shop.rate or 0) * plan.makespan
+        self.most_weight = max(self.most_weight, weight)
+        return sum(map(len, plan.rows)) == sum(map(len, rows))
+
+    def pack(self, jobs: list[int], tries: int, start: Assignment | None = None) -> None:
+        """Try to fit just these jobs, by the first packing step that can."""
+        state = self.state
+        packing = Packing(self, jobs, tries, start or state.best.rows)
+        if step := next((step for step in state.steps.packing if step.supports(packing)), None):
+            with state.recorder.step(step.name):
+                step.run(packing)
+
+    def goal(self, tree: Tree, at_makespan: int) -> Goal:
+        """More weight than is known, and enough to be an improvement if it took only that long."""
+        state, shop = self.state, self.state.shop
+
+        def target() -> int:
+            needed = shop.total_weight - state.best.cost + (shop.rate or 0) * at_makespan + 1
+            return max(needed, self.most_weight + 1)
+
+        def offer(rows: Assignment) -> None:
+            if not self.offer(rows):
+                self.pack(sorted(shop.mandatory.union(*rows)), 1, rows)
+
+        def prove(weight: int) -> None:
+            if not state.has_makespan:  # a curve is dear to make, so `report_bound` does that
+                state.prove_weight(weight, tree.argument)
+
+        return Goal(target, offer, prove, self.pack)
+
+    def report_bound(self) -> None:
+        """What holds at this makespan holds for all shorter ones."""
+        if self.state.has_makespan and self.patterns:
+            shop, tree = self.state.shop, self.patterns.tree
+            if self._reported is None or tree.weight < self._reported:
+                self._reported = weight = tree.weight
+                curve = Curve.of_weights(shop, [self.makespan], [weight], tree.argument())
+                self.state.prove_curve(curve)
+
+
+@dataclass(frozen=True)
+class Turn:
+    """What the steps of the search are given in one round."""
+
+    subproblem: Subproblem
+    seconds: float
+    guess: tuple[Array, float]  # at each job's dual, and at that of the whole budget
+    lowest: int = 0  # the makespan whose bound is to be lifted
+    branching: bool = True  # if not, only the root is worked on
+
+    @property
+    def state(self) -> State:
+        return self.subproblem.state
+
+    @property
+    def until(self) -> float:
+        """The effort at which a step that starts now should pause."""
+        return self.state.effort.spent + self.seconds
+
+    def goal(self, tree: Tree) -> Goal:
+        return self.subproblem.goal(tree, self.lowest)
+
+
+@dataclass(frozen=True)
+class Packing:
+    """A request to fit just these jobs. The more `tries`, the harder."""
+
+    subproblem: Subproblem
+    jobs: list[int]
+    tries: int
+    start: Assignment

@@ -1,0 +1,226 @@
+"""Among schedules of one cost, prefer the one that a planner would expect.
+
+Jobs that fit for free are run, no machine stays empty beside a crowded one, and loads are level.
+"""
+
+import math
+from bisect import bisect_right, insort
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from rejsched.problems import Problem
+from rejsched.problems.evaluator import Outlay, outlay
+from rejsched.problems.schedule import Assignment
+from rejsched.problems.shop import Shop
+from rejsched.runtime.clock import Clock
+from rejsched.subroutines.list_scheduling import list_schedule, lpt
+
+# Work is counted in jobs looked at. Levelling gets a little, and more for each job if machines
+# differ or one is empty. Running more jobs matters more.
+_LEVEL_STEPS, _LEVEL_STEPS_PER_JOB = 400, 10
+_FILL_STEPS = 10**6
+_CALL_STEPS = 10  # what evaluating a sequence costs besides its jobs
+_SHORT = 8  # on a machine with at most so many jobs, every position is tried
+_FEW = 30  # with at most so many jobs in all, swaps are tried too
+
+Change = dict[int, Outlay]  # new sequences for some machines
+
+
+def tidied(problem: Problem, rows: Assignment, clock: Clock) -> Assignment:
+    """The cost never rises."""
+    plan = _Plan(problem, rows, clock)
+    if not clock.expired:
+        plan.fill()
+        before = list(plan.machines)
+        plan.level()
+        if plan.machines != before:
+            plan.fill()
+    return [machine.jobs for machine in plan.machines]
+
+
+class _Plan:
+    def __init__(self, problem: Problem, rows: Assignment, clock: Clock) -> None:
+        self._shop: Shop = problem.shop
+        self._clock, self._steps, shop = clock, 0, self._shop
+        self._identical = len(shop.types) == 1 and shop.types[0].never_waits
+        self._due = None if problem.tables else problem.columns.get("deadline")
+        rows = [*rows, *[[]] * (len(shop.type_of) - len(rows))]
+        if self._identical and self._due:
+            rows = [sorted(row, key=self._urgency) for row in rows]
+        self.machines = [outlay(shop, machine, row) for machine, row in enumerate(rows)]
+        self._makespan = max(machine.end for machine in self.machines)
+        pairs = zip(shop.type_of, self.machines, strict=True)
+        self._energy = sum(kind.rate * machine.busy for kind, machine in pairs)
+
+    def _urgency(self, job: int) -> float:
+        """The true deadline, which the shop has cut to its horizon. Instant jobs come first."""
+        if not self._due or not self._shop.types[0].lengths.item(job):
+            return 0
+        return math.inf if job in self._due.infinite else self._due.counts[job]
+
+    @property
+    def _must_stop(self) -> bool:
+        return self._steps < 0 or self._clock.expired
+
+    def _running(self, machine: int, row: list[int]) -> Outlay | None:
+        """None if a job does not fit."""
+        self._steps -= len(row) + _CALL_STEPS
+        found = outlay(self._shop, machine, row)
+        return found if len(found.jobs) == len(row) else None
+
+    def _with(self, machine: int, row: list[int], job: int) -> Outlay | None:
+        """The row with one more job, in the place where it then ends soonest."""
+        kind, places = self._shop.type_of[machine], {len(row)}
+        if self._identical and self._due:
+            places = {bisect_right(row, self._urgency(job), key=self._urgency)}
+        elif len(row) <= _SHORT and not (self._identical and self._shop.rate is not None):
+            places = set(range(len(row) + 1))
+        elif not self._identical:
+            for times in (kind.releases, kind.deadlines):
+                places.add(bisect_right(row, times[job], key=times.__getitem__))
+        rows = ([*row[:place], job, *row[place:]] for place in sorted(places, reverse=True))
+        options = filter(None, (self._running(machine, new) for new in rows))
+        return min(options, key=lambda option: option.end, default=None)
+
+    def _take(self, change: Change, saved: int = 0) -> bool:
+        """Make a change, unless it passes the budget or costs more than is `saved` by it."""
+        shop, old = self._shop, self.machines
+        more = (shop.type_of[i].rate * (new.busy - old[i].busy) for i, new in change.items())
+        energy = self._energy + sum(more)
+        makespan = max(self._makespan, *(new.end for new in change.values()))
+        if (shop.rate or 0) * (makespan - self._makespan) > saved:
+            return False
+        if shop.budget is not None and energy > shop.budget:
+            return False
+        self._energy, self._makespan = energy, makespan
+        for machine, new in change.items():
+            self.machines[machine] = new
+        return True
+
+    def fill(self) -> None:
+        """Run each rejected job that costs no more than it saves. A later end makes more room."""
+        self._steps, self._makespan = _FILL_STEPS, max(machine.end for machine in self.machines)
+        while True:
+            before = self._makespan
+            self._fill_once()
+            if not self._shop.rate or self._makespan == before:
+                return
+
+    def _fill_once(self) -> None:
+        lightest = sorted((machine.busy, i) for i, machine in enumerate(self.machines))
+        any_will_do = self._identical and self._shop.rate is not None
+        for job in self._worth_trying():
+            for place, (_, machine) in enumerate(lightest[:1] if any_will_do else lightest):
+                if self._must_stop:
+                    return
+                new = self._with(machine, self.machines[machine].jobs, job)
+                if new and self._take({machine: new}, self._shop.weights[job]):
+                    del lightest[place]
+                    insort(lightest, (new.busy, machine))
+                    break
+
+    def _worth_trying(self) -> Iterable[int]:
+        """The rejected jobs that may fit for free. The search has tried those that would gain."""
+        shop, weights = self._shop, self._shop.weights
+        if shop.rate is None and all(weights):
+            return ()
+        placed = set(chain.from_iterable(machine.jobs for machine in self.machines))
+        rejected = (job for job in range(len(shop)) if job not in placed)
+        if (rate := shop.rate) is None or not self._identical:
+            return (job for job in rejected if not weights[job] or len(shop) <= _FEW)
+        kind, room = shop.types[0], self._makespan - min(machine.end for machine in self.machines)
+        lengths, spare = kind.lengths.tolist(), (shop.budget or 0) - self._energy
+        return (
+            job
+            for job in rejected
+            if rate * (lengths[job] - room) <= weights[job]
+            and (shop.budget is None or lengths[job] * kind.rate <= spare)
+        )
+
+    def level(self) -> None:
+        """On identical machines a list schedule may do it at once. Then jobs move one at a time."""
+        jobs, all_used = len(self._shop), all(machine.jobs for machine in self.machines)
+        if self._identical and self._relist(all_used) and jobs > _FEW:
+            return
+        self._steps = _LEVEL_STEPS
+        if not (self._identical and all_used):
+            self._steps += _LEVEL_STEPS_PER_JOB * jobs
+        if jobs <= _FEW:
+            self._steps += _FILL_STEPS
+        moved = True
+        while moved:
+            moved = False
+            for heavy, light in self._pairs():
+                if self._must_stop:
+                    return
+                moved |= self._relieve(heavy, light)
+
+    def _relist(self, all_used: bool) -> bool:
+        """Take a list schedule if it is more level. Returns whether the loads were level before."""
+        lengths, count = self._shop.types[0].lengths.tolist(), len(self.machines)
+        jobs = list(chain.from_iterable(machine.jobs for machine in self.machines))
+        ends = sorted((machine.end for machine in self.machines), reverse=True)
+        level = all_used and ends[0] - ends[-1] <= min(map(lengths.__getitem__, jobs))
+        if level and len(jobs) > _FEW:
+            return True
+        if self._due:
+            rows = list_schedule(sorted(jobs, key=self._urgency), lengths, count)
+        else:
+            rows = lpt(jobs, lengths, count)
+        change = {i: new for i, row in enumerate(rows) if (new := self._running(i, row))}
+        if len(change) == count and sorted((n.end for n in change.values()), reverse=True) < ends:
+            self._take(change)
+        return False
+
+    def _pairs(self) -> Iterator[tuple[int, int]]:
+        """(a machine that gives, one that takes). Empty machines are served first."""
+        machines = self.machines
+        order = sorted(
+            range(len(machines)), key=lambda i: (bool(machines[i].jobs), machines[i].end)
+        )
+        for light in order:
+            for heavy in reversed(order):
+                giver, taker = machines[heavy], machines[light]
+                if heavy == light or not giver.jobs:
+                    break
+                if self._identical and taker.jobs and giver.end <= taker.end:
+                    break
+                self._steps -= 1
+                if len(giver.jobs) > 1 or not self._identical:
+                    yield heavy, light
+
+    def _relieve(self, heavy: int, light: int) -> bool:
+        """Move or swap a job if the two then end sooner, or as soon with more even loads."""
+        giver, taker = self.machines[heavy], self.machines[light]
+        length = self._shop.type_of[light].lengths.item
+        crowded = not taker.jobs and len(giver.jobs) > 1
+        swaps = taker.jobs if len(self._shop) <= _FEW else []
+        for job in reversed(giver.jobs):
+            for other in (None, *swaps):
+                self._steps -= 1
+                if self._steps < 0:
+                    return False
+                busy = taker.busy + length(job) - (0 if other is None else length(other))
+                if length(job) < 0 or (other is None and taker.jobs and len(giver.jobs) == 1):
+                    continue
+                if not crowded and busy >= giver.end:
+                    continue
+                change = self._swapped(heavy, job, light, other)
+                better = change and (crowded or _rank(*change.values()) < _rank(giver, taker))
+                if change and better and self._take(change):
+                    return True
+        return False
+
+    def _swapped(self, heavy: int, job: int, light: int, other: int | None) -> Change | None:
+        taken = self._with(light, [j for j in self.machines[light].jobs if j != other], job)
+        if taken is None:
+            return None
+        rest = [j for j in self.machines[heavy].jobs if j != job]
+        given = self._running(heavy, rest) if other is None else self._with(heavy, rest, other)
+        return given and {heavy: given, light: taken}
+
+
+def _rank(*machines: Outlay) -> tuple[list[int], int]:
+    """The lower, the more level."""
+    ends = sorted((machine.end for machine in machines), reverse=True)
+    return ends, max(machine.busy for machine in machines)

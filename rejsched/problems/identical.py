@@ -1,0 +1,160 @@
+"""A shop seen as identical machines that are always open, with no release dates.
+
+Each job takes its shortest length. That only relaxes the shop, so a bound on this view holds for
+any shop. For the papers' problems it loses nothing, and is what their algorithms work on.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from rejsched.problems.arrays import Array
+from rejsched.problems.shop import Shop
+
+
+def _shortest(shop: Shop) -> Array:
+    """Each job's length on its quickest machine; -1 if it can run on none."""
+    shortest = shop.types[0].lengths
+    for kind in shop.types[1:]:
+        quicker = (kind.lengths >= 0) & ((shortest < 0) | (kind.lengths < shortest))
+        shortest = np.where(quicker, kind.lengths, shortest)
+    return shortest
+
+
+@dataclass(frozen=True)
+class DeadlineData:
+    """Times are in `tick`s, and weights in `unit`s.
+
+    Machines need never idle, so jobs end on whole ticks and no later than the total work.
+    Deadlines are cut to match, which changes no schedule's feasibility.
+    """
+
+    sizes: list[int]
+    deadlines: list[int]
+    weights: list[int]
+    machines: int
+    tick: Fraction = Fraction(1)
+    unit: Fraction = Fraction(1)
+    uncut: Sequence[int] = ()  # for the papers' algorithms: the deadlines before that cut
+
+    @classmethod
+    def of(cls, shop: Shop) -> "DeadlineData":
+        """A job has the latest deadline that any machine gives it, counted in open time."""
+        sizes = _shortest(shop)
+        deadlines = sizes * 0
+        for kind in shop.types:
+            deadlines = np.maximum(deadlines, kind.worked(kind.deadlines) * (kind.lengths >= 0))
+        step = int(np.gcd.reduce(np.maximum(sizes, 0))) or 1
+        sizes = np.where(sizes < 0, 1, sizes // step)  # a job that runs nowhere is due at 0
+        deadlines = np.minimum(deadlines // step, sizes.sum())
+        columns = sizes.tolist(), deadlines.tolist(), shop.weights
+        return cls(*columns, len(shop.type_of), shop.tick * step, shop.unit)
+
+    @cached_property
+    def candidates(self) -> list[int]:
+        """The jobs that take time and can be on time, earliest deadline first."""
+        sizes, deadlines = self.sizes, self.deadlines
+        jobs = (j for j, size in enumerate(sizes) if 0 < size <= deadlines[j])
+        return sorted(jobs, key=deadlines.__getitem__)
+
+    @cached_property
+    def instant(self) -> list[int]:
+        """The jobs that take no time: any machine runs them first, at no cost."""
+        return [j for j, size in enumerate(self.sizes) if size == 0]
+
+    def columns(self, jobs: Sequence[int]) -> tuple[list[int], list[int], list[int]]:
+        """The sizes, deadlines and weights of some jobs."""
+        p, d, w = (
+            list(map(c.__getitem__, jobs)) for c in (self.sizes, self.deadlines, self.weights)
+        )
+        return p, d, w
+
+    def weight(self, machines: Sequence[Sequence[int]]) -> int:
+        return sum(map(self.weights.__getitem__, chain.from_iterable(machines)))
+
+
+@dataclass(frozen=True)
+class MakespanData:
+    """Times are in `tick`s, and costs in `unit`s."""
+
+    sizes: list[int]
+    penalties: list[int]  # 0 for a mandatory job
+    mandatory: frozenset[int]
+    machines: int
+    rate: int  # the cost of one tick of makespan
+    budget: int | None  # None when it cannot bind
+    horizon: int  # no makespan need be later
+    tick: Fraction = Fraction(1)
+    unit: Fraction = Fraction(1)
+    spare: Fraction = Fraction(0)  # the budget's last part of a tick, which only an LP can use
+
+    @classmethod
+    def of(cls, shop: Shop) -> "MakespanData":
+        """Work uses the budget at the lowest of the machines' rates."""
+        shortest = _shortest(shop)
+        sizes = np.where(shortest < 0, shop.horizon + 1, shortest.astype(object)).tolist()
+        thrift = min(kind.rate for kind in shop.types)
+        budget = shop.budget // thrift if shop.budget is not None and thrift else None
+        return cls(
+            sizes=sizes,
+            penalties=shop.weights,
+            mandatory=shop.mandatory,
+            machines=len(shop.type_of),
+            rate=shop.rate or 0,
+            budget=budget if budget is not None and budget < sum(sizes) else None,
+            horizon=shop.horizon,
+            tick=shop.tick,
+            unit=shop.unit,
+        )
+
+    @cached_property
+    def work(self) -> int:
+        return sum(self.sizes)
+
+    @property
+    def infinite_cost(self) -> int:
+        """More than the best schedule costs."""
+        return self.rate * self.horizon + self.total_penalty + 1
+
+    @cached_property
+    def total_penalty(self) -> int:
+        return sum(self.penalties)
+
+    @cached_property
+    def forced(self) -> list[int]:
+        """The jobs that are mandatory, or take no time."""
+        return sorted(self.mandatory | {j for j, size in enumerate(self.sizes) if not size})
+
+    @cached_property
+    def mandatory_work(self) -> int:
+        return sum(map(self.sizes.__getitem__, self.mandatory))
+
+    @cached_property
+    def ratio(self) -> Fraction | None:
+        """Penalty over size, if all jobs are optional and share one."""
+        if self.mandatory:
+            return None
+        ratio = Fraction(self.total_penalty, self.work or 1)
+        top, bottom = ratio.as_integer_ratio()
+        pairs = zip(self.sizes, self.penalties, strict=True)
+        return ratio if all(e * bottom == p * top for p, e in pairs) else None
+
+    def prohibitive_penalties(self) -> list[int]:
+        """The penalties, with a mandatory job's dearer than any schedule that accepts it."""
+        never = 2 * self.infinite_cost
+        return [never if j in self.mandatory else e for j, e in enumerate(self.penalties)]
+
+    def room(self, makespan: int) -> int:
+        """The most work that a schedule of this makespan can accept."""
+        volume = self.machines * makespan
+        return volume if self.budget is None else min(volume, self.budget)
+
+    def cost(self, machines: Sequence[Sequence[int]]) -> int:
+        """The objective of a feasible assignment; jobs that it leaves out are rejected."""
+        makespan = max((sum(map(self.sizes.__getitem__, jobs)) for jobs in machines), default=0)
+        saved = sum(map(self.penalties.__getitem__, chain.from_iterable(machines)))
+        return self.rate * makespan + self.total_penalty - saved
