@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from rejsched.problems import MakespanProblem as MakespanProblem
     from rejsched.problems import Schedule as Schedule
     from rejsched.problems import SolverError as SolverError
-    from rejsched.problems.result import Result as Result
-    from rejsched.problems.result import Status as Status
     from rejsched.proving.worst_ratio import prove as prove
+    from rejsched.report.result import Result as Result
+    from rejsched.report.result import Status as Status
     from rejsched.studies.running import study as study
 
 _guard_forks()
@@ -64,7 +64,7 @@ __all__, __getattr__ = exports(
             "Schedule",
             "SolverError",
         ],
-        "problems.result": ["Result", "Status"],
+        "report.result": ["Result", "Status"],
         "proving.worst_ratio": ["prove"],
         "studies.running": ["study"],
     },

@@ -10,7 +10,7 @@ from rejsched.files.jobs.schedules import read_schedule
 from rejsched.files.machines.repeating import with_hours
 from rejsched.methods.solving import as_schedule, clock_for, solve
 from rejsched.problems import Problem, SolverError
-from rejsched.problems.result import Result, Status
+from rejsched.report.result import Result, Status
 
 
 @dataclass(frozen=True)

@@ -17,14 +17,14 @@ from rejsched.checker.fields import Unsound
 from rejsched.methods import optimal
 from rejsched.methods.solving import conclude, seconds
 from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
-from rejsched.problems.errors import printable
+from rejsched.problems.errors import first_few, printable
 from rejsched.problems.evaluator import evaluate
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, float_toward, whole
-from rejsched.problems.reasons import Reason, caveat, reasons
-from rejsched.problems.result import Result
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.wording import brief, first_few
+from rejsched.report.reasons import Reason, caveat, reasons
+from rejsched.report.result import Result
+from rejsched.report.wording import brief
 from rejsched.runtime.clock import Clock
 
 if TYPE_CHECKING:

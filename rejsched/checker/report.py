@@ -1,15 +1,18 @@
 """Hold every statement of a result against what can be confirmed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rejsched.checker.certificate import proved_bound, require_conflict
 from rejsched.checker.fields import Unsound
 from rejsched.checker.schedule import objective, violations
-from rejsched.problems import InputError, MakespanProblem
+from rejsched.problems import InputError, MakespanProblem, Problem
+from rejsched.problems.errors import first_few
 from rejsched.problems.makespan import over_budget
 from rejsched.problems.numbers import Exact, spell
-from rejsched.problems.result import Result, Status
-from rejsched.problems.wording import conflict_text
+from rejsched.problems.solution import Solution, Status
+
+_JOBS_NAMED = 12  # in one sentence
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class Report:
         return self.ok
 
 
-def check(result: Result) -> Report:
+def check(result: Solution) -> Report:
     """Confirm a result's schedule, objective, bound and status, without a solver.
 
     Args:
@@ -45,7 +48,7 @@ def check(result: Result) -> Report:
     >>> report.ok, report.lower, report.upper
     (True, 6, 6)
     """
-    if not isinstance(result, Result):
+    if not isinstance(result, Solution):
         raise InputError(f"expected a result, not {type(result).__name__}; `load` reads a file")
     problem, claimed, bound = result.problem, result.exact_objective, result.exact_bound
     if result.status == Status.INFEASIBLE:
@@ -84,7 +87,7 @@ def check(result: Result) -> Report:
     return Report(tuple(found), lower, upper, unconfirmed)
 
 
-def _infeasibility(result: Result) -> Report:
+def _infeasibility(result: Solution) -> Report:
     problem = result.problem
     if (result.schedule, result.exact_objective, result.exact_bound) != (None, None, None):
         return Report(("the status is infeasible, but there is a schedule or a value",))
@@ -103,3 +106,11 @@ def _infeasibility(result: Result) -> Report:
     except Unsound as error:
         return Report((f"the status is infeasible, but the certificate fails: {error}",))
     return Report((), conflict=conflict_text(problem, sorted({*result.certificate["jobs"]})))
+
+
+def conflict_text(problem: Problem, jobs: Sequence[int]) -> str:
+    """Says that these mandatory jobs cannot all run."""
+    if len(jobs) == 1:
+        return f"{problem.job_name(jobs[0])} is mandatory, but cannot run even on its own"
+    names = first_few(map(problem.job_id, jobs), len(jobs), _JOBS_NAMED)
+    return f"the mandatory jobs {names + ' ' if jobs else ''}cannot all run"

@@ -101,8 +101,8 @@ def certify(
 ) -> None:
     """Judge a schedule made elsewhere: is it feasible, and how far from the optimum?"""
     from rejsched.analysis import certifying
-    from rejsched.problems.display import summary
-    from rejsched.problems.wording import number, ratio_text
+    from rejsched.report.summary import summary
+    from rejsched.report.wording import number, ratio_text
 
     problem = jobs.read()
     with show_progress():

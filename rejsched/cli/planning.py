@@ -32,7 +32,7 @@ def _require_targets(jobs: JobList, out: Text, plot: Text = None, *, plan: bool 
 
 def _save_figure(figure: "Figure", path: str) -> None:
     from rejsched.files.output.atomic import replacing
-    from rejsched.plots.style import write
+    from rejsched.report.style import write
 
     with replacing(path) as draft:
         write(figure, draft)
@@ -84,7 +84,7 @@ def solve(
     if result.schedule is None:
         raise Exit(1)
     if plot:
-        from rejsched.plots.gantt import gantt_figure
+        from rejsched.report.gantt import gantt_figure
 
         _save_figure(gantt_figure(result), plot)
 
@@ -175,7 +175,7 @@ def sweep(
         frame = sweeping.sweep(problem, method=function, time_limit=time_limit, **settings)
     _report(frame, as_json, out)
     if plot:
-        from rejsched.plots.sweep import sweep_figure
+        from rejsched.report.sweep import sweep_figure
 
         _save_figure(sweep_figure(frame, problem.sense), plot)
 

@@ -127,7 +127,7 @@ def worst_case(
     from rejsched.files.output import atomic, saved, writing
     from rejsched.methods.loading import resolve
     from rejsched.problems.numbers import rounded, spell
-    from rejsched.problems.wording import guarantee_text
+    from rejsched.report.wording import guarantee_text
 
     atomic.require_writable(out, [".json"])
     settings: dict[str, Any] = {
@@ -170,8 +170,8 @@ def worst_case(
 
 
 def _print_instance(problem: "Problem", file: str) -> None:
-    from rejsched.problems.display import describe
     from rejsched.problems.numbers import spell
+    from rejsched.report.summary import describe
 
     print(f"Instance   {describe(problem)}; saved as {printable(file, 300)}")
     print_table(

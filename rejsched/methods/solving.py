@@ -10,16 +10,16 @@ from typing import Any
 from rejsched import checker
 from rejsched.algorithms.outcome import Conflict, Outcome
 from rejsched.bounds.quick import Bound, quick_bound
+from rejsched.checker.report import conflict_text
 from rejsched.engine.tidying import tidied
 from rejsched.methods.fitting import fit_for
 from rejsched.methods.optimal import fallback
 from rejsched.methods.table import lookup
 from rejsched.problems import InputError, Problem, Schedule, SolverError
-from rejsched.problems.errors import printable
+from rejsched.problems.errors import first_few, printable
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import spell, tidy
-from rejsched.problems.result import Result, Status
-from rejsched.problems.wording import conflict_text, first_few
+from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import Clock, OutOfTime
 
 MethodLike = str | Callable[..., Any]

@@ -10,7 +10,7 @@ from rejsched.models.edits import find_edits
 from rejsched.models.formulation import formulation
 from rejsched.models.grid import grid_note
 from rejsched.problems.makespan import plain_infeasibility
-from rejsched.problems.result import Result, Status
+from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import OutOfTime
 
 _SCOPE = "the bound is for the model, with any constraints that were added to it"

@@ -1,5 +1,8 @@
 """The errors that callers may catch, and the limits behind some of them."""
 
+from collections.abc import Iterable
+from itertools import islice
+
 MAX_JOBS = 10_000_000
 MAX_MACHINES = 1_000_000
 MAX_DIGITS = 50  # on each side of the decimal point
@@ -45,3 +48,9 @@ def printable(text: object, width: int = 60) -> str:
     """A user's text made safe for one line of a terminal, and cut to `width` characters."""
     safe = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text)[: width + 1])
     return safe if len(safe) <= width else safe[: width - 3] + "..."
+
+
+def first_few(names: Iterable[str], count: int, most: int) -> str:
+    """At most `most` of the `count` names, and how many are left out."""
+    listed = ", ".join(printable(name, 30) for name in islice(names, most))
+    return f"{listed} and {count - most:,} more" if count > most else listed

@@ -28,7 +28,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, repr=False)
 class Solution:
-    """See `Result`, which adds the ways to show one."""
+    """See `report.result.Result`, which adds the ways to show one."""
 
     problem: Problem
     method: str

@@ -7,8 +7,8 @@ import pandas as pd
 from rejsched.files.output.atomic import replacing
 from rejsched.files.output.writing import save_table
 from rejsched.methods.table import METHODS
-from rejsched.plots.boxes import box_grid
-from rejsched.plots.style import write
+from rejsched.report.boxes import box_grid
+from rejsched.report.style import write
 from rejsched.studies.rows import MEASURES, Row
 from rejsched.studies.spec import Spec
 

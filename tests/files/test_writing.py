@@ -7,7 +7,7 @@ from hypothesis import given
 from python_calamine import CalamineWorkbook
 
 import rejsched as rs
-from rejsched.plots.page import page
+from rejsched.report.page import page
 from tests import support
 
 

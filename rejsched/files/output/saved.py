@@ -20,7 +20,7 @@ from rejsched.problems.attributes import JOB_ATTRIBUTES
 from rejsched.problems.base import SECONDS, Origin
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, quotient, spell, tidy
-from rejsched.problems.result import Result, Status
+from rejsched.report.result import Result, Status
 
 Record = dict[str, Any]
 

@@ -15,10 +15,10 @@ from typing import Any
 from rejsched.files.output.atomic import PathLike, replacing, require_writable, write_text
 from rejsched.files.output.saved import instance_record, result_record
 from rejsched.problems import InputError, Problem
-from rejsched.problems.display import job_table, summary
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import SPREADSHEET_DIGITS, is_decimal, spell, to_digits
-from rejsched.problems.result import Result
+from rejsched.report.result import Result
+from rejsched.report.summary import job_table, summary
 
 logger = logging.getLogger("rejsched")
 
@@ -54,7 +54,7 @@ def save(result: Result, path: PathLike) -> None:
     if suffix == ".json":
         write_text(path, to_json(result_record(result, whole=True)))
     elif suffix == ".html":
-        from rejsched.plots.page import page
+        from rejsched.report.page import page
 
         write_text(path, page(result))
     elif suffix == ".csv":

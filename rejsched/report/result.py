@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from rejsched.problems.display import job_table, summary
 from rejsched.problems.numbers import rounded
 from rejsched.problems.solution import Solution
 from rejsched.problems.solution import Status as Status
+from rejsched.report.summary import job_table, summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,7 +94,7 @@ class Result(Solution):
         >>> ax = rs.solve(rs.MakespanProblem([3, 4, 5], machines=2)).plot(Figure().subplots())
         >>> ax.figure.savefig("plan.png")
         """
-        from rejsched.plots.gantt import gantt
+        from rejsched.report.gantt import gantt  # loads matplotlib
 
         return gantt(self, ax)
 

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 
 import rejsched as rs
 from rejsched.problems.base import Origin
-from rejsched.problems.wording import moment
-from tests.plots.plans import workshop
+from rejsched.report.wording import moment
+from tests.report.plans import workshop
 
 
 def draw(problem):

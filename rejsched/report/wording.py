@@ -1,17 +1,13 @@
 """Numbers, times and dates as people read them."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import partial
-from itertools import islice
 
 from rejsched.problems.base import SECONDS, BaseProblem, Origin
-from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, Rounding, is_decimal, last_place, spell, to_digits
-
-_JOBS_NAMED = 12  # in one sentence
 
 
 def number(value: Exact, rounding: Rounding = round) -> str:
@@ -94,22 +90,8 @@ def percent(gap: float) -> str:
     return f"{100 * gap:.3g}%"
 
 
-def conflict_text(problem: BaseProblem, jobs: Sequence[int]) -> str:
-    """Says that these mandatory jobs cannot all run."""
-    if len(jobs) == 1:
-        return f"{problem.job_name(jobs[0])} is mandatory, but cannot run even on its own"
-    names = first_few(map(problem.job_id, jobs), len(jobs), _JOBS_NAMED)
-    return f"the mandatory jobs {names + ' ' if jobs else ''}cannot all run"
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def first_few(names: Iterable[str], count: int, most: int) -> str:
-    """At most `most` of the `count` names, and how many are left out."""
-    listed = ", ".join(printable(name, 30) for name in islice(names, most))
-    return listed + f" and {count - most:,} more" * (count > most)
 
 
 def span(origin: Origin, time: Exact, show: Callable[[Exact], str] = brief) -> str:

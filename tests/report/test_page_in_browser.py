@@ -4,9 +4,9 @@ from datetime import datetime
 import pytest
 
 import rejsched as rs
-from rejsched.plots.page import page
 from rejsched.problems.base import Origin
-from tests.plots.plans import workshop
+from rejsched.report.page import page
+from tests.report.plans import workshop
 
 ENTER = "\ue007"
 WHOLE = "Mon 1 Mar 2027 08:00 to Tue 2 Mar 2027 16:00"

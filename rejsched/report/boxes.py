@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from rejsched.plots.style import GREEN, ORANGE, PINK, SKY, YELLOW
 from rejsched.problems.errors import printable
+from rejsched.report.style import GREEN, ORANGE, PINK, SKY, YELLOW
 
 _COLOURS = (ORANGE, SKY, GREEN, YELLOW, PINK, "white")
 _HATCHES = ("////", "", "....", "xxxx", "\\\\\\\\", "++", "oo")

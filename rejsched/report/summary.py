@@ -6,15 +6,15 @@ from functools import partial
 from typing import Any
 
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
-from rejsched.problems.errors import printable
+from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.problems.reasons import budget_used, caveat, reasons
 from rejsched.problems.solution import Solution
-from rejsched.problems.wording import bound_text, first_few, guarantee_text, of_budget, span
-from rejsched.problems.wording import counted as counted
-from rejsched.problems.wording import moment as moment
-from rejsched.problems.wording import number as number
-from rejsched.problems.wording import percent as percent
+from rejsched.report.reasons import budget_used, caveat, reasons
+from rejsched.report.wording import bound_text, guarantee_text, of_budget, span
+from rejsched.report.wording import counted as counted
+from rejsched.report.wording import moment as moment
+from rejsched.report.wording import number as number
+from rejsched.report.wording import percent as percent
 
 _NAMES_LISTED = 8  # of jobs or machines, on one line of a summary
 

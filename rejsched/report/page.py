@@ -18,13 +18,13 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from rejsched.plots import timeline
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.base import SECONDS
-from rejsched.problems.display import job_table, summary
 from rejsched.problems.numbers import spell
 from rejsched.problems.solution import Solution
-from rejsched.problems.wording import brief, counted, instant, moment, span
+from rejsched.report import timeline
+from rejsched.report.summary import job_table, summary
+from rejsched.report.wording import brief, counted, instant, moment, span
 
 _SCRIPTS = ("axis.js", "chart.js", "controls.js")
 _UNFOLDED = 300  # jobs; with more, the lists start folded, which spares the browser their layout
@@ -64,7 +64,7 @@ def page(result: Solution) -> str:
 
 
 def _asset(name: str) -> str:
-    return (files("rejsched.plots") / "web" / name).read_text("utf-8")
+    return (files("rejsched.report") / "web" / name).read_text("utf-8")
 
 
 def _digest(source: str) -> str:

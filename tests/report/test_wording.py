@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rejsched as rs
-from rejsched.problems.display import summary
 from rejsched.problems.numbers import float_toward, to_digits
-from rejsched.problems.wording import ratio_text
+from rejsched.report.summary import summary
+from rejsched.report.wording import ratio_text
 
 THIRD, HAIR = Fraction(1, 3), Fraction(1, 7 * 10**9)
 

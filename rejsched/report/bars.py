@@ -11,10 +11,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from rejsched.plots.style import GREEN, RED
-from rejsched.plots.timeline import Period
 from rejsched.problems import Problem
 from rejsched.problems.errors import printable
+from rejsched.report.style import GREEN, RED
+from rejsched.report.timeline import Period
 
 STAR = "\N{BLACK STAR}"
 _TYPE_SIZE, _LINE_HEIGHT = 8, 7  # points, of a name

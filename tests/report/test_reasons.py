@@ -9,8 +9,8 @@ import pytest
 
 import rejsched as rs
 from rejsched.problems.base import Origin
-from rejsched.problems.reasons import reasons
-from rejsched.problems.wording import brief, in_multiples
+from rejsched.report.reasons import reasons
+from rejsched.report.wording import brief, in_multiples
 from tests.shops import random_case
 
 

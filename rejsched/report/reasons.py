@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.problems.wording import (
+from rejsched.report.wording import (
     counted,
     in_multiples,
     instant,

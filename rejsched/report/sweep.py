@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rejsched.plots.style import BLUE, RED
+from rejsched.report.style import BLUE, RED
 
 
 def sweep_figure(table: Any, sense: str) -> Figure:

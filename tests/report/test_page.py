@@ -8,8 +8,8 @@ from dataclasses import replace
 import pytest
 
 import rejsched as rs
-from rejsched.plots.page import page
-from tests.plots.plans import workshop
+from rejsched.report.page import page
+from tests.report.plans import workshop
 from tests.shops import random_case
 
 

@@ -10,16 +10,16 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from rejsched.plots import timeline
-from rejsched.plots.bars import Bar, draw_bars, join_pauses, mark_times, name_bars, rectangles
-from rejsched.plots.style import BLUE, ORANGE, SKY
-from rejsched.plots.ticks import set_time_axis
-from rejsched.plots.timeline import TimeAxis
 from rejsched.problems import InputError, Problem, Schedule
-from rejsched.problems.display import describe
 from rejsched.problems.errors import printable
 from rejsched.problems.solution import Solution
-from rejsched.problems.wording import counted, number, percent
+from rejsched.report import timeline
+from rejsched.report.bars import Bar, draw_bars, join_pauses, mark_times, name_bars, rectangles
+from rejsched.report.style import BLUE, ORANGE, SKY
+from rejsched.report.summary import describe
+from rejsched.report.ticks import set_time_axis
+from rejsched.report.timeline import TimeAxis
+from rejsched.report.wording import counted, number, percent
 from rejsched.subroutines.list_scheduling import lpt
 
 _IDLE = "#E3E3E3"
