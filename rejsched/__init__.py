@@ -28,7 +28,9 @@ if TYPE_CHECKING:
     from rejsched.problems import InputError as InputError
     from rejsched.problems import Machine as Machine
     from rejsched.problems import MakespanProblem as MakespanProblem
+    from rejsched.problems import OrderProblem as OrderProblem
     from rejsched.problems import Schedule as Schedule
+    from rejsched.problems import Setups as Setups
     from rejsched.problems import SolverError as SolverError
     from rejsched.proving.worst_ratio import prove as prove
     from rejsched.report.result import Result as Result
@@ -61,7 +63,9 @@ __all__, __getattr__ = exports(
             "InputError",
             "Machine",
             "MakespanProblem",
+            "OrderProblem",
             "Schedule",
+            "Setups",
             "SolverError",
         ],
         "report.result": ["Result", "Status"],

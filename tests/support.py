@@ -136,4 +136,4 @@ def problems(numbers=ALL_NUMBERS, kinds=("makespan", "deadline", "completion")):
         "deadline": deadline_problems,
         "completion": completion_problems,
     }
-    return st.one_of([by_kind[kind](numbers) for kind in kinds])
+    return st.one_of([by_kind[kind](numbers) for kind in kinds if kind in by_kind])

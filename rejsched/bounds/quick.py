@@ -82,8 +82,9 @@ def quick_bound(problem: Problem, clock: Clock) -> Bound:
     found = [deadline_bound(data, prices, clock)]
     if problem.features:
         for duals in (free_time(shop), segment_duals(shop, shop.horizon, clock)):
-            found.append(Bound(max(0, duals.bound(shop)), duals.argument))
-    return min(found, key=lambda bound: bound.value)
+            found.append(Bound(max(shop.infeasible_weight + 1, duals.bound(shop)), duals.argument))
+    best = min(found, key=lambda bound: bound.value)
+    return Bound(shop.objective(shop.total_weight - best.value), best.certificate)
 
 
 def _completion_bound(data: CompletionData) -> Bound:

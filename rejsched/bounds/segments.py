@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rejsched.bounds.cost_duals import cost_duals
 from rejsched.bounds.curve import Curve
 from rejsched.checker import segments
 from rejsched.problems.arrays import Array
@@ -171,6 +172,11 @@ def _segment_starts(shop: Shop, makespan: int) -> list[int]:
 
 def segment_duals(shop: Shop, makespan: int, clock: Clock) -> SegmentDuals:
     """With one segment first, as that settles quickly and is often enough."""
+    if clock.expired or not len(shop):
+        return free_time(shop)
+    if shop.has_costs:
+        starts, time, supply, pays = cost_duals(shop, clock)
+        return _rounded(shop, _Duals(time, 0.0), pays, starts, supply)
     best: Any = None
     for starts in ([0], _segment_starts(shop, makespan)):
         if clock.expired or (best and len(starts) == 1):
@@ -179,9 +185,14 @@ def segment_duals(shop: Shop, makespan: int, clock: Clock) -> SegmentDuals:
         for duals in market.auction(best and best[1], clock):
             found = *market.rescaled(duals), starts, market.supply
             best = found if best is None or found[0] < best[0] else best
-    if best is None:
-        return free_time(shop)
-    _, (time, energy), pays, starts, supply = best
+    return free_time(shop) if best is None else _rounded(shop, *best[1:])
+
+
+def _rounded(
+    shop: Shop, duals: _Duals, pays: Array, starts: list[int], supply: Array
+) -> SegmentDuals:
+    """With the duals as whole numbers, for the checker."""
+    time, energy = duals
     means = (time * supply).sum(axis=1) / (supply.sum(axis=1) + _TINY)
     largest = max(time.max(), energy * max(kind.rate for kind in shop.types))
     smallest = max(min(largest, energy or largest), largest / 2**100)

@@ -31,10 +31,12 @@ def proved_bound(problem: Problem, certificate: Record) -> Exact:
     if isinstance(problem, CompletionProblem):
         return tidy(_slots(problem.integers, certificate) * problem.integers.unit)
     shop, kind = _shop(problem, certificate), certificate.get("kind")
-    if shop.rate is None and kind in weight.KINDS:
-        value = max(0, *weight.upper_bounds(shop, certificate, [shop.horizon]))
-    elif shop.rate is None:
-        value = deadline.upper_bound(DeadlineData.of(shop), certificate)
+    if shop.rate is None:
+        if kind in weight.KINDS:
+            [most] = weight.upper_bounds(shop, certificate, [shop.horizon])
+        else:
+            most = deadline.upper_bound(DeadlineData.of(shop), certificate)
+        value = shop.objective(shop.total_weight - max(most, shop.infeasible_weight + 1))
     elif kind != "exhaustive":
         value = makespan.lower_bound(shop, certificate)
     elif best := exhaustive.optimum(shop, None):

@@ -5,7 +5,8 @@ down too, so that only relaxes. Jobs that then take no time are collected for fr
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from rejsched.checker import machine
 from rejsched.checker.fields import Unsound
 from rejsched.problems.arrays import Array
 from rejsched.problems.classes import MachineClass
+from rejsched.problems.sequences import MOST_POINTS, SequenceTerms
+from rejsched.runtime import compiler
+from rejsched.runtime.clock import NEVER
 
 _BLOCK = 256  # the most times that the longest path handles at once
 
@@ -27,7 +31,11 @@ class Windows:
     deadlines: Array
     energy: Array
     machines: int
-    timed: bool  # whether it has release dates
+    timed: bool  # whether it has release dates, or is sequenced
+    costs: Array
+    fixed_cost: int
+    terms: SequenceTerms | None
+    given_releases: Array  # before any branching
 
     @classmethod
     def of(cls, found: MachineClass, group_of: Array, grid: int) -> "Windows":
@@ -38,7 +46,9 @@ class Windows:
             (c // grid).astype(int) for c in (found.lengths, found.releases, found.deadlines)
         )
         energy = found.lengths.astype(object) * found.rate
-        return cls(group_of[found.jobs], p, r, d, energy, len(found.places), found.has_releases)
+        terms = SequenceTerms.of(found, grid) if found.sequenced else None
+        costs = found.costs.astype(object), found.fixed_cost, terms, r
+        return cls(group_of[found.jobs], p, r, d, energy, len(found.places), found.is_timed, *costs)
 
     def without(self, group: int) -> "Windows":
         return replace(self, groups=np.where(self.groups == group, -1, self.groups))
@@ -50,32 +60,85 @@ class Windows:
         return replace(self, deadlines=early), replace(self, releases=late)
 
 
-def collected(
-    classes: list[Windows], duals: list[int], copies: list[int], energy: int, budget: int
-) -> int:
-    """Over all machines. A job's value is its dual, less its share of the budget's."""
-    if max(duals, default=0) >= 2**32:  # below that, no sum can overflow a machine word
+class Prices(NamedTuple):
+    """The duals at a leaf, in points."""
+
+    groups: list[int]
+    energy: int  # of the whole budget
+    budget: int
+    unit: Fraction  # what a point is worth
+
+    def points(self, costs: Any) -> Any:
+        """Rounded down and cut, which only lowers a cost."""
+        if not self.unit:
+            return costs * 0
+        return np.minimum(costs * self.unit.denominator // self.unit.numerator, MOST_POINTS)
+
+
+def collected(classes: list[Windows], prices: Prices, copies: list[int]) -> int:
+    """Over all machines. A job is worth its dual, less its costs and its share of the budget."""
+    # Below these limits, no sum can overflow a machine word.
+    limit = MOST_POINTS if all(c.terms for c in classes) else 2**32
+    if max(prices.groups, default=0) >= limit:
         raise Unsound("a dual is too large")
-    y, most = np.array([*duals, 0]), np.array(copies)  # a barred group is -1, and is worth 0
+    y, most = np.array([*prices.groups, 0]), np.array(copies)  # a barred group is -1
     total = 0
     knapsack: Any = None
     for c in classes:
         values = y[c.groups]
-        if energy:
-            values = np.maximum(values - energy * c.energy // budget, 0).astype(int)
-        kept = (values > 0) & (most[c.groups] > 0) & (c.releases + c.lengths <= c.deadlines)
+        if prices.energy or c.costs.any():
+            charges = prices.energy * c.energy // prices.budget + prices.points(c.costs)
+            values = np.maximum(values - charges, -2 * MOST_POINTS).astype(int)
+        usable = (c.groups >= 0) & (most[c.groups] > 0) & (c.releases + c.lengths <= c.deadlines)
+        kept = usable & (values > 0)
         free = kept & (c.lengths == 0)
         p, r, d, v, count = (
             a[kept & ~free] for a in (c.lengths, c.releases, c.deadlines, values, most[c.groups])
         )
         best = int(values[free].astype(object) @ most[c.groups[free]])
-        if len(p) and c.timed:
+        if c.terms:
+            best += _best_sequence(c, c.terms, values, usable & (c.lengths > 0), prices)
+        elif len(p) and c.timed:
             best += _longest_path(p, r, d, v)
         elif len(p):
             knapsack = knapsack if _serves(knapsack, p, d, v, count) else _table(p, d, v, count)
             best += int(knapsack[-1][: d[-1] + 1].max())
-        total += c.machines * best
+        [fixed] = prices.points(np.array([c.fixed_cost], object))
+        total += c.machines * max(0, best - fixed)
     return total
+
+
+def _best_sequence(
+    c: Windows, terms: SequenceTerms, values: Array, usable: Array, prices: Prices
+) -> int:
+    """Over time and last family."""
+    from rejsched.checker import sequence_kernel  # loads numba
+
+    families, order = terms.setups.shape[1], np.argsort(terms.family, kind="stable")
+    machine.require_affordable(len(terms.clock) * (len(order) + families**2))
+    compiler.ensure_ready([sequence_kernel.__name__], NEVER)
+    first = np.searchsorted(terms.family[order], np.arange(families + 1))
+    [setup_cost] = prices.points(np.array([terms.setup_cost], object))
+    setup_price = setup_cost + prices.energy * terms.setup_energy // prices.budget
+    paths = sequence_kernel.Paths(
+        first=first,
+        alone=(np.diff(first) == 1).astype(int),
+        setups=np.ascontiguousarray(terms.setups),
+        length=c.lengths[order],
+        release=c.releases[order],
+        setup_release=(c.given_releases * (not terms.early))[order],
+        deadline=np.where(usable, c.deadlines, -1)[order],
+        value=values[order],
+        due=terms.due[order],
+        late=prices.points(terms.late.astype(object))[order].astype(int),
+        skippable=terms.skippable[order].astype(int),
+        period_end=terms.period_end,
+        clock=terms.clock,
+        setup_price=int(min(setup_price, MOST_POINTS)),
+        most_charge=MOST_POINTS,
+    )
+    done = np.full((len(terms.clock) * families, 3), sequence_kernel.UNREACHED)
+    return int(sequence_kernel.longest(paths, done))
 
 
 def energetic(
@@ -87,7 +150,7 @@ def energetic(
     does at most t of that work.
     """
     if len(classes) != 1 or (c := classes[0]).timed:
-        raise Unsound("`times` is for one class of machines, without release dates")
+        raise Unsound("`times` is for one class of machines, without release dates or setups")
     each = sum(time * dual for time, dual in times)
     if max([each, *map(max, times)]) >= 2**62:
         raise Unsound("a dual is too large")

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import chain
 
 from rejsched.checker import shop_rules
-from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
+from rejsched.checker.accounts import accounts
+from rejsched.problems import DeadlineProblem, MakespanProblem, OrderProblem, Problem, Schedule
 from rejsched.problems.numbers import Exact, spell, tidy
 
 
@@ -78,7 +79,14 @@ def objective(problem: Problem, schedule: Schedule) -> Exact:
     """The objective of a feasible schedule."""
     if isinstance(problem, DeadlineProblem):
         return problem.columns["weight"].total(chain(*schedule.machines))
+    if isinstance(problem, OrderProblem):
+        found = accounts(problem, schedule)
+        return tidy(found.revenue - found.cost) if problem.sense == "max" else found.cost
     penalty = problem.columns["penalty"].total(schedule.rejected)
     if isinstance(problem, MakespanProblem):
-        return tidy(problem.makespan_cost * schedule.makespan(problem) + penalty)
+        if problem.plain:
+            makespan = schedule.makespan(problem)
+        else:
+            makespan = max((run.end for run in shop_rules.walk(problem, schedule)), default=0)
+        return tidy(problem.makespan_cost * makespan + penalty)
     return tidy(sum(end for *_, end in schedule.timeline(problem.durations)) + penalty)

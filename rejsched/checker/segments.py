@@ -3,14 +3,19 @@
 A job pays its length times the lowest dual in its window, on the type where that is cheapest.
 The accepted jobs together pay at most the value of all open time and of the budget. So their
 weight is at most that, plus each job's weight less what it pays.
+
+Where there are costs, a job pays those too, in the segment where ending is cheapest. A machine
+whose time is worth less than its fixed cost stays unused. Setups are left out, which only relaxes.
 """
+
+from typing import Any
 
 import numpy as np
 
 from rejsched.checker import fields
 from rejsched.checker.fields import Record, Unsound
-from rejsched.problems.arrays import Array
-from rejsched.problems.shop import Shop
+from rejsched.problems.arrays import Array, dtype_for
+from rejsched.problems.shop import MachineType, Shop
 
 _MAX_SEGMENTS = 1000  # the table of cheapest duals is square
 
@@ -25,7 +30,7 @@ def upper_bounds(shop: Shop, argument: Record, makespans: list[int]) -> list[int
     if energy and shop.budget is None:
         raise Unsound("it prices a budget that does not bind")
     pays = np.full(len(shop), -1, object)  # -1 until the job fits somewhere
-    supply = np.full(len(makespans), energy * (shop.budget or 0), object)
+    supply = np.full(len(makespans), energy * (shop.budget or 0) * top, object)
     for kind, row in zip(shop.types, rows, strict=True):
         duals = np.array(fields.numbers(row, "duals", len(starts)), object)
         edges, ends = (
@@ -33,27 +38,61 @@ def upper_bounds(shop: Shop, argument: Record, makespans: list[int]) -> list[int
             for times in ([*starts, kind.horizon], makespans)
         )
         open_time = np.diff(np.minimum(edges, ends[:, None])).astype(object)
-        supply += len(kind.machines) * (open_time @ duals)
+        value = (open_time @ duals) * top - (kind.costs.fixed * bottom if kind.costs else 0)
+        supply += len(kind.machines) * np.maximum(value, 0)
         jobs, releases, deadlines = kind.on_own_clock(makespans[-1])
-        lowest = _lowest(duals, edges[:-1], releases, deadlines)
-        new, old = kind.lengths[jobs].astype(object) * (lowest + energy * kind.rate), pays[jobs]
+        lowest, (first, last) = _lowest(duals), _overlapped(edges, releases, deadlines)
+        lengths, old = kind.lengths[jobs].astype(object), pays[jobs]
+        new = lengths * (lowest[first, last] + energy * kind.rate) * top
+        if costs := kind.costs:
+            if costs.has_lateness and len(jobs):
+                new = _paid_with_lateness(kind, starts, edges, lowest * top, bottom)
+            new = new + (costs.jobs[jobs] + lengths * costs.per_tick) * bottom
         pays[jobs] = np.where((old < 0) | (new < old), new, old)
     surplus = 0
     for job, (weight, paid) in enumerate(zip(shop.weights, pays.tolist(), strict=True)):
         if job in shop.mandatory:
             if paid < 0:
-                return [-1] * len(makespans)
-            surplus += weight * bottom - paid * top
+                return [shop.infeasible_weight] * len(makespans)
+            surplus += weight * bottom - paid
         elif paid >= 0:
-            surplus += max(0, weight * bottom - paid * top)
-    return [(surplus + value * top) // bottom for value in supply.tolist()]
+            surplus += max(0, weight * bottom - paid)
+    return [(surplus + value) // bottom for value in supply.tolist()]
 
 
-def _lowest(duals: Array, edges: Array, releases: Array, deadlines: Array) -> Array:
-    """For each window, the lowest dual of the segments that it overlaps."""
-    first = np.searchsorted(edges, releases, side="right") - 1
-    last = np.maximum(first, np.searchsorted(edges, deadlines, side="left") - 1)
+def _lowest(duals: Array) -> Array:
+    """The lowest dual from each segment to each later one."""
     table = np.zeros((len(duals), len(duals)), object)
     for s in range(len(duals)):
         table[s, s:] = np.minimum.accumulate(duals[s:])
-    return np.asarray(table[first, last])
+    return table
+
+
+def _overlapped(edges: Array, releases: Array, deadlines: Array) -> tuple[Array, Array]:
+    """For each window, its first and last segments."""
+    first = np.searchsorted(edges[:-1], releases, side="right") - 1
+    return first, np.maximum(first, np.searchsorted(edges[:-1], deadlines, side="left") - 1)
+
+
+def _paid_with_lateness(
+    kind: MachineType, starts: list[int], edges: Array, lowest: Array, scale: int
+) -> Array:
+    """For each job that fits: what its time and its lateness cost, in its cheapest last segment."""
+    assert kind.costs
+    jobs, releases, deadlines = kind.on_own_clock(None)
+    first, last = _overlapped(edges, releases, deadlines)
+    soonest = releases + kind.lengths[jobs]
+    span = kind.horizon - min(0, int(kind.costs.due.min())) + 1
+    words: Any = dtype_for((lowest.max() + int(kind.costs.late.max()) * scale) * span)
+    lengths, due, ends, lowest = (
+        array.astype(words)
+        for array in (kind.lengths[jobs], kind.costs.due[jobs], kind.moment(soonest), lowest)
+    )
+    late, paid = kind.costs.late[jobs].astype(words) * scale, np.full(len(jobs), -1, words)
+    for s, start in enumerate(starts):
+        reached = (edges[s + 1] >= soonest) | (s == last)
+        k = np.flatnonzero((first <= s) & (s <= last) & reached)
+        end = np.where(first[k] < s, np.maximum(ends[k], min(start, kind.horizon)), ends[k])
+        here = lengths[k] * lowest[first[k], s] + late[k] * np.maximum(end - due[k], 0)
+        paid[k] = np.where((paid[k] < 0) | (here < paid[k]), here, paid[k])
+    return paid.astype(object)

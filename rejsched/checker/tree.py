@@ -8,6 +8,7 @@ collects, plus w - y. Each machine collects at most the optimum of its class's p
 """
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ def upper_bound(shop: Shop, argument: Record, makespan: int) -> int:
     lower = [len(group) * (group[0] in shop.mandatory) for group in groups]
     upper = [*map(len, groups), sum(map(len, groups))]
     weights = [shop.weights[group[0]] for group in groups]
-    waiting, bound = [_Branch([*lower, 0], upper, classes)], -1
+    waiting, bound = [_Branch([*lower, 0], upper, classes)], shop.infeasible_weight
     for node in fields.items(argument, "nodes", list):
         if not waiting or not node:
             raise Unsound("the tree has a node that belongs to no branch")
@@ -47,7 +48,7 @@ def upper_bound(shop: Shop, argument: Record, makespan: int) -> int:
         if node[0] != "leaf":
             waiting += reversed(_split(branch, node[0], numbers, upper))
         elif len(numbers) == 1 and numbers[0] < len(duals):
-            bound = max(bound, _leaf(branch, duals[numbers[0]], weights, shop.budget))
+            bound = max(bound, _leaf(branch, duals[numbers[0]], weights, shop))
         else:
             raise Unsound("a leaf names duals that are not there")
     if waiting:
@@ -79,7 +80,7 @@ def _split(branch: _Branch, rule: Any, numbers: list[int], sizes: list[int]) -> 
     raise Unsound("the tree has a decision of no known form")
 
 
-def _leaf(branch: _Branch, record: Record, weights: list[int], budget: int | None) -> int:
+def _leaf(branch: _Branch, record: Record, weights: list[int], shop: Shop) -> int:
     """`budget` in the record is the dual value of the whole budget; jobs pay their share of it."""
     top, bottom = fields.unit(record)
     if "times" in record:
@@ -88,14 +89,13 @@ def _leaf(branch: _Branch, record: Record, weights: list[int], budget: int | Non
         )
     else:
         duals, energy = fields.prices(record, len(weights)), fields.field(record, "budget")
-        if energy and not budget:
+        if energy and not shop.budget:
             raise Unsound("it prices a budget that does not bind")
-        collected = energy + pricing.collected(
-            branch.classes, duals, branch.upper, energy, budget or 1
-        )
+        prices = pricing.Prices(duals, energy, shop.budget or 1, Fraction(top, bottom))
+        collected = energy + pricing.collected(branch.classes, prices, branch.upper)
     surpluses = [weight * bottom - y * top for weight, y in zip(weights, duals, strict=True)]
     if (surplus := _best_surplus(surpluses, branch.lower, branch.upper)) is None:
-        return -1
+        return shop.infeasible_weight
     return (surplus + collected * top) // bottom
 
 

@@ -1,6 +1,7 @@
 """Upper bounds on the accepted weight in a shop with any features.
 
-A bound below 0 says that the mandatory jobs cannot all run.
+A schedule's weight is that of its jobs, less their costs. A bound of `infeasible_weight` or below
+says that the mandatory jobs cannot all run. Without costs, that is any bound below 0.
 """
 
 from rejsched.checker import exhaustive, pooled, segments, tree
@@ -10,7 +11,7 @@ from rejsched.problems.shop import Shop
 
 def _exhaustive(shop: Shop, _: Record, makespan: int) -> int:
     best = exhaustive.optimum(shop, makespan)
-    return -1 if best is None else shop.total_weight - best.cost
+    return shop.infeasible_weight if best is None else shop.total_weight - best.cost
 
 
 _AT_ONE_MAKESPAN = {

@@ -10,6 +10,7 @@ from rejsched.problems import (
     CompletionProblem,
     DeadlineProblem,
     InputError,
+    OrderProblem,
     Problem,
     Schedule,
     SolverError,
@@ -23,7 +24,11 @@ _FLOAT_ERROR = 1e-12  # of a guarantee that is irrational, and so is reported as
 
 
 def optimal_schedule(problem: Problem) -> Schedule:
-    if isinstance(problem, CompletionProblem) or len(problem) > 9 or not problem.plain:
+    if (
+        isinstance(problem, CompletionProblem | OrderProblem)
+        or len(problem) > 9
+        or not problem.plain
+    ):
         result = run(problem, "exact", NEVER, {})
         if result.schedule is None or result.gap:
             raise InputError("the instance has no optimum that could be proved")

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from rejsched.engine import effort_rates, parameters
 from rejsched.engine.column_generation.pricing import kernels_for
-from rejsched.engine.local_search import annealing, bin_exchange
+from rejsched.engine.local_search import annealing, bin_exchange, sequencing
 from rejsched.engine.local_search.runs import LocalSearch
 from rejsched.engine.local_search.standby import Standby
 from rejsched.engine.makespans import Rounds
@@ -29,7 +29,7 @@ def run_steps(state: State) -> bool:
             state.effort.checkpoint()
             _run_once(state, step)
         state.effort.checkpoint()
-        if state.has_schedule or not (state.has_makespan or state.shop.total_weight):
+        if state.has_schedule or (state.shop.only_feasibility and not state.has_makespan):
             _search(state, standby)
         return not state.settled
     if state.clock.expired:
@@ -61,6 +61,8 @@ def _search(state: State, standby: Standby) -> None:
 def _kernels(typical: Subproblem) -> list[str]:
     """Those that it is likely to need, so that they are compiled side by side."""
     classes = typical.classes or []
+    if sequencing.needs_sequencing(typical.state.shop):
+        return [sequencing.KERNEL, *kernels_for(classes)]
     modules = [annealing.KERNEL, *kernels_for(classes)]
     return [*modules, bin_exchange.KERNEL] if bin_exchange.suits(classes) else modules
 

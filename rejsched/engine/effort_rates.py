@@ -26,6 +26,7 @@ TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT = 2e-7, 6e-5  # for each group in a round
 SELECTION_NODE = Rate(call=4e-4, unit=1.2e-6)  # for each group
 
 ANNEALING_STEP = 6e-9  # as the kernels count their steps
+SEQUENCING_STEP = 8e-9
 BIN_EXCHANGE_STEP = 4e-9
 SUBSET_SUM_STEP = Rate(call=2e-6, unit=8e-11)  # for each load
 REFILL_CELL = 6e-10

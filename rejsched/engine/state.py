@@ -157,6 +157,6 @@ class State:
             raise SolverError("a bound was beaten by a schedule; please report this instance")
         # That no makespan is possible ends nothing yet: the user is owed the jobs that clash.
         self.settled = self.within(self._gap) and (self.has_schedule or not self.has_makespan)
-        if self.has_schedule and (self.has_makespan or self.shop.total_weight):
+        if self.has_schedule and (self.has_makespan or not self.shop.only_feasibility):
             shown = (rounded(self.objective(cost)) for cost in (self.best.cost, self.bound))
             logger.info("best %s, bound %s", *shown)

@@ -40,7 +40,7 @@ def _construct(state: State) -> None:
 
 def _pooling_helps(state: State) -> bool:
     """On identical machines with several deadlines, the trees do better."""
-    if state.has_makespan or not state.shop.total_weight:
+    if state.has_makespan or state.shop.has_costs or not state.shop.total_weight:
         return False
     data = _deadlines(state).data
     return not state.identical.fits or len({data.deadlines[job] for job in data.candidates}) == 1
@@ -109,6 +109,7 @@ STEPS = Steps(
     local_search=(
         Step("bin exchange", runs.bin_exchanger, runs.suits_bin_exchange),
         Step("annealing", runs.annealer, runs.suits_annealing),
+        Step("sequencing", runs.sequencer, runs.suits_sequencing),
     ),
     last=(
         Step("every subset", quick_steps.try_every_subset, quick_steps.subsets_are_affordable),

@@ -29,7 +29,7 @@ class Subproblem:
         self.selection: SelectionTree | None = None
         self.core: Core | None = None
         self.failed_steps: set[str] = set()  # for which it is too large, or too ill-conditioned
-        self.most_weight = -1  # that a schedule is known to reach within the makespan
+        self.most_weight = state.shop.infeasible_weight  # of a known schedule within the makespan
         self._reported: int | None = None  # the bound on the weight that the state has been told
 
     @cached_property
@@ -42,9 +42,9 @@ class Subproblem:
 
     @property
     def only_class(self) -> MachineClass | None:
-        """If all machines are alike, and there are no release dates."""
-        classes = self.classes or []
-        return classes[0] if len(classes) == 1 and not classes[0].has_releases else None
+        """If all machines are alike, and there are no release dates, setups or costs."""
+        classes = [] if self.state.shop.has_costs else self.classes or []
+        return classes[0] if len(classes) == 1 and not classes[0].is_timed else None
 
     def forget(self) -> None:
         """Free the memory of the LP and the tree. What they proved stays in the state."""

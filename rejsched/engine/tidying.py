@@ -42,7 +42,7 @@ class _Plan:
     def __init__(self, problem: Problem, rows: Assignment, clock: Clock) -> None:
         self._shop: Shop = problem.shop
         self._clock, self._steps, shop = clock, 0, self._shop
-        self._identical = len(shop.types) == 1 and shop.types[0].never_waits
+        self._identical = len(shop.types) == 1 and shop.types[0].never_waits and not shop.has_costs
         self._due = None if problem.tables else problem.columns.get("deadline")
         rows = [*rows, *[[]] * (len(shop.type_of) - len(rows))]
         if self._identical and self._due:
@@ -69,7 +69,7 @@ class _Plan:
         return found if len(found.jobs) == len(row) else None
 
     def _with(self, machine: int, row: list[int], job: int) -> Outlay | None:
-        """The row with one more job, in the place where it then ends soonest."""
+        """The row with one more job, in the place where it then costs least and ends soonest."""
         kind, places = self._shop.type_of[machine], {len(row)}
         if self._identical and self._due:
             places = {bisect_right(row, self._urgency(job), key=self._urgency)}
@@ -80,7 +80,7 @@ class _Plan:
                 places.add(bisect_right(row, times[job], key=times.__getitem__))
         rows = ([*row[:place], job, *row[place:]] for place in sorted(places, reverse=True))
         options = filter(None, (self._running(machine, new) for new in rows))
-        return min(options, key=lambda option: option.end, default=None)
+        return min(options, key=lambda option: (option.cost, option.end), default=None)
 
     def _take(self, change: Change, saved: int = 0) -> bool:
         """Make a change, unless it passes the budget or costs more than is `saved` by it."""
@@ -88,7 +88,8 @@ class _Plan:
         more = (shop.type_of[i].rate * (new.busy - old[i].busy) for i, new in change.items())
         energy = self._energy + sum(more)
         makespan = max(self._makespan, *(new.end for new in change.values()))
-        if (shop.rate or 0) * (makespan - self._makespan) > saved:
+        dearer = sum(new.cost - old[i].cost for i, new in change.items())
+        if dearer + (shop.rate or 0) * (makespan - self._makespan) > saved:
             return False
         if shop.budget is not None and energy > shop.budget:
             return False
@@ -122,7 +123,7 @@ class _Plan:
     def _worth_trying(self) -> Iterable[int]:
         """The rejected jobs that may fit for free. The search has tried those that would gain."""
         shop, weights = self._shop, self._shop.weights
-        if shop.rate is None and all(weights):
+        if shop.rate is None and not shop.has_costs and all(weights):
             return ()
         placed = set(chain.from_iterable(machine.jobs for machine in self.machines))
         rejected = (job for job in range(len(shop)) if job not in placed)

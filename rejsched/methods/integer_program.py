@@ -6,7 +6,7 @@ from rejsched import checker, models
 from rejsched.algorithms.outcome import Conflict, Outcome
 from rejsched.bounds.quick import quick_bound
 from rejsched.methods.optimal import fallback
-from rejsched.problems import CompletionProblem, DeadlineProblem, Problem, Schedule
+from rejsched.problems import CompletionProblem, DeadlineProblem, OrderProblem, Problem, Schedule
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 
 ON_HIGHS_WORD = "this rests on the word of HiGHS, which works in floating point"
@@ -18,6 +18,7 @@ def plain_model(problem: Problem, clock: Clock = NEVER) -> Any:
         return models.time_indexed_model(problem, clock, compact=True)
     if isinstance(problem, CompletionProblem):
         return models.completion_model(problem, clock)
+    assert not isinstance(problem, OrderProblem)
     return models.makespan_model(problem, clock)
 
 

@@ -8,7 +8,7 @@ from rejsched.algorithms import approx1, approx2, bartal, bekp, berman, greedy, 
 from rejsched.algorithms.outcome import Outcome
 from rejsched.methods import integer_program, optimal
 from rejsched.methods.options import Option, choice, count, number
-from rejsched.problems import InputError, Problem
+from rejsched.problems import InputError, OrderProblem, Problem
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
 
@@ -56,7 +56,9 @@ class Method:
 
 def _whole(problem: Problem) -> Any:
     """The whole-number form that a published algorithm works on."""
-    return problem.shop if problem.features else problem.integers
+    return (
+        problem.shop if isinstance(problem, OrderProblem) or problem.features else problem.integers
+    )
 
 
 _NO_BUDGET = Need("no binding budget", lambda data: data.budget is None)
@@ -69,13 +71,14 @@ _ONE_MACHINE = Need("one machine", lambda data: data.machines == 1)
 _UNLIKE_MACHINES = ("speeds", "times that differ by machine", "working hours")
 
 _MAKESPAN, _DEADLINE, _COMPLETION = ("makespan",), ("deadline",), ("completion",)
+_ORDERS = ("orders",)
 _BEAUMONT, _GONG = "Beaumont et al.", "Gong and Mumey"
 _BARTAL, _EPSTEIN = "Bartal et al.", "Epstein, Noga and Woeginger"
 
 _ROWS = (
     Method(
         "exact",
-        _MAKESPAN + _DEADLINE + _COMPLETION,
+        _MAKESPAN + _DEADLINE + _COMPLETION + _ORDERS,
         optimal.exact,
         "optimal",
         "exponential",

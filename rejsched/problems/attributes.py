@@ -13,6 +13,7 @@ class JobAttribute:
     column: str  # its key in a problem's `columns` and `tables`, and its name in messages
     by_machine: bool = False  # whether a job may have a value for each machine
     infinite: bool = False  # whether a value may be infinite
+    signed: bool = False  # whether a value may be negative
     best: Callable[..., Any] = min  # picks a job's best case among the machines' values
 
 
@@ -21,9 +22,16 @@ DEADLINE = JobAttribute("deadlines", "deadline", by_machine=True, infinite=True,
 WEIGHT = JobAttribute("weights", "weight")
 PENALTY = JobAttribute("penalties", "penalty", infinite=True)
 RELEASE = JobAttribute("releases", "release", by_machine=True)
+REVENUE = JobAttribute("revenues", "revenue")
+DUE = JobAttribute("due", "due", infinite=True, signed=True)
+LATE_COST = JobAttribute("late_costs", "late_cost")
+COST = JobAttribute("costs", "cost", by_machine=True)
 
-JOB_ATTRIBUTES = {a.argument: a for a in (DURATION, DEADLINE, WEIGHT, PENALTY, RELEASE)}
+JOB_ATTRIBUTES = {
+    attribute.argument: attribute
+    for attribute in (DURATION, DEADLINE, WEIGHT, PENALTY, RELEASE, REVENUE, DUE, LATE_COST, COST)
+}
 
 # Constructor arguments that are about jobs too, but are not numbers.
-JOB_LABELS = ("ids",)  # a value for each job
+JOB_LABELS = ("ids", "families")  # a value for each job
 JOB_SETS = ("mandatory",)  # the positions of some jobs

@@ -1,4 +1,4 @@
-"""What the three problems share: named jobs, their machines, and where they came from."""
+"""What all problems share: named jobs, their machines, and where they came from."""
 
 import copy
 import inspect
@@ -18,7 +18,15 @@ from rejsched.problems.errors import InputError, printable
 from rejsched.problems.frozen import Frozen
 from rejsched.problems.machine import Machine, count_and_fleet
 from rejsched.problems.numbers import Column, Exact, listed, tidy, whole
-from rejsched.problems.tables import ByMachine, extreme, has_rows, job_items, machine_columns
+from rejsched.problems.setups import Label, Setups, label_of, one_each, require_families
+from rejsched.problems.tables import (
+    ByMachine,
+    extreme,
+    has_rows,
+    is_blank,
+    job_items,
+    machine_columns,
+)
 
 if TYPE_CHECKING:
     from rejsched.problems.shop import Shop
@@ -26,6 +34,7 @@ if TYPE_CHECKING:
 AnyProblem = TypeVar("AnyProblem", bound="BaseProblem")
 Fleet = int | Iterable[Machine]
 Times = Iterable[Any] | Column  # for each job a number, or a row with one for each machine
+GivenSetups = Setups | Iterable[Setups | None] | None
 
 SECONDS: dict[str, Exact] = {
     "ms": Fraction(1, 1000),
@@ -76,10 +85,12 @@ class BaseProblem(Frozen):
     """
 
     kind: ClassVar[str]
-    sense: ClassVar[str]
+    sense: str
     origin = Origin()
     pause = False
     mandatory: frozenset[int]
+    families: tuple[Label, ...] | None = None
+    setups: Setups | tuple[Setups, ...] | None = None
     # Job attributes that were not given, but worked out from the durations. Not a stable interface.
     implied_arguments: tuple[str, ...] = ()
 
@@ -209,10 +220,12 @@ class BaseProblem(Frozen):
         found = {
             "release dates": "release" in self.columns,
             "speeds": any(machine.speed != 1 for machine in unusual),
-            "times that differ by machine": bool(self.tables),
+            "times that differ by machine": any(name != "cost" for name in self.tables),
             "working hours": any(m.hours not in (None, ((0, math.inf),)) for m in unusual),
             "energy rates": budget is not None and any(m.rate != 1 for m in unusual),
             "mandatory jobs": self.kind == "deadline" and bool(self.mandatory),
+            "setups": any(setups.unit for setups in self._distinct_setups),
+            "orders": self.kind == "orders",
         }
         return tuple(name for name, present in found.items() if present)
 
@@ -251,6 +264,36 @@ class BaseProblem(Frozen):
             for name, default in (("release", 0), ("deadline", math.inf))
         )
         return release, deadline
+
+    @cached_property
+    def _distinct_setups(self) -> list[Setups]:
+        given = self.setups if isinstance(self.setups, tuple) else (self.setups,)
+        return list({id(setups): setups for setups in given if setups}.values())
+
+    @cached_property
+    def family_labels(self) -> Sequence[Label]:
+        """`families`, or else each job's position, or its id if the setups go by ids."""
+        if self.families is not None:
+            return self.families
+        named = [setups.labels for setups in self._distinct_setups if not setups.by_position]
+        by_id = self._ids and named and all(set(self._ids) <= (labels or set()) for labels in named)
+        return self.ids if by_id else range(self._jobs)
+
+    def families_on(self, machine: int) -> list[Label]:
+        """Those of the jobs that can run there, each once."""
+        barred = self.column("duration", machine).infinite
+        found = {str(f): f for job, f in enumerate(self.family_labels) if job not in barred}
+        return list(found.values())
+
+    def setups_on(self, machine: int) -> Setups | None:
+        return self.setups[machine] if isinstance(self.setups, tuple) else self.setups
+
+    def setup_time(self, machine: int, previous: int | None, job: int) -> Exact:
+        """Between two jobs, by position. `previous` is None before the machine's first job."""
+        if (setups := self.setups_on(machine)) is None:
+            return 0
+        labels = self.family_labels
+        return setups.between(None if previous is None else labels[previous], labels[job])
 
     def machine_name(self, machine: int) -> str:
         """Its name, or else its number from 1."""
@@ -310,6 +353,8 @@ class BaseProblem(Frozen):
             self._add_table(attribute, values.columns, [frozenset()] * self.machines)
         elif attribute.by_machine and has_rows(values):
             self._add_table(attribute, *machine_columns(values, self.machines, label))
+        elif attribute.signed:
+            self._columns[attribute.column] = Column.of_signed(values, label)
         else:
             self._columns[attribute.column] = Column.of(
                 values, label, finite=not attribute.infinite
@@ -333,7 +378,13 @@ class BaseProblem(Frozen):
             self._tables[name] = tuple(columns)
             self._columns[name] = extreme(columns, attribute.best, barred)
 
-    def _add_shop(self, releases: Any, pause: bool) -> None:
+    def _add_shop(self, releases: Any, pause: bool, families: Any, setups: GivenSetups) -> None:
+        if self.kind != "orders" and any(m.cost or m.fixed_cost for m in self._fleet or ()):
+            raise InputError(
+                f"a {type(self).__name__} has no place for a machine's cost or fixed_cost; "
+                "use an OrderProblem"
+            )
+        self._add_setups(families, setups)
         if pause not in (True, False):
             raise InputError(f"pause must be True or False, not {printable(pause)}")
         self.pause = bool(pause)
@@ -344,6 +395,22 @@ class BaseProblem(Frozen):
             ):
                 del self._columns["release"]
                 self._tables.pop("release", None)
+
+    def _add_setups(self, families: Any, setups: GivenSetups) -> None:
+        if families is not None:
+            labels = self._one_a_job(families, "families")
+            if (blank := next((j for j, f in enumerate(labels) if is_blank(f)), None)) is not None:
+                raise InputError(f"{self.job_name(blank)} has no family")
+            self.families = tuple(map(label_of, labels))
+        if setups is None:
+            return
+        self.setups = setups if isinstance(setups, Setups) else one_each(setups, self.machines)
+        for each in self._distinct_setups:
+            require_families(each, self.family_labels, self.families is None, self.job_name)
+        for machine in range(self.machines if self.tables or isinstance(self.setups, tuple) else 1):
+            if used := self.setups_on(machine):
+                # Writing the table out names any pair that is missing.
+                used.in_ticks(self.families_on(machine), used.unit or Fraction(1))
 
     def _one_duration_each(self, instead: str) -> Column:
         """The durations at speed 1, where they are to stand for what jobs are worth."""

@@ -36,5 +36,16 @@ class Calendar:
                 return self.opens[later], self.opens[later] + length
         return None
 
+    def run_after_setup(
+        self, free: Any, setup: Any, early: bool, release: Any, length: Any, pause: bool
+    ) -> tuple[Any, Any] | None:
+        """`earliest`, on a machine that is `free` from then on but must first be set up."""
+        if setup:
+            done = self.earliest(free if early else max(free, release), setup, pause=True)
+            if done is None:
+                return None
+            free = done[1]
+        return self.earliest(max(free, release), length, pause)
+
 
 ALWAYS = Calendar([(0, math.inf)])

@@ -5,11 +5,15 @@ If jobs may pause, closed time is cut out, and only open time counts. If they ma
 period is a machine of its own.
 A fixed makespan is one more deadline. With one deadline for all jobs, reversing time turns their
 release dates into deadlines.
+
+With setups or late costs, the order of jobs matters and a machine cannot be cut into its periods.
+Such a class is `sequenced`, and sequences.py has its terms.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -36,7 +40,28 @@ class MachineClass:
     deadlines: Array
     step: int  # in ticks
     rate: int  # the budget that a step of work uses
+    kind: MachineType
     backward: bool = False  # whether its clock runs from the common deadline back to 0
+    sequenced: bool = False
+    breaks: Array = field(default_factory=lambda: np.zeros(0, int))  # times that no job may span
+
+    @cached_property
+    def costs(self) -> Array:
+        """What each job costs wherever it runs, with any lateness that it has at time 0."""
+        if (costs := self.kind.costs) is None:
+            return np.zeros(len(self.jobs), int)
+        overdue = costs.late[self.jobs] * np.maximum(-costs.due[self.jobs], 0)
+        busy = self.lengths.astype(object) * (costs.per_tick * self.step)
+        return np.asarray(costs.jobs[self.jobs] + overdue + busy)
+
+    @property
+    def fixed_cost(self) -> int:
+        return self.kind.costs.fixed if self.kind.costs else 0
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether a pattern needs start times, as deadline order may not be best."""
+        return self.sequenced or self.has_releases
 
     def only(self, kept: Array) -> "MachineClass":
         names = "jobs", "lengths", "releases", "deadlines"
@@ -66,15 +91,15 @@ class MachineClass:
     @cached_property
     def is_knapsack(self) -> bool:
         """Whether any jobs fit that add up to at most the horizon."""
-        return not self.has_releases and bool((self.deadlines == self.horizon).all())
+        return not self.is_timed and bool((self.deadlines == self.horizon).all())
 
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
     """Classes, and groups of interchangeable jobs. Certificates refer to both by number.
 
-    A class lists only the first job of each group. Jobs without weight that may be rejected are
-    in no group, and neither are those that fit nowhere.
+    A class lists only the first job of each group. Jobs that fit nowhere are in no group. Neither
+    are those without weight that may be rejected, unless they could shorten a setup.
     """
 
     classes: list[MachineClass]
@@ -86,11 +111,12 @@ class Reduction:
         for found in classes:
             fitting[found.jobs] = True
         weights, mandatory = shop.weights, shop.mandatory
-        jobs = sorted(mandatory.union(j for j in np.flatnonzero(fitting).tolist() if weights[j]))
+        useful = (j for j in np.flatnonzero(fitting).tolist() if weights[j] or shop.has_setups)
+        jobs = sorted(mandatory.union(useful))
         times: dict[int, Any] = {}
-        if len(classes) == 1 and not (only := classes[0]).has_releases:
-            pairs = zip(only.lengths.tolist(), only.deadlines.tolist(), strict=True)
-            times = dict(zip(only.jobs.tolist(), pairs, strict=True))
+        if len(classes) == 1 and not (only := classes[0]).is_timed:
+            columns = (column.tolist() for column in (only.lengths, only.deadlines, only.costs))
+            times = dict(zip(only.jobs.tolist(), zip(*columns, strict=True), strict=True))
         groups: dict[Any, list[int]] = {}
         for job in jobs:
             groups.setdefault((times.get(job, job), weights[job], job in mandatory), []).append(job)
@@ -113,7 +139,8 @@ def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[Machi
                 raise TooLarge("there are too many jobs and open periods to treat each on its own")
             if len(new.jobs):
                 arrays = new.jobs, new.lengths, new.releases, new.deadlines
-                key = new.step, new.rate, new.backward, *(_fingerprint(a) for a in arrays)
+                own = kind if kind.costs or kind.setups else None
+                key = own, new.step, new.rate, new.backward, *(_fingerprint(a) for a in arrays)
                 found.setdefault(key, replace(new, places=[])).places.extend(new.places)
     return sorted(found.values(), key=lambda c: (c.step, c.rate, -c.horizon * c.is_knapsack))
 
@@ -163,7 +190,27 @@ def _class(
     lengths, start, end = kind.lengths[jobs] // step, start // step, end // step
     if backward := bool(start.any() and (end == end[0]).all()):
         start, end = start * 0, end - start
-    return MachineClass(places, jobs, lengths, start, end, step, kind.rate * step, backward)
+    return MachineClass(places, jobs, lengths, start, end, step, kind.rate * step, kind, backward)
+
+
+def _is_sequenced(kind: MachineType, pause: bool) -> bool:
+    """A fixed cost is paid once for all of a machine's periods, so it ties them together too."""
+    costs, cut = kind.costs, not pause and len(kind.calendar.opens) > 1
+    return bool(kind.setups or (costs and (costs.has_lateness or (costs.fixed and cut))))
+
+
+def _sequenced_class(kind: MachineType, makespan: int | None, pause: bool) -> MachineClass:
+    """A whole machine, in open time."""
+    jobs, start, end = kind.on_own_clock(makespan)
+    breaks = np.array([] if pause else kind.calendar.before[1:-1], kind.lengths.dtype)
+    setups = [kind.setups.first, kind.setups.times.ravel()] if kind.setups else []
+    parts = kind.lengths[jobs], start, breaks, *setups
+    step = math.gcd(*(int(np.gcd.reduce(part)) for part in parts if len(part))) or 1
+    times = kind.lengths[jobs] // step, start // step, end // step
+    places, rate = [(machine, 0) for machine in kind.machines], kind.rate * step
+    return MachineClass(
+        places, jobs, *times, step, rate, kind, sequenced=True, breaks=breaks // step
+    )
 
 
 def _members(
@@ -172,7 +219,9 @@ def _members(
     if budget is not None and kind.rate:
         longest = min(budget // kind.rate, kind.horizon)
         kind = replace(kind, lengths=np.where(kind.lengths <= longest, kind.lengths, -1))
-    if pause:
+    if _is_sequenced(kind, pause):
+        yield _sequenced_class(kind, makespan, pause)
+    elif pause:
         yield _class(kind, [0], *kind.on_own_clock(makespan))
     else:
         yield from _periods(kind, makespan)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from rejsched.problems.attributes import DEADLINE, DURATION, WEIGHT
-from rejsched.problems.base import BaseProblem, Fleet, Times, sized
+from rejsched.problems.base import BaseProblem, Fleet, GivenSetups, Times, sized
 from rejsched.problems.identical import DeadlineData
 from rejsched.problems.numbers import Column, Exact, Number
 
@@ -24,6 +24,8 @@ class DeadlineProblem(BaseProblem):
         mandatory: The positions, from 0, of the jobs that may not be rejected.
         pause: Whether a job may wait over closed time. If not, it must fit in one open period.
         ids: What output calls the jobs. By default they are numbered from 1.
+        families: A label for each job. Without them, each job is a family of its own.
+        setups: One `Setups`, or a list with one for each machine.
 
     A float means its shortest decimal spelling, so 0.1 is exactly one tenth.
 
@@ -47,6 +49,8 @@ class DeadlineProblem(BaseProblem):
         mandatory: Iterable[int] = (),
         pause: bool = False,
         ids: Iterable[object] | None = None,
+        families: Iterable[object] | None = None,
+        setups: GivenSetups = None,
     ) -> None:
         rows = sized(durations, "durations")
         super().__init__(len(rows), machines, ids)
@@ -55,7 +59,7 @@ class DeadlineProblem(BaseProblem):
         if weights is None:
             weights, self.implied_arguments = self._one_duration_each("weights"), ("weights",)
         self._add(WEIGHT, weights)
-        self._add_shop(releases, pause)
+        self._add_shop(releases, pause, families, setups)
         self.mandatory = self._positions(mandatory)
 
     @cached_property

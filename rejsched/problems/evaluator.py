@@ -21,7 +21,8 @@ class Outlay(NamedTuple):
 
     jobs: list[int]  # those of the sequence that fit
     end: Any = 0
-    busy: Any = 0
+    busy: Any = 0  # setups included
+    cost: Any = 0
 
 
 class Plan(NamedTuple):
@@ -29,62 +30,85 @@ class Plan(NamedTuple):
 
     rows: Assignment
     makespan: int
-    cost: int  # the weight lost, plus the makespan's cost; infinite without every mandatory job
+    cost: int  # the weight lost, plus all costs; infinite without every mandatory job
 
 
-def next_run(shop: Shop, kind: MachineType, free: Any, job: int) -> Run | None:
-    """The job's earliest run on a machine that is free from then on; None if it would be late."""
-    length = kind.lengths.item(job)
+def next_run(
+    shop: Shop, kind: MachineType, free: Any, previous: int | None, job: int
+) -> Run | None:
+    """The job's earliest run after a job that ends at `free`; None if it misses its deadline."""
+    length, release = kind.lengths.item(job), kind.releases.item(job)
     if length < 0:
         return None
     if kind.unrounded is not None:
         length = kind.unrounded.at(job)
-    run = kind.calendar.earliest(max(free, kind.releases.item(job)), length, shop.pause)
+    if setups := kind.setups:
+        setup = free, setups.before(previous, job), setups.early
+        run = kind.calendar.run_after_setup(*setup, release, length, shop.pause)
+    else:
+        run = kind.calendar.earliest(max(free, release), length, shop.pause)
     return run if run and run[1] <= kind.deadlines.item(job) else None
 
 
 def runs(shop: Shop, machine: int, jobs: Sequence[int]) -> list[Run | None]:
     """Each job's earliest run in this order; None for one that has to be skipped."""
-    kind, free = shop.type_of[machine], 0
+    kind, free, previous = shop.type_of[machine], 0, None
     found = []
     for job in jobs:
-        found.append(run := next_run(shop, kind, free, job))
-        free = run[1] if run else free
+        found.append(run := next_run(shop, kind, free, previous, job))
+        if run:
+            free, previous = run[1], job
     return found
 
 
+def job_cost(kind: MachineType, job: int, end: Any) -> Any:
+    """Its own cost and that of its lateness. The machine's time comes on top."""
+    if (costs := kind.costs) is None:
+        return 0
+    return costs.jobs.item(job) + costs.late.item(job) * max(0, end - costs.due.item(job))
+
+
 def outlay(shop: Shop, machine: int, jobs: Sequence[int]) -> Outlay:
-    """Of running the jobs in this order, without those that would be late."""
+    """Of running the jobs in this order, without those that would miss their deadlines."""
     kind = shop.type_of[machine]
     if not jobs:
         return Outlay([])
-    if kind.never_waits and not shop.rounded:  # the usual case, and many times faster
+    if kind.never_waits and not (shop.rounded or kind.costs):  # many times faster, and common
         index = np.array(jobs)
         lengths = kind.lengths[index]
         ends = lengths.cumsum()
         if lengths.min() >= 0 and (ends <= kind.deadlines[index]).all():
             return Outlay(list(jobs), int(ends[-1]), int(ends[-1]))
-    kept = {job: run for job, run in zip(jobs, runs(shop, machine, jobs), strict=True) if run}
-    end = max((end for _, end in kept.values()), default=0)
-    return Outlay(list(kept), end, sum(kind.true_lengths(list(kept))))
+    timed = zip(jobs, runs(shop, machine, jobs), strict=True)
+    end_of = {job: run[1] for job, run in timed if run}
+    kept, cost = list(end_of), 0
+    busy = sum(kind.true_lengths(kept))
+    if kind.setups:
+        busy += sum(map(kind.setups.before, [None, *kept], kept))
+    if kind.costs and kept:
+        cost = sum(job_cost(kind, job, end) for job, end in end_of.items())
+        cost += kind.costs.fixed + kind.costs.per_tick * busy
+    return Outlay(kept, max(end_of.values(), default=0), busy, cost)
 
 
 def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Plan:
-    """What fits of a schedule: the jobs that are on time and within the budget."""
+    """What fits of a schedule: the jobs that meet their deadlines, as far as the budget goes."""
     kept: Assignment = [[] for _ in shop.type_of]
-    room, makespan = shop.budget, 0
+    room, makespan, cost = shop.budget, 0, 0
     for machine, jobs in enumerate(rows):
         if not jobs:
             continue
-        used, rate = outlay(shop, machine, jobs), shop.type_of[machine].rate
+        used, kind = outlay(shop, machine, jobs), shop.type_of[machine]
         if room is not None:
-            if used.busy * rate > room:
-                used = outlay(shop, machine, _affordable(shop.type_of[machine], used.jobs, room))
-            room -= used.busy * rate
+            if used.busy * kind.rate > room:
+                used = outlay(shop, machine, _affordable(kind, used.jobs, room))
+            room -= used.busy * kind.rate
         kept[machine], makespan = used.jobs, max(makespan, math.ceil(used.end))
+        cost += used.cost
     if shop.mandatory and not shop.mandatory.issubset(chain.from_iterable(kept)):
         return Plan(kept, makespan, shop.infinite_cost)
-    return Plan(kept, makespan, lost_weight(shop, kept) + (shop.rate or 0) * makespan)
+    cost = math.ceil(cost) + lost_weight(shop, kept) + (shop.rate or 0) * makespan
+    return Plan(kept, makespan, cost)
 
 
 def lost_weight(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
@@ -99,9 +123,13 @@ def energy(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
 
 
 def _affordable(kind: MachineType, jobs: list[int], room: Any) -> list[int]:
-    kept = []
+    """With setups, leaving a job out may delay the next, so the sequence is only cut short."""
+    kept: list[int] = []
     for job, length in zip(jobs, kind.true_lengths(jobs), strict=True):
-        if length * kind.rate <= room:
+        setup = kind.setups.before(kept[-1] if kept else None, job) if kind.setups else 0
+        if (setup + length) * kind.rate <= room:
             kept.append(job)
-            room -= length * kind.rate
+            room -= (setup + length) * kind.rate
+        elif kind.setups:
+            break
     return kept

@@ -1,4 +1,4 @@
-"""A machine with a name, a speed, working hours and an energy rate."""
+"""A machine with a name, a speed, working hours, an energy rate and costs."""
 
 import math
 from collections import Counter
@@ -22,6 +22,8 @@ class Machine:
         hours: Open periods, as (from, to) pairs in the jobs' unit of time. Periods that touch
             are joined, and the last may end at infinity. `None` is always open.
         rate: Energy for each unit of busy time. A budget caps the sum of rate * busy time.
+        cost: In an `OrderProblem`, what each unit of busy time costs. Setups are busy time.
+        fixed_cost: In an `OrderProblem`, what it costs to run any job on it at all.
 
     >>> fleet = [rs.Machine("old", hours=[(0, 8)]), rs.Machine("new", speed=2)]
     >>> rs.solve(rs.MakespanProblem([6, 6, 6], fleet)).objective
@@ -32,6 +34,8 @@ class Machine:
     speed: Exact
     hours: tuple[tuple[Exact, Any], ...] | None
     rate: Exact
+    cost: Exact
+    fixed_cost: Exact
 
     def __init__(
         self,
@@ -40,6 +44,8 @@ class Machine:
         speed: Number = 1,
         hours: Iterable[Iterable[Number]] | None = None,
         rate: Number = 1,
+        cost: Number = 0,
+        fixed_cost: Number = 0,
     ) -> None:
         label = "a machine" if name is None else f"machine {printable(name)}"
         values = {
@@ -47,6 +53,8 @@ class Machine:
             "speed": exact(speed, f"{label}: speed"),
             "hours": None if hours is None else _periods(hours, label),
             "rate": exact(rate, f"{label}: rate"),
+            "cost": exact(cost, f"{label}: cost"),
+            "fixed_cost": exact(fixed_cost, f"{label}: fixed_cost"),
         }
         if not values["speed"]:
             raise InputError(f"{label}: speed must be above 0")
@@ -61,7 +69,8 @@ class Machine:
     @property
     def ideal(self) -> bool:
         """Whether it is the papers' machine in all but name."""
-        return self.speed == self.rate == 1 and self.hours in (None, ((0, math.inf),))
+        free = not (self.cost or self.fixed_cost)
+        return free and self.speed == self.rate == 1 and self.hours in (None, ((0, math.inf),))
 
 
 def _periods(hours: Any, label: str) -> tuple[tuple[Exact, Any], ...]:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from rejsched.problems.attributes import DURATION, PENALTY
-from rejsched.problems.base import BaseProblem, Fleet, Times, sized
+from rejsched.problems.base import BaseProblem, Fleet, GivenSetups, Times, sized
 from rejsched.problems.errors import InputError
 from rejsched.problems.identical import MakespanData
 from rejsched.problems.numbers import Column, Exact, Number, exact, spell
@@ -33,6 +33,8 @@ class MakespanProblem(BaseProblem):
         releases: Numbers or rows: when each job may start. By default, 0.
         pause: Whether a job may wait over closed time. If not, it must fit in one open period.
         ids: What output calls the jobs. By default they are numbered from 1.
+        families: A label for each job. Without them, each job is a family of its own.
+        setups: One `Setups`, or a list with one for each machine.
 
     A float means its shortest decimal spelling, so 0.1 is exactly one tenth.
 
@@ -54,6 +56,8 @@ class MakespanProblem(BaseProblem):
         releases: Times | None = None,
         pause: bool = False,
         ids: Iterable[object] | None = None,
+        families: Iterable[object] | None = None,
+        setups: GivenSetups = None,
     ) -> None:
         rows = sized(durations, "durations")
         super().__init__(len(rows), machines, ids)
@@ -67,7 +71,7 @@ class MakespanProblem(BaseProblem):
         self.budget = None if unlimited else exact(budget, "budget")
         self.rho: Exact | None = None
         self.mandatory = self.columns["penalty"].infinite
-        self._add_shop(releases, pause)
+        self._add_shop(releases, pause, families, setups)
 
     @classmethod
     def proportional(
@@ -81,6 +85,8 @@ class MakespanProblem(BaseProblem):
         releases: Times | None = None,
         pause: bool = False,
         ids: Iterable[object] | None = None,
+        families: Iterable[object] | None = None,
+        setups: GivenSetups = None,
     ) -> Self:
         """The problem of Beaumont et al.: minimise machines * makespan + rho * the rejected work.
 
@@ -96,7 +102,8 @@ class MakespanProblem(BaseProblem):
         """
         rows = sized(durations, "durations")
         free = Column([0] * len(rows), Fraction(1))
-        problem = cls(rows, machines, free, budget=budget, releases=releases, pause=pause, ids=ids)
+        shop: dict[str, Any] = {"releases": releases, "families": families, "setups": setups}
+        problem = cls(rows, machines, free, budget=budget, pause=pause, ids=ids, **shop)
         price, forced = exact(rho, "rho"), problem._positions(mandatory)
         work = problem._one_duration_each("penalties in place of rho")
         counts = list(work.counts)

@@ -213,6 +213,23 @@ class Column:
         return cls.reduced([t * factor[b] for t, b in pairs], Fraction(1, scale), infinite)
 
     @classmethod
+    def of_signed(cls, values: list[Any], name: Callable[[int], str]) -> "Column":
+        """`of`, for numbers that may also be negative, or infinitely large."""
+        negative = [str(value).lstrip().startswith("-") for value in values]
+        sizes = [
+            (value.lstrip()[1:] if isinstance(value, str) else -value) if minus else value
+            for value, minus in zip(values, negative, strict=True)
+        ]
+        column = cls.of(sizes, name, finite=False)
+        for job in column.infinite:
+            if negative[job]:
+                raise InputError(f"{name(job)} cannot be minus infinity")
+        pairs = zip(column.counts, negative, strict=True)
+        return cls(
+            [-count if minus else count for count, minus in pairs], column.unit, column.infinite
+        )
+
+    @classmethod
     def _of_plain_decimals(cls, values: list[Any]) -> "Column | None":
         """The usual case, several times faster: each distinct value is spelled out once."""
         parts: dict[Any, tuple[int, int]] = {}

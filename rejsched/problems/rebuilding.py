@@ -21,6 +21,8 @@ def only_jobs(problem: AnyProblem, jobs: Sequence[int]) -> AnyProblem:
             changes[name] = [value[job] for job in jobs]
         elif name in JOB_SETS:
             changes[name] = [place for place, job in enumerate(jobs) if job in value]
+    if problem.setups is not None:  # jobs that were families of their own keep their labels
+        changes["families"] = [problem.family_labels[job] for job in jobs]
     others = {header: [cells[j] for j in jobs] for header, cells in problem.origin.others.items()}
     return problem.rebuilt(changes).with_origin(replace(problem.origin, others=others))
 
@@ -34,6 +36,8 @@ def first_machines(problem: AnyProblem, count: int) -> AnyProblem:
         if isinstance(value, ByMachine)
     }
     changes["machines"] = count if isinstance(arguments["machines"], int) else problem.fleet[:count]
+    if isinstance(problem.setups, tuple):
+        changes["setups"] = problem.setups[:count]
     fewer = problem.replace(**changes)
     # A job that loses all its machines also loses the duration that said what it is worth.
     keys = {name: JOB_ATTRIBUTES[name].column for name in problem.implied_arguments}

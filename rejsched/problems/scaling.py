@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from rejsched.problems.arrays import dtype_for, integers
 from rejsched.problems.base import BaseProblem
 from rejsched.problems.calendar import Calendar
 from rejsched.problems.machine import Machine
 from rejsched.problems.makespan import MakespanProblem
-from rejsched.problems.numbers import Exact, common_unit
-from rejsched.problems.shop import MachineType, Shop
+from rejsched.problems.numbers import Column, Exact, common_unit
+from rejsched.problems.shop import Costs, MachineType, SetupTimes, Shop
 
 # Each speed with many digits makes the exact tick as many digits finer. With more ticks than this,
 # the search's floats would overflow, so lengths are rounded.
@@ -27,23 +28,75 @@ def shop_of(problem: BaseProblem, most_ticks: int | None = None) -> Shop:
     tick, rounded = _tick(problem, groups, MOST_TICKS if most_ticks is None else most_ticks)
     energy = common_unit(*(machine.rate for machine, _ in groups))
     types = [_machine_type(problem, group, tick, energy, rounded) for group in groups]
+    columns = problem.columns
+    none = Column([0] * len(problem), Fraction(1))
+    worth = next((columns[key] for key in ("weight", "revenue", "penalty") if key in columns), none)
     rate = budget = None
     if isinstance(problem, MakespanProblem):
-        worth = problem.columns["penalty"]
-        unit = common_unit(problem.makespan_cost * tick, worth.unit if any(worth.counts) else 0)
+        unit = common_unit(problem.makespan_cost * tick, _unit(worth))
         rate = problem.makespan_cost * tick // unit
         budget = None if problem.budget is None else problem.budget // (tick * energy)
         if budget and not rounded and budget >= _most_energy(types):
             budget = None
     else:
-        worth = problem.columns["weight"]
-        unit = worth.unit
+        prices = (price for group in groups for price in _prices(problem, group, tick))
+        unit = common_unit(_unit(worth), *prices)
+        types = [
+            replace(kind, costs=_costs(problem, group, kind, tick, unit))
+            for kind, group in zip(types, groups, strict=True)
+        ]
     rules = problem.mandatory, problem.pause, rate, budget
-    return Shop(types, worth.floors(unit), *rules, tick, unit, rounded)
+    return Shop(types, worth.floors(unit), *rules, tick, unit, rounded, problem.sense == "max")
+
+
+def _unit(column: Column | None) -> Exact:
+    """0, which every unit divides, if there are only zeros."""
+    return column.unit if column and any(column.counts) else 0
+
+
+def _job_costs(problem: BaseProblem, machine: int) -> Column | None:
+    return problem.column("cost", machine) if "cost" in problem.columns else None
+
+
+def _prices(problem: BaseProblem, group: Alike, tick: Fraction) -> list[Exact]:
+    """What running jobs on these machines costs is a sum of whole multiples of these."""
+    machine, members = group
+    late = _unit(problem.columns.get("late_cost"))
+    return [
+        machine.cost * tick,
+        machine.fixed_cost,
+        late * tick,
+        _unit(_job_costs(problem, members[0])),
+    ]
+
+
+def _costs(
+    problem: BaseProblem, group: Alike, kind: MachineType, tick: Fraction, unit: Fraction
+) -> Costs | None:
+    if not any(_prices(problem, group, tick)):
+        return None
+    (machine, members), zeros = group, [0] * len(problem)
+    own, due, late = _job_costs(problem, members[0]), zeros, zeros
+    if _unit(rates := problem.columns.get("late_cost")) and rates:
+        dates, late = problem.columns["due"], list(rates.floors(unit / tick))
+        due = [min(time, kind.horizon) for time in dates.floors(tick)]
+        for job in dates.infinite:
+            late[job] = 0
+    jobs = own.floors(unit) if own else zeros
+    per_tick, span = machine.cost * tick // unit, kind.horizon - min(0, *due, 0) + 1
+    dearest = max(jobs, default=0) + (max(late, default=0) + per_tick + 1) * span
+    fixed = machine.fixed_cost // unit
+    return Costs(
+        integers(jobs, dearest), per_tick, fixed, integers(due, dearest), integers(late, dearest)
+    )
 
 
 def _most_energy(types: list[MachineType]) -> int:
-    uses = [np.maximum(kind.lengths, 0).astype(object) * kind.rate for kind in types]
+    uses = [
+        (np.maximum(kind.lengths, 0).astype(object) + (kind.setups.longest if kind.setups else 0))
+        * kind.rate
+        for kind in types
+    ]
     return int(np.max(uses, axis=0).sum())
 
 
@@ -53,14 +106,18 @@ def _hours(machine: Machine) -> tuple[tuple[Exact, Any], ...]:
 
 def _alike(problem: BaseProblem) -> list[Alike]:
     fleet = problem.fleet
-    if not problem.tables and fleet.count(fleet[0]) == len(fleet):
+    if not (problem.tables or isinstance(problem.setups, tuple)) and fleet.count(fleet[0]) == len(
+        fleet
+    ):
         return [(fleet[0], list(range(len(fleet))))]
     numbers: dict[Any, int] = {}
     groups: dict[Any, list[int]] = {}
     for index, machine in enumerate(fleet):
         columns = (table[index] for table in problem.tables.values())
         times = [numbers.setdefault((*c.counts, c.unit, c.infinite), len(numbers)) for c in columns]
-        groups.setdefault((machine.speed, _hours(machine), machine.rate, *times), []).append(index)
+        prices = machine.rate, machine.cost, machine.fixed_cost
+        key = machine.speed, _hours(machine), prices, problem.setups_on(index), *times
+        groups.setdefault(key, []).append(index)
     return [(fleet[members[0]], members) for members in groups.values()]
 
 
@@ -78,9 +135,13 @@ def _tick(problem: BaseProblem, groups: list[Alike], most_ticks: int) -> tuple[F
         if "release" in problem.columns and any((r := problem.column("release", first)).counts):
             moments.add(r.unit)
             latest = max(latest, max(r.counts) * r.unit)
+        if (setups := problem.setups_on(first)) and (unit := setups.unit):
+            moments.add(unit)
         if machine.hours:
             moments.update(time for period in machine.hours for time in period if time != math.inf)
             latest = max(latest, machine.hours[-1][0])
+    if _unit(problem.columns.get("late_cost")):
+        moments.add(_unit(problem.columns["due"]))
     exact = common_unit(*moments, *lengths)
     if work <= most_ticks * exact:
         return exact, False
@@ -103,9 +164,14 @@ def _machine_type(
         (a // tick, b if b == math.inf else b // tick) for a, b in _hours(machine)
     ]
     latest, work = max(releases, default=0), sum(lengths) + (n if rounded else 0)
-    horizon = 0
+    if setups := _setup_times(problem, members[0], tick):
+        work += sum(setups.longest.tolist())
+    span, horizon = work, 0
+    if problem.kind == "orders" and not (setups or machine.fixed_cost or rounded):
+        # A job that starts after an even share of the work could move to a machine that is free.
+        span = min(work, work // len(members) + max(lengths, default=0))
     if periods:
-        horizon = min(periods[-1][1], max(periods[-1][0], latest) + work)
+        horizon = min(periods[-1][1], max(periods[-1][0], latest) + span)
         periods[-1] = periods[-1][0], horizon
     # Machine words must leave room for sums over jobs and machines.
     words = np.int64 if (horizon + latest + work) * (len(members) + 4) < 2**62 else object
@@ -119,4 +185,15 @@ def _machine_type(
     unrounded = replace(durations, unit=durations.unit / tick / machine.speed) if rounded else None
     arrays = sizes, np.array(releases, words), deadlines
     rate = machine.rate // energy
-    return MachineType(members, *arrays, Calendar(periods), horizon, rate, unrounded)
+    return MachineType(members, *arrays, Calendar(periods), horizon, rate, unrounded, setups)
+
+
+def _setup_times(problem: BaseProblem, machine: int, tick: Fraction) -> SetupTimes | None:
+    setups, families = problem.setups_on(machine), problem.setups and problem.families_on(machine)
+    if not (setups and setups.unit and families):
+        return None
+    first, times = (np.array(part, object) for part in setups.in_ticks(families, tick))
+    words = dtype_for((max(first.max(), times.max()) + 1) * (len(problem) + 1))
+    numbers = {str(label): number for number, label in enumerate(families)}
+    family = np.array([numbers.get(str(label), 0) for label in problem.family_labels], int)
+    return SetupTimes(family, first.astype(words), times.astype(words), setups.early)

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, pairwise
 
 from rejsched.problems.base import BaseProblem
 from rejsched.problems.errors import InputError
@@ -20,7 +20,7 @@ class Schedule:
         machines: One list of jobs for each machine.
         rejected: The jobs that do not run.
         starts: Each accepted job's start time. Without it, every job starts as soon as the one
-            before it, its release date and its machine's hours allow.
+            before it, its setup, its release date and its machine's hours allow.
 
     >>> problem = rs.MakespanProblem([3, 4, 5], machines=2)
     >>> rs.Schedule([[0, 1], [2]]).makespan(problem)
@@ -71,16 +71,33 @@ class Schedule:
             return
         for machine, jobs in enumerate(self.machines):
             end: Exact = 0
-            for job in jobs:
-                ready = (
-                    self.starts[job] if self.starts else max(end, problem.window(job, machine)[0])
-                )
+            early = getattr(problem.setups_on(machine), "early", True) if jobs else True
+            for previous, job in pairwise((None, *jobs)):
+                assert job is not None
                 length, calendar = problem.length(job, machine), problem.fleet[machine].calendar
-                times = None if length is None else calendar.earliest(ready, length, problem.pause)
+                if length is None:
+                    times = None
+                elif self.starts:
+                    times = calendar.earliest(self.starts[job], length, problem.pause)
+                else:
+                    setup = end, problem.setup_time(machine, previous, job), early
+                    release = problem.window(job, machine)[0]
+                    times = calendar.run_after_setup(*setup, release, length, problem.pause)
                 if times is None:
                     raise InputError(f"{problem.job_name(job)} does not fit on its machine")
                 start, end = map(tidy, times)
                 yield job, machine, start, end
+
+    def setup_runs(self, problem: BaseProblem) -> Iterator[tuple[int, int, Exact, Exact]]:
+        """(job, machine, start, end) for each setup that takes time, done as early as it may be."""
+        before: dict[int, tuple[int, Exact]] = {}  # each machine's last job, and its end
+        for job, machine, _, end in self.runs(problem) if problem.setups else ():
+            previous, free = before.get(machine, (None, 0))
+            before[machine], setups = (job, end), problem.setups_on(machine)
+            if setups and (setup := problem.setup_time(machine, previous, job)):
+                begin = free if setups.early else max(free, problem.window(job, machine)[0])
+                if times := problem.fleet[machine].calendar.earliest(begin, setup, pause=True):
+                    yield job, machine, tidy(times[0]), tidy(times[1])
 
     def timeline(self, durations: tuple[Exact, ...]) -> Iterator[tuple[int, int, Exact, Exact]]:
         """`runs`, on identical machines that are always open."""

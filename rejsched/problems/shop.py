@@ -14,6 +14,52 @@ from rejsched.problems.numbers import Column
 
 
 @dataclass(frozen=True, eq=False)
+class SetupTimes:
+    """In ticks, between the families that can run on one type of machine, numbered from 0."""
+
+    family: Array  # of each job
+    first: Array  # before a machine's first job
+    times: Array  # square; or with one axis, the time to change to a family from another
+    early: bool
+
+    def before(self, previous: int | None, job: int) -> Any:
+        to = self.family.item(job)
+        if previous is None:
+            return self.first.item(to)
+        origin = self.family.item(previous)
+        if self.times.ndim == 2:
+            return self.times.item(origin, to)
+        return 0 if origin == to else self.times.item(to)
+
+    def table(self, families: Array) -> Array:
+        """Square, for some of the families."""
+        if self.times.ndim == 2:
+            return np.asarray(self.times[np.ix_(families, families)])
+        return np.asarray(np.where(np.eye(len(families), dtype=bool), 0, self.times[families]))
+
+    @cached_property
+    def longest(self) -> Array:
+        """For each job, the longest setup that it can need."""
+        into = self.times.max(axis=0) if self.times.ndim == 2 else self.times
+        return np.asarray(np.maximum(into, self.first)[self.family])
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """What running jobs on one type of machine costs, in the shop's units."""
+
+    jobs: Array  # for each job, apart from its time
+    per_tick: int  # of busy time
+    fixed: int  # for a machine that runs any job
+    due: Array  # for each job; it may be negative
+    late: Array  # for each job, and each tick after `due`
+
+    @cached_property
+    def has_lateness(self) -> bool:
+        return bool(self.late.any())
+
+
+@dataclass(frozen=True, eq=False)
 class MachineType:
     """Machines that are alike in every way. The arrays have an entry for each job, in ticks."""
 
@@ -25,6 +71,8 @@ class MachineType:
     horizon: int  # a schedule in which no job could start earlier has ended by then
     rate: int  # the budget that a tick of work uses
     unrounded: Column | None = None  # the true lengths, if `lengths` are rounded down
+    setups: SetupTimes | None = None
+    costs: Costs | None = None
 
     def true_lengths(self, jobs: Sequence[int]) -> list[Any]:
         """Whole numbers, or fractions in a rounded shop."""
@@ -37,7 +85,7 @@ class MachineType:
     @cached_property
     def never_waits(self) -> bool:
         """Whether each job can start as soon as the one before it ends."""
-        return self.calendar.opens == [0] and not self.releases.any()
+        return self.calendar.opens == [0] and not self.releases.any() and self.setups is None
 
     @cached_property
     def _periods(self) -> tuple[Array, Array, Array]:
@@ -54,6 +102,12 @@ class MachineType:
             return times * 0
         k = np.maximum(np.searchsorted(opens, times, side="right") - 1, 0)
         return np.asarray(before[k] + np.maximum(np.minimum(times, closes[k]) - opens[k], 0))
+
+    def moment(self, worked: Array) -> Array:
+        """The reverse of `worked`: the first time by which so much open time has passed."""
+        opens, _, before = self._periods
+        k = np.clip(np.searchsorted(before, worked, side="left") - 1, 0, len(opens) - 1)
+        return np.asarray(opens[k] + worked - before[k])
 
     def on_own_clock(self, makespan: int | None) -> tuple[Array, Array, Array]:
         """The jobs that fit if they may pause, and their releases and deadlines in open time."""
@@ -87,14 +141,15 @@ class Shop:
     """
 
     types: list[MachineType]
-    weights: list[int]  # or penalties, with 0 for a mandatory job
+    weights: list[int]  # or revenues, or penalties; an infinite penalty counts as 0
     mandatory: frozenset[int]
     pause: bool
-    rate: int | None  # the cost of a tick of makespan; None in a deadline problem
+    rate: int | None  # the cost of a tick of makespan; None unless it is a makespan problem
     budget: int | None
     tick: Fraction
     unit: Fraction
     rounded: bool = False
+    maximises: bool = False  # whether the user sees weight less costs, or else the cost
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -116,14 +171,38 @@ class Shop:
     def total_weight(self) -> int:
         return sum(self.weights)
 
+    @cached_property
+    def has_costs(self) -> bool:
+        return any(kind.costs for kind in self.types)
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return any(kind.setups for kind in self.types)
+
+    @property
+    def only_feasibility(self) -> bool:
+        """Whether all schedules of the mandatory jobs within a makespan are equally good."""
+        return not (self.total_weight or self.has_costs)
+
+    @cached_property
+    def infeasible_weight(self) -> int:
+        """Less than any schedule has. A schedule's weight is that of its jobs, less their costs."""
+        dearest, machines = np.zeros(len(self), object), 0
+        for kind in self.types:
+            if costs := kind.costs:
+                late = costs.late.astype(object) * np.maximum(kind.horizon - costs.due, 0)
+                dearest = np.maximum(dearest, costs.jobs + late)
+                machines += len(kind.machines) * (costs.fixed + costs.per_tick * kind.horizon)
+        return -1 - (int(dearest.sum()) + machines if self.has_costs else 0)
+
     @property
     def infinite_cost(self) -> int:
         """More than the best schedule costs."""
-        return (self.rate or 0) * self.horizon + self.total_weight + 1
+        return (self.rate or 0) * self.horizon + self.total_weight - self.infeasible_weight
 
     def objective(self, cost: int) -> int:
         """What the user calls a schedule of this cost, in `unit`s."""
-        return cost if self.rate is not None else self.total_weight - cost
+        return self.total_weight - cost if self.maximises else cost
 
     @cached_property
     def as_floats(self) -> tuple[Array, Array, Array]:
@@ -155,9 +234,15 @@ class Shop:
         return list(np.flatnonzero(~fits).tolist())
 
     def requiring(self, jobs: Iterable[int]) -> "Shop":
-        """The question whether just these jobs can all run: nothing has a weight."""
+        """The question whether these jobs can all run: nothing has a weight or a cost.
+
+        The other jobs are left out, unless there are setups that one of them might shorten.
+        """
         wanted = frozenset(jobs)
         kept = np.zeros(len(self), bool)
         kept[list(wanted)] = True
-        types = [replace(t, lengths=np.where(kept, t.lengths, -1)) for t in self.types]
+        types = [
+            replace(t, lengths=t.lengths if t.setups else np.where(kept, t.lengths, -1), costs=None)
+            for t in self.types
+        ]
         return replace(self, types=types, weights=[0] * len(self), mandatory=wanted, rate=None)

@@ -53,8 +53,8 @@ class Solution:
 
     @property
     def gap(self) -> float | None:
-        """|objective - bound| over the larger of the two; 0 when both are 0."""
+        """|objective - bound| over the larger of their sizes; 0 when both are 0."""
         if self.exact_objective is None or self.exact_bound is None:
             return None
         low, high = sorted((self.exact_objective, self.exact_bound))
-        return float(Fraction(high - low, high or 1))
+        return float(Fraction(high - low, max(high, -low) or 1))

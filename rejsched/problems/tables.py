@@ -44,7 +44,7 @@ def has_rows(items: list[Any]) -> bool:
     return any(map(_is_row, set(map(type, items))))
 
 
-def _is_blank(value: Any) -> bool:
+def is_blank(value: Any) -> bool:
     """pandas turns None into NaN or NA."""
     return value is None or type(value).__name__ == "NAType" or value != value
 
@@ -66,7 +66,7 @@ def machine_columns(
     columns, blanks = [], []
     for cells in zip(*rows, strict=True):
         blank = frozenset(
-            j for j, cell in enumerate(cells) if type(cell) is not int and _is_blank(cell)
+            j for j, cell in enumerate(cells) if type(cell) is not int and is_blank(cell)
         )
         filled = [0 if j in blank else cell for j, cell in enumerate(cells)]
         column = Column.of(filled, name, finite=False)

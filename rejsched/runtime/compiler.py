@@ -18,10 +18,13 @@ from rejsched.runtime.compile_processes import CacheFiller, Order, UncachedCompi
 from rejsched.runtime.effort import CORES
 
 KERNEL_MODULES = (
+    "rejsched.checker.sequence_kernel",
     "rejsched.engine.column_generation.path_pricer",
+    "rejsched.engine.column_generation.sequence_pricer",
     "rejsched.engine.column_generation.table_pricer",
     "rejsched.engine.local_search.annealing_kernel",
     "rejsched.engine.local_search.bin_exchange_kernel",
+    "rejsched.engine.local_search.sequencing_kernel",
 )
 
 _POLL = 0.02  # seconds between looks at the compilers

@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 from rejsched.runtime import interpreter
-from rejsched.runtime.kernel_types import Floats, Ints, Shorts, Table
+from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Shorts, Table
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -25,6 +25,7 @@ _TYPES = {
     Ints: numba.int64[::1],
     Shorts: numba.int32[::1],
     Floats: numba.float64[::1],
+    Matrix: numba.float64[:, ::1],
     Table: numba.int64[:, ::1],
 }
 # Callers supply all arrays. Without reference counts (`_nrt`), passing them on costs nothing.

@@ -53,11 +53,14 @@ def test_pricing(timed):
             r = [rng.randint(0, 6) * timed for _ in range(n)]
             d = sorted(rng.randint(1, 13) for _ in range(n))
             d = d if rng.random() < 0.4 else [d[-1]] * n
-            classes.append(pricing.Windows(*map(np.array, (range(n), p, r, d, p)), machines, timed))
+            columns, free = map(np.array, (range(n), p, r, d, p)), np.zeros(n, object)
+            classes.append(pricing.Windows(*columns, machines, timed, free, 0, None, np.array(r)))
             values = [y - energy * length // budget for y, length in zip(duals, p, strict=True)]
             jobs = [job for job in zip(p, r, d, values, copies, strict=True) if job[3] > 0]
             expected += machines * (best_path if timed else best_knapsack)(jobs)
-        assert pricing.collected(classes, duals, copies, energy, budget) == expected
+        assert (
+            pricing.collected(classes, pricing.Prices(duals, energy, budget, 1), copies) == expected
+        )
 
 
 def test_the_best_surplus_within_the_branching_limits():

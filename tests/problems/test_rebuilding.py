@@ -33,6 +33,8 @@ OTHER = {
     "budget": 3,
     "makespan_cost": 9,
     "rho": 0.25,
+    "families": ["u", "v", "u"],
+    "setups": [rs.Setups(2), rs.Setups(1, first=3, early=False)],
 }
 TIMES = {"durations": [[4, None], 3, 5]}
 DUE = {"deadlines": [[9, 8], math.inf, 7], "mandatory": [1]}

@@ -27,7 +27,7 @@ class BranchAndPrice(Tree):
 
     def _expand(self, node: Node, goal: Goal) -> Node | None:
         if not self._restriction(node).possible:
-            node.empty = True
+            node.infeasible_weight = self.instance.shop.infeasible_weight
             return None
         for slack in (_SLACK, 0):
             found = self._relax(node, goal, slack)

@@ -62,13 +62,14 @@ class Dive:
 
 
 def _weight(instance: Instance, patterns: list[Pattern]) -> int:
-    """-1 if a mandatory job is missing."""
+    """Less their costs. It is that of no schedule if a mandatory job is missing."""
     counts = np.bincount(
         [g for pattern in patterns for g in pattern.groups], minlength=len(instance.groups)
     )
     if (counts < instance.root.lower[:-1]).any():
-        return -1
-    return sum(instance.weights[group] for pattern in patterns for group in pattern.groups)
+        return instance.shop.infeasible_weight
+    weight = sum(instance.weights[group] for pattern in patterns for group in pattern.groups)
+    return weight - sum(pattern.cost for pattern in patterns)
 
 
 class _Remainder:
@@ -100,7 +101,9 @@ class _Remainder:
                 groups.append(group)
         self.left[-1] -= len(groups)
         self.machines[c] -= 1
-        return Pattern(c, tuple(groups))
+        cost = pattern.cost * len(groups) // max(1, len(pattern.groups))  # a guess, for a part
+        self.weight -= cost
+        return Pattern(c, tuple(groups), cost)
 
     def node(self) -> Restriction:
         old, upper = self._node, np.array(self.left)

@@ -16,6 +16,7 @@ from rejsched.problems.arrays import Array, ceil_div
 from rejsched.problems.classes import MachineClass, Reduction, machine_classes, machine_rows
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
+from rejsched.problems.sequences import family_count, least_grid
 from rejsched.problems.shop import Shop
 
 
@@ -29,6 +30,7 @@ class _Sizes(NamedTuple):
 
 _CELLS = _Sizes(3 * 10**7, 10**7, 5 * 10**7)
 _ARCS = _Sizes(6 * 10**6, 3 * 10**6, 8 * 10**7)
+_STATE_ARCS = 6  # a state of a time and a family is as much work as so many arcs
 _SMALL_TABLES = 3  # tables for several classes stay in the cache, and are this much quicker
 _RESOLUTION = 100  # steps that a typical job should keep
 _COARSEST = 8  # with fewer steps for a typical job, the bound is worse than the quick one
@@ -41,7 +43,8 @@ class Pattern:
     """What one machine of a class runs."""
 
     machine_class: int
-    groups: tuple[int, ...]  # one for each copy; by start time if the class has release dates
+    groups: tuple[int, ...]  # one for each copy; by start time if the class is timed
+    cost: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,21 +82,22 @@ class Instance:
         If there were too many `classes` to list, jobs are allowed to pause, which is a relaxation.
         """
         self.shop, self.makespan, self._given = shop, makespan, classes
-        self.relaxed = classes is None
+        self.relaxed, self.round_up = classes is None, round_up
         classes = machine_classes(shop, makespan, pause=True) if classes is None else classes
         reduction = Reduction.of(shop, classes)
         self.groups, self.classes = reduction.groups, [*map(_in_pricing_order, reduction.classes)]
         if len(self.groups) * len(self.classes) > _MAX_PAIRS:
             raise TooLarge("there are too many jobs and classes of machine for column generation")
         self.weights = [shop.weights[group[0]] for group in self.groups]
-        self.equal_weights = len(set(self.weights)) == 1
+        self.equal_weights = len(set(self.weights)) == 1 and not shop.has_costs
         self.counts = np.array([*map(len, self.groups)], int)
         self.mandatory = np.array([group[0] in shop.mandatory for group in self.groups], bool)
         self.group_of = np.full(len(shop), -1)
         self.group_of[[job for group in self.groups for job in group]] = np.repeat(
             np.arange(len(self.groups)), self.counts
         )
-        self.timed = np.array([c.has_releases for c in self.classes], int)
+        self.timed = np.array([c.is_timed for c in self.classes], int)
+        self.sequenced = np.array([c.sequenced for c in self.classes], bool)
         self.sharing = _sharing(self.classes)
         self.grids = self._grids() if tables else [c.horizon // _FINEST + 1 for c in self.classes]
         self.first = np.cumsum([0, *(len(c.jobs) for c in self.classes)])
@@ -151,11 +155,16 @@ class Instance:
                     raise TooLarge("one machine holds too many jobs for column generation")
                 for c in members:
                     grids[c] = int(max(1, min(grid, self.classes[c].horizon)))
+        for c in np.flatnonzero(self.sequenced).tolist():
+            grids[c] = max(grids[c], least_grid(self.classes[c]))
         return grids
 
     def _work(self, c: MachineClass) -> float:
-        if c.has_releases:
-            return float((c.deadlines - c.releases - c.lengths).astype(float).sum() + 4 * c.horizon)
+        if c.is_timed:
+            per_time = _STATE_ARCS * (family_count(c) + 1) if c.sequenced else 4
+            return float(
+                (c.deadlines - c.releases - c.lengths).astype(float).sum() + per_time * c.horizon
+            )
         copies = np.minimum(
             self.counts[self.group_of[c.jobs]], c.deadlines // np.maximum(c.lengths, 1)
         )
@@ -185,7 +194,7 @@ def _joined(arrays: list[Array]) -> Array:
 def _in_pricing_order(c: MachineClass) -> MachineClass:
     """By release date; or by deadline, and then the longest first."""
     c = c.only(np.argsort(-c.lengths, kind="stable"))
-    return c.only(np.argsort(c.releases if c.has_releases else c.deadlines, kind="stable"))
+    return c.only(np.argsort(c.releases if c.is_timed else c.deadlines, kind="stable"))
 
 
 def _sharing(classes: list[MachineClass]) -> Array:
@@ -195,6 +204,8 @@ def _sharing(classes: list[MachineClass]) -> Array:
         leader = classes[leaders[-1]] if leaders else c
         same = (
             leaders
+            and not c.kind.costs
+            and not leader.kind.costs
             and c.is_knapsack
             and leader.is_knapsack
             and (c.step, c.rate) == (leader.step, leader.rate)

@@ -1,6 +1,6 @@
 """The restricted master problem. It is no Pyomo model, since it is re-solved constantly.
 
-    maximise    sum_g weight_g * accepted_g
+    maximise    sum_g weight_g * accepted_g - sum_S cost(S) * x_S
     subject to  accepted_g <= sum_S copies(g, S) * x_S       for each group g
                 sum_{S of class c} x_S <= machines_c         for each class c
                 sum_S share(S) * x_S <= 1                    under a budget
@@ -47,8 +47,9 @@ class Solution:
         groups = instance.group[columns.entry[order]].tolist()
         ends = np.searchsorted(columns.owner, np.arange(len(self.amounts) + 1)).tolist()
         classes, amounts = columns.machine_class.tolist(), self.amounts.tolist()
+        costs = list(map(round, columns.cost.tolist()))
         return [
-            (amounts[k], Pattern(classes[k], tuple(groups[ends[k] : ends[k + 1]])))
+            (amounts[k], Pattern(classes[k], tuple(groups[ends[k] : ends[k + 1]]), costs[k]))
             for k in np.argsort(-self.amounts, kind="stable").tolist()
         ]
 
@@ -57,9 +58,11 @@ class Master:
     def __init__(self, instance: Instance, guess: Duals, effort: Effort) -> None:
         self._instance, self._effort, self._node = instance, effort, instance.root
         weights = np.array(instance.weights, float)
-        if weights.any():
-            self._penalties = np.full(len(weights), _PENALTY * weights.max())
-            typical = max(float(np.median(weights[weights > 0])), weights.max() / 1e5)
+        if not instance.shop.only_feasibility:
+            stakes = np.maximum(weights, guess.groups) if instance.shop.has_costs else weights
+            stakes = stakes[stakes > 0] if stakes.any() else np.ones(1)
+            self._penalties = np.full(len(weights), _PENALTY * stakes.max())
+            typical = max(float(np.median(stakes)), stakes.max() / 1e5)
         else:  # any missing job settles the question, and duals near the guess converge best
             self._penalties = 2 * np.maximum(guess.groups, guess.groups.max(initial=0) / 1e4 or 1)
             typical = float(self._penalties.mean())
@@ -76,7 +79,7 @@ class Master:
         self._lp.add_columns(
             np.array([self._penalties.max() / typical]), [0], [self._total_row], [1]
         )
-        self._columns = Columns(*[np.zeros(0, int)] * 4)
+        self._columns = Columns(*[np.zeros(0, int)] * 6)
         self._positions = np.zeros(0, int)  # of the patterns among the program's columns
         self._enabled = np.zeros(0, bool)
         self.restrict(self._node)
@@ -104,17 +107,11 @@ class Master:
             (index, columns.machine_class, np.ones(count)),
         ]
         if instance.shop.budget:
-            parts.append(
-                (
-                    index,
-                    np.full(count, self._budget_row),
-                    columns.sums(instance.share[columns.entry]),
-                )
-            )
+            parts.append((index, np.full(count, self._budget_row), columns.share))
         owners, rows, values = map(np.concatenate, zip(*parts, strict=True))
         cells, places = np.unique(owners << 32 | rows, return_inverse=True)
         starts, sums = np.searchsorted(cells >> 32, index), np.bincount(places, values)
-        added = self._lp.add_columns(np.zeros(count), starts, cells & (2**32 - 1), sums)
+        added = self._lp.add_columns(columns.cost / self._scale, starts, cells & (2**32 - 1), sums)
         self._columns, self._positions = (
             self._columns.joined(columns),
             np.append(self._positions, added),
@@ -143,7 +140,8 @@ class Master:
 
     def raise_penalties(self) -> bool:
         """Whether they could be raised."""
-        if not self._weights.any() or self._penalties.max() > _MAX_PENALTY * self._scale:
+        settled = self._instance.shop.only_feasibility
+        if settled or self._penalties.max() > _MAX_PENALTY * self._scale:
             return False
         self._penalties *= _PENALTY
         seen = self._row >= 0
@@ -183,11 +181,9 @@ class Master:
     def gains(self, columns: Columns, solution: Solution) -> Array:
         """The reduced costs of some patterns, as a share of a typical weight."""
         instance, duals = self._instance, solution.duals
-        values = (
-            duals.groups[instance.group[columns.entry]]
-            - duals.budget * instance.share[columns.entry]
-        )
-        gains = columns.sums(values) - solution.machine_duals[columns.machine_class]
+        values = columns.sums(duals.groups[instance.group[columns.entry]])
+        gains = values - columns.cost - duals.budget * columns.share
+        gains -= solution.machine_duals[columns.machine_class]
         return np.asarray(gains / self._scale)
 
     def prune(self) -> None:

@@ -147,7 +147,7 @@ def _guess(instance: Instance, job_duals: Array, budget: float) -> Duals:
     if not instance.classes:  # with nothing to run, no later step would lower the budget's dual
         budget = 0
     finite = np.isfinite(y)  # only a mandatory job that fits nowhere has an infinite dual
-    if finite.all() and len(y) and not any(instance.weights):
+    if finite.all() and len(y) and instance.shop.only_feasibility:
         # The duals then have no scale of their own, and must not all be 0.
         factor = instance.sizes.sum() / y.sum() if y.sum() > 1e-100 else 0
         y, budget = np.maximum(y * factor, instance.sizes / 1000), budget * factor

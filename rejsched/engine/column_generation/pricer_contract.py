@@ -1,7 +1,9 @@
 """What every pricer is given, and what it must give back.
 
 A pricer finds the most valuable pattern for one machine of a class. A pattern is worth the duals
-of its jobs, less its cost. A pricer is a module with two functions:
+of its jobs, less its cost; the caller takes off a machine's fixed cost.
+
+A pricer is a module with two functions:
 
     new_scratch(classes, own, copies) -> its working memory, for the classes numbered in `own`
     price(classes, own, request, found, scratch) -> the number of table cells that it went through
@@ -21,6 +23,24 @@ from typing import NamedTuple
 from rejsched.runtime.kernel_types import Floats, Ints, Table
 
 
+class Terms(NamedTuple):
+    """The `SequenceTerms` of all classes, side by side."""
+
+    families: Ints  # for each class; 0 if it is not sequenced
+    early: Ints
+    first_setup: Ints  # for each class and one more, where its part of `setups` begins
+    first_time: Ints  # the same for `clock` and `period_end`
+    setups: Ints  # a row for each family that they lead to
+    clock: Ints
+    period_end: Ints
+    family: Ints  # for each entry, like all that follow
+    alone: Ints
+    skippable: Ints
+    due: Ints
+    release: Ints  # before any branching; a setup that is not early waits for it
+    longest_setup: Ints
+
+
 class Classes(NamedTuple):
     """An entry is a group of jobs on a class. They come by deadline, or by release date."""
 
@@ -32,13 +52,18 @@ class Classes(NamedTuple):
     deadline: Ints  # negative where the entry is barred
     by_deadline: Ints  # each class's entries, the latest deadline first
     share: Floats  # of the budget
+    terms: Terms
 
 
 class Request(NamedTuple):
-    duals: Ints  # for each group; all copies together stay below 2**31
+    duals: Ints  # for each group; where there are tables, all copies together stay below 2**31
     copies: Ints
     machines: Ints  # for each class; one without any is skipped
     threshold: Floats  # for each class
+    charges: Ints  # for each entry, its cost in the duals' unit
+    late_charges: Ints  # for each entry, and each part of the clock
+    setup_charges: Ints  # for each class, and each step
+    most_charge: int  # a product of those two with a time is cut to this
     energy: float  # the dual of the whole budget
     extra: int  # the most patterns for a class, beyond its best
     turn: int  # rotates the jobs that classes with one table try

@@ -10,21 +10,29 @@ GROUP, ENTRY, THROUGH = range(3)
 
 
 @helper
-def entry_value(classes: Classes, entry: int, request: Request) -> int:
-    """0 if the entry is of no use. The charge is a little low, so that rounding is safe."""
-    group = classes.group[entry]
+def is_usable(classes: Classes, entry: int, request: Request) -> bool:
     fits = classes.release[entry] + classes.length[entry] <= classes.deadline[entry]
-    if not (fits and request.copies[group]):
-        return 0
-    charge = int(request.energy * classes.share[entry] * (1 - 1e-12))
-    return max(0, int(request.duals[group]) - charge)
+    return bool(fits and request.copies[classes.group[entry]] > 0)
+
+
+@helper
+def net_value(classes: Classes, entry: int, request: Request) -> int:
+    """Its dual less its costs. The budget's part is a little low, so that rounding is safe."""
+    energy = int(request.energy * classes.share[entry] * (1 - 1e-12))
+    return int(request.duals[classes.group[entry]] - request.charges[entry] - energy)
+
+
+@helper
+def entry_value(classes: Classes, entry: int, request: Request) -> int:
+    """0 if the entry is of no use."""
+    return max(0, net_value(classes, entry, request)) if is_usable(classes, entry, request) else 0
 
 
 @helper
 def put(found: Found, group: int, start: int) -> None:
     row = found.patterns[0, 0] + 1
     place = found.patterns[row, 1]
-    if place < len(found.jobs):  # part of a pattern is a pattern
+    if place < len(found.jobs):  # only a path that repeats jobs again and again is cut short
         found.jobs[place, 0], found.jobs[place, 1] = group, start
         found.patterns[row, 1] += 1
 

@@ -6,8 +6,9 @@ are rounded to integers first, so the bound owes nothing to floating point.
 """
 
 import math
+import operator
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -16,13 +17,16 @@ import numpy as np
 
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.engine.column_generation.pattern_costs import PatternCosts
 from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
 from rejsched.problems.arrays import Array, ceil_div
 from rejsched.problems.classes import MachineClass
+from rejsched.problems.sequences import MOST_POINTS
 from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
 
 _DUAL_BITS = 30  # all duals together, so that a table fits half words with room for rounding
+_SEQUENCE_BITS = 38  # the same where every class is sequenced, whose costs need finer duals
 _WEIGHT_BITS = 58  # all weights together, on the duals' scale
 _EXTRA = 60  # patterns of one round, beyond the best of each class
 _CELLS_PER_GROUP = 100  # what the work in Python is worth
@@ -63,6 +67,8 @@ class Columns:
     """Patterns side by side. The last three arrays have an item for each job of each."""
 
     machine_class: Array
+    cost: Array
+    share: Array  # of the budget
     owner: Array
     entry: Array
     start: Array
@@ -70,15 +76,13 @@ class Columns:
     def only(self, kept: Array) -> "Columns":
         items = kept[self.owner]
         owner = (np.cumsum(kept) - 1)[self.owner[items]]
-        return Columns(self.machine_class[kept], owner, self.entry[items], self.start[items])
+        patterns = self.machine_class[kept], self.cost[kept], self.share[kept]
+        return Columns(*patterns, owner, self.entry[items], self.start[items])
 
     def joined(self, other: "Columns") -> "Columns":
-        return Columns(
-            np.concatenate((self.machine_class, other.machine_class)),
-            np.concatenate((self.owner, other.owner + len(self.machine_class))),
-            np.concatenate((self.entry, other.entry)),
-            np.concatenate((self.start, other.start)),
-        )
+        other = replace(other, owner=other.owner + len(self.machine_class))
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Columns(*map(np.concatenate, pairs))
 
     def sums(self, values: Array) -> Array:
         """For each pattern, from a value for each item."""
@@ -106,6 +110,7 @@ class Pricer(NamedTuple):
 
 
 PRICERS = (  # a class goes to the first that supports it
+    Pricer(f"{__package__}.sequence_pricer", lambda c: c.sequenced),
     Pricer(f"{__package__}.table_pricer", lambda c: not c.has_releases),
     Pricer(f"{__package__}.path_pricer", lambda c: True),
 )
@@ -125,6 +130,8 @@ class Pricing:
         self._weights: dict[int, Array] = {}
         self._least_exponent = instance.shop.total_weight.bit_length() - _WEIGHT_BITS
         self._extra, self._turn = ceil_div(_EXTRA, max(1, count)), 0
+        self._bits = _SEQUENCE_BITS if instance.sequenced.all() else _DUAL_BITS
+        self.costs = PatternCosts(instance)
         self._classes = Classes(
             first=instance.first,
             sharing=instance.sharing,
@@ -134,6 +141,7 @@ class Pricing:
             deadline=root.deadline,
             by_deadline=np.lexsort((-root.deadline, instance.class_of)),
             share=instance.share,
+            terms=self.costs.terms,
         )
         modules = kernels_for(instance.classes)
         compiler.ensure_ready(modules, effort.clock)
@@ -142,7 +150,11 @@ class Pricing:
             pricer, own = import_module(name), np.flatnonzero(np.array(modules) == name)
             scratch = pricer.new_scratch(self._classes, own, instance.counts)
             self._pricers.append((pricer.price, own, scratch))
-        most_jobs = 2 * (self._extra + 1) * int(instance.counts[instance.group].sum()) + 99
+        # A path may repeat jobs, as often as its time allows.
+        repeats = int(np.diff(self.costs.terms.first_time).sum())
+        most_jobs = (self._extra + 1) * (
+            2 * int(instance.counts[instance.group].sum()) + repeats
+        ) + 99
         self._found = Found(
             best=np.zeros(count, int),
             patterns=np.zeros((count * (self._extra + 1) + 2, 2), int),
@@ -156,31 +168,57 @@ class Pricing:
     ) -> tuple[LagrangianBound, Columns]:
         """The best pattern of each class; with `thresholds`, also others that are worth more."""
         instance, found = self.instance, self._found
-        copies = np.ascontiguousarray(node.upper[:-1])
-        y = np.where(copies > 0, np.maximum(duals.groups, 0), 0)
-        exponent = max(math.frexp(float(y @ copies))[1] - _DUAL_BITS, self._least_exponent)
-        unit = 2.0**exponent
-        points, energy = np.rint(y / unit).astype(int), int(min(duals.budget / unit, 2**50))
+        request, exponent = self._request(node, duals, thresholds)
         classes = self._classes._replace(release=node.release, deadline=node.deadline)
-        self._turn += 1
-        limits = np.zeros(len(found.best)) if thresholds is None else thresholds / unit
-        extra = 0 if thresholds is None else self._extra
-        request = Request(points, copies, node.machines, limits, float(energy), extra, self._turn)
         found.best[:] = found.held[:] = found.patterns[0] = 0
         work = sum(price(classes, own, request, found, room) for price, own, room in self._pricers)
+        self.effort.spend(effort_rates.PRICING.of(work + _CELLS_PER_GROUP * len(instance.groups)))
+        points, energy = request.duals, int(request.energy)
         surpluses = self._scaled_weights(exponent) - points
-        total = int(surpluses @ best_counts(surpluses, node)) + int(found.best @ node.machines)
+        gains = found.best - self.costs.charges(exponent).fixed
+        collected = sum(map(operator.mul, gains.clip(0).tolist(), node.machines.tolist()))
+        total = int(surpluses @ best_counts(surpluses, node)) + collected
         total += math.ceil(energy * node.budget)
         weight = node.fixed + (total << exponent if exponent > 0 else total >> -exponent)
-        bound = LagrangianBound(
-            points.astype(np.int32), energy, exponent, node.fixed + total * unit, weight
-        )
+        kept = points.astype(np.int32) if self._bits == _DUAL_BITS else points
+        bound = LagrangianBound(kept, energy, exponent, node.fixed + total * 2.0**exponent, weight)
+        columns = self._columns()
+        return bound, columns.only(gains[columns.machine_class] >= 0) if gains.min(
+            initial=0
+        ) < 0 else columns
+
+    def _request(
+        self, node: Restriction, duals: Duals, thresholds: Array | None
+    ) -> tuple[Request, int]:
+        """In whole points, and the power of two that a point is worth."""
+        copies = np.ascontiguousarray(node.upper[:-1])
+        y = np.where(copies > 0, np.maximum(duals.groups, 0), 0)
+        exponent = max(math.frexp(float(y @ copies))[1] - self._bits, self._least_exponent)
+        unit, charges = 2.0**exponent, self.costs.charges(exponent)
+        energy = int(min(duals.budget / unit, 2**50))
+        setups = charges.setups + np.floor(energy * self.costs.setup_shares * (1 - 1e-12))
+        self._turn += 1
+        return Request(
+            duals=np.rint(y / unit).astype(int),
+            copies=copies,
+            machines=node.machines,
+            threshold=charges.fixed + (0.0 if thresholds is None else thresholds / unit),
+            charges=charges.entries,
+            late_charges=charges.late,
+            setup_charges=np.minimum(setups, MOST_POINTS).astype(int),
+            most_charge=MOST_POINTS,
+            energy=float(energy),
+            extra=0 if thresholds is None else self._extra,
+            turn=self._turn,
+        ), exponent
+
+    def _columns(self) -> Columns:
+        found = self._found
         patterns = found.patterns[: found.patterns[0, 0] + 1]
         owner = np.repeat(np.arange(len(patterns) - 1), np.diff(patterns[:, 1]))
         machine_class, jobs = patterns[1:, 0].copy(), found.jobs[: len(owner)]
-        entries = instance.entry_of[machine_class[owner], jobs[:, 0]]
-        self.effort.spend(effort_rates.PRICING.of(work + _CELLS_PER_GROUP * len(points)))
-        return bound, Columns(machine_class, owner, entries, jobs[:, 1].copy())
+        items = owner, self.instance.entry_of[machine_class[owner], jobs[:, 0]], jobs[:, 1].copy()
+        return Columns(machine_class, *self.costs.of(machine_class, *items), *items)
 
     def reduced_costs(self, duals: Duals) -> Array:
         """For each entry, how much less the best pattern that holds it is worth; 0 if unknown."""

@@ -143,7 +143,7 @@ class SelectionTree(Tree):
 
     def _expand(self, node: Node, goal: Goal) -> Node | None:
         if not (limits := self._restriction(node)).possible:
-            node.empty = True
+            node.infeasible_weight = self.instance.shop.infeasible_weight
             return None
         while True:
             x = self._solve(node, limits)

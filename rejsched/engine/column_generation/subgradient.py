@@ -67,7 +67,7 @@ def descend(
         bound, columns = pricing.price(blocks[block], duals)
         copies = root.machines[columns.machine_class][columns.owner]
         uses[block, :-1] = np.bincount(instance.group[columns.entry], copies, len(weights))
-        uses[block, -1] = instance.share[columns.entry] @ copies
+        uses[block, -1] = columns.share @ root.machines[columns.machine_class]
         if len(blocks) == 1 or (len(steps) - k) % (_BOUND_EVERY * len(blocks)) == 0:
             if len(blocks) > 1:
                 bound, columns = pricing.price(root, duals)
@@ -81,7 +81,7 @@ def descend(
         mean += (gradient - mean) * max(momentum, 1 / k)
         square += (gradient**2 - square) * max(_MEMORY, 1 / k)
         y = np.clip(y + step * scale * mean / np.sqrt(square + _DAMPING), 0, ceiling)
-        if not weights.any():  # the duals then have no scale of their own, and 0 would be a trap
+        if instance.shop.only_feasibility:  # duals then have no scale of their own, and 0 is a trap
             y *= total / (y[:-1] @ instance.counts or total)
     return list(recent)
 

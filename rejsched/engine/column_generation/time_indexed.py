@@ -29,6 +29,7 @@ class TimeIndexedLp:
     def suits(instance: Instance) -> bool:
         single = len(instance.classes) == 1 and not instance.timed[0] and not instance.shop.budget
         many = len(instance.groups) > _MANY_GROUPS and not instance.mandatory.any()
+        single = single and not instance.shop.has_costs
         return bool(single and many and instance.root.deadline.max() <= _MAX_HORIZON)
 
     def __init__(self, instance: Instance, effort: Effort) -> None:
@@ -111,7 +112,8 @@ class TimeIndexedLp:
         paths = [entries for _, entries in self._paths()]
         owner = np.repeat(np.arange(len(paths)), [*map(len, paths)]).astype(int)
         entries = np.array([entry for path in paths for entry in path], int)
-        return Columns(np.zeros(len(paths), int), owner, entries, owner * 0)
+        classes, free = np.zeros(len(paths), int), np.zeros(len(paths))
+        return Columns(classes, free, free, owner, entries, owner * 0)
 
     def dive(self) -> list[Pattern]:
         """Fix the paths that are used most and solve the rest again, until no machine is left."""

@@ -40,12 +40,12 @@ class Node:
     parent: "Node | None" = None
     decision: Decision | None = None
     children: list["Node"] = field(default_factory=list)
-    empty: bool = False  # its limits contradict each other
+    infeasible_weight: int | None = None  # set once its limits are seen to contradict each other
     attempts: int = 0  # at packing it, once no decision is left
 
     @property
     def weight(self) -> int:
-        return -1 if self.empty else self.bound.weight
+        return self.bound.weight if self.infeasible_weight is None else self.infeasible_weight
 
 
 class Tree(ABC):
@@ -73,7 +73,7 @@ class Tree(ABC):
             node = stack.pop()
             stack += node.children
             leaves += [] if node.children else [node.weight]
-        return max(-1, min(self.root.weight, max(leaves)))
+        return max(self.instance.shop.infeasible_weight, min(self.root.weight, max(leaves)))
 
     def argument(self) -> dict[str, Any]:
         """For the checker: as little of the tree as proves `weight`."""

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from rejsched.problems.arrays import Array
-from rejsched.problems.evaluator import energy, evaluate, next_run, runs
+from rejsched.problems.evaluator import energy, evaluate, job_cost, next_run, runs
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import MachineType, Shop
+from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
 
 _TYPES_TRIED = 12  # with more types of machine, a job tries the most promising ones first
@@ -27,13 +27,28 @@ class _Timeline:
 
     def first_gap(self, job: int) -> tuple[int, int] | None:
         """The job's earliest end, and how many booked jobs come before it; None if it is late."""
-        free, passed, booked = self.free, 0, self._booked
-        while run := next_run(self._shop, self._kind, free, job):
-            if passed == len(booked) or run[1] <= booked[-1 - passed][0]:
+        shop, kind, booked = self._shop, self._kind, self._booked
+        free, previous, passed = self.free, self.jobs[-1] if self.jobs else None, 0
+        while run := next_run(shop, kind, free, previous, job):
+            if passed == len(booked):
                 return run[1], passed
-            passed += 1
-            free = booked[-passed][1]
+            start, end, following = booked[-1 - passed]
+            after = next_run(shop, kind, run[1], job, following) if kind.setups else (run[1], end)
+            if after and after[0] <= start:
+                return run[1], passed
+            free, previous, passed = end, following, passed + 1
         return None
+
+    def cost(self, job: int, end: int, passed: int) -> tuple[int, int]:
+        """What the job would cost there, and for how long it would keep the machine busy."""
+        kind, busy = self._kind, self._kind.lengths.item(job)
+        if kind.setups:
+            last = self.jobs[-1] if self.jobs else None
+            busy += kind.setups.before(self._booked[-passed][-1] if passed else last, job)
+        if kind.costs is None:
+            return 0, busy
+        fixed = 0 if self.jobs or self._booked else kind.costs.fixed
+        return job_cost(kind, job, end) + kind.costs.per_tick * busy + fixed, busy
 
     def append(self, job: int, end: int, passed: int) -> None:
         self.jobs += [self._booked.pop()[-1] for _ in range(passed)]
@@ -69,29 +84,27 @@ def _dispatch(
             break
         options = []
         for t in ranking.types(job) if ranking and not thrifty else range(len(shop.types)):
-            kind = shop.types[t]
-            length, use = _length_and_energy(kind, job)
-            if length < 0 or (room is not None and use > room):
+            timeline = timelines[first_free[t][0][1]]
+            if not (gap := timeline.first_gap(job)):
                 continue
-            if gap := timelines[first_free[t][0][1]].first_gap(job):
-                options.append((use if thrifty else 0, gap[0] + followers * length, t, gap))
+            cost, busy = timeline.cost(job, *gap)
+            use = busy * shop.types[t].rate
+            worthwhile = job in shop.mandatory or cost <= shop.weights[job]
+            if worthwhile and (room is None or use <= room):
+                rank = use if thrifty else 0, gap[0] + followers * busy
+                options.append((rank, t, gap, use))
                 if len(options) == _TYPES_TRIED and not thrifty:
                     break
         if options:
-            *_, t, (end, passed) = min(options)
+            _, t, (end, passed), use = min(options)
             machine = first_free[t][0][1]
             timelines[machine].append(job, end, passed)
             heapq.heapreplace(first_free[t], (end, machine))
             if ranking:
                 ranking.free[t] = first_free[t][0][0]
             if room is not None:
-                room -= _length_and_energy(shop.types[t], job)[1]
+                room -= use
     return [timeline.sequence() for timeline in timelines]
-
-
-def _length_and_energy(kind: MachineType, job: int) -> tuple[int, int]:
-    length = kind.lengths.item(job)
-    return length, length * kind.rate
 
 
 class _Ranking:
@@ -110,13 +123,18 @@ class _Ranking:
 
 
 def _in_natural_order(shop: Shop, jobs: Iterable[int]) -> list[int]:
-    """By deadline; or, where the makespan counts, by release date and then the longest first."""
+    """By due date and family; or, where the makespan counts, by release and the longest first."""
     index = np.fromiter(jobs, int)
     lengths, releases, deadlines = (table[:, index] for table in shop.as_floats)
-    able = lengths < np.inf
+    able, first = lengths < np.inf, shop.types[0]
     release = np.where(able, releases, np.inf).min(axis=0)
-    due = np.where(able, deadlines, 0).max(axis=0) * (shop.rate is None)
-    return list(index[np.lexsort((index, -lengths.min(axis=0), release, due))].tolist())
+    due = np.where(able, deadlines, 0).max(axis=0) if shop.rate is None else np.zeros(len(index))
+    if first.costs:
+        soft = np.where(first.costs.late[index] > 0, first.costs.due[index], np.inf)
+        due = np.minimum(due, soft.astype(float))
+    family = first.setups.family[index] if first.setups else np.zeros(len(index))
+    shared = family if len(set(family.tolist())) < len(index) else family * 0
+    return list(index[np.lexsort((index, -lengths.min(axis=0), shared, release, due))].tolist())
 
 
 def mandatory_only(shop: Shop, clock: Clock) -> Assignment | None:

@@ -7,7 +7,10 @@ from rejsched.engine.subproblem import Packing
 
 
 def suits_bin_exchange(packing: Packing) -> bool:
-    return bin_exchange.suits(packing.subproblem.classes or [], packing.jobs)
+    subproblem = packing.subproblem
+    if subproblem.state.shop.has_costs:
+        return False
+    return bin_exchange.suits(subproblem.classes or [], packing.jobs)
 
 
 def by_bin_exchange(packing: Packing) -> None:

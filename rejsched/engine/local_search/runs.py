@@ -12,6 +12,7 @@ from rejsched.engine import effort_rates, parameters
 from rejsched.engine.identical import IdenticalMakespan
 from rejsched.engine.local_search import bin_exchange
 from rejsched.engine.local_search.annealing import Annealer
+from rejsched.engine.local_search.sequencing import MAX_PAIRS, Sequencer, needs_sequencing
 from rejsched.engine.subproblem import Subproblem
 from rejsched.problems.schedule import Assignment
 
@@ -52,7 +53,7 @@ class Aim:
         """The jobs that a bound would accept. If they can be packed, the bound is met."""
         state = self.subproblem.state
         shop, identical = state.shop, state.identical
-        if not shop.total_weight and not shop.budget:
+        if shop.only_feasibility and not shop.budget:
             return sorted(shop.mandatory)
         if isinstance(identical, IdenticalMakespan) and identical.fits:
             chosen = identical.selection(self.subproblem.makespan, state.clock)
@@ -82,7 +83,7 @@ def bin_exchanger(aim: Aim) -> Searcher:
 def suits_annealing(aim: Aim) -> bool:
     """Where a makespan is all that counts, bin exchange does better if it applies."""
     state = aim.subproblem.state
-    if aim.subproblem.classes is None:
+    if needs_sequencing(state.shop) or aim.subproblem.classes is None:
         return False
     exchanges = any(step.run is bin_exchanger for step in state.steps.local_search)
     only_makespan = state.has_makespan and not state.shop.total_weight
@@ -107,6 +108,17 @@ def annealer(aim: Aim) -> Searcher:
     if core and not last.is_sliced and aim.core_width and aim.seconds >= parameters.CORE_RUN:
         return new(core.narrowed(classes, aim.core_width * gap), in_core=True)
     return last
+
+
+def suits_sequencing(aim: Aim) -> bool:
+    shop = aim.subproblem.state.shop
+    affordable = len(shop) * len(shop.types) <= MAX_PAIRS
+    return needs_sequencing(shop) and affordable and len(shop.misfits) < len(shop)
+
+
+def sequencer(aim: Aim) -> Searcher:
+    state = aim.subproblem.state
+    return Sequencer(state.shop, aim.subproblem.makespan, state.duals.tick_values)
 
 
 class _Run(NamedTuple):

@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 
 from rejsched.engine.local_search.annealing import Annealer
+from rejsched.engine.local_search.sequencing import Sequencer, needs_sequencing
 from rejsched.engine.state import State
 from rejsched.engine.subproblem import Subproblem
 from rejsched.problems.evaluator import Plan, evaluate
@@ -44,9 +45,8 @@ class Standby:
             makespan = shop.horizon
             if state.has_makespan:
                 makespan = self._best.makespan - rng.randint(0, self._best.makespan // _STRIDE + 1)
-            if (classes := Subproblem(state, makespan).classes) is None:
+            if (annealer := self._searcher(makespan)) is None:
                 return
-            annealer = Annealer(shop, classes, state.duals.tick_values, interpreted=True)
             annealer.start(self._best.rows, _RUN / _SLOWDOWN)
             for done in range(slices):
                 shares = done / slices, (done + 1) / slices
@@ -56,3 +56,11 @@ class Standby:
                 yield True
                 if annealer.finished:
                     break
+
+    def _searcher(self, makespan: int) -> Annealer | Sequencer | None:
+        state, shop, values = self._state, self._state.shop, self._state.duals.tick_values
+        if needs_sequencing(shop):
+            idle = len(shop.misfits) == len(shop)
+            return None if idle else Sequencer(shop, makespan, values, interpreted=True)
+        classes = Subproblem(state, makespan).classes
+        return None if classes is None else Annealer(shop, classes, values, interpreted=True)

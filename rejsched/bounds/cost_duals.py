@@ -1,0 +1,129 @@
+"""Dual values of machine time where jobs have costs, for the certificate `segments`.
+
+Each job chooses a type of machine and the segment of time in which it ends, or rejection. It pays
+its costs there, and the segment's dual for its length. Choices are smoothed, and a dual rises with
+its demand. Any duals give a valid bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.problems.arrays import Array
+from rejsched.problems.shop import MachineType, Shop
+from rejsched.runtime.clock import Clock
+
+_SEGMENTS = 32  # a job's lateness is counted from the start of its segment
+_CELLS = 10**6  # options that stand for all of them: a job, a type and a segment
+_SHARPNESS = (3, 6, 12, 25, 50, 100)  # blunt rounds move far, and sharp ones settle
+_ROUNDS = 10  # at each sharpness
+_SPARE_TIME = 1.2  # segments cover so many times an even share of the work; the last has the rest
+_TINY = 1e-30
+
+
+class CostDuals(NamedTuple):
+    starts: list[int]
+    duals: Array  # for each type and segment
+    supply: Array  # the open time of each
+    job_duals: Array  # what each job pays at the least; infinite if it fits nowhere
+
+
+def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
+    starts, everyone = _segment_starts(shop), np.arange(len(shop))
+    supply = np.array([np.diff(_edges(kind, starts)) for kind in shop.types], float)
+    fixed = np.array([float(kind.costs.fixed) if kind.costs else 0 for kind in shop.types])
+    # Up to here a dual only pays the machine's fixed cost off, which takes nothing from the bound.
+    free = (fixed / (supply.sum(axis=1) + _TINY))[:, None]
+    supply *= np.array([[len(kind.machines)] for kind in shop.types])
+    weights = np.array(shop.weights, float)
+    weights[list(shop.mandatory)] = np.inf
+    stride = supply.size * len(shop) // _CELLS + 1
+    jobs = np.random.default_rng(0).permutation(everyone)[::stride] if stride > 1 else everyone
+    options = [_options(kind, starts, jobs) for kind in shop.types]
+    lengths, costs = (np.array(part) for part in zip(*options, strict=True))
+    costs += (free * lengths)[:, None, :]
+    duals = free + _auction(lengths, costs, weights[jobs], supply / stride, clock)
+    pays = np.full(len(shop), np.inf)
+    for kind, row in zip(shop.types, duals, strict=True):
+        length, cost = _options(kind, starts, everyone)
+        pays = np.minimum(pays, (cost + row[:, None] * length).min(axis=0))
+    return CostDuals(starts, duals, supply, pays)
+
+
+def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock: Clock) -> Array:
+    """`costs` is by type, segment and job. Returns the best duals that it met."""
+    able = np.isfinite(costs.min(axis=(0, 1))) & (weights > 0)
+    lengths, costs, weights = lengths[:, None, able], costs[:, :, able], weights[able]
+    best = np.zeros(supply.shape)
+    if not (able.any() and lengths.any()):
+        return best
+    finite = np.isfinite(costs)
+    spread = np.where(finite, costs, 0).sum(axis=(0, 1)) / finite.sum(axis=(0, 1))
+    stakes = np.where(weights < np.inf, weights, spread)
+    duals = np.full(supply.shape, (stakes.mean() or 1) / 2 / lengths[lengths > 0].mean())
+    highest = np.minimum(costs.min(axis=(0, 1)), weights).sum()
+    for sharpness in np.repeat(_SHARPNESS, _ROUNDS):
+        if clock.expired:
+            break
+        prices = costs + duals[:, :, None] * lengths
+        least = np.minimum(prices.min(axis=(0, 1)), weights)
+        if (bound := least.sum() - (duals * supply).sum()) > highest:
+            best, highest = duals, bound
+        scale = sharpness / (least + least.mean() / 4 + _TINY)
+        shares = np.exp(((least - prices) * scale).astype(np.float32))
+        shares /= shares.sum(axis=(0, 1)) + np.exp((least - weights) * scale)
+        demand = (shares * lengths).sum(axis=2)
+        excess = np.log((demand + _TINY) / (supply + _TINY)).clip(-2, 2) * (supply > 0)
+        duals = _never_rising(duals * np.exp(excess / sharpness), supply)
+        # Time that is left over at the end is worth nothing, so its dual falls quickly.
+        unwanted = np.cumsum(demand[:, ::-1], axis=1) < np.cumsum(supply[:, ::-1], axis=1) / 10
+        duals = np.where(unwanted[:, ::-1], duals * 0.7, duals)
+    return best
+
+
+def _never_rising(duals: Array, supply: Array) -> Array:
+    """A job pays the lowest dual up to its end, so a dearer later segment gains nothing."""
+    falling = np.minimum.accumulate(np.where(supply > 0, duals, duals.max()), axis=1)
+    rising = np.maximum.accumulate(np.where(supply > 0, duals, 0)[:, ::-1], axis=1)[:, ::-1]
+    return np.asarray((falling + rising) / 2)
+
+
+def _edges(kind: MachineType, starts: list[int]) -> Array:
+    times = [min(time, kind.horizon) for time in (*starts, kind.horizon)]
+    return kind.worked(np.array(times, kind.lengths.dtype))
+
+
+def _options(kind: MachineType, starts: list[int], jobs: Array) -> tuple[Array, Array]:
+    """The jobs' lengths, and their costs if they end in each segment; infinite if they cannot."""
+    fitting, releases, deadlines = kind.on_own_clock(None)
+    soonest, latest = np.full(len(kind.lengths), np.inf), np.zeros(len(kind.lengths))
+    soonest[fitting], latest[fitting] = releases + kind.lengths[fitting], deadlines
+    edges = _edges(kind, starts).astype(float)[:, None]
+    possible = (edges[1:] >= soonest[jobs]) & (edges[:-1] <= latest[jobs])
+    lengths = np.maximum(kind.lengths[jobs], 0).astype(float)
+    costs = np.zeros(possible.shape)
+    if kind.costs:
+        own, due, late = (
+            c[jobs].astype(float) for c in (kind.costs.jobs, kind.costs.due, kind.costs.late)
+        )
+        first_end = np.zeros(len(kind.lengths))
+        first_end[fitting] = kind.moment(releases + kind.lengths[fitting])
+        ends = np.maximum(np.array(starts, float)[:, None], first_end[jobs])
+        costs += own + float(kind.costs.per_tick) * lengths + late * np.maximum(ends - due, 0)
+    return lengths, np.where(possible, costs, np.inf)
+
+
+def _segment_starts(shop: Shop) -> list[int]:
+    """Evenly through the open time that the work is likely to need."""
+    lengths, releases, deadlines = shop.as_floats
+    late = any(kind.costs and kind.costs.has_lateness for kind in shop.types)
+    kind = max(shop.types, key=lambda kind: kind.calendar.before[-1])
+    if not kind.calendar.opens or not (late or releases.any() or np.ptp(deadlines, axis=1).any()):
+        return [0]
+    shortest = lengths.min(axis=0)
+    work = _SPARE_TIME * shortest[shortest < np.inf].sum() / len(shop.type_of)
+    waiting = kind.worked(kind.releases.max(keepdims=True))[0]
+    span = min(max(int(work), waiting + int(work / 2)), kind.calendar.before[-1])
+    count = max(2, min(_SEGMENTS, 2000 // len(shop.types)))
+    times = np.array([int(span) * k // count for k in range(1, count)], kind.lengths.dtype)
+    return sorted({0, *kind.moment(times).tolist()})

@@ -1,0 +1,110 @@
+"""What patterns cost: as floats for the master LP, and as whole points for the pricers."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.pricer_contract import Terms
+from rejsched.problems.arrays import Array
+from rejsched.problems.sequences import MOST_POINTS, SequenceTerms
+
+
+class Charges(NamedTuple):
+    """Costs in the duals' unit. They are rounded down, which keeps the bound valid."""
+
+    entries: Array
+    late: Array  # for each entry, and each part of the clock
+    setups: Array  # for each class, and each step
+    fixed: Array  # for each class
+
+
+class PatternCosts:
+    def __init__(self, instance: Instance) -> None:
+        self._instance, classes = instance, instance.classes
+        terms = [
+            SequenceTerms.of(c, grid, instance.round_up) if c.sequenced else None
+            for c, grid in zip(classes, instance.grids, strict=True)
+        ]
+        self.terms = _side_by_side(instance, terms)
+        self._exact = Charges(
+            entries=_joined([c.costs for c in classes], object),
+            late=_joined(
+                [t.late if t else c.jobs * 0 for c, t in zip(classes, terms, strict=True)], object
+            ),
+            setups=np.array([t.setup_cost if t else 0 for t in terms], object),
+            fixed=np.array([c.fixed_cost for c in classes], object),
+        )
+        budget = instance.shop.budget
+        self.setup_shares = np.array(
+            [t.setup_energy / budget if t and budget else 0.0 for t in terms]
+        )
+        self._charges: dict[int, Charges] = {}
+
+    def charges(self, exponent: int) -> Charges:
+        """In units of 2**exponent."""
+        if not self._instance.shop.has_costs:
+            exponent = 0
+        if exponent not in self._charges:
+            up, down = 1 << max(0, -exponent), 1 << max(0, exponent)
+            scaled = (np.minimum(costs * up // down, MOST_POINTS) for costs in self._exact)
+            self._charges[exponent] = Charges(*(points.astype(int) for points in scaled))
+        return self._charges[exponent]
+
+    @cached_property
+    def _floats(self) -> Charges:
+        return Charges(*(costs.astype(float) for costs in self._exact))
+
+    def of(self, classes: Array, owner: Array, entry: Array, start: Array) -> tuple[Array, Array]:
+        """For some patterns, laid out as in `Columns`: their costs, and shares of the budget."""
+        instance, terms, count = self._instance, self.terms, len(classes)
+        shares = np.bincount(owner, instance.share[entry], count)
+        if not (instance.shop.has_costs or instance.shop.has_setups):
+            return np.zeros(count), shares
+        rates = self._floats
+        used = np.bincount(owner, minlength=count) > 0
+        costs = np.bincount(owner, rates.entries[entry], count) + rates.fixed[classes] * used
+        on_path = np.flatnonzero(
+            (terms.families[classes[owner]] > 0) & (instance.length[entry] > 0)
+        )
+        order = on_path[np.lexsort((start[on_path], owner[on_path]))]
+        owner, entry, c = owner[order], entry[order], classes[owner[order]]
+        ends = terms.clock[terms.first_time[c] + start[order] + instance.length[entry]]
+        late = rates.late[entry] * np.maximum(ends - terms.due[entry], 0)
+        family, is_first = terms.family[entry], np.diff(owner, prepend=-1) > 0
+        origin = np.where(is_first, terms.families[c], np.roll(family, 1))
+        setups = terms.setups[terms.first_setup[c] + family * (terms.families[c] + 1) + origin]
+        steps = np.bincount(owner, setups, count)
+        costs += np.bincount(owner, late, count) + steps * rates.setups[classes]
+        return costs, shares + steps * self.setup_shares[classes]
+
+
+def _joined(arrays: list[Array], dtype: type = int) -> Array:
+    return np.concatenate([np.zeros(0, dtype), *(array.astype(dtype) for array in arrays)])
+
+
+def _side_by_side(instance: Instance, terms: list[SequenceTerms | None]) -> Terms:
+    """A class that is not sequenced has no families, and zeros for its entries."""
+    present = [t for t in terms if t]
+
+    def for_entries(values: list[Array]) -> Array:
+        joined = np.zeros(len(instance.group), int)
+        joined[instance.sequenced[instance.class_of]] = _joined(values)
+        return joined
+
+    return Terms(
+        families=np.array([t.setups.shape[1] if t else 0 for t in terms], int),
+        early=np.array([not t or t.early for t in terms], int),
+        first_setup=np.cumsum([0, *(t.setups.size if t else 0 for t in terms)]),
+        first_time=np.cumsum([0, *(len(t.clock) if t else 0 for t in terms)]),
+        setups=_joined([t.setups.T.ravel() for t in present]),
+        clock=_joined([t.clock for t in present]),
+        period_end=_joined([t.period_end for t in present]),
+        family=for_entries([t.family for t in present]),
+        alone=for_entries([t.alone for t in present]),
+        skippable=for_entries([t.skippable for t in present]),
+        due=for_entries([t.due for t in present]),
+        release=instance.root.release,
+        longest_setup=for_entries([t.setups.max(axis=0)[t.family] for t in present]),
+    )

@@ -1,0 +1,205 @@
+"""Annealing for shops with setups or costs: the arrays for the compiled search, and the way back.
+
+The search works in floats. That is safe, since the evaluator judges each schedule that it finds.
+"""
+
+from importlib import import_module
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rejsched.engine.effort_rates import SEQUENCING_STEP
+from rejsched.problems.arrays import Array
+from rejsched.problems.schedule import Assignment
+from rejsched.problems.shop import MachineType, Shop
+from rejsched.runtime.interpreter import uncompiled
+from rejsched.runtime.lazy import LazyModule
+
+KERNEL = f"{__package__}.sequencing_kernel"
+if TYPE_CHECKING:
+    from rejsched.engine.local_search import sequencing_kernel as kernel
+else:
+    kernel = LazyModule(KERNEL)
+
+MAX_PAIRS = 10**7  # of a job and a type of machine
+_HOT, _COLD = 0.2, 0.005  # temperatures, as shares of what is at stake for a typical job
+_SETTLING = 1e-3  # seconds for each job that a run needs before the full heat pays
+_THRIFT = 0.3  # the share of its worth that counts against time, where it could earn something
+_OVERRUN = 1.0  # what a tick after the makespan costs, in ticks' worth
+_CHOICES = 8  # a job is tried on at least so many types of machine, the cheapest for it
+_ROOM = 4  # a machine can hold so many times an even share of the jobs
+
+
+def needs_sequencing(shop: Shop) -> bool:
+    return shop.has_costs or shop.has_setups
+
+
+class Sequencer:
+    def __init__(
+        self, shop: Shop, makespan: int, tick_values: Array, *, interpreted: bool = False
+    ) -> None:
+        """It aims to end by `makespan`. `tick_values` says what a tick is worth on each machine."""
+        self._shop, self._makespan = shop, makespan
+        self._kernels = uncompiled(import_module(KERNEL)) if interpreted else kernel
+        self._lengths = shop.as_floats[0]
+        self._jobs = np.flatnonzero(np.isfinite(self._lengths).any(axis=0))
+        self._lengths = self._lengths[:, self._jobs]
+        counts = [min(len(kind.machines), len(self._jobs)) for kind in shop.types]
+        self._type_of = np.repeat(np.arange(len(counts)), counts)
+        self._groups = np.column_stack((np.cumsum(counts) - counts, counts))
+        self._values = tick_values[[kind.machines[0] for kind in shop.types]]
+        self._optional = ~np.isin(self._jobs, list(shop.mandatory))
+        self._table = np.array([self._job_rows(kind) for kind in shop.types])
+        time_worth = self._lengths * self._values[:, None]
+        self._appeal = time_worth + self._table[:, :, kernel.NET]  # the lower, the better
+        self._stake = self._typical_stake(time_worth.min(axis=0))
+        self._heat, self._reported = _HOT, np.inf
+
+    def _job_rows(self, kind: MachineType) -> Array:
+        rows, jobs = np.zeros((len(self._jobs), kernel.FAMILY + 1)), self._jobs
+        rows[:, kernel.LENGTH], rows[:, kernel.RELEASE] = kind.lengths[jobs], kind.releases[jobs]
+        rows[:, kernel.DEADLINE] = kind.deadlines[jobs]
+        rows[:, kernel.NET] = -np.array(self._shop.weights, float)[jobs]
+        if costs := kind.costs:
+            busy = float(costs.per_tick) * rows[:, kernel.LENGTH]
+            rows[:, kernel.NET] += costs.jobs[jobs].astype(float) + busy
+            rows[:, kernel.DUE], rows[:, kernel.LATE] = costs.due[jobs], costs.late[jobs]
+        if kind.setups:
+            rows[:, kernel.FAMILY] = kind.setups.family[jobs]
+        if not kind.calendar.opens:
+            rows[:, kernel.LENGTH] = -1
+        return rows
+
+    def _typical_stake(self, time_worth: Array) -> float:
+        """What a move of one job typically wins or loses."""
+        weights = np.array(self._shop.weights, float)[self._jobs]
+        delay = self._table[0, :, kernel.LATE] * self._lengths.min(axis=0).mean()
+        stakes = np.where(self._optional, np.minimum(time_worth, weights), time_worth)
+        stakes = np.where(~self._optional & (delay > 0), delay, np.maximum(stakes, delay / 4))
+        return float(stakes.mean()) or 1.0
+
+    def start(self, rows: Assignment, seconds: float) -> None:
+        """Begin a run of this length from a schedule, with any mandatory jobs that it lacks."""
+        self._heat = max(_COLD, _HOT * min(1, seconds / (_SETTLING * len(self._jobs))))
+        number = {job: k for k, job in enumerate(self._jobs.tolist())}
+        self._machines: list[int] = []
+        for kind, (_, count) in zip(self._shop.types, self._groups, strict=True):
+            self._machines += sorted(kind.machines, key=lambda i: not rows[i])[:count]
+        sequences = [[number.pop(job) for job in rows[machine]] for machine in self._machines]
+        for job in [k for k in number.values() if not self._optional[k]]:
+            first, count = self._groups[self._appeal[:, job].argmin()]
+            min(sequences[first : first + count], key=len).append(job)
+        self._layout = self._new_layout(max(map(len, sequences)))
+        self._state, self._reported = self._new_state(sequences), np.inf
+        first = np.cumsum([0, *map(len, sequences)])
+        jobs = np.array([*chain.from_iterable(sequences)], int)
+        self._kernels.start_from(self._layout, self._state, first, jobs)
+
+    def _new_layout(self, longest: int) -> "kernel.Layout":
+        shop, count, type_of = self._shop, len(self._jobs), self._type_of
+        room = min(count, _ROOM * max(count // len(type_of) + 8, longest))
+        setups = [_setup_rows(kind) for kind in shop.types]
+        periods = [_period_rows(kind) for kind in shop.types]
+        machines = np.zeros((len(type_of), kernel.FIRST_PERIOD + 1), int)
+        machines[:, kernel.JOB_ROW] = type_of * count
+        machines[:, kernel.FIRST_SLOT] = np.arange(len(type_of)) * (room + 1)
+        machines[:, kernel.ROOM] = room
+        machines[:, kernel.FAMILIES] = np.array([*map(_families, shop.types)])[type_of]
+        machines[:, kernel.FIRST_SETUP] = np.cumsum([0, *map(len, setups)])[type_of]
+        early = [not kind.setups or kind.setups.early for kind in shop.types]
+        machines[:, kernel.EARLY] = np.array(early)[type_of]
+        machines[:, kernel.FIRST_PERIOD] = np.cumsum([0, *map(len, periods)])[type_of]
+        appeal = np.where(self._table[:, :, kernel.LENGTH] < 0, np.inf, self._appeal)
+        ranked = np.sort(appeal, axis=0)[min(_CHOICES, len(appeal)) - 1]
+        chosen = (appeal <= ranked + self._stake / 2) & np.isfinite(self._lengths)
+        return kernel.Layout(
+            jobs=self._table.reshape(-1, kernel.FAMILY + 1),
+            optional=self._optional.astype(int),
+            first_choice=np.cumsum([0, *chosen.sum(axis=0)]),
+            choices=np.ascontiguousarray(np.nonzero(chosen.T)[1]),
+            groups=self._groups,
+            machines=machines,
+            setups=np.concatenate(setups),
+            periods=np.concatenate(periods),
+            pause=int(shop.pause),
+            makespan_rate=float(shop.rate or 0),
+            aim=float(self._makespan),
+            budget=np.inf if shop.budget is None else float(shop.budget),
+            penalty=self._stake / max(1.0, float(self._lengths.min(axis=0).mean())),
+        )
+
+    def _new_state(self, sequences: list[list[int]]) -> "kernel.State":
+        shop, machines, count = self._shop, self._layout.machines, len(self._jobs)
+        room, values = int(machines[0, kernel.ROOM]), self._values[self._type_of]
+        slots = np.zeros((len(machines) * (room + 1), kernel.PERIOD + 1))
+        slots[:, kernel.JOB] = -1
+        slots[machines[:, kernel.FIRST_SLOT], kernel.PERIOD] = machines[:, kernel.FIRST_PERIOD]
+        prices = np.zeros((len(machines), kernel.WARP + 1))
+        for row, kind in zip(prices, (shop.types[t] for t in self._type_of), strict=True):
+            row[kernel.ENERGY] = kind.rate
+            if kind.costs:
+                row[kernel.PER_TICK], row[kernel.FIXED] = kind.costs.per_tick, kind.costs.fixed
+        if self._optional.any() or not shop.has_costs:
+            prices[:, kernel.THRIFT] = _THRIFT * values
+        prices[:, kernel.OVERRUN], prices[:, kernel.WARP] = _OVERRUN * values, self._layout.penalty
+        pool = np.setdiff1d(np.arange(count), [*chain.from_iterable(sequences)])
+        position = np.zeros(count, int)
+        position[pool] = np.arange(len(pool))
+        return kernel.State(
+            slots=slots,
+            size=np.zeros(len(machines), int),
+            prices=prices,
+            machine=np.full(count, -1),
+            position=position,
+            pool=np.append(pool, np.zeros(count - len(pool), int)),
+            drafts=np.zeros((3, room + 1), int),
+            totals=np.array([0, 0, np.inf, self._layout.penalty]),
+            counts=np.array([len(pool), 0, 0]),
+            changed=np.zeros(len(machines), int),
+            best_jobs=np.zeros(len(slots), int),
+            best_size=np.zeros(len(machines), int),
+        )
+
+    def run(self, seconds: float, first: float, last: float, seed: int) -> float:
+        """The part of a run from the share `first` of it to `last`. Returns its length."""
+        start, end = self._heat, _COLD * (self._heat / _HOT) ** 0.5
+        hot, cold = (self._stake * start * (end / start) ** share for share in (first, last))
+        work = int(seconds / SEQUENCING_STEP)
+        self._kernels.anneal(self._layout, self._state, work, hot, cold, seed)
+        return float(self._state.counts[kernel.WORK] * SEQUENCING_STEP)
+
+    @property
+    def finished(self) -> bool:
+        """Where only a makespan counts: whether it is met."""
+        shop, best = self._shop, self._state.totals[kernel.BEST]
+        return bool(shop.only_feasibility and best <= (shop.rate or 0) * self._makespan)
+
+    def take_improvement(self, final: bool) -> Assignment | None:
+        """The best schedule of this run, if it has changed since the last call."""
+        state, rows = self._state, [list[int]() for _ in self._shop.type_of]
+        if state.totals[kernel.BEST] >= self._reported:
+            return None
+        self._reported, jobs = state.totals[kernel.BEST], self._jobs[state.best_jobs]
+        firsts = self._layout.machines[:, kernel.FIRST_SLOT] + 1
+        for machine, first, size in zip(self._machines, firsts, state.best_size, strict=True):
+            rows[machine] = jobs[first : first + size].tolist()
+        return rows
+
+
+def _families(kind: MachineType) -> int:
+    if kind.setups is None:
+        return 0
+    return len(kind.setups.first) * (1 if kind.setups.times.ndim == 2 else -1)
+
+
+def _setup_rows(kind: MachineType) -> Array:
+    if kind.setups is None:
+        return np.zeros(1)
+    return np.append(kind.setups.first, kind.setups.times).astype(float)
+
+
+def _period_rows(kind: MachineType) -> Array:
+    """The last period never closes: a job that runs beyond it misses its deadline."""
+    opens, closes = kind.calendar.opens or [0], [*kind.calendar.closes[:-1], np.inf]
+    return np.column_stack((np.array(opens, float), np.array(closes, float)))

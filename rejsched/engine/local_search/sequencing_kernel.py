@@ -1,0 +1,439 @@
+"""Simulated annealing on the machines' sequences, for shops with setups or costs.
+
+A move replaces a stretch of one or two sequences: it moves or swaps a few neighbouring jobs, or
+trades them with a rejected job. It is judged by walking on from the first change, until the times
+are as before or the move is clearly too dear.
+
+On the walk, an optional job that misses its deadline or loses money is dropped. A mandatory one
+stays and "warps" back to its deadline, at a penalty that each machine adapts to its own overruns.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.runtime.jit import NONE, ONE, ZERO, helper, kernel
+from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Table
+
+# The columns of a job on a type of machine. NET is its cost there, less its weight.
+LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY = range(7)
+# Of a machine, as whole numbers. FAMILIES is 0 without setups, and negative if they are no table.
+JOB_ROW, FIRST_SLOT, ROOM, FAMILIES, FIRST_SETUP, EARLY, FIRST_PERIOD = range(7)
+# And its prices. THRIFT counts against busy time, so that room is prized; OVERRUN against an end
+# after the makespan that is aimed at; WARP against missed deadlines.
+PER_TICK, FIXED, ENERGY, THRIFT, OVERRUN, WARP = range(6)
+# A slot holds a job, and sums over the sequence up to it. Each machine's first slot is empty.
+END, COST, BUSY, WARPED, JOB, PERIOD = range(6)
+TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY = range(4)  # of `totals`
+REJECTED, WARPING, WORK = range(3)  # of `counts`
+
+_REACH = 8  # positions on each side among which a job looks for its shortest setups
+_ADAPT_EVERY = 200  # moves
+_ADAPTATION, _PENALTY_RANGE = 1.03, 30.0  # each change of a penalty; and how far it may go
+
+
+class Layout(NamedTuple):
+    jobs: Matrix  # a row for each type and job
+    optional: Ints
+    first_choice: Ints  # for each job and one more: where its machines begin in `choices`
+    choices: Ints  # rows of `groups`
+    groups: Table  # (the first of a type's machines, how many there are)
+    machines: Table
+    setups: Floats  # for each type: the first setups, and then the table or the one row
+    periods: Matrix  # (opens, closes); each type's last never closes
+    pause: int
+    makespan_rate: float
+    aim: float
+    budget: float
+    penalty: float  # what a tick of warp costs at first
+
+
+class State(NamedTuple):
+    slots: Matrix
+    size: Ints  # for each machine
+    prices: Matrix
+    machine: Ints  # for each job; -1 if it is rejected
+    position: Ints  # on its machine, counted from 1; or in `pool`
+    pool: Ints  # the rejected jobs
+    drafts: Table  # the new stretches of the two machines, and a row to work in
+    totals: Floats
+    counts: Ints
+    changed: Ints  # for each machine: whether it differs from the best state
+    best_jobs: Ints
+    best_size: Ints
+
+
+class Edit(NamedTuple):
+    """Replace the jobs from position `low` up to `high` by the first `count` of a draft."""
+
+    machine: int
+    draft: int
+    low: int
+    high: int
+    count: int  # type: ignore[assignment]
+
+
+@helper
+def _below(limit: int) -> int:
+    return int(np.random.random() * limit)
+
+
+@helper
+def _job_at(layout: Layout, state: State, machine: int, position: int) -> int:
+    """-1 before the first job, and after the last."""
+    if position > state.size[machine]:
+        return -1
+    return int(state.slots[layout.machines[machine, FIRST_SLOT] + position, JOB])
+
+
+@helper
+def _setup(layout: Layout, machine: int, previous: int, job: int) -> float:
+    families, first = layout.machines[machine, FAMILIES], layout.machines[machine, FIRST_SETUP]
+    if not families or job < 0:
+        return 0.0
+    row = layout.machines[machine, JOB_ROW]
+    to = int(layout.jobs[row + job, FAMILY])
+    if previous < 0:
+        return float(layout.setups[first + to])
+    origin = int(layout.jobs[row + previous, FAMILY])
+    if families > 0:
+        return float(layout.setups[first + (origin + 1) * families + to])
+    return 0.0 if origin == to else float(layout.setups[first - families + to])
+
+
+@helper
+def _worked(periods: Matrix, time: float, k: int, amount: float, pause: int) -> tuple[float, int]:
+    """When so much work ends that may begin at `time`, and in which period from k on."""
+    while True:
+        time = max(time, periods[k, 0])
+        if time + amount <= periods[k, 1]:
+            return time + amount, k
+        if pause:
+            amount -= max(0.0, periods[k, 1] - time)
+        k += 1
+
+
+@helper
+def _score(
+    layout: Layout, state: State, machine: int, end: float, cost: float, busy: float, warped: float
+) -> float:
+    """What the annealing minimises, for one machine."""
+    prices = state.prices
+    cost += prices[machine, THRIFT] * busy + prices[machine, WARP] * warped
+    return float(cost + prices[machine, OVERRUN] * max(0.0, end - layout.aim))
+
+
+@helper
+def _last_slot(layout: Layout, state: State, machine: int) -> int:
+    return int(layout.machines[machine, FIRST_SLOT] + state.size[machine])
+
+
+@helper
+def _walk(
+    layout: Layout, state: State, edit: Edit, limit: float, write: int
+) -> tuple[float, float]:
+    """By how much an edit raises the machine's score and energy; infinity once it passes `limit`.
+
+    With `write`, the draft must reach to the end of the sequence, and the edit is made.
+    """
+    machine, slots, jobs, periods = edit.machine, state.slots, layout.jobs, layout.periods
+    base, size = layout.machines[machine, FIRST_SLOT], state.size[machine]
+    job_row, per_tick = layout.machines[machine, JOB_ROW], state.prices[machine, PER_TICK]
+    slot, last = base + edit.low - 1, base + size
+    time, cost, busy = slots[slot, END], slots[slot, COST], slots[slot, BUSY]
+    warped, previous, k = slots[slot, WARPED], int(slots[slot, JOB]), int(slots[slot, PERIOD])
+    old_end, old_cost, old_busy = slots[last, END], slots[last, COST], slots[last, BUSY]
+    before = _score(layout, state, machine, old_end, old_cost, old_busy, slots[last, WARPED])
+    step, steps = 0, edit.count + size + 1 - edit.high
+    while step < steps:
+        old = base + edit.high + step - edit.count
+        job = state.drafts[edit.draft, step] if step < edit.count else int(slots[old, JOB])
+        row, step = job_row + job, step + 1
+        length, release, end, period = jobs[row, LENGTH], jobs[row, RELEASE], time, k
+        if length < 0:
+            return math.inf, 0.0
+        setup = _setup(layout, machine, previous, job)
+        if setup:
+            begin = time if layout.machines[machine, EARLY] else max(time, release)
+            end, period = _worked(periods, begin, k, setup, ONE)
+        end, period = _worked(periods, max(end, release), period, length, layout.pause)
+        lateness, missed = (
+            jobs[row, LATE] * max(0.0, end - jobs[row, DUE]),
+            end - jobs[row, DEADLINE],
+        )
+        if layout.optional[job] and (missed > 0 or (lateness and jobs[row, NET] + lateness > 0)):
+            if write:
+                _reject(state, job)
+            continue
+        if missed > 0:
+            warped, end, period = (
+                warped + missed,
+                end - missed,
+                layout.machines[machine, FIRST_PERIOD],
+            )
+        cost += jobs[row, NET] + lateness + per_tick * setup
+        cost += state.prices[machine, FIXED] if previous < 0 else 0.0
+        time, k, busy, previous = end, period, busy + setup + length, job
+        if write:
+            slot += 1
+            slots[slot, END], slots[slot, COST], slots[slot, BUSY] = time, cost, busy
+            slots[slot, WARPED], slots[slot, JOB], slots[slot, PERIOD] = warped, job, k
+            state.machine[job], state.position[job] = machine, slot - base
+        elif step > edit.count and time >= slots[old, END]:  # the rest can do no better than before
+            more_busy = busy - slots[old, BUSY]
+            rest_cost = cost + old_cost - slots[old, COST]
+            rest_warp = warped + slots[last, WARPED] - slots[old, WARPED]
+            score = _score(
+                layout, state, machine, old_end, rest_cost, old_busy + more_busy, rest_warp
+            )
+            if time == slots[old, END] or score - before > limit:
+                state.counts[WORK] += step
+                return score - before, more_busy * state.prices[machine, ENERGY]
+    state.counts[WORK] += step
+    if write:
+        state.size[machine] = slot - base
+    rise = _score(layout, state, machine, time, cost, busy, warped) - before
+    return rise, (busy - old_busy) * state.prices[machine, ENERGY]
+
+
+@helper
+def _reject(state: State, job: int) -> None:
+    state.machine[job], state.position[job] = -1, state.counts[REJECTED]
+    state.pool[state.counts[REJECTED]] = job
+    state.counts[REJECTED] += 1
+
+
+@helper
+def _apply(layout: Layout, state: State, edit: Edit) -> None:
+    machine, slots, count = edit.machine, state.slots, edit.count
+    for k in range(count):
+        state.drafts[2, k] = state.drafts[edit.draft, k]
+    for position in range(edit.high, state.size[machine] + 1):
+        state.drafts[2, count], count = _job_at(layout, state, machine, position), count + 1
+    last = _last_slot(layout, state, machine)
+    cost, warping = slots[last, COST], slots[last, WARPED] > 0
+    whole = Edit(machine, ONE + ONE, edit.low, state.size[machine] + 1, count)
+    state.totals[TOTAL_ENERGY] += _walk(layout, state, whole, math.inf, ONE)[1]
+    last = _last_slot(layout, state, machine)
+    state.totals[TOTAL_COST] += slots[last, COST] - cost
+    state.counts[WARPING] += int(slots[last, WARPED] > 0) - int(warping)
+    state.changed[machine] = 1
+
+
+@helper
+def _keep_if_best(layout: Layout, state: State) -> None:
+    cost, makespan = state.totals[TOTAL_COST], 0.0
+    if state.counts[WARPING] or state.totals[TOTAL_ENERGY] > layout.budget:
+        return
+    for machine in range(len(state.size) if layout.makespan_rate else 0):
+        makespan = max(makespan, state.slots[_last_slot(layout, state, machine), END])
+    cost += layout.makespan_rate * makespan
+    if cost < state.totals[BEST]:
+        state.totals[BEST] = cost
+        for machine in range(len(state.size)):
+            if state.changed[machine]:
+                state.changed[machine], state.best_size[machine] = 0, state.size[machine]
+                first = layout.machines[machine, FIRST_SLOT]
+                for slot in range(first + 1, first + 1 + state.size[machine]):
+                    state.best_jobs[slot] = int(state.slots[slot, JOB])
+
+
+@helper
+def _copy(
+    layout: Layout, state: State, machine: int, low: int, high: int, row: int, at: int
+) -> int:
+    """Some of a machine's jobs into a draft, from the place `at` on. Returns the next place."""
+    for position in range(low, high):
+        state.drafts[row, at + position - low] = _job_at(layout, state, machine, position)
+    return at + high - low
+
+
+@helper
+def _position_at(layout: Layout, state: State, machine: int, time: float) -> int:
+    """The first position whose job ends after that time."""
+    low, high, first = 1, state.size[machine] + 1, layout.machines[machine, FIRST_SLOT]
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (
+            (middle + 1, high) if state.slots[first + middle, END] <= time else (low, middle)
+        )
+    return low
+
+
+@helper
+def _shortest_setups(
+    layout: Layout, state: State, machine: int, near: int, taken: int, head: int, tail: int
+) -> int:
+    """A position nearby at which jobs from `head` to `tail` fit in well, in place of `taken`."""
+    chosen, least = near, math.inf
+    for position in range(
+        max(1, near - _REACH), min(near + _REACH, state.size[machine] + 1 - taken) + 1
+    ):
+        before = _job_at(layout, state, machine, position - 1)
+        after = _job_at(layout, state, machine, position + taken)
+        if head in (before, after) or tail in (before, after):
+            continue
+        added = _setup(layout, machine, before, head) + _setup(layout, machine, tail, after)
+        if not taken:
+            added -= _setup(layout, machine, before, after)
+        added = (added + 1e-9) * (1 + 0.6 * np.random.random())
+        if added < least:
+            chosen, least = position, added
+    state.counts[WORK] += _REACH
+    return chosen
+
+
+@helper
+def _block(layout: Layout, state: State, machine: int, low: int) -> int:
+    """How many jobs to take from a position on: mostly one, or a few, or the rest of a batch."""
+    left, draw = state.size[machine] + 1 - low, np.random.random()
+    if draw < 0.65 or left <= 1:
+        return int(min(1, left))
+    if draw < 0.85 or not layout.machines[machine, FAMILIES]:
+        return int(min(2 + _below(3), left))
+    row, count = layout.machines[machine, JOB_ROW], 1
+    family = layout.jobs[row + _job_at(layout, state, machine, low), FAMILY]
+    while (
+        count < left
+        and layout.jobs[row + _job_at(layout, state, machine, low + count), FAMILY] == family
+    ):
+        count += 1
+    return count
+
+
+@helper
+def _within(
+    layout: Layout, state: State, machine: int, a: int, taken: int, b: int, given: int
+) -> Edit:
+    """Swap the `taken` jobs at position a with the `given` ones at b, on one machine."""
+    if b < a:
+        a, taken, b, given = b, given, a, taken
+    if a + taken > b:
+        return Edit(NONE, ZERO, ZERO, ZERO, ZERO)
+    count = _copy(layout, state, machine, b, b + given, ZERO, ZERO)
+    count = _copy(layout, state, machine, a + taken, b, ZERO, count)
+    count = _copy(layout, state, machine, a, a + taken, ZERO, count)
+    return Edit(machine, ZERO, a, b + given, count)
+
+
+@helper
+def _propose(layout: Layout, state: State, job: int) -> tuple[Edit, Edit]:
+    """The edits of the machine that gives the job and of the one that takes it; -1 for the pool."""
+    nothing, source, a, taken = Edit(NONE, ZERO, ZERO, ZERO, ZERO), state.machine[job], 0, 1
+    first = layout.first_choice[job]
+    group = layout.choices[first + _below(layout.first_choice[job + 1] - first)]
+    target = layout.groups[group, 0] + _below(layout.groups[group, 1])
+    draw, tail = np.random.random(), job
+    if source >= 0 and draw < 0.25:
+        target = source
+    row = layout.machines[target, JOB_ROW] + job
+    soonest = layout.jobs[row, RELEASE]
+    latest = min(layout.jobs[row, DEADLINE], state.slots[_last_slot(layout, state, target), END])
+    time = soonest + np.random.random() * (latest - soonest)
+    if source >= 0:
+        a = state.position[job]
+        if draw > 0.98 and layout.optional[job]:
+            return Edit(source, ZERO, a, a + 1, ZERO), nothing
+        taken = _block(layout, state, source, a)
+        tail = _job_at(layout, state, source, a + taken - 1)
+        if np.random.random() < 0.7:  # most moves keep the job near its time
+            time = state.slots[layout.machines[source, FIRST_SLOT] + a - 1, END]
+    b = _position_at(layout, state, target, time) + _below(7) - 3
+    b = max(1, min(b, state.size[target] + 1))
+    given = _block(layout, state, target, b) if np.random.random() < 0.55 else 0
+    if layout.machines[target, FAMILIES] and np.random.random() < 0.6:
+        b = _shortest_setups(layout, state, target, b, given, job, tail)
+    if source == target:
+        return nothing, _within(layout, state, source, a, taken, b, given)
+    if source >= 0 and 0.96 < draw < 0.98:  # trade the rest of both sequences
+        taken, given = state.size[source] + 1 - a, state.size[target] + 1 - b
+    if state.size[target] + taken - given > layout.machines[target, ROOM]:
+        return nothing, nothing
+    _copy(layout, state, target, b, b + given, ONE, ZERO)
+    taking = Edit(target, ZERO, b, b + given, taken)
+    if source < 0:
+        state.drafts[0, 0] = job
+        for k in range(given):
+            if not layout.optional[state.drafts[1, k]]:
+                return nothing, nothing
+        return nothing, taking
+    if state.size[source] + given - taken > layout.machines[source, ROOM]:
+        return nothing, nothing
+    _copy(layout, state, source, a, a + taken, ZERO, ZERO)
+    return Edit(source, ONE, a, a + taken, given), taking
+
+
+@helper
+def _try_move(layout: Layout, state: State, job: int, limit: float) -> None:
+    """Make a random move with this job, if it raises the score by less than `limit`."""
+    giving, taking = _propose(layout, state, job)
+    if giving.machine < 0 and taking.machine < 0:
+        return
+    rise = energy = 0.0
+    used = state.totals[TOTAL_ENERGY]
+    over, penalty = max(0.0, used - layout.budget), state.totals[BUDGET_PENALTY]
+    for edit in (giving, taking):
+        if edit.machine >= 0 and rise < math.inf:
+            last = edit.machine == taking.machine
+            room = limit - rise + penalty * over if last else math.inf
+            more, more_energy = _walk(layout, state, edit, room, ZERO)
+            rise, energy = rise + more, energy + more_energy
+    if rise + penalty * (max(0.0, used + energy - layout.budget) - over) > limit:
+        return
+    if state.machine[job] < 0:
+        state.counts[REJECTED] -= 1
+        other = state.pool[state.counts[REJECTED]]
+        state.pool[state.position[job]], state.position[other] = other, state.position[job]
+        for k in range(taking.high - taking.low):
+            _reject(state, state.drafts[1, k])
+    elif taking.machine < 0:
+        _reject(state, job)
+    for edit in (giving, taking):
+        if edit.machine >= 0:
+            _apply(layout, state, edit)
+    _keep_if_best(layout, state)
+
+
+@helper
+def _adapt_penalties(layout: Layout, state: State) -> None:
+    """Raise those of the limits that are broken. While none is, lower them all."""
+    low, high = layout.penalty / _PENALTY_RANGE, layout.penalty * _PENALTY_RANGE
+    for machine in range(len(state.size)):
+        penalty = state.prices[machine, WARP]
+        if state.slots[_last_slot(layout, state, machine), WARPED] > 0:
+            penalty *= _ADAPTATION
+        elif not state.counts[WARPING]:
+            penalty /= _ADAPTATION
+        state.prices[machine, WARP] = min(max(penalty, low), high)
+    broken = state.totals[TOTAL_ENERGY] > layout.budget
+    penalty = state.totals[BUDGET_PENALTY] * (_ADAPTATION if broken else 1 / _ADAPTATION)
+    state.totals[BUDGET_PENALTY] = min(max(penalty, low), high)
+
+
+@kernel
+def start_from(layout: Layout, state: State, first: Ints, jobs: Ints) -> None:
+    """Give each empty machine its jobs, which begin in `jobs` at `first`."""
+    for machine in range(len(state.size)):
+        count = first[machine + 1] - first[machine]
+        for k in range(count):
+            state.drafts[0, k] = jobs[first[machine] + k]
+        _apply(layout, state, Edit(machine, ZERO, ONE, ONE, count))
+    _keep_if_best(layout, state)
+
+
+@kernel
+def anneal(layout: Layout, state: State, work: int, hot: float, cold: float, seed: int) -> None:
+    """Cool from `hot` to `cold` over so much work."""
+    np.random.seed(seed)
+    counts, temperature, moves = state.counts, hot, 0
+    counts[WORK] = 0
+    while counts[WORK] < work:
+        counts[WORK], moves = counts[WORK] + 12, moves + 1
+        if not moves % _ADAPT_EVERY:
+            temperature = hot * (cold / hot) ** (counts[WORK] / work)
+            _adapt_penalties(layout, state)
+        job = _below(len(state.machine))
+        if counts[REJECTED] and np.random.random() < 0.1:
+            job = state.pool[_below(counts[REJECTED])]
+        _try_move(layout, state, job, -temperature * math.log(np.random.random() + 1e-300))

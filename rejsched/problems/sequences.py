@@ -1,0 +1,102 @@
+"""A class of machines on which the order of jobs matters, laid out on a grid of open time.
+
+That is a class with setups, with late costs, or with a fixed cost over several open periods. The
+search and the checker both price it from these terms. Every rounding lowers a time or a cost, so
+they are a relaxation.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rejsched.problems.arrays import Array, ceil_div
+from rejsched.problems.classes import MachineClass
+from rejsched.problems.errors import TooLarge
+
+_MOST_STATES = 2**22  # times by families; it keeps the tables in memory
+_MOST_STEPS = 2**19  # no sum of charges along a path then overflows a machine word
+MOST_POINTS = 2**40  # no dual is as large, so a higher cost may be cut to this
+_MOST_FAMILIES = 1500  # the table of setups is square
+_CLOCK_RANGE = 2**21  # lateness is counted in at most so many parts, so that its cost fits a word
+_TRIANGLE_FAMILIES = 200  # with more, testing the triangle inequality takes too long
+
+
+@dataclass(frozen=True)
+class SequenceTerms:
+    """Times are in steps of the grid. An array is for the class's jobs, unless it says more."""
+
+    family: Array
+    setups: Array  # from row to column; the last row is for a machine's first job
+    early: bool
+    skippable: Array  # whether leaving the job out of a sequence never lengthens a setup
+    period_end: Array  # for each time: when a job that starts then must have ended
+    clock: Array  # for each time: the real time, closed time included, in parts
+    due: Array  # in those parts
+    late: Array  # the cost of each part after `due`
+    setup_cost: int  # for each step
+    setup_energy: int
+
+    @classmethod
+    def of(cls, c: MachineClass, grid: int, round_up: bool = False) -> "SequenceTerms":
+        """With `round_up`, setups are rounded up instead, for patterns that really fit."""
+        kind, steps = c.kind, c.horizon // grid + 1
+        family, exact = _setups(c)
+        if steps * len(exact) > _MOST_STATES or steps > _MOST_STEPS:
+            raise TooLarge("the table of times and families would be too large")
+        setups = np.minimum(ceil_div(exact, grid) if round_up else exact // grid, steps).astype(int)
+        # A job that takes no time on the grid is not on the path, but may still change the family.
+        bridges = np.unique(family[c.lengths < grid])
+        setups = np.minimum(setups, setups[bridges].min(axis=0, initial=steps))
+        early = not kind.setups or kind.setups.early
+        skippable = _never_shortens(exact)[family] if early else np.zeros(len(family), bool)
+        times = np.arange(steps).astype(kind.lengths.dtype)
+        ends = np.append((c.breaks // grid).astype(int), steps)
+        part = kind.horizon // _CLOCK_RANGE + 1
+        due = late = np.zeros(len(family), int)
+        if costs := kind.costs:  # what is overdue at time 0 is in `MachineClass.costs`
+            due = ceil_div(np.maximum(costs.due[c.jobs], 0), part).astype(int)
+            late = costs.late[c.jobs].astype(object) * part
+        return cls(
+            family=family,
+            setups=setups,
+            early=early,
+            skippable=skippable,
+            period_end=ends[np.searchsorted(ends, np.arange(steps), side="right")],
+            clock=(kind.moment(times * (grid * c.step)) // part).astype(int),
+            due=due,
+            late=late,
+            setup_cost=(costs.per_tick if costs else 0) * c.step * grid,
+            setup_energy=c.rate * grid,
+        )
+
+    @property
+    def alone(self) -> Array:
+        """Whether the job is the only one of its family."""
+        return np.asarray(np.bincount(self.family)[self.family] == 1)
+
+
+def family_count(c: MachineClass) -> int:
+    return len(np.unique(c.kind.setups.family[c.jobs])) if c.kind.setups else 1
+
+
+def least_grid(c: MachineClass) -> int:
+    """The finest on which its table is within the limits."""
+    return c.horizon // (min(_MOST_STEPS, _MOST_STATES // (family_count(c) + 1)) - 1) + 1
+
+
+def _setups(c: MachineClass) -> tuple[Array, Array]:
+    """The jobs' families, numbered anew, and the setups between those in the class's steps."""
+    if (setups := c.kind.setups) is None:
+        return np.zeros(len(c.jobs), int), np.zeros((2, 1), int)
+    families, family = np.unique(setups.family[c.jobs], return_inverse=True)
+    if len(families) > _MOST_FAMILIES:
+        raise TooLarge("there are too many families for a table of their setups")
+    return family, np.vstack((setups.table(families), setups.first[families])) // c.step
+
+
+def _never_shortens(setups: Array) -> Array:
+    """For each family: whether no changeover is quicker by way of it."""
+    families = range(setups.shape[1])
+    if len(families) > _TRIANGLE_FAMILIES:
+        return np.zeros(len(families), bool)
+    return np.array([(setups <= setups[:, [by]] + setups[by]).all() for by in families])

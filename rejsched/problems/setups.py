@@ -1,0 +1,259 @@
+"""Changeover times between families of jobs."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+from rejsched.problems.errors import InputError, printable
+from rejsched.problems.frozen import Frozen
+from rejsched.problems.numbers import Column, Exact, common_unit, exact, listed
+from rejsched.problems.tables import has_rows, is_blank
+
+Label = int | str
+
+
+def label_of(value: object) -> Label:
+    """Whole numbers stay numbers, and all else becomes text. Labels match by their spelling."""
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    return int(value) if whole and not isinstance(value, bool) else str(value)  # type: ignore[call-overload]
+
+
+class _ByFamily:
+    """A time for each family, or one for all. A missing one counts as infinite in `times`."""
+
+    def __init__(self, values: Any, name: Callable[[Label], str]) -> None:
+        self.labels: list[Label] | None = None  # None if one number stands for all
+        self.by_position = not hasattr(values, "items")
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            self.times = Column.of([exact(values, name("any family"))], str)
+            return
+        cells = [cell for _, cell in values.items()] if hasattr(values, "items") else values
+        cells = listed(values if hasattr(values, "dtype") else cells, "setup times")
+        keys = range(len(cells)) if self.by_position else values.keys()  # type: ignore[attr-defined]
+        self.labels = labels = list(map(label_of, keys))
+        blank = frozenset(k for k, cell in enumerate(cells) if is_blank(cell))
+        filled = [0 if k in blank else cell for k, cell in enumerate(cells)] if blank else cells
+        times = Column.of(filled, lambda k: name(labels[k]))
+        self.times = Column(times.counts, times.unit, blank)
+        self._places = _places(labels)
+
+    def counts(self, families: Sequence[str]) -> list[int | None]:
+        """In the unit of `times`; None for a family that has no time."""
+        counts, missing = self.times.counts, self.times.infinite
+        if self.labels is None:
+            return [counts[0]] * len(families)
+        places = map(self._places.get, families)
+        return [None if k is None or k in missing else counts[k] for k in places]
+
+    def at(self, family: Label) -> Exact | None:
+        place = 0 if self.labels is None else self._places.get(str(family))
+        time = math.inf if place is None else self.times.at(place)
+        return None if isinstance(time, float) else time
+
+    def plain(self) -> Any:
+        """As a number, a list or a dict."""
+        values = [None if time == math.inf else time for time in self.times.values()]
+        if self.labels is None or self.by_position:
+            return values[0] if self.labels is None else values
+        return {k: time for k, time in zip(self.labels, values, strict=True) if time is not None}
+
+
+def _places(labels: list[Label]) -> dict[str, int]:
+    places = {str(label): place for place, label in enumerate(labels)}
+    if len(places) < len(labels):
+        twice = next(k for place, k in enumerate(labels) if places[str(k)] != place)
+        raise InputError(f"setups: family {printable(twice)} is listed twice")
+    return places
+
+
+class Setups(Frozen):
+    """The time that a machine needs to change from one family of jobs to another.
+
+    A setup takes open time, whatever the machine's speed, and may always stop over closed time. It
+    counts as busy time. A machine keeps its family while it is idle or closed.
+
+    Args:
+        times: A square table, from row to column, whose diagonal counts too. It need not obey the
+            triangle inequality. Or a value for each family, or one number: the time to change to a
+            family from another, and 0 within one. In lists, families count from 0. A dict (of
+            dicts, or keyed by pairs) or a DataFrame may use any labels, and may leave out the
+            diagonal, which is then 0.
+        first: The setup before a machine's first job: a number, or a value for each family.
+        early: Whether a setup may be done before its job is released.
+
+    >>> setups = rs.Setups({"white": {"black": 1}, "black": {"white": 5}})
+    >>> colours = ["black", "white", "black"]
+    >>> rs.solve(rs.MakespanProblem([2, 2, 2], 1, families=colours, setups=setups)).objective
+    7
+    """
+
+    def __init__(self, times: Any, *, first: Any = 0, early: bool = True) -> None:
+        if early not in (True, False):
+            raise InputError(f"setups: early must be True or False, not {printable(early)}")
+        self.early = bool(early)
+        self._first = _ByFamily(first, lambda to: f"the first setup for {printable(to)}:")
+        self._rows: dict[str, _ByFamily] | None = None
+        self._origins: list[Label] = []
+        if (rows := _table_rows(times)) is None:
+            self._to = _ByFamily(times, lambda to: f"the setup to {printable(to)}:")
+            self.by_position = self._to.by_position
+            return
+        self._origins = [label_of(origin) for origin, _ in rows]
+        self._rows = {
+            origin: _ByFamily(row, _naming(origin))
+            for origin, (_, row) in zip(_places(self._origins), rows, strict=True)
+        }
+        self.by_position = not hasattr(times, "items")
+        for origin, row in self._rows.items():
+            if row.labels is None or (row.by_position and len(row.labels) != len(rows)):
+                raise InputError(
+                    f"setups: the table must be square, but it has {len(rows)} rows, and row "
+                    f"{printable(origin)} has {len(row.times)} values"
+                )
+
+    @property
+    def times(self) -> Any:
+        """Exact numbers, as one number, a list, a dict, or lists or dicts of those."""
+        if self._rows is None:
+            return self._to.plain()
+        rows = [row.plain() for row in self._rows.values()]
+        return rows if self.by_position else dict(zip(self._origins, rows, strict=True))
+
+    @property
+    def first(self) -> Any:
+        """Exact numbers, as one number, a list or a dict."""
+        return self._first.plain()
+
+    def between(self, origin: Label | None, to: Label) -> Exact:
+        """The setup from one family to another. From None, it is a machine's first.
+
+        >>> rs.Setups(5, first=2).between(None, "red"), rs.Setups(5).between("red", "red")
+        (2, 0)
+        """
+        same = origin is not None and str(origin) == str(to)
+        if origin is None:
+            time = self._first.at(to)
+        elif self._rows is None:
+            time = 0 if same else self._to.at(to)
+        else:
+            row = self._rows.get(str(origin))
+            time = row.at(to) if row else None
+        if time is None and not same:
+            for family in (to, origin) if origin is not None else ():
+                if str(family) not in (self.labels or ()):
+                    raise InputError(f"setups: family {printable(family)} is unknown")
+            pair = "first setup" if origin is None else f"setup from {printable(origin)}"
+            raise InputError(f"setups: there is no {pair} to {printable(to)}")
+        return time or 0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Setups):
+            return NotImplemented
+        return self is other or (
+            (self.early, self.first, self.times) == (other.early, other.first, other.times)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.early, *(sum(part.times.counts) for part in self._parts())))
+
+    def __repr__(self) -> str:
+        return f"<Setups: {'a table' if self.is_table else 'by the next family'}>"
+
+    def _refusal(self, name: str) -> str:
+        return f"setups cannot be changed, so `{name}` stays as it is; make new ones"
+
+    def _parts(self) -> list[_ByFamily]:
+        return [self._first, *([self._to] if self._rows is None else self._rows.values())]
+
+    # What follows is not part of the stable interface.
+
+    @property
+    def is_table(self) -> bool:
+        return self._rows is not None
+
+    @property
+    def unit(self) -> Fraction | None:
+        """Every time is a whole multiple of it. None if all are 0."""
+        units = {part.times.unit for part in self._parts() if any(part.times.counts)}
+        return common_unit(*units) if units else None
+
+    @property
+    def labels(self) -> set[str] | None:
+        """The families that `times` names; None if it is one number."""
+        if self._rows is None:
+            return None if self._to.labels is None else set(map(str, self._to.labels))
+        if self.by_position:
+            return set(self._rows)
+        return set(self._rows).union(*(map(str, row.labels or ()) for row in self._rows.values()))
+
+    def in_ticks(self, families: Sequence[Label], tick: Fraction) -> tuple[list[int], list[Any]]:
+        """For these families: the first setups, and a row for each, or the setup to each."""
+        keys = list(map(str, families))
+
+        def scaled(part: _ByFamily | None, origin: Label | None) -> list[int]:
+            counts = part.counts(keys) if part else [None] * len(keys)
+            for place in (k for k, count in enumerate(counts) if count is None):
+                self.between(origin, families[place])  # raises, except within a family
+            factor = part.times.unit // tick if part else 0
+            return [(count or 0) * factor for count in counts]
+
+        if self._rows is None:
+            return scaled(self._first, None), scaled(self._to, "another family")
+        rows = [scaled(self._rows.get(str(origin)), origin) for origin in families]
+        return scaled(self._first, None), rows
+
+
+def _naming(origin: Label) -> Callable[[Label], str]:
+    return lambda to: f"the setup from {printable(origin)} to {printable(to)}:"
+
+
+def _table_rows(times: Any) -> list[tuple[Any, Any]] | None:
+    """(the family that a row changes from, the row); None unless `times` is a table."""
+    if hasattr(times, "iterrows"):
+        columns = {name: listed(times[name], "setup times") for name in times.columns.unique()}
+        _places(list(map(label_of, times.columns)))
+        return [(k, {to: c[i] for to, c in columns.items()}) for i, k in enumerate(times.index)]
+    if hasattr(times, "items"):
+        items = list(times.items())
+        if items and all(isinstance(key, tuple) and len(key) == 2 for key, _ in items):
+            rows: dict[Any, dict[Any, Any]] = {}
+            for (origin, to), time in items:
+                rows.setdefault(origin, {})[to] = time
+            return list(rows.items())
+        nested = any(isinstance(row, Mapping) for _, row in items)
+        return items if nested or has_rows([row for _, row in items]) else None
+    if isinstance(times, list | tuple) or getattr(times, "ndim", 0) == 2:
+        return list(enumerate(times)) if has_rows(list(times)) else None
+    return None
+
+
+def one_each(given: Any, machines: int) -> tuple[Setups, ...]:
+    """From a list with the setups of each machine, or None for one that needs none."""
+    items = list(given) if isinstance(given, list | tuple) else [given]
+    if not all(item is None or isinstance(item, Setups) for item in items):
+        raise InputError("setups must be rs.Setups(...), or a list with one for each machine")
+    if len(items) != machines:
+        raise InputError(f"setups are given for {len(items)} machines, but there are {machines}")
+    return tuple(item or Setups(0) for item in items)
+
+
+def require_families(
+    setups: Setups, families: Sequence[Label], implied: bool, job_name: Callable[[int], str]
+) -> None:
+    """Lists go by position, so they must cover every family. Labels are checked where needed."""
+    known = setups.labels
+    if known is None or not setups.by_position:
+        return
+    if implied and len(known) != len(families):
+        raise InputError(
+            f"setups: the times are for {len(known)} families, but there are {len(families)} jobs; "
+            "without `families`, each job is a family of its own"
+        )
+    for job, family in enumerate(families):
+        if str(family) not in known:
+            raise InputError(
+                f"{job_name(job)}: family {printable(family)} is unknown; the setup times are a "
+                f"list, whose families count from 0 to {len(known) - 1}"
+            )
