@@ -87,7 +87,7 @@ def _print_findings(records: list[dict[str, Any]]) -> None:
 
 def _record(finding: "Finding", folder: Path) -> dict[str, Any]:
     """A finding as JSON, with its counterexample saved."""
-    from rejsched.files.output.saved import instance_record
+    from rejsched.files.output.instance import instance_record
     from rejsched.files.output.writing import save_problem
     from rejsched.problems import Problem
 

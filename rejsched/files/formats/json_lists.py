@@ -10,7 +10,7 @@ from rejsched.files.table import Table
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
-FORMAT = 2  # the newest of saved results
+FORMAT = 3  # the newest of saved results
 SETTINGS = ("kind", "machines", "rho", "budget", "makespan_cost", "unit", "start", "pause")
 
 
@@ -35,6 +35,8 @@ def read(source: Source) -> Table:
         value = value["instance"]
     if not isinstance(value, dict):
         return _from_jobs(name, value, {})
+    if value.get("kind") == "orders" or ("kind" in value and value.keys() & {"setups", "families"}):
+        return Table(name, [], [], [], settings={"instance": value})  # no table can hold it
     settings = {k: value[k] for k in SETTINGS if not isinstance(value.get(k), list | dict | None)}
     lists = {key: cells for key, cells in value.items() if isinstance(cells, list)}
     for key in ("machines", "fleet"):

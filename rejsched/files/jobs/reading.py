@@ -18,6 +18,7 @@ from rejsched.files.jobs.unused import note_unused_columns
 from rejsched.files.machines.fleet import Fleet
 from rejsched.files.machines.reading import read_fleet
 from rejsched.files.machines.repeating import ShopOrigin
+from rejsched.files.output.instance import problem_of
 from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Problem
 from rejsched.problems.base import SECONDS
@@ -89,6 +90,13 @@ def read(
     fleet = None if machines is None else read_fleet(machines, hours, reading)
     headers = [*chosen.values(), *(fleet.names if fleet else ())]
     table = open_table(source, headers, sheet, encoding, format)
+    if "instance" in table.settings:
+        options = given | {
+            "hours": hours,
+            "column": chosen or None,
+            "unit_weights": unit_weights or None,
+        }
+        return _saved_problem(table, fleet, problem, options, _path(source))
     refuse_total_row(table)
     settings = table.settings | {name: value for name, value in given.items() if value is not None}
     settings |= reading | {"unit_weights": unit_weights}
@@ -130,6 +138,29 @@ def read(
     for note in (*fleet.notes, *(f"{table.name}: {n}" for n in dict.fromkeys(table.notes))):
         logger.warning("%s", note)
     return built.with_origin(origin)
+
+
+def _saved_problem(
+    table: Table, fleet: Fleet | None, kind: str | None, options: dict[str, Any], path: Path | None
+) -> Problem:
+    """One with orders or setups. It is taken as it was saved, so options cannot change it."""
+    try:
+        problem = problem_of(table.settings["instance"])
+    except InputError as error:
+        raise table.error(str(error)) from None
+    changes = [
+        f"--{name.replace('_', '-')}" for name, value in options.items() if value is not None
+    ]
+    if kind not in (None, problem.kind):
+        changes.append("--problem")
+    if fleet and not (fleet.bare and fleet.count == problem.machines):
+        changes.append("-m")
+    if changes:
+        raise table.error(
+            f"a saved problem with orders or setups is read as it is; leave out {changes[0]}, or "
+            "start from the job list"
+        )
+    return problem.with_origin(replace(problem.origin, path=path, format=table.format))
 
 
 def _stated_fleet(

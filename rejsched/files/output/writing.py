@@ -13,7 +13,8 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.files.output.atomic import PathLike, replacing, require_writable, write_text
-from rejsched.files.output.saved import instance_record, result_record
+from rejsched.files.output.instance import instance_record
+from rejsched.files.output.saved import result_record
 from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import SPREADSHEET_DIGITS, is_decimal, spell, to_digits
