@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rejsched.analysis import shop_kinds
+from rejsched.analysis import order_kinds, shop_kinds
 from rejsched.problems import (
     CompletionProblem,
     DeadlineProblem,
@@ -14,7 +14,7 @@ from rejsched.problems import (
     Problem,
 )
 from rejsched.problems.errors import MAX_JOBS, MAX_MACHINES, printable
-from rejsched.problems.numbers import Column, Number, exact, whole
+from rejsched.problems.numbers import Column, Exact, Number, exact, whole
 
 # Each kind, and the settings that it uses beside jobs, machines and seed.
 KINDS = {
@@ -27,9 +27,17 @@ KINDS = {
     "book": ("scale", "weights"),
     "windows": ("scale", "slack"),
     "workshop": ("pause",),
+    "acceptance": ("tardiness", "due_range"),
+    "factory": ("families", "pause"),
 }
 ORDERS = ("random", "rising", "falling")
 WEIGHTS = ("random", "priced", "unit")
+
+
+def _share(value: Number, name: str) -> Exact:
+    if (share := exact(value, name)) > 1:
+        raise InputError(f"{name} must be from 0 to 1, not {printable(value)}")
+    return share
 
 
 def generate(
@@ -46,6 +54,9 @@ def generate(
     weights: str = "random",
     slack: Number = 2,
     pause: bool = False,
+    tardiness: Number = 0.5,
+    due_range: Number = 0.5,
+    families: int = 8,
 ) -> Problem:
     """Draw a random problem. The same arguments always give the same one.
 
@@ -53,7 +64,8 @@ def generate(
         kind: One of the papers' kinds: "mandatory", "proportional", "penalty", "deadline",
             "weighted" or "completion". Or one of a planner's, in minutes: "book" (orders with due
             dates over a week), "windows" (release dates) or "workshop" (speeds, shifts, and a few
-            mandatory jobs).
+            mandatory jobs). Or an order problem: "acceptance" (as Cesaret, Oguz and Salman draw it
+            for one machine) or "factory" (shifts, changeovers, late costs and machine costs).
         jobs: How many jobs.
         machines: How many machines.
         seed: Of the random numbers.
@@ -66,10 +78,13 @@ def generate(
         order: For "completion": penalties, up to 2n/m, arrive "random", "rising" or "falling".
         weights: For "book": "random", "priced" (nearly in proportion to length) or "unit".
         slack: For "windows": the most hours that a job may wait.
-        pause: For "workshop": whether a job may wait over closed time.
+        pause: For "workshop" and "factory": whether a job may wait over closed time.
+        tardiness: For "acceptance": the tardiness factor, from 0 to 1. More makes time tighter.
+        due_range: For "acceptance": the due date range, from 0 to 1.
+        families: For "factory": how many families of products there are.
 
     Returns:
-        A `MakespanProblem`, `DeadlineProblem` or `CompletionProblem`.
+        A `MakespanProblem`, `DeadlineProblem`, `OrderProblem` or `CompletionProblem`.
 
     >>> rs.generate("workshop", jobs=30, machines=4, seed=1)
     <DeadlineProblem: 30 jobs, 4 machines>
@@ -89,6 +104,13 @@ def generate(
         return shop_kinds.windows(rng, n, m, float(hours), ticks)
     if kind == "workshop":
         return shop_kinds.workshop(rng, n, m, pause)
+    if kind == "acceptance":
+        whole(n, "jobs, each with its own setups,", 0, order_kinds.MAX_FAMILIES)
+        shares = _share(tardiness, "tardiness"), _share(due_range, "due_range")
+        return order_kinds.acceptance(rng, n, m, *shares)
+    if kind == "factory":
+        count = whole(families, "families", 1, order_kinds.MAX_FAMILIES)
+        return order_kinds.factory(rng, n, m, count, pause)
     if kind == "completion":
         cents = rng.integers(1, 200 * math.ceil(n / m) + 2, n).tolist()
         cents = cents if order == "random" else sorted(cents, reverse=order == "falling")

@@ -12,13 +12,13 @@ SHIFT = 480
 _WORKSHOP = ((1, 1), (1, 2), (Fraction(3, 2), 1), (2, 1))  # (speed, shifts a day), repeated
 
 
-def _lognormal(rng: np.random.Generator, median: float, sigma: float, n: int) -> np.ndarray:
+def lognormal(rng: np.random.Generator, median: float, sigma: float, n: int) -> np.ndarray:
     return np.maximum(1, np.rint(rng.lognormal(math.log(median), sigma, n))).astype(np.int64)
 
 
 def book(rng: np.random.Generator, n: int, m: int, weights: str, scale: int) -> DeadlineProblem:
     """Due dates are uniform over the last 90% of a horizon that holds 1 / 1.4 of the work."""
-    p = _lognormal(rng, 90 * scale, 0.8, n)
+    p = lognormal(rng, 90 * scale, 0.8, n)
     horizon = p.sum() / 1.4 / m
     due = np.maximum(p, rng.uniform(0.1 * horizon, horizon, n).astype(np.int64))
     worth = {
@@ -31,7 +31,7 @@ def book(rng: np.random.Generator, n: int, m: int, weights: str, scale: int) -> 
 
 def windows(rng: np.random.Generator, n: int, m: int, slack: float, scale: int) -> DeadlineProblem:
     """Work arrives at 1.5 times the capacity, and a job may wait for up to `slack` hours."""
-    p = _lognormal(rng, 45 * scale, 0.7, n)
+    p = lognormal(rng, 45 * scale, 0.7, n)
     releases = rng.integers(0, int(p.sum() / 1.5 / m) + 1, n)
     due = releases + p + rng.integers(0, int(60 * slack * scale) + 1, n)
     weights = np.maximum(1, np.rint(p / scale * rng.uniform(0.5, 3, n))).astype(np.int64)
@@ -41,7 +41,7 @@ def windows(rng: np.random.Generator, n: int, m: int, slack: float, scale: int) 
 def workshop(rng: np.random.Generator, n: int, m: int, pause: bool) -> DeadlineProblem:
     """Work arrives by the day, at 1.3 times the capacity, and has 1 to 4 days."""
     kinds = [_WORKSHOP[i % len(_WORKSHOP)] for i in range(m)]
-    p = np.minimum(6 * _lognormal(rng, 100 / 6, 0.7, n), 420)  # every job fits in a shift
+    p = np.minimum(6 * lognormal(rng, 100 / 6, 0.7, n), 420)  # every job fits in a shift
     days = max(1, math.ceil(int(p.sum()) / 1.3 / sum(s * k * SHIFT for s, k in kinds)))
     fleet = [
         Machine(f"M{i}", speed=s, hours=[(d * DAY, d * DAY + k * SHIFT) for d in range(days)])

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from rejsched.cli.options import Json, Machines, Seed, Text
+from rejsched.cli.options import Json, Seed, Text
 from rejsched.cli.terminal import print_table, progress_bar
 from rejsched.problems.errors import InputError, printable
 
@@ -18,11 +18,14 @@ def generate(
         str,
         Argument(
             help="The papers' proportional, penalty, mandatory, deadline, weighted or completion; "
-            "or a planner's book, windows or workshop."
+            "a planner's book, windows or workshop; or the order problems acceptance and factory."
         ),
     ] = "proportional",
     jobs: Annotated[int, Option("--jobs", "-n", metavar="N", help="How many jobs.")] = 40,
-    machines: Machines = 20,
+    machines: Annotated[
+        int | None,
+        Option("--machines", "-m", metavar="M", help="How many (default 20; for acceptance, 1)."),
+    ] = None,
     seed: Seed = 0,
     sigma: Annotated[float, Option(help="The spread of the durations' logarithm.")] = 0.7,
     scale: Annotated[int, Option(help="Make the times this many times finer.")] = 1,
@@ -35,8 +38,11 @@ def generate(
     slack: Annotated[float, Option(help="For windows: the most hours that a job may wait.")] = 2,
     pause: Annotated[
         bool,
-        Option("--pause", help="For workshop: jobs may wait over closed time; kept in .json only."),
+        Option("--pause", help="For workshop and factory: jobs may wait over closed time."),
     ] = False,
+    tardiness: Annotated[float, Option(help="For acceptance: the tardiness factor.")] = 0.5,
+    due_range: Annotated[float, Option(help="For acceptance: the due date range.")] = 0.5,
+    families: Annotated[int, Option(help="For factory: how many families of products.")] = 8,
     out: Annotated[
         Text, Option(metavar="FILE", help=".csv or .xlsx; or .json, which keeps -m too.")
     ] = None,
@@ -53,6 +59,8 @@ def generate(
         require_writable(machines_out, (".csv", ".xlsx"))
         if out and Path(out).resolve() == Path(machines_out).resolve():
             raise InputError("give --out and --machines-out different names")
+    if machines is None:
+        machines = 1 if kind == "acceptance" else 20
     problem = generating.generate(
         kind,
         jobs,
@@ -66,6 +74,9 @@ def generate(
         weights=weights,
         slack=slack,
         pause=pause,
+        tardiness=tardiness,
+        due_range=due_range,
+        families=families,
     )
     as_json = out is not None and out.lower().endswith(".json")
     if out is None:

@@ -224,7 +224,9 @@ def _table_rows(times: Any) -> list[tuple[Any, Any]] | None:
             return list(rows.items())
         nested = any(isinstance(row, Mapping) for _, row in items)
         return items if nested or has_rows([row for _, row in items]) else None
-    if isinstance(times, list | tuple) or getattr(times, "ndim", 0) == 2:
+    if getattr(times, "ndim", 0) == 2:
+        return list(enumerate(times))
+    if isinstance(times, list | tuple):
         return list(enumerate(times)) if has_rows(list(times)) else None
     return None
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rejsched.analysis.generating import KINDS, generate
+from rejsched.analysis.order_kinds import MAX_FAMILIES
 from rejsched.files.formats.sources import read_bytes
 from rejsched.files.jobs.reading import read
 from rejsched.problems import InputError, Problem
@@ -40,6 +41,8 @@ def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> lis
     found = []
     for parameters in grid:
         whole(parameters["jobs"], "jobs", 0, MAX_JOBS)
+        if parameters["kind"] == "acceptance":
+            whole(parameters["jobs"], "jobs", 0, MAX_FAMILIES)
         smallest: dict[str, Any] = {**parameters, "jobs": 1}
         generate(**smallest)  # finds a bad value now, not in the middle of the run
         for repeat in range(1, repeats + 1):

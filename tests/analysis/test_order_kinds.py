@@ -1,0 +1,60 @@
+"""Generated order problems keep the rules by which they are described."""
+
+from fractions import Fraction
+
+import pytest
+
+import rejsched as rs
+
+
+@pytest.mark.parametrize(("tardiness", "due_range"), [(0.1, 0.9), (0.5, 0.5), (0.9, 0.3)])
+def test_acceptance(tardiness, due_range):
+    problem = rs.generate("acceptance", 60, 1, tardiness=tardiness, due_range=due_range)
+    work, jobs = sum(problem.durations), range(60)
+    assert 0.8 * tardiness * work < max(problem.releases) <= tardiness * work
+    assert not problem.setups.early
+    for job, size in enumerate(problem.durations):
+        setups = [problem.setup_time(0, other, job) for other in (None, *jobs) if other != job]
+        assert {*setups} <= {*range(1, 11)}
+        slack = problem.due[job] - problem.releases[job] - max(setups)
+        assert slack >= max(size, work * (1 - tardiness - due_range / 2) - 1)
+        assert slack <= max(size, work * (1 - tardiness + due_range / 2))
+        grace = problem.deadlines[job] - problem.due[job]
+        assert 0 <= grace - Fraction(str(due_range)) * size < 1
+        assert grace * problem.late_costs[job] == problem.revenues[job]
+
+
+def test_factory():
+    problem = rs.generate("factory", 600, 5, families=6, pause=True)
+    assert problem.pause and {*problem.families} == {*range(6)}
+    hours = problem.fleet[0].hours
+    assert {(a // 1440 % 7, b - a) for a, b in hours} == {(day, 960) for day in range(5)}
+    capacity = 5 * sum(b - a for a, b in hours if b <= max(problem.due))
+    assert 1.1 < sum(map(min, problem.durations)) / capacity <= 1.2
+    assert 30 < sum(due < 0 for due in problem.due) < 70 and 40 < len(problem.mandatory) < 80
+    for rate, revenue in zip(problem.late_costs, problem.revenues, strict=True):
+        assert 0.1 * revenue - 1 < rate * 1440 < 0.4 * revenue + 1
+    assert all(sum(f in problem.families_on(i) for i in range(5)) >= 2 for f in range(6))
+    changes = {problem.setups.between(a, b) for a in range(6) for b in range(6) if a != b}
+    assert min(changes) >= 10 and max(changes) <= 90
+
+
+@pytest.mark.parametrize("kind", ["acceptance", "factory"])
+@pytest.mark.parametrize("jobs", [0, 1, 5])
+def test_small_ones_are_solved_and_follow_the_seed(kind, jobs):
+    one, same = (rs.generate(kind, jobs, 1, seed=4) for _ in range(2))
+    assert one.arguments() == same.arguments()
+    assert rs.solve(one).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "message"),
+    [
+        ("acceptance", {"tardiness": 3}, "tardiness must be from 0 to 1"),
+        ("acceptance", {"jobs": 50_000}, "from 0 to 2,000"),
+        ("factory", {"families": 0}, "families must be"),
+    ],
+)
+def test_bad_settings_are_named(kind, settings, message):
+    with pytest.raises(rs.InputError, match=message):
+        rs.generate(kind, **{"jobs": 5, "machines": 1} | settings)
