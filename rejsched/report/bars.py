@@ -18,6 +18,8 @@ from rejsched.report.timeline import Period
 
 STAR = "\N{BLACK STAR}"
 _TYPE_SIZE, _LINE_HEIGHT = 8, 7  # points, of a name
+_MOST_VECTORS = 2000  # rectangles; more are drawn as an image, to keep a PDF or SVG small
+_MOST_EDGED = 200  # bars; with more, white edges would hide the narrow ones
 _FEW = 20  # jobs whose deadlines can each be followed by eye
 
 
@@ -34,7 +36,9 @@ def rectangles(ax: Axes, boxes: list[tuple[float, float, float, float]], **style
     left, right, y, height = np.array(boxes).reshape(-1, 4).T
     low, high = y - height / 2, y + height / 2
     corners = np.array([(left, low), (left, high), (right, high), (right, low)]).transpose(2, 0, 1)
-    return ax.add_collection(PolyCollection(corners, rasterized=len(boxes) > 2000, **style), False)  # type: ignore[arg-type]
+    return ax.add_collection(
+        PolyCollection(corners, rasterized=len(boxes) > _MOST_VECTORS, **style), False
+    )  # type: ignore[arg-type]
 
 
 def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
@@ -45,7 +49,7 @@ def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
         [(*piece, bar.y, bar.height) for bar in bars for piece in bar.pieces],
         facecolors=shades if len(shades) > len(bars) else colours,
         edgecolors="white",
-        linewidths=0.6 if len(bars) <= 200 else 0,
+        linewidths=0.6 if len(bars) <= _MOST_EDGED else 0,
     )
 
 
@@ -70,7 +74,7 @@ def name_bars(ax: Axes, problem: Problem, bars: list[Bar], colours: list[str]) -
     for piece in np.flatnonzero((right - left) * points >= _LINE_HEIGHT):
         bar = bars[place := int(owners[piece])]
         width, height = (right[piece] - left[piece]) * points, bar.height * lane
-        name = STAR * (bar.job in starred) + printable(problem.job_id(bar.job), 24)
+        name = (STAR if bar.job in starred else "") + printable(problem.job_id(bar.job), 24)
         upright = _fitted(name, width) == name or width >= height
         if height >= _LINE_HEIGHT and (name := _fitted(name, width if upright else height)):
             ax.text(

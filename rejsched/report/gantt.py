@@ -32,6 +32,8 @@ _CLOSED: dict[str, Any] = {
 _BAR = 0.7  # of a machine's row
 _ROW, _TALL_ROW = 0.42, 1.0  # inches; a tall row has room for names across narrow bars
 _OWN_LANES = 6  # up to so many rejected jobs get a lane each
+_MOST_SHADED = 1000  # rejected jobs; with more, alternating shades blur into stripes
+_MARGIN = 1.02  # the time axis runs a little past the last thing on it
 _MOST_NAMES = 50  # of machines, down the side
 
 
@@ -63,7 +65,7 @@ def gantt(result: Solution, ax: Axes | None) -> Axes:
     running = [Bar(*run, run.machine + 1, _BAR) for run in timeline.runs(problem, schedule)]
     makespan = max((bar.pieces[-1][1] for bar in running), default=0)
     longest = max((_work(problem, job) for job in schedule.rejected), default=0)
-    right = 1.02 * timeline.last_moment(problem, makespan, longest)
+    right = _MARGIN * timeline.last_moment(problem, makespan, longest)
     axis = TimeAxis.of(problem, right)
     rejected = _rejected_bars(problem, schedule, axis)
     bottom = max([problem.machines + 0.6, *(bar.y + bar.height / 2 + 0.15 for bar in rejected)])
@@ -73,8 +75,9 @@ def gantt(result: Solution, ax: Axes | None) -> Axes:
 
     handles = _draw_machines(ax, problem, makespan)
     draw_bars(ax, running, [BLUE, SKY])
-    draw_bars(ax, rejected, [ORANGE, "#F5D08A"] if len(rejected) <= 1000 else [ORANGE])
-    handles += [Patch(color=ORANGE, label="rejected")] * bool(rejected)
+    draw_bars(ax, rejected, [ORANGE, "#F5D08A"] if len(rejected) <= _MOST_SHADED else [ORANGE])
+    if rejected:
+        handles.append(Patch(color=ORANGE, label="rejected"))
     if 0 < len(problem.mandatory) < len(problem):
         handles.append(Line2D([], [], color="black", marker="*", linestyle="", label="mandatory"))
     _mark(ax, problem, running, rejected, makespan)
@@ -95,7 +98,7 @@ def _rejected_bars(problem: Problem, schedule: Schedule, axis: TimeAxis) -> list
 
     Their widths are on the scale of open time.
     """
-    jobs, m, width = schedule.rejected, problem.machines, axis.places[-1] / 1.02
+    jobs, m, width = schedule.rejected, problem.machines, axis.places[-1] / _MARGIN
     lengths = {job: _work(problem, job) for job in jobs}
     lanes, releases = len(jobs), problem.columns.get("release")
     if lanes > _OWN_LANES:
@@ -131,9 +134,10 @@ def _mark(
     ax: Axes, problem: Problem, running: list[Bar], rejected: list[Bar], makespan: float
 ) -> None:
     join_pauses(ax, running)
+    marked = running + rejected if len(rejected) <= _OWN_LANES else running
     for name in ("release", "deadline"):
         if name in problem.columns:
-            mark_times(ax, problem, running + rejected * (len(rejected) <= _OWN_LANES), name)
+            mark_times(ax, problem, marked, name)
     if makespan and problem.kind != "deadline":
         ax.vlines(
             makespan, 0.35, problem.machines + 0.5, "black", "dashed", linewidth=1, label="makespan"

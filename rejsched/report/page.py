@@ -122,7 +122,7 @@ def _lists(result: Solution, schedule: Schedule) -> dict[str, str]:
 def _machine(problem: Problem, place: int) -> str:
     machine = problem.fleet[place]
     name = f"Machine {place + 1}" if machine.name is None else machine.name
-    return name + f" (speed {brief(machine.speed)})" * (machine.speed != 1)
+    return name if machine.speed == 1 else f"{name} (speed {brief(machine.speed)})"
 
 
 def _column(
@@ -142,7 +142,7 @@ def _columns(problem: Problem, table: Mapping[str, Sequence[Any]]) -> list[_Colu
         if key in problem.columns and len(problem.columns[key].infinite) < len(problem):
             columns.append(_column(table, key, shows.get(key, brief)))
     if 0 < len(problem.mandatory) < len(problem):
-        columns.append(("Mandatory", lambda job: "yes" * (job in problem.mandatory)))
+        columns.append(("Mandatory", lambda job: "yes" if job in problem.mandatory else ""))
     shown = {header for role, header in problem.origin.columns.items() if role != "machines"}
     others = ((h, cells) for h, cells in problem.origin.others.items() if h not in shown)
     return columns + [(header, partial(_as_given, cells)) for header, cells in others]
@@ -165,7 +165,7 @@ def _list(title: str, jobs: Sequence[int], columns: Iterable[_Column], unfolded:
         f'<tr id="j{job}">{"".join(_cell(cell(job)) for cell in cells)}</tr>' for job in jobs
     )
     return (
-        f"<details{' open' * unfolded}><summary><b>{escape(title)}</b> "
+        f"<details{' open' if unfolded else ''}><summary><b>{escape(title)}</b> "
         f"<span>{counted(len(jobs), 'job')}</span></summary>"
         f'<div class="wide"><table><thead><tr>{head}<tbody>\n{rows}</table></div></details>'
     )

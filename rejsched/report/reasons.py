@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from enum import Enum
 from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
@@ -19,15 +20,19 @@ from rejsched.report.wording import (
     telling_apart,
 )
 
-# Why a job can never run on a machine.
-_EARLY = "it is due at {}, before its release at {}"
-_DEADLINE = "it takes {}, but has only {} until its deadline"
-_WINDOW = "it takes {}, but has only {} between its release and its deadline"
-_SHIFT = "it takes {} and may not pause, but the longest shift is {}"
-_HOURS = "it takes {}, but has only {} of working time in which to run"
-_NO_SHIFT = "it takes {}, and from {} on no shift has room for it in time"
-_LATE = "working hours let it end at {} at the earliest, after its deadline at {}"
-_BUDGET = "it needs {} of the budget on its own, but the whole budget is {}"
+
+class _Rule(Enum):
+    """Why a job can never run on a machine. The value is the sentence that says so."""
+
+    EARLY = "it is due at {}, before its release at {}"
+    DEADLINE = "it takes {}, but has only {} until its deadline"
+    WINDOW = "it takes {}, but has only {} between its release and its deadline"
+    SHIFT = "it takes {} and may not pause, but the longest shift is {}"
+    HOURS = "it takes {}, but has only {} of working time in which to run"
+    NO_SHIFT = "it takes {}, and from {} on no shift has room for it in time"
+    LATE = "working hours let it end at {} at the earliest, after its deadline at {}"
+    BUDGET = "it needs {} of the budget on its own, but the whole budget is {}"
+
 
 _MODEL = " That leaves aside any constraints that were added to the model."
 
@@ -40,11 +45,11 @@ class Reason(NamedTuple):
 
 
 class _Obstacle(NamedTuple):
-    """What keeps a job off a machine. `words` is a template, which names the rule it breaks."""
+    """What keeps a job off a machine."""
 
     shortfall: Any
     machine: int
-    words: str
+    rule: _Rule
     needed: Exact
     available: Any
 
@@ -82,7 +87,7 @@ def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
 
 def caveat(method: str, reason: Reason) -> str:
     """What to add to a reason: the constraints of `solve_model` are not part of its result."""
-    return _MODEL * (method == "model" and not reason.never)
+    return _MODEL if method == "model" and not reason.never else ""
 
 
 def _passed_over(problem: Problem, schedule: Schedule) -> Reason:
@@ -98,7 +103,7 @@ def _too_long(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
     spelled = in_multiples(durations.unit, deadlines.unit)
     for job in jobs:
         needed, available = spelled(durations.counts[job], deadlines.counts[job])
-        yield _never(_DEADLINE.format(needed + unit, available + unit))
+        yield _never(_Rule.DEADLINE.value.format(needed + unit, available + unit))
 
 
 def _never(why: str) -> Reason:
@@ -120,21 +125,22 @@ def _for_misfits(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
 
 def _why_never(problem: Problem, job: int, kinds: dict[int, int]) -> str:
     """Each rule that it breaks, on the machine where it comes closest to keeping it."""
-    by_rule: dict[str, list[_Obstacle]] = {}
+    by_rule: dict[_Rule, list[_Obstacle]] = {}
     for machine in kinds:
         if obstacle := _obstacle(problem, job, machine):
-            by_rule.setdefault(obstacle.words, []).append(obstacle)
+            by_rule.setdefault(obstacle.rule, []).append(obstacle)
     parts, able = [], 0
     for obstacles in by_rule.values():
-        _, machine, words, needed, available = min(obstacles)
-        text = _filled(problem, words, needed, available)
+        _, machine, rule, needed, available = min(obstacles)
+        text = _filled(problem, rule, needed, available)
         able += (count := sum(kinds[obstacle.machine] for obstacle in obstacles))
         if len(kinds) > 1:
-            likewise = f" (likewise on {counted(count - 1, 'other machine')})" * (count > 1)
-            text = f"on {_called(problem, machine)} {text}{likewise}"
+            text = f"on {_called(problem, machine)} {text}"
+            if count > 1:
+                text += f" (likewise on {counted(count - 1, 'other machine')})"
         parts.append(text)
     if able < problem.machines:
-        parts.append(f"no {'other ' * bool(able)}machine can take it")
+        parts.append("no other machine can take it" if able else "no machine can take it")
     return "; ".join(parts)
 
 
@@ -144,39 +150,39 @@ def _obstacle(problem: Problem, job: int, machine: int) -> _Obstacle | None:
         return None
     release, deadline = problem.window(job, machine)
     if deadline < release:
-        return _Obstacle(release - deadline, machine, _EARLY, deadline, release)
+        return _Obstacle(release - deadline, machine, _Rule.EARLY, deadline, release)
     if length > (window := deadline - release):
         return _Obstacle(
-            length - window, machine, _WINDOW if release else _DEADLINE, length, window
+            length - window, machine, _Rule.WINDOW if release else _Rule.DEADLINE, length, window
         )
     calendar = problem.fleet[machine].calendar
     if (run := calendar.earliest(release, length, problem.pause)) is None:
         periods = list(zip(calendar.opens, calendar.closes, strict=True))
         if problem.pause and length:
             left = sum(max(0, min(b, deadline) - max(a, release)) for a, b in periods)
-            return _Obstacle(length - left, machine, _HOURS, length, left)
+            return _Obstacle(length - left, machine, _Rule.HOURS, length, left)
         if length > (longest := max((closes - opens for opens, closes in periods), default=0)):
-            return _Obstacle(length - longest, machine, _SHIFT, length, longest)
-        return _Obstacle(length, machine, _NO_SHIFT, length, release)
+            return _Obstacle(length - longest, machine, _Rule.SHIFT, length, longest)
+        return _Obstacle(length, machine, _Rule.NO_SHIFT, length, release)
     if run[1] > deadline:
-        return _Obstacle(run[1] - deadline, machine, _LATE, run[1], deadline)
+        return _Obstacle(run[1] - deadline, machine, _Rule.LATE, run[1], deadline)
     assert isinstance(problem, MakespanProblem) and problem.budget is not None
     energy = length * problem.fleet[machine].rate
-    return _Obstacle(energy - problem.budget, machine, _BUDGET, energy, problem.budget)
+    return _Obstacle(energy - problem.budget, machine, _Rule.BUDGET, energy, problem.budget)
 
 
-def _filled(problem: Problem, words: str, first: Exact, second: Exact) -> str:
+def _filled(problem: Problem, rule: _Rule, first: Exact, second: Exact) -> str:
     origin = problem.origin
-    if words == _BUDGET:
-        return words.format(*of_budget(problem, first, second))
-    if words == _NO_SHIFT:
-        return words.format(span(origin, first), instant(origin, second))
-    if words in (_EARLY, _LATE) and moment(origin, first):
+    if rule is _Rule.BUDGET:
+        return rule.value.format(*of_budget(problem, first, second))
+    if rule is _Rule.NO_SHIFT:
+        return rule.value.format(span(origin, first), instant(origin, second))
+    if rule in (_Rule.EARLY, _Rule.LATE) and moment(origin, first):
         dates = instant(origin, first), instant(origin, second)
         if dates[0] != dates[1]:
-            return words.format(*dates)
+            return rule.value.format(*dates)
     show = telling_apart(first, second)
-    return words.format(span(origin, first, show), span(origin, second, show))
+    return rule.value.format(span(origin, first, show), span(origin, second, show))
 
 
 def _called(problem: Problem, machine: int) -> str:

@@ -23,7 +23,7 @@ def describe(problem: Problem) -> str:
     """One line that says which problem this is."""
     size = f"{counted(len(problem), 'job')}, {counted(problem.machines, 'machine')}"
     if isinstance(problem, DeadlineProblem):
-        marked = f", {len(problem.mandatory):,} mandatory" * bool(problem.mandatory)
+        marked = f", {len(problem.mandatory):,} mandatory" if problem.mandatory else ""
         return f"deadlines (most weight on time){marked}; {size}"
     if not isinstance(problem, MakespanProblem):
         return f"completion times of unit jobs, plus penalties; {size}"
@@ -49,15 +49,14 @@ def _shop(problem: Problem) -> Iterator[tuple[str, str]]:
         )
     if rules := [feature for feature in problem.features if feature != "mandatory jobs"]:
         pause = "jobs may pause over closed time" if problem.pause else "each job fits in one shift"
-        yield "With", ", ".join(rules) + f"; {pause}" * ("working hours" in rules)
+        yield "With", ", ".join(rules) + (f"; {pause}" if "working hours" in rules else "")
 
 
 def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[tuple[str, str]]:
     if isinstance(problem, DeadlineProblem):
         total = problem.columns["weight"].total(range(len(problem)))
-        same = " (a job weighs its duration)" * (
-            problem.columns["weight"] == problem.columns["duration"]
-        )
+        by_duration = problem.columns["weight"] == problem.columns["duration"]
+        same = " (a job weighs its duration)" if by_duration else ""
         yield "On time", f"weight {number(objective)} of {number(total)}{same}"
     else:
         penalty = problem.columns["penalty"].total(schedule.rejected)
@@ -81,7 +80,10 @@ def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[t
     varies = any(c.at(job) not in (shortest.at(job), math.inf) for c in own for job in rejected)
     show = partial(number, rounding=math.floor if varies else round)
     work = f"{span(problem.origin, shortest.total(rejected), show)} of work"
-    work = "at least " * varies + work + " at speed 1" * ("speeds" in problem.features)
+    if varies:
+        work = f"at least {work}"
+    if "speeds" in problem.features:
+        work += " at speed 1"
     text = f"{len(rejected):,} of {counted(len(problem), 'job')}, {work}: {names}"
     yield "Rejected", text if rejected else "none"
 

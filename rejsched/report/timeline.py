@@ -18,6 +18,8 @@ Period = tuple[float, float]
 _ONE_GAP = 0.025  # the most that one such stretch takes, as a share of the open time
 _ALL_GAPS = 0.12  # and all of them together
 
+_WIDEST = 1.5  # makespans; a longer axis would leave the jobs too little room
+
 
 class Run(NamedTuple):
     """An accepted job. It has several `pieces` if it pauses over closed time."""
@@ -35,7 +37,7 @@ def runs(problem: Problem, schedule: Schedule) -> list[Run]:
 
 
 def _pieces(problem: Problem, machine: int, start: Exact, end: Exact) -> list[Period]:
-    if problem.plain or not problem.pause or start == end:
+    if not problem.pause or start == end:
         return [(float(start), float(end))]
     return _open_periods(problem.fleet[machine].calendar, start, end)
 
@@ -104,4 +106,4 @@ def last_moment(problem: Problem, makespan: float, longest: float = 0) -> float:
     wanted = [makespan, longest]
     if due := problem.columns.get("deadline"):
         wanted.append(float(max(due.counts) * due.unit))
-    return min(max(wanted), 1.5 * makespan or math.inf) or 1
+    return min(max(wanted), _WIDEST * makespan or math.inf) or 1

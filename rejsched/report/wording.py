@@ -37,7 +37,10 @@ def ratio_text(ratio: float) -> str:
 
 
 def _shortened(value: Exact, rounding: Rounding, more: int) -> Exact:
-    """Two decimals, or three digits below 1; and `more`. A decimal that ends stays as it is."""
+    """Rounded to two decimals, or to three digits if below 1, with `more` digits added.
+
+    A number whose decimals end is not rounded.
+    """
     if is_decimal(value):
         return value
     place: Fraction = (Fraction(1, 100) if value >= 1 else last_place(value, 3)) / 10**more
@@ -60,7 +63,7 @@ def telling_apart(first: Exact, second: Exact) -> Callable[[Exact], str]:
 def in_multiples(first: Fraction, second: Fraction) -> Callable[[Exact, Exact], tuple[str, str]]:
     """Spells a multiple of each of two units, for a sentence that compares them.
 
-    The function takes the two counts, which spares a long list the fractions.
+    The function takes the two counts, because fractions would make a long list slow.
     """
     one, other = _decimal_multiples(first), _decimal_multiples(second)
 
@@ -91,7 +94,7 @@ def percent(gap: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def span(origin: Origin, time: Exact, show: Callable[[Exact], str] = brief) -> str:
