@@ -23,7 +23,8 @@ from rejsched.problems.base import SECONDS
 from rejsched.problems.numbers import spell
 from rejsched.problems.solution import Solution
 from rejsched.report import timeline
-from rejsched.report.summary import job_table, summary
+from rejsched.report.job_table import job_table
+from rejsched.report.summary import summary
 from rejsched.report.wording import brief, counted, instant, moment, span
 
 _SCRIPTS = ("axis.js", "chart.js", "controls.js")

@@ -7,13 +7,16 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
-from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
-from rejsched.problems.errors import printable
+from rejsched.problems import CompletionProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.numbers import Exact, tidy
+from rejsched.report.outlays import budget_used
+from rejsched.report.trials import Trial, Trials
 from rejsched.report.wording import (
+    brief,
     counted,
     in_multiples,
     instant,
+    machine_called,
     moment,
     of_budget,
     span,
@@ -38,7 +41,7 @@ _MODEL = " That leaves aside any constraints that were added to the model."
 
 
 class Reason(NamedTuple):
-    """`never` is whether the job could not run even if it were the only one."""
+    """`never` is whether it is shown that no plan can run the job."""
 
     text: str
     never: bool = False
@@ -68,7 +71,7 @@ def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
     rejected = schedule.rejected
     if not rejected:
         return {}
-    if not isinstance(problem, DeadlineProblem | MakespanProblem):
+    if isinstance(problem, CompletionProblem):
         return dict(zip(rejected, _for_completion(problem, schedule), strict=True))
     misfits = set(problem.shop.misfits)
     never = [job for job in rejected if job in misfits]
@@ -76,7 +79,10 @@ def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
     found = dict.fromkeys(rejected, _passed_over(problem, schedule))
     why_never = _too_long if problem.plain and problem.kind == "deadline" else _for_misfits
     found.update(zip(never, why_never(problem, never), strict=True))
-    if isinstance(problem, MakespanProblem):
+    if problem.kind == "orders" or "setups" in problem.features:
+        trials = Trials(problem, schedule)
+        found.update((job, _by_trial(problem, trials, job) or found[job]) for job in others)
+    elif isinstance(problem, MakespanProblem):
         found.update(zip(others, _for_makespan(problem, schedule, others), strict=True))
     else:
         worthless = Reason("Its weight is 0, so running it gains nothing.")
@@ -135,7 +141,7 @@ def _why_never(problem: Problem, job: int, kinds: dict[int, int]) -> str:
         text = _filled(problem, rule, needed, available)
         able += (count := sum(kinds[obstacle.machine] for obstacle in obstacles))
         if len(kinds) > 1:
-            text = f"on {_called(problem, machine)} {text}"
+            text = f"on {machine_called(problem, machine)} {text}"
             if count > 1:
                 text += f" (likewise on {counted(count - 1, 'other machine')})"
         parts.append(text)
@@ -185,23 +191,6 @@ def _filled(problem: Problem, rule: _Rule, first: Exact, second: Exact) -> str:
     return rule.value.format(span(origin, first, show), span(origin, second, show))
 
 
-def _called(problem: Problem, machine: int) -> str:
-    name = problem.fleet[machine].name
-    return f"machine {machine + 1}" if name is None else printable(name)
-
-
-def budget_used(problem: Problem, schedule: Schedule) -> Exact:
-    """The sum over the machines of rate * busy time."""
-    used: Any = 0
-    for place, (machine, jobs) in enumerate(zip(problem.fleet, schedule.machines, strict=False)):
-        if jobs:
-            work = problem.column("duration", place)
-            used += (
-                work.unit * sum(map(work.counts.__getitem__, jobs)) * machine.rate / machine.speed
-            )
-    return tidy(used)
-
-
 def _ends(problem: Problem, schedule: Schedule) -> list[Exact]:
     """When each machine's last job ends."""
     if problem.plain and schedule.starts is None:
@@ -213,11 +202,57 @@ def _ends(problem: Problem, schedule: Schedule) -> list[Exact]:
     ]
 
 
-def _weighed(where: str, amounts: tuple[str, str], difference: Any) -> Reason:
-    cost, penalty = amounts
+def _weighed(
+    where: str,
+    amounts: tuple[str, str],
+    difference: Any,
+    worth_name: str = "penalty",
+    items: str = "",
+) -> Reason:
+    cost, worth = amounts
     than = "more than" if difference > 0 else "less than" if difference else "as much as"
-    adds = f"Running it last on {where} would add {cost} to the cost"
-    return Reason(f"{adds}, {than} its penalty of {penalty}.")
+    adds = f"Running it last on {where} would add {cost} to the cost{items}"
+    return Reason(f"{adds}, {than} its {worth_name} of {worth}.")
+
+
+def _by_trial(problem: Problem, trials: Trials, job: int) -> Reason | None:
+    """For orders and setups. None if all there is to say is that it could run on its own.
+
+    A job that does not fit first may fit after another, and one that does not pay may still
+    shorten the setups of others. So neither is said to be useless in every plan.
+    """
+    fits_alone = trials.alone(job) is not None
+    if not fits_alone and trials.after_shortest_setup(job) is None:
+        return _never("it fits on no machine after even the shortest setup that it can have")
+    worth_name = next(name for name in ("weight", "revenue", "penalty") if name in problem.columns)
+    worth = problem.columns[worth_name].total([job])
+    if problem.kind == "orders" and (best := trials.at_best(job)) and best.cost > worth:
+        show = telling_apart(best.cost, worth)
+        return Reason(
+            f"It cannot pay for itself: running it costs at least {show(best.cost)}"
+            f"{_itemised(best)}, more than its {worth_name} of {show(worth)}."
+        )
+    if problem.kind != "deadline" and (last := trials.last(job)):
+        show, where = telling_apart(last.cost, worth), machine_called(problem, last.machine)
+        if last.setup:
+            where += f", after a setup of {span(problem.origin, last.setup)},"
+        items = _itemised(last) if problem.kind == "orders" else ""
+        return _weighed(where, (show(last.cost), show(worth)), last.cost - worth, worth_name, items)
+    if not fits_alone:
+        return Reason(
+            "The setup before a machine's first job leaves it no room. "
+            "It can run only after another job, if at all."
+        )
+    if problem.kind == "deadline" and not worth:
+        return Reason("Its weight is 0, so it gains nothing itself.")
+    return None
+
+
+def _itemised(trial: Trial) -> str:
+    if len(trial.costs) == 1:
+        return f" (for {next(iter(trial.costs))})"
+    items = ", ".join(f"{brief(cost)} for {name}" for name, cost in trial.costs.items())
+    return f" ({items})" if items else ""
 
 
 def _for_completion(problem: Problem, schedule: Schedule) -> Iterator[Reason]:
@@ -253,7 +288,7 @@ def _for_makespan(
         )
         for machine, kind, energy in zip(machines, shop.types, energies, strict=True)
     ]
-    names = {machine: _called(problem, machine) for machine in machines}
+    names = {machine: machine_called(problem, machine) for machine in machines}
     money = in_multiples(shop.unit, shop.unit)
 
     @cache

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from rejsched.problems.numbers import rounded
 from rejsched.problems.solution import Solution
 from rejsched.problems.solution import Status as Status
-from rejsched.report.summary import job_table, summary
+from rejsched.report.job_table import job_table
+from rejsched.report.summary import summary
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +27,7 @@ class Result(Solution):
         method: The name of the method that solved it.
         status: A `Status`: "optimal", "feasible", "infeasible" or "unknown".
         schedule: A `Schedule`; None if the status is "infeasible" or "unknown".
-        objective: The schedule's cost, or its weight on time; None without a schedule.
+        objective: The schedule's cost, profit or weight on time; None without a schedule.
         bound: No schedule is better than this; None if the problem is infeasible.
         exact_objective, exact_bound: Those two as ints or Fractions. `objective` and `bound`
             are rounded from them, to a float where they are not whole.
@@ -51,11 +52,15 @@ class Result(Solution):
         Its columns, in this order, of which a problem has those that apply:
 
         - `id`, `accepted`, `machine` (its name, or else its number from 1), `start` and `end`.
-        - `duration` (at speed 1), `deadline`, `weight`, `penalty` and `release`. Where they differ
-          between machines, an accepted job shows its own machine's, a rejected job its best case.
-        - `mandatory`, among deadlines. Elsewhere an infinite penalty marks such a job.
-        - `busy`, the time that the job works on its machine, pauses left out; and its `energy`.
-        - `time_unit`; and `start_date`, `end_date`, `deadline_date` and `release_date`.
+        - The job's own numbers: `duration` (at speed 1), `deadline`, `weight`, `revenue`,
+          `penalty`, `due`, `late_cost`, `cost` and `release`. Where they differ between machines,
+          an accepted job shows its own machine's, a rejected job its best case.
+        - `mandatory`, among deadlines and orders. Elsewhere an infinite penalty marks such a job.
+        - `busy`, the time that the job works on its machine, pauses left out; and its `energy`,
+          which includes its setup's.
+        - `family`, and the `setup` time before the job.
+        - `lateness`, the time by which it ends after `due`; and `lateness_cost`.
+        - `time_unit`; and `start_date`, `end_date`, `deadline_date`, `release_date` and `due_date`.
         - The job list's other columns.
         - `reason`, why a job is rejected. It is "reason (plan)" if the job list has its own.
 

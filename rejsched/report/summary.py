@@ -1,22 +1,32 @@
-"""A result in the user's words, units and dates: a summary, and one row for each job."""
+"""A summary of a result, in the user's words, units and dates."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
-from rejsched.problems import DeadlineProblem, MakespanProblem, Problem, Schedule
+from rejsched.checker.accounts import accounts
+from rejsched.problems import DeadlineProblem, MakespanProblem, OrderProblem, Problem, Schedule
 from rejsched.problems.errors import first_few, printable
-from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.numbers import Exact
 from rejsched.problems.solution import Solution
-from rejsched.report.reasons import budget_used, caveat, reasons
-from rejsched.report.wording import bound_text, guarantee_text, of_budget, span
+from rejsched.report.job_table import job_table as job_table
+from rejsched.report.outlays import budget_used, lateness, setup_times
+from rejsched.report.wording import (
+    bound_text,
+    brief,
+    guarantee_text,
+    objective_name,
+    of_budget,
+    own_name,
+    span,
+)
 from rejsched.report.wording import counted as counted
 from rejsched.report.wording import moment as moment
 from rejsched.report.wording import number as number
 from rejsched.report.wording import percent as percent
 
 _NAMES_LISTED = 8  # of jobs or machines, on one line of a summary
+_BETTER = {"cost": "costs less", "profit": "makes more profit", "on time": "gets more on time"}
 
 
 def describe(problem: Problem) -> str:
@@ -25,6 +35,12 @@ def describe(problem: Problem) -> str:
     if isinstance(problem, DeadlineProblem):
         marked = f", {len(problem.mandatory):,} mandatory" if problem.mandatory else ""
         return f"deadlines (most weight on time){marked}; {size}"
+    if isinstance(problem, OrderProblem):
+        goal = "most profit" if problem.sense == "max" else "least cost"
+        marked = f", {len(problem.mandatory):,} mandatory" if problem.mandatory else ""
+        if 0 < len(problem) == len(problem.mandatory):
+            marked = ", every job mandatory"
+        return f"orders ({goal}){marked}; {size}"
     if not isinstance(problem, MakespanProblem):
         return f"completion times of unit jobs, plus penalties; {size}"
     forced = len(problem.columns["penalty"].infinite)
@@ -47,9 +63,67 @@ def _shop(problem: Problem) -> Iterator[tuple[str, str]]:
                 map(problem.machine_name, range(problem.machines)), problem.machines, _NAMES_LISTED
             ),
         )
-    if rules := [feature for feature in problem.features if feature != "mandatory jobs"]:
+    if rules := [
+        feature for feature in problem.features if feature not in ("mandatory jobs", "orders")
+    ]:
         pause = "jobs may pause over closed time" if problem.pause else "each job fits in one shift"
         yield "With", ", ".join(rules) + (f"; {pause}" if "working hours" in rules else "")
+
+
+def _named(text: str, header: str | None) -> str:
+    return f"{text} ({header})" if header else text
+
+
+def _accounts(
+    problem: OrderProblem, schedule: Schedule, objective: Exact
+) -> Iterator[tuple[str, str]]:
+    """The objective as a sum, with a term for each kind of cost that the problem has."""
+    books, columns = accounts(problem, schedule), problem.columns
+    costs = []
+    if "late_cost" in columns:
+        costs.append(_named(f"{number(books.lateness)} lateness", own_name(problem, "late_cost")))
+    if any(machine.cost or machine.fixed_cost for machine in problem.fleet):
+        text = f"{number(books.machine_time + books.machines_used)} machine costs"
+        costs.append(
+            f"{text} ({number(books.machines_used)} fixed)" if books.machines_used else text
+        )
+    if "cost" in columns:
+        costs.append(_named(f"{number(books.job_costs)} job costs", own_name(problem, "cost")))
+    if "penalty" in columns:
+        text = f"{number(books.penalties)} for rejected jobs"
+        costs.append(_named(text, own_name(problem, "penalty")))
+    all_costs = books.revenue - objective if problem.sense == "max" else objective
+    if all_costs != books.cost:
+        costs.append(f"{number(all_costs - books.cost)} extra costs of the model")
+    if problem.sense == "min":
+        yield "Cost", f"{number(objective)} = {' + '.join(costs)}" if costs else number(objective)
+        return
+    yield "Profit", " - ".join([f"{number(objective)} = {number(books.revenue)} revenue", *costs])
+    offered = columns["revenue"].total(range(len(problem)))
+    text = f"{number(books.revenue)} of {number(offered)}"
+    yield "Revenue", _named(text, own_name(problem, "revenue", "weight"))
+
+
+def _late_jobs(problem: Problem, schedule: Schedule) -> str:
+    """The latest come first."""
+    times = lateness(problem, schedule)
+    late = sorted((job for job in times if times[job]), key=lambda job: (-times[job], job))
+    if not late:
+        return "none"
+    worst = span(problem.origin, times[late[0]], partial(brief, rounding=math.ceil))
+    if header := own_name(problem, "due", "deadline"):
+        worst += f" after {header}"
+    names = first_few(map(problem.job_id, late), len(late), _NAMES_LISTED)
+    return f"{len(late):,} of {counted(len(times), 'accepted job')}, by up to {worst}: {names}"
+
+
+def _setups(problem: Problem, schedule: Schedule) -> str:
+    times = [time for time in setup_times(problem, schedule).values() if time]
+    if not times:
+        return "none"
+    text = f"{len(times):,}, taking {span(problem.origin, sum(times))} in all"
+    headers = (own_name(problem, "setup"), own_name(problem, "family"))
+    return _named(text, " by ".join(filter(None, headers)))
 
 
 def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[tuple[str, str]]:
@@ -57,12 +131,19 @@ def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[t
         total = problem.columns["weight"].total(range(len(problem)))
         by_duration = problem.columns["weight"] == problem.columns["duration"]
         same = " (a job weighs its duration)" if by_duration else ""
-        yield "On time", f"weight {number(objective)} of {number(total)}{same}"
+        text = f"weight {number(objective)} of {number(total)}"
+        yield "On time", text + same if by_duration else _named(text, own_name(problem, "weight"))
+    elif isinstance(problem, OrderProblem):
+        yield from _accounts(problem, schedule, objective)
     else:
         penalty = problem.columns["penalty"].total(schedule.rejected)
         running = "for machine time" if problem.kind == "makespan" else "in completion times"
         parts = f"{number(objective - penalty)} {running} + {number(penalty)} for rejected jobs"
         yield "Cost", f"{number(objective)} = {parts}"
+    if "due" in problem.columns:
+        yield "Late", _late_jobs(problem, schedule)
+    if "setups" in problem.features:
+        yield "Setups", _setups(problem, schedule)
     makespan = schedule.makespan(problem)
     text = span(problem.origin, makespan, number)
     if when := moment(problem.origin, makespan):
@@ -101,78 +182,14 @@ def summary(result: Solution) -> Iterator[tuple[str, str]]:
     if result.schedule and result.exact_objective is not None and result.exact_bound is not None:
         yield from _parts(problem, result.schedule, result.exact_objective)
         basis = "certificate" if result.proof == "certificate" else "a solver's branch and bound"
-        side = "costs less" if problem.sense == "min" else "gets more on time"
+        side = _BETTER[objective_name(problem)]
         yield "Bound", f"{bound_text(problem, result.exact_bound)}: no schedule {side}, by {basis}"
         yield "Gap", percent(result.gap or 0)
         if result.guarantee is not None and result.guarantee != 1:
             side = "at most" if problem.sense == "min" else "at least"
             yield "Guarantee", f"{side} {guarantee_text(result.guarantee)} times the optimum"
     elif result.exact_bound is not None:
-        side = "costs less" if problem.sense == "min" else "gets more on time"
+        side = _BETTER[objective_name(problem)]
         yield "Bound", f"{bound_text(problem, result.exact_bound)}: no schedule {side}"
     for note in result.notes:
         yield "Note", printable(note, 400)
-
-
-def job_table(result: Solution) -> dict[str, Sequence[Any]]:
-    """Columns with one exact value (or None) for each job; see `Result.to_frame`."""
-    problem, origin = result.problem, result.problem.origin
-    machine, start, end = (list[Any]([None]) * len(problem) for _ in range(3))
-    if result.schedule:
-        for job, row, begins, ends in result.schedule.runs(problem):
-            machine[job], start[job], end[job] = row, begins, ends
-    label = problem.machine_name if problem.named else lambda row: row + 1
-    table: dict[str, Sequence[Any]] = {
-        "id": problem.ids,
-        "accepted": [row is not None for row in machine],
-        "machine": [None if row is None else label(row) for row in machine],
-        "start": start,
-        "end": end,
-    }
-    table |= {name: _on_own_machine(problem, name, machine) for name in problem.columns}
-    table |= _shop_columns(problem, machine)
-    if origin.unit:
-        table["time_unit"] = [origin.unit] * len(problem)
-    if origin.start is not None:
-        for name in ("start", "end", "deadline", "release"):
-            if name in table:
-                dates = {time: moment(origin, time) for time in set(table[name])}
-                table[f"{name}_date"] = [dates[time] for time in table[name]]
-    for header, cells in origin.others.items():
-        while header.lower() in table:
-            header += " (input)"
-        table[header] = cells
-    why: list[str | None] = [None] * len(problem)
-    for job, reason in (reasons(problem, result.schedule) if result.schedule else {}).items():
-        why[job] = reason.text + caveat(result.method, reason)
-    header = "reason"
-    while header in map(str.lower, table):  # a program may rely on the job list's own column
-        header += " (plan)"
-    return table | {header: why}
-
-
-def _on_own_machine(problem: Problem, name: str, machine: list[int | None]) -> Sequence[Any]:
-    """A rejected job has no machine, and shows its best case."""
-    best = problem.columns[name].values()
-    if name not in problem.tables:
-        return best
-    columns = problem.tables[name]
-    return [best[job] if row is None else columns[row].at(job) for job, row in enumerate(machine)]
-
-
-def _shop_columns(problem: Problem, machine: list[int | None]) -> dict[str, Sequence[Any]]:
-    """Only those that say something which the other columns do not."""
-    features, table = problem.features, dict[str, Sequence[Any]]()
-    if "mandatory jobs" in features:
-        table["mandatory"] = [job in problem.mandatory for job in range(len(problem))]
-    if {"speeds", "energy rates"} & {*features} or (problem.pause and "working hours" in features):
-        busy: list[Any] = [
-            None if row is None else problem.length(job, row) for job, row in enumerate(machine)
-        ]
-        table["busy"] = busy
-        if "energy rates" in features:
-            table["energy"] = [
-                None if row is None else tidy(time * problem.fleet[row].rate)
-                for time, row in zip(busy, machine, strict=True)
-            ]
-    return table

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import partial
 
 from rejsched.problems.base import SECONDS, BaseProblem, Origin
+from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, Rounding, is_decimal, last_place, spell, to_digits
 
 
@@ -43,7 +44,9 @@ def _shortened(value: Exact, rounding: Rounding, more: int) -> Exact:
     """
     if is_decimal(value):
         return value
-    place: Fraction = (Fraction(1, 100) if value >= 1 else last_place(value, 3)) / 10**more
+    place: Fraction = (
+        Fraction(1, 100) if abs(value) >= 1 else last_place(abs(value), 3)
+    ) / 10**more
     return rounding(value / place) * place
 
 
@@ -95,6 +98,26 @@ def percent(gap: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def machine_called(problem: BaseProblem, machine: int) -> str:
+    name = problem.fleet[machine].name
+    return f"machine {machine + 1}" if name is None else printable(name)
+
+
+def own_name(problem: BaseProblem, *roles: str) -> str | None:
+    """The job list's header for the first of these roles that it has, unless that says no more."""
+    columns = problem.origin.columns
+    header = next((columns[role] for role in roles if role in columns), None)
+    if header is None or header.lower().replace(" ", "_") in roles:
+        return None
+    return printable(header)
+
+
+def objective_name(problem: BaseProblem) -> str:
+    if problem.sense == "min":
+        return "cost"
+    return "profit" if problem.kind == "orders" else "on time"
 
 
 def span(origin: Origin, time: Exact, show: Callable[[Exact], str] = brief) -> str:

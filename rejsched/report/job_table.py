@@ -1,0 +1,100 @@
+"""A plan as a table, with a row for each job."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rejsched.problems import Problem, Schedule
+from rejsched.problems.attributes import DEADLINE, DUE, RELEASE
+from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.solution import Solution
+from rejsched.report.outlays import lateness, setup_times
+from rejsched.report.reasons import caveat, reasons
+from rejsched.report.wording import moment
+
+# The columns that hold points in time, and so can be shown as dates.
+MOMENTS = ("start", "end", DEADLINE.column, RELEASE.column, DUE.column)
+
+
+def job_table(result: Solution) -> dict[str, Sequence[Any]]:
+    """Columns with one exact value (or None) for each job; see `Result.to_frame`."""
+    problem, origin = result.problem, result.problem.origin
+    machine, start, end = (list[Any]([None]) * len(problem) for _ in range(3))
+    if result.schedule:
+        for job, row, begins, ends in result.schedule.runs(problem):
+            machine[job], start[job], end[job] = row, begins, ends
+    label = problem.machine_name if problem.named else lambda row: row + 1
+    table: dict[str, Sequence[Any]] = {
+        "id": problem.ids,
+        "accepted": [row is not None for row in machine],
+        "machine": [None if row is None else label(row) for row in machine],
+        "start": start,
+        "end": end,
+    }
+    table |= {name: _on_own_machine(problem, name, machine) for name in problem.columns}
+    setups = setup_times(problem, result.schedule) if result.schedule else {}
+    table |= _shop_columns(problem, machine, setups)
+    table |= _setups_and_lateness(problem, result.schedule, setups)
+    if origin.unit:
+        table["time_unit"] = [origin.unit] * len(problem)
+    if origin.start is not None:
+        for name in MOMENTS:
+            if name in table:
+                dates = {time: moment(origin, time) for time in set(table[name])}
+                table[f"{name}_date"] = [dates[time] for time in table[name]]
+    for header, cells in origin.others.items():
+        while header.lower() in table:
+            header += " (input)"
+        table[header] = cells
+    why: list[str | None] = [None] * len(problem)
+    for job, reason in (reasons(problem, result.schedule) if result.schedule else {}).items():
+        why[job] = reason.text + caveat(result.method, reason)
+    header = "reason"
+    while header in map(str.lower, table):  # a program may rely on the job list's own column
+        header += " (plan)"
+    return table | {header: why}
+
+
+def _on_own_machine(problem: Problem, name: str, machine: list[int | None]) -> Sequence[Any]:
+    """A rejected job has no machine, and shows its best case."""
+    best = problem.columns[name].values()
+    if name not in problem.tables:
+        return best
+    columns = problem.tables[name]
+    return [best[job] if row is None else columns[row].at(job) for job, row in enumerate(machine)]
+
+
+def _shop_columns(
+    problem: Problem, machine: list[int | None], setups: dict[int, Exact]
+) -> dict[str, Sequence[Any]]:
+    """Only those that say something which the other columns do not."""
+    features, table = problem.features, dict[str, Sequence[Any]]()
+    if problem.mandatory and problem.kind in ("deadline", "orders"):
+        table["mandatory"] = [job in problem.mandatory for job in range(len(problem))]
+    if {"speeds", "energy rates"} & {*features} or (problem.pause and "working hours" in features):
+        busy: list[Any] = [
+            None if row is None else problem.length(job, row) for job, row in enumerate(machine)
+        ]
+        table["busy"] = busy
+        if "energy rates" in features:
+            table["energy"] = [
+                None if row is None else tidy((time + setups.get(job, 0)) * problem.fleet[row].rate)
+                for job, (time, row) in enumerate(zip(busy, machine, strict=True))
+            ]
+    return table
+
+
+def _setups_and_lateness(
+    problem: Problem, schedule: Schedule | None, setups: dict[int, Exact]
+) -> dict[str, Sequence[Any]]:
+    jobs, table = range(len(problem)), dict[str, Sequence[Any]]()
+    if problem.families is not None:
+        table["family"] = problem.families
+    if "setups" in problem.features:
+        table["setup"] = list(map(setups.get, jobs))
+    if "due" in problem.columns:
+        late = lateness(problem, schedule) if schedule else {}
+        table["lateness"] = list(map(late.get, jobs))
+        if "late_cost" in problem.columns:
+            rates = problem.columns["late_cost"].values()
+            table["lateness_cost"] = [tidy(rates[j] * late[j]) if j in late else None for j in jobs]
+    return table

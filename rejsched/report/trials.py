@@ -1,0 +1,118 @@
+"""What running one more job would take, with its setup and its costs, in exact numbers."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from rejsched.problems import MakespanProblem, Problem, Schedule
+from rejsched.problems.numbers import Exact
+from rejsched.report.outlays import budget_used
+
+
+class Trial(NamedTuple):
+    """A run of a job that meets its deadline and the budget."""
+
+    machine: int
+    setup: Exact
+    costs: dict[str, Exact]  # by what they are for; none is 0
+
+    @property
+    def cost(self) -> Exact:
+        return sum(self.costs.values())
+
+
+class _Place(NamedTuple):
+    """Where a job could go: on a machine, after a job or first, and from what time on."""
+
+    machine: int
+    previous: int | None = None
+    free: Exact = 0
+
+
+class Trials:
+    """Tries the jobs that a schedule rejects. Each method gives the cheapest run, or None."""
+
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        self._problem = problem
+        self._firsts = [_Place(kind.machines[0]) for kind in problem.shop.types]
+        last = {
+            machine: _Place(machine, job, end) for job, machine, _, end in schedule.runs(problem)
+        }
+        self._lasts = list(self._best_places(last))
+        self._makespan = max((place.free for place in last.values()), default=0)
+        self._budget = problem.budget if isinstance(problem, MakespanProblem) else None
+        self.budget_left = self._budget and self._budget - budget_used(problem, schedule)
+
+    def last(self, job: int) -> Trial | None:
+        """After the schedule's jobs on some machine."""
+        return _cheapest(self._run(job, place, self.budget_left) for place in self._lasts)
+
+    def alone(self, job: int) -> Trial | None:
+        """As the only job."""
+        return _cheapest(self._run(job, place, self._budget) for place in self._firsts)
+
+    def at_best(self, job: int) -> Trial | None:
+        """From time 0, with no setup and no fixed cost. No plan of orders runs it for less."""
+        return _cheapest(self._timed(job, p.machine, 0, 0, self._budget) for p in self._firsts)
+
+    def after_shortest_setup(self, job: int) -> Trial | None:
+        """From time 0, after the shortest setup that it can have. If None, no plan runs it."""
+        return _cheapest(
+            self._timed(job, machine, 0, self._shortest_setup(job, machine), self._budget)
+            for machine, _, _ in self._firsts
+            if self._problem.length(job, machine) is not None
+        )
+
+    def _shortest_setup(self, job: int, machine: int) -> Exact:
+        problem = self._problem
+        barred = problem.column("duration", machine).infinite
+        labels = enumerate(problem.family_labels)
+        one_of_each = {family: j for j, family in labels if j != job and j not in barred}
+        return min(problem.setup_time(machine, j, job) for j in (None, *one_of_each.values()))
+
+    def _best_places(self, last: dict[int, _Place]) -> Iterator[_Place]:
+        """Of like machines that need the same setups, only the first to be free matters."""
+        problem = self._problem
+        for kind in problem.shop.types:
+            places = (last.get(machine, _Place(machine)) for machine in kind.machines)
+            by_state: dict[object, _Place] = {}
+            for place in sorted(places, key=lambda place: place.free):
+                state = None
+                if place.previous is not None:
+                    state = problem.family_labels[place.previous] if kind.setups else "in use"
+                by_state.setdefault(state, place)
+            yield from by_state.values()
+
+    def _run(self, job: int, place: _Place, budget: Exact | None) -> Trial | None:
+        problem, (machine, previous, free) = self._problem, place
+        if problem.length(job, machine) is None:
+            return None
+        trial = self._timed(job, machine, free, problem.setup_time(machine, previous, job), budget)
+        if trial and previous is None and (fixed := problem.fleet[machine].fixed_cost):
+            trial.costs["the machine's fixed cost"] = fixed
+        return trial
+
+    def _timed(
+        self, job: int, machine: int, free: Exact, setup: Exact, budget: Exact | None
+    ) -> Trial | None:
+        problem, columns = self._problem, self._problem.columns
+        length, spec = problem.length(job, machine), problem.fleet[machine]
+        if length is None or (budget is not None and (setup + length) * spec.rate > budget):
+            return None
+        (release, deadline), setups = problem.window(job, machine), problem.setups_on(machine)
+        early = setups is None or setups.early
+        run = spec.calendar.run_after_setup(free, setup, early, release, length, problem.pause)
+        if run is None or run[1] > deadline:
+            return None
+        costs = {"machine time": spec.cost * (setup + length)}
+        if "late_cost" in columns:
+            late = max(0, run[1] - columns["due"].at(job))
+            costs["lateness"] = columns["late_cost"].at(job) * late
+        if "cost" in columns:
+            costs["its own cost"] = problem.column("cost", machine).total([job])
+        if isinstance(problem, MakespanProblem):
+            costs["makespan"] = problem.makespan_cost * max(0, run[1] - self._makespan)
+        return Trial(machine, setup, {name: cost for name, cost in costs.items() if cost})
+
+
+def _cheapest(trials: Iterable[Trial | None]) -> Trial | None:
+    return min(filter(None, trials), key=lambda trial: trial.cost, default=None)
