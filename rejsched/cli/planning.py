@@ -61,6 +61,14 @@ def solve(
         Text, Option(metavar="FILE", help="Save as .csv, .xlsx, .html or .json.")
     ] = None,
     plot: Plot = None,
+    by_family: Annotated[
+        bool | None,
+        Option(
+            "--by-family/--not-by-family",
+            help="Colour the jobs of --plot by family. The default does, unless families are many.",
+            show_default=False,
+        ),
+    ] = None,
     trace: Annotated[
         bool, Option("--trace", help="Show what each step of `exact` cost and gained.")
     ] = False,
@@ -69,10 +77,14 @@ def solve(
     from rejsched.files.output import writing
     from rejsched.files.output.saved import result_record
     from rejsched.methods import loading, solving
+    from rejsched.report.families import chosen_colours
 
     _require_targets(jobs, out, plot, plan=True)
+    if by_family is not None and plot is None:
+        raise InputError("--by-family and --not-by-family need --plot; a page has its own switch")
     function = loading.resolve(method)
     problem = jobs.read([function])
+    chosen_colours(problem, by_family)  # refuses before the search, not after it
     with show_progress():
         result = solving.solve(problem, function, time_limit, **options.values())
     print(writing.to_json(result_record(result, whole=False)).rstrip() if as_json else result)
@@ -86,7 +98,7 @@ def solve(
     if plot:
         from rejsched.report.gantt import gantt_figure
 
-        _save_figure(gantt_figure(result), plot)
+        _save_figure(gantt_figure(result, by_family), plot)
 
 
 @grouped

@@ -9,17 +9,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.font_manager import FontProperties
+from matplotlib.patches import Patch
 from matplotlib.textpath import text_to_path
 
 from rejsched.problems import Problem
 from rejsched.problems.errors import printable
-from rejsched.report.style import GREEN, RED
-from rejsched.report.timeline import Period
+from rejsched.report.style import GREEN, LATE, RED, SETUP
+from rejsched.report.timeline import Period, Run
 
 STAR = "\N{BLACK STAR}"
 _TYPE_SIZE, _LINE_HEIGHT = 8, 7  # points, of a name
 _MOST_VECTORS = 2000  # rectangles; more are drawn as an image, to keep a PDF or SVG small
-_MOST_EDGED = 200  # bars; with more, white edges would hide the narrow ones
+_MOST_EDGED = 400  # bars; with more, white edges would hide the narrow ones
+_SETUP_HEIGHT, _LATE_HEIGHT = 0.5, 0.13  # as shares of a job's bar
 _FEW = 20  # jobs whose deadlines can each be followed by eye
 
 
@@ -42,7 +44,7 @@ def rectangles(ax: Axes, boxes: list[tuple[float, float, float, float]], **style
 
 
 def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
-    """Neighbours alternate in shade, which separates them even where there is no room for edges."""
+    """The colours are used in turn. Two shades separate neighbours that have no room for edges."""
     shades = [colours[k % len(colours)] for k, bar in enumerate(bars) for _ in bar.pieces]
     rectangles(
         ax,
@@ -51,6 +53,26 @@ def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
         edgecolors="white",
         linewidths=0.6 if len(bars) <= _MOST_EDGED else 0,
     )
+
+
+def draw_setups(ax: Axes, setups: list[Run], bar_height: float) -> Patch:
+    """Returns the legend's entry, as `mark_late` does."""
+    height = _SETUP_HEIGHT * bar_height
+    boxes = [(*piece, run.machine + 1, height) for run in setups for piece in run.pieces]
+    rectangles(ax, boxes, facecolors=SETUP, linewidths=0, gid="setups")
+    return Patch(color=SETUP, label="setup")
+
+
+def mark_late(ax: Axes, bars: list[Bar]) -> Patch:
+    """A band under each, which leaves its colour and its name alone."""
+    boxes = [
+        (*piece, bar.y + bar.height * (1 + _LATE_HEIGHT) / 2, bar.height * _LATE_HEIGHT)
+        for bar in bars
+        for piece in bar.pieces
+    ]
+    edge = 0.6 if len(bars) <= _MOST_EDGED else 0
+    rectangles(ax, boxes, facecolors=LATE, edgecolors="white", linewidths=edge, gid="late")
+    return Patch(color=LATE, label="late")
 
 
 def join_pauses(ax: Axes, bars: list[Bar]) -> None:
@@ -104,18 +126,20 @@ def _fitted(name: str, points: float) -> str:
 
 
 def mark_times(ax: Axes, problem: Problem, bars: list[Bar], name: str) -> None:
-    """Deadlines above the bars, releases below. Where there is room, a line leads to each."""
-    side, colour, marker = (-1, RED, "v") if name == "deadline" else (1, GREEN, "^")
+    """Releases below the bars, deadlines and due dates above. With room, a line leads to each."""
+    is_limit = name != "release"
+    side, marker = (-1, "v") if is_limit else (1, "^")
+    colour = {"release": GREEN, "deadline": RED, "due": SETUP}[name]
     few, right = len(bars) <= _FEW, ax.get_xlim()[1]
     marks, paths = [], []
     for place, bar in enumerate(bars):
         column = problem.columns[name] if bar.machine is None else problem.column(name, bar.machine)
-        if (time := column.at(bar.job)) != (math.inf if name == "deadline" else 0):
+        if (time := column.at(bar.job)) != (math.inf if is_limit else 0):
             own, edge = sum(bar.pieces[min(side, 0)]) / 2, bar.y + side * bar.height / 2
             level = 1 + place % 3 if few and bar.machine is not None else 1
             y = edge + side * 0.08 * level * bar.height
-            marks.append((float(min(time, 2 * right)), y))
-            if few or (bar.machine is None and name == "deadline"):
+            marks.append((float(max(-right, min(time, 2 * right))), y))
+            if few or (bar.machine is None and is_limit):
                 paths.append([(own, edge), (own, y), marks[-1]])
     if paths:
         ax.add_collection(LineCollection(paths, colors=colour, linewidths=0.6), False)
@@ -123,6 +147,8 @@ def mark_times(ax: Axes, problem: Problem, bars: list[Bar], name: str) -> None:
     style: dict[str, Any] = {"color": colour, "markersize": size, "markeredgewidth": 0}
     times, heights = np.array(marks).reshape(-1, 2).T
     ax.plot(times, heights, marker, label=name, **style)
-    if name == "deadline" and len(later := heights[times > right]):
-        across = ax.get_yaxis_transform()
+    across = ax.get_yaxis_transform()
+    if is_limit and len(later := heights[times > right]):
         ax.plot([0.995] * len(later), later, ">", label="due later", transform=across, **style)
+    if len(earlier := heights[times < 0]):
+        ax.plot([0.005] * len(earlier), earlier, "<", label="overdue", transform=across, **style)

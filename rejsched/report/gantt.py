@@ -14,12 +14,23 @@ from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.solution import Solution
 from rejsched.report import timeline
-from rejsched.report.bars import Bar, draw_bars, join_pauses, mark_times, name_bars, rectangles
+from rejsched.report.bars import (
+    Bar,
+    draw_bars,
+    draw_setups,
+    join_pauses,
+    mark_late,
+    mark_times,
+    name_bars,
+    rectangles,
+)
+from rejsched.report.families import FamilyColours, chosen_colours
+from rejsched.report.heading import add_heading
+from rejsched.report.outlays import lateness
 from rejsched.report.style import BLUE, ORANGE, SKY
-from rejsched.report.summary import describe
 from rejsched.report.ticks import set_time_axis
 from rejsched.report.timeline import TimeAxis
-from rejsched.report.wording import counted, number, percent
+from rejsched.report.wording import counted
 from rejsched.subroutines.list_scheduling import lpt
 
 _IDLE = "#E3E3E3"
@@ -45,19 +56,22 @@ def _row_height(problem: Problem) -> float:
 def figure_size(result: Solution) -> tuple[float, float]:
     rejected = len(result.schedule.rejected) if result.schedule else 0
     rows = _row_height(result.problem) * result.problem.machines + _ROW * min(rejected, 4)
-    return 10 if result.problem.plain else 12, min(9, 1.9 + rows)
+    return 10 if result.problem.plain else 12, min(9, 1.9 + rows) + (
+        _ROW if result.problem.families else 0
+    )
 
 
-def gantt_figure(result: Solution) -> Figure:
+def gantt_figure(result: Solution, by_family: bool | None = None) -> Figure:
     figure = Figure(figure_size(result), layout="constrained")
-    gantt(result, figure.subplots())
+    gantt(result, figure.subplots(), by_family)
     return figure
 
 
-def gantt(result: Solution, ax: Axes | None) -> Axes:
+def gantt(result: Solution, ax: Axes | None, by_family: bool | None = None) -> Axes:
     problem, schedule = result.problem, result.schedule
     if schedule is None or result.exact_objective is None:
         raise InputError(f"an {result.status} result has no schedule to draw")
+    families = chosen_colours(problem, by_family)
     if ax is None:
         from matplotlib import pyplot
 
@@ -73,18 +87,44 @@ def gantt(result: Solution, ax: Axes | None) -> Axes:
     set_time_axis(ax, axis, problem.origin)
     _label_rows(ax, problem, len(rejected))
 
-    handles = _draw_machines(ax, problem, makespan)
-    draw_bars(ax, running, [BLUE, SKY])
-    draw_bars(ax, rejected, [ORANGE, "#F5D08A"] if len(rejected) <= _MOST_SHADED else [ORANGE])
-    if rejected:
-        handles.append(Patch(color=ORANGE, label="rejected"))
+    background = _draw_machines(ax, problem, makespan)
+    handles = _draw_jobs(ax, running, rejected, families, background)
+    if setups := timeline.setups(problem, schedule):
+        handles.append(draw_setups(ax, setups, _BAR))
+    late_by = lateness(problem, schedule)
+    if late := [bar for bar in running if late_by.get(bar.job)]:
+        handles.append(mark_late(ax, late))
     if 0 < len(problem.mandatory) < len(problem):
         handles.append(Line2D([], [], color="black", marker="*", linestyle="", label="mandatory"))
     _mark(ax, problem, running, rejected, makespan)
-    _add_heading(ax, result, handles + ax.get_legend_handles_labels()[0])
-    name_bars(ax, problem, running, ["white", "black"])
-    name_bars(ax, problem, rejected, ["black"])
+    marks = {mark.get_label(): mark for mark in ax.get_legend_handles_labels()[0]}
+    add_heading(ax, result, [*handles, *marks.values()])
+    for bars, inks in ((running, ["white", "black"]), (rejected, ["black"])):
+        name_bars(
+            ax, problem, bars, [families.of_job(b.job).ink for b in bars] if families else inks
+        )
     return ax
+
+
+def _draw_jobs(
+    ax: Axes,
+    running: list[Bar],
+    rejected: list[Bar],
+    families: FamilyColours | None,
+    background: list[Artist],
+) -> list[Artist]:
+    """Returns the legend so far, with the entries for the `background`."""
+    if families:
+        for bars in (running, rejected):
+            draw_bars(ax, bars, [families.of_job(bar.job).fill for bar in bars])
+        keys = [
+            Patch(color=shade.fill, label=printable(name, 24)) for name, shade in families.legend
+        ]
+        return [*keys, *background]
+    draw_bars(ax, running, [BLUE, SKY])
+    draw_bars(ax, rejected, [ORANGE, "#F5D08A"] if len(rejected) <= _MOST_SHADED else [ORANGE])
+    handles = [Patch(color=BLUE, label="job"), *background]
+    return [*handles, Patch(color=ORANGE, label="rejected")] if rejected else handles
 
 
 def _work(problem: Problem, job: int) -> float:
@@ -117,11 +157,11 @@ def _rejected_bars(problem: Problem, schedule: Schedule, axis: TimeAxis) -> list
 
 
 def _draw_machines(ax: Axes, problem: Problem, makespan: float) -> list[Artist]:
-    """What lies behind the jobs. Returns the first entries of the legend."""
+    """What lies behind the jobs. Returns its entries in the legend."""
     until = ax.get_xlim()[1] if "working hours" in problem.features else makespan
     idle = [(0.0, until, machine + 1.0, _BAR) for machine in range(problem.machines)]
     rectangles(ax, idle, facecolors=_IDLE, linewidths=0)
-    handles: list[Artist] = [Patch(color=BLUE, label="job"), Patch(color=_IDLE, label="idle")]
+    handles: list[Artist] = [Patch(color=_IDLE, label="idle")]
     if closed := timeline.closed_periods(problem, ax.get_xlim()[1]).items():
         rectangles(
             ax, [(a, b, i + 1, _BAR) for i, periods in closed for a, b in periods], **_CLOSED
@@ -135,36 +175,16 @@ def _mark(
 ) -> None:
     join_pauses(ax, running)
     marked = running + rejected if len(rejected) <= _OWN_LANES else running
-    for name in ("release", "deadline"):
+    for name in ("release", "deadline", "due"):
         if name in problem.columns:
             mark_times(ax, problem, marked, name)
-    if makespan and problem.kind != "deadline":
+    if makespan and problem.kind in ("makespan", "completion"):
         ax.vlines(
             makespan, 0.35, problem.machines + 0.5, "black", "dashed", linewidth=1, label="makespan"
         )
     if cut := [bar.y for bar in rejected if bar.pieces[0][1] > ax.get_xlim()[1]]:
         across = ax.get_yaxis_transform()
         ax.plot([0.99] * len(cut), cut, "k>", markersize=4, label="runs on", transform=across)
-
-
-def _add_heading(ax: Axes, result: Solution, handles: list[Artist]) -> None:
-    problem = result.problem
-    above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
-    ax.legend(
-        handles=handles,
-        ncols=len(handles),
-        frameon=False,
-        fontsize=9,
-        columnspacing=1.2,
-        handletextpad=0.5,
-        handlelength=1.5,
-        **above,
-    )
-    value = (
-        f"{'cost' if problem.sense == 'min' else 'on time'} {number(result.exact_objective or 0)}"
-    )
-    quality = f"gap {percent(result.gap)}" if result.gap else "optimal"
-    ax.set_title(f"{describe(problem)}: {value} ({quality})", loc="left", fontsize=10, pad=24)
 
 
 def _label_rows(ax: Axes, problem: Problem, rejected: int) -> None:

@@ -19,13 +19,16 @@ from string import Template
 from typing import Any
 
 from rejsched.problems import Problem, Schedule
+from rejsched.problems.attributes import JOB_ATTRIBUTES
 from rejsched.problems.base import SECONDS
 from rejsched.problems.numbers import spell
 from rejsched.problems.solution import Solution
 from rejsched.report import timeline
-from rejsched.report.job_table import job_table
+from rejsched.report.families import family_colours
+from rejsched.report.job_table import MOMENTS, job_table
+from rejsched.report.outlays import lateness
 from rejsched.report.summary import summary
-from rejsched.report.wording import brief, counted, instant, moment, span
+from rejsched.report.wording import brief, counted, instant, moment, own_name, span
 
 _SCRIPTS = ("axis.js", "chart.js", "controls.js")
 _UNFOLDED = 300  # jobs; with more, the lists start folded, which spares the browser their layout
@@ -83,11 +86,17 @@ def _chart_data(problem: Problem, schedule: Schedule) -> dict[str, Any]:
 
     def window(job: int, machine: int) -> list[float | None]:
         release, deadline = problem.window(job, machine)
-        return [float(release) or None, None if deadline == math.inf else float(deadline)]
+        due = problem.columns["due"].at(job) if "due" in problem.columns else math.inf
+        limits = (None if time == math.inf else float(time) for time in (deadline, due))
+        return [float(release) or None, *limits]
 
+    families = family_colours(problem)
     return {
         "machines": list(map(problem.machine_name, range(problem.machines))),
         "runs": [[*run, *window(run.job, run.machine)] for run in runs],
+        "setups": timeline.setups(problem, schedule),
+        "late": [job for job, time in lateness(problem, schedule).items() if time],
+        "families": families._asdict() if families else None,
         "mandatory": sorted(problem.mandatory) if len(problem.mandatory) < len(problem) else [],
         "closed": timeline.closed_periods(problem, end),
         "axis": timeline.TimeAxis.of(problem, end)._asdict(),
@@ -98,12 +107,18 @@ def _chart_data(problem: Problem, schedule: Schedule) -> dict[str, Any]:
 
 def _lists(result: Solution, schedule: Schedule) -> dict[str, str]:
     problem, table = result.problem, job_table(result)
+    computed = table.keys() - _input_keys(problem, table)
     name, *facts = _columns(problem, table)
     when = [_column(table, key, partial(instant, problem.origin)) for key in ("start", "end")]
-    takes = (
-        [_column(table, "busy", partial(span, problem.origin), "Takes")] if "busy" in table else []
-    )
-    takes += [_column(table, "energy", brief)] if "energy" in table else []
+    length = partial(span, problem.origin)
+    outcomes: list[tuple[str, Callable[[Any], str], str]] = [
+        ("busy", length, "Takes"),
+        ("energy", brief, "Energy"),
+        ("setup", _blank_if_zero(length), "Setup before"),
+        ("lateness", _blank_if_zero(length), "Late by"),
+        ("lateness_cost", _blank_if_zero(brief), "Cost of lateness"),
+    ]
+    takes = [_column(table, *outcome) for outcome in outcomes if outcome[0] in computed]
     reason = _column(table, [*table][-1], str, "Reason")
     unfolded = len(problem) <= _UNFOLDED
     machines = [
@@ -120,6 +135,15 @@ def _lists(result: Solution, schedule: Schedule) -> dict[str, str]:
     }
 
 
+def _input_keys(problem: Problem, table: Mapping[str, Sequence[Any]]) -> set[str]:
+    """Where the table has the job list's own columns, which may be called anything."""
+    return {key for key, cells in problem.origin.others.items() if table.get(key) is cells}
+
+
+def _blank_if_zero(show: Callable[[Any], str]) -> Callable[[Any], str]:
+    return lambda value: show(value) if value else ""
+
+
 def _machine(problem: Problem, place: int) -> str:
     machine = problem.fleet[place]
     name = f"Machine {place + 1}" if machine.name is None else machine.name
@@ -131,22 +155,37 @@ def _column(
 ) -> _Column:
     cells = table[key]
     shown = cache(lambda cell: "" if cell in (None, math.inf) else escape(show(cell)))
-    return heading or key.capitalize(), lambda job: shown(cells[job])
+    return heading or key.replace("_", " ").capitalize(), lambda job: shown(cells[job])
 
 
 def _columns(problem: Problem, table: Mapping[str, Sequence[Any]]) -> list[_Column]:
     """What the job list says of a job, the id first."""
-    date = partial(instant, problem.origin)
-    shows = {"duration": partial(span, problem.origin), "release": date, "deadline": date}
+    shows: dict[str, Callable[[Any], str]] = dict.fromkeys(
+        MOMENTS, partial(instant, problem.origin)
+    )
+    shows["duration"] = partial(span, problem.origin)
+    if problem.origin.unit:
+        shows["late_cost"] = lambda rate: f"{brief(rate)}/{problem.origin.unit}"
     columns = [_column(table, "id", str, "Job")]
-    for key in ("duration", "release", "deadline", "weight", "penalty"):
+    if problem.families is not None:
+        columns.append(_column(table, "family", str, own_name(problem, "family") or ""))
+    for key in (attribute.column for attribute in JOB_ATTRIBUTES.values()):
         if key in problem.columns and len(problem.columns[key].infinite) < len(problem):
-            columns.append(_column(table, key, shows.get(key, brief)))
+            columns.append(_column(table, key, shows.get(key, brief), _heading(problem, key)))
     if 0 < len(problem.mandatory) < len(problem):
         columns.append(("Mandatory", lambda job: "yes" if job in problem.mandatory else ""))
     shown = {header for role, header in problem.origin.columns.items() if role != "machines"}
     others = ((h, cells) for h, cells in problem.origin.others.items() if h not in shown)
     return columns + [(header, partial(_as_given, cells)) for header, cells in others]
+
+
+def _heading(problem: Problem, key: str) -> str:
+    """The job list's own header, except for numbers that are shown in another unit than its."""
+    if key in ("duration", "late_cost"):
+        return ""
+    stand_in = {"revenue": "weight", "due": "deadline"}.get(key, key)  # a job list's role for it
+    roles = (key,) if stand_in in problem.columns else (key, stand_in)
+    return own_name(problem, *roles) or ""
 
 
 def _as_given(cells: Sequence[Any], job: int) -> str:

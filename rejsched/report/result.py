@@ -80,20 +80,22 @@ class Result(Solution):
         machine = "string" if self.problem.named else "Int64"
         return pd.DataFrame(columns).astype({"accepted": bool, "machine": machine})
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, by_family: bool | None = None) -> "Axes":
         """Draw a Gantt chart: a row for each machine, and the rejected jobs below them.
 
-        It marks releases, deadlines, closed time and pauses. Time in which every machine is closed
-        is drawn shorter.
+        It marks setups, late jobs, releases, deadlines, due dates, closed time and pauses. Time in
+        which every machine is closed is drawn shorter.
 
         Args:
             ax: The matplotlib axes to draw on. By default, those of a new pyplot figure.
+            by_family: Whether to colour jobs by family. The ten largest families get a colour
+                each. By default it does so if there are several, and those ten hold most jobs.
 
         Returns:
             The axes. On them x is time in the jobs' unit, and y the machine's number from 1.
 
         Raises:
-            InputError: If the result has no schedule.
+            InputError: If the result has no schedule, or `by_family` is true without families.
 
         >>> from matplotlib.figure import Figure
         >>> ax = rs.solve(rs.MakespanProblem([3, 4, 5], machines=2)).plot(Figure().subplots())
@@ -101,7 +103,7 @@ class Result(Solution):
         """
         from rejsched.report.gantt import gantt  # loads matplotlib
 
-        return gantt(self, ax)
+        return gantt(self, ax, by_family)
 
     def __repr__(self) -> str:
         return (

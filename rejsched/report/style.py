@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 BLUE, ORANGE, GREEN, SKY, RED, PINK, YELLOW = (
     "#0072B2", "#E69F00", "#009E73", "#56B4E9", "#D55E00", "#CC79A7", "#F0E442"
 )  # fmt: skip
+SETUP, LATE = "#333333", "#D7191C"  # web/chart.js has the same
 
 
 def write(figure: Figure, path: Path) -> None:

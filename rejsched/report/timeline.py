@@ -36,6 +36,14 @@ def runs(problem: Problem, schedule: Schedule) -> list[Run]:
     ]
 
 
+def setups(problem: Problem, schedule: Schedule) -> list[Run]:
+    """Each setup that takes time, with the job that it is for. Any setup may pause."""
+    return [
+        Run(job, machine, _open_periods(problem.fleet[machine].calendar, start, end))
+        for job, machine, start, end in schedule.setup_runs(problem)
+    ]
+
+
 def _pieces(problem: Problem, machine: int, start: Exact, end: Exact) -> list[Period]:
     if not problem.pause or start == end:
         return [(float(start), float(end))]
@@ -104,6 +112,7 @@ class TimeAxis(NamedTuple):
 def last_moment(problem: Problem, makespan: float, longest: float = 0) -> float:
     """Late deadlines and the `longest` rejected job widen a chart, within limits."""
     wanted = [makespan, longest]
-    if due := problem.columns.get("deadline"):
-        wanted.append(float(max(due.counts) * due.unit))
+    for name in ("deadline", "due"):
+        if times := problem.columns.get(name):
+            wanted.append(float(max(times.counts) * times.unit))
     return min(max(wanted), _WIDEST * makespan or math.inf) or 1

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 import rejsched as rs
 from rejsched.problems.base import Origin
 from rejsched.report.wording import moment
-from tests.report.plans import workshop
+from tests.report.plans import paint_shop, workshop
 
 
 def draw(problem):
@@ -75,3 +75,46 @@ def test_date_ticks_are_round_and_apart_whenever_the_plan_starts(minutes, round_
     assert {(60 * date.hour + date.minute + date.second / 60) % round_to for date in dates} == {0}
     boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
     assert not any(left.overlaps(right) for left, right in pairwise(boxes))
+
+
+def layer(ax, name):
+    return next(collection for collection in ax.collections if collection.get_gid() == name)
+
+
+def legend(result, **options):
+    return result.plot(Figure().subplots(), **options).get_legend().texts
+
+
+def test_setups_late_jobs_and_overdue_dates_are_drawn():
+    ax = drawn(paint_shop())
+    assert spans(layer(ax, "setups")) == [(0, 1), (6, 8)]
+    assert spans(layer(ax, "late")) == [(3, 6), (8, 12)]
+    assert {"due", "overdue"} <= {text.get_text() for text in ax.get_legend().texts}
+    assert "profit 64" in ax.get_title("left")
+
+
+def test_a_setup_stops_over_closed_time_even_if_jobs_may_not():
+    fleet = [rs.Machine(hours=[(0, 3), (5, 20)])]
+    problem = rs.MakespanProblem([2, 2], fleet, setups=rs.Setups(3))
+    ax = drawn(rs.solve(problem, lambda _: rs.Schedule([[0, 1]])))
+    assert spans(layer(ax, "setups")) == [(2, 3), (5, 7)]
+
+
+def test_a_family_has_one_colour_and_its_name_as_typed():
+    result = paint_shop(["$\\frac$", "$\\frac$", "_hidden", "idle"])
+    ax = drawn(result)
+    shelf, door, gate = map(tuple, ax.collections[1].get_facecolors())
+    assert shelf == door != gate
+    keys = [(text.get_text(), text.get_parse_math()) for text in ax.get_legend().texts]
+    assert keys[:3] == [("$\\frac$", False), ("_hidden", False), ("idle", False)]
+    assert legend(result, by_family=False)[0].get_text() == "job"
+
+
+def test_many_small_families_are_coloured_only_on_request():
+    problem = rs.MakespanProblem([1] * 30, 1, families=range(30))
+    result = rs.solve(problem, lambda _: rs.Schedule([range(30)]))
+    assert legend(result)[0].get_text() == "job"
+    keys = [text.get_text() for text in legend(result, by_family=True)]
+    assert keys[9:11] == ["family 9", "20 other families"]
+    with pytest.raises(rs.InputError, match="no families"):
+        legend(workshop(), by_family=True)

@@ -9,7 +9,7 @@ import pytest
 
 import rejsched as rs
 from rejsched.report.page import page
-from tests.report.plans import workshop
+from tests.report.plans import paint_shop, workshop
 from tests.shops import random_case
 
 
@@ -45,3 +45,9 @@ def test_the_chart_has_each_job_for_its_length_and_in_open_time():
                 assert all(end <= closes or opens <= start for start, end in pieces)
             paused += len(pieces) > 1
     assert paused
+
+
+def test_a_job_lists_own_column_is_not_taken_for_one_of_the_plan():
+    text = page(workshop(others={"setup": ["jig", "vice", "none", "clamp"]}))
+    assert "<td>vice" in text and "Setup before" not in text
+    assert "Setup before" in page(paint_shop())

@@ -6,7 +6,7 @@ import pytest
 import rejsched as rs
 from rejsched.problems.base import Origin
 from rejsched.report.page import page
-from tests.report.plans import workshop
+from tests.report.plans import paint_shop, workshop
 
 ENTER = "\ue007"
 WHOLE = "Mon 1 Mar 2027 08:00 to Tue 2 Mar 2027 16:00"
@@ -160,3 +160,24 @@ def test_odd_plans_open(reader, problem):
     reader.open(rs.solve(problem))
     assert reader["range"].text.startswith("0 to ")
     assert reader.find("1").startswith("1 · " if len(problem) else "No such job")
+
+
+def test_setups_late_jobs_and_families_are_painted(reader):
+    def colour(time, depth=0.5):
+        reader["chart"]
+        return reader.browser.execute_script(
+            "const {data} = chart.pen.getImageData("
+            f"chart.x({time}), chart.top({depth}), 1, 1); return [...data].slice(0, 3)"
+        )
+
+    reader.open(paint_shop(["<u>white", "<u>white", "</script>", "red"]))
+    assert "<u>white" in reader["legend"].text
+    assert not reader.browser.find_elements("tag name", "u")
+    assert colour(1.2) == colour(3.2) != colour(8.2)
+    assert colour(7.2) == [0x33, 0x33, 0x33]
+    assert colour(3.2, 0.88) == [0xD7, 0x19, 0x1C] != colour(1.2, 0.88)
+    reader["by-family"].click()
+    assert colour(1.2) != colour(3.2)
+    assert "white" not in reader["legend"].text
+    reader.mouse("mouseMoved", reader.spot(7, 0))
+    assert "Setup before\n2 h\nLate by\n16 h" in reader["tip"].text

@@ -2,7 +2,9 @@
 
 const INK = "#1a1a1a",
   RELEASE = "#007a59",
-  DEADLINE = "#d55e00";
+  DEADLINE = "#d55e00",
+  SETUP = "#333333",
+  LATE = "#d7191c";
 const SHADES = [
   ["#0072b2", "white"],
   ["#9bd1f2", INK],
@@ -15,10 +17,13 @@ class Chart {
   // `nameOf` gives a job's id from its position.
   constructor(canvas, data, nameOf) {
     Object.assign(this, { canvas, data, nameOf, pen: canvas.getContext("2d") });
-    const mandatory = new Set(data.mandatory);
+    const mandatory = new Set(data.mandatory),
+      late = new Set(data.late);
+    this.byFamily = Boolean(data.families?.telling);
+    const setups = new Map(data.setups.map(([job, , pieces]) => [job, pieces]));
     this.lanes = data.machines.map(() => []);
     this.runs = new Map();
-    for (const [job, machine, pieces, release, deadline] of data.runs) {
+    for (const [job, machine, pieces, release, deadline, due] of data.runs) {
       const [start, end] = [pieces[0][0], pieces.at(-1)[1]];
       const run = {
         job,
@@ -26,9 +31,12 @@ class Chart {
         pieces,
         release,
         deadline,
+        due,
         start,
         end,
         mandatory: mandatory.has(job),
+        late: late.has(job),
+        setup: setups.get(job) ?? [],
       };
       this.lanes[machine].push(run);
       this.runs.set(job, run);
@@ -92,8 +100,9 @@ class Chart {
 
   runAt(x, y) {
     const lane = (x >= this.margin && this.lanes[Math.floor((y - AXIS_HEIGHT) / this.lane)]) || [];
-    const k = countWhile(lane.length, (i) => this.x(lane[i].start) <= x);
-    const near = (run) => run && this.x(run.start) - 3 <= x && x <= this.x(run.end) + 3;
+    const k = countWhile(lane.length, (i) => this.x(beginning(lane[i])) <= x);
+    const covers = ([start, end]) => this.x(start) - 3 <= x && x <= this.x(end) + 3;
+    const near = (run) => run && [[run.start, run.end], ...run.setup].some(covers);
     return [lane[k - 1], lane[k]].find(near);
   }
 
@@ -113,8 +122,10 @@ class Chart {
     this.drawClosed(from, to);
     const visible = [];
     for (const lane of this.lanes) {
-      for (let k = countWhile(lane.length, (i) => lane[i].end < from); lane[k]?.start <= to; k++) {
-        this.drawRun(lane[k], SHADES[k % 2]);
+      const first = countWhile(lane.length, (i) => lane[i].end < from);
+      for (let k = first; k < lane.length && beginning(lane[k]) <= to; k++) {
+        this.drawSetup(lane[k]);
+        this.drawRun(lane[k], this.shadeOf(lane[k], k));
         visible.push(lane[k]);
       }
     }
@@ -186,6 +197,18 @@ class Chart {
     return [this.top(run.machine + 0.17), 0.66 * this.lane];
   }
 
+  shadeOf(run, place) {
+    const { families } = this.data;
+    return this.byFamily ? families.legend[families.entries[run.job]][1] : SHADES[place % 2];
+  }
+
+  drawSetup(run) {
+    const [y, height] = this.barOf(run);
+    this.pen.fillStyle = SETUP;
+    for (const [start, end] of run.setup)
+      this.pen.fillRect(this.x(start), y + height / 4, this.x(end) - this.x(start), height / 2);
+  }
+
   drawRun(run, [shade, ink]) {
     const { pen } = this,
       [y, height] = this.barOf(run);
@@ -197,8 +220,13 @@ class Chart {
     for (const [start, end] of run.pieces) {
       const left = this.x(start),
         width = this.x(end) - left;
+      const drawn = width > 4 ? width - 1 : Math.max(width, 0.5); // leaves a gap between jobs
       pen.fillStyle = shade;
-      pen.fillRect(left, y, width > 4 ? width - 1 : Math.max(width, 0.5), height);
+      pen.fillRect(left, y, drawn, height);
+      if (run.late) {
+        pen.fillStyle = LATE;
+        pen.fillRect(left, y + height + 1, drawn, Math.max(height / 9, 1.5));
+      }
       const seen = Math.max(left, this.margin),
         room = Math.min(left + width, this.margin + this.width) - seen;
       pen.fillStyle = ink;
@@ -220,7 +248,7 @@ class Chart {
     pen.restore();
   }
 
-  // A job's release below it and its deadline above; if it is `marked`, with lines that lead there.
+  // A job's release below it and its deadline and due date above; if it is `marked`, with lines that lead there.
   drawWindow(run, marked) {
     const { pen } = this,
       [y, height] = this.barOf(run);
@@ -228,6 +256,7 @@ class Chart {
     const marks = [
       [run.release, run.start, y + height, size, RELEASE],
       [run.deadline, run.end, y, -size, DEADLINE],
+      [run.due, run.end, y, -size, SETUP],
     ];
     for (const [time, own, edge, rise, colour] of marks.filter(([time]) => time !== null)) {
       const x = this.x(time),
@@ -248,6 +277,11 @@ class Chart {
     points.forEach((point) => this.pen.lineTo(...point));
     this.pen.stroke();
   }
+}
+
+// When its setup starts, or else the job itself.
+function beginning(run) {
+  return run.setup[0]?.[0] ?? run.start;
 }
 
 function hatching(pen) {

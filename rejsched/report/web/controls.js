@@ -20,7 +20,7 @@ let chosen, pointed; // job positions, or undefined
 function draw(...size) {
   chart.draw([chosen, pointed].map((job) => chart.runs.get(job)).filter(Boolean), ...size);
   byId("key-unmarked").hidden =
-    chart.allMarked || (byId("key-release").hidden && byId("key-deadline").hidden);
+    chart.allMarked || ["key-release", "key-deadline", "key-due"].every((id) => byId(id).hidden);
   const [from, to] = chart.view.map((place) => chart.axis.words(chart.axis.time(place)));
   byId("range").value =
     `${from} to ${to}` + (chart.axis.shortened.length ? ", closed time shortened" : "");
@@ -200,6 +200,23 @@ function enablePrinting() {
   });
 }
 
+function enableFamilies() {
+  for (const [name, [fill]] of data.families?.legend ?? []) {
+    const key = element("span", name),
+      swatch = element("i");
+    swatch.style.background = fill;
+    key.prepend(swatch);
+    byId("key-families").append(key);
+  }
+  const colour = (byFamily) => {
+    chart.byFamily = byId("by-family").checked = byId("key-job").hidden = byFamily;
+    byId("key-families").hidden = !byFamily;
+    redraw();
+  };
+  byId("by-family").onchange = ({ target }) => colour(target.checked);
+  colour(chart.byFamily);
+}
+
 function hideWhatThePlanLacks() {
   const runs = [...chart.runs.values()];
   const has = {
@@ -208,6 +225,10 @@ function hideWhatThePlanLacks() {
     "key-pause": runs.some((run) => run.pieces.length > 1),
     "key-release": runs.some((run) => run.release !== null),
     "key-deadline": runs.some((run) => run.deadline !== null),
+    "key-due": runs.some((run) => run.due !== null),
+    "key-setup": data.setups.length,
+    "key-late": data.late.length,
+    "by-family-label": data.families,
     "shorten-label": data.axis.shortened.length,
   };
   for (const [id, present] of Object.entries(has)) byId(id).hidden = !present;
@@ -218,6 +239,7 @@ hideWhatThePlanLacks();
 enableZoom();
 enablePointers();
 enableSearch();
+enableFamilies();
 enablePrinting();
 addEventListener("resize", redraw);
 draw();
