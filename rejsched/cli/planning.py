@@ -189,7 +189,7 @@ def sweep(
     if plot:
         from rejsched.report.sweep import sweep_figure
 
-        _save_figure(sweep_figure(frame, problem.sense), plot)
+        _save_figure(sweep_figure(frame, problem), plot)
 
 
 @grouped

@@ -38,9 +38,8 @@ def rectangles(ax: Axes, boxes: list[tuple[float, float, float, float]], **style
     left, right, y, height = np.array(boxes).reshape(-1, 4).T
     low, high = y - height / 2, y + height / 2
     corners = np.array([(left, low), (left, high), (right, high), (right, low)]).transpose(2, 0, 1)
-    return ax.add_collection(
-        PolyCollection(corners, rasterized=len(boxes) > _MOST_VECTORS, **style), False
-    )  # type: ignore[arg-type]
+    style["rasterized"] = len(boxes) > _MOST_VECTORS
+    return ax.add_collection(PolyCollection(corners, **style), False)  # type: ignore[arg-type]
 
 
 def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
@@ -58,7 +57,7 @@ def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
 def draw_setups(ax: Axes, setups: list[Run], bar_height: float) -> Patch:
     """Returns the legend's entry, as `mark_late` does."""
     height = _SETUP_HEIGHT * bar_height
-    boxes = [(*piece, run.machine + 1, height) for run in setups for piece in run.pieces]
+    boxes = [(*piece, run.machine + 1.0, height) for run in setups for piece in run.pieces]
     rectangles(ax, boxes, facecolors=SETUP, linewidths=0, gid="setups")
     return Patch(color=SETUP, label="setup")
 

@@ -178,17 +178,17 @@ def _obstacle(problem: Problem, job: int, machine: int) -> _Obstacle | None:
 
 
 def _filled(problem: Problem, rule: _Rule, first: Exact, second: Exact) -> str:
-    origin = problem.origin
+    origin, words = problem.origin, str(rule.value)
     if rule is _Rule.BUDGET:
-        return rule.value.format(*of_budget(problem, first, second))
+        return words.format(*of_budget(problem, first, second))
     if rule is _Rule.NO_SHIFT:
-        return rule.value.format(span(origin, first), instant(origin, second))
+        return words.format(span(origin, first), instant(origin, second))
     if rule in (_Rule.EARLY, _Rule.LATE) and moment(origin, first):
         dates = instant(origin, first), instant(origin, second)
         if dates[0] != dates[1]:
-            return rule.value.format(*dates)
+            return words.format(*dates)
     show = telling_apart(first, second)
-    return rule.value.format(span(origin, first, show), span(origin, second, show))
+    return words.format(span(origin, first, show), span(origin, second, show))
 
 
 def _ends(problem: Problem, schedule: Schedule) -> list[Exact]:

@@ -5,10 +5,12 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from rejsched.problems import Problem
 from rejsched.report.style import BLUE, RED
+from rejsched.report.wording import objective_name
 
 
-def sweep_figure(table: Any, sense: str) -> Figure:
+def sweep_figure(table: Any, problem: Problem) -> Figure:
     name = table.columns[0]
     figure = Figure((7, 4), layout="constrained")
     ax = figure.subplots()
@@ -29,7 +31,10 @@ def sweep_figure(table: Any, sense: str) -> Figure:
                 transform=across,
                 label=status,
             )
-    ax.set(xlabel=name, ylabel="cost" if sense == "min" else "weight on time")
+    ax.set(
+        xlabel=name,
+        ylabel="weight on time" if problem.kind == "deadline" else objective_name(problem),
+    )
     ax.xaxis.set_major_locator(MaxNLocator(integer=name == "machines"))
     ax.grid(alpha=0.3)
     ax.legend(frameon=False)

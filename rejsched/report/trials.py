@@ -104,9 +104,9 @@ class Trials:
         if run is None or run[1] > deadline:
             return None
         costs = {"machine time": spec.cost * (setup + length)}
-        if "late_cost" in columns:
-            late = max(0, run[1] - columns["due"].at(job))
-            costs["lateness"] = columns["late_cost"].at(job) * late
+        if "late_cost" in columns and job not in columns["due"].infinite:
+            late = max(0, run[1] - columns["due"].total([job]))
+            costs["lateness"] = columns["late_cost"].total([job]) * late
         if "cost" in columns:
             costs["its own cost"] = problem.column("cost", machine).total([job])
         if isinstance(problem, MakespanProblem):

@@ -44,9 +44,8 @@ def _shortened(value: Exact, rounding: Rounding, more: int) -> Exact:
     """
     if is_decimal(value):
         return value
-    place: Fraction = (
-        Fraction(1, 100) if abs(value) >= 1 else last_place(abs(value), 3)
-    ) / 10**more
+    size = max(value, -value)
+    place: Fraction = (Fraction(1, 100) if size >= 1 else last_place(size, 3)) / 10**more
     return rounding(value / place) * place
 
 

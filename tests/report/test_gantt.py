@@ -1,11 +1,13 @@
 from datetime import datetime
 from itertools import pairwise
 
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
 import rejsched as rs
 from rejsched.problems.base import Origin
+from rejsched.report.sweep import sweep_figure
 from rejsched.report.wording import moment
 from tests.report.plans import paint_shop, workshop
 
@@ -118,3 +120,8 @@ def test_many_small_families_are_coloured_only_on_request():
     assert keys[9:11] == ["family 9", "20 other families"]
     with pytest.raises(rs.InputError, match="no families"):
         legend(workshop(), by_family=True)
+
+
+def test_a_sweep_of_orders_is_of_profit():
+    table = pd.DataFrame({"machines": [1], "objective": [5], "bound": [5], "status": ["optimal"]})
+    assert sweep_figure(table, paint_shop().problem).axes[0].get_ylabel() == "profit"

@@ -166,8 +166,9 @@ def test_setups_late_jobs_and_families_are_painted(reader):
     def colour(time, depth=0.5):
         reader["chart"]
         return reader.browser.execute_script(
-            "const {data} = chart.pen.getImageData("
-            f"chart.x({time}), chart.top({depth}), 1, 1); return [...data].slice(0, 3)"
+            "const dot = new OffscreenCanvas(1, 1).getContext('2d');"
+            f"dot.drawImage(canvas, -Math.round(chart.x({time})), -Math.round(chart.top({depth})));"
+            "return [...dot.getImageData(0, 0, 1, 1).data].slice(0, 3)"
         )
 
     reader.open(paint_shop(["<u>white", "<u>white", "</script>", "red"]))
