@@ -3,7 +3,7 @@
 from itertools import chain
 from typing import NamedTuple
 
-from rejsched.checker.shop_rules import walk
+from rejsched.checker.shop_rules import timetables
 from rejsched.problems import OrderProblem, Schedule
 from rejsched.problems.numbers import Exact, tidy
 
@@ -22,16 +22,18 @@ class Accounts(NamedTuple):
 
 
 def accounts(problem: OrderProblem, schedule: Schedule) -> Accounts:
-    columns, due, rates = problem.columns, problem.due, problem.late_costs
+    columns = problem.columns
     lateness: Exact = 0
     job_costs: Exact = 0
     machine_time: Exact = 0
-    for run in walk(problem, schedule):
-        if due and rates and run.end > due[run.job]:
-            lateness += rates[run.job] * (run.end - due[run.job])
+    for machine, jobs, times, ends, busy, _ in timetables(problem, schedule):
+        if rates := columns.get("late_cost"):
+            rows = zip(jobs, ends, times.column("due", jobs), strict=True)
+            late = sum(rates.counts[job] * (end - due) for job, end, due in rows if end > due)
+            lateness += late * times.tick * rates.unit
         if "cost" in columns:
-            job_costs += problem.column("cost", run.machine).total([run.job])
-        machine_time += problem.fleet[run.machine].cost * run.busy
+            job_costs += problem.column("cost", machine).total(jobs)
+        machine_time += problem.fleet[machine].cost * busy * times.tick
     used = zip(problem.fleet, schedule.machines, strict=False)
     return Accounts(
         columns["revenue"].total(chain(*schedule.machines)) if "revenue" in columns else 0,

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched import checker
-from tests import shops
+from tests import orders, shops
 
 FLEET = [rs.Machine("day", hours=[(0, 8), (10, 18)]), rs.Machine("fast", speed=2, rate=3)]
 DURATIONS = [4, [6, None], 4]
@@ -30,7 +30,7 @@ def faults(rows, starts, pause=False):
         ([[0, 1]], {0: 1, 1: 5}, False, "does not fit the open hours of machine day"),
         ([[0]], {0: 9}, True, "does not fit the open hours"),
         ([[0]], {0: 15}, True, "does not fit the open hours"),
-        ([[1, 0]], {1: 5, 0: 12}, True, "machine day is busy until 13"),
+        ([[1, 0]], {1: 5, 0: 12}, True, "before job 2 ends at 13"),
         ([[0], [2]], {0: 1, 2: 3.5}, False, "job 3 is late: it ends at 5.5"),
         ([[0, 1]], {0: 6, 1: 12}, True, "job 2 is late: it ends at 18"),
         ([[], [], [0]], None, False, "beyond the 2"),
@@ -47,10 +47,18 @@ def test_the_budget_counts_rate_times_busy_time():
     assert "the energy used, 10," in checker.violations(problem, rs.Schedule([[0], [1]]))[0]
 
 
-@settings(max_examples=3 * settings().max_examples)
-@given(shops.cases(), st.randoms(use_true_random=True))
+def test_a_start_between_two_ticks_is_not_rounded():
+    problem = rs.OrderProblem([2], 1, due=[1], late_costs=[7], deadlines=[3])
+    assert checker.objective(problem, rs.Schedule([[0]], starts={0: "1/7"})) == 8
+    assert checker.violations(problem, rs.Schedule([[0]], starts={0: "8/7"})) == [
+        "job 1 is late: it ends at 22/7, after its deadline 3"
+    ]
+
+
+@settings(max_examples=5 * settings().max_examples)
+@given(shops.cases() | orders.cases(), st.randoms(use_true_random=True))
 def test_any_schedule_is_judged_as_the_slow_reading_judges_it(case, rng):
-    problem, rows = case.problem(), [[] for _ in range(len(case.fleet) + 1)]
+    problem, rows = case.problem(), [[] for _ in range(case.problem().machines + 1)]
     for job in rng.sample(range(len(problem)), len(problem)):
         rng.choice(rows).append(job)
     schedule, value = rs.Schedule(rows[1:], rows[0]), case.value(rows[1:])
