@@ -35,9 +35,9 @@ logger = logging.getLogger("rejsched.progress")
 COLUMNS = ("id", "reason", "cost", "exact", "cost_low", "cost_high", "make_way", "break_even")
 
 _FIRST_PASS = 0.75  # of the time, shared evenly, so that a hard job cannot starve the others
-# A look at all rejected jobs should not wait long for the hardest few: seconds, or a share of the
-# limit.
-_OVERVIEW, _OVERVIEW_SHARE = 28, 0.45
+# When all rejected jobs are asked about, the hardest few should not hold up the answer. It comes
+# after these seconds or this share of the time limit, whichever is later.
+_OVERVIEW_SECONDS, _OVERVIEW_SHARE = 28, 0.45
 _SHORTEST = 0.05  # seconds; with less, a solve would not get past its set-up
 _HINTED = 12  # machines on which the plan is tried with the job added
 _NAMED = 5  # jobs that a reason lists
@@ -94,7 +94,7 @@ def explain(
         raise InputError(f"expected a result, not {type(result).__name__}; `load` reads a file")
     limit = seconds(time_limit)
     clock = Clock(
-        limit if jobs is not None else min(limit, max(_OVERVIEW, _OVERVIEW_SHARE * limit))
+        limit if jobs is not None else min(limit, max(_OVERVIEW_SECONDS, _OVERVIEW_SHARE * limit))
     )
     explainer = _Explainer(result, jobs, clock)
     with clock.stopped_by_ctrl_c():
@@ -228,9 +228,10 @@ class _Explainer:
         reason = (
             case.reason.text if case.reason.never else self._words(low, high, make_way, break_even)
         )
-        ends = (
-            (float(low),) * 2 if low == high else (_float(low, -math.inf), _float(high, math.inf))
-        )
+        if low == high:
+            ends = float(low), float(high)
+        else:
+            ends = _float(low, -math.inf), _float(high, math.inf)
         return (
             problem.job_id(case.job),
             reason + caveat(self._result.method, case.reason),
@@ -259,7 +260,7 @@ class _Explainer:
             else f"between {least} and {brief(high, math.ceil)} (not proved exactly)"
         )
         worth = "weight" if self._problem.kind == "deadline" else "penalty"
-        edge = brief(break_even, math.ceil) + " at the most" * (low != high)
+        edge = brief(break_even, math.ceil) + ("" if low == high else " at the most")
         accepted = f"It would be accepted from a {worth} of {edge}."
         return f"{opening} Running it would cost {cost}. {accepted}"
 

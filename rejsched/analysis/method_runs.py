@@ -20,6 +20,8 @@ from rejsched.runtime.effort import CORES
 from rejsched.runtime.worker import Worker, WorkerFailed
 
 _START_UP = 120  # seconds allowed for a new process to import what the method needs
+# A worker is stopped this long after its limit, as a method needs time to stop by itself.
+_GRACE_SHARE, _GRACE_SECONDS = 0.1, 1
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ class Entry:
         if not callable(method):
             lookup(method).settings(options)
         shown = ", ".join(f"{name}={value}" for name, value in options.items())
-        return cls(name_of(method) + f"({shown})" * bool(shown), method, options)
+        label = f"{name_of(method)}({shown})" if shown else name_of(method)
+        return cls(label, method, options)
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ def attempt(
     clock = Clock(_START_UP)
     try:
         worker.call(partial(_load, entry), clock)
-        clock = Clock(1.1 * seconds(time_limit) + 1)
+        clock = Clock((1 + _GRACE_SHARE) * seconds(time_limit) + _GRACE_SECONDS)
         return worker.call(partial(_attempt, problem, entry, time_limit), clock)
     except OutOfTime:
         return Attempt("timeout", clock.elapsed, note="stopped at the time limit")
@@ -67,7 +70,7 @@ def attempt(
 
 
 def _load(entry: Entry) -> None:
-    """Receiving the entry imports its module. No loading or compiling should count as run time."""
+    """Load and compile now, so that neither counts as run time. Unpickling `entry` imports it."""
     import rejsched.engine.search  # noqa: F401
 
     os.environ[CORES] = "1"  # a study has one worker for each core

@@ -50,7 +50,8 @@ def workshop(rng: np.random.Generator, n: int, m: int, pause: bool) -> DeadlineP
     first = rng.integers(0, days, n)
     due = np.minimum(first + rng.integers(0, 4, n), days - 1) * DAY + SHIFT
     rows: list[list[int | None]] = [[size] * m for size in p.tolist()]
-    for job in np.flatnonzero(rng.random(n) < 0.3 * (m > 2)).tolist():  # these have two machines
+    restricted = 0.3 if m > 2 else 0  # the share of jobs that only two machines can run
+    for job in np.flatnonzero(rng.random(n) < restricted).tolist():
         able = rng.choice(m, 2, replace=False).tolist()
         rows[job] = [size if i in able else None for i, size in enumerate(rows[job])]
     weights = np.rint(p * rng.uniform(1, 4, n)).astype(np.int64)

@@ -21,12 +21,14 @@ from rejsched.subroutines.list_scheduling import longest_first
 from rejsched.subroutines.load_vectors import Task, cheapest
 
 _FLOAT_ERROR = 1e-12  # of a guarantee that is irrational, and so is reported as a float
+_MOST_JOBS = 9  # up to here, a dynamic program over the machines' loads is quicker than `exact`
+_MOST_STATES = 10**7  # of that program, to cap its memory
 
 
 def optimal_schedule(problem: Problem) -> Schedule:
     if (
         isinstance(problem, CompletionProblem | OrderProblem)
-        or len(problem) > 9
+        or len(problem) > _MOST_JOBS
         or not problem.plain
     ):
         result = run(problem, "exact", NEVER, {})
@@ -36,7 +38,9 @@ def optimal_schedule(problem: Problem) -> Schedule:
     if isinstance(problem, DeadlineProblem):
         data = problem.integers
         task = Task(data.sizes, data.weights, data.machines, data.deadlines)
-        rows = cheapest(task, data.instant + data.candidates, sum(data.weights) + 1, 10**7, NEVER)
+        rows = cheapest(
+            task, data.instant + data.candidates, sum(data.weights) + 1, _MOST_STATES, NEVER
+        )
     else:
         costs = problem.integers
         task = Task(
@@ -48,7 +52,7 @@ def optimal_schedule(problem: Problem) -> Schedule:
             costs.budget,
         )
         order = longest_first(range(len(problem)), costs.sizes)
-        rows = cheapest(task, order, costs.infinite_cost, 10**7, NEVER)
+        rows = cheapest(task, order, costs.infinite_cost, _MOST_STATES, NEVER)
     if rows is None:
         raise InputError("the instance is infeasible")
     return Schedule(rows).completed(len(problem), problem.machines)

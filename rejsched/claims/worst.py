@@ -22,6 +22,11 @@ from rejsched.runtime.clock import Clock
 logger = logging.getLogger("rejsched.progress")
 
 _PATIENCE = 400  # steps without progress before starting afresh
+_PATIENCE_AT_ONE = 10  # the same while the method is optimal, as there is then no slope to climb
+_SHRINKING_TRIES = 1000
+_LARGEST = 1000  # of the numbers in an instance, so that it stays easy to read
+# How often each change is made to an instance, as running totals. Otherwise a number is moved.
+_COPY_JOB, _DROP_JOB, _REORDER, _MOVE_BUDGET = 0.08, 0.14, 0.2, 0.3
 _KINDS = {"lpt": "mandatory", "bekp": "proportional", "approx1": "budget", "approx2": "budget"}
 
 
@@ -103,19 +108,19 @@ def worst_case(
     done, stalled = 1, 0
     with clock.stopped_by_ctrl_c():
         while done < trials and not clock.expired and not _is_extreme(worst):
-            afresh = stalled > _PATIENCE or (current.ratio == 1 and stalled > 10)
+            afresh = stalled > _PATIENCE or (current.ratio == 1 and stalled > _PATIENCE_AT_ONE)
             candidate = judge(draw(rng) if afresh else _mutated(current.problem, jobs, rng))
-            done, stalled = (
-                done + 1,
-                0 if afresh or candidate.badness > current.badness else stalled + 1,
-            )
+            done += 1
+            stalled = 0 if afresh or candidate.badness > current.badness else stalled + 1
             if afresh or candidate.badness >= current.badness:
                 current = candidate
             if current.badness > worst.badness:
                 worst = current
                 logger.info("worst ratio %.6g after %d trials", worst.ratio, done)
     small = judge(
-        shrink(worst.problem, lambda problem: judge(problem).badness >= worst.badness, 1000)
+        shrink(
+            worst.problem, lambda problem: judge(problem).badness >= worst.badness, _SHRINKING_TRIES
+        )
     )
     return WorstCase(small.problem, small.objective, small.optimum, small.guarantee, done)
 
@@ -134,17 +139,19 @@ def _mutated(problem: Problem, most_jobs: int, rng: random.Random) -> Problem:
 
     def moved(value: Any) -> Any:
         size = step * rng.choice((1, 1, 2, rng.randint(1, 1 + int(value / step) // 2)))
-        return min(max(step, rng.choice((value + size, value - size, rng.choice(values)))), 1000)
+        return min(
+            max(step, rng.choice((value + size, value - size, rng.choice(values)))), _LARGEST
+        )
 
     for _ in range(rng.choice((1, 1, 2, 3))):
         place, move = rng.randrange(len(jobs)), rng.random()
-        if move < 0.08 and len(jobs) < most_jobs:
+        if move < _COPY_JOB and len(jobs) < most_jobs:
             jobs.insert(rng.randint(0, len(jobs)), list(jobs[place]))
-        elif move < 0.14 and len(jobs) > 1:
+        elif move < _DROP_JOB and len(jobs) > 1:
             del jobs[place]
-        elif move < 0.2:
+        elif move < _REORDER:
             jobs.insert(rng.randrange(len(jobs)), jobs.pop(place))
-        elif move < 0.3 and budget is not None:
+        elif move < _MOVE_BUDGET and budget is not None:
             budget = rng.choice((moved(budget), sum(job[0] for job in jobs if rng.random() < 0.5)))
         else:
             field = rng.choice([i for i, value in enumerate(jobs[place]) if value != math.inf])

@@ -107,7 +107,7 @@ def methods(as_json: Json = False) -> None:
             "needs": "; ".join(need.text for need in method.needs),
             "takes": "every feature" if method.exact else ", ".join(method.features),
             "options": ", ".join(
-                f"{name} ({option.default})".replace(" (None)", "")
+                name if option.default is None else f"{name} ({option.default})"
                 for name, option in method.options.items()
             ),
         }
@@ -150,7 +150,7 @@ def study(
 ) -> None:
     """Measure methods against the optimum over many instances."""
     from rejsched.studies import report, running
-    from rejsched.studies.spec import BUILT_IN, built_in_names
+    from rejsched.studies.spec import BUILT_IN, built_in_names, load_spec
 
     if show and spec in built_in_names():
         print((BUILT_IN / f"{spec}.toml").read_text(encoding="utf-8"), end="")
@@ -159,19 +159,12 @@ def study(
         raise InputError(f"give --out DIR; or --show with one of: {', '.join(built_in_names())}")
     if workers is None:
         workers = 1 if scheduler else min(8, os.cpu_count() or 1)
+    loaded = load_spec(spec, repeats)
     with progress_bar() as update:
-        table = running.study(
-            spec,
-            out,
-            repeats=repeats,
-            workers=workers,
-            scheduler=scheduler,
-            progress=update,
-            mix_versions=mix_versions,
-        )
+        table = running.run_study(loaded, out, workers, scheduler, update, mix_versions)
     print_table(
         {str(name): column.tolist() for name, column in report.summarise(table, []).items()}
     )
-    for note in sorted({n for n in table["note"] if "reconstruction" in n and ";" not in n}):
+    for note in report.reconstruction_notes(loaded):
         print(note)
     print(f"Tables and figures are in {printable(out, 300)}")

@@ -53,10 +53,8 @@ def check(
             f"Confirmed  the schedule is feasible; objective {spell(result.exact_objective or 0)}"
         ]
     if lower is not None and upper is not None:
-        lines.append(
-            f"Proved     the optimum is in [{lower}, {upper}]"
-            + ": the schedule is optimal" * (lower == upper)
-        )
+        optimal = ": the schedule is optimal" if lower == upper else ""
+        lines.append(f"Proved     the optimum is in [{lower}, {upper}]{optimal}")
     if report.unconfirmed:
         lines.append(f"Not confirmed: {report.unconfirmed}")
     record = {

@@ -10,6 +10,9 @@ from typing import Any
 
 from rejsched.problems.errors import printable
 
+# Seconds before a progress line where there is no terminal: the first comes soon, the rest rarely.
+_FIRST_LINE, _BETWEEN_LINES = 2, 10
+
 
 @contextmanager
 def _handling(name: str, handler: logging.Handler, level: int) -> Iterator[None]:
@@ -81,18 +84,18 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
     with Progress(
         *columns, console=console, speed_estimate_period=600, disable=not console.is_terminal
     ) as bar:
-        printed = time.monotonic() - 8
+        next_line = time.monotonic() + _FIRST_LINE
 
         def update(done: int, total: int) -> None:
-            nonlocal printed
+            nonlocal next_line
             if not bar.tasks:
                 bar.add_task("instances", total=total, completed=done)
             bar.update(bar.task_ids[0], completed=done)
             left = bar.tasks[0].time_remaining
             if bar.disable and (
-                done == total or (left is not None and time.monotonic() > printed + 10)
+                done == total or (left is not None and time.monotonic() > next_line)
             ):
-                printed = time.monotonic()
+                next_line = time.monotonic() + _BETWEEN_LINES
                 print(f"{done}/{total} instances, about {left or 0:.0f} s left", file=sys.stderr)
 
         yield update

@@ -38,12 +38,19 @@ def summarise(table: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
     return summary if infeasible.any() else summary.drop(columns="infeasible")
 
 
-def legend_names(spec: Spec) -> dict[str, str]:
-    def reconstructed(method: object) -> bool:
-        return isinstance(method, str) and METHODS[method].reconstructed
+def _reconstructed(method: object) -> bool:
+    return isinstance(method, str) and METHODS[method].reconstructed
 
+
+def reconstruction_notes(spec: Spec) -> list[str]:
+    """A line for each method of the study that was written without its paper at hand."""
+    names = {str(entry.method) for entry in spec.entries if _reconstructed(entry.method)}
+    return [f"{name} is {METHODS[name].source}" for name in sorted(names)]
+
+
+def legend_names(spec: Spec) -> dict[str, str]:
     return {
-        entry.label: entry.label + " (reconstruction)" * reconstructed(entry.method)
+        entry.label: entry.label + (" (reconstruction)" if _reconstructed(entry.method) else "")
         for entry in spec.entries
     }
 

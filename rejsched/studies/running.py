@@ -10,7 +10,7 @@ from rejsched.problems import InputError
 from rejsched.problems.numbers import whole
 from rejsched.studies.executors import locally, on_cluster
 from rejsched.studies.folder import Folder
-from rejsched.studies.spec import load_spec
+from rejsched.studies.spec import Spec, load_spec
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,12 +47,23 @@ def study(
     >>> table["method"].tolist(), bool(table["proved"].all())
     (['exact', 'mdp'], True)
     """
+    return run_study(load_spec(spec, repeats), out, workers, scheduler, progress, mix_versions)
+
+
+def run_study(
+    loaded: Spec,
+    out: PathLike,
+    workers: int,
+    scheduler: str | None,
+    progress: Callable[[int, int], None] | None,
+    mix_versions: bool,
+) -> "pd.DataFrame":
+    """`study`, for a spec that is already loaded."""
     from rejsched.studies.report import write_report  # loads pandas and matplotlib
 
     workers = whole(workers, "workers", 1, 1024)
     if scheduler is not None and workers > 1:
         raise InputError("give either --workers or --scheduler: a cluster has its own workers")
-    loaded = load_spec(spec, repeats)
     folder, total = Folder(Path(out), loaded, mix_versions), len(loaded.instances)
     missing, tell = folder.missing(), progress or (lambda *_: None)
     tell(total - len(missing), total)
