@@ -44,7 +44,10 @@ class Judgement:
 
     @property
     def ratio(self) -> float | None:
-        """The objective over the bound: the furthest that it can be from the optimum."""
+        """The objective over the bound: the furthest that it can be from the optimum.
+
+        None for a loss that is not optimal, as a quotient would then mean nothing.
+        """
         if self.result is None or self.result.exact_objective is None:
             return None
         return ratio(self.result.exact_objective, self.result.exact_bound or 0)

@@ -40,8 +40,9 @@ def compare(
     Returns:
         A DataFrame with a row for each method: `method`, `status`, `objective`, `bound` (the best
         that any method proved), `ratio`, `ratio_to`, `guarantee`, `seconds` and `note`. The ratio
-        is the objective over the optimum, or over the bound where `ratio_to` says so. The status
-        is that of a result, or "refused", "error" or "timeout".
+        is the objective over the optimum, or over the bound where `ratio_to` says so. A loss
+        has no ratio, unless it is optimal. The status is that of a result, or "refused", "error"
+        or "timeout".
 
     >>> table = rs.compare(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2), ["lpt"])
     >>> table[["method", "objective", "ratio"]].round(3)
@@ -87,6 +88,7 @@ def _row(label: str, found: Attempt, optimum: Optimum | None) -> dict[str, Any]:
             "objective": rounded(found.objective),
             "bound": rounded(optimum.bound),
             "ratio": ratio(found.objective, optimum.bound),
-            "ratio_to": "optimum" if optimum.proved else "bound",
         }
+        if row["ratio"] is not None:
+            row["ratio_to"] = "optimum" if optimum.proved else "bound"
     return row | {"guarantee": found.guarantee, "seconds": found.seconds, "note": found.note}

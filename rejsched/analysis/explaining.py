@@ -79,8 +79,8 @@ def explain(
           there is none. It lies from `cost_low` to `cost_high`, and `exact` says whether those
           meet. If they do not, `cost` is the higher.
         - `make_way`: the ids of the accepted jobs that the best such plan found leaves out.
-        - `break_even`: the weight or penalty from which some optimal plan surely runs the job.
-          Where no float holds it, it is rounded up.
+        - `break_even`: the weight, revenue or penalty from which some optimal plan surely runs the
+          job. Where no float holds it, it is rounded up.
 
     >>> problem = rs.DeadlineProblem([5, 2, 2], [4, 3, 3], 1, [9, 6, 4], ids=["long", "x", "y"])
     >>> rs.explain(rs.solve(problem))[["id", "cost", "exact", "make_way", "break_even"]]
@@ -149,6 +149,7 @@ class _Explainer:
         self._sign = sign = 1 if problem.sense == "min" else -1
         self._best = sign * checker.objective(problem, schedule)
         self._bound = sign * _confirmed_bound(result, clock)
+        self._worth = next((n for n in ("weight", "revenue") if n in problem.columns), "penalty")
         why = reasons(problem, schedule)
         self.cases = [
             _Case(job, why[job], math.inf if why[job].never else self._bound)
@@ -221,7 +222,7 @@ class _Explainer:
     def row(self, case: _Case) -> tuple[Any, ...]:
         problem = self._problem
         low, high = max(0, case.low - self._best), case.high - self._bound
-        column = problem.columns["weight" if problem.kind == "deadline" else "penalty"]
+        column = problem.columns[self._worth]
         dropped = set(case.plan.rejected).difference(self._schedule.rejected) if case.plan else ()
         make_way = tuple(map(problem.job_id, sorted(dropped)))
         break_even = column.at(case.job) + high
@@ -242,16 +243,27 @@ class _Explainer:
             _float(break_even, math.inf),
         )
 
+    def _without_plan(self) -> str:
+        """For a job that would fit on its own, were it not for setups."""
+        if "setups" not in self._problem.features:
+            return "Lost to the mandatory jobs: no plan runs it as well as all of them."
+        if self._problem.mandatory:
+            return "No plan runs it: the setups and the mandatory jobs leave it no room."
+        return "No plan runs it: the setups leave it no room, whichever jobs come before it."
+
     def _words(self, low: Any, high: Any, make_way: tuple[str, ...], break_even: Exact) -> str:
         if low == math.inf:
-            return "Lost to the mandatory jobs: no plan runs it as well as all of them."
+            return self._without_plan()
         least = brief(low, math.floor)
         if high == math.inf:
             return f"No plan that runs it was found in time. One would cost at least {least}."
         names = first_few(make_way, len(make_way), _NAMED)
-        opening = (
-            f"Lost to other jobs: {names} would make way." if names else "No job need make way."
-        )
+        if not names:
+            opening = "No job need make way."
+        elif self._problem.kind == "orders":  # the order may not pay even on idle machines
+            opening = f"For it, {names} would make way."
+        else:
+            opening = f"Lost to other jobs: {names} would make way."
         if not high:
             return f"{opening} A best plan runs it, so that costs nothing."
         cost = (
@@ -259,9 +271,8 @@ class _Explainer:
             if low == high
             else f"between {least} and {brief(high, math.ceil)} (not proved exactly)"
         )
-        worth = "weight" if self._problem.kind == "deadline" else "penalty"
         edge = brief(break_even, math.ceil) + ("" if low == high else " at the most")
-        accepted = f"It would be accepted from a {worth} of {edge}."
+        accepted = f"It would be accepted from a {self._worth} of {edge}."
         return f"{opening} Running it would cost {cost}. {accepted}"
 
 

@@ -138,10 +138,15 @@ class Optimum:
         return self.bound == self.best
 
 
-def ratio(objective: Exact, reference: Exact) -> float:
-    """1 only if they are equal, however near they are."""
+def ratio(objective: Exact, reference: Exact) -> float | None:
+    """1 only if they are equal, however near they are. Otherwise None if either is negative.
+
+    With a loss on either side, a quotient does not say how far apart the two are.
+    """
     if objective == reference:
         return 1.0
+    if objective < 0 or reference < 0:
+        return None
     if not reference:
         return math.inf
     near = float(Fraction(objective, reference))

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from rejsched.problems import InputError, Problem
-from rejsched.problems.attributes import JOB_ATTRIBUTES, JOB_LABELS
+from rejsched.problems.attributes import JOB_ATTRIBUTES
 from rejsched.problems.errors import MAX_MACHINES
 from rejsched.problems.numbers import Column, whole
 from rejsched.problems.rebuilding import first_machines
@@ -40,8 +40,13 @@ def job_rows(problem: Problem) -> list[Job]:
     return list(zip(*cells, strict=True))
 
 
-def with_rows(problem: Problem, jobs: Sequence[Job], **changes: Any) -> Problem:
-    """With other jobs, laid out as by `job_rows`, and without labels. `changes` go to `replace`."""
+def with_rows(
+    problem: Problem, jobs: Sequence[Job], like: Sequence[int] | None = None, **changes: Any
+) -> Problem:
+    """With other jobs, laid out as by `job_rows`, and without ids. `changes` go to `replace`.
+
+    Job k is of the family of the problem's job `like[k]`; by default, of its job k.
+    """
     cells = [iter(job) for job in jobs]
     for name, given in _given_numbers(problem).items():
         changes[name] = [
@@ -50,8 +55,12 @@ def with_rows(problem: Problem, jobs: Sequence[Job], **changes: Any) -> Problem:
         ]
     if _lists_mandatory_jobs(problem):
         changes["mandatory"] = [place for place, job in enumerate(jobs) if job[-1] == math.inf]
-    unlabelled = {name: None for name in problem.arguments() if name in JOB_LABELS}
-    return problem.replace(**unlabelled | changes)
+    if problem.families is not None or problem.setups is not None:
+        labels = problem.family_labels
+        families = [labels[job] for job in (range(len(jobs)) if like is None else like)]
+        by_position = problem.families is None and families == list(range(len(problem)))
+        changes["families"] = None if by_position else families
+    return problem.replace(ids=None, **changes)
 
 
 def with_machines(problem: Problem, count: Any) -> Problem:
@@ -59,15 +68,17 @@ def with_machines(problem: Problem, count: Any) -> Problem:
     count = whole(count, "machines", 1, MAX_MACHINES)
     if count <= problem.machines:
         return first_machines(problem, count)
-    if problem.plain:
-        return problem.replace(machines=count)
     kinds = {replace(machine, name=None) for machine in problem.fleet}
-    if problem.tables or len(kinds) > 1:
+    setups = problem.setups if isinstance(problem.setups, tuple) else ()
+    if not problem.plain and (problem.tables or len(kinds) > 1 or len(set(setups)) > 1):
         raise InputError(
             f"the {problem.machines} machines differ, so it is not known what more would be like; "
             "list them all, and a smaller number takes the first so many"
         )
-    return problem.replace(machines=[*kinds] * count)
+    changes: dict[str, Any] = {"machines": count if problem.plain else [*kinds] * count}
+    if setups:
+        changes["setups"] = setups[0]
+    return problem.replace(**changes)
 
 
 def with_mandatory(problem: Problem, job: int) -> Problem:

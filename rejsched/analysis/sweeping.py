@@ -58,7 +58,8 @@ def sweep(
     if name not in problem.arguments():
         if name == "rho" and hasattr(problem, "rho"):
             raise InputError("rho can be swept only in a problem that was made with a rho")
-        raise InputError(f"a {problem.kind} problem has no {name}")
+        kind = "an order" if problem.kind == "orders" else f"a {problem.kind}"
+        raise InputError(f"{kind} problem has no {name}")
     rows, checked = [], [exact(value, name) for value in values]
     if checked:  # a value that is too large is refused now, and not after all the others
         _variant(problem, name, max(checked))

@@ -8,11 +8,23 @@ from rejsched.problems import (
     DeadlineProblem,
     InputError,
     MakespanProblem,
+    OrderProblem,
     Problem,
+    Setups,
 )
 from rejsched.problems.errors import printable
 
-KINDS = ("mandatory", "proportional", "penalty", "budget", "deadline", "weighted", "completion")
+KINDS = (
+    "mandatory",
+    "proportional",
+    "penalty",
+    "budget",
+    "deadline",
+    "weighted",
+    "completion",
+    "orders",
+    "setups",
+)
 
 
 def small_problems(
@@ -21,8 +33,9 @@ def small_problems(
     """A source of small random problems, for the `instances` of a `Claim`.
 
     Args:
-        kind: "mandatory", "proportional", "penalty", "budget", "deadline", "weighted" or
-            "completion".
+        kind: "mandatory", "proportional", "penalty", "budget", "deadline", "weighted",
+            "completion", "orders" (revenues, due dates and late costs) or "setups" (weighted
+            deadlines, with a table of changeovers between three families).
         machines: How many machines; by default, from 1 to 4.
         jobs: The most jobs.
 
@@ -57,6 +70,13 @@ def small_problems(
             budget = rng.choice((sum(p[: rng.randint(0, n)]), rng.randint(0, sum(p)), sum(p)))
             return MakespanProblem(p, m, others, budget=budget if kind == "budget" else None)
         deadlines = [rng.randint(size, rng.choice((2 * size, 3 * size, size + top))) for size in p]
+        if kind == "orders":
+            late_costs = [rng.randint(1, 4) for _ in p]
+            return OrderProblem(p, m, others, due=deadlines, late_costs=late_costs)
+        if kind == "setups":
+            times = [[rng.randint(0, top) if a != b else 0 for b in range(3)] for a in range(3)]
+            families = [rng.randrange(3) for _ in p]
+            return DeadlineProblem(p, deadlines, m, others, families=families, setups=Setups(times))
         return DeadlineProblem(p, deadlines, m, others if kind == "weighted" else None)
 
     return draw

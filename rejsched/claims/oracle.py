@@ -104,6 +104,8 @@ def slack(problem: Problem, method: MethodLike, ratio: Exact, **options: Any) ->
     """How far a method is from a proved ratio. False if it reports a better one than that."""
     schedule, reported = schedule_of(problem, method, **options)
     sign, best = 1 if problem.sense == "min" else -1, optimum(problem)
+    if best < 0:
+        raise InputError("the best plan makes a loss, so no ratio to it has a meaning")
     allowed = _FLOAT_ERROR if isinstance(reported, float) else 0
     if reported is not None and sign * (ratio - reported) > allowed:
         return False

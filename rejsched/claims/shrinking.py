@@ -12,7 +12,7 @@ from rejsched.problems.rebuilding import only_jobs
 
 
 def shrink(problem: Problem, shows: Callable[[Problem], bool], tries: int = 3000) -> Problem:
-    """Drop jobs and lower numbers, one step at a time. The machines stay as they are."""
+    """Drop jobs and lower numbers, one step at a time. Machines and setups stay as they are."""
     candidates = _smaller(problem)
     while tries and (candidate := next(candidates, None)) is not None:
         tries -= 1

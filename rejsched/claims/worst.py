@@ -41,15 +41,22 @@ class WorstCase:
     trials: int = 0
 
     @property
-    def ratio(self) -> Fraction | float:
-        """Objective over optimum, exactly; infinite if only the optimum is 0."""
+    def ratio(self) -> Fraction | float | None:
+        """Objective over optimum, exactly; infinite if only the optimum is 0.
+
+        None if the method makes a loss that the best plan avoids or lessens: no ratio covers that.
+        """
+        if self.objective < 0 and self.objective != self.optimum:
+            return None
         if not self.optimum:
             return math.inf if self.objective else Fraction(1)
         return Fraction(self.objective, self.optimum)
 
     @property
     def badness(self) -> Fraction | float:
-        return self.ratio if self.problem.sense == "min" else -self.ratio
+        if (ratio := self.ratio) is None:
+            return math.inf
+        return ratio if self.problem.sense == "min" else -ratio
 
 
 def worst_case(
@@ -82,7 +89,8 @@ def worst_case(
 
     Returns:
         The worst `problem` found, made as small as it can be, with its `objective`, `optimum` and
-        exact `ratio`; the method's `guarantee`; and the number of `trials`.
+        exact `ratio`; the method's `guarantee`; and the number of `trials`. The ratio is None if
+        the method makes a loss where the best plan does not.
 
     >>> rs.worst_case("lpt", machines=2).ratio
     Fraction(7, 6)
@@ -116,7 +124,8 @@ def worst_case(
                 current = candidate
             if current.badness > worst.badness:
                 worst = current
-                logger.info("worst ratio %.6g after %d trials", worst.ratio, done)
+                if worst.ratio is not None:
+                    logger.info("worst ratio %.6g after %d trials", worst.ratio, done)
     small = judge(
         shrink(
             worst.problem, lambda problem: judge(problem).badness >= worst.badness, _SHRINKING_TRIES
@@ -126,6 +135,8 @@ def worst_case(
 
 
 def _is_extreme(case: WorstCase) -> bool:
+    if case.ratio is None:
+        return True
     meets = case.guarantee not in (None, 1) and math.isclose(
         case.ratio, case.guarantee or 0, rel_tol=1e-12
     )
@@ -134,11 +145,12 @@ def _is_extreme(case: WorstCase) -> bool:
 
 def _mutated(problem: Problem, most_jobs: int, rng: random.Random) -> Problem:
     jobs, budget = [list(job) for job in job_rows(problem)], getattr(problem, "budget", None)
+    like = list(range(len(jobs)))  # the job from which each takes its family
     values = [value for job in jobs for value in job if value != math.inf]
     step = Fraction(1, 100) if problem.kind == "completion" else 1
 
     def moved(value: Any) -> Any:
-        size = step * rng.choice((1, 1, 2, rng.randint(1, 1 + int(value / step) // 2)))
+        size = step * rng.choice((1, 1, 2, rng.randint(1, 1 + int(abs(value) / step) // 2)))
         return min(
             max(step, rng.choice((value + size, value - size, rng.choice(values)))), _LARGEST
         )
@@ -146,15 +158,19 @@ def _mutated(problem: Problem, most_jobs: int, rng: random.Random) -> Problem:
     for _ in range(rng.choice((1, 1, 2, 3))):
         place, move = rng.randrange(len(jobs)), rng.random()
         if move < _COPY_JOB and len(jobs) < most_jobs:
-            jobs.insert(rng.randint(0, len(jobs)), list(jobs[place]))
+            new = rng.randint(0, len(jobs))
+            jobs.insert(new, list(jobs[place]))
+            like.insert(new, like[place])
         elif move < _DROP_JOB and len(jobs) > 1:
-            del jobs[place]
+            del jobs[place], like[place]
         elif move < _REORDER:
-            jobs.insert(rng.randrange(len(jobs)), jobs.pop(place))
+            new = rng.randrange(len(jobs))
+            jobs.insert(new, jobs.pop(place))
+            like.insert(new, like.pop(place))
         elif move < _MOVE_BUDGET and budget is not None:
             budget = rng.choice((moved(budget), sum(job[0] for job in jobs if rng.random() < 0.5)))
         else:
             field = rng.choice([i for i, value in enumerate(jobs[place]) if value != math.inf])
             jobs[place][field] = moved(jobs[place][field])
     changes = {} if budget is None else {"budget": budget}
-    return with_rows(problem, list(map(tuple, jobs)), **changes)
+    return with_rows(problem, list(map(tuple, jobs)), like, **changes)

@@ -1,6 +1,7 @@
 """Commands that judge: a saved result or proof, or a schedule made elsewhere."""
 
 import json
+import math
 from collections.abc import Sequence
 from typing import Annotated, Any, NoReturn
 
@@ -127,8 +128,9 @@ def certify(
             f"{label:<10} {text}" for label, text in summary(found.result) if label != "Status"
         ]
         ours = "the optimum is" if found.best.status == "optimal" else "the best that we found is"
-        times, best = ratio_text(found.ratio or 0), number(found.best.exact_objective or 0)
-        verdict = f", at {times} times the bound; {ours} {best}"
+        verdict = f"; {ours} {number(found.best.exact_objective or 0)}"
+        if found.ratio is not None and math.isfinite(found.ratio):
+            verdict = f", at {ratio_text(found.ratio)} times the bound{verdict}"
         if found.result.status == "optimal":
             verdict = " and optimal"
         lines.append(f"Verdict    the schedule is feasible{verdict}")

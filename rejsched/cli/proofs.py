@@ -111,7 +111,10 @@ def worst_case(
     machines: Machines = 2,
     kind: Annotated[
         Text,
-        Option(help="mandatory, proportional, penalty, budget, deadline, weighted or completion."),
+        Option(
+            help="mandatory, proportional, penalty, budget, deadline, weighted, completion, "
+            "orders or setups."
+        ),
     ] = None,
     jobs: Annotated[int, Option("--jobs", "-n", metavar="N", help="The most jobs.")] = 6,
     trials: Annotated[int, Option(help="How many instances to try.")] = 20_000,
@@ -144,8 +147,8 @@ def worst_case(
     if as_json:
         record = {
             "method": method,
-            "ratio": float(found.ratio) if found.optimum else None,
-            "exact_ratio": str(found.ratio),
+            "ratio": float(found.ratio) if found.optimum and found.ratio is not None else None,
+            "exact_ratio": None if found.ratio is None else str(found.ratio),
         }
         record |= {
             "objective": rounded(found.objective),
@@ -163,7 +166,9 @@ def worst_case(
             )
         )
         return
-    print(f"Worst      {found.ratio} = {float(found.ratio):.6g}, in {found.trials:,} trials")
+    ratio = found.ratio
+    shown = "a loss, which no ratio covers" if ratio is None else f"{ratio} = {float(ratio):.6g}"
+    print(f"Worst      {shown}, in {found.trials:,} trials")
     print(f"Values     objective {spell(found.objective)}, optimum {spell(found.optimum)}")
     print(f"Guarantee  {guarantee_text(found.guarantee) if found.guarantee else 'none'}")
     _print_instance(found.problem, out)
@@ -174,9 +179,8 @@ def _print_instance(problem: "Problem", file: str) -> None:
     from rejsched.report.summary import describe
 
     print(f"Instance   {describe(problem)}; saved as {printable(file, 300)}")
-    print_table(
-        {name: list(map(spell, column.values())) for name, column in problem.columns.items()}
-    )
+    numbers = {name: list(map(spell, column.values())) for name, column in problem.columns.items()}
+    print_table({**numbers, "family": problem.families} if problem.families else numbers)
 
 
 @grouped

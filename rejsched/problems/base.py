@@ -275,9 +275,14 @@ class BaseProblem(Frozen):
         """`families`, or else each job's position, or its id if the setups go by ids."""
         if self.families is not None:
             return self.families
-        named = [setups.labels for setups in self._distinct_setups if not setups.by_position]
-        by_id = self._ids and named and all(set(self._ids) <= (labels or set()) for labels in named)
-        return self.ids if by_id else range(self._jobs)
+        positions = range(self._jobs)
+        named = {label for setups in self._distinct_setups for label in setups.named_families}
+        if not (self._ids and named):
+            return positions
+        # A table may lack some ids. It still goes by ids if it has one that is no position.
+        ids = set(self._ids)
+        by_id = ids <= named or (ids & named).difference(map(str, positions))
+        return self._ids if by_id else positions
 
     def families_on(self, machine: int) -> list[Label]:
         """Those of the jobs that can run there, each once."""
@@ -407,8 +412,11 @@ class BaseProblem(Frozen):
         self.setups = setups if isinstance(setups, Setups) else one_each(setups, self.machines)
         for each in self._distinct_setups:
             require_families(each, self.family_labels, self.families is None, self.job_name)
+        checked = set()
         for machine in range(self.machines if self.tables or isinstance(self.setups, tuple) else 1):
-            if used := self.setups_on(machine):
+            used, barred = self.setups_on(machine), self.column("duration", machine).infinite
+            if used and (id(used), barred) not in checked:
+                checked.add((id(used), barred))
                 # Writing the table out names any pair that is missing.
                 used.in_ticks(self.families_on(machine), used.unit or Fraction(1))
 

@@ -16,7 +16,7 @@ from rejsched.problems.attributes import (
 )
 from rejsched.problems.base import BaseProblem, Fleet, GivenSetups, Times, sized
 from rejsched.problems.errors import InputError
-from rejsched.problems.numbers import Column, Exact, Number
+from rejsched.problems.numbers import Column, Exact, Number, exact
 
 Numbers = Iterable[Number] | Column
 
@@ -80,8 +80,9 @@ class OrderProblem(BaseProblem):
         super().__init__(len(rows), machines, ids)
         self.sense = "min" if revenues is None else "max"
         self._add(DURATION, rows)
-        if late_costs is not None and not isinstance(late_costs, Iterable | Column):
-            late_costs = [late_costs] * len(self)
+        one_for_all = isinstance(late_costs, str) or not isinstance(late_costs, Iterable | Column)
+        if late_costs is not None and one_for_all:
+            late_costs = [exact(late_costs, "the late cost")] * len(self)
         if due is None and late_costs is not None:
             due, self.implied_arguments = Column([0] * len(self), Fraction(1)), ("due",)
         given = (REVENUE, revenues), (PENALTY, penalties), (DUE, due), (LATE_COST, late_costs)

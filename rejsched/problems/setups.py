@@ -1,8 +1,9 @@
 """Changeover times between families of jobs."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
@@ -16,6 +17,8 @@ Label = int | str
 
 def label_of(value: object) -> Label:
     """Whole numbers stay numbers, and all else becomes text. Labels match by their spelling."""
+    if type(value) is int:  # by far the commonest, and much quicker to tell
+        return value
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     return int(value) if whole and not isinstance(value, bool) else str(value)  # type: ignore[call-overload]
 
@@ -24,20 +27,23 @@ class _ByFamily:
     """A time for each family, or one for all. A missing one counts as infinite in `times`."""
 
     def __init__(self, values: Any, name: Callable[[Label], str]) -> None:
-        self.labels: list[Label] | None = None  # None if one number stands for all
+        self.labels: Sequence[Label] | None = None  # None if one number stands for all
         self.by_position = not hasattr(values, "items")
+        if getattr(values, "shape", None) == ():  # one of numpy's numbers
+            values = values[()]
         if isinstance(values, str) or not isinstance(values, Iterable):
             self.times = Column.of([exact(values, name("any family"))], str)
             return
-        cells = [cell for _, cell in values.items()] if hasattr(values, "items") else values
-        cells = listed(values if hasattr(values, "dtype") else cells, "setup times")
+        if isinstance(values, bytes | Set) or getattr(values, "ndim", 1) != 1:
+            raise InputError(f"{name('each family')} expected one number, a list or a dict")
+        cells = listed(values.values() if isinstance(values, Mapping) else values, "setup times")
         keys = range(len(cells)) if self.by_position else values.keys()  # type: ignore[attr-defined]
-        self.labels = labels = list(map(label_of, keys))
+        labels, self._places = _index(tuple(map(label_of, keys)))
+        self.labels = labels
         blank = frozenset(k for k, cell in enumerate(cells) if is_blank(cell))
         filled = [0 if k in blank else cell for k, cell in enumerate(cells)] if blank else cells
         times = Column.of(filled, lambda k: name(labels[k]))
         self.times = Column(times.counts, times.unit, blank)
-        self._places = _places(labels)
 
     def counts(self, families: Sequence[str]) -> list[int | None]:
         """In the unit of `times`; None for a family that has no time."""
@@ -60,7 +66,13 @@ class _ByFamily:
         return {k: time for k, time in zip(self.labels, values, strict=True) if time is not None}
 
 
-def _places(labels: list[Label]) -> dict[str, int]:
+@lru_cache(maxsize=1)
+def _index(labels: tuple[Label, ...]) -> tuple[Sequence[Label], dict[str, int]]:
+    """The labels and their places. Cached, so that the rows of a table share one copy."""
+    return labels, _places(labels)
+
+
+def _places(labels: Sequence[Label]) -> dict[str, int]:
     places = {str(label): place for place, label in enumerate(labels)}
     if len(places) < len(labels):
         twice = next(k for place, k in enumerate(labels) if places[str(k)] != place)
@@ -141,12 +153,17 @@ class Setups(Frozen):
             row = self._rows.get(str(origin))
             time = row.at(to) if row else None
         if time is None and not same:
-            for family in (to, origin) if origin is not None else ():
-                if str(family) not in (self.labels or ()):
-                    raise InputError(f"setups: family {printable(family)} is unknown")
-            pair = "first setup" if origin is None else f"setup from {printable(origin)}"
-            raise InputError(f"setups: there is no {pair} to {printable(to)}")
+            raise self._missing(origin, to)
         return time or 0
+
+    def _missing(self, origin: Label | None, to: Label) -> InputError:
+        if origin is None:
+            return InputError(f"setups: there is no first setup to {printable(to)}")
+        for family in (to, origin) if self.is_table else (to,):
+            if str(family) not in (self.labels or ()):
+                return InputError(f"setups: family {printable(family)} is unknown")
+        source = f" from {printable(origin)}" if self.is_table else ""
+        return InputError(f"setups: there is no setup{source} to {printable(to)}")
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Setups):
@@ -156,7 +173,7 @@ class Setups(Frozen):
         )
 
     def __hash__(self) -> int:
-        return hash((self.early, *(sum(part.times.counts) for part in self._parts())))
+        return hash((self.early, self.is_table, self.unit))
 
     def __repr__(self) -> str:
         return f"<Setups: {'a table' if self.is_table else 'by the next family'}>"
@@ -188,6 +205,21 @@ class Setups(Frozen):
             return set(self._rows)
         return set(self._rows).union(*(map(str, row.labels or ()) for row in self._rows.values()))
 
+    @property
+    def named_families(self) -> set[str]:
+        """Those that `times` or `first` give by label, as opposed to by position."""
+        first = () if self._first.by_position else map(str, self._first.labels or ())
+        return set(first).union(() if self.by_position else self.labels or ())
+
+    def list_lengths(self) -> dict[str, int]:
+        """How many families `times` and `first` are for, if they go by position."""
+        lengths = {}
+        if self.by_position and (labels := self.labels) is not None:
+            lengths["setup times"] = len(labels)
+        if self._first.by_position and self._first.labels is not None:
+            lengths["first setups"] = len(self._first.labels)
+        return lengths
+
     def in_ticks(self, families: Sequence[Label], tick: Fraction) -> tuple[list[int], list[Any]]:
         """For these families: the first setups, and a row for each, or the setup to each."""
         keys = list(map(str, families))
@@ -195,7 +227,8 @@ class Setups(Frozen):
         def scaled(part: _ByFamily | None, origin: Label | None) -> list[int]:
             counts = part.counts(keys) if part else [None] * len(keys)
             for place in (k for k, count in enumerate(counts) if count is None):
-                self.between(origin, families[place])  # raises, except within a family
+                if not self.is_table or origin is None or str(origin) != keys[place]:
+                    raise self._missing(origin, families[place])
             factor = part.times.unit // tick if part else 0
             return [(count or 0) * factor for count in counts]
 
@@ -212,8 +245,8 @@ def _naming(origin: Label) -> Callable[[Label], str]:
 def _table_rows(times: Any) -> list[tuple[Any, Any]] | None:
     """(the family that a row changes from, the row); None unless `times` is a table."""
     if hasattr(times, "iterrows"):
-        columns = {name: listed(times[name], "setup times") for name in times.columns.unique()}
-        _places(list(map(label_of, times.columns)))
+        _places(list(map(label_of, times.columns)))  # refuses a header that appears twice
+        columns = {name: listed(times[name], "setup times") for name in times.columns}
         return [(k, {to: c[i] for to, c in columns.items()}) for i, k in enumerate(times.index)]
     if hasattr(times, "items"):
         items = list(times.items())
@@ -245,17 +278,16 @@ def require_families(
     setups: Setups, families: Sequence[Label], implied: bool, job_name: Callable[[int], str]
 ) -> None:
     """Lists go by position, so they must cover every family. Labels are checked where needed."""
-    known = setups.labels
-    if known is None or not setups.by_position:
-        return
-    if implied and len(known) != len(families):
-        raise InputError(
-            f"setups: the times are for {len(known)} families, but there are {len(families)} jobs; "
-            "without `families`, each job is a family of its own"
-        )
-    for job, family in enumerate(families):
-        if str(family) not in known:
+    for what, count in setups.list_lengths().items():
+        if implied and count != len(families):
             raise InputError(
-                f"{job_name(job)}: family {printable(family)} is unknown; the setup times are a "
-                f"list, whose families count from 0 to {len(known) - 1}"
+                f"setups: the {what} are for {count} families, but there are {len(families)} jobs; "
+                "without `families`, each job is a family of its own"
             )
+        known = set(map(str, range(count)))
+        for job, family in enumerate(families):
+            if str(family) not in known:
+                raise InputError(
+                    f"{job_name(job)}: family {printable(family)} is unknown; the {what} are a "
+                    f"list, whose families count from 0 to {count - 1}"
+                )

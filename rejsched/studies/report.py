@@ -22,20 +22,22 @@ def summarise(table: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:
     """One row for each method and each combination of the parameters."""
     infeasible = table["status"].eq("infeasible")
     failed, unproved = table["objective"].isna() & ~infeasible, table["proved"].eq(False)
-    table = table.assign(failed=failed, infeasible=infeasible, unproved=unproved)
+    losses = table["objective"].notna() & table["ratio"].isna()
+    table = table.assign(failed=failed, infeasible=infeasible, unproved=unproved, losses=losses)
     groups = table.groupby([*parameters, "method"], sort=False, dropna=False)
     summary = groups.agg(
         runs=("status", "size"),
         failed=("failed", "sum"),
         infeasible=("infeasible", "sum"),
         unproved=("unproved", "sum"),
+        losses=("losses", "sum"),  # these runs have no ratio, so the figures below leave them out
         ratio_min=("ratio", "min"),
         ratio_median=("ratio", "median"),
         ratio_max=("ratio", "max"),
         paper_ratio_median=("paper_ratio", "median"),
         seconds_median=("seconds", "median"),
     ).reset_index()
-    return summary if infeasible.any() else summary.drop(columns="infeasible")
+    return summary.drop(columns=[n for n in ("infeasible", "losses") if not table[n].any()])
 
 
 def _reconstructed(method: object) -> bool:
@@ -64,6 +66,8 @@ def write_report(path: Path, spec: Spec, rows: list[Row]) -> pd.DataFrame:
     )
     unproved = table.loc[table["proved"].eq(False), "instance"].nunique()
     caveat = f"\n(over the bound for {unproved} unproved instances)" if unproved else ""
+    if losses := (table["objective"].notna() & table["ratio"].isna()).sum():
+        caveat += f"\n(without {losses} runs that make a loss)"
     figures = {
         "ratio": ("ratio-to-optimum", f"objective / optimum{caveat}"),
         "paper_ratio": ("ratio-to-paper-bound", "objective / bound of Beaumont et al."),

@@ -29,6 +29,12 @@ def _paper_bound(problem: Problem) -> Exact | None:
     return None
 
 
+def _ratio_range(objective: Exact, bound: Exact, best: Exact) -> tuple[float | None, float | None]:
+    """Of the objective over an optimum that lies between `bound` and `best`."""
+    one, other = ratio(objective, bound), ratio(objective, best)
+    return (None, None) if one is None or other is None else (min(one, other), max(one, other))
+
+
 def blank_row(
     instance: Instance, entry: Entry, status: str, seconds: float | None, note: str
 ) -> Row:
@@ -64,7 +70,7 @@ def measure(
         if optimum and found.status == "unknown":
             row["bound"] = rounded(optimum.bound)
         if optimum and best is not None and found.objective is not None:
-            low, high = sorted(ratio(found.objective, end) for end in (optimum.bound, best))
+            low, high = _ratio_range(found.objective, optimum.bound, best)
             row |= {
                 "status": "optimal" if found.objective == optimum.bound else "feasible",
                 "objective": rounded(found.objective),

@@ -8,7 +8,7 @@ from hypothesis import given
 
 import rejsched as rs
 from rejsched.cli import main
-from tests import shops, support
+from tests import orders, shops, support
 
 WHY = rs.DeadlineProblem([5, 2, 2], [4, 3, 3], 1, [9, 6, 4], ids=["long", "x", "y"])
 
@@ -25,6 +25,29 @@ def test_costs_equal_brute_force(case):
         cost = math.inf if forced is None else abs(forced - best)
         assert (row.exact, row.cost) == (True, float(cost))
         assert row.break_even == float(case.worth[job] + cost)
+
+
+@given(orders.cases(most_jobs=4))
+def test_with_setups_lateness_and_costs_all_equals_brute_force(case):
+    if (best := case.optimum()) is None:
+        return
+    result, shop = rs.solve(case.problem()), case.shop
+    for job, row in zip(result.schedule.rejected, rs.explain(result).itertuples(), strict=True):
+        forced = replace(case, shop=replace(shop, mandatory=[*shop.mandatory, job])).optimum()
+        cost = math.inf if forced is None else abs(forced - best)
+        assert (row.exact, row.cost) == (True, float(cost))
+        assert row.break_even == pytest.approx(float(shop.worth[job] + cost), rel=1e-15)
+        assert shop.mandatory or "mandatory" not in row.reason
+
+
+def test_a_job_that_needs_a_bridge_can_run():
+    setups = rs.Setups([[0, 0, 9], [9, 0, 9], [9, 9, 0]], first=[0, 9, 9])
+    problem = rs.OrderProblem(
+        [1, 1, 1], 1, [0, 3, 8], costs=[5, 0, 0], deadlines=[2, 2, 2], setups=setups
+    )
+    table = rs.explain(rs.solve(problem))
+    assert table["cost"].tolist() == [2, 2, math.inf]
+    assert table["reason"][1].endswith("It would be accepted from a revenue of 5.")
 
 
 @given(support.completion_problems(support.SHORT_NUMBERS))

@@ -6,6 +6,7 @@ import math
 import pickle
 import random
 from dataclasses import replace
+from itertools import permutations
 
 import cloudpickle
 import pytest
@@ -15,8 +16,9 @@ from hypothesis import strategies as st
 import rejsched as rs
 from rejsched.analysis.problem_variants import job_rows, with_machines, with_mandatory, with_rows
 from rejsched.claims.shrinking import shrink
+from rejsched.problems.attributes import JOB_ATTRIBUTES
 from rejsched.problems.rebuilding import only_jobs
-from tests import shops
+from tests import orders, shops
 
 FLEET = [rs.Machine("a", speed=2, rate=3), rs.Machine("b", hours=[(1, 6), (8, 40)], rate=0.5)]
 SHARED = {"machines": FLEET, "releases": [[0, 1], 2, 0], "pause": True, "ids": ["x", "y", "z"]}
@@ -33,6 +35,10 @@ OTHER = {
     "budget": 3,
     "makespan_cost": 9,
     "rho": 0.25,
+    "revenues": [3, 2, 1],
+    "due": [-1, 2.5, math.inf],
+    "late_costs": [4, 0, 1],
+    "costs": [[1, 2], 3, 0],
     "families": ["u", "v", "u"],
     "setups": [rs.Setups(2), rs.Setups(1, first=3, early=False)],
 }
@@ -48,6 +54,19 @@ SHOPS = [
         rs.CompletionProblem,
         {"penalties": [1, math.inf, 2.5], "machines": 2, "ids": ["x", "y", "z"]},
     ),
+]
+CHANGES = {"families": ["a", "b", "a"], "setups": rs.Setups({"a": 1, "b": 2, "u": 3, "v": 4})}
+PRICED = {
+    "machines": [replace(FLEET[0], cost=2), replace(FLEET[1], fixed_cost=0.5)],
+    "due": [-3, 4, 9],
+    "late_costs": [1, 0.5, 2],
+    "costs": [[2, 3], [1, 5], 0],
+}
+SHOPS += [
+    (rs.DeadlineProblem, SHARED | TIMES | DUE | CHANGES),
+    (rs.MakespanProblem.proportional, SHARED | TIMES | CHANGES | {"rho": 2}),
+    (rs.OrderProblem, SHARED | TIMES | DUE | CHANGES | PRICED | {"revenues": [9, 8, 7]}),
+    (rs.OrderProblem, SHARED | TIMES | DUE | CHANGES | PRICED | {"penalties": [math.inf, 8, 7]}),
 ]
 each_shop = pytest.mark.parametrize(("build", "arguments"), SHOPS)
 
@@ -99,6 +118,8 @@ def test_a_subclass_may_set_attributes_while_it_is_built():
 def test_replacing_any_argument_is_building_with_it(build, arguments):
     problem = build(**arguments)
     for name in inspect.signature(build).parameters:
+        if {"revenues", "penalties"} <= {name, *arguments}:
+            continue  # they exclude each other
         change = {name: 3 if (problem.kind, name) == ("completion", "machines") else OTHER[name]}
         expected = facts(build(**arguments | change))
         assert facts(problem.replace(**change)) == facts(problem.__replace__(**change)) == expected
@@ -135,13 +156,13 @@ def test_a_bad_change_is_refused(shop, change, message):
 @each_shop
 @pytest.mark.parametrize("jobs", [[2, 1], [0], []])
 def test_a_subset_of_the_jobs(build, arguments, jobs):
-    lists = {"durations", "deadlines", "weights", "penalties", "releases", "ids"} & {*arguments}
+    lists = {*JOB_ATTRIBUTES, "ids", "families"} & {*arguments}
     fewer = {name: [arguments[name][job] for job in jobs] for name in lists}
     if "mandatory" in arguments:
         fewer["mandatory"] = [jobs.index(job) for job in arguments["mandatory"] if job in jobs]
     problem, expected = build(**arguments), build(**arguments | fewer)
     assert facts(only_jobs(problem, jobs)) == facts(expected)
-    varied = with_rows(problem, [job_rows(problem)[job] for job in jobs])
+    varied = with_rows(problem, [job_rows(problem)[job] for job in jobs], jobs)
     assert facts(varied) == facts(build(**arguments | fewer | {"ids": None}))
 
 
@@ -149,7 +170,7 @@ def test_a_subset_of_the_jobs(build, arguments, jobs):
 def test_shrinking_keeps_the_machines_and_the_rules(build, arguments):
     problem = build(**arguments)
     small = shrink(problem, lambda p: len(p) == 3, tries=200)
-    for name in ("fleet", "pause", "rho", "makespan_cost", "mandatory"):
+    for name in ("fleet", "pause", "rho", "makespan_cost", "mandatory", "families", "setups"):
         assert facts(small)[name] == facts(problem)[name]
     assert job_rows(small) != job_rows(problem)
 
@@ -166,6 +187,42 @@ def test_variants_of_any_shop(case, count, seed):
         job = random.Random(seed).randrange(len(problem))
         expected = replace(case, mandatory=sorted({*case.mandatory, job})).problem()
         assert facts(with_mandatory(problem, job)) == facts(expected)
+
+
+@given(orders.cases(), st.integers(1, 3), st.randoms(use_true_random=True))
+def test_variants_with_setups_and_costs(case, count, rng):
+    problem, shop = case.problem(), case.shop
+    count = min(count, len(shop.fleet))
+    assert facts(with_rows(problem, job_rows(problem))) == facts(problem)
+    names = "durations", "releases", "deadlines"
+    fewer = {name: [row[:count] for row in getattr(shop, name)] for name in names}
+    expected = replace(
+        case,
+        shop=replace(shop, fleet=shop.fleet[:count], **fewer),
+        costs=[row[:count] for row in case.costs],
+        setups=case.setups and case.setups[:count],
+    )
+    assert facts(with_machines(problem, count)) == facts(expected.problem())
+    jobs = rng.sample(range(len(problem)), rng.randint(0, len(problem)))
+    for job in jobs[:1]:
+        expected = replace(case, shop=replace(shop, mandatory=sorted({*shop.mandatory, job})))
+        assert facts(with_mandatory(problem, job)) == facts(expected.problem())
+    rows = [job_rows(problem)[job] for job in jobs]
+    for part in (only_jobs(problem, jobs), with_rows(problem, rows, jobs)):
+        for (a, old_a), (b, old_b) in permutations(enumerate(jobs), 2):
+            assert part.setup_time(count - 1, a, b) == case.setup(count - 1, old_a, old_b)
+
+
+def test_more_machines_need_the_same_setups_and_costs():
+    def build(count, setups):
+        return rs.OrderProblem([1, 2], [rs.Machine(cost=2, fixed_cost=3)] * count, setups=setups)
+
+    twice = build(2, [rs.Setups(4), rs.Setups(4)])
+    assert facts(with_machines(twice, 5)) == facts(build(5, rs.Setups(4)))
+    for unlike in (build(2, [rs.Setups(4), None]), twice.replace(costs=[[1, 2], [1, 1]])):
+        with pytest.raises(rs.InputError, match="the 2 machines differ"):
+            with_machines(unlike, 3)
+    assert with_machines(rs.MakespanProblem([1], 2, setups=[None, None]), 3).machines == 3
 
 
 def test_a_sweep_of_the_budget_keeps_energy_rates():
