@@ -18,9 +18,9 @@ if TYPE_CHECKING:
     from rejsched.checker import check as check
     from rejsched.claims.verifying import verify as verify
     from rejsched.claims.worst import worst_case as worst_case
-    from rejsched.files.jobs.reading import read as read
+    from rejsched.files.jobs.job_list import read as read
     from rejsched.files.output.saved import load as load
-    from rejsched.files.output.writing import save as save
+    from rejsched.files.output.writers import save as save
     from rejsched.methods.solving import solve as solve
     from rejsched.methods.user_model import solve_model as solve_model
     from rejsched.problems import CompletionProblem as CompletionProblem
@@ -52,9 +52,9 @@ __all__, __getattr__ = exports(
         "checker": ["check"],
         "claims.verifying": ["verify"],
         "claims.worst": ["worst_case"],
-        "files.jobs.reading": ["read"],
+        "files.jobs.job_list": ["read"],
         "files.output.saved": ["load"],
-        "files.output.writing": ["save"],
+        "files.output.writers": ["save"],
         "methods.solving": ["solve"],
         "methods.user_model": ["solve_model"],
         "problems": [

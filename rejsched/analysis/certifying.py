@@ -7,7 +7,7 @@ from typing import Any
 from rejsched import checker
 from rejsched.analysis.method_runs import ratio
 from rejsched.files.jobs.schedules import read_schedule
-from rejsched.files.machines.repeating import with_hours
+from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import as_schedule, clock_for, solve
 from rejsched.problems import Problem, SolverError
 from rejsched.report.result import Result, Status

@@ -52,7 +52,7 @@ def generate(
 ) -> None:
     """Write a seeded random instance, as CSV on standard output unless --out is given."""
     from rejsched.analysis import generated_tables, generating
-    from rejsched.files.output import writing
+    from rejsched.files.output import writers
     from rejsched.files.output.atomic import require_writable
 
     if machines_out:
@@ -80,13 +80,13 @@ def generate(
     )
     as_json = out is not None and out.lower().endswith(".json")
     if out is None:
-        print(writing.to_csv(generated_tables.job_list(kind, problem)), end="")
+        print(writers.to_csv(generated_tables.job_list(kind, problem)), end="")
     elif as_json:
-        writing.save_problem(problem, out)
+        writers.save_problem(problem, out)
     else:
-        writing.save_table(generated_tables.job_list(kind, problem), out)
+        writers.save_table(generated_tables.job_list(kind, problem), out)
     if machines_out:
-        writing.save_table(generated_tables.machine_list(problem), machines_out)
+        writers.save_table(generated_tables.machine_list(problem), machines_out)
     elif problem.named and not as_json:
         logging.getLogger("rejsched").warning(
             "these are the jobs alone: keep their machines with --machines-out or --out FILE.json"

@@ -24,7 +24,7 @@ def explain(
     """Say why each job was rejected, and what running it would cost."""
     from rejsched import load
     from rejsched.analysis import explaining
-    from rejsched.files.output import writing
+    from rejsched.files.output import writers
     from rejsched.files.output.atomic import require_writable
 
     if out:
@@ -50,6 +50,6 @@ def explain(
             )
         )
     if out:
-        writing.save_table(
+        writers.save_table(
             columns | {"make_way": [", ".join(ids) for ids in columns["make_way"]]}, out
         )

@@ -98,7 +98,7 @@ class JobList:
         return fit_for(self._read(), [m for m in methods if isinstance(m, str)])
 
     def _read(self) -> "Problem":
-        from rejsched.files.jobs.reading import read
+        from rejsched.files.jobs.job_list import read
 
         options = {field.name: getattr(self, field.name) for field in fields(self)}
         options["machines"] = self.machines and as_number(self.machines)

@@ -22,7 +22,7 @@ Plot = Annotated[Text, Option(metavar="FILE", help="Draw a chart as .png, .svg o
 
 def _require_targets(jobs: JobList, out: Text, plot: Text = None, *, plan: bool = False) -> None:
     from rejsched.files.output.atomic import require_writable
-    from rejsched.files.output.writing import PLAN_SUFFIXES, SUFFIXES
+    from rejsched.files.output.writers import PLAN_SUFFIXES, SUFFIXES
 
     tables = PLAN_SUFFIXES if plan else SUFFIXES
     for path, suffixes in ((out, tables), (plot, (".png", ".svg", ".pdf"))):
@@ -39,7 +39,7 @@ def _save_figure(figure: "Figure", path: str) -> None:
 
 
 def _report(frame: Any, as_json: bool, out: Text) -> None:
-    from rejsched.files.output.writing import records, save_table
+    from rejsched.files.output.writers import records, save_table
 
     columns = {name: column.tolist() for name, column in frame.items()}
     if as_json:
@@ -74,7 +74,7 @@ def solve(
     ] = False,
 ) -> None:
     """Find the best schedule, and prove how good it is."""
-    from rejsched.files.output import writing
+    from rejsched.files.output import writers
     from rejsched.files.output.saved import result_record
     from rejsched.methods import loading, solving
     from rejsched.report.families import chosen_colours
@@ -87,12 +87,12 @@ def solve(
     chosen_colours(problem, by_family)  # refuses before the search, not after it
     with show_progress():
         result = solving.solve(problem, function, time_limit, **options.values())
-    print(writing.to_json(result_record(result, whole=False)).rstrip() if as_json else result)
+    print(writers.to_json(result_record(result, whole=False)).rstrip() if as_json else result)
     if trace:
         table = result.trace or "There is no trace: only the search of `exact` keeps one."
         print(f"\n{table}", file=sys.stderr if as_json else sys.stdout)
     if out:
-        writing.save(result, out)
+        writers.save(result, out)
     if result.schedule is None:
         raise Exit(1)
     if plot:

@@ -88,7 +88,7 @@ def _print_findings(records: list[dict[str, Any]]) -> None:
 def _record(finding: "Finding", folder: Path) -> dict[str, Any]:
     """A finding as JSON, with its counterexample saved."""
     from rejsched.files.output.instance import instance_record
-    from rejsched.files.output.writing import save_problem
+    from rejsched.files.output.writers import save_problem
     from rejsched.problems import Problem
 
     record = vars(finding) | {"file": None}
@@ -127,7 +127,7 @@ def worst_case(
 ) -> None:
     """Search small instances for a method's worst ratio to the optimum."""
     from rejsched.claims import worst
-    from rejsched.files.output import atomic, saved, writing
+    from rejsched.files.output import atomic, saved, writers
     from rejsched.methods.loading import resolve
     from rejsched.problems.numbers import rounded, spell
     from rejsched.report.wording import guarantee_text
@@ -143,7 +143,7 @@ def worst_case(
     }
     with show_progress(searches=False):
         found = worst.worst_case(resolve(method), machines, **settings)
-    writing.save_problem(found.problem, out)
+    writers.save_problem(found.problem, out)
     if as_json:
         record = {
             "method": method,
@@ -224,7 +224,7 @@ def prove(
     ] = "worst-case.json",
 ) -> None:
     """Prove a function's worst ratio to the optimum, over all inputs of one size."""
-    from rejsched.files.output import atomic, saved, writing
+    from rejsched.files.output import atomic, saved, writers
     from rejsched.methods.loading import resolve
     from rejsched.proving import running, worst_ratio
 
@@ -241,10 +241,10 @@ def prove(
         with show_progress(searches=False):
             found = worst_ratio.prove(resolve(method), machines, **settings, **options.values())
     except running.FunctionFails as error:
-        writing.save_problem(error.problem, instance)
+        writers.save_problem(error.problem, instance)
         print(f"error: {error}; saved as {printable(instance, 300)}", file=sys.stderr)
         raise Exit(1) from None
-    writing.save_problem(found.problem, instance)
+    writers.save_problem(found.problem, instance)
     if out := out if found.proved else None:
         found.save(out)
     if as_json:

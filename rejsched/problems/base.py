@@ -14,7 +14,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from rejsched.problems.attributes import DURATION, JOB_ATTRIBUTES, RELEASE, JobAttribute
-from rejsched.problems.errors import InputError, printable
+from rejsched.problems.errors import InputError, UnclearWorth, printable
 from rejsched.problems.frozen import Frozen
 from rejsched.problems.machine import Machine, count_and_fleet
 from rejsched.problems.numbers import Column, Exact, listed, tidy, whole
@@ -427,9 +427,10 @@ class BaseProblem(Frozen):
             longest = extreme(table, max, table)
             if longest != shortest:
                 job = next(j for j in range(self._jobs) if longest.at(j) != shortest.at(j))
-                raise InputError(
+                raise UnclearWorth(
                     f"{self.job_name(job)} has different durations on different machines, "
-                    f"so none of them says what it is worth; give {instead}"
+                    f"so none of them says what it is worth",
+                    f"give {instead}",
                 )
         return shortest
 

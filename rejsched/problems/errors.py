@@ -27,6 +27,14 @@ class TooLarge(InputError):
     """A table or a model would outgrow memory, so it was not built."""
 
 
+class UnclearWorth(InputError):
+    """A job's duration was to stand for its worth, but it differs between machines."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(f"{cause}; {remedy}" if remedy else cause)
+        self.cause = cause
+
+
 class SolverError(RuntimeError):
     """A solver or a method contradicted a checked fact, so there is no result to trust.
 

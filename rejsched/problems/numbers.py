@@ -26,6 +26,11 @@ _QUOTIENT = re.compile(r"([+-]?\d{1,400})/(0*[1-9]\d{0,400})", re.ASCII)
 _INFINITE = (1, 0)
 
 
+class NotANumber(ValueError):
+    def __init__(self, cause: str = "is not a number") -> None:
+        super().__init__(cause)
+
+
 def _parse(text: str) -> tuple[int, int]:
     if match := _DECIMAL.fullmatch(text):
         sign, whole, part, exponent = match.groups()
@@ -38,7 +43,7 @@ def _parse(text: str) -> tuple[int, int]:
         return int(match[1]), int(match[2])
     if text.lower() in ("inf", "infinity"):
         return _INFINITE
-    raise ValueError("is negative" if text.lower().startswith("-inf") else "is not a number")
+    raise ValueError("is negative") if text.lower().startswith("-inf") else NotANumber()
 
 
 def quotient(value: object) -> tuple[int, int]:
@@ -46,13 +51,13 @@ def quotient(value: object) -> tuple[int, int]:
     if isinstance(value, str | float | Decimal):
         top, bottom = _parse(str(value).strip())
     elif isinstance(value, bool):
-        raise ValueError("is not a number")
+        raise NotANumber
     elif isinstance(value, Rational):
         top, bottom = int(value.numerator), int(value.denominator)
     elif isinstance(value, Real):
         top, bottom = _parse(str(value))
     else:
-        raise ValueError("is not a number")
+        raise NotANumber
     if top < 0:
         raise ValueError("is negative")
     return top, bottom

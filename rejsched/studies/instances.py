@@ -11,7 +11,7 @@ from typing import Any
 from rejsched.analysis.generating import KINDS, generate
 from rejsched.analysis.order_kinds import MAX_FAMILIES
 from rejsched.files.formats.sources import read_bytes
-from rejsched.files.jobs.reading import read
+from rejsched.files.jobs.job_list import read
 from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import MAX_JOBS, printable
 from rejsched.problems.numbers import whole

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from rejsched.files.output.atomic import replacing
-from rejsched.files.output.writing import save_table
+from rejsched.files.output.writers import save_table
 from rejsched.methods.table import METHODS
 from rejsched.report.boxes import box_grid
 from rejsched.report.style import write

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import rejsched as rs
-from rejsched.files.output.writing import save_problem
+from rejsched.files.output.writers import save_problem
 from rejsched.problems.attributes import JOB_ATTRIBUTES
 from tests import orders
 from tests.files.test_saved_shops import SETTINGS, STATEMENTS, same

@@ -19,8 +19,10 @@ _SEPARATORS = ("\t", ";", "|", ",", ONE_COLUMN, _GAPS, _SPACES)  # in order of p
 _DASHES = re.compile(r" *-{2,}( +-+)+ *")
 _AMOUNT = re.compile(r"(pt|[-$€£¥] ?)?\d[\d.,:’' ]*+(-\d\d:[\d:]+|/\d{1,9})?[$€£¥]?")
 _UNIT = re.compile(rf"(?<=[\d ])({'|'.join(UNITS)})(?![a-z])")
-_WIDEST = 8  # columns between spaces; a wider table without a known header is mostly numbers
-_MOST = 0.7  # of the rows must be regular; the others may be titles, totals or slips
+_MAX_SPACED_COLUMNS = 8  # a wider table without a known header is mostly numbers
+_ONE_COLUMN_SHARE = 0.5  # a separator must make more of the rows regular than this to be believed
+_SPACES_HANDICAP = 1.5  # spaces also occur inside cells, so they are weaker evidence
+_REGULAR_SHARE = 0.7  # the other rows may be titles, totals or slips
 
 
 def recognises(source: Source) -> bool:
@@ -33,7 +35,7 @@ def recognises(source: Source) -> bool:
     rows = _sample(content[:SAMPLE], separator)
     headers, first = find_header(rows, ())
     body = [cells for _, cells in rows[first:] if not is_comment(cells)]
-    roles, enough = recognised(headers), _MOST * len(body)
+    roles, enough = recognised(headers), _REGULAR_SHARE * len(body)
     amounts = Counter(
         column
         for cells in body
@@ -43,7 +45,7 @@ def recognises(source: Source) -> bool:
     numeric = sum(count >= enough for count in amounts.values())
     if body and roles < 2 and separator in (_GAPS, _SPACES):  # as prose and logs split too
         usual, count = Counter(map(len, body)).most_common(1)[0]
-        if count < enough or (not roles and usual > max(_WIDEST, 2 * numeric)):
+        if count < enough or (not roles and usual > max(_MAX_SPACED_COLUMNS, 2 * numeric)):
             return False
     return bool(roles or numeric) or not rows
 
@@ -91,10 +93,11 @@ def _fit(sample: str, separator: str, chosen: Iterable[object]) -> tuple[int, fl
     roles, share = recognised(headers, chosen), count / lengths.total()
     unsplit = any(re.search(r"[,;|\t]", re.sub(r"\(.*?\)", "", name[:200])) for name in headers)
     if separator == ONE_COLUMN:
-        return roles * (len(headers) == 1 and not unsplit), 0.5
+        return (roles if len(headers) == 1 and not unsplit else 0), _ONE_COLUMN_SHARE
     if separator.startswith(_SPACES):
-        return (roles * (len(headers) > 1 and not unsplit), share / 1.5) if usual > 1 else (0, 0)
-    return (roles * (len(headers) > 1), share) if max(usual, len(headers)) > 1 else (0, 0)
+        roles = roles if len(headers) > 1 and not unsplit else 0
+        return (roles, share / _SPACES_HANDICAP) if usual > 1 else (0, 0)
+    return (roles if len(headers) > 1 else 0, share) if max(usual, len(headers)) > 1 else (0, 0)
 
 
 def _rows(name: str, content: str, separator: str) -> Iterator[Row]:

@@ -17,6 +17,9 @@ Row = tuple[int, list[Any]]  # its number in the source, and its cells
 _NUMERIC = re.compile(r"(PT|[-+$€£¥] ?)?[.,]?\d")  # how numbers, times and dates begin
 _RULE = re.compile(r"[-=+:|\s]*[-=]{3}[-=+:|\s]*|```\w*\s*")  # or a Markdown fence
 _COMMENT = ("#", "//")
+_DECIMAL_COMMA_HINT = "; a decimal comma needs quotes, or another separator"
+_HEADER_ROWS = 50  # a header is looked for this far down, below any titles and comments
+_SAMPLE_ROWS = 200  # enough to show the usual width of a row
 
 
 def is_numeric(cell: Any) -> bool:
@@ -41,7 +44,7 @@ def find_header(rows: Sequence[Row], chosen: Iterable[object]) -> tuple[list[str
     plain = [(place, cells) for place, (_, cells) in enumerate(rows) if not is_comment(cells)]
     usual = Counter(width(cells) for _, cells in plain).most_common(1)[0][0] if plain else 0
     best: tuple[tuple[bool, int], list[str], int] = (False, 0), [], len(rows)
-    for place, (_, cells) in enumerate(rows[:50]):
+    for place, (_, cells) in enumerate(rows[:_HEADER_ROWS]):
         names = list(map(text, cells))
         if comment := is_comment(cells):
             names[0] = names[0].lstrip("#/").strip()
@@ -59,7 +62,9 @@ def find_header(rows: Sequence[Row], chosen: Iterable[object]) -> tuple[list[str
 def tabulate(
     name: str, rows: Iterator[Row], chosen: Iterable[object], separator: str | None
 ) -> Table:
-    head = list(islice((row for row in rows if width(row[1]) and not is_rule(row[1])), 200))
+    head = list(
+        islice((row for row in rows if width(row[1]) and not is_rule(row[1])), _SAMPLE_ROWS)
+    )
     if not head:
         raise InputError(f"{name}: the file is empty")
     headers, first = find_header(head, chosen)
@@ -82,10 +87,11 @@ def tabulate(
             if not width(cells) or is_rule(cells):
                 continue
             if is_comment(cells):
-                comments += [number] * any(map(is_numeric, cells))
+                if any(map(is_numeric, cells)):
+                    comments.append(number)
                 continue
             if width(cells) > count:
-                hint = "; a decimal comma needs quotes, or another separator" * (separator == ",")
+                hint = _DECIMAL_COMMA_HINT if separator == "," else ""
                 raise InputError(
                     f"{name}, row {number}: {width(cells)} cells for {count} columns{hint}"
                 )
@@ -94,7 +100,8 @@ def tabulate(
                     f"{name}, row {number}: {len(cells)} cells for {count} columns, and spaces do "
                     "not show which is missing; separate the cells by commas or tabs"
                 )
-            hashed += [number] * text(cells[0]).startswith("#")
+            if text(cells[0]).startswith("#"):
+                hashed.append(number)
             cells = (cells + [""] * count)[:count]
         flat += cells
         numbers.append(number)

@@ -130,7 +130,7 @@ def decode(name: str, content: bytes, encoding: str | None = None) -> tuple[str,
         note = (
             "it is not UTF-8 and was read as Windows-1252; if letters look wrong, give --encoding"
         )
-        return decoded, [note] * (codec == "cp1252" and not known)
+        return decoded, [note] if codec == "cp1252" and not known else []
     row = content[: getattr(failure, "start", 0)].count(b"\n") + 1
     raise InputError(f"{name}, row {row}: it is not {known or 'UTF-8'} text; give its --encoding")
 

@@ -72,7 +72,8 @@ def _fill_merged(table: Table, merged: Merged) -> None:
         columns = [left, *(c for c in others if c <= right and table.headers[c])]
         for column in columns:
             table.columns[column][records.start : records.stop] = [value] * len(records)
-        filled += [top + 1] * (len(records) * len(columns) > 1)
+        if len(records) > 1 or len(columns) > 1:
+            filled.append(top + 1)
     if filled:
         table.notes.append(
             f"merged cells each have their range's whole value, the first at row {min(filled)}"
@@ -109,7 +110,9 @@ def _grids(source: Source) -> tuple[dict[str, Grid], dict[str, Merged], list[str
 
 
 def _list(titles: list[str], hidden: list[str]) -> str:
-    return ", ".join(printable(title) + " (hidden)" * (title in hidden) for title in titles)
+    return ", ".join(
+        printable(title) + (" (hidden)" if title in hidden else "") for title in titles
+    )
 
 
 def as_length(cell: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 from rejsched.files.table import ONE_COLUMN, Table, text
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import PLAIN_DECIMALS, Column, quotient
+from rejsched.problems.numbers import PLAIN_DECIMALS, Column, NotANumber, quotient
 
 _DIGITS = re.compile(r"\d[\d.,]*\d|[.,]\d+")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -119,7 +119,8 @@ class Numbers:
             cause = "could be several numbers; if it is one, remove the spaces or give --decimal"
             raise table.cell_error(longest, column, cause)
         note = f"row {table.rows[longest]}: '{printable(cells[longest])}' was read as one number"
-        table.notes.extend([note] * (note not in table.notes))
+        if note not in table.notes:
+            table.notes.append(note)
 
     def column(self, column: int, values: list[Any], *, finite: bool = True) -> Column:
         return Column.of(
@@ -159,7 +160,7 @@ def number(cell: Any, mark: str) -> Any:
         if re.fullmatch(grouped, cell):
             cell = re.sub(rf"[{other}\s'’]", "", cell)
         elif other in cell:
-            raise ValueError("is not a number")
+            raise NotANumber
         cell = cell.replace(",", ".")
     quotient(cell)
     return cell

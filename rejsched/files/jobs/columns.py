@@ -125,7 +125,7 @@ def _dates(
 ) -> Column:
     table, cells = numbers.table, numbers.table.columns[column]
     if scale.start is None or scale.unit is None:
-        raise table.error(f"the {noun}s are dates, so give {needs(scale)}")
+        raise table.error(f"the {noun}s are dates, so give {missing_options(scale)}")
     order = dates.date_order(cells, scale.order)
     times = dates.times_since(table, column, records, scale.start, scale.unit, order)
     if past := sum(time < 0 for time in times):
@@ -135,8 +135,10 @@ def _dates(
     return numbers.column(column, [max(time, Fraction(0)) for time in times])
 
 
-def needs(scale: TimeScale) -> str:
+def missing_options(scale: TimeScale) -> str:
     """The options that dates lack."""
-    missing = ["--start (such as 2025-03-31 08:00)"] * (scale.start is None)
-    missing += ["--unit for the durations (s, min, h or d)"] * (scale.unit is None)
-    return " and ".join(missing)
+    options = {
+        "--start (such as 2025-03-31 08:00)": scale.start,
+        "--unit for the durations (s, min, h or d)": scale.unit,
+    }
+    return " and ".join(option for option, value in options.items() if value is None)

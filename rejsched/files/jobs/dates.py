@@ -66,7 +66,9 @@ def parse_date(cell: Any, order: str | None) -> dt.datetime:
         raise ValueError(
             "could be day-first or month-first; give --date-order dmy or --date-order mdy"
         )
-    hours = int(hour or 0) % 12 + 12 * (half == "pm") if half else int(hour or 0)
+    hours = int(hour or 0)
+    if half:
+        hours = hours % 12 + (12 if half == "pm" else 0)
     try:
         offset = (
             dt.datetime.strptime(zone.replace("utc", "z").upper(), "%z").tzinfo if zone else None
@@ -77,7 +79,8 @@ def parse_date(cell: Any, order: str | None) -> dt.datetime:
             return dt.datetime(*date, tzinfo=offset) + dt.timedelta(days=1)
         return dt.datetime(*date, *clock, offset)
     except (ValueError, OverflowError):
-        raise ValueError("is not a real date" + f" in the order {order}" * bool(order)) from None
+        how = f" in the order {order}" if order else ""
+        raise ValueError(f"is not a real date{how}") from None
 
 
 def parse_start(start: Any, order: str | None) -> dt.datetime:

@@ -79,12 +79,14 @@ def with_spans(table: Table, start: int, end: int, settings: dict[str, Any]) -> 
         zero: Any = dt.timedelta(0)
         if daily and (nightly := sum(length < zero for length in lengths)):
             table.notes.append(f"{nightly:,} jobs are taken to end on the day after their start")
-            lengths = [length + dt.timedelta(days=length < zero) for length in lengths]
+            lengths = [
+                length % dt.timedelta(days=1) if length < zero else length for length in lengths
+            ]
     else:
         lengths, unit = _differences(
             Numbers(table, [start, end], settings["decimal"]), start, end, settings
         )
-        title, zero = "end - start" + f" ({unit})" * bool(unit), 0
+        title, zero = f"end - start ({unit})" if unit else "end - start", 0
     for record, length in enumerate(lengths):
         if length < zero:
             raise table.cell_error(record, end, "is before the start")

@@ -10,7 +10,7 @@ from typing import Any
 from rejsched.files.headers import UNITS, Header
 from rejsched.files.jobs.cells import Numbers, number
 from rejsched.problems.base import SECONDS
-from rejsched.problems.numbers import Column, Exact, quotient
+from rejsched.problems.numbers import Column, Exact, NotANumber, quotient
 
 _CLOCK = re.compile(
     r"(?:(\d{1,9})(?:-| days?,? ))?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,30})?"
@@ -47,10 +47,8 @@ def span(cell: Any, mark: str, plain_unit: str | None, slurm: bool = False) -> A
     if not parts or _PART.sub("", cell) or any(name not in UNITS for _, name in parts):
         try:
             return number(cell, mark)
-        except ValueError as error:
-            raise ValueError(
-                str(error).replace("a number", "a number or a length of time")
-            ) from None
+        except NotANumber:
+            raise ValueError("is not a number or a length of time") from None
     units = [UNITS[name] for _, name in parts]
     amounts = [Fraction(*quotient(number(amount, mark))) for amount, _ in parts]
     seconds = sum(amount * SECONDS[unit] for amount, unit in zip(amounts, units, strict=True))

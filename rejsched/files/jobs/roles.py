@@ -79,7 +79,7 @@ def assign(
 ) -> tuple[Table, dict[str, int]]:
     """The table with a row for each job, and role -> column. `own` is machine -> its column."""
     timed = fleet is not None and len(own) == fleet.count
-    left_out = ["weight"] * settings["unit_weights"]
+    left_out = ["weight"] if settings["unit_weights"] else []
     wanted = [role for role in ROLES[kind] if role not in left_out]
     found = find(table, chosen, wanted)
     settled = {*chosen, *(table.roles if table.log else ())}
@@ -147,9 +147,8 @@ def _with_optional(
 def _require(table: Table, required: list[str], roles: dict[str, int], chosen: Chosen) -> None:
     for role in required:
         if role not in roles:
-            unit_jobs = ", or --problem completion for unit jobs" * (
-                list(roles)[-1:] == ["penalty"]
-            )
+            only_penalties = list(roles)[-1:] == ["penalty"]
+            unit_jobs = ", or --problem completion for unit jobs" if only_penalties else ""
             notes = "".join(f"\nNote: {note}" for note in table.notes)
             if table.format == "csv" and not recognised(table.headers):
                 notes += f"\nIf it is no plain table, the known formats are: {', '.join(FORMATS)}"

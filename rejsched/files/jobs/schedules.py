@@ -54,7 +54,7 @@ def read_schedule(
     jobs, faults = _positions(table, roles["id"], problem)
     labels = [re.sub(r"^(-?\d+)\.0+$", r"\1", text(c)) for c in table.columns[roles["machine"]]]
     accepted = flags(table, roles["accepted"]) if "accepted" in roles else [True] * len(labels)
-    fleet = Fleet(problem.machines, problem.fleet if _distinct(problem) else None)
+    fleet = Fleet(problem.machines, problem.fleet if _machines_differ(problem) else None)
     placed = [
         r
         for r in jobs
@@ -114,12 +114,11 @@ def _timed(
     return [[job for job, _ in row] for row in runs], starts
 
 
-def _distinct(problem: Problem) -> bool:
+def _machines_differ(problem: Problem) -> bool:
     """Whether it matters which machine is which."""
-    differing = not problem.plain and (
-        bool(problem.tables) or problem.fleet.count(problem.fleet[0]) < problem.machines
-    )
-    return problem.named or differing
+    if problem.named or problem.tables:
+        return True
+    return bool(problem.features) and problem.fleet.count(problem.fleet[0]) < problem.machines
 
 
 def _length(problem: Problem, job: int, machine: int) -> Exact | None:

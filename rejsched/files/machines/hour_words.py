@@ -116,7 +116,9 @@ def _clock(word: str) -> int:
     hour, minute, half = int(parts[1]), int(parts[2] or 0), parts[3]
     if minute > 59 or 60 * hour + minute > 24 * 60 or (half and hour > 12):
         raise ValueError(f"has '{word}', which is no time of day")
-    return 3600 * (hour % 12 + 12 * (half == "pm") if half else hour) + 60 * minute
+    if half:
+        hour = hour % 12 + (12 if half == "pm" else 0)
+    return 3600 * hour + 60 * minute
 
 
 def may_be_afternoon(word: str) -> bool:
@@ -131,4 +133,4 @@ def _shift(first: str, last: str) -> Period:
     one_to_five = last.endswith("pm") and may_be_afternoon(first) and opens + DAY // 2 < closes
     if nine_to_five or one_to_five:
         raise ValueError(f"has '{first}-{last}', which could be am or pm; write as in 09:00-17:00")
-    return opens, closes + DAY * (closes <= opens)
+    return opens, closes if closes > opens else closes + DAY

@@ -159,7 +159,7 @@ def _factors(numbers: Numbers, column: int, convert: Any) -> list[Fraction]:
         percent = max(factors[record] for record in bare) > _LARGEST_FACTOR
         meaning = "100" if percent else "1"
         table.notes.append(f"in {printable(table.title(column))}, {meaning} is taken as 100%")
-        for record in bare * percent:
+        for record in bare if percent else ():
             factors[record] /= 100
     return factors
 

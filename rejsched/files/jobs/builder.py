@@ -14,7 +14,7 @@ from rejsched.files.jobs.columns import TimeScale
 from rejsched.files.jobs.durations import Span, span
 from rejsched.files.jobs.unused import note_unused
 from rejsched.files.machines.fleet import Fleet
-from rejsched.files.machines.repeating import ShopOrigin, with_hours
+from rejsched.files.machines.weekly_hours import ShopOrigin, with_hours
 from rejsched.files.table import Table, text
 from rejsched.problems import (
     CompletionProblem,
@@ -24,12 +24,12 @@ from rejsched.problems import (
     Problem,
 )
 from rejsched.problems.base import SECONDS
-from rejsched.problems.errors import printable
+from rejsched.problems.errors import UnclearWorth, printable
 from rejsched.problems.numbers import Column
 
-_OPTIONS = {  # how a user of files follows a problem's advice
-    "give weights": "give a column of weights, or --unit-weights",
-    "give penalties in place of rho": "give a column of penalties in place of --rho",
+_WORTH_OPTIONS = {
+    "deadline": "give a column of weights, or --unit-weights",
+    "makespan": "give a column of penalties in place of --rho",
 }
 
 
@@ -94,17 +94,18 @@ def build(kind: str, jobs: JobColumns, fleet: Fleet, settings: dict[str, Any]) -
         arguments = {"penalties": penalties, "makespan_cost": settings.get("makespan_cost", 1)}
     if kind == "makespan":
         arguments["budget"] = _budget(settings.get("budget"), unit)
-    if fleet.timetables and columns.needs(scale):
-        raise table.error(f"the working hours go by the calendar, so give {columns.needs(scale)}")
+    if fleet.timetables and columns.missing_options(scale):
+        raise table.error(
+            f"the working hours go by the calendar, so give {columns.missing_options(scale)}"
+        )
     if scale.start is not None and unit is None:
         raise table.error("--start needs the unit of the durations; give --unit")
     try:
         problem: Problem = make(durations, machines=machines, **arguments, **shared)
+    except UnclearWorth as error:
+        raise table.error(f"{error.cause}; {_WORTH_OPTIONS[kind]}") from None
     except InputError as error:
-        cause, _, advice = str(error).rpartition("; ")
-        raise table.error(
-            f"{cause}; {_OPTIONS[advice]}" if advice in _OPTIONS else str(error)
-        ) from None
+        raise table.error(str(error)) from None
     origin = ShopOrigin(unit, scale.start, timetables=fleet.timetables)
     return with_hours(problem.with_origin(origin))
 

@@ -10,14 +10,14 @@ from typing import Any
 from rejsched.files.formats.registry import open_table
 from rejsched.files.headers import UNITS, role_choices
 from rejsched.files.jobs import by_machine, dates, roles
-from rejsched.files.jobs.building import JobColumns, build
+from rejsched.files.jobs.builder import JobColumns, build
 from rejsched.files.jobs.cells import Numbers
 from rejsched.files.jobs.totals import refuse_total_row
 from rejsched.files.jobs.unit_column import with_units
 from rejsched.files.jobs.unused import note_unused_columns
 from rejsched.files.machines.fleet import Fleet
-from rejsched.files.machines.reading import read_fleet
-from rejsched.files.machines.repeating import ShopOrigin
+from rejsched.files.machines.machine_list import read_fleet
+from rejsched.files.machines.weekly_hours import ShopOrigin
 from rejsched.files.output.instance import problem_of
 from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Problem
@@ -179,7 +179,7 @@ def _stated_fleet(
 
 def _idle_options(problem: Problem, settings: dict[str, Any]) -> list[str]:
     kind = problem.kind
-    unused = ["--unit-weights"] * (settings["unit_weights"] and kind != "deadline")
+    unused = ["--unit-weights"] if settings["unit_weights"] and kind != "deadline" else []
     unused += [
         f"--{name}" for name in roles.MAKESPAN_ONLY if name in settings and kind != "makespan"
     ]

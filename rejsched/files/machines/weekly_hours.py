@@ -118,7 +118,10 @@ def _finish(
     work = sum(fitting) * tick
     left = work if pause else min(len(fitting), 2 * (work // longest + 1))
     for opens, closes in islice(timetable.periods(math.ceil(regular)), _MAX_PERIODS):
-        left -= closes - opens if pause else closes - opens >= longest
+        if pause:
+            left -= closes - opens
+        elif closes - opens >= longest:
+            left -= 1
         if left <= 0 or closes >= due:
             return closes
     raise _too_long()
