@@ -1,4 +1,4 @@
-"""A generated problem as the tables that `read` takes: a job list, and a list of machines."""
+"""A generated problem as the tables that `read` takes: its jobs, its machines and its setups."""
 
 import math
 from collections.abc import Sequence
@@ -21,7 +21,9 @@ def job_list(kind: str, problem: Problem) -> Table:
     """A generated job has one duration on all the machines that can run it."""
     table: Table = {"id": problem.ids}
     table |= {n: c.values() for n, c in problem.columns.items() if n != _IMPLIED.get(kind)}
-    if problem.kind == "deadline" and problem.mandatory:
+    if problem.families is not None:
+        table["family"] = problem.families
+    if problem.kind in ("deadline", "orders") and problem.mandatory:
         table["mandatory"] = [
             "yes" if j in problem.mandatory else "no" for j in range(len(problem))
         ]
@@ -42,4 +44,20 @@ def machine_list(problem: Problem) -> Table:
         for machine in problem.fleet
     ]
     names = [problem.machine_name(i) for i in range(problem.machines)]
-    return {"machine": names, "speed": [machine.speed for machine in problem.fleet], "hours": hours}
+    table: Table = {"machine": names, "speed": [m.speed for m in problem.fleet], "hours": hours}
+    if problem.kind == "orders":
+        table["cost"] = [machine.cost for machine in problem.fleet]
+    return table
+
+
+def setup_list(problem: Problem) -> Table:
+    """A generated problem has the same setups on every machine."""
+    setups = problem.setups_on(0)
+    assert setups is not None
+    families = range(len(setups.times))
+    pairs = [(origin, to) for origin in families for to in families]
+    return {
+        "from": [origin for origin, _ in pairs],
+        "to": [to for _, to in pairs],
+        "time": [setups.between(*pair) for pair in pairs],
+    }

@@ -14,7 +14,6 @@ MAX_FAMILIES = 2000  # a table of setups grows with their square
 _WORKDAY = 2 * SHIFT
 _OVERLOAD = 1.2  # a factory's work, over what its machines can do by the last due date
 _SPARE_DAYS = 5  # working days after the last due date, in which late orders can still run
-_FIRST_SETUP = 30
 
 
 def acceptance(
@@ -82,6 +81,6 @@ def factory(rng: np.random.Generator, n: int, m: int, families: int, pause: bool
         releases=np.where(overdue, 0, opens[release_day]),
         mandatory=np.flatnonzero(rng.random(n) < 0.1).tolist(),
         families=family,
-        setups=Setups(changeovers, first=_FIRST_SETUP),
+        setups=Setups(changeovers),
         pause=pause,
     )

@@ -49,16 +49,24 @@ def generate(
     machines_out: Annotated[
         Text, Option(metavar="FILE", help="Also write the machines, as .csv or .xlsx, for -m.")
     ] = None,
+    setups_out: Annotated[
+        Text, Option(metavar="FILE", help="For factory: also write the table for --setups.")
+    ] = None,
 ) -> None:
-    """Write a seeded random instance, as CSV on standard output unless --out is given."""
+    """Write a seeded random instance, as CSV on standard output unless --out is given.
+
+    The kind acceptance is written as JSON, since no table holds all the rules of its setups.
+    """
     from rejsched.analysis import generated_tables, generating
     from rejsched.files.output import writers
-    from rejsched.files.output.atomic import require_writable
+    from rejsched.files.output.instance import instance_record
 
-    if machines_out:
-        require_writable(machines_out, (".csv", ".xlsx"))
-        if out and Path(out).resolve() == Path(machines_out).resolve():
-            raise InputError("give --out and --machines-out different names")
+    as_json = out is not None and out.lower().endswith(".json")
+    if kind == "acceptance" and out is not None and not as_json:
+        raise InputError("no table holds all the rules of these setups; give --out FILE.json")
+    if setups_out and kind != "factory":
+        raise InputError("--setups-out is for the kind factory")
+    _require_targets(out, {"--machines-out": machines_out, "--setups-out": setups_out})
     if machines is None:
         machines = 1 if kind == "acceptance" else 20
     problem = generating.generate(
@@ -78,8 +86,9 @@ def generate(
         due_range=due_range,
         families=families,
     )
-    as_json = out is not None and out.lower().endswith(".json")
-    if out is None:
+    if out is None and kind == "acceptance":
+        print(writers.to_json(instance_record(problem)), end="")
+    elif out is None:
         print(writers.to_csv(generated_tables.job_list(kind, problem)), end="")
     elif as_json:
         writers.save_problem(problem, out)
@@ -91,6 +100,24 @@ def generate(
         logging.getLogger("rejsched").warning(
             "these are the jobs alone: keep their machines with --machines-out or --out FILE.json"
         )
+    if setups_out:
+        writers.save_table(generated_tables.setup_list(problem), setups_out)
+    elif kind == "factory" and not as_json:
+        logging.getLogger("rejsched").warning(
+            "the changeover times are left out: keep them with --setups-out or --out FILE.json"
+        )
+
+
+def _require_targets(out: Text, tables: dict[str, Text]) -> None:
+    """Before anything is written. `tables` maps options to the files that they name."""
+    from rejsched.files.output.atomic import require_writable
+
+    taken = {Path(out).resolve(): "--out"} if out else {}
+    for flag, name in tables.items():
+        if name:
+            require_writable(name, (".csv", ".xlsx"))
+            if (other := taken.setdefault(Path(name).resolve(), flag)) != flag:
+                raise InputError(f"give {other} and {flag} different names")
 
 
 def methods(as_json: Json = False) -> None:

@@ -16,6 +16,8 @@ from rejsched.problems.errors import InputError, printable
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from rejsched.problems import Problem
+
 Out = Annotated[Text, Option(metavar="FILE", help="Save as .csv, .xlsx or .json.")]
 Plot = Annotated[Text, Option(metavar="FILE", help="Draw a chart as .png, .svg or .pdf.")]
 
@@ -149,6 +151,17 @@ def _range(text: str, flag: str) -> list[Any] | None:
     return [first + k * step for k in range((last - first) // step + 1)]
 
 
+def _read_for_sweep(jobs: JobList, firsts: dict[str, Any], method: object) -> "Problem":
+    """At the range's first value. A saved problem that refuses it is read as it was saved."""
+    try:
+        return replace(jobs, **firsts).read([method])
+    except InputError as error:
+        try:
+            return replace(jobs, **dict.fromkeys(firsts)).read([method])
+        except InputError:
+            raise error from None
+
+
 @grouped
 def sweep(
     jobs: JobList,
@@ -182,7 +195,7 @@ def sweep(
             )
         raise InputError("give exactly one of -m, --rho and --budget as a range, such as -m 2:10")
     function = resolve(method)
-    problem, settings = replace(jobs, **firsts).read([function]), ranges | options.values()
+    problem, settings = _read_for_sweep(jobs, firsts, function), ranges | options.values()
     with show_progress():
         frame = sweeping.sweep(problem, method=function, time_limit=time_limit, **settings)
     _report(frame, as_json, out)

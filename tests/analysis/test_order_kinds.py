@@ -1,10 +1,12 @@
 """Generated order problems keep the rules by which they are described."""
 
+import json
 from fractions import Fraction
 
 import pytest
 
 import rejsched as rs
+from rejsched.cli import main
 
 
 @pytest.mark.parametrize(("tardiness", "due_range"), [(0.1, 0.9), (0.5, 0.5), (0.9, 0.3)])
@@ -58,3 +60,25 @@ def test_small_ones_are_solved_and_follow_the_seed(kind, jobs):
 def test_bad_settings_are_named(kind, settings, message):
     with pytest.raises(rs.InputError, match=message):
         rs.generate(kind, **{"jobs": 5, "machines": 1} | settings)
+
+
+def command(*arguments, code=0):
+    with pytest.raises(SystemExit, match=str(code)):
+        main(list(map(str, arguments)))
+
+
+def test_acceptance_is_written_as_json_that_reads_back(tmp_path, capsys):
+    command("generate", "acceptance", "-n", 9, "--due-range", 0.9)
+    (path := tmp_path / "a.json").write_text(capsys.readouterr().out)
+    expected = rs.generate("acceptance", 9, 1, due_range=0.9)
+    assert rs.read(path).arguments() | {"ids": None} == expected.arguments()
+    command("generate", "acceptance", "--out", tmp_path / "a.csv", code=2)
+    assert "give --out FILE.json" in capsys.readouterr().err
+
+
+def test_a_saved_factory_is_swept_over_its_first_machines(tmp_path, capsys):
+    command("generate", "factory", "-n", 4, "-m", 2, "--out", path := tmp_path / "f.json")
+    command("sweep", path, "-m", "1:2", "--json")
+    objectives = [row["objective"] for row in json.loads(capsys.readouterr().out)]
+    expected = rs.sweep(rs.generate("factory", 4, 2), machines=[1, 2])
+    assert objectives == expected["objective"].tolist()
