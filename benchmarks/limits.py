@@ -11,7 +11,7 @@ import sys
 import time
 
 import rejsched as rs
-from rejsched.analysis.generating import KINDS
+from rejsched.analysis.generators import KINDS
 from rejsched.methods.table import METHODS, applicable
 
 MACHINES = (1, 3, 40)

@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from rejsched import bounds as bounds
     from rejsched import claims as claims
     from rejsched import models as models
-    from rejsched.analysis.certifying import certify as certify
-    from rejsched.analysis.comparing import compare as compare
-    from rejsched.analysis.explaining import explain as explain
-    from rejsched.analysis.generating import generate as generate
-    from rejsched.analysis.sweeping import sweep as sweep
+    from rejsched.analysis.comparison import compare as compare
+    from rejsched.analysis.explanation import explain as explain
+    from rejsched.analysis.generators import generate as generate
+    from rejsched.analysis.judgement import certify as certify
+    from rejsched.analysis.sweeps import sweep as sweep
     from rejsched.checker import check as check
     from rejsched.claims.verifying import verify as verify
     from rejsched.claims.worst import worst_case as worst_case
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from rejsched.proving.worst_ratio import prove as prove
     from rejsched.report.result import Result as Result
     from rejsched.report.result import Status as Status
-    from rejsched.studies.running import study as study
+    from rejsched.studies.runner import study as study
 
 _guard_forks()
 
@@ -44,11 +44,11 @@ __all__, __getattr__ = exports(
     __name__,
     {
         "": ["algorithms", "bounds", "claims", "models"],
-        "analysis.certifying": ["certify"],
-        "analysis.comparing": ["compare"],
-        "analysis.explaining": ["explain"],
-        "analysis.generating": ["generate"],
-        "analysis.sweeping": ["sweep"],
+        "analysis.judgement": ["certify"],
+        "analysis.comparison": ["compare"],
+        "analysis.explanation": ["explain"],
+        "analysis.generators": ["generate"],
+        "analysis.sweeps": ["sweep"],
         "checker": ["check"],
         "claims.verifying": ["verify"],
         "claims.worst": ["worst_case"],
@@ -70,7 +70,7 @@ __all__, __getattr__ = exports(
         ],
         "report.result": ["Result", "Status"],
         "proving.worst_ratio": ["prove"],
-        "studies.running": ["study"],
+        "studies.runner": ["study"],
     },
 )
 

@@ -10,7 +10,7 @@ from rejsched.problems import InputError, Problem
 from rejsched.problems.attributes import JOB_ATTRIBUTES
 from rejsched.problems.errors import MAX_MACHINES
 from rejsched.problems.numbers import Column, whole
-from rejsched.problems.rebuilding import first_machines
+from rejsched.problems.subsets import first_machines
 from rejsched.problems.tables import ByMachine
 
 Job = tuple[Any, ...]

@@ -18,7 +18,7 @@ from rejsched.claims.instances import small_problems
 from rejsched.claims.oracle import objective_of, optimum, schedule_of, slack
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem
 from rejsched.problems.numbers import Exact
-from rejsched.problems.rebuilding import only_jobs
+from rejsched.problems.subsets import only_jobs
 from rejsched.subroutines.list_scheduling import load
 
 _T = 48  # a makespan at which the classes' borders are whole numbers

@@ -7,7 +7,7 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from rejsched.claims.shrinking import shrink
+from rejsched.claims.shrinker import shrink
 from rejsched.problems import InputError, Problem, SolverError
 from rejsched.problems.errors import printable
 

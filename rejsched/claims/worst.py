@@ -12,7 +12,7 @@ from rejsched.analysis.problem_variants import job_rows, with_rows
 from rejsched.claims import printed
 from rejsched.claims.instances import small_problems
 from rejsched.claims.oracle import optimum, schedule_of
-from rejsched.claims.shrinking import shrink
+from rejsched.claims.shrinker import shrink
 from rejsched.methods.solving import MethodLike, seconds
 from rejsched.methods.table import lookup
 from rejsched.problems import Problem

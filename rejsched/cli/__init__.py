@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from rejsched.cli import experiments, explaining, judging, online, planning, proofs, warmup
+from rejsched.cli import experiments, explanation, online, planning, proofs, verdicts, warmup
 from rejsched.cli.terminal import show_notes
 from rejsched.problems.errors import InputError, SolverError
 
@@ -25,9 +25,9 @@ for _command in (
     planning.solve,
     planning.compare,
     planning.sweep,
-    explaining.explain,
-    judging.certify,
-    judging.check,
+    explanation.explain,
+    verdicts.certify,
+    verdicts.check,
     online.online,
     planning.export,
     experiments.generate,

@@ -57,7 +57,7 @@ def generate(
 
     The kind acceptance is written as JSON, since no table holds all the rules of its setups.
     """
-    from rejsched.analysis import generated_tables, generating
+    from rejsched.analysis import generated_tables, generators
     from rejsched.files.output import writers
     from rejsched.files.output.instance import instance_record
 
@@ -69,7 +69,7 @@ def generate(
     _require_targets(out, {"--machines-out": machines_out, "--setups-out": setups_out})
     if machines is None:
         machines = 1 if kind == "acceptance" else 20
-    problem = generating.generate(
+    problem = generators.generate(
         kind,
         jobs,
         machines,
@@ -176,7 +176,7 @@ def study(
     ] = False,
 ) -> None:
     """Measure methods against the optimum over many instances."""
-    from rejsched.studies import report, running
+    from rejsched.studies import report, runner
     from rejsched.studies.spec import BUILT_IN, built_in_names, load_spec
 
     if show and spec in built_in_names():
@@ -188,7 +188,7 @@ def study(
         workers = 1 if scheduler else min(8, os.cpu_count() or 1)
     loaded = load_spec(spec, repeats)
     with progress_bar() as update:
-        table = running.run_study(loaded, out, workers, scheduler, update, mix_versions)
+        table = runner.run_study(loaded, out, workers, scheduler, update, mix_versions)
     print_table(
         {str(name): column.tolist() for name, column in report.summarise(table, []).items()}
     )

@@ -119,7 +119,7 @@ def compare(
     out: Out = None,
 ) -> None:
     """Run every method that applies, beside the optimum."""
-    from rejsched.analysis import comparing
+    from rejsched.analysis import comparison
     from rejsched.methods.loading import resolve
 
     _require_targets(jobs, out)
@@ -127,7 +127,7 @@ def compare(
     names, own = [m for m in chosen if not callable(m)], [m for m in chosen if callable(m)]
     problem = jobs.read(names)
     with show_progress():
-        frame = comparing.compare(
+        frame = comparison.compare(
             problem, names or None, extra=own, time_limit=time_limit, **options.values()
         )
     _report(frame, as_json, out)
@@ -177,7 +177,7 @@ def sweep(
     Write one of -m, --rho and --budget as FIRST:LAST, FIRST:LAST:STEP or a list such as 2,4,8.
     Beside a machines file, the range is of --rho or --budget.
     """
-    from rejsched.analysis import sweeping
+    from rejsched.analysis import sweeps
     from rejsched.methods.loading import resolve
 
     _require_targets(jobs, out, plot)
@@ -197,7 +197,7 @@ def sweep(
     function = resolve(method)
     problem, settings = _read_for_sweep(jobs, firsts, function), ranges | options.values()
     with show_progress():
-        frame = sweeping.sweep(problem, method=function, time_limit=time_limit, **settings)
+        frame = sweeps.sweep(problem, method=function, time_limit=time_limit, **settings)
     _report(frame, as_json, out)
     if plot:
         from rejsched.report.sweep import sweep_figure

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import rejsched as rs
-from rejsched.claims.shrinking import shrink
+from rejsched.claims.shrinker import shrink
 
 # Run in turn, they end at 2 and 4, and earn 3 and -2.
 LATE = rs.OrderProblem([2, 2], 1, [5, 2], late_costs=1)

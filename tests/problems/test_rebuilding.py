@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched.analysis.problem_variants import job_rows, with_machines, with_mandatory, with_rows
-from rejsched.claims.shrinking import shrink
+from rejsched.claims.shrinker import shrink
 from rejsched.problems.attributes import JOB_ATTRIBUTES
-from rejsched.problems.rebuilding import only_jobs
+from rejsched.problems.subsets import only_jobs
 from tests import orders, shops
 
 FLEET = [rs.Machine("a", speed=2, rate=3), rs.Machine("b", hours=[(1, 6), (8, 40)], rate=0.5)]

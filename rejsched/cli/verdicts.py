@@ -99,13 +99,13 @@ def certify(
     as_json: Json = False,
 ) -> None:
     """Judge a schedule made elsewhere: is it feasible, and how far from the optimum?"""
-    from rejsched.analysis import certifying
+    from rejsched.analysis import judgement
     from rejsched.report.summary import summary
     from rejsched.report.wording import number, ratio_text
 
     problem = jobs.read()
     with show_progress():
-        found = certifying.certify(
+        found = judgement.certify(
             problem,
             schedule,
             time_limit,

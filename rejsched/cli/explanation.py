@@ -23,7 +23,7 @@ def explain(
 ) -> None:
     """Say why each job was rejected, and what running it would cost."""
     from rejsched import load
-    from rejsched.analysis import explaining
+    from rejsched.analysis import explanation
     from rejsched.files.output import writers
     from rejsched.files.output.atomic import require_writable
 
@@ -32,7 +32,7 @@ def explain(
     result = load(file)
     try:
         with show_progress(searches=False):
-            table = explaining.explain(result, jobs or None, time_limit)
+            table = explanation.explain(result, jobs or None, time_limit)
     except InputError as error:
         raise InputError(f"{printable(file, 300)}: {error}") from None
     columns = {str(name): column.tolist() for name, column in table.items()}

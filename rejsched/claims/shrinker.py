@@ -8,7 +8,7 @@ from typing import Any
 
 from rejsched.analysis.problem_variants import job_rows, with_rows
 from rejsched.problems import InputError, Problem
-from rejsched.problems.rebuilding import only_jobs
+from rejsched.problems.subsets import only_jobs
 
 
 def shrink(problem: Problem, shows: Callable[[Problem], bool], tries: int = 3000) -> Problem:
