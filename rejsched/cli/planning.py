@@ -156,8 +156,9 @@ def _read_for_sweep(jobs: JobList, firsts: dict[str, Any], method: object) -> "P
     try:
         return replace(jobs, **firsts).read([method])
     except InputError as error:
+        unset: dict[str, Any] = dict.fromkeys(firsts)
         try:
-            return replace(jobs, **dict.fromkeys(firsts)).read([method])
+            return replace(jobs, **unset).read([method])
         except InputError:
             raise error from None
 
