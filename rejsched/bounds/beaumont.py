@@ -46,8 +46,8 @@ def exact_times(problem: DeadlineProblem) -> tuple[list[int], list[int]]:
     durations, deadlines = problem.columns["duration"], problem.columns["deadline"]
     step = common_unit(durations.unit, deadlines.unit)
     sizes, due = durations.floors(step), deadlines.floors(step)
-    never = max(due, default=0) + sum(sizes)
-    return sizes, [never if j in deadlines.infinite else d for j, d in enumerate(due)]
+    no_deadline = max(due, default=0) + sum(sizes)
+    return sizes, [no_deadline if j in deadlines.infinite else d for j, d in enumerate(due)]
 
 
 def beaumont_upper_bound(problem: DeadlineProblem) -> Exact:

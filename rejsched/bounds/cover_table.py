@@ -9,6 +9,9 @@ import numpy as np
 
 from rejsched.problems.arrays import Array, bundles, ceil_div, table_dtype
 from rejsched.runtime.clock import Clock
+from rejsched.subroutines.lawler_moore import packed_bit
+
+_ROW_OVERHEAD = 1000  # starting a row takes as long as so many cells
 
 
 class CoverTable:
@@ -21,7 +24,7 @@ class CoverTable:
         self.least: Array = np.full(reach + 1, infinite_cost, table_dtype(2 * infinite_cost))
         self._scratch = np.empty_like(self.least)
         self.least[0] = 0
-        self._rows: list[tuple[int, int, int, Array]] | None = [] if trace else None
+        self._rows: list[tuple[int, int, int, bytes]] | None = [] if trace else None
         self._kinds = 0
 
     def add(self, size: int, penalty: int, count: int, clock: Clock) -> None:
@@ -33,7 +36,7 @@ class CoverTable:
             new[:step] = copies * penalty
             np.add(least[: len(least) - step], copies * penalty, out=new[step:])
             if self._rows is not None:
-                self._rows.append((self._kinds, copies, step, np.packbits(new < least)))
+                self._rows.append((self._kinds, copies, step, np.packbits(new < least).tobytes()))
             np.minimum(least, new, out=least)
         self._kinds += 1
 
@@ -42,7 +45,7 @@ class CoverTable:
         counts = [0] * self._kinds
         need = len(self.least) - 1
         for kind, copies, step, take in reversed(self._rows or []):
-            if take[need >> 3] & 128 >> (need & 7):
+            if packed_bit(take, need):
                 counts[kind] += copies
                 need = max(0, need - step)
         return counts
@@ -51,4 +54,4 @@ class CoverTable:
 def cover_cells(sizes: Sequence[int], counts: Sequence[int], reach: int) -> int:
     """How many cell updates a table of this reach takes."""
     pairs = zip(sizes, counts, strict=True)
-    return (reach + 1000) * sum(min(c, -(-reach // p)).bit_length() for p, c in pairs)
+    return (reach + _ROW_OVERHEAD) * sum(min(c, ceil_div(reach, p)).bit_length() for p, c in pairs)

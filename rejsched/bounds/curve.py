@@ -35,10 +35,7 @@ class Curve:
         """`starts` rise from 0. The slope is that of the makespan's own cost unless given."""
         slope = (data.rate or 0) * scale if slope is None else slope
         top = max(data.horizon, int(starts[-1]))
-        extreme = max(
-            abs(int(np.max(np.asarray(levels, object)))),
-            abs(int(np.min(np.asarray(levels, object)))),
-        )
+        extreme = int(np.abs(np.asarray(levels, object)).max())
         largest = 2 * (abs(slope) * top + extreme + scale * data.infinite_cost) + top
         first = integers(starts, largest)
         ends = np.concatenate((first[1:] - 1, integers([top], largest)))
@@ -86,5 +83,5 @@ class Curve:
             ends = np.minimum(ends, room // self.slope)
         elif self.slope < 0:
             starts = np.maximum(starts, ceil_div(room, self.slope))
-        steps = np.flatnonzero((starts <= ends) & ((room >= 0) | bool(self.slope)))
+        steps = np.flatnonzero((starts <= ends) & ((room >= 0) | (self.slope != 0)))
         return (int(starts[steps[0]]), int(ends[steps[-1]])) if len(steps) else (first, first - 1)

@@ -16,7 +16,7 @@ class _Range(NamedTuple):
 
 
 class Envelope:
-    """Splits the makespans into ranges, each held up by one curve, as finely as needed."""
+    """Splits the makespans into ranges, each bounded by one curve, as finely as needed."""
 
     def __init__(self, curve: Curve, top: int) -> None:
         self._curves = [curve]
@@ -52,7 +52,7 @@ class Envelope:
     def window(self, cost: int) -> tuple[int, int]:
         """A range of makespans outside which no schedule costs less than `cost`."""
         first, last = 0, self._top
-        for curve in self._curves * 2:
+        for curve in self._curves * 2:  # a narrower range may let an earlier curve cut more
             if first <= last:
                 first, last = curve.below(cost, first, last)
         return first, last

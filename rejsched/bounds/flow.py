@@ -13,7 +13,7 @@ from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import Exact, tidy
 
-_MAX_EDGES = 10**6
+_MAX_EDGES = 10**6  # networkx keeps several Python objects for each
 
 
 def preemptive_bound(problem: DeadlineProblem) -> Exact:

@@ -13,8 +13,9 @@ from rejsched.problems import MakespanData
 from rejsched.problems.arrays import MACHINE_WORD, SLOW_CELL, integers
 from rejsched.runtime.clock import Clock
 
-_MAX_MAKESPANS = 200_000
-_MAX_REACH = 10**7
+_MAX_MAKESPANS = 200_000  # a curve and its checking take a step for each
+_MAX_REACH = 10**7  # cells in the table's one row, which limits its memory
+_CORE_RADII = 100, 25  # jobs on each side of where the room runs out, if not all are affordable
 
 
 def _affordable(
@@ -75,8 +76,8 @@ def knapsack_jobs(
     edge = int(work.searchsorted(min(room, data.work), side="right"))
     if edge == len(densest_first):
         return densest_first
-    for reach in (len(work), 100, 25):
-        first, last = max(0, edge - reach), min(len(work), edge + reach)
+    for radius in (len(work), *_CORE_RADII):
+        first, last = max(0, edge - radius), min(len(work), edge + radius)
         core, excess = densest_first[first:last], int(work[last - 1]) - room
         kinds = Counter((sizes[j], penalties[j]) for j in core)
         if _affordable(data, kinds, excess, cells):

@@ -10,6 +10,7 @@ from rejsched.subroutines.lawler_moore import by_time, by_value
 from rejsched.subroutines.one_machine import time_table_fits, undominated, value_grid
 
 _BITS = 60  # of all weights together, so that the table holds machine words
+_VALUE_CELL = 8  # a table by value gets so many times fewer cells, as each takes more work
 
 
 def one_machine_bound(
@@ -24,9 +25,10 @@ def one_machine_bound(
     p, d, w = data.columns(jobs)
     needed = data.columns([jobs[i] for i in undominated(p, d, w)])
     exact_times = time_table_fits(*needed[:2], cells)
-    grid = (
-        1 << max(0, sum(w).bit_length() - _BITS) if exact_times else value_grid(*needed, cells / 8)
-    )
+    if exact_times:
+        grid = 1 << max(0, sum(w).bit_length() - _BITS)
+    else:
+        grid = value_grid(*needed, cells / _VALUE_CELL)
     prices = [0] * len(data.sizes)
     for job, weight in zip(jobs, w, strict=True):
         prices[job] = weight // grid if job in likely else ceil_div(weight, grid)

@@ -9,6 +9,7 @@ from rejsched.runtime.clock import Clock
 from rejsched.subroutines.one_machine import best_set
 
 _MAX_JOBS = 10_000  # with more, a knapsack is as good as fractional
+_HEADROOM = 100  # times the checker's cells, so that `best_set` need not round
 
 
 class Pooled(NamedTuple):
@@ -26,7 +27,7 @@ def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:
     if machine.work([pooled[job] for job in jobs], shop.total_weight) > cells:
         return None
     deadlines, sizes, weights = ([pooled[job][k] for job in jobs] for k in range(3))
-    found = best_set(sizes, deadlines, weights, 100 * cells, clock)
+    found = best_set(sizes, deadlines, weights, _HEADROOM * cells, clock)
     free = [job for job, row in pooled.items() if not row[1]]
     weight = found.bound + sum(shop.weights[job] for job in free)
     return Pooled(

@@ -21,7 +21,8 @@ from rejsched.problems import (
 from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
 
-_QUICK_MAKESPANS = 8, 2  # each narrows the range fourfold; the second is for large shops
+_ROUNDS, _ROUNDS_IF_LARGE = 8, 2  # makespans at which a shop's segment duals are found
+_NARROWING = 4  # each round makes the range of makespans so many times narrower
 _LARGE = 200_000  # pairs of a job and a type of machine
 
 
@@ -49,13 +50,13 @@ def deadline_bound(data: DeadlineData, prices: TimePrices, clock: Clock) -> Boun
 def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) -> Iterator[Curve]:
     """From segment duals, at ever closer makespans above the `lowest` point of the bound so far."""
     low, high, tried = 0, last, [shop.horizon]
-    for _ in range(_QUICK_MAKESPANS[len(shop) * len(shop.types) > _LARGE]):
+    for _ in range(_ROUNDS_IF_LARGE if len(shop) * len(shop.types) > _LARGE else _ROUNDS):
         if clock.expired:
             break
         yield segment_duals(shop, high, clock).curve(shop, low, high)
         tried.append(high)
         at = lowest()
-        if not (width := (min(time for time in tried if time >= at) - at) // 4):
+        if not (width := (min(time for time in tried if time >= at) - at) // _NARROWING):
             break
         low, high = max(0, at - width), at + width
 

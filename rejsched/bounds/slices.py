@@ -1,13 +1,26 @@
-"""Better time prices for arbitrary weights, from a small LP. Any prices give a valid bound."""
+"""Better time prices for arbitrary weights, from a small LP. Any prices give a valid bound.
+
+    maximise    sum_j weight_j * x_j,   0 <= x_j <= 1
+    subject to  sum_j (work that j must do before T) * x_j <= machines * T    for a few times T
+
+Unlike one fast machine, it knows that a job cannot be squeezed into less than its duration.
+It grows by batches of jobs, so it is built on HiGHS directly.
+"""
+
+import math
 
 import numpy as np
 
-from rejsched.bounds.slice_lp import slice_prices
 from rejsched.bounds.time_prices import TimePrices, price_scale
 from rejsched.problems import DeadlineData
+from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock
+from rejsched.solver.incremental import GrowingLp
 
-_SLICES = 60
+_SLICES = 60  # times spread over the horizon; each is a dense row of the program
+_FIRST_BATCH = 1000  # jobs; later batches add half of those already in, so there are few solves
+_TOLERANCE = 1e-6  # a job joins only if it gains more than the solver's own error
+_LEAST_PRICE = 1e-12  # of time, so that jobs whose time is free are ranked by density
 
 
 def from_slices(data: DeadlineData, clock: Clock) -> TimePrices:
@@ -17,8 +30,39 @@ def from_slices(data: DeadlineData, clock: Clock) -> TimePrices:
     spread = np.geomspace(p.min(), d.max(), _SLICES)
     crowded = np.quantile(d, np.linspace(0, 1, _SLICES // 2))
     times = np.unique(np.rint(np.concatenate((spread, crowded))))
-    prices = slice_prices(p, d, w, data.machines, times, clock)
+    prices = _slice_prices(p, d, w, data.machines, times, clock)
     scale = price_scale(data.machines, int(times[-1]))
     steps = ((int(t), int(price * scale)) for t, price in zip(times, prices, strict=True))
     last = {points: time for time, points in steps if points}
     return TimePrices([(time, points) for points, time in last.items()], scale)
+
+
+def _slice_prices(
+    sizes: Array, deadlines: Array, weights: Array, machines: int, times: Array, clock: Clock
+) -> Array:
+    """The price of a tick up to each of the rising `times`. It never rises.
+
+    Jobs join the program in batches, while any left outside is worth more than its time costs.
+    """
+    lp, scale = GrowingLp(), weights.max()
+    lp.add_rows(np.full(len(times), -math.inf), np.full(len(times), machines))
+    starts, knots = deadlines - sizes, np.append(0, times)
+    prices, outside = np.zeros(len(times)), np.ones(len(sizes), bool)
+    while True:
+        paid = np.append(0, np.cumsum(np.diff(knots) * prices))
+        costs = np.interp(deadlines, knots, paid) - np.interp(starts, knots, paid)
+        wanted = np.flatnonzero(outside & (weights > costs * (1 + _TOLERANCE)))
+        if not len(wanted):
+            return prices
+        appeal = weights[wanted] / (
+            costs[wanted] + _LEAST_PRICE * scale * sizes[wanted] / times[-1]
+        )
+        batch = _FIRST_BATCH + np.count_nonzero(~outside) // 2
+        jobs = wanted[np.argsort(-appeal, kind="stable")[:batch]]
+        work = np.clip(times - starts[jobs, None], 0, sizes[jobs, None]) / times
+        owners, rows = np.nonzero(work)
+        firsts = np.searchsorted(owners, np.arange(len(jobs)))
+        lp.add_columns(-weights[jobs] / scale, firsts, rows, work[owners, rows], upper=1)
+        outside[jobs] = False
+        duals = np.maximum(0, -lp.solve(clock).duals) * scale
+        prices = np.cumsum((duals / times)[::-1])[::-1]

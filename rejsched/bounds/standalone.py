@@ -2,19 +2,15 @@
 
 from rejsched.bounds.knapsack import knapsack_curve, knapsack_jobs
 from rejsched.bounds.volume import Volume, quick_envelope
-from rejsched.problems import InputError, MakespanData, MakespanProblem
+from rejsched.problems import InputError, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.runtime.clock import NEVER
 from rejsched.subroutines.list_scheduling import lpt
 
-
-def _feasible(problem: MakespanProblem) -> MakespanData:
-    require_kind(problem, MakespanProblem)
-    if reason := problem.infeasibility():
-        raise InputError(f"there is no optimum to bound: {reason}")
-    return problem.integers
+_SCHEDULE_CELLS = 10**8  # for a schedule whose cost only narrows the range of makespans
+_BOUND_CELLS = 10**10  # for the bound itself, within what the checker would accept
 
 
 def knapsack_bound(problem: MakespanProblem) -> Exact:
@@ -31,13 +27,16 @@ def knapsack_bound(problem: MakespanProblem) -> Exact:
     >>> rs.bounds.knapsack_bound(rs.MakespanProblem([4, 4, 4], machines=2))
     8
     """
-    data = _feasible(problem)
+    require_kind(problem, MakespanProblem)
+    if reason := problem.infeasibility():
+        raise InputError(f"there is no optimum to bound: {reason}")
+    data = problem.integers
     volume = Volume(data)
     envelope = quick_envelope(data, volume, NEVER)
     makespan = envelope.lowest()[1]
-    chosen = knapsack_jobs(data, volume.densest_first(makespan), makespan, 10**8, NEVER)
+    chosen = knapsack_jobs(data, volume.densest_first(makespan), makespan, _SCHEDULE_CELLS, NEVER)
     ceiling = data.cost(lpt([*data.mandatory, *chosen], data.sizes, data.machines))
-    curve = knapsack_curve(data, *envelope.window(ceiling + 1), 10**10, NEVER)
+    curve = knapsack_curve(data, *envelope.window(ceiling + 1), _BOUND_CELLS, NEVER)
     if curve is None:
         raise TooLarge("the knapsack table would be too large; round the durations")
     envelope.add(curve)

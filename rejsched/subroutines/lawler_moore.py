@@ -16,6 +16,11 @@ from rejsched.subroutines.fractional import fractional_fill
 MAX_CELLS = 2 * 10**9  # one bit each is kept, so 250 MB
 
 
+def packed_bit(bits: bytes, place: int) -> int:
+    """One of the bits that `np.packbits` packed."""
+    return bits[place >> 3] & (128 >> (place & 7))
+
+
 @dataclass(frozen=True)
 class Table:
     """The reachable (end time, value) pairs of one machine, and the way back to their jobs."""
@@ -36,21 +41,12 @@ class Table:
         cell = int(self.cells[pair])
         chosen = []
         for job, step, reach, take in reversed(self.rows):
-            if step <= cell <= reach and take[cell - step >> 3] & 128 >> (cell - step & 7):
+            if step <= cell <= reach and packed_bit(take, cell - step):
                 chosen.append(job)
                 cell -= step
                 if not cell:
                     break
         return chosen[::-1]
-
-    def frontier(self) -> tuple[Array, Array]:
-        """Rising times, and the most value that each allows."""
-        order = np.argsort(self.times, kind="stable")
-        times, values = self.times[order], np.maximum.accumulate(self.values[order])
-        rises = np.concatenate(([True], values[1:] > values[:-1]))
-        times, values = times[rises], values[rises]
-        last = np.concatenate((times[1:] > times[:-1], [True]))
-        return times[last], values[last]
 
 
 def by_time(
@@ -85,8 +81,8 @@ def by_value(
     most = fractional_fill(sizes, deadlines, values).bound
     if most * len(sizes) > 2 * MAX_CELLS:
         raise TooLarge(f"one machine can hold too many of these {len(sizes):,} jobs for a table")
-    never = max(deadlines, default=0) + 1
-    ends: Array = np.full(most + 1, never, table_dtype(2 * never))
+    unreached = max(deadlines, default=0) + 1
+    ends: Array = np.full(most + 1, unreached, table_dtype(2 * unreached))
     ends[0] = reach = 0
     rows, scratch = [], np.empty_like(ends)
     for job, (size, deadline, value) in enumerate(zip(sizes, deadlines, values, strict=True)):
@@ -97,5 +93,5 @@ def by_value(
         take = (new < old) & (new <= deadline)
         rows.append((job, value, reach, np.packbits(take).tobytes()))
         np.copyto(old, new, where=take)
-    cells = np.flatnonzero(ends < never)
+    cells = np.flatnonzero(ends < unreached)
     return Table(ends[cells], cells, cells, rows)

@@ -14,7 +14,11 @@ from rejsched.subroutines import subset_sum
 from rejsched.subroutines.fractional import fractional_fill
 from rejsched.subroutines.lawler_moore import by_time, by_value
 
-MAX_WIDTH = 2 * 10**7
+MAX_WIDTH = 2 * 10**7  # cells in one row of a table, which keeps it within a few hundred megabytes
+_LEAST_WIDTH = 16  # a table by value that is any narrower would tell hardly any sets apart
+_LEAST_ROWS = 100  # a table's width is planned as if for so many jobs, since its rows cost memory
+_BITS_PER_CELL = 30  # a bit set handles so many times as quickly as a table handles one
+_FEW_JOBS = 200  # up to here, looking for dominated jobs does not pay
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ def value_grid(
     """
     if 2 * deadlines[-1] >= MACHINE_WORD:
         cells /= SLOW_CELL
-    width = max(16, min(int(cells / len(sizes)), int(cells / 100), MAX_WIDTH // 4))
+    width = max(_LEAST_WIDTH, min(int(cells / max(len(sizes), _LEAST_ROWS)), MAX_WIDTH // 4))
     return fractional_fill(sizes, deadlines, values).bound // width + 1
 
 
@@ -94,12 +98,13 @@ def best_set(
     if not sizes:
         return Selection([], 0)
     keep: Sequence[int] = range(len(sizes))
-    if list(values) == list(sizes) and sum(deadlines) <= min(30 * cells, subset_sum.MAX_BITS):
+    most_bits = min(_BITS_PER_CELL * cells, subset_sum.MAX_BITS)
+    if list(values) == list(sizes) and sum(deadlines) <= most_bits:
         chosen = subset_sum.fullest(sizes, deadlines, late=late)
     elif min(values) == max(values) and not late:
         chosen = moore_hodgson(sizes, deadlines)
     else:
-        if len(sizes) > 200:
+        if len(sizes) > _FEW_JOBS:
             keep = undominated(sizes, deadlines, values)
         p, d, v = ([column[j] for j in keep] for column in (sizes, deadlines, values))
         slow = SLOW_CELL if sum(v) >= MACHINE_WORD else 1

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rejsched.problems.arrays import Array, dtype_for
+from rejsched.problems.arrays import Array, ceil_div, dtype_for
 
 MAX_BITS = 2**31  # over all the rows kept for tracing back
+_CORE = 64  # the last jobs, which stay undecided for the table: enough to fill almost any gap
+_FEW_JOBS = 14  # whose subsets can all be listed
+_BITS_PER_SUBSET = 32  # listing one subset takes as long as so many bits of a table
+_LEAST_ROWS = 32  # a table's width is planned as if for at least so many jobs
 
 
 def fullest(sizes: Sequence[int], deadlines: Sequence[int], *, late: bool = False) -> list[int]:
@@ -33,7 +37,10 @@ def fullest(sizes: Sequence[int], deadlines: Sequence[int], *, late: bool = Fals
     chosen = []
     for job, row in reversed(rows):
         size = sizes[job]
-        if size <= end <= deadlines[job] and (row >> end - size if late else ~(row >> end)) & 1:
+        if not size <= end <= deadlines[job]:
+            continue
+        # With `late` a job is taken whenever it can be, and otherwise only when it must be.
+        if row >> (end - size) & 1 if late else not row >> end & 1:
             chosen.append(job)
             end -= size
     return chosen[::-1]
@@ -47,24 +54,24 @@ def closest_below(sizes: Sequence[int], capacity: int, bits: int = 2**26) -> lis
     """
     jobs = [j for j, size in enumerate(sizes) if size <= capacity]
     chosen: list[int] = []
-    if len(jobs) * capacity > bits and len(jobs) > 64:
-        reserve = sum(sizes[j] for j in jobs[-64:]) // 2
+    if len(jobs) * capacity > bits and len(jobs) > _CORE:
+        reserve = sum(sizes[j] for j in jobs[-_CORE:]) // 2
         passed = []
-        for job in jobs[:-64]:
+        for job in jobs[:-_CORE]:
             if sizes[job] <= capacity - reserve:
                 chosen.append(job)
                 capacity -= sizes[job]
             else:
                 passed.append(job)
-        jobs = [j for j in passed[-64:] + jobs[-64:] if sizes[j] <= capacity]
-    if len(jobs) <= 14 and capacity > 32 << len(jobs):
+        jobs = [j for j in passed[-_CORE:] + jobs[-_CORE:] if sizes[j] <= capacity]
+    if len(jobs) <= _FEW_JOBS and capacity > _BITS_PER_SUBSET << len(jobs):
         sums = subset_sums([sizes[j] for j in jobs])
         best = int(np.where(sums <= min(capacity, sums[-1]), sums, -1).argmax())
         return chosen + [job for place, job in enumerate(jobs) if best >> place & 1]
-    grid = max(len(jobs), 32) * capacity // bits + 1
+    grid = max(len(jobs), _LEAST_ROWS) * capacity // bits + 1
     room = capacity // grid
     jobs = [j for j in jobs if sizes[j] <= room * grid]
-    picked = fullest([-(-sizes[j] // grid) for j in jobs], [room] * len(jobs))
+    picked = fullest([ceil_div(sizes[j], grid) for j in jobs], [room] * len(jobs))
     return chosen + [jobs[i] for i in picked]
 
 

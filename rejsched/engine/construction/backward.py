@@ -15,6 +15,10 @@ from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.one_machine import moore_hodgson
 
 _CANDIDATES = 300  # rejected jobs that one machine may trade with
+_TOLERANCE = 1e-6  # a job that is worth just what its time costs must count as worth it
+_JOBS_PER_RESTART = 4  # a random restart for every so many jobs on a machine
+_RESTART_JOBS = 3 * 10**5  # all restarts together handle at most so many jobs, to stay quick
+_PATIENCE = 5  # re-splits in a row without gain; the local search does better after that
 
 
 def backward(
@@ -49,12 +53,12 @@ def densest_first(data: DeadlineData, jobs: list[int], clock: Clock) -> Assignme
 
 
 def promising(data: DeadlineData, prices: TimePrices) -> list[int]:
-    """By deadline: those worth about what their time costs, and half as many again of the next."""
+    """The jobs worth what their time costs, and some of the next best; in deadline order."""
     p, d, w = (np.array(column, float) for column in (data.sizes, data.deadlines, data.weights))
     jobs = np.flatnonzero((p > 0) & (p <= d) & (w > 0))
     costs = prices.time_costs([*map(min, data.sizes, data.deadlines)], data.deadlines)[jobs]
     ratios = costs.astype(float) / prices.scale / w[jobs]
-    count = _CANDIDATES + 3 * np.count_nonzero(ratios <= 1 + 1e-6) // 2
+    count = _CANDIDATES + 3 * np.count_nonzero(ratios <= 1 + _TOLERANCE) // 2
     kept = [
         j
         for j in jobs[np.argsort(ratios, kind="stable")[:count]].tolist()
@@ -71,38 +75,40 @@ def greedy_schedules(
     rng: random.Random,
     clock: Clock,
 ) -> Iterator[Assignment]:
-    """Schedules to try. Fuller machines, on which the LP is slow, get more random restarts."""
+    """Schedules to try. The LP is slow with many jobs on a machine, so those get more restarts."""
     clock.check()
     p, d, w = data.columns(jobs)
     surplus = np.array(w, float) - prices.time_costs(p, d).astype(float) / prices.scale
     noise = np.random.default_rng(rng.getrandbits(32))
-    promising = [jobs[i] for i in np.lexsort((noise.random(len(jobs)), -surplus))]
+    ranked = [jobs[i] for i in np.lexsort((noise.random(len(jobs)), -surplus))]
     splitter = Resplitter(data.sizes, data.deadlines, data.weights, rng, clock)
     m, mean = data.machines, sum(p) // len(p)
-    best = _traded(best, promising, splitter)
+    best = _traded(best, ranked, splitter)
     yield best
-    for attempt in range(1 + (m > 1) * min(len(best[0]) // 4, 3 * 10**5 // len(jobs))):
+    restarts = min(len(best[0]) // _JOBS_PER_RESTART, _RESTART_JOBS // len(jobs)) if m > 1 else 0
+    for attempt in range(1 + restarts):
         clock.check()
         # Real machines cannot all end on the same deadline, so they need some room to spare.
         spare = int(rng.random() * (m - 1) * mean) if attempt else 0
         kept = moore_hodgson(p, [max(deadline, m * deadline - spare) for deadline in d], w)
         # The longest go first, which leaves the short ones to even out the start.
-        urgency = [p[i] * (1 + rng.random() * (attempt % 2)) for i in kept]
+        blur = 1 if attempt % 2 else 0  # every other attempt keeps that order only roughly
+        urgency = [p[i] * (1 + blur * rng.random()) for i in kept]
         clock.check()
         rows = backward([jobs[i] for i in kept], data, urgency, clock)
         yield rows
-        rows = _traded(rows, promising, splitter)
+        rows = _traded(rows, ranked, splitter)
         yield rows
         best = max(best, rows, key=data.weight)
     placed = {job for row in best for job in row}
-    for _ in splitter.improve(best, [job for job in jobs if job not in placed], patience=5):
+    for _ in splitter.improve(best, [job for job in jobs if job not in placed], _PATIENCE):
         yield best
 
 
-def _traded(rows: Assignment, promising: list[int], splitter: Resplitter) -> Assignment:
-    """Refill each machine in turn from its own jobs and the most promising rejected ones."""
+def _traded(rows: Assignment, ranked: list[int], splitter: Resplitter) -> Assignment:
+    """Refill each machine in turn from its own jobs and the first rejected ones in `ranked`."""
     placed = {job for row in rows for job in row}
-    rejected = [job for job in promising if job not in placed]
+    rejected = [job for job in ranked if job not in placed]
     rows = list(rows)
     for i, row in enumerate(rows):
         if rejected and not splitter.clock.expired:

@@ -11,6 +11,7 @@ from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.subset_sum import closest_below, subset_sums
 
 _FEW = 15  # jobs whose subsets can all be listed
+_SUBSETS = 200  # tried for each of two parts; every pair of them is compared
 
 
 def balance(
@@ -46,13 +47,16 @@ def balance(
 def _groups(
     loads: list[int], fullest: int, triples: int, rng: random.Random
 ) -> Iterator[list[int]]:
-    """Every other triple leaves out the fullest machine, and only stirs its future partners."""
+    """The machines to re-split: pairs with the fullest, and then random triples.
+
+    Every other triple leaves the fullest out. That changes the others, so later triples may work.
+    """
     others = sorted(range(len(loads)), key=loads.__getitem__)
     others.remove(fullest)
     yield from ([fullest, other] for other in others if loads[other] < loads[fullest] - 1)
     for attempt in range(min(triples, len(others) ** 3) if len(others) > 1 else 0):
-        stir = attempt % 2 and len(others) > 2
-        yield rng.sample(others, 3) if stir else [fullest, *rng.sample(others, 2)]
+        without_fullest = attempt % 2 and len(others) > 2
+        yield rng.sample(others, 3) if without_fullest else [fullest, *rng.sample(others, 2)]
 
 
 def _in_two(sizes: list[int], limit: int) -> list[list[int]]:
@@ -69,7 +73,8 @@ def _in_three(sizes: list[int], limit: int, rng: random.Random) -> list[list[int
         return []
     sums = subset_sums(sizes)
     fit = np.flatnonzero((sums < limit) & (sums > total - 2 * limit))
-    first, second = fit[fit & 1 == 1][:200], fit[fit & 1 == 0][:200]
+    # Subsets are bit masks. The first part holds job 0, so that no split is met twice.
+    first, second = fit[fit & 1 == 1][:_SUBSETS], fit[fit & 1 == 0][:_SUBSETS]
     apart = (first[:, None] & second == 0) & (sums[first][:, None] + sums[second] > total - limit)
     if not len(pairs := np.argwhere(apart)):
         return []

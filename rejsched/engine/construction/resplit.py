@@ -12,7 +12,11 @@ from rejsched.subroutines.one_machine import best_set
 from rejsched.subroutines.subset_sum import closest_below
 
 _SAMPLE = 150  # rejected jobs that join one re-split
-_CELLS = 2 * 10**6
+_CELLS = 2 * 10**6  # of the table that fills one machine: a few milliseconds
+_MOST_MACHINES = 4  # in one re-split; filling more in turn seldom matches what they had
+_COMPARED = 16  # machines that are sampled to find a lightly loaded one
+_LIGHTEST_SHARE = 0.7  # of re-splits include that machine, where a gain is likeliest
+_LENGTH_BIAS = 0.3  # ties go by length times (this + a random share), so long jobs tend to lead
 
 
 @dataclass(frozen=True)
@@ -26,8 +30,8 @@ class Resplitter:
     def fill(self, pool: list[int], machines: int) -> tuple[Assignment, list[int]]:
         """Give each machine in turn the best of what is left; return what then remains."""
         sizes, draw = self.sizes, self.rng.random
-        # Ties favour long jobs, more or less: short ones are the easier to place later.
-        pool = sorted(pool, key=lambda j: (self.deadlines[j], -sizes[j] * (0.3 + draw())))
+        # Ties favour long jobs, since short ones are easier to place later.
+        pool = sorted(pool, key=lambda j: (self.deadlines[j], -sizes[j] * (_LENGTH_BIAS + draw())))
         rows = []
         for _ in range(machines):
             self.clock.check()
@@ -47,15 +51,15 @@ class Resplitter:
         """Change both in place and yield each gain, until `patience` tries bring none."""
         rng, failures = self.rng, 0
         while rejected and failures < patience:
-            picked = rng.sample(range(len(rows)), min(len(rows), rng.randint(1, 4)))
-            roomiest = min(
-                rng.sample(range(len(rows)), min(len(rows), 16)),
+            picked = rng.sample(range(len(rows)), min(len(rows), rng.randint(1, _MOST_MACHINES)))
+            lightest = min(
+                rng.sample(range(len(rows)), min(len(rows), _COMPARED)),
                 key=lambda i: load(rows[i], self.sizes),
             )
-            if roomiest not in picked and rng.random() < 0.7:
-                picked[0] = roomiest
+            if lightest not in picked and rng.random() < _LIGHTEST_SHARE:
+                picked[0] = lightest
             candidates = min(len(rejected), _SAMPLE)
-            for i in range(1, candidates + 1):
+            for i in range(1, candidates + 1):  # moves a random sample to the end of the list
                 other = rng.randrange(len(rejected) - i + 1)
                 rejected[-i], rejected[other] = rejected[other], rejected[-i]
             old = list(chain.from_iterable(rows[i] for i in picked))

@@ -29,11 +29,13 @@ _WIDTH = 2**17  # the most loads that are told apart at one step; finer times ar
 _BAND = 2  # two loads stay within so many of the longest jobs of an even split
 _SPLITS = 5  # so many splits are tried where rounding makes each a little off
 _PATIENCE = 3  # all tries together may be so many times those allowed in a row without gain
-_TAIL, _BEAM = 5, 400  # last jobs for each machine; and moves that the beam tries for each try
-_MANY = 12  # with so many machines, pairs alone seldom bring all of them to a good end
-_DEARER = 1.05  # jobs that were not chosen pay so many times the marginal job's price of time
+_TAIL = 5  # last jobs for each machine, which the beam search places
+_BEAM = 400  # the beam's width times the machines, for each of `tries`
+_MANY_MACHINES = 12  # with so many, pairs alone seldom bring all of them to a good end
+_SURCHARGE = 1.05  # on the price of time, for a job that was not among those to be packed
 _PARTNERS = 4  # a late machine chooses its partner from at most so many
 _CANDIDATES, _CELLS = 60, 3e7  # rejected jobs and table cells, to refill a machine that stays late
+_PRECISION = 8  # bisection stops once the least lateness is known to one part in so many
 
 Pins = dict[int, int]  # a machine for each of some jobs
 Reach = list[tuple[int, int]]  # for each step: (the lowest load, the loads from there as bits)
@@ -63,11 +65,11 @@ class Pairing:
         return machine_rows(self._shop, [self._class], ((0, row) for row in best))
 
     def _starts(self, jobs: list[int], count: int, tries: int) -> Iterator[tuple[list[int], Pins]]:
-        """Jobs to place, beside others that stay on their machine."""
-        long = count > 2 and len(jobs) > 2 * _TAIL * count
-        if count < _MANY or not long:
+        """Starting points to try: (the jobs that are free to move, those pinned to a machine)."""
+        has_tail = count > 2 and len(jobs) > 2 * _TAIL * count
+        if count < _MANY_MACHINES or not has_tail:
             yield jobs, {}
-        if not long:
+        if not has_tail:
             return
         sizes, due, weights = self._sizes, self._due, self._weights
         heads, tail = jobs[: -_TAIL * count], jobs[-_TAIL * count :]
@@ -75,23 +77,23 @@ class Pairing:
         beam = [Job(job, sizes[job], due[job]) for job in tail]
         pins, room = place_tail(beam, before, count, width, self._effort)
         if room < load(heads, sizes) and (spare := self._spare(jobs)):
-            # Some weight will be lost, and less if other jobs fill the gaps. As that pushes more
-            # out at the front, their worth is counted short.
-            price = _DEARER * self._price(load(jobs, sizes))
+            # The jobs do not all fit, so rejected ones may fill gaps in the tail. That leaves less
+            # room for the early jobs, which the surcharge allows for.
+            price = _SURCHARGE * self._price(load(jobs, sizes))
             beam += [Job(j, sizes[j], due[j], weights[j] / price) for j in spare if due[j] > before]
             beam.sort(key=lambda job: (job.deadline, job.number))
             pins, _ = place_tail(beam, before, count, width, self._effort)
         yield heads, pins
 
     def _price(self, time: int) -> float:
-        """What a step is worth, if the densest jobs fill so much time."""
+        """The weight per unit of time of the last job in, if the densest jobs fill `time`."""
         sizes, weights = self._sizes, self._weights
         densest = sorted(self._spare(()), key=lambda job: sizes[job] / weights[job])
         last = densest[bisect_left([*accumulate(sizes[job] for job in densest[:-1])], time)]
         return weights[last] / sizes[last]
 
     def _listed(self, jobs: list[int], pins: Pins, count: int) -> Assignment:
-        """By latest start, which keeps long and urgent jobs apart: pairs could not part them."""
+        """By latest start, to spread long and urgent jobs, which re-splitting pairs does badly."""
         order = sorted(jobs, key=lambda job: self._due[job] - self._sizes[job])
         rows = list_schedule(order, self._sizes, count)
         for job, machine in pins.items():
@@ -184,9 +186,9 @@ class _Pair:
 
     def least_late(self, most: int) -> Reach:
         """Try no lateness, then `most`, then roughly bisect. Empty if even `most` is too little."""
-        low, high, allowed = 0, most // self._grid + self.rounded, 0
+        low, high, allowed = 0, most // self._grid + (1 if self.rounded else 0), 0
         best: Reach = []
-        while low <= high and (not best or 8 * (high - low) > high):
+        while low <= high and (not best or _PRECISION * (high - low) > high):
             if reach := self._reach(allowed):
                 best, high = reach, allowed - 1
             else:
@@ -201,8 +203,11 @@ class _Pair:
             total += size
             new = max(low, total - due, total // 2 - band)
             width = min(due + allowed, total // 2 + band) - new + 1
-            loads = loads | loads << size if side is None else loads if side else loads << size
-            loads = loads >> new - low & (1 << max(0, width)) - 1
+            if side is None:
+                loads |= loads << size
+            elif side == 0:
+                loads <<= size
+            loads = (loads >> (new - low)) & ((1 << max(0, width)) - 1)
             steps.append((low := new, loads))
             if not loads:
                 break
@@ -214,13 +219,13 @@ class _Pair:
         low, loads = steps[-1]
         skipped = rng.randrange(loads.bit_length())
         higher = loads >> skipped
-        load = low + skipped + (higher & -higher).bit_length() - 1
+        load = low + skipped + (higher & -higher).bit_length() - 1  # the lowest bit that is set
         self._effort.spend(len(steps) * SUBSET_SUM_STEP.of(self._band))
         rows: Assignment = [[], []]
         for k in range(len(self._sizes) - 1, -1, -1):
             (low, loads), rest, side = steps[k], load - self._sizes[k], self._sides[k]
             if side is None:
-                first, second = (old >= low and loads >> old - low & 1 for old in (rest, load))
+                first, second = (old >= low and (loads >> (old - low)) & 1 for old in (rest, load))
                 side = 0 if first and (not second or rng.random() < 0.5) else 1
             load = load if side else rest
             rows[side].append(k)

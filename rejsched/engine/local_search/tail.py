@@ -28,8 +28,10 @@ def place_tail(
     `jobs` are in deadline order, and the earlier ones are due by `before`. Floating point is
     enough, as the packing is checked afterwards.
     """
-    free, lost = np.full((1, count), float(jobs[-1].deadline)), np.zeros(1)  # until when; worth
-    choices, mixer = np.eye(count + 1, count), np.arange(1.0, count + 1) ** 1.5
+    # For each state of the beam: until when each machine is free, and the worth of jobs left out.
+    free, lost = np.full((1, count), float(jobs[-1].deadline)), np.zeros(1)
+    choices = np.eye(count + 1, count)  # a row for each machine, and one for leaving the job out
+    hashing = np.arange(1.0, count + 1) ** 1.5  # uneven factors, so that equal states sort together
     caps, moves = [before, *(job.deadline for job in jobs[:-1])], []
     for job, cap in zip(reversed(jobs), reversed(caps), strict=True):
         effort.checkpoint()
@@ -37,7 +39,7 @@ def place_tail(
         grown = np.minimum(free[:, None] - job.size * choices, float(cap)).reshape(-1, count)
         losses = (lost[:, None] + [*[0] * count, job.worth]).ravel()
         ordered = np.sort(grown, axis=1)  # machines are alike, so this tells states apart
-        order = np.lexsort((ordered @ mixer, ordered[:, -1], losses - grown.sum(axis=1)))
+        order = np.lexsort((ordered @ hashing, ordered[:, -1], losses - grown.sum(axis=1)))
         new = np.append(True, (ordered[order[1:]] != ordered[order[:-1]]).any(axis=1))
         moves.append(order[new & (losses[order] < math.inf)][:width])
         free, lost = grown[moves[-1]], losses[moves[-1]]
