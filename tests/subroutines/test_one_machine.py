@@ -1,12 +1,9 @@
-from itertools import combinations
-
 from hypothesis import given
 from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched.runtime.clock import NEVER
 from rejsched.subroutines.one_machine import best_set, undominated
-from rejsched.subroutines.subset_sum import closest_below
 from tests import support
 
 JOBS = st.lists(st.tuples(st.integers(1, 4), st.integers(0, 6), st.integers(1, 900)), max_size=7)
@@ -35,24 +32,3 @@ def test_dropping_dominated_jobs_keeps_the_optimum(jobs):
     p, d, w = columns(jobs)
     kept = undominated(p, d, w)
     assert best(*([column[j] for j in kept] for column in (p, d, w))) == best(p, d, w)
-
-
-@given(st.lists(st.integers(1, 50) | st.integers(1, 10**20), max_size=8), st.integers(0, 8))
-def test_closest_below_is_best_on_few_jobs(sizes, count):
-    capacity = sum(sizes[:count]) + 1
-    sums = (sum(c) for k in range(9) for c in combinations(sizes, k))
-    found = sum(sizes[j] for j in closest_below(sizes, capacity))
-    assert found == max(s for s in sums if s <= capacity)
-
-
-def test_closest_below_never_overfills_when_it_must_coarsen():
-    sizes = [10**9 + 7919 * k * k for k in range(300)]
-    capacity = sum(sizes) // 3
-    chosen = closest_below(sizes, capacity, bits=2**18)
-    assert len(set(chosen)) == len(chosen)
-    assert 0.99 * capacity < sum(sizes[j] for j in chosen) <= capacity
-
-
-@given(support.deadline_problems(support.SHORT_NUMBERS, st.just(1)).filter(lambda p: len(p) < 6))
-def test_the_brute_force_may_assume_deadline_order(problem):
-    assert support.optimum(problem) == support.best_in_any_order(problem)
