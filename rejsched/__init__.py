@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from rejsched.analysis.judgement import certify as certify
     from rejsched.analysis.sweeps import sweep as sweep
     from rejsched.checker import check as check
-    from rejsched.claims.verifying import verify as verify
+    from rejsched.claims.verification import verify as verify
     from rejsched.claims.worst import worst_case as worst_case
     from rejsched.files.jobs.job_list import read as read
     from rejsched.files.output.saved import load as load
@@ -50,7 +50,7 @@ __all__, __getattr__ = exports(
         "analysis.generators": ["generate"],
         "analysis.sweeps": ["sweep"],
         "checker": ["check"],
-        "claims.verifying": ["verify"],
+        "claims.verification": ["verify"],
         "claims.worst": ["worst_case"],
         "files.jobs.job_list": ["read"],
         "files.output.saved": ["load"],

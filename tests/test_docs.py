@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from rejsched.claims.verifying import CLAIMS
+from rejsched.claims.verification import CLAIMS
 from rejsched.methods.table import METHODS
 
 ROOT = Path(__file__).parents[1]

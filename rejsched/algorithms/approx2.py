@@ -20,6 +20,8 @@ from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.subroutines.list_scheduling import load, longest_first
 from rejsched.subroutines.split_jobs import choose, place, whole_places
 
+_REMEMBERED_LOADS = 10**7  # beyond this, repeating some work is better than running out of memory
+
 
 @dataclass(frozen=True)
 class Restricted:
@@ -141,7 +143,7 @@ def large_assignments(
         loads, places = stack.pop()
         if data.rate * max(loads) >= ceiling() or (key := tuple(sorted(loads))) in seen:
             continue
-        if len(seen) * data.machines < 10**7:  # beyond that, repeating is better than swapping
+        if len(seen) * data.machines < _REMEMBERED_LOADS:
             seen.add(key)
         if len(places) == len(large):
             yield [

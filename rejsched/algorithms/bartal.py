@@ -17,6 +17,8 @@ from rejsched.subroutines.list_scheduling import list_schedule
 from rejsched.subroutines.load_vectors import Task, cheapest, state_estimate
 
 _PHI = (1 + math.sqrt(5)) / 2
+# The FPTAS's table of loads: a first estimate before pruning, and what memory allows after it.
+_ESTIMATED_STATES, _KEPT_STATES = 2 * 10**7, 10**6
 
 
 def approx(gains: Gains) -> Assignment:
@@ -46,13 +48,14 @@ def fptas(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
         return Outcome(gains.completed(rough), 1 + epsilon)
     grid, limit = epsilon * cost / (2 * len(gains.jobs)), 2 * len(gains.jobs) // epsilon
     try:
-        if state_estimate(len(gains.jobs), m, limit) > 2 * 10**7:
+        if state_estimate(len(gains.jobs), m, limit) > _ESTIMATED_STATES:
             raise TooLarge
         lengths = [length // grid for length in gains.lengths]
         penalties = [
             limit + 1 if j in data.mandatory else e // grid for j, e in enumerate(gains.penalties)
         ]
-        rows = cheapest(Task(lengths, penalties, m, rate=1), gains.jobs, limit + 1, 10**6, clock)
+        task = Task(lengths, penalties, m, rate=1)
+        rows = cheapest(task, gains.jobs, limit + 1, _KEPT_STATES, clock)
     except TooLarge:
         raise TooLarge(
             "the FPTAS's table is too large: raise epsilon, or use ou or exact"
@@ -78,7 +81,8 @@ def online(data: MakespanData, clock: Clock, rule: str, alpha: Fraction | None) 
         if job in data.mandatory:
             accepted.append(job)
         elif rule == "rp":
-            accepted += [] if small(penalty, length) else [job]
+            if not small(penalty, length):
+                accepted.append(job)
         elif gains.gain[job] > 0:  # a cheap job is rejected without counting toward `paid`
             if small(paid + penalty, length):
                 paid += penalty

@@ -69,7 +69,8 @@ def _ignored_share(machines: Sequence[Windows], weights: Sequence[int]) -> Fract
 
 def _identical(windows: Windows, weights: Sequence[int], m: int, clock: Clock) -> Outcome:
     ignored = _ignored_share([windows], weights)
-    least, notes = [int(weight * ignored) for weight in weights], [_COARSE_NOTE] * bool(ignored)
+    least = [int(weight * ignored) for weight in weights]
+    notes = [_COARSE_NOTE] if ignored else []
     rows: Assignment = []
     rounds, taken = m, set[int]()
     try:
@@ -85,7 +86,8 @@ def _identical(windows: Windows, weights: Sequence[int], m: int, clock: Clock) -
 
 def _unlike(machines: Sequence[Windows], weights: Sequence[int], clock: Clock) -> Outcome:
     ignored = _ignored_share(machines, weights)
-    least, notes = [int(weight * ignored) for weight in weights], [_COARSE_NOTE] * bool(ignored)
+    least = [int(weight * ignored) for weight in weights]
+    notes = [_COARSE_NOTE] if ignored else []
     guarantee: Fraction | None = (1 - ignored) / 2
     left, stacks, taken = list(weights), [], set[int]()
     try:

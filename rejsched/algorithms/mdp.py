@@ -60,18 +60,21 @@ def mdp(data: DeadlineData | Shop, clock: Clock, kappa: int, ties: str) -> Outco
     rounds, share, taken = _Rounds(), 1.0, np.zeros(len(data), bool)
     for found in classes:
         rest = found.only(~taken[found.jobs])
-        rounds = _fill(_as_plain(rest, data), kappa, ties, cells, clock)
+        rounds = _fill(_as_identical(rest, data), kappa, ties, cells, clock)
         for place, row in zip(found.places, rounds.rows, strict=False):
             filled.append((place, rest.jobs[row].tolist()))
             taken[rest.jobs[row]] = True
         rounds.share = share = min(share, rounds.share)
         if not rounds.finished:
             break
-    guarantee = 1 - rounds.missed if len(classes) == 1 else rounds.finished * share / (1 + share)
+    if len(classes) == 1:
+        guarantee = 1 - rounds.missed
+    else:
+        guarantee = share / (1 + share) if rounds.finished else 0
     return Outcome(joined(data, filled), guarantee or None, notes=rounds.notes)
 
 
-def _as_plain(found: MachineClass, shop: Shop) -> DeadlineData:
+def _as_identical(found: MachineClass, shop: Shop) -> DeadlineData:
     sizes, weights = found.lengths.tolist(), [shop.weights[job] for job in found.jobs.tolist()]
     work = sum(sizes)
     deadlines = [min(deadline, work) for deadline in found.deadlines.tolist()]
@@ -89,7 +92,8 @@ class _Rounds:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (CUT_SHORT,) * (not self.finished) + (_ROUNDED,) * (self.share < 1)
+        notes = () if self.finished else (CUT_SHORT,)
+        return (*notes, _ROUNDED) if self.share < 1 else notes
 
 
 def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock) -> _Rounds:
@@ -123,7 +127,7 @@ def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock)
 def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Assignment:
     """Equation (12): as a full table or, where that is larger, over the loads that occur."""
     horizon = data.deadlines[jobs[-1]]
-    cells = (horizon + 1) ** min(count, 30)
+    cells = (horizon + 1) ** min(count, 30)  # a higher power is far past every limit anyway
     states = state_estimate(len(jobs), count, horizon)
     affordable = min(_TABLE_CELLS, _TABLE_STEPS / len(jobs), _CELLS_PER_STATE * states)
     if cells <= affordable and data.weight([jobs]) < 2**61:

@@ -8,7 +8,7 @@ from rejsched.problems.numbers import quotient
 
 Record = dict[str, Any]
 
-LARGEST = 10**390
+LARGEST = 10**390  # no number in a certificate may reach this, which keeps its arithmetic quick
 
 
 class Unsound(Exception):

@@ -4,17 +4,20 @@ A job is (deadline, size, price). Some best order is by deadline, so a table tha
 jobs in that order meets every set that can be on time.
 """
 
+import math
 from typing import Any
 
 import numpy as np
 
 from rejsched.checker.fields import Unsound
+from rejsched.problems.arrays import SLOW_CELL
 from rejsched.problems.errors import TooLarge
 
 Job = tuple[int, int, int]
 
 MAX_WORK = 2 * 10**10  # cell updates for a whole certificate: about a minute
-_MAX_WIDTH = 5 * 10**7
+_MAX_WIDTH = 5 * 10**7  # cells in one row: 400 MB of machine words
+_ROW_OVERHEAD = 2000  # starting a row takes as long as so many cells
 
 
 def table(width: int, fill: int, largest: int) -> Any:
@@ -24,11 +27,12 @@ def table(width: int, fill: int, largest: int) -> Any:
 
 def table_work(rows: int, width: int, largest: int) -> float:
     """The effort of filling a table, in cell updates of one machine word."""
-    slow = 1 if largest < 2**63 else 25
-    return (rows + 1) * (width + 2000) * slow if width * slow <= _MAX_WIDTH else float("inf")
+    slow = 1 if largest < 2**63 else SLOW_CELL
+    return (rows + 1) * (width + _ROW_OVERHEAD) * slow if width * slow <= _MAX_WIDTH else math.inf
 
 
-def _plans(jobs: list[Job], most: int) -> tuple[float, float]:
+def _table_works(jobs: list[Job], most: int) -> tuple[float, float]:
+    """For a table by time, and for one by value."""
     horizon = max((deadline for deadline, _, _ in jobs), default=0)
     prices = [price for _, _, price in jobs]
     return (
@@ -38,15 +42,15 @@ def _plans(jobs: list[Job], most: int) -> tuple[float, float]:
 
 
 def work(jobs: list[Job], most: int) -> float:
-    return min(_plans(jobs, most))
+    return min(_table_works(jobs, most))
 
 
 def collected(jobs: list[Job], most: int) -> list[tuple[int, int]]:
     """Steps (t, v): from t until the next step, a machine done by then collects at most v.
 
-    The certificate says that v never passes `most`; that sizes the table, and is confirmed.
+    The certificate says that v unreached passes `most`; that sizes the table, and is confirmed.
     """
-    by_time, by_value = _plans(jobs, most)
+    by_time, by_value = _table_works(jobs, most)
     steps = _by_time(sorted(jobs)) if by_time <= by_value else _by_value(sorted(jobs), most)
     if steps[-1][1] > most:
         raise Unsound("one machine can collect more than `most`")
@@ -64,15 +68,15 @@ def _by_time(jobs: list[Job]) -> list[tuple[int, int]]:
 
 
 def _by_value(jobs: list[Job], most: int) -> list[tuple[int, int]]:
-    never = jobs[-1][0] + 1 if jobs else 1
-    earliest = table(most + 2, never, 2 * never)  # to collect at least this much
+    unreached = jobs[-1][0] + 1 if jobs else 1
+    earliest = table(most + 2, unreached, 2 * unreached)  # to collect at least this much
     earliest[0] = 0
     for deadline, size, price in jobs:
         ends = np.full_like(earliest, size)
         if price < len(ends):
             ends[price:] += earliest[: len(ends) - price]
         np.minimum(earliest, ends, out=earliest, where=ends <= deadline)
-    values = np.flatnonzero(earliest < np.append(earliest[1:], never))
+    values = np.flatnonzero(earliest < np.append(earliest[1:], unreached))
     return list(zip(earliest[values].tolist(), values.tolist(), strict=True))
 
 

@@ -18,6 +18,10 @@ from rejsched.checker.fields import Record, Unsound
 from rejsched.problems import MakespanData
 from rejsched.problems.shop import Shop
 
+# What Python's own loops cost, in the cell updates that `machine.MAX_WORK` counts.
+_WORK_PER_JOB, _WORK_PER_MAKESPAN = 300, 500
+_MOST_MAKESPANS = 10**6  # in one knapsack argument, which lists a bound for each
+
 
 class Steps(NamedTuple):
     """From C = starts[k] to the next start, cost >= (slope * C + levels[k]) / scale."""
@@ -70,20 +74,19 @@ def lower_bound(shop: Shop, certificate: Record) -> int:
 def work(shop: Shop, certificate: Record) -> float:
     data, total = MakespanData.of(shop), 0.0
     for argument in fields.items(certificate, "arguments", dict):
-        total += 300 * len(data.sizes)
+        total += _WORK_PER_JOB * len(data.sizes)
         if total > machine.MAX_WORK:
             break
         if argument.get("kind") == "job-prices":
             total += machine.work(_priced(data, argument), fields.field(argument, "most"))
         elif argument.get("kind") == "knapsack":
             first, last = fields.field(argument, "from"), fields.field(argument, "to")
-            if last - first > 10**6:
+            if last - first > _MOST_MAKESPANS:
                 return float("inf")
             rows = sum(count.bit_length() for count in _optional(data).values())
             reach = max(_excess(data, first, last), default=0)
-            total += machine.table_work(rows, reach + 1, 2 * data.infinite_cost) + 500 * (
-                last - first
-            )
+            total += machine.table_work(rows, reach + 1, 2 * data.infinite_cost)
+            total += _WORK_PER_MAKESPAN * (last - first)
     return total
 
 
@@ -153,9 +156,8 @@ def _knapsack(data: MakespanData, argument: Record) -> Steps:
     if first > last:
         raise Unsound("`from` is after `to`")
     excess = _excess(data, first, last)
-    least = machine.table(
-        max(excess) + 1, data.infinite_cost, 2 * data.infinite_cost
-    )  # to shed this much
+    # For each amount of work, the least penalty of rejecting that much.
+    least = machine.table(max(excess) + 1, data.infinite_cost, 2 * data.infinite_cost)
     least[0] = 0
     waiting = sorted(_optional(data).items(), reverse=True)
     too_long, levels = sum(data.penalties), []

@@ -41,7 +41,9 @@ class MachineTimes:
         self._columns = {name: problem.column(name, index) for name in names}
         units = {name: column.unit for name, column in self._columns.items()}
         units["duration"] /= machine.speed
-        hours = ((0, math.inf),) if machine.hours is None else machine.hours
+        hours: Sequence[tuple[Exact, Any]] = (
+            ((0, math.inf),) if machine.hours is None else machine.hours
+        )
         edges = (time for period in hours for time in period if time != math.inf)
         self.tick: Fraction = common_unit(*units.values(), *edges, (setups and setups.unit) or 0)
         self._factors = {name: unit // self.tick for name, unit in units.items()}

@@ -15,11 +15,11 @@ from rejsched.claims.claim import Claim, Margin
 from rejsched.claims.oracle import objective_of, optimum, slack
 from rejsched.claims.surd import ALPHA_BELOW
 from rejsched.methods.solving import MethodLike
-from rejsched.problems import Problem
+from rejsched.problems import DeadlineProblem, MakespanProblem, Problem
 from rejsched.problems.schedule import Assignment
 from rejsched.proving.prover import Prover, WorstRatio
 from rejsched.proving.readings import ALPHA_ABOVE
-from rejsched.proving.running import FunctionFails
+from rejsched.proving.runner import FunctionFails
 from rejsched.proving.worst_ratio import subject_of
 from rejsched.runtime.clock import NEVER
 
@@ -35,13 +35,13 @@ def _proved(method: MethodLike, setting: Setting) -> WorstRatio:
     return replace(found, record=None)
 
 
-def _fill_max_area(problem: Any, mended: bool = True) -> Assignment:
+def _fill_max_area(problem: DeadlineProblem, mended: bool = True) -> Assignment:
     """With the jobs' common deadline as the target T."""
     target = problem.deadlines[0]
     return printed.fill_max_area(problem.durations, problem.machines, target, mended=mended)
 
 
-def _bekp(problem: Any) -> Assignment:
+def _bekp(problem: MakespanProblem) -> Assignment:
     return printed.bekp(problem, _EPSILON)
 
 

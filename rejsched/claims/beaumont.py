@@ -34,9 +34,11 @@ def _packed(rng: random.Random) -> MakespanProblem:
     for _ in range(m):
         row: list[int] = []
         for size in rng.choices(borders, k=2):
-            row += [size] * (sum(row) + size < _T)
+            if sum(row) + size < _T:
+                row.append(size)
         p += [*row, _T - sum(row)]
-    p += rng.choices(borders, k=len(p) < 9 and rng.random() < 0.5)
+    if len(p) < 9 and rng.random() < 0.5:  # one job too many, while brute force stays quick
+        p += rng.choices(borders)
     rng.shuffle(p)
     return MakespanProblem.proportional(p, m, rng.choice((1.25, 1.35, 1.45, 1.5, 2, 4)))
 

@@ -10,10 +10,12 @@ from itertools import product
 from typing import Any
 
 from rejsched.algorithms.max_area import LIMITS, PAIRS, SINGLES, TRIPLES, Combination
-from rejsched.problems import DeadlineProblem
+from rejsched.problems import DeadlineProblem, MakespanProblem
 from rejsched.problems.schedule import Assignment
 from rejsched.proving.readings import list_schedule
 from rejsched.subroutines.list_scheduling import load, longest_first
+
+Values = Sequence[Any]  # one for each job: exact numbers, or the prover's symbols
 
 
 def _assign_from(
@@ -30,7 +32,7 @@ def _assign_from(
     return result
 
 
-def fill_max_area(sizes: Sequence[int], m: int, target: Fraction, *, mended: bool) -> Assignment:
+def fill_max_area(sizes: Values, m: int, target: Fraction, *, mended: bool) -> Assignment:
     """Algorithms 1 and 2 of Beaumont et al. As printed, AssignFrom fills one machine too many."""
     order = longest_first(range(len(sizes)), sizes)
     limits, latest = [target * limit for limit in LIMITS], target * Fraction(5, 4)
@@ -49,20 +51,24 @@ def fill_max_area(sizes: Sequence[int], m: int, target: Fraction, *, mended: boo
         rows += [[] for _ in range(m - len(rows))]
         for job in short:
             lightest = min(rows, key=lambda row: load(row, sizes))
-            lightest += [job] * (load(lightest, sizes) + sizes[job] <= latest)
+            if load(lightest, sizes) + sizes[job] <= latest:
+                lightest.append(job)
         best = max(best, rows, key=lambda rows: sum(load(row, sizes) for row in rows))
     return best
 
 
-def _cost(problem: Any, rows: Assignment) -> Any:
-    makespan = max((load(row, problem.durations) for row in rows), default=0)
+def _cost(problem: MakespanProblem, rows: Assignment) -> Any:
+    p: Values = problem.durations
+    makespan = max((load(row, p) for row in rows), default=0)
     rejected = set(range(len(problem))).difference(*rows)
     return problem.makespan_cost * makespan + load(rejected, problem.penalties)
 
 
-def bekp(problem: Any, epsilon: Fraction, fill: Callable[[Any], Any] | None = None) -> Assignment:
+def bekp(
+    problem: MakespanProblem, epsilon: Fraction, fill: Callable[[Any], Any] | None = None
+) -> Assignment:
     """Algorithm 3 of Beaumont et al., for rho from 5/4 up. `fill` takes a target makespan."""
-    m, rho = problem.machines, Fraction(problem.rho)
+    m, rho = problem.machines, Fraction(problem.rho or 0)
     fill = fill or partial(fill_max_area, problem.durations, m, mended=True)
     upper, targets = 4 * rho / (5 * m), [rho / (5 * m * (rho - 1))]  # as shares of the work W
     while targets[-1] < upper:
@@ -80,15 +86,16 @@ def recurrence(problem: DeadlineProblem) -> int:
     return table[-1]
 
 
-def approx1(problem: Any, *, g1: bool = False, g2: bool = False) -> Assignment:
+def approx1(problem: MakespanProblem, *, g1: bool = False, g2: bool = False) -> Assignment:
     """Algorithm 1 of Gong and Mumey, with the corrections that are switched on.
 
     The paper returns nothing if no guess is valid; here that rejects every job.
     """
-    p, e, m, jobs = problem.durations, problem.penalties, problem.machines, range(len(problem))
+    p: Values = problem.durations
+    e, m, jobs = problem.penalties, problem.machines, range(len(problem))
     budget = sum(p) + 1 if problem.budget is None else problem.budget
     candidates = []
-    for longest, dearest in product(sorted([*p, *[0] * g2]), sorted(e)):
+    for longest, dearest in product(sorted([*p, 0] if g2 else p), sorted(e)):
         accepted = [j for j in jobs if e[j] > dearest]
         if load(accepted, p) > budget or (not g1 and load(accepted, p) == budget):
             continue

@@ -46,7 +46,7 @@ def verify(
     ),
 ) -> None:
     """Run the papers' lemmas and theorems as code. Exit 0 if all verdicts are as expected."""
-    from rejsched.claims import verifying
+    from rejsched.claims import verification
     from rejsched.methods.loading import resolve
 
     loaded = [resolve(name) for name in claims or []]
@@ -54,7 +54,7 @@ def verify(
         claim for item in loaded for claim in (item if isinstance(item, list | tuple) else [item])
     ]
     with show_progress(searches=False):
-        findings = verifying.verify(chosen or None, trials=trials, seed=seed, deep=deep)
+        findings = verification.verify(chosen or None, trials=trials, seed=seed, deep=deep)
     records = [_record(finding, out) for finding in findings]
     if as_json:
         print(json.dumps({"claims": records}, default=str))
@@ -127,7 +127,8 @@ def worst_case(
 ) -> None:
     """Search small instances for a method's worst ratio to the optimum."""
     from rejsched.claims import worst
-    from rejsched.files.output import atomic, saved, writers
+    from rejsched.files.output import atomic, writers
+    from rejsched.files.output.instance import instance_record
     from rejsched.methods.loading import resolve
     from rejsched.problems.numbers import rounded, spell
     from rejsched.report.wording import guarantee_text
@@ -160,7 +161,7 @@ def worst_case(
                 record
                 | {
                     "trials": found.trials,
-                    "instance": saved.instance_record(found.problem),
+                    "instance": instance_record(found.problem),
                     "file": out,
                 }
             )
@@ -224,9 +225,10 @@ def prove(
     ] = "worst-case.json",
 ) -> None:
     """Prove a function's worst ratio to the optimum, over all inputs of one size."""
-    from rejsched.files.output import atomic, saved, writers
+    from rejsched.files.output import atomic, writers
+    from rejsched.files.output.instance import instance_record
     from rejsched.methods.loading import resolve
-    from rejsched.proving import running, worst_ratio
+    from rejsched.proving import runner, worst_ratio
 
     for target in filter(None, (out, instance)):
         atomic.require_writable(target, [".json"])
@@ -240,7 +242,7 @@ def prove(
     try:
         with show_progress(searches=False):
             found = worst_ratio.prove(resolve(method), machines, **settings, **options.values())
-    except running.FunctionFails as error:
+    except runner.FunctionFails as error:
         writers.save_problem(error.problem, instance)
         print(f"error: {error}; saved as {printable(instance, 300)}", file=sys.stderr)
         raise Exit(1) from None
@@ -249,7 +251,7 @@ def prove(
         found.save(out)
     if as_json:
         record = {"method": method, **_ratio_record(found)}
-        record |= {"instance": saved.instance_record(found.problem), "file": instance, "proof": out}
+        record |= {"instance": instance_record(found.problem), "file": instance, "proof": out}
         print(json.dumps(record))
     else:
         _print_ratio(found, out)
@@ -272,10 +274,11 @@ def _ratio_record(found: "WorstRatio") -> dict[str, Any]:
 def _print_ratio(found: "WorstRatio", out: str | None) -> None:
     from rejsched.problems.numbers import spell
 
-    fractional = isinstance(found.ratio, Fraction) and found.ratio.denominator > 1
+    ratio = str(found.ratio)
+    if isinstance(found.ratio, Fraction) and found.ratio.denominator > 1:
+        ratio += f" = {float(found.ratio):.6g}"
     lines = {
-        "Ratio" if found.proved else "So far": str(found.ratio)
-        + f" = {float(found.ratio):.6g}" * fractional,
+        "Ratio" if found.proved else "So far": ratio,
         "Proved" if found.proved else "Stopped": found.statement,
         "Search": f"{found.paths:,} paths, {found.programs:,} linear programs"
         + (f"; proof saved as {printable(out, 300)}" if out else ""),

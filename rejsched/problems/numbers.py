@@ -152,7 +152,8 @@ def spell(value: Exact | float) -> str:
     places = value.denominator.bit_length()
     digits = abs(value.numerator) * 10**places // value.denominator
     text = str(digits).rjust(places + 1, "0")
-    return f"{'-' * (value < 0)}{text[:-places]}.{text[-places:].rstrip('0')}"
+    sign = "-" if value < 0 else ""
+    return f"{sign}{text[:-places]}.{text[-places:].rstrip('0')}"
 
 
 def common_unit(*values: Exact) -> Fraction:

@@ -40,7 +40,9 @@ class Inputs:
         factors = setting.rho, setting.tightness, setting.overrun
         self.scale = setting.machines * math.prod(f.denominator for f in factors if f)
         names = setting.variables
-        unit = {name: tuple(self.scale * (name == other) for other in names) for name in names}
+        unit = {
+            name: tuple(self.scale if name == other else 0 for other in names) for name in names
+        }
         self.variables, self.one, self.zero = list(unit.values()), unit["1"], (0,) * len(names)
         self.columns = {
             column: [unit[setting.variable(column, job)] for job in self.jobs]

@@ -15,7 +15,7 @@ from rejsched.problems.numbers import Exact
 from rejsched.proving.inputs import Inputs
 from rejsched.proving.lemmas import Lemmas, Worst
 from rejsched.proving.paths import Path
-from rejsched.proving.running import Runner, Subject
+from rejsched.proving.runner import Runner, Subject
 from rejsched.proving.saved import write_proof
 from rejsched.proving.simplex import Row, point_in
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime

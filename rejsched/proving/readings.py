@@ -3,18 +3,19 @@
 The shipped algorithms pack numbers into integers and tables, so they cannot be run on symbols.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-Machines = list[list[int]]
+from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem
+from rejsched.problems.schedule import Assignment
 
 ALPHA_ABOVE = Fraction(571, 418)  # GREEDY's alpha, (1 + sqrt 3)/2, is 0.0000033 less
 
 
-def list_schedule(jobs: Iterable[int], p: Sequence[Any], m: int) -> tuple[Machines, list[Any]]:
+def list_schedule(jobs: Iterable[int], p: Sequence[Any], m: int) -> tuple[Assignment, list[Any]]:
     """Also the machines' loads after each job."""
-    rows: Machines = [[] for _ in range(m)]
+    rows: Assignment = [[] for _ in range(m)]
     loads, history = [0] * m, []
     for job in jobs:
         machine = min(range(m), key=loads.__getitem__)
@@ -24,13 +25,13 @@ def list_schedule(jobs: Iterable[int], p: Sequence[Any], m: int) -> tuple[Machin
     return rows, history
 
 
-def lpt(problem: Any) -> Machines:
+def lpt(problem: MakespanProblem) -> Assignment:
     """Graham: longest first, each job to a least loaded machine."""
     p = problem.durations
     return list_schedule(sorted(range(len(p)), key=lambda j: -p[j]), p, problem.machines)[0]
 
 
-def bartal(problem: Any) -> Machines:
+def bartal(problem: MakespanProblem) -> Assignment:
     """Bartal et al.: reject the cheap jobs, and list-schedule the best number of the shortest."""
     p, e, m, rate = problem.durations, problem.penalties, problem.machines, problem.makespan_cost
     dear = sorted((j for j in range(len(p)) if m * e[j] > rate * p[j]), key=p.__getitem__)
@@ -39,7 +40,7 @@ def bartal(problem: Any) -> Machines:
     return list_schedule(dear[: min(range(len(costs)), key=costs.__getitem__)], p, m)[0]
 
 
-def mdp(problem: Any) -> Machines:
+def mdp(problem: DeadlineProblem) -> Assignment:
     """Beaumont et al.: fill each machine in turn with the most weight that can be on time.
 
     Real times have no table, so the recurrence runs over the sets of jobs that occur.
@@ -47,7 +48,7 @@ def mdp(problem: Any) -> Machines:
     p, d, w = problem.durations, problem.deadlines, problem.weights
     left, rows = sorted(range(len(p)), key=d.__getitem__), []
     for _ in range(problem.machines):
-        on_time: Machines = [[]]
+        on_time: Assignment = [[]]
         for job in left:
             on_time += [[*s, job] for s in on_time if sum(p[j] for j in s) + p[job] <= d[job]]
         maximal = [s for s in on_time if not any(set(s) < set(other) for other in on_time)]
@@ -56,7 +57,7 @@ def mdp(problem: Any) -> Machines:
     return rows
 
 
-def greedy(problem: Any) -> Machines:
+def greedy(problem: CompletionProblem) -> Assignment:
     """Epstein et al.: accept a job if its penalty exceeds alpha times its completion time."""
     m, accepted = problem.machines, list[int]()
     for job, penalty in enumerate(problem.penalties):
@@ -66,7 +67,7 @@ def greedy(problem: Any) -> Machines:
 
 
 # For each method: its reading, what a statement calls that, and the kinds that it is for.
-READINGS = {
+READINGS: dict[str, tuple[Callable[[Any], Assignment], str, tuple[str, ...]]] = {
     "lpt": (lpt, "lpt (a literal reading)", ("mandatory", "proportional", "penalty")),
     "bartal": (bartal, "bartal (a literal reading)", ("penalty", "proportional")),
     "mdp": (mdp, "mdp (a literal reading)", ("deadline", "weighted")),

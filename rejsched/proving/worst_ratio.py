@@ -9,14 +9,15 @@ from typing import Any
 
 from rejsched.checker.ratio_proof import Setting
 from rejsched.methods.solving import MethodLike, name_of, seconds
-from rejsched.problems import InputError
+from rejsched.problems import CompletionProblem, InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Number, exact
+from rejsched.problems.schedule import Assignment
 from rejsched.proving.hash_order import HashWatch
 from rejsched.proving.prover import Prover, WorstRatio
 from rejsched.proving.randomness import RandomnessWatch
 from rejsched.proving.readings import READINGS
-from rejsched.proving.running import Subject
+from rejsched.proving.runner import Subject
 from rejsched.runtime.clock import Clock
 
 _DEFAULT_RHO = Fraction(3, 2)  # as in `generate`
@@ -100,7 +101,8 @@ def subject_of(
         raise InputError("online policies are for the kind completion")
     if options:
         name += f"({', '.join(f'{key}={value!r}' for key, value in options.items())})"
-    name += " (an online policy)" * bool(online)
+    if online:
+        name += " (an online policy)"
     code = getattr(inspect.unwrap(getattr(method, "func", method)), "__code__", None)
     home = f"{printable(code.co_filename, 300)}, line {code.co_firstlineno}" if code else name
     function = partial(_play, method, options) if online else partial(method, **options)
@@ -108,7 +110,9 @@ def subject_of(
     return Subject(function, printable(name, 100), home, RandomnessWatch(own), HashWatch(own))
 
 
-def _play(policy: Callable[..., Any], options: dict[str, Any], problem: Any) -> list[list[int]]:
+def _play(
+    policy: Callable[..., Any], options: dict[str, Any], problem: CompletionProblem
+) -> Assignment:
     """Show a fresh policy the penalties one by one, and deal out the jobs that it accepts."""
     m = problem.machines
     if isinstance(policy, type):

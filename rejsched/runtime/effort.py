@@ -44,7 +44,8 @@ class Effort:
         self._partner: Partner | None = None
         self._pool: ThreadPoolExecutor | None = None
         self._running: Future[None] | None = None
-        self.turn, self._longest, self._due = _FIRST_TURN, _LONGEST_TURN, 0.0
+        self.turn, self._longest_turn = _FIRST_TURN, _LONGEST_TURN
+        self._next_meeting = 0.0  # the value of `spent` at which the partner is met
 
     def spend(self, seconds: float) -> None:
         """Count work that has been done."""
@@ -56,7 +57,7 @@ class Effort:
         Every long loop of the search calls this, at a point where it may be left for good.
         """
         self._stop_if_over()
-        if self._partner and self.spent >= self._due:
+        if self._partner and self.spent >= self._next_meeting:
             self._finish_turn(self._partner)
             self._partner.exchange()
             self._stop_if_over()
@@ -73,7 +74,7 @@ class Effort:
         with ThreadPoolExecutor(1) as pool:
             self._pool = None if os.environ.get(CORES) == "1" else pool
             self.turn = _FIRST_TURN
-            self._longest = max(_LONGEST_TURN, min(jobs * _TURN_PER_JOB, _LONGEST_TURN_EVER))
+            self._longest_turn = max(_LONGEST_TURN, min(jobs * _TURN_PER_JOB, _LONGEST_TURN_EVER))
             partner.exchange()
             self._partner = partner
             self._start_turn(partner)
@@ -88,8 +89,8 @@ class Effort:
                 self._partner = None
 
     def _start_turn(self, partner: Partner) -> None:
-        self.turn = min(self._longest, _GROWTH * self.turn)
-        self._due = self.spent + self.turn
+        self.turn = min(self._longest_turn, _GROWTH * self.turn)
+        self._next_meeting = self.spent + self.turn
         self._running = self._pool.submit(partner.run, self.turn) if self._pool else None
 
     def _finish_turn(self, partner: Partner) -> None:

@@ -10,7 +10,7 @@ import rejsched as rs
 from rejsched.algorithms import approx2, bekp, greedy, max_area, mdp
 from rejsched.claims import Claim, lower_bound, objective_of, small_problems
 from rejsched.claims import claim as claim_module
-from rejsched.claims.verifying import CLAIMS
+from rejsched.claims.verification import CLAIMS
 from rejsched.methods.table import METHODS
 from rejsched.subroutines.one_machine import Selection
 from tests import support

@@ -4,7 +4,7 @@ docs/prove-a-ratio.md gives the format and the argument. Only the `Setting`, whi
 being claimed, is shared with the prover.
 """
 
-from rejsched.checker.ratio_proof.confirming import FORMAT, MARK, RESTS_ON_RUN, confirm
+from rejsched.checker.ratio_proof.confirmation import FORMAT, MARK, RESTS_ON_RUN, confirm
 from rejsched.checker.ratio_proof.setting import Setting
 
 __all__ = ["FORMAT", "MARK", "RESTS_ON_RUN", "Setting", "confirm"]

@@ -80,7 +80,7 @@ def spare_budget(setting: Setting, accepted: Iterable[int]) -> list[Form]:
     if setting.tightness is not None:
         everything = total(setting, "duration", range(setting.jobs))
         return [combine((setting.tightness, everything), (-1, work))]
-    return [minus({"budget": 1}, work)] * setting.budget
+    return [minus({"budget": 1}, work)] if setting.budget else []
 
 
 def slacks(setting: Setting, rows: Rows, overrun: Exact = 1) -> list[Form]:

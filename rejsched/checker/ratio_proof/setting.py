@@ -80,7 +80,7 @@ class Setting:
     def variables(self) -> list[str]:
         """The last stands for the number 1, so that every linear form is homogeneous."""
         names = [self.variable(c, job) for c in COLUMNS[self.kind] for job in range(self.jobs)]
-        return [*dict.fromkeys(names), *["budget"] * self.budget, "1"]
+        return [*dict.fromkeys(names), *(["budget"] if self.budget else []), "1"]
 
     def variable(self, column: str, job: int) -> str:
         return column if column == "deadline" and self.overrun is not None else f"{column} {job}"
@@ -90,8 +90,8 @@ class Setting:
         *others, last = (_PLURALS.get(column, f"{column}s") for column in COLUMNS[self.kind])
         numbers = f"{', '.join(others)} and {last}" if others else last
         parts = [
-            f"{self.jobs} job{'s' * (self.jobs > 1)} on {self.machines} identical "
-            f"machine{'s' * (self.machines > 1)}",
+            f"{self.jobs} job{'s' if self.jobs > 1 else ''} on {self.machines} identical "
+            f"machine{'s' if self.machines > 1 else ''}",
             f"with any finite {numbers} from 0 up",
         ]
         if self.kind == "mandatory":

@@ -23,8 +23,9 @@ from rejsched.proving.symbols import Refused
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.worker import WorkerFailed
 
+_THIS_PACKAGE = dirname(dirname(__file__)) + sep
 _NOT_THE_USERS = (
-    dirname(dirname(__file__)) + sep,
+    _THIS_PACKAGE,
     *(sysconfig.get_path(name) + sep for name in ("stdlib", "purelib")),
     "<frozen",
 )
@@ -56,7 +57,7 @@ def _users_line(error: BaseException) -> str | None:
     """The innermost line of the user's own code that the error passed through."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if not frame.filename.startswith(_NOT_THE_USERS)]
-    installed = [frame for frame in frames if not frame.filename.startswith(_NOT_THE_USERS[0])]
+    installed = [frame for frame in frames if not frame.filename.startswith(_THIS_PACKAGE)]
     if not (found := own[-1:] or installed[:1]):
         return None
     text = f" (`{printable(found[0].line, 100)}`)" if found[0].line else ""
@@ -150,9 +151,10 @@ class Runner:
         on_a_tie = any(not sum(map(mul, row.form, inner)) for row in path.rows if any(row.form))
         if path.rounds and (on_a_tie or any(True for _ in self.instances(path.rows, schedule))):
             return
+        hint = f". It may be that {_ROUNDING}" if path.rounds else ""
         self._refuse(
             f"it is not repeatable, or it tells symbols from numbers: it acts differently on "
-            f"{numbers_of(problem)}" + f". It may be that {_ROUNDING}" * path.rounds
+            f"{numbers_of(problem)}{hint}"
         )
 
     def _points(self, rows: Sequence[Row]) -> Iterator[Form]:
@@ -188,8 +190,9 @@ class Runner:
         if isinstance(outcome, BaseException):
             line = _users_line(outcome)
             fault = f"raises {_shown(outcome)}, at {line}" if line else f"fails: {outcome}"
-            policy = self._inputs.setting.kind == "completion" and isinstance(outcome, TypeError)
-            return fault + " (a policy that takes one penalty needs the option `online`)" * policy
+            if self._inputs.setting.kind == "completion" and isinstance(outcome, TypeError):
+                fault += " (a policy that takes one penalty needs the option `online`)"
+            return fault
         faults = checker.violations(self._inputs.problem(x, self._inputs.setting.overrun), outcome)
         return f"returns an infeasible schedule: {faults[0]}" if faults else None
 
