@@ -32,17 +32,18 @@ def write_model(problem: Problem, path: str | Path) -> list[str]:
     model, notes = plain_model(problem), []
     if _is_wide(model):
         notes.append(WIDE)
+    negated = suffix == ".mps" and not model.objective.is_minimizing()
     options = {"symbolic_solver_labels": True}
     if suffix == ".mps":
         # CBC ignores the section OBJSENSE, and GLPK refuses it.
         options["skip_objective_sense"] = True
-        if not model.objective.is_minimizing():
+        if negated:
             model.objective.set_value(-model.objective.expr)
             model.objective.set_sense(pyo.minimize)
             notes.append(NEGATED)
     written_as = ProblemFormat.mps if suffix == ".mps" else ProblemFormat.cpxlp
     model.write(str(path), format=written_as, io_options=options)
-    if NEGATED in notes:
+    if negated:
         path.write_text(f"* The objective is negated.\n{path.read_text('utf-8')}", "utf-8")
     return notes
 

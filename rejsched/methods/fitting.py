@@ -1,4 +1,4 @@
-"""Release dates that a file merely turned out to have must not bar a method that takes none."""
+"""Drop release dates that were only guessed from a file's header, for methods that take none."""
 
 import logging
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ logger = logging.getLogger("rejsched")
 
 
 def fit_for(problem: Problem, methods: Sequence[str]) -> Problem:
-    """Without its release dates, with a note, if only they keep the methods from taking it."""
+    """The problem without its guessed release dates, with a warning, if they alone are refused."""
     if not problem.origin.release_guessed or problem.features != ("release dates",):
         return problem
     refusing = [name for name in methods if lookup(name).refusal(problem)]

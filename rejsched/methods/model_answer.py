@@ -50,12 +50,14 @@ def answer_model(
     added = np.array([id(row) in users for row in translation.constraints], bool)
     _require_faithful(model, translation, added)
     judge = partial(_verdict, model, translation, edits, added, unit)
-    # Costs are whole, so half of one closes the gap; unless `safe_bound` gives up more anyway.
+    # Costs are whole, so a gap of half a unit proves the optimum. One below SAFETY gains nothing.
     answer = solve_verified(translation.program, clock, solver, judge, max(1 / (2 * unit), SAFETY))
     found = [] if answer.x is None else [_settled(model, translation, answer.x)]
-    schedule = min(found + [known] * bool(known), key=partial(_cost, problem), default=None)
+    if known:
+        found.append(known)
+    schedule = min(found, key=partial(_cost, problem), default=None)
     bound = safe_bound(answer.bound, unit)
-    notes = (f"the solver failed: {answer.failure}",) * bool(answer.failure)
+    notes = (f"the solver failed: {answer.failure}",) if answer.failure else ()
     if schedule is None and bound == math.inf:
         return ModelAnswer(infeasible=True)
     if schedule and bound > _cost(problem, schedule):

@@ -28,9 +28,12 @@ INTERRUPTED = "interrupted: this is the best found so far"
 TIMED_OUT = "the time limit was reached: this is the best found so far"
 NOT_FOUND = "no schedule that runs every mandatory job was found, and none was ruled out"
 
-_TIDYING = 0.2  # seconds beyond the limit
-_NAMED = 12  # jobs that a note lists
-_CHECKING = {True: 1.5e-6, False: 3e-5}  # seconds for each job of a plain problem, and of any other
+_TIDY_SECONDS = 0.2  # allowed beyond the time limit, so that a plan cut short is still level
+_JOBS_IN_A_NOTE = 12  # about one line of ids
+# The checker only adds up durations in the papers' problems, but times each job in any other.
+_CHECK_SECONDS_PER_PLAIN_JOB = 1.5e-6
+_CHECK_SECONDS_PER_JOB = 3e-5
+_CHECK_OVERRUN_SECONDS = 0.3  # a check this short may run past the limit; small solves lose nothing
 
 
 def solve(
@@ -76,7 +79,8 @@ def clock_for(problem: Problem, time_limit: float | None) -> Clock:
     """A clock that leaves the time to check the answer, which cannot be cut short."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a problem, not {type(problem).__name__}")
-    return Clock(seconds(time_limit) - max(0, _CHECKING[problem.plain] * len(problem) - 0.3))
+    per_job = _CHECK_SECONDS_PER_PLAIN_JOB if problem.plain else _CHECK_SECONDS_PER_JOB
+    return Clock(seconds(time_limit) - max(0, per_job * len(problem) - _CHECK_OVERRUN_SECONDS))
 
 
 def name_of(method: MethodLike) -> str:
@@ -109,7 +113,7 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
     placed = problem.mandatory.issubset(chain.from_iterable(outcome.machines))
     rows = outcome.machines
     if placed and known.exact and problem.kind != "completion":
-        rows = tidied(problem, rows, Clock(_TIDYING) if clock.expired else clock)
+        rows = tidied(problem, rows, Clock(_TIDY_SECONDS) if clock.expired else clock)
     found = Schedule(rows) if placed else None
     result = conclude(problem, name, found, bounds + outcome.bounds, clock)
     guarantee = None if outcome.guarantee is None else float(outcome.guarantee)
@@ -145,11 +149,11 @@ def own_schedule(
 
 
 def _named(problem: Problem, jobs: Sequence[int]) -> str:
-    return first_few(map(problem.job_id, jobs), len(jobs), _NAMED)
+    return first_few(map(problem.job_id, jobs), len(jobs), _JOBS_IN_A_NOTE)
 
 
-def _marked(problem: Problem, certificate: dict[str, Any]) -> dict[str, Any]:
-    """It must say so if it counts in the ticks of a rounded shop."""
+def _flagged_if_rounded(problem: Problem, certificate: dict[str, Any]) -> dict[str, Any]:
+    """The certificate, flagged if its numbers are in the ticks of a rounded shop."""
     rounded = certificate and problem.features and problem.shop.rounded
     return certificate | {"rounded": True} if rounded else certificate
 
@@ -163,7 +167,7 @@ def infeasible(problem: Problem, name: str, conflict: Conflict, clock: Clock) ->
         name,
         Status.INFEASIBLE,
         proof="certificate" if certificate else "solver",
-        certificate=_marked(problem, certificate),
+        certificate=_flagged_if_rounded(problem, certificate),
         seconds=clock.elapsed,
         notes=(conflict_text(problem, jobs),),
     )
@@ -208,7 +212,7 @@ def conclude(
         objective,
         bound,
         proof="certificate" if sign * certified.value >= sign * ranked[0].value else "solver",
-        certificate=_marked(problem, certified.certificate or {}),
+        certificate=_flagged_if_rounded(problem, certified.certificate or {}),
         seconds=clock.elapsed,
         notes=tuple(notes),
     )

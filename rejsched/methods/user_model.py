@@ -69,5 +69,6 @@ def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None
     notes = [_SCOPE, *([grid] if grid else []), *result.notes]
     if result.status is not Status.OPTIMAL:
         notes += answer.notes
-        notes += [INTERRUPTED if clock.interrupted else TIMED_OUT] * clock.expired
+        if clock.expired:
+            notes.append(INTERRUPTED if clock.interrupted else TIMED_OUT)
     return replace(result, notes=tuple(notes))

@@ -7,8 +7,8 @@
                 rejected[j] = 0                                      if j is mandatory
                 assign[j, i] = 0                                     if j does not fit on i
 
-Release dates and working hours add the constraints of `waiting`. Nothing breaks the machines'
-symmetry, so a constraint may name a particular machine.
+Release dates and working hours add the rows of `calendar_constraints`. Nothing breaks the
+machines' symmetry, so a constraint may name a particular machine.
 """
 
 from functools import partial
@@ -16,8 +16,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from rejsched.models.calendar_constraints import add_waiting, earliest_ends, has_waiting
 from rejsched.models.formulation import remember, require_small
-from rejsched.models.waiting import add_waiting, earliest_ends, has_waiting
 from rejsched.problems import MakespanProblem, Schedule
 from rejsched.problems.base import require_kind
 from rejsched.problems.shop import Shop

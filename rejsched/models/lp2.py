@@ -19,7 +19,7 @@ from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.split_jobs import choose
 
 ZERO = 1e-9  # a smaller value in HiGHS's solution is rounding noise
-_LARGEST = 1e6  # a job whose coefficient is cut to this is far too long to accept
+_LARGEST = 1e6  # coefficients are capped for HiGHS; a job that reaches the cap is never accepted
 
 
 @dataclass(frozen=True)

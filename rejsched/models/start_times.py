@@ -87,17 +87,18 @@ def as_early_as_possible(kind: MachineType, pause: bool, clock: Clock) -> Runs:
             ends |= {end for ready in ends if (end := end_after(job, ready)) is not None}
             require_small(len(runs))
         return runs
-    times, behind = [0], {0: 0}  # for a time: a bit for each job that every way there has run
+    # For each end time, a bit set of the jobs that every sequence ending then has already run.
+    times, already_run = [0], {0: 0}
     while times:
         clock.check()
         ready = heapq.heappop(times)
         # A job that is released later starts at the same time as on an empty machine.
         new = (kind.releases < ready) & (ready + kind.lengths <= kind.deadlines) | (not ready)
         for job in np.flatnonzero(allowed & new).tolist():
-            end = None if behind[ready] >> job & 1 else end_after(job, ready)
+            end = None if already_run[ready] >> job & 1 else end_after(job, ready)
             if end is not None and end > ready:
-                if end not in behind:
+                if end not in already_run:
                     heapq.heappush(times, end)
-                behind[end] = behind.get(end, -1) & (behind[ready] | 1 << job)
+                already_run[end] = already_run.get(end, -1) & (already_run[ready] | 1 << job)
         require_small(len(runs))
     return runs

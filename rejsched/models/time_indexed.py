@@ -87,8 +87,9 @@ def time_indexed_model(
     _add_starts(model, networks, compact, clock)
     model.flow = pyo.ConstraintList()
     model.idle = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)
+    may_idle = not (compact and all(kind.never_waits for kind in shop.types))
     for network in networks:
-        _add_flow(model, network, not (compact and problem.plain), clock)
+        _add_flow(model, network, may_idle, clock)
 
     starts: list[list[tuple[int, Any]]] = [[] for _ in jobs]
     for (job, time), start in clock.watch(model.start.items()):

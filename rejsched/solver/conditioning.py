@@ -12,13 +12,15 @@ from rejsched.solver.program import ROUNDING, Program
 
 _LARGEST = 2.0**20  # an entry's rounding error is then far below the feasibility tolerance, 1e-6
 _SMALLEST = 1e-4  # an entry or a cost within a hundred tolerances of 0 is not seen reliably
+_WELL_SCALED = 2.0**10  # a matrix with entries from 1 to this is left as it is
+_NOTICEABLE = 1e-3  # the share of a row's other terms that a big M's rounding error may reach
 _BIG_M = 1e4  # a whole variable's entry is a big M if it is this many times the rest of its row
 
 
 def conditioned(program: Program) -> Program:
     """The same variables and rows, with no entry or cost that is too large or too small."""
     sizes = np.abs(program.values)
-    if len(sizes) and (sizes.min() < 1 or sizes.max() > _LARGEST / 2**10):
+    if len(sizes) and (sizes.min() < 1 or sizes.max() > _WELL_SCALED):
         # Once a variable is fixed, its coefficient need no longer drown the others in its row.
         program = _without(program, (program.lower == program.upper)[program.columns])
         program = _scaled(_tightened(program))
@@ -43,7 +45,7 @@ def drowned_rows(program: Program) -> Array:
     big = _big_m(program)
     rest = program.row_sums(np.abs(program.values) * ~big)
     sides = np.nan_to_num(np.abs([program.row_lower, program.row_upper]), posinf=0).max(axis=0)
-    return np.flatnonzero((program.row_sums(big) > 0) & (ROUNDING * sides > rest / 1000))
+    return np.flatnonzero((program.row_sums(big) > 0) & (ROUNDING * sides > _NOTICEABLE * rest))
 
 
 def normalised(program: Program) -> Program:

@@ -19,7 +19,7 @@ from rejsched.solver.program import Program as Program
 
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
-_OWN_PROCESS = 8_000  # non-zeros; above this HiGHS can overrun its time limit by seconds
+_MOST_NONZEROS_IN_PROCESS = 8_000  # above this HiGHS can overrun its time limit by seconds
 
 
 def new_solver(**options: Any) -> Any:
@@ -56,20 +56,21 @@ def solve(program: Program, clock: Clock) -> Answer:
         return (
             Answer(np.zeros(0), program.offset, True) if feasible else Answer(None, math.inf, True)
         )
-    if len(program.values) <= _OWN_PROCESS:
+    if len(program.values) <= _MOST_NONZEROS_IN_PROCESS:
         return _branch_and_bound(program, clock, lambda _: None)
-    heard = [Answer()]
+    best = Answer()
 
-    def listen(news: Answer) -> None:
-        heard[0] = Answer(heard[0].x if news.x is None else news.x, max(heard[0].bound, news.bound))
+    def keep_best(update: Answer) -> None:
+        nonlocal best
+        best = Answer(best.x if update.x is None else update.x, max(best.bound, update.bound))
 
     try:
         with Worker() as worker:
-            return worker.call(partial(_in_child, program), clock, listen)
+            return worker.call(partial(_in_child, program), clock, keep_best)
     except OutOfTime:
-        return heard[0]
+        return best
     except WorkerFailed as error:
-        return Answer(heard[0].x, failure=str(error))
+        return Answer(best.x, failure=str(error))
 
 
 def _in_child(program: Program) -> Answer:
@@ -81,12 +82,13 @@ def _branch_and_bound(program: Program, clock: Clock, tell: Callable[[Answer], N
         highs = loaded(program, mip_rel_gap=0.0, time_limit=clock.remaining, presolve="off")
     except SolverError:
         return Answer(failure="the model's numbers are too far apart")
-    told = [-math.inf]
+    reported_bound = -math.inf
 
     def poll(event: Any) -> None:
-        if told[0] < event.data_out.mip_dual_bound < math.inf:
-            told[0] = event.data_out.mip_dual_bound
-            tell(Answer(None, told[0]))
+        nonlocal reported_bound
+        if reported_bound < event.data_out.mip_dual_bound < math.inf:
+            reported_bound = event.data_out.mip_dual_bound
+            tell(Answer(None, reported_bound))
         if clock.expired:
             event.interrupt()
 
@@ -98,7 +100,8 @@ def _branch_and_bound(program: Program, clock: Clock, tell: Callable[[Answer], N
         return Answer(None, math.inf, True)
     if status != _Status.kOptimal and status not in _STOPPED:
         return Answer(failure=f"it ended with the status {highs.modelStatusToString(status)}")
-    x = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
+    has_point = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    x = np.array(highs.getSolution().col_value) if has_point else None
     if not program.integer.any():
         return (
             Answer(x, info.objective_function_value, True) if status not in _STOPPED else Answer()

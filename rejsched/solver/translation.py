@@ -113,7 +113,8 @@ def _sides(constraint: Any, coefficients: list[float], constant: float) -> tuple
     if any(number % 1 for number in (*sides, constant, *coefficients)):
         size = magnitude(constraint.body)
         cancelled = size - sum(map(abs, coefficients))  # constants too, as they leave the sum
-        error = ROUNDING * cancelled * (cancelled > ROUNDING * size)
+        if cancelled > ROUNDING * size:
+            error = ROUNDING * cancelled
     return lower - constant - error, upper - constant + error
 
 

@@ -22,7 +22,7 @@ _UNSETTLED = "its solutions meet the constraints only within its tolerances"
 
 @dataclass(frozen=True)
 class Verdict:
-    """On a rounded point."""
+    """What an exact check says of a solver's point, once that is rounded."""
 
     value: float | None  # its true objective; None if it is no solution
     over: int | None = None  # a row known to be over its upper side, by too little to show
@@ -46,7 +46,8 @@ def solve_verified(
     """
     solver, judge = solver or highs.solve, judge or partial(_by_rows, program)
     best, value, failure = None, math.inf, ""
-    parts, closed, solves = [(-math.inf, 0, -math.inf, program)], math.inf, 0
+    parts = [(-math.inf, 0, -math.inf, program)]  # a heap of (rank, tie-break, bound, program)
+    closed, solves = math.inf, 0  # the least bound of the parts that are done with
     while parts and parts[0][0] < value - gap and solves < _MAX_SOLVES and not clock.expired:
         try:
             answer, solves = solver(parts[0][-1], clock), solves + 1

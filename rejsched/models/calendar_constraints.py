@@ -99,16 +99,18 @@ def _stretches(
 ) -> list[tuple[list[Period], Work]]:
     """The stretches of open time that a job must stay within, each with the work it may get."""
     hours = list(zip(kind.calendar.opens, kind.calendar.closes, strict=True))
-    whole = pause or len(hours) == 1
-    stretches = [hours] if whole else [[period] for period in hours]
+    one_stretch = pause or len(hours) == 1
+    stretches = [hours] if one_stretch else [[period] for period in hours]
     works: list[Work] = [defaultdict(list) for _ in stretches]
     for j in clock.watch(jobs):
         length, release = int(kind.lengths[j]), int(kind.releases[j])
-        if whole:
+        if one_stretch:
             works[0][release].append((length, model.assign[j, machine]))
             continue
         fitting = [k for k, (a, b) in enumerate(hours) if max(a, release) + length <= b]
-        choices = {k: model.in_period[j, machine, k] for k in fitting[: None if length else 1]}
+        if not length:  # it takes no room, so the first period is best
+            fitting = fitting[:1]
+        choices = {k: model.in_period[j, machine, k] for k in fitting}
         model.waiting.add(pyo.quicksum(choices.values()) == model.assign[j, machine])
         for k, variable in choices.items():
             works[k][max(hours[k][0], release)].append((length, variable))
