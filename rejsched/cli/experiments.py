@@ -132,7 +132,7 @@ def methods(as_json: Json = False) -> None:
             "cost": method.cost,
             "source": method.source,
             "needs": "; ".join(need.text for need in method.needs),
-            "takes": "every feature" if method.exact else ", ".join(method.features),
+            "takes": "every feature" if method.every_feature else ", ".join(method.features),
             "options": ", ".join(
                 name if option.default is None else f"{name} ({option.default})"
                 for name, option in method.options.items()

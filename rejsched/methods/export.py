@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from rejsched.methods.integer_program import plain_model
+from rejsched.methods.integer_program import model_to_export
 from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import printable
 
@@ -29,7 +29,7 @@ def write_model(problem: Problem, path: str | Path) -> list[str]:
         raise InputError(f"{printable(path, 300)}: the name must end in {' or '.join(SUFFIXES)}")
     if not len(problem):
         raise InputError("there are no jobs, so there is no model to write")
-    model, notes = plain_model(problem), []
+    model, notes = model_to_export(problem), []
     if _is_wide(model):
         notes.append(WIDE)
     negated = suffix == ".mps" and not model.objective.is_minimizing()
@@ -53,4 +53,6 @@ def _is_wide(model: Any) -> bool:
 
     shop = model.formulation.problem.shop if model.formulation.step else None
     sizes = [model.formulation.largest_cost, *([shop.horizon, shop.budget or 0] if shop else [])]
+    if scale := model.formulation.timescale:
+        sizes.append(scale.horizon // scale.tick)
     return objective_unit(max(sizes)) > 1

@@ -42,7 +42,7 @@ def solve(
     """Find a schedule, check it, and put beside it a bound that no schedule beats.
 
     Args:
-        problem: A `MakespanProblem`, `DeadlineProblem` or `CompletionProblem`.
+        problem: A `MakespanProblem`, `DeadlineProblem`, `OrderProblem` or `CompletionProblem`.
         method: A name that `rejsched methods` lists, or your own function from a problem to one
             list of job positions for each machine. Your function is not held to the time limit.
         time_limit: In seconds, or `None`. At the limit, or on Ctrl-C, you get the best so far.

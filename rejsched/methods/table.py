@@ -31,15 +31,17 @@ class Method:
     source: str
     options: Mapping[str, Option] = field(default_factory=dict)
     needs: tuple[Need, ...] = ()
-    exact: bool = False  # such a method takes every feature
+    exact: bool = False  # it aims at the optimum, and brings its own bound
     features: tuple[str, ...] = ()  # those of `problem.features` that it takes
+    every_feature: bool = False
     reconstructed: bool = False  # from a description, without the paper at hand
 
     def refusal(self, problem: Problem) -> str | None:
         """Why this method does not accept the problem, or None if it does."""
         if problem.kind not in self.problems:
             return f"is for {' and '.join(self.problems)} problems"
-        if not self.exact and (others := [f for f in problem.features if f not in self.features]):
+        others = [feature for feature in problem.features if feature not in self.features]
+        if others and not self.every_feature:
             return f"does not take {' or '.join(others)}"
         return next((f"needs {n.text}" for n in self.needs if not n.met(_whole(problem))), None)
 
@@ -85,24 +87,27 @@ _ROWS = (
         "this project",
         {"gap": number(0, positive=False), "seed": count(0, 0)},
         exact=True,
+        every_feature=True,
     ),
     Method(
         "ilp",
-        _MAKESPAN + _COMPLETION,
-        integer_program.by_model,
+        _MAKESPAN + _DEADLINE + _COMPLETION + _ORDERS,
+        integer_program.ilp,
         "optimal",
         "exponential",
-        "the assignment model, on HiGHS",
+        "the assignment or the sequence model, on HiGHS",
         exact=True,
+        every_feature=True,
     ),
     Method(
         "time-indexed",
         _DEADLINE,
-        integer_program.by_model,
+        integer_program.time_indexed,
         "optimal",
         "exponential",
         "the time-indexed model, on HiGHS",
         exact=True,
+        features=("release dates", *_UNLIKE_MACHINES, "mandatory jobs"),
     ),
     Method(
         "lpt",

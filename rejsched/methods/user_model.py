@@ -6,6 +6,7 @@ from typing import Any
 from rejsched.bounds.quick import quick_bound
 from rejsched.methods.model_answer import ModelAnswer, answer_model
 from rejsched.methods.solving import INTERRUPTED, TIMED_OUT, clock_for, conclude
+from rejsched.models.continuous_time import find_delays, horizon_note
 from rejsched.models.edits import find_edits
 from rejsched.models.formulation import formulation
 from rejsched.models.grid import grid_note
@@ -24,9 +25,9 @@ def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None
     evaluated again. The model's variables are left at that schedule.
 
     Args:
-        model: From `makespan_model`, `time_indexed_model` or `completion_model`, with its own
-            objective. You may fix its variables and tighten its rows. Any other edit, and what
-            cannot be translated, raises an `InputError` that says what to do instead.
+        model: From `makespan_model`, `sequence_model`, `time_indexed_model` or `completion_model`,
+            with its own objective. You may fix its variables and tighten its rows. Any other edit,
+            and what cannot be translated, raises an `InputError` that says what to do instead.
         time_limit: In seconds, or `None`. At the limit you get the best so far.
         solver: The name of an installed Pyomo solver to use instead of HiGHS, such as "gurobi",
             "cplex", "scip_direct" or "cbc". Its answer is checked in the same way.
@@ -47,6 +48,7 @@ def solve_model(model: Any, time_limit: float | None = 60, *, solver: str | None
     clock, other = clock_for(problem, time_limit), None
     edits = find_edits(model, form.original)
     grid = grid_note(model, form.grid, form.original, edits)
+    grid = grid or horizon_note(form.timescale, find_delays(model, form.timescale, edits))
     if solver is not None:
         from rejsched.solver.others import PyomoSolver  # loads all of Pyomo's plugins
 

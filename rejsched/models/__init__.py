@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rejsched.models.formulation import optimal_value as optimal_value
     from rejsched.models.lp2 import solve_lp2 as solve_lp2
     from rejsched.models.lp11 import solve_lp11 as solve_lp11
+    from rejsched.models.sequence import sequence_model as sequence_model
     from rejsched.models.time_indexed import time_indexed_model as time_indexed_model
 
 __all__, __getattr__ = exports(
@@ -23,6 +24,7 @@ __all__, __getattr__ = exports(
         "lp2": ["solve_lp2"],
         "lp11": ["solve_lp11"],
         "formulation": ["optimal_value"],
+        "sequence": ["sequence_model"],
         "time_indexed": ["time_indexed_model"],
     },
 )

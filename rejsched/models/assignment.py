@@ -17,9 +17,8 @@ from typing import Any
 import pyomo.core as pyo
 
 from rejsched.models.calendar_constraints import add_waiting, earliest_ends, has_waiting
-from rejsched.models.formulation import remember, require_small
+from rejsched.models.formulation import remember, require_small, require_supported
 from rejsched.problems import MakespanProblem, Schedule
-from rejsched.problems.base import require_kind
 from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.solver.program import ROUNDING
@@ -30,7 +29,7 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     """Build the assignment model, to which you can add constraints before `rs.solve_model`.
 
     Args:
-        problem: A makespan problem, with any features.
+        problem: A makespan problem, with any features but setups.
         clock: For `rs.solve`, which stops the building at its time limit.
 
     Returns:
@@ -43,7 +42,7 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     >>> rs.solve_model(model).schedule.rejected
     (2,)
     """
-    require_kind(problem, MakespanProblem)
+    require_supported(problem, MakespanProblem)
     jobs, machines = range(len(problem)), range(problem.machines)
     require_small((len(jobs) + 1) * (len(machines) + 1))
     shop = problem.shop

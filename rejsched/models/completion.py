@@ -12,10 +12,9 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.formulation import remember, require_small
+from rejsched.models.formulation import remember, require_small, require_supported
 from rejsched.models.grid import Grid
 from rejsched.problems import CompletionProblem, Schedule
-from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import whole
 from rejsched.runtime.clock import NEVER, Clock
 
@@ -40,7 +39,7 @@ def completion_model(
     >>> rs.solve_model(model).objective
     5
     """
-    require_kind(problem, CompletionProblem)
+    require_supported(problem, CompletionProblem)
     data, jobs = problem.integers, range(len(problem))
     asked = 0 if horizon is None else whole(horizon, "horizon", 0, sys.maxsize - 1)
     times = range(1, max(asked, -(-len(jobs) // data.machines)) + 1)

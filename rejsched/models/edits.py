@@ -14,10 +14,14 @@ from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
 from rejsched.solver.components import is_integer, limits
 
-MAKESPAN_ROWS = ("machine_load", "waiting")  # together they define the makespan
+TIMING_ROWS = ("machine_load", "waiting", "sequencing")  # they define the makespan and other times
 # These serve those rows, and their values need not describe the schedule.
-AUXILIARY = ("time_used", "time_reached", "time_spare", "in_period")
-_FOR_USERS_ONLY = ("start_time",)  # no row of the model depends on these expressions
+AUXILIARY = (
+    *("time_used", "time_reached", "time_spare", "in_period"),
+    *("first", "follows", "starts_in", "ends_in", "open_start", "open_end"),
+    *("rank", "work_due", "lateness"),
+)
+TIME_VARIABLES = ("start_step", "end_step")  # behind the sequence model's start_time and end_time
 _ADVICE = "change the problem instead, or add a constraint under another name"
 
 
@@ -45,12 +49,14 @@ class Edits:
     narrowed: list[Any]  # the model's own variables that were fixed, or given tighter bounds
 
 
-def record(model: Any, clock: Clock) -> Original:
+def record(model: Any, clock: Clock, unguarded: tuple[str, ...]) -> Original:
+    """`unguarded` names the expressions that nothing reads but a user's own constraints."""
+
     def parts(kind: Any, describe: Any) -> dict[str, dict[Any, Any]]:
         return {
             component.name: {key: describe(part) for key, part in clock.watch(component.items())}
             for component in model.component_objects(kind)
-            if component.name not in _FOR_USERS_ONLY
+            if component.name not in unguarded
         }
 
     rows = parts(pyo.Constraint, lambda row: row.expr)
@@ -109,8 +115,8 @@ def _rewritten(model: Any, name: str, built: dict[Any, Any]) -> list[tuple[Any, 
     if now.keys() != built.keys():
         _refuse(f"the model's own constraint {name} was removed, deactivated or extended")
     found = [(row, built[key]) for key, row in now.items() if row.expr is not built[key]]
-    if found and name in MAKESPAN_ROWS:
-        _refuse(f"{printable(found[0][0].name)} was edited, but it defines the makespan")
+    if found and name in TIMING_ROWS:
+        _refuse(f"{printable(found[0][0].name)} was edited, but it defines the model's times")
     return found
 
 
@@ -127,7 +133,9 @@ def _narrowed(component: Any, built: dict[Any, _Variable]) -> list[Any]:
         if now.lower < before.lower or now.upper > before.upper or now.integer != before.integer:
             _refuse(f"the domain of {name} was changed, or its bounds were widened")
         if component.name in AUXILIARY:
-            _refuse(f"{name} was fixed or bounded, but it only serves to define the makespan")
+            _refuse(f"{name} was fixed or bounded, but it only serves to define the model's times")
+        if component.name in TIME_VARIABLES:
+            raise InputError(f"{name} was fixed or bounded; constrain start_time or end_time")
         if component.name == "steps" and (variable.fixed or now.lower > 0):
             raise InputError(
                 "steps was fixed or bounded from below; the model can bound the makespan from "

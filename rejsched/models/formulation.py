@@ -7,9 +7,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from rejsched.models.continuous_time import Timescale
 from rejsched.models.edits import Original, record
 from rejsched.models.grid import Grid
-from rejsched.problems import InputError, Problem, Schedule
+from rejsched.problems import InputError, OrderProblem, Problem, Schedule
+from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.solver.conditioning import normalised
@@ -28,6 +30,15 @@ def require_small(variables: int) -> None:
         )
 
 
+def require_supported(problem: Problem, kind: type) -> None:
+    """For the models that know neither setups nor the costs of orders."""
+    if isinstance(problem, OrderProblem):
+        raise InputError(f"expected a {kind.__name__}, not OrderProblem; use sequence_model")
+    require_kind(problem, kind)
+    if "setups" in problem.features:
+        raise InputError("this model does not take setups; use sequence_model")
+
+
 @dataclass(frozen=True)
 class Formulation:
     problem: Problem
@@ -36,7 +47,8 @@ class Formulation:
     largest_cost: int  # of one variable, in the problem's whole cost units
     schedule: Callable[[Any], Schedule]  # reads a solved model
     step: float | None  # in a makespan model, how long one of `model.steps` lasts
-    grid: Grid | None  # in a model with start times
+    grid: Grid | None  # in a model with a variable for each start time
+    timescale: Timescale | None  # in a model with continuous start times
 
 
 def remember(
@@ -48,18 +60,22 @@ def remember(
     *,
     step: float | None = None,
     grid: Grid | None = None,
+    timescale: Timescale | None = None,
 ) -> None:
     """The last step in building a model."""
-    objective, original = model.objective.expr, record(model, clock)
+    unguarded = () if timescale else ("start_time",)
+    objective, original = model.objective.expr, record(model, clock, unguarded)
     model.formulation = Formulation(
-        problem, objective, original, largest_cost, schedule, step, grid
+        problem, objective, original, largest_cost, schedule, step, grid, timescale
     )
 
 
 def formulation(model: Any) -> Formulation:
     found = getattr(model, "formulation", None)
     if not isinstance(found, Formulation):
-        raise InputError("expected a makespan_model, time_indexed_model or completion_model")
+        raise InputError(
+            "expected a makespan_model, sequence_model, time_indexed_model or completion_model"
+        )
     objective, sense = getattr(model, "objective", None), found.problem.sense
     unchanged = getattr(objective, "expr", None) is found.objective
     if (

@@ -23,10 +23,9 @@ from typing import Any
 import pyomo.core as pyo
 
 from rejsched.models import start_times
-from rejsched.models.formulation import remember, require_small
+from rejsched.models.formulation import remember, require_small, require_supported
 from rejsched.models.grid import Grid
 from rejsched.problems import DeadlineProblem, InputError, Schedule
-from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Exact, Number, common_unit, exact
 from rejsched.runtime.clock import NEVER, Clock
 
@@ -50,7 +49,7 @@ def time_indexed_model(
     """Build the time-indexed model, to which you can add constraints before `rs.solve_model`.
 
     Args:
-        problem: A deadline problem, with any features.
+        problem: A deadline problem, with any features but setups.
         clock: For `rs.solve`, which stops the building at its time limit.
         compact: Keep only the start times that some best schedule needs. The optimum is the
             same, but `rs.solve_model` then refuses constraints on times or order.
@@ -71,7 +70,7 @@ def time_indexed_model(
     >>> rs.solve_model(model).schedule.starts
     {1: 0, 0: 2}
     """
-    require_kind(problem, DeadlineProblem)
+    require_supported(problem, DeadlineProblem)
     jobs = range(len(problem))
     require_small(len(jobs))
     shop = problem.shop

@@ -1,0 +1,173 @@
+"""Whether a solver's point stands for a schedule that meets the problem and the user's rows."""
+
+from typing import Any
+
+import numpy as np
+
+from rejsched import checker
+from rejsched.models.continuous_time import at_solver_times, find_delays, set_times
+from rejsched.models.edits import AUXILIARY, TIMING_ROWS, Edits, loosened_row, refuse_loosened
+from rejsched.problems import InputError, Problem, Schedule
+from rejsched.problems.arrays import Array
+from rejsched.problems.errors import printable
+from rejsched.problems.numbers import Exact
+from rejsched.solver.conditioning import drowned_rows
+from rejsched.solver.evaluation import holds
+from rejsched.solver.program import ROUNDING
+from rejsched.solver.rounding import excess, row_held_by_tolerance
+from rejsched.solver.translation import Translation
+from rejsched.solver.verified import Verdict
+
+
+def sign(problem: Problem) -> int:
+    return 1 if problem.sense == "min" else -1
+
+
+def whole_cost(problem: Problem, schedule: Schedule) -> Exact:
+    """In the problem's cost units, and negated where the objective is to be maximised."""
+    return sign(problem) * checker.objective(problem, schedule) / problem.cost_unit
+
+
+class Judge:
+    """The checker judges the problem's rules, and the rows are evaluated for all the others.
+
+    Raises `InputError` for a row of the user's that cannot be solved as it is meant.
+    """
+
+    def __init__(self, model: Any, translation: Translation, edits: Edits, unit: int) -> None:
+        self._model, self._translation, self._edits, self._unit = model, translation, edits, unit
+        self._form, self._program = model.formulation, translation.program
+        users = {id(row) for row in edits.rows}
+        self._added = np.array([id(row) in users for row in translation.constraints], bool)
+        self._require_faithful()
+        self.delays = find_delays(model, self._form.timescale, edits)
+
+    def verdict(self, x: Array) -> Verdict:
+        if self._edits.rewritten:
+            self._translation.load(x)
+            if (loosened := loosened_row(self._edits)) is not None:
+                return refuse_loosened(loosened) if self._solves_rows(x) else Verdict(None)
+        return self._judged(x)[1]
+
+    def schedule(self, x: Array) -> Schedule:
+        """Of a point that was accepted. The model's variables are left at it."""
+        return self._judged(x)[0]
+
+    def _solves_rows(self, x: Array) -> bool:
+        return not excess(self._program, x).any()
+
+    def _judged(self, x: Array) -> tuple[Schedule, Verdict]:
+        """Jobs start as early as they can, unless the user's rows need the solver's own times."""
+        model, form, problem = self._model, self._form, self._form.problem
+        self._translation.load(x)
+        schedule = form.schedule(model).completed(len(problem), problem.machines)
+        if checker.violations(problem, schedule):
+            return schedule, Verdict(None, self._broken_budget_row(schedule))
+        if self.delays.possible:
+            delayed = at_solver_times(model, schedule, form.timescale, self.delays)
+            if not self._meets_rows(schedule, None):
+                schedule = self._in_open_time(delayed)
+        if checker.violations(problem, schedule) or not self._meets_rows(schedule, x):
+            return schedule, Verdict(None)
+        return schedule, Verdict(float(whole_cost(problem, schedule) / self._unit))
+
+    def _in_open_time(self, schedule: Schedule) -> Schedule:
+        """The model lets a job that may pause start at a closing. It really starts on opening."""
+        problem, starts = self._form.problem, dict(schedule.starts or {})
+        for i, row in enumerate(schedule.machines if problem.pause else ()):
+            for job in row:
+                run = problem.fleet[i].calendar.earliest(starts[job], problem.length(job, i), True)
+                starts[job] = run[0] if run else starts[job]
+        return Schedule(schedule.machines, schedule.rejected, starts)
+
+    def _set_times(self, schedule: Schedule) -> dict[int, Exact]:
+        """Set the model's times to a feasible schedule's. Returns them exactly, by their `id`."""
+        model, form, known = self._model, self._form, {}
+        if form.timescale:
+            known = set_times(model, form.problem, schedule, form.timescale.step)
+        if form.step:
+            known[id(model.makespan)] = makespan = schedule.makespan(form.problem)
+            steps = float(makespan) / form.step
+            steps = round(steps) if model.steps.is_integer() else steps
+            model.steps.set_value(steps, skip_validation=True)
+        return known
+
+    def _meets_rows(self, schedule: Schedule, x: Array | None) -> bool:
+        """With the solver's point `x`, a row that needs a false makespan is an error."""
+        translation, scale = self._translation, self._form.timescale
+        known = self._set_times(schedule)
+        if scale and schedule.makespan(self._form.problem) > scale.horizon:
+            return False
+        for row in np.flatnonzero(excess(self._program, translation.point())).tolist():
+            constraint = translation.constraints[row]
+            # These rows only define times, and the checker has timed the schedule exactly.
+            if not self._added[row] and constraint.parent_component().name in TIMING_ROWS:
+                continue
+            if x is not None and self._needs_later_makespan(row, x):
+                raise InputError(
+                    f"{printable(constraint.name)} holds only if the makespan is later than the "
+                    "end of the last job; the model can bound the makespan from above only"
+                )
+            return False
+        return self._meets_users_rows(known)
+
+    def _needs_later_makespan(self, row: int, x: Array) -> bool:
+        program, variables = self._program, self._translation.variables
+        steps = self._model.steps if self._form.step else None
+        columns = program.columns[program.starts[row] : program.starts[row + 1]]
+        lowered = any(variables[k] is steps and variables[k].value < x[k] for k in columns)
+        return lowered and self._solves_rows(x)
+
+    def _meets_users_rows(self, known: dict[int, Exact]) -> bool:
+        """Without the solver's tolerances."""
+        program, translation, added = self._program, self._translation, self._added
+        steps = self._model.steps if self._form.step else None
+        if steps is not None and steps.has_ub() and steps.value > steps.ub * (1 + ROUNDING):
+            return False
+        if not added.any():
+            return True
+        unknown = [v is not steps and id(v) not in known for v in translation.variables]
+        free = (program.integer == 0) & np.array(unknown, bool)
+        determined = np.flatnonzero(added & (program.row_sums(free[program.columns]) == 0))
+        if not all(holds(translation.constraints[row], known) for row in determined):
+            return False
+        row = row_held_by_tolerance(program, translation.point(), added, free)
+        if row is not None:
+            raise InputError(
+                f"{printable(translation.constraints[row].name)} holds only within the solver's "
+                "tolerance on a continuous variable; make that variable whole, or its largest "
+                "coefficient smaller"
+            )
+        return True
+
+    def _broken_budget_row(self, schedule: Schedule) -> int | None:
+        if "budget" not in self._form.original.rows:
+            return None
+        problem, rows = self._form.problem, self._translation.constraints
+        energy = sum(
+            problem.fleet[i].rate * (length + problem.setup_time(i, previous, job))
+            for i, jobs in enumerate(schedule.machines)
+            for previous, job in zip((None, *jobs), jobs, strict=False)
+            if (length := problem.length(job, i)) is not None
+        )
+        row = next(r for r, row in enumerate(rows) if row is self._model.budget)
+        return row if energy > problem.budget and not self._added[row] else None
+
+    def _require_faithful(self) -> None:
+        program, translation, added = self._program, self._translation, self._added
+        for row in drowned_rows(program):
+            if added[row]:
+                raise InputError(
+                    f"{printable(translation.constraints[row].name)} has one coefficient so large "
+                    "that floating point loses the others; make it as small as the constraint "
+                    "allows"
+                )
+        own = self._form.original.variables
+        auxiliary = {id(self._model.component(name)) for name in AUXILIARY if name in own}
+        public = "start_time and end_time" if self._form.timescale else "and makespan"
+        for column in np.unique(program.columns[added[program.rows]]) if auxiliary else ():
+            if id((variable := translation.variables[column]).parent_component()) in auxiliary:
+                raise InputError(
+                    f"a constraint uses {printable(variable.name)}, which only serves to define "
+                    f"the model's times; use assign, rejected, {public}"
+                )

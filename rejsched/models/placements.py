@@ -1,0 +1,83 @@
+"""Where and when each job could run, in exact numbers: the data of the sequence model."""
+
+import math
+from dataclasses import dataclass
+
+from rejsched.problems import Problem
+from rejsched.problems.calendar import Calendar
+from rejsched.problems.numbers import Exact
+from rejsched.runtime.clock import Clock
+
+
+@dataclass(frozen=True)
+class Period:
+    """The part of a machine's open period that lies within a job's window."""
+
+    opens: Exact
+    closes: Exact
+    closed_before: Exact  # the machine's closed time up to this period
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A job on a machine where it fits if it needs no setup."""
+
+    length: Exact
+    release: Exact
+    earliest_end: Exact
+    periods: list[Period]  # those in which it may start or end
+
+    @property
+    def latest_end(self) -> Exact:
+        return self.periods[-1].closes
+
+
+def placements(problem: Problem, i: int, horizon: Exact, clock: Clock) -> dict[int, Placement]:
+    """For each job that machine i can run by the horizon."""
+    calendar, found = problem.fleet[i].calendar, {}
+    for job in clock.watch(range(len(problem))):
+        length, (release, deadline) = problem.length(job, i), problem.window(job, i)
+        deadline = min(deadline, horizon)
+        run = None if length is None else calendar.earliest(release, length, problem.pause)
+        if length is None or run is None or run[1] > deadline:
+            continue
+        periods = [
+            Period(max(opens, run[0]), min(closes, deadline), opens - worked)
+            for opens, closes, worked in zip(
+                calendar.opens, calendar.closes, calendar.before, strict=False
+            )
+        ]
+        room = 0 if problem.pause else length
+        usable = [period for period in periods if period.opens + room <= period.closes]
+        found[job] = Placement(length, release, run[1], usable)
+    return found
+
+
+def open_time(calendar: Calendar, until: Exact) -> Exact:
+    periods = zip(calendar.opens, calendar.closes, strict=True)
+    return sum(min(closes, until) - opens for opens, closes in periods if opens < until)
+
+
+def sufficient_horizon(problem: Problem, clock: Clock, after: Exact = 0) -> Exact:
+    """Time to run all the jobs in turn, from `after` or the last release or opening."""
+    shop, work, start = problem.shop, [0 * after] * len(problem), after
+    for kind in shop.types:
+        i = kind.machines[0]
+        start = max([start, *problem.fleet[i].calendar.opens])
+        for job in clock.watch(range(len(problem))):
+            if (length := problem.length(job, i)) is not None:
+                setup = kind.setups.longest.item(job) * shop.tick if kind.setups else 0
+                work[job] = max(work[job], length + setup)
+                start = max(start, problem.window(job, i)[0])
+    return start + sum(work)
+
+
+def default_horizon(problem: Problem, clock: Clock) -> Exact:
+    """The last deadline. A job without one may wait until all the others could have ended."""
+    deadlines = [
+        problem.window(job, kind.machines[0])[1]
+        for kind in problem.shop.types
+        for job in clock.watch(range(len(problem)))
+    ]
+    last: Exact = max((time for time in deadlines if time != math.inf), default=0)
+    return sufficient_horizon(problem, clock, last) if math.inf in deadlines else last
