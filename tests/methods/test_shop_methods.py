@@ -119,19 +119,19 @@ def test_mdp_states_its_ratio_when_kappa_does_not_divide_m():
             rs.DeadlineProblem([1], [3], 1, releases=[1]),
             "mdp",
             "release dates",
-            "exact, time-indexed, berman",
+            "exact, ilp, time-indexed, berman",
         ),
         (
             rs.DeadlineProblem([1], [3], 1, mandatory=[0]),
             "berman",
             "mandatory jobs",
-            "exact, time-indexed",
+            "exact, ilp, time-indexed",
         ),
         (
             rs.DeadlineProblem([1], [3], [rs.Machine(speed=2)]),
             "dp",
             "speeds",
-            "exact, time-indexed, mdp, berman",
+            "exact, ilp, time-indexed, mdp, berman",
         ),
         (
             rs.MakespanProblem([1], [rs.Machine(hours=[(1, 9)])]),

@@ -47,7 +47,7 @@ def test_a_model_that_is_too_large_is_refused_at_once():
 
 
 def test_highs_in_its_own_process_gives_the_same_answer(monkeypatch):
-    monkeypatch.setattr(highs, "_OWN_PROCESS", 0)
+    monkeypatch.setattr(highs, "_MOST_NONZEROS_IN_PROCESS", 0)
     problem = rs.generate("penalty", 7, 2)
     result = rs.solve(problem, "ilp")
     assert result.exact_objective == result.exact_bound == support.optimum(problem)

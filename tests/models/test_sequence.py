@@ -11,7 +11,7 @@ import rejsched as rs
 from rejsched import checker
 from rejsched.methods.export import write_model
 from rejsched.methods.model_answer import NOT_WHOLE
-from tests import orders
+from tests import orders, shops
 from tests.methods.test_export import by_highs
 
 KINDS = ["deadline", "makespan", "revenues", "penalties", "costs"]
@@ -131,3 +131,22 @@ def test_edits_that_would_falsify_the_result_are_refused(edit, message):
     edit(model := two_orders())
     with pytest.raises(rs.InputError, match=message):
         rs.solve_model(model)
+
+
+def test_predecessors_give_the_optimum_of_the_time_indexed_model():
+    compared = 0
+    for seed in range(30):
+        case = shops.random_case(random.Random(seed), "deadline", 4, scales=(1,))
+        if len(problem := case.problem()) < 3:
+            continue
+        results = []
+        for build in (rs.models.sequence_model, rs.models.time_indexed_model):
+            model = build(problem, horizon=30)
+            wait = model.start_time[1] + 3 - 40 * model.rejected[0]
+            model.after = pyo.Constraint(expr=model.start_time[0] >= wait)
+            model.together = pyo.Constraint(expr=model.start_time[2] == model.start_time[1])
+            result = rs.solve_model(model)
+            results.append((result.status, result.objective))
+        assert results[0] == results[1], seed
+        compared += 1
+    assert compared > 10
