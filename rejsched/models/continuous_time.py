@@ -118,7 +118,7 @@ def _parts_for(row: Any, times: set[int], scale: Timescale) -> int | None:
     for number in (*constants, *(weight for _, weight in others)):
         ticks = Fraction(number / weights[0]) * scale.step / scale.tick
         meant = ticks.limit_denominator(_MOST_PARTS)
-        if abs(ticks - meant) > Fraction(_SAME_NUMBER) * max(1, abs(ticks)):
+        if abs(ticks - meant) / (1 + abs(ticks)) > _SAME_NUMBER:
             return None
         parts = math.lcm(parts, meant.denominator)
     return parts

@@ -283,6 +283,7 @@ class _Builder:
             if "cost" in problem.columns:
                 costs.append((exact(problem.column("cost", i).at(j), "cost"), model.assign[j, i]))
         worth = [weight * problem.cost_unit for weight in problem.shop.weights]
+        terms: Terms
         if problem.sense == "max":
             terms = [(worth[j], 1 - model.rejected[j]) for j in self.jobs]
             terms += [(-cost, variable) for cost, variable in costs]
@@ -301,7 +302,7 @@ def _schedule(model: Any) -> Schedule:
     for i in range(model.formulation.problem.machines):
         left = {j for j in model.rejected if model.assign[j, i].value}
         row, job = [], first.get(i)
-        while job in left:
+        while job is not None and job in left:
             left.remove(job)
             row.append(job)
             job = following.get((job, i))

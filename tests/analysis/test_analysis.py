@@ -40,7 +40,7 @@ def test_compare_survives_functions_that_fail():
 
 def test_compare_marks_a_ratio_to_a_bound():
     table = rs.compare(rs.generate("weighted", 100, 10), time_limit=0)
-    assert table["method"].tolist() == ["exact", "time-indexed", "mdp", "berman"]
+    assert table["method"].tolist() == ["exact", "ilp", "time-indexed", "mdp", "berman"]
     assert set(table["ratio_to"]) == {"bound"}
 
 

@@ -46,7 +46,7 @@ def test_standard_input(run, monkeypatch):
         ("solve jobs.csv -m 0", 2, "machines must be"),
         ("solve jobs.csv -m 1 --out jobs.csv", 2, "that is the input file"),
         ("solve jobs.csv -m 1 --out no/such.csv", 2, "folder is missing"),
-        ("solve jobs.csv -m 1 --method bekp", 2, "exact, time-indexed, dp, mdp, berman"),
+        ("solve jobs.csv -m 1 --method bekp", 2, "exact, ilp, time-indexed, dp, mdp, berman"),
         ("solve jobs.csv -m 1 --method no.py:f", 2, "cannot be loaded"),
         ("solve jobs.csv -m 1 --problem makespan --budget 3", 1, "more than the budget of 3"),
         ("solve jobs.csv -m 1 --option time_limit=3", 2, "not a method's option"),
