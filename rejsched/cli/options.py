@@ -93,7 +93,7 @@ class JobList:
 
     def read(self, methods: Sequence[object] = ()) -> "Problem":
         """Without its release dates, if they were not asked for and only they bar the `methods`."""
-        from rejsched.methods.fitting import fit_for
+        from rejsched.methods.guessed_releases import fit_for
 
         return fit_for(self._read(), [m for m in methods if isinstance(m, str)])
 
