@@ -291,7 +291,7 @@ class _Builder:
             terms = [*costs, *((worth[j], model.rejected[j]) for j in self.jobs)]
         sense = pyo.maximize if problem.sense == "max" else pyo.minimize
         model.objective = pyo.Objective(expr=_linear(terms), sense=sense)
-        return math.ceil(max((abs(factor) for factor, _ in terms), default=0) / problem.cost_unit)
+        return max((math.ceil(abs(factor / problem.cost_unit)) for factor, _ in terms), default=0)
 
 
 def _schedule(model: Any) -> Schedule:
