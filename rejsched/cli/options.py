@@ -68,7 +68,13 @@ class JobList:
         Text, _option("C", "The cost of one unit of makespan (default 1).")
     ] = None
     unit_weights: Annotated[bool, Option("--unit-weights", help="Count the jobs on time.")] = False
-    problem: Annotated[Text, _option("KIND", "makespan, deadline or completion.")] = None
+    late_cost: Annotated[
+        Text, _option("RATE", "Let jobs run late at this cost, such as 10/h, or 5%/d of revenue.")
+    ] = None
+    setups: Annotated[
+        Text, _option("FILE|TIME", "Changeover times between families: a file, or one time.")
+    ] = None
+    problem: Annotated[Text, _option("KIND", "makespan, deadline, orders or completion.")] = None
     column: Annotated[
         list[str] | None,
         _option("ROLE=HEADER", "Choose a column by header or position; may be repeated."),
@@ -90,6 +96,12 @@ class JobList:
         """What -m names, unless it is a number."""
         named = self.machines and isinstance(as_number(self.machines), str)
         return self.machines if named and os.path.exists(self.machines or "") else None
+
+    @property
+    def inputs(self) -> list[str | None]:
+        """The files that output must not replace."""
+        setups = self.setups if os.path.exists(self.setups or "") else None
+        return [self.file, self.machines_file, setups]
 
     def read(self, methods: Sequence[object] = ()) -> "Problem":
         """Without its release dates, if they were not asked for and only they bar the `methods`."""

@@ -29,7 +29,7 @@ def _require_targets(jobs: JobList, out: Text, plot: Text = None, *, plan: bool 
     tables = PLAN_SUFFIXES if plan else SUFFIXES
     for path, suffixes in ((out, tables), (plot, (".png", ".svg", ".pdf"))):
         if path is not None:
-            require_writable(path, suffixes, [jobs.file, jobs.machines_file])
+            require_writable(path, suffixes, jobs.inputs)
 
 
 def _save_figure(figure: "Figure", path: str) -> None:
@@ -214,7 +214,7 @@ def export(
     from rejsched.files.output.atomic import replacing, require_writable
     from rejsched.methods.export import SUFFIXES, write_model
 
-    require_writable(out, SUFFIXES, [jobs.file, jobs.machines_file])
+    require_writable(out, SUFFIXES, jobs.inputs)
     problem = jobs.read()
     with replacing(out) as draft:
         notes = write_model(problem, draft)

@@ -48,6 +48,15 @@ _NAMES = {
         "jobweight taskweight",
         "wi jobprofit taskprofit orderprofit priorityweight",
     ),
+    "revenue": ("revenue revenues", "orderrevenue jobrevenue"),
+    "hard_deadline": ("harddeadline harddeadlines canceldate cancelafter",),
+    "late_cost": ("latecost latecosts latefee latepenalty",),  # see also `_is_late_cost`
+    "cost": ("cost costs", "jobcost ordercost processingcost productioncost"),
+    "family": (
+        "family families setupfamily setupgroup setupclass changeovergroup",
+        "productfamily jobfamily partfamily",
+    ),
+    "setup": ("setup setups setuptime setuptimes setupduration changeover changeovertime",),
     "mandatory": ("mandatory required mustrun compulsory ismandatory",),
     "release": (
         "release releases releasedate releasedates releasetime releasetimes releasedat r rj ri",
@@ -88,6 +97,8 @@ _FILLERS = (
     " machining operation of the de do d processamento procesamiento proceso execucao ejecucion"
     " traitement estime estimado"
 )
+_LATE_WORDS = {"late", "lateness", "tardiness", "tardy", "delay"}
+_COST_WORDS = {"cost", "costs", "fee", "fees", "penalty", "penalties", "charge", "weight"}
 _NOT_WORK = {"wait", "waiting", "queue", "queued", "idle"}
 _LOOSE, _VAGUE = 8, 9  # the last tiers
 _RAW_UNITS = {"elapsedraw": "s", "cputimeraw": "s", "timelimitraw": "min"}  # sacct's
@@ -95,7 +106,7 @@ _ARRIVAL = re.compile(
     r"^(r|rj|submit(ted)?(time|date|at|on)?|submission\w*|eligible|ready\w*|earliest\w*)$|release|arrival|notbefore|startafter"
     r"|availablefrom"
 )
-_UNMODELLED = re.compile(r"^after$|predecess|preced|depend|successor|setup|prereq")
+_UNMODELLED = re.compile(r"^after$|predecess|preced|depend|successor|prereq")
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 
 
@@ -131,13 +142,25 @@ class Header:
         for tier, names in enumerate(_NAMES[role]):
             if key in names.split():
                 return tier
+        if self._is_late_cost:
+            return 0 if role == "late_cost" else None
         if role == "duration" and self._is_vague_duration:
             return _VAGUE
         loosely = any(_KEYWORDS.get(word) == role for word in self.words) and len(self.words) <= 4
         loosely |= role == "deadline" and self.words[:2] == ("due", "date")
         loosely |= role == "id" and "id" in self.words[-1:] + self.words[:1]
-        other = self.unmodelled or self.arrival or _NOT_WORK.intersection(self.words)
+        other = (
+            self.unmodelled
+            or self.about_setups
+            or self.arrival
+            or _NOT_WORK.intersection(self.words)
+        )
         return _LOOSE if loosely and not other else None
+
+    @property
+    def _is_late_cost(self) -> bool:
+        """As in Tardiness cost, or Penalty per day late."""
+        return not (_LATE_WORDS.isdisjoint(self.words) or _COST_WORDS.isdisjoint(self.words))
 
     @property
     def _is_vague_duration(self) -> bool:
@@ -148,13 +171,22 @@ class Header:
     @property
     def stray_time(self) -> bool:
         """Whether it has a unit of time, and nothing else is known of it."""
-        known = self.unmodelled or self.arrival or recognised([" ".join(self.words)])
+        known = (
+            self.unmodelled
+            or self.about_setups
+            or self.arrival
+            or recognised([" ".join(self.words)])
+        )
         return bool(self.unit) and not known
 
     @property
     def arrival(self) -> bool:
         """Whether it may say when a job can start, however loosely."""
         return bool(_ARRIVAL.search("".join(self.words)))
+
+    @property
+    def about_setups(self) -> bool:
+        return "setup" in "".join(self.words)
 
     @property
     def unmodelled(self) -> bool:

@@ -57,6 +57,8 @@ class Origin:
     path: Path | None = None  # never to be overwritten
     format: str | None = None  # the name of the file format that it was read as
     release_guessed: bool = field(default=False, kw_only=True)  # from a header, not on request
+    # id -> the negative time of a deadline before the start, which the problem itself has as 0
+    overdue: Mapping[str, Exact] = field(default_factory=dict, kw_only=True)
 
     def passed_on(
         self, old: "BaseProblem", new: AnyProblem, changed: Collection[str]
@@ -69,6 +71,7 @@ class Origin:
             columns={role: title for role, title in self.columns.items() if role not in replaced},
             others=self.others if same_jobs else {},
             release_guessed=self.release_guessed and RELEASE.argument not in changed,
+            overdue={} if {"deadlines", "ids"} & {*changed} else self.overdue,
         )
         return new.with_origin(origin)
 

@@ -164,10 +164,10 @@ def test_dates_are_counted_from_the_start(read, caplog):
 
 
 def test_mandatory_jobs_repeated_ids_and_unused_constraints(read, caplog):
-    problem = read("job,p,penalty,Mandatory,setup\na,1,,yes,3\na,2,€5,no,4\n")
+    problem = read("job,p,penalty,Mandatory,after\na,1,,yes,3\na,2,€5,no,4\n")
     assert (problem.ids, problem.penalties) == (("a", "a (2)"), (math.inf, 5))
     assert "ids repeat" in caplog.text
-    assert "setup was not used" in caplog.text
+    assert "after was not used" in caplog.text
 
 
 def test_a_workload_trace(read, caplog):

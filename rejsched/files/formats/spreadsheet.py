@@ -29,7 +29,7 @@ def read(source: Source) -> Table:
     if source.topic:
         filled = [title for title in filled if source.topic in title.lower()] or filled
     elif len(filled) > 1:
-        filled = [title for title in filled if title.lower() != "machines"]
+        filled = [title for title in filled if title.lower() not in ("machines", "setups")]
     if len(filled) > 1:
         filled = [t for t in filled if any(recognised(r, source.chosen) > 1 for r in grids[t][:50])]
     elif not filled and (source.sheet is not None or not hidden):

@@ -2,25 +2,26 @@
 
 import datetime as dt
 import math
-from collections.abc import Collection
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from rejsched.files.headers import Header
 from rejsched.files.jobs import by_machine, columns, dates
-from rejsched.files.jobs.cells import Numbers, flags
-from rejsched.files.jobs.columns import TimeScale
+from rejsched.files.jobs.cells import flags
+from rejsched.files.jobs.columns import JobColumns, TimeScale
 from rejsched.files.jobs.durations import Span, span
+from rejsched.files.jobs.orders import order_arguments
 from rejsched.files.jobs.unused import note_unused
 from rejsched.files.machines.fleet import Fleet
 from rejsched.files.machines.weekly_hours import ShopOrigin, with_hours
+from rejsched.files.setups.sources import with_setups
 from rejsched.files.table import Table, text
 from rejsched.problems import (
     CompletionProblem,
     DeadlineProblem,
     InputError,
     MakespanProblem,
+    OrderProblem,
     Problem,
 )
 from rejsched.problems.base import SECONDS
@@ -33,25 +34,8 @@ _WORTH_OPTIONS = {
 }
 
 
-@dataclass(frozen=True)
-class JobColumns:
-    numbers: Numbers
-    roles: dict[str, int]  # building removes a column that was found by its header, but is unfit
-    own: dict[int, int]  # machine -> the column that is headed by its name
-    chosen: Collection[str]  # the roles that the user gave a column
-
-    @property
-    def table(self) -> Table:
-        return self.numbers.table
-
-    def rows(self, role: str) -> list[Any] | None:
-        """JSON can give a job a list of times, one for each machine."""
-        cells = self.table.columns[self.roles[role]] if role in self.roles else []
-        return cells if list in set(map(type, cells)) else None
-
-
 def build(kind: str, jobs: JobColumns, fleet: Fleet, settings: dict[str, Any]) -> Problem:
-    table, roles, machines = jobs.table, jobs.roles, fleet.machines or fleet.count
+    table, roles = jobs.table, jobs.roles
     ids = columns.read_ids(table, roles["id"]) if "id" in roles else None
     marked = flags(table, roles["mandatory"], blanks=True) if "mandatory" in roles else []
     mandatory = frozenset(job for job, mark in enumerate(marked) if mark)
@@ -67,26 +51,25 @@ def build(kind: str, jobs: JobColumns, fleet: Fleet, settings: dict[str, Any]) -
     durations, unit = _durations(jobs, fleet, settings.get("unit"))
     scale = _time_scale(jobs, unit, settings)
     shared = {"releases": _releases(jobs, scale), "pause": settings.get("pause", False), "ids": ids}
+    make: Any
     arguments: dict[str, Any]
     if kind == "deadline":
-        deadlines = jobs.rows("deadline") or columns.read_moments(
-            jobs.numbers, roles["deadline"], "deadline", scale
-        )
-        weights = jobs.numbers.amounts(roles["weight"]) if "weight" in roles else None
-        if settings["unit_weights"]:
-            weights = Column([1] * len(table.rows), Fraction(1))
-        make: Any = DeadlineProblem
-        arguments = {"deadlines": deadlines, "weights": weights, "mandatory": mandatory}
+        make, arguments = DeadlineProblem, {"deadlines": jobs.deadlines("deadline", scale)}
+        arguments |= {"weights": _weights(jobs, settings), "mandatory": mandatory}
+    elif kind == "orders":
+        revenues = _weights(jobs, settings)
+        if revenues is None and penalties is None and not all(marked):
+            raise table.error("some jobs are optional, so give a column of revenues or penalties")
+        make, arguments = OrderProblem, order_arguments(jobs, scale, settings, revenues, penalties)
+        arguments["mandatory"] = mandatory
     elif "rho" in settings:
         if penalties is not None or "makespan_cost" in settings:
             raise table.error(
                 "--rho sets both the penalties and the makespan's cost; leave it out, or leave out "
                 "--makespan-cost and give --column penalty=none"
             )
-        make, arguments = (
-            MakespanProblem.proportional,
-            {"rho": settings["rho"], "mandatory": mandatory},
-        )
+        make = MakespanProblem.proportional
+        arguments = {"rho": settings["rho"], "mandatory": mandatory}
     else:
         if penalties is None and not all(marked):
             raise table.error("some jobs are optional, so give --rho or a column of penalties")
@@ -94,20 +77,36 @@ def build(kind: str, jobs: JobColumns, fleet: Fleet, settings: dict[str, Any]) -
         arguments = {"penalties": penalties, "makespan_cost": settings.get("makespan_cost", 1)}
     if kind == "makespan":
         arguments["budget"] = _budget(settings.get("budget"), unit)
-    if fleet.timetables and columns.missing_options(scale):
-        raise table.error(
-            f"the working hours go by the calendar, so give {columns.missing_options(scale)}"
-        )
+    if fleet.timetables and (missing := columns.missing_options(scale)):
+        raise table.error(f"the working hours go by the calendar, so give {missing}")
     if scale.start is not None and unit is None:
         raise table.error("--start needs the unit of the durations; give --unit")
+    machines = fleet.for_problem(unit)
     try:
         problem: Problem = make(durations, machines=machines, **arguments, **shared)
     except UnclearWorth as error:
         raise table.error(f"{error.cause}; {_WORTH_OPTIONS[kind]}") from None
     except InputError as error:
         raise table.error(str(error)) from None
-    origin = ShopOrigin(unit, scale.start, timetables=fleet.timetables)
+    problem = with_setups(problem, jobs, fleet, scale, settings)
+    overdue = _overdue(problem, jobs, scale)
+    origin = ShopOrigin(unit, scale.start, timetables=fleet.timetables, overdue=overdue)
     return with_hours(problem.with_origin(origin))
+
+
+def _weights(jobs: JobColumns, settings: dict[str, Any]) -> Column | None:
+    if settings["unit_weights"]:
+        return Column([1] * len(jobs.table.rows), Fraction(1))
+    return jobs.numbers.amounts(jobs.roles["weight"]) if "weight" in jobs.roles else None
+
+
+def _overdue(problem: Problem, jobs: JobColumns, scale: TimeScale) -> dict[str, Fraction]:
+    """By id, the deadlines that the problem has as 0 because they are before its start."""
+    if "deadline" not in problem.columns or all(problem.columns["deadline"].counts):
+        return {}
+    role = "hard_deadline" if "hard_deadline" in jobs.roles else "deadline"
+    times = columns.overdue_deadlines(jobs, role, scale)
+    return {problem.job_id(job): time for job, time in times.items()}
 
 
 def _durations(jobs: JobColumns, fleet: Fleet, given_unit: str | None) -> tuple[Any, str | None]:
@@ -163,7 +162,10 @@ def _eligible(jobs: JobColumns, fleet: Fleet) -> list[frozenset[int] | None]:
 def _time_scale(jobs: JobColumns, unit: str | None, settings: dict[str, Any]) -> TimeScale:
     table, roles = jobs.table, jobs.roles
     cells = (
-        cell for r in ("deadline", "release") if r in roles for cell in table.columns[roles[r]]
+        cell
+        for r in ("deadline", "hard_deadline", "release")
+        if r in roles
+        for cell in table.columns[roles[r]]
     )
     start, order = settings.get("start"), settings["date_order"]
     if start is not None:

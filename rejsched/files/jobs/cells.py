@@ -58,6 +58,10 @@ class Numbers:
             raise table.error("--decimal must be . or ,")
         self.table, self._columns, self._decimal = table, list(columns), decimal
 
+    def of(self, table: Table) -> "Numbers":
+        """For a copy of the table in which some cells have changed."""
+        return Numbers(table, self._columns, self._decimal)
+
     def mark(self, column: int) -> str:
         """The decimal mark of a column."""
         table, cells = self.table, self.table.columns[column]
@@ -133,19 +137,23 @@ class Numbers:
         if not infinite and self.is_plain(column):
             return self.column(column, cells)
         records = [record for record in range(len(cells)) if record not in (infinite or ())]
-        if len({c for record in records for c in text(cells[record]) if c in "$€£¥"}) > 1:
-            raise self.table.error(f"the column {self.table.title(column)} mixes currencies")
-        values = dict(zip(records, self.convert(column, _amount, records), strict=True))
+        self.require_one_currency(column, records)
+        values = dict(zip(records, self.convert(column, money, records), strict=True))
         return self.column(
             column, [values.get(i, "inf") for i in range(len(cells))], finite=infinite is None
         )
+
+    def require_one_currency(self, column: int, records: Iterable[int]) -> None:
+        cells = self.table.columns[column]
+        if len({c for record in records for c in text(cells[record]) if c in "$€£¥"}) > 1:
+            raise self.table.error(f"the column {self.table.title(column)} mixes currencies")
 
 
 def _hashable(cell: Any) -> Any:
     return str(cell) if isinstance(cell, list | dict) else cell
 
 
-def _amount(cell: Any, mark: str) -> Any:
+def money(cell: Any, mark: str) -> Any:
     return number(_CURRENCY.sub("", cell.strip()) if isinstance(cell, str) else cell, mark)
 
 

@@ -1,9 +1,10 @@
 """The columns of a job list, as exact numbers in one unit of time."""
 
 import datetime as dt
+import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
@@ -11,12 +12,15 @@ from typing import Any
 from rejsched.files.headers import Header
 from rejsched.files.jobs import dates
 from rejsched.files.jobs.cells import Numbers
-from rejsched.files.jobs.durations import read_times
+from rejsched.files.jobs.durations import length_in, read_times
 from rejsched.files.jobs.times_of_day import question_moments
 from rejsched.files.jobs.totals import question_footers
 from rejsched.files.table import BROKEN, Table, text
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import Column
+from rejsched.problems.numbers import Column, Exact
+
+_CLOCK_FORMS = ("hh:mm:ss", "h:mm:ss", "")  # what a header's brackets may hold, other than a unit
+_MINUS = re.compile(r"[-\N{MINUS SIGN}]\s*[\d.,]")
 
 
 def read_ids(table: Table, column: int) -> list[str]:
@@ -67,13 +71,41 @@ class TimeScale:
     start: dt.datetime | None
     order: str | None  # of day and month
 
+    @property
+    def bare_unit(self) -> str | None:
+        """Of a time that names none, under a header that names none."""
+        return self.given_unit or self.header.unit
+
+
+@dataclass(frozen=True)
+class JobColumns:
+    numbers: Numbers
+    roles: dict[str, int]  # building removes a column that was found by its header, but is unfit
+    own: dict[int, int]  # machine -> the column that is headed by its name
+    chosen: Collection[str]  # the roles that the user gave a column
+
+    @property
+    def table(self) -> Table:
+        return self.numbers.table
+
+    def rows(self, role: str) -> list[Any] | None:
+        """JSON can give a job a list of times, one for each machine."""
+        cells = self.table.columns[self.roles[role]] if role in self.roles else []
+        return cells if list in set(map(type, cells)) else None
+
+    def deadlines(self, role: str, scale: TimeScale) -> Any:
+        return self.rows(role) or read_moments(self.numbers, self.roles[role], "deadline", scale)
+
 
 def are_dates(cells: Sequence[Any]) -> bool:
     return any(map(dates.is_date, islice(filter(text, cells), 100)))
 
 
 def read_moments(numbers: Numbers, column: int, noun: str, scale: TimeScale) -> Column:
-    """Deadlines or releases, as the `noun` says. A job whose release is empty is ready at 0."""
+    """The `noun` is "deadline", "release" or "due date". Only a due date may be before time 0.
+
+    A job whose release is empty is ready at 0.
+    """
     table, cells = numbers.table, numbers.table.columns[column]
     records: Sequence[int] = range(len(cells))
     dated, rest = are_dates(cells), "0" if noun == "release" else "inf"
@@ -81,13 +113,61 @@ def read_moments(numbers: Numbers, column: int, noun: str, scale: TimeScale) -> 
         records = [record for record in records if text(cells[record]) not in ("", "-")]
     elif dated:
         records = [record for record in records if text(cells[record]).lower() != "inf"]
-    found = (_dates if dated else _lengths)(numbers, column, records, noun, scale)
+    reader = _dates if dated else _signed_lengths if noun == "due date" else _lengths
+    found = reader(numbers, column, records, noun, scale)
     if noun == "release" and found.infinite:
         raise table.cell_error(records[min(found.infinite)], column, "must be finite")
     if len(records) == len(cells):
         return found
     times = dict(zip(records, found.values(), strict=True))
-    return numbers.column(column, [times.get(r, rest) for r in range(len(cells))], finite=False)
+    return _signed(table, column, [times.get(r, rest) for r in range(len(cells))])
+
+
+def _signed(table: Table, column: int, values: list[Any]) -> Column:
+    return Column.of_signed(values, lambda record: f"{table.place(record, column)}:")
+
+
+def _signed_lengths(
+    numbers: Numbers, column: int, records: Sequence[int], noun: str, scale: TimeScale
+) -> Column:
+    """Such as -2h, for an order that is two hours overdue."""
+    table, cells = numbers.table, list(numbers.table.columns[column])
+    overdue = {r for r in records if _MINUS.match(text(cells[r]))}
+    for record in overdue:
+        cell = cells[record]
+        cells[record] = cell.strip()[1:] if isinstance(cell, str) else -cell
+    columns = [cells if c == column else other for c, other in enumerate(table.columns)]
+    sizes = _lengths(numbers.of(replace(table, columns=columns)), column, records, noun, scale)
+    pairs = zip(records, sizes.values(), strict=True)
+    return _signed(table, column, [-size if r in overdue else size for r, size in pairs])
+
+
+def read_lengths(
+    numbers: Numbers, column: int, records: Sequence[int], scale: TimeScale, header: str
+) -> list[Exact]:
+    """Setup times in the problem's unit. `header` is the text that may name their own."""
+    table, parsed = numbers.table, Header.of(header)
+    if parsed.remark not in (*_CLOCK_FORMS, scale.header.remark):
+        raise table.error(f"'{printable(parsed.remark)}' in {printable(header)} is no unit of time")
+    bare_unit = parsed.unit or scale.bare_unit
+    found = numbers.convert(
+        column, lambda cell, mark: length_in(cell, mark, bare_unit, scale.unit), records
+    )
+    if not parsed.unit and any(bare for _, bare in found):
+        table.notes.append(f"setups without a unit are taken to be in {bare_unit}, like durations")
+    return [length for length, _ in found]
+
+
+def overdue_deadlines(jobs: JobColumns, role: str, scale: TimeScale) -> dict[int, Fraction]:
+    """record -> the time of its deadline, where that is a date before the start."""
+    table, column = jobs.table, jobs.roles[role]
+    cells = table.columns[column]
+    if scale.start is None or scale.unit is None or not are_dates(cells):
+        return {}
+    records = [record for record, cell in enumerate(cells) if text(cell).lower() != "inf"]
+    order = dates.date_order(cells, scale.order)
+    times = dates.times_since(table, column, records, scale.start, scale.unit, order)
+    return {record: time for record, time in zip(records, times, strict=True) if time < 0}
 
 
 def _lengths(
@@ -95,17 +175,14 @@ def _lengths(
 ) -> Column:
     table = numbers.table
     own, theirs = Header.of(table.headers[column]), scale.header
-    if (
+    clash = (
         (own.remark and theirs.unit)
         or (theirs.remark and own.unit)
-        or ("" != own.remark != theirs.remark != "")
-    ):
-        known = ("hh:mm:ss", "h:mm:ss", "")
-        if not (own.remark in known and theirs.remark in known):
-            raise table.error(
-                f"the headers give durations and {noun}s units that cannot be converted"
-            )
-    plain_unit = scale.given_unit or theirs.unit
+        or (own.remark and theirs.remark and own.remark != theirs.remark)
+    )
+    if clash and not (own.remark in _CLOCK_FORMS and theirs.remark in _CLOCK_FORMS):
+        raise table.error(f"the headers give durations and {noun}s units that cannot be converted")
+    plain_unit = scale.bare_unit
     dated = scale.start is not None and "start" not in table.settings
     question_moments(table, column, records, dated=dated, hours=scale.given_unit == "h")
     times, own_unit = read_times(numbers, column, records, scale.unit, plain_unit)
@@ -128,11 +205,13 @@ def _dates(
         raise table.error(f"the {noun}s are dates, so give {missing_options(scale)}")
     order = dates.date_order(cells, scale.order)
     times = dates.times_since(table, column, records, scale.start, scale.unit, order)
-    if past := sum(time < 0 for time in times):
-        table.notes.append(f"{past:,} {noun}s are before the start, and count as 0")
+    if (past := sum(time < 0 for time in times)) and noun != "due date":
+        advice = "; --late-cost lets jobs run late" if noun == "deadline" else ""
+        table.notes.append(f"{past:,} {noun}s are before the start, and count as 0{advice}")
+        times = [max(time, Fraction(0)) for time in times]
     if any(":" not in str(cells[record]) for record in records):
         table.notes.append(f"a {noun} without a time of day means 00:00, when that day begins")
-    return numbers.column(column, [max(time, Fraction(0)) for time in times])
+    return _signed(table, column, times)
 
 
 def missing_options(scale: TimeScale) -> str:

@@ -29,6 +29,7 @@ def with_times_of_day(table: Table, role: str, day: int | None, time: int | None
     `day` and `time` are the columns that the user chose; the others are found by their headers.
     """
     fitting = [c for c, h in enumerate(table.headers) if Header.of(h).tier(role) is not None]
+    fitting = [column for column in fitting if column != table.roles.get("hard_deadline")]
     filled = {
         c: list(filter(text, table.columns[c][:100])) for c in (*fitting, day) if c is not None
     }

@@ -48,11 +48,30 @@ def span(cell: Any, mark: str, plain_unit: str | None, slurm: bool = False) -> A
         try:
             return number(cell, mark)
         except NotANumber:
-            raise ValueError("is not a number or a length of time") from None
+            raise NotANumber("is not a number or a length of time") from None
     units = [UNITS[name] for _, name in parts]
     amounts = [Fraction(*quotient(number(amount, mark))) for amount, _ in parts]
     seconds = sum(amount * SECONDS[unit] for amount, unit in zip(amounts, units, strict=True))
     return Span(seconds, min(units, key=SECONDS.__getitem__))
+
+
+def length_in(cell: Any, mark: str, bare_unit: str | None, unit: str | None) -> tuple[Exact, bool]:
+    """A finite length in `unit`, and whether that rests on taking a bare number in `bare_unit`."""
+    value = span(cell, mark, bare_unit)
+    if isinstance(value, Span):
+        seconds, bare = value.seconds, False
+    else:
+        top, bottom = quotient(value)
+        if not bottom:
+            raise ValueError("must be finite")
+        if not top or not (bare_unit or unit):
+            return Fraction(top, bottom), False
+        if bare_unit is None:
+            raise ValueError("has no unit, but the durations do; write one, as in 15 min")
+        seconds, bare = Fraction(top, bottom) * SECONDS[bare_unit], True
+    if unit is None:
+        raise ValueError("has a unit but the durations have none; give --unit")
+    return Fraction(seconds) / SECONDS[unit], bare
 
 
 def _clock(match: re.Match[str], leading_unit: str | None) -> Span:

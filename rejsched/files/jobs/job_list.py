@@ -10,15 +10,17 @@ from typing import Any
 from rejsched.files.formats.registry import open_table
 from rejsched.files.headers import UNITS, role_choices
 from rejsched.files.jobs import by_machine, dates, roles
-from rejsched.files.jobs.builder import JobColumns, build
+from rejsched.files.jobs.builder import build
 from rejsched.files.jobs.cells import Numbers
+from rejsched.files.jobs.columns import JobColumns
 from rejsched.files.jobs.totals import refuse_total_row
 from rejsched.files.jobs.unit_column import with_units
 from rejsched.files.jobs.unused import note_unused_columns
 from rejsched.files.machines.fleet import Fleet
 from rejsched.files.machines.machine_list import read_fleet
 from rejsched.files.machines.weekly_hours import ShopOrigin
-from rejsched.files.output.instance import problem_of
+from rejsched.files.output.instance import named, problem_of
+from rejsched.files.setups.sources import is_file
 from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Problem
 from rejsched.problems.base import SECONDS
@@ -27,7 +29,19 @@ from rejsched.problems.numbers import Number
 
 logger = logging.getLogger("rejsched")
 
-_NUMERIC = ("duration", "deadline", "release", "penalty", "weight")
+_NUMERIC = (
+    "duration",
+    "deadline",
+    "release",
+    "penalty",
+    "weight",
+    "hard_deadline",
+    "late_cost",
+    "cost",
+    "setup",
+)
+# A plan has these in another unit or sense, so it keeps the job list's own column too.
+_RESTATED = ("late_cost", "setup")
 
 
 def read(
@@ -39,6 +53,8 @@ def read(
     budget: Number | str | None = None,
     makespan_cost: Number | str | None = None,
     unit_weights: bool = False,
+    late_cost: Number | str | None = None,
+    setups: Any = None,
     hours: str | Iterable[tuple[Number, Number]] | None = None,
     pause: bool = False,
     columns: Mapping[str, str | int] | None = None,
@@ -52,19 +68,25 @@ def read(
 ) -> Problem:
     """Read a job list, and return the problem that it states.
 
-    A deadline column makes it a `DeadlineProblem`; otherwise it is a `MakespanProblem`. Whatever
-    is assumed or left out is logged as a warning to the logger "rejsched". Input that is wrong,
-    or could mean two things, raises an `InputError` that names the row and the cause.
+    Costs of lateness, jobs or machines make it an `OrderProblem`. Otherwise a deadline column
+    makes it a `DeadlineProblem`, and without one it is a `MakespanProblem`. Whatever is assumed or
+    left out is logged as a warning to the logger "rejsched". Input that is wrong, or could mean
+    two things, raises an `InputError` that names the row and the cause.
 
     Args:
         source: A path, a DataFrame, or "-" for standard input.
         machines: A count, a list of `Machine`, or a machines file or DataFrame with the columns
-            machine, count, speed, hours and rate. Not needed if the source states it.
-        problem: "makespan", "deadline" or "completion", where the columns do not settle it.
+            machine, count, speed, hours, rate, cost, fixed_cost and setup. Not needed if the
+            source states it.
+        problem: "makespan", "deadline", "orders" or "completion", if the columns leave it open.
         rho: Rejecting a job costs this times its duration, as in `MakespanProblem.proportional`.
         budget: A cap on the accepted work, or on the energy. It may have a unit, as in "40 h".
         makespan_cost: The cost of one unit of makespan. By default, 1.
         unit_weights: Count the jobs that are on time, whatever their weights.
+        late_cost: What lateness costs a job without a late cost of its own: "10/h", or "5%/d" of
+            its revenue. Due dates are then soft. "/h" gives just the unit of the column's rates.
+        setups: A file or DataFrame of changeover times, as a list or a square table; one time, such
+            as "15 min"; or `Setups` in the problem's unit.
         hours: When the machines without hours of their own are open: text such as
             "Mon-Fri 08:00-16:30", which needs `start`, or (from, to) pairs in the jobs' unit.
         pause: Let a job wait over closed time. If not, it must fit in one open period.
@@ -83,9 +105,10 @@ def read(
     >>> problem.ids, problem.durations, problem.deadlines
     (('A', 'B'), (90, 60), (120, 120))
     """
-    chosen = role_choices(columns)
+    chosen = roles.with_synonyms(role_choices(columns))
+    requested = set(chosen)
     given = {"rho": rho, "budget": budget, "makespan_cost": makespan_cost, "unit": unit}
-    given |= {"start": start, "pause": pause or None}
+    given |= {"start": start, "pause": pause or None, "late_cost": late_cost, "setups": setups}
     reading = {"decimal": decimal, "date_order": date_order, "encoding": encoding}
     fleet = None if machines is None else read_fleet(machines, hours, reading)
     headers = [*chosen.values(), *(fleet.names if fleet else ())]
@@ -105,23 +128,24 @@ def read(
     fleet = _stated_fleet(table, fleet, hours, reading)
     own = by_machine.own_columns(table, fleet) if fleet else {}
     table = replace(table, roles=table.roles | {f"machine {m}": c for m, c in own.items()})
+    table = roles.with_hard_deadline(table, chosen, settings)
     table, chosen = roles.with_dates_joined(table, chosen)
-    stated = table.settings.get("kind")
-    kind = problem or (stated if stated in roles.ROLES else roles.kind_of(table, chosen, settings))
-    if kind not in roles.ROLES:
-        kinds = ", ".join(roles.ROLES)
-        raise InputError(f"the problem must be one of {kinds}, not {printable(kind)}")
+    stated = problem or (
+        table.settings["kind"] if table.settings.get("kind") in roles.ROLES else None
+    )
+    kind = roles.kind_of(table, chosen, settings, fleet, stated)
     table, found = roles.assign(table, kind, chosen, settings, fleet, own)
     if fleet is None and kind != "completion":
         raise table.error("how many machines are there? Give -m")
     fleet = fleet or Fleet(1)
     table = with_units(table, {} if own else found, settings)
     numeric = [*own.values(), *(column for role, column in found.items() if role in _NUMERIC)]
-    jobs = JobColumns(Numbers(table, numeric, decimal), found, own, set(role_choices(columns)))
+    jobs = JobColumns(Numbers(table, numeric, decimal), found, own, requested)
     built = build(kind, jobs, fleet, settings)
     note_unused_columns(table, {*found.values(), *table.roles.values()}, kind)
     table.notes.extend(_idle_options(built, settings))
-    titles = {role: table.title(column) for role, column in found.items()}
+    names = _order_roles(built) if kind == "orders" else {}
+    titles = {names.get(role, role): table.title(column) for role, column in found.items()}
     if own:
         titles["by machine"] = ", ".join(map(table.title, sorted(set(own.values()))))
     origin = ShopOrigin(
@@ -133,11 +157,19 @@ def read(
         table.format,
         fleet.timetables,
         _path(machines),
-        release_guessed="release" in titles and "release" not in role_choices(columns),
+        _path(setups) if is_file(setups) else None,
+        overdue=built.origin.overdue,
+        release_guessed="release" in titles and "release" not in requested,
     )
     for note in (*fleet.notes, *(f"{table.name}: {n}" for n in dict.fromkeys(table.notes))):
         logger.warning("%s", note)
     return built.with_origin(origin)
+
+
+def _order_roles(problem: Problem) -> dict[str, str]:
+    """What an order problem calls the columns of these roles."""
+    soft = {"deadline": "due"} if "late_cost" in problem.columns else {}
+    return soft | {"weight": "revenue", "hard_deadline": "deadline"}
 
 
 def _saved_problem(
@@ -179,11 +211,15 @@ def _stated_fleet(
 
 def _idle_options(problem: Problem, settings: dict[str, Any]) -> list[str]:
     kind = problem.kind
-    unused = ["--unit-weights"] if settings["unit_weights"] and kind != "deadline" else []
+    unused = (
+        ["--unit-weights"] if settings["unit_weights"] and "weight" not in roles.ROLES[kind] else []
+    )
+    if "setups" in settings and kind == "completion":
+        unused.append("--setups")
     unused += [
         f"--{name}" for name in roles.MAKESPAN_ONLY if name in settings and kind != "makespan"
     ]
-    notes = [f"{name.replace('_', '-')} plays no part in a {kind} problem" for name in unused]
+    notes = [f"{name.replace('_', '-')} plays no part in {named(kind)}" for name in unused]
     if settings.get("pause") and "working hours" not in problem.features:
         notes.append("--pause plays no part, as the machines are always open")
     return notes
@@ -208,7 +244,9 @@ def _other_columns(
     repeated = {
         column
         for role, column in used.items()
-        if role in _NUMERIC and not any(map(dates.is_date, table.columns[column][:1]))
+        if role in _NUMERIC
+        and role not in _RESTATED
+        and not any(map(dates.is_date, table.columns[column][:1]))
     }
     typed = table.columns[used["id"]] if "id" in used else None
     if typed is not None and (list(problem.ids) == typed or problem.ids == tuple(map(text, typed))):

@@ -63,11 +63,17 @@ def _restored(
     calendar = problem.fleet[machine].calendar
     tick = problem.columns["duration"].unit if problem.plain else problem.shop.tick
     free: Exact = 0
-    found, overlap = [], False
+    previous = None
+    found: list[tuple[int, Exact]] = []
+    overlap, setups = False, problem.setups_on(machine)
     for job, written in jobs:
         length, start = problem.length(job, machine) or 0, written
-        ready = max(free, problem.window(job, machine)[0])
-        run = calendar.earliest(ready, length, problem.pause) if ready < math.inf else None
+        release, run = problem.window(job, machine)[0], None
+        if release < math.inf and problem.length(job, machine) is not None:
+            setup = problem.setup_time(machine, previous, job)
+            early = setups is None or setups.early
+            run = calendar.run_after_setup(free, setup, early, release, length, problem.pause)
+            previous = job
         if run and (run[0] == written or precision.may_round(run[0], written)):
             start = run[0]
         else:

@@ -118,6 +118,11 @@ def _machines_differ(problem: Problem) -> bool:
     """Whether it matters which machine is which."""
     if problem.named or problem.tables:
         return True
+    if (
+        isinstance(problem.setups, tuple)
+        and problem.setups.count(problem.setups[0]) < problem.machines
+    ):
+        return True
     return bool(problem.features) and problem.fleet.count(problem.fleet[0]) < problem.machines
 
 
@@ -145,6 +150,9 @@ def _machines(table: Table, column: int, labels: dict[int, str], fleet: Fleet) -
 
 def _in_order(table: Table, problem: Problem, rows: list[list[int]]) -> list[list[int]]:
     """Without start times. On an ideal machine, deadline order is on time if any order is."""
+    if problem.kind == "orders" or "setups" in problem.features:
+        table.notes.append("there are no start times, so each machine runs its jobs as listed")
+        return rows
     if problem.plain:
         if (deadlines := problem.columns.get("deadline")) is None:
             return rows

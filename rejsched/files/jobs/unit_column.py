@@ -10,7 +10,7 @@ from rejsched.files.table import Table, text
 from rejsched.problems.errors import printable
 
 _HEADER = re.compile(r"((time|duration)[\s_-]*)?units?|unit of time|uom|(zeit)?einheit")
-_TIMES = {"duration", "deadline", "release"}
+_TIMES = {"duration", "deadline", "hard_deadline", "release", "setup"}
 _BARE = re.compile(r"[\d.,'’\s]*\d")
 
 

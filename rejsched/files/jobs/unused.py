@@ -9,7 +9,7 @@ from rejsched.files.jobs.dates import is_date
 from rejsched.files.table import Table, text
 from rejsched.problems.errors import printable
 
-_MODELLED = ("duration", "deadline", "penalty", "weight", "mandatory", "release")
+_MODELLED = ("duration", "deadline", "penalty", "weight", "mandatory", "release", "late_cost")
 
 
 def note_unused(table: Table, column: int, reason: object) -> None:
@@ -26,11 +26,16 @@ def note_unused_columns(table: Table, used: Collection[int], kind: str) -> None:
             continue
         if header.unmodelled:
             note_unused(table, column, "rejsched does not model it")
+        elif header.about_setups:
+            option = f"--column setup={shlex.quote(printable(table.title(column)))}"
+            note_unused(table, column, f"if it is the time to set up for a job, give {option}")
         elif header.arrival and kind != "completion":
             option = f"--column release={shlex.quote(printable(table.title(column)))}"
             note_unused(table, column, f"if jobs cannot start before then, give {option}")
         elif table.log:
             continue
+        elif header.tier("cost") == 0 and kind != "orders":
+            note_unused(table, column, "to charge it for each accepted job, give --problem orders")
         elif any(header.tier(role) == 0 for role in _MODELLED):
             note_unused(table, column, f"this {kind} problem has no use for it")
         else:

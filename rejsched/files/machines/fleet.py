@@ -1,9 +1,11 @@
 """The machines of a shop, and the names by which files refer to them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from rejsched.files.machines.extras import Extras
 from rejsched.files.machines.timetable import Timetable
 from rejsched.problems import Machine
 from rejsched.problems.errors import printable
@@ -17,6 +19,20 @@ class Fleet:
     timetables: dict[int, Timetable] = field(default_factory=dict)  # hours not yet in `machines`
     notes: tuple[str, ...] = ()
     bare: bool = False  # whether the user gave just their number
+    extras: Extras | None = None
+
+    @property
+    def priced(self) -> bool:
+        """Whether any machine costs anything."""
+        if self.extras:
+            return self.extras.priced
+        return any(machine.cost or machine.fixed_cost for machine in self.machines or ())
+
+    def for_problem(self, unit: str | None) -> int | Sequence[Machine]:
+        """With their costs for one unit of the jobs' time."""
+        if self.machines and self.extras and self.extras.priced:
+            return self.extras.with_costs(self.machines, unit)
+        return self.machines or self.count
 
     @cached_property
     def names(self) -> dict[str, list[int]]:

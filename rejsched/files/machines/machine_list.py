@@ -9,9 +9,10 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.files.formats.registry import open_table
-from rejsched.files.headers import Header
+from rejsched.files.headers import UNITS, Header
 from rejsched.files.jobs.cells import Numbers, counts, number
 from rejsched.files.jobs.totals import refuse_total_row
+from rejsched.files.machines.extras import EXTRA_ROLES, Extras
 from rejsched.files.machines.fleet import Fleet, folded
 from rejsched.files.machines.hours import only_closes, parse_hours, plain_periods
 from rejsched.files.machines.timetable import Timetable
@@ -29,7 +30,12 @@ _HEADERS = {
     "hours": "hours, working hours, work hours, open hours, opening hours, open, shifts, shift",
     "rate": "rate, energy rate, energy",
     "closed": "closed, holidays, holiday, days off",
+    "cost": "cost, costs, running cost, machine cost, operating cost, hourly cost, hourly rate",
+    "fixed_cost": "fixed cost, fixed costs, activation cost, opening cost",
+    "setup": "setup, setup time, setups, changeover, changeover time",
 }
+# What may follow such a header, as in "Cost per hour", "Cost/h" or "setup_min".
+_UNIT_SUFFIX = re.compile(rf"(?:[\s_]per[\s_].*|\s*[$€£¥]?/.*|[\s_](?:{'|'.join(UNITS)}))\s*$")
 _LARGEST_FACTOR = 10  # under a header with %, a larger number is a percentage
 
 
@@ -88,20 +94,25 @@ def _not_daily(written: Any, periods: Any) -> list[str]:
 
 
 def _columns(table: Table) -> dict[str, int]:
-    keys = [folded(re.sub(r"[(\[].*", "", header)) for header in table.headers]
+    plain = [folded(re.sub(r"[(\[].*", "", header)) for header in table.headers]
+    unitless = [
+        folded(_UNIT_SUFFIX.sub("", re.sub(r"[(\[].*", "", h).lower())) for h in table.headers
+    ]
     roles = {}
     for role, names in _HEADERS.items():
+        keys = unitless if role in EXTRA_ROLES else plain
         if key := next((k for k in map(folded, names.split(", ")) if k in keys), None):
             if keys.count(key) > 1:
                 raise table.error(f"several columns could be the {role}\n{table.listing()}")
             roles[role] = keys.index(key)
     jobs = any(Header.of(h).tier(r) == 0 for h in table.headers for r in ("duration", "deadline"))
-    if not roles or (jobs and len(roles) < 2):
+    if not roles or (jobs and len(roles.keys() - {*EXTRA_ROLES}) < 2):
         raise table.error(
-            "a machines file needs a header with some of: machine, count, speed, hours, rate"
+            "a machines file needs a header with some of: machine, count, speed, hours, rate, "
+            "cost, fixed cost, setup"
             f"\n{table.listing()}"
         )
-    if unused := [table.title(c) for c in range(len(keys)) if keys[c] and c not in roles.values()]:
+    if unused := [table.title(c) for c, key in enumerate(plain) if key and c not in roles.values()]:
         table.notes.append(f"not used: {printable(', '.join(unused), 150)}")
     return roles
 
@@ -110,7 +121,7 @@ def _from_table(table: Table, shared: str | None, reading: dict[str, Any]) -> Fl
     refuse_total_row(table)
     roles, records = _columns(table), range(len(table.rows))
     numbers = Numbers(
-        table, [roles[r] for r in ("speed", "rate") if r in roles], reading["decimal"]
+        table, [roles[r] for r in ("speed", "rate", *EXTRA_ROLES) if r in roles], reading["decimal"]
     )
     speeds, rates = (
         _factors(numbers, roles[role], convert) if role in roles else [1] * len(records)
@@ -137,7 +148,10 @@ def _from_table(table: Table, shared: str | None, reading: dict[str, Any]) -> Fl
     except InputError as error:
         raise table.error(str(error)) from None
     notes = tuple(f"{table.name}: {note}" for note in dict.fromkeys(table.notes))
-    return Fleet(count, listed, groups, timetables, notes)
+    extras = None
+    if roles.keys() & {*EXTRA_ROLES}:
+        extras = Extras(numbers, roles, [r for r in records for _ in range(copies[r])])
+    return Fleet(count, listed, groups, timetables, notes, extras=extras)
 
 
 def _names(table: Table, column: int | None) -> list[str | None]:

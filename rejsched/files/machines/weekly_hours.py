@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
@@ -17,7 +17,10 @@ from rejsched.problems.numbers import Exact
 _MAX_PERIODS = 100_000  # on one machine: centuries of daily shifts
 _YEAR = 52 * WEEK
 # Arguments of a problem that have no bearing on how long its hours must last.
-_TIMELESS = {"weights", "penalties", "mandatory", "budget", "rho", "makespan_cost", "ids"}
+_TIMELESS = {
+    *("weights", "penalties", "mandatory", "budget", "rho", "makespan_cost", "ids"),
+    *("revenues", "due", "late_costs", "costs"),
+}
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class ShopOrigin(Origin):
 
     timetables: Mapping[int, Timetable] = field(default_factory=dict)  # by machine
     machines_path: Path | None = None  # never to be overwritten
+    setups_path: Path | None = None  # nor is this
 
     def passed_on(self, old: BaseProblem, new: AnyProblem, changed: Collection[str]) -> AnyProblem:
         """Weekly hours are written out again, since the new jobs may need more weeks."""
@@ -53,9 +57,10 @@ class ShopOrigin(Origin):
 def with_hours(problem: AnyProblem, latest_start: Exact = 0) -> AnyProblem:
     """The problem, with the timetables of its origin as its machines' hours.
 
-    They last until any one machine could have run, in any order, every job that it can take; or
-    until the last deadline. So they do not depend on weights, costs or the other machines, which
-    `sweep` and `explain` vary. `latest_start` makes room for a schedule that waits longer.
+    They last until any one machine could have run, in any order, every job that it can take, each
+    after its longest setup; or until the last hard deadline. A due date sets no limit. So they do
+    not depend on weights, costs or the other machines, which `sweep` and `explain` vary.
+    `latest_start` makes room for a schedule that waits longer.
     """
     origin = problem.origin
     if not isinstance(origin, ShopOrigin) or not origin.timetables:
@@ -72,10 +77,11 @@ def with_hours(problem: AnyProblem, latest_start: Exact = 0) -> AnyProblem:
     ends, seen = [ready], set()
     for place, timetable in origin.timetables.items():
         column, speed = problem.column("duration", place), problem.fleet[place].speed
-        if (key := (id(timetable), id(column), speed)) not in seen:
+        if (key := (id(timetable), id(column), speed, id(problem.setups_on(place)))) not in seen:
             seen.add(key)
             tick = column.unit * unit / speed
-            ends.append(_finish(timetable, ready, due, column.counts, tick, problem.pause))
+            setups = [time * unit for time in _longest_setups(problem, place)]
+            ends.append(_finish(timetable, ready, due, column.counts, tick, setups, problem.pause))
     end = max(*ends, min(due, ready + _YEAR) if due < math.inf else 0) + WEEK  # charts show it too
     if end - start > _MAX_PERIODS * DAY:
         raise _too_long()
@@ -90,8 +96,9 @@ def with_hours(problem: AnyProblem, latest_start: Exact = 0) -> AnyProblem:
                 ]
             )
         # A copy, since checking a long list again for each of many machines takes seconds.
-        old, fleet[place] = fleet[place], copy(checked[id(timetable)])
-        vars(fleet[place]).update(name=old.name, speed=old.speed, rate=old.rate)
+        kept = {f.name: getattr(fleet[place], f.name) for f in fields(Machine) if f.name != "hours"}
+        fleet[place] = copy(checked[id(timetable)])
+        vars(fleet[place]).update(kept)
     return problem.rebuilt({"machines": fleet}).with_origin(origin)
 
 
@@ -102,21 +109,42 @@ def _last_deadline(problem: BaseProblem) -> Any:
     return max(column.counts, default=0) * column.unit
 
 
+def _longest_setups(problem: BaseProblem, machine: int) -> list[Exact]:
+    """For each job that can run on the machine, the longest setup that could come before it."""
+    setups = problem.setups_on(machine)
+    if setups is None or (tick := setups.unit) is None:
+        return []
+    families = problem.families_on(machine)
+    first, times = setups.in_ticks(families, tick)
+    rows = [first, *times] if setups.is_table else [first, times]
+    longest = dict(zip(map(str, families), map(max, *rows), strict=True)) if families else {}
+    barred = problem.column("duration", machine).infinite
+    return [longest[str(f)] * tick for j, f in enumerate(problem.family_labels) if j not in barred]
+
+
 def _finish(
-    timetable: Timetable, ready: Any, due: Any, counts: list[int], tick: Fraction, pause: bool
+    timetable: Timetable,
+    ready: Any,
+    due: Any,
+    counts: list[int],
+    tick: Fraction,
+    setups: list[Exact],
+    pause: bool,
 ) -> Any:
     """When one machine is sure to have run jobs of these lengths, in ticks; or else `due`.
 
     Without pauses, count the regular week's longest stretches. Each takes at least one job. And
     the job that does not fit at the end of one has run by the end of the next, so any two in a
-    row see more than one stretch of work done.
+    row see more than one stretch of work done. A setup, in seconds, counts as further jobs: as
+    few as can each fit in a stretch.
     """
     regular, longest = max(ready, timetable.regular_from), timetable.longest
     if longest in (0, math.inf) or regular >= due:
         return min(regular, due)
     fitting = counts if pause else [count for count in counts if count <= longest // tick]
-    work = sum(fitting) * tick
-    left = work if pause else min(len(fitting), 2 * (work // longest + 1))
+    work = sum(fitting) * tick + sum(setups)
+    pieces = len(fitting) + sum(-(-setup // longest) for setup in setups)
+    left = work if pause else min(pieces, 2 * (work // longest + 1))
     for opens, closes in islice(timetable.periods(math.ceil(regular)), _MAX_PERIODS):
         if pause:
             left -= closes - opens

@@ -50,7 +50,7 @@ def save(result: Result, path: PathLike) -> None:
     A,True,1,0,5,...
     """
     origin = result.problem.origin
-    inputs = [origin.path, getattr(origin, "machines_path", None)]
+    inputs = [getattr(origin, name, None) for name in ("path", "machines_path", "setups_path")]
     suffix = require_writable(path, PLAN_SUFFIXES, inputs)
     if suffix == ".json":
         write_text(path, to_json(result_record(result, whole=True)))

@@ -1,0 +1,1 @@
+"""Setup times: from a file of their own, the job list, the machines file or one number."""
