@@ -41,6 +41,11 @@ def job_table(result: Solution) -> dict[str, Sequence[Any]]:
             if name in table:
                 dates = {time: moment(origin, time) for time in set(table[name])}
                 table[f"{name}_date"] = [dates[time] for time in table[name]]
+        if origin.overdue and "deadline" in table:
+            table["deadline_date"] = [
+                moment(origin, origin.overdue[name]) if name in origin.overdue else date
+                for name, date in zip(problem.ids, table["deadline_date"], strict=True)
+            ]
     for header, cells in origin.others.items():
         while header.lower() in table:
             header += " (input)"

@@ -126,7 +126,7 @@ def test_a_plan_with_setups_and_lateness_is_read_back(file, tmp_path, suffix):
     result = rs.solve(problem)
     rs.save(result, tmp_path / f"plan{suffix}")
     judged = rs.certify(problem, tmp_path / f"plan{suffix}")
-    assert judged.result.exact_objective == result.exact_objective == 270 - Fraction(10, 3)
+    assert judged.result.exact_objective == result.exact_objective == 270 - Fraction(19, 6)
 
 
 def test_a_plan_without_starts_runs_as_listed(file):

@@ -16,6 +16,8 @@ from rejsched.problems.errors import printable
 Grid = list[list[Any]]
 Merged = list[tuple[tuple[int, int], tuple[int, int]]]  # opposite corners: (row, column), from 0
 
+_PLAN_SHEETS = ["schedule", "summary"]  # of a plan that `save` wrote
+
 
 def recognises(source: Source) -> bool:
     return source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
@@ -26,7 +28,9 @@ def read(source: Source) -> Table:
     name = source.name
     grids, merged, titles, hidden = _grids(source)
     filled = [title for title, grid in grids.items() if any(map(width, grid))]
-    if source.topic:
+    if filled == _PLAN_SHEETS:
+        filled = filled[:1]
+    elif source.topic:
         filled = [title for title in filled if source.topic in title.lower()] or filled
     elif len(filled) > 1:
         filled = [title for title in filled if title.lower() not in ("machines", "setups")]

@@ -209,7 +209,7 @@ def _has_setups(fleet: Fleet | None) -> bool:
 def _setup_roles(table: Table, kind: str, chosen: Chosen, has_setups: bool) -> dict[str, int]:
     """Families are looked for where they matter: to setups, or to the charts of orders."""
     found = find(table, chosen, () if table.log or _is_plan(table) else ["setup"])
-    roles = {role: found[role] for role in ("setup", "family") if role in found}
+    roles: dict[str, int] = {role: found[role] for role in ("setup", "family") if role in found}
     guessed = "setup" in roles and "setup" not in chosen
     if guessed and not any(map(is_numeric, table.columns[roles["setup"]])):
         del roles["setup"]  # it names a kind of setup, or says yes and no

@@ -47,8 +47,9 @@ class Extras:
             role: {record: self._amount(role, record, rate, unit) for record, rate in rates.items()}
             for role, rates in self._rates.items()
         }
+        running, fixed = costs.get("cost", {}), costs.get("fixed_cost", {})
         return [
-            replace(machine, **{role: each.get(record, 0) for role, each in costs.items()})
+            replace(machine, cost=running.get(record, 0), fixed_cost=fixed.get(record, 0))
             for machine, record in zip(machines, self.records, strict=True)
         ]
 

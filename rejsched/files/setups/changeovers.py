@@ -10,6 +10,7 @@ from rejsched.files.jobs.cells import Numbers
 from rejsched.files.jobs.columns import TimeScale, read_lengths
 from rejsched.files.machines.fleet import Fleet
 from rejsched.files.table import BROKEN, Table, text
+from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact
 
@@ -45,6 +46,7 @@ def read_changeovers(
     if hasattr(source, "iloc") and set(map(str, source.index)) == set(map(str, source.columns)):
         source = source.rename(index=str).rename_axis("from")  # its labels may be numbers
     names = [name for names in _HEADERS.values() for name in names.split(", ")]
+    names += ["from/to", *(f"from/to ({unit})" for unit in SECONDS)]  # a square table's corner
     table = open_table(source, names, encoding=settings["encoding"], topic="setup")
     roles = _roles(table)
     if {"from", "to"} <= roles.keys():
