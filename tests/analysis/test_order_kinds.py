@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction
+from itertools import product
 
 import pytest
 
@@ -82,3 +83,15 @@ def test_a_saved_factory_is_swept_over_its_first_machines(tmp_path, capsys):
     objectives = [row["objective"] for row in json.loads(capsys.readouterr().out)]
     expected = rs.sweep(rs.generate("factory", 4, 2), machines=[1, 2])
     assert objectives == expected["objective"].tolist()
+
+
+def test_a_factory_s_tables_read_back_as_the_same_problem(tmp_path):
+    jobs, machines, setups = (tmp_path / f"{name}.csv" for name in ("jobs", "machines", "setups"))
+    files = "--out", jobs, "--machines-out", machines, "--setups-out", setups
+    command("generate", "factory", "-n", 150, "-m", 4, "--families", 5, *files)
+    found = rs.read(jobs, machines, setups=setups)
+    expected = rs.generate("factory", 150, 4, families=5)
+    for name in ("durations", "revenues", "due", "late_costs", "releases", "mandatory", "fleet"):
+        assert getattr(found, name) == getattr(expected, name)
+    for pair in product([None, *range(20)], range(20)):
+        assert found.setup_time(0, *pair) == expected.setup_time(0, *pair)
