@@ -117,3 +117,10 @@ def test_a_job_is_accepted_at_its_break_even(weight):
     for edge in (row.break_even, in_words):
         assert problem.replace(weights=[weight, edge]).weights[1] >= weight
     assert row.break_even == pytest.approx(float(weight), rel=1e-15)
+
+
+def test_setups_are_named_where_no_bridge_helps():
+    setups = rs.Setups([[0, 1], [1, 0]], first=[3, 9])
+    problem = rs.DeadlineProblem([1, 1], [4, 4], 1, setups=setups)
+    [row] = rs.explain(rs.solve(problem)).itertuples()
+    assert row.cost == math.inf and row.reason.startswith("No plan runs it: the setups leave")
