@@ -117,6 +117,44 @@ def test_no_bound_beats_the_optimum():
     assert tight_trees > len(SEEDS) / 4
 
 
+def planted(rng):
+    """One machine, and a plan for it that meets each job's window with nothing to spare."""
+    count, order = rng.randint(2, 4), range(5)
+    setups = rs.Setups(
+        [[rng.choice([0, 1, 3, 11]) for _ in range(count)] for _ in range(count)],
+        first=[rng.choice([0, 1, 5]) for _ in range(count)],
+        early=rng.random() < 0.6,
+    )
+    hours = rng.choice([None, [(1, 9), (12, 23), (30, 300)]])
+    problem = rs.OrderProblem(
+        [rng.choice([0, 1, 3, 4, 7]) for _ in order],
+        [rs.Machine(hours=hours, cost=rng.choice([0, 0, 1]), fixed_cost=rng.choice([0, 3]))],
+        [rng.choice([0, 40, 50]) for _ in order],
+        due=[rng.randint(-5, 40) for _ in order],
+        late_costs=rng.choice([0, 0, 1]),
+        families=[rng.randrange(count) for _ in order],
+        setups=setups,
+        pause=rng.random() < 0.5,
+    )
+    plan = rs.Schedule([order])
+    *_, starts, ends = zip(*plan.runs(problem), strict=True)
+    releases = starts if setups.early else [0, *ends[:-1]]
+    return problem.replace(releases=releases, deadlines=ends), plan
+
+
+def test_no_grid_cuts_off_a_plan_that_only_just_fits():
+    """A job can hardly come back on a path here, so no slack hides a rounding the wrong way."""
+    for seed in SEEDS:
+        problem, plan = planted(random.Random(seed))
+        assert checker.violations(problem, plan) == []
+        shop, profit = problem.shop, checker.objective(problem, plan)
+        [only] = machine_classes(shop, None, shop.pause)
+        leaf = {"unit": "1", "prices": shop.weights, "budget": 0}
+        for grid in range(1, min(only.horizon, 5) + 1 if shop.has_setups else 0):
+            tree = {"kind": "tree", "grids": [grid], "duals": [leaf], "nodes": [["leaf", 0]]}
+            assert checker.proved_bound(problem, tree) >= profit, (seed, grid)
+
+
 def test_a_conflict_is_confirmed_only_where_there_is_no_schedule():
     confirmed = 0
     for seed in SEEDS:
