@@ -17,6 +17,7 @@ from rejsched.problems.arrays import ceil_div, integers
 from rejsched.problems.numbers import Exact, Number, exact, spell, tidy, whole
 
 _ONE_MACHINE_RATIO = Fraction("1.63902")  # 236 jobs force it; a little more takes three times that
+_MOST_MACHINES = 1000  # the sequence grows with the machines, and its cost with the square of that
 
 
 def adversary_penalties(
@@ -37,7 +38,10 @@ def adversary_penalties(
     44
     """
     top, bottom = exact(ratio, "ratio").as_integer_ratio()
-    m, one = whole(machines, "machines", 1, 1000), 10 ** whole(decimals, "decimals", 0, 30)
+    m, one = (
+        whole(machines, "machines", 1, _MOST_MACHINES),
+        10 ** whole(decimals, "decimals", 0, 30),
+    )
     limit = whole(most_jobs, "most_jobs", 1, 10**6)
     if top < bottom:
         raise InputError("the ratio must be at least 1")
@@ -103,7 +107,7 @@ def play_adversary(
     >>> game.ratio >= 1.523
     True
     """
-    machines = whole(machines, "machines", 1, 1000)
+    machines = whole(machines, "machines", 1, _MOST_MACHINES)
     if ratio is None:
         ratio = _ONE_MACHINE_RATIO if machines == 1 else largest_ratio(machines, 3)
     sent: list[Exact] = []

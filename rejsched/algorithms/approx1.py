@@ -76,12 +76,15 @@ def _by_sorting(data: MakespanData, clock: Clock, ceiling: Ceiling) -> Iterator[
         sizes, saved = (integers([column[j] for j in undecided], largest) for column in (p, e))
         # A duration that no undecided job has gives the same X as the guess before it.
         distinct = sorted({durations[0], *sizes.tolist()})
-        tallest, penalty = max((p[j] for j in a1), default=0), data.total_penalty - load(a1, e)
+        longest_in_a1, penalty = (
+            max((p[j] for j in a1), default=0),
+            data.total_penalty - load(a1, e),
+        )
         for first in clock.watch(range(0, len(distinct), batch)):
             in_x = sizes <= integers(distinct[first : first + batch], largest)[:, None]
             x1 = in_x & (np.cumsum(in_x * sizes, axis=1) <= room)
             accepted = x1 * sizes
-            longest = accepted.max(axis=1, initial=tallest)
+            longest = accepted.max(axis=1, initial=longest_in_a1)
             makespan = np.maximum(longest, ceil_div(work + accepted.sum(axis=1), m))
             floors = data.rate * makespan + penalty - (x1 * saved).sum(axis=1)
             for guess in clock.watch(np.argsort(floors, kind="stable")):

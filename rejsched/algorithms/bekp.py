@@ -13,7 +13,7 @@ from rejsched.subroutines.list_scheduling import lpt
 def bekp(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
     """The cheapest of rejecting everything and FillMaxArea at L, (1 + epsilon) L, ... up to U."""
     guarantee, m = Fraction(5, 4) * (1 + epsilon), data.machines
-    if not data.rate * data.work:  # machine time is free
+    if not (data.rate and data.work):  # machine time is free
         return Outcome(lpt(range(len(data.sizes)), data.sizes, m), guarantee)
     rho = Fraction(m * data.total_penalty, data.rate * data.work)
     best: Assignment = []

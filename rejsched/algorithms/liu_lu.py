@@ -14,6 +14,7 @@ from typing import NamedTuple
 from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
 from rejsched.problems import MakespanData
+from rejsched.problems.arrays import ceil_div
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
 from rejsched.subroutines.list_scheduling import load
@@ -21,10 +22,10 @@ from rejsched.subroutines.list_scheduling import load
 
 class _Candidate(NamedTuple):
     floor: int  # no schedule of these jobs costs less
-    number: int
+    number: int  # its place in the family, which breaks ties: the base, the grown, the trimmed
     estimate: int
-    grown: int
-    trimmed: int
+    grown: int  # how many cheap jobs were added to the base
+    trimmed: int  # how many dear ones were taken out
 
 
 class _Family:
@@ -46,11 +47,10 @@ class _Family:
         base = [self._longest, *self._dear]
 
         def candidate(next_length: int, grown: int, trimmed: int) -> _Candidate:
-            floor = max(longest, -(-work // m)) + penalty
+            floor = max(longest, ceil_div(work, m)) + penalty
             estimate = gains.estimate(longest, work, next_length, penalty)
-            return _Candidate(
-                floor, grown or (trimmed and len(p) + trimmed), estimate, grown, trimmed
-            )
+            number = len(p) + trimmed if trimmed else grown
+            return _Candidate(floor, number, estimate, grown, trimmed)
 
         start = work, penalty = load(base, p), gains.total_penalty - load(base, e)
         top = sorted(p[job] for job in base[: m + 1])  # a heap of the m + 1 largest lengths
@@ -77,7 +77,7 @@ def liu_lu(data: MakespanData, clock: Clock, variant: str) -> Outcome:
     gains = Gains(data)
     rank = {job: place for place, job in enumerate(gains.jobs)}
     best: Assignment = []
-    key = gains.total_penalty, -1, 0
+    key = gains.total_penalty, -1, 0  # of the best: its cost, its family and its number
     for place in range(len(gains.jobs)):
         family = _Family(gains, place, rank)
         candidates = list(takewhile(lambda _: not clock.expired, family.candidates()))

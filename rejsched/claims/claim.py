@@ -91,7 +91,7 @@ def _margin(claim: Claim, case: Any) -> Margin:
         margin = claim.check(case)
     except SolverError as error:
         raise SolverError(f"{printable(claim.name)} could not be checked: {error}") from error
-    if margin != margin:
+    if margin != margin:  # only NaN differs from itself
         raise InputError(f"the check of {printable(claim.name)} returned NaN")
     return bool(margin) if type(margin).__name__ == "bool" else margin  # numpy has its own
 
@@ -110,9 +110,9 @@ def _also_fails(claim: Claim, smaller: Problem) -> bool:
 def _cases(claim: Claim, trials: int, seed: int) -> Iterator[Any]:
     yield from claim.cases
     rng = random.Random(f"{seed} {claim.name}")
-    for _ in range(trials if claim.instances else 0):
-        assert claim.instances
-        yield claim.instances(rng)
+    if claim.instances:
+        for _ in range(trials):
+            yield claim.instances(rng)
 
 
 def examine(claim: Claim, trials: int, seed: int) -> Finding:

@@ -23,7 +23,8 @@ _TOO_LONG = f"has more than {MAX_DIGITS} digits before or after the decimal poin
 PLAIN_DECIMALS = re.compile(r"\d{1,40}(\.\d{1,40})?", re.ASCII)
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d{1,6}))?", re.ASCII)
 _QUOTIENT = re.compile(r"([+-]?\d{1,400})/(0*[1-9]\d{0,400})", re.ASCII)
-_INFINITE = (1, 0)
+_INFINITE = (1, 0)  # as (numerator, denominator)
+_LONGEST_TEXT = 400  # also the largest exponent; checked first, so that no huge number is built
 
 
 class NotANumber(ValueError):
@@ -35,7 +36,7 @@ def _parse(text: str) -> tuple[int, int]:
     if match := _DECIMAL.fullmatch(text):
         sign, whole, part, exponent = match.groups()
         shift = int(exponent or 0) - len(part)
-        if len(text) > 400 or abs(shift) > 400:
+        if len(text) > _LONGEST_TEXT or abs(shift) > _LONGEST_TEXT:
             raise ValueError(_TOO_LONG)
         digits = int(sign + whole + part)
         return (digits * 10**shift, 1) if shift >= 0 else (digits, 10**-shift)

@@ -20,8 +20,10 @@ from rejsched.runtime.clock import Clock
 # The duals under their rows' names; or a job to branch on, and then a node for each branch.
 Node = dict[str, int] | list[Any]
 
+_REMEMBERED_ROWS = 100_000  # every path meets much the same rivals
 
-@lru_cache(100_000)
+
+@lru_cache(_REMEMBERED_ROWS)
 def _beaten(
     name: str, high: Form, low: Form, top: int, bottom: int, strict: bool, scale: int
 ) -> Row:
@@ -59,7 +61,7 @@ class Lemmas:
         self._rivals = Rivals(inputs)
         self._memory = Memory[int]()
         self._premises: set[Row] = set()
-        self._attained = True  # until it is, a rival that only equals the share is sought too
+        self._attained = True  # whether an input has exactly `share`; if none, ties are sought too
 
     def number(self, condition: Row) -> int:
         return self.conditions.setdefault(condition, len(self.conditions))
@@ -114,7 +116,11 @@ class Lemmas:
         return self._search(objective, rival, start)
 
     def _leaf(self, duals: Duals) -> dict[str, int]:
-        """A row from higher up the tree is weaker than today's of that name, so the name serves."""
+        """The duals under their rows' names.
+
+        A row made earlier in the search is implied by the current one of its name, so the duals
+        hold for the current rows too.
+        """
         # One strict row is enough; weak premises let the lemma serve on paths through ties.
         weak = any(row.strict and row.name for row, _ in duals)
         named: dict[str, int] = {}

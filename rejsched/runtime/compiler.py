@@ -150,8 +150,10 @@ def _advance(names: Sequence[str], *, may_compile_here: bool) -> bool:
 
 def _start_compilers(missing: list[_Wanted]) -> None:
     """For the modules that no process of ours is working on, as far as cores are free."""
-    in_hand = {name for process in _processes for name in process.modules}
-    waiting = [module for module in missing if module.name not in in_hand and not module.uncached]
+    in_progress = {name for process in _processes for name in process.modules}
+    waiting = [
+        module for module in missing if module.name not in in_progress and not module.uncached
+    ]
     waiting.sort(key=lambda module: -module.size)  # the longest first, so that both end together
     cacheable = [module for module in waiting if module.cacheable]
     for module in waiting:
@@ -181,7 +183,10 @@ def _announce(message: str) -> None:
 
 
 def _disown_compilers() -> None:
-    """A forked process cannot watch its parent's compilers. Its own wait for the cache's locks."""
+    """A forked process cannot watch its parent's compilers, so it forgets them.
+
+    Any that it starts itself wait for the cache's locks, which the parent's hold.
+    """
     _wanted.clear()
     _processes.clear()
     _lock.release()
