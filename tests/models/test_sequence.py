@@ -150,3 +150,12 @@ def test_predecessors_give_the_optimum_of_the_time_indexed_model():
         assert results[0] == results[1], seed
         compared += 1
     assert compared > 10
+
+
+def test_a_job_at_an_opening_cannot_precede_one_at_the_closing_before():
+    machines, setups = [rs.Machine(hours=[(0, 3), (5, 9)])], rs.Setups([[0, 0], [9, 0]])
+    problem = rs.DeadlineProblem([0, 0], [9, 9], machines, [1, 1], releases=[5, 0], setups=setups)
+    model = rs.models.sequence_model(problem)
+    model.soon = pyo.Constraint(expr=model.end_time[1] <= 3)
+    result = rs.solve_model(model)
+    assert (result.status, result.objective) == ("optimal", 1)
