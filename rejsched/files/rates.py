@@ -1,6 +1,7 @@
 """Money for a length of time: 10/h, €80 per day, 5%/d. The length is never guessed."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -42,7 +43,7 @@ def period_of(word: str) -> str:
 
 def header_period(header: str) -> str | None:
     """As in Late cost (per h), Cost/day, Hourly rate or late_cost_h."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header)).lower()
     if match := _PER.search(spaced):
         return period_of(match[1])
     parsed = Header.of(header)

@@ -116,6 +116,11 @@ def test_a_machines_cost_must_be_clear(file, shop, message):
         rs.read(file("p (min)\n60\n"), file(shop, "m.csv"))
 
 
+def test_full_width_brackets_in_a_machines_header(file):
+    shop = file("machine,Cost \uff08per h\uff09\nA,30\n", "m.csv")
+    assert rs.read(file("p (min)\n60\n"), shop).fleet[0].cost == 0.5
+
+
 def test_weekly_hours_last_until_every_late_order_has_run(file):
     path = file("p (h),due,count\n8,1,30\n")
     problem = rs.read(path, 1, late_cost="1/d", hours="Mon 08:00-16:00", start=START)

@@ -25,6 +25,7 @@ def times(problem, machine=0):
     [
         "from,to,minutes\nred,blue,30\nblue,red,120\n",
         "From family;To family;Changeover\nred;blue;0,5\nblue;red;2\nred;green;9\n",
+        "From\tTo\tTime (h)\nred\tblue\t0.5\nblue\tred\t2\n",
         "to,from,time\nblue,red,30 min\nred,blue,2h\n",
         "from/to (min),red,blue\nred,0,30\nblue,120,0\n",
         ",blue,red\nred,0.5,-\nblue,,2\n",

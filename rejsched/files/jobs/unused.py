@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable
 from rejsched.files.formats.grid import is_numeric
 from rejsched.files.headers import Header
 from rejsched.files.jobs.dates import is_date
-from rejsched.files.output.instance import named
 from rejsched.files.table import Table, text
 from rejsched.problems.errors import printable
 
@@ -38,7 +37,8 @@ def note_unused_columns(table: Table, used: Collection[int], kind: str) -> None:
         elif header.tier("cost") == 0 and kind != "orders":
             note_unused(table, column, "to charge it for each accepted job, give --problem orders")
         elif any(header.tier(role) == 0 for role in _MODELLED):
-            note_unused(table, column, f"{named(kind)} has no use for it")
+            noun = "order" if kind == "orders" else kind
+            note_unused(table, column, f"this {noun} problem has no use for it")
         else:
             others.append(column)
     advice = "a deadline, release, weight, penalty, count or mandatory mark, give --column"

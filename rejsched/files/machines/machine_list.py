@@ -3,6 +3,7 @@
 import datetime as dt
 import os
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -94,10 +95,9 @@ def _not_daily(written: Any, periods: Any) -> list[str]:
 
 
 def _columns(table: Table) -> dict[str, int]:
-    plain = [folded(re.sub(r"[(\[].*", "", header)) for header in table.headers]
-    unitless = [
-        folded(_UNIT_SUFFIX.sub("", re.sub(r"[(\[].*", "", h).lower())) for h in table.headers
-    ]
+    stems = [re.sub(r"[(\[].*", "", unicodedata.normalize("NFKC", h)) for h in table.headers]
+    plain = list(map(folded, stems))
+    unitless = [folded(_UNIT_SUFFIX.sub("", stem.lower())) for stem in stems]
     roles = {}
     for role, names in _HEADERS.items():
         keys = unitless if role in EXTRA_ROLES else plain

@@ -46,7 +46,8 @@ def read_changeovers(
     if hasattr(source, "iloc") and set(map(str, source.index)) == set(map(str, source.columns)):
         source = source.rename(index=str).rename_axis("from")  # its labels may be numbers
     names = [name for names in _HEADERS.values() for name in names.split(", ")]
-    names += ["from/to", *(f"from/to ({unit})" for unit in SECONDS)]  # a square table's corner
+    timed = ("from/to", *_HEADERS["time"].split(", "))  # the first is a square table's corner
+    names += ["from/to", *(f"{name} ({unit})" for name in timed for unit in SECONDS)]
     table = open_table(source, names, encoding=settings["encoding"], topic="setup")
     roles = _roles(table)
     if {"from", "to"} <= roles.keys():
