@@ -66,6 +66,11 @@ def test_a_pair_that_no_machine_can_meet_is_not_needed(file):
     assert rs.solve(rs.read(jobs, file(SHOP, "m.csv"), setups=setups)).objective == 5
 
 
+def test_families_that_differ_only_in_case_get_a_note(file, caplog):
+    rs.read(file("p,family\n1,Red\n1,red\n"), 1, setups=1)
+    assert "Red and red are different families" in caplog.text
+
+
 def test_a_setup_column(file):
     jobs = file("p (h),family,Setup (min)\n1,red,30\n1,blue,60\n1,red,\n")
     assert times(rs.read(jobs, 1)) == [0.5, 1, 0.5, 0]

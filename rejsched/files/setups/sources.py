@@ -77,6 +77,11 @@ def _families(jobs: JobColumns) -> list[str]:
     for record, family in enumerate(families):
         if not family or family in BROKEN:
             raise table.cell_error(record, column, "")
+    spellings: dict[str, str] = {}
+    for family in dict.fromkeys(families):
+        if (other := spellings.setdefault(family.casefold(), family)) != family:
+            table.notes.append(f"{printable(other)} and {printable(family)} are different families")
+            break
     return families
 
 
