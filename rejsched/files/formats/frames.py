@@ -13,5 +13,10 @@ def read_frame(frame: Any, name: str) -> Table:
     columns = []
     for _, series in frame.items():
         cells = zip(listed(series, "a column"), series.isna(), strict=True)
-        columns.append([None if missing else as_length(cell) for cell, missing in cells])
+        columns.append([None if missing else _plain(cell) for cell, missing in cells])
     return Table(name, list(map(str, frame.columns)), columns, range(1, len(frame) + 1))
+
+
+def _plain(cell: Any) -> Any:
+    """A list arrives from Parquet as a NumPy array. It is read like a list in JSON."""
+    return cell.tolist() if getattr(cell, "ndim", 0) else as_length(cell)
