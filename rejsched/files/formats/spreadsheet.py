@@ -3,20 +3,49 @@
 import datetime as dt
 import io
 from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from rejsched.files.formats.grid import tabulate, width
 from rejsched.files.formats.sources import Source
 from rejsched.files.formats.xlsx_faults import faults_of
+from rejsched.files.formats.xlsx_sparse import pack_sparse_sheets, unpack
 from rejsched.files.headers import recognised
 from rejsched.files.table import Table
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
-Grid = list[list[Any]]
 Merged = list[tuple[tuple[int, int], tuple[int, int]]]  # opposite corners: (row, column), from 0
 
 _PLAN_SHEETS = ["schedule", "summary"]  # of a plan that `save` wrote
+_HEADER_ROWS = 50  # a sheet's header is looked for this far down
+_WIDEST_GAP = 256  # a cell beyond so many empty columns is no part of the table
+
+
+@dataclass
+class Sheet:
+    rows: dict[int, list[Any]]  # by number, from 0; empty ones may be missing
+    merged: Merged
+    strays: list[tuple[int, int]] = field(default_factory=list)  # far to the right of the rest
+
+    def put(self, cells: Mapping[tuple[int, int], Any]) -> None:
+        """Sets cells by row and column. Strays are only listed, as they would widen every row."""
+        columns = max(map(len, self.rows.values()), default=0)
+        for row, column in sorted(cells, key=lambda place: place[1]):
+            if columns and column >= columns + _WIDEST_GAP:
+                self.strays.append((row, column))
+                continue
+            columns = max(columns, column + 1)
+            values = self.rows.setdefault(row, [])
+            values.extend([""] * (column + 1 - len(values)))
+            values[column] = cells[row, column]
+        self.rows = dict(sorted(self.rows.items()))
+
+    def has_known_headers(self, source: Source) -> bool:
+        top = islice(self.rows.values(), _HEADER_ROWS)
+        return any(recognised(cells, source.chosen) > 1 for cells in top)
 
 
 def recognises(source: Source) -> bool:
@@ -26,8 +55,8 @@ def recognises(source: Source) -> bool:
 def read(source: Source) -> Table:
     """The sheet named; else the only visible one with content, or with known headers."""
     name = source.name
-    grids, merged, titles, hidden = _grids(source)
-    filled = [title for title, grid in grids.items() if any(map(width, grid))]
+    sheets, titles, hidden = _sheets(source)
+    filled = [title for title, sheet in sheets.items() if any(map(width, sheet.rows.values()))]
     if filled == _PLAN_SHEETS:
         filled = filled[:1]
     elif source.topic:
@@ -35,25 +64,31 @@ def read(source: Source) -> Table:
     elif len(filled) > 1:
         filled = [title for title in filled if title.lower() not in ("machines", "setups")]
     if len(filled) > 1:
-        filled = [t for t in filled if any(recognised(r, source.chosen) > 1 for r in grids[t][:50])]
+        filled = [title for title in filled if sheets[title].has_known_headers(source)]
     elif not filled and (source.sheet is not None or not hidden):
-        filled = list(grids)[:1]
+        filled = list(sheets)[:1]
     if len(filled) != 1:
         advice = (
             f"call one sheet {source.topic}s" if source.topic else "choose a sheet with --sheet"
         )
         raise InputError(f"{name}: {advice}; there are: {_list(titles, hidden)}")
-    title, grid = filled[0], grids[filled[0]]
+    title, sheet = filled[0], sheets[filled[0]]
     if len(titles) > 1:
         name = f"{name}, sheet {printable(title)}"
     broken, unseen = faults_of(source, title)
-    for (row, column), code in broken.items():
-        grid.extend([] for _ in range(len(grid), row + 1))
-        grid[row].extend([""] * (column + 1 - len(grid[row])))
-        grid[row][column] = code
-    rows = ([as_length(cell) for cell in cells] for cells in grid)
-    table = tabulate(name, enumerate(rows, 1), source.chosen, None)
-    _fill_merged(table, merged[title])
+    if broken:
+        sheet.put(broken)
+    if sheet.strays:
+        from xlsxwriter.utility import xl_rowcol_to_cell
+
+        row, column = min(sheet.strays)
+        raise InputError(
+            f"{name}, row {row + 1}: cell {xl_rowcol_to_cell(row, column)} lies far from the "
+            "table; clear it"
+        )
+    rows = ((row + 1, list(map(as_length, cells))) for row, cells in sheet.rows.items())
+    table = tabulate(name, rows, source.chosen, None)
+    _fill_merged(table, sheet.merged)
     if source.sheet is None and len(titles) > 1:
         other = "; --sheet chooses another"
         table.notes.append(f"the sheet {printable(title)} was read{'' if source.topic else other}")
@@ -84,8 +119,8 @@ def _fill_merged(table: Table, merged: Merged) -> None:
         )
 
 
-def _grids(source: Source) -> tuple[dict[str, Grid], dict[str, Merged], list[str], list[str]]:
-    """Of the sheets that may be meant, the cells and merged ranges; all titles; the hidden ones."""
+def _sheets(source: Source) -> tuple[dict[str, Sheet], list[str], list[str]]:
+    """The sheets that may be meant, all titles, and the hidden ones."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
@@ -96,21 +131,31 @@ def _grids(source: Source) -> tuple[dict[str, Grid], dict[str, Merged], list[str
         if (sheet := source.sheet) is not None:
             meant = [title for title in titles if title.lower() == str(sheet).lower()]
             meant = meant or [t for place, t in enumerate(titles, 1) if str(place) == str(sheet)]
-        sheets = {title: book.get_sheet_by_name(title) for title in meant}
-        grids = {title: s.to_python(skip_empty_area=False) for title, s in sheets.items()}
-        merged = {title: s.merged_cell_ranges or [] for title, s in sheets.items()}
+        content, places = pack_sparse_sheets(source.content, meant)
+        if places:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = {}
+        for title in meant:
+            found = book.get_sheet_by_name(title)
+            grid: list[list[Any]] = found.to_python(skip_empty_area=False)
+            merged = found.merged_cell_ranges or []
+            if title in places:
+                sheets[title] = Sheet({}, merged)
+                sheets[title].put(unpack(grid, places[title]))
+            else:
+                sheets[title] = Sheet(dict(enumerate(grid)), merged)
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in calamine's Rust is no `Exception`
         raise InputError(
             f"{source.name}: it cannot be read as a spreadsheet ({printable(error)})"
         ) from None
-    if sheet is not None and not grids:
+    if sheet is not None and not sheets:
         raise InputError(
             f"{source.name}: there is no sheet {printable(sheet)}; "
             f"there are: {_list(titles, hidden)}"
         )
-    return grids, merged, titles, hidden
+    return sheets, titles, hidden
 
 
 def _list(titles: list[str], hidden: list[str]) -> str:
