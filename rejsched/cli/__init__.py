@@ -8,6 +8,7 @@ import sys
 import typer
 
 from rejsched.cli import experiments, explanation, online, planning, proofs, verdicts, warmup
+from rejsched.cli.settings import with_settings
 from rejsched.cli.terminal import show_notes
 from rejsched.problems.errors import InputError, SolverError
 
@@ -38,7 +39,7 @@ for _command in (
     experiments.study,
     warmup.warmup,
 ):
-    app.command()(_command)
+    app.command()(with_settings(_command))
 
 
 def _version(wanted: bool) -> None:

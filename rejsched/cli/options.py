@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _COMMAND_SETTINGS = {"problem", "method", "methods", "extra", "time_limit", "machines"}
 
 Text = str | None
+Texts = list[str] | None
 Json = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop with the best found so far.")]
 Machines = Annotated[int, Option("--machines", "-m", metavar="M", help="How many machines.")]
@@ -61,6 +62,8 @@ class JobList:
     hours: Annotated[
         Text, _option("TEXT", "When machines are open, such as 'Mon-Fri 08:00-16:30'.")
     ] = None
+    calendar: Annotated[Text, _option("FILE", "A table of shifts: days, from, to.")] = None
+    closed: Annotated[Text, _option("FILE", "A table of downtime: machine, from, to.")] = None
     pause: Annotated[bool, Option("--pause", help="Let jobs wait over closed time.")] = False
     rho: Annotated[Text, _option("R", "Rejecting a job costs R times its duration.")] = None
     budget: Annotated[Text, _option("U", "Accept at most this much work, or energy.")] = None
@@ -77,10 +80,19 @@ class JobList:
     problem: Annotated[Text, _option("KIND", "makespan, deadline, orders or completion.")] = None
     column: Annotated[
         list[str] | None,
-        _option("ROLE=HEADER", "Choose a column by header or position; may be repeated."),
+        _option("ROLE=HEADER", "A role's header, position or formula; may be repeated."),
     ] = None
+    where: Annotated[
+        Texts, _option("TEST", "Keep only rows such as 'Status != done'; may be repeated.")
+    ] = None
+    unique: Annotated[Texts, _option("A,B", "Keep one of the rows that agree in A and B.")] = None
+    machine_column: Annotated[Texts, _option("ROLE=HEADER", "As --column, for machines.")] = None
+    machine_where: Annotated[Texts, _option("TEST", "As --where, for machines.")] = None
     unit: Annotated[Text, _option("s|min|h|d", "The unit of bare times, and of the output.")] = None
     start: Annotated[Text, _option("DATE", "When time 0 is, such as '2025-03-31 08:00'.")] = None
+    due_at: Annotated[
+        Text, _option("TIME|end", "When a due date without a time ends (default 00:00).")
+    ] = None
     date_order: Annotated[Text, _option("dmy|mdy", "How to read 01/02/2025.")] = None
     decimal: Annotated[Text, _option(".|,", "The decimal mark, where 1.234 could be either.")] = (
         None
@@ -101,7 +113,7 @@ class JobList:
     def inputs(self) -> list[str | None]:
         """The files that output must not replace."""
         setups = self.setups if os.path.exists(self.setups or "") else None
-        return [self.file, self.machines_file, setups]
+        return [self.file, self.machines_file, setups, self.calendar, self.closed]
 
     def read(self, methods: Sequence[object] = ()) -> "Problem":
         """Without its release dates, if they were not asked for and only they bar the `methods`."""
@@ -114,9 +126,9 @@ class JobList:
 
         options = {field.name: getattr(self, field.name) for field in fields(self)}
         options["machines"] = self.machines and as_number(self.machines)
-        return read(
-            options.pop("file"), columns=pairs(options.pop("column"), "--column"), **options
-        )
+        options["columns"] = pairs(options.pop("column"), "--column")
+        options["machine_columns"] = pairs(options.pop("machine_column"), "--machine-column")
+        return read(options.pop("file"), **options)
 
 
 @dataclass(frozen=True)

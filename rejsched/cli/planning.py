@@ -74,6 +74,9 @@ def solve(
     trace: Annotated[
         bool, Option("--trace", help="Show what each step of `exact` cost and gained.")
     ] = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Show how each column was understood, and solve nothing.")
+    ] = False,
 ) -> None:
     """Find the best schedule, and prove how good it is."""
     from rejsched.files.output import writers
@@ -86,6 +89,11 @@ def solve(
         raise InputError("--by-family and --not-by-family need --plot; a page has its own switch")
     function = loading.resolve(method)
     problem = jobs.read([function])
+    if dry_run:
+        from rejsched.cli.dry_run import show_reading
+
+        show_reading(problem, as_json)
+        return
     chosen_colours(problem, by_family)  # refuses before the search, not after it
     with show_progress():
         result = solving.solve(problem, function, time_limit, **options.values())

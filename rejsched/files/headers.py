@@ -62,7 +62,7 @@ _NAMES = {
         "release releases releasedate releasedates releasetime releasetimes releasedat r rj ri",
         "arrival arrivals arrivaltime arrivaldate arrivedat arrives ready readytime readydate"
         " readyat readyfrom earliest earlieststart earlieststarttime earlieststartdate notbefore"
-        " availablefrom startafter released",
+        " availablefrom startafter released notbeforedate",
     ),
     "machines": (
         "runson runon canrunon runsonmachines eligiblemachines allowedmachines possiblemachines"
@@ -220,7 +220,7 @@ def assign_roles(
     """
     if unknown := sorted(set(chosen) - set(roles)):
         raise InputError(f"there is no role {printable(unknown[0])}; there are: {', '.join(roles)}")
-    picks = {role: _chosen_column(table, f"{flag} {role}", name) for role, name in chosen.items()}
+    picks = {role: chosen_column(table, f"{flag} {role}", name) for role, name in chosen.items()}
     found = {role: column for role, column in picks.items() if column is not None}
     found |= {role: column for role, column in table.roles.items() if role not in chosen}
     headers = list(map(Header.of, table.headers))
@@ -246,7 +246,8 @@ def assign_roles(
     return {role: found[role] for role in roles if role in found}
 
 
-def _chosen_column(table: Table, option: str, name: str | int) -> int | None:
+def chosen_column(table: Table, option: str, name: str | int) -> int | None:
+    """By header or position; None for "none". `option` begins the error's sentence."""
     headers, name = table.headers, str(name).strip()
     if name.isdecimal() and name not in headers and 1 <= int(name[:9]) <= len(headers):
         return int(name) - 1
@@ -264,4 +265,5 @@ def _chosen_column(table: Table, option: str, name: str | int) -> int | None:
     if not matches and name.lower() in ("", "none"):
         return None
     fault = "names several columns; give a position" if matches else "names no column"
-    raise table.error(f"{option}={printable(name)} {fault}\n{table.listing()}")
+    given = f"{option}={printable(name)}" if option[0] == "-" else f"{option} '{printable(name)}'"
+    raise table.error(f"{given} {fault}\n{table.listing()}")

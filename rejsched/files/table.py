@@ -29,15 +29,17 @@ class Table:
     roles: dict[str, int] = field(default_factory=dict)  # the columns that the format settles
     derived: int = 0  # how many of the last columns were worked out from others
     format: str | None = None  # its name in the registry
+    labels: dict[int, str] = field(default_factory=dict)  # what to call a formula's column
+    uses: list[tuple[int, str]] = field(default_factory=list)  # of columns, other than in a role
 
     def title(self, column: int) -> str:
-        return self.headers[column] or f"column {column + 1}"
+        return self.labels.get(column) or self.headers[column] or f"column {column + 1}"
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")
 
     def place(self, record: int, column: int) -> str:
-        header = self.headers[column]
+        header = self.labels.get(column) or self.headers[column]
         where = repr(printable(header)) if header else column + 1
         return f"{self.name}, row {self.rows[record]}, column {where}"
 
@@ -50,10 +52,9 @@ class Table:
         """The columns with their first cells, for a user who must choose among them."""
         lines = ["The columns found are:"]
         for column, cells in enumerate(self.columns[:60]):
+            header = self.labels.get(column) or self.headers[column]
             sample = ", ".join(printable(text(cell), 20) for cell in cells[:3])
-            lines.append(
-                f"  {column + 1}. {printable(self.headers[column]) or '(no header)'}: {sample}"
-            )
+            lines.append(f"  {column + 1}. {printable(header) or '(no header)'}: {sample}")
         return "\n".join(lines)
 
     def only(self, records: list[int]) -> "Table":

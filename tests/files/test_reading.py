@@ -97,7 +97,7 @@ def test_durations(read, content, options, durations, unit):
         ("runtime,elapsed\n1,2\n", {}, r"(?s)could each be the duration.*2\. elapsed: 2"),
         ("a;90\nb;50\n", {}, r"(?s)no column looks like the duration.*2\. \(no header\): 90, 50"),
         ("p (min),d\n1,17:00\n", {}, "could be a time of day"),
-        ("p (h),d\n1,17:00:00\n", {"start": "2025-01-01 08:00"}, "could be a time of day"),
+        ("p (h),d\n1,07:00:00\n", {"start": "2025-01-01 08:00"}, "could be a time of day"),
         ("p;d\n1;3;5\n2;4;6\n", {}, "row 2: 3 cells for 2 columns"),
         ("p,d,e\n1,2,3\n", {}, "give --problem"),
         ("p,d\n1,2\n", {"rho": 2}, "give --problem"),

@@ -2,9 +2,11 @@
 
 import datetime as dt
 import math
+import re
 from fractions import Fraction
 from typing import Any
 
+from rejsched.files.formats.grid import is_numeric
 from rejsched.files.headers import Header
 from rejsched.files.jobs import by_machine, columns, dates
 from rejsched.files.jobs.cells import flags
@@ -12,6 +14,7 @@ from rejsched.files.jobs.columns import JobColumns, TimeScale
 from rejsched.files.jobs.durations import Span, span
 from rejsched.files.jobs.orders import order_arguments
 from rejsched.files.jobs.unused import note_unused
+from rejsched.files.jobs.zones import changing_zone
 from rejsched.files.machines.fleet import Fleet
 from rejsched.files.machines.weekly_hours import ShopOrigin, with_hours
 from rejsched.files.setups.sources import with_setups
@@ -28,6 +31,7 @@ from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import UnclearWorth, printable
 from rejsched.problems.numbers import Column
 
+_DAYS = re.compile(r"\d\s*(?:d|days?|w|wk|weeks?)\b", re.IGNORECASE)
 _WORTH_OPTIONS = {
     "deadline": "give a column of weights, or --unit-weights",
     "makespan": "give a column of penalties in place of --rho",
@@ -49,7 +53,9 @@ def build(kind: str, jobs: JobColumns, fleet: Fleet, settings: dict[str, Any]) -
         return CompletionProblem(penalties, fleet.count, ids=ids)
 
     durations, unit = _durations(jobs, fleet, settings.get("unit"))
-    scale = _time_scale(jobs, unit, settings)
+    scale = _time_scale(jobs, unit, settings, by_clock=bool(fleet.timetables))
+    if fleet.timetables:
+        _note_whole_days(jobs)
     shared = {"releases": _releases(jobs, scale), "pause": settings.get("pause", False), "ids": ids}
     make: Any
     arguments: dict[str, Any]
@@ -159,22 +165,43 @@ def _eligible(jobs: JobColumns, fleet: Fleet) -> list[frozenset[int] | None]:
         return []
 
 
-def _time_scale(jobs: JobColumns, unit: str | None, settings: dict[str, Any]) -> TimeScale:
+def _note_whole_days(jobs: JobColumns) -> None:
+    """Beside working hours, "2 days" may mean two shifts."""
+    table, column = jobs.table, jobs.roles.get("duration")
+    if column is None or column in table.labels:
+        return
+    in_days = Header.of(table.headers[column]).unit in ("d", "w")
+    if in_days or any(_DAYS.search(c) for c in table.columns[column] if isinstance(c, str)):
+        table.notes.append(
+            "a day of a duration counts 24 working hours; for days of 8 hours, give "
+            f'--column duration="[{printable(table.title(column))}] * 8 / 24"'
+        )
+
+
+def _time_scale(
+    jobs: JobColumns, unit: str | None, settings: dict[str, Any], *, by_clock: bool
+) -> TimeScale:
+    """`by_clock` says that the machines' hours follow the wall clock, so the dates must too."""
     table, roles = jobs.table, jobs.roles
-    cells = (
-        cell
-        for r in ("deadline", "hard_deadline", "release")
-        if r in roles
-        for cell in table.columns[roles[r]]
-    )
+    dated = [roles[role] for role in ("deadline", "hard_deadline", "release") if role in roles]
+    cells = [cell for column in dated for cell in table.columns[column]]
     start, order = settings.get("start"), settings["date_order"]
     if start is not None:
         order = dates.date_order(cells, order)
         start = dates.parse_start(start, order)
+        if by_clock and (zone := changing_zone(start, cells, order)):
+            start = start.astimezone(zone)
+            table.notes.append(
+                "the dates' offsets differ as across a daylight saving change, so they follow "
+                "the wall clock, like the working hours; to be sure, end --start with a time "
+                "zone such as Europe/Berlin"
+            )
     elif table.log and "release" in roles and columns.are_dates(table.columns[roles["release"]]):
         start = _first_date(table, roles["release"], order)
     first = roles.get("duration", min(jobs.own.values(), default=0))
-    return TimeScale(unit, settings.get("unit"), Header.of(table.headers[first]), start, order)
+    due_at = dates.parse_due_at(settings["due_at"]) if "due_at" in settings else None
+    header = Header.of(table.headers[first])
+    return TimeScale(unit, settings.get("unit"), header, start, order, due_at)
 
 
 def _first_date(table: Table, column: int, order: str | None) -> dt.datetime | None:
@@ -199,6 +226,9 @@ def _releases(jobs: JobColumns, scale: TimeScale) -> Any:
     except InputError as error:
         if "release" in jobs.chosen:
             raise
+        cells = jobs.table.columns[jobs.roles["release"]]
+        if scale.start and scale.unit and any(is_numeric(c) or dates.is_date(c) for c in cells):
+            raise InputError(f"{error}; --column release=none leaves the column out") from None
         note_unused(jobs.table, jobs.roles.pop("release"), error)
         return None
 

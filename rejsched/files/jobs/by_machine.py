@@ -13,9 +13,11 @@ from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Column
 
+_CELLS_SAMPLED = 200
 _ANY = ("", "any", "all", "*")
 _CANNOT = ("", "-", "--", "n/a", "na", "no", "none", "never", "\N{EN DASH}", "\N{EM DASH}")
-_SEPARATOR = re.compile(r"[,;|/+&\n]|\s(?:or|and)\s")
+_SEPARATOR = re.compile(r"[,;|/\n]|\sor\s")
+_TOGETHER = re.compile(r"[+&]|\sand\s", re.IGNORECASE)
 _TIME = r"(?:processing[ _]?time|duration|time|p)"
 _DECORATION = re.compile(rf"^{_TIME}[ _:]+(?:on[ _])?|[ _]{_TIME}$", re.IGNORECASE)
 
@@ -64,6 +66,8 @@ def listed(table: Table, column: int, fleet: Fleet) -> list[frozenset[int] | Non
             try:
                 anywhere = written.lower() in _ANY and fleet.called(written) is None
                 known[written] = None if anywhere else frozenset(_named(written, fleet))
+            except ValueError as error:
+                raise table.cell_error(record, column, str(error)) from None
             except LookupError as error:
                 raise table.cell_error(
                     record,
@@ -75,6 +79,14 @@ def listed(table: Table, column: int, fleet: Fleet) -> list[frozenset[int] | Non
     return found
 
 
+def names_machines(table: Table, column: int, fleet: Fleet) -> bool:
+    """Whether any of a column's first cells names machines or their types, other than by number."""
+    known = set(map(folded, fleet.names))
+    cells = set(map(text, table.columns[column][:_CELLS_SAMPLED]))
+    parts = (part for cell in cells for part in (cell, *_SEPARATOR.split(cell)))
+    return any(folded(part) in known for part in parts if not part.strip().isdigit())
+
+
 def _named(written: str, fleet: Fleet) -> list[int]:
     """A name may itself hold separators, so the longest that matches is taken first."""
     if (places := fleet.called(written)) is not None:
@@ -82,6 +94,11 @@ def _named(written: str, fleet: Fleet) -> list[int]:
     for separator in (r"[,;|\n]", _SEPARATOR):
         if len(parts := re.split(separator, written)) > 1:
             return [m for part in parts if part.strip() for m in _named(part.strip(), fleet)]
+    if len(parts := _TOGETHER.split(written)) > 1 and all(fleet.called(p.strip()) for p in parts):
+        raise ValueError(
+            "asks for machines together, but a job runs on one; if any of them will do, write "
+            "a comma or 'or' between them"
+        )
     each = [fleet.called(word) for word in written.split()]
     if None in each:
         raise LookupError(written)

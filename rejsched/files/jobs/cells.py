@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from rejsched.files.table import ONE_COLUMN, Table, text
-from rejsched.problems.errors import printable
+from rejsched.problems.errors import TooLarge, printable
 from rejsched.problems.numbers import PLAIN_DECIMALS, Column, NotANumber, quotient
 
 _DIGITS = re.compile(r"\d[\d.,]*\d|[.,]\d+")
@@ -195,5 +195,7 @@ def counts(table: Table, column: int, most: int) -> list[int]:
             raise table.cell_error(record, column, "is not a whole number")
         found.append(int(whole[1]))
         if (total := total + found[-1]) > most:
-            raise table.cell_error(record, column, f"makes more than the limit of {most:,}")
+            raise TooLarge(
+                *table.cell_error(record, column, f"makes more than the limit of {most:,}").args
+            )
     return found

@@ -4,22 +4,25 @@ import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any
 
+from rejsched.files.account import FileAccount
 from rejsched.files.headers import Header
 from rejsched.files.jobs import dates
 from rejsched.files.jobs.cells import Numbers
 from rejsched.files.jobs.durations import length_in, read_times
-from rejsched.files.jobs.times_of_day import question_moments
+from rejsched.files.jobs.times_of_day import on_first_day, question_moments
 from rejsched.files.jobs.totals import question_footers
 from rejsched.files.table import BROKEN, Table, text
-from rejsched.problems.errors import printable
+from rejsched.problems.base import SECONDS
+from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import Column, Exact
 
 _CLOCK_FORMS = ("hh:mm:ss", "h:mm:ss", "")  # what a header's brackets may hold, other than a unit
+_JOBS_NAMED = 3  # in a note
 _MINUS = re.compile(r"[-\N{MINUS SIGN}]\s*[\d.,]")
 
 
@@ -70,6 +73,7 @@ class TimeScale:
     header: Header  # of the durations
     start: dt.datetime | None
     order: str | None  # of day and month
+    due_at: dt.timedelta | None = None  # when in its day a bare due date ends
 
     @property
     def bare_unit(self) -> str | None:
@@ -83,6 +87,7 @@ class JobColumns:
     roles: dict[str, int]  # building removes a column that was found by its header, but is unfit
     own: dict[int, int]  # machine -> the column that is headed by its name
     chosen: Collection[str]  # the roles that the user gave a column
+    accounts: list[FileAccount] = field(default_factory=list)  # of further files, once read
 
     @property
     def table(self) -> Table:
@@ -106,6 +111,8 @@ def read_moments(numbers: Numbers, column: int, noun: str, scale: TimeScale) -> 
 
     A job whose release is empty is ready at 0.
     """
+    if scale.start is not None and not scale.header.remark:
+        numbers = numbers.of(on_first_day(numbers.table, column, noun, scale.start))
     table, cells = numbers.table, numbers.table.columns[column]
     records: Sequence[int] = range(len(cells))
     dated, rest = are_dates(cells), "0" if noun == "release" else "inf"
@@ -165,8 +172,7 @@ def overdue_deadlines(jobs: JobColumns, role: str, scale: TimeScale) -> dict[int
     if scale.start is None or scale.unit is None or not are_dates(cells):
         return {}
     records = [record for record, cell in enumerate(cells) if text(cell).lower() != "inf"]
-    order = dates.date_order(cells, scale.order)
-    times = dates.times_since(table, column, records, scale.start, scale.unit, order)
+    times = _dated_times(table, column, records, scale, scale.due_at)
     return {record: time for record, time in zip(records, times, strict=True) if time < 0}
 
 
@@ -203,15 +209,51 @@ def _dates(
     table, cells = numbers.table, numbers.table.columns[column]
     if scale.start is None or scale.unit is None:
         raise table.error(f"the {noun}s are dates, so give {missing_options(scale)}")
-    order = dates.date_order(cells, scale.order)
-    times = dates.times_since(table, column, records, scale.start, scale.unit, order)
+    times = _dated_times(table, column, records, scale, None if noun == "release" else scale.due_at)
     if (past := sum(time < 0 for time in times)) and noun != "due date":
         advice = "; --late-cost lets jobs run late" if noun == "deadline" else ""
         table.notes.append(f"{past:,} {noun}s are before the start, and count as 0{advice}")
         times = [max(time, Fraction(0)) for time in times]
-    if any(":" not in str(cells[record]) for record in records):
-        table.notes.append(f"a {noun} without a time of day means 00:00, when that day begins")
+    bare = _bare_dates(cells, records, scale.order)
+    if bare and noun == "release":
+        if any(":" not in str(cells[record]) for record in bare):
+            table.notes.append("a release without a time of day means 00:00, when that day begins")
+    elif bare and scale.due_at is None:
+        ids = table.columns[table.roles["id"]] if "id" in table.roles else None
+        names = (text(ids[r]) if ids else f"row {table.rows[r]}" for r in bare)
+        table.notes.append(
+            f"a {noun} without a time of day means 00:00, when that day begins "
+            f"({first_few(names, len(bare), _JOBS_NAMED)}); --due-at 17:00 or --due-at end moves it"
+        )
+    elif scale.due_at is not None and noun != "release" and not bare:
+        table.notes.append(f"--due-at plays no part, as the {noun}s have their times of day")
     return _signed(table, column, times)
+
+
+def _bare_dates(cells: Sequence[Any], records: Sequence[int], order: str | None) -> list[int]:
+    """The records without a time of day. Databases write those as midnights, in every row."""
+    order = dates.date_order(cells, order)
+    bare = [record for record in records if not dates.has_time(cells[record])]
+    midnights = (
+        dates.parse_date(cells[r], order).time() == dt.time() and "24:00" not in str(cells[r])
+        for r in records
+    )
+    return bare or (list(records) if all(midnights) else [])
+
+
+def _dated_times(
+    table: Table, column: int, records: Sequence[int], scale: TimeScale, at: dt.timedelta | None
+) -> list[Fraction]:
+    """`at` is the time of day of the dates that have none."""
+    assert scale.start is not None and scale.unit is not None
+    cells = table.columns[column]
+    order = dates.date_order(cells, scale.order)
+    times = dates.times_since(table, column, records, scale.start, scale.unit, order)
+    if not at:
+        return times
+    bare = set(_bare_dates(cells, records, order))
+    later = Fraction(at // dt.timedelta(seconds=1)) / SECONDS[scale.unit]
+    return [time + later if r in bare else time for r, time in zip(records, times, strict=True)]
 
 
 def missing_options(scale: TimeScale) -> str:

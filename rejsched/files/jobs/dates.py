@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+import zoneinfo
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -12,17 +13,22 @@ from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 
 _MONTHS = "january february march april may june july august september october november december"
-_CLOCK = r"(\d{1,2})(?::(\d\d)(?::(\d\d)([.,]\d{1,6})?)?)?\s*([ap]m)?"
-_TIME = rf"(?:[t,\s]+{_CLOCK}\s*(z|utc|[-+]\d\d:?\d\d)?)?"
+_CLOCK = r"(\d{1,2})(?::(\d\d)(?::(\d\d)([.,]\d{1,9})?)?)?\s*([ap]m)?"
+_TIME = rf"(?:[t,\s]+{_CLOCK}\s*(z|utc|[-+]\d\d(?::?\d\d)?)?)?"
 _DATE = re.compile(r"(\d{1,4}|[a-z]{3,9})[-/.\s]+(\d{1,2}|[a-z]{3,9})[-/.,\s]+(\d{1,4})" + _TIME)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,\s]+")
+_BASIC = re.compile(r"^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)")  # as in 20270301T080000
+_NAMED_ZONE = re.compile(r"(.*\d)[\s\[]+([A-Za-z_]+(?:/[\w+-]+)+)\]?\s*")
 _GROUPED = re.compile(r"\d+([. ]\d{2,3})*[. ]\d{3}")  # a number with thousands separators
 
 
 def _match(cell: Any) -> re.Match[str] | None:
     if not isinstance(cell, str) or _GROUPED.fullmatch(cell.strip()):
         return None
-    match = _DATE.fullmatch(_WEEKDAY.sub("", cell.strip().lower()))
+    written = _BASIC.sub(r"\1-\2-\3t\4:\5:\6", _WEEKDAY.sub("", cell.strip().lower()))
+    match = _DATE.fullmatch(written)
+    if match and re.fullmatch(r"-\d\d", match[9] or "") and not match[6]:
+        return None  # 08:00-14 is a range of hours, and no offset
     return (
         match
         if match and all(part.isdigit() or _month(part) for part in match.groups()[:2])
@@ -36,6 +42,13 @@ def _month(word: str) -> int:
 
 def is_date(cell: Any) -> bool:
     return isinstance(cell, dt.date) or _match(cell) is not None
+
+
+def has_time(cell: Any) -> bool:
+    """Whether a date has a time of day. A workbook keeps a bare date as its midnight."""
+    if isinstance(cell, dt.datetime):
+        return cell.time() != dt.time()
+    return bool((match := _match(cell)) and match[4])
 
 
 def _order_shown(cell: Any) -> str | None:
@@ -70,10 +83,9 @@ def parse_date(cell: Any, order: str | None) -> dt.datetime:
     if half:
         hours = hours % 12 + (12 if half == "pm" else 0)
     try:
-        offset = (
-            dt.datetime.strptime(zone.replace("utc", "z").upper(), "%z").tzinfo if zone else None
-        )
-        clock = hours, int(minute or 0), int(seconds or 0), int((part or ".")[1:].ljust(6, "0"))
+        zone = zone and ("Z" if zone.isalpha() else zone.ljust(5, "0"))
+        offset = dt.datetime.strptime(zone, "%z").tzinfo if zone else None
+        clock = hours, int(minute or 0), int(seconds or 0), int((part or ".")[1:7].ljust(6, "0"))
         date = int(year), _month(month) or int(month), int(day)
         if clock == (24, 0, 0, 0):
             return dt.datetime(*date, tzinfo=offset) + dt.timedelta(days=1)
@@ -84,6 +96,14 @@ def parse_date(cell: Any, order: str | None) -> dt.datetime:
 
 
 def parse_start(start: Any, order: str | None) -> dt.datetime:
+    """It may end in the name of a time zone, such as Europe/Berlin."""
+    if named := isinstance(start, str) and _NAMED_ZONE.fullmatch(start):
+        try:
+            zone = zoneinfo.ZoneInfo(named[2])
+        except (KeyError, ValueError, OSError):
+            raise InputError(f"--start: there is no time zone {printable(named[2])}") from None
+        moment = parse_start(named[1], order)
+        return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)
     try:
         return parse_date(start, order or _order_shown(start))
     except ValueError as error:
@@ -99,6 +119,34 @@ def date_order(cells: Iterable[Any], given: str | None) -> str | None:
     return given or next(filter(None, map(_order_shown, cells)), None)
 
 
+def parse_due_at(due_at: Any) -> dt.timedelta:
+    """How long after its midnight a due date without a time of day ends."""
+    written = str(due_at).strip().lower()
+    day = dt.datetime(2000, 1, 1)
+    clock = {"start": "00:00", "end": "24:00"}.get(written, written)
+    try:
+        return parse_date(f"{day:%Y-%m-%d} {clock}", None) - day
+    except (ValueError, TypeError):
+        raise InputError(
+            f"--due-at must be a time of day such as 17:00, or end; not {printable(due_at)}"
+        ) from None
+
+
+def on_clock(moment: dt.datetime, start: dt.datetime) -> dt.datetime:
+    """What the clock of `start` shows at that moment, without a time zone."""
+    if start.tzinfo is None and moment.tzinfo is None:
+        return moment
+    named = not isinstance(start.tzinfo, dt.timezone | None)
+    if moment.tzinfo is None and named:
+        return moment
+    if moment.tzinfo is None or start.tzinfo is None:
+        raise ValueError("and --start must both have a time zone, or neither")
+    try:
+        return moment.astimezone(start.tzinfo).replace(tzinfo=None)
+    except OverflowError:  # 9999-12-31 stands for never
+        return moment.replace(tzinfo=None)
+
+
 def times_since(
     table: Table,
     column: int,
@@ -112,11 +160,8 @@ def times_since(
     for record in records:
         try:
             moment = parse_date(table.columns[column][record], order)
-            if (moment.tzinfo is None) != (start.tzinfo is None):
-                raise ValueError("and --start must both have a time zone, or neither")
+            elapsed = on_clock(moment, start) - start.replace(tzinfo=None)
         except ValueError as error:
             raise table.cell_error(record, column, str(error)) from None
-        times.append(
-            Fraction((moment - start) // dt.timedelta(microseconds=1), 10**6) / SECONDS[unit]
-        )
+        times.append(Fraction(elapsed // dt.timedelta(microseconds=1), 10**6) / SECONDS[unit])
     return times

@@ -15,6 +15,7 @@ from rejsched.problems.numbers import Column, Exact, NotANumber, quotient
 _CLOCK = re.compile(
     r"(?:(\d{1,9})(?:-| days?,? ))?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,30})?"
 )
+_ISO = re.compile(r"p((?:[\d.,]+[ymwd])*)(?:t((?:[\d.,]+[hms])+))?")  # as in P1DT2H30M
 _PART = re.compile(r"\s*([-+]?[\d.,][\d.,'’\s]*)([a-z]+)[.,]?")
 
 
@@ -42,6 +43,10 @@ def span(cell: Any, mark: str, plain_unit: str | None, slurm: bool = False) -> A
     cell = cell.strip().lower()[:500]
     if clock := _CLOCK.fullmatch(cell):
         return _clock(clock, "min" if slurm else plain_unit)
+    if (iso := _ISO.fullmatch(cell)) and iso[1]:
+        if re.search(r"[1-9][\d.,]*[ym]", iso[1]):
+            raise ValueError("has months or years, which have no fixed length")
+        cell = re.sub(r"[\d.,]+[ym]", "", iso[1]) + (iso[2] or "")
     cell = re.sub(r"(\d ?h ?[0-5]\d)$", r"\1m", cell.removeprefix("pt"))  # 1h30, and ISO's PT1H30M
     parts = _PART.findall(cell)
     if not parts or _PART.sub("", cell) or any(name not in UNITS for _, name in parts):

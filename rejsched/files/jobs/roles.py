@@ -7,14 +7,15 @@ from typing import Any
 from rejsched.files.formats.grid import is_numeric
 from rejsched.files.formats.registry import FORMATS
 from rejsched.files.headers import Header, assign_roles, recognised
-from rejsched.files.jobs import derived
+from rejsched.files.jobs import by_machine, derived
 from rejsched.files.jobs.cells import is_flag
+from rejsched.files.jobs.columns import are_dates
 from rejsched.files.jobs.unused import note_unused
 from rejsched.files.machines.fleet import Fleet
 from rejsched.files.rates import is_rate_header
 from rejsched.files.table import Table, text
 from rejsched.problems import InputError
-from rejsched.problems.errors import printable
+from rejsched.problems.errors import TooLarge, printable
 
 Chosen = dict[str, str | int]
 
@@ -34,6 +35,13 @@ _REQUIRED = {
     "completion": ("penalty",),
     "orders": ("duration",),
 }
+# These headers count only if their cells name machines or types of the machines file.
+_WHERE_IT_RUNS = (
+    *("machinetype", "machinegroup", "machineoptions", "resourcetype", "resourcegroup"),
+    *("workcenter", "workcentre", "workcenterid", "workcentreid"),
+)
+# These count only in a plan with a start, and with no other column of deadlines.
+_DELIVERY = ("deliverydate", "promiseddate", "promisedate", "needdate", "needby", "requiredby")
 _TIMES_OF_DAY = {"deadline": "due_time", "release": "release_time", "start": "", "end": ""}
 _EVERY_ROLE = (
     *("id", "duration", "deadline", "penalty", "weight", "mandatory"),
@@ -66,6 +74,24 @@ def with_hard_deadline(table: Table, chosen: Chosen, settings: dict[str, Any]) -
     if late and len(hard) == 1 < len(fitting) and not {"deadline", "hard_deadline"} & {*chosen}:
         return replace(table, roles=table.roles | {"hard_deadline": hard[0]})
     return table
+
+
+def with_delivery_dates(table: Table, chosen: Chosen, settings: dict[str, Any]) -> Table:
+    headers = enumerate(map(Header.of, table.headers))
+    fitting = [
+        c for c, h in headers if "".join(h.words) in _DELIVERY and are_dates(table.columns[c])
+    ]
+    if len(fitting) != 1 or "start" not in settings or "deadline" in chosen or table.log:
+        return table
+    found = find(table, chosen, ("deadline", "penalty"))
+    taken = fitting[0] in found.values() or found.keys() & {"deadline", "penalty"}
+    if taken or settings.keys() & {*MAKESPAN_ONLY}:
+        return table
+    table.notes.append(
+        f"{printable(table.title(fitting[0]))} is taken as the deadline; "
+        "--column deadline=none leaves it out"
+    )
+    return replace(table, roles=table.roles | {"deadline": fitting[0]})
 
 
 def _with_late_cost(table: Table, chosen: Chosen) -> dict[str, int]:
@@ -170,7 +196,11 @@ def assign(
     settled = {*chosen, *(table.roles if table.log else ())}
     spanned = {"start", "end"} <= settled and "duration" not in chosen
     if kind != "completion" and not timed and (spanned or "duration" not in found):
-        ends = find(replace(table, roles=table.roles | found), chosen, ("start", "end"))
+        # A job with fixed times has its start as its release, and its end as its deadline.
+        fixed = {"release", "deadline"} & chosen.keys()
+        taken = {role: c for role, c in (table.roles | found).items() if role not in fixed}
+        rest = {role: name for role, name in chosen.items() if role not in fixed}
+        ends = find(replace(table, roles=taken), rest, ("start", "end"))
         if "start" in ends and "end" in ends:
             table = derived.with_spans(table, ends["start"], ends["end"], settings)
             found["duration"] = table.roles["duration"]
@@ -190,7 +220,7 @@ def assign(
     for role in ("count",) if kind == "completion" else ("count", "release", "machines"):
         table, roles = _with_optional(table, role, roles, chosen)
     if fleet and fleet.names and "machines" not in (*roles, *chosen) and kind != "completion":
-        roles |= _required_machine(table)
+        roles |= _required_machine(table, fleet)
     if kind != "completion":
         roles |= _setup_roles(table, kind, chosen, "setups" in settings or _has_setups(fleet))
     return table, roles
@@ -225,12 +255,18 @@ def _is_plan(table: Table) -> bool:
     return any(Header.of(header).tier("accepted") == 0 for header in table.headers)
 
 
-def _required_machine(table: Table) -> dict[str, int]:
+def _required_machine(table: Table, fleet: Fleet) -> dict[str, int]:
     """A column "machine" says where a job must run, except in a plan, where it says what did."""
     headers = list(map(Header.of, table.headers))
     if table.log or _is_plan(table):
         return {}
-    fitting = (c for c, h in enumerate(headers) if h.tier("machine") == 0)
+    fitting = [c for c, h in enumerate(headers) if h.tier("machine") == 0]
+    fitting += [
+        column
+        for column, header in enumerate(headers)
+        if "".join(header.words) in _WHERE_IT_RUNS
+        and by_machine.names_machines(table, column, fleet)
+    ]
     column = next((c for c in fitting if c not in table.roles.values()), None)
     return {} if column is None else {"machines": column}
 
@@ -248,7 +284,7 @@ def _with_optional(
             raise table.error(f"{printable(table.title(column))} is the duration, not the {role}")
         table = derived.with_rows_repeated(table, column) if role == "count" else table
     except InputError as error:
-        if role in chosen:
+        if role in chosen or isinstance(error, TooLarge):
             raise
         if column is None:
             table.notes.append(

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from rejsched.files.headers import Header
 from rejsched.files.table import Table, text
@@ -10,6 +11,32 @@ from rejsched.problems.errors import printable
 
 _DAY_AND_MONTH = re.compile(r"\s*\d{1,2}/\d{1,2}\s*")
 _PACKED_DATE = re.compile(r"20\d\d[01]\d[0-3]\d|4\d{4}([.,]\d+)?")  # or a spreadsheet's day count
+_CLOCK = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::00)?")
+
+
+def on_first_day(table: Table, column: int, noun: str, start: dt.datetime) -> Table:
+    """A column of times of day gets the start's date, unless one could mean the day after."""
+    cells = table.columns[column]
+    if Header.of(table.headers[column]).unit or "start" in table.settings:
+        return table
+    moments: list[dt.datetime | None] = []
+    for cell in cells:
+        if clock := _CLOCK.fullmatch(text(cell)):
+            moment = start.replace(
+                hour=int(clock[1]), minute=int(clock[2]), second=0, microsecond=0
+            )
+            if moment < start:
+                return table
+        elif text(cell):
+            return table
+        moments.append(moment if clock else None)
+    if (example := next(filter(None, moments), None)) is None:
+        return table
+    table.notes.append(
+        f"a {noun} such as {example:%H:%M} is taken to be on the first day, {start:%Y-%m-%d}"
+    )
+    dated = [moments if c == column else other for c, other in enumerate(table.columns)]
+    return replace(table, columns=dated)
 
 
 def question_moments(

@@ -1,6 +1,7 @@
 """Rows that add up the jobs, and must not be taken for one."""
 
 import re
+from decimal import Decimal
 from itertools import accumulate
 
 from rejsched.files.table import Table, text
@@ -20,6 +21,21 @@ def refuse_total_row(table: Table) -> None:
     last = (text(cells[-1]).lower().rstrip(":") for cells in table.columns if len(cells) > 1)
     if re.fullmatch(_SUM, next(filter(None, last), "")):
         raise _total(table)
+    if len(table.rows) > 2 and _is_unlabelled_total(table):
+        raise _total(table)
+
+
+def _is_unlabelled_total(table: Table) -> bool:
+    """Whether the last row lacks the label that others have, and holds only sums."""
+    labels = table.columns[0]
+    if text(labels[-1]) or not text(labels[0]):
+        return False
+    filled = [cells for cells in table.columns if text(cells[-1])]
+    try:
+        columns = [[Decimal(text(cell) or 0) for cell in cells] for cells in filled]
+        return bool(columns) and all(0 < sum(cells[:-1]) == cells[-1] for cells in columns)
+    except ArithmeticError:
+        return False
 
 
 def question_footers(table: Table, durations: Column) -> None:

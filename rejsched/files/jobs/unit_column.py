@@ -4,7 +4,9 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from rejsched.files.headers import UNITS
+from rejsched.files.account import NOT_USED
+from rejsched.files.headers import UNITS, Header
+from rejsched.files.jobs.questions import quantity_column
 from rejsched.files.jobs.unused import note_unused
 from rejsched.files.table import Table, text
 from rejsched.problems.errors import printable
@@ -20,6 +22,14 @@ def with_units(table: Table, roles: dict[str, int], settings: dict[str, Any]) ->
         return table
     column, units = found
     title, columns = printable(table.title(column)), list(table.columns)
+    if _may_be_metres(table, column):
+        own = "duration" in roles and Header.of(table.headers[roles["duration"]]).unit
+        if not (own or "unit" in settings):
+            raise table.error(f"the column {title} could say metres or minutes; give --unit")
+        note_unused(table, column, "its m is taken to be metres")
+        table.uses.append((column, NOT_USED))
+        return table
+    table.uses.append((column, "unit"))
     uniform = len(set(units)) == 1
     if uniform and settings.setdefault("unit", units[0]) == units[0]:
         table.notes.append(f"times without a unit are in {units[0]}, as the column {title} says")
@@ -32,6 +42,13 @@ def with_units(table: Table, roles: dict[str, int], settings: dict[str, Any]) ->
     what = "times" if uniform else "durations"
     table.notes.append(f"{what} without a unit have the one in the column {title}")
     return replace(table, columns=columns)
+
+
+def _may_be_metres(table: Table, column: int) -> bool:
+    """A unit beside a quantity is likely the quantity's."""
+    of_time = re.search("time|duration|zeit", table.headers[column].lower())
+    all_m = all(text(cell).lower() == "m" for cell in table.columns[column])
+    return all_m and not of_time and quantity_column(table) is not None
 
 
 def _with_unit(cell: Any, unit: str) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from rejsched.files.account import FileAccount
 from rejsched.files.machines.extras import Extras
 from rejsched.files.machines.timetable import Timetable
 from rejsched.problems import Machine
@@ -15,11 +16,13 @@ from rejsched.problems.errors import printable
 class Fleet:
     count: int
     machines: tuple[Machine, ...] | None = None  # None for a bare count
-    groups: dict[str, list[int]] = field(default_factory=dict)  # a row's name -> its machines
+    groups: dict[str, list[int]] = field(default_factory=dict)  # a row's name or type -> machines
     timetables: dict[int, Timetable] = field(default_factory=dict)  # hours not yet in `machines`
     notes: tuple[str, ...] = ()
     bare: bool = False  # whether the user gave just their number
     extras: Extras | None = None
+    accounts: tuple[FileAccount, ...] = ()  # of the files that describe them
+    spare: int = 0  # how many were left out, as no plan could use them
 
     @property
     def priced(self) -> bool:

@@ -13,6 +13,8 @@ _NUMBER = r"\d+/\d+|\d+(?:\.\d+)?"
 _PERIOD = re.compile(rf"({_NUMBER})\s*(?:-|\N{{EN DASH}}|\.\.|to)\s*({_NUMBER}|inf)")
 _PAIR = re.compile(rf"[(\[]\s*({_NUMBER})\s*,\s*({_NUMBER}|inf)\s*[)\]]")
 _MILITARY = re.compile(r"0\d{3}")  # 0800 is a time of day
+_DOTTED = re.compile(r"(?:[01]?\d|2[0-4])(?:\.[0-5]\d)?")  # and so is 8.30
+_LONGEST_BREAK = 2 * 3600  # within a night shift; after a longer one, another shift begins
 _LEADING = ("except", "excluding", "not")  # the words for "closed" that never follow their days
 _CLAUSE_END = r"[;|\n]"
 _EVERY_DAY = tuple(range(7))
@@ -33,7 +35,13 @@ class _Rule:
 
     @property
     def periods(self) -> list[Period]:
-        return [word.times for word in self.times] or [(0, DAY)]
+        """In 22:00-02:00, 02:30-06:00 both ranges are in the same night."""
+        periods: list[Period] = []
+        for opens, closes in (word.times for word in self.times):
+            pause = opens + DAY - periods[-1][1] if periods else -1
+            same_night = 0 <= pause <= _LONGEST_BREAK and closes < DAY // 2 and not self.closed
+            periods.append((opens + DAY, closes + DAY) if same_night else (opens, closes))
+        return periods or [(0, DAY)]
 
 
 def plain_periods(written: str) -> list[tuple[Any, Any]] | None:
@@ -44,6 +52,10 @@ def plain_periods(written: str) -> list[tuple[Any, Any]] | None:
     for pattern in (_PERIOD, _PAIR):
         periods = pattern.findall(written)
         if periods and re.fullmatch(r"([\s,;&\[\]]|and)*", pattern.sub("", written)):
+            ends = [end for period in periods for end in period]
+            dotted = "." in "".join(ends) and all(map(_DOTTED.fullmatch, ends))
+            if dotted and pattern is _PERIOD and not ends[0].startswith("0.") and ends[0] != "0":
+                return None
             return None if any(_MILITARY.fullmatch(opens) for opens, _ in periods) else periods
     return None
 

@@ -3,64 +3,100 @@
 import datetime as dt
 import os
 import re
-import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from rejsched.files import selection
+from rejsched.files.account import NOT_USED, account_of
 from rejsched.files.formats.registry import open_table
-from rejsched.files.headers import UNITS, Header
+from rejsched.files.formulas import names_in, with_formulas
+from rejsched.files.headers import role_choices
 from rejsched.files.jobs.cells import Numbers, counts, number
 from rejsched.files.jobs.totals import refuse_total_row
+from rejsched.files.jobs.unused import note_states
+from rejsched.files.machines import calendars
 from rejsched.files.machines.extras import EXTRA_ROLES, Extras
-from rejsched.files.machines.fleet import Fleet, folded
+from rejsched.files.machines.fleet import Fleet
 from rejsched.files.machines.hours import only_closes, parse_hours, plain_periods
+from rejsched.files.machines.machine_columns import HEADERS, labels, machine_roles, rows_by_machine
 from rejsched.files.machines.timetable import Timetable
-from rejsched.files.table import BROKEN, Table, text
+from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Machine
 from rejsched.problems.errors import MAX_MACHINES, printable
 from rejsched.problems.machine import count_and_fleet
 from rejsched.problems.numbers import quotient
 
-# For each column of a machines file, its headers; the earlier wins.
-_HEADERS = {
-    "machine": "machine, machine name, name, machines, resource, machine id, id",
-    "count": "count, quantity, qty, number of machines, copies, units",
-    "speed": "speed, speed factor, relative speed",
-    "hours": "hours, working hours, work hours, open hours, opening hours, open, shifts, shift",
-    "rate": "rate, energy rate, energy",
-    "closed": "closed, holidays, holiday, days off",
-    "cost": "cost, costs, running cost, machine cost, operating cost, hourly cost, hourly rate",
-    "fixed_cost": "fixed cost, fixed costs, activation cost, opening cost",
-    "setup": "setup, setup time, setups, changeover, changeover time",
-}
-# What may follow such a header, as in "Cost per hour", "Cost/h" or "setup_min".
-_UNIT_SUFFIX = re.compile(rf"(?:[\s_]per[\s_].*|\s*[$€£¥]?/.*|[\s_](?:{'|'.join(UNITS)}))\s*$")
+# Gives the fleet for so many jobs; for None, with every machine, however many there are.
+FleetMaker = Callable[[int | None], Fleet]
+
 _LARGEST_FACTOR = 10  # under a header with %, a larger number is a percentage
+_MANY = 10_000  # alike machines; up to here, listing them all takes well under a second
 
 
-def read_fleet(machines: Any, hours: Any, reading: dict[str, Any]) -> Fleet:
-    """`hours` go to the machines that have none. `reading` has decimal, date_order and encoding."""
+def open_fleet(machines: Any, options: dict[str, Any]) -> FleetMaker:
+    """Reads each file once. `options` are those of `read`, by name."""
+    hours = options["hours"]
+    calendar = downtime = None
+    if options["calendar"] is not None:
+        calendar = calendars.open_calendar(options["calendar"], options)
+        if (general := calendars.shared_shifts(calendar, options)) and hours is not None:
+            raise InputError("--hours and --calendar both give the usual hours; keep one")
+        hours = general or hours
+    if options["closed"] is not None:
+        downtime = calendars.open_downtime(options["closed"], options)
     try:
-        shared = None if hours is None else _hours(hours, reading["date_order"])
+        shared = None if hours is None else _hours(hours, options["date_order"])
     except ValueError as error:
         raise InputError(f"--hours '{printable(hours)}' {error}") from None
+    machines = _opened(machines, options)
+
+    def make(jobs: int | None) -> Fleet:
+        if isinstance(machines, Table):
+            fleet = _from_table(machines, hours if isinstance(hours, str) else None, options, jobs)
+        else:
+            count, given = machines
+            kept = (
+                _needed(count, jobs) if given is None and isinstance(shared, Timetable) else count
+            )
+            fleet = Fleet(kept, given, bare=given is None, spare=count - kept)
+        if calendar:
+            fleet = calendars.with_own_shifts(fleet, calendar, options)
+        if shared is not None:
+            fleet = _with_shared_hours(fleet, hours, shared)
+        return calendars.with_downtime(fleet, downtime, options) if downtime else fleet
+
+    return make
+
+
+def _opened(machines: Any, options: dict[str, Any]) -> Any:
+    """A table; or else their count, and their list if there is one."""
     if isinstance(machines, str | os.PathLike) or hasattr(machines, "iloc"):
         if not hasattr(machines, "iloc") and str(machines) != "-" and not os.path.exists(machines):
             raise InputError(
                 f"machines must be a whole number or a file, and there is no file "
                 f"{printable(machines, 300)}"
             )
-        names = [name for names in _HEADERS.values() for name in names.split(", ")]
-        machines = open_table(machines, names, encoding=reading["encoding"], topic="machine")
+        names = [name for names in HEADERS.values() for name in names.split(", ")]
+        chosen = names_in(role_choices(options["machine_columns"]))
+        return open_table(
+            machines, [*names, *chosen], encoding=options["encoding"], topic="machine"
+        )
     if isinstance(machines, Table):
-        fleet = _from_table(machines, hours if isinstance(hours, str) else None, reading)
-    else:
-        count, given = count_and_fleet(machines)
-        fleet = Fleet(count, given, bare=given is None)
-    if shared is None:
-        return fleet
+        return machines
+    if options["machine_columns"] or options["machine_where"]:
+        raise InputError("--machine-column and --machine-where need a machines file after -m")
+    return count_and_fleet(machines)
+
+
+def _needed(alike: int, jobs: int | None) -> int:
+    """Of a great many machines that are alike, a plan uses at most one for each job."""
+    return alike if jobs is None or alike <= _MANY else min(alike, max(jobs, 2))
+
+
+def _with_shared_hours(fleet: Fleet, written: Any, shared: Any) -> Fleet:
+    """They go to the machines that have none."""
     listed = list(fleet.machines or [Machine()] * fleet.count)
     bare = [i for i, m in enumerate(listed) if m.hours is None and i not in fleet.timetables]
     if isinstance(shared, Timetable):
@@ -68,7 +104,9 @@ def read_fleet(machines: Any, hours: Any, reading: dict[str, Any]) -> Fleet:
         return replace(fleet, machines=tuple(listed), timetables=timetables)
     for place in bare:
         listed[place] = replace(listed[place], hours=shared)
-    return replace(fleet, machines=tuple(listed), notes=(*fleet.notes, *_not_daily(hours, shared)))
+    return replace(
+        fleet, machines=tuple(listed), notes=(*fleet.notes, *_not_daily(written, shared))
+    )
 
 
 def _hours(written: Any, order: str | None) -> Any:
@@ -94,74 +132,87 @@ def _not_daily(written: Any, periods: Any) -> list[str]:
     ]
 
 
-def _columns(table: Table) -> dict[str, int]:
-    stems = [re.sub(r"[(\[].*", "", unicodedata.normalize("NFKC", h)) for h in table.headers]
-    plain = list(map(folded, stems))
-    unitless = [folded(_UNIT_SUFFIX.sub("", stem.lower())) for stem in stems]
-    roles = {}
-    for role, names in _HEADERS.items():
-        keys = unitless if role in EXTRA_ROLES else plain
-        if key := next((k for k in map(folded, names.split(", ")) if k in keys), None):
-            if keys.count(key) > 1:
-                raise table.error(f"several columns could be the {role}\n{table.listing()}")
-            roles[role] = keys.index(key)
-    jobs = any(Header.of(h).tier(r) == 0 for h in table.headers for r in ("duration", "deadline"))
-    if not roles or (jobs and len(roles.keys() - {*EXTRA_ROLES}) < 2):
-        raise table.error(
-            "a machines file needs a header with some of: machine, count, speed, hours, rate, "
-            "cost, fixed cost, setup"
-            f"\n{table.listing()}"
-        )
-    if unused := [table.title(c) for c, key in enumerate(plain) if key and c not in roles.values()]:
-        table.notes.append(f"not used: {printable(', '.join(unused), 150)}")
-    return roles
-
-
-def _from_table(table: Table, shared: str | None, reading: dict[str, Any]) -> Fleet:
+def _from_table(
+    whole: Table, shared: str | None, options: dict[str, Any], jobs: int | None
+) -> Fleet:
+    whole = replace(whole, notes=list(whole.notes), uses=[])
+    table = selection.where(whole, options["machine_where"], options, "--machine-where")
     refuse_total_row(table)
-    roles, records = _columns(table), range(len(table.rows))
+    chosen = role_choices(options["machine_columns"])
+    table, chosen = with_formulas(table, chosen, options["decimal"], "--machine-column")
+    roles = machine_roles(table, chosen)
+    account = account_of(table, roles.items())
+    _note_unused(table, {use.header for use in account.columns if use.role == NOT_USED})
+    table, roles = _one_row_each(table, roles, shared, options)
+    records = range(len(table.rows))
     numbers = Numbers(
-        table, [roles[r] for r in ("speed", "rate", *EXTRA_ROLES) if r in roles], reading["decimal"]
+        table, [roles[r] for r in ("speed", "rate", *EXTRA_ROLES) if r in roles], options["decimal"]
     )
     speeds, rates = (
         _factors(numbers, roles[role], convert) if role in roles else [1] * len(records)
         for role, convert in (("speed", _speed), ("rate", _factor))
     )
-    copies = counts(table, roles["count"], MAX_MACHINES) if "count" in roles else [1] * len(records)
-    machines, groups, timetables = list[Machine](), dict[str, list[int]](), dict[int, Timetable]()
-    for record, name in enumerate(_names(table, roles.get("machine"))):
-        hours = _row_hours(table, record, roles, shared, reading["date_order"])
-        places = range(len(machines), len(machines) + copies[record])
+    stated = counts(table, roles["count"], MAX_MACHINES) if "count" in roles else [1] * len(records)
+    copies = [_needed(count, jobs) for count in stated]
+    machines, timetables, rows = list[Machine](), dict[int, Timetable](), list[range]()
+    for record, name in enumerate(labels(table, roles.get("machine"))):
+        hours = _row_hours(table, record, roles, shared, options["date_order"])
+        rows.append(places := range(len(machines), len(machines) + copies[record]))
         if isinstance(hours, Timetable):
-            timetables, hours = timetables | dict.fromkeys(places, hours), None
-        labels = [name and f"{name} {k}" for k in range(1, len(places) + 1)]
-        for label in [name] if len(places) == 1 else labels:
+            timetables.update(dict.fromkeys(places, hours))
+            hours = None
+        numbered = [name and f"{name} {k}" for k in range(1, len(places) + 1)]
+        for label in [name] if len(places) == 1 else numbered:
             machines.append(Machine(label, speed=speeds[record], hours=hours, rate=rates[record]))
-        if name is not None:
-            if name in groups:
-                raise table.cell_error(
-                    record, roles["machine"], "is the name of an earlier row too"
-                )
-            groups[name] = list(places)
     try:
         count, listed = count_and_fleet(machines)
     except InputError as error:
         raise table.error(str(error)) from None
+    groups = _groups(whole, table, roles, rows)
     notes = tuple(f"{table.name}: {note}" for note in dict.fromkeys(table.notes))
     extras = None
     if roles.keys() & {*EXTRA_ROLES}:
         extras = Extras(numbers, roles, [r for r in records for _ in range(copies[r])])
-    return Fleet(count, listed, groups, timetables, notes, extras=extras)
+    fleet = Fleet(count, listed, groups, timetables, notes, extras=extras)
+    return replace(fleet, accounts=(account,), spare=sum(stated) - count)
 
 
-def _names(table: Table, column: int | None) -> list[str | None]:
-    if column is None:
-        return [None] * len(table.rows)
-    names = [text(cell) or None for cell in table.columns[column]]
-    for record, name in enumerate(names):
-        if name in BROKEN:
-            raise table.cell_error(record, column, "")
-    return names
+def _note_unused(table: Table, unused: set[str]) -> None:
+    columns = [c for c in range(len(table.headers)) if table.title(c) in unused]
+    if others := [table.title(c) for c in columns if not note_states(table, c, "--machine-where")]:
+        table.notes.append(f"not used: {printable(', '.join(others), 150)}")
+
+
+def _one_row_each(
+    table: Table, roles: dict[str, int], shared: str | None, options: dict[str, Any]
+) -> tuple[Table, dict[str, int]]:
+    """With all of a machine's shifts in one cell of hours."""
+    rows = rows_by_machine(table, roles)
+    if len(rows) == len(table.rows) and roles.keys().isdisjoint(calendars.SHIFT_HEADERS):
+        return table, roles
+    hours = [calendars.shifts_in_words(table, roles, records, options, shared) for records in rows]
+    table = table.only([records[0] for records in rows]).with_column("hours", hours)
+    return table, roles | {"hours": len(table.headers) - 1}
+
+
+def _groups(
+    whole: Table, table: Table, roles: dict[str, int], rows: list[range]
+) -> dict[str, list[int]]:
+    """The machines of each name and type. One that --machine-where left out stands for none."""
+    found: dict[str, dict[str, list[int]]] = {}
+    for role in ("machine", "type"):
+        column = roles.get(role)
+        every = labels(whole, column) if column is not None and column < len(whole.headers) else []
+        found[role] = {label: [] for label in every if label}
+        for label, places in zip(labels(table, column), rows, strict=True):
+            if label:
+                found[role].setdefault(label, []).extend(places)
+    for name, machines in found["machine"].items():
+        if found["type"].get(name, machines) != machines:
+            table.notes.append(
+                f"{printable(name)} is a type too, but stands for that machine alone"
+            )
+    return found["type"] | found["machine"]
 
 
 def _factors(numbers: Numbers, column: int, convert: Any) -> list[Fraction]:

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from rejsched.files.account import FileAccount
 from rejsched.files.machines.timetable import DAY, WEEK, Timetable, seconds_of
 from rejsched.problems import InputError, Machine
 from rejsched.problems.base import SECONDS, AnyProblem, BaseProblem, Origin
@@ -30,6 +31,8 @@ class ShopOrigin(Origin):
     timetables: Mapping[int, Timetable] = field(default_factory=dict)  # by machine
     machines_path: Path | None = None  # never to be overwritten
     setups_path: Path | None = None  # nor is this
+    calendar_paths: tuple[Path, ...] = field(default=(), kw_only=True)  # nor are these
+    accounts: tuple[FileAccount, ...] = field(default=(), kw_only=True)  # of each file's columns
 
     def passed_on(self, old: BaseProblem, new: AnyProblem, changed: Collection[str]) -> AnyProblem:
         """Weekly hours are written out again, since the new jobs may need more weeks."""

@@ -51,6 +51,7 @@ def save(result: Result, path: PathLike) -> None:
     """
     origin = result.problem.origin
     inputs = [getattr(origin, name, None) for name in ("path", "machines_path", "setups_path")]
+    inputs += getattr(origin, "calendar_paths", ())
     suffix = require_writable(path, PLAN_SUFFIXES, inputs)
     if suffix == ".json":
         write_text(path, to_json(result_record(result, whole=True)))

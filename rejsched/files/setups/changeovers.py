@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from rejsched.files.account import FileAccount, account_of
 from rejsched.files.formats.registry import open_table
 from rejsched.files.headers import Header
 from rejsched.files.jobs.cells import Numbers
@@ -22,6 +23,7 @@ _HEADERS = {
     "time": "time, setup, setup time, changeover, changeover time, duration",
     "machine": "machine, machine name, machine id, resource, line",
 }
+FIRST = "(first)"  # in place of a family to change from: the machine has run nothing yet
 _NOUNS = {"family", "product", "job", "order", "colour", "color"}  # as in "From family"
 _NO_TIME = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 
@@ -31,6 +33,7 @@ class Changeovers:
     table: Table
     shared: Pairs
     own: dict[int, Pairs]  # by machine; they take the place of the shared times of the same pairs
+    account: FileAccount
 
 
 class _Entry(NamedTuple):
@@ -55,7 +58,8 @@ def read_changeovers(
     else:
         table, roles = _with_labels_as_headers(table), {}
         entries = _square(table, scale, settings["decimal"])
-    found = Changeovers(table, {}, {})
+    square = [("to" if column else "from", column) for column in range(len(table.headers))]
+    found = Changeovers(table, {}, {}, account_of(table, roles.items() or square))
     for record, origin, to, time in entries:
         machines = _machines(table, record, roles.get("machine"), fleet)
         for pairs in [found.own.setdefault(m, {}) for m in machines] or [found.shared]:
@@ -82,7 +86,7 @@ def _roles(table: Table) -> dict[str, int]:
 def _label(table: Table, record: int, column: int) -> str:
     if not (label := text(table.columns[column][record])) or label in BROKEN:
         raise table.cell_error(record, column, "")
-    return label
+    return FIRST if label.lower() == FIRST else label
 
 
 def _machines(table: Table, record: int, column: int | None, fleet: Fleet) -> list[int]:
@@ -127,10 +131,10 @@ def _square(table: Table, scale: TimeScale, decimal: str | None) -> Iterator[_En
         "a setups file is a list with the columns from, to and time, or a square table with the "
         "same families in its first row and its first column"
     )
-    if len(origins) != len(targets) or not origins:
+    if len(origins) - (FIRST in origins) != len(targets) or not origins:
         raise table.error(f"it has {len(origins)} rows for {len(targets)} columns of times; {form}")
     for record, origin in enumerate(origins):
-        if origin not in targets or origin in origins[:record]:
+        if origin not in (*targets, FIRST) or origin in origins[:record]:
             fault = "has an earlier row too" if origin in targets else f"heads no column; {form}"
             raise table.cell_error(record, 0, fault)
     numbers = Numbers(table, range(1, len(table.headers)), decimal)

@@ -8,7 +8,7 @@ from typing import Any
 from rejsched.files.jobs.columns import JobColumns, TimeScale, read_lengths
 from rejsched.files.jobs.durations import length_in
 from rejsched.files.machines.fleet import Fleet
-from rejsched.files.setups.changeovers import Changeovers, Pairs, read_changeovers
+from rejsched.files.setups.changeovers import FIRST, Changeovers, Pairs, read_changeovers
 from rejsched.files.table import BROKEN, text
 from rejsched.problems import InputError, Setups
 from rejsched.problems.base import AnyProblem, BaseProblem
@@ -46,6 +46,7 @@ def with_setups(
         families = families or _names(jobs)
         changeovers = read_changeovers(given, fleet, scale, settings)
         setups = _from_file(problem.rebuilt({"families": families}), jobs, changeovers, own)
+        jobs.accounts.append(changeovers.account)
         for note in dict.fromkeys(changeovers.table.notes):
             logger.warning("%s: %s", changeovers.table.name, note)
     elif given is None or isinstance(given, Setups | list | tuple):
@@ -142,7 +143,8 @@ def _from_file(
     problem: BaseProblem, jobs: JobColumns, changeovers: Changeovers, skipped: dict[int, Exact]
 ) -> Setups | list[Setups | None]:
     """Each machine needs a time for every pair of the families that it can run."""
-    shared = _table(changeovers.shared)
+    labels = list(map(str, problem.family_labels))
+    shared = _table(changeovers.shared, labels)
     alike = not (changeovers.own or skipped)
     each: list[Setups | None] = []
     checked = set()
@@ -157,12 +159,14 @@ def _from_file(
             _require_pairs(problem, jobs, changeovers, changeovers.shared | own, families, where)
         if not own:
             checked.add(families)
-        each.append(_table(changeovers.shared | own) if own else shared)
+        each.append(_table(changeovers.shared | own, labels) if own else shared)
     return shared if alike else each
 
 
-def _table(pairs: Pairs) -> Setups:
-    return Setups(pairs) if pairs else Setups(0)
+def _table(pairs: Pairs, families: list[str]) -> Setups:
+    first = {to: time for (origin, to), time in pairs.items() if origin == FIRST}
+    between = {pair: time for pair, time in pairs.items() if pair[0] != FIRST}
+    return Setups(between or 0, first=dict.fromkeys(families, 0) | first if first else 0)
 
 
 def _require_pairs(

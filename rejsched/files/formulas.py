@@ -1,0 +1,210 @@
+"""A column that is a formula of others, such as Qty * [Cycle time]. It is never run as code.
+
+Values are exact and keep their unit: pieces times minutes is minutes, and pieces divided by
+pieces per hour is hours.
+"""
+
+import operator
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from rejsched.files.headers import UNITS, Header, chosen_column
+from rejsched.files.jobs.cells import Numbers, money
+from rejsched.files.jobs.durations import Span, span
+from rejsched.files.table import Table
+from rejsched.problems import InputError
+from rejsched.problems.base import SECONDS
+from rejsched.problems.errors import printable
+from rejsched.problems.numbers import NotANumber, quotient
+
+_LONGEST = 300  # characters; this also limits how deep brackets nest
+_OPERATORS: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+}
+_UNIT = "|".join(name for name in UNITS if name != "m")  # beside a quantity, m may be metres
+_PER_TIME = re.compile(rf"(?:/|\bper\s)\s*({_UNIT})\b")
+_TIME_PER = re.compile(rf"\b({_UNIT})\s*(?:/|per\b)")
+_CONSTANT = re.compile(rf"(\d{{1,30}}(?:\.\d{{1,30}})?)\s*({_UNIT})?")
+_TOKEN = re.compile(r"[-+*/()]|\[[^\]]*\]|[^-+*/()\[\]]+")
+# What a formula has taken in must not count a second time, under the role of its own header.
+_ABSORBED = {"duration": ("count", "setup"), "weight": ("cost",)}
+
+
+@dataclass(frozen=True)
+class _Term:
+    values: list[Fraction]  # one for each record, with times in seconds
+    power: int  # of time: 1 for a length of time, -1 for a rate, 0 for a plain number
+
+
+def with_formulas(
+    table: Table, chosen: Mapping[str, str | int], decimal: str | None, flag: str
+) -> tuple[Table, dict[str, str | int]]:
+    """The table with a column for each formula, and the choices that name these columns."""
+    source, choices = table, dict(chosen)
+    for role, written in chosen.items():
+        if not _is_formula(source, str(written).strip()):
+            continue
+        formula = _Formula(source, str(written).strip(), decimal, f"{flag} {role}")
+        unit, cells = formula.column()
+        choices[role] = header = f"formula{table.derived}{unit}"
+        table = table.with_column(header, cells)
+        table = replace(table, labels=table.labels | {len(table.headers) - 1: formula.written})
+        for column in formula.operands:
+            table.uses.append((column, f"in the formula for {role}"))
+            for other in _ABSORBED.get(role, ()):
+                if Header.of(table.headers[column]).tier(other) is not None:
+                    choices.setdefault(other, "none")
+    return table, choices
+
+
+def names_in(chosen: Mapping[str, str | int]) -> list[str | int]:
+    """Each choice, and each part of it that may be a header; they help to find the header row."""
+    parts = (p.strip(" []") for name in chosen.values() for p in _TOKEN.findall(str(name)))
+    return [*chosen.values(), *(part for part in parts if re.search(r"[^\W\d]", part))]
+
+
+def _is_formula(table: Table, written: str) -> bool:
+    """Run-time and Cost (€/h) are headers, however loosely they are typed."""
+
+    def letters(header: str) -> str:
+        return re.sub(r"[\s_-]", "", header.casefold())
+
+    headers = {*table.headers, *(h.partition("(")[0] for h in table.headers)}
+    return letters(written) not in map(letters, headers) and bool(re.search(r"[-+*/]|^\[", written))
+
+
+def _dimension(header: str) -> tuple[str | None, int]:
+    """The unit of time that a header names, and its power."""
+    spaced = header.lower().replace("_", " ")
+    if match := _PER_TIME.search(spaced):
+        return UNITS[match[1]], -1
+    if match := _TIME_PER.search(spaced):
+        return UNITS[match[1]], 1
+    unit = None if re.search(r"\bm\W*$", spaced) else Header.of(header).unit
+    return unit, 1 if unit else 0
+
+
+class _Formula:
+    """Works a formula out for all rows at once, by recursive descent."""
+
+    def __init__(self, table: Table, written: str, decimal: str | None, option: str) -> None:
+        self.table, self.written, self.option = table, written, option
+        self.operands: list[int] = []
+        self._units: set[str] = set()
+        self._decimal = decimal
+        if len(written) > _LONGEST:
+            raise self._error(f"is longer than {_LONGEST} characters")
+        self._tokens = list(self._split())[::-1]
+
+    def column(self) -> tuple[str, list[Fraction]]:
+        """What its header must say of the unit, and its cells in the smallest unit that it used."""
+        term = self._sum()
+        if self._tokens:
+            raise self._error(f"needs one of + - * / before '{printable(self._tokens[-1])}'")
+        if abs(term.power) > 1:
+            raise self._error("multiplies one time by another")
+        for record, value in enumerate(term.values):
+            if value < 0:
+                raise self._error(f"is negative in row {self.table.rows[record]}")
+        if not term.power:
+            return "", term.values
+        unit = min(self._units, key=SECONDS.__getitem__)
+        size = Fraction(SECONDS[unit]) ** term.power
+        return f" ({unit})" if term.power > 0 else f" (per {unit})", [v / size for v in term.values]
+
+    def _error(self, cause: str) -> InputError:
+        return self.table.error(f"{self.option}={printable(self.written)} {cause}")
+
+    def _split(self) -> Iterator[str]:
+        """A header that is written in full needs no square brackets, whatever it holds."""
+        headers = sorted((h for h in self.table.headers if h and not h.isdigit()), key=len)[::-1]
+        spellings = "|".join(rf"\[{re.escape(h)}\]|{re.escape(h)}" for h in headers)
+        whole = re.compile(rf"(?:{spellings})(?=\s*(?:[-+*/)]|$))") if headers else _TOKEN
+        rest = self.written
+        while rest := rest.strip():
+            if not (match := whole.match(rest) or _TOKEN.match(rest)):
+                raise self._error("has a square bracket without its partner")
+            yield match[0].strip()
+            rest = rest[match.end() :]
+
+    def _sum(self) -> _Term:
+        term = self._product()
+        while self._tokens and self._tokens[-1] in ("+", "-"):
+            sign, other = self._tokens.pop(), self._product()
+            if term.power != other.power:
+                raise self._error(
+                    "adds a time and a number without a unit; write it as in 15 min, or "
+                    "Setup * 1 min"
+                )
+            term = _Term(list(map(_OPERATORS[sign], term.values, other.values)), term.power)
+        return term
+
+    def _product(self) -> _Term:
+        term = self._factor()
+        while self._tokens and self._tokens[-1] in ("*", "/"):
+            sign, other = self._tokens.pop(), self._factor()
+            if sign == "/" and 0 in other.values:
+                row = self.table.rows[other.values.index(Fraction(0))]
+                raise self._error(f"divides by 0 in row {row}")
+            power = term.power + (other.power if sign == "*" else -other.power)
+            term = _Term(list(map(_OPERATORS[sign], term.values, other.values)), power)
+        return term
+
+    def _factor(self) -> _Term:
+        if not self._tokens or self._tokens[-1] in (*_OPERATORS, ")"):
+            raise self._error("lacks a column or a number beside an operator")
+        token = self._tokens.pop()
+        if token == "(":
+            term = self._sum()
+            if not self._tokens or self._tokens.pop() != ")":
+                raise self._error("has a bracket that is not closed")
+            return term
+        if constant := _CONSTANT.fullmatch(token.lower()):
+            unit = UNITS.get(constant[2])
+            value = Fraction(constant[1]) * self._seconds(unit)
+            return _Term([value] * len(self.table.rows), 1 if unit else 0)
+        name = token[1:-1] if token.startswith("[") else token
+        if (column := chosen_column(self.table, f"in {self.option}, the name", name)) is None:
+            raise self._error(f"names no column as '{printable(name)}'")
+        return self._operand(column)
+
+    def _seconds(self, unit: str | None) -> Fraction:
+        if unit is None:
+            return Fraction(1)
+        self._units.add(unit)
+        return Fraction(SECONDS[unit])
+
+    def _operand(self, column: int) -> _Term:
+        table = self.table
+        self.operands.append(column)
+        unit, power = _dimension(table.headers[column])
+
+        def value(cell: Any, mark: str) -> Span | Fraction:
+            try:
+                top, bottom = quotient(money(cell, mark))
+            except NotANumber:
+                length: Span = span(cell, mark, unit, table.slurm)
+                return length
+            if not bottom:
+                raise ValueError("must be finite")
+            return Fraction(top, bottom)
+
+        numbers, records = Numbers(table, [column], self._decimal), range(len(table.rows))
+        numbers.require_one_currency(column, records)
+        cells = numbers.convert(column, value, records)
+        if spans := {cell.unit for cell in cells if isinstance(cell, Span)}:
+            bare = [r for r, cell in enumerate(cells) if cell and not isinstance(cell, Span)]
+            if bare and power != 1:
+                raise table.cell_error(bare[0], column, "has no unit, but other times do")
+            self._units |= spans
+            power = 1
+        size = self._seconds(unit) ** power
+        return _Term(
+            [Fraction(c.seconds) if isinstance(c, Span) else c * size for c in cells], power
+        )

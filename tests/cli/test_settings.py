@@ -1,0 +1,66 @@
+import json
+
+import pytest
+
+import rejsched as rs
+from rejsched.cli import main
+
+SETTINGS = 'machines = "m.csv"\ntime-limit = 2.5\nwhere = "a > 1"\n[column]\nduration = "a"\n'
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "shop").mkdir()
+    (tmp_path / "shop/m.csv").write_text("machine\nP\n")
+    (tmp_path / "jobs.csv").write_text("a,b,name\n1,10,x\n2,20,y\n3,30,z\n")
+
+    def command(line, settings=SETTINGS):
+        (tmp_path / "shop/s.toml").write_text(settings)
+        with pytest.raises(SystemExit) as stop:
+            main([*line.split(), "--settings", "shop/s.toml"])
+        return stop.value.code, *capsys.readouterr()
+
+    return command
+
+
+@pytest.mark.parametrize(
+    ("more", "objective"),
+    [("", 5), ("-m 2", 3), ("--column duration=b", 50), ("--column id=b", 5), ("--where a>0", 6)],
+)
+def test_the_command_line_wins(run, more, objective):
+    assert json.loads(run(f"solve jobs.csv --json {more}")[1])["objective"] == objective
+
+
+def test_python_reads_the_same_file(run):
+    run("solve jobs.csv")
+    assert rs.read("jobs.csv", settings="shop/s.toml").durations == (2, 3)
+    problem = rs.read("jobs.csv", 2, settings="shop/s.toml", columns={"duration": "b"})
+    assert (problem.durations, problem.machines) == ((20, 30), 2)
+
+
+def test_a_table_for_one_command(run):
+    settings = f"{SETTINGS}[solve]\njson = true\n[generate]\nseed = 7\n"
+    assert json.loads(run("solve jobs.csv", settings)[1])["objective"] == 5
+    seeded = run("generate deadline -n 3", "pause = false\n[generate]\nseed = 7\n")
+    assert seeded == run("generate deadline -n 3 --seed 7", "") != run("generate deadline -n 3", "")
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [("huors = 1", "no option --huors"), ("hours = 8-16", "not TOML"), ("rho = [1]", "one value")],
+)
+def test_bad_settings(run, settings, cause):
+    code, _, err = run("solve jobs.csv", settings)
+    assert code == 2
+    assert cause in err
+
+
+def test_a_dry_run_solves_and_writes_nothing(run, tmp_path):
+    code, out, _ = run("solve jobs.csv --dry-run --out plan.csv")
+    lines = [" ".join(line.split()) for line in out.splitlines()]
+    assert code == 0
+    assert {"a duration, --where 2 | 3", "b not used 20 | 30", "y 2 inf yes", "P 1 always"} <= {
+        *lines
+    }
+    assert not (tmp_path / "plan.csv").exists()
