@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from rejsched.analysis.explanation import explain as explain
     from rejsched.analysis.generators import generate as generate
     from rejsched.analysis.judgement import certify as certify
+    from rejsched.analysis.replanning.replan import replan as replan
     from rejsched.analysis.sweeps import sweep as sweep
     from rejsched.checker import check as check
     from rejsched.claims.verification import verify as verify
@@ -48,6 +49,7 @@ __all__, __getattr__ = exports(
         "analysis.comparison": ["compare"],
         "analysis.explanation": ["explain"],
         "analysis.generators": ["generate"],
+        "analysis.replanning.replan": ["replan"],
         "analysis.sweeps": ["sweep"],
         "checker": ["check"],
         "claims.verification": ["verify"],

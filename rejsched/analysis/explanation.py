@@ -11,6 +11,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from rejsched import checker
+from rejsched.analysis.delivery import Deliveries
 from rejsched.analysis.problem_variants import with_mandatory
 from rejsched.bounds.quick import quick_bound
 from rejsched.checker.fields import Unsound
@@ -24,7 +25,7 @@ from rejsched.problems.numbers import Exact, float_toward, whole
 from rejsched.problems.schedule import Assignment
 from rejsched.report.reasons import Reason, caveat, reasons
 from rejsched.report.result import Result
-from rejsched.report.wording import brief
+from rejsched.report.wording import brief, instant
 from rejsched.runtime.clock import Clock
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ _FIRST_PASS = 0.75  # of the time, shared evenly, so that a hard job cannot star
 # When all rejected jobs are asked about, the hardest few should not hold up the answer. It comes
 # after these seconds or this share of the time limit, whichever is later.
 _OVERVIEW_SECONDS, _OVERVIEW_SHARE = 28, 0.45
+_DELIVERY_SHARE = 0.15  # of the time, for the question by when each job could be done
 _SHORTEST = 0.05  # seconds; with less, a solve would not get past its set-up
 _HINTED = 12  # machines on which the plan is tried with the job added
 _NAMED = 5  # jobs that a reason lists
@@ -81,6 +83,9 @@ def explain(
         - `make_way`: the ids of the accepted jobs that the best such plan found leaves out.
         - `break_even`: the weight, revenue or penalty from which some optimal plan surely runs the
           job. Where no float holds it, it is rounded up.
+        - For deadlines and orders, `done_by`: when the job could end, its own deadline aside, if no
+          other job is rejected or made late for it; `inf` if no such plan was found.
+          `done_by_exact` says whether none sooner is possible, and `delivery` puts both in words.
 
     >>> problem = rs.DeadlineProblem([5, 2, 2], [4, 3, 3], 1, [9, 6, 4], ids=["long", "x", "y"])
     >>> rs.explain(rs.solve(problem))[["id", "cost", "exact", "make_way", "break_even"]]
@@ -98,10 +103,11 @@ def explain(
     )
     explainer = _Explainer(result, jobs, clock)
     with clock.stopped_by_ctrl_c():
+        deliveries = explainer.deliveries(clock.part(clock.remaining * _DELIVERY_SHARE))
         explainer.solve(clock)
     table = pd.DataFrame(list(map(explainer.row, explainer.cases)), columns=list(COLUMNS))
     numbers = dict.fromkeys(("cost", "cost_low", "cost_high", "break_even"), float)
-    return table.astype({"exact": bool, **numbers})
+    return table.astype({"exact": bool, **numbers}).assign(**deliveries)
 
 
 def _chosen(problem: Problem, rejected: tuple[int, ...], jobs: Any) -> list[int]:
@@ -180,6 +186,25 @@ class _Explainer:
                     )
             if self._bound < self._best:  # no cost can then be exact
                 return
+
+    def deliveries(self, clock: Clock) -> dict[str, list[Any]]:
+        """The columns that say by when each job could be done."""
+        if self._problem.kind not in ("deadline", "orders"):
+            return {}
+        deliveries = Deliveries(self._problem, self._schedule)
+        found = [deliveries.earliest(case.job, clock) for case in self.cases]
+        return {
+            "done_by": [_float(end, math.inf) for end, _ in found],
+            "done_by_exact": [exact for _, exact in found],
+            "delivery": [self._delivery_words(*each) for each in found],
+        }
+
+    def _delivery_words(self, end: Any, exact: bool) -> str:
+        if end == math.inf:
+            known = "There is no room for it" if exact else "No room was found for it"
+            return f"{known} at any time without displacing another job."
+        when = instant(self._problem.origin, end) + ("" if exact else ", or perhaps sooner")
+        return f"Without displacing another job, it could be done by {when}."
 
     def _try(self, case: _Case, clock: Clock) -> None:
         variant, first = with_mandatory(self._problem, case.job), case.plan is None

@@ -43,7 +43,8 @@ def explain(
         )
     elif table.empty:
         print("No job is rejected.")
-    for name, reason in () if as_json else zip(columns["id"], columns["reason"], strict=True):
+    texts = zip(*(columns[key] for key in ("reason", "delivery") if key in columns), strict=True)
+    for name, reason in () if as_json else zip(columns["id"], map(" ".join, texts), strict=True):
         print(
             textwrap.fill(
                 f"{printable(name)}: {printable(reason, 1000)}", 100, subsequent_indent="    "

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Exit, Option
 
 from rejsched.cli.options import JobList, Json, Method, MethodOptions, Text, TimeLimit, grouped
+from rejsched.cli.replanning import EarlierPlans
 from rejsched.cli.terminal import print_table, show_progress
 from rejsched.problems.errors import InputError, printable
 
@@ -56,6 +57,7 @@ def _report(frame: Any, as_json: bool, out: Text) -> None:
 def solve(
     jobs: JobList,
     options: MethodOptions,
+    earlier: EarlierPlans,
     method: Method = "exact",
     time_limit: TimeLimit = 60,
     as_json: Json = False,
@@ -81,7 +83,7 @@ def solve(
     """Find the best schedule, and prove how good it is."""
     from rejsched.files.output import writers
     from rejsched.files.output.saved import result_record
-    from rejsched.methods import loading, solving
+    from rejsched.methods import loading
     from rejsched.report.families import chosen_colours
 
     _require_targets(jobs, out, plot, plan=True)
@@ -96,7 +98,7 @@ def solve(
         return
     chosen_colours(problem, by_family)  # refuses before the search, not after it
     with show_progress():
-        result = solving.solve(problem, function, time_limit, **options.values())
+        result = earlier.solve(problem, function, time_limit, options.values())
     print(writers.to_json(result_record(result, whole=False)).rstrip() if as_json else result)
     if trace:
         table = result.trace or "There is no trace: only the search of `exact` keeps one."

@@ -1,5 +1,6 @@
 """Run a method, check what it returns, and put a bound beside it."""
 
+import logging
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -13,12 +14,13 @@ from rejsched.bounds.quick import Bound, quick_bound
 from rejsched.checker.report import conflict_text
 from rejsched.engine.tidying import tidied
 from rejsched.methods.guessed_releases import fit_for
-from rejsched.methods.optimal import fallback
+from rejsched.methods.optimal import exact, fallback
 from rejsched.methods.table import lookup
 from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import spell, tidy
+from rejsched.problems.schedule import Assignment
 from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import Clock, OutOfTime
 
@@ -47,6 +49,8 @@ def solve(
             list of job positions for each machine. Your function is not held to the time limit.
         time_limit: In seconds, or `None`. At the limit, or on Ctrl-C, you get the best so far.
         options: The method's own. `exact` takes `gap`, a relative gap at which to stop, and `seed`.
+            It also takes `start`: a `Schedule`, a `Result` or one list of job positions for each
+            machine. The answer is no worse than that. Of an infeasible one, it uses what fits.
 
     Returns:
         A `Result`. Its status is "optimal" only if the bound equals the objective exactly.
@@ -59,8 +63,27 @@ def solve(
     clock = clock_for(problem, time_limit)
     if callable(method):
         return run(problem, method, clock, options)
+    start = _start_rows(problem, options.pop("start", None)) if method == "exact" else None
     with clock.stopped_by_ctrl_c():
-        return run(fit_for(problem, [method]), method, clock, options)
+        return run(fit_for(problem, [method]), method, clock, options, start)
+
+
+def _start_rows(problem: Problem, given: Any) -> Assignment | None:
+    if given is None:
+        return None
+    if isinstance(given, Result) and given.problem.ids != problem.ids:
+        raise InputError("the result to start from has other jobs; `replan` matches jobs by id")
+    schedule = as_schedule(problem, given)
+    jobs = list(chain(*schedule.machines))
+    if len(schedule.machines) > problem.machines:
+        raise InputError("the schedule to start from has more machines than the problem")
+    if len(set(jobs).intersection(range(len(problem)))) < len(jobs):
+        raise InputError("the schedule to start from has a job twice, or one that does not exist")
+    if faults := checker.violations(problem, schedule):
+        logging.getLogger("rejsched").warning(
+            "only part of the schedule to start from can be used: %s", faults[0]
+        )
+    return list(map(list, schedule.machines))
 
 
 def seconds(time_limit: object) -> float:
@@ -90,8 +113,14 @@ def name_of(method: MethodLike) -> str:
     )
 
 
-def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, Any]) -> Result:
-    """`solve`, for callers that leave Ctrl-C to end a whole series of runs."""
+def run(
+    problem: Problem,
+    method: MethodLike,
+    clock: Clock,
+    options: dict[str, Any],
+    start: Assignment | None = None,
+) -> Result:
+    """`solve`, for callers that handle Ctrl-C themselves. Only `exact` takes a `start`."""
     name = name_of(method)
     known = None if callable(method) else lookup(method, problem)
     settings = known.settings(options) if known else options
@@ -103,7 +132,10 @@ def run(problem: Problem, method: MethodLike, clock: Clock, options: dict[str, A
         schedule = own_schedule(problem, method, settings)
         return conclude(problem, name, schedule, bounds, clock)
     try:
-        outcome = known(problem, clock, settings)
+        if start is None:
+            outcome = known(problem, clock, settings)
+        else:
+            outcome = exact(problem, clock, start=start, **settings)
     except OutOfTime:
         outcome = Outcome.cut_short(fallback(problem))
     if outcome.conflict:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.problems import Problem, Schedule
+from rejsched.problems.changes import Changes
 from rejsched.problems.numbers import Exact, rounded
 from rejsched.problems.trace import Trace
 
@@ -42,6 +43,7 @@ class Solution:
     seconds: float = field(default=0.0, compare=False)
     notes: tuple[str, ...] = ()
     trace: Trace = field(default_factory=Trace, compare=False)
+    changes: Changes | None = None
 
     @property
     def objective(self) -> int | float | None:

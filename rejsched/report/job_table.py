@@ -34,6 +34,8 @@ def job_table(result: Solution) -> dict[str, Sequence[Any]]:
     setups = setup_times(problem, result.schedule) if result.schedule else {}
     table |= _shop_columns(problem, machine, setups)
     table |= _setups_and_lateness(problem, result.schedule, setups)
+    if result.changes:
+        table["change"] = list(map(result.changes.by_id().get, problem.ids))
     if origin.unit:
         table["time_unit"] = [origin.unit] * len(problem)
     if origin.start is not None:

@@ -119,6 +119,8 @@ def _lists(result: Solution, schedule: Schedule) -> dict[str, str]:
         ("lateness_cost", _blank_if_zero(brief), "Cost of lateness"),
     ]
     takes = [_column(table, *outcome) for outcome in outcomes if outcome[0] in computed]
+    if result.changes:
+        facts.insert(0, _column(table, "change", str))
     reason = _column(table, [*table][-1], str, "Reason")
     unfolded = len(problem) <= _UNFOLDED
     machines = [

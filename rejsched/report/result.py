@@ -39,6 +39,8 @@ class Result(Solution):
         seconds: How long the method took.
         trace: For `exact`, what each step of the search cost and gained. It prints as a table,
             and is not saved.
+        changes: After `replan`, the ids of the jobs that are `new`, `moved`, `later`, `dropped`,
+            `removed` from the list, `finished` or `fixed` in place; and the time `now`. Else None.
         notes: What else you should know, such as why a problem is infeasible.
 
     >>> result = rs.solve(rs.MakespanProblem([8, 8, 7, 3], machines=2, penalties=[9, 7, 4, 1]))
@@ -60,6 +62,7 @@ class Result(Solution):
           which includes its setup's.
         - `family`, and the `setup` time before the job.
         - `lateness`, the time by which it ends after `due`; and `lateness_cost`.
+        - `change`, after `replan`: the list of `changes` that the job is in.
         - `time_unit`; and `start_date`, `end_date`, `deadline_date`, `release_date` and `due_date`.
         - The job list's other columns.
         - `reason`, why a job is rejected. It is "reason (plan)" if the job list has its own.

@@ -9,6 +9,7 @@ from rejsched.problems import DeadlineProblem, MakespanProblem, OrderProblem, Pr
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import Exact
 from rejsched.problems.solution import Solution
+from rejsched.report.changes import change_lines
 from rejsched.report.job_table import job_table as job_table
 from rejsched.report.outlays import budget_used, lateness, setup_times
 from rejsched.report.wording import (
@@ -191,5 +192,7 @@ def summary(result: Solution) -> Iterator[tuple[str, str]]:
     elif result.exact_bound is not None:
         side = _BETTER[objective_name(problem)]
         yield "Bound", f"{bound_text(problem, result.exact_bound)}: no schedule {side}"
+    if result.changes:
+        yield from change_lines(problem, result.changes, _NAMES_LISTED)
     for note in result.notes:
         yield "Note", printable(note, 400)

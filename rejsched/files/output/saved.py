@@ -15,6 +15,7 @@ from rejsched.files.output.instance import (
     problem_of,
 )
 from rejsched.problems import InputError, Problem, Schedule
+from rejsched.problems.changes import CHANGE_LISTS, Changes
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, quotient, tidy
 from rejsched.report.result import Result, Status
@@ -53,6 +54,9 @@ def result_record(result: Result, *, whole: bool) -> Record:
         record["starts"] = {ids[job]: exactly(time) for job, time in schedule.starts.items()}
     if problem.named:
         record["machine_names"] = list(map(problem.machine_name, range(problem.machines)))
+    if changes := result.changes:
+        record["changes"] = {"now": exactly(changes.now), **changes.lists()}
+        record["changes"]["families"] = dict(changes.families)
     if whole:
         record |= {"instance": instance_record(problem), "certificate": result.certificate}
     return record
@@ -105,6 +109,7 @@ def load_with_faults(path: Any) -> tuple[Result, list[str]]:
             "certificate": field(record, "certificate", dict),
             "seconds": field(record, "seconds", int | float),
             "notes": tuple(map(str, field(record, "notes", list))),
+            "changes": _changes(field(record, "changes", dict | None)),
         }
         method = field(record, "method", str)
     except InputError as error:
@@ -127,6 +132,15 @@ def load_with_faults(path: Any) -> tuple[Result, list[str]]:
                 f"the {key} is given as {printable(record.get(key))}, but the rest makes it {value}"
             )
     return result, faults
+
+
+def _changes(record: Record | None) -> Changes | None:
+    if record is None:
+        return None
+    now = _large_number(field(record, "now", int | str), "now", signed=False) or 0
+    lists = {name: tuple(map(str, field(record, name, list))) for name in CHANGE_LISTS}
+    families = {name: str(family) for name, family in field(record, "families", dict).items()}
+    return Changes(now, families=families, **lists)
 
 
 def schedule_of(name: str, record: Record, problem: Problem) -> tuple[Schedule, list[str]]:

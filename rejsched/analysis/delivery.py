@@ -1,0 +1,79 @@
+"""By when could a rejected job be done, if its own deadline were lifted?
+
+Every accepted job stays accepted and keeps its deadline, and none gets later than it is due or
+than it already is. Jobs may change places.
+"""
+
+import math
+from dataclasses import replace
+from itertools import chain
+from typing import Any, NamedTuple
+
+from rejsched import checker
+from rejsched.engine.search import search
+from rejsched.problems import OrderProblem, Problem, Schedule
+from rejsched.problems.subsets import only_jobs
+from rejsched.runtime.clock import Clock
+from rejsched.runtime.effort import Effort
+
+_EFFORT = 0.5  # seconds of counted effort for each job; the first answer is usually near the best
+
+
+class Delivery(NamedTuple):
+    end: Any  # a plan ends the job then; infinite if none was found
+    exact: bool  # whether it is proved that no plan ends it sooner
+
+
+class Deliveries:
+    def __init__(self, problem: Problem, schedule: Schedule) -> None:
+        self._problem, self._schedule = problem, schedule
+        self._ends = {job: end for job, _, _, end in schedule.runs(problem)}
+
+    def earliest(self, job: int, clock: Clock) -> Delivery:
+        """Once the clock has run out, the job is only tried last on each machine."""
+        end, machine = min((self._last_on(i, job), i) for i in range(self._problem.machines))
+        if clock.expired:
+            return Delivery(end, False)
+        jobs = [*self._ends, job]
+        variant, position = self._variant(jobs), {old: new for new, old in enumerate(jobs)}
+        rows = [[position[j] for j in row] for row in self._schedule.machines]
+        rows[machine].append(position[job])
+        outcome = search(variant.shop, Effort(clock, _EFFORT), start=rows)
+        if outcome.conflict:
+            return Delivery(math.inf, True)
+        if len(list(chain(*outcome.machines))) == len(jobs):
+            plan = Schedule(outcome.machines).completed(len(jobs), variant.machines)
+            if not checker.violations(variant, plan):
+                end = min(end, checker.objective(variant, plan))
+        return Delivery(end, any(b.value * variant.cost_unit >= end for b in outcome.bounds))
+
+    def _last_on(self, machine: int, job: int) -> Any:
+        problem, row = self._problem, self._schedule.machines[machine]
+        if (length := problem.length(job, machine)) is None:
+            return math.inf
+        setups, last = problem.setups_on(machine), row[-1] if row else None
+        run = problem.fleet[machine].calendar.run_after_setup(
+            0 if last is None else self._ends[last],
+            problem.setup_time(machine, last, job),
+            not setups or setups.early,
+            problem.window(job, machine)[0],
+            length,
+            problem.pause,
+        )
+        return run[1] if run else math.inf
+
+    def _variant(self, jobs: list[int]) -> OrderProblem:
+        """Every job is mandatory, and the only cost is the end of the last of `jobs`."""
+        problem, machines = self._problem, range(self._problem.machines)
+        due = problem.columns.get("due")
+        deadlines = []
+        for job in jobs[:-1]:
+            latest = max(due.at(job), self._ends[job]) if due else math.inf
+            deadlines.append([min(latest, problem.window(job, i)[1]) for i in machines])
+        given = only_jobs(problem, jobs).arguments()
+        return OrderProblem(
+            machines=[replace(machine, cost=0, fixed_cost=0) for machine in problem.fleet],
+            deadlines=[*deadlines, [math.inf] * problem.machines],
+            late_costs=[0] * len(deadlines) + [1],
+            **{k: given[k] for k in ("durations", "releases", "families", "setups", "pause")},
+        )

@@ -1,0 +1,81 @@
+"""The earlier plan, on today's clock, with today's jobs and machines."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from fractions import Fraction
+from typing import Any
+
+from rejsched import checker
+from rejsched.methods.solving import as_schedule
+from rejsched.problems import InputError, Problem
+from rejsched.problems.base import SECONDS, Origin
+from rejsched.problems.numbers import Exact, tidy
+from rejsched.report.result import Result
+
+Period = tuple[Any, Any]
+ALWAYS_OPEN = ((0, math.inf),)
+_MICROSECOND = timedelta(microseconds=1)
+
+
+@dataclass(frozen=True)
+class Booking:
+    """A job's place in the earlier plan. Times before today's time 0 are negative."""
+
+    id: str
+    job: int | None  # its position today; None if it has left the list
+    old_job: int
+    start: Exact
+    end: Exact
+    length: Exact
+    setup: Period | None  # when the setup before it was to be done
+
+
+def time_of(moment: datetime, origin: Origin) -> Exact:
+    """By the wall clock, as working hours are."""
+    if origin.start is None or origin.unit is None:
+        raise InputError("a date needs a problem that was read with a start and a unit of time")
+    if moment.tzinfo and origin.start.tzinfo:
+        moment = moment.astimezone(origin.start.tzinfo)
+    since = moment.replace(tzinfo=None) - origin.start.replace(tzinfo=None)
+    return tidy(Fraction(since // _MICROSECOND, 10**6) / SECONDS[origin.unit])
+
+
+class EarlierPlan:
+    """Jobs are matched by id, and machines by name. Without dates, both clocks begin together."""
+
+    def __init__(self, today: Problem, earlier: Any) -> None:
+        if isinstance(earlier, Result) and earlier.schedule is None:
+            raise InputError(f"the earlier result is {earlier.status}, so it has no plan to keep")
+        self.problem = old = earlier.problem if isinstance(earlier, Result) else today
+        self.changes = earlier.changes if isinstance(earlier, Result) else None
+        schedule = as_schedule(old, earlier)
+        if faults := checker.violations(old, schedule):
+            raise InputError(f"the earlier plan is not feasible: {faults[0]}")
+        was, now = old.origin, today.origin
+        self.scale = Fraction(SECONDS[was.unit]) / SECONDS[now.unit] if was.unit and now.unit else 1
+        self._zero = time_of(was.start, now) if was.start and now.start else 0
+        self.places = {old.machine_name(i): i for i in range(old.machines)}
+        self.bookings: dict[str, list[Booking]] = {name: [] for name in self.places}
+        positions = {name: job for job, name in enumerate(today.ids)}
+        setups = {job: (self.time(a), self.time(b)) for job, _, a, b in schedule.setup_runs(old)}
+        for job, machine, start, end in schedule.runs(old):
+            name, length = old.job_id(job), (old.length(job, machine) or 0) * self.scale
+            times = self.time(start), self.time(end), length, setups.get(job)
+            booking = Booking(name, positions.get(name), job, *times)
+            self.bookings[old.machine_name(machine)].append(booking)
+
+    def time(self, old_time: Any) -> Any:
+        return old_time if old_time == math.inf else tidy(self._zero + old_time * self.scale)
+
+    def hours(self, machine: str) -> list[Period]:
+        if machine not in self.places:
+            return []
+        hours = self.problem.fleet[self.places[machine]].hours
+        return [(self.time(a), self.time(b)) for a, b in (ALWAYS_OPEN if hours is None else hours)]
+
+
+def within(periods: Any, first: Any, last: Any) -> list[Period]:
+    """The parts of these periods that lie from `first` to `last`."""
+    cut = ((max(a, first), min(b, last)) for a, b in periods)
+    return [(a, b) for a, b in cut if a < b]

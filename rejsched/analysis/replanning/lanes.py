@@ -1,0 +1,205 @@
+"""What each machine is committed to: the jobs that have started on it, and those frozen."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from rejsched.analysis.replanning.earlier import ALWAYS_OPEN, Booking, EarlierPlan, Period, within
+from rejsched.problems import InputError, Machine, Problem
+from rejsched.problems.calendar import Calendar
+from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.setups import Label
+
+_PAST, _FUTURE = (-math.inf, 0), (0, math.inf)
+
+
+class Pin(NamedTuple):
+    """A job that keeps its machine and start."""
+
+    job: int
+    start: Exact
+    end: Exact
+    length: Exact
+    setup: Exact  # before it, after the pin that precedes it
+
+
+@dataclass
+class Lane:
+    """One machine. Times are on today's clock, and may be negative."""
+
+    name: str
+    place: int | None  # in today's fleet; None for one that only holds finished jobs
+    machine: Machine
+    hours: list[Period]
+    started: list[Pin]
+    frozen: list[Pin]
+    family: str | None = None  # that it is set up for at `now`
+    next_setups: dict[str, Exact] | None = None  # by family, if not as after the last of `started`
+    setting_up: tuple[int, Exact] | None = None  # a job whose setup has begun by `now`, and when
+
+    @property
+    def pins(self) -> list[Pin]:
+        return self.started + self.frozen
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.hours)
+
+
+def lanes(problem: Problem, earlier: EarlierPlan, now: Exact, freeze: Exact) -> list[Lane]:
+    """Today's machines in order, and then those that are gone but have finished a listed job."""
+    found = [_lane(problem, earlier, place, now, freeze) for place in range(problem.machines)]
+    names = {lane.name for lane in found}
+    for name, bookings in earlier.bookings.items():
+        done = [
+            Pin(b.job, b.start, b.end, b.length, 0)
+            for b in bookings
+            if b.job is not None and b.start < now and b.end <= now
+        ]
+        if done and name not in names:
+            hours = within(earlier.hours(name), -math.inf, now)
+            found.append(Lane(name, None, Machine(name), hours, done, []))
+    return found
+
+
+def deadline_of(problem: Problem, job: int, place: int) -> Any:
+    """Negative if the job is overdue, which the problem itself has as 0."""
+    return problem.origin.overdue.get(problem.job_id(job), problem.window(job, place)[1])
+
+
+def _lane(problem: Problem, earlier: EarlierPlan, place: int, now: Exact, freeze: Exact) -> Lane:
+    name, machine = problem.machine_name(place), problem.fleet[place]
+    hours = within(earlier.hours(name), -math.inf, 0)
+    for opens, closes in ALWAYS_OPEN if machine.hours is None else machine.hours:
+        hours.append((hours.pop()[0] if hours and hours[-1][1] == opens else opens, closes))
+    lane = Lane(name, place, machine, hours, [], [])
+    bookings = earlier.bookings.get(name, [])
+    begun = [booking for booking in bookings if booking.start < now]
+    last = None
+    for booking in begun:
+        if booking.job is None:
+            last = booking
+        elif pin := _pin(problem, lane, place, booking, now, after_unlisted=last is not None):
+            lane.started.append(pin)
+            last = booking
+    if (setups := problem.setups_on(place)) and setups.unit:
+        _hand_over(problem, earlier, lane, last, next(iter(bookings[len(begun) :]), None))
+        _close_the_past(lane, last, now)
+        for booking in bookings[len(begun) :][:1]:
+            if booking.job is not None and booking.setup and booking.setup[0] < now:
+                lane.setting_up = booking.job, max(0, booking.setup[0])
+    for booking in bookings[len(begun) :]:
+        if booking.start < now + freeze and (pin := _pin(problem, lane, place, booking, now)):
+            lane.frozen.append(pin)
+    return lane
+
+
+def _pin(
+    problem: Problem,
+    lane: Lane,
+    place: int,
+    booking: Booking,
+    now: Exact,
+    after_unlisted: bool = False,
+) -> Pin | None:
+    """None if today's numbers do not let the job stay where it is."""
+    job, start, calendar = booking.job, booking.start, lane.calendar
+    if job is None or (length := problem.length(job, place)) is None:
+        return None
+    run = calendar.earliest(start, length, problem.pause)
+    previous = lane.pins[-1] if lane.pins else None
+    free = previous.end if previous else min(0, start)
+    if not run or run[0] != start or start < free or run[1] > deadline_of(problem, job, place):
+        return None
+    setup, setups = (
+        problem.setup_time(place, previous and previous.job, job),
+        problem.setups_on(place),
+    )
+    if start < now:  # its setup is past, whatever today's table says of it
+        done = calendar.earliest(free, setup, pause=True)
+        if (after_unlisted and not previous) or not done or done[1] > start:
+            setup = 0
+    else:
+        if lane.next_setups and not lane.frozen:
+            setup = lane.next_setups[str(problem.family_labels[job])]
+        early, release = not setups or setups.early, problem.window(job, place)[0]
+        first = calendar.run_after_setup(free, setup, early, release, length, problem.pause)
+        if not first or first[0] > start:
+            return None
+    return Pin(job, start, tidy(run[1]), length, setup)
+
+
+def _hand_over(
+    problem: Problem,
+    earlier: EarlierPlan,
+    lane: Lane,
+    last: Booking | None,
+    following: Booking | None,
+) -> None:
+    """Set the family that the machine holds after its `last` job, and the setups from there."""
+    assert lane.place is not None
+    labels, place = problem.family_labels, lane.place
+    previous = lane.started[-1].job if lane.started else None
+    jobs = {str(labels[j]): j for j in range(len(problem)) if problem.length(j, place) is not None}
+    usual = {family: problem.setup_time(place, previous, job) for family, job in jobs.items()}
+    times, before = dict(usual), earlier.changes
+    none_since = before is not None and (last is None or last.start < earlier.time(before.now))
+    lane.family = before.families.get(lane.name) if before and none_since else None
+    if last and lane.family is None:
+        listed = last.job is not None
+        lane.family = (
+            _family(problem, last.job or 0) if listed else _family(earlier.problem, last.old_job)
+        )
+    if lane.family is not None and (previous is None or lane.family != _family(problem, previous)):
+        times = {f: _setup_from(problem, earlier, lane, last, job) for f, job in jobs.items()}
+    if following and following.job is not None and (family := str(labels[following.job])) in times:
+        setup = within(earlier.hours(lane.name), *following.setup) if following.setup else []
+        done, left = (sum(b - a for a, b in within(setup, *span)) for span in (_PAST, _FUTURE))
+        times[family] = max(0, times[family] - done)
+        if none_since and lane.family:  # the earlier replan may have found it partly done already
+            times[family] = min(times[family], left)
+    lane.next_setups = None if times == usual else times
+
+
+def _close_the_past(lane: Lane, last: Booking | None, now: Exact) -> None:
+    """Keep new setups out of the time before 0, and out of that of a job that has left the list."""
+    free = lane.started[-1].end if lane.started else -math.inf
+    until = max(0, min(last.end, now)) if last and last.job is None else 0
+    if free < until:
+        lane.hours = within(lane.hours, -math.inf, free) + within(lane.hours, until, math.inf)
+
+
+def _family(problem: Problem, job: int) -> str:
+    """A name that holds from one day's list to the next, as a position does not."""
+    return problem.job_id(job) if problem.families is None else str(problem.families[job])
+
+
+def _setup_from(
+    problem: Problem, earlier: EarlierPlan, lane: Lane, last: Booking | None, job: int
+) -> Exact:
+    """From the lane's family: by today's table, or else the earlier one, or else the longest."""
+    assert lane.place is not None and lane.family is not None
+    setups, to = problem.setups_on(lane.place), problem.family_labels[job]
+    old, old_place = earlier.problem, earlier.places[lane.name]
+    assert setups is not None
+    by_position = isinstance(problem.family_labels, range)
+    origin: Label = f"job {lane.family}" if by_position else lane.family
+    try:
+        return setups.between(origin, to)
+    except InputError:
+        pass
+    try:
+        if last and (old_setups := old.setups_on(old_place)):
+            old_to = old.family_labels[old.ids.index(problem.job_id(job))] if by_position else to
+            time = old_setups.between(old.family_labels[last.old_job], old_to)
+            return tidy(time * earlier.scale)
+    except ValueError:  # the earlier plan did not know this job or family
+        pass
+    return max(setups.between(family, to) for family in (None, *problem.families_on(lane.place)))
+
+
+def shifted(lane: Lane, shift: Exact) -> Machine:
+    """The lane's machine, on a clock that begins `shift` sooner."""
+    hours = [(a + shift, b + shift) for a, b in within(lane.hours, -shift, math.inf)]
+    unlimited = lane.machine.hours is None and hours == list(ALWAYS_OPEN)
+    return lane.machine if unlimited else replace(lane.machine, hours=hours)  # type: ignore[arg-type]

@@ -1,0 +1,67 @@
+"""Choose which promised jobs to keep: all if they fit, and else the most weight."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from rejsched import checker
+from rejsched.methods.solving import run
+from rejsched.problems import DeadlineProblem, Problem, Schedule
+from rejsched.problems.attributes import JOB_ATTRIBUTES
+from rejsched.problems.schedule import Assignment
+from rejsched.report.result import Status
+from rejsched.runtime.clock import Clock
+
+_WORTH = ("weights", "revenues", "penalties")
+
+
+class Kept(NamedTuple):
+    jobs: frozenset[int]
+    rows: Assignment  # a plan that runs them, if one was found
+    proved: bool  # that no plan keeps more weight
+
+
+def keep_most(problem: Problem, promised: Collection[int], rows: Assignment, clock: Clock) -> Kept:
+    """Of the sets with the most weight, one that allows the best plan. `rows` is a first try."""
+    optional = frozenset(promised) - problem.mandatory
+    if not optional:
+        return Kept(optional, rows, True)
+    argument = next(name for name in _WORTH if JOB_ATTRIBUTES[name].column in problem.columns)
+    worth = problem.columns[JOB_ATTRIBUTES[argument].column]
+    # A promise of no weight counts too, but all of them together for less than any other.
+    factor = 1 + sum(not worth.counts[job] for job in optional)
+    priorities = [
+        (worth.counts[job] * factor or 1) if job in optional else 0 for job in range(len(problem))
+    ]
+    first = run(_on_time(problem, priorities), "exact", clock.part(clock.remaining / 2), {}, rows)
+    if first.schedule is None:  # the mandatory jobs are at fault, as the last solve will report
+        return Kept(frozenset(), rows, False)
+    best = first.schedule
+    if optional.intersection(best.rejected):
+        # With a bonus above all that the objective could gain, promises come first.
+        values: tuple[Any, ...] = worth.values()
+        bonus = 1 + math.ceil(
+            2 * sum(value for value in values if value != math.inf)
+            + abs(checker.objective(problem, best))
+        )
+        raised = [value + bonus * rank for value, rank in zip(values, priorities, strict=True)]
+        second = run(problem.rebuilt({argument: raised}), "exact", clock, {}, rows_of(best))
+        best = second.schedule or best
+    return Kept(optional.difference(best.rejected), rows_of(best), first.status is Status.OPTIMAL)
+
+
+def rows_of(schedule: Schedule) -> Assignment:
+    return list(map(list, schedule.machines))
+
+
+def _on_time(problem: Problem, weights: list[int]) -> DeadlineProblem:
+    """With the same plans, but without costs."""
+    given = problem.arguments()
+    same = ("durations", "machines", "releases", "pause", "ids", "families", "setups")
+    arguments = {name: given[name] for name in same}
+    arguments["machines"] = [replace(machine, cost=0, fixed_cost=0) for machine in problem.fleet]
+    deadlines = given["deadlines"] or [math.inf] * len(problem)
+    return DeadlineProblem(
+        deadlines=deadlines, weights=weights, mandatory=problem.mandatory, **arguments
+    )

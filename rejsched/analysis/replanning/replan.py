@@ -1,0 +1,165 @@
+"""`replan`: the best plan that keeps what has started and what was promised."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+from rejsched.analysis.replanning.commitments import committed, time_shift
+from rejsched.analysis.replanning.earlier import EarlierPlan, time_of
+from rejsched.analysis.replanning.lanes import Lane, lanes
+from rejsched.analysis.replanning.promises import keep_most
+from rejsched.analysis.replanning.stability import Place, steadied
+from rejsched.files.machines.weekly_hours import with_hours
+from rejsched.methods.solving import clock_for, run
+from rejsched.problems import InputError, Problem, Schedule
+from rejsched.problems.base import SECONDS
+from rejsched.problems.changes import CHANGE_LISTS, Changes
+from rejsched.problems.errors import first_few
+from rejsched.problems.numbers import Exact, Number, exact, tidy
+from rejsched.report.result import Result
+
+# Shares of the time that is left. What a step does not use goes to the next.
+_PROMISES_SHARE = 0.5
+_SEARCH_SHARE = 0.75
+_JOBS_IN_A_NOTE = 12
+
+
+def replan(
+    problem: Problem,
+    earlier: Result | Schedule,
+    *,
+    now: Number | datetime,
+    freeze: Number | timedelta = 0,
+    time_limit: float | None = 60,
+) -> Result:
+    """Plan again, keeping what has started and what was promised.
+
+    Jobs that `earlier` starts before `now` + `freeze` keep their machine and start, and no other
+    starts before `now`. Accepted jobs stay accepted. If they cannot all, it keeps the most of their
+    weight, revenue or penalties, and names the rest. Among equally good plans it prefers one that
+    moves few jobs.
+
+    Args:
+        problem: Today's `DeadlineProblem` or `OrderProblem`. Finished jobs may be left out.
+        earlier: A `Result`, whose jobs are matched by id and whose machines by name. If both
+            problems have dates, their time 0 may differ. Or a `Schedule` of `problem` itself.
+        now: On the clock of `problem`; or a date and time, if that has dates.
+        freeze: A length of time, in the unit of `problem`; or a `timedelta`, if that has a unit.
+        time_limit: In seconds, or `None`.
+
+    Returns:
+        A `Result` with `changes`. Its problem has the same jobs, and states the commitments as
+        releases, deadlines and mandatory jobs; the bound is for that problem. If a listed job
+        started before time 0, the result's time 0 is that much sooner.
+
+    >>> monday = rs.solve(rs.DeadlineProblem([4, 2], [4, 9], 1, ids=["A", "B"]))
+    >>> today = rs.DeadlineProblem([4, 2, 3], [4, 9, 7], 1, ids=["A", "B", "rush"])
+    >>> result = rs.replan(today, monday, now=1)
+    >>> result.schedule.machines, result.changes.new, result.changes.later
+    (((0, 2, 1),), ('rush',), ('B',))
+    """
+    clock = clock_for(problem, time_limit)
+    if problem.kind not in ("deadline", "orders"):
+        raise InputError(
+            f"replanning is for deadlines and orders, not for a {problem.kind} problem"
+        )
+    moment = exact(time_of(now, problem.origin) if isinstance(now, datetime) else now, "now")
+    frozen_for = _length(freeze, problem)
+    plan = EarlierPlan(problem, earlier)
+    ends = (booking.end for bookings in plan.bookings.values() for booking in bookings)
+    problem = with_hours(problem, max([moment, *ends]))
+    fleet = lanes(problem, plan, moment, frozen_for)
+    shift = time_shift(problem, fleet)
+    bound = committed(problem, fleet, moment, shift)
+    places = {
+        booking.job: Place(machine, booking.start + shift)
+        for machine, lane in enumerate(fleet)
+        for booking in plan.bookings.get(lane.name, ())
+        if booking.job is not None
+    }
+    pinned = {pin.job for lane in fleet for pin in lane.pins}
+    rows = [[job for job, place in places.items() if place.machine == i] for i in range(len(fleet))]
+    promised = {b.job: b for row in plan.bookings.values() for b in row if b.job is not None}
+    with clock.stopped_by_ctrl_c():
+        kept = keep_most(bound, promised, rows, clock.part(clock.remaining * _PROMISES_SHARE))
+        final = bound.replace(mandatory=bound.mandatory | kept.jobs)
+        result = run(final, "exact", clock.part(clock.remaining * _SEARCH_SHARE), {}, kept.rows)
+        if result.schedule is None:
+            return replace(result, seconds=clock.elapsed)
+        movable = {job: places[job] for job in final.mandatory - pinned if job in places}
+        result = steadied(result, movable, rows, clock)
+    changes = _changes(result, plan, fleet, moment, shift)
+    loose = [b.id for j, b in promised.items() if b.start < moment + frozen_for and j not in pinned]
+    notes = list(result.notes)
+    notes += _notes(changes, loose, kept.proved)
+    notes += _setups_in_the_past(result, plan, fleet, moment, shift)
+    if not promised and any(plan.bookings.values()):
+        notes.append("no job of the earlier plan is on this list; jobs are matched by id")
+    return replace(result, changes=changes, notes=tuple(notes), seconds=clock.elapsed)
+
+
+def _length(freeze: Number | timedelta, problem: Problem) -> Exact:
+    if not isinstance(freeze, timedelta):
+        return exact(freeze, "freeze")
+    if problem.origin.unit is None:
+        raise InputError("freeze is a timedelta, but the problem has no unit of time")
+    seconds = Fraction(freeze // timedelta(microseconds=1), 10**6)
+    return exact(seconds / SECONDS[problem.origin.unit], "freeze")
+
+
+def _changes(
+    result: Result, plan: EarlierPlan, fleet: list[Lane], now: Exact, shift: Exact
+) -> Changes:
+    problem, schedule = result.problem, result.schedule
+    assert schedule is not None
+    before = {b.id: (name, b) for name, bookings in plan.bookings.items() for b in bookings}
+    pinned = {pin.job for lane in fleet for pin in lane.pins}
+    lists: dict[str, list[str]] = {name: [] for name in CHANGE_LISTS}
+    for job, machine, start, end in sorted(schedule.runs(problem)):
+        name = problem.job_id(job)
+        where, booking = before.get(name, (None, None))
+        if booking is None:
+            lists["new"].append(name)
+        elif job in pinned and start - shift < now >= end - shift:
+            lists["finished"].append(name)
+        elif end - shift > booking.end:
+            lists["later"].append(name)
+        elif job in pinned:
+            lists["fixed"].append(name)
+        elif (fleet[machine].name, start - shift) != (where, booking.start):
+            lists["moved"].append(name)
+    lists["dropped"] = [name for name in map(problem.job_id, schedule.rejected) if name in before]
+    lists["removed"] = [b.id for _, b in before.values() if b.job is None and b.end > now]
+    families = {lane.name: lane.family for lane in fleet if lane.family is not None}
+    return Changes(tidy(now + shift), families=families, **{k: tuple(v) for k, v in lists.items()})
+
+
+def _setups_in_the_past(
+    result: Result, plan: EarlierPlan, fleet: list[Lane], now: Exact, shift: Exact
+) -> Iterator[str]:
+    """A setup may be early, so it may use idle time from 0 to `now` in which nobody did it."""
+    problem, schedule = result.problem, result.schedule
+    assert schedule is not None
+    starts = {job: start for job, _, start, _ in schedule.runs(problem)}
+    for machine, (lane, row) in enumerate(zip(fleet, schedule.machines, strict=True)):
+        if len(row) == (count := len(lane.started)):
+            continue
+        job, planned = (
+            row[count],
+            (b.job for b in plan.bookings.get(lane.name, ()) if b.start >= now),
+        )
+        setup = problem.setup_time(machine, row[count - 1] if count else None, job)
+        done = problem.fleet[machine].calendar.earliest(now + shift, setup, pause=True)
+        if setup and job != next(planned, None) and (done is None or done[1] > starts[job]):
+            yield f"{problem.job_name(job)} needs its setup to have begun before now"
+
+
+def _notes(changes: Changes, loose: list[str], proved: bool) -> Iterator[str]:
+    if loose:
+        names = first_few(loose, len(loose), _JOBS_IN_A_NOTE)
+        yield f"these jobs had started or were frozen, but no longer fit where they were: {names}"
+    if dropped := changes.dropped:
+        most = "no plan keeps more of their weight" if proved else "a longer search may keep more"
+        names = first_few(dropped, len(dropped), _JOBS_IN_A_NOTE)
+        yield f"not every promised job is kept, and {most}; dropped: {names}"

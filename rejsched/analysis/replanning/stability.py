@@ -1,0 +1,163 @@
+"""Among plans that are no worse, look for one that leaves more jobs where they were."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from rejsched import checker
+from rejsched.engine.search import search
+from rejsched.problems import Problem, Schedule
+from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.schedule import Assignment
+from rejsched.report.result import Result, Status
+from rejsched.runtime.clock import Clock
+from rejsched.runtime.effort import Effort
+
+_TRIALS = 64  # solves with some jobs held in place: enough for every subset of six jobs
+_EXHAUSTIVE_JOBS = 6
+_TRIAL_EFFORT = 0.25  # seconds of counted effort, so that the same input gives the same plan
+
+
+class Place(NamedTuple):
+    machine: int
+    start: Exact
+
+
+def steadied(
+    result: Result, places: Mapping[int, Place], earlier_rows: Assignment, clock: Clock
+) -> Result:
+    """`places` says where the mandatory jobs that are free to move used to be."""
+    problem, best = result.problem, _Best(result, places)
+    possible = [job for job in sorted(places) if _end(problem, job, places[job]) is not None]
+    trials = 0
+
+    def hold(jobs: Collection[int]) -> None:
+        nonlocal trials
+        if trials < _TRIALS and not clock.expired and not best.staying.issuperset(jobs):
+            trials += 1
+            shop = _holding(problem, {job: places[job] for job in jobs}).shop
+            start = earlier_rows if len(jobs) == len(possible) else best.rows_with(jobs)
+            best.offer(search(shop, Effort(clock, _TRIAL_EFFORT), start=start).machines)
+
+    best.offer(earlier_rows)
+    hold(possible)
+    if len(possible) <= _EXHAUSTIVE_JOBS:
+        for size in reversed(range(len(possible))):
+            for jobs in combinations(possible, size):
+                if size > len(best.staying):
+                    hold(jobs)
+        return best.result
+    possible.sort(key=places.__getitem__)
+    batch = len(possible)
+    while batch > 1:  # ever smaller batches join the jobs that already stay
+        batch = (batch + 1) // 2
+        for first in range(0, len(possible), batch):
+            hold(best.staying.union(possible[first : first + batch]))
+    return best.result
+
+
+class _Best:
+    def __init__(self, result: Result, places: Mapping[int, Place]) -> None:
+        assert result.schedule is not None
+        self.result, self._places, self.staying = result, places, set[int]()
+        self.offer(list(map(list, result.schedule.machines)))
+
+    def offer(self, rows: Assignment) -> None:
+        problem, places = self.result.problem, self._places
+        plan = Schedule(rows).completed(len(problem), problem.machines)
+        if checker.violations(problem, plan):
+            return
+        starts: dict[int, Exact] = {}
+        staying = set()
+        for machine, row in enumerate(plan.machines):
+            here = [job for job in row if job in places and places[job].machine == machine]
+            starts |= _waiting(problem, machine, row, {job: places[job].start for job in here})
+            staying |= {job for job in here if starts[job] == places[job].start}
+        plan = Schedule(plan.machines, plan.rejected, starts)
+        if checker.violations(problem, plan):
+            return
+        value, old = checker.objective(problem, plan), self.result.exact_objective
+        assert old is not None
+        gain = value - old if problem.sense == "max" else old - value
+        if (gain, len(staying)) > (0, len(self.staying)):
+            status = Status.OPTIMAL if value == self.result.exact_bound else Status.FEASIBLE
+            self.result = replace(self.result, schedule=plan, exact_objective=value, status=status)
+            self.staying = staying
+
+    def rows_with(self, held: Collection[int]) -> Assignment:
+        """The best plan, with these jobs back in their places. Some others may no longer fit."""
+        problem, schedule = self.result.problem, self.result.schedule
+        assert schedule is not None
+        places = {job: Place(machine, start) for job, machine, start, _ in schedule.runs(problem)}
+        places |= {job: self._places[job] for job in held}
+        rows: Assignment = [[] for _ in range(problem.machines)]
+        for job in sorted(places, key=places.__getitem__):
+            rows[places[job].machine].append(job)
+        return rows
+
+
+def _end(problem: Problem, job: int, place: Place) -> Any:
+    """None if the job cannot start there, even on its own."""
+    length = problem.length(job, place.machine)
+    release, deadline = problem.window(job, place.machine)
+    if length is None or place.start < release:
+        return None
+    run = problem.fleet[place.machine].calendar.earliest(place.start, length, problem.pause)
+    return run[1] if run and run[0] == place.start and run[1] <= deadline else None
+
+
+def _holding(problem: Problem, held: Mapping[int, Place]) -> Problem:
+    machines, jobs = range(problem.machines), range(len(problem))
+    durations: list[list[Any]] = [
+        [problem.column("duration", i).at(job) for i in machines] for job in jobs
+    ]
+    windows = [[problem.window(job, i) for i in machines] for job in jobs]
+    for job, place in held.items():
+        machine, start = place
+        setups = problem.setups_on(machine)
+        if setups and setups.unit and not setups.early:  # a later release would delay its setup
+            start = windows[job][machine][0]
+        durations[job] = [durations[job][i] if i == machine else None for i in machines]
+        windows[job][machine] = start, _end(problem, job, place)
+    releases, deadlines = ([[window[k] for window in row] for row in windows] for k in (0, 1))
+    return problem.rebuilt({"durations": durations, "releases": releases, "deadlines": deadlines})
+
+
+def _waiting(
+    problem: Problem, machine: int, row: tuple[int, ...], wanted: Mapping[int, Exact]
+) -> dict[int, Exact]:
+    """Starts for a feasible row. A job waits for its `wanted` start if that harms no job."""
+    calendar, setups = problem.fleet[machine].calendar, problem.setups_on(machine)
+    early, rates = not setups or setups.early, problem.columns.get("late_cost")
+
+    def after(k: int, free: Any) -> Any:
+        job, setup = row[k], problem.setup_time(machine, row[k - 1] if k else None, row[k])
+        release, length = problem.window(job, machine)[0], problem.length(job, machine)
+        return calendar.run_after_setup(free, setup, early, release, length, problem.pause)
+
+    def harmless(k: int, run: Any) -> bool:
+        job, (start, end) = row[k], runs[k]
+        due = problem.columns["due"].at(job) if rates and rates.counts[job] else math.inf
+        latest = min(problem.window(job, machine)[1], max(end, due))
+        return bool(run and run[1] <= latest and start != wanted.get(job))
+
+    runs: list[Any] = []
+    for k in range(len(row)):
+        runs.append(after(k, runs[-1][1] if k else 0))
+    for first, job in enumerate(row):
+        if runs[first][0] >= wanted.get(job, 0):
+            continue
+        run = calendar.earliest(wanted[job], problem.length(job, machine), problem.pause)
+        delayed: list[Any] = []
+        for k in range(first, len(row)):
+            run = after(k, delayed[-1][1]) if delayed else run
+            if run == runs[k]:
+                break
+            if not harmless(k, run):
+                delayed = []
+                break
+            delayed.append(run)
+        runs[first : first + len(delayed)] = delayed
+    return {job: tidy(start) for job, (start, _) in zip(row, runs, strict=True)}
