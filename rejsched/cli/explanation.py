@@ -43,13 +43,11 @@ def explain(
         )
     elif table.empty:
         print("No job is rejected.")
-    texts = zip(*(columns[key] for key in ("reason", "delivery") if key in columns), strict=True)
-    for name, reason in () if as_json else zip(columns["id"], map(" ".join, texts), strict=True):
-        print(
-            textwrap.fill(
-                f"{printable(name)}: {printable(reason, 1000)}", 100, subsequent_indent="    "
-            )
-        )
+    for row in () if as_json else table.to_dict("records"):
+        reason = f"{printable(row['id'])}: {printable(row['reason'], 1000)}"
+        print(textwrap.fill(reason, 100, subsequent_indent="    "))
+        if "delivery" in row:
+            print(f"    {row['delivery']}")
     if out:
         writers.save_table(
             columns | {"make_way": [", ".join(ids) for ids in columns["make_way"]]}, out

@@ -18,8 +18,10 @@ class Changes:
     later: tuple[str, ...] = ()  # end later than they did
     dropped: tuple[str, ...] = ()  # were accepted, and are now rejected
     removed: tuple[str, ...] = ()  # had not finished, and are no longer on the list
-    # By machine name, the family that it is set up for at `now`. The next replan needs it.
+    # For the next replan, by machine name: the family that it holds at `now`; and the family that
+    # it is changing to, with the time spent on that which the result's problem leaves out.
     families: Mapping[str, str] = field(default_factory=dict)
+    setups_done: Mapping[str, tuple[str, Exact]] = field(default_factory=dict)
 
     def lists(self) -> dict[str, tuple[str, ...]]:
         return {name: getattr(self, name) for name in CHANGE_LISTS}

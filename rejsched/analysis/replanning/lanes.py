@@ -10,8 +10,6 @@ from rejsched.problems.calendar import Calendar
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.setups import Label
 
-_PAST, _FUTURE = (-math.inf, 0), (0, math.inf)
-
 
 class Pin(NamedTuple):
     """A job that keeps its machine and start."""
@@ -35,6 +33,7 @@ class Lane:
     frozen: list[Pin]
     family: str | None = None  # that it is set up for at `now`
     next_setups: dict[str, Exact] | None = None  # by family, if not as after the last of `started`
+    setup_done: tuple[str, Exact] | None = None  # to which family, and how much, by time 0
     setting_up: tuple[int, Exact] | None = None  # a job whose setup has begun by `now`, and when
 
     @property
@@ -154,10 +153,15 @@ def _hand_over(
         times = {f: _setup_from(problem, earlier, lane, last, job) for f, job in jobs.items()}
     if following and following.job is not None and (family := str(labels[following.job])) in times:
         setup = within(earlier.hours(lane.name), *following.setup) if following.setup else []
-        done, left = (sum(b - a for a, b in within(setup, *span)) for span in (_PAST, _FUTURE))
+        done, to = (
+            sum(b - a for a, b in within(setup, -math.inf, 0)),
+            _family(problem, following.job),
+        )
+        if before and none_since and lane.name in before.setups_done:
+            was_to, time = before.setups_done[lane.name]
+            done += time * earlier.scale if was_to == to else 0
         times[family] = max(0, times[family] - done)
-        if none_since and lane.family:  # the earlier replan may have found it partly done already
-            times[family] = min(times[family], left)
+        lane.setup_done = (to, tidy(done)) if done else None
     lane.next_setups = None if times == usual else times
 
 

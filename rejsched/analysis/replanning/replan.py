@@ -132,7 +132,13 @@ def _changes(
     lists["dropped"] = [name for name in map(problem.job_id, schedule.rejected) if name in before]
     lists["removed"] = [b.id for _, b in before.values() if b.job is None and b.end > now]
     families = {lane.name: lane.family for lane in fleet if lane.family is not None}
-    return Changes(tidy(now + shift), families=families, **{k: tuple(v) for k, v in lists.items()})
+    done = {lane.name: lane.setup_done for lane in fleet if lane.setup_done}
+    return Changes(
+        tidy(now + shift),
+        families=families,
+        setups_done=done,
+        **{k: tuple(v) for k, v in lists.items()},
+    )
 
 
 def _setups_in_the_past(

@@ -57,6 +57,9 @@ def result_record(result: Result, *, whole: bool) -> Record:
     if changes := result.changes:
         record["changes"] = {"now": exactly(changes.now), **changes.lists()}
         record["changes"]["families"] = dict(changes.families)
+        record["changes"]["setups_done"] = {
+            name: [family, exactly(time)] for name, (family, time) in changes.setups_done.items()
+        }
     if whole:
         record |= {"instance": instance_record(problem), "certificate": result.certificate}
     return record
@@ -140,7 +143,12 @@ def _changes(record: Record | None) -> Changes | None:
     now = _large_number(field(record, "now", int | str), "now", signed=False) or 0
     lists = {name: tuple(map(str, field(record, name, list))) for name in CHANGE_LISTS}
     families = {name: str(family) for name, family in field(record, "families", dict).items()}
-    return Changes(now, families=families, **lists)
+    done = {}
+    for name, pair in field(record, "setups_done", dict).items():
+        if not isinstance(pair, list) or len(pair) != 2:
+            raise InputError("`setups_done` must have a family and a time for each machine")
+        done[name] = str(pair[0]), _large_number(pair[1], "setup time", signed=False) or 0
+    return Changes(now, families=families, setups_done=done, **lists)
 
 
 def schedule_of(name: str, record: Record, problem: Problem) -> tuple[Schedule, list[str]]:
