@@ -46,8 +46,10 @@ def explain(
     for row in () if as_json else table.to_dict("records"):
         reason = f"{printable(row['id'])}: {printable(row['reason'], 1000)}"
         print(textwrap.fill(reason, 100, subsequent_indent="    "))
-        if "delivery" in row:
-            print(f"    {row['delivery']}")
+    if "delivery" in columns and not (as_json or table.empty):
+        print()
+        for name, words in zip(columns["id"], columns["delivery"], strict=True):
+            print(f"{printable(name)}: {words}")
     if out:
         writers.save_table(
             columns | {"make_way": [", ".join(ids) for ids in columns["make_way"]]}, out
