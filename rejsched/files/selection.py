@@ -51,7 +51,7 @@ def where(table: Table, conditions: Names, reading: Mapping[str, Any], flag: str
         else:
             equal = _equal(table, column, value, reading, option)
             kept = [r for r, same in enumerate(equal) if same == (sign in ("=", "=="))]
-        if not kept:
+        if table.rows and not kept:
             raise table.error(f"no row meets {option}; the column has {_values(table, column)}")
         total = len(table.rows)
         table.uses.append((column, flag))
@@ -70,7 +70,7 @@ def _equal(
 ) -> list[bool]:
     """Whether each cell is one of the values between commas. Case does not matter."""
     cells = table.columns[column]
-    order = dates.date_order(cells, reading["date_order"])
+    order = dates.date_order(dict.fromkeys(map(text, cells)), reading["date_order"])
 
     def key(cell: Any) -> Any:
         """1.0 is 1, and a date is the same in any spelling."""
@@ -79,7 +79,8 @@ def _equal(
         except ValueError:
             return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", text(cell).casefold())
 
-    keys = list(map(key, cells))
+    known = {cell: key(cell) for cell in set(map(text, cells))}
+    keys = [known[text(cell)] for cell in cells]
     present, whole = set(keys), value.strip("'\"")
     parts = [whole] if key(whole) in present else [p.strip(" '\"") for p in value.split(",")]
     for part in parts:

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import rejsched as rs
@@ -99,3 +100,20 @@ def test_a_million_machines_are_cut_to_the_jobs(file, caplog):
     assert rs.read(jobs, machines, start=START).machines == 3
     assert "999,997 machines are left out" in caplog.text
     assert rs.read(jobs, file("count\n10001\n", "m.csv"), rho=2).machines == 10001
+
+
+@pytest.mark.parametrize("calendar", ["Day,From,To\n", "Day,From,To\nMon,,\n"])
+def test_a_calendar_without_shifts_does_not_mean_always(hours, calendar):
+    with pytest.raises(rs.InputError, match="the calendar has no"):
+        hours(calendar=calendar)
+
+
+def test_downtime_follows_the_wall_clock_across_a_change(hours):
+    closed = "From,To\n2027-11-01T08:00+01:00,2027-11-01T10:00+01:00\n"
+    assert hours(start="2027-10-31T00:00+02:00", hours="Mon 8-12", closed=closed) == [[(34, 36)]]
+
+
+def test_typed_downtime_that_ends_at_midnight(file):
+    closed = pd.DataFrame({"From": ["2027-03-01 11:00"], "To": ["2027-03-02 00:00"]})
+    problem = rs.read(file(JOBS), 1, start=START, closed=closed.apply(pd.to_datetime))
+    assert problem.fleet[0].hours == ((0, 11), (24, float("inf")))

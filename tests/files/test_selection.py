@@ -70,3 +70,10 @@ def test_types_and_machines_that_are_down(file, caplog):
     assert rs.solve(rs.read(jobs, machines, machine_where="status != down")).objective == 8
     named = rs.read(file("p,runs on\n4,M3; M2\n"), machines, machine_where="status != down")
     assert [named.length(0, m) for m in (0, 1)] == [None, 4]
+
+
+def test_a_type_in_any_case_and_one_with_no_machine_left(file, caplog):
+    machines = file("id,type,status\nM1,SAW,ok\nM2,Saw,ok\nM3,Oven,down\n", "m.csv")
+    problem = rs.read(file("p,runs on\n4,Saw\n1,Oven\n"), machines, machine_where="status = ok")
+    assert [problem.length(0, m) for m in (0, 1)] == [4, 4]
+    assert "no machine is left for jobs on Oven" in caplog.text

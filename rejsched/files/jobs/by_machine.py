@@ -76,6 +76,8 @@ def listed(table: Table, column: int, fleet: Fleet) -> list[frozenset[int] | Non
                     f"{fleet.listing()}",
                 ) from None
         found.append(known[written])
+    if idle := [written for written, places in known.items() if places == frozenset()]:
+        table.notes.append(f"no machine is left for jobs on {printable(', '.join(idle))}")
     return found
 
 

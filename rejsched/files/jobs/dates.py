@@ -48,7 +48,7 @@ def has_time(cell: Any) -> bool:
     """Whether a date has a time of day. A workbook keeps a bare date as its midnight."""
     if isinstance(cell, dt.datetime):
         return cell.time() != dt.time()
-    return bool((match := _match(cell)) and match[4])
+    return ":" in str(cell) or bool((match := _match(cell)) and match[4])
 
 
 def _order_shown(cell: Any) -> str | None:

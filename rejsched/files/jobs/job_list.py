@@ -23,7 +23,7 @@ from rejsched.files.machines.fleet import Fleet
 from rejsched.files.machines.machine_list import FleetMaker, open_fleet
 from rejsched.files.machines.weekly_hours import ShopOrigin
 from rejsched.files.output.instance import named, problem_of
-from rejsched.files.settings import load_settings, located
+from rejsched.files.settings import with_settings
 from rejsched.files.setups.sources import is_file
 from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Problem
@@ -51,8 +51,6 @@ _OF_THE_PROBLEM = (
     *("rho", "budget", "makespan_cost", "unit", "start", "pause"),
     *("late_cost", "setups", "due_at"),
 )
-_FILES = ("machines", "setups", "calendar", "closed")
-_TABLES = {"column": "columns", "machine_column": "machine_columns"}  # a setting -> its argument
 
 
 def read(
@@ -135,29 +133,7 @@ def read(
     (('A', 'B'), (90, 60), (120, 120))
     """
     options = dict(locals())
-    return _read(options if settings is None else _with_settings(options, settings))
-
-
-def _with_settings(options: dict[str, Any], path: Any) -> dict[str, Any]:
-    """The arguments, with the file's values for those that were not given."""
-    options, others = dict(options), []
-    for key, value in load_settings(path).items():
-        name = _TABLES.get(key, key)
-        if name in _TABLES.values():
-            items = [value] if isinstance(value, str) else value
-            if isinstance(items, list):
-                pairs = (str(item).partition("=") for item in items)
-                items = {role.strip(): header for role, _, header in pairs}
-            options[name] = role_choices(items) | role_choices(options[name])
-        elif name not in options or name in ("source", "settings"):
-            others.append(key.replace("_", "-"))
-        elif options[name] is None or options[name] is False:
-            counted = name == "machines" and str(value).isdecimal()
-            value = int(value) if counted else value
-            options[name] = located(name, value, path) if name in _FILES else value
-    if others:
-        logger.warning("%s: not used in reading: %s", path, printable(", ".join(others), 150))
-    return options
+    return _read(options if settings is None else with_settings(options, settings))
 
 
 def _read(options: dict[str, Any]) -> Problem:

@@ -12,9 +12,10 @@ from typing import Any
 from rejsched.files.account import FileAccount, account_of, note_not_used
 from rejsched.files.formats.registry import open_table
 from rejsched.files.jobs import dates
+from rejsched.files.jobs.zones import changing_zone
 from rejsched.files.machines.fleet import Fleet, folded
 from rejsched.files.machines.hour_words import words
-from rejsched.files.machines.hours import parse_hours, plain_periods
+from rejsched.files.machines.hours import only_closes, parse_hours, plain_periods
 from rejsched.files.machines.timetable import DAY, Period, Timetable, seconds_of
 from rejsched.files.table import Table, text
 from rejsched.problems import Machine
@@ -42,14 +43,41 @@ _DOWNTIME = {
     "from": f"{SHIFT_HEADERS['from']}, down from, closed from",
     "to": f"{SHIFT_HEADERS['to']}, down to, down until, closed to, closed until",
 }
+_DATED = ("days", "from", "to")
 _PAIRS = (("from", "to"), ("break_from", "break_to"))
 _ANY_DAY = "2000-01-03"
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How to read the dates of one table."""
+
+    order: str | None  # of day and month
+    start: dt.datetime | None  # its time zone is the plan's
+
+    @classmethod
+    def of(cls, table: Table, roles: Mapping[str, int], reading: Mapping[str, Any]) -> "Clock":
+        cells = [cell for role in _DATED if role in roles for cell in table.columns[roles[role]]]
+        order = dates.date_order(cells, reading["date_order"])
+        if reading["start"] is None or not any(map(dates.is_date, cells)):
+            return cls(order, None)
+        start = dates.parse_start(reading["start"], order)
+        zone = changing_zone(start, cells, order)
+        return cls(order, start.astimezone(zone) if zone else start)
+
+    def moment(self, table: Table, record: int, column: int) -> dt.datetime:
+        try:
+            moment = dates.parse_date(table.columns[column][record], self.order)
+            return dates.on_clock(moment, self.start) if moment.tzinfo and self.start else moment
+        except ValueError as error:
+            raise table.cell_error(record, column, str(error)) from None
 
 
 @dataclass(frozen=True)
 class CalendarFile:
     table: Table
     roles: dict[str, int]
+    clock: Clock
     account: FileAccount
 
     def cell(self, role: str, record: int) -> Any:
@@ -80,7 +108,10 @@ class CalendarFile:
 
 
 def open_calendar(source: Any, reading: Mapping[str, Any]) -> CalendarFile:
-    return _opened(source, _CALENDAR, "calendar", reading)
+    calendar = _opened(source, _CALENDAR, "calendar", reading)
+    if not calendar.table.rows:
+        raise calendar.table.error("the calendar has no shifts")
+    return calendar
 
 
 def open_downtime(source: Any, reading: Mapping[str, Any]) -> CalendarFile:
@@ -112,28 +143,33 @@ def _opened(
         )
     account = account_of(table, roles.items())
     note_not_used(table, account)
-    return CalendarFile(table, roles, account)
+    return CalendarFile(table, roles, Clock.of(table, roles, reading), account)
 
 
 def shifts_in_words(
     table: Table,
     roles: Mapping[str, int],
     records: Sequence[int],
-    reading: Mapping[str, Any],
-    shared: str | None = None,
+    clock: Clock,
+    usual: str | None,
 ) -> str:
-    """The hours that these rows give one machine. `shared` has the times for days without any."""
-    order = _date_order(table, roles, reading)
-    rows = {r: _row(table, roles, r, order, reading["start"]) for r in records}
+    """The hours that these rows give one machine.
+
+    If no row has times, its days have the `usual` ones: "" for all day, and None for none.
+    """
+    order = clock.order
+    rows = {record: _row(table, roles, record, clock) for record in records}
     worked = {days for days, times in rows.values() if times}
     clauses = []
     for record, (days, times) in rows.items():
         try:
-            if days and not times and worked:  # a day off, or a shift that is not worked
+            if (
+                days and not times and (worked or usual is None)
+            ):  # a day off, or a shift that is not worked
                 named = parse_hours(f"closed {days}", order)
                 clause = f"closed {days}" if named.closed and days not in worked else ""
             else:
-                clause = _clause(days, times or (shared or "" if days else ""), order)
+                clause = _clause(days, times or (usual or "" if days else ""), order)
         except ValueError as error:
             written = printable(f"{days} {times}".strip())
             raise table.error(f"row {table.rows[record]}: '{written}' {error}") from None
@@ -152,28 +188,21 @@ def _clause(days: str, times: str, order: str | None) -> str:
     return clause
 
 
-def _date_order(table: Table, roles: Mapping[str, int], reading: Mapping[str, Any]) -> str | None:
-    cells = (cell for r in ("days", "from", "to") if r in roles for cell in table.columns[roles[r]])
-    return dates.date_order(cells, reading["date_order"])
-
-
-def _row(
-    table: Table, roles: Mapping[str, int], record: int, order: str | None, start: Any
-) -> tuple[str, str]:
+def _row(table: Table, roles: Mapping[str, int], record: int, clock: Clock) -> tuple[str, str]:
     """Its days and its times, in words."""
 
     def said(role: str) -> str:
         cell = table.columns[roles[role]][record] if role in roles else None
         if isinstance(cell, dt.timedelta):
             cell = re.sub(r"^1 day, 0:", "24:", str(dt.timedelta(seconds=cell.total_seconds())))
-        if role not in ("days", "from", "to") or not dates.is_date(cell):
+        if role not in _DATED or not dates.is_date(cell):
             return re.sub(r"^(\d\d?:\d\d):00(\.0+)?$|^-$", r"\1", text(cell))
-        moment = _moment(table, record, roles[role], order, start)
+        moment = clock.moment(table, record, roles[role])
         if role == "days":
             return f"{moment:%Y-%m-%d}"
-        clock = f"{moment:%H:%M:%S}".removesuffix(":00")
-        whole_day = role == "to" and not dates.has_time(cell)
-        return f"{moment:%Y-%m-%d} {'24:00' if whole_day else clock}"
+        time = f"{moment:%H:%M:%S}".removesuffix(":00")
+        whole_day = role == "to" and _ends_with_its_day(table, roles, record)
+        return f"{moment:%Y-%m-%d} {'24:00' if whole_day else time}"
 
     ranges = []
     for pair in _PAIRS:
@@ -190,42 +219,42 @@ def _row(
     return "" if stamped else said("days"), times + breaks
 
 
-def _moment(table: Table, record: int, column: int, order: str | None, start: Any) -> dt.datetime:
-    """By the plan's clock."""
-    try:
-        moment = dates.parse_date(table.columns[column][record], order)
-        if moment.tzinfo is None or start is None:
-            return moment
-        return dates.on_clock(moment, dates.parse_start(start, order))
-    except ValueError as error:
-        raise table.cell_error(record, column, str(error)) from None
+def _ends_with_its_day(table: Table, roles: Mapping[str, int], record: int) -> bool:
+    """Whether `to` is a bare date. In a workbook, only `from` can tell that from a midnight."""
+    begins, ends = (table.columns[roles[role]][record] for role in ("from", "to"))
+    if dates.has_time(ends) or (isinstance(ends, dt.datetime) and dates.has_time(begins)):
+        return False
+    note = f"a date without a time under {printable(table.title(roles['to']))} includes that day"
+    if note not in table.notes:
+        table.notes.append(note)
+    return True
 
 
-def shared_shifts(calendar: CalendarFile, reading: Mapping[str, Any]) -> str | None:
+def shared_shifts(calendar: CalendarFile) -> str | None:
     """The rows that name no machine, in words."""
-    records = calendar.by_machine().get("", [])
-    if written := shifts_in_words(calendar.table, calendar.roles, records, reading):
-        _timetable(calendar, written, "the calendar", reading)
-    return written or None
+    records = calendar.by_machine().get("")
+    return _shifts(calendar, records, "the calendar")[0] if records else None
 
 
-def _timetable(
-    calendar: CalendarFile, written: str, owner: str, reading: Mapping[str, Any]
-) -> Timetable:
+def _shifts(calendar: CalendarFile, records: list[int], owner: str) -> tuple[str, Timetable]:
+    table, roles = calendar.table, calendar.roles
+    timed = not roles.keys().isdisjoint(("from", "hours"))
+    written = shifts_in_words(table, roles, records, calendar.clock, None if timed else "")
     try:
-        return parse_hours(written, reading["date_order"])
+        if not written or only_closes(written, calendar.clock.order):
+            raise ValueError("has no row with times; days off go in --closed")
+        return written, parse_hours(written, calendar.clock.order)
     except ValueError as error:
-        raise calendar.table.error(f"{owner} {error}") from None
+        raise table.error(f"{owner} {error}") from None
 
 
-def with_own_shifts(fleet: Fleet, calendar: CalendarFile, reading: Mapping[str, Any]) -> Fleet:
+def with_own_shifts(fleet: Fleet, calendar: CalendarFile) -> Fleet:
     """A machine's rows take the place of its other hours, and of its type's. Holidays remain."""
     rows = {name: records for name, records in calendar.by_machine().items() if name}
     places = {name: calendar.places(fleet, name, records[0]) for name, records in rows.items()}
     timetables = {}
     for name in sorted(rows, key=lambda name: -len(places[name])):
-        written = shifts_in_words(calendar.table, calendar.roles, rows[name], reading)
-        own = _timetable(calendar, written, f"the calendar of {printable(name)}", reading)
+        _, own = _shifts(calendar, rows[name], f"the calendar of {printable(name)}")
         for place in places[name]:
             earlier = fleet.timetables.get(place)
             timetables[place] = replace(own, closed=own.closed + earlier.closed) if earlier else own
@@ -235,11 +264,10 @@ def with_own_shifts(fleet: Fleet, calendar: CalendarFile, reading: Mapping[str, 
     return calendar.added_to(fleet, timetables)
 
 
-def with_downtime(fleet: Fleet, downtime: CalendarFile, reading: Mapping[str, Any]) -> Fleet:
-    order = _date_order(downtime.table, downtime.roles, reading)
+def with_downtime(fleet: Fleet, downtime: CalendarFile) -> Fleet:
     gaps: dict[int, list[Period]] = {}
     for name, records in downtime.by_machine().items():
-        periods = [_downtime(downtime, record, order, reading["start"]) for record in records]
+        periods = [_downtime(downtime, record) for record in records]
         for place in downtime.places(fleet, name, records[0]):
             gaps.setdefault(place, []).extend(periods)
     always = parse_hours("24/7", None)
@@ -259,22 +287,22 @@ def with_downtime(fleet: Fleet, downtime: CalendarFile, reading: Mapping[str, An
     return downtime.added_to(fleet, timetables)
 
 
-def _downtime(file: CalendarFile, record: int, order: str | None, start: Any) -> Period:
+def _downtime(file: CalendarFile, record: int) -> Period:
     """A date without a time of day is closed whole, at either end."""
     table, roles = file.table, file.roles
 
     def seconds(role: str) -> int:
-        return seconds_of(_moment(table, record, roles[role], order, start))
+        return seconds_of(file.clock.moment(table, record, roles[role]))
 
     if "days" in roles and not dates.is_date(file.cell("from", record)):
-        day, (_, times) = seconds("days"), _row(table, roles, record, order, start)
+        day, (_, times) = seconds("days"), _row(table, roles, record, file.clock)
         try:
-            ((opens, closes),) = parse_hours(f"closed {_ANY_DAY} {times}", order).closed
+            [(opens, closes)] = parse_hours(f"closed {_ANY_DAY} {times}", None).closed
         except ValueError as error:
             raise table.error(f"row {table.rows[record]}: '{printable(times)}' {error}") from None
         return day + opens % DAY, day + opens % DAY + closes - opens
     begins, ends = seconds("from"), seconds("to")
-    if not dates.has_time(file.cell("to", record)):
+    if _ends_with_its_day(table, roles, record):
         ends += DAY
     if ends <= begins:
         raise table.cell_error(record, roles["to"], "is not after the downtime begins")

@@ -18,7 +18,7 @@ from rejsched.files.jobs.totals import refuse_total_row
 from rejsched.files.jobs.unused import note_states
 from rejsched.files.machines import calendars
 from rejsched.files.machines.extras import EXTRA_ROLES, Extras
-from rejsched.files.machines.fleet import Fleet
+from rejsched.files.machines.fleet import Fleet, folded
 from rejsched.files.machines.hours import only_closes, parse_hours, plain_periods
 from rejsched.files.machines.machine_columns import HEADERS, labels, machine_roles, rows_by_machine
 from rejsched.files.machines.timetable import Timetable
@@ -41,7 +41,7 @@ def open_fleet(machines: Any, options: dict[str, Any]) -> FleetMaker:
     calendar = downtime = None
     if options["calendar"] is not None:
         calendar = calendars.open_calendar(options["calendar"], options)
-        if (general := calendars.shared_shifts(calendar, options)) and hours is not None:
+        if (general := calendars.shared_shifts(calendar)) and hours is not None:
             raise InputError("--hours and --calendar both give the usual hours; keep one")
         hours = general or hours
     if options["closed"] is not None:
@@ -62,10 +62,10 @@ def open_fleet(machines: Any, options: dict[str, Any]) -> FleetMaker:
             )
             fleet = Fleet(kept, given, bare=given is None, spare=count - kept)
         if calendar:
-            fleet = calendars.with_own_shifts(fleet, calendar, options)
+            fleet = calendars.with_own_shifts(fleet, calendar)
         if shared is not None:
             fleet = _with_shared_hours(fleet, hours, shared)
-        return calendars.with_downtime(fleet, downtime, options) if downtime else fleet
+        return calendars.with_downtime(fleet, downtime) if downtime else fleet
 
     return make
 
@@ -190,7 +190,8 @@ def _one_row_each(
     rows = rows_by_machine(table, roles)
     if len(rows) == len(table.rows) and roles.keys().isdisjoint(calendars.SHIFT_HEADERS):
         return table, roles
-    hours = [calendars.shifts_in_words(table, roles, records, options, shared) for records in rows]
+    clock = calendars.Clock.of(table, roles, options)
+    hours = [calendars.shifts_in_words(table, roles, each, clock, shared or "") for each in rows]
     table = table.only([records[0] for records in rows]).with_column("hours", hours)
     return table, roles | {"hours": len(table.headers) - 1}
 
@@ -203,8 +204,12 @@ def _groups(
     for role in ("machine", "type"):
         column = roles.get(role)
         every = labels(whole, column) if column is not None and column < len(whole.headers) else []
+        kept = labels(table, column)
+        if role == "type":  # Saw and SAW are one type
+            spellings = {folded(label): label for label in [*every, *kept][::-1] if label}
+            every, kept = ([t and spellings[folded(t)] for t in each] for each in (every, kept))
         found[role] = {label: [] for label in every if label}
-        for label, places in zip(labels(table, column), rows, strict=True):
+        for label, places in zip(kept, rows, strict=True):
             if label:
                 found[role].setdefault(label, []).extend(places)
     for name, machines in found["machine"].items():
