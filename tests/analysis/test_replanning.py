@@ -9,6 +9,8 @@ from itertools import pairwise, permutations, product
 import pytest
 
 import rejsched as rs
+from rejsched.problems.base import Origin
+from rejsched.problems.subsets import only_jobs
 from tests import orders
 
 KINDS = ["deadline", "revenues", "penalties", "costs"]
@@ -220,3 +222,42 @@ def test_done_by_is_the_earliest_end_that_displaces_nothing(seed):
                 i = next(i for i in range(m) if job in rows[i])
                 best = min(best, free.run(i, rows[i][: rows[i].index(job) + 1])[0])
         assert exact and found == pytest.approx(float(best))
+
+
+@pytest.mark.parametrize("seed", [*range(20), 153, 173, 209, 214, 271])
+def test_a_later_time_0_changes_no_commitment(seed, tmp_path):
+    """Some finished jobs leave the list. The second replan works from the first, as saved."""
+    rng = random.Random(seed)
+    case = orders.random_case(rng, KINDS[seed % 4], 6)
+    shop, day = case.shop, datetime(2027, 1, 1)
+    ids = [f"j{job}" for job in range(len(shop.worth))]
+    result = rs.solve(case.problem().replace(ids=ids).with_origin(Origin("h", day)))
+    if result.schedule is None:
+        return
+    now, before = rng.choice([1, 2, 3, 5, 8]), dated(result, 0)
+
+    def cut(rows):
+        return [[max(0, time - now) for time in row] for row in rows]
+
+    fleet = [
+        m | {"hours": m["hours"] and [(a, b) for a, b in cut(m["hours"]) if b]} for m in shop.fleet
+    ]
+    shop = replace(shop, fleet=fleet, releases=cut(shop.releases), deadlines=cut(shop.deadlines))
+    today = replace(case, due=[due - now for due in case.due], shop=shop).problem().replace(ids=ids)
+    done = {name for name, (_, start, end) in before.items() if start < now >= end}
+    listed = [job for job, name in enumerate(ids) if name not in done or rng.random() >= 0.5]
+    today = only_jobs(today, listed).with_origin(Origin("h", day + timedelta(hours=now)))
+    freeze = rng.choice([0, 2, 99])
+    for _ in range(2):
+        rs.save(rs.replan(today, result, now=0, freeze=freeze), tmp_path / "plan.json")
+        result = rs.load(tmp_path / "plan.json")
+        after = dated(result, now - result.changes.now)
+        assert rs.check(result).ok and not result.changes.dropped
+        for name, run in after.items():
+            fixed = name in before and before[name][1] < now + freeze
+            assert run == before[name] if fixed else run[1] >= now
+
+
+def dated(result, zero):
+    runs = result.schedule.runs(result.problem)
+    return {result.problem.ids[job]: (i, zero + start, zero + end) for job, i, start, end in runs}

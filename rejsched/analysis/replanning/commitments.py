@@ -21,6 +21,13 @@ from rejsched.problems.numbers import Exact, tidy
 def time_shift(problem: Problem, lanes: list[Lane]) -> Exact:
     """How much sooner time 0 must be, for no listed job to start before it."""
     shift = -min([0, *(pin.start for lane in lanes for pin in lane.started)])
+    if any(
+        (pin.start, closes) == (-shift, -shift)
+        for lane in lanes
+        for pin in lane.started[:1]
+        for _, closes in lane.hours
+    ):
+        shift += 1  # a job of no length ran at closing time, so some of that period must remain
     if unit := problem.origin.unit:  # a date must hold it exactly
         return tidy(Fraction(math.ceil(shift * SECONDS[unit])) / SECONDS[unit])
     return shift

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from rejsched.analysis.replanning.earlier import ALWAYS_OPEN, Booking, EarlierPlan, Period, within
 from rejsched.problems import InputError, Machine, Problem
 from rejsched.problems.calendar import Calendar
+from rejsched.problems.changes import Changes
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.setups import Label
 
@@ -141,9 +143,8 @@ def _hand_over(
     previous = lane.started[-1].job if lane.started else None
     jobs = {str(labels[j]): j for j in range(len(problem)) if problem.length(j, place) is not None}
     usual = {family: problem.setup_time(place, previous, job) for family, job in jobs.items()}
-    times, before = dict(usual), earlier.changes
-    none_since = before is not None and (last is None or last.start < earlier.time(before.now))
-    lane.family = before.families.get(lane.name) if before and none_since else None
+    times, before = dict(usual), _state_then(earlier, last)
+    lane.family = before.families.get(lane.name) if before else None
     if last and lane.family is None:
         listed = last.job is not None
         lane.family = (
@@ -157,7 +158,7 @@ def _hand_over(
             sum(b - a for a, b in within(setup, -math.inf, 0)),
             _family(problem, following.job),
         )
-        if before and none_since and lane.name in before.setups_done:
+        if before and lane.name in before.setups_done:
             was_to, time = before.setups_done[lane.name]
             done += time * earlier.scale if was_to == to else 0
         times[family] = max(0, times[family] - done)
@@ -165,12 +166,22 @@ def _hand_over(
     lane.next_setups = None if times == usual else times
 
 
+def _state_then(earlier: EarlierPlan, last: Booking | None) -> Changes | None:
+    """What an earlier replan noted, if no job has started on the machine since."""
+    before = earlier.changes
+    return before if before and (last is None or last.start < earlier.time(before.now)) else None
+
+
 def _close_the_past(lane: Lane, last: Booking | None, now: Exact) -> None:
     """Keep new setups out of the time before 0, and out of that of a job that has left the list."""
     free = lane.started[-1].end if lane.started else -math.inf
     until = max(0, min(last.end, now)) if last and last.job is None else 0
     if free < until:
-        lane.hours = within(lane.hours, -math.inf, free) + within(lane.hours, until, math.inf)
+        past = within(lane.hours, -math.inf, free)
+        if lane.started and not (past and past[-1][1] == free):
+            # A job of no length ran just as the machine opened, and a period cannot be empty.
+            past.append((Fraction(free + (past[-1][1] if past else free - 1), 2), free))
+        lane.hours = past + within(lane.hours, until, math.inf)
 
 
 def _family(problem: Problem, job: int) -> str:
@@ -193,9 +204,12 @@ def _setup_from(
     except InputError:
         pass
     try:
-        if last and (old_setups := old.setups_on(old_place)):
+        if old_setups := old.setups_on(old_place):
             old_to = old.family_labels[old.ids.index(problem.job_id(job))] if by_position else to
-            time = old_setups.between(old.family_labels[last.old_job], old_to)
+            time = old_setups.between(old.family_labels[last.old_job] if last else None, old_to)
+            if (before := _state_then(earlier, last)) and lane.name in before.setups_done:
+                family, done = before.setups_done[lane.name]
+                time += done if family == _family(problem, job) else 0
             return tidy(time * earlier.scale)
     except ValueError:  # the earlier plan did not know this job or family
         pass
