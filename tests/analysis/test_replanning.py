@@ -186,6 +186,15 @@ def test_a_machine_that_is_gone_keeps_its_finished_jobs_and_loses_the_rest():
     assert "Dropped    1: D" in str(result) and rs.check(result).ok
 
 
+@pytest.mark.parametrize("dear", [0, 1])
+def test_of_two_equal_promises_it_keeps_the_one_that_pays(dear):
+    costs = [4 * (job == dear) for job in range(3)]
+    problem = rs.OrderProblem([2, 2, 2], 2, [5, 5, 99], deadlines=[2, 2, 2], costs=costs)
+    earlier = rs.solve(problem, lambda _: [[0], [1]])
+    result = rs.replan(problem.replace(machines=1), earlier, now=0)
+    assert (result.schedule.machines, result.objective) == (((1 - dear,),), 5)
+
+
 def test_the_page_says_what_changed(tmp_path):
     result = rs.replan(rs.DeadlineProblem([2, 2], [9, 2], 1), rs.Schedule([[0]]), now=0)
     rs.save(result, tmp_path / "plan.html")

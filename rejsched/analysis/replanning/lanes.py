@@ -174,7 +174,7 @@ def _state_then(earlier: EarlierPlan, last: Booking | None) -> Changes | None:
 
 def _close_the_past(lane: Lane, last: Booking | None, now: Exact) -> None:
     """Keep new setups out of the time before 0, and out of that of a job that has left the list."""
-    free = lane.started[-1].end if lane.started else -math.inf
+    free: Any = lane.started[-1].end if lane.started else -math.inf
     until = max(0, min(last.end, now)) if last and last.job is None else 0
     if free < until:
         past = within(lane.hours, -math.inf, free)

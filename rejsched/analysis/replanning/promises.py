@@ -41,10 +41,8 @@ def keep_most(problem: Problem, promised: Collection[int], rows: Assignment, clo
     if optional.intersection(best.rejected):
         # With a bonus above all that the objective could gain, promises come first.
         values: tuple[Any, ...] = worth.values()
-        bonus = 1 + math.ceil(
-            2 * sum(value for value in values if value != math.inf)
-            + abs(checker.objective(problem, best))
-        )
+        total: Any = sum(value for value in values if value != math.inf)
+        bonus = 1 + math.ceil(2 * total + abs(checker.objective(problem, best)))
         raised = [value + bonus * rank for value, rank in zip(values, priorities, strict=True)]
         second = run(problem.rebuilt({argument: raised}), "exact", clock, {}, rows_of(best))
         best = second.schedule or best
