@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rejsched.analysis.generators import generate as generate
     from rejsched.analysis.judgement import certify as certify
     from rejsched.analysis.replanning.replan import replan as replan
+    from rejsched.analysis.simulation import risk as risk
     from rejsched.analysis.sweeps import sweep as sweep
     from rejsched.checker import check as check
     from rejsched.claims.verification import verify as verify
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from rejsched.files.jobs.job_list import read as read
     from rejsched.files.output.saved import load as load
     from rejsched.files.output.writers import save as save
+    from rejsched.methods.online_policy import online as online
     from rejsched.methods.solving import solve as solve
     from rejsched.methods.user_model import solve_model as solve_model
     from rejsched.problems import CompletionProblem as CompletionProblem
@@ -50,6 +52,7 @@ __all__, __getattr__ = exports(
         "analysis.explanation": ["explain"],
         "analysis.generators": ["generate"],
         "analysis.replanning.replan": ["replan"],
+        "analysis.simulation": ["risk"],
         "analysis.sweeps": ["sweep"],
         "checker": ["check"],
         "claims.verification": ["verify"],
@@ -57,6 +60,7 @@ __all__, __getattr__ = exports(
         "files.jobs.job_list": ["read"],
         "files.output.saved": ["load"],
         "files.output.writers": ["save"],
+        "methods.online_policy": ["online"],
         "methods.solving": ["solve"],
         "methods.user_model": ["solve_model"],
         "problems": [

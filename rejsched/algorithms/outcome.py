@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.bounds.quick import Bound
+from rejsched.problems.numbers import Exact
 from rejsched.problems.schedule import Assignment
 from rejsched.problems.trace import Trace
 
@@ -27,6 +28,7 @@ class Outcome:
     notes: tuple[str, ...] = ()
     conflict: Conflict | None = None
     trace: Trace = field(default_factory=Trace)
+    starts: dict[int, Exact] | None = None  # if jobs may not all start as early as they could
 
     @classmethod
     def cut_short(cls, machines: Assignment, guarantee: Fraction | None = None) -> "Outcome":

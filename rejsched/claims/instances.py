@@ -24,6 +24,7 @@ KINDS = (
     "completion",
     "orders",
     "setups",
+    "windows",
 )
 
 
@@ -34,8 +35,9 @@ def small_problems(
 
     Args:
         kind: "mandatory", "proportional", "penalty", "budget", "deadline", "weighted",
-            "completion", "orders" (revenues, due dates and late costs) or "setups" (weighted
-            deadlines, with a table of changeovers between three families).
+            "completion", "orders" (revenues, due dates and late costs), "setups" (weighted
+            deadlines, with a table of changeovers between three families) or "windows" (release
+            dates and deadlines; a job weighs its duration).
         machines: How many machines; by default, from 1 to 4.
         jobs: The most jobs.
 
@@ -73,6 +75,10 @@ def small_problems(
         if kind == "orders":
             late_costs = [rng.randint(1, 4) for _ in p]
             return OrderProblem(p, m, others, due=deadlines, late_costs=late_costs)
+        if kind == "windows":
+            releases = [rng.randint(1, top) for _ in p]
+            ends = [release + window for release, window in zip(releases, deadlines, strict=True)]
+            return DeadlineProblem(p, ends, m, releases=releases)
         if kind == "setups":
             times = [[rng.randint(0, top) if a != b else 0 for b in range(3)] for a in range(3)]
             families = [rng.randrange(3) for _ in p]

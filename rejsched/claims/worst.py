@@ -13,6 +13,7 @@ from rejsched.claims import printed
 from rejsched.claims.instances import small_problems
 from rejsched.claims.oracle import optimum, schedule_of
 from rejsched.claims.shrinker import shrink
+from rejsched.methods.online_policy import OnlineMethod
 from rejsched.methods.solving import MethodLike, seconds
 from rejsched.methods.table import lookup
 from rejsched.problems import Problem
@@ -28,6 +29,7 @@ _LARGEST = 1000  # of the numbers in an instance, so that it stays easy to read
 # How often each change is made to an instance, as running totals. Otherwise a number is moved.
 _COPY_JOB, _DROP_JOB, _REORDER, _MOVE_BUDGET = 0.08, 0.14, 0.2, 0.3
 _KINDS = {"lpt": "mandatory", "bekp": "proportional", "approx1": "budget", "approx2": "budget"}
+_KINDS |= {"online-first-come": "windows", "online-prices": "windows"}
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,8 @@ def worst_case(
         method, kind = printed.approx1, kind or "budget"
     if kind is None and not callable(method):
         kind = _KINDS.get(method, lookup(method).problems[0])
+    if kind is None and isinstance(method, OnlineMethod):
+        kind = "windows"
     jobs, rng = whole(jobs, "jobs", 1, 200), random.Random(whole(seed, "seed", 0, 2**64))
     draw = small_problems(
         "penalty" if kind in (None, "makespan") else kind or "",

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from rejsched.cli import experiments, explanation, online, planning, proofs, verdicts, warmup
+from rejsched.cli import experiments, explanation, online, planning, proofs, risk, verdicts, warmup
 from rejsched.cli.settings import with_settings
 from rejsched.cli.terminal import show_notes
 from rejsched.problems.errors import InputError, SolverError
@@ -27,6 +27,7 @@ for _command in (
     planning.compare,
     planning.sweep,
     explanation.explain,
+    risk.risk,
     verdicts.certify,
     verdicts.check,
     online.online,

@@ -153,7 +153,7 @@ def study(
         str,
         Argument(
             metavar="NAME|SPEC.toml",
-            help="beaumont-makespan, beaumont-deadlines, gong-mumey, online, or a file.",
+            help="beaumont-makespan, beaumont-deadlines, gong-mumey, online, arrivals, or a file.",
         ),
     ],
     out: Annotated[

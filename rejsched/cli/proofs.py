@@ -113,7 +113,7 @@ def worst_case(
         Text,
         Option(
             help="mandatory, proportional, penalty, budget, deadline, weighted, completion, "
-            "orders or setups."
+            "orders, setups or windows."
         ),
     ] = None,
     jobs: Annotated[int, Option("--jobs", "-n", metavar="N", help="The most jobs.")] = 6,

@@ -146,7 +146,7 @@ def run(
     rows = outcome.machines
     if placed and known.exact and problem.kind != "completion":
         rows = tidied(problem, rows, Clock(_TIDY_SECONDS) if clock.expired else clock)
-    found = Schedule(rows) if placed else None
+    found = Schedule(rows, starts=outcome.starts) if placed else None
     result = conclude(problem, name, found, bounds + outcome.bounds, clock)
     guarantee = None if outcome.guarantee is None else float(outcome.guarantee)
     notes = outcome.notes

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rejsched.algorithms import approx1, approx2, bartal, bekp, berman, greedy, liu_lu, lpt, mdp, ou
+from rejsched.algorithms.arrivals import policies
 from rejsched.algorithms.outcome import Outcome
 from rejsched.methods import integer_program, optimal
 from rejsched.methods.options import Option, choice, count, number
@@ -25,7 +26,7 @@ class Need:
 class Method:
     name: str
     problems: tuple[str, ...]
-    run: Callable[..., Outcome]  # (data, clock, **options); an exact method gets the problem
+    run: Callable[..., Outcome]  # (data, clock, **options); an exact or online one gets the problem
     guarantee: str
     cost: str
     source: str
@@ -35,6 +36,7 @@ class Method:
     features: tuple[str, ...] = ()  # those of `problem.features` that it takes
     every_feature: bool = False
     reconstructed: bool = False  # from a description, without the paper at hand
+    online: bool = False  # the whole-number form would tell it about later jobs
 
     def refusal(self, problem: Problem) -> str | None:
         """Why this method does not accept the problem, or None if it does."""
@@ -53,7 +55,9 @@ class Method:
         return {name: option.value(given.get(name), name) for name, option in self.options.items()}
 
     def __call__(self, problem: Problem, clock: Clock, settings: dict[str, Any]) -> Outcome:
-        return self.run(problem if self.exact else _whole(problem), clock, **settings)
+        return self.run(
+            problem if self.exact or self.online else _whole(problem), clock, **settings
+        )
 
 
 def _whole(problem: Problem) -> Any:
@@ -209,6 +213,26 @@ _ROWS = (
         "a reconstruction of Berman and DasGupta",
         features=("release dates", *_UNLIKE_MACHINES),
         reconstructed=True,
+    ),
+    Method(
+        "online-first-come",
+        _DEADLINE + _ORDERS,
+        policies.first_come,
+        "none",
+        "n m log m",
+        "this project",
+        every_feature=True,
+        online=True,
+    ),
+    Method(
+        "online-prices",
+        _DEADLINE + _ORDERS,
+        policies.prices,
+        "none",
+        "n m log m",
+        "this project",
+        every_feature=True,
+        online=True,
     ),
     Method("greedy", _COMPLETION, greedy.greedy, "(2 + sqrt 3)/2", "n", _EPSTEIN),
 )

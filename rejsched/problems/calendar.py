@@ -36,6 +36,14 @@ class Calendar:
                 return self.opens[later], self.opens[later] + length
         return None
 
+    def open_time(self, begin: Any, end: Any) -> Any:
+        """How long the machine is open between two times."""
+        return self._open_by(end) - self._open_by(begin)
+
+    def _open_by(self, time: Any) -> Any:
+        k = bisect_right(self.opens, time) - 1
+        return 0 if k < 0 else self.before[k] + min(time, self.closes[k]) - self.opens[k]
+
     def run_after_setup(
         self, free: Any, setup: Any, early: bool, release: Any, length: Any, pause: bool
     ) -> tuple[Any, Any] | None:

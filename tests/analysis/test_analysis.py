@@ -40,7 +40,8 @@ def test_compare_survives_functions_that_fail():
 
 def test_compare_marks_a_ratio_to_a_bound():
     table = rs.compare(rs.generate("weighted", 100, 10), time_limit=0)
-    assert table["method"].tolist() == ["exact", "ilp", "time-indexed", "mdp", "berman"]
+    online = ["online-first-come", "online-prices"]
+    assert table["method"].tolist() == ["exact", "ilp", "time-indexed", "mdp", "berman", *online]
     assert set(table["ratio_to"]) == {"bound"}
 
 

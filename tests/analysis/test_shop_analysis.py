@@ -39,7 +39,8 @@ def test_a_sweep_takes_the_first_of_unlike_machines_and_any_number_of_like_ones(
 
 def test_compare_in_a_shop():
     table = rs.compare(rs.DeadlineProblem([[1, 1], [1, None]], [1, 1], 2, [1, 1]), time_limit=60)
-    assert table["method"].tolist() == ["exact", "ilp", "time-indexed", "mdp", "berman"]
+    online = ["online-first-come", "online-prices"]
+    assert table["method"].tolist() == ["exact", "ilp", "time-indexed", "mdp", "berman", *online]
     assert table["ratio"].tolist() == [1, 1, 1, 0.5, 0.5]
 
 

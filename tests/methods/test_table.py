@@ -45,7 +45,7 @@ def test_feasible_within_its_guarantee_and_validly_bounded(name, options, data):
     assert result.exact_objective == support.value(problem, result.schedule.machines)
     assert not support.crosses(problem, result.exact_bound, best)
     if result.guarantee is None:
-        assert name in ("lpt", "ilp", "time-indexed")
+        assert name in ("lpt", "ilp", "time-indexed") or METHODS[name].online
     else:
         assert support.within_guarantee(result, best)
 

@@ -168,6 +168,7 @@ def test_a_mistake_names_its_key(change, key):
 def test_the_built_in_studies_have_the_papers_sizes():
     sizes = {name: len(load_spec(name).instances) for name in built_in_names()}
     assert sizes == {
+        "arrivals": 120,
         "beaumont-deadlines": 720,
         "beaumont-makespan": 720,
         "gong-mumey": 300,

@@ -1,0 +1,183 @@
+"""Each machine's accepted jobs, and where one more would go.
+
+Times are the problem's exact numbers. Costs are floats, as they only steer choices.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from rejsched.problems import Problem
+
+# Both limit the work for one arrival, however long a queue grows.
+_MOST_MOVABLE = 100  # jobs at the end of a queue; those before them keep their times
+_PLACES_TRIED = 4  # in a queue, beside its end
+
+
+class Task(NamedTuple):
+    """A job's terms on one machine."""
+
+    job: int
+    length: Any
+    release: Any
+    deadline: Any
+    due: Any  # the sooner of the due date and the deadline
+    late_cost: float
+    cost: float
+
+
+class Slot(NamedTuple):
+    task: Task
+    setup: Any
+    begins: Any  # the start of its setup, or else its own
+    start: Any
+    end: Any
+    cost: float  # of its lateness and its setup
+
+
+class Offer(NamedTuple):
+    """A place for a job. Offers are ranked by their first three fields."""
+
+    cost: float  # what the plan's cost rises by
+    setup: Any  # what the time for setups rises by
+    end: Any  # of the last job on its machine
+    queue: "Queue"
+    slot: Slot
+    waiting: dict["Queue", list[Slot]]  # the new list of each machine that changes
+
+
+class Queue:
+    """One machine's jobs: those whose times are settled, and then those that may still move."""
+
+    def __init__(self, problem: Problem, index: int) -> None:
+        machine = problem.fleet[index]
+        self.index, self.calendar = index, machine.calendar
+        self.settled: list[Slot] = []
+        self.waiting: list[Slot] = []
+        self.end: Any = 0
+        self.opening_cost = float(machine.fixed_cost)  # the part that is still to be justified
+        self._problem, self._setups = problem, problem.setups_on(index)
+        self._time_cost = float(machine.cost)
+        self._order_costs = self._setups is not None or "late_cost" in problem.columns
+        self._setup_times: dict[tuple[object, object], Any] = {}
+
+    def task(self, job: int) -> Task | None:
+        """None if the job cannot run here."""
+        problem, columns = self._problem, self._problem.columns
+        if (length := problem.length(job, self.index)) is None:
+            return None
+        release, deadline = problem.window(job, self.index)
+        due, late_cost, cost = deadline, 0.0, self._time_cost * length
+        if "late_cost" in columns:
+            due, late_cost = min(due, columns["due"].at(job)), float(columns["late_cost"].at(job))
+        if "cost" in columns:
+            cost += problem.column("cost", self.index).at(job)
+        return Task(job, length, release, deadline, due, late_cost, cost)
+
+    def settle(self, now: Any) -> None:
+        """A job whose setup or work has begun no longer moves."""
+        waiting = self.waiting
+        while waiting and (waiting[0].begins < now or len(waiting) > _MOST_MOVABLE):
+            self.settled.append(waiting.pop(0))
+
+    def offer(self, task: Task, now: Any) -> Offer | None:
+        """The best of the places tried at which every job meets its deadline."""
+        waiting, best = self.waiting, None
+        self.settle(now)
+        for place in self._places(task, now):
+            moved = waiting[place:]
+            slots = self._timed(place, [task, *(slot.task for slot in moved)], now)
+            if slots is None:
+                continue
+            cost, setup = task.cost + self.opening_cost, 0
+            if self._order_costs:
+                cost += sum(slot.cost for slot in slots) - sum(slot.cost for slot in moved)
+                setup = sum(slot.setup for slot in slots) - sum(slot.setup for slot in moved)
+            found = Offer(
+                cost, setup, slots[-1].end, self, slots[0], {self: waiting[:place] + slots}
+            )
+            if not self._order_costs:
+                return found
+            if best is None or found[:3] < best[:3]:
+                best = found
+        return best
+
+    def take(self, waiting: list[Slot]) -> None:
+        self.waiting = waiting
+        last = self.before(len(waiting))
+        self.end = last.end if last else 0
+        if last:
+            self.opening_cost = 0.0
+
+    def _places(self, task: Task, now: Any) -> list[int]:
+        """The most promising: with the least setup, and then nearest to the order of due dates."""
+        if not (places := list(self._roomy_places(task, now))):
+            return []
+        in_order = sum(slot.task.due <= task.due for slot in self.waiting)
+        ranked = sorted(places, key=lambda place: abs(place - in_order))
+        if self._setups:
+            ranked.sort(key=lambda place: self._added_setup(task.job, place))
+        last = len(self.waiting)
+        return [place for k, place in enumerate(ranked) if k < _PLACES_TRIED or place == last]
+
+    def _roomy_places(self, task: Task, now: Any) -> Iterator[int]:
+        """Those at which the job would fit if there were no setups and no closed time."""
+        ready, latest_end = max(now, task.release), task.deadline
+        latest_start = math.inf  # of the job after the place
+        for place in range(len(self.waiting), -1, -1):
+            before = self.before(place)
+            end = (before.end if before and before.end > ready else ready) + task.length
+            if end <= latest_end and end <= latest_start:
+                yield place
+            if before:
+                latest_start = min(latest_start, before.task.deadline) - before.task.length
+
+    def before(self, place: int) -> Slot | None:
+        """The job before a place among the waiting ones."""
+        if place:
+            return self.waiting[place - 1]
+        return self.settled[-1] if self.settled else None
+
+    def _setup(self, before: Slot | None, job: int) -> Any:
+        return self._changeover(before.task.job if before else None, job)
+
+    def _changeover(self, previous: int | None, job: int) -> Any:
+        families = self._problem.family_labels
+        change = None if previous is None else families[previous], families[job]
+        if change not in self._setup_times:
+            self._setup_times[change] = self._problem.setup_time(self.index, previous, job)
+        return self._setup_times[change]
+
+    def _added_setup(self, job: int, place: int) -> Any:
+        added = self._setup(self.before(place), job)
+        if place < len(self.waiting):
+            after = self.waiting[place]
+            added += self._changeover(job, after.task.job) - after.setup
+        return added
+
+    def _timed(self, place: int, tasks: Sequence[Task], now: Any) -> list[Slot] | None:
+        """From that place on; None if one misses its deadline."""
+        before, slots = self.before(place), []
+        for task in tasks:
+            if (before := self.slot(before, task, now)) is None:
+                return None
+            slots.append(before)
+        return slots
+
+    def slot(self, before: Slot | None, task: Task, now: Any) -> Slot | None:
+        """The job's earliest run after another. Not even its setup begins before `now`."""
+        free = before.end if before and before.end > now else now
+        setup, begins = self._setup(before, task.job) if self._setups else 0, None
+        if setup and self._setups:
+            ready = free if self._setups.early else max(free, task.release)
+            if (change := self.calendar.earliest(ready, setup, pause=True)) is None:
+                return None
+            begins, free = change
+        run = self.calendar.earliest(max(free, task.release), task.length, self._problem.pause)
+        if run is None or run[1] > task.deadline:
+            return None
+        start, end = run
+        cost = self._time_cost * setup
+        if task.late_cost and end > task.due:
+            cost += task.late_cost * (end - task.due)
+        return Slot(task, setup, start if begins is None else begins, start, end, cost)

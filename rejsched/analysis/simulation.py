@@ -1,0 +1,157 @@
+"""`risk`: how a plan fares when durations are uncertain. Every figure is an estimate."""
+
+import math
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rejsched import checker
+from rejsched.analysis.spreads import spreads_of
+from rejsched.analysis.uncertain_runs import LEEWAY, Hours, Runs, machine_runs
+from rejsched.files.jobs.schedules import read_schedule
+from rejsched.files.machines.weekly_hours import with_hours
+from rejsched.methods.solving import as_schedule
+from rejsched.problems import DeadlineProblem, InputError, OrderProblem, Problem, Schedule
+from rejsched.problems.arrays import Array
+from rejsched.problems.numbers import whole
+from rejsched.report.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PERCENTILES = (10, 50, 90, 95)
+_COLUMNS = ("id", "on_time", "machine", "due", "planned_end", "mean_end")
+_MOST_RUNS = 10**7  # 80 MB for each array
+
+
+def risk(
+    problem: Problem, schedule: Any, *, spread: Any = 0.2, runs: int = 1000, seed: int = 0
+) -> "pd.DataFrame":
+    """Estimate, by simulation, how a plan fares when durations are uncertain.
+
+    Durations are independent and lognormal, with the listed one as mean. Each machine keeps its
+    order, and starts each job as soon as it can, unless the plan holds that job back. A job that
+    misses its deadline still runs, but loses its weight or revenue, or pays its penalty.
+
+    Args:
+        problem: A `DeadlineProblem` or an `OrderProblem`.
+        schedule: A `Result`, or any schedule that `certify` takes. It may miss deadlines.
+        spread: A duration's standard deviation over its mean, such as 0.2 or "20%". Or one for
+            each job, or the header of the job list's column that has them.
+        runs: How many times the plan is played.
+        seed: The same seed gives each job the same durations, whatever the plan.
+
+    Returns:
+        A DataFrame with a row for each accepted job: `id`, `on_time` (its chance of ending by
+        `due`), `machine`, `due` (the sooner of its due date and deadline), `planned_end`,
+        `mean_end`, and the percentiles `end_p10`, `end_p50`, `end_p90` and `end_p95`. An end is
+        infinite if the machine's hours run out first. Its `attrs` hold `planned_objective`,
+        `expected_objective`, the `standard_error` of that, and `runs`.
+
+    >>> problem = rs.DeadlineProblem([4, 4], [6, 8], machines=1, ids=["A", "B"])
+    >>> table = rs.risk(problem, rs.solve(problem), runs=100_000)
+    >>> table[["id", "on_time"]].round(2)
+      id  on_time
+    0  A     0.98
+    1  B     0.53
+    >>> table.attrs["planned_objective"], round(table.attrs["expected_objective"])
+    (8.0, 6)
+    """
+    import pandas as pd
+
+    if not isinstance(problem, DeadlineProblem | OrderProblem):
+        raise InputError("risk is for deadline and order problems, whose jobs can be late")
+    runs, seed = whole(runs, "runs", 2, _MOST_RUNS), whole(seed, "seed", 0, 2**64)
+    spreads, plan = spreads_of(problem, spread), as_plan(problem, schedule)
+    problem = _with_room_to_overrun(problem, plan)
+    _require_playable(problem, plan)
+    loss, rows = np.zeros(runs + 1), {}
+    loss += sum(_worth(problem, job) for job in plan.rejected)
+    for index, (machine, jobs) in enumerate(zip(problem.fleet, plan.machines, strict=False)):
+        if not jobs:
+            continue
+        loss += float(machine.fixed_cost)
+        last_close = Hours(machine.calendar).last_close
+        for played in machine_runs(problem, plan, index, spreads, runs, seed):
+            loss += _loss(problem, index, played, last_close)
+            rows[played.job] = _row(problem, index, played)
+    most = sum(_worth(problem, job) for job in range(len(problem)))
+    objective = most - loss if problem.sense == "max" else loss
+    columns = [*_COLUMNS, *(f"end_p{share}" for share in PERCENTILES)]
+    table = pd.DataFrame([rows[job] for job in sorted(rows)], columns=columns)
+    table.attrs = {
+        "planned_objective": float(objective[0]),
+        "expected_objective": float(objective[1:].mean()),
+        "standard_error": float((objective[1:] - objective[0]).std(ddof=1) / math.sqrt(runs)),
+        "runs": runs,
+    }
+    return table
+
+
+def as_plan(problem: Problem, given: Any, **reading: Any) -> Schedule:
+    """`reading` is for a file, as in `certify`."""
+    if isinstance(given, Result) and given.schedule is None:
+        raise InputError("the result has no schedule")
+    if isinstance(given, Result) and given.problem.ids != problem.ids:
+        raise InputError("the result is for other jobs than the problem has")
+    if isinstance(given, str | os.PathLike) or hasattr(given, "columns"):
+        given, faults = read_schedule(given, problem, **reading)
+        _refuse(faults)
+    return as_schedule(problem, given)
+
+
+def _refuse(faults: list[str]) -> None:
+    if faults:
+        raise InputError(f"the plan cannot be run: {'; '.join(faults[:5])}")
+
+
+def _with_room_to_overrun(problem: Problem, plan: Schedule) -> Problem:
+    """Weekly hours are written out only as far as a plan can need. Late runs need more."""
+    starts = (plan.starts or {}).values()
+    problem = with_hours(problem, max(starts, default=0))
+    closes = (m.hours[-1][1] for m in problem.fleet if m.hours and m.hours[-1][1] < math.inf)
+    return with_hours(problem, 2 * max(closes, default=0))
+
+
+def _require_playable(problem: Problem, plan: Schedule) -> None:
+    """Deadlines and start times are what the simulation puts to the test; other rules must hold."""
+    lenient = problem.rebuilt({"deadlines": [math.inf] * len(problem)})
+    _refuse(checker.violations(lenient, Schedule(plan.machines, plan.rejected)))
+    if any(plan.machines[problem.machines :]):
+        _refuse([f"a machine is used beyond the {problem.machines} that there are"])
+    if starts := plan.starts:
+        unset = (job for jobs in plan.machines for job in jobs if job not in starts)
+        _refuse([f"{problem.job_name(job)} has no start time" for job in unset])
+
+
+def _value(problem: Problem, name: str, job: int, machine: int, default: float) -> float:
+    return float(problem.column(name, machine).at(job)) if name in problem.columns else default
+
+
+def _worth(problem: Problem, job: int) -> float:
+    """An infinite penalty only marks a job as mandatory, and counts as 0."""
+    worth = sum(_value(problem, name, job, 0, 0) for name in ("weight", "revenue", "penalty"))
+    return worth if worth < math.inf else 0
+
+
+def _loss(problem: Problem, machine: int, played: Runs, last_close: float) -> Array:
+    """A job that fails loses its worth, or the late cost that it had run up, if that is more."""
+    job = played.job
+    limit = min(_value(problem, "deadline", job, machine, math.inf), last_close)
+    loss = np.zeros(len(played.end))
+    if rate := _value(problem, "late_cost", job, machine, 0):
+        due = _value(problem, "due", job, machine, 0)
+        loss = rate * np.maximum(0, np.minimum(played.end, limit) - due)
+    loss = np.where(played.end > limit * LEEWAY, np.maximum(loss, _worth(problem, job)), loss)
+    running = float(problem.fleet[machine].cost) * played.busy
+    return np.asarray(loss + running + _value(problem, "cost", job, machine, 0))
+
+
+def _row(problem: Problem, machine: int, played: Runs) -> tuple[Any, ...]:
+    job, ends = played.job, played.end[1:]
+    due = min(_value(problem, name, job, machine, math.inf) for name in ("due", "deadline"))
+    on_time = np.mean((ends <= due * LEEWAY) & (ends < math.inf))
+    percentiles = np.percentile(ends, PERCENTILES, method="inverted_cdf")  # it takes infinity
+    name = problem.machine_name(machine)
+    return problem.job_id(job), on_time, name, due, played.end[0], ends.mean(), *percentiles

@@ -1,0 +1,97 @@
+"""One machine's jobs in a fixed order, in many runs at once. Each array has an entry for each run.
+
+Run 0 has the listed durations, so it is the plan itself.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rejsched.problems import Problem, Schedule
+from rejsched.problems.arrays import Array
+from rejsched.problems.calendar import Calendar
+
+# Floats make 0.1 + 0.2 more than 0.3. A time meets a limit if it is within this factor of it,
+# which covers the rounding of 100,000 sums.
+LEEWAY = 1 + 1e-11
+
+
+class Hours:
+    """A `Calendar` for arrays of floats. An infinite time means never."""
+
+    def __init__(self, calendar: Calendar) -> None:
+        # A last period that opens at infinity takes all work that the real ones cannot.
+        self._opens = np.array([*calendar.opens, math.inf], float)
+        self._closes = np.array([*calendar.closes, math.inf], float)
+        self._before = np.array(calendar.before, float)
+        self._spans = np.append(self._closes[:-1] - self._opens[:-1], math.inf)
+        self.last_close = float(calendar.closes[-1]) if calendar.closes else 0.0
+
+    def start(self, ready: Array, room: float, instant: bool = False) -> Array:
+        """The first open moment from `ready` on with so much `room` before closing time."""
+        latest = (
+            ready / LEEWAY if instant else ready * LEEWAY
+        )  # only an instant job fits at closing
+        period = np.searchsorted(self._closes[:-1], latest, "left" if instant else "right")
+        start = np.maximum(ready, self._opens[period])
+        if (short := start + room > self._closes[period] * LEEWAY).any():
+            roomy = np.flatnonzero(self._spans * LEEWAY >= room)
+            start[short] = self._opens[roomy[np.searchsorted(roomy, period[short], "right")]]
+        return np.asarray(start)
+
+    def end(self, start: Array, work: Any) -> tuple[Array, Array]:
+        """When work that waits over closed time ends, and how much of it gets done."""
+        period = np.searchsorted(self._opens, start, "right") - 1
+        end, done = start + work, np.where(start < math.inf, work, 0.0)
+        if (over := end > self._closes[period] * LEEWAY).any():
+            begun = self._before[period[over]] + start[over] - self._opens[period[over]]
+            total = begun + done[over]
+            last = np.searchsorted(self._before * LEEWAY, total, "left") - 1
+            end[over] = self._opens[last] + total - self._before[last]
+            done[over] = np.minimum(total, self._before[-1]) - begun
+        return end, done
+
+
+class Runs(NamedTuple):
+    job: int
+    end: Array
+    busy: Array  # its setup included
+
+
+def factors(job: int, spread: float, runs: int, seed: int) -> Array:
+    """Lognormal with mean 1. Each job has its own stream, so two plans meet the same durations."""
+    variance = math.log1p(spread**2)
+    rng = np.random.default_rng([seed, job])
+    return np.append(1.0, rng.lognormal(-variance / 2, math.sqrt(variance), runs))
+
+
+def machine_runs(
+    problem: Problem,
+    schedule: Schedule,
+    machine: int,
+    spreads: Sequence[float],
+    runs: int,
+    seed: int,
+) -> Iterator[Runs]:
+    """Nobody knows a duration before the job ends.
+
+    So a job that may not pause starts if its listed duration fits before closing time. If it then
+    overruns, it is finished when the machine next opens.
+    """
+    hours, setups = Hours(problem.fleet[machine].calendar), problem.setups_on(machine)
+    free, previous = np.zeros(runs + 1), None
+    for job in schedule.machines[machine]:
+        release, length = float(problem.window(job, machine)[0]), problem.length(job, machine) or 0
+        setting_up: Any = 0
+        if setups and (setup := float(problem.setup_time(machine, previous, job))):
+            ready = free if setups.early else np.maximum(free, release)
+            free, setting_up = hours.end(hours.start(ready, 0), setup)
+        fit = 0 if problem.pause else float(length), not length
+        start = hours.start(np.maximum(free, release), *fit)
+        if schedule.starts and (planned := float(schedule.starts[job])) > start[0] * LEEWAY:
+            start = hours.start(np.maximum(start, planned), *fit)  # the plan holds it back
+        free, working = hours.end(start, float(length) * factors(job, spreads[job], runs, seed))
+        previous = job
+        yield Runs(job, free, setting_up + working)
