@@ -22,11 +22,16 @@ OPTIMA = {"makespan": 9, "deadline": 2, "orders": 4}
 @pytest.mark.parametrize("kind", PROBLEMS)
 @pytest.mark.parametrize("name", METHODS)
 def test_a_method_takes_the_problem_or_names_those_that_do(name, kind):
-    if name in ("exact", "ilp"):
+    takers = ["exact", "ilp"]
+    if kind != "makespan":
+        takers += ["online-first-come", "online-prices"]
+    if name in takers:
         assert rs.solve(PROBLEMS[kind], name).objective == OPTIMA[kind]
         return
     reason = "does not take setups" if kind in METHODS[name].problems else "is for .* problems"
-    with pytest.raises(rs.InputError, match=f"{name} {reason}; .* this problem: exact, ilp$"):
+    with pytest.raises(
+        rs.InputError, match=f"{name} {reason}; .* this problem: {', '.join(takers)}$"
+    ):
         rs.solve(PROBLEMS[kind], name)
 
 
@@ -73,4 +78,9 @@ def test_the_fallback_and_the_pattern_bound_respect_setups():
 
 def test_the_list_of_methods_says_which_take_every_feature(command_line):
     rows = json.loads(command_line("methods --json")[1])
-    assert [row["name"] for row in rows if row["takes"] == "every feature"] == ["exact", "ilp"]
+    assert [row["name"] for row in rows if row["takes"] == "every feature"] == [
+        "exact",
+        "ilp",
+        "online-first-come",
+        "online-prices",
+    ]
