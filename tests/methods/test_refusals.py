@@ -26,7 +26,8 @@ def test_a_method_takes_the_problem_or_names_those_that_do(name, kind):
     if kind != "makespan":
         takers += ["online-first-come", "online-prices"]
     if name in takers:
-        assert rs.solve(PROBLEMS[kind], name).objective == OPTIMA[kind]
+        found = rs.solve(PROBLEMS[kind], name).objective
+        assert found == OPTIMA[kind] if METHODS[name].exact else 0 < found <= OPTIMA[kind]
         return
     reason = "does not take setups" if kind in METHODS[name].problems else "is for .* problems"
     with pytest.raises(

@@ -142,6 +142,8 @@ def test_mdp_states_its_ratio_when_kappa_does_not_divide_m():
     ],
 )
 def test_other_methods_refuse_and_say_which_apply(problem, method, reason, accepting):
+    if problem.kind == "deadline":
+        accepting += ", online-first-come, online-prices"
     assert ", ".join(applicable(problem)) == accepting
     with pytest.raises(rs.InputError, match=f"{method} does not take {reason}; .*: {accepting}$"):
         rs.solve(problem, method)
