@@ -41,11 +41,14 @@ def test_compare_in_a_shop():
     table = rs.compare(rs.DeadlineProblem([[1, 1], [1, None]], [1, 1], 2, [1, 1]), time_limit=60)
     online = ["online-first-come", "online-prices"]
     assert table["method"].tolist() == ["exact", "ilp", "time-indexed", "mdp", "berman", *online]
-    assert table["ratio"].tolist() == [1, 1, 1, 0.5, 0.5]
+    assert table["ratio"].tolist() == [1, 1, 1, 0.5, 0.5, 0.5, 0.5]
 
 
 def test_compare_without_a_schedule():
-    assert set(rs.compare(CROWDED, time_limit=60)["status"]) == {"infeasible"}
+    table = rs.compare(CROWDED, time_limit=60)
+    online = table["method"].str.startswith("online")  # these prove nothing
+    assert set(table["status"][~online]) == {"infeasible"}
+    assert set(table["status"][online]) == {"unknown"}
     row = rs.compare(CROWDED, ["time-indexed"], time_limit=0).iloc[-1]
     assert row["status"] == "unknown" and pd.isna(row["objective"]) and pd.isna(row["ratio"])
 
