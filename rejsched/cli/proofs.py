@@ -191,7 +191,8 @@ def prove(
     ],
     options: MethodOptions,
     kind: Annotated[
-        str, Option(help="mandatory, proportional, penalty, deadline, weighted or completion.")
+        str,
+        Option(help="mandatory, proportional, penalty, deadline, on-time, weighted or completion."),
     ],
     jobs: Annotated[int, Option("--jobs", "-n", metavar="N", help="How many jobs.")],
     machines: Machines = 2,

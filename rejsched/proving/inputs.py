@@ -52,6 +52,8 @@ class Inputs:
             self.columns["penalty"] = [times(setting.rho, p) for p in self.columns["duration"]]
         if setting.kind == "deadline":
             self.columns["weight"] = self.columns["duration"]
+        if setting.kind == "on-time":
+            self.columns["weight"] = [self.one] * setting.jobs
         self.budget = unit.get("budget")
         if setting.tightness is not None:
             self.budget = times(setting.tightness, self.total("duration", self.jobs))
@@ -112,7 +114,8 @@ class Inputs:
             return CompletionProblem(values["penalty"], m)
         if setting.maximises:
             deadlines = [deadline * (overrun or 1) for deadline in values["deadline"]]
-            return DeadlineProblem(values["duration"], deadlines, m, values.get("weight"))
+            weights = [1] * setting.jobs if setting.kind == "on-time" else values.get("weight")
+            return DeadlineProblem(values["duration"], deadlines, m, weights)
         budget = value(self.budget) if self.budget else None
         if setting.rho is not None:
             return MakespanProblem.proportional(values["duration"], m, setting.rho, budget=budget)
@@ -131,6 +134,8 @@ class Inputs:
         for column, forms in self.columns.items():
             name = "penalties" if column == "penalty" else f"{column}s"
             known[name] = tuple(Linear(form, self.scale, run) for form in forms)
+        if self.setting.kind == "on-time":
+            known["weights"] = (1,) * self.setting.jobs
         if self.budget:
             known["budget"] = Linear(self.budget, self.scale, run)
         return _SymbolicProblem(example, known, run)

@@ -48,7 +48,8 @@ def prove(
         method: A function from a problem to the jobs of each machine, as `compare` takes. Or
             "lpt", "bartal", "mdp" or "greedy", for a literal reading of that algorithm.
         machines, jobs: The size. The time needed grows exponentially with `jobs`.
-        kind: "mandatory", "proportional", "penalty", "deadline", "weighted" or "completion".
+        kind: "mandatory", "proportional", "penalty", "deadline", "on-time", "weighted" or
+            "completion".
         order: Assume that the jobs are listed "longest-first", "shortest-first", "dearest-first",
             "cheapest-first", "earliest-deadline-first" or "heaviest-first".
         rho: For "proportional": the penalty for each unit of rejected work; by default 1.5.

@@ -9,6 +9,7 @@ from itertools import product
 import pytest
 
 import rejsched as rs
+from examples.classic_rules import moore_hodgson
 from rejsched.checker.ratio_proof import confirm
 from rejsched.proving import readings
 from rejsched.proving.simplex import Row, Vertex, origin, solve
@@ -75,6 +76,10 @@ def first_fit(problem):
         (readings.mdp, 1, "weighted", 3, None, 1),
         (readings.mdp, 2, "deadline", 4, "earliest-deadline-first", Fraction(3, 4)),
         (first_fit, 1, "weighted", 3, "heaviest-first", Fraction(1, 2)),
+        (moore_hodgson, 1, "on-time", 3, None, 1),
+        (moore_hodgson, 1, "on-time", 5, "earliest-deadline-first", 1),
+        (moore_hodgson, 2, "on-time", 3, "earliest-deadline-first", Fraction(1, 2)),
+        (first_fit, 1, "on-time", 4, "earliest-deadline-first", Fraction(1, 3)),
         (readings.lpt, 2, "penalty", 2, None, math.inf),
         (lambda problem: [], 2, "deadline", 2, None, 0),
     ],
@@ -107,6 +112,7 @@ def test_rejecting_everything_costs_rho():
             lambda x: rs.MakespanProblem.proportional(x, 2, 1.5, budget=Fraction(sum(x), 2)),
         ),
         (first_fit, {"kind": "deadline"}, 6, lambda x: rs.DeadlineProblem(x[:3], x[3:], 2)),
+        (first_fit, {"kind": "on-time"}, 6, lambda x: rs.DeadlineProblem(x[:3], x[3:], 2, [1] * 3)),
         (readings.greedy, {"kind": "completion"}, 3, lambda x: rs.CompletionProblem(x, 2)),
     ],
 )

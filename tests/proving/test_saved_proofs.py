@@ -22,6 +22,7 @@ PROOFS = {
     "budget": (dear_jobs, 2, {"kind": "proportional", "jobs": 2, "budget": True}),
     "share": (dear_jobs, 2, {"kind": "proportional", "jobs": 3, "tightness": 0.5}),
     "deadline": (first_fit, 1, {"kind": "weighted", "jobs": 3, "order": "heaviest-first"}),
+    "on-time": (first_fit, 1, {"kind": "on-time", "jobs": 3, "order": "longest-first"}),
     "greedy": ("greedy", 2, {"kind": "completion", "jobs": 3}),
 }
 
@@ -229,8 +230,16 @@ def test_prove_check_and_solve(run):
     assert run("check later.json")[0] == 2
 
 
-def test_a_proof_saved_in_format_1_still_passes(run):
-    assert run(f"check {Path(__file__).with_name('format-1.json')}")[0] == 0
+@pytest.mark.parametrize("name", ["format-1.json", "format-1-on-time.json"])
+def test_a_proof_saved_in_format_1_still_passes(run, name):
+    assert run(f"check {Path(__file__).with_name(name)}")[0] == 0
+
+
+def test_a_proof_for_unit_weights_does_not_pass_for_other_weights():
+    proof = json.loads(Path(__file__).with_name("format-1-on-time.json").read_text())
+    assert proof["ratio"] == "1" and "every weight 1" in confirm(proof)
+    proof["setting"]["kind"] = "deadline"
+    refused(restated(proof), "contradiction")
 
 
 def test_the_ways_to_end_without_a_proof(run):

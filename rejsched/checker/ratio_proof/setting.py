@@ -15,6 +15,7 @@ COLUMNS = {
     "proportional": ("duration",),
     "penalty": ("duration", "penalty"),
     "deadline": ("duration", "deadline"),
+    "on-time": ("duration", "deadline"),
     "weighted": ("duration", "deadline", "weight"),
     "completion": ("penalty",),
 }
@@ -98,6 +99,8 @@ class Setting:
             parts.append("none of which may be rejected")
         elif self.kind == "deadline":
             parts.append("weights equal to the durations")
+        elif self.kind == "on-time":
+            parts.append("every weight 1")
         elif self.kind == "completion":
             parts.append("each job taking one unit of time")
         elif self.kind == "penalty":
