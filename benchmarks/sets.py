@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import inspect
 import itertools
 import json
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ class Case:
     problem: object
     low: object = None  # the optimum is published to lie from `low` to `high`
     high: object = None
+    published: object = None  # a schedule from the literature, where `low` and `high` are not
 
 
 def _generated(seed, variants, scale=1):
@@ -105,19 +107,29 @@ def on_time(data):
 
 
 def _problem(row):
-    machines = [rs.Machine(**machine) for machine in row.get("fleet", ())] or row["machines"]
-    if row["kind"] == "mandatory":
-        return rs.MakespanProblem(row["durations"], machines)
-    options = {key: row[key] for key in ("releases", "mandatory", "pause") if key in row}
-    return rs.DeadlineProblem(
-        row["durations"], row["deadlines"], machines, row["weights"], **options
-    )
+    """The row's keys are the problem's arguments, apart from `kind`, `fleet` and `setups`."""
+    kinds = {"mandatory": rs.MakespanProblem, "deadline": rs.DeadlineProblem}
+    build = kinds.get(row["kind"], rs.OrderProblem)
+    arguments = {key: row[key] for key in inspect.signature(build).parameters if key in row}
+    if "fleet" in row:
+        arguments["machines"] = [rs.Machine(**machine) for machine in row["fleet"]]
+    if isinstance(setups := row.get("setups"), list):
+        arguments["setups"] = [rs.Setups(**each) for each in setups]
+    elif setups:
+        arguments["setups"] = rs.Setups(**setups)
+    return build(**arguments)
 
 
 def _published(name, data):
     with gzip.open(data / "public" / f"{name}.jsonl.gz") as lines:
         for row in map(json.loads, lines):
-            yield Case(row["name"], _problem(row), row["low"], row["high"])
+            yield Case(row["name"], _problem(row), row["low"], row["high"], row.get("published"))
+
+
+def factories(data):
+    with gzip.open(data / "factories.jsonl.gz") as lines:
+        for row in map(json.loads, lines):
+            yield Case(f"factory {row['arguments']}", _problem(row))
 
 
 def shops(data):
@@ -168,8 +180,9 @@ PUBLIC = {
     "knapsack": knapsack,
     "on_time": on_time,
     "shops": shops,
+    "factories": factories,
     **{
         name: partial(_published, name)
-        for name in ("unrelated", "knapsacks", "telescope", "packed")
+        for name in ("unrelated", "knapsacks", "telescope", "packed", "acceptance", "tardiness", "assignment", "changeovers")
     },
 }
