@@ -174,6 +174,8 @@ GENERATED = {
     "windows": windows,
     "workshop": workshop,
 }
+_JSON_LINES = ("unrelated", "knapsacks", "telescope", "packed")
+_JSON_LINES += ("acceptance", "tardiness", "assignment", "changeovers")
 PUBLIC = {
     "reference": reference,
     "pcmax": pcmax,
@@ -183,6 +185,15 @@ PUBLIC = {
     "factories": factories,
     **{
         name: partial(_published, name)
-        for name in ("unrelated", "knapsacks", "telescope", "packed", "acceptance", "tardiness", "assignment", "changeovers")
+        for name in (
+            "unrelated",
+            "knapsacks",
+            "telescope",
+            "packed",
+            "acceptance",
+            "tardiness",
+            "assignment",
+            "changeovers",
+        )
     },
 }

@@ -15,6 +15,7 @@ from rejsched.problems.errors import TooLarge
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import OutOfTime
 from rejsched.runtime.effort import Finished
+from rejsched.solver import dense
 from rejsched.solver.errors import LpStalled
 
 
@@ -62,8 +63,8 @@ def _kernels(typical: Subproblem) -> list[str]:
     """Those that it is likely to need, so that they are compiled side by side."""
     classes = typical.classes or []
     if sequencing.needs_sequencing(typical.state.shop):
-        return [sequencing.KERNEL, *kernels_for(classes)]
-    modules = [annealing.KERNEL, *kernels_for(classes)]
+        return [sequencing.KERNEL, dense.KERNEL, *kernels_for(classes)]
+    modules = [annealing.KERNEL, dense.KERNEL, *kernels_for(classes)]
     return [*modules, bin_exchange.KERNEL] if bin_exchange.suits(classes) else modules
 
 

@@ -15,15 +15,25 @@ class Rate(NamedTuple):
         return self.call + self.unit * units
 
 
+class LpRate(NamedTuple):
+    solve: Rate  # for each non-zero
+    pivot_entry: float  # for each non-zero, in each pivot
+    pivot_basis: float  # for each row of a sparse basis, or each cell of a dense inverse
+
+    def of(self, entries: int, basis: int, pivots: int) -> float:
+        pivot = self.pivot_entry * entries + self.pivot_basis * basis
+        return self.solve.of(entries) + pivots * pivot
+
+
 QUICK_STEP = Rate(call=5e-4, unit=5e-6)  # for each job
 PROBE = Rate(call=1e-3, unit=0)  # turning to another makespan
 LOCAL_SEARCH_RUN = Rate(call=0, unit=2e-5)  # for each job: a run starts and ends in Python
 
 PRICING = Rate(call=1.5e-4, unit=3e-10)  # for each table cell
-MASTER_SOLVE = Rate(call=8e-4, unit=4e-8)  # for each non-zero
-MASTER_PIVOT_ENTRY, MASTER_PIVOT_ROW = 2e-9, 1.2e-7  # for each non-zero, and each row, in a pivot
+SPARSE_LP = LpRate(Rate(call=8e-4, unit=4e-8), pivot_entry=2e-9, pivot_basis=1.2e-7)
+DENSE_LP = LpRate(Rate(call=4e-4, unit=2e-8), pivot_entry=1e-9, pivot_basis=2.5e-10)
 TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT = 2e-7, 6e-5  # for each group in a round; for a pivot
-SELECTION_NODE = Rate(call=4e-4, unit=1.2e-6)  # for each group
+SELECTION_NODE = Rate(call=2e-4, unit=6e-7)  # for each group
 
 ANNEALING_STEP = 6e-9  # as the kernels count their steps
 SEQUENCING_STEP = 8e-9

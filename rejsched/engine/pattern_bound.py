@@ -16,8 +16,10 @@ from rejsched.problems.errors import TooLarge
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.shop import Shop
+from rejsched.runtime import compiler
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.runtime.effort import Effort
+from rejsched.solver import dense
 from rejsched.solver.errors import LpStalled
 
 
@@ -54,6 +56,7 @@ def pattern_bound(problem: MakespanProblem | DeadlineProblem, time_limit: float 
 
 
 def _relax(shop: Shop, makespan: int, clock: Clock, prove: Callable[[int], None]) -> None:
+    compiler.ensure_ready([dense.KERNEL], clock)
     classes, duals = None, segment_duals(shop, makespan, clock)
     with suppress(TooLarge):
         classes = machine_classes(shop, makespan, shop.pause)

@@ -25,6 +25,7 @@ KERNEL_MODULES = (
     "rejsched.engine.local_search.annealing_kernel",
     "rejsched.engine.local_search.bin_exchange_kernel",
     "rejsched.engine.local_search.sequencing_kernel",
+    "rejsched.solver.simplex",
 )
 
 _POLL = 0.02  # seconds between looks at the compilers

@@ -40,6 +40,12 @@ def helper(function: F) -> F:
     return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def arithmetic(function: F) -> F:
+    """A helper whose sums may be taken in any order, so that it can do several at once."""
+    fastmath = {"reassoc", "contract"}
+    return cast(F, numba.njit(fastmath=fastmath, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 def kernel(function: F) -> F:
     """For a function that Python calls. Arrays must be contiguous and writable."""
     if DISABLED:

@@ -20,6 +20,7 @@ from rejsched.engine.column_generation.instance import Instance, Pattern, Restri
 from rejsched.engine.column_generation.pricing import Columns, Duals
 from rejsched.problems.arrays import Array
 from rejsched.runtime.effort import Effort
+from rejsched.solver.dense import DenseLp
 from rejsched.solver.incremental import GrowingLp
 
 TOLERANCE = 1e-6
@@ -27,6 +28,8 @@ _UNUSED = 1e-5  # a smaller amount is an effect of rounding
 
 _PENALTY = 20  # an artificial job first costs so many of the largest weights
 _MAX_PENALTY = 1e7  # beyond that, HiGHS's tolerances would swamp the weights
+_DENSE_ROWS = 800  # with more, HiGHS is the faster
+_ROWS_PER_JOB = 1.5  # of a schedule: some rejected jobs get a row too
 _KEPT_PATTERNS, _KEPT_PER_ROW = 300, 3  # pruning leaves so many, and so many more for each row
 
 
@@ -69,7 +72,8 @@ class Master:
         # HiGHS's tolerances are absolute, so a typical weight is brought near 1.
         self._scale, self._weights = typical, weights
         classes = len(instance.classes)
-        self._lp = GrowingLp()
+        rows = min(len(weights), _ROWS_PER_JOB * instance.jobs_that_fit) + classes
+        self._lp = DenseLp() if rows <= _DENSE_ROWS else GrowingLp()
         self._budget_row, self._total_row = classes, classes + 1
         self._lp.add_rows(
             np.full(classes + 2, -math.inf), np.array([*self._node.machines, 1, math.inf])
@@ -172,10 +176,11 @@ class Master:
             amounts[used],
         )
         entries = len(self._columns.entry) + 3 * len(self._positions)
-        pivot = effort_rates.MASTER_PIVOT_ENTRY * entries + effort_rates.MASTER_PIVOT_ROW * len(
-            duals
-        )
-        self._effort.spend(effort_rates.MASTER_SOLVE.of(entries) + pivots * pivot)
+        if isinstance(self._lp, DenseLp):
+            effort = effort_rates.DENSE_LP.of(entries, len(duals) ** 2, pivots)
+        else:
+            effort = effort_rates.SPARSE_LP.of(entries, len(duals), pivots)
+        self._effort.spend(effort)
         return solution
 
     def gains(self, columns: Columns, solution: Solution) -> Array:

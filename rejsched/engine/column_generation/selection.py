@@ -23,7 +23,7 @@ from rejsched.engine.column_generation.pricing import best_counts
 from rejsched.engine.column_generation.tree import Node, Tree, is_tighter
 from rejsched.problems.arrays import Array, ceil_div
 from rejsched.runtime.effort import Effort
-from rejsched.solver.incremental import GrowingLp
+from rejsched.solver.dense import DenseLp
 from rejsched.subroutines.one_machine import moore_hodgson
 
 _BITS = 58  # of all weights together, on the duals' scale
@@ -74,7 +74,7 @@ class SelectionTree(Tree):
             times - (self._due - self._lengths)[:, None], 0, self._lengths[:, None]
         )
         self._reach = np.maximum(self._machines * times, self.instance.counts @ self._parts)
-        self._lp = lp = GrowingLp()
+        self._lp = lp = DenseLp()
         limits = np.append(self._machines * times / self._scale[1], math.inf)
         rows = lp.add_rows(np.full(len(limits), -math.inf), limits)
         matrix = np.column_stack((self._parts / self._scale[1], np.ones(count)))

@@ -1,0 +1,171 @@
+"""A stand-in for `GrowingLp` that is several times faster up to some hundreds of rows.
+
+The master problem is re-solved thousands of times, for a hundred degenerate pivots each. At that
+size HiGHS's sparse factors and its set-up cost more than a dense inverse does.
+With HiGHS alone, the benchmark lost between 2 and 3 proofs in 100.
+"""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rejsched.problems.arrays import Array
+from rejsched.runtime.clock import Clock
+from rejsched.runtime.lazy import LazyModule
+from rejsched.solver.errors import LpStalled
+from rejsched.solver.incremental import Optimum
+
+KERNEL = f"{__package__}.simplex"
+if TYPE_CHECKING:
+    from rejsched.solver import simplex
+else:
+    simplex = LazyModule(KERNEL)
+
+_PERTURBATION = 1e-7  # each row is loosened by up to this, so that no two vertices coincide
+_DRIFT = 1e-9  # the error in the duals at which the inverse is made afresh
+_SPELL = 2 * 10**8  # cells of the inverse, over all pivots, before the clock is looked at
+_MAX_PIVOTS = 200  # for each row, in one solve
+
+
+class DenseLp:
+    """It minimises, and must always be feasible. Inside, each row has a slack among the columns."""
+
+    def __init__(self) -> None:
+        floats, ints = np.zeros(0), np.zeros(0, int)
+        self._program = simplex.Program(
+            np.zeros(1, int), np.zeros(0, np.int32), floats, floats, floats, floats, ints
+        )
+        self._inverse, self._basic, self._status = np.zeros((0, 0)), ints, ints
+        self._own, self._reduced = ints, floats  # the callers' columns; the last reduced costs
+        self._rng, self._loosening = np.random.default_rng(0), floats
+
+    def _append(
+        self, costs: Array, starts: Array, rows: Array, values: Array, bounds: tuple[Array, Array]
+    ) -> Array:
+        p, first = self._program, len(self._status)
+        self._program = simplex.Program(
+            np.concatenate((p.starts[:-1], starts + len(p.rows), [len(p.rows) + len(rows)])),
+            np.concatenate((p.rows, rows.astype(np.int32))),
+            np.concatenate((p.values, values)),
+            np.concatenate((p.cost, costs)),
+            np.concatenate((p.lower, bounds[0])),
+            np.concatenate((p.upper, bounds[1])),
+            p.slack,
+        )
+        self._status = np.append(self._status, np.full(len(costs), simplex.AT_LOWER))
+        return np.arange(first, len(self._status))
+
+    def add_rows(self, lower: Array, upper: Array) -> Array:
+        """Empty rows; returns their numbers."""
+        old, count = len(self._basic), len(lower)
+        rows = np.arange(old, old + count)
+        slack = self._append(
+            np.zeros(count), np.arange(count), rows, np.ones(count), (-upper, -lower)
+        )
+        self._basic, self._status[slack] = np.append(self._basic, slack), simplex.BASIC
+        self._program = self._program._replace(slack=np.append(self._program.slack, slack))
+        self._loosening = np.append(
+            self._loosening, _PERTURBATION * self._rng.uniform(0.3, 1, count)
+        )
+        if old + count > len(
+            self._inverse
+        ):  # an odd number of cache lines keeps rows from colliding
+            self._inverse = np.pad(
+                self._inverse, (0, ((old + count) // 16 * 2 + 3) * 8 - len(self._inverse))
+            )
+        self._inverse[rows, rows] = 1
+        return rows
+
+    def add_columns(
+        self, costs: Array, starts: ArrayLike, rows: ArrayLike, values: ArrayLike
+    ) -> Array:
+        """Variables from 0 upward, as a sparse matrix by columns; returns their numbers."""
+        count = len(costs)
+        bounds = np.zeros(count), np.full(count, math.inf)
+        added = self._append(
+            costs, np.asarray(starts), np.asarray(rows), np.asarray(values), bounds
+        )
+        self._own = np.append(self._own, added)
+        return np.arange(len(self._own) - count, len(self._own))
+
+    def bound_row(self, row: int, lower: float, upper: float) -> None:
+        slack = self._program.slack[row]
+        self._program.lower[slack], self._program.upper[slack] = -upper, -lower
+
+    def bound_columns(self, columns: Array, lower: Array, upper: Array) -> None:
+        own = self._own[columns]
+        self._program.lower[own], self._program.upper[own] = lower, upper
+
+    def set_costs(self, columns: Array, costs: Array) -> None:
+        self._program.cost[self._own[columns]] = costs
+
+    def reduced_costs(self) -> Array:
+        """At the last solution."""
+        return self._reduced
+
+    def delete_columns(self, columns: Array) -> None:
+        """They must not be basic. Later columns move up."""
+        p, kept = self._program, np.ones(len(self._status), bool)
+        kept[self._own[columns]] = False
+        new, sizes = np.cumsum(kept) - 1, np.diff(p.starts)
+        cells = np.repeat(kept, sizes)
+        starts = np.append(0, np.cumsum(sizes[kept]))
+        self._program = simplex.Program(
+            starts,
+            p.rows[cells],
+            p.values[cells],
+            p.cost[kept],
+            p.lower[kept],
+            p.upper[kept],
+            new[p.slack],
+        )
+        self._basic, self._status, self._own = (
+            new[self._basic],
+            self._status[kept],
+            new[np.delete(self._own, columns)],
+        )
+
+    def solve(self, clock: Clock) -> Optimum:
+        exact, size = self._program, len(self._basic)
+        program = exact._replace(lower=exact.lower.copy(), upper=exact.upper.copy())
+        program.lower[program.slack] -= self._loosening
+        program.upper[program.slack] += self._loosening
+        x, reduced, weights, free, pivot_row, overlap = np.zeros((6, len(self._status)))
+        rows = simplex.Rows(
+            np.zeros(size + 2, int), np.empty_like(exact.rows), np.empty_like(exact.values)
+        )
+        simplex.transpose(program, rows)
+        kept = self._inverse, self._basic, self._status
+        basis = simplex.Basis(
+            *kept, x, reduced, weights, free, pivot_row, overlap, np.zeros((4, size))
+        )
+        method, pivots, failures, limit = (
+            simplex.dual_simplex,
+            0,
+            0,
+            max(2 * size, _SPELL // size**2),
+        )
+        while True:
+            clock.check()
+            if not simplex.evaluate(program, basis) < _DRIFT:
+                simplex.invert(program, basis)
+                simplex.evaluate(program, basis)
+            steps, ending = divmod(method(program, rows, basis, limit), 3)
+            pivots += steps
+            if ending == simplex.OPTIMAL and method is simplex.primal_simplex:
+                break
+            if ending == simplex.OPTIMAL:
+                method = simplex.primal_simplex
+            elif ending == simplex.FAILED or pivots > _MAX_PIVOTS * size * (failures + 1):
+                if (failures := failures + 1) > 2:
+                    raise LpStalled
+                self._status[:] = simplex.AT_LOWER
+                simplex.invert(program, basis)
+                method = simplex.dual_simplex
+        simplex.evaluate(exact, basis)
+        self._reduced = np.where(self._status == simplex.BASIC, 0, basis.reduced)[self._own]
+        return Optimum(
+            float(exact.cost @ basis.x), basis.x[self._own], basis.vectors[simplex.DUALS], pivots
+        )

@@ -1,0 +1,342 @@
+"""The simplex method with a dense inverse, for the small, very degenerate master problem.
+
+It minimises cost @ x with A x = 0 and bounds on x; a row's limits are the bounds of its slack
+column. After bounds have changed, the dual simplex method restores feasibility. The primal one then
+takes in the new columns. Both price by exact steepest edge, which a dense inverse makes cheap.
+Nothing that we state rests on its accuracy: its duals are priced exactly afterwards.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.runtime.jit import NONE, arithmetic, kernel
+from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Shorts
+
+OPTIMAL, UNFINISHED, FAILED = range(3)
+AT_LOWER, AT_UPPER, BASIC = 1, -1, 0  # the direction in which a column may move
+
+_FEASIBLE = 1e-9  # tolerances: on bounds, on reduced costs, and the smallest pivot
+_OPTIMAL = 1e-8
+_PIVOT = 1e-7
+_SHIFT = 1e-6  # of a reduced cost during the dual method, against ties
+_ZERO = 1e-13
+
+
+class Program(NamedTuple):
+    starts: Ints  # the matrix, by columns
+    rows: Shorts
+    values: Floats
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    slack: Ints  # each row's column
+
+
+class Rows(NamedTuple):
+    """The matrix again, by rows, without the columns that cannot move."""
+
+    starts: Ints
+    columns: Shorts
+    values: Floats
+
+
+class Basis(NamedTuple):
+    inverse: Matrix  # transposed, so that a column of the inverse is contiguous; with room to grow
+    basic: Ints  # for each row, a column
+    status: Ints  # for each column
+    x: Floats
+    reduced: Floats
+    weights: Floats  # of steepest edge
+    free: Floats  # its status, or 0 if its bounds meet
+    pivot_row: Floats
+    overlap: Floats  # of each edge with the entering one
+    vectors: Matrix  # the rows below
+
+
+DUALS, ALPHA, RHO, TAU = range(4)
+
+
+@arithmetic
+def _ftran(program: Program, basis: Basis, column: int) -> None:
+    alpha = basis.vectors[ALPHA, : len(basis.basic)]
+    for i in range(len(alpha)):
+        alpha[i] = 0.0
+    for k in range(program.starts[column], program.starts[column + 1]):
+        _add(alpha, basis.inverse[program.rows[k]], program.values[k])
+
+
+@arithmetic
+def _add(target: Floats, source: Floats, factor: float) -> None:
+    for i in range(len(target)):
+        target[i] += factor * source[i]
+
+
+@arithmetic
+def _dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@arithmetic
+def _price(program: Program, column: int, vector: Floats) -> float:
+    total = 0.0
+    for k in range(np.uint64(program.starts[column]), np.uint64(program.starts[column + 1])):
+        total += program.values[k] * vector[np.uint32(program.rows[k])]
+    return total
+
+
+@kernel
+def transpose(program: Program, rows: Rows) -> None:
+    """`rows.starts` has two more items than there are rows, all 0."""
+    for filling in (False, True):
+        for column in range(len(program.cost)):
+            if program.lower[column] < program.upper[column]:
+                for k in range(program.starts[column], program.starts[column + 1]):
+                    row = program.rows[k] + (1 if filling else 2)
+                    if filling:
+                        rows.columns[rows.starts[row]] = column
+                        rows.values[rows.starts[row]] = program.values[k]
+                    rows.starts[row] += 1
+        for row in range(2, 0 if filling else len(rows.starts)):
+            rows.starts[row] += rows.starts[row - 1]
+
+
+@arithmetic
+def _price_all(rows: Rows, vector: Floats, out: Floats) -> None:
+    for column in range(len(out)):
+        out[column] = 0.0
+    for r in range(len(vector)):
+        factor = vector[r]
+        if abs(factor) > _ZERO:
+            for k in range(np.uint64(rows.starts[r]), np.uint64(rows.starts[r + 1])):
+                out[np.uint32(rows.columns[k])] += factor * rows.values[k]
+
+
+@arithmetic
+def _update_inverse(basis: Basis, place: int) -> None:
+    """For the column whose transform is in ALPHA to be basic at this place."""
+    size = len(basis.basic)
+    alpha = basis.vectors[ALPHA, :size]
+    for r in range(size):
+        factor = basis.inverse[r, place] / alpha[place]
+        if abs(factor) > _ZERO:
+            _add(basis.inverse[r, :size], alpha, -factor)
+        basis.inverse[r, place] = factor if abs(factor) > _ZERO else 0.0
+
+
+@kernel
+def invert(program: Program, basis: Basis) -> None:
+    """Afresh, from the slack basis. A column that proves dependent is left out."""
+    size, alpha, free = len(basis.basic), basis.vectors[ALPHA], basis.vectors[RHO]
+    for r in range(size):
+        for i in range(size):
+            basis.inverse[r, i] = 0.0
+        basis.inverse[r, r], basis.basic[r] = 1.0, program.slack[r]
+        free[r] = basis.status[program.slack[r]] != BASIC
+        basis.status[program.slack[r]] += 4  # marks the slacks for the loop below
+    for column in range(len(basis.status)):
+        if basis.status[column] == BASIC:
+            _ftran(program, basis, column)
+            place, largest = -1, _PIVOT
+            for i in range(size):
+                if free[i] and abs(alpha[i]) > largest:
+                    place, largest = i, abs(alpha[i])
+            if place < 0:
+                basis.status[column] = AT_LOWER
+            else:
+                _update_inverse(basis, place)
+                basis.basic[place], free[place] = column, 0.0
+    for r in range(size):
+        basis.status[program.slack[r]] = BASIC if free[r] else basis.status[program.slack[r]] - 4
+
+
+@kernel
+def evaluate(program: Program, basis: Basis) -> float:
+    """Set x, the duals and the reduced costs from the basis. Returns the error in them."""
+    size, x, status = len(basis.basic), basis.x, basis.status
+    duals, values, rest, costs = (
+        basis.vectors[DUALS, :size],
+        basis.vectors[ALPHA, :size],
+        basis.vectors[RHO],
+        basis.vectors[TAU],
+    )
+    for r in range(size):
+        rest[r], values[r], costs[r] = 0.0, 0.0, program.cost[basis.basic[r]]
+    for column in range(len(x)):
+        if status[column] != BASIC:
+            if math.isinf(
+                program.lower[column] if status[column] == AT_LOWER else program.upper[column]
+            ):
+                status[column] = -status[column]
+            x[column] = (
+                program.lower[column] if status[column] == AT_LOWER else program.upper[column]
+            )
+            for k in range(program.starts[column], program.starts[column + 1] if x[column] else 0):
+                rest[program.rows[k]] -= program.values[k] * x[column]
+    for r in range(size):
+        _add(values, basis.inverse[r], rest[r])
+        duals[r] = _dot(basis.inverse[r, :size], costs)
+    for column in range(len(x)):
+        basis.reduced[column] = program.cost[column] - _price(program, column, duals)
+        basis.free[column] = status[column] * (program.lower[column] < program.upper[column])
+    error = 0.0
+    for r in range(size):
+        x[basis.basic[r]] = values[r]
+        error = max(error, abs(basis.reduced[basis.basic[r]]))
+    return error
+
+
+@arithmetic
+def _exchange(
+    program: Program, basis: Basis, place: int, entering: int, step: float, leaves_at: int
+) -> None:
+    """Move the entering column by `step`, and make it basic at `place` unless that is -1."""
+    for i in range(len(basis.basic)):
+        basis.x[basis.basic[i]] -= step * basis.vectors[ALPHA, i]
+    basis.x[entering] += step
+    if place >= 0:
+        basis.status[basis.basic[place]], basis.status[entering] = leaves_at, BASIC
+        leaving, basis.basic[place] = basis.basic[place], entering
+        basis.free[leaving] = leaves_at * (program.lower[leaving] < program.upper[leaving])
+        basis.free[entering] = 0.0
+        _update_inverse(basis, place)
+
+
+@kernel
+def dual_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> int:
+    """Returns 3 * the pivots + how it ended. Costs are shifted so as to start dual feasible."""
+    size, status, reduced, pivot_row = (
+        len(basis.basic),
+        basis.status,
+        basis.reduced,
+        basis.pivot_row,
+    )
+    rho, norms = basis.vectors[RHO], basis.vectors[TAU, :size]
+    np.random.seed(0)
+    for column in range(len(status)):
+        reduced[column] = status[column] * (
+            max(0.0, status[column] * reduced[column]) + _SHIFT * (1 + np.random.random())
+        )
+    for pivots in range(limit):
+        _row_norms(basis, norms)
+        place, worst, excess = -1, 0.0, 0.0
+        for i in range(size):
+            column = basis.basic[i]
+            outside = basis.x[column] - min(
+                max(basis.x[column], program.lower[column]), program.upper[column]
+            )
+            if abs(outside) > 4 * _FEASIBLE and outside * outside > worst * norms[i]:
+                place, worst, excess = i, outside * outside / norms[i], outside
+        if place < 0:
+            return 3 * pivots + OPTIMAL
+        sign, reach = math.copysign(1.0, excess), math.inf
+        for r in range(size):
+            rho[r] = sign * basis.inverse[r, place]
+        _price_all(rows, rho, pivot_row)
+        free = basis.free
+        for column in range(len(free)):  # Harris's test: the longest step within tolerance
+            slope = pivot_row[column] * free[column]
+            if (slope > _PIVOT) & (reduced[column] * free[column] + _OPTIMAL < reach * slope):
+                reach = (reduced[column] * free[column] + _OPTIMAL) / slope
+        entering, largest = -1, _PIVOT
+        for column in range(len(free)):  # and the largest pivot within that step
+            slope = pivot_row[column] * free[column]
+            if (slope > largest) & (reduced[column] * free[column] <= reach * slope):
+                entering, largest = column, slope
+        if entering < 0:
+            return 3 * pivots + FAILED
+        step = max(0.0, reduced[entering] / pivot_row[entering])
+        _add(reduced, pivot_row, -step)
+        reduced[basis.basic[place]], reduced[entering] = -sign * step, 0.0
+        _ftran(program, basis, entering)
+        _exchange(program, basis, place, entering, excess / basis.vectors[ALPHA, place], -int(sign))
+    return 3 * limit + UNFINISHED
+
+
+@arithmetic
+def _row_norms(basis: Basis, norms: Floats) -> None:
+    for i in range(len(norms)):
+        norms[i] = 0.0
+    for r in range(len(norms)):
+        column = basis.inverse[r]
+        for i in range(len(norms)):
+            norms[i] += column[i] * column[i]
+
+
+@arithmetic
+def _ratio_test(program: Program, basis: Basis, direction: int) -> tuple[int, float]:
+    """The place that blocks first, by Harris's test, or -1; and the step to it."""
+    alpha, reach = basis.vectors[ALPHA], math.inf
+    place, largest, step = -1, _PIVOT, math.inf
+    for second in (False, True):
+        for i in range(len(basis.basic)):
+            column, slope = basis.basic[i], abs(alpha[i])
+            if slope > largest:
+                falls = alpha[i] * direction > 0
+                room = (
+                    basis.x[column] - program.lower[column]
+                    if falls
+                    else program.upper[column] - basis.x[column]
+                )
+                if not second:
+                    reach = min(reach, (max(room, 0.0) + _FEASIBLE) / slope)
+                elif room <= reach * slope and room < 1e30:
+                    place, largest, step = i, slope, max(room, 0.0) / slope
+    return place, step
+
+
+@kernel
+def primal_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> int:
+    """Returns 3 * the pivots + how it ended. An edge's weight is worked out when first needed."""
+    size, status, reduced, weights = len(basis.basic), basis.status, basis.reduced, basis.weights
+    alpha, rho, tau = basis.vectors[ALPHA, :size], basis.vectors[RHO], basis.vectors[TAU]
+    for column in range(len(status)):
+        weights[column] = 0.0
+    for pivots in range(limit):
+        entering, best = -1, 0.0
+        for column in range(len(status)):
+            gain = reduced[column] * basis.free[column]
+            if (gain < -_OPTIMAL) & (gain * gain > best * weights[column]):
+                if not weights[column]:
+                    _ftran(program, basis, column)
+                    weights[column] = 1 + _dot(alpha, alpha)
+                if reduced[column] ** 2 > best * weights[column]:
+                    entering, best = column, reduced[column] ** 2 / weights[column]
+        if entering < 0:
+            return 3 * pivots + OPTIMAL
+        _ftran(program, basis, entering)
+        direction = status[entering]
+        place, step = _ratio_test(program, basis, direction)
+        span = program.upper[entering] - program.lower[entering]
+        if span <= step:
+            if span > 1e30:
+                return 3 * pivots + FAILED
+            _exchange(program, basis, NONE, entering, direction * span, direction)
+            status[entering] = basis.free[entering] = -direction
+            continue
+        for r in range(size):
+            rho[r], tau[r] = basis.inverse[r, place] / alpha[place], _dot(alpha, basis.inverse[r])
+        gain, weight = reduced[entering], 1 + _dot(alpha, alpha)
+        _price_all(rows, rho, basis.pivot_row)
+        _price_all(rows, tau, basis.overlap)
+        _add(reduced, basis.pivot_row, -gain)
+        for column in range(len(weights)):
+            ratio = basis.pivot_row[column]
+            new = weights[column] + ratio * (ratio * weight - 2 * basis.overlap[column])
+            weights[column] = max(new, 1 + ratio * ratio) * (weights[column] > 0)
+        leaving = basis.basic[place]
+        reduced[leaving], reduced[entering] = -gain / alpha[place], 0.0
+        weights[leaving] = max(1.0, weight / alpha[place] ** 2)
+        _exchange(
+            program,
+            basis,
+            place,
+            entering,
+            direction * step,
+            AT_LOWER if alpha[place] * direction > 0 else AT_UPPER,
+        )
+    return 3 * limit + UNFINISHED
