@@ -183,17 +183,5 @@ PUBLIC = {
     "on_time": on_time,
     "shops": shops,
     "factories": factories,
-    **{
-        name: partial(_published, name)
-        for name in (
-            "unrelated",
-            "knapsacks",
-            "telescope",
-            "packed",
-            "acceptance",
-            "tardiness",
-            "assignment",
-            "changeovers",
-        )
-    },
+    **{name: partial(_published, name) for name in _JSON_LINES},
 }

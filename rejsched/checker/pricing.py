@@ -6,7 +6,7 @@ down too, so that only relaxes. Jobs that then take no time are collected for fr
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,10 @@ from rejsched.problems.sequences import MOST_POINTS, SequenceTerms
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import NEVER
 
+if TYPE_CHECKING:
+    from rejsched.checker.sequence_kernel import Paths
+
+SEQUENCE_KERNEL = f"{__package__}.sequence_kernel"
 _BLOCK = 256  # the most times that the longest path handles at once
 
 
@@ -97,7 +101,8 @@ def collected(classes: list[Windows], prices: Prices, copies: list[int]) -> int:
         )
         best = int(values[free].astype(object) @ most[c.groups[free]])
         if c.terms:
-            best += _best_sequence(c, c.terms, values, usable & (c.lengths > 0), prices)
+            paths, _ = paths_of(c, values, usable & (c.lengths > 0), prices)
+            best += int(gains_along(paths)[len(paths.alone), 0])  # at time 0, on an unused machine
         elif len(p) and c.timed:
             best += _longest_path(p, r, d, v)
         elif len(p):
@@ -108,19 +113,17 @@ def collected(classes: list[Windows], prices: Prices, copies: list[int]) -> int:
     return total
 
 
-def _best_sequence(
-    c: Windows, terms: SequenceTerms, values: Array, usable: Array, prices: Prices
-) -> int:
-    """Over time and last family."""
-    from rejsched.checker import sequence_kernel  # loads numba
+def paths_of(c: Windows, values: Array, usable: Array, prices: Prices) -> tuple["Paths", Array]:
+    """A sequenced class for the kernels, and the order in which that lists its jobs."""
+    from rejsched.checker.sequence_kernel import Paths  # loads numba
 
+    terms = c.terms
+    assert terms
     families, order = terms.setups.shape[1], np.argsort(terms.family, kind="stable")
-    machine.require_affordable(len(terms.clock) * (len(order) + families**2))
-    compiler.ensure_ready([sequence_kernel.__name__], NEVER)
     first = np.searchsorted(terms.family[order], np.arange(families + 1))
     [setup_cost] = prices.points(np.array([terms.setup_cost], object))
     setup_price = setup_cost + prices.energy * terms.setup_energy // prices.budget
-    paths = sequence_kernel.Paths(
+    paths = Paths(
         first=first,
         alone=(np.diff(first) == 1).astype(int),
         setups=np.ascontiguousarray(terms.setups),
@@ -137,8 +140,22 @@ def _best_sequence(
         setup_price=int(min(setup_price, MOST_POINTS)),
         most_charge=MOST_POINTS,
     )
-    done = np.full((len(terms.clock) * families, 3), sequence_kernel.UNREACHED)
-    return int(sequence_kernel.longest(paths, done))
+    return paths, order
+
+
+def gains_along(paths: "Paths") -> Array:
+    """The best path from each time and family."""
+    from rejsched.checker import sequence_kernel
+
+    family = np.repeat(np.arange(len(paths.alone)), np.diff(paths.first))
+    pairs, of_job = np.unique([family, paths.setup_release], axis=1, return_inverse=True)
+    times, width, count = len(paths.clock), len(paths.alone) + 1, pairs.shape[1]
+    machine.require_affordable(machine.table_work(width, times * count, 0) + times * len(family))
+    compiler.ensure_ready([SEQUENCE_KERNEL], NEVER)
+    goals = sequence_kernel.Goals(of_job.ravel(), *map(np.ascontiguousarray, pairs))
+    gains, starts = np.empty((times * width, 3), int), np.empty((times * count, 3), int)
+    sequence_kernel.fill_gains(paths, goals, gains, starts)
+    return gains
 
 
 def energetic(

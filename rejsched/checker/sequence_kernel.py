@@ -1,4 +1,4 @@
-"""The best path over time and last family, forward from time 0. The search goes backward.
+"""The best paths over time and last family, each state from the states after it.
 
 A job may come back on a path, except straight after itself, or after one other job when both are
 alone in their families. It is compiled, and works in machine words alone.
@@ -9,9 +9,8 @@ from typing import NamedTuple
 from rejsched.runtime.jit import NONE, helper, kernel
 from rejsched.runtime.kernel_types import Ints, Table
 
-UNREACHED = -(2**62)
-# A label is (the best value, its key, the best value with another key). Its key is the path's last
-# job; but in a family of one job, which says that much already, it is the job before.
+UNREACHED = -(2**61)
+# A label is (the best value, its key, the best value with another key).
 BEST, KEY, OTHER = range(3)
 
 
@@ -33,75 +32,87 @@ class Paths(NamedTuple):
     most_charge: int
 
 
-@helper
-def _merged(best: int, key: int, other: int, value: int, name: int) -> tuple[int, int, int]:
-    if value > best:
-        return value, name, other if name == key else best
-    return best, key, other if name == key else max(other, value)
+class Goals(NamedTuple):
+    """What a setup can be for: the jobs of one family whose setups may begin at the same time."""
+
+    of_job: Ints
+    family: Ints
+    begin: Ints
 
 
 @helper
-def _ready(paths: Paths, done: Table, time: int, to: int, begin: int) -> tuple[int, int, int]:
-    """The paths that are set up for a family by `time`, with a setup that starts from `begin` on.
+def late_charge(paths: Paths, job: int, end: int) -> int:
+    return int(min(paths.late[job] * max(0, paths.clock[end] - paths.due[job]), paths.most_charge))
 
-    They are keyed by their last job.
-    """
-    families, best, key, other = len(paths.alone), UNREACHED, NONE, UNREACHED
-    for origin in range(families + 1):
-        setup = paths.setups[origin, to]
-        if time - setup < begin:
+
+@helper
+def setup_charge(paths: Paths, setup: int) -> int:
+    return min(paths.setup_price * setup, paths.most_charge)
+
+
+@helper
+def _note(labels: Table, row: int, value: int, key: int) -> None:
+    if value > labels[row, BEST]:
+        if key != labels[row, KEY]:
+            labels[row, OTHER] = labels[row, BEST]
+        labels[row, BEST], labels[row, KEY] = value, key
+    elif key != labels[row, KEY] and value > labels[row, OTHER]:
+        labels[row, OTHER] = value
+
+
+@helper
+def _start_jobs(paths: Paths, goals: Goals, gains: Table, starts: Table, time: int) -> None:
+    width, count = len(paths.alone) + 1, len(goals.family)
+    for job in range(len(paths.length)):
+        end, goal = time + paths.length[job], goals.of_job[job]
+        if time < paths.release[job] or end > min(paths.deadline[job], paths.period_end[time]):
             continue
-        charge = min(paths.setup_price * setup, paths.most_charge)
-        if origin == families:
-            best, key, other = _merged(best, key, other, -charge, NONE)
+        value = paths.value[job] - late_charge(paths, job, end)
+        if value <= 0 and paths.skippable[job]:
             continue
-        row = (time - setup) * families + origin
-        if not paths.alone[origin]:
-            best, key, other = _merged(best, key, other, done[row, BEST] - charge, done[row, KEY])
-            best, key, other = _merged(best, key, other, done[row, OTHER] - charge, NONE - 1)
-        elif origin != to:
-            returns = paths.alone[to] and done[row, KEY] == paths.first[to]
-            value = done[row, OTHER if returns else BEST] - charge
-            best, key, other = _merged(best, key, other, value, paths.first[origin])
-    return best, key, other
-
-
-@helper
-def _note(done: Table, row: int, value: int, name: int) -> None:
-    if value > UNREACHED // 2:
-        best, key, other = _merged(done[row, BEST], done[row, KEY], done[row, OTHER], value, name)
-        done[row, BEST], done[row, KEY], done[row, OTHER] = best, key, other
+        after, row = end * width + goals.family[goal], time * count + goal
+        if paths.alone[goals.family[goal]]:
+            _note(starts, row, value + gains[after, BEST], gains[after, KEY])
+            _note(starts, row, value + gains[after, OTHER], NONE - 1)
+        else:
+            _note(
+                starts, row, value + gains[after, OTHER if gains[after, KEY] == job else BEST], job
+            )
 
 
 @kernel
-def longest(paths: Paths, done: Table) -> int:
-    """`done` has a row for each time and family, all `UNREACHED`: the paths that end by then."""
-    families, most = len(paths.alone), 0
-    for time in range(len(paths.clock)):
-        for row in range(max(time, 1) * families, (time + 1) * families):
-            _note(done, row, done[row - families, BEST], done[row - families, KEY])
-            _note(done, row, done[row - families, OTHER], NONE - 1)
-        for family in range(families):
-            known, best, key, other = NONE, UNREACHED, NONE, UNREACHED
-            for job in range(paths.first[family], paths.first[family + 1]):
-                end = time + paths.length[job]
-                if time < paths.release[job] or end > min(
-                    paths.deadline[job], paths.period_end[time]
-                ):
+def fill_gains(paths: Paths, goals: Goals, gains: Table, starts: Table) -> None:
+    """`gains` gets a row for each time and family, with a last family for an unused machine: the
+    most that can be gained from there, keyed by the next job.
+
+    `starts` gets one for each time and goal: the same, once the setup is done. Its key is the next
+    job; but for a family of one job, which says that much already, it is the job after that.
+    """
+    width, count, times = len(paths.alone) + 1, len(goals.family), len(paths.clock)
+    for time in range(times - 1, -1, -1):
+        for row in range(time * count, (time + 1) * count):
+            for k in range(3):
+                starts[row, k] = starts[row + count, k] if time + 1 < times else UNREACHED
+        _start_jobs(paths, goals, gains, starts, time)
+        for origin in range(width):
+            here = time * width + origin
+            gains[here, BEST], gains[here, KEY], gains[here, OTHER] = 0, -1, 0
+            for goal in range(count):
+                to = goals.family[goal]
+                setup = paths.setups[origin, to]
+                row = (max(time, goals.begin[goal]) + setup) * count + goal
+                if row >= len(starts) or starts[row, BEST] <= gains[here, OTHER]:
                     continue
-                lateness = max(0, paths.clock[end] - paths.due[job])
-                value = paths.value[job] - min(paths.late[job] * lateness, paths.most_charge)
-                if value <= 0 and paths.skippable[job]:
-                    continue
-                begin = paths.setup_release[job]
-                if begin != known:
-                    known = begin
-                    best, key, other = _ready(paths, done, time, family, begin)
-                row = end * families + family
-                if paths.alone[family]:
-                    _note(done, row, best + value, key)
-                    _note(done, row, other + value, NONE - 1)
-                else:
-                    _note(done, row, (other if key == job else best) + value, job)
-                most = max(most, done[row, BEST])
-    return most
+                charge = setup_charge(paths, setup)
+                if not paths.alone[to]:
+                    _note(gains, here, starts[row, BEST] - charge, starts[row, KEY])
+                    _note(gains, here, starts[row, OTHER] - charge, NONE - 1)
+                elif origin != to:
+                    alone = origin < width - 1 and paths.alone[origin]
+                    returns = alone and starts[row, KEY] == paths.first[origin]
+                    _note(
+                        gains,
+                        here,
+                        starts[row, OTHER if returns else BEST] - charge,
+                        paths.first[to],
+                    )

@@ -4,7 +4,7 @@ A schedule's weight is that of its jobs, less their costs. A bound of `infeasibl
 says that the mandatory jobs cannot all run. Without costs, that is any bound below 0.
 """
 
-from rejsched.checker import exhaustive, pooled, segments, tree
+from rejsched.checker import exhaustive, labels, pooled, segments, tree
 from rejsched.checker.fields import Record, Unsound
 from rejsched.problems.shop import Shop
 
@@ -16,6 +16,7 @@ def _exhaustive(shop: Shop, _: Record, makespan: int) -> int:
 
 _AT_ONE_MAKESPAN = {
     "tree": tree.upper_bound,
+    "labels": labels.upper_bound,
     "pooled": pooled.upper_bound,
     "exhaustive": _exhaustive,
 }

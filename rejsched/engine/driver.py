@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+from rejsched.checker import labels
+from rejsched.checker.pricing import SEQUENCE_KERNEL
 from rejsched.engine import effort_rates, parameters
 from rejsched.engine.column_generation.pricing import kernels_for
 from rejsched.engine.local_search import annealing, bin_exchange, sequencing
@@ -63,7 +65,10 @@ def _kernels(typical: Subproblem) -> list[str]:
     """Those that it is likely to need, so that they are compiled side by side."""
     classes = typical.classes or []
     if sequencing.needs_sequencing(typical.state.shop):
-        return [sequencing.KERNEL, dense.KERNEL, *kernels_for(classes)]
+        one = (
+            [labels.KERNEL, SEQUENCE_KERNEL] if labels.suits(typical.state.shop, classes, 1) else []
+        )
+        return [sequencing.KERNEL, dense.KERNEL, *kernels_for(classes), *one]
     modules = [annealing.KERNEL, dense.KERNEL, *kernels_for(classes)]
     return [*modules, bin_exchange.KERNEL] if bin_exchange.suits(classes) else modules
 

@@ -33,10 +33,11 @@ PRICING = Rate(call=1.5e-4, unit=3e-10)  # for each table cell
 SPARSE_LP = LpRate(Rate(call=8e-4, unit=4e-8), pivot_entry=2e-9, pivot_basis=1.2e-7)
 DENSE_LP = LpRate(Rate(call=4e-4, unit=2e-8), pivot_entry=1e-9, pivot_basis=2.5e-10)
 TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT = 2e-7, 6e-5  # for each group in a round; for a pivot
+LABELLING = Rate(call=5e-4, unit=3e-9)  # for each step, as the kernel counts them
 SELECTION_NODE = Rate(call=2e-4, unit=6e-7)  # for each group
 
-ANNEALING_STEP = 6e-9  # as the kernels count their steps
-SEQUENCING_STEP = 8e-9
+ANNEALING_STEP = 4e-9  # as the kernels count their steps
+SEQUENCING_STEP = 1.3e-8
 BIN_EXCHANGE_STEP = 4e-9
 SUBSET_SUM_STEP = Rate(call=2e-6, unit=8e-11)  # for each load
 REFILL_CELL = 6e-10

@@ -91,6 +91,28 @@ def root_lp(turn: Turn) -> bool:
     return not search.root_is_solved
 
 
+def can_label(turn: Turn) -> bool:
+    return is_open(turn) and _has_beam(turn)
+
+
+def _has_beam(turn: Turn) -> bool:
+    """On one machine a beam finds better schedules than dives do."""
+    labelling, steps = _search(turn).labelling, turn.state.steps.search
+    enabled = not turn.state.has_makespan and any(step.run is label for step in steps)
+    return enabled and labelling is not None and not labelling.exhausted
+
+
+def label(turn: Turn) -> bool:
+    search, state, until = _search(turn), turn.state, turn.until
+    assert search.labelling
+    while state.effort.spent < until and not search.labelling.exhausted:
+        state.effort.checkpoint()
+        rows, weight, argument = search.labelling.run(search.bound, turn.goal(search.tree).target())
+        state.offer(rows)
+        state.prove_weight(weight, argument)
+    return True
+
+
 def has_new_duals(turn: Turn) -> bool:
     """For the local search, which works at other makespans than these turns do."""
     if turn.state.has_makespan or not is_open(turn):
@@ -106,7 +128,7 @@ def find_core(turn: Turn) -> bool:
 
 
 def can_dive(turn: Turn) -> bool:
-    return is_open(turn) and _search(turn).root_is_nearly_solved
+    return is_open(turn) and _search(turn).root_is_nearly_solved and not _has_beam(turn)
 
 
 def dive(turn: Turn) -> bool:

@@ -98,6 +98,7 @@ STEPS = Steps(
         Step("time-indexed LP", search_steps.time_indexed_lp, search_steps.suits_time_indexed_lp),
         Step("subgradient", search_steps.subgradient, search_steps.needs_subgradient),
         Step("root LP", search_steps.root_lp, search_steps.needs_root_lp),
+        Step("labelling", search_steps.label, search_steps.can_label),
         Step("core", search_steps.find_core, search_steps.has_new_duals),
         Step("dive", search_steps.dive, search_steps.can_dive),
         Step("branch and price", search_steps.branch_and_price, search_steps.can_branch),

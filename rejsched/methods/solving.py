@@ -34,7 +34,7 @@ _TIDY_SECONDS = 0.2  # allowed beyond the time limit, so that a plan cut short i
 _JOBS_IN_A_NOTE = 12  # about one line of ids
 # The checker only adds up durations in the papers' problems, but times each job in any other.
 _CHECK_SECONDS_PER_PLAIN_JOB = 1.5e-6
-_CHECK_SECONDS_PER_JOB = 3e-5
+_CHECK_SECONDS_PER_JOB = 8e-6
 _CHECK_OVERRUN_SECONDS = 0.3  # a check this short may run past the limit; small solves lose nothing
 
 

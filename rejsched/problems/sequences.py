@@ -50,7 +50,7 @@ class SequenceTerms:
         early = not kind.setups or kind.setups.early
         skippable = _never_shortens(exact)[family] if early else np.zeros(len(family), bool)
         times = np.arange(steps).astype(kind.lengths.dtype)
-        ends = np.append((c.breaks // grid).astype(int), steps)
+        ends = np.append(np.minimum(c.breaks // grid, steps).astype(int), steps)
         part = kind.horizon // _CLOCK_RANGE + 1
         due = late = np.zeros(len(family), int)
         if costs := kind.costs:  # what is overdue at time 0 is in `MachineClass.costs`
@@ -76,7 +76,21 @@ class SequenceTerms:
 
 
 def family_count(c: MachineClass) -> int:
-    return len(np.unique(c.kind.setups.family[c.jobs])) if c.kind.setups else 1
+    return len(_families(c)[0]) if c.kind.setups else 1
+
+
+def _families(c: MachineClass) -> tuple[Array, Array]:
+    """The class's families as those of the shop, and each job's place among them.
+
+    Where a setup waits for its job's release, jobs with different releases count as different
+    families. Then the setups of one family can all begin at one time.
+    """
+    assert c.kind.setups
+    given, begins = c.kind.setups.family[c.jobs], np.zeros(len(c.jobs), int)
+    if not c.kind.setups.early:
+        begins = np.unique(c.releases, return_inverse=True)[1]
+    pairs, family = np.unique(given * len(given) + begins, return_inverse=True)
+    return pairs // len(given), family
 
 
 def least_grid(c: MachineClass) -> int:
@@ -88,7 +102,7 @@ def _setups(c: MachineClass) -> tuple[Array, Array]:
     """The jobs' families, numbered anew, and the setups between those in the class's steps."""
     if (setups := c.kind.setups) is None:
         return np.zeros(len(c.jobs), int), np.zeros((2, 1), int)
-    families, family = np.unique(setups.family[c.jobs], return_inverse=True)
+    families, family = _families(c)
     if len(families) > _MOST_FAMILIES:
         raise TooLarge("there are too many families for a table of their setups")
     return family, np.vstack((setups.table(families), setups.first[families])) // c.step

@@ -35,7 +35,7 @@ class SetupTimes:
         """Square, for some of the families."""
         if self.times.ndim == 2:
             return np.asarray(self.times[np.ix_(families, families)])
-        return np.asarray(np.where(np.eye(len(families), dtype=bool), 0, self.times[families]))
+        return np.asarray(np.where(families[:, None] == families, 0, self.times[families]))
 
     @cached_property
     def longest(self) -> Array:

@@ -36,7 +36,15 @@ kernels: dict[str, dict[str, Any]] = {}  # numba's dispatchers, by module and th
 
 
 def helper(function: F) -> F:
-    """For a function that only compiled code calls."""
+    """For a function that only compiled code calls.
+
+    It is copied into its callers, since passing tuples of many arrays takes longer than most work.
+    """
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def rare_helper(function: F) -> F:
+    """A long helper that is seldom called, and so is not worth compiling into each caller."""
     return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 

@@ -10,7 +10,7 @@ from hypothesis import settings
 
 import rejsched as rs
 from rejsched import checker
-from rejsched.checker import sequence_kernel, weight
+from rejsched.checker import pricing, sequence_kernel, weight
 from rejsched.checker.certificate import require_conflict
 from rejsched.checker.fields import Unsound
 from rejsched.problems.classes import Reduction, machine_classes
@@ -235,5 +235,5 @@ def longest_by_enumeration(paths):
 def test_the_sequence_kernel_equals_an_enumeration_of_its_paths():
     for seed in range(3 * len(SEEDS)):
         paths = random_paths(random.Random(seed))
-        done = np.full((len(paths.clock) * len(paths.alone), 3), sequence_kernel.UNREACHED)
-        assert sequence_kernel.longest(paths, done) == longest_by_enumeration(paths), seed
+        best = pricing.gains_along(paths)[len(paths.alone), sequence_kernel.BEST]
+        assert best == longest_by_enumeration(paths), seed

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 import rejsched as rs
 from rejsched import checker
 from rejsched.bounds.segments import segment_duals
-from rejsched.engine.column_generation import instance
+from rejsched.engine.column_generation import instance, labelling
 from rejsched.engine.local_search.sequencing import Sequencer, needs_sequencing
 from rejsched.engine.steps import STEPS
 from rejsched.problems.evaluator import evaluate
 from rejsched.runtime.clock import NEVER
-from tests import orders
+from tests import orders, support
 from tests.engine.running import ENGINE, TREES, assert_true, solved
 
 MORE = settings(max_examples=3 * settings().max_examples)
@@ -85,3 +85,34 @@ def test_a_job_without_value_is_run_as_a_bridge():
     for steps in (STEPS, ENGINE):
         result = solved(problem, steps)
         assert (result.status, result.schedule.machines) == ("optimal", ((0, 1, 2),))
+
+
+def one_machine_case(seed):
+    rng = random.Random(seed)
+    while True:
+        case = orders.random_case(
+            rng, rng.choice(["revenues", "penalties", "costs"]), 6, shortest=1
+        )
+        if (
+            len(case.shop.fleet) == 1
+            and len(case.due) > 3
+            and (case.setups or any(case.late_costs))
+        ):
+            return case
+
+
+@pytest.mark.parametrize("width", [1, 16])
+def test_a_beam_bounds_what_it_cuts_off_and_a_wide_one_proves_the_optimum(width, monkeypatch):
+    monkeypatch.setattr(labelling, "_FIRST_WIDTH", width)
+    monkeypatch.setattr(labelling, "_WIDENING", 1)
+    steps, proofs = STEPS.only("greedy plan", "mandatory jobs", "first pricing", "labelling"), 0
+    for case in map(one_machine_case, range(60)):
+        result, best = solved(case.problem(), steps, effort=0.02), case.optimum()
+        assert_true(result, best)
+        if result.certificate.get("kind") == "labels":
+            proofs += result.status == "optimal"
+            greedy = result.certificate | {"cost": result.certificate["cost"] + 5}
+            assert not support.crosses(
+                result.problem, checker.proved_bound(result.problem, greedy), best
+            )
+    assert proofs >= (20 if width > 1 else 1)

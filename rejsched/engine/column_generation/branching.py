@@ -5,16 +5,18 @@ on which class each job runs, and then, where there are release dates, when it s
 """
 
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from rejsched.engine.column_generation.instance import Instance, Restriction
 from rejsched.engine.column_generation.master import Solution
+from rejsched.problems.arrays import Array
 
 Decision = tuple[Any, ...]  # the rule, the group, and its numbers
 
 _FRACTIONAL = 1e-6
+_SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
 def restricted(instance: Instance, sides: list[tuple[Decision, bool]]) -> Restriction:
@@ -42,7 +44,7 @@ def restricted(instance: Instance, sides: list[tuple[Decision, bool]]) -> Restri
     return Restriction(lower, upper, release, deadline, node.machines)
 
 
-def fractional_counts(instance: Instance, node: Restriction, accepted: np.ndarray) -> list[int]:
+def fractional_counts(instance: Instance, node: Restriction, accepted: Array) -> list[int]:
     """The groups of which the LP accepts a fraction: first the total, and then the long jobs."""
     x = np.minimum(np.maximum(accepted, node.lower), node.upper)
     fraction = np.abs(x - np.rint(x))
@@ -52,7 +54,7 @@ def fractional_counts(instance: Instance, node: Restriction, accepted: np.ndarra
     return list(groups[np.argsort(-priority, kind="stable")].tolist())
 
 
-def on_count(group: int, accepted: np.ndarray) -> tuple[Decision, bool]:
+def on_count(group: int, accepted: Array) -> tuple[Decision, bool]:
     """A decision, and whether the LP leans to its second side."""
     return ("count", group, math.floor(accepted[group])), bool(accepted[group] % 1 > 0.5)
 
@@ -65,30 +67,41 @@ def on_place(
     groups, amounts = instance.group[columns.entry], solution.amounts[columns.owner]
     classes = instance.class_of[columns.entry]
     open_ = (instance.counts[groups] == 1) & (solution.accepted[groups] > 0.5)
+    uses = groups, amounts, columns.lateness
     if len(instance.classes) > 1 and (
-        found := _split(instance, groups[open_], classes[open_], amounts[open_])
+        found := _split(instance, classes[open_], *(part[open_] for part in uses))
     ):
         group, _, first, second = found
         return ("class", group, first), second
     open_ &= instance.timed[classes] > 0
-    if found := _split(instance, groups[open_], columns.start[open_], amounts[open_]):
+    if found := _split(instance, columns.start[open_], *(part[open_] for part in uses)):
         group, last, first, second = found
         return ("start", group, int(classes[groups == group][0]), (last + first - 1) // 2), second
     return None
 
 
 def _split(
-    instance: Instance, groups: np.ndarray, values: np.ndarray, amounts: np.ndarray
+    instance: Instance, values: Array, groups: Array, amounts: Array, lateness: Array
 ) -> tuple[int, int, int, bool] | None:
-    """The most even cut through a long job's values: (group, value below, above, leaning)."""
+    """A cut through one job's values: (group, the value below, the value above, the leaning).
+
+    It is an even cut through a long job; or, better, one whose sides differ much in late costs.
+    """
     order = np.lexsort((values, groups))
     groups, values, amounts = groups[order], values[order], amounts[order]
     cuts = np.flatnonzero((groups[1:] == groups[:-1]) & (values[1:] > values[:-1]))
     if not len(cuts):
         return None
-    sums = np.append(0, np.cumsum(amounts))
-    below = sums[cuts + 1] - sums[np.searchsorted(groups, groups[cuts], side="left")]
-    above = sums[np.searchsorted(groups, groups[cuts], side="right")] - sums[cuts + 1]
-    best = int(np.argmax(np.minimum(below, above) * instance.sizes[groups[cuts]]))
+    first, last = (np.searchsorted(groups, groups[cuts], side=side) for side in _SIDES)
+
+    def sides(terms: Array) -> tuple[Array, Array]:
+        sums = np.append(0, np.cumsum(terms))
+        return sums[cuts + 1] - sums[first], sums[last] - sums[cuts + 1]
+
+    (below, above), (cost_below, cost_above) = sides(amounts), sides(amounts * lateness[order])
+    stakes = np.abs(cost_above / above - cost_below / below)
+    if stakes.max() < _FRACTIONAL:
+        stakes = instance.sizes[groups[cuts]]
+    best = int(np.argmax(np.minimum(below, above) * stakes))
     cut = cuts[best]
     return int(groups[cut]), int(values[cut]), int(values[cut + 1]), bool(above[best] > below[best])

@@ -16,8 +16,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rejsched.engine import effort_rates
+from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Instance, Pattern, Restriction
-from rejsched.engine.column_generation.pricing import Columns, Duals
+from rejsched.engine.column_generation.pricing import Duals
 from rejsched.problems.arrays import Array
 from rejsched.runtime.effort import Effort
 from rejsched.solver.dense import DenseLp
@@ -83,7 +84,7 @@ class Master:
         self._lp.add_columns(
             np.array([self._penalties.max() / typical]), [0], [self._total_row], [1]
         )
-        self._columns = Columns(*[np.zeros(0, int)] * 6)
+        self._columns = Columns(*[np.zeros(0, int)] * 7)
         self._positions = np.zeros(0, int)  # of the patterns among the program's columns
         self._enabled = np.zeros(0, bool)
         self.restrict(self._node)

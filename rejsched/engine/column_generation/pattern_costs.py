@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Instance
 from rejsched.engine.column_generation.pricer_contract import Terms
 from rejsched.problems.arrays import Array
@@ -56,12 +57,13 @@ class PatternCosts:
     def _floats(self) -> Charges:
         return Charges(*(costs.astype(float) for costs in self._exact))
 
-    def of(self, classes: Array, owner: Array, entry: Array, start: Array) -> tuple[Array, Array]:
-        """For some patterns, laid out as in `Columns`: their costs, and shares of the budget."""
+    def of(self, classes: Array, owner: Array, entry: Array, start: Array) -> Columns:
+        """Patterns with their costs, and their shares of the budget."""
         instance, terms, count = self._instance, self.terms, len(classes)
         shares = np.bincount(owner, instance.share[entry], count)
+        items, lateness = (owner, entry, start), np.zeros(len(entry))
         if not (instance.shop.has_costs or instance.shop.has_setups):
-            return np.zeros(count), shares
+            return Columns(classes, np.zeros(count), shares, *items, lateness)
         rates = self._floats
         used = np.bincount(owner, minlength=count) > 0
         costs = np.bincount(owner, rates.entries[entry], count) + rates.fixed[classes] * used
@@ -71,13 +73,14 @@ class PatternCosts:
         order = on_path[np.lexsort((start[on_path], owner[on_path]))]
         owner, entry, c = owner[order], entry[order], classes[owner[order]]
         ends = terms.clock[terms.first_time[c] + start[order] + instance.length[entry]]
-        late = rates.late[entry] * np.maximum(ends - terms.due[entry], 0)
+        lateness[order] = late = rates.late[entry] * np.maximum(ends - terms.due[entry], 0)
         family, is_first = terms.family[entry], np.diff(owner, prepend=-1) > 0
         origin = np.where(is_first, terms.families[c], np.roll(family, 1))
         setups = terms.setups[terms.first_setup[c] + family * (terms.families[c] + 1) + origin]
         steps = np.bincount(owner, setups, count)
         costs += np.bincount(owner, late, count) + steps * rates.setups[classes]
-        return costs, shares + steps * self.setup_shares[classes]
+        shares = shares + steps * self.setup_shares[classes]
+        return Columns(classes, costs, shares, *items, lateness)
 
 
 def _joined(arrays: list[Array], dtype: type = int) -> Array:
@@ -87,6 +90,8 @@ def _joined(arrays: list[Array], dtype: type = int) -> Array:
 def _side_by_side(instance: Instance, terms: list[SequenceTerms | None]) -> Terms:
     """A class that is not sequenced has no families, and zeros for its entries."""
     present = [t for t in terms if t]
+    releases = np.split(instance.root.release, instance.first[1:-1]) if terms else []
+    changes = [_changes(t, r) for t, r in zip(terms, releases, strict=True) if t]
 
     def for_entries(values: list[Array]) -> Array:
         joined = np.zeros(len(instance.group), int)
@@ -95,16 +100,23 @@ def _side_by_side(instance: Instance, terms: list[SequenceTerms | None]) -> Term
 
     return Terms(
         families=np.array([t.setups.shape[1] if t else 0 for t in terms], int),
-        early=np.array([not t or t.early for t in terms], int),
         first_setup=np.cumsum([0, *(t.setups.size if t else 0 for t in terms)]),
         first_time=np.cumsum([0, *(len(t.clock) if t else 0 for t in terms)]),
         setups=_joined([t.setups.T.ravel() for t in present]),
+        changes=np.concatenate([np.zeros((0, 3), int), *changes]),
         clock=_joined([t.clock for t in present]),
         period_end=_joined([t.period_end for t in present]),
         family=for_entries([t.family for t in present]),
         alone=for_entries([t.alone for t in present]),
         skippable=for_entries([t.skippable for t in present]),
         due=for_entries([t.due for t in present]),
-        release=instance.root.release,
-        longest_setup=for_entries([t.setups.max(axis=0)[t.family] for t in present]),
     )
+
+
+def _changes(terms: SequenceTerms, releases: Array) -> Array:
+    begins = np.zeros(terms.setups.shape[1], int)
+    if not terms.early:
+        begins[terms.family] = releases
+    to = np.argsort(terms.setups, axis=1, kind="stable")
+    setups = np.take_along_axis(terms.setups, to, axis=1)
+    return np.column_stack((to.ravel(), setups.ravel(), begins[to].ravel()))

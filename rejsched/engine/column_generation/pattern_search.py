@@ -7,11 +7,13 @@ import numpy as np
 
 from rejsched.engine.column_generation import subgradient
 from rejsched.engine.column_generation.branch_and_price import BranchAndPrice
+from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.core import Core
 from rejsched.engine.column_generation.diving import Dive
 from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import Instance
-from rejsched.engine.column_generation.pricing import Columns, Duals, LagrangianBound, Pricing
+from rejsched.engine.column_generation.labelling import Labelling
+from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
 from rejsched.problems.arrays import Array
@@ -21,6 +23,8 @@ _MORE_ROUNDS = 3  # each run of the subgradient method is so many times as long 
 # The LP is slow to converge with so many jobs on a machine, or in one pattern for each class.
 _LONG_PATTERN, _MANY_JOBS = 25, 150
 _MAX_ROWS = 10_000  # with more, a single solve of the master takes seconds
+_MAX_BEAM_ROWS = 60  # with more jobs in one sequence, the time is better spent on the beam
+_PROGRESS = 0.05  # the share of the gap that a run must close for another to be worthwhile
 _SEEDS = 300  # so many of the subgradient method's last patterns start the master
 _DIVE_BACKOFF = 0.5  # dives that find nothing get this much less time, while the tree can use it
 _NEAR, _FAR = 0.002, 0.02  # gaps of the LP: good enough to dive from; and too wide to wait for
@@ -38,13 +42,17 @@ class PatternSearch:
         self.tree = BranchAndPrice(instance, bound, effort)
         jobs, patterns = len(columns.entry), len(columns.machine_class)
         many_timed = instance.timed.any() and len(instance.groups) > _MANY_JOBS
+        if instance.sequenced.any():  # costs can leave the first patterns short
+            jobs = max(jobs, instance.jobs_that_fit * patterns // int(instance.root.machines.sum()))
         self._lp_is_slow = bool(jobs > min(_MANY_JOBS, _LONG_PATTERN * patterns) or many_timed)
         self.has_good_duals = False  # whether any method has improved on the guess
+        self._has_stalled = False
         self._seeds: list[Columns] = []
         self._lp: ColumnGeneration | None = None
         self._root: Relaxation | None = None
         self._dive: Dive | None = None
         self._dive_share = 1.0
+        self.labelling = Labelling(instance, effort) if Labelling.suits(instance) else None
 
     @property
     def bound(self) -> LagrangianBound:
@@ -60,10 +68,12 @@ class PatternSearch:
     @property
     def is_too_large(self) -> bool:
         """For the master LP."""
-        return self.instance.jobs_that_fit > _MAX_ROWS
+        return self.instance.jobs_that_fit > (_MAX_BEAM_ROWS if self.labelling else _MAX_ROWS)
 
     @property
     def needs_subgradient(self) -> bool:
+        if self.labelling and self._has_stalled:
+            return False
         if self._lp:
             return self._lp_gap > _FAR
         return self.is_too_large or (self._lp_is_slow and not self.has_good_duals)
@@ -94,11 +104,15 @@ class PatternSearch:
 
     def descend(self, goal: Goal) -> None:
         """One run of the subgradient method."""
-        rounds, self._rounds = self._rounds, self._rounds * _MORE_ROUNDS
+        pace, rounds, before = subgradient.USUAL, self._rounds, self.bound.value
+        if self.labelling:
+            pace = subgradient.POLISHING if self.has_good_duals else subgradient.BOLD
+        else:
+            self._rounds *= _MORE_ROUNDS
         improved, self.has_good_duals = self._improver(goal), True
-        self._seeds = subgradient.descend(
-            self._pricing, self.bound, rounds, goal.target(), improved
-        )
+        target, bound = goal.target(), self.bound
+        self._seeds = subgradient.descend(self._pricing, bound, rounds, target, improved, pace)
+        self._has_stalled = before - self.bound.value < _PROGRESS * (before - target + 1)
 
     def solve_root(self, goal: Goal, until: float = math.inf) -> None:
         lp = self._lp = self._lp or ColumnGeneration(self._pricing, self._guess, self._effort)

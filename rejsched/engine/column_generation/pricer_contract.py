@@ -22,23 +22,23 @@ from typing import NamedTuple
 
 from rejsched.runtime.kernel_types import Floats, Ints, Table
 
+TO, SETUP, BEGIN = range(3)  # of a change: the next family, its setup, and when that may begin
+
 
 class Terms(NamedTuple):
     """The `SequenceTerms` of all classes, side by side."""
 
     families: Ints  # for each class; 0 if it is not sequenced
-    early: Ints
     first_setup: Ints  # for each class and one more, where its part of `setups` begins
     first_time: Ints  # the same for `clock` and `period_end`
     setups: Ints  # a row for each family that they lead to
+    changes: Table  # the same by the family that they start from, and then by rising length
     clock: Ints
     period_end: Ints
     family: Ints  # for each entry, like all that follow
     alone: Ints
     skippable: Ints
     due: Ints
-    release: Ints  # before any branching; a setup that is not early waits for it
-    longest_setup: Ints
 
 
 class Classes(NamedTuple):

@@ -8,7 +8,7 @@ are rounded to integers first, so the bound owes nothing to floating point.
 import math
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from importlib import import_module
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rejsched.engine import effort_rates
+from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Instance, Restriction
 from rejsched.engine.column_generation.pattern_costs import PatternCosts
 from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
@@ -60,33 +61,6 @@ class LagrangianBound:
     def record(self) -> dict[str, Any]:
         unit = str(Fraction(2) ** self.exponent)
         return {"unit": unit, "prices": self.points.tolist(), "budget": self.budget_points}
-
-
-@dataclass(frozen=True, eq=False)
-class Columns:
-    """Patterns side by side. The last three arrays have an item for each job of each."""
-
-    machine_class: Array
-    cost: Array
-    share: Array  # of the budget
-    owner: Array
-    entry: Array
-    start: Array
-
-    def only(self, kept: Array) -> "Columns":
-        items = kept[self.owner]
-        owner = (np.cumsum(kept) - 1)[self.owner[items]]
-        patterns = self.machine_class[kept], self.cost[kept], self.share[kept]
-        return Columns(*patterns, owner, self.entry[items], self.start[items])
-
-    def joined(self, other: "Columns") -> "Columns":
-        other = replace(other, owner=other.owner + len(self.machine_class))
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Columns(*map(np.concatenate, pairs))
-
-    def sums(self, values: Array) -> Array:
-        """For each pattern, from a value for each item."""
-        return np.bincount(self.owner, values, len(self.machine_class))
 
 
 def best_counts(surpluses: Array, node: Restriction) -> Array:
@@ -218,7 +192,7 @@ class Pricing:
         owner = np.repeat(np.arange(len(patterns) - 1), np.diff(patterns[:, 1]))
         machine_class, jobs = patterns[1:, 0].copy(), found.jobs[: len(owner)]
         items = owner, self.instance.entry_of[machine_class[owner], jobs[:, 0]], jobs[:, 1].copy()
-        return Columns(machine_class, *self.costs.of(machine_class, *items), *items)
+        return self.costs.of(machine_class, *items)
 
     def reduced_costs(self, duals: Duals) -> Array:
         """For each entry, how much less the best pattern that holds it is worth; 0 if unknown."""

@@ -12,7 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
+from rejsched.engine.column_generation.pricer_contract import (
+    BEGIN,
+    SETUP,
+    TO,
+    Classes,
+    Found,
+    Request,
+)
 from rejsched.engine.column_generation.pricer_helpers import (
     ENTRY,
     GROUP,
@@ -24,7 +31,7 @@ from rejsched.engine.column_generation.pricer_helpers import (
     open_pattern,
     put,
 )
-from rejsched.runtime.jit import NONE, helper, kernel
+from rejsched.runtime.jit import NONE, helper, kernel, rare_helper
 from rejsched.runtime.kernel_types import Ints, Table
 
 # An item is an entry that can be used. It may start from FIRST to LAST. NEXT links the items whose
@@ -34,6 +41,7 @@ FAMILY, LENGTH, VALUE, FIRST, LAST, NEXT, ACTIVE, AT, FROM = range(3, 12)
 # A label is (value, the next item, its start). The second label of a state lies beside the first.
 GAIN, ITEM, START, SECOND = range(4)
 _ORIGIN = 3  # in a forward label: the state that its item started from
+_CELLS_PER_STEP = 10  # work is counted in cells of Lawler and Moore's table, which are quicker
 _UNREACHED = -(2**62)
 
 
@@ -41,7 +49,12 @@ class Scratch(NamedTuple):
     items: Table
     opening: Ints  # for each time, the first item of a list
     labels: Table  # a row for each time and family; the last family stands for an unused machine
-    leaders: Table  # for each family, the labels of the best arcs so far
+    starts: Table  # the same for the paths that are set up by then
+    sole: Ints  # for each family, its item if it has only one job; else -1
+    soonest: Ints  # for each family, the times between which its jobs end: it has labels for those
+    latest: Ints
+    top: Ints  # for each time, the best of those
+    leaders: Ints  # forward: for each family, the best path so far
     done: Table  # forward: the best path that has ended by then
     ready: Table  # forward: (value, its state in `done`) of the best that is set up by then
 
@@ -53,7 +66,12 @@ def new_scratch(classes: Classes, own: Ints, copies: Ints) -> Scratch:
         items=np.zeros((most_items + 1, FROM + 1), int),
         opening=np.empty(times.max(), int),
         labels=np.empty((states, 2 * SECOND), int),
-        leaders=np.empty((families.max(), 2 * SECOND), int),
+        starts=np.empty((states, 2 * SECOND), int),
+        sole=np.empty(families.max(), int),
+        soonest=np.empty(families.max(), int),
+        latest=np.empty(families.max(), int),
+        top=np.empty(times.max(), int),
+        leaders=np.empty(families.max(), int),
         done=np.empty((states, _ORIGIN + 1), int),
         ready=np.empty((states, 2), int),
     )
@@ -63,35 +81,38 @@ class Line(NamedTuple):
     """The terms of one class."""
 
     width: int  # the number of families, and one more
-    setups: Ints  # a row for each family that it leads to
+    changes: Table
     clock: Ints
     period_end: Ints
-    early: int
     setup_price: int
 
 
 @helper
-def line_of(classes: Classes, c: int, request: Request) -> Line:
+def _line_of(classes: Classes, c: int, request: Request) -> Line:
     terms = classes.terms
     first, last = terms.first_time[c], terms.first_time[c + 1]
-    setups, width = terms.setups[terms.first_setup[c] :], terms.families[c] + 1
-    clock, period_end = terms.clock[first:last], terms.period_end[first:last]
-    return Line(width, setups, clock, period_end, terms.early[c], request.setup_charges[c])
+    clock, period_end, at = (
+        terms.clock[first:last],
+        terms.period_end[first:last],
+        terms.first_setup[c],
+    )
+    width, changes = terms.families[c] + 1, terms.changes[at:]
+    return Line(width, changes, clock, period_end, request.setup_charges[c])
 
 
 @helper
-def setup_charge(line: Line, request: Request, setup: int) -> int:
+def _setup_charge(line: Line, request: Request, setup: int) -> int:
     return min(line.setup_price * setup, request.most_charge)
 
 
 @helper
-def late_charge(classes: Classes, request: Request, line: Line, entry: int, end: int) -> int:
+def _late_charge(classes: Classes, request: Request, line: Line, entry: int, end: int) -> int:
     lateness = max(0, line.clock[end] - classes.terms.due[entry])
     return int(min(request.late_charges[entry] * lateness, request.most_charge))
 
 
 @helper
-def list_items(classes: Classes, c: int, request: Request, line: Line, items: Table) -> int:
+def _list_items(classes: Classes, c: int, request: Request, line: Line, items: Table) -> int:
     count = 0
     for entry in range(classes.first[c], classes.first[c + 1]):
         length = classes.length[entry]
@@ -102,7 +123,7 @@ def list_items(classes: Classes, c: int, request: Request, line: Line, items: Ta
         low = first - 1 if classes.terms.skippable[entry] else last
         while low < last:  # bisect for the last start at which it is still worth something
             middle = (low + last + 1) // 2
-            if value > late_charge(classes, request, line, entry, middle + length):
+            if value > _late_charge(classes, request, line, entry, middle + length):
                 low = middle
             else:
                 last = middle - 1
@@ -124,95 +145,124 @@ def _link(items: Table, count: int, column: int, opening: Ints, times: int) -> N
 
 
 @helper
-def _offer(labels: Table, row: int, value: int, item: int, start: int) -> int:
-    """Returns 2 if it is the new best, 1 if the new second, and else 0."""
-    if value <= labels[row, SECOND + GAIN]:
-        return 0
+def _offer(labels: Table, row: int, value: int, item: int, start: int) -> None:
     if value > labels[row, GAIN]:
         if labels[row, ITEM] != item:
             for k in range(SECOND):
                 labels[row, SECOND + k] = labels[row, k]
         labels[row, GAIN], labels[row, ITEM], labels[row, START] = value, item, start
-        return 2
-    if labels[row, ITEM] == item:
-        return 0
-    labels[row, SECOND + GAIN], labels[row, SECOND + ITEM] = value, item
-    labels[row, SECOND + START] = start
-    return 1
+    elif value > labels[row, SECOND + GAIN] and labels[row, ITEM] != item:
+        labels[row, SECOND + GAIN], labels[row, SECOND + ITEM] = value, item
+        labels[row, SECOND + START] = start
 
 
 @helper
-def _clear(labels: Table, rows: int) -> None:
-    for row in range(rows):
-        labels[row, GAIN] = labels[row, SECOND + GAIN] = 0
-        labels[row, ITEM] = labels[row, SECOND + ITEM] = -1
+def _carry(labels: Table, row: int, later: int) -> None:
+    """What can be gained from a later time can be gained from this one; nothing if `later` < 0."""
+    for k in (0, SECOND):
+        labels[row, k + GAIN] = labels[later, k + GAIN] if later >= 0 else 0
+        labels[row, k + ITEM] = labels[later, k + ITEM] if later >= 0 else -1
+        labels[row, k + START] = labels[later, k + START] if later >= 0 else 0
 
 
 @helper
-def fill_labels(
+def _start_items(
+    classes: Classes, request: Request, line: Line, scratch: Scratch, time: int, active: int
+) -> int:
+    """Enter the paths whose first item starts at this time. Returns how many items stay active.
+
+    For a family of one job, whose item is known, the labels hold the item after it.
+    """
+    items, labels, starts, place = scratch.items, scratch.labels, scratch.starts, 0
+    while place < active:
+        i = items[place, ACTIVE]
+        if time < items[i, FIRST]:
+            active -= 1
+            items[place, ACTIVE] = items[active, ACTIVE]
+            continue
+        place, end, family = place + 1, time + items[i, LENGTH], items[i, FAMILY]
+        after, row = end * line.width + family, time * line.width + family
+        hopeless = items[i, VALUE] + labels[after, GAIN] <= starts[row, SECOND + GAIN]
+        if hopeless or end > line.period_end[time]:
+            continue
+        own = items[i, VALUE] - _late_charge(classes, request, line, items[i, ENTRY], end)
+        if scratch.sole[family] >= 0:
+            _offer(starts, row, own + labels[after, GAIN], labels[after, ITEM], time)
+            _offer(starts, row, own + labels[after, SECOND + GAIN], NONE - 1, time)
+        else:
+            _offer(
+                starts,
+                row,
+                own + labels[after, SECOND if labels[after, ITEM] == i else GAIN],
+                i,
+                time,
+            )
+        scratch.top[time] = max(scratch.top[time], starts[row, GAIN])
+    return active
+
+
+@helper
+def _set_up(request: Request, line: Line, scratch: Scratch, time: int, origin: int) -> int:
+    """Try the next families by rising setup, until none can do better. Returns how many."""
+    labels, starts, sole, width = scratch.labels, scratch.starts, scratch.sole, line.width
+    row, times = time * width + origin, len(line.clock)
+    for tried in range(width - 1):
+        change = origin * (width - 1) + tried
+        to, setup = line.changes[change, TO], line.changes[change, SETUP]
+        charge, bar = _setup_charge(line, request, setup), labels[row, SECOND + GAIN]
+        if time + setup >= times or scratch.top[time + setup] - charge <= bar:
+            return tried + 1
+        ready = (max(time, line.changes[change, BEGIN]) + setup) * width + to
+        if ready >= times * width or starts[ready, GAIN] - charge <= bar:
+            continue
+        if sole[to] < 0:
+            for k in (0, SECOND):
+                _offer(
+                    labels,
+                    row,
+                    starts[ready, k] - charge,
+                    starts[ready, k + ITEM],
+                    starts[ready, k + START],
+                )
+        elif to != origin:
+            k = SECOND if sole[origin] >= 0 and starts[ready, ITEM] == sole[origin] else 0
+            _offer(labels, row, starts[ready, k] - charge, sole[to], starts[ready, k + START])
+    return width
+
+
+@rare_helper
+def _fill_labels(
     classes: Classes, request: Request, line: Line, scratch: Scratch, count: int
 ) -> int:
-    """An arc is handed to the states before it only if no later arc of its family is as good."""
-    items, labels, leaders, terms = scratch.items, scratch.labels, scratch.leaders, classes.terms
-    width, times, active = line.width, len(line.clock), 0
+    items, width, times, active, work = scratch.items, line.width, len(line.clock), 0, 0
     _link(items, count, LAST, scratch.opening, times)
-    _clear(labels, times * width)
-    _clear(leaders, width)
-    work = 6 * times * width
-    for time in range(times - 2, -1, -1):
+    sole, soonest, latest = scratch.sole, scratch.soonest, scratch.latest
+    for family in range(width):
+        sole[family], soonest[family], latest[family] = -1, times, -1
+    soonest[width - 1] = latest[width - 1] = 0
+    for i in range(count):
+        family = items[i, FAMILY]
+        sole[family] = i if classes.terms.alone[items[i, ENTRY]] else -1
+        soonest[family] = min(soonest[family], items[i, FIRST] + items[i, LENGTH])
+        latest[family] = max(latest[family], items[i, LAST] + items[i, LENGTH])
+    for time in range(times - 1, -1, -1):
         for row in range(time * width, (time + 1) * width):
-            for k in (0, SECOND):
-                later = row + width
-                _offer(
-                    labels, row, labels[later, k], labels[later, k + ITEM], labels[later, k + START]
-                )
+            _carry(scratch.starts, row, row + width if time + 1 < times else NONE)
+        scratch.top[time] = scratch.top[time + 1] if time + 1 < times else 0
         i = scratch.opening[time]
         while i >= 0:
             items[active, ACTIVE], i, active = i, items[i, NEXT], active + 1
-        place, work = 0, work + 2 * active
-        while place < active:
-            i = items[place, ACTIVE]
-            if time < items[i, FIRST]:
-                active -= 1
-                items[place, ACTIVE] = items[active, ACTIVE]
-                continue
-            place, end, family = place + 1, time + items[i, LENGTH], items[i, FAMILY]
-            row, entry = end * width + family, items[i, ENTRY]
-            if items[i, VALUE] + labels[row, GAIN] <= leaders[family, SECOND + GAIN]:
-                continue
-            if end > line.period_end[time]:
-                continue
-            own = items[i, VALUE] - late_charge(classes, request, line, entry, end)
-            best, second = own + labels[row, GAIN], own + labels[row, SECOND + GAIN]
-            following, begin = labels[row, ITEM], 0 if line.early else terms.release[entry]
-            banned, only = -1, family  # the family that must take `second`; the one that may gain
-            if terms.alone[entry]:
-                if following >= 0 and terms.alone[items[following, ENTRY]]:
-                    banned = items[following, FAMILY]
-                rank = _offer(leaders, family, best, following, time)
-                rank = max(rank, _offer(leaders, family, second, NONE - 1, time))
-                leader = leaders[family, ITEM]
-                only = items[leader, FAMILY] if leader >= 0 else width - 1
-            else:
-                best = second if following == i else best
-                if line.early or time >= begin + terms.longest_setup[entry]:
-                    rank = _offer(leaders, family, best, i, time)
-                else:  # some states are too late for its setup, so it stands in for no other arc
-                    rank = 2
-            if not rank:
-                continue
-            first, last = (0, width) if rank == 2 else (only, only + 1)
-            work += 2 * (last - first)
-            for origin in range(first, last):
-                setup = line.setups[family * width + origin]
-                if time - setup >= begin and not (origin == family and terms.alone[entry]):
-                    value = second if origin == banned else best
-                    value -= setup_charge(line, request, setup)
-                    _offer(labels, (time - setup) * width + origin, value, i, time)
-    return 3 * work
+        active = _start_items(classes, request, line, scratch, time, active)
+        work += 2 * width + 2 * active
+        for origin in range(width):
+            if soonest[origin] <= time <= latest[origin]:
+                row = time * width + origin
+                _carry(scratch.labels, row, row + width if time < latest[origin] else NONE)
+                work += 2 + _set_up(request, line, scratch, time, origin)
+    return _CELLS_PER_STEP * work
 
 
-@helper
+@rare_helper
 def _trace(
     classes: Classes, line: Line, scratch: Scratch, row: int, last: int, before: int, found: Found
 ) -> None:
@@ -236,7 +286,7 @@ def _last_two(scratch: Scratch, row: int) -> tuple[int, int]:
     return last, scratch.done[scratch.done[row, _ORIGIN], ITEM] if last >= 0 else -1
 
 
-@helper
+@rare_helper
 def _fill_forward(
     classes: Classes, request: Request, line: Line, scratch: Scratch, count: int
 ) -> int:
@@ -250,19 +300,19 @@ def _fill_forward(
     for i in range(count):
         items[i, THROUGH] = _UNREACHED
     for family in range(width):
-        scratch.leaders[family, GAIN] = _UNREACHED
+        scratch.leaders[family] = _UNREACHED
     for time in range(times):
         for origin in range(width):
             row = time * width + origin
-            if done[row, GAIN] > scratch.leaders[origin, GAIN]:
-                scratch.leaders[origin, GAIN], work = done[row, GAIN], work + 2 * width
+            if done[row, GAIN] > scratch.leaders[origin]:
+                scratch.leaders[origin], work = done[row, GAIN], work + 2 * width
                 last = done[row, ITEM]
-                for to in range(width - 1):
-                    setup = line.setups[to * width + origin]
-                    value = done[row, GAIN] - setup_charge(line, request, setup)
+                for change in range(origin * (width - 1), (origin + 1) * (width - 1)):
+                    to, setup = line.changes[change, TO], line.changes[change, SETUP]
+                    value = done[row, GAIN] - _setup_charge(line, request, setup)
                     repeats = to == origin and classes.terms.alone[items[last, ENTRY]]
-                    later = (time + setup) * width + to
-                    if time + setup < times and value > ready[later, GAIN] and not repeats:
+                    later = (max(time, line.changes[change, BEGIN]) + setup) * width + to
+                    if later < times * width and value > ready[later, GAIN] and not repeats:
                         ready[later, GAIN], ready[later, 1] = value, row
         for row in range(max(time, 1) * width, (time + 1) * width):
             if ready[row - width, GAIN] >= ready[row, GAIN]:
@@ -282,13 +332,11 @@ def _fill_forward(
             if value == _UNREACHED or end > line.period_end[time]:
                 continue
             entry, row = items[i, ENTRY], end * width + family
-            value += items[i, VALUE] - late_charge(classes, request, line, entry, end)
+            value += items[i, VALUE] - _late_charge(classes, request, line, entry, end)
             if value <= done[row, GAIN] and value + labels[row, GAIN] <= items[i, THROUGH]:
                 continue
             last, before = _last_two(scratch, origin)
-            setup = line.setups[family * width + origin % width]
-            too_soon = not line.early and time - setup < classes.terms.release[entry]
-            if i in (last, before) or too_soon:
+            if i in (last, before):
                 continue
             if value > done[row, GAIN]:
                 done[row, GAIN], done[row, ITEM], done[row, START] = value, i, time
@@ -297,7 +345,7 @@ def _fill_forward(
             value += labels[row, SECOND + GAIN if following in (i, last) else GAIN]
             if value > items[i, THROUGH]:
                 items[i, THROUGH], items[i, AT], items[i, FROM] = value, time, origin
-    return 3 * work
+    return _CELLS_PER_STEP * work // 2
 
 
 @helper
@@ -314,9 +362,9 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
     for c in own:
         if not request.machines[c]:
             continue
-        line = line_of(classes, c, request)
-        count = list_items(classes, c, request, line, items)
-        work += fill_labels(classes, request, line, scratch, count)
+        line = _line_of(classes, c, request)
+        count = _list_items(classes, c, request, line, items)
+        work += _fill_labels(classes, request, line, scratch, count)
         free = open_pattern(classes, c, request, found)
         found.best[c] = free + scratch.labels[line.width - 1, GAIN]
         _trace(classes, line, scratch, line.width - 1, NONE, NONE, found)

@@ -11,16 +11,27 @@ classes are priced in blocks, with a step after each block: the incremental aggr
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Instance, Restriction
-from rejsched.engine.column_generation.pricing import Columns, Duals, LagrangianBound, Pricing
+from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
 from rejsched.engine.column_generation.tree import is_tighter
 
-_STEPS = 0.15, 0.0002  # the first and the last, as shares of a typical dual
+
+class Pace(NamedTuple):
+    first_step: float  # as a share of a typical dual
+    last_step: float
+    damping: float  # keeps a dual still once its job is nearly always covered once
+
+
+USUAL = Pace(0.15, 0.0002, 0.3)
+# The first guess knows nothing of setups, so the duals of one long sequence have far to go.
+BOLD, POLISHING = Pace(0.3, 0.003, 0.05), Pace(0.02, 0.0005, 0.05)
+
 _MOMENTUM, _MEMORY = 0.05, 0.005  # the newest subgradient's weight in the mean, and the mean square
-_DAMPING = 0.3  # keeps a dual still once its job is nearly always covered once
 _FULL_RUN = 400  # rounds; a shorter run keeps longer steps and a shorter memory
 _KEPT = 30  # rounds whose patterns seed the master
 _BLOCKS, _BLOCK_ENTRIES = 10, 1000  # at most; and at least in each, to be worth a call
@@ -41,6 +52,7 @@ def descend(
     rounds: int,
     target: int,
     improved: Callable[[LagrangianBound], None],
+    pace: Pace = USUAL,
 ) -> list[Columns]:
     """Lower a bound on the root, until it is below `target`. Returns the last patterns."""
     instance, root = pricing.instance, pricing.instance.root
@@ -59,8 +71,8 @@ def descend(
     uses = np.zeros((len(blocks), len(y)))  # each block's latest: of each group, and of the budget
     supply = np.append(instance.counts, 1)
     recent: deque[Columns] = deque(maxlen=_KEPT)
-    last = _STEPS[1] * brevity * max(1, brevity / len(blocks))
-    steps = np.geomspace(_STEPS[0], last, rounds * len(blocks))
+    last = pace.last_step * brevity * max(1, brevity / len(blocks))
+    steps = np.geomspace(pace.first_step, last, rounds * len(blocks))
     for k, step in enumerate(steps, 1):
         pricing.effort.checkpoint()
         duals, block = Duals(y[:-1], y[-1]), k % len(blocks)
@@ -80,7 +92,7 @@ def descend(
         gradient[-1] *= -bool(instance.shop.budget)
         mean += (gradient - mean) * max(momentum, 1 / k)
         square += (gradient**2 - square) * max(_MEMORY, 1 / k)
-        y = np.clip(y + step * scale * mean / np.sqrt(square + _DAMPING), 0, ceiling)
+        y = np.clip(y + step * scale * mean / np.sqrt(square + pace.damping), 0, ceiling)
         if instance.shop.only_feasibility:  # duals then have no scale of their own, and 0 is a trap
             y *= total / (y[:-1] @ instance.counts or total)
     return list(recent)

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Instance, Pattern
-from rejsched.engine.column_generation.pricing import Columns, Duals
+from rejsched.engine.column_generation.pricing import Duals
 from rejsched.engine.effort_rates import TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT
 from rejsched.problems.arrays import Array
 from rejsched.runtime.effort import Effort
@@ -113,7 +114,7 @@ class TimeIndexedLp:
         owner = np.repeat(np.arange(len(paths)), [*map(len, paths)]).astype(int)
         entries = np.array([entry for path in paths for entry in path], int)
         classes, free = np.zeros(len(paths), int), np.zeros(len(paths))
-        return Columns(classes, free, free, owner, entries, owner * 0)
+        return Columns(classes, free, free, owner, entries, owner * 0, owner * 0.0)
 
     def dive(self) -> list[Pattern]:
         """Fix the paths that are used most and solve the rest again, until no machine is left."""

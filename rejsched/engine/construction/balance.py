@@ -10,6 +10,9 @@ from rejsched.runtime.clock import Clock
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.subset_sum import closest_below, subset_sums
 
+# So many tries take about as long as loading the compiled search, which then does better. Setting
+# that up takes a try's time for so many jobs, and finding the fullest machine for so many machines.
+_MOST_TRIES, _JOBS_PER_TRY, _MACHINES_PER_TRY = 3000, 20, 100
 _FEW = 15  # jobs whose subsets can all be listed
 _SUBSETS = 200  # tried for each of two parts; every pair of them is compared
 
@@ -25,10 +28,13 @@ def balance(
     """Relieve the fullest machine until `target` is met, or no pair and `patience` triples help."""
     rows = list(rows)
     loads = [load(row, sizes) for row in rows]
+    tries = 0
     while (top := max(loads)) > target:
+        tries += len(rows) // _MACHINES_PER_TRY
         fullest = loads.index(top)
         for group in _groups(loads, fullest, patience, rng):
-            if clock.expired:
+            tries += 1
+            if clock.expired or tries > _MOST_TRIES + len(sizes) // _JOBS_PER_TRY:
                 return rows
             jobs = [job for machine in group for job in rows[machine]]
             rng.shuffle(jobs)

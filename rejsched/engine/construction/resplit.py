@@ -11,6 +11,7 @@ from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.one_machine import best_set
 from rejsched.subroutines.subset_sum import closest_below
 
+_MOST_TRIES = 400  # they take about as long as loading the compiled search, which then does better
 _SAMPLE = 150  # rejected jobs that join one re-split
 _CELLS = 2 * 10**6  # of the table that fills one machine: a few milliseconds
 _MOST_MACHINES = 4  # in one re-split; filling more in turn seldom matches what they had
@@ -50,7 +51,9 @@ class Resplitter:
     def improve(self, rows: Assignment, rejected: list[int], patience: int) -> Iterator[int]:
         """Change both in place and yield each gain, until `patience` tries bring none."""
         rng, failures = self.rng, 0
-        while rejected and failures < patience:
+        for _ in range(_MOST_TRIES):
+            if not rejected or failures >= patience:
+                return
             picked = rng.sample(range(len(rows)), min(len(rows), rng.randint(1, _MOST_MACHINES)))
             lightest = min(
                 rng.sample(range(len(rows)), min(len(rows), _COMPARED)),

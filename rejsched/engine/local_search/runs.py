@@ -198,6 +198,9 @@ class LocalSearch:
     def _makespans(self) -> Iterator[Subproblem]:
         """Aim at the bound; then, for as long as that succeeds, at just under the best schedule."""
         state = self._state
+        if needs_sequencing(state.shop) and state.shop.only_feasibility:  # it lowers its own aim
+            yield Subproblem(state, max(0, state.open_makespans()[1]))
+            return
         yield Subproblem(state, state.lowest_makespan())
         cost, stride = math.inf, _FIRST_STRIDE
         while state.best.cost < cost:

@@ -23,11 +23,19 @@ else:
     kernel = LazyModule(KERNEL)
 
 MAX_PAIRS = 10**7  # of a job and a type of machine
-_HOT, _COLD = 0.2, 0.005  # temperatures, as shares of what is at stake for a typical job
+# The first and last temperatures of a run, as shares of what is at stake for a typical job.
+_USUAL = 0.2, 0.005
+_FOR_MAKESPANS = 0.2, 0.02  # any colder, and the machines stop trading jobs
+_FOR_ASSIGNMENTS = 0.06, 0.007  # any hotter, and it does not find its way back to where all fit
 _SETTLING = 1e-3  # seconds for each job that a run needs before the full heat pays
-_THRIFT = 0.3  # the share of its worth that counts against time, where it could earn something
-_OVERRUN = 1.0  # what a tick after the makespan costs, in ticks' worth
-_CHOICES = 8  # a job is tried on at least so many types of machine, the cheapest for it
+_THRIFT = 0.1  # the share of its worth that counts against time, where it could earn something
+# Where jobs only have to be assigned, time counts at nearly its full worth. A job then costs about
+# the same on all its good machines, and only this share of unused time's worth pushes them to fill.
+_SLACK_COST = 0.4
+_OVERRUN = 0.1  # what ending at the makespan costs, as a share of a typical length's worth
+_BAND = 1.0  # typical lengths before that makespan at which an end begins to cost
+_CHOICES = 6  # a job is tried on at least so many types of machine, the cheapest for it
+_STAYING = 0.25  # the share of moves that only reorder a machine
 _ROOM = 4  # a machine can hold so many times an even share of the jobs
 
 
@@ -49,15 +57,24 @@ class Sequencer:
         self._type_of = np.repeat(np.arange(len(counts)), counts)
         self._groups = np.column_stack((np.cumsum(counts) - counts, counts))
         self._values = tick_values[[kind.machines[0] for kind in shop.types]]
+        if shop.rate:  # the makespan is the same for all machines, and so is what their time costs
+            self._values = np.full(len(counts), self._values.mean())
         self._optional = ~np.isin(self._jobs, list(shop.mandatory))
         self._table = np.array([self._job_rows(kind) for kind in shop.types])
         time_worth = self._lengths * self._values[:, None]
         self._appeal = time_worth + self._table[:, :, kernel.NET]  # the lower, the better
+        self._table[:, :, kernel.OUTLAY] = self._appeal
         self._stake = self._typical_stake(time_worth.min(axis=0))
-        self._heat, self._reported = _HOT, np.inf
+        windows = any(kind.releases.any() or np.ptp(kind.deadlines) for kind in shop.types)
+        self._order_matters = windows or shop.has_setups or self._table[:, :, kernel.LATE].any()
+        self._is_assignment = not (self._order_matters or self._optional.any())
+        self._temperatures = _FOR_MAKESPANS if shop.rate else _USUAL
+        if self._is_assignment:
+            self._stake, self._temperatures = self._stake * _SLACK_COST, _FOR_ASSIGNMENTS
+        self._heat, self._reported = 1.0, np.inf
 
     def _job_rows(self, kind: MachineType) -> Array:
-        rows, jobs = np.zeros((len(self._jobs), kernel.FAMILY + 1)), self._jobs
+        rows, jobs = np.zeros((len(self._jobs), kernel.OUTLAY + 1)), self._jobs
         rows[:, kernel.LENGTH], rows[:, kernel.RELEASE] = kind.lengths[jobs], kind.releases[jobs]
         rows[:, kernel.DEADLINE] = kind.deadlines[jobs]
         rows[:, kernel.NET] = -np.array(self._shop.weights, float)[jobs]
@@ -81,7 +98,7 @@ class Sequencer:
 
     def start(self, rows: Assignment, seconds: float) -> None:
         """Begin a run of this length from a schedule, with any mandatory jobs that it lacks."""
-        self._heat = max(_COLD, _HOT * min(1, seconds / (_SETTLING * len(self._jobs))))
+        self._heat = min(1, seconds / (_SETTLING * len(self._jobs)))
         number = {job: k for k, job in enumerate(self._jobs.tolist())}
         self._machines: list[int] = []
         for kind, (_, count) in zip(self._shop.types, self._groups, strict=True):
@@ -98,6 +115,7 @@ class Sequencer:
 
     def _new_layout(self, longest: int) -> "kernel.Layout":
         shop, count, type_of = self._shop, len(self._jobs), self._type_of
+        length = float(self._lengths.min(axis=0).mean())
         room = min(count, _ROOM * max(count // len(type_of) + 8, longest))
         setups = [_setup_rows(kind) for kind in shop.types]
         periods = [_period_rows(kind) for kind in shop.types]
@@ -111,22 +129,26 @@ class Sequencer:
         machines[:, kernel.EARLY] = np.array(early)[type_of]
         machines[:, kernel.FIRST_PERIOD] = np.cumsum([0, *map(len, periods)])[type_of]
         appeal = np.where(self._table[:, :, kernel.LENGTH] < 0, np.inf, self._appeal)
-        ranked = np.sort(appeal, axis=0)[min(_CHOICES, len(appeal)) - 1]
-        chosen = (appeal <= ranked + self._stake / 2) & np.isfinite(self._lengths)
+        ranking = np.argsort(appeal, axis=0, kind="stable")
+        ranked = np.take_along_axis(appeal, ranking, axis=0)
+        limit = ranked[min(_CHOICES, len(appeal)) - 1] + self._stake / 2
+        chosen = (ranked <= limit) & np.isfinite(np.take_along_axis(self._lengths, ranking, axis=0))
         return kernel.Layout(
-            jobs=self._table.reshape(-1, kernel.FAMILY + 1),
+            jobs=self._table.reshape(-1, kernel.OUTLAY + 1),
             optional=self._optional.astype(int),
             first_choice=np.cumsum([0, *chosen.sum(axis=0)]),
-            choices=np.ascontiguousarray(np.nonzero(chosen.T)[1]),
+            choices=ranking.T[chosen.T],
             groups=self._groups,
             machines=machines,
             setups=np.concatenate(setups),
             periods=np.concatenate(periods),
             pause=int(shop.pause),
             makespan_rate=float(shop.rate or 0),
-            aim=float(self._makespan),
+            aim_follows=int(shop.only_feasibility and bool(shop.rate)),
+            band=max(1.0, _BAND * length),
+            staying=_STAYING if self._order_matters else 0.0,
             budget=np.inf if shop.budget is None else float(shop.budget),
-            penalty=self._stake / max(1.0, float(self._lengths.min(axis=0).mean())),
+            penalty=self._stake / max(1.0, length),
         )
 
     def _new_state(self, sequences: list[list[int]]) -> "kernel.State":
@@ -142,7 +164,11 @@ class Sequencer:
                 row[kernel.PER_TICK], row[kernel.FIXED] = kind.costs.per_tick, kind.costs.fixed
         if self._optional.any() or not shop.has_costs:
             prices[:, kernel.THRIFT] = _THRIFT * values
-        prices[:, kernel.OVERRUN], prices[:, kernel.WARP] = _OVERRUN * values, self._layout.penalty
+        elif self._is_assignment:
+            prices[:, kernel.THRIFT] = (1 - _SLACK_COST) * values
+        if shop.rate is not None:
+            prices[:, kernel.OVERRUN] = _OVERRUN * values
+        prices[:, kernel.WARP] = self._layout.penalty
         pool = np.setdiff1d(np.arange(count), [*chain.from_iterable(sequences)])
         position = np.zeros(count, int)
         position[pool] = np.arange(len(pool))
@@ -154,7 +180,7 @@ class Sequencer:
             position=position,
             pool=np.append(pool, np.zeros(count - len(pool), int)),
             drafts=np.zeros((3, room + 1), int),
-            totals=np.array([0, 0, np.inf, self._layout.penalty]),
+            totals=np.array([0, 0, np.inf, self._layout.penalty, float(self._makespan)]),
             counts=np.array([len(pool), 0, 0]),
             changed=np.zeros(len(machines), int),
             best_jobs=np.zeros(len(slots), int),
@@ -163,7 +189,8 @@ class Sequencer:
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
         """The part of a run from the share `first` of it to `last`. Returns its length."""
-        start, end = self._heat, _COLD * (self._heat / _HOT) ** 0.5
+        start, end = self._temperatures[0] * self._heat, self._temperatures[1] * self._heat**0.5
+        start = max(start, end)
         hot, cold = (self._stake * start * (end / start) ** share for share in (first, last))
         work = int(seconds / SEQUENCING_STEP)
         self._kernels.anneal(self._layout, self._state, work, hot, cold, seed)
@@ -171,9 +198,9 @@ class Sequencer:
 
     @property
     def finished(self) -> bool:
-        """Where only a makespan counts: whether it is met."""
-        shop, best = self._shop, self._state.totals[kernel.BEST]
-        return bool(shop.only_feasibility and best <= (shop.rate or 0) * self._makespan)
+        """Whether it has placed jobs that only had to fit."""
+        found = self._state.totals[kernel.BEST] < np.inf
+        return bool(found and self._shop.only_feasibility and not self._shop.rate)
 
     def take_improvement(self, final: bool) -> Assignment | None:
         """The best schedule of this run, if it has changed since the last call."""

@@ -13,22 +13,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.runtime.jit import NONE, ONE, ZERO, helper, kernel
+from rejsched.runtime.jit import NONE, ONE, ZERO, helper, kernel, rare_helper
 from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Table
 
-# The columns of a job on a type of machine. NET is its cost there, less its weight.
-LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY = range(7)
+# The columns of a job on a type of machine. NET is its cost there, less its weight. OUTLAY is
+# that plus the worth of its time, which says how well the type suits it.
+LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY, OUTLAY = range(8)
 # Of a machine, as whole numbers. FAMILIES is 0 without setups, and negative if they are no table.
 JOB_ROW, FIRST_SLOT, ROOM, FAMILIES, FIRST_SETUP, EARLY, FIRST_PERIOD = range(7)
 # And its prices. THRIFT counts against busy time, so that room is prized; OVERRUN against an end
-# after the makespan that is aimed at; WARP against missed deadlines.
+# near the makespan that is aimed at; WARP against missed deadlines.
 PER_TICK, FIXED, ENERGY, THRIFT, OVERRUN, WARP = range(6)
 # A slot holds a job, and sums over the sequence up to it. Each machine's first slot is empty.
 END, COST, BUSY, WARPED, JOB, PERIOD = range(6)
-TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY = range(4)  # of `totals`
+TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY, AIM = range(5)  # of `totals`
 REJECTED, WARPING, WORK = range(3)  # of `counts`
 
 _REACH = 8  # positions on each side among which a job looks for its shortest setups
+_LONGEST_BLOCK = 30  # jobs that move together, unless they are one batch
+_PARTNERS = 12  # at most so many jobs in a row are considered for a trade
+_BLINK = 0.5  # the noise with which it judges them
 _ADAPT_EVERY = 200  # moves
 _ADAPTATION, _PENALTY_RANGE = 1.03, 30.0  # each change of a penalty; and how far it may go
 
@@ -44,7 +48,9 @@ class Layout(NamedTuple):
     periods: Matrix  # (opens, closes); each type's last never closes
     pause: int
     makespan_rate: float
-    aim: float
+    aim_follows: int  # whether the aim stays just below the best makespan
+    band: float  # an end begins to cost this long before the aim, and ever more steeply
+    staying: float  # the share of moves that keep a job on its machine
     budget: float
     penalty: float  # what a tick of warp costs at first
 
@@ -64,14 +70,22 @@ class State(NamedTuple):
     best_size: Ints
 
 
+class Stretch(NamedTuple):
+    """Some jobs in a row on a machine."""
+
+    machine: int
+    low: int
+    jobs: int
+
+
 class Edit(NamedTuple):
-    """Replace the jobs from position `low` up to `high` by the first `count` of a draft."""
+    """Replace the jobs from position `low` up to `high` by the first `jobs` of a draft."""
 
     machine: int
     draft: int
     low: int
     high: int
-    count: int  # type: ignore[assignment]
+    jobs: int
 
 
 @helper
@@ -121,7 +135,8 @@ def _score(
     """What the annealing minimises, for one machine."""
     prices = state.prices
     cost += prices[machine, THRIFT] * busy + prices[machine, WARP] * warped
-    return float(cost + prices[machine, OVERRUN] * max(0.0, end - layout.aim))
+    overrun = max(0.0, end - state.totals[AIM] + layout.band)
+    return float(cost + prices[machine, OVERRUN] * overrun * overrun / layout.band)
 
 
 @helper
@@ -145,10 +160,10 @@ def _walk(
     warped, previous, k = slots[slot, WARPED], int(slots[slot, JOB]), int(slots[slot, PERIOD])
     old_end, old_cost, old_busy = slots[last, END], slots[last, COST], slots[last, BUSY]
     before = _score(layout, state, machine, old_end, old_cost, old_busy, slots[last, WARPED])
-    step, steps = 0, edit.count + size + 1 - edit.high
+    step, steps = 0, edit.jobs + size + 1 - edit.high
     while step < steps:
-        old = base + edit.high + step - edit.count
-        job = state.drafts[edit.draft, step] if step < edit.count else int(slots[old, JOB])
+        old = base + edit.high + step - edit.jobs
+        job = state.drafts[edit.draft, step] if step < edit.jobs else int(slots[old, JOB])
         row, step = job_row + job, step + 1
         length, release, end, period = jobs[row, LENGTH], jobs[row, RELEASE], time, k
         if length < 0:
@@ -180,7 +195,7 @@ def _walk(
             slots[slot, END], slots[slot, COST], slots[slot, BUSY] = time, cost, busy
             slots[slot, WARPED], slots[slot, JOB], slots[slot, PERIOD] = warped, job, k
             state.machine[job], state.position[job] = machine, slot - base
-        elif step > edit.count and time >= slots[old, END]:  # the rest can do no better than before
+        elif step > edit.jobs and time >= slots[old, END]:  # the rest can do no better than before
             more_busy = busy - slots[old, BUSY]
             rest_cost = cost + old_cost - slots[old, COST]
             rest_warp = warped + slots[last, WARPED] - slots[old, WARPED]
@@ -204,9 +219,9 @@ def _reject(state: State, job: int) -> None:
     state.counts[REJECTED] += 1
 
 
-@helper
+@rare_helper
 def _apply(layout: Layout, state: State, edit: Edit) -> None:
-    machine, slots, count = edit.machine, state.slots, edit.count
+    machine, slots, count = edit.machine, state.slots, edit.jobs
     for k in range(count):
         state.drafts[2, k] = state.drafts[edit.draft, k]
     for position in range(edit.high, state.size[machine] + 1):
@@ -221,7 +236,7 @@ def _apply(layout: Layout, state: State, edit: Edit) -> None:
     state.changed[machine] = 1
 
 
-@helper
+@rare_helper
 def _keep_if_best(layout: Layout, state: State) -> None:
     cost, makespan = state.totals[TOTAL_COST], 0.0
     if state.counts[WARPING] or state.totals[TOTAL_ENERGY] > layout.budget:
@@ -231,6 +246,8 @@ def _keep_if_best(layout: Layout, state: State) -> None:
     cost += layout.makespan_rate * makespan
     if cost < state.totals[BEST]:
         state.totals[BEST] = cost
+        if layout.aim_follows:
+            state.totals[AIM] = makespan - 1
         for machine in range(len(state.size)):
             if state.changed[machine]:
                 state.changed[machine], state.best_size[machine] = 0, state.size[machine]
@@ -246,7 +263,7 @@ def _copy(
     """Some of a machine's jobs into a draft, from the place `at` on. Returns the next place."""
     for position in range(low, high):
         state.drafts[row, at + position - low] = _job_at(layout, state, machine, position)
-    return at + high - low
+    return at + max(0, high - low)
 
 
 @helper
@@ -262,25 +279,25 @@ def _position_at(layout: Layout, state: State, machine: int, time: float) -> int
 
 
 @helper
-def _shortest_setups(
-    layout: Layout, state: State, machine: int, near: int, taken: int, head: int, tail: int
+def _best_place(
+    layout: Layout, state: State, machine: int, near: int, gap: Stretch, head: int, tail: int
 ) -> int:
-    """A position nearby at which jobs from `head` to `tail` fit in well, in place of `taken`."""
-    chosen, least = near, math.inf
-    for position in range(
-        max(1, near - _REACH), min(near + _REACH, state.size[machine] + 1 - taken) + 1
-    ):
-        before = _job_at(layout, state, machine, position - 1)
-        after = _job_at(layout, state, machine, position + taken)
-        if head in (before, after) or tail in (before, after):
+    """A position nearby before which jobs from `head` to `tail` add little setup time.
+
+    The jobs of `gap` are leaving the machine.
+    """
+    chosen, least, size = near, math.inf, state.size[machine]
+    for position in range(max(1, near - _REACH), min(near + _REACH, size + 1) + 1):
+        if gap.low < position <= gap.low + gap.jobs:
             continue
+        before = _job_at(layout, state, machine, position - 1)
+        after = _job_at(layout, state, machine, position + (gap.jobs if position == gap.low else 0))
         added = _setup(layout, machine, before, head) + _setup(layout, machine, tail, after)
-        if not taken:
-            added -= _setup(layout, machine, before, after)
-        added = (added + 1e-9) * (1 + 0.6 * np.random.random())
-        if added < least:
+        added += _BLINK * np.random.random() * added - _setup(layout, machine, before, after)
+        added += 1e-6 * np.random.random()
+        if added < least and not (position == gap.low and gap.machine == state.machine[head]):
             chosen, least = position, added
-    state.counts[WORK] += _REACH
+    state.counts[WORK] += min(2 * _REACH, size)
     return chosen
 
 
@@ -290,6 +307,8 @@ def _block(layout: Layout, state: State, machine: int, low: int) -> int:
     left, draw = state.size[machine] + 1 - low, np.random.random()
     if draw < 0.65 or left <= 1:
         return int(min(1, left))
+    if draw > 0.93:
+        return 1 + _below(min(left, _LONGEST_BLOCK))
     if draw < 0.85 or not layout.machines[machine, FAMILIES]:
         return int(min(2 + _below(3), left))
     row, count = layout.machines[machine, JOB_ROW], 1
@@ -318,14 +337,54 @@ def _within(
 
 
 @helper
-def _propose(layout: Layout, state: State, job: int) -> tuple[Edit, Edit]:
-    """The edits of the machine that gives the job and of the one that takes it; -1 for the pool."""
+def _best_partner(layout: Layout, state: State, machine: int, near: int, other: int) -> int:
+    """Of a few jobs near a position, the one that is best suited to the other machine."""
+    here, there = layout.machines[machine, JOB_ROW], layout.machines[other, JOB_ROW]
+    chosen, least = near, math.inf
+    for position in range(near, min(near + 1 + _below(_PARTNERS), state.size[machine] + 1)):
+        job = _job_at(layout, state, machine, position)
+        loss = layout.jobs[there + job, OUTLAY] - layout.jobs[here + job, OUTLAY]
+        if loss < least:
+            chosen, least = position, loss
+    return chosen
+
+
+@helper
+def _traded(layout: Layout, state: State, out: Stretch, new: Stretch, job: int, draft: int) -> Edit:
+    """One machine's part of a trade: `out` leaves, and `new` comes, or else the rejected `job`."""
+    machine, at, head, tail = out.machine, out.low, job, job
+    if state.size[machine] + new.jobs - out.jobs > layout.machines[machine, ROOM]:
+        return Edit(NONE - 1, ZERO, ZERO, ZERO, ZERO)
+    if new.machine >= 0:
+        head = _job_at(layout, state, new.machine, new.low)
+        tail = _job_at(layout, state, new.machine, new.low + new.jobs - 1)
+    if new.jobs and layout.machines[machine, FAMILIES] and np.random.random() < 0.7:
+        at = _best_place(layout, state, machine, at, out, head, tail)
+    low, high = min(at, out.low), max(at, out.low + out.jobs)
+    count = _copy(layout, state, machine, min(out.low + out.jobs, high), at, draft, ZERO)
+    if new.machine >= 0:
+        count = _copy(layout, state, new.machine, new.low, new.low + new.jobs, draft, count)
+    else:
+        state.drafts[draft, count], count = job, count + 1
+    count = _copy(layout, state, machine, at, out.low, draft, count)
+    return Edit(machine, draft, low, high, count)
+
+
+@helper
+def _propose(layout: Layout, state: State, job: int) -> tuple[Edit, Edit, Stretch]:
+    """The edits of the machine that gives the job and of the one that takes it, and the jobs that
+    are then rejected. An edit's machine is -1 for the pool, and -2 if the move is impossible.
+    """
     nothing, source, a, taken = Edit(NONE, ZERO, ZERO, ZERO, ZERO), state.machine[job], 0, 1
-    first = layout.first_choice[job]
-    group = layout.choices[first + _below(layout.first_choice[job + 1] - first)]
+    nobody = Stretch(NONE, ZERO, ZERO)
+    first, options = (
+        layout.first_choice[job],
+        layout.first_choice[job + 1] - layout.first_choice[job],
+    )
+    group = layout.choices[first + _below(1 + _below(options))]  # the cheapest most often
     target = layout.groups[group, 0] + _below(layout.groups[group, 1])
-    draw, tail = np.random.random(), job
-    if source >= 0 and draw < 0.25:
+    draw = np.random.random()
+    if source >= 0 and draw < layout.staying:
         target = source
     row = layout.machines[target, JOB_ROW] + job
     soonest = layout.jobs[row, RELEASE]
@@ -334,41 +393,38 @@ def _propose(layout: Layout, state: State, job: int) -> tuple[Edit, Edit]:
     if source >= 0:
         a = state.position[job]
         if draw > 0.98 and layout.optional[job]:
-            return Edit(source, ZERO, a, a + 1, ZERO), nothing
+            return Edit(source, ZERO, a, a + 1, ZERO), nothing, Stretch(source, a, ONE)
         taken = _block(layout, state, source, a)
-        tail = _job_at(layout, state, source, a + taken - 1)
-        if np.random.random() < 0.7:  # most moves keep the job near its time
+        if np.random.random() < 0.6:  # most moves keep the job near its time
             time = state.slots[layout.machines[source, FIRST_SLOT] + a - 1, END]
     b = _position_at(layout, state, target, time) + _below(7) - 3
     b = max(1, min(b, state.size[target] + 1))
-    given = _block(layout, state, target, b) if np.random.random() < 0.55 else 0
-    if layout.machines[target, FAMILIES] and np.random.random() < 0.6:
-        b = _shortest_setups(layout, state, target, b, given, job, tail)
-    if source == target:
-        return nothing, _within(layout, state, source, a, taken, b, given)
-    if source >= 0 and 0.96 < draw < 0.98:  # trade the rest of both sequences
+    given = 0
+    if np.random.random() < 0.55:
+        b = _best_partner(layout, state, target, b, source) if source >= 0 else b
+        given = _block(layout, state, target, b)
+    if source >= 0 and source != target and 0.96 < draw < 0.98:  # trade the rest of both
         taken, given = state.size[source] + 1 - a, state.size[target] + 1 - b
-    if state.size[target] + taken - given > layout.machines[target, ROOM]:
-        return nothing, nothing
-    _copy(layout, state, target, b, b + given, ONE, ZERO)
-    taking = Edit(target, ZERO, b, b + given, taken)
-    if source < 0:
-        state.drafts[0, 0] = job
-        for k in range(given):
-            if not layout.optional[state.drafts[1, k]]:
-                return nothing, nothing
-        return nothing, taking
-    if state.size[source] + given - taken > layout.machines[source, ROOM]:
-        return nothing, nothing
-    _copy(layout, state, source, a, a + taken, ZERO, ZERO)
-    return Edit(source, ONE, a, a + taken, given), taking
+    ours, theirs = Stretch(source, a, taken), Stretch(target, b, given)
+    if source == target:
+        if layout.machines[target, FAMILIES] and np.random.random() < 0.6:
+            tail = _job_at(layout, state, source, a + taken - 1)
+            b, given = _best_place(layout, state, target, b, ours, job, tail), 0
+        return nothing, _within(layout, state, source, a, taken, b, given), nobody
+    taking = _traded(layout, state, theirs, ours, job, ZERO)
+    if source >= 0:
+        return _traded(layout, state, ours, theirs, job, ONE), taking, nobody
+    for position in range(b, b + given):
+        if not layout.optional[_job_at(layout, state, target, position)]:
+            return nothing, nothing, nobody
+    return nothing, taking, theirs
 
 
 @helper
 def _try_move(layout: Layout, state: State, job: int, limit: float) -> None:
     """Make a random move with this job, if it raises the score by less than `limit`."""
-    giving, taking = _propose(layout, state, job)
-    if giving.machine < 0 and taking.machine < 0:
+    giving, taking, leaving = _propose(layout, state, job)
+    if giving.machine + taking.machine <= -2 or min(giving.machine, taking.machine) < -1:
         return
     rise = energy = 0.0
     used = state.totals[TOTAL_ENERGY]
@@ -385,17 +441,15 @@ def _try_move(layout: Layout, state: State, job: int, limit: float) -> None:
         state.counts[REJECTED] -= 1
         other = state.pool[state.counts[REJECTED]]
         state.pool[state.position[job]], state.position[other] = other, state.position[job]
-        for k in range(taking.high - taking.low):
-            _reject(state, state.drafts[1, k])
-    elif taking.machine < 0:
-        _reject(state, job)
+    for position in range(leaving.low, leaving.low + leaving.jobs):
+        _reject(state, _job_at(layout, state, leaving.machine, position))
     for edit in (giving, taking):
         if edit.machine >= 0:
             _apply(layout, state, edit)
     _keep_if_best(layout, state)
 
 
-@helper
+@rare_helper
 def _adapt_penalties(layout: Layout, state: State) -> None:
     """Raise those of the limits that are broken. While none is, lower them all."""
     low, high = layout.penalty / _PENALTY_RANGE, layout.penalty * _PENALTY_RANGE

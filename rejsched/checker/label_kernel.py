@@ -1,0 +1,232 @@
+"""A search through all sequences of one machine, in which no job comes back.
+
+A label is a sequence so far. It is dropped if its Lagrangian bound is below the target, or if
+another that ended no later, in the same family and with the same jobs left, is worth as much.
+Labels are extended in the order of their end times. All values are in points.
+"""
+
+from typing import NamedTuple
+
+from rejsched.checker.sequence_kernel import (
+    BEST,
+    KEY,
+    OTHER,
+    UNREACHED,
+    Paths,
+    late_charge,
+    setup_charge,
+)
+from rejsched.runtime.jit import helper, kernel
+from rejsched.runtime.kernel_types import Ints, Table
+
+# The columns of a label. NEXT links those of one time, or the unused ones. From DONE on come the
+# jobs that it has run, as bits in the order of their latest starts. An optional job's bit goes
+# once it can no longer start. A mandatory one's stays: a label that lacks it is not as far along.
+VALUE, BOUND, JOB, PARENT, NEXT, DONE = range(6)
+BITS = 62  # in each word
+TARGET, FOUND, FOUND_LABEL, CUT, USED, FREE, WORK = range(
+    7
+)  # of `totals`; CUT is the best bound lost
+LEVELS = 256  # of the histogram that finds the best labels of a time
+_BACKLOG = 3  # labels of a later time are thinned out once they are so many times the width
+_MIXER = 0x2545F4914F6CDD1D  # any large odd number spreads the bits
+
+
+class Jobs(NamedTuple):
+    """By their latest start."""
+
+    number: Ints  # in `Paths`
+    family: Ints
+    surplus: Ints  # its weight less its dual
+    mandatory: Ints
+    mandatory_bits: Ints  # the same, as words
+    expired: Ints  # for each time: how many jobs can no longer start
+
+
+class Labels(NamedTuple):
+    rows: Table
+    first: Ints  # for each time, the first label that ends then; -1 if there is none
+    number: Ints  # for each time, how many do
+    least: Ints  # for each time, the bound below which they are cut
+    extended: Ints  # a hash table of the labels that were extended, with -1 for an empty cell
+    waiting: Ints  # the same for those of one time
+    ahead: Ints  # for one label and each job: the surplus to be had from that job on
+    levels: Ints
+    totals: Ints
+    width: int  # about so many labels of a time are extended; the best bound of the others is CUT
+
+
+@helper
+def _cell(jobs: Jobs, rows: Table, table: Ints, size: int, label: int) -> int:
+    """Where a label with the same family and jobs stands, or else where this one would."""
+    code = family = jobs.family[rows[label, JOB]]
+    for word in range(DONE, rows.shape[1]):
+        code = (code ^ rows[label, word]) * _MIXER
+        code ^= code >> 29
+    while True:
+        code &= size - 1
+        other = table[code]
+        same = other >= 0 and jobs.family[rows[other, JOB]] == family
+        for word in range(DONE, rows.shape[1] if same else 0):
+            same &= rows[other, word] == rows[label, word]
+        if other < 0 or same:
+            return int(code)
+        code += 1
+
+
+@helper
+def _release(labels: Labels, label: int) -> None:
+    labels.rows[label, NEXT], labels.totals[FREE] = labels.totals[FREE], label
+
+
+@helper
+def _undominated(jobs: Jobs, labels: Labels, time: int) -> int:
+    """Move the labels of a time into `waiting`. Returns how much of that table they use."""
+    rows, size, count = labels.rows, 2, labels.number[time]
+    while size < 2 * count:
+        size *= 2
+    for cell in range(size):
+        labels.waiting[cell] = -1
+    labels.totals[WORK] += 40 * count
+    following = labels.first[time]
+    while following >= 0:
+        label, following = following, rows[following, NEXT]
+        earlier = labels.extended[_cell(jobs, rows, labels.extended, len(labels.extended), label)]
+        beaten = earlier >= 0 and rows[earlier, VALUE] >= rows[label, VALUE]
+        if not beaten and rows[label, BOUND] >= labels.totals[TARGET]:
+            cell = _cell(jobs, rows, labels.waiting, size, label)
+            rival = labels.waiting[cell]
+            if rival < 0 or rows[rival, VALUE] < rows[label, VALUE]:
+                labels.waiting[cell], label = label, rival
+        if label >= 0:
+            _release(labels, label)
+    return size
+
+
+@helper
+def _least_bound_kept(labels: Labels, size: int, width: int) -> int:
+    """So that about `width` of the waiting labels are extended."""
+    low, high, count = -UNREACHED, UNREACHED, 0
+    for cell in range(size):
+        if labels.waiting[cell] >= 0:
+            bound = labels.rows[labels.waiting[cell], BOUND]
+            low, high, count = min(low, bound), max(high, bound), count + 1
+    if count <= width:
+        return UNREACHED
+    step = (high - low) // LEVELS + 1
+    for level in range(LEVELS):
+        labels.levels[level] = 0
+    for cell in range(size):
+        if labels.waiting[cell] >= 0:
+            labels.levels[(high - labels.rows[labels.waiting[cell], BOUND]) // step] += 1
+    level, count = 0, labels.levels[0]
+    while count < width:
+        level += 1
+        count += labels.levels[level]
+    return int(high - (level + 1) * step + 1)
+
+
+@helper
+def _thin_out(jobs: Jobs, labels: Labels, time: int) -> None:
+    """Keep the labels of a time that are not dominated, and of those about the `width` best."""
+    rows, width, size = labels.rows, labels.width, _undominated(jobs, labels, time)
+    least = labels.least[time] = max(labels.least[time], _least_bound_kept(labels, size, width))
+    labels.first[time], labels.number[time] = -1, 0
+    for cell in range(size):
+        label = labels.waiting[cell]
+        if label >= 0 and rows[label, BOUND] >= least and labels.number[time] < 2 * width:
+            rows[label, NEXT], labels.first[time] = labels.first[time], label
+            labels.number[time] += 1
+        elif label >= 0:
+            labels.totals[CUT] = max(labels.totals[CUT], rows[label, BOUND])
+            _release(labels, label)
+
+
+@helper
+def _add_label(
+    jobs: Jobs, labels: Labels, parent: int, k: int, end: int, value: int, bound: int
+) -> None:
+    rows, totals, label = labels.rows, labels.totals, labels.totals[FREE]
+    if label >= 0:
+        totals[FREE] = rows[label, NEXT]
+    elif totals[USED] < len(rows):
+        label, totals[USED] = totals[USED], totals[USED] + 1
+    else:
+        totals[CUT] = max(totals[CUT], bound)
+        return
+    rows[label, VALUE], rows[label, BOUND] = value, bound
+    rows[label, JOB], rows[label, PARENT] = k, parent
+    rows[label, NEXT], labels.first[end] = labels.first[end], label
+    labels.number[end] += 1
+    for word in range(rows.shape[1] - DONE):
+        bits = rows[parent, DONE + word] | (1 << k % BITS if k // BITS == word else 0)
+        gone = min(max(jobs.expired[end] - word * BITS, 0), BITS)
+        rows[label, DONE + word] = bits >> gone << gone | bits & jobs.mandatory_bits[word]
+
+
+@helper
+def _is_done(rows: Table, label: int, k: int) -> int:
+    return int(rows[label, DONE + k // BITS] >> k % BITS & 1)
+
+
+@helper
+def _extend(paths: Paths, gains: Table, jobs: Jobs, labels: Labels, label: int, time: int) -> None:
+    rows, totals, ahead, count = labels.rows, labels.totals, labels.ahead, len(jobs.number)
+    urgent = next_urgent = count  # the two mandatory jobs left that must start soonest
+    for k in range(count - 1, jobs.expired[time] - 1, -1):
+        ahead[k] = ahead[k + 1]
+        if not _is_done(rows, label, k):
+            ahead[k] += jobs.surplus[k] if jobs.mandatory[k] else max(0, jobs.surplus[k])
+            if jobs.mandatory[k]:
+                urgent, next_urgent = k, urgent
+    if urgent == count and rows[label, VALUE] > totals[FOUND]:
+        totals[FOUND], totals[FOUND_LABEL] = rows[label, VALUE], label
+        totals[TARGET] = max(totals[TARGET], totals[FOUND] + 1)
+    totals[WORK] += 30 + 4 * (count - jobs.expired[time])
+    width = len(paths.alone) + 1
+    origin = jobs.family[rows[label, JOB]] if label else width - 1
+    for k in range(jobs.expired[time], count):
+        if _is_done(rows, label, k):
+            continue
+        job = jobs.number[k]
+        setup = paths.setups[origin, jobs.family[k]]
+        start = max(max(time, paths.setup_release[job]) + setup, paths.release[job])
+        latest = paths.deadline[job] - paths.length[job]
+        while start <= latest and start + paths.length[job] > paths.period_end[start]:
+            start = paths.period_end[start]
+        end = start + paths.length[job]
+        if start > latest or (next_urgent if k == urgent else urgent) < jobs.expired[end]:
+            continue
+        value = rows[label, VALUE] + paths.value[job] + jobs.surplus[k]
+        value -= late_charge(paths, job, end) + setup_charge(paths, setup)
+        row, rest = end * width + jobs.family[k], ahead[jobs.expired[end]]
+        if k >= jobs.expired[end]:
+            rest -= jobs.surplus[k] if jobs.mandatory[k] else max(0, jobs.surplus[k])
+        bound = value + rest + gains[row, OTHER if gains[row, KEY] == job else BEST]
+        if bound < totals[TARGET]:
+            continue
+        if bound < labels.least[end]:
+            totals[CUT] = max(totals[CUT], bound)
+            continue
+        _add_label(jobs, labels, label, k, end, value, bound)
+        if labels.number[end] > _BACKLOG * labels.width:
+            _thin_out(jobs, labels, end)
+
+
+@kernel
+def extend_labels(
+    paths: Paths, gains: Table, jobs: Jobs, labels: Labels, time: int, work: int
+) -> int:
+    """From a time on, for about so much work. Returns the next time. Label 0 is the empty one."""
+    rows, extended, until = labels.rows, labels.extended, labels.totals[WORK] + work
+    if time == 0:
+        _extend(paths, gains, jobs, labels, time, time)
+    while time < len(labels.first) and labels.totals[WORK] < until:
+        _thin_out(jobs, labels, time)
+        label = labels.first[time]
+        while label >= 0:
+            extended[_cell(jobs, rows, extended, len(extended), label)] = label
+            _extend(paths, gains, jobs, labels, label, time)
+            label = rows[label, NEXT]
+        time += 1
+    return time

@@ -1,0 +1,35 @@
+"""Patterns as the columns of the master LP."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rejsched.problems.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Patterns side by side. The last four arrays have an item for each job of each."""
+
+    machine_class: Array
+    cost: Array
+    share: Array  # of the budget
+    owner: Array
+    entry: Array
+    start: Array
+    lateness: Array  # its cost
+
+    def only(self, kept: Array) -> "Columns":
+        items = kept[self.owner]
+        owner = (np.cumsum(kept) - 1)[self.owner[items]]
+        patterns = self.machine_class[kept], self.cost[kept], self.share[kept]
+        return Columns(*patterns, owner, self.entry[items], self.start[items], self.lateness[items])
+
+    def joined(self, other: "Columns") -> "Columns":
+        other = replace(other, owner=other.owner + len(self.machine_class))
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Columns(*map(np.concatenate, pairs))
+
+    def sums(self, values: Array) -> Array:
+        """For each pattern, from a value for each item."""
+        return np.bincount(self.owner, values, len(self.machine_class))

@@ -1,0 +1,50 @@
+"""On one machine: a beam search through its sequences, bounded by the duals of column generation.
+
+A beam that never overflows is a proof. One that does still bounds all that it cut off. The search
+itself is the checker's, which repeats it to confirm the bound.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+from rejsched.checker import labels
+from rejsched.checker.pricing import SEQUENCE_KERNEL, Prices
+from rejsched.engine import effort_rates
+from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.pricing import LagrangianBound
+from rejsched.problems.classes import Reduction, machine_rows
+from rejsched.problems.schedule import Assignment
+from rejsched.runtime import compiler
+from rejsched.runtime.effort import Effort
+
+_FIRST_WIDTH, _WIDENING = 16, 3  # labels for each time; a wide beam costs less after a narrow one
+
+
+class Labelling:
+    @staticmethod
+    def suits(instance: Instance) -> bool:
+        if instance.relaxed or not instance.classes:
+            return False
+        return labels.suits(instance.shop, instance.classes, instance.grids[0])
+
+    def __init__(self, instance: Instance, effort: Effort) -> None:
+        self._instance, self._effort, self._width = instance, effort, _FIRST_WIDTH
+        self.exhausted = False  # whether a wider beam would find no more
+
+    def run(self, bound: LagrangianBound, target: int) -> tuple[Assignment, int, dict[str, Any]]:
+        """Once more, and wider. Returns a schedule, and a bound with its certificate."""
+        instance, shop, [grid] = self._instance, self._instance.shop, self._instance.grids
+        prices = Prices(bound.points.tolist(), 0, 1, Fraction(2) ** bound.exponent)
+        reduction = Reduction(instance.classes, instance.groups)
+        compiler.ensure_ready([labels.KERNEL, SEQUENCE_KERNEL], self._effort.clock)
+        found = labels.search(shop, reduction, grid, prices, target, self._width, self._worked)
+        self._width *= _WIDENING
+        self.exhausted = found.complete or self._width > labels.MOST_LABELS
+        weight = min(found.weight, shop.total_weight)
+        argument = {"kind": "labels", "grid": grid, "cost": shop.total_weight - weight}
+        argument |= {"unit": str(prices.unit), "prices": prices.groups}
+        return machine_rows(shop, instance.classes, [(0, found.jobs)]), weight, argument
+
+    def _worked(self, steps: int) -> None:
+        self._effort.spend(effort_rates.LABELLING.of(steps))
+        self._effort.checkpoint()
