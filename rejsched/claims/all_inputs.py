@@ -170,6 +170,15 @@ _GUARANTEES = (
         _sizes("completion", (6, 1), (6, 2)),
         _sizes("completion", (9, 1), (9, 2)),
     ),
+    _Guarantee(
+        "proof-debt",
+        "this project",
+        "The debt rule is within 17/10 of the optimum, on all inputs of the sizes listed.",
+        "debt",
+        _within("debt", lambda _: Fraction(17, 10)),
+        _sizes("completion", (5, 1), (5, 2)),
+        _sizes("completion", (9, 1)),
+    ),
 )
 _FAULTS = (
     Claim(

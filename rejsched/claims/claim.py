@@ -30,6 +30,8 @@ class Claim:
             just these cases.
         false: Whether the claim is expected to be refuted.
         details: Returns figures to report beside the verdict.
+        rests_on: What the statement needs that `check` does not confirm, such as a written proof.
+            The cases are then the names of the steps that it does confirm, and the note gives both.
 
     >>> squares = rs.claims.Claim("squares", "me", "n^2 >= n", lambda n: n * n - n, cases=range(9))
     >>> rs.verify(squares)[0].verdict
@@ -44,6 +46,7 @@ class Claim:
     cases: Iterable[Any] = ()
     false: bool = False
     details: Callable[[], dict[str, Any]] = dict
+    rests_on: str = ""
 
     @property
     def expected(self) -> str:
@@ -117,10 +120,13 @@ def _cases(claim: Claim, trials: int, seed: int) -> Iterator[Any]:
 
 def examine(claim: Claim, trials: int, seed: int) -> Finding:
     met, margins, refuted, counterexample = 0, [], False, None
+    steps = []
     for case in _cases(claim, trials, seed):
         if (margin := _margin(claim, case)) is None:
             continue
         met += 1
+        if claim.rests_on and not claim.instances:
+            steps.append(str(case))
         if refuted := _fails(margin):
             if claim.instances and isinstance(case, Problem):
                 case = shrink(case, lambda smaller: _also_fails(claim, smaller))
@@ -130,7 +136,11 @@ def examine(claim: Claim, trials: int, seed: int) -> Finding:
     exact = all(isinstance(margin, Rational) for margin in margins)
     passed = "proved" if exact and not claim.instances else "held"
     notes = []
-    if met and not refuted and not claim.instances:
+    if met and not refuted and claim.rests_on:
+        if not claim.instances:
+            notes.append(f"checked: {'; '.join(steps)}")
+        notes.append(f"rests on {claim.rests_on}")
+    elif met and not refuted and not claim.instances:
         notes.append(f"covers just the {f'{met:,} listed cases' if met > 1 else 'listed case'}")
     if not exact and (refuted or not claim.instances):
         notes.append("rests on floating-point margins, which rounding can tip either way")

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable
 
-from rejsched.claims import all_inputs, beaumont, epstein, gong_mumey, lower_bound
+from rejsched.claims import all_inputs, beaumont, epstein, gong_mumey, lower_bound, online_bounds
 from rejsched.claims.claim import Claim, Finding, examine
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
@@ -11,7 +11,13 @@ from rejsched.problems.numbers import whole
 
 logger = logging.getLogger("rejsched.progress")
 
-_ON_INSTANCES = (*beaumont.CLAIMS, *gong_mumey.CLAIMS, *epstein.CLAIMS, *lower_bound.CLAIMS)
+_ON_INSTANCES = (
+    *beaumont.CLAIMS,
+    *gong_mumey.CLAIMS,
+    *epstein.CLAIMS,
+    *lower_bound.CLAIMS,
+    *online_bounds.CLAIMS,
+)
 CLAIMS = (*_ON_INSTANCES, *all_inputs.claims(deep=False))
 
 

@@ -1,27 +1,35 @@
-"""`rejsched online`: GREEDY as a filter."""
+"""`rejsched online`: an online rule as a filter."""
 
 import json
 import math
 import sys
+from typing import Annotated
 
-from typer import Exit
+from typer import Exit, Option
 
 from rejsched.cli.options import Json, Machines
-from rejsched.problems.errors import InputError
+from rejsched.problems.errors import InputError, printable
 
 
 def online(
     machines: Machines = 1,
     as_json: Json = False,
+    method: Annotated[
+        str, Option(metavar="NAME", help="greedy (within 1.867 of the optimum) or debt (1.7).")
+    ] = "greedy",
 ) -> None:
     """Accept or reject unit jobs as they arrive, one penalty a line on standard input.
 
     Each line is answered at once. An unreadable line is answered with "error" and changes nothing.
     """
+    from rejsched.algorithms.debt import Debt
     from rejsched.algorithms.greedy import Greedy
     from rejsched.problems.numbers import exact, spell
 
-    policy, failed = Greedy(machines), False
+    rules: dict[str, type[Greedy | Debt]] = {"greedy": Greedy, "debt": Debt}
+    if method not in rules:
+        raise InputError(f"online has no method {printable(method)}; it has: {', '.join(rules)}")
+    policy, failed = rules[method](machines), False
     for row, raw in enumerate(sys.stdin.buffer, 1):
         line = raw.decode("utf-8-sig", "replace").strip()
         if not line or line.startswith("#"):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from rejsched.proving.prover import WorstRatio
 
 _VERDICTS = {
-    "proved": "checked exactly, for the cases listed and no others.",
+    "proved": "checked exactly, for the cases or steps listed and no others.",
     "held": "evidence only, not proof.",
     "refuted": "a case breaks it.",
     "untested": "no case met its premise.",
@@ -187,7 +187,10 @@ def _print_instance(problem: "Problem", file: str) -> None:
 @grouped
 def prove(
     method: Annotated[
-        str, Argument(help="Your FILE.py:FUNCTION; or lpt, bartal, mdp or greedy, read literally.")
+        str,
+        Argument(
+            help="Your FILE.py:FUNCTION; or lpt, bartal, mdp, greedy or debt, read literally."
+        ),
     ],
     options: MethodOptions,
     kind: Annotated[

@@ -4,7 +4,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from rejsched.algorithms import approx1, approx2, bartal, bekp, berman, greedy, liu_lu, lpt, mdp, ou
+from rejsched.algorithms import (
+    approx1,
+    approx2,
+    bartal,
+    bekp,
+    berman,
+    debt,
+    greedy,
+    liu_lu,
+    lpt,
+    mdp,
+    ou,
+)
 from rejsched.algorithms.arrivals import policies
 from rejsched.algorithms.outcome import Outcome
 from rejsched.methods import integer_program, optimal
@@ -235,6 +247,7 @@ _ROWS = (
         online=True,
     ),
     Method("greedy", _COMPLETION, greedy.greedy, "(2 + sqrt 3)/2", "n", _EPSTEIN),
+    Method("debt", _COMPLETION, debt.debt, "17/10", "n", "this project; not refereed"),
 )
 METHODS: Mapping[str, Method] = {method.name: method for method in _ROWS}
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
+from rejsched.algorithms.debt import RULE
 from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem
 from rejsched.problems.schedule import Assignment
 
@@ -66,10 +67,23 @@ def greedy(problem: CompletionProblem) -> Assignment:
     return [accepted[i::m] for i in range(m)]
 
 
+def debt(problem: CompletionProblem) -> Assignment:
+    """Accept a job if its penalty exceeds a threshold, which the penalties paid so far lower."""
+    m, accepted, owed = problem.machines, list[int](), Fraction(0)
+    for job, penalty in enumerate(problem.penalties):
+        if penalty > RULE.threshold(len(accepted) // m + 1) - RULE.weight * owed:
+            accepted.append(job)
+            owed *= 1 - RULE.relief
+        else:
+            owed += penalty
+    return [accepted[i::m] for i in range(m)]
+
+
 # For each method: its reading, what a statement calls that, and the kinds that it is for.
 READINGS: dict[str, tuple[Callable[[Any], Assignment], str, tuple[str, ...]]] = {
     "lpt": (lpt, "lpt (a literal reading)", ("mandatory", "proportional", "penalty")),
     "bartal": (bartal, "bartal (a literal reading)", ("penalty", "proportional")),
     "mdp": (mdp, "mdp (a literal reading)", ("deadline", "weighted")),
     "greedy": (greedy, f"greedy (with alpha = {ALPHA_ABOVE})", ("completion",)),
+    "debt": (debt, "debt (a literal reading)", ("completion",)),
 }

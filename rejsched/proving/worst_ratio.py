@@ -46,7 +46,7 @@ def prove(
 
     Args:
         method: A function from a problem to the jobs of each machine, as `compare` takes. Or
-            "lpt", "bartal", "mdp" or "greedy", for a literal reading of that algorithm.
+            "lpt", "bartal", "mdp", "greedy" or "debt", for a literal reading of that algorithm.
         machines, jobs: The size. The time needed grows exponentially with `jobs`.
         kind: "mandatory", "proportional", "penalty", "deadline", "on-time", "weighted" or
             "completion".
