@@ -124,7 +124,7 @@ class Level:
         credit = rule.ratio * idle_credit(potential.cap)
         start = rule.ratio * potential.overshoot(rule.first)
         end = potential.least(rule.threshold(self.level))
-        unfinished = max(0, potential.charge(self.level, 0))
+        unfinished = max(Fraction(0), potential.charge(self.level, 0))
         return credit + self._rising + start - end, credit + self._flat + unfinished
 
 

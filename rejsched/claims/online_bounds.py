@@ -48,7 +48,7 @@ class ResetRule:
     def charge(self, completion: Fraction | int, cap: Fraction) -> Fraction:
         """g(C)."""
         t = self.slope * completion
-        return completion + max(0, t - self.ratio * cap) - self.ratio * min(t, cap)
+        return completion + max(Fraction(0), t - self.ratio * cap) - self.ratio * min(t, cap)
 
     def leftover(self, level: int, cap: Fraction) -> Fraction:
         """The most excess of the rejections after the last acceptance."""
@@ -119,7 +119,7 @@ def _reset_premises() -> Margin:
     return (
         rule.ratio > 1
         and rule.weight == 1 - 1 / rule.ratio
-        and max(1, rule.cap_share) <= rule.slope <= rule.ratio**2 * min(1, rule.cap_share)
+        and all(cap <= rule.slope <= rule.ratio**2 * cap for cap in (Fraction(1), rule.cap_share))
         and rule.charge(1, rule.cap_share) == 0
     )
 
@@ -157,7 +157,7 @@ def _premises(rule: Rule, tail: Tail) -> bool:
         and rule.slope > 0
         and 0 < rule.first <= rule.threshold(2)
         and rule.first <= tail.cap_share * (tail.level - shift(rule))
-        and shift(rule) <= min(1, rule.ratio * rule.slope / 2)
+        and shift(rule) <= min(Fraction(1), rule.ratio * rule.slope / 2)
     )
 
 
