@@ -165,4 +165,6 @@ class _SymbolicProblem:
         )
 
     def __setattr__(self, name: str, value: object) -> None:
-        self._run.refuse("the function changes the problem, which is not repeatable")
+        self._run.refuse(
+            "the function changes the problem, which is not repeatable; use a variable of your own"
+        )

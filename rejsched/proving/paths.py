@@ -10,13 +10,14 @@ from operator import mul
 from typing import Generic, NamedTuple, NoReturn, TypeVar
 
 from rejsched.proving.simplex import Form, Row, Vertex, condition, origin, solve
-from rejsched.proving.symbols import Refused
+from rejsched.proving.symbols import KEEP_NO_STATE, Refused
 
 T = TypeVar("T")
 
 # No search with paths this long could finish. They come of loops whose length depends on an input.
 _MOST_FORKS, _MOST_COMPARISONS = 500, 10**6
-_LARGEST = 10**40  # a loop that halves an input gets here before its instances have too many digits
+_LARGEST = 10**200  # a coefficient; leaves room to scale an input by a dozen floats in turn
+_MOST_LONG_FORKS, _LONG = 100, 10**40  # stops a loop that halves an input, whose forks are slow
 
 
 class Memory(Generic[T]):
@@ -95,16 +96,20 @@ class Path:
             self._answers.append((form, self._answer(form)))
         expected, answer = self._answers[self._asked]
         if form != expected:
-            self.refuse("it is not repeatable: run again, it made a different comparison here")
+            self.refuse(
+                "it is not repeatable: run again, it made a different comparison here; "
+                + KEEP_NO_STATE
+            )
         self._asked += 1
         return answer
 
     def _answer(self, form: Form) -> bool:
         """The answer at the vertex. If the other one is possible too, that is kept for later."""
         long = len(self.rows) > _MOST_FORKS or self._asked > _MOST_COMPARISONS
-        if long or max(map(abs, form)) > _LARGEST:
+        if long or max(map(abs, form)) > (_LONG if len(self.rows) > _MOST_LONG_FORKS else _LARGEST):
             self.refuse(
-                "its comparisons do not seem to end, as in a loop that counts up to an input"
+                "its comparisons do not seem to end, as in a loop that counts up to an input; "
+                "give the loop a fixed number of rounds"
             )
         if max(form) <= 0:
             return False

@@ -1,12 +1,7 @@
 """Run a user's function on symbols, and hold that against what it does with plain numbers."""
 
-import sysconfig
-import traceback
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
-from operator import mul
-from os.path import dirname, sep
 from typing import Any, NoReturn
 
 from rejsched import checker
@@ -14,22 +9,17 @@ from rejsched.methods.solving import as_schedule
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import spell
+from rejsched.proving.blame import array_library, users_line
 from rejsched.proving.hash_order import HashWatch, Trace
 from rejsched.proving.inputs import Inputs
 from rejsched.proving.paths import Path
+from rejsched.proving.points import fits, is_thin, points
 from rejsched.proving.randomness import RandomnessWatch
-from rejsched.proving.simplex import Form, Row, point_in
-from rejsched.proving.symbols import Refused
+from rejsched.proving.simplex import Form, Row
+from rejsched.proving.symbols import KEEP_NO_STATE, USE_LISTS, Refused
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.worker import WorkerFailed
 
-_THIS_PACKAGE = dirname(dirname(__file__)) + sep
-_NOT_THE_USERS = (
-    _THIS_PACKAGE,
-    *(sysconfig.get_path(name) + sep for name in ("stdlib", "purelib")),
-    "<frozen",
-)
-_MARGIN = 10**10  # one part in this many is far above rounding errors, and far below the tolerance
 _ROUNDING = (
     "in floating point it takes another path than in exact arithmetic; "
     "scale by a Fraction, not by a float or with /"
@@ -51,17 +41,6 @@ def numbers_of(problem: Problem) -> str:
     ]
     budget = getattr(problem, "budget", None)
     return ", ".join(parts if budget is None else [*parts, f"budget {spell(budget)}"])
-
-
-def _users_line(error: BaseException) -> str | None:
-    """The innermost line of the user's own code that the error passed through."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if not frame.filename.startswith(_NOT_THE_USERS)]
-    installed = [frame for frame in frames if not frame.filename.startswith(_THIS_PACKAGE)]
-    if not (found := own[-1:] or installed[:1]):
-        return None
-    text = f" (`{printable(found[0].line, 100)}`)" if found[0].line else ""
-    return f"{printable(found[0].filename, 300)}, line {found[0].lineno}{text}"
 
 
 @dataclass(frozen=True)
@@ -88,18 +67,18 @@ class Runner:
         if path.refusal:
             self._refuse(str(path.refusal), path.refusal)
         if not path.repeated:
-            self._refuse("it is not repeatable: run again, it made fewer comparisons")
+            self._refuse(
+                "it is not repeatable: run again, it made fewer comparisons; " + KEEP_NO_STATE
+            )
         if isinstance(outcome, BaseException):
             self.report_fault(path.rows, outcome)
-        x = self._inputs.in_whole_numbers(path.vertex.x, path.rows)
-        problem = self._inputs.problem(x)
-        with self._subject.randomness.second_run(), self._subject.hashing.watching():
-            again = self._outcome(problem)
-        if self._subject.randomness.drew:
-            self._refuse("it is not repeatable: it draws random numbers without setting a seed")
-        if again != outcome:
-            self._explain_difference(outcome, problem)
-        if self._fault(x, outcome):
+        x: Form | None = self._inputs.in_whole_numbers(path.vertex.x, path.rows)
+        if x and not fits(x):
+            x = next(points(self._inputs, path.rows), None)
+        if x:
+            self._require_same_on_numbers(self._inputs.problem(x), outcome)
+        # Where all numbers are 0, only a malformed schedule is infeasible.
+        if self._fault(x or self._inputs.one, outcome):
             self.report_fault(path.rows, outcome)
         self._traces.append(Trace(path.answers, outcome))
         return outcome
@@ -125,7 +104,7 @@ class Runner:
 
     def instances(self, rows: Sequence[Row], schedule: Schedule) -> Iterator[Problem]:
         """Instances in a cone on which the function really returns this schedule."""
-        for x in chain(self._points(rows), self._clear_of_ties(rows)):
+        for x in points(self._inputs, rows):
             if self._outcome(problem := self._inputs.problem(x)) == schedule:
                 yield problem
 
@@ -134,7 +113,7 @@ class Runner:
 
     def report_fault(self, rows: Sequence[Row], expected: Schedule | BaseException) -> NoReturn:
         """Raise with an input of the cone on which the function fails, having seen it fail."""
-        for x in self._points(rows):
+        for x in points(self._inputs, rows):
             problem = self._inputs.problem(x)
             if fault := self._fault(x, self._outcome(problem)):
                 error = FunctionFails(f"{self._subject.name} {fault}; on {numbers_of(problem)}")
@@ -142,38 +121,35 @@ class Runner:
                 raise error
         if isinstance(expected, Schedule):
             self._refuse(f"in exact arithmetic it returns an infeasible schedule, but {_ROUNDING}")
-        self._refuse(f"on symbols, though not on numbers, it raises {_shown(expected)}", expected)
+        self._refuse(
+            f"on symbols, though not on numbers, it raises {_shown(expected)}; "
+            "only add, subtract, scale and compare the problem's numbers",
+            expected,
+        )
 
-    def _explain_difference(self, schedule: Schedule, problem: Problem) -> None:
-        """Rounding can excuse a difference at a tie, and nothing else can."""
+    def _require_same_on_numbers(self, problem: Problem, schedule: Schedule) -> None:
+        """Rounding can excuse a difference near a tie, and nothing else can."""
         path = self._path
-        inner = list(self._points(path.rows))[-1]
-        on_a_tie = any(not sum(map(mul, row.form, inner)) for row in path.rows if any(row.form))
-        if path.rounds and (on_a_tie or any(True for _ in self.instances(path.rows, schedule))):
+        with self._subject.randomness.second_run(), self._subject.hashing.watching():
+            again = self._outcome(problem)
+        if self._subject.randomness.drew:
+            self._refuse(
+                "it is not repeatable: it draws random numbers without setting a seed; "
+                "draw from `random.Random(0)`, made inside the function"
+            )
+        if again == schedule:
             return
-        hint = f". It may be that {_ROUNDING}" if path.rounds else ""
+        if path.rounds and (is_thin(path.rows) or any(self.instances(path.rows, schedule))):
+            return
+        hint = (
+            f". It may be that {_ROUNDING}"
+            if path.rounds
+            else f"; {KEEP_NO_STATE}, and do not ask a number's `type`"
+        )
         self._refuse(
             f"it is not repeatable, or it tells symbols from numbers: it acts differently on "
             f"{numbers_of(problem)}{hint}"
         )
-
-    def _points(self, rows: Sequence[Row]) -> Iterator[Form]:
-        """A small point with no needless zero; then one that avoids ties where it can."""
-        variables = self._inputs.variables
-        for positive in (variables, chain(variables, (row.form for row in rows))):
-            if x := point_in(rows, positive):
-                yield self._inputs.in_whole_numbers(x, rows)
-
-    def _clear_of_ties(self, rows: Sequence[Row]) -> Iterator[Form]:
-        """A point that avoids ties, where it can, by more than a float's rounding error."""
-        margins = (tuple(_MARGIN * c - abs(c) for c in row.form) for row in rows)
-        if x := point_in(rows, chain(margins, self._inputs.variables)):
-            x = self._inputs.in_whole_numbers(x, rows)
-            shrink = max(1, max(x) // _MARGIN**2)  # an exact vertex can have too many digits
-            x = (*(c // shrink for c in x[:-1]), max(1, x[-1] // shrink))
-            slacks = ((sum(map(mul, row.form, x)), row.strict) for row in rows)
-            if all(slack > 0 if strict else slack >= 0 for slack, strict in slacks):
-                yield x
 
     def _outcome(self, problem: Problem) -> Schedule | BaseException:
         try:
@@ -186,9 +162,11 @@ class Runner:
 
     def _fault(self, x: Form, outcome: Schedule | BaseException) -> str | None:
         if isinstance(outcome, Refused):
-            self._refuse("it is not repeatable: it keeps numbers from one run to the next", outcome)
+            self._refuse(
+                f"it is not repeatable: it keeps numbers between runs; {KEEP_NO_STATE}", outcome
+            )
         if isinstance(outcome, BaseException):
-            line = _users_line(outcome)
+            line = users_line(outcome)
             fault = f"raises {_shown(outcome)}, at {line}" if line else f"fails: {outcome}"
             if self._inputs.setting.kind == "completion" and isinstance(outcome, TypeError):
                 fault += " (a policy that takes one penalty needs the option `online`)"
@@ -197,7 +175,9 @@ class Runner:
         return f"returns an infeasible schedule: {faults[0]}" if faults else None
 
     def _refuse(self, reason: str, error: BaseException | None = None) -> NoReturn:
-        place = (error and _users_line(error)) or self._subject.home
+        if error and (library := array_library(error)):
+            reason = f"{library} {USE_LISTS}"
+        place = (error and users_line(error)) or self._subject.home
         raise InputError(f"{place}: nothing can be proved of {self._subject.name}: {reason}")
 
 

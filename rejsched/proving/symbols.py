@@ -5,17 +5,34 @@ Whatever else a number could tell the function is refused, since the proof would
 
 import math
 import sys
+import traceback
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import takewhile
 from numbers import Rational
 from operator import add, sub
 from typing import Any, NoReturn, Protocol
 
 from rejsched.proving.simplex import Form
 
+USE_LISTS = (
+    "cannot compute with an input, which has no one value; keep the numbers in lists, as in "
+    "`sorted(jobs, key=lambda j: p[j])` for a sort and `loads.index(min(loads))` for argmin"
+)
+KEEP_NO_STATE = "make every variable that it changes afresh in each call"
+_COMPARE_INSTEAD = "compare it with constants instead, as in `sum(x >= k for k in range(1, 5))`"
+
 
 class Refused(BaseException):
     """Not an `Exception`, so that the function's own handlers let it pass."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        frames = takewhile(
+            lambda entry: entry[0].f_globals.get("__name__") != "rejsched.proving.runner",
+            traceback.walk_stack(sys._getframe()),
+        )
+        self.stack = traceback.StackSummary.extract(frames)[::-1]  # from the function inwards
 
 
 class Run(Protocol):
@@ -49,7 +66,10 @@ class Linear:
             return value
         if type(value) is Linear:
             if any(value.form[:-1]):
-                self.run.refuse("multiplying or dividing by an input is not linear")
+                self.run.refuse(
+                    "multiplying or dividing by an input is not linear; for a threshold, write "
+                    "`e > c * p` in place of `e / p > c`. To rank jobs by a quotient, use `worst-case`"
+                )
             return Fraction(value.form[-1], value.divisor)
         if isinstance(value, float) and math.isfinite(value):
             self.run.rounds = True
@@ -57,12 +77,15 @@ class Linear:
         if isinstance(value, Rational):
             return Fraction(int(value.numerator), int(value.denominator))
         what = repr(value) if isinstance(value, float) else f"a {type(value).__name__}"
-        self.run.refuse(f"this use of an input with {what} is not linear arithmetic")
+        self.run.refuse(
+            f"this use of an input with {what} is not linear arithmetic; "
+            "use ints, Fractions or finite floats, one at a time"
+        )
 
     def _joined(self, other: Any, operation: Callable[[int, int], int]) -> tuple[Form, int]:
         if type(other) is Linear:
             if other.run is not self.run:
-                self.run.refuse("a number was kept from another proof, which is not repeatable")
+                self.run.refuse(f"it is not repeatable: it keeps an old number; {KEEP_NO_STATE}")
             form, divisor = other.form, other.divisor
         elif value := self._constant(other):
             form, divisor = (0,) * (len(self.form) - 1) + (value.numerator,), value.denominator
@@ -141,29 +164,46 @@ class Linear:
         while frame.f_globals.get("__name__") == "abc" and frame.f_back:
             frame = frame.f_back
         if frame.f_globals.get("__name__") != "fractions":
-            self.run.refuse("the type of an input cannot be asked: it stands for any real number")
+            self.run.refuse(
+                "the type of an input cannot be asked: it stands for any real number; "
+                "leave the test out"
+            )
         if frame.f_code.co_name == "__new__":
             self.run.refuse("Fraction() cannot take an input; write x * Fraction(1, k) instead")
         return Linear
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("__array"):
-            self.run.refuse("numpy cannot take an input; use lists")
-        self.run.refuse(f"`.{name}` of an input is not linear")
+            self.run.refuse(f"numpy {USE_LISTS}")
+        self.run.refuse(f"`.{name}` of an input is not linear; use the number itself")
 
     __radd__, __rmul__ = __add__, __mul__
     __copy__ = __deepcopy__ = __pos__
     __array_ufunc__ = None  # makes numpy's scalars hand their operators over
-    __float__ = __complex__ = _refusal("float() of an input, as in math.sqrt, is not linear")
-    __int__ = __index__ = _refusal("int() of an input, or an input as an index, is not linear")
-    __round__ = __floor__ = __ceil__ = __trunc__ = _refusal("rounding an input is not linear")
-    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = __rdivmod__ = _refusal(
-        "// and % round an input, which is not linear"
+    __float__ = __complex__ = _refusal(
+        "float() of an input, as in math.sqrt, is not linear; leave float() out, and write "
+        "`sum` for math.fsum and `==` for math.isclose"
     )
-    __pow__ = __rpow__ = _refusal("a power of an input is not linear")
-    __hash__ = _refusal("hashing an input, as a set or a dict key does, is not linear")
+    __int__ = __index__ = _refusal(
+        f"int() of an input, or an input as an index, is not linear; {_COMPARE_INSTEAD}"
+    )
+    __round__ = __floor__ = __ceil__ = __trunc__ = _refusal(
+        f"rounding an input is not linear; leave it unrounded, or {_COMPARE_INSTEAD}"
+    )
+    __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = __rdivmod__ = _refusal(
+        f"// and % round an input, which is not linear; divide with /, or {_COMPARE_INSTEAD}"
+    )
+    __pow__ = __rpow__ = _refusal(
+        "a power of an input is not linear; compare the numbers themselves, as in "
+        "`x > 2**0.5 * y` for `x**2 > 2 * y**2`"
+    )
+    __hash__ = _refusal(
+        "hashing an input, as a set or a dict key does, is not linear; "
+        "use the job's position as the key"
+    )
     __repr__ = __str__ = __format__ = __reduce_ex__ = _refusal(
-        "an input cannot be printed or turned into text: it has no one value"
+        "an input cannot be printed or turned into text: it has no one value; "
+        "leave that out, or print the job's position"
     )
 
 

@@ -4,12 +4,13 @@ import heapq
 import math
 import random
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 import pytest
 
 import rejsched as rs
-from examples.classic_rules import moore_hodgson
+from examples.classic_rules import PHI, moore_hodgson, reject_total_penalty
 from rejsched.checker.ratio_proof import confirm
 from rejsched.proving import readings
 from rejsched.proving.simplex import Row, Vertex, origin, solve
@@ -243,3 +244,35 @@ def test_a_float_constant_with_all_its_digits():
     found = rs.prove(online, 2, kind="penalty", jobs=3)
     assert found.proved and abs(found.ratio - phi) < 1e-12
     assert abs(rs.solve(found.problem, online).objective / found.optimum - phi) < 1e-6
+
+
+def two_thresholds(problem, alpha):
+    """`alpha` and `1 / alpha` round differently, which leaves slivers that no float run enters."""
+    rows, loads, paid = [[], []], [0.0, 0.0], 0
+    for job, (p, e) in enumerate(zip(problem.durations, problem.penalties, strict=True)):
+        if e <= p / 2 or (paid + e) * (1 / alpha) <= p or e <= alpha * p:
+            paid += e
+        else:
+            rows[least := loads.index(min(loads))].append(job)
+            loads[least] += p
+    return rows
+
+
+def scaled_thrice(problem, alpha):
+    [p], [e] = problem.durations, problem.penalties
+    return [[0] * (e > p * alpha * alpha * alpha)]
+
+
+@pytest.mark.parametrize(
+    ("function", "alpha", "jobs", "ratio"),
+    [
+        (reject_total_penalty, PHI - 1, 4, 1 + PHI / 2),
+        (reject_total_penalty, 2 / 3, 4, 7 / 4),
+        (two_thresholds, PHI - 1, 3, PHI),
+        (two_thresholds, 2 / 3, 3, 5 / 3),
+        (scaled_thrice, 2 / 3, 1, 27 / 8),
+    ],
+)
+def test_online_rules_with_float_constants(function, alpha, jobs, ratio):
+    rule = partial(function, alpha=alpha)
+    assert abs(proved(rule, 2, kind="penalty", jobs=jobs).ratio - ratio) < 1e-12

@@ -3,9 +3,11 @@
 import itertools
 import math
 import random
+import re
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import rejsched as rs
@@ -38,6 +40,11 @@ def swallowed(p):
         (lambda p: f"{p[0]:.2f}", "text"),
         (lambda p: np.array(p), "numpy"),
         (lambda p: np.argsort(p), "numpy"),
+        (lambda p: pd.DataFrame({"p": p}).sort_values("p"), "pandas .*in lists"),
+        (lambda p: pd.Series(p).idxmax(), "pandas .*in lists"),
+        (lambda p: pd.Series(p, dtype=float), "pandas .*in lists"),
+        (lambda p: pd.to_numeric(list(p)), "pandas .*in lists"),
+        (lambda p: pd.Series([0, 1]).map(lambda j: p[j] ** 2), "a power"),
         (lambda p: np.ones(2) * p[0], "ndarray"),
         (lambda p: isinstance(p[0], int), "type"),
         (lambda p: isinstance(p[0], Fraction), "type"),
@@ -53,8 +60,9 @@ def test_what_is_not_linear(use, reason):
         return [[0], [1]]
 
     line = use.__code__.co_firstlineno
-    with pytest.raises(rs.InputError, match=rf"test_refusals.py, line {line} .*: .*{reason}"):
+    with pytest.raises(rs.InputError, match=rf"test_refusals.py, line {line} .*: .*{reason}") as e:
         rs.prove(heuristic, kind="mandatory", jobs=2)
+    assert re.search("; .*(write|use|leave|compare|keep|divide) ", str(e.value))
 
 
 def test_a_refusal_cannot_be_swallowed():
