@@ -3,6 +3,7 @@
 import json
 import logging
 import math
+import os
 import sys
 from fractions import Fraction
 from pathlib import Path
@@ -220,6 +221,10 @@ def prove(
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", help="Give up after this long, as Ctrl-C does.")
     ] = None,
+    workers: Annotated[
+        int | None, Option(help="Processes that share a long proof (default: one a core, up to 8).")
+    ] = None,
+    scheduler: Annotated[Text, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     as_json: Json = False,
     out: Annotated[
         Text, Option(metavar="PROOF.json", help="Save the proof, for `rejsched check`.")
@@ -243,9 +248,13 @@ def prove(
     settings |= {"tolerance": tolerance, "time_limit": time_limit}
     if taken := sorted(settings.keys() & options.values()):
         raise InputError(f"{taken[0]} is not a function's option; see --help")
+    function = resolve(method)
+    if workers is None and scheduler is None and not worst_ratio.takes(function, "workers"):
+        workers = min(8, os.cpu_count() or 1)
+    settings |= {"workers": workers, "scheduler": scheduler} | options.values()
     try:
         with show_progress(searches=False):
-            found = worst_ratio.prove(resolve(method), machines, **settings, **options.values())
+            found = worst_ratio.prove(function, machines, **settings)
     except runner.FunctionFails as error:
         writers.save_problem(error.problem, instance)
         print(f"error: {error}; saved as {printable(instance, 300)}", file=sys.stderr)

@@ -6,6 +6,7 @@ salts. It must make the same comparisons there, and return the same schedule.
 """
 
 import dis
+import gc
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -45,21 +46,23 @@ class HashWatch:
     """Tells whether a function may use sets, so that the others are spared the replay."""
 
     def __init__(self, function: "partial[Any]") -> None:
-        module = getattr(function.func, "__module__", None) or ""
-        ours = module.startswith("rejsched.")
+        ours = _module_name(function).startswith("rejsched.")
         self.suspect = not ours and any(map(_is_set, within_reach(function)))
-        self._module = None if ours else sys.modules.get(module)
+        self._own = function
         self._seen: set[CodeType] = set()
 
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Sets `suspect` if the block runs code that makes or is given a set, or calls `hash`."""
-        previous = sys.gettrace()
+        previous, collecting = sys.gettrace(), gc.isenabled()
+        gc.disable()  # a collection would run other code's finalisers, which may use sets
         sys.settrace(previous if self.suspect else self._entered)
         try:
             yield
         finally:
             sys.settrace(previous)
+            if collecting:
+                gc.enable()
 
     def _entered(self, frame: FrameType, *_: object) -> None:
         code = frame.f_code
@@ -83,7 +86,7 @@ class HashWatch:
             with Worker({"PYTHONHASHSEED": str(salt)}) as worker:
                 return worker.call(partial(_repeats, function, setting, traces), clock)
 
-        with _sent_whole(self._module), ThreadPoolExecutor(len(_SALTS)) as threads:
+        with sent_whole(self._own), ThreadPoolExecutor(len(_SALTS)) as threads:
             return all(threads.map(under, _SALTS))
 
 
@@ -92,9 +95,15 @@ def _is_set(value: object) -> bool:
     return issubclass(type(value), set | frozenset) or value is set or value is frozenset
 
 
+def _module_name(function: "partial[Any]") -> str:
+    return getattr(function.func, "__module__", None) or ""
+
+
 @contextmanager
-def _sent_whole(module: Any) -> Iterator[None]:
+def sent_whole(function: "partial[Any]") -> Iterator[None]:
     """A fresh import would lose what the caller has since assigned to the module's variables."""
+    name = _module_name(function)
+    module = None if name.startswith("rejsched.") else sys.modules.get(name)
     new = module and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
     if new:
         cloudpickle.register_pickle_by_value(module)

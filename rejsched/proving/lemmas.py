@@ -6,7 +6,8 @@ finished search is a lemma, which serves again on every path that has its premis
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -17,8 +18,11 @@ from rejsched.proving.rivals import Rival, Rivals
 from rejsched.proving.simplex import Duals, Form, Row, Vertex, least_share, point_in, solve
 from rejsched.runtime.clock import Clock
 
-# The duals under their rows' names; or a job to branch on, and then a node for each branch.
-Node = dict[str, int] | list[Any]
+# The duals under their rows' names, or under the rows themselves for conditions of the path; or a
+# job to branch on, and then a node for each branch.
+Node = dict[str | Row, int] | list[Any]
+Summary = tuple[Hashable, frozenset[Row]]  # a lemma's goal and premises: all that its users need
+Lemma = tuple[Summary, Node]
 
 _REMEMBERED_ROWS = 100_000  # every path meets much the same rivals
 
@@ -42,6 +46,11 @@ class Worst:
     high: Form
     lows: list[Form]
     rival: Rows
+    attained: bool = False  # whether an input has exactly `share`
+
+    def is_worse_than(self, other: "Worst | None") -> bool:
+        """Of two with one share, the one that attains it is the better example."""
+        return not other or (self.share, not self.attained) < (other.share, not other.attained)
 
     def within(self, share: Fraction) -> list[Row]:
         """The part of the cone where max(lows) / high is at most `share`."""
@@ -51,20 +60,18 @@ class Worst:
 
 
 class Lemmas:
-    def __init__(self, inputs: Inputs, path: Path, clock: Clock) -> None:
-        self.share = Fraction(1)
-        self.worst: Worst | None = None
-        self.trees: list[Node] = []
-        self.conditions: dict[Row, int] = {}
+    def __init__(
+        self, inputs: Inputs, path: Path, clock: Clock, known: list[Summary], worst: Worst | None
+    ) -> None:
+        self.worst = worst
+        self.new: list[Lemma] = []
         self.programs = 0
         self._inputs, self._path, self._clock = inputs, path, clock
         self._rivals = Rivals(inputs)
-        self._memory = Memory[int]()
+        self._memory, self._known = Memory[int](), len(known)
+        for number, (goal, premises) in enumerate(known):
+            self._memory.add(goal, premises, number)
         self._premises: set[Row] = set()
-        self._attained = True  # whether an input has exactly `share`; if none, ties are sought too
-
-    def number(self, condition: Row) -> int:
-        return self.conditions.setdefault(condition, len(self.conditions))
 
     def feasible(self, slack: Form) -> int | Row:
         """The lemma that the slack is never negative on the path; or else the row that it is."""
@@ -85,10 +92,11 @@ class Lemmas:
         return self._add(objective, self._search(objective, self._rivals.root, self._path.vertex))
 
     def _add(self, goal: Any, tree: Node) -> int:
-        self._memory.add(goal, self._premises, len(self.trees))
+        number, premises = self._known + len(self.new), frozenset(self._premises)
+        self._memory.add(goal, premises, number)
+        self.new.append(((goal, premises), tree))
         self._premises = set()
-        self.trees.append(tree)
-        return len(self.trees) - 1
+        return number
 
     def _search(self, objective: Form, rival: Rival, start: Vertex) -> Node:
         self._clock.check()
@@ -98,9 +106,10 @@ class Lemmas:
         if self._inputs.setting.maximises:
             [(name, high)] = limits.objectives
             lows = [(name, objective)]
-        top, bottom = self.share.numerator, self.share.denominator
-        rows = [_beaten(name, high, low, top, bottom, self._attained, scale) for name, low in lows]
-        if not self._attained:
+        top, bottom = self.worst.share.as_integer_ratio() if self.worst else (1, 1)
+        attained = not self.worst or self.worst.attained  # if not, ties are sought too
+        rows = [_beaten(name, high, low, top, bottom, attained, scale) for name, low in lows]
+        if not attained:
             rows.append(Row(high, True, "positive", scale))
         found = solve(start, limits.needs + rows + self._path.rows)
         if not isinstance(found, Vertex):
@@ -110,12 +119,11 @@ class Lemmas:
             return [job, *(self._search(objective, branch, found) for branch in branches)]
         cone, forms = limits.needs + self._path.rows, [low for _, low in lows]
         top, bottom, limit = least_share(high, forms, cone)
-        self.share = Fraction(top, bottom)
-        self.worst = Worst(self.share, limit, cone, high, forms, self._rivals.schedule(rival))
-        self._attained = point_in(self.worst.within(self.share)) is not None
+        worst = Worst(Fraction(top, bottom), limit, cone, high, forms, self._rivals.schedule(rival))
+        self.worst = replace(worst, attained=point_in(worst.within(worst.share)) is not None)
         return self._search(objective, rival, start)
 
-    def _leaf(self, duals: Duals) -> dict[str, int]:
+    def _leaf(self, duals: Duals) -> dict[str | Row, int]:
         """The duals under their rows' names.
 
         A row made earlier in the search is implied by the current one of its name, so the duals
@@ -123,11 +131,11 @@ class Lemmas:
         """
         # One strict row is enough; weak premises let the lemma serve on paths through ties.
         weak = any(row.strict and row.name for row, _ in duals)
-        named: dict[str, int] = {}
+        named: dict[str | Row, int] = {}
         for row, dual in duals:
-            if not (name := row.name):
-                self._premises.add(premise := Row(row.form, False) if weak else row)
-                name = f"if {self.number(premise)}"
+            name: str | Row = row.name
+            if not name:
+                self._premises.add(name := Row(row.form, False) if weak else row)
             named[name] = named.get(name, 0) + dual * row.scale
         divisor = math.gcd(*named.values())
         return {name: dual // divisor for name, dual in named.items()}

@@ -18,6 +18,7 @@ T = TypeVar("T")
 _MOST_FORKS, _MOST_COMPARISONS = 500, 10**6
 _LARGEST = 10**200  # a coefficient; leaves room to scale an input by a dozen floats in turn
 _MOST_LONG_FORKS, _LONG = 100, 10**40  # stops a loop that halves an input, whose forks are slow
+_PARTS = 4  # into which the rest of a search is split; more would be too small to be worth sending
 
 
 class Memory(Generic[T]):
@@ -43,6 +44,14 @@ class _Fork(NamedTuple):
     rows: int
     row: Row
     vertex: Vertex
+
+
+class Unexplored(NamedTuple):
+    """Forks on one path, whose second answers are still to be taken, the last one first."""
+
+    answers: list[tuple[Form, bool]]
+    rows: list[Row]
+    forks: list[_Fork]
 
 
 class Path:
@@ -75,6 +84,20 @@ class Path:
         self._asked, self.rounds = 0, False
         self._learn(self.rows)
         return True
+
+    def unexplored(self) -> list[Unexplored]:
+        """The paths still to come, in parts and in order.
+
+        The forks nearest the root tend to have the most paths below them, so each is a part.
+        """
+        alone, deeper = self._open[: _PARTS - 1], self._open[_PARTS - 1 :]
+        parts = [deeper, *([fork] for fork in reversed(alone))]
+        return [Unexplored(self._answers, self.rows, forks) for forks in parts if forks]
+
+    def resume(self, part: Unexplored) -> None:
+        """Set up the first path of a part."""
+        self._answers, self.rows, self._open = list(part.answers), list(part.rows), list(part.forks)
+        self.advance()
 
     @property
     def repeated(self) -> bool:

@@ -13,6 +13,7 @@ from rejsched.proving.inputs import Inputs
 from rejsched.proving.simplex import Form, Row, point_in
 
 _MARGIN = 10**10  # one part in this many is far above rounding errors, and far below the tolerance
+_LARGEST: int = 10 ** (MAX_DIGITS - 5)  # leaves room for a sum of jobs, or a factor such as rho
 _DIGITS = (12, 20, 35)  # tried in turn when a point is shortened; the last two keep the margin
 
 
@@ -32,7 +33,7 @@ def points(inputs: Inputs, rows: Sequence[Row]) -> Iterator[Form]:
 
 def fits(x: Form) -> bool:
     """Whether a problem can hold the point's numbers."""
-    return max(x) < 10**MAX_DIGITS
+    return max(x) < _LARGEST
 
 
 def is_thin(rows: Sequence[Row]) -> bool:

@@ -1,9 +1,11 @@
-"""Take a function's paths in turn, bound its ratio on each, and confirm the worst instance."""
+"""Join the subtrees of a function's paths into one proof, and confirm the worst instance."""
 
 import logging
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
+from itertools import product
 from typing import Any
 
 from rejsched import checker
@@ -12,15 +14,22 @@ from rejsched.files.output.atomic import PathLike
 from rejsched.methods.solving import run
 from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.numbers import Exact
+from rejsched.proving import subtrees
+from rejsched.proving.hash_order import Trace, sent_whole
 from rejsched.proving.inputs import Inputs
-from rejsched.proving.lemmas import Lemmas, Worst
-from rejsched.proving.paths import Path
+from rejsched.proving.lemmas import Lemma, Node, Worst
+from rejsched.proving.paths import Path, Unexplored
+from rejsched.proving.pools import Pool, in_this_process
 from rejsched.proving.runner import Runner, Subject
 from rejsched.proving.saved import write_proof
 from rejsched.proving.simplex import Row, point_in
+from rejsched.proving.subtrees import Leaf, Subtree
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 
 logger, progress = logging.getLogger("rejsched"), logging.getLogger("rejsched.progress")
+
+Place = tuple[int, ...]  # which part of which part; sorted, they are in preorder
+Wave = dict[Place, Unexplored | None]
 
 
 @dataclass(frozen=True)
@@ -66,27 +75,34 @@ def _quotient(objective: Exact, optimum: Exact) -> Fraction | float:
 
 
 class Prover:
-    """One search: the paths in turn, the lemmas for each, and at the end the worst instance."""
+    """One proof: its subtrees in waves, and at the end the worst instance.
 
-    def __init__(self, subject: Subject, setting: Setting, clock: Clock) -> None:
-        self._name, self._setting, self._clock = subject.name, setting, clock
-        self._inputs = Inputs(setting)
-        self._path = Path(self._inputs.assumptions())
-        self._runner = Runner(subject, self._inputs, self._path)
-        self._lemmas = Lemmas(self._inputs, self._path, clock)
-        self._tree: list[int | dict[str, Any]] = []  # in preorder
-        self._paths = 0
+    Each search of a wave starts from the lemmas and the worst ratio of all the waves before.
+    """
+
+    def __init__(
+        self, subject: Subject, setting: Setting, clock: Clock, pool: Pool = in_this_process
+    ) -> None:
+        self._subject, self._setting, self._clock, self._pool = subject, setting, clock, pool
+        self._name, inputs = subject.name, Inputs(setting)
+        path = Path(inputs.assumptions())
+        self._runner = Runner(subject, inputs, path)
+        self._nodes: dict[Place, list[Row | Leaf]] = {}
+        self._lemmas: list[Lemma] = []
+        self._traces: list[Trace] = []
+        self._paths = self._programs = 0
         # Until a rival wins somewhere, the ratio is 1, and the first path attains it.
-        self._worst_schedule, self._worst_leaf = self._runner.schedule(), dict[str, Any]()
-        self._first_cone = list(self._path.rows)
+        self._worst: Worst | None = None
+        self._worst_schedule, self._worst_leaf = self._runner.schedule(), Leaf()
+        self._first_cone = path.rows
 
     def worst_ratio(self, tolerance: Fraction = Fraction(1, 10**6)) -> WorstRatio:
-        finished, worst = self._explore(), self._lemmas.worst
+        finished, worst = self._explore(), self._worst
         cones = self._nearest_cones(worst, tolerance) if worst else [self._first_cone]
         problem, objective, optimum = self._confirmed_instance(cones, self._worst_schedule)
         ratio, seen = self._ratio(), _quotient(objective, optimum)
         beyond = seen < ratio if self._setting.maximises else seen > ratio
-        values = problem, objective, optimum, self._paths, self._lemmas.programs
+        values = problem, objective, optimum, self._paths, self._programs
         if not finished:
             ratio = seen if beyond else ratio
             statement = (
@@ -109,35 +125,49 @@ class Prover:
     def _explore(self) -> bool:
         """Whether every path was seen."""
         try:
-            self._add_leaf(self._worst_schedule)
-            while self._path.advance():
-                self._clock.check()
-                self._add_leaf(self._runner.schedule())
-            self._runner.require_same_in_other_processes(self._clock)
+            wave = self._run({(): None}, in_this_process)  # so a short proof starts no process
+            with sent_whole(self._subject.own):
+                while wave:
+                    wave = self._run(wave, self._pool)
+            self._runner.require_same_in_other_processes(self._traces, self._clock)
         except OutOfTime:
             return False
         return True
 
-    def _ratio(self) -> Fraction | float:
-        share = self._lemmas.share
-        return share if self._setting.maximises else _quotient(1, share)
+    def _run(self, wave: Wave, pool: Pool) -> Wave:
+        """Returns the next wave."""
+        known = [summary for summary, _ in self._lemmas]
+        search = partial(subtrees.search, self._subject, self._setting)
+        searches = [
+            partial(search, start, known, self._worst, subtrees.WORK) for start in wave.values()
+        ]
+        following: Wave = {}
+        for place, found in zip(wave, pool(searches, self._clock), strict=True):
+            if isinstance(found, InputError):
+                raise found
+            self._add(place, found, len(known))
+            if found.cut_short:
+                raise OutOfTime
+            following |= {(*place, i): part for i, part in enumerate(found.rest)}
+        return following
 
-    def _add_leaf(self, schedule: Schedule) -> None:
-        inputs, lemmas, path = self._inputs, self._lemmas, self._path
-        rows, worst = tuple(filter(None, schedule.machines)), lemmas.worst
-        leaf: dict[str, Any] = {"schedule": list(map(list, rows)), "feasible": []}
-        for slack in inputs.slacks(rows, self._setting.overrun):
-            if isinstance(found := lemmas.feasible(slack), Row):
-                self._runner.report_fault([*path.rows, found], schedule)
-            leaf["feasible"].append(found)
-        try:
-            leaf["bounded"] = list(map(lemmas.bounded, inputs.objectives(rows)))
-        finally:  # a worse ratio counts even if time ran out just after
-            if lemmas.worst is not worst:
-                self._worst_schedule, self._worst_leaf = schedule, leaf
-        self._tree += [*map(lemmas.number, path.forks), leaf]
-        self._paths += 1
+    def _add(self, place: Place, found: Subtree, known: int) -> None:
+        """Its own lemmas, numbered from `known`, go after those that its wave has added so far."""
+        shift, leaves = len(self._lemmas) - known, found.leaves
+        for leaf, role in product(leaves, ("feasible", "bounded")):
+            leaf[role] = [lemma if lemma < known else lemma + shift for lemma in leaf[role]]
+        if found.worst and found.worst[0].is_worse_than(self._worst):
+            self._worst, self._worst_schedule, self._worst_leaf = found.worst
+        self._nodes[place] = found.nodes
+        self._lemmas += found.lemmas
+        self._traces += found.traces
+        self._paths += len(leaves)
+        self._programs += found.programs
         progress.info("%d paths done; worst ratio so far %s", self._paths, self._ratio())
+
+    def _ratio(self) -> Fraction | float:
+        share = self._worst.share if self._worst else Fraction(1)
+        return share if self._setting.maximises else _quotient(1, share)
 
     def _nearest_cones(self, worst: Worst, tolerance: Fraction) -> list[list[Row]]:
         """Where the ratio is attained, which may be nowhere; then where it is nearly so."""
@@ -163,7 +193,19 @@ class Prover:
         self._runner.refuse_unconfirmed()
 
     def _record(self, statement: str) -> dict[str, Any]:
-        conditions = self._lemmas.conditions
+        conditions: dict[Row, int] = {}
+
+        def number(condition: Row) -> int:
+            return conditions.setdefault(condition, len(conditions))
+
+        def named(node: Node) -> Any:
+            if isinstance(node, list):
+                return [node[0], *map(named, node[1:])]
+            return {f"if {number(k)}" if isinstance(k, Row) else k: y for k, y in node.items()}
+
+        nodes = (node for place in sorted(self._nodes) for node in self._nodes[place])
+        tree = [number(node) if isinstance(node, Row) else node for node in nodes]
+        lemmas = [named(node) for _, node in self._lemmas]
         return {
             "proves": MARK,
             "format": FORMAT,
@@ -173,6 +215,6 @@ class Prover:
             "ratio": str(self._ratio()),
             "variables": self._setting.variables,
             "conditions": [{"form": [*row.form], "strict": row.strict} for row in conditions],
-            "tree": self._tree,
-            "lemmas": self._lemmas.trees,
+            "tree": tree,
+            "lemmas": lemmas,
         }

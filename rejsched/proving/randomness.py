@@ -7,9 +7,11 @@ import random
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+
+T = TypeVar("T")
 
 _GENERATORS = random.Random, np.random.Generator, np.random.RandomState
 
@@ -20,12 +22,25 @@ class RandomnessWatch:
     def __init__(self, function: Callable[..., Any]) -> None:
         kept = (value for value in within_reach(function) if isinstance(value, _GENERATORS))
         self._generators = [g for g in kept if not isinstance(g, random.SystemRandom)]
+        self._last_states = self._states()
         self.drew = False
 
+    def second_run(self, run: Callable[[], T]) -> T:
+        """Sets `drew` if `run` asks the system for a seed, or moves a lasting generator on.
+
+        Reading the states is slow, so it is done once a path unless they have changed.
+        """
+        with self._watching_seeds():
+            result = run()
+        if (states := self._states()) != self._last_states:
+            run()
+            self._last_states = self._states()
+            self.drew |= self._last_states != states
+        return result
+
     @contextmanager
-    def second_run(self) -> Iterator[None]:
-        """Sets `drew` if the block asks the system for a seed, or moves a lasting generator on."""
-        seed, urandom, before = random.Random.seed, os.urandom, self._states()
+    def _watching_seeds(self) -> Iterator[None]:
+        seed, urandom = random.Random.seed, os.urandom
 
         def watched_seed(generator: random.Random, a: Any = None, version: int = 2) -> None:
             self.drew |= a is None
@@ -40,7 +55,6 @@ class RandomnessWatch:
             yield
         finally:
             _install(seed, urandom)
-        self.drew |= self._states() != before
 
     def _states(self) -> tuple[Any, ...]:
         _, key, *rest = np.random.get_state()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NoReturn
 
 from rejsched import checker
@@ -11,7 +12,7 @@ from rejsched.problems.errors import printable
 from rejsched.problems.numbers import spell
 from rejsched.proving.blame import array_library, users_line
 from rejsched.proving.hash_order import HashWatch, Trace
-from rejsched.proving.inputs import Inputs
+from rejsched.proving.inputs import Inputs, Rows
 from rejsched.proving.paths import Path
 from rejsched.proving.points import fits, is_thin, points
 from rejsched.proving.randomness import RandomnessWatch
@@ -50,15 +51,16 @@ class Subject:
     function: Callable[[Any], Any]
     name: str
     home: str  # where it is defined
-    randomness: RandomnessWatch
-    hashing: HashWatch
+    own: "partial[Any]"  # the user's code and options, which `function` may wrap
 
 
 class Runner:
     def __init__(self, subject: Subject, inputs: Inputs, path: Path) -> None:
         self._subject, self._inputs, self._path = subject, inputs, path
         self._symbolic = inputs.symbolic(path)
+        self._randomness, self._hashing = RandomnessWatch(subject.own), HashWatch(subject.own)
         self._traces: list[Trace] = []
+        self._well_formed: set[Rows] = set()
 
     def schedule(self) -> Schedule:
         """What the function returns on the current path. It is well formed."""
@@ -77,19 +79,24 @@ class Runner:
             x = next(points(self._inputs, path.rows), None)
         if x:
             self._require_same_on_numbers(self._inputs.problem(x), outcome)
-        # Where all numbers are 0, only a malformed schedule is infeasible.
-        if self._fault(x or self._inputs.one, outcome):
-            self.report_fault(path.rows, outcome)
+        if outcome.machines not in self._well_formed:
+            # Where all numbers are 0, only a malformed schedule is infeasible.
+            if self._fault(self._inputs.one, outcome):
+                self.report_fault(path.rows, outcome)
+            self._well_formed.add(outcome.machines)
         self._traces.append(Trace(path.answers, outcome))
         return outcome
 
-    def require_same_in_other_processes(self, clock: Clock) -> None:
-        """On all the paths so far."""
+    def traces_to_replay(self) -> list[Trace]:
+        """The paths so far, if the function may have used sets on any."""
+        return self._traces if self._hashing.suspect else []
+
+    def require_same_in_other_processes(self, traces: list[Trace], clock: Clock) -> None:
         subject, setting = self._subject, self._inputs.setting
-        if not subject.hashing.suspect:
+        if not traces:
             return
         try:
-            same = subject.hashing.same_elsewhere(subject.function, setting, self._traces, clock)
+            same = self._hashing.same_elsewhere(subject.function, setting, traces, clock)
         except WorkerFailed as error:
             self._refuse(
                 "it may use sets, whose order can differ between processes, and that could not "
@@ -130,9 +137,8 @@ class Runner:
     def _require_same_on_numbers(self, problem: Problem, schedule: Schedule) -> None:
         """Rounding can excuse a difference near a tie, and nothing else can."""
         path = self._path
-        with self._subject.randomness.second_run(), self._subject.hashing.watching():
-            again = self._outcome(problem)
-        if self._subject.randomness.drew:
+        again = self._randomness.second_run(partial(self._watched_outcome, problem))
+        if self._randomness.drew:
             self._refuse(
                 "it is not repeatable: it draws random numbers without setting a seed; "
                 "draw from `random.Random(0)`, made inside the function"
@@ -150,6 +156,10 @@ class Runner:
             f"it is not repeatable, or it tells symbols from numbers: it acts differently on "
             f"{numbers_of(problem)}{hint}"
         )
+
+    def _watched_outcome(self, problem: Problem) -> Schedule | BaseException:
+        with self._hashing.watching():
+            return self._outcome(problem)
 
     def _outcome(self, problem: Problem) -> Schedule | BaseException:
         try:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from itertools import takewhile
 from numbers import Rational
-from operator import add, sub
+from operator import add, neg, sub
 from typing import Any, NoReturn, Protocol
 
 from rejsched.proving.simplex import Form
@@ -68,7 +68,7 @@ class Linear:
             if any(value.form[:-1]):
                 self.run.refuse(
                     "multiplying or dividing by an input is not linear; for a threshold, write "
-                    "`e > c * p` in place of `e / p > c`. To rank jobs by a quotient, use `worst-case`"
+                    "`e > c * p` in place of `e / p > c`. To rank by a quotient, use `worst-case`"
                 )
             return Fraction(value.form[-1], value.divisor)
         if isinstance(value, float) and math.isfinite(value):
@@ -103,7 +103,13 @@ class Linear:
         form = tuple([c * top for c in self.form])
         return Linear(form, self.divisor * factor.denominator, self.run)
 
+    def _is_like(self, other: Any) -> bool:
+        """Whether the forms can be joined as they are. This is the usual case, so it is quick."""
+        return type(other) is Linear and other.divisor == self.divisor and other.run is self.run
+
     def __add__(self, other: Any) -> Any:
+        if self._is_like(other):
+            return Linear(tuple(map(add, self.form, other.form)), self.divisor, self.run)
         return other if _is_infinite(other) else Linear(*self._joined(other, add), self.run)
 
     def __sub__(self, other: Any) -> Any:
@@ -131,14 +137,18 @@ class Linear:
         return -self if self < 0 else self
 
     def __gt__(self, other: Any) -> bool:
+        if self._is_like(other):
+            return self.run.is_positive(tuple(map(sub, self.form, other.form)))
         if _is_infinite(other):
             return bool(other < 0)
         return self.run.is_positive(self._joined(other, sub)[0])
 
     def __lt__(self, other: Any) -> bool:
+        if self._is_like(other):
+            return self.run.is_positive(tuple(map(sub, other.form, self.form)))
         if _is_infinite(other):
             return bool(other > 0)
-        return self.run.is_positive(tuple([-c for c in self._joined(other, sub)[0]]))
+        return self.run.is_positive(tuple(map(neg, self._joined(other, sub)[0])))
 
     def __le__(self, other: Any) -> bool:
         return not self > other

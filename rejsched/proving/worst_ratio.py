@@ -13,9 +13,8 @@ from rejsched.problems import CompletionProblem, InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Number, exact
 from rejsched.problems.schedule import Assignment
-from rejsched.proving.hash_order import HashWatch
+from rejsched.proving.pools import open_pool
 from rejsched.proving.prover import Prover, WorstRatio
-from rejsched.proving.randomness import RandomnessWatch
 from rejsched.proving.readings import READINGS
 from rejsched.proving.runner import Subject
 from rejsched.runtime.clock import Clock
@@ -36,6 +35,8 @@ def prove(
     online: bool = False,
     tolerance: Number = 1e-6,
     time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     **options: Any,
 ) -> WorstRatio:
     """Find and prove a function's worst ratio to the optimum, over all real inputs of one size.
@@ -59,6 +60,9 @@ def prove(
             accept the job, or a class that makes such a policy from the number of machines.
         tolerance: Where no instance attains the ratio, how close the one returned must come.
         time_limit: Seconds after which to give up, as Ctrl-C does.
+        workers: How many local processes share a long proof; by default 1.
+        scheduler: The address of a Dask cluster to use instead. The proof is the same either way.
+            A function that has a parameter of one of these two names gets that value itself.
         options: Passed on to the function.
 
     Returns:
@@ -78,9 +82,19 @@ def prove(
     )
     if not (closeness := Fraction(exact(tolerance, "tolerance"))):
         raise InputError("the tolerance must be above 0")
+    sharing: dict[str, Any] = {"workers": workers, "scheduler": scheduler}
+    sharing = {name: value for name, value in sharing.items() if value is not None}
+    options |= {name: sharing.pop(name) for name in list(sharing) if takes(method, name)}
     subject, clock = subject_of(method, setting, online, options), Clock(seconds(time_limit))
-    with clock.stopped_by_ctrl_c():
-        return Prover(subject, setting, clock).worst_ratio(closeness)
+    with open_pool(**sharing) as pool, clock.stopped_by_ctrl_c():
+        return Prover(subject, setting, clock, pool).worst_ratio(closeness)
+
+
+def takes(method: MethodLike, parameter: str) -> bool:
+    try:
+        return callable(method) and parameter in inspect.signature(method).parameters
+    except ValueError:  # some built-in functions have no signature
+        return False
 
 
 def subject_of(
@@ -108,7 +122,7 @@ def subject_of(
     home = f"{printable(code.co_filename, 300)}, line {code.co_firstlineno}" if code else name
     function = partial(_play, method, options) if online else partial(method, **options)
     own = partial(method, **options)
-    return Subject(function, printable(name, 100), home, RandomnessWatch(own), HashWatch(own))
+    return Subject(function, printable(name, 100), home, own)
 
 
 def _play(

@@ -1,11 +1,7 @@
 """A study's folder. Each finished instance is one file, so a kill loses only those under way."""
 
-import hashlib
 import json
 import logging
-import platform
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +9,13 @@ from rejsched.files.formats.json_lists import parse_json, require_known_format
 from rejsched.files.formats.sources import decode, read_bytes
 from rejsched.files.output.atomic import write_text
 from rejsched.problems import InputError
+from rejsched.runtime.cluster import versions
 from rejsched.studies.rows import Row
 from rejsched.studies.spec import Spec
 
 logger = logging.getLogger("rejsched")
 
 FORMAT = 1
-
-
-@cache
-def versions() -> dict[str, str]:
-    """The code is known by a hash of its source, since a version number can lag behind it."""
-    source = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        source.update(path.read_text(encoding="utf-8").encode())
-    libraries = {name: version(name) for name in ("rejsched", "highspy", "numpy", "pyomo")}
-    return {**libraries, "source": source.hexdigest(), "python": platform.python_version()}
 
 
 def _version_text(record: Any) -> str:

@@ -1,5 +1,6 @@
 """A function whose answer depends on the process's hash salt is refused in every process."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -69,6 +70,18 @@ def test_a_function_without_sets_starts_no_process(monkeypatch):
     monkeypatch.delattr(HashWatch, "same_elsewhere")
     found = rs.prove(lambda x: in_order(x, range(3)), kind="mandatory", jobs=3)
     assert found.ratio == Fraction(3, 2)
+
+
+def test_the_garbage_collector_is_not_taken_for_the_function(monkeypatch):
+    def allocating(problem):
+        return in_order(problem, range(3)) if [[] for _ in range(5000)] else None
+
+    monkeypatch.delattr(HashWatch, "same_elsewhere")
+    gc.callbacks.append(lambda *_: set())
+    try:
+        assert rs.prove(allocating, kind="mandatory", jobs=3).proved
+    finally:
+        gc.callbacks.pop()
 
 
 def test_a_function_that_cannot_be_tested_is_refused():

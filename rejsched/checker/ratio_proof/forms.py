@@ -27,7 +27,8 @@ def minus(first: Form, second: Form) -> Form:
 def total(setting: Setting, column: str, jobs: Iterable[int]) -> Form:
     """The jobs must be distinct. Deadlines, which may be shared, are never added up."""
     if column == "weight" and setting.kind == "on-time":
-        return combine(*((1, {"1": 1}) for _ in jobs))
+        count = len(list(jobs))
+        return {"1": count} if count else {}
     factor: Exact = 1
     if column == "penalty" and setting.rho is not None:
         column, factor = "duration", setting.rho

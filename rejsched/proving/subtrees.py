@@ -1,0 +1,87 @@
+"""Search one part of a function's tree of comparisons, and hand back what is left of it.
+
+A search ends after a counted amount of work, and depends on nothing but its arguments. So the proof
+is the same wherever, and in whatever order, the searches run.
+"""
+
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+
+from rejsched.checker.ratio_proof import Setting
+from rejsched.problems import InputError, Schedule
+from rejsched.proving.hash_order import Trace
+from rejsched.proving.inputs import Inputs
+from rejsched.proving.lemmas import Lemma, Lemmas, Summary, Worst
+from rejsched.proving.paths import Path, Unexplored
+from rejsched.proving.runner import Runner, Subject
+from rejsched.proving.simplex import Row
+from rejsched.runtime.clock import Clock, OutOfTime
+
+WORK = 5000  # linear programs in one search: about a second, which outweighs sending it
+_PROGRAMS_PER_PATH = 4  # running a path takes about as long as this many
+
+Leaf = dict[str, Any]  # as in a saved proof
+
+
+@dataclass
+class Subtree:
+    """The first nodes of a subtree, in preorder. Those of the parts in `rest` follow them."""
+
+    nodes: list[Row | Leaf] = field(default_factory=list)
+    rest: list[Unexplored] = field(default_factory=list)
+    lemmas: list[Lemma] = field(default_factory=list)  # numbered on from those that it was given
+    worst: tuple[Worst, Schedule, Leaf] | None = None  # if worse than the one that it was given
+    traces: list[Trace] = field(default_factory=list)  # if the function may use sets
+    programs: int = 0
+    cut_short: bool = False
+
+    @property
+    def leaves(self) -> list[Leaf]:
+        return [node for node in self.nodes if isinstance(node, dict)]
+
+
+def search(
+    subject: Subject,
+    setting: Setting,
+    start: Unexplored | None,
+    known: list[Summary],
+    worst: Worst | None,
+    work: int,
+    clock: Clock,
+) -> Subtree | InputError:
+    """From `start`, or from the root. An error is returned, so that it leaves a process whole."""
+    inputs, found = Inputs(setting), Subtree()
+    path = Path(inputs.assumptions())
+    if start:
+        path.resume(start)
+    runner, lemmas = Runner(subject, inputs, path), Lemmas(inputs, path, clock, known, worst)
+    try:
+        for paths in count(1):
+            clock.check()
+            _add_path(found, inputs, path, runner, lemmas)
+            if lemmas.programs + _PROGRAMS_PER_PATH * paths >= work or not path.advance():
+                break
+    except OutOfTime:
+        found.cut_short = True
+    except InputError as error:
+        return error
+    found.rest, found.traces = path.unexplored(), runner.traces_to_replay()
+    found.lemmas, found.programs = lemmas.new, lemmas.programs
+    return found
+
+
+def _add_path(found: Subtree, inputs: Inputs, path: Path, runner: Runner, lemmas: Lemmas) -> None:
+    schedule, before = runner.schedule(), lemmas.worst
+    rows = tuple(filter(None, schedule.machines))
+    leaf: Leaf = {"schedule": list(map(list, rows)), "feasible": []}
+    for slack in inputs.slacks(rows, inputs.setting.overrun):
+        if isinstance(lemma := lemmas.feasible(slack), Row):
+            runner.report_fault([*path.rows, lemma], schedule)
+        leaf["feasible"].append(lemma)
+    try:
+        leaf["bounded"] = list(map(lemmas.bounded, inputs.objectives(rows)))
+    finally:  # a worse ratio counts even if time ran out just after
+        if lemmas.worst and lemmas.worst is not before:
+            found.worst = lemmas.worst, schedule, leaf
+    found.nodes += [*path.forks, leaf]
