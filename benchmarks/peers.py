@@ -2,7 +2,8 @@
 
 This is a process of its own because OR-Tools and highspy cannot always load together. It prints
 the jobs on each machine, a bound, and the seconds taken by building and solving, without imports.
-Shops with unlike machines or release dates go to the models in shop_peers.py.
+Shops with unlike machines or release dates go to the models in shop_peers.py, and those with
+setups, lateness or costs to order_peers.py.
 """
 
 import json
@@ -10,6 +11,7 @@ import math
 import sys
 import time
 
+import order_peers
 import shop_peers
 
 
@@ -127,8 +129,14 @@ SHOP = {
     "highs-ilp": shop_peers.highs,
     "pyjobshop": shop_peers.pyjobshop,
 }
+ORDERS = {
+    "cp-sat": order_peers.cp_sat,
+    "pyjobshop": order_peers.pyjobshop,
+    "pyvrp": order_peers.pyvrp,
+}
+MODELS = {"plain": PLAIN, "shop": SHOP, "orders": ORDERS}
 
 if __name__ == "__main__":
     given = json.load(sys.stdin)
-    peer = (SHOP if "lengths" in given else PLAIN)[sys.argv[1]]
+    peer = MODELS[given["form"]][sys.argv[1]]
     print(json.dumps(peer(given, float(sys.argv[2]))))

@@ -5,6 +5,7 @@ import gzip
 import inspect
 import itertools
 import json
+import random
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -12,6 +13,8 @@ from functools import partial
 import rejsched as rs
 
 SIZES = list(itertools.product((40, 80, 200, 400), (0.5, 0.7, 1.0)))
+FLOAT_TOLERANCE = Fraction(2, 1000)  # the values of `acceptance` come from floating-point codes
+LARGE_FACTORY = 1000  # orders
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Case:
     low: object = None  # the optimum is published to lie from `low` to `high`
     high: object = None
     published: object = None  # a schedule from the literature, where `low` and `high` are not
+    tolerance: Fraction = Fraction(0)  # how far those three may be out
 
 
 def _generated(seed, variants, scale=1):
@@ -123,13 +127,16 @@ def _problem(row):
 def _published(name, data):
     with gzip.open(data / "public" / f"{name}.jsonl.gz") as lines:
         for row in map(json.loads, lines):
-            yield Case(row["name"], _problem(row), row["low"], row["high"], row.get("published"))
+            values = row["low"], row["high"], row.get("published")
+            tolerance = FLOAT_TOLERANCE if name == "acceptance" else Fraction(0)
+            yield Case(row["name"], _problem(row), *values, tolerance)
 
 
-def factories(data):
+def factories(data, large=False):
     with gzip.open(data / "factories.jsonl.gz") as lines:
         for row in map(json.loads, lines):
-            yield Case(f"factory {row['arguments']}", _problem(row))
+            if (len(row["durations"]) >= LARGE_FACTORY) == large:
+                yield Case(f"factory {row['arguments']}", _problem(row))
 
 
 def shops(data):
@@ -164,6 +171,34 @@ def workshop(seed):
     return _planners("workshop", seed, [(n, 4, {"pause": pause}) for n, pause in kinds])
 
 
+def orders(seed):
+    kinds = itertools.product((25, 50, 100), (0.1, 0.5, 0.9), (0.1, 0.9))
+    variants = [(n, 1, {"tardiness": tau, "due_range": spread}) for n, tau, spread in kinds]
+    return _planners("acceptance", seed, variants)
+
+
+def factory(seed):
+    kinds = [(40, 2, 4, False), (40, 3, 6, True), (150, 4, 8, False), (150, 6, 12, True)]
+    kinds += [(400, 8, 12, False), (400, 8, 20, True)]
+    variants = [(n, m, {"families": count, "pause": pause}) for n, m, count, pause in kinds]
+    return _planners("factory", seed, variants)
+
+
+def full_machines(seed):
+    """Equal loads are cut into jobs at random, and then a few jobs grow by 1."""
+    n, m, load = 5000, 2000, 300
+    for number, grown in enumerate((50, 250)):
+        rng = random.Random(1000 * seed + number)
+        cuts = set(range(0, m * load + 1, load))
+        while len(cuts) <= n:
+            cuts.add(rng.randrange(m * load))
+        sizes = [b - a for a, b in itertools.pairwise(sorted(cuts))]
+        for job in rng.sample([j for j in range(n) if sizes[j] < load], grown):
+            sizes[job] += 1
+        rng.shuffle(sizes)
+        yield Case(f"full machines n={n} m={m} grown={grown}", rs.MakespanProblem(sizes, m))
+
+
 GENERATED = {
     "grid": grid,
     "fine": fine,
@@ -173,6 +208,9 @@ GENERATED = {
     "large-book": large_book,
     "windows": windows,
     "workshop": workshop,
+    "orders": orders,
+    "factory": factory,
+    "full-machines": full_machines,
 }
 _JSON_LINES = ("unrelated", "knapsacks", "telescope", "packed")
 _JSON_LINES += ("acceptance", "tardiness", "assignment", "changeovers")
@@ -183,5 +221,6 @@ PUBLIC = {
     "on_time": on_time,
     "shops": shops,
     "factories": factories,
+    "large-factory": partial(factories, large=True),
     **{name: partial(_published, name) for name in _JSON_LINES},
 }
