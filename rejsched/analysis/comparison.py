@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from rejsched.analysis.method_runs import Attempt, Entry, Optimum, attempt, ratio
+from rejsched.analysis.method_runs import Attempt, Entry, Optimum, attempt, ratio, require_reference
 from rejsched.methods.solving import MethodLike, clock_for
 from rejsched.methods.table import applicable, lookup
 from rejsched.problems import InputError, Problem
@@ -22,6 +22,7 @@ def compare(
     methods: Iterable[MethodLike] | None = None,
     *,
     extra: Iterable[MethodLike] = (),
+    reference: str = "exact",
     time_limit: float | None = 5,
     **options: Any,
 ) -> "pd.DataFrame":
@@ -29,11 +30,12 @@ def compare(
 
     Args:
         problem: Any problem.
-        methods: Names or functions. By default, every method that accepts the problem. `exact`
-            always runs, to find the optimum.
+        methods: Names or functions. By default, every method that accepts the problem.
         extra: More of them, to run as well. A function takes the problem, and returns one list
             of job positions for each machine. It runs in a process of its own, which is stopped
             at the time limit.
+        reference: The method that always runs, to find the optimum: "exact", or for a second
+            opinion from a Pyomo model on HiGHS, "ilp" or "time-indexed".
         time_limit: In seconds, for each method.
         options: Each goes to the methods that have it, as `epsilon` does to `bekp` and `ou`.
 
@@ -53,8 +55,9 @@ def compare(
     import pandas as pd
 
     clock_for(problem, time_limit)
+    require_reference(reference, problem)
     names = applicable(problem) if methods is None else methods
-    chosen = list(dict.fromkeys(["exact", *_several(names), *_several(extra)]))
+    chosen = list(dict.fromkeys([reference, *_several(names), *_several(extra)]))
     known: dict[MethodLike, Any] = {
         m: lookup(m, problem).options for m in chosen if not callable(m)
     }

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from rejsched import checker
-from rejsched.analysis.method_runs import ratio
+from rejsched.analysis.method_runs import ratio, require_reference
 from rejsched.files.jobs.schedules import read_schedule
 from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import as_schedule, clock_for, solve
@@ -54,7 +54,12 @@ class Judgement:
 
 
 def certify(
-    problem: Problem, schedule: Any, time_limit: float | None = 60, **reading: Any
+    problem: Problem,
+    schedule: Any,
+    time_limit: float | None = 60,
+    *,
+    reference: str = "exact",
+    **reading: Any,
 ) -> Judgement:
     """Say whether a schedule is feasible, what it costs, and how far it can be from the optimum.
 
@@ -63,6 +68,8 @@ def certify(
         schedule: A `Schedule`, a list of job positions for each machine, or a file or DataFrame
             with the columns job, machine and perhaps start. Jobs left out count as rejected.
         time_limit: Seconds to spend on the bound.
+        reference: The method that finds the bound: "exact", or for a second opinion from a Pyomo
+            model on HiGHS, "ilp" or "time-indexed".
         reading: `columns`, `sheet`, `decimal`, `date_order` and `encoding`, as for `read`.
 
     Returns a `Judgement`, with `feasible`, `violations`, `objective`, `bound`, `gap` and `ratio`.
@@ -72,6 +79,7 @@ def certify(
     (True, 7, 6)
     """
     clock_for(problem, time_limit)
+    require_reference(reference, problem)
     faults: list[str] = []
     if isinstance(schedule, str | os.PathLike) or hasattr(schedule, "columns"):
         schedule, faults = read_schedule(schedule, problem, **reading)
@@ -80,7 +88,7 @@ def certify(
         problem = with_hours(problem, latest_start=max(schedule.starts.values()))
     if faults := faults + checker.violations(problem, schedule):
         return Judgement(tuple(faults))
-    best, objective = solve(problem, time_limit=time_limit), checker.objective(problem, schedule)
+    best, objective = solve(problem, reference, time_limit), checker.objective(problem, schedule)
     bound = best.exact_bound
     if bound is None or (objective < bound if problem.sense == "min" else objective > bound):
         raise SolverError("this schedule beats our bound; please report the instance")

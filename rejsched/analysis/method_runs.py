@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from rejsched.methods.solving import MethodLike, clock_for, name_of, run, seconds
-from rejsched.methods.table import lookup
+from rejsched.methods.table import METHODS, lookup
 from rejsched.problems import InputError, Problem, SolverError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, spell
@@ -136,6 +136,14 @@ class Optimum:
     @property
     def proved(self) -> bool:
         return self.bound == self.best
+
+
+def require_reference(name: str, problem: Problem) -> None:
+    """The method that others are measured against must aim at the optimum."""
+    known = [method.name for method in METHODS.values() if method.exact]
+    if name not in known:
+        raise InputError(f"the reference must be {' or '.join(known)}, not {printable(name)}")
+    lookup(name, problem)
 
 
 def ratio(objective: Exact, reference: Exact) -> float | None:

@@ -43,6 +43,7 @@ def check(result: Solution) -> Report:
         A report with `ok`, the `violations`, the proved `lower` and `upper` ends of the optimum,
         and in `unconfirmed` any part of the result that is only a solver's claim. If it is proved
         that no schedule exists, `conflict` says why. The result's own `notes` are not checked.
+        A model's `extra_cost` is unconfirmed; `lower` and `upper` are for the problem without it.
 
     >>> report = rs.check(rs.solve(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2)))
     >>> report.ok, report.lower, report.upper
@@ -63,8 +64,9 @@ def check(result: Solution) -> Report:
     else:
         found = violations(problem, result.schedule)
         value = None if found else objective(problem, result.schedule)
-        if value is not None and value != claimed:
-            found.append(f"the objective is given as {spell(claimed)}, but is {spell(value)}")
+        total = None if value is None else value + sign * (result.exact_extra_cost or 0)
+        if total is not None and total != claimed:
+            found.append(f"the objective is given as {spell(claimed)}, but is {spell(total)}")
         if sign * bound > sign * claimed:
             found.append(f"the bound {spell(bound)} is beaten by the objective {spell(claimed)}")
         if (result.status == Status.OPTIMAL) != (bound == claimed):
@@ -77,7 +79,15 @@ def check(result: Solution) -> Report:
         proved = proved_bound(problem, result.certificate)
     except Unsound as error:
         found.append(f"the certificate proves nothing: {error}")
-    if proved is not None and sign * proved < sign * bound:
+    if result.exact_extra_cost is not None:
+        amount = "" if claimed is None else f" of {spell(result.exact_extra_cost)}"
+        unconfirmed = (
+            f"the extra cost{amount}, and the bound {spell(bound)} that counts it, rest on a model "
+            "that the result does not hold; what is proved is for the problem without that cost"
+        )
+        if result.proof == "certificate":
+            found.append("no certificate proves a bound that counts a model's extra cost")
+    elif proved is not None and sign * proved < sign * bound:
         gap = f"the certificate proves the bound {spell(proved)}, not {spell(bound)}"
         if result.proof == "certificate":
             found.append(gap)
@@ -91,6 +101,9 @@ def _infeasibility(result: Solution) -> Report:
     problem = result.problem
     if (result.schedule, result.exact_objective, result.exact_bound) != (None, None, None):
         return Report(("the status is infeasible, but there is a schedule or a value",))
+    if result.method == "model" and result.proof == "solver" and not result.certificate:
+        claim = "that no schedule meets the model's constraints is a solver's claim"
+        return Report((), unconfirmed=claim)
     if problem.plain or not problem.mandatory:
         if isinstance(problem, MakespanProblem) and problem.budget is not None:
             work = problem.columns["duration"].total(problem.mandatory)

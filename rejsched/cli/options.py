@@ -19,6 +19,12 @@ _COMMAND_SETTINGS = {"problem", "method", "methods", "extra", "time_limit", "mac
 Text = str | None
 Texts = list[str] | None
 Json = Annotated[bool, Option("--json", help="Print JSON instead of text.")]
+Reference = Annotated[
+    str,
+    Option(
+        metavar="METHOD", help="What finds the optimum: exact, or on HiGHS ilp or time-indexed."
+    ),
+]
 TimeLimit = Annotated[float, Option(metavar="SECONDS", help="Stop with the best found so far.")]
 Machines = Annotated[int, Option("--machines", "-m", metavar="M", help="How many machines.")]
 Seed = Annotated[int, Option(help="The same seed gives the same result.")]
@@ -135,9 +141,7 @@ class JobList:
 class MethodOptions:
     epsilon: Annotated[Text, _option("E", "An approximation scheme's precision.")] = None
     kappa: Annotated[int | None, _option("K", "For mdp: machines filled in each round.")] = None
-    gap: Annotated[Text, _option("G", "For exact: stop at this relative gap, such as 0.001.")] = (
-        None
-    )
+    gap: Annotated[Text, _option("G", "Stop at this relative gap, such as 0.001.")] = None
     option: Annotated[
         list[str] | None, _option("NAME=VALUE", "Any other option of the method.")
     ] = None

@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Exit, Option
 
-from rejsched.cli.options import JobList, Json, Method, MethodOptions, Text, TimeLimit, grouped
+from rejsched.cli.options import (
+    JobList,
+    Json,
+    Method,
+    MethodOptions,
+    Reference,
+    Text,
+    TimeLimit,
+    grouped,
+)
 from rejsched.cli.replanning import EarlierPlans
 from rejsched.cli.terminal import print_table, show_progress
 from rejsched.problems.errors import InputError, printable
@@ -125,6 +134,7 @@ def compare(
         ),
     ] = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each method.")] = 5,
+    reference: Reference = "exact",
     as_json: Json = False,
     out: Out = None,
 ) -> None:
@@ -138,7 +148,12 @@ def compare(
     problem = jobs.read(names)
     with show_progress():
         frame = comparison.compare(
-            problem, names or None, extra=own, time_limit=time_limit, **options.values()
+            problem,
+            names or None,
+            extra=own,
+            reference=reference,
+            time_limit=time_limit,
+            **options.values(),
         )
     _report(frame, as_json, out)
     if (frame["status"] == "infeasible").any():

@@ -7,7 +7,7 @@ from typing import Annotated, Any, NoReturn
 
 from typer import Argument, Exit, Option
 
-from rejsched.cli.options import JobList, Json, TimeLimit, grouped, pairs
+from rejsched.cli.options import JobList, Json, Reference, TimeLimit, grouped, pairs
 from rejsched.cli.terminal import show_progress
 
 
@@ -49,12 +49,16 @@ def check(
     elif result.schedule is None:
         side = f"at least {lower}" if upper is None else f"at most {upper}"
         lines = [f"Confirmed  the objective of any schedule is {side}; none was found"]
+    elif result.exact_extra_cost is not None:
+        own = upper if result.problem.sense == "min" else lower
+        lines = [f"Confirmed  the schedule is feasible; objective {own} without the extra cost"]
     else:
         lines = [
             f"Confirmed  the schedule is feasible; objective {spell(result.exact_objective or 0)}"
         ]
     if lower is not None and upper is not None:
         optimal = ": the schedule is optimal" if lower == upper else ""
+        optimal += "" if result.exact_extra_cost is None else ", without the extra cost"
         lines.append(f"Proved     the optimum is in [{lower}, {upper}]{optimal}")
     if report.unconfirmed:
         lines.append(f"Not confirmed: {report.unconfirmed}")
@@ -96,6 +100,7 @@ def certify(
     ] = None,
     schedule_sheet: Annotated[str | None, Option(metavar="NAME", help="Like --sheet.")] = None,
     time_limit: TimeLimit = 60,
+    reference: Reference = "exact",
     as_json: Json = False,
 ) -> None:
     """Judge a schedule made elsewhere: is it feasible, and how far from the optimum?"""
@@ -109,6 +114,7 @@ def certify(
             problem,
             schedule,
             time_limit,
+            reference=reference,
             columns=pairs(schedule_column, "--schedule-column"),
             sheet=schedule_sheet,
             decimal=jobs.decimal,

@@ -1,4 +1,4 @@
-"""The methods `ilp` and `time-indexed`: the problem's Pyomo model, solved by HiGHS."""
+"""The methods `ilp` and `time-indexed`: the problem's Pyomo model, on HiGHS or another solver."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,20 +7,20 @@ from typing import Any
 from rejsched import checker, models
 from rejsched.algorithms.outcome import Conflict, Outcome
 from rejsched.bounds.quick import quick_bound
+from rejsched.methods.model_solver import chosen_solver, solver_settings
 from rejsched.methods.optimal import fallback
 from rejsched.models.placements import sufficient_horizon
 from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem, Problem, Schedule
+from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 
-ON_HIGHS_WORD = "this rests on the word of HiGHS, which works in floating point"
+
+def ilp(problem: Problem, clock: Clock, **options: Any) -> Outcome:
+    return _by_model(problem, clock, _ilp_model, **options)
 
 
-def ilp(problem: Problem, clock: Clock) -> Outcome:
-    return _by_model(problem, clock, _ilp_model)
-
-
-def time_indexed(problem: DeadlineProblem, clock: Clock) -> Outcome:
-    return _by_model(problem, clock, partial(models.time_indexed_model, compact=True))
+def time_indexed(problem: DeadlineProblem, clock: Clock, **options: Any) -> Outcome:
+    return _by_model(problem, clock, partial(models.time_indexed_model, compact=True), **options)
 
 
 def model_to_export(problem: Problem) -> Any:
@@ -39,19 +39,34 @@ def _ilp_model(problem: Problem, clock: Clock) -> Any:
     return models.sequence_model(problem, clock, horizon=sufficient_horizon(problem, clock))
 
 
-def _by_model(problem: Problem, clock: Clock, build: Callable[..., Any]) -> Outcome:
-    from rejsched.methods.model_answer import answer_model  # loads Pyomo
+def _by_model(
+    problem: Problem,
+    clock: Clock,
+    build: Callable[..., Any],
+    start: Assignment | None = None,
+    **options: Any,
+) -> Outcome:
+    """It takes nothing from `exact`, so that it is a second opinion."""
+    from rejsched.methods.model_answer import ModelProgram  # loads Pyomo
+    from rejsched.methods.model_judge import Plan
 
-    quick, rows = quick_bound(problem, clock), fallback(problem)
-    easy = Schedule(rows).completed(len(problem), problem.machines)
-    known = None if checker.violations(problem, easy) else easy
+    solver = chosen_solver(settings := solver_settings(**options))
+    quick = quick_bound(problem, clock)
+    given = [fallback(problem), *([] if start is None else [start])]
+    schedules = (Schedule(rows).completed(len(problem), problem.machines) for rows in given)
+    plans = [Plan.of(problem, s) for s in schedules if not checker.violations(problem, s)]
+    known = min(plans, key=lambda plan: plan.cost, default=None)
     try:
-        answer = answer_model(build(problem, clock), clock, known=known)
+        program = ModelProgram(build(problem, clock), clock)
+        point = program.point(known.schedule, clock) if known and start is not None else None
+        complete = not (settings.gap or settings.options)
+        answer = program.answer(clock, solver, point, known, complete=complete)
     except OutOfTime:
-        return Outcome(rows, bounds=(quick,))
+        return Outcome(list(map(list, known.schedule.machines)) if known else [], bounds=(quick,))
     if answer.infeasible:
         misfits = sorted(problem.mandatory.intersection(problem.shop.misfits))
-        notes = () if misfits else (ON_HIGHS_WORD,)
-        return Outcome([], conflict=Conflict(tuple(misfits[:1])), notes=notes)
-    rows = list(map(list, answer.schedule.machines)) if answer.schedule else []
+        name = settings.name or "HiGHS"
+        word = f"this rests on the word of {name}, which works in floating point"
+        return Outcome([], conflict=Conflict(tuple(misfits[:1])), notes=() if misfits else (word,))
+    rows = list(map(list, answer.plan.schedule.machines)) if answer.plan else []
     return Outcome(rows, bounds=(quick, *answer.bounds), notes=answer.notes)

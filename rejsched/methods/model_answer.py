@@ -1,17 +1,27 @@
 """From a Pyomo model to a checked schedule, and as much of the solver's bound as is safe."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from rejsched.bounds.quick import Bound
-from rejsched.methods.model_judge import Judge, sign, whole_cost
+from rejsched.methods.model_judge import Judge, Plan, sign
+from rejsched.models.decisions import decisions
 from rejsched.models.edits import Edits
+from rejsched.models.extra_cost import read_extra_cost
 from rejsched.models.formulation import formulation
+from rejsched.models.grid import first_with_times
+from rejsched.models.time_indexed import needless_starts
 from rejsched.problems import Schedule
+from rejsched.problems.arrays import Array
+from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import Clock
+from rejsched.solver import highs
+from rejsched.solver.program import Program
+from rejsched.solver.reduction import solve_reduced
 from rejsched.solver.translation import SAFETY, objective_unit, safe_bound, translate
 from rejsched.solver.verified import Solver, solve_verified
 
@@ -20,55 +30,116 @@ NOT_WHOLE = (
     "a constraint on times is more than a bound on a time or on a difference of two, so the "
     "optimum may be any fraction, and the solver's bound could not be rounded up to it"
 )
+EXTRA_NOT_WHOLE = (
+    "extra_cost has a continuous variable or rewards a later time, so the optimum may be any "
+    "fraction, and the solver's bound could not be rounded up to it; whole variables avoid that"
+)
 CONTRADICTED = "the solver's bound was beaten by a checked schedule, so it was not used"
 _UNEDITED = Edits([], [], [])
 _SHOWN_PARTS = 1000  # a bound that cannot be rounded up is rounded down to thousandths of a unit
+_START_SHARE = 0.25  # of the time left: the most for completing one schedule to a point
 
 
 @dataclass(frozen=True)
 class ModelAnswer:
-    schedule: Schedule | None = None  # it is feasible, and meets the model's constraints
-    bounds: tuple[Bound, ...] = ()
+    plan: Plan | None = None
+    bounds: tuple[Bound, ...] = ()  # they count the extra cost
     infeasible: bool = False  # on the solver's word
     notes: tuple[str, ...] = ()
 
 
-def answer_model(
-    model: Any,
-    clock: Clock,
-    solver: Solver | None = None,
-    known: Schedule | None = None,
-    edits: Edits = _UNEDITED,
-) -> ModelAnswer:
-    """`known` is a solution of the model, for when the solver finds no better one."""
-    problem = (form := formulation(model)).problem
-    unit = objective_unit(form.largest_cost)
-    translation = translate(model, clock, float(unit * problem.cost_unit))
-    judge = Judge(model, translation, edits, unit)
-    # Some best schedule's cost is a whole number of these parts of a unit, if that is not None.
-    parts = judge.delays.parts if form.timescale and form.timescale.time_has_cost else 1
-    # So a gap of half a part proves the optimum. A gap below SAFETY gains nothing.
-    gap = max(1 / (2 * unit * parts), SAFETY) if parts else SAFETY
-    answer = solve_verified(translation.program, clock, solver, judge.verdict, gap)
-    found = [] if answer.x is None else [judge.schedule(answer.x)]
-    if known:
-        found.append(known)
-    schedule = min(found, key=partial(whole_cost, problem), default=None)
-    notes = (f"the solver failed: {answer.failure}",) if answer.failure else ()
-    if answer.bound == -math.inf:
-        return ModelAnswer(schedule, notes=notes)
-    if answer.bound == math.inf:
-        return (
-            ModelAnswer(schedule, notes=(CONTRADICTED,))
-            if schedule
-            else ModelAnswer(infeasible=True)
+class ModelProgram:
+    """A model as arrays, with the judge of their points."""
+
+    def __init__(self, model: Any, clock: Clock, edits: Edits = _UNEDITED) -> None:
+        self._model, self._edits, self._form = model, edits, (form := formulation(model))
+        self._extra = extra = read_extra_cost(model)
+        self._cost_unit = Fraction(form.problem.cost_unit) / extra.parts
+        largest = max(form.largest_cost * extra.parts, math.ceil(extra.largest / self._cost_unit))
+        self._unit = objective_unit(largest)
+        self._scale = self._unit * self._cost_unit  # what 1 of the program's objective is worth
+        self.translation = translate(model, clock, float(self._scale))
+        self.judge = Judge(model, self.translation, edits, extra, self._scale)
+        self._column = {id(v): k for k, v in enumerate(self.translation.variables)}
+        timed = form.timescale and (form.timescale.time_has_cost or extra.has_times)
+        # Some best schedule's cost is a whole number of these parts of a unit, if that is not None.
+        self._parts = None if not extra.whole else self.judge.delays.parts if timed else 1
+        # So a gap of half a part proves the optimum. A gap below SAFETY gains nothing.
+        self._gap = max(1 / (2 * self._unit * self._parts), SAFETY) if self._parts else SAFETY
+
+    def point(self, schedule: Schedule, clock: Clock) -> Array | None:
+        """A feasible schedule as a solution: the solver finds the times and the user's variables.
+
+        None if the model's constraints or its grid rule the schedule out.
+        """
+        values = decisions(self._model, schedule)
+        program = None if values is None else self._fixed(values)
+        if program is None:
+            return None
+        solver, part = (
+            partial(solve_reduced, highs.solve),
+            clock.part(_START_SHARE * clock.remaining),
         )
-    bound: Any = _safe_bound(answer.bound, unit, parts)
-    if schedule and bound > whole_cost(problem, schedule):
-        return ModelAnswer(schedule, notes=(CONTRADICTED,))
-    if schedule and answer.finished and bound < whole_cost(problem, schedule):
-        notes = (TOO_WIDE if parts else NOT_WHOLE,)
-    return ModelAnswer(schedule, (Bound(bound * sign(problem)),), notes=notes)
+        return solve_verified(program, part, solver, self.judge.verdict, self._gap).x
+
+    def answer(
+        self,
+        clock: Clock,
+        solver: Solver,
+        start: Array | None = None,
+        known: Plan | None = None,
+        floor: Exact | None = None,
+        complete: bool = True,
+    ) -> ModelAnswer:
+        """Solve from the point `start`, or give `known` if that is better.
+
+        No plan costs less than `floor`. `complete` says that the solver closes its gap.
+        """
+        program, problem = self.translation.program, self._form.problem
+        if (smaller := self._without_needless_starts(clock)) is not None:
+            program, solver = smaller, partial(solve_reduced, solver)
+        program = replace(program, start=start)
+        if floor is not None and not self._edits.rewritten:  # a loosened row must come to light
+            program = replace(program, target=float(floor / self._scale) + SAFETY / self._unit / 10)
+        answer = solve_verified(program, clock, solver, self.judge.verdict, self._gap)
+        found = [] if answer.x is None else [self.judge.plan(answer.x)]
+        plan = min([*found, *filter(None, [known])], key=lambda plan: plan.cost, default=None)
+        notes = (f"the solver failed: {answer.failure}",) if answer.failure else ()
+        if answer.bound == -math.inf:
+            return ModelAnswer(plan, notes=notes)
+        if answer.bound == math.inf:
+            return (
+                ModelAnswer(plan, notes=(CONTRADICTED,)) if plan else ModelAnswer(infeasible=True)
+            )
+        bound = _safe_bound(answer.bound, self._unit, self._parts) * self._cost_unit
+        if plan and bound > plan.cost:
+            return ModelAnswer(plan, notes=(CONTRADICTED,))
+        if plan and complete and answer.finished and bound < plan.cost:
+            by_extra = not self._extra.whole or self._extra.rewards_delay
+            notes = (TOO_WIDE if self._parts else EXTRA_NOT_WHOLE if by_extra else NOT_WHOLE,)
+        in_units: Any = sign(problem) * bound / problem.cost_unit  # unlike others, not always whole
+        return ModelAnswer(plan, (Bound(in_units),), notes=notes)
+
+    def _without_needless_starts(self, clock: Clock) -> Program | None:
+        model, form = self._model, self._form
+        if not form.grid or first_with_times(model, form.original, self._edits) is not None:
+            return None
+        needless = needless_starts(model, clock)
+        return self._fixed((variable, 0) for variable in needless) if needless else None
+
+    def _fixed(self, values: Iterable[tuple[Any, int]]) -> Program | None:
+        """None if a value is one that its variable may not take."""
+        program = self.translation.program
+        lower, upper = program.lower.copy(), program.upper.copy()
+        for variable, value in values:
+            if variable.fixed:
+                if variable.value != value:
+                    return None
+            elif lower[k := self._column[id(variable)]] <= value <= upper[k]:
+                lower[k] = upper[k] = value
+            else:
+                return None
+        return replace(program, lower=lower, upper=upper)
 
 
 def _safe_bound(value: float, unit: int, parts: int | None) -> Fraction:

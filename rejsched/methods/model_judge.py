@@ -1,5 +1,7 @@
 """Whether a solver's point stands for a schedule that meets the problem and the user's rows."""
 
+from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from rejsched import checker
 from rejsched.models.continuous_time import at_solver_times, find_delays, set_times
 from rejsched.models.edits import AUXILIARY, TIMING_ROWS, Edits, loosened_row, refuse_loosened
+from rejsched.models.extra_cost import ExtraCost
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.arrays import Array
 from rejsched.problems.errors import printable
@@ -18,14 +21,25 @@ from rejsched.solver.rounding import excess, row_held_by_tolerance
 from rejsched.solver.translation import Translation
 from rejsched.solver.verified import Verdict
 
+_DENOMINATOR, _SOLVER_ERROR = 1000, 2e-6  # a solver's value this near such a fraction stands for it
+
 
 def sign(problem: Problem) -> int:
     return 1 if problem.sense == "min" else -1
 
 
-def whole_cost(problem: Problem, schedule: Schedule) -> Exact:
-    """In the problem's cost units, and negated where the objective is to be maximised."""
-    return sign(problem) * checker.objective(problem, schedule) / problem.cost_unit
+@dataclass(frozen=True)
+class Plan:
+    """A schedule that is feasible, and meets the model's constraints."""
+
+    schedule: Schedule
+    extra_cost: Exact
+    cost: Exact  # with the extra cost, and negated where the objective is to be maximised
+
+    @classmethod
+    def of(cls, problem: Problem, schedule: Schedule, extra_cost: Exact = 0) -> "Plan":
+        own = sign(problem) * checker.objective(problem, schedule)
+        return cls(schedule, extra_cost, own + extra_cost)
 
 
 class Judge:
@@ -34,13 +48,17 @@ class Judge:
     Raises `InputError` for a row of the user's that cannot be solved as it is meant.
     """
 
-    def __init__(self, model: Any, translation: Translation, edits: Edits, unit: int) -> None:
-        self._model, self._translation, self._edits, self._unit = model, translation, edits, unit
+    def __init__(
+        self, model: Any, translation: Translation, edits: Edits, extra: ExtraCost, unit: Exact
+    ) -> None:
+        """`unit` is what 1 of the program's objective is worth."""
+        self._model, self._translation, self._edits = model, translation, edits
+        self._extra, self._unit = extra, unit
         self._form, self._program = model.formulation, translation.program
         users = {id(row) for row in edits.rows}
         self._added = np.array([id(row) in users for row in translation.constraints], bool)
         self._require_faithful()
-        self.delays = find_delays(model, self._form.timescale, edits)
+        self.delays = find_delays(model, self._form.timescale, edits, extra)
 
     def verdict(self, x: Array) -> Verdict:
         if self._edits.rewritten:
@@ -49,9 +67,41 @@ class Judge:
                 return refuse_loosened(loosened) if self._solves_rows(x) else Verdict(None)
         return self._judged(x)[1]
 
-    def schedule(self, x: Array) -> Schedule:
+    def plan(self, x: Array) -> Plan:
         """Of a point that was accepted. The model's variables are left at it."""
-        return self._judged(x)[0]
+        return self._priced(self._judged(x)[0])
+
+    def fault(self, x: Array) -> str:
+        """Why a point was not accepted."""
+        if faults := checker.violations(self._form.problem, self._judged(x)[0]):
+            return faults[0]
+        for point in (x, self._translation.point()):
+            if len(broken := np.flatnonzero(excess(self._program, point))):
+                return f"{printable(self._translation.constraints[broken[0]].name)} does not hold"
+        return "a constraint holds only within a solver's tolerance"
+
+    def _priced(self, schedule: Schedule) -> Plan:
+        known = self._exact_values(schedule) if self._extra.present else {}
+        assert known is not None
+        return Plan.of(self._form.problem, schedule, self._extra.value(known))
+
+    def _exact_values(self, schedule: Schedule) -> dict[int, Exact] | None:
+        """Of the times, and of the continuous variables that are near a simple fraction.
+
+        Where those have a cost, a tolerance would falsify it. So None unless the user's rows hold.
+        """
+        times = self._set_times(schedule)
+        if self._extra.whole:
+            return times
+        simple, program = dict(times), self._program
+        for k in np.flatnonzero(program.integer == 0).tolist():
+            variable = self._translation.variables[k]
+            near = Fraction(variable.value).limit_denominator(_DENOMINATOR)
+            within = program.lower[k] <= float(near) <= program.upper[k]
+            if within and abs(near - variable.value) <= _SOLVER_ERROR:
+                simple.setdefault(id(variable), near)
+        rows = self._edits.rows
+        return next((v for v in (simple, times) if all(holds(row, v) for row in rows)), None)
 
     def _solves_rows(self, x: Array) -> bool:
         return not excess(self._program, x).any()
@@ -65,11 +115,13 @@ class Judge:
             return schedule, Verdict(None, self._broken_budget_row(schedule))
         if self.delays.possible:
             delayed = at_solver_times(model, schedule, form.timescale, self.delays)
-            if not self._meets_rows(schedule, None):
+            if self._extra.rewards_delay or not self._meets_rows(schedule, None):
                 schedule = self._in_open_time(delayed)
         if checker.violations(problem, schedule) or not self._meets_rows(schedule, x):
             return schedule, Verdict(None)
-        return schedule, Verdict(float(whole_cost(problem, schedule) / self._unit))
+        if not self._extra.whole and self._exact_values(schedule) is None:
+            return schedule, Verdict(None)
+        return schedule, Verdict(float(self._priced(schedule).cost / self._unit))
 
     def _in_open_time(self, schedule: Schedule) -> Schedule:
         """The model lets a job that may pause start at a closing. It really starts on opening."""
@@ -87,7 +139,8 @@ class Judge:
             known = set_times(model, form.problem, schedule, form.timescale.step)
         if form.step:
             known[id(model.makespan)] = makespan = schedule.makespan(form.problem)
-            steps = float(makespan) / form.step
+            known[id(model.steps)] = makespan / form.step
+            steps = float(makespan / form.step)
             steps = round(steps) if model.steps.is_integer() else steps
             model.steps.set_value(steps, skip_validation=True)
         return known

@@ -14,7 +14,7 @@ from rejsched.bounds.quick import Bound, quick_bound
 from rejsched.checker.report import conflict_text
 from rejsched.engine.tidying import tidied
 from rejsched.methods.guessed_releases import fit_for
-from rejsched.methods.optimal import exact, fallback
+from rejsched.methods.optimal import fallback
 from rejsched.methods.table import lookup
 from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.errors import first_few, printable
@@ -51,6 +51,8 @@ def solve(
         options: The method's own. `exact` takes `gap`, a relative gap at which to stop, and `seed`.
             It also takes `start`: a `Schedule`, a `Result` or one list of job positions for each
             machine. The answer is no worse than that. Of an infeasible one, it uses what fits.
+            `ilp` and `time-indexed` take a feasible `start`, and `solver`, `solver_options`, `gap`
+            and `tee` as `solve_model` does.
 
     Returns:
         A `Result`. Its status is "optimal" only if the bound equals the objective exactly.
@@ -63,14 +65,13 @@ def solve(
     clock = clock_for(problem, time_limit)
     if callable(method):
         return run(problem, method, clock, options)
-    start = _start_rows(problem, options.pop("start", None)) if method == "exact" else None
+    start = _start_rows(problem, options.pop("start", None)) if lookup(method).exact else None
     with clock.stopped_by_ctrl_c():
         return run(fit_for(problem, [method]), method, clock, options, start)
 
 
-def _start_rows(problem: Problem, given: Any) -> Assignment | None:
-    if given is None:
-        return None
+def start_schedule(problem: Problem, given: Any) -> Schedule:
+    """It has the problem's jobs and machines, but need not be feasible."""
     if isinstance(given, Result) and given.problem.ids != problem.ids:
         raise InputError("the result to start from has other jobs; `replan` matches jobs by id")
     schedule = as_schedule(problem, given)
@@ -79,6 +80,13 @@ def _start_rows(problem: Problem, given: Any) -> Assignment | None:
         raise InputError("the schedule to start from has more machines than the problem")
     if len(set(jobs).intersection(range(len(problem)))) < len(jobs):
         raise InputError("the schedule to start from has a job twice, or one that does not exist")
+    return schedule
+
+
+def _start_rows(problem: Problem, given: Any) -> Assignment | None:
+    if given is None:
+        return None
+    schedule = start_schedule(problem, given)
     if faults := checker.violations(problem, schedule):
         logging.getLogger("rejsched").warning(
             "only part of the schedule to start from can be used: %s", faults[0]
@@ -120,7 +128,7 @@ def run(
     options: dict[str, Any],
     start: Assignment | None = None,
 ) -> Result:
-    """`solve`, for callers that handle Ctrl-C themselves. Only `exact` takes a `start`."""
+    """`solve`, for callers that handle Ctrl-C themselves. Only exact methods take `start`."""
     name = name_of(method)
     known = None if callable(method) else lookup(method, problem)
     settings = known.settings(options) if known else options
@@ -135,7 +143,7 @@ def run(
         if start is None:
             outcome = known(problem, clock, settings)
         else:
-            outcome = exact(problem, clock, start=start, **settings)
+            outcome = known.run(problem, clock, start=start, **settings)
     except OutOfTime:
         outcome = Outcome.cut_short(fallback(problem))
     if outcome.conflict:

@@ -20,6 +20,7 @@ from rejsched.algorithms import (
 from rejsched.algorithms.arrivals import policies
 from rejsched.algorithms.outcome import Outcome
 from rejsched.methods import integer_program, optimal
+from rejsched.methods.model_solver import SOLVER_OPTIONS
 from rejsched.methods.options import Option, choice, count, number
 from rejsched.problems import InputError, OrderProblem, Problem
 from rejsched.problems.errors import printable
@@ -112,6 +113,7 @@ _ROWS = (
         "optimal",
         "exponential",
         "the assignment or the sequence model, on HiGHS",
+        SOLVER_OPTIONS,
         exact=True,
         every_feature=True,
     ),
@@ -122,6 +124,7 @@ _ROWS = (
         "optimal",
         "exponential",
         "the time-indexed model, on HiGHS",
+        SOLVER_OPTIONS,
         exact=True,
         features=("release dates", *_UNLIKE_MACHINES, "mandatory jobs"),
     ),

@@ -18,6 +18,7 @@ import pyomo.core as pyo
 
 from rejsched.models.calendar_constraints import add_waiting, earliest_ends, has_waiting
 from rejsched.models.formulation import remember, require_small, require_supported
+from rejsched.models.named_data import new_model, set_objective
 from rejsched.problems import MakespanProblem, Schedule
 from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import NEVER, Clock
@@ -52,19 +53,19 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     sizes = {kind: kind.lengths.tolist() for kind in shop.types}
     lengths = [{j: sizes[kind][j] for j in ends[kind]} for kind in shop.type_of]
 
-    model = pyo.ConcreteModel("makespan_with_rejection")
-    model.assign = pyo.Var(jobs, machines, domain=pyo.Binary, dense=False)
-    model.rejected = pyo.Var(jobs, domain=pyo.Binary, dense=False)
+    model = new_model("makespan_with_rejection", problem, clock)
+    model.assign = pyo.Var(model.jobs, model.machines, domain=pyo.Binary, dense=False)
+    model.rejected = pyo.Var(model.jobs, domain=pyo.Binary, dense=False)
     model.steps = pyo.Var(domain=pyo.NonNegativeIntegers if step == 1 else pyo.NonNegativeReals)
     model.makespan = pyo.Expression(expr=float(step * shop.tick) * model.steps)
 
-    model.once = pyo.Constraint(jobs)
+    model.once = pyo.Constraint(model.jobs)
     for j in clock.watch(jobs):
         model.once[j] = pyo.quicksum(model.assign[j, i] for i in machines) + model.rejected[j] == 1
         model.rejected[j].setub(int(j not in shop.mandatory))
         for i in (i for i in machines if j not in lengths[i]):
             model.assign[j, i].setub(0)
-    model.machine_load = pyo.Constraint(machines)
+    model.machine_load = pyo.Constraint(model.machines)
     for i in clock.watch(machines):
         load = pyo.quicksum(p / step * model.assign[j, i] for j, p in lengths[i].items())
         model.machine_load[i] = load <= model.steps
@@ -76,9 +77,9 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     penalties = pyo.quicksum(
         float(e * shop.unit) * model.rejected[j] for j, e in enumerate(shop.weights)
     )
-    model.objective = pyo.Objective(expr=float(problem.makespan_cost) * model.makespan + penalties)
+    set_objective(model, problem, float(problem.makespan_cost) * model.makespan + penalties)
     largest = max([(shop.rate or 0) * step, *shop.weights])
-    remember(model, problem, largest, partial(_schedule, shop), clock, step=float(step * shop.tick))
+    remember(model, problem, largest, partial(_schedule, shop), clock, step=step * shop.tick)
     return model
 
 

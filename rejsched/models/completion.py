@@ -14,6 +14,7 @@ import pyomo.core as pyo
 
 from rejsched.models.formulation import remember, require_small, require_supported
 from rejsched.models.grid import Grid
+from rejsched.models.named_data import new_model, set_objective
 from rejsched.problems import CompletionProblem, Schedule
 from rejsched.problems.numbers import whole
 from rejsched.runtime.clock import NEVER, Clock
@@ -45,10 +46,11 @@ def completion_model(
     times = range(1, max(asked, -(-len(jobs) // data.machines)) + 1)
     require_small(len(jobs) * (len(times) + 1))
 
-    model = pyo.ConcreteModel("completion_time")
-    model.end = pyo.Var(jobs, times, domain=pyo.Binary, dense=False)
-    model.rejected = pyo.Var(jobs, domain=pyo.Binary, dense=False)
-    model.once, model.capacity = pyo.Constraint(jobs), pyo.Constraint(times)
+    model = new_model("completion_time", problem, clock)
+    model.times = pyo.RangeSet(1, len(times))
+    model.end = pyo.Var(model.jobs, model.times, domain=pyo.Binary, dense=False)
+    model.rejected = pyo.Var(model.jobs, domain=pyo.Binary, dense=False)
+    model.once, model.capacity = pyo.Constraint(model.jobs), pyo.Constraint(model.times)
     costs = []
     for j in clock.watch(jobs):
         model.once[j] = pyo.quicksum(model.end[j, t] for t in times) + model.rejected[j] == 1
@@ -57,7 +59,7 @@ def completion_model(
         costs.append(float(data.penalties[j] * data.unit) * model.rejected[j])
     for t in clock.watch(times if jobs else ()):
         model.capacity[t] = pyo.quicksum(model.end[j, t] for j in jobs) <= data.machines
-    model.objective = pyo.Objective(expr=pyo.quicksum(costs))
+    set_objective(model, problem, pyo.quicksum(costs))
 
     largest = max([data.rate * len(times), *data.penalties])
     grid = Grid(1, len(times), "horizon")

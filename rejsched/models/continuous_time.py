@@ -14,6 +14,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.models.edits import TIME_VARIABLES, Edits
+from rejsched.models.extra_cost import ExtraCost
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.numbers import Exact, spell
 from rejsched.solver.components import is_integer, limits, linear_form
@@ -42,9 +43,11 @@ class Delays:
     parts: int | None = 1  # some best schedule has times in ticks / parts; None if unknown
 
 
-def find_delays(model: Any, scale: Timescale | None, edits: Edits) -> Delays:
+def find_delays(model: Any, scale: Timescale | None, edits: Edits, extra: ExtraCost) -> Delays:
     if scale is None:
         return Delays()
+    if extra.rewards_delay:
+        return Delays(True, None)
     components = (model.component(name) for name in (*TIME_VARIABLES, "steps"))
     times = {id(v) for part in components if part is not None for v in part.values()}
     needed = [_parts_for(row, times, scale) for row in edits.rows if _can_delay(row, times)]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 import pyomo.core as pyo
@@ -16,6 +17,7 @@ from rejsched.problems.errors import TooLarge
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.solver.conditioning import normalised
 from rejsched.solver.rounding import polished
+from rejsched.solver.suffixes import fill_duals, refuse_suffixes
 from rejsched.solver.translation import translate
 from rejsched.solver.verified import solve_verified
 
@@ -43,10 +45,11 @@ def require_supported(problem: Problem, kind: type) -> None:
 class Formulation:
     problem: Problem
     objective: Any  # the expression as it was built
+    extra_cost: Any  # the component that the objective refers to
     original: Original
     largest_cost: int  # of one variable, in the problem's whole cost units
     schedule: Callable[[Any], Schedule]  # reads a solved model
-    step: float | None  # in a makespan model, how long one of `model.steps` lasts
+    step: Fraction | None  # in a makespan model, how long one of `model.steps` lasts
     grid: Grid | None  # in a model with a variable for each start time
     timescale: Timescale | None  # in a model with continuous start times
 
@@ -58,15 +61,23 @@ def remember(
     schedule: Callable[[Any], Schedule],
     clock: Clock,
     *,
-    step: float | None = None,
+    step: Fraction | None = None,
     grid: Grid | None = None,
     timescale: Timescale | None = None,
 ) -> None:
     """The last step in building a model."""
-    unguarded = () if timescale else ("start_time",)
+    unguarded = ("extra_cost",) if timescale else ("extra_cost", "start_time")
     objective, original = model.objective.expr, record(model, clock, unguarded)
     model.formulation = Formulation(
-        problem, objective, original, largest_cost, schedule, step, grid, timescale
+        problem,
+        objective,
+        model.extra_cost,
+        original,
+        largest_cost,
+        schedule,
+        step,
+        grid,
+        timescale,
     )
 
 
@@ -84,8 +95,11 @@ def formulation(model: Any) -> Formulation:
         or model.objective.is_minimizing() != (sense == "min")
     ):
         raise InputError(
-            "the model's objective was changed, so its bound would not be the problem's"
+            "the model's objective was changed, so its bound would not be the problem's; "
+            "add terms of your own with model.extra_cost += ..."
         )
+    if model.component("extra_cost") is not found.extra_cost:
+        raise InputError("extra_cost was removed or replaced; add to it with +=")
     return found
 
 
@@ -96,7 +110,8 @@ def optimal_value(model: Any) -> float:
     is HiGHS's word. For a checked schedule and an exact objective, use `rs.solve_model`.
 
     Args:
-        model: A concrete model with one objective, such as `lower_bound_model` returns.
+        model: A concrete model with one objective, such as `lower_bound_model` returns. If it
+            has no integer variables, a Suffix named `dual` is filled; otherwise that is refused.
 
     Returns:
         The objective, in floating point. Raises `InputError` if there is no optimum.
@@ -106,10 +121,13 @@ def optimal_value(model: Any) -> float:
     6.0
     """
     translation = translate(model, NEVER)
+    is_linear_program = not translation.program.integer.any()
+    refuse_suffixes(model, but="dual" if is_linear_program else None)
     answer = solve_verified(program := normalised(translation.program), NEVER)
     if answer.bound == math.inf and answer.x is None:
         raise InputError("HiGHS found that the model is infeasible")
     if answer.x is None or answer.failure:
         raise InputError(f"HiGHS found no optimum: {answer.failure}")
     translation.load(polished(program, answer.x))
+    fill_duals(model, translation)
     return float(pyo.value(next(model.component_data_objects(pyo.Objective, active=True))))

@@ -33,7 +33,7 @@ def grid_note(model: Any, grid: Grid | None, original: Original, edits: Edits) -
         now = getattr(model, name, None)
         if value is not None and isinstance(now, int | float) and now != float(value):
             raise InputError(f"model.{name} was changed; give {grid.arguments} to its builder")
-    timed = _first_with_times(model, original, edits)
+    timed = first_with_times(model, original, edits)
     if grid.horizon is None:
         if timed is not None:
             raise InputError(
@@ -50,8 +50,8 @@ def grid_note(model: Any, grid: Grid | None, original: Original, edits: Edits) -
     )
 
 
-def _first_with_times(model: Any, original: Original, edits: Edits) -> Any:
-    """A variable or a row. A row that weighs all of a job's times alike does not count."""
+def first_with_times(model: Any, original: Original, edits: Edits) -> Any:
+    """A variable, a row or `extra_cost`, unless it weighs all of a job's times alike."""
     timed = [model.component(name) for name in _TIMED if name in original.variables]
     series = {
         id(variable): (component.name, key[:-1])
@@ -63,8 +63,9 @@ def _first_with_times(model: Any, original: Original, edits: Edits) -> Any:
     if edits.rewritten:
         return edits.rewritten[0][0]
     sizes = Counter(series.values())
-    for row in edits.rows:
-        form, weights = linear_form(row.body, row), defaultdict[Any, list[float]](list)
+    sums = [(row, row.body) for row in edits.rows] + [(model.extra_cost, model.extra_cost.expr)]
+    for row, body in sums:
+        form, weights = linear_form(body, row), defaultdict[Any, list[float]](list)
         for variable, weight in zip(form.linear_vars, form.linear_coefs, strict=True):
             if id(variable) in series:
                 weights[series[id(variable)]].append(weight)

@@ -24,6 +24,7 @@ import pyomo.core as pyo
 
 from rejsched.models.continuous_time import Timescale
 from rejsched.models.formulation import remember, require_small
+from rejsched.models.named_data import new_model, set_objective
 from rejsched.models.placements import default_horizon, open_time, placements
 from rejsched.problems import (
     DeadlineProblem,
@@ -91,7 +92,7 @@ def sequence_model(problem: Problem, clock: Clock = NEVER, *, horizon: Number | 
     largest = builder.add_objective(time_costs)
     step, has_makespan = builder.step, isinstance(problem, MakespanProblem)
     scale = Timescale(step, problem.shop.tick, last, horizon is not None, bool(time_costs))
-    model, makespan_step = builder.model, float(step) if has_makespan else None
+    model, makespan_step = builder.model, step if has_makespan else None
     remember(model, problem, largest, _schedule, clock, step=makespan_step, timescale=scale)
     return model
 
@@ -120,18 +121,18 @@ class _Builder:
         self.setups: dict[tuple[int, int], Terms] = {}  # (job, machine) -> a term a predecessor
         self.links = defaultdict[tuple[int, int], Terms](list)  # (a, b) -> a setup a machine
 
-        self.model = model = pyo.ConcreteModel("sequence")
-        model.assign = pyo.Var(self.jobs, self.machines, domain=pyo.Binary)
-        model.rejected = pyo.Var(self.jobs, domain=pyo.Binary)
+        self.model = model = new_model("sequence", problem, clock)
+        model.assign = pyo.Var(model.jobs, model.machines, domain=pyo.Binary)
+        model.rejected = pyo.Var(model.jobs, domain=pyo.Binary)
         for name in ("first", "follows", "starts_in", "ends_in"):
             model.add_component(name, pyo.Var(pyo.Any, domain=pyo.Binary, dense=False))
         for name in ("start_step", "end_step", "open_start", "open_end"):
-            times = pyo.Var(self.jobs, bounds=lambda _, j: (0, self._steps(self.latest_end[j])))
+            times = pyo.Var(model.jobs, bounds=lambda _, j: (0, self._steps(self.latest_end[j])))
             model.add_component(name, times)
         step = float(self.step)
-        model.start_time = pyo.Expression(self.jobs, rule=lambda m, j: step * m.start_step[j])
-        model.end_time = pyo.Expression(self.jobs, rule=lambda m, j: step * m.end_step[j])
-        model.once, model.sequencing = pyo.Constraint(self.jobs), pyo.ConstraintList()
+        model.start_time = pyo.Expression(model.jobs, rule=lambda m, j: step * m.start_step[j])
+        model.end_time = pyo.Expression(model.jobs, rule=lambda m, j: step * m.end_step[j])
+        model.once, model.sequencing = pyo.Constraint(model.jobs), pyo.ConstraintList()
         self.add = model.sequencing.add
 
     def _steps(self, time: Exact) -> float:
@@ -289,8 +290,7 @@ class _Builder:
             terms += [(-cost, variable) for cost, variable in costs]
         else:
             terms = [*costs, *((worth[j], model.rejected[j]) for j in self.jobs)]
-        sense = pyo.maximize if problem.sense == "max" else pyo.minimize
-        model.objective = pyo.Objective(expr=_linear(terms), sense=sense)
+        set_objective(model, problem, _linear(terms))
         return max((math.ceil(abs(factor / problem.cost_unit)) for factor, _ in terms), default=0)
 
 

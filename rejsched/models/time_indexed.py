@@ -25,6 +25,7 @@ import pyomo.core as pyo
 from rejsched.models import start_times
 from rejsched.models.formulation import remember, require_small, require_supported
 from rejsched.models.grid import Grid
+from rejsched.models.named_data import new_model, set_objective
 from rejsched.problems import DeadlineProblem, InputError, Schedule
 from rejsched.problems.numbers import Exact, Number, common_unit, exact
 from rejsched.runtime.clock import NEVER, Clock
@@ -80,9 +81,9 @@ def time_indexed_model(
         networks.append(network)
         require_small(size := size + len(network.runs))
 
-    model = pyo.ConcreteModel("time_indexed")
+    model = new_model("time_indexed", problem, clock)
     model.step = float(grid.step)
-    model.rejected = pyo.Var(jobs, domain=pyo.Binary, dense=False)
+    model.rejected = pyo.Var(model.jobs, domain=pyo.Binary, dense=False)
     _add_starts(model, networks, compact, clock)
     model.flow = pyo.ConstraintList()
     model.idle = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)
@@ -90,20 +91,40 @@ def time_indexed_model(
     for network in networks:
         _add_flow(model, network, may_idle, clock)
 
+    model.times = pyo.Set(initialize=sorted({t for on in networks for _, t in on.runs}))
     starts: list[list[tuple[int, Any]]] = [[] for _ in jobs]
     for (job, time), start in clock.watch(model.start.items()):
         starts[job].append((time, start))
-    model.once, model.start_time = pyo.Constraint(jobs), pyo.Expression(jobs)
+    model.once, model.start_time = pyo.Constraint(model.jobs), pyo.Expression(model.jobs)
     for j in clock.watch(jobs):
         model.rejected[j].setub(int(j not in shop.mandatory))
         model.once[j] = pyo.quicksum(start for _, start in starts[j]) + model.rejected[j] == 1
         model.start_time[j] = pyo.quicksum(t * model.step * start for t, start in starts[j])
     on_time = pyo.quicksum(float(problem.weights[j]) * (1 - model.rejected[j]) for j in jobs)
-    model.objective = pyo.Objective(expr=on_time, sense=pyo.maximize)
+    set_objective(model, problem, on_time)
 
     read = partial(_schedule, networks, None if compact else grid.step)
     remember(model, problem, max(shop.weights, default=1), read, clock, grid=grid)
     return model
+
+
+def needless_starts(model: Any, clock: Clock) -> list[Any]:
+    """The variables that a compact model leaves out. Without rules on times, they may all be 0."""
+    form = model.formulation
+    own, shop, grid = form.original.variables, form.problem.shop, form.grid
+    if "idle" not in own or grid.horizon is None or grid.lossy:
+        return []
+    stride = shop.tick // grid.step
+    needed = {
+        (job, kind.machines[0], time * stride)
+        for kind in shop.types
+        for job, time in start_times.as_early_as_possible(kind, shop.pause, clock)
+    }
+    anywhere = {(job, time) for job, _, time in needed}
+    found = [variable for key, variable in model.start.items() if key not in anywhere]
+    if "start_on" in own:
+        found += [variable for key, variable in model.start_on.items() if key not in needed]
+    return found
 
 
 def _grid(

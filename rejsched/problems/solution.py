@@ -44,10 +44,15 @@ class Solution:
     notes: tuple[str, ...] = ()
     trace: Trace = field(default_factory=Trace, compare=False)
     changes: Changes | None = None
+    exact_extra_cost: Exact | None = None  # None unless the objective has a model's own terms
 
     @property
     def objective(self) -> int | float | None:
         return None if self.exact_objective is None else rounded(self.exact_objective)
+
+    @property
+    def extra_cost(self) -> int | float:
+        return rounded(self.exact_extra_cost or 0)
 
     @property
     def bound(self) -> int | float | None:

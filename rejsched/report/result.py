@@ -31,6 +31,8 @@ class Result(Solution):
         bound: No schedule is better than this; None if the problem is infeasible.
         exact_objective, exact_bound: Those two as ints or Fractions. `objective` and `bound`
             are rounded from them, to a float where they are not whole.
+        extra_cost, exact_extra_cost: The part of the objective that is a model's `extra_cost`.
+            Without such terms they are 0 and None.
         gap: |objective - bound| over the larger of the two, so 0 at a proved optimum.
         guarantee: The worst ratio of objective to optimum that the method promises, or None.
         proof: "certificate" if `check` can confirm the whole bound without a solver; "solver"

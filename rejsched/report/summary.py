@@ -93,9 +93,6 @@ def _accounts(
     if "penalty" in columns:
         text = f"{number(books.penalties)} for rejected jobs"
         costs.append(_named(text, own_name(problem, "penalty")))
-    all_costs = books.revenue - objective if problem.sense == "max" else objective
-    if all_costs != books.cost:
-        costs.append(f"{number(all_costs - books.cost)} extra costs of the model")
     if problem.sense == "min":
         yield "Cost", f"{number(objective)} = {' + '.join(costs)}" if costs else number(objective)
         return
@@ -181,8 +178,16 @@ def summary(result: Solution) -> Iterator[tuple[str, str]]:
         yield "Columns", ", ".join(f"{role} = {printable(name)}" for role, name in columns.items())
     yield "Status", f"{result.status} (method {printable(result.method)}, {result.seconds:.2f} s)"
     if result.schedule and result.exact_objective is not None and result.exact_bound is not None:
-        yield from _parts(problem, result.schedule, result.exact_objective)
+        extra, objective = result.exact_extra_cost, result.exact_objective
+        own = objective - (extra or 0) if problem.sense == "min" else objective + (extra or 0)
+        yield from _parts(problem, result.schedule, own)
         basis = "certificate" if result.proof == "certificate" else "a solver's branch and bound"
+        if extra is not None:
+            basis = "the model, with its extra cost"
+            yield "Extra cost", f"{number(extra)}, from the model; check cannot confirm it"
+            operator = "+" if (problem.sense == "min") == (extra >= 0) else "-"
+            terms = f"{number(own)} {operator} {number(max(extra, -extra))}"
+            yield "Objective", f"{number(objective)} = {terms}"
         side = _BETTER[objective_name(problem)]
         yield "Bound", f"{bound_text(problem, result.exact_bound)}: no schedule {side}, by {basis}"
         yield "Gap", percent(result.gap or 0)

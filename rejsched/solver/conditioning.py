@@ -22,10 +22,10 @@ def conditioned(program: Program) -> Program:
     sizes = np.abs(program.values)
     if len(sizes) and (sizes.min() < 1 or sizes.max() > _WELL_SCALED):
         # Once a variable is fixed, its coefficient need no longer drown the others in its row.
-        program = _without(program, (program.lower == program.upper)[program.columns])
+        program = without_entries(program, (program.lower == program.upper)[program.columns])
         program = _scaled(_tightened(program))
         bounded = np.isfinite(program.upper - program.lower)[program.columns]
-        program = _without(program, (np.abs(program.values) < _SMALLEST) & bounded)
+        program = without_entries(program, (np.abs(program.values) < _SMALLEST) & bounded)
     least, _ = _extremes(program.cost, program.lower, program.upper)
     faint = (np.abs(program.cost) < _SMALLEST) & np.isfinite(least)
     cost, offset = np.where(faint, 0, program.cost), program.offset + least[faint].sum()
@@ -37,7 +37,7 @@ def without_big_m(program: Program) -> Program:
 
     CBC calls a program infeasible when its relaxation has a solution that only seems whole.
     """
-    return _without(program, _big_m(program))
+    return without_entries(program, _big_m(program))
 
 
 def drowned_rows(program: Program) -> Array:
@@ -107,7 +107,7 @@ def _scaled(program: Program) -> Program:
     )
 
 
-def _without(program: Program, dropped: Array) -> Program:
+def without_entries(program: Program, dropped: Array) -> Program:
     """Leave out entries of the matrix, and widen their rows by all that they could add."""
     bounds = program.lower[program.columns], program.upper[program.columns]
     least, most = _extremes(np.where(dropped, program.values, 0), *bounds)

@@ -1,7 +1,7 @@
 """The only door to HiGHS. Everything that comes back through it is a floating-point claim."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,16 +9,20 @@ from typing import Any
 import highspy
 import numpy as np
 
-from rejsched.problems import SolverError
+from rejsched.problems import InputError, SolverError
 from rejsched.problems.arrays import Array
+from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.runtime.worker import Worker, WorkerFailed, report
 from rejsched.solver.conditioning import conditioned
 from rejsched.solver.program import Answer as Answer
 from rejsched.solver.program import Program as Program
+from rejsched.solver.settings import Settings
 
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
+_DONE = (_Status.kOptimal, _Status.kObjectiveTarget)
+_DEFAULTS = Settings()
 _MOST_NONZEROS_IN_PROCESS = 8_000  # above this HiGHS can overrun its time limit by seconds
 
 
@@ -27,6 +31,15 @@ def new_solver(**options: Any) -> Any:
     for name, value in {"output_flag": False, **options}.items():
         highs.setOptionValue(name, value)
     return highs
+
+
+def require_options(options: Mapping[str, Any]) -> None:
+    for name, value in options.items():
+        is_plain = isinstance(value, int | float | str)
+        if not is_plain or new_solver().setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise InputError(
+                f"HiGHS has no option {printable(name)} that takes {printable(repr(value))}"
+            )
 
 
 def loaded(program: Program, **options: Any) -> Any:
@@ -43,12 +56,12 @@ def loaded(program: Program, **options: Any) -> Any:
     return highs
 
 
-def solve(program: Program, clock: Clock) -> Answer:
-    """Branch and bound to a gap of zero. A time-out keeps the best point and the best bound.
+def solve(program: Program, clock: Clock, settings: Settings = _DEFAULTS) -> Answer:
+    """Branch and bound. A time-out keeps the best point and the best bound.
 
     HiGHS solves a relaxation with well-scaled numbers, so the caller must check the point. Its
-    presolve is always off, as it has cut off optima in models of every size. If HiGHS fails, the
-    answer is unfinished and has no bound.
+    presolve is off by default, as it has cut off optima in models of every size. If HiGHS fails,
+    the answer is unfinished and has no bound.
     """
     program = conditioned(program)
     if not len(program.cost):
@@ -56,30 +69,39 @@ def solve(program: Program, clock: Clock) -> Answer:
         return (
             Answer(np.zeros(0), program.offset, True) if feasible else Answer(None, math.inf, True)
         )
-    if len(program.values) <= _MOST_NONZEROS_IN_PROCESS:
-        return _branch_and_bound(program, clock, lambda _: None)
     best = Answer()
 
-    def keep_best(update: Answer) -> None:
+    def listen(update: Answer | str) -> None:
         nonlocal best
-        best = Answer(best.x if update.x is None else update.x, max(best.bound, update.bound))
+        if isinstance(update, str):
+            print(update, end="", flush=True)
+        else:
+            best = Answer(best.x if update.x is None else update.x, max(best.bound, update.bound))
 
+    # A process keeps the number of threads of its first solve.
+    if len(program.values) <= _MOST_NONZEROS_IN_PROCESS and "threads" not in settings.options:
+        return _branch_and_bound(program, clock, settings, listen)
     try:
         with Worker() as worker:
-            return worker.call(partial(_in_child, program), clock, keep_best)
+            return worker.call(partial(_in_child, program, settings), clock, listen)
     except OutOfTime:
         return best
     except WorkerFailed as error:
         return Answer(best.x, failure=str(error))
 
 
-def _in_child(program: Program) -> Answer:
-    return _branch_and_bound(program, Clock(), report)
+def _in_child(program: Program, settings: Settings) -> Answer:
+    return _branch_and_bound(program, Clock(), settings, report)
 
 
-def _branch_and_bound(program: Program, clock: Clock, tell: Callable[[Answer], None]) -> Answer:
+def _branch_and_bound(
+    program: Program, clock: Clock, settings: Settings, tell: Callable[[Answer | str], None]
+) -> Answer:
+    """`tell` hears of each better point or bound, and of each line of the log."""
+    options: dict[str, Any] = {"presolve": "off", "time_limit": clock.remaining}
+    options |= {"mip_rel_gap": float(settings.gap), "objective_target": program.target}
     try:
-        highs = loaded(program, mip_rel_gap=0.0, time_limit=clock.remaining, presolve="off")
+        highs = loaded(program, **{**options, **settings.options})
     except SolverError:
         return Answer(failure="the model's numbers are too far apart")
     reported_bound = -math.inf
@@ -92,19 +114,28 @@ def _branch_and_bound(program: Program, clock: Clock, tell: Callable[[Answer], N
         if clock.expired:
             event.interrupt()
 
+    if settings.tee:  # through Python, so that a notebook shows it
+        highs.setOptionValue("log_to_console", False)
+        highs.setOptionValue("output_flag", True)
+        highs.cbLogging += lambda event: tell(event.message)
+    if program.start is not None:
+        count = len(program.start)
+        highs.setSolution(count, np.arange(count, dtype=np.int32), program.start)
     highs.cbMipInterrupt += poll
     highs.cbMipImprovingSolution += lambda e: tell(Answer(np.array(e.data_out.mip_solution)))
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status == _Status.kInfeasible:
         return Answer(None, math.inf, True)
-    if status != _Status.kOptimal and status not in _STOPPED:
+    if status not in _DONE + _STOPPED:
         return Answer(failure=f"it ended with the status {highs.modelStatusToString(status)}")
     has_point = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
     x = np.array(highs.getSolution().col_value) if has_point else None
     if not program.integer.any():
         return (
-            Answer(x, info.objective_function_value, True) if status not in _STOPPED else Answer()
+            Answer(x, info.objective_function_value, True)
+            if status == _Status.kOptimal
+            else Answer()
         )
     return Answer(x, info.mip_dual_bound, status not in _STOPPED)
 
@@ -113,6 +144,7 @@ def _branch_and_bound(program: Program, clock: Clock, tell: Callable[[Answer], N
 class Vertex:
     x: Array
     basic: Array  # for each variable, whether the simplex basis holds it
+    duals: Array  # for each row
 
 
 def vertex(program: Program) -> Vertex | None:
@@ -128,4 +160,5 @@ def vertex(program: Program) -> Vertex | None:
     in_basis = np.array([status == basic for status in basis.col_status])
     if in_basis.sum() + basis.row_status.count(basic) != len(program.row_lower):
         raise SolverError("HiGHS returned a basis of the wrong size")
-    return Vertex(np.array(highs.getSolution().col_value), in_basis)
+    solution = highs.getSolution()
+    return Vertex(np.array(solution.col_value), in_basis, np.array(solution.row_dual))

@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -17,15 +18,16 @@ from rejsched.solver import highs
 from rejsched.solver.conditioning import conditioned, without_big_m
 from rejsched.solver.program import Answer, Program
 from rejsched.solver.rounding import polished, rounded
+from rejsched.solver.settings import Settings
 
-# What closes the gap in each solver, found by a part of its name; and its own time limit.
-_SETTINGS: dict[str, tuple[dict[str, Any], str]] = {
-    "cbc": ({"ratioGap": 0, "timeMode": "elapsed"}, "sec"),
-    "cplex": ({"mip_tolerances_mipgap": 0}, "timelimit"),
-    "glpk": ({"mipgap": 0}, "tmlim"),
-    "gurobi": ({"MIPGap": 0}, "TimeLimit"),
-    "highs": ({"mip_rel_gap": 0.0, "presolve": "off"}, "time_limit"),
-    "scip": ({"limits/gap": 0}, "limits/time"),
+# By a part of each solver's name: what it calls its gap and its time limit, and other options.
+_DIALECTS: dict[str, tuple[str, str, dict[str, Any]]] = {
+    "cbc": ("ratioGap", "sec", {"timeMode": "elapsed"}),
+    "cplex": ("mip_tolerances_mipgap", "timelimit", {}),
+    "glpk": ("mipgap", "tmlim", {}),
+    "gurobi": ("MIPGap", "TimeLimit", {}),
+    "highs": ("mip_rel_gap", "time_limit", {"presolve": "off"}),
+    "scip": ("limits/gap", "limits/time", {}),
 }
 _PRINTED = 1e-5  # the relative error of a bound that Pyomo may have read from a solver's log
 _End = pyo.TerminationCondition
@@ -34,21 +36,26 @@ _End = pyo.TerminationCondition
 class PyomoSolver:
     """Called as `highs.solve` is. The solver gets a fresh model, never the user's own."""
 
-    def __init__(self, name: object) -> None:
-        self.name = printable(name)
+    def __init__(self, settings: Settings) -> None:
+        name, self._settings = settings.name, settings
+        # A solver's Python package has no executable, and Pyomo calls it "cplex_direct".
+        names = (name, f"{name}_direct") if isinstance(name, str) else ()
         with _silenced():
-            known = isinstance(name, str) and pyo.SolverFactory(name).available(False)
-        if not known:
+            found = next((n for n in names if pyo.SolverFactory(n).available(False)), None)
+        if found is None:
             raise InputError(
-                f"Pyomo finds no solver called {self.name}: is it installed, and on the PATH?"
+                f"Pyomo finds no solver called {printable(name)}: is it installed, and on the PATH?"
             )
-        self._settings = next((s for part, s in _SETTINGS.items() if part in self.name), None)
+        self.name = found
+        self._dialect = next((d for part, d in _DIALECTS.items() if part in found), None)
+        if settings.gap and self._dialect is None:
+            raise InputError(f"a gap can be given only to {', '.join(_DIALECTS)}")
 
     def __call__(self, program: Program, clock: Clock) -> Answer:
         relaxed = without_big_m(conditioned(program))
         if not len(relaxed.values):  # Pyomo cannot write a model without constraints
             return highs.solve(program, clock)
-        model = _as_model(relaxed, clock)
+        model = _as_model(_with_constant(relaxed) if self._settings.gap else relaxed, clock)
         if model is None:
             return Answer(None, math.inf, True)
         try:
@@ -57,32 +64,53 @@ class PyomoSolver:
                 end = report.solver.termination_condition
                 if end in (_End.infeasible, _End.infeasibleOrUnbounded) and not clock.expired:
                     return Answer(None, math.inf, True)
+                for variable in model.x.values():  # the start is no answer
+                    variable.set_value(None)
                 if len(report.solution) and end != _End.intermediateNonInteger:
                     model.solutions.load_from(report)
         except Exception as error:  # each solver's interface has errors of its own
             return Answer(failure=f"{type(error).__name__}: {printable(error, 200)}")
-        values = [variable.value for variable in model.x.values()]
+        values = [variable.value for variable in model.x.values()][: len(relaxed.cost)]
         if all(value is None for value in values):
             return Answer(failure="" if clock.expired else f"it ended with the status {end}")
         x = rounded(relaxed, np.array([value or 0 for value in values], float))
         x = polished(program, x)  # some solvers print only 8 digits
-        bound = float(relaxed.cost @ x)
-        if end != _End.optimal or self._settings is None:
-            bound = min(bound, _reported_bound(report))
-        return Answer(x, bound + relaxed.offset, end == _End.optimal)
+        value, gap = float(relaxed.cost @ x) + relaxed.offset, self._settings.gap
+        if end == _End.optimal and self._dialect:
+            # Within a gap, some interfaces report the objective as the bound.
+            return Answer(x, value - gap * abs(value), True)
+        bound = min(value, _reported_bound(report) + (0 if gap else relaxed.offset))
+        return Answer(x, min(bound, value - gap * abs(value)), end == _End.optimal)
 
     def _run(self, model: Any, clock: Clock) -> Any:
-        solver, limits = pyo.SolverFactory(self.name), {}
-        options, limit_name = self._settings or ({}, "")
+        solver, settings = pyo.SolverFactory(self.name), self._settings
+        gap_name, limit_name, defaults = self._dialect or ("", "", {})
+        options = {**defaults, **settings.options}
+        arguments: dict[str, Any] = {"tee": settings.tee}
+        if gap_name:  # this much of the objective or of the bound is within `gap` of the objective
+            options[gap_name] = settings.gap / (1 + settings.gap)
         if math.isfinite(clock.remaining):
             seconds = math.ceil(clock.remaining) or 1  # some solvers take whole seconds only
-            options = options | {limit_name: seconds} if limit_name else options
-            limits = {} if limit_name else {"timelimit": seconds}
+            (options if limit_name else arguments)[limit_name or "timelimit"] = seconds
+        if model.x[0].value is not None and getattr(solver, "warm_start_capable", bool)():
+            arguments["warmstart"] = True
         for name, value in options.items():
             solver.options[name] = value
         if hasattr(solver, "set_instance"):  # a persistent interface
             solver.set_instance(model)
-        return solver.solve(model, load_solutions=False, **limits)
+        return solver.solve(model, load_solutions=False, **arguments)
+
+
+def _with_constant(program: Program) -> Program:
+    """The objective's constant as a last, fixed variable, so that a relative gap counts it."""
+    return replace(
+        program,
+        cost=np.append(program.cost, program.offset),
+        lower=np.append(program.lower, 1),
+        upper=np.append(program.upper, 1),
+        integer=np.append(program.integer, 0),
+        start=None if program.start is None else np.append(program.start, 1),
+    )
 
 
 @contextmanager
@@ -109,6 +137,8 @@ def _as_model(program: Program, clock: Clock) -> Any:
         domain=lambda _, k: pyo.Integers if program.integer[k] else pyo.Reals,
         bounds=lambda _, k: tuple(finite(program.lower[k], program.upper[k])),
     )
+    for k, value in enumerate(() if program.start is None else program.start.tolist()):
+        x[k].set_value(value, skip_validation=True)
     model.rows = pyo.ConstraintList()
     entries = list(zip(program.values.tolist(), program.columns.tolist(), strict=True))
     for row, (first, last) in enumerate(clock.watch(pairwise(program.starts))):

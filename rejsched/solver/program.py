@@ -24,6 +24,8 @@ class Program:
     starts: Array  # the matrix, row by row
     columns: Array
     values: Array
+    start: Array | None = None  # a solution to begin from
+    target: float = -math.inf  # a solution this good is known to be optimal, so a solver may stop
 
     @property
     def rows(self) -> Array:

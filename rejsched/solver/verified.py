@@ -46,6 +46,8 @@ def solve_verified(
     """
     solver, judge = solver or highs.solve, judge or partial(_by_rows, program)
     best, value, failure = None, math.inf, ""
+    if program.start is not None and (first := judge(program.start).value) is not None:
+        best, value = program.start, first
     parts = [(-math.inf, 0, -math.inf, program)]  # a heap of (rank, tie-break, bound, program)
     closed, solves = math.inf, 0  # the least bound of the parts that are done with
     while parts and parts[0][0] < value - gap and solves < _MAX_SOLVES and not clock.expired:

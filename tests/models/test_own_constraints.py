@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pyomo import gdp
 
 import rejsched as rs
-from rejsched.methods.model_answer import CONTRADICTED, answer_model
+from rejsched.methods.model_answer import CONTRADICTED, ModelProgram
 from rejsched.runtime.clock import Clock
 from rejsched.solver import highs
 from tests import support
@@ -244,13 +244,13 @@ def test_mandatory_jobs_over_the_budget_are_infeasible():
 def test_a_wrong_bound_from_highs_is_left_out(monkeypatch, bound):
     solve = highs.solve
     monkeypatch.setattr(highs, "solve", lambda *a: highs.Answer(solve(*a).x, bound, True))
-    answer = answer_model(base(), Clock())
+    answer = ModelProgram(base(), Clock()).answer(Clock(), highs.solve)
     assert (answer.bounds, answer.infeasible, answer.notes) == ((), False, (CONTRADICTED,))
     assert rs.solve_model(base()).objective == 6
 
 
 def test_a_failure_of_highs_is_a_note(monkeypatch):
     monkeypatch.setattr(highs, "solve", lambda *_: highs.Answer(failure="it crashed"))
-    result = rs.solve_model(base())
+    result = rs.solve_model(base(), use_exact=False)
     assert (result.status, result.bound) == ("unknown", 6)
     assert "the solver failed: it crashed" in result.notes

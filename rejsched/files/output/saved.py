@@ -29,6 +29,8 @@ RESULT_KEYS = (
 
 def _format(result: Result) -> int:
     """The oldest that can hold it, so that an earlier rejsched opens whatever it can."""
+    if result.exact_extra_cost is not None:
+        return 3
     argued = result.schedule is None and (result.certificate or result.proof != "certificate")
     return max(lowest_format(result.problem), 2 if argued or result.status is Status.UNKNOWN else 1)
 
@@ -48,6 +50,9 @@ def result_record(result: Result, *, whole: bool) -> Record:
         "objective": exactly(result.exact_objective),
         "bound": exactly(result.exact_bound),
     }
+    if result.exact_extra_cost is not None:
+        record["extra_cost"] = result.extra_cost
+        record["exact"]["extra_cost"] = exactly(result.exact_extra_cost)
     record["machines"] = [[ids[job] for job in row] for row in schedule.machines]
     record["rejected"] = [ids[job] for job in schedule.rejected]
     if schedule.starts:
@@ -102,13 +107,15 @@ def load_with_faults(path: Any) -> tuple[Result, list[str]]:
         exact, status = field(record, "exact", dict), field(record, "status", str)
         if status not in list(Status) or record.get("proof") not in ("certificate", "solver"):
             raise InputError("`status` or `proof` has an unknown value")
-        signed = problem.kind == "orders"  # a profit may be a loss
+        extra = _large_number(exact.get("extra_cost"), "extra cost", signed=True)
+        signed = problem.kind == "orders" or extra is not None  # a profit may be a loss
         objective, bound = (
             _large_number(exact.get(key), key, signed) for key in ("objective", "bound")
         )
         details = {
             "guarantee": field(record, "guarantee", int | float | None),
             "proof": record["proof"],
+            "exact_extra_cost": extra,
             "certificate": field(record, "certificate", dict),
             "seconds": field(record, "seconds", int | float),
             "notes": tuple(map(str, field(record, "notes", list))),
@@ -125,6 +132,7 @@ def load_with_faults(path: Any) -> tuple[Result, list[str]]:
         problem, method, Status(status), None if empty else schedule, objective, bound, **details
     )
     derived: Record = {"problem": problem.kind, "sense": problem.sense}
+    derived["extra_cost"] = None if extra is None else result.extra_cost
     if problem.named:
         derived["machine_names"] = list(map(problem.machine_name, range(problem.machines)))
     for key, value in (
