@@ -1,0 +1,117 @@
+"""Every step earns its place: it settles an instance within an effort that the others cannot."""
+
+import random
+
+import numpy as np
+import pytest
+
+import rejsched as rs
+from rejsched.engine.column_generation import time_indexed
+from rejsched.engine.steps import STEPS
+from tests.engine.running import solved
+
+
+def drawn(kind, jobs, machines, seed=0, **options):
+    return rs.generate(kind, jobs, machines, seed=seed, **options)
+
+
+def unrelated(jobs, machines):
+    rng = random.Random(0)
+    return rs.MakespanProblem(
+        [[rng.randint(10, 99) for _ in range(machines)] for _ in range(jobs)], machines
+    )
+
+
+def unrelated_windows():
+    base, factors = drawn("windows", 120, 6), np.random.default_rng(0).uniform(0.75, 2, (120, 6))
+    durations = np.ceil(np.array(base.durations)[:, None] * factors).astype(int)
+    return base.replace(durations=durations, weights=base.weights)
+
+
+def equal_jobs():
+    return rs.DeadlineProblem([2] * 9, [8] * 9, [rs.Machine(), rs.Machine(speed=0.5)])
+
+
+def knapsacks():
+    rng = random.Random(0)
+    sizes, weights = ([rng.randint(5, 40) for _ in range(30)] for _ in range(2))
+    fleet = [rs.Machine(hours=[(0, rng.randint(90, 130))]) for _ in range(3)]
+    return rs.DeadlineProblem(sizes, [999] * 30, fleet, weights)
+
+
+def long_numbers():
+    rng = random.Random(0)
+    return rs.MakespanProblem([rng.randint(10**14, 10**15) for _ in range(13)], 3)
+
+
+def clashing():
+    return rs.DeadlineProblem([4] * 3, [9] * 3, 1, releases=[0, 1, 2], mandatory=range(3))
+
+
+FIRST = "list schedule", "greedy plan"
+QUICK = *FIRST, "simple bounds", "segment duals"
+ROOT = *QUICK, "first pricing", "root LP"
+
+# For each step: an instance, the other steps that it needs, and the effort that they all get.
+SETTLES = {
+    "list schedule": (drawn("proportional", 200, 4), (), 0.01),
+    "mandatory jobs": (clashing(), QUICK, 0.01),
+    "simple bounds": (drawn("deadline", 200, 4), (*FIRST, "re-splitting"), 0.01),
+    "knapsack bound": (
+        drawn("proportional", 200, 20),
+        (*FIRST, "simple bounds", "re-splitting"),
+        0.01,
+    ),
+    "re-splitting": (drawn("deadline", 200, 10), (*FIRST, "simple bounds"), 0.01),
+    "one machine": (drawn("weighted", 60, 1), (*FIRST, "simple bounds", "re-splitting"), 0.01),
+    "segment duals": (equal_jobs(), (*FIRST, "simple bounds"), 0.01),
+    "every subset": (drawn("windows", 8, 1), QUICK, 0.01),
+    "machine loads": (long_numbers(), (*FIRST, "re-splitting"), 0.01),
+    "pooled machines": (knapsacks(), (*QUICK, "annealing"), 0.1),
+    "selection tree": (drawn("book", 60, 2), (*QUICK, "re-splitting", "pairing"), 0.3),
+    "pairing": (drawn("book", 60, 2), (*QUICK, "re-splitting", "selection tree"), 0.3),
+    "subgradient": (
+        drawn("windows", 50, 1, seed=2, slack=2),
+        (*QUICK, "first pricing", "annealing"),
+        0.3,
+    ),
+    "root LP": (drawn("windows", 20, 1), (*QUICK, "first pricing", "annealing"), 0.1),
+    "dive": (drawn("weighted", 60, 10), ROOT, 0.2),
+    "branch and price": (drawn("weighted", 30, 3, seed=1), (*ROOT, "dive", "annealing"), 0.2),
+    "labelling": (drawn("acceptance", 15, 1), (*ROOT, "sequencing"), 0.2),
+    "bin exchange": (unrelated(40, 4), (*FIRST, "segment duals", "first pricing", "root LP"), 0.2),
+    "annealing": (drawn("windows", 20, 1), ROOT, 0.1),
+    "sequencing": (drawn("acceptance", 12, 1, seed=2), ROOT, 0.1),
+}
+# These only prepare the way for others, so they are held to narrowing the gap.
+NARROWS = {
+    "greedy plan": (drawn("windows", 50, 2), ("list schedule", "segment duals"), 0.01),
+    "time slices": (drawn("weighted", 60, 8), (*FIRST, "simple bounds"), 0.01),
+    "priced plan": (drawn("workshop", 30, 4), QUICK, 0.01),
+    "first pricing": (drawn("windows", 50, 1), QUICK, 0.01),
+    "time-indexed LP": (drawn("weighted", 80, 10), (*QUICK, "first pricing"), 0.5),
+    "core": (unrelated_windows(), (*QUICK, "first pricing", "subgradient", "annealing"), 0.5),
+}
+
+
+def with_and_without(step, problem, others, effort):
+    both = [solved(problem, STEPS.only(*names), effort) for names in ((step, *others), others)]
+    assert step in {record.step for record in both[0].trace} and all(map(rs.check, both))
+    return both
+
+
+def test_no_step_is_without_a_case():
+    assert {step.name for step in STEPS} == {*SETTLES, *NARROWS}
+
+
+@pytest.mark.parametrize("step", SETTLES)
+def test_a_step_settles_what_the_others_cannot(step):
+    result, without = with_and_without(step, *SETTLES[step])
+    assert result.status in ("optimal", "infeasible") and without.status in ("feasible", "unknown")
+
+
+@pytest.mark.parametrize("step", NARROWS)
+def test_a_step_narrows_the_gap(step, monkeypatch):
+    monkeypatch.setattr(time_indexed, "_MANY_GROUPS", 0)
+    result, without = with_and_without(step, *NARROWS[step])
+    assert result.gap < without.gap
