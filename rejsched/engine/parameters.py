@@ -40,6 +40,7 @@ HEAD_START, HEAD_START_PER_JOB = 3.0, 0.003
 
 # A run of the local search cools down once. Long runs end better, but short ones end sooner.
 FIRST_RUN, RUN_GROWTH, LONGEST_RUN = 0.01, 1.7, 2.5
+LARGE_SHOP, LARGE_SHOP_RUN = 300, 5.0  # with so many jobs, runs are still gaining at that length
 QUICK_PACK = 0.004  # for the jobs that a node of a tree accepts
 
 # Once there are duals, runs keep to the jobs and classes of small reduced cost: at most these

@@ -10,7 +10,6 @@ from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import Instance
 from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.problems import DeadlineProblem, InputError, MakespanProblem
-from rejsched.problems.base import require_kind
 from rejsched.problems.classes import machine_classes
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.makespan import plain_infeasibility
@@ -42,7 +41,9 @@ def pattern_bound(problem: MakespanProblem | DeadlineProblem, time_limit: float 
         with suppress(OutOfTime, LpStalled, TooLarge):
             _relax(shop, shop.horizon, clock, weights.append)
         return tidy(max(0, min(weights)) * shop.unit)
-    require_kind(problem, MakespanProblem)
+    if not isinstance(problem, MakespanProblem):
+        kind = type(problem).__name__
+        raise InputError(f"expected a MakespanProblem or a DeadlineProblem, not {kind}")
     if reason := plain_infeasibility(problem):
         raise InputError(f"there is no optimum to bound: {reason}")
     shop, envelope, done = problem.shop, makespan_envelope(problem, clock), set()

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -12,7 +13,8 @@ from rejsched.problems.schedule import Assignment
 from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
 
-_TYPES_TRIED = 12  # with more types of machine, a job tries the most promising ones first
+_TYPES_TRIED = 8  # with more types of machine, an optional job tries only the most promising
+_GAPS_TRIED = 4  # between booked jobs, before a job goes behind them all
 
 
 class _Timeline:
@@ -28,15 +30,20 @@ class _Timeline:
     def first_gap(self, job: int) -> tuple[int, int] | None:
         """The job's earliest end, and how many booked jobs come before it; None if it is late."""
         shop, kind, booked = self._shop, self._kind, self._booked
-        free, previous, passed = self.free, self.jobs[-1] if self.jobs else None, 0
-        while run := next_run(shop, kind, free, previous, job):
+        soonest = kind.releases.item(job) + kind.lengths.item(job)
+        first = len(booked) - bisect_right(booked, -soonest, key=lambda run: -run[0])
+        for passed in (*range(first, min(first + _GAPS_TRIED, len(booked))), len(booked)):
+            free, previous = self.free, self.jobs[-1] if self.jobs else None
+            if passed:
+                _, free, previous = booked[-passed]
+            if not (run := next_run(shop, kind, free, previous, job)):
+                return None
             if passed == len(booked):
                 return run[1], passed
             start, end, following = booked[-1 - passed]
             after = next_run(shop, kind, run[1], job, following) if kind.setups else (run[1], end)
             if after and after[0] <= start:
                 return run[1], passed
-            free, previous, passed = end, following, passed + 1
         return None
 
     def cost(self, job: int, end: int, passed: int) -> tuple[int, int]:
@@ -83,7 +90,8 @@ def _dispatch(
         if clock.expired:
             break
         options = []
-        for t in ranking.types(job) if ranking and not thrifty else range(len(shop.types)):
+        types = ranking.types(job) if ranking and not thrifty else range(len(shop.types))
+        for t in types if job in shop.mandatory else types[: 2 * _TYPES_TRIED]:
             timeline = timelines[first_free[t][0][1]]
             if not (gap := timeline.first_gap(job)):
                 continue

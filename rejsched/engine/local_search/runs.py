@@ -178,7 +178,9 @@ class LocalSearch:
         state, annealer = self._state, None
         least = effort_rates.LOCAL_SEARCH_RUN.of(len(state.shop))
         seconds = max(parameters.FIRST_RUN, least)
-        longest = max(parameters.LONGEST_RUN, _LONGEST_OVER_LEAST * least)
+        large = len(state.shop) >= parameters.LARGE_SHOP
+        longest = parameters.LARGE_SHOP_RUN if large else parameters.LONGEST_RUN
+        longest = max(longest, _LONGEST_OVER_LEAST * least)
         for width in cycle(parameters.CORE_WIDTHS):
             supported = False
             for subproblem in self._makespans() if state.has_makespan else [self._whole]:

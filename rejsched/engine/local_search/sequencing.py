@@ -24,7 +24,7 @@ else:
 
 MAX_PAIRS = 10**7  # of a job and a type of machine
 # The first and last temperatures of a run, as shares of what is at stake for a typical job.
-_USUAL = 0.2, 0.005
+_USUAL = 0.2, 0.008
 _FOR_MAKESPANS = 0.2, 0.02  # any colder, and the machines stop trading jobs
 _FOR_ASSIGNMENTS = 0.06, 0.007  # any hotter, and it does not find its way back to where all fit
 _SETTLING = 1e-3  # seconds for each job that a run needs before the full heat pays
