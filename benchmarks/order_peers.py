@@ -11,7 +11,13 @@ import math
 import time
 
 WORKERS = 2
-PENALTY_CAP = 2  # for PyVRP, in units of the dearest job
+# PyVRP's most for a tick of overrun, as a share of the dearest job. Of 0.02, 0.2 and 2, it did best
+# over one case each of `book`, `windows` and `assignment`.
+PENALTY_CAP = 0.2
+PATIENCE = 0.25  # the share of the limit without a plan after which that cap grows tenfold
+# With many arcs, CP-SAT's full presolve takes up a short time limit before any search begins.
+MANY_ARCS = 1000
+LIGHT_PRESOLVE = {"cp_model_probing_level": 0, "symmetry_level": 0, "max_presolve_iterations": 1}
 
 
 def _setup(machine, previous, job):
@@ -92,6 +98,11 @@ def _circuit(model, machine, on, used, ranges, times):
     node = {None: 0} | {job: k for k, job in enumerate(on, 1)}
     model.add_circuit([(node[a], node[b], arc) for (a, b), arc in arcs.items()])
     return arcs, sum(total)
+
+
+def _presolve(machines):
+    arcs = sum(len(machine["lengths"]) ** 2 for machine in machines if machine["setups"])
+    return LIGHT_PRESOLVE if arcs > MANY_ARCS else {}
 
 
 def _followed(solver, arcs):
@@ -189,6 +200,8 @@ def cp_sat(instance, seconds):
     model.minimize(cp_model.LinearExpr.sum(cost))
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = WORKERS
+    for key, value in _presolve(machines).items():
+        setattr(solver.parameters, key, value)
     solver.parameters.max_time_in_seconds = max(0.01, seconds - (time.perf_counter() - begun))
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None, None, time.perf_counter() - begun
@@ -259,7 +272,7 @@ def pyjobshop(instance, seconds):
     rate = instance["rate"]
     model.set_objective(weight_makespan=rate or 0, weight_total_tardiness=int(rate is None))
     left = max(0.01, seconds - (time.perf_counter() - begun))
-    result = model.solve(time_limit=left, display=False, num_workers=WORKERS)
+    result = model.solve(time_limit=left, display=False, num_workers=WORKERS, **_presolve(machines))
     if not math.isfinite(result.objective):
         return None, None, time.perf_counter() - begun
     done = result.best.tasks
@@ -333,26 +346,29 @@ def _routing_data(instance):
 def pyvrp(instance, seconds):
     """Prize-collecting routes, on its one thread. It gives no bound.
 
-    It has no makespan, so after each plan all vehicles must end earlier, and it goes on from there.
+    It has no makespan, so after each plan it goes on with vehicles that must end earlier.
     """
     from pyvrp import PenaltyParams, Route, Solution, SolveParams, solve
-    from pyvrp.stop import FirstFeasible, MultipleCriteria
+    from pyvrp.stop import FirstFeasible
 
     begun, rows, start = time.perf_counter(), None, None
     data, jobs, groups = _routing_data(instance)
-    # Its penalty for a tick of overrun starts at half the cap. The default cap suits distances in
-    # metres; here a tick need never cost much more than the dearest choice.
+    # Its penalty for a tick of overrun starts at half the cap, whose default is far too high here.
     dearest = max(1, *instance["weights"], *(int(d.max()) for d in data.distance_matrices()))
-    params = SolveParams(penalty=PenaltyParams(max_penalty=PENALTY_CAP * dearest))
+    cap, patience, feasible = PENALTY_CAP * dearest, PATIENCE * seconds, FirstFeasible()
 
-    def out_of_time(_=None):
-        return time.perf_counter() - begun >= seconds
+    def stop(cost):
+        taken = time.perf_counter() - begun
+        if feasible(cost):
+            return bool(instance["rate"]) or taken >= seconds
+        return taken >= seconds or (rows is None and taken >= patience)
 
-    stop = MultipleCriteria([out_of_time, FirstFeasible()]) if instance["rate"] else out_of_time
-    while not out_of_time():
+    while time.perf_counter() - begun < seconds:
+        params = SolveParams(penalty=PenaltyParams(max_penalty=cap))
         best = solve(data, stop, collect_stats=False, params=params, initial_solution=start).best
         if not best.is_feasible():
-            break
+            cap, patience = 10 * cap, patience + PATIENCE * seconds
+            continue
         routes = [([a.idx for a in r if a.is_client()], r.vehicle_type()) for r in best.routes()]
         rows, idle = [[] for _ in instance["machines"]], [list(group) for group in groups]
         for visits, kind in routes:
