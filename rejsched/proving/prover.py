@@ -138,9 +138,8 @@ class Prover:
         """Returns the next wave."""
         known = [summary for summary, _ in self._lemmas]
         search = partial(subtrees.search, self._subject, self._setting)
-        searches = [
-            partial(search, start, known, self._worst, subtrees.WORK) for start in wave.values()
-        ]
+        work = subtrees.WORK + len(known)  # each search must first take in all the known lemmas
+        searches = [partial(search, start, known, self._worst, work) for start in wave.values()]
         following: Wave = {}
         for place, found in zip(wave, pool(searches, self._clock), strict=True):
             if isinstance(found, InputError):
