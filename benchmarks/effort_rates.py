@@ -13,7 +13,7 @@ from rejsched.runtime.effort import CORES
 
 os.environ[CORES] = "1"  # so that no step is charged for waiting on the other core
 rs.solve(rs.generate("windows", 30, 2), time_limit=None)  # loading is not timed
-cases = (case for generate in sets.GENERATED.values() for case in list(generate(1))[1::4])
+cases = (case for generate in sets.GENERATED.values() for case in list(generate(1))[1::6])
 records = [record for case in cases for record in rs.solve(case.problem, time_limit=2).trace]
 table = pd.DataFrame(records).groupby("step", sort=False)[["runs", "effort", "seconds"]].sum()
 table = table[table["effort"] > 0]

@@ -1,4 +1,4 @@
-"""What each kind of work counts as, in seconds on a typical core.
+"""What each kind of work counts as, in seconds on a fast core.
 
 The rates only share the time out: no result is wrong if they are off. To measure them again, run
 benchmarks/effort_rates.py, which sets each step's counted effort beside its real time.
@@ -36,9 +36,9 @@ TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT = 2e-7, 6e-5  # for each group in a round
 LABELLING = Rate(call=5e-4, unit=3e-9)  # for each step, as the kernel counts them
 SELECTION_NODE = Rate(call=2e-4, unit=6e-7)  # for each group
 
-ANNEALING_STEP = 4e-9  # as the kernels count their steps
-SEQUENCING_STEP = 1.3e-8
-BIN_EXCHANGE_STEP = 4e-9
+ANNEALING_STEP = 2.8e-9  # as the kernels count their steps
+SEQUENCING_STEP = 8.5e-9
+BIN_EXCHANGE_STEP = 3.2e-9
 SUBSET_SUM_STEP = Rate(call=2e-6, unit=8e-11)  # for each load
 REFILL_CELL = 6e-10
 BEAM_LEVEL = Rate(call=5e-5, unit=2e-8)  # for each machine in each move

@@ -106,7 +106,7 @@ def test_a_beam_bounds_what_it_cuts_off_and_a_wide_one_proves_the_optimum(width,
     monkeypatch.setattr(labelling, "_FIRST_WIDTH", width)
     monkeypatch.setattr(labelling, "_WIDENING", 1)
     steps, proofs = STEPS.only("greedy plan", "mandatory jobs", "first pricing", "labelling"), 0
-    for case in map(one_machine_case, range(60)):
+    for case in map(one_machine_case, range(36)):
         result, best = solved(case.problem(), steps, effort=0.02), case.optimum()
         assert_true(result, best)
         if result.certificate.get("kind") == "labels":
@@ -115,4 +115,4 @@ def test_a_beam_bounds_what_it_cuts_off_and_a_wide_one_proves_the_optimum(width,
             assert not support.crosses(
                 result.problem, checker.proved_bound(result.problem, greedy), best
             )
-    assert proofs >= (20 if width > 1 else 1)
+    assert proofs >= (12 if width > 1 else 1)

@@ -7,6 +7,7 @@ import pytest
 
 import rejsched as rs
 from rejsched.engine.column_generation import time_indexed
+from rejsched.engine.local_search.annealing import Annealer
 from rejsched.engine.steps import STEPS
 from tests.engine.running import solved
 
@@ -90,7 +91,6 @@ NARROWS = {
     "priced plan": (drawn("workshop", 30, 4), QUICK, 0.01),
     "first pricing": (drawn("windows", 50, 1), QUICK, 0.01),
     "time-indexed LP": (drawn("weighted", 80, 10), (*QUICK, "first pricing"), 0.5),
-    "core": (unrelated_windows(), (*QUICK, "first pricing", "subgradient", "annealing"), 0.5),
 }
 
 
@@ -101,7 +101,7 @@ def with_and_without(step, problem, others, effort):
 
 
 def test_no_step_is_without_a_case():
-    assert {step.name for step in STEPS} == {*SETTLES, *NARROWS}
+    assert {step.name for step in STEPS} == {*SETTLES, *NARROWS, "core"}
 
 
 @pytest.mark.parametrize("step", SETTLES)
@@ -115,3 +115,16 @@ def test_a_step_narrows_the_gap(step, monkeypatch):
     monkeypatch.setattr(time_indexed, "_MANY_GROUPS", 0)
     result, without = with_and_without(step, *NARROWS[step])
     assert result.gap < without.gap
+
+
+def test_the_core_narrows_what_annealing_tries(monkeypatch):
+    entries, build = {False: set(), True: set()}, Annealer.__init__
+
+    def recorded(annealer, shop, classes, **options):
+        build(annealer, shop, classes, **options)
+        entries[annealer.in_core].add(sum(len(c.jobs) for c in classes))
+
+    monkeypatch.setattr(Annealer, "__init__", recorded)
+    steps = STEPS.only(*QUICK, "first pricing", "subgradient", "core", "annealing")
+    assert rs.check(solved(unrelated_windows(), steps, effort=0.5))
+    assert min(entries[True]) < min(entries[False]) / 2
