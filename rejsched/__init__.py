@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 
 _guard_forks()
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__, __getattr__ = exports(
     __name__,
     {

@@ -4,17 +4,34 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Callable
 
 import typer
 
 from rejsched.cli import experiments, explanation, online, planning, proofs, risk, verdicts, warmup
+from rejsched.cli.help import CommandsByPurpose, OptionsByPurpose
 from rejsched.cli.settings import with_settings
 from rejsched.cli.terminal import show_notes
 from rejsched.problems.errors import InputError, SolverError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # about as many as a command's imports make
 
+_COMMANDS: dict[str, list[Callable[..., None]]] = {
+    "Make a plan": [planning.solve, planning.sweep, online.online],
+    "Question a plan": [explanation.explain, risk.risk, verdicts.certify, verdicts.check],
+    "Measure an algorithm": [
+        experiments.methods,
+        experiments.generate,
+        planning.compare,
+        proofs.worst_case,
+        experiments.study,
+    ],
+    "Prove a ratio, or test a lemma": [proofs.prove, proofs.verify],
+    "Other commands": [planning.export, warmup.warmup],
+}
+
 app = typer.Typer(
+    cls=CommandsByPurpose,
     help="Scheduling with rejection: proved optima, approximation ratios and checked proofs.",
     add_completion=False,
     no_args_is_help=True,
@@ -22,25 +39,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (
-    planning.solve,
-    planning.compare,
-    planning.sweep,
-    explanation.explain,
-    risk.risk,
-    verdicts.certify,
-    verdicts.check,
-    online.online,
-    planning.export,
-    experiments.generate,
-    experiments.methods,
-    proofs.verify,
-    proofs.worst_case,
-    proofs.prove,
-    experiments.study,
-    warmup.warmup,
-):
-    app.command()(with_settings(_command))
+for _purpose, _commands in _COMMANDS.items():
+    for _command in _commands:
+        app.command(cls=OptionsByPurpose, rich_help_panel=_purpose)(with_settings(_command))
 
 
 def _version(wanted: bool) -> None:

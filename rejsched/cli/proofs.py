@@ -285,18 +285,10 @@ def _ratio_record(found: "WorstRatio") -> dict[str, Any]:
 
 
 def _print_ratio(found: "WorstRatio", out: str | None) -> None:
-    from rejsched.problems.numbers import spell
+    from rejsched.proving.prover import summary
 
-    ratio = str(found.ratio)
-    if isinstance(found.ratio, Fraction) and found.ratio.denominator > 1:
-        ratio += f" = {float(found.ratio):.6g}"
-    lines = {
-        "Ratio" if found.proved else "So far": ratio,
-        "Proved" if found.proved else "Stopped": found.statement,
-        "Search": f"{found.paths:,} paths, {found.programs:,} linear programs"
-        + (f"; proof saved as {printable(out, 300)}" if out else ""),
-        "Values": f"objective {spell(found.objective)}, optimum {spell(found.optimum)}"
-        + ("" if found.attained else "; this instance comes close to the ratio, but is not at it"),
-    }
+    lines = summary(found)
+    if out:
+        lines["Search"] += f"; proof saved as {printable(out, 300)}"
     for label, text in lines.items():
         print(f"{label:<10} {text}")

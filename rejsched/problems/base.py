@@ -17,6 +17,7 @@ from rejsched.problems.attributes import DURATION, JOB_ATTRIBUTES, RELEASE, JobA
 from rejsched.problems.errors import InputError, UnclearWorth, printable
 from rejsched.problems.frozen import Frozen
 from rejsched.problems.machine import Machine, count_and_fleet
+from rejsched.problems.notebook import problem_html
 from rejsched.problems.numbers import Column, Exact, listed, tidy, whole
 from rejsched.problems.setups import Label, Setups, label_of, one_each, require_families
 from rejsched.problems.tables import (
@@ -112,6 +113,9 @@ class BaseProblem(Frozen):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self._jobs} jobs, {self.machines} machines>"
+
+    def _repr_html_(self) -> str:
+        return problem_html(self)
 
     def replace(self, /, **changes: Any) -> Self:
         """A copy, as if the problem had been built with these arguments in place of its own.

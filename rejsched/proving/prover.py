@@ -13,7 +13,8 @@ from rejsched.checker.ratio_proof import FORMAT, MARK, Setting
 from rejsched.files.output.atomic import PathLike
 from rejsched.methods.solving import run
 from rejsched.problems import InputError, Problem, Schedule, SolverError
-from rejsched.problems.numbers import Exact
+from rejsched.problems.notebook import labelled_lines, problem_html
+from rejsched.problems.numbers import Exact, spell
 from rejsched.proving import subtrees
 from rejsched.proving.hash_order import Trace, sent_whole
 from rejsched.proving.inputs import Inputs
@@ -68,6 +69,25 @@ class WorstRatio:
 
     def __str__(self) -> str:
         return self.statement
+
+    def _repr_html_(self) -> str:
+        return labelled_lines(summary(self).items()) + problem_html(self.problem)
+
+
+def summary(found: WorstRatio) -> dict[str, str]:
+    """The lines that a terminal or a notebook shows above the worst instance, by their labels."""
+    ratio = str(found.ratio)
+    if isinstance(found.ratio, Fraction) and found.ratio.denominator > 1:
+        ratio += f" = {float(found.ratio):.6g}"
+    values = f"objective {spell(found.objective)}, optimum {spell(found.optimum)}"
+    if not found.attained:
+        values += "; this instance comes close to the ratio, but is not at it"
+    return {
+        "Ratio" if found.proved else "So far": ratio,
+        "Proved" if found.proved else "Stopped": found.statement,
+        "Search": f"{found.paths:,} paths, {found.programs:,} linear programs",
+        "Values": values,
+    }
 
 
 def _quotient(objective: Exact, optimum: Exact) -> Fraction | float:

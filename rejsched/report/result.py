@@ -1,10 +1,10 @@
 """What a method returns: a checked schedule, and a bound that no schedule beats."""
 
-import html
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from rejsched.problems.notebook import labelled_lines
 from rejsched.problems.numbers import rounded
 from rejsched.problems.solution import Solution
 from rejsched.problems.solution import Status as Status
@@ -120,10 +120,4 @@ class Result(Solution):
         return "\n".join(f"{label:<10} {text}" for label, text in summary(self))
 
     def _repr_html_(self) -> str:
-        # The class keeps a notebook from typesetting an id such as $x$.
-        cell = 'style="text-align:left"'
-        rows = "".join(
-            f"<tr><th {cell}>{label}</th><td {cell}>{html.escape(text)}</td></tr>"
-            for label, text in summary(self)
-        )
-        return f'<table class="tex2jax_ignore mathjax_ignore">{rows}</table>'
+        return labelled_lines(summary(self))
