@@ -111,3 +111,12 @@ def test_a_setups_file_gives_a_first_setup(file, setups):
     problem = rs.read(file("p,family\n1,a\n1,b\n"), 1, setups=file(setups, "setups.csv"))
     assert [problem.setup_time(0, None, job) for job in (0, 1)] == [9, 0]
     assert rs.solve(problem).objective == 4
+
+
+@pytest.mark.parametrize("separator", ["\t", ";", "|"])
+def test_spaces_in_headers_do_not_outweigh_the_separator(separator, tmp_path):
+    """Split at its spaces, this header would seem to name more columns: time, due and setup."""
+    rows = ["Order,Setup (min),Cycle time (s),Qty,Due date,Value", "A,1,30,4,9,5", "B,2,60,3,9,7"]
+    (path := tmp_path / "export.txt").write_text("\n".join(rows).replace(",", separator))
+    formula = {"duration": "Setup + Qty * [Cycle time]", "weight": "Value"}
+    assert rs.read(path, machines=1, columns=formula, unit="min").durations == (3, 5)

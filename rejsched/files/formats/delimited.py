@@ -15,7 +15,8 @@ from rejsched.files.table import ONE_COLUMN, Table
 from rejsched.problems import InputError
 
 _GAPS, _SPACES = "  ", " "  # gaps leave single spaces inside their cells
-_SEPARATORS = ("\t", ";", "|", ",", ONE_COLUMN, _GAPS, _SPACES)  # in order of preference
+_CHARACTERS = ("\t", ";", "|", ",")
+_SEPARATORS = (*_CHARACTERS, ONE_COLUMN, _GAPS, _SPACES)  # in order of preference
 _DASHES = re.compile(r" *-{2,}( +-+)+ *")
 _AMOUNT = re.compile(r"(pt|[-$€£¥] ?)?\d[\d.,:’' ]*+(-\d\d:[\d:]+|/\d{1,9})?[$€£¥]?")
 _UNIT = re.compile(rf"(?<=[\d ])({'|'.join(UNITS)})(?![a-z])")
@@ -72,7 +73,17 @@ def _separator(source: Source) -> tuple[str, str]:
     if declared := re.match(r'"?sep=([^"\r\n])"?[\r\n]', content):  # as Excel writes and reads it
         return declared[1], content[declared.end() - 1 :]
     sample = content[:SAMPLE]
-    return max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate, source.chosen)), content
+    candidates = _CHARACTERS if _has_tabbed_header(sample) else _SEPARATORS
+    return max(candidates, key=lambda candidate: _fit(sample, candidate, source.chosen)), content
+
+
+def _has_tabbed_header(sample: str) -> bool:
+    """Whether tabs split the header as they do the rows. Spaces then belong to the cells."""
+    rows = _sample(sample, "\t")
+    headers, first = find_header(rows, ())
+    lengths = Counter(len(cells) for _, cells in rows[first:] if not is_comment(cells))
+    named = sum(bool(header.strip()) for header in headers)
+    return named > 1 and lengths[len(headers)] > _REGULAR_SHARE * lengths.total()
 
 
 def _sample(sample: str, separator: str) -> list[Row]:
