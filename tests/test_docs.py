@@ -14,7 +14,7 @@ from rejsched.claims.verification import CLAIMS
 from rejsched.methods.table import METHODS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -26,8 +26,9 @@ def run_console(block):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     for step in re.split(r"^\$ ", block, flags=re.M)[1:]:
         command, _, expected = step.partition("\n")
+        shell = [shutil.which("sh"), "-c", command]  # on Windows, that of Git
         done = subprocess.run(
-            command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
+            shell, capture_output=True, text=True, env=os.environ | {"PATH": path}
         )
         assert done.returncode == 0 or (expected and done.returncode == 1), done.stderr
         assert not expected or doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), (

@@ -2,6 +2,8 @@
 
 import doctest
 import inspect
+import re
+from pathlib import Path
 
 import pytest
 
@@ -22,3 +24,9 @@ def test_the_example_prints_what_it_shows(name, tmp_path, monkeypatch):
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     for test in doctest.DocTestFinder().find(PUBLIC[name], name, globs={"rs": rs}):
         assert runner.run(test).failed == 0
+
+
+def test_the_api_pages_show_each_public_name_once():
+    pages = (Path(__file__).parents[1] / "docs" / "api").glob("*.md")
+    shown = [name for page in pages for name in re.findall(r"::: (\S+)", page.read_text("utf-8"))]
+    assert sorted(shown) == sorted(PUBLIC)
