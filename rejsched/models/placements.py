@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from rejsched.problems import Problem
-from rejsched.problems.calendar import Calendar
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import Clock
 
@@ -51,11 +50,6 @@ def placements(problem: Problem, i: int, horizon: Exact, clock: Clock) -> dict[i
         usable = [period for period in periods if period.opens + room <= period.closes]
         found[job] = Placement(length, release, run[1], usable)
     return found
-
-
-def open_time(calendar: Calendar, until: Exact) -> Exact:
-    periods = zip(calendar.opens, calendar.closes, strict=True)
-    return sum(min(closes, until) - opens for opens, closes in periods if opens < until)
 
 
 def sufficient_horizon(problem: Problem, clock: Clock, after: Exact = 0) -> Exact:

@@ -25,7 +25,7 @@ import pyomo.core as pyo
 from rejsched.models.continuous_time import Timescale
 from rejsched.models.formulation import remember, require_small
 from rejsched.models.named_data import new_model, set_objective
-from rejsched.models.placements import default_horizon, open_time, placements
+from rejsched.models.placements import default_horizon, placements
 from rejsched.problems import (
     DeadlineProblem,
     InputError,
@@ -181,7 +181,7 @@ class _Builder:
             length.append((fit.length, model.assign[j, i]))
             ready += self.setups[j, i]
             if (setups := problem.setups_on(i)) and not setups.early:
-                released = open_time(problem.fleet[i].calendar, fit.release)
+                released = problem.fleet[i].calendar.open_time(0, fit.release)
                 ready.append((released, model.assign[j, i]))
         for time, in_open_time, periods in (
             (model.start_step[j], model.open_start[j], starts),
@@ -229,7 +229,7 @@ class _Builder:
             earlier = 0
             for k, time in enumerate(self.clock.watch(sorted(due))):
                 work = model.work_due[i, k]
-                work.setub(self._steps(open_time(self.problem.fleet[i].calendar, time)))
+                work.setub(self._steps(self.problem.fleet[i].calendar.open_time(0, time)))
                 self.add(work >= earlier + self._time(due[time]))
                 earlier = work
 
