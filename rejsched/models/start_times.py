@@ -11,6 +11,7 @@ import numpy as np
 from rejsched.models.formulation import require_small
 from rejsched.problems import DeadlineProblem
 from rejsched.problems.calendar import Calendar
+from rejsched.problems.machine import open_periods
 from rejsched.problems.numbers import Exact, common_unit
 from rejsched.problems.shop import MachineType
 from rejsched.runtime.clock import Clock
@@ -43,8 +44,7 @@ def at_every_step(
     problem: DeadlineProblem, machine: int, step: Fraction, horizon: Exact, clock: Clock
 ) -> Runs:
     """Times count steps. A job that ends between two steps frees its machine at the later one."""
-    hours = problem.fleet[machine].hours
-    periods = ((0, math.inf),) if hours is None else hours
+    periods = open_periods(problem.fleet[machine])
     jobs = {
         job: (length, release, min(deadline, horizon))
         for job, (length, release, deadline) in _jobs(problem, machine, clock).items()
@@ -54,7 +54,7 @@ def at_every_step(
     stride = step // unit
     calendar = Calendar([(a // unit, b if b == math.inf else b // unit) for a, b in periods])
     jobs = {job: (p // unit, r // unit, d // unit) for job, (p, r, d) in jobs.items()}
-    if hours is None:  # then the count is known beforehand
+    if problem.fleet[machine].hours is None:  # then the count is known beforehand
         require_small(sum(max(0, d - p - r) // stride for p, r, d in jobs.values()))
     runs: Runs = {}
     for job, (length, ready, deadline) in clock.watch(jobs.items()):

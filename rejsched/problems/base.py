@@ -14,6 +14,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from rejsched.problems.attributes import DURATION, JOB_ATTRIBUTES, RELEASE, JobAttribute
+from rejsched.problems.calendar import ALWAYS_OPEN
 from rejsched.problems.errors import InputError, UnclearWorth, printable
 from rejsched.problems.frozen import Frozen
 from rejsched.problems.machine import Machine, count_and_fleet
@@ -228,7 +229,7 @@ class BaseProblem(Frozen):
             "release dates": "release" in self.columns,
             "speeds": any(machine.speed != 1 for machine in unusual),
             "times that differ by machine": any(name != "cost" for name in self.tables),
-            "working hours": any(m.hours not in (None, ((0, math.inf),)) for m in unusual),
+            "working hours": any(m.hours not in (None, ALWAYS_OPEN) for m in unusual),
             "energy rates": budget is not None and any(m.rate != 1 for m in unusual),
             "mandatory jobs": self.kind == "deadline" and bool(self.mandatory),
             "setups": any(setups.unit for setups in self._distinct_setups),

@@ -56,4 +56,5 @@ class Calendar:
         return self.earliest(max(free, release), length, pause)
 
 
-ALWAYS = Calendar([(0, math.inf)])
+ALWAYS_OPEN = ((0, math.inf),)
+ALWAYS = Calendar(ALWAYS_OPEN)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from rejsched.problems.calendar import ALWAYS, Calendar
+from rejsched.problems.calendar import ALWAYS, ALWAYS_OPEN, Calendar
 from rejsched.problems.errors import MAX_MACHINES, InputError, printable
 from rejsched.problems.numbers import Exact, Number, exact, spell, whole
 
@@ -70,7 +70,12 @@ class Machine:
     def ideal(self) -> bool:
         """Whether it is the papers' machine in all but name."""
         free = not (self.cost or self.fixed_cost)
-        return free and self.speed == self.rate == 1 and self.hours in (None, ((0, math.inf),))
+        return free and self.speed == self.rate == 1 and self.hours in (None, ALWAYS_OPEN)
+
+
+def open_periods(machine: Machine) -> tuple[tuple[Exact, Any], ...]:
+    """Its hours, or one endless period if it has none."""
+    return ALWAYS_OPEN if machine.hours is None else machine.hours
 
 
 def _periods(hours: Any, label: str) -> tuple[tuple[Exact, Any], ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from rejsched.problems.arrays import dtype_for, integers
 from rejsched.problems.base import BaseProblem
 from rejsched.problems.calendar import Calendar
-from rejsched.problems.machine import Machine
+from rejsched.problems.machine import Machine, open_periods
 from rejsched.problems.makespan import MakespanProblem
 from rejsched.problems.numbers import Column, Exact, common_unit
 from rejsched.problems.shop import Costs, MachineType, SetupTimes, Shop
@@ -100,10 +100,6 @@ def _most_energy(types: list[MachineType]) -> int:
     return int(np.max(uses, axis=0).sum())
 
 
-def _hours(machine: Machine) -> tuple[tuple[Exact, Any], ...]:
-    return ((0, math.inf),) if machine.hours is None else machine.hours
-
-
 def _alike(problem: BaseProblem) -> list[Alike]:
     fleet = problem.fleet
     if not (problem.tables or isinstance(problem.setups, tuple)) and fleet.count(fleet[0]) == len(
@@ -116,7 +112,7 @@ def _alike(problem: BaseProblem) -> list[Alike]:
         columns = (table[index] for table in problem.tables.values())
         times = [numbers.setdefault((*c.counts, c.unit, c.infinite), len(numbers)) for c in columns]
         prices = machine.rate, machine.cost, machine.fixed_cost
-        key = machine.speed, _hours(machine), prices, problem.setups_on(index), *times
+        key = machine.speed, open_periods(machine), prices, problem.setups_on(index), *times
         groups.setdefault(key, []).append(index)
     return [(fleet[members[0]], members) for members in groups.values()]
 
@@ -161,7 +157,7 @@ def _machine_type(
     if "release" in problem.columns:
         releases = problem.column("release", members[0]).floors(tick)
     periods: list[tuple[int, Any]] = [
-        (a // tick, b if b == math.inf else b // tick) for a, b in _hours(machine)
+        (a // tick, b if b == math.inf else b // tick) for a, b in open_periods(machine)
     ]
     latest, work = max(releases, default=0), sum(lengths) + (n if rounded else 0)
     if setups := _setup_times(problem, members[0], tick):

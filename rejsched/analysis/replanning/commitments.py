@@ -10,11 +10,12 @@ from datetime import timedelta
 from fractions import Fraction
 from typing import Any
 
-from rejsched.analysis.replanning.earlier import ALWAYS_OPEN, within
+from rejsched.analysis.replanning.earlier import within
 from rejsched.analysis.replanning.lanes import Lane, deadline_of, shifted
 from rejsched.files.machines.weekly_hours import ShopOrigin
 from rejsched.problems import Problem, Setups
 from rejsched.problems.base import SECONDS, Origin
+from rejsched.problems.calendar import ALWAYS_OPEN
 from rejsched.problems.numbers import Exact, tidy
 
 

@@ -10,11 +10,11 @@ from rejsched import checker
 from rejsched.methods.solving import as_schedule
 from rejsched.problems import InputError, Problem
 from rejsched.problems.base import SECONDS, Origin
+from rejsched.problems.machine import open_periods
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.report.result import Result
 
 Period = tuple[Any, Any]
-ALWAYS_OPEN = ((0, math.inf),)
 _MICROSECOND = timedelta(microseconds=1)
 
 
@@ -71,8 +71,8 @@ class EarlierPlan:
     def hours(self, machine: str) -> list[Period]:
         if machine not in self.places:
             return []
-        hours = self.problem.fleet[self.places[machine]].hours
-        return [(self.time(a), self.time(b)) for a, b in (ALWAYS_OPEN if hours is None else hours)]
+        hours = open_periods(self.problem.fleet[self.places[machine]])
+        return [(self.time(a), self.time(b)) for a, b in hours]
 
 
 def within(periods: Any, first: Any, last: Any) -> list[Period]:

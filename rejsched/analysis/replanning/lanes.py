@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from rejsched.analysis.replanning.earlier import ALWAYS_OPEN, Booking, EarlierPlan, Period, within
+from rejsched.analysis.replanning.earlier import Booking, EarlierPlan, Period, within
 from rejsched.problems import InputError, Machine, Problem
-from rejsched.problems.calendar import Calendar
+from rejsched.problems.calendar import ALWAYS_OPEN, Calendar
 from rejsched.problems.changes import Changes
+from rejsched.problems.machine import open_periods
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.setups import Label
 
@@ -71,7 +72,7 @@ def deadline_of(problem: Problem, job: int, place: int) -> Any:
 def _lane(problem: Problem, earlier: EarlierPlan, place: int, now: Exact, freeze: Exact) -> Lane:
     name, machine = problem.machine_name(place), problem.fleet[place]
     hours = within(earlier.hours(name), -math.inf, 0)
-    for opens, closes in ALWAYS_OPEN if machine.hours is None else machine.hours:
+    for opens, closes in open_periods(machine):
         hours.append((hours.pop()[0] if hours and hours[-1][1] == opens else opens, closes))
     lane = Lane(name, place, machine, hours, [], [])
     bookings = earlier.bookings.get(name, [])
