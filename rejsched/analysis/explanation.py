@@ -22,7 +22,7 @@ from rejsched.problems.errors import first_few, printable
 from rejsched.problems.evaluator import evaluate
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, float_toward, whole
-from rejsched.problems.schedule import Assignment
+from rejsched.problems.schedule import Assignment, rows_of
 from rejsched.report.reasons import Reason, caveat, reasons
 from rejsched.report.result import Result
 from rejsched.report.wording import brief, instant
@@ -223,7 +223,7 @@ class _Explainer:
         """Learn from the best plan found. Returns a bound: infinite if there is no plan."""
         if plain_infeasibility(problem):
             return math.inf
-        rows = start and list(map(list, start.machines))
+        rows = start and rows_of(start)
         outcome = optimal.exact(problem, clock, Fraction(0), 0, rows or None)
         if outcome.conflict:
             return math.inf
@@ -305,7 +305,7 @@ def _with_job(variant: Problem, schedule: Schedule, job: int) -> Iterator[Assign
     """The plan with the job put on some machine, less the jobs that then no longer fit."""
     if isinstance(variant, CompletionProblem):
         return
-    shop, rows = variant.shop, list(map(list, schedule.machines))
+    shop, rows = variant.shop, rows_of(schedule)
     able = [i for i, kind in enumerate(shop.type_of[: len(rows)]) if kind.lengths[job] >= 0]
     for machine in sorted(able, key=lambda i: len(rows[i]))[:_HINTED]:
         row, due = rows[machine], shop.type_of[machine].deadlines

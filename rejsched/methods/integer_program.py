@@ -11,7 +11,7 @@ from rejsched.methods.model_solver import chosen_solver, solver_settings
 from rejsched.methods.optimal import fallback
 from rejsched.models.placements import sufficient_horizon
 from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem, Problem, Schedule
-from rejsched.problems.schedule import Assignment
+from rejsched.problems.schedule import Assignment, rows_of
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 
 
@@ -62,11 +62,11 @@ def _by_model(
         complete = not (settings.gap or settings.options)
         answer = program.answer(clock, solver, point, known, complete=complete)
     except OutOfTime:
-        return Outcome(list(map(list, known.schedule.machines)) if known else [], bounds=(quick,))
+        return Outcome(rows_of(known.schedule) if known else [], bounds=(quick,))
     if answer.infeasible:
         misfits = sorted(problem.mandatory.intersection(problem.shop.misfits))
         name = settings.name or "HiGHS"
         word = f"this rests on the word of {name}, which works in floating point"
         return Outcome([], conflict=Conflict(tuple(misfits[:1])), notes=() if misfits else (word,))
-    rows = list(map(list, answer.plan.schedule.machines)) if answer.plan else []
+    rows = rows_of(answer.plan.schedule) if answer.plan else []
     return Outcome(rows, bounds=(quick, *answer.bounds), notes=answer.notes)

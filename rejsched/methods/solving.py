@@ -20,7 +20,7 @@ from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import spell, tidy
-from rejsched.problems.schedule import Assignment
+from rejsched.problems.schedule import Assignment, rows_of
 from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import Clock, OutOfTime
 
@@ -91,7 +91,7 @@ def _start_rows(problem: Problem, given: Any) -> Assignment | None:
         logging.getLogger("rejsched").warning(
             "only part of the schedule to start from can be used: %s", faults[0]
         )
-    return list(map(list, schedule.machines))
+    return rows_of(schedule)
 
 
 def seconds(time_limit: object) -> float:

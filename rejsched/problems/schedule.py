@@ -107,3 +107,8 @@ class Schedule:
                 start = end if self.starts is None else self.starts[job]
                 end = tidy(start + durations[job])
                 yield job, machine, start, end
+
+
+def rows_of(schedule: Schedule) -> Assignment:
+    """Its machines' jobs, as lists that a search may change."""
+    return list(map(list, schedule.machines))

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from rejsched import checker
 from rejsched.methods.solving import run
-from rejsched.problems import DeadlineProblem, Problem, Schedule
+from rejsched.problems import DeadlineProblem, Problem
 from rejsched.problems.attributes import JOB_ATTRIBUTES
-from rejsched.problems.schedule import Assignment
+from rejsched.problems.schedule import Assignment, rows_of
 from rejsched.report.result import Status
 from rejsched.runtime.clock import Clock
 
@@ -47,10 +47,6 @@ def keep_most(problem: Problem, promised: Collection[int], rows: Assignment, clo
         second = run(problem.rebuilt({argument: raised}), "exact", clock, {}, rows_of(best))
         best = second.schedule or best
     return Kept(optional.difference(best.rejected), rows_of(best), first.status is Status.OPTIMAL)
-
-
-def rows_of(schedule: Schedule) -> Assignment:
-    return list(map(list, schedule.machines))
 
 
 def _on_time(problem: Problem, weights: list[int]) -> DeadlineProblem:
