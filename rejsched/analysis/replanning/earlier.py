@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
 from rejsched import checker
+from rejsched.files.jobs.dates import in_units
 from rejsched.methods.solving import as_schedule
 from rejsched.problems import InputError, Problem
 from rejsched.problems.base import SECONDS, Origin
@@ -15,7 +16,6 @@ from rejsched.problems.numbers import Exact, tidy
 from rejsched.report.result import Result
 
 Period = tuple[Any, Any]
-_MICROSECOND = timedelta(microseconds=1)
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def time_of(moment: datetime, origin: Origin) -> Exact:
     if moment.tzinfo and origin.start.tzinfo:
         moment = moment.astimezone(origin.start.tzinfo)
     since = moment.replace(tzinfo=None) - origin.start.replace(tzinfo=None)
-    return tidy(Fraction(since // _MICROSECOND, 10**6) / SECONDS[origin.unit])
+    return tidy(in_units(since, origin.unit))
 
 
 class EarlierPlan:

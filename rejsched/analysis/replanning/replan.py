@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
-from fractions import Fraction
 
 from rejsched.analysis.replanning.commitments import committed, time_shift
 from rejsched.analysis.replanning.earlier import EarlierPlan, time_of
 from rejsched.analysis.replanning.lanes import Lane, lanes
 from rejsched.analysis.replanning.promises import keep_most
 from rejsched.analysis.replanning.stability import Place, steadied
+from rejsched.files.jobs.dates import in_units
 from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import clock_for, run
 from rejsched.problems import InputError, Problem, Schedule
-from rejsched.problems.base import SECONDS
 from rejsched.problems.changes import CHANGE_LISTS, Changes
 from rejsched.problems.errors import first_few
 from rejsched.problems.numbers import Exact, Number, exact, tidy
@@ -104,8 +103,7 @@ def _length(freeze: Number | timedelta, problem: Problem) -> Exact:
         return exact(freeze, "freeze")
     if problem.origin.unit is None:
         raise InputError("freeze is a timedelta, but the problem has no unit of time")
-    seconds = Fraction(freeze // timedelta(microseconds=1), 10**6)
-    return exact(seconds / SECONDS[problem.origin.unit], "freeze")
+    return exact(in_units(freeze, problem.origin.unit), "freeze")
 
 
 def _changes(

@@ -163,5 +163,10 @@ def times_since(
             elapsed = on_clock(moment, start) - start.replace(tzinfo=None)
         except ValueError as error:
             raise table.cell_error(record, column, str(error)) from None
-        times.append(Fraction(elapsed // dt.timedelta(microseconds=1), 10**6) / SECONDS[unit])
+        times.append(in_units(elapsed, unit))
     return times
+
+
+def in_units(length: dt.timedelta, unit: str) -> Fraction:
+    """Exactly, which `total_seconds` is not."""
+    return Fraction(length // dt.timedelta(microseconds=1), 10**6) / SECONDS[unit]
