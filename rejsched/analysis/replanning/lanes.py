@@ -35,8 +35,8 @@ class Lane:
     started: list[Pin]
     frozen: list[Pin]
     family: str | None = None  # that it is set up for at `now`
-    next_setups: dict[str, Exact] | None = None  # by family, if not as after the last of `started`
-    setup_done: tuple[str, Exact] | None = None  # to which family, and how much, by time 0
+    next_setups: dict[str, Exact] | None = None  # by family, where the table does not apply
+    setup_done: tuple[str, Exact] | None = None  # a setup under way at 0: its family, time spent
     setting_up: tuple[int, Exact] | None = None  # a job whose setup has begun by `now`, and when
 
     @property
@@ -77,6 +77,7 @@ def _lane(problem: Problem, earlier: EarlierPlan, place: int, now: Exact, freeze
     lane = Lane(name, place, machine, hours, [], [])
     bookings = earlier.bookings.get(name, [])
     begun = [booking for booking in bookings if booking.start < now]
+    coming = bookings[len(begun) :]
     last = None
     for booking in begun:
         if booking.job is None:
@@ -85,12 +86,12 @@ def _lane(problem: Problem, earlier: EarlierPlan, place: int, now: Exact, freeze
             lane.started.append(pin)
             last = booking
     if (setups := problem.setups_on(place)) and setups.unit:
-        _hand_over(problem, earlier, lane, last, next(iter(bookings[len(begun) :]), None))
+        following = coming[0] if coming else None
+        _hand_over(problem, earlier, lane, last, following)
         _close_the_past(lane, last, now)
-        for booking in bookings[len(begun) :][:1]:
-            if booking.job is not None and booking.setup and booking.setup[0] < now:
-                lane.setting_up = booking.job, max(0, booking.setup[0])
-    for booking in bookings[len(begun) :]:
+        if following and following.job is not None and following.setup and following.setup[0] < now:
+            lane.setting_up = following.job, max(0, following.setup[0])
+    for booking in coming:
         if booking.start < now + freeze and (pin := _pin(problem, lane, place, booking, now)):
             lane.frozen.append(pin)
     return lane
@@ -113,10 +114,8 @@ def _pin(
     free = previous.end if previous else min(0, start)
     if not run or run[0] != start or start < free or run[1] > deadline_of(problem, job, place):
         return None
-    setup, setups = (
-        problem.setup_time(place, previous and previous.job, job),
-        problem.setups_on(place),
-    )
+    setups = problem.setups_on(place)
+    setup = problem.setup_time(place, previous and previous.job, job)
     if start < now:  # its setup is past, whatever today's table says of it
         done = calendar.earliest(free, setup, pause=True)
         if (after_unlisted and not previous) or not done or done[1] > start:
@@ -147,18 +146,16 @@ def _hand_over(
     times, before = dict(usual), _state_then(earlier, last)
     lane.family = before.families.get(lane.name) if before else None
     if last and lane.family is None:
-        listed = last.job is not None
-        lane.family = (
-            _family(problem, last.job or 0) if listed else _family(earlier.problem, last.old_job)
-        )
+        if last.job is None:
+            lane.family = _family(earlier.problem, last.old_job)
+        else:
+            lane.family = _family(problem, last.job)
     if lane.family is not None and (previous is None or lane.family != _family(problem, previous)):
         times = {f: _setup_from(problem, earlier, lane, last, job) for f, job in jobs.items()}
     if following and following.job is not None and (family := str(labels[following.job])) in times:
         setup = within(earlier.hours(lane.name), *following.setup) if following.setup else []
-        done, to = (
-            sum(b - a for a, b in within(setup, -math.inf, 0)),
-            _family(problem, following.job),
-        )
+        done = sum(b - a for a, b in within(setup, -math.inf, 0))
+        to = _family(problem, following.job)
         if before and lane.name in before.setups_done:
             was_to, time = before.setups_done[lane.name]
             done += time * earlier.scale if was_to == to else 0
@@ -186,7 +183,7 @@ def _close_the_past(lane: Lane, last: Booking | None, now: Exact) -> None:
 
 
 def _family(problem: Problem, job: int) -> str:
-    """A name that holds from one day's list to the next, as a position does not."""
+    """Its family, or else its id. Unlike a position, that is the same on the next day's list."""
     return problem.job_id(job) if problem.families is None else str(problem.families[job])
 
 

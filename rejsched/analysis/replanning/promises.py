@@ -29,7 +29,7 @@ def keep_most(problem: Problem, promised: Collection[int], rows: Assignment, clo
         return Kept(optional, rows, True)
     argument = next(name for name in _WORTH if JOB_ATTRIBUTES[name].column in problem.columns)
     worth = problem.columns[JOB_ATTRIBUTES[argument].column]
-    # A promise of no weight counts too, but all of them together for less than any other.
+    # Jobs of no weight get priority 1. The factor makes any other job outweigh all of those.
     factor = 1 + sum(not worth.counts[job] for job in optional)
     priorities = [
         (worth.counts[job] * factor or 1) if job in optional else 0 for job in range(len(problem))
@@ -50,7 +50,7 @@ def keep_most(problem: Problem, promised: Collection[int], rows: Assignment, clo
 
 
 def _on_time(problem: Problem, weights: list[int]) -> DeadlineProblem:
-    """With the same plans, but without costs."""
+    """A problem with the same feasible plans, whose objective is just the accepted `weights`."""
     given = problem.arguments()
     same = ("durations", "machines", "releases", "pause", "ids", "families", "setups")
     arguments = {name: given[name] for name in same}

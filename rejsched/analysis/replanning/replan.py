@@ -70,7 +70,7 @@ def replan(
     problem = with_hours(problem, max([moment, *ends]))
     fleet = lanes(problem, plan, moment, frozen_for)
     shift = time_shift(problem, fleet)
-    bound = committed(problem, fleet, moment, shift)
+    restated = committed(problem, fleet, moment, shift)
     places = {
         booking.job: Place(machine, booking.start + shift)
         for machine, lane in enumerate(fleet)
@@ -81,8 +81,8 @@ def replan(
     rows = [[job for job, place in places.items() if place.machine == i] for i in range(len(fleet))]
     promised = {b.job: b for row in plan.bookings.values() for b in row if b.job is not None}
     with clock.stopped_by_ctrl_c():
-        kept = keep_most(bound, promised, rows, clock.part(clock.remaining * _PROMISES_SHARE))
-        final = bound.replace(mandatory=bound.mandatory | kept.jobs)
+        kept = keep_most(restated, promised, rows, clock.part(clock.remaining * _PROMISES_SHARE))
+        final = restated.replace(mandatory=restated.mandatory | kept.jobs)
         result = run(final, "exact", clock.part(clock.remaining * _SEARCH_SHARE), {}, kept.rows)
         if result.schedule is None:
             return replace(result, seconds=clock.elapsed)
@@ -119,7 +119,7 @@ def _changes(
         where, booking = before.get(name, (None, None))
         if booking is None:
             lists["new"].append(name)
-        elif job in pinned and start - shift < now >= end - shift:
+        elif job in pinned and start - shift < now and end - shift <= now:
             lists["finished"].append(name)
         elif end - shift > booking.end:
             lists["later"].append(name)
@@ -142,17 +142,15 @@ def _changes(
 def _setups_in_the_past(
     result: Result, plan: EarlierPlan, fleet: list[Lane], now: Exact, shift: Exact
 ) -> Iterator[str]:
-    """A setup may be early, so it may use idle time from 0 to `now` in which nobody did it."""
+    """Notes for jobs whose setup the new plan puts before `now`, when none was planned for them."""
     problem, schedule = result.problem, result.schedule
     assert schedule is not None
     starts = {job: start for job, _, start, _ in schedule.runs(problem)}
     for machine, (lane, row) in enumerate(zip(fleet, schedule.machines, strict=True)):
         if len(row) == (count := len(lane.started)):
             continue
-        job, planned = (
-            row[count],
-            (b.job for b in plan.bookings.get(lane.name, ()) if b.start >= now),
-        )
+        job = row[count]
+        planned = (b.job for b in plan.bookings.get(lane.name, ()) if b.start >= now)
         setup = problem.setup_time(machine, row[count - 1] if count else None, job)
         done = problem.fleet[machine].calendar.earliest(now + shift, setup, pause=True)
         if setup and job != next(planned, None) and (done is None or done[1] > starts[job]):

@@ -28,7 +28,7 @@ class Place(NamedTuple):
 def steadied(
     result: Result, places: Mapping[int, Place], earlier_rows: Assignment, clock: Clock
 ) -> Result:
-    """`places` says where the mandatory jobs that are free to move used to be."""
+    """The result, with as many jobs back in their old `places` as was found to cost nothing."""
     problem, best = result.problem, _Best(result, places)
     possible = [job for job in sorted(places) if _end(problem, job, places[job]) is not None]
     trials = 0
