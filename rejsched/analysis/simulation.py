@@ -90,7 +90,7 @@ def risk(
 
 
 def as_plan(problem: Problem, given: Any, **reading: Any) -> Schedule:
-    """`reading` is for a file, as in `certify`."""
+    """The schedule of a result, a file or a list. `reading` has `read_schedule`'s options."""
     if isinstance(given, Result) and given.schedule is None:
         raise InputError("the result has no schedule")
     if isinstance(given, Result) and given.problem.ids != problem.ids:
@@ -152,6 +152,6 @@ def _row(problem: Problem, machine: int, played: Runs) -> tuple[Any, ...]:
     job, ends = played.job, played.end[1:]
     due = min(_value(problem, name, job, machine, math.inf) for name in ("due", "deadline"))
     on_time = np.mean((ends <= due * LEEWAY) & (ends < math.inf))
-    percentiles = np.percentile(ends, PERCENTILES, method="inverted_cdf")  # it takes infinity
+    percentiles = np.percentile(ends, PERCENTILES, method="inverted_cdf")  # allows infinite ends
     name = problem.machine_name(machine)
     return problem.job_id(job), on_time, name, due, played.end[0], ends.mean(), *percentiles

@@ -12,7 +12,7 @@ from rejsched.problems.numbers import exact, listed
 
 logger = logging.getLogger("rejsched")
 
-_MOST = 3  # more is nearly always a percentage without its sign
+_MOST = 3  # a larger spread is nearly always a percentage typed without %
 _TYPED = re.compile(r"(-?[\d.,]+(?:e-?\d+)?)\s*(%?)", re.I)
 
 

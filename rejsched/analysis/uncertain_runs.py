@@ -31,9 +31,8 @@ class Hours:
 
     def start(self, ready: Array, room: float, instant: bool = False) -> Array:
         """The first open moment from `ready` on with so much `room` before closing time."""
-        latest = (
-            ready / LEEWAY if instant else ready * LEEWAY
-        )  # only an instant job fits at closing
+        # Only a job of no length (`instant`) can start at closing time.
+        latest = ready / LEEWAY if instant else ready * LEEWAY
         period = np.searchsorted(self._closes[:-1], latest, "left" if instant else "right")
         start = np.maximum(ready, self._opens[period])
         if (short := start + room > self._closes[period] * LEEWAY).any():
@@ -75,10 +74,10 @@ def machine_runs(
     runs: int,
     seed: int,
 ) -> Iterator[Runs]:
-    """Nobody knows a duration before the job ends.
+    """The ends and busy times of the machine's jobs, in their order.
 
-    So a job that may not pause starts if its listed duration fits before closing time. If it then
-    overruns, it is finished when the machine next opens.
+    Nobody knows a duration before the job ends. So a job that may not pause starts if its listed
+    duration fits before closing time. If it then overruns, it goes on when the machine next opens.
     """
     hours, setups = Hours(problem.fleet[machine].calendar), problem.setups_on(machine)
     free, previous = np.zeros(runs + 1), None

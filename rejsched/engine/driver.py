@@ -62,7 +62,7 @@ def _search(state: State, standby: Standby) -> None:
 
 
 def _kernels(typical: Subproblem) -> list[str]:
-    """Those that it is likely to need, so that they are compiled side by side."""
+    """The kernels that the search is likely to need, so that they are compiled side by side."""
     classes = typical.classes or []
     if sequencing.needs_sequencing(typical.state.shop):
         one = (

@@ -13,8 +13,8 @@ SET_UP_PER_JOB = 5e-6
 # Trying every subset comes first while it is quicker than loading the compiled kernels.
 QUICK_SUBSET_STEPS = 4 * 10**5
 
-# The program over machine loads takes so many jobs. It leaves no certificate, so it runs early only
-# if times or costs have too many digits for tables and floating point.
+# The most jobs for the dynamic program over machine loads. It leaves no certificate, so it runs
+# early only if times or costs have too many digits for tables and floating point.
 LOAD_VECTOR_JOBS = 40
 MANY_TICKS, MANY_UNITS = 10**6, 10**12
 EARLY_LOAD_VECTORS, LATE_LOAD_VECTORS = 30_000, 10**6

@@ -33,7 +33,7 @@ _EXACT_SHARE, _EXACT_SECONDS = 0.25, 5
 
 
 class ModelFacts:
-    """Raises `InputError` for an edit that cannot be honoured."""
+    """Bounds and conflicts of the model's problem. An unsupported edit raises `InputError`."""
 
     def __init__(self, model: Any, clock: Clock) -> None:
         form = formulation(model)

@@ -21,9 +21,9 @@ class ExtraCost:
     constant: Fraction
     terms: list[tuple[Fraction, Any]]  # (coefficient, variable)
     least: Fraction  # no values within the variables' bounds cost less
-    parts: int  # each term is a whole number of these parts of the problem's cost unit,
-    whole: bool  # unless this is false, as with a continuous variable of the user's
-    largest: Fraction  # coefficient
+    parts: int  # if `whole`, each term is a multiple of the problem's cost unit / parts
+    whole: bool  # false if a term can take other values, as with a continuous variable
+    largest: Fraction  # the largest absolute value of a coefficient
     has_times: bool
     rewards_delay: bool
 

@@ -55,7 +55,7 @@ def family_colours(problem: Problem) -> FamilyColours | None:
 
 
 def chosen_colours(problem: Problem, by_family: bool | None) -> FamilyColours | None:
-    """For the argument of `Result.plot`. None stands for colours that mean nothing."""
+    """As `Result.plot` was asked; None if the bars are not to be coloured by family."""
     colours = family_colours(problem)
     if by_family and colours is None:
         raise InputError("the chart cannot be coloured by family: the jobs have no families")

@@ -47,7 +47,7 @@ def readable(table: Any, problem: Problem) -> dict[str, list[str]]:
 
 
 def _chance(share: float) -> str:
-    """Only all runs are 100%, and only none are 0%."""
+    """As a percentage, which is never rounded to 0% or 100%."""
     return f"{share if share in (0, 1) else min(max(share, 0.01), 0.99):.0%}"
 
 

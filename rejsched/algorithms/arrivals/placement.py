@@ -68,16 +68,16 @@ def _cost(slots: list[Slot]) -> float:
 
 
 def _inserted(choices: list[tuple[Queue, Task]], now: Any) -> Offer | None:
-    """Machines are asked in the order of what they may hope to offer, while that beats the best."""
-    hopes = sorted(
+    """The best offer of one queue. Queues are tried by an optimistic estimate, while it can win."""
+    estimates = sorted(
         (task.cost + queue.opening_cost, 0, max(now, queue.end) + task.length, k)
         for k, (queue, task) in enumerate(choices)
     )
     best = None
-    for hope in hopes:
-        if best and best[:3] <= hope[:3]:
+    for estimate in estimates:
+        if best and best[:3] <= estimate[:3]:
             break
-        queue, task = choices[hope[3]]
+        queue, task = choices[estimate[3]]
         if (found := queue.offer(task, now)) and (best is None or found[:3] < best[:3]):
             best = found
     return best

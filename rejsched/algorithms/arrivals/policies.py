@@ -14,23 +14,27 @@ from rejsched.problems import Problem
 from rejsched.runtime.clock import Clock
 
 _MEMORY = 500  # arrivals from which the price is learned, so that it follows a change in demand
-_RELEARN_AFTER = 1 / 20  # of those are new; learning at every arrival is slow, and no better
+# The price is learned again once this share of them is new. More often is slow, and no better.
+_RELEARN_AFTER = 1 / 20
 # The rest were tuned on the `windows` set of benchmarks/sets.py, with seeds 1 to 3 and 20 to 36.
-_BACKLOG_SHARE = 0.9  # of the going rate, which a job must earn behind a usual window of work
-_PATIENCE_SHARE = 0.1  # less for each usual window that it could still wait, as it can make way
+# The usual window is the mean of `_window` over recent jobs. When that much work is waiting, a job
+# must earn this share of the going rate.
+_BACKLOG_SHARE = 0.9
+# The share falls by this for each usual window that the job could still wait, as it can make way.
+_PATIENCE_SHARE = 0.1
 _UNDERLOAD_POWER = 4  # the rate falls quickly with a load below 1, where nearly every job fits
 _BURST_WINDOWS = 0.4  # added to the time over which the load is measured, which may be 0
 
 
 def first_come(problem: Problem, clock: Clock) -> Outcome:
-    return replay(problem, _pays, clock)
+    return replay(problem, _is_profitable, clock)
 
 
 def prices(problem: Problem, clock: Clock) -> Outcome:
     return replay(problem, _Prices(), clock)
 
 
-def _pays(job: Arrival, state: State) -> bool:
+def _is_profitable(job: Arrival, state: State) -> bool:
     return (job.gain or 0) > 0
 
 
@@ -45,14 +49,14 @@ class _Prices:
         self._going_rate = 0.0
         self._usual_window = 0.0
         self._window_capacity = 0.0  # the work that all machines can do in the usual window
-        self._next_lesson = 0.0
+        self._relearn_at = 0.0
 
     def __call__(self, job: Arrival, state: State) -> bool:
-        if (seen := len(state.past)) >= self._next_lesson:
+        if (seen := len(state.past)) >= self._relearn_at:
             self._learn([*state.past[-_MEMORY:], job], state)
-            self._next_lesson = seen + min(seen, _MEMORY) * _RELEARN_AFTER
+            self._relearn_at = seen + min(seen, _MEMORY) * _RELEARN_AFTER
         if not self._going_rate or _window(job) == math.inf:  # it can wait for a quiet time
-            return _pays(job, state)
+            return _is_profitable(job, state)
         work = _work(job)
         waiting = _capacity(state, state.now, state.free) + work / 2  # midway through adding it
         backlog = min(1, waiting / self._window_capacity)

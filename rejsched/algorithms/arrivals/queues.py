@@ -55,7 +55,8 @@ class Queue:
         self.settled: list[Slot] = []
         self.waiting: list[Slot] = []
         self.end: Any = 0
-        self.opening_cost = float(machine.fixed_cost)  # the part that is still to be justified
+        # Charged to the first job. Gains that were missed because of it are taken off.
+        self.opening_cost = float(machine.fixed_cost)
         self._problem, self._setups = problem, problem.setups_on(index)
         self._time_cost = float(machine.cost)
         self._order_costs = self._setups is not None or "late_cost" in problem.columns
