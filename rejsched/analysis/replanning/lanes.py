@@ -35,7 +35,8 @@ class Lane:
     started: list[Pin]
     frozen: list[Pin]
     family: str | None = None  # that it is set up for at `now`
-    next_setups: dict[str, Exact] | None = None  # by family, where the table does not apply
+    # The setup to each family from here, if it differs from that after the last of `started`.
+    next_setups: dict[str, Exact] | None = None
     setup_done: tuple[str, Exact] | None = None  # a setup under way at 0: its family, time spent
     setting_up: tuple[int, Exact] | None = None  # a job whose setup has begun by `now`, and when
 

@@ -44,7 +44,7 @@ _DOWNTIME = {
     "to": f"{SHIFT_HEADERS['to']}, down to, down until, closed to, closed until",
 }
 _DATED = ("days", "from", "to")
-_PAIRS = (("from", "to"), ("break_from", "break_to"))
+FROM_TO_ROLES = (("from", "to"), ("break_from", "break_to"))
 _ANY_DAY = "2000-01-03"
 
 
@@ -135,7 +135,7 @@ def _opened(
             roles[role] = fitting[0]
     if "from" in roles:
         roles.pop("hours", None)  # it is the shift's length
-    lone = any((first in roles) != (last in roles) for first, last in _PAIRS)
+    lone = any((first in roles) != (last in roles) for first, last in FROM_TO_ROLES)
     if lone or not roles.keys() & {"days", "from", "hours"}:
         raise table.error(
             f"--{topic} needs the columns from and to, or a column of days or dates"
@@ -163,9 +163,8 @@ def shifts_in_words(
     clauses = []
     for record, (days, times) in rows.items():
         try:
-            if (
-                days and not times and (worked or usual is None)
-            ):  # a day off, or a shift that is not worked
+            if days and not times and (worked or usual is None):
+                # A day off, or a shift that is not worked.
                 named = parse_hours(f"closed {days}", order)
                 clause = f"closed {days}" if named.closed and days not in worked else ""
             else:
@@ -205,7 +204,7 @@ def _row(table: Table, roles: Mapping[str, int], record: int, clock: Clock) -> t
         return f"{moment:%Y-%m-%d} {'24:00' if whole_day else time}"
 
     ranges = []
-    for pair in _PAIRS:
+    for pair in FROM_TO_ROLES:
         opens, closes = map(said, pair)
         if bool(opens) != bool(closes):
             raise table.cell_error(record, roles[pair[bool(opens)]], "")

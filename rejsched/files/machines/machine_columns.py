@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from rejsched.files.headers import UNITS, Header, chosen_column
 from rejsched.files.jobs.questions import choice
-from rejsched.files.machines.calendars import SHIFT_HEADERS
+from rejsched.files.machines.calendars import FROM_TO_ROLES, SHIFT_HEADERS
 from rejsched.files.machines.extras import EXTRA_ROLES
 from rejsched.files.machines.fleet import folded
 from rejsched.files.rates import is_rate_header
@@ -73,7 +73,7 @@ def machine_roles(table: Table, chosen: Mapping[str, str | int]) -> dict[str, in
 
 
 def _drop_unfit_times(table: Table, roles: dict[str, int], chosen: Mapping[str, object]) -> None:
-    """A count of days names none, and a Shift beside From and To is only the shift's name."""
+    """Drop roles that fit by header only: Days that holds a count, or Shift beside From and To."""
 
     def drop(*names: str) -> None:
         for name in names:
@@ -88,7 +88,7 @@ def _drop_unfit_times(table: Table, roles: dict[str, int], chosen: Mapping[str, 
             re.search(r"[a-zA-Z]{2}.*-|[-/]|^[a-zA-Z]|\..*\.", cell) for cell in cells(role)
         ):
             drop(role)
-    for pair in (("from", "to"), ("break_from", "break_to")):
+    for pair in FROM_TO_ROLES:
         if not roles.keys() >= {*pair}:
             drop(*pair)
             if roles.keys() & {*pair}:

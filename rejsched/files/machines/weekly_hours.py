@@ -71,9 +71,8 @@ def with_hours(problem: AnyProblem, latest_start: Exact = 0) -> AnyProblem:
     assert origin.start is not None and origin.unit is not None
     unit = SECONDS[origin.unit]
     start: Any = seconds_of(origin.start) + Fraction(origin.start.microsecond, 10**6)
-    releases = problem.tables.get(
-        "release", [c for n, c in problem.columns.items() if n == "release"]
-    )
+    shared = [problem.columns["release"]] if "release" in problem.columns else []
+    releases = problem.tables.get("release", shared)
     last_release = max((max(c.counts, default=0) * c.unit for c in releases), default=0)
     ready = start + max(last_release, latest_start) * unit
     due = start + max(_last_deadline(problem), latest_start) * unit
