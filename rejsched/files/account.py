@@ -49,6 +49,10 @@ def _first_cells(table: Table, column: int) -> str:
     return " | ".join(f"{cell} {unit}" if unit else cell for cell in cells)
 
 
-def note_not_used(table: Table, account: FileAccount) -> None:
-    if unused := [use.header for use in account.columns if use.role == NOT_USED]:
-        table.notes.append(f"not used: {printable(', '.join(unused), 150)}")
+def unused_titles(account: FileAccount) -> list[str]:
+    return [use.header for use in account.columns if use.role == NOT_USED]
+
+
+def note_not_used(table: Table, titles: list[str]) -> None:
+    if titles:
+        table.notes.append(f"not used: {printable(', '.join(titles), 150)}")

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rejsched.files.account import FileAccount, account_of, note_not_used
+from rejsched.files.account import FileAccount, account_of, note_not_used, unused_titles
 from rejsched.files.formats.registry import open_table
 from rejsched.files.jobs import dates
 from rejsched.files.jobs.zones import changing_zone
@@ -142,7 +142,7 @@ def _opened(
             f"\n{table.listing()}"
         )
     account = account_of(table, roles.items())
-    note_not_used(table, account)
+    note_not_used(table, unused_titles(account))
     return CalendarFile(table, roles, Clock.of(table, roles, reading), account)
 
 

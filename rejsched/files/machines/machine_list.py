@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.files import selection
-from rejsched.files.account import NOT_USED, account_of
+from rejsched.files.account import account_of, note_not_used, unused_titles
 from rejsched.files.formats.registry import open_table
 from rejsched.files.formulas import names_in, with_formulas
 from rejsched.files.headers import role_choices
@@ -142,7 +142,7 @@ def _from_table(
     table, chosen = with_formulas(table, chosen, options["decimal"], "--machine-column")
     roles = machine_roles(table, chosen)
     account = account_of(table, roles.items())
-    _note_unused(table, {use.header for use in account.columns if use.role == NOT_USED})
+    _note_unused(table, set(unused_titles(account)))
     table, roles = _one_row_each(table, roles, shared, options)
     records = range(len(table.rows))
     numbers = Numbers(
@@ -179,8 +179,8 @@ def _from_table(
 
 def _note_unused(table: Table, unused: set[str]) -> None:
     columns = [c for c in range(len(table.headers)) if table.title(c) in unused]
-    if others := [table.title(c) for c in columns if not note_states(table, c, "--machine-where")]:
-        table.notes.append(f"not used: {printable(', '.join(others), 150)}")
+    others = [table.title(c) for c in columns if not note_states(table, c, "--machine-where")]
+    note_not_used(table, others)
 
 
 def _one_row_each(

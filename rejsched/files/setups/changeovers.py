@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from rejsched.files.account import FileAccount, account_of
+from rejsched.files.account import FileAccount, account_of, note_not_used
 from rejsched.files.formats.registry import open_table
 from rejsched.files.headers import Header
 from rejsched.files.jobs.cells import Numbers
@@ -105,8 +105,7 @@ def _listed(
         raise table.error(
             f"a list of setups needs the columns from, to and time\n{table.listing()}"
         )
-    if unused := [h for c, h in enumerate(table.headers) if h and c not in roles.values()]:
-        table.notes.append(f"not used: {printable(', '.join(unused), 150)}")
+    note_not_used(table, [h for c, h in enumerate(table.headers) if h and c not in roles.values()])
     column, records = roles["time"], range(len(table.rows))
     numbers = Numbers(table, [column], decimal)
     times = read_lengths(numbers, column, records, scale, table.headers[column])
