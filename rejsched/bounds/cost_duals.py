@@ -43,11 +43,11 @@ def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
     lengths, costs = (np.array(part) for part in zip(*options, strict=True))
     costs += (free * lengths)[:, None, :]
     duals = free + _auction(lengths, costs, weights[jobs], supply / stride, clock)
-    pays = np.full(len(shop), np.inf)
+    job_duals = np.full(len(shop), np.inf)
     for kind, row in zip(shop.types, duals, strict=True):
         length, cost = _options(kind, starts, everyone)
-        pays = np.minimum(pays, (cost + row[:, None] * length).min(axis=0))
-    return CostDuals(starts, duals, supply, pays)
+        job_duals = np.minimum(job_duals, (cost + row[:, None] * length).min(axis=0))
+    return CostDuals(starts, duals, supply, job_duals)
 
 
 def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock: Clock) -> Array:

@@ -13,7 +13,8 @@ from rejsched.problems.shop import MachineType, Shop
 MAX_STEPS = 3 * 10**7  # under a minute
 
 # One way to run a set of jobs: (its cost, its energy, how it is made up). For a makespan problem
-# the cost is that of the latest end.
+# the cost is that of the latest end. `_one_machine` also keeps unfinished sequences in this form,
+# as (end, amount spent, order).
 Way = tuple[int, int, Any]
 _EXTENSION = 10  # with setups or costs, adding a job to a sequence is as much work as so many steps
 

@@ -36,7 +36,10 @@ class Outcome(NamedTuple):
 
 
 def suits(shop: Shop, classes: list[MachineClass], grid: int) -> bool:
-    """A job that takes no time would end when it starts, out of the order of end times."""
+    """One sequenced machine, few jobs and no budget.
+
+    Labels are extended in the order of their ends, so each job must take at least one `grid` step.
+    """
     if len(classes) != 1 or shop.budget is not None:
         return False
     only = classes[0]
@@ -66,7 +69,7 @@ def search(
     width: int,
     poll: Callable[[int], object] = bool,
 ) -> Outcome:
-    """For the best sequence with a weight of `target` or more. `poll` hears of the work done."""
+    """Find the best sequence with a weight of `target` or more. `poll` is told the steps done."""
     from rejsched.checker import label_kernel as kernel  # loads numba
     from rejsched.checker.sequence_kernel import UNREACHED
 

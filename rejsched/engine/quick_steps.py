@@ -17,7 +17,7 @@ from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
 from rejsched.subroutines.load_vectors import cheapest
 
-_NEARLY = 0.999  # the marginal job pays just its weight, give or take the auction's error
+_NEARLY = 0.999  # the marginal job's dual equals its weight, but the duals are only approximate
 
 
 def greedy_plan(state: State) -> None:

@@ -9,7 +9,7 @@ from rejsched.engine.subproblem import Turn
 
 
 def is_crowded(turn: Turn) -> bool:
-    """With many jobs on each of some identical machines.
+    """Whether the selection tree suits: identical machines, with many jobs on each.
 
     Where the makespan counts, the knapsack bound already does what the selection tree would.
     """

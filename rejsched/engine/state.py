@@ -53,7 +53,7 @@ class State:
         self.bound = 0
         self.conflict: Conflict | None = None
         self.settled = self.within(gap)
-        self.pooled_jobs: list[int] = []  # those that all machines as one would run
+        self.pooled_jobs: list[int] = []  # those that the bound of pooled machines accepts
         self._certified: tuple[int, Certificate] | None = None
         effort.reached_goal = lambda: self.settled
         hurried = self.clock.remaining < parameters.FIRST_PLAN_SECONDS

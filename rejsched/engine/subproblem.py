@@ -74,7 +74,7 @@ class Subproblem:
                 step.run(packing)
 
     def goal(self, tree: Tree, at_makespan: int) -> Goal:
-        """More weight than is known, and enough to be an improvement if it took only that long."""
+        """More weight than is known, and enough to beat the best schedule at `at_makespan`."""
         state, shop = self.state, self.state.shop
 
         def target() -> int:
@@ -107,7 +107,7 @@ class Turn:
 
     subproblem: Subproblem
     seconds: float
-    guess: tuple[Array, float]  # at each job's dual, and at that of the whole budget
+    guess: tuple[Array, float]  # duals to start from: each job's, and the whole budget's
     lowest: int = 0  # the makespan whose bound is to be lifted
     branching: bool = True  # if not, only the root is worked on
 

@@ -9,7 +9,7 @@ from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
 # After a gap or a cutoff of its own, a solver's "optimal" or "infeasible" would be no proof.
-_OURS = re.compile(
+_RESERVED = re.compile(
     r"gap|cuto|^ratio|^allow|^inc|objective_|objdiff|relax(ation)?$|nomip"
     r"|time_?limit|limits/time|^sec|tmlim",
     re.IGNORECASE,
@@ -27,7 +27,7 @@ class Settings:
 def checked_options(given: Any, name: str) -> dict[str, Any]:
     if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
         raise InputError(f"{name} must be a dict from the solver's option names to their values")
-    if taken := next(filter(_OURS.search, given), None):
+    if taken := next(filter(_RESERVED.search, given), None):
         raise InputError(
             f"{name} may not set {printable(taken)}, as it changes what the solver's answer "
             "proves; use the arguments gap and time_limit"

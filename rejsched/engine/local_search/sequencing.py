@@ -188,7 +188,7 @@ class Sequencer:
         )
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
-        """The part of a run from the share `first` of it to `last`. Returns its length."""
+        """The part of a run from the share `first` of it to `last`. Returns the effort spent."""
         start, end = self._temperatures[0] * self._heat, self._temperatures[1] * self._heat**0.5
         start = max(start, end)
         hot, cold = (self._stake * start * (end / start) ** share for share in (first, last))
@@ -215,6 +215,7 @@ class Sequencer:
 
 
 def _families(kind: MachineType) -> int:
+    """How many there are; negated if a setup depends only on the family that it leads to."""
     if kind.setups is None:
         return 0
     return len(kind.setups.first) * (1 if kind.setups.times.ndim == 2 else -1)

@@ -1,6 +1,6 @@
 """Local search for the time in which the kernels are still being compiled.
 
-It runs the annealer's own source as plain Python, a few hundred times more slowly. How far it gets
+It runs the annealer's own source as plain Python, over a hundred times more slowly. How far it gets
 depends on the machine, so its schedule is used only if the time limit cuts the search short.
 """
 
@@ -27,7 +27,7 @@ class Standby:
         self._best: Plan | None = None
 
     def work(self) -> None:
-        """For a moment."""
+        """Search for one short slice of time, or sleep for as long if there is nothing to do."""
         if not next(self._slices, False):
             time.sleep(_SLICE)
 
