@@ -90,3 +90,21 @@ def test_without_starts_a_job_that_is_ready_goes_first(shop, file):
 def test_the_hours_repeat_for_a_plan_that_waits_a_year(shop, file):
     plan = file("job,machine,start\na,Lathe,2028-02-28 08:00\n", "plan.csv")
     assert rs.certify(shop, plan).objective == 52 * 168 + 3 + 180
+
+
+@pytest.mark.parametrize(
+    ("row", "note"),
+    [
+        ("b,True,2,1,2027-03-01 08:01:00", None),
+        ("b,True,2,1.5,2027-03-01 08:01", None),
+        ("b,False,,,", None),
+        ("b,True,2,1,2027-03-01 09:00:00", "row 3: start_date disagrees with the start"),
+        ("b,True,2,1,soon", "start_date cannot be read"),
+        ("b,False,2,1,2027-03-01 08:01:00", "row 3 has a machine, but is not marked as accepted"),
+    ],
+)
+def test_a_saved_plan_that_was_edited_in_one_column_only_gets_a_note(row, note, certify, caplog):
+    plan = "id,accepted,machine,start,start_date\na,True,1,0,2027-03-01 08:00:00\n"
+    certify(f"{plan}{row}\nc,False,,,\n", start="2027-03-01 08:00")
+    notes = [line for line in caplog.messages if "plan.csv" in line]
+    assert [note in line for line in notes] == ([True] if note else [])

@@ -29,6 +29,8 @@ from rejsched.report.wording import counted
 
 logger = logging.getLogger("rejsched")
 
+_START_DATE = "start_date"  # as a saved plan calls it
+_DATE_SLACK_SECONDS = 60  # a spreadsheet may save a date without its seconds
 _REJECTED = re.compile(
     r"|-+|-1|reject(ed)?|no(ne)?|nan|null|n/?a|offload(ed)?|cloud|outsourced|unassigned", re.I
 )
@@ -55,11 +57,13 @@ def read_schedule(
     labels = [re.sub(r"^(-?\d+)\.0+$", r"\1", text(c)) for c in table.columns[roles["machine"]]]
     accepted = flags(table, roles["accepted"]) if "accepted" in roles else [True] * len(labels)
     fleet = Fleet(problem.machines, problem.fleet if _machines_differ(problem) else None)
-    placed = [
-        r
-        for r in jobs
-        if accepted[r] and (labels[r] in fleet.names or not _REJECTED.fullmatch(labels[r]))
-    ]
+    assigned = [r for r in jobs if labels[r] in fleet.names or not _REJECTED.fullmatch(labels[r])]
+    placed = [r for r in assigned if accepted[r]]
+    if refused := [r for r in assigned if not accepted[r]]:
+        table.notes.append(
+            f"row {table.rows[refused[0]]} has a machine, but is not marked as accepted; "
+            "such jobs count as rejected"
+        )
     machines = _machines(table, roles["machine"], {r: labels[r] for r in placed}, fleet)
     rows: list[list[int]] = [[] for _ in range(1 + max(machines.values(), default=-1))]
     for record in placed:
@@ -71,6 +75,7 @@ def read_schedule(
     if "start" in roles and any(text(table.columns[roles["start"]][r]) for r in placed):
         times, precision = _moments(table, roles["start"], placed, problem, reading)
         written = dict(zip(placed, times, strict=True))
+        _note_other_dates(table, roles["start"], written, problem, reading)
         if "end" in roles:
             lengths = {r: _length(problem, jobs[r], machines[r]) or 0 for r in placed}
             with suppress(InputError):  # the verdict does not depend on this column
@@ -93,6 +98,32 @@ def read_schedule(
     for note in table.notes:
         logger.warning("%s: %s", table.name, note)
     return Schedule(ordered, rejected + unlisted, starts), faults
+
+
+def _note_other_dates(
+    table: Table, column: int, starts: dict[int, Exact], problem: Problem, reading: dict[str, Any]
+) -> None:
+    """A saved plan has each start twice, as a number and a date. Someone may edit only one."""
+    start, unit = problem.origin.start, problem.origin.unit
+    if start is None or unit is None or _START_DATE not in table.headers:
+        return
+    dated = table.headers.index(_START_DATE)
+    records = [record for record in starts if text(table.columns[dated][record])]
+    counts = f"only the column {printable(table.title(column))} counts"
+    try:
+        order = dates.date_order(table.columns[dated], reading.get("date_order"))
+        times = dates.times_since(table, dated, records, start, unit, order)
+    except InputError:
+        table.notes.append(f"{_START_DATE} cannot be read as dates; {counts}")
+        return
+    slack = Fraction(_DATE_SLACK_SECONDS) / SECONDS[unit]
+    for record, time in zip(records, times, strict=True):
+        if abs(time - starts[record]) >= slack:
+            table.notes.append(
+                f"row {table.rows[record]}: {_START_DATE} disagrees with the start, and {counts}. "
+                "Delete that column to have the dates judged, or give the plan's own --start"
+            )
+            return
 
 
 def _timed(
