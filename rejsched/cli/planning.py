@@ -16,6 +16,7 @@ from rejsched.cli.options import (
     MethodOptions,
     Reference,
     Text,
+    Texts,
     TimeLimit,
     grouped,
 )
@@ -71,7 +72,7 @@ def solve(
     time_limit: TimeLimit = 60,
     as_json: Json = False,
     out: Annotated[
-        Text, Option(metavar="FILE", help="Save as .csv, .xlsx, .html or .json.")
+        Texts, Option(metavar="FILE", help="Save as .csv, .xlsx, .html or .json; may be repeated.")
     ] = None,
     plot: Plot = None,
     by_family: Annotated[
@@ -95,7 +96,9 @@ def solve(
     from rejsched.methods import loading
     from rejsched.report.families import chosen_colours
 
-    _require_targets(jobs, out, plot, plan=True)
+    for path in out or []:
+        _require_targets(jobs, path, plan=True)
+    _require_targets(jobs, None, plot)
     if by_family is not None and plot is None:
         raise InputError("--by-family and --not-by-family need --plot; a page has its own switch")
     function = loading.resolve(method)
@@ -112,8 +115,8 @@ def solve(
     if trace:
         table = result.trace or "There is no trace: only the search of `exact` keeps one."
         print(f"\n{table}", file=sys.stderr if as_json else sys.stdout)
-    if out:
-        writers.save(result, out)
+    for path in out or []:
+        writers.save(result, path)
     if result.schedule is None:
         raise Exit(1)
     if plot:
