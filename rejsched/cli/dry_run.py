@@ -36,7 +36,8 @@ def show_reading(problem: Problem, as_json: bool) -> None:
         print(title)
         print_table(columns)
         print()
-    print(f"Problem: {', '.join([problem.kind, *problem.features])}. Nothing was solved.")
+    traits = ", ".join(dict.fromkeys([problem.kind, *problem.features]))
+    print(f"Problem: {traits}. Nothing was solved.")
 
 
 def _time(problem: Problem, time: Any) -> str:

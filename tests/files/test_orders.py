@@ -125,3 +125,19 @@ def test_weekly_hours_last_until_every_late_order_has_run(file):
     path = file("p (h),due,count\n8,1,30\n")
     problem = rs.read(path, 1, late_cost="1/d", hours="Mon 08:00-16:00", start=START)
     assert rs.certify(problem, [list(range(30))], time_limit=1).feasible
+
+
+@pytest.mark.parametrize(
+    ("cells", "deadlines"),
+    [
+        (["", "2027-03-01 12:00", "2027-02-01 12:00"], (math.inf, 4, 0)),
+        (["-", "5", "inf"], (math.inf, 5, math.inf)),
+        (["", "", ""], (math.inf,) * 3),
+    ],
+)
+def test_an_empty_hard_deadline_is_no_limit(cells, deadlines, tmp_path):
+    rows = [f"{job},2,2027-03-01 10:00,{cell},50" for job, cell in zip("abc", cells, strict=True)]
+    header = "Order,Duration (h),Due date,Hard deadline,Revenue"
+    (path := tmp_path / "orders.csv").write_text("\n".join([header, *rows]))
+    problem = rs.read(path, 1, start="2027-03-01 08:00", late_cost="1/h")
+    assert (problem.deadlines or (math.inf,) * 3) == deadlines

@@ -160,7 +160,7 @@ def test_a_data_frames_labels_come_before_positions():
 def test_dates_are_counted_from_the_start(read, caplog):
     content = "p (h),due date\n1,13/02/2025\n1,01/03/2025 6:30 pm\n1,1 Feb 2025\n"
     assert read(content, start="2025-02-12 12:00").deadlines == (12, Fraction(829, 2), 0)
-    assert "1 deadlines are before the start" in caplog.text
+    assert "1 deadline is before the start" in caplog.text
 
 
 def test_mandatory_jobs_repeated_ids_and_unused_constraints(read, caplog):

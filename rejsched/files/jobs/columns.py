@@ -99,26 +99,33 @@ class JobColumns:
         return cells if list in set(map(type, cells)) else None
 
     def deadlines(self, role: str, scale: TimeScale) -> Any:
-        return self.rows(role) or read_moments(self.numbers, self.roles[role], "deadline", scale)
+        return self.rows(role) or read_moments(
+            self.numbers, self.roles[role], "deadline", scale, optional=role == "hard_deadline"
+        )
 
 
 def are_dates(cells: Sequence[Any]) -> bool:
     return any(map(dates.is_date, islice(filter(text, cells), 100)))
 
 
-def read_moments(numbers: Numbers, column: int, noun: str, scale: TimeScale) -> Column:
+def read_moments(
+    numbers: Numbers, column: int, noun: str, scale: TimeScale, *, optional: bool = False
+) -> Column:
     """The `noun` is "deadline", "release" or "due date". Only a due date may be before time 0.
 
-    A job whose release is empty is ready at 0.
+    A job whose release is empty is ready at 0. If a deadline is `optional`, an empty one is none.
     """
     if scale.start is not None and not scale.header.remark:
         numbers = numbers.of(on_first_day(numbers.table, column, noun, scale.start))
     table, cells = numbers.table, numbers.table.columns[column]
     records: Sequence[int] = range(len(cells))
     dated, rest = are_dates(cells), "0" if noun == "release" else "inf"
-    if noun == "release":
+    if noun == "release" or optional:
         records = [record for record in records if text(cells[record]) not in ("", "-")]
-    elif dated:
+    if optional and (empty := len(cells) - len(records)):
+        title = printable(table.title(column))
+        table.notes.append(f"an empty {title} means no limit: {empty:,} of {len(cells):,} jobs")
+    if dated and noun != "release":
         records = [record for record in records if text(cells[record]).lower() != "inf"]
     reader = _dates if dated else _signed_lengths if noun == "due date" else _lengths
     found = reader(numbers, column, records, noun, scale)
@@ -171,7 +178,7 @@ def overdue_deadlines(jobs: JobColumns, role: str, scale: TimeScale) -> dict[int
     cells = table.columns[column]
     if scale.start is None or scale.unit is None or not are_dates(cells):
         return {}
-    records = [record for record, cell in enumerate(cells) if text(cell).lower() != "inf"]
+    records = [r for r, cell in enumerate(cells) if text(cell).lower() not in ("inf", "", "-")]
     times = _dated_times(table, column, records, scale, scale.due_at)
     return {record: time for record, time in zip(records, times, strict=True) if time < 0}
 
@@ -212,7 +219,8 @@ def _dates(
     times = _dated_times(table, column, records, scale, None if noun == "release" else scale.due_at)
     if (past := sum(time < 0 for time in times)) and noun != "due date":
         advice = "; --late-cost lets jobs run late" if noun == "deadline" else ""
-        table.notes.append(f"{past:,} {noun}s are before the start, and count as 0{advice}")
+        some = f"1 {noun} is" if past == 1 else f"{past:,} {noun}s are"
+        table.notes.append(f"{some} before the start, and taken as 0{advice}")
         times = [max(time, Fraction(0)) for time in times]
     bare = _bare_dates(cells, records, scale.order)
     if bare and noun == "release":

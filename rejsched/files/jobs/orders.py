@@ -77,7 +77,9 @@ def _late_costs(
     option = settings.get("late_cost")
     default, period = _option(option, settings["decimal"])
     own = {} if column is None else read_rates(jobs.numbers, column, period)
-    if default and own:
+    if default and own and len(own) == len(table.rows):
+        table.notes.append("--late-cost is not used, since every job has a late cost of its own")
+    elif default and own:
         table.notes.append(
             f"--late-cost serves only the {len(table.rows) - len(own):,} jobs without their own"
         )
