@@ -12,6 +12,7 @@ import time
 
 import rejsched as rs
 from rejsched.analysis.generators import KINDS
+from rejsched.analysis.order_kinds import MAX_FAMILIES
 from rejsched.methods.table import METHODS, applicable
 
 MACHINES = (1, 3, 40)
@@ -30,11 +31,12 @@ OTHER_OPTIONS = {
 def problems(jobs):
     for kind, settings in KINDS.items():
         budget = {"tightness": 0.6} if "tightness" in settings else None
+        size = min(jobs, MAX_FAMILIES) if kind == "acceptance" else jobs
         for machines in MACHINES:
             for scale in SCALES if "scale" in settings else (1,):
                 for extra in [{}, budget] if budget else [{}]:
                     name = f"{kind}{' with a budget' * bool(extra)}, m={machines}, scale={scale}"
-                    yield name, rs.generate(kind, jobs, machines, scale=scale, **extra)
+                    yield name, rs.generate(kind, size, machines, scale=scale, **extra)
 
 
 def seconds_taken(problem, method, limit, options):
