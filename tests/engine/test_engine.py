@@ -148,3 +148,12 @@ def test_the_trace_accounts_for_the_result_and_prints_as_a_table():
     assert min(record.bound for record in result.trace if record.better_bounds) == result.bound
     header, *lines = str(result.trace).splitlines()
     assert header.split()[:3] == ["Step", "Runs", "Effort"] and len(lines) == len(result.trace)
+
+
+def test_a_makespan_within_which_no_job_fits_is_ruled_out_by_a_mandatory_one():
+    """The budget allows one job. The mandatory one ends at 5, and the rest cost 15."""
+    durations, penalties = [[2, 6], [5, 4], [5, 4], [3, 1], [2, 1]], [5, 6, 4, 0, float("inf")]
+    problem = rs.MakespanProblem(durations, 2, penalties, releases=[7, 9, 0, 2, 4], budget=1)
+    result = solved(problem, TREES, effort=5)
+    assert_true(result, 20)
+    assert result.exact_bound == 20

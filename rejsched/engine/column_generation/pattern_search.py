@@ -158,8 +158,8 @@ class PatternSearch:
 def _guess(instance: Instance, job_duals: Array, budget: float) -> Duals:
     y = job_duals[[group[0] for group in instance.groups]]
     y = np.where(instance.mandatory, y, np.minimum(y, np.array(instance.weights, float)))
-    if not instance.classes:  # with nothing to run, no later step would lower the budget's dual
-        budget = 0
+    if not instance.classes:  # with nothing to run, no later step would correct the duals
+        y, budget = np.where(instance.mandatory, np.inf, y), 0
     finite = np.isfinite(y)  # only a mandatory job that fits nowhere has an infinite dual
     if finite.all() and len(y) and instance.shop.only_feasibility:
         # The duals then have no scale of their own, and must not all be 0.
