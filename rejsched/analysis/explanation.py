@@ -18,6 +18,7 @@ from rejsched.checker.fields import Unsound
 from rejsched.methods import optimal
 from rejsched.methods.solving import conclude, seconds
 from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
+from rejsched.problems.attributes import worth_column
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.evaluator import evaluate
 from rejsched.problems.makespan import plain_infeasibility
@@ -155,7 +156,7 @@ class _Explainer:
         self._sign = sign = 1 if problem.sense == "min" else -1
         self._best = sign * checker.objective(problem, schedule)
         self._bound = sign * _confirmed_bound(result, clock)
-        self._worth = next((n for n in ("weight", "revenue") if n in problem.columns), "penalty")
+        self._worth = worth_column(problem.columns)
         why = reasons(problem, schedule)
         self.cases = [
             _Case(job, why[job], math.inf if why[job].never else self._bound)

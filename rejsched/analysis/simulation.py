@@ -14,6 +14,7 @@ from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import as_schedule
 from rejsched.problems import DeadlineProblem, InputError, OrderProblem, Problem, Schedule
 from rejsched.problems.arrays import Array
+from rejsched.problems.attributes import worth_column
 from rejsched.problems.numbers import whole
 from rejsched.report.result import Result
 
@@ -131,7 +132,7 @@ def _value(problem: Problem, name: str, job: int, machine: int, default: float) 
 
 def _worth(problem: Problem, job: int) -> float:
     """An infinite penalty only marks a job as mandatory, and counts as 0."""
-    worth = sum(_value(problem, name, job, 0, 0) for name in ("weight", "revenue", "penalty"))
+    worth = _value(problem, worth_column(problem.columns), job, 0, 0)
     return worth if worth < math.inf else 0
 
 

@@ -1,6 +1,6 @@
 """The table of a job's attributes. Building, copying and slicing a problem all follow from it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,3 +35,8 @@ JOB_ATTRIBUTES = {
 # Constructor arguments that are about jobs too, but are not numbers.
 JOB_LABELS = ("ids", "families")  # a value for each job
 JOB_SETS = ("mandatory",)  # the positions of some jobs
+
+
+def worth_column(columns: Container[str]) -> str:
+    """The one that says what a job is worth. Only orders that must all run lack that column."""
+    return next((a.column for a in (WEIGHT, REVENUE) if a.column in columns), PENALTY.column)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rejsched.problems.arrays import dtype_for, integers
+from rejsched.problems.attributes import worth_column
 from rejsched.problems.base import BaseProblem
 from rejsched.problems.calendar import Calendar
 from rejsched.problems.machine import Machine, open_periods
@@ -30,7 +31,7 @@ def shop_of(problem: BaseProblem, most_ticks: int | None = None) -> Shop:
     types = [_machine_type(problem, group, tick, energy, rounded) for group in groups]
     columns = problem.columns
     none = Column([0] * len(problem), Fraction(1))
-    worth = next((columns[key] for key in ("weight", "revenue", "penalty") if key in columns), none)
+    worth = columns.get(worth_column(columns), none)
     rate = budget = None
     if isinstance(problem, MakespanProblem):
         unit = common_unit(problem.makespan_cost * tick, _unit(worth))

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from rejsched.problems import CompletionProblem, MakespanProblem, Problem, Schedule
+from rejsched.problems.attributes import worth_column
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.report.outlays import budget_used
 from rejsched.report.trials import Trial, Trials
@@ -224,7 +225,7 @@ def _by_trial(problem: Problem, trials: Trials, job: int) -> Reason | None:
     fits_alone = trials.alone(job) is not None
     if not fits_alone and trials.after_shortest_setup(job) is None:
         return _never("it fits on no machine after even the shortest setup that it can have")
-    worth_name = next(name for name in ("weight", "revenue", "penalty") if name in problem.columns)
+    worth_name = worth_column(problem.columns)
     worth = problem.columns[worth_name].total([job])
     if problem.kind == "orders" and (best := trials.at_best(job)) and best.cost > worth:
         show = telling_apart(best.cost, worth)

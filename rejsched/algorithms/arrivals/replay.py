@@ -11,6 +11,7 @@ from rejsched.algorithms.arrivals.placement import Floor
 from rejsched.algorithms.arrivals.queues import Offer, Queue
 from rejsched.algorithms.outcome import CUT_SHORT, Outcome
 from rejsched.problems import InputError, Machine, Problem
+from rejsched.problems.attributes import worth_column
 from rejsched.problems.errors import printable
 from rejsched.problems.setups import Label
 from rejsched.runtime.clock import Clock
@@ -109,7 +110,7 @@ def _arrival(problem: Problem, job: int, offer: Offer | None) -> Arrival:
     def value(name: str, default: Any) -> Any:
         return columns[name].at(job) if name in columns else default
 
-    weight = value("weight", value("revenue", value("penalty", 0)))
+    weight = value(worth_column(columns), 0)
     return Arrival(
         id=problem.job_id(job),
         release=value("release", 0),
