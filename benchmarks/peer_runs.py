@@ -11,6 +11,8 @@ import order_peers
 
 import rejsched as rs
 from rejsched import checker
+from rejsched.shop.identical import identical_data
+from rejsched.shop.scaling import shop_of
 
 GRACE = 10  # seconds past the limit, imports included, after which a peer is stopped
 MOST_ARCS = 5 * 10**7  # pairs of jobs, over all types of machine: more would exhaust memory
@@ -26,7 +28,7 @@ class Run(NamedTuple):
 
 
 def _has_setups_or_costs(problem):
-    return problem.kind == "orders" or problem.shop.has_setups
+    return problem.kind == "orders" or shop_of(problem).has_setups
 
 
 def _machine(kind, closes):
@@ -52,7 +54,7 @@ def _machine(kind, closes):
 
 def with_costs(problem):
     """The form that order_peers.py takes."""
-    shop = problem.shop
+    shop = shop_of(problem)
     pairs = zip(shop.type_of, problem.fleet, strict=True)
     return {
         "form": "orders",
@@ -69,11 +71,11 @@ def described(name, problem):
     if name == "pyvrp" or _has_setups_or_costs(problem):
         return with_costs(problem)
     if problem.plain and name != "pyjobshop":
-        data = problem.integers
+        data = identical_data(problem)
         fields = ("sizes", "machines", "deadlines", "weights", "penalties", "rate", "budget")
         instance = {key: getattr(data, key) for key in fields if hasattr(data, key)}
         return instance | {"form": "plain", "mandatory": sorted(problem.mandatory)}
-    shop = problem.shop
+    shop = shop_of(problem)
     instance = {
         key: [getattr(kind, key).tolist() for kind in shop.type_of]
         for key in ("lengths", "releases", "deadlines")
@@ -88,7 +90,7 @@ def described(name, problem):
 def judged(problem, instance, rows, bound, seconds):
     """A peer's answer in the problem's own numbers. Only the checker says what a schedule gives."""
     if bound is not None:
-        shop = problem.shop
+        shop = shop_of(problem)
         bound = shop.unit * (shop.objective(bound) if instance["form"] == "orders" else bound)
     if rows is None:
         return Run(None, bound, seconds, note="no schedule")
@@ -119,7 +121,7 @@ def peer(name, problem, seconds, python):
 
 
 def _order_peers_for(problem):
-    shop = problem.shop
+    shop = shop_of(problem)
     if shop.rounded or shop.budget is not None or len(shop) ** 2 * len(shop.types) > MOST_ARCS:
         return []
     if not all(kind.lengths.all() for kind in shop.types):
@@ -135,7 +137,7 @@ def _order_peers_for(problem):
 
 def peers_for(problem):
     """Those that can state it."""
-    shop = problem.shop
+    shop = shop_of(problem)
     if shop.horizon > 2**50:  # beyond their number types
         return []
     if _has_setups_or_costs(problem):

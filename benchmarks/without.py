@@ -8,9 +8,10 @@ import sets
 
 from rejsched.engine.search import search
 from rejsched.engine.steps import STEPS
-from rejsched.problems.evaluator import evaluate
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
+from rejsched.shop.evaluator import evaluate
+from rejsched.shop.scaling import shop_of
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("steps", nargs="+", choices=sorted({step.name for step in STEPS}))
@@ -24,7 +25,7 @@ for name in args.sets:
     cases = sets.GENERATED[name](1) if name in sets.GENERATED else sets.PUBLIC[name](args.data)
     for case in cases:
         for label, steps in (("all", STEPS), ("without", STEPS.without(*args.steps))):
-            shop, effort = case.problem.shop, Effort(Clock(), args.effort)
+            shop, effort = shop_of(case.problem), Effort(Clock(), args.effort)
             outcome = search(shop, effort, steps=steps)
             found = shop.objective(evaluate(shop, outcome.machines).cost)
             gaps = [abs(found - b.value) / max(abs(found), abs(b.value), 1) for b in outcome.bounds]

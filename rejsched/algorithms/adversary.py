@@ -13,8 +13,9 @@ import numpy as np
 
 from rejsched.algorithms.greedy import offline_optimum
 from rejsched.problems import CompletionProblem, InputError
-from rejsched.problems.arrays import ceil_div, integers
 from rejsched.problems.numbers import Exact, Number, exact, spell, tidy, whole
+from rejsched.shop.arrays import ceil_div, integers
+from rejsched.shop.identical import completion_data
 
 _ONE_MACHINE_RATIO = Fraction("1.63902")  # 236 jobs force it; a little more takes three times that
 _MOST_MACHINES = 1000  # the sequence grows with the machines, and its cost with the square of that
@@ -119,6 +120,6 @@ def play_adversary(
             break
         cost += place // machines + 1
     problem = CompletionProblem(sent, machines)
-    rows = offline_optimum(problem.integers).machines
+    rows = offline_optimum(completion_data(problem)).machines
     optimum = sum(sent) + sum(end - sent[job] for row in rows for end, job in enumerate(row, 1))
     return Game(problem, tidy(cost), tidy(optimum))

@@ -10,9 +10,9 @@ from fractions import Fraction
 import numpy as np
 
 from rejsched.algorithms.outcome import Outcome
-from rejsched.problems import MakespanData
-from rejsched.problems.arrays import ceil_div, integers
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.arrays import ceil_div, integers
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load, lpt
 from rejsched.subroutines.split_jobs import densest_first
 

@@ -14,9 +14,9 @@ from itertools import accumulate
 
 from rejsched.algorithms.approx1 import approx1
 from rejsched.algorithms.outcome import Outcome
-from rejsched.problems import MakespanData
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load, longest_first
 from rejsched.subroutines.split_jobs import choose, place, whole_places
 

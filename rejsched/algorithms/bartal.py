@@ -9,10 +9,11 @@ from fractions import Fraction
 
 from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
-from rejsched.problems import InputError, MakespanData
+from rejsched.problems import InputError
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import list_schedule
 from rejsched.subroutines.load_vectors import Task, cheapest, state_estimate
 

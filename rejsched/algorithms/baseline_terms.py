@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from rejsched.problems import MakespanData
 from rejsched.problems.schedule import Assignment
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first, lpt
 
 

@@ -4,9 +4,9 @@ from fractions import Fraction
 
 from rejsched.algorithms.max_area import MaxArea
 from rejsched.algorithms.outcome import Outcome
-from rejsched.problems import MakespanData
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import lpt
 
 

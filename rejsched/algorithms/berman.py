@@ -21,11 +21,11 @@ from fractions import Fraction
 
 from rejsched.algorithms.outcome import CUT_SHORT, Outcome
 from rejsched.algorithms.unlike import classes_of
-from rejsched.problems import DeadlineData
-from rejsched.problems.classes import MachineClass, joined
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.classes import MachineClass, joined
+from rejsched.shop.identical import DeadlineData
+from rejsched.shop.shop import Shop
 
 _MAX_INTERVALS = 5 * 10**6  # beyond this the stack could take gigabytes
 _COARSE = Fraction(1, 100)  # of a job's weight; ignoring less keeps the stack to 100 entries a job

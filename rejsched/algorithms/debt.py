@@ -11,10 +11,10 @@ from functools import cached_property
 
 from rejsched.algorithms.greedy import Decision
 from rejsched.algorithms.outcome import Outcome
-from rejsched.problems import CompletionData
 from rejsched.problems.errors import MAX_MACHINES
 from rejsched.problems.numbers import Exact, Number, exact, whole
 from rejsched.runtime.clock import Clock
+from rejsched.shop.identical import CompletionData
 
 _GRID = 2**128  # bounds on the debt are multiples of 1/_GRID, so that only a near tie is in doubt
 

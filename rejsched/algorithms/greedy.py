@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 from rejsched.algorithms.outcome import Outcome
-from rejsched.problems import CompletionData
 from rejsched.problems.errors import MAX_MACHINES
 from rejsched.problems.numbers import Exact, Number, exact, whole
 from rejsched.runtime.clock import Clock
+from rejsched.shop.identical import CompletionData
 
 RATIO = (2 + math.sqrt(3)) / 2
 

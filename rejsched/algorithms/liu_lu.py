@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
-from rejsched.problems import MakespanData
-from rejsched.problems.arrays import ceil_div
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import ceil_div
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load
 
 

@@ -3,8 +3,8 @@
 from fractions import Fraction
 
 from rejsched.algorithms.outcome import Outcome
-from rejsched.problems import MakespanData
 from rejsched.runtime.clock import Clock
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines import list_scheduling as listing
 
 

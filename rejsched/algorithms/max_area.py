@@ -16,6 +16,7 @@ from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Number, exact
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.shop.identical import makespan_data
 from rejsched.subroutines.list_scheduling import load, longest_first
 
 G, N1, N2, N3 = range(4)
@@ -108,6 +109,6 @@ def fill_max_area(problem: MakespanProblem, target: Number) -> Schedule:
     (0,)
     """
     require_kind(problem, MakespanProblem)
-    data = problem.integers
+    data = makespan_data(problem)
     rows = MaxArea(data.sizes, data.machines).fill(exact(target, "target") / data.tick, NEVER)
     return Schedule(rows).completed(len(problem), problem.machines)

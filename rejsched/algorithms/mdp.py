@@ -15,14 +15,15 @@ import numpy as np
 from rejsched.algorithms.outcome import CUT_SHORT, Outcome
 from rejsched.algorithms.unlike import classes_of
 from rejsched.bounds.quick import Bound
-from rejsched.problems import DeadlineData, DeadlineProblem
-from rejsched.problems.arrays import Array, table_dtype
-from rejsched.problems.classes import MachineClass, Place, joined
+from rejsched.problems import DeadlineProblem
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import whole
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.arrays import Array, table_dtype
+from rejsched.shop.classes import MachineClass, Place, joined
+from rejsched.shop.identical import DeadlineData
+from rejsched.shop.shop import Shop
 from rejsched.subroutines.lawler_moore import MAX_CELLS
 from rejsched.subroutines.load_vectors import Task, cheapest, state_estimate
 from rejsched.subroutines.one_machine import best_set

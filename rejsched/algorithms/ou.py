@@ -11,8 +11,8 @@ from fractions import Fraction
 from rejsched.algorithms.bartal import approx
 from rejsched.algorithms.baseline_terms import Gains
 from rejsched.algorithms.outcome import Outcome
-from rejsched.problems import MakespanData
 from rejsched.runtime.clock import Clock
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load
 
 

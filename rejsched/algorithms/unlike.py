@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from rejsched.problems.classes import MachineClass, Place, machine_classes
-from rejsched.problems.shop import Shop
+from rejsched.shop.classes import MachineClass, Place, machine_classes
+from rejsched.shop.shop import Shop
 
 
 def classes_of(shop: Shop) -> list[MachineClass]:

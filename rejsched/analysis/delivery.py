@@ -15,6 +15,7 @@ from rejsched.problems import OrderProblem, Problem, Schedule
 from rejsched.problems.subsets import only_jobs
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
+from rejsched.shop.scaling import cost_unit, shop_of
 
 _EFFORT = 0.5  # seconds of counted effort for each job; the first answer is usually near the best
 
@@ -38,14 +39,14 @@ class Deliveries:
         variant, position = self._variant(jobs), {old: new for new, old in enumerate(jobs)}
         rows = [[position[j] for j in row] for row in self._schedule.machines]
         rows[machine].append(position[job])
-        outcome = search(variant.shop, Effort(clock, _EFFORT), start=rows)
+        outcome = search(shop_of(variant), Effort(clock, _EFFORT), start=rows)
         if outcome.conflict:
             return Delivery(math.inf, True)
         if len(list(chain(*outcome.machines))) == len(jobs):
             plan = Schedule(outcome.machines).completed(len(jobs), variant.machines)
             if not checker.violations(variant, plan):
                 end = min(end, checker.objective(variant, plan))
-        return Delivery(end, any(b.value * variant.cost_unit >= end for b in outcome.bounds))
+        return Delivery(end, any(b.value * cost_unit(variant) >= end for b in outcome.bounds))
 
     def _last_on(self, machine: int, job: int) -> Any:
         problem, row = self._problem, self._schedule.machines[machine]

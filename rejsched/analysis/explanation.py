@@ -20,7 +20,6 @@ from rejsched.methods.solving import conclude, seconds
 from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
 from rejsched.problems.attributes import worth_column
 from rejsched.problems.errors import first_few, printable
-from rejsched.problems.evaluator import evaluate
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, float_toward, whole
 from rejsched.problems.schedule import Assignment, rows_of
@@ -28,6 +27,8 @@ from rejsched.report.reasons import Reason, caveat, reasons
 from rejsched.report.result import Result
 from rejsched.report.wording import brief, instant
 from rejsched.runtime.clock import Clock
+from rejsched.shop.evaluator import evaluate
+from rejsched.shop.scaling import cost_unit, shop_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -137,7 +138,7 @@ def _confirmed_bound(result: Result, clock: Clock) -> Exact:
         logging.getLogger("rejsched").warning(
             "the result's certificate was set aside, and its bound is worked out again: %s", error
         )
-    bound: Exact = quick_bound(problem, clock).value * problem.cost_unit
+    bound: Exact = quick_bound(problem, clock).value * cost_unit(problem)
     return bound
 
 
@@ -306,7 +307,7 @@ def _with_job(variant: Problem, schedule: Schedule, job: int) -> Iterator[Assign
     """The plan with the job put on some machine, less the jobs that then no longer fit."""
     if isinstance(variant, CompletionProblem):
         return
-    shop, rows = variant.shop, rows_of(schedule)
+    shop, rows = shop_of(variant), rows_of(schedule)
     able = [i for i, kind in enumerate(shop.type_of[: len(rows)]) if kind.lengths[job] >= 0]
     for machine in sorted(able, key=lambda i: len(rows[i]))[:_HINTED]:
         row, due = rows[machine], shop.type_of[machine].deadlines

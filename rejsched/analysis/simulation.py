@@ -13,10 +13,10 @@ from rejsched.files.jobs.schedules import read_schedule
 from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import as_schedule
 from rejsched.problems import DeadlineProblem, InputError, OrderProblem, Problem, Schedule
-from rejsched.problems.arrays import Array
 from rejsched.problems.attributes import worth_column
 from rejsched.problems.numbers import whole
 from rejsched.report.result import Result
+from rejsched.shop.arrays import Array
 
 if TYPE_CHECKING:
     import pandas as pd

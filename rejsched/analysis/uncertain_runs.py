@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rejsched.problems import Problem, Schedule
-from rejsched.problems.arrays import Array
 from rejsched.problems.calendar import Calendar
+from rejsched.shop.arrays import Array
 
 # Floats make 0.1 + 0.2 more than 0.3. A time meets a limit if it is within this factor of it,
 # which covers the rounding of 100,000 sums.

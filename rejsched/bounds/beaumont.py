@@ -6,6 +6,7 @@ from itertools import accumulate
 from rejsched.problems import DeadlineProblem, InputError, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Exact, common_unit, tidy
+from rejsched.shop.identical import deadline_data, makespan_data
 from rejsched.subroutines.fractional import fractional_fill
 
 
@@ -25,7 +26,7 @@ def beaumont_lower_bound(problem: MakespanProblem) -> Exact:
     8
     """
     require_kind(problem, MakespanProblem)
-    data = problem.integers
+    data = makespan_data(problem)
     if data.ratio is None or data.budget is not None:
         raise InputError(
             "this form needs proportional penalties and no budget; "
@@ -66,7 +67,7 @@ def beaumont_upper_bound(problem: DeadlineProblem) -> Exact:
     6
     """
     require_kind(problem, DeadlineProblem)
-    data, (sizes, deadlines) = problem.integers, exact_times(problem)
+    data, (sizes, deadlines) = deadline_data(problem), exact_times(problem)
     jobs = sorted((j for j, size in enumerate(sizes) if size), key=deadlines.__getitem__)
     # The machines together are one that is m times as fast.
     due = [data.machines * deadlines[j] for j in jobs]

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.problems.arrays import Array
-from rejsched.problems.shop import MachineType, Shop
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array
+from rejsched.shop.shop import MachineType, Shop
 
 _SEGMENTS = 32  # a job's lateness is counted from the start of its segment
 _CELLS = 10**6  # options that stand for all of them: a job, a type and a segment

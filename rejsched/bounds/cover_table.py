@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rejsched.problems.arrays import Array, bundles, ceil_div, table_dtype
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array, bundles, ceil_div, table_dtype
 from rejsched.subroutines.lawler_moore import packed_bit
 
 _ROW_OVERHEAD = 1000  # starting a row takes as long as so many cells

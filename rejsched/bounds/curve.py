@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.problems import MakespanData
-from rejsched.problems.arrays import Array, ceil_div, integers
-from rejsched.problems.shop import Shop
+from rejsched.shop.arrays import Array, ceil_div, integers
+from rejsched.shop.identical import MakespanData
+from rejsched.shop.shop import Shop
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from rejsched.problems import DeadlineProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import Exact, tidy
+from rejsched.shop.identical import deadline_data
 
 _MAX_EDGES = 10**6  # networkx keeps several Python objects for each
 
@@ -34,7 +35,7 @@ def preemptive_bound(problem: DeadlineProblem) -> Exact:
     (24, 18)
     """
     require_kind(problem, DeadlineProblem)
-    data, (sizes, deadlines) = problem.integers, exact_times(problem)
+    data, (sizes, deadlines) = deadline_data(problem), exact_times(problem)
     jobs = data.candidates
     intervals = list(pairwise(sorted({0, *(deadlines[j] for j in jobs)})))
     if len(jobs) * len(intervals) > _MAX_EDGES:

@@ -9,9 +9,9 @@ import numpy as np
 
 from rejsched.bounds.cover_table import CoverTable, cover_cells
 from rejsched.bounds.curve import Curve
-from rejsched.problems import MakespanData
-from rejsched.problems.arrays import MACHINE_WORD, SLOW_CELL, integers
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import MACHINE_WORD, SLOW_CELL, integers
+from rejsched.shop.identical import MakespanData
 
 _MAX_MAKESPANS = 200_000  # a curve and its checking take a step for each
 _MAX_REACH = 10**7  # cells in the table's one row, which limits its memory

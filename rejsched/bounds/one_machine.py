@@ -3,9 +3,9 @@
 from collections.abc import Container
 
 from rejsched.bounds.quick import Bound
-from rejsched.problems import DeadlineData
-from rejsched.problems.arrays import ceil_div
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import ceil_div
+from rejsched.shop.identical import DeadlineData
 from rejsched.subroutines.lawler_moore import by_time, by_value
 from rejsched.subroutines.one_machine import time_table_fits, undominated, value_grid
 

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 from rejsched.checker import machine
 from rejsched.checker.pooled import pooled_jobs
-from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
+from rejsched.shop.shop import Shop
 from rejsched.subroutines.one_machine import best_set
 
 _MAX_JOBS = 10_000  # with more, a knapsack is as good as fractional

@@ -10,16 +10,11 @@ from rejsched.bounds.envelope import Envelope
 from rejsched.bounds.segments import free_time, free_time_curve, segment_duals
 from rejsched.bounds.time_prices import TimePrices
 from rejsched.bounds.volume import Volume, quick_envelope
-from rejsched.problems import (
-    CompletionData,
-    CompletionProblem,
-    DeadlineData,
-    MakespanData,
-    MakespanProblem,
-    Problem,
-)
-from rejsched.problems.shop import Shop
+from rejsched.problems import CompletionProblem, MakespanProblem, Problem
 from rejsched.runtime.clock import Clock
+from rejsched.shop.identical import CompletionData, DeadlineData, MakespanData, completion_data
+from rejsched.shop.scaling import shop_of
+from rejsched.shop.shop import Shop
 
 _ROUNDS, _ROUNDS_IF_LARGE = 8, 2  # makespans at which a shop's segment duals are found
 _NARROWING = 4  # each round makes the range of makespans so many times narrower
@@ -62,7 +57,7 @@ def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) 
 
 
 def makespan_envelope(problem: MakespanProblem, clock: Clock) -> Envelope:
-    shop, data = problem.shop, MakespanData.of(problem.shop)
+    shop, data = shop_of(problem), MakespanData.of(shop_of(problem))
     envelope = quick_envelope(data, Volume(data), clock)
     if problem.features:  # without any, segment duals can add nothing
         envelope.add(free_time_curve(shop))
@@ -74,11 +69,11 @@ def makespan_envelope(problem: MakespanProblem, clock: Clock) -> Envelope:
 def quick_bound(problem: Problem, clock: Clock) -> Bound:
     """Weaker, but still valid, if the clock has run out."""
     if isinstance(problem, CompletionProblem):
-        return _completion_bound(problem.integers)
+        return _completion_bound(completion_data(problem))
     if isinstance(problem, MakespanProblem):
         envelope = makespan_envelope(problem, clock)
         return Bound(envelope.lowest()[0], envelope.certificate())
-    shop, data = problem.shop, DeadlineData.of(problem.shop)
+    shop, data = shop_of(problem), DeadlineData.of(shop_of(problem))
     prices = TimePrices([]) if clock.expired else best_time_prices(data)
     found = [deadline_bound(data, prices, clock)]
     if problem.features:

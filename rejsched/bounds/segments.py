@@ -17,9 +17,9 @@ import numpy as np
 from rejsched.bounds.cost_duals import cost_duals
 from rejsched.bounds.curve import Curve
 from rejsched.checker import segments
-from rejsched.problems.arrays import Array
-from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array
+from rejsched.shop.shop import Shop
 
 _SEGMENTS = 32  # more rarely help, as a job pays the lowest dual in its window
 _SHARPNESS = (2, 6, 20, 60, 200)  # blunt rounds move far, and sharp ones settle

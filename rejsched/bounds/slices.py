@@ -12,9 +12,9 @@ import math
 import numpy as np
 
 from rejsched.bounds.time_prices import TimePrices, price_scale
-from rejsched.problems import DeadlineData
-from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array
+from rejsched.shop.identical import DeadlineData
 from rejsched.solver.incremental import GrowingLp
 
 _SLICES = 60  # times spread over the horizon; each is a dense row of the program

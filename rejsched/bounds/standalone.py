@@ -7,6 +7,7 @@ from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.runtime.clock import NEVER
+from rejsched.shop.identical import makespan_data
 from rejsched.subroutines.list_scheduling import lpt
 
 _SCHEDULE_CELLS = 10**8  # for a schedule whose cost only narrows the range of makespans
@@ -30,7 +31,7 @@ def knapsack_bound(problem: MakespanProblem) -> Exact:
     require_kind(problem, MakespanProblem)
     if reason := problem.infeasibility():
         raise InputError(f"there is no optimum to bound: {reason}")
-    data = problem.integers
+    data = makespan_data(problem)
     volume = Volume(data)
     envelope = quick_envelope(data, volume, NEVER)
     makespan = envelope.lowest()[1]

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.problems import DeadlineData
-from rejsched.problems.arrays import Array, ceil_div, integers
 from rejsched.problems.numbers import spell
+from rejsched.shop.arrays import Array, ceil_div, integers
+from rejsched.shop.identical import DeadlineData
 from rejsched.subroutines.fractional import FractionalFill, fractional_fill
 from rejsched.subroutines.one_machine import moore_hodgson
 

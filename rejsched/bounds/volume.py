@@ -6,10 +6,10 @@ import numpy as np
 
 from rejsched.bounds.curve import Curve
 from rejsched.bounds.envelope import Envelope
-from rejsched.problems import MakespanData
-from rejsched.problems.arrays import Array, ceil_div, integers
 from rejsched.problems.numbers import spell
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array, ceil_div, integers
+from rejsched.shop.identical import MakespanData
 
 
 def counting_curve(data: MakespanData) -> Curve:

@@ -3,16 +3,11 @@
 from rejsched.checker import deadline, exhaustive, fields, makespan, weight
 from rejsched.checker.fields import Record, Unsound
 from rejsched.checker.machine import MAX_WORK
-from rejsched.problems import (
-    CompletionData,
-    CompletionProblem,
-    DeadlineData,
-    InputError,
-    Problem,
-)
+from rejsched.problems import CompletionProblem, InputError, Problem
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.problems.scaling import shop_of
-from rejsched.problems.shop import Shop
+from rejsched.shop.identical import CompletionData, DeadlineData, completion_data
+from rejsched.shop.scaling import shop_of
+from rejsched.shop.shop import Shop
 
 
 def affordable(problem: Problem, certificate: Record) -> bool:
@@ -29,7 +24,7 @@ def proved_bound(problem: Problem, certificate: Record) -> Exact:
     if not affordable(problem, certificate):
         raise InputError("the certificate would need a table too large to build; not checked")
     if isinstance(problem, CompletionProblem):
-        return tidy(_slots(problem.integers, certificate) * problem.integers.unit)
+        return tidy(_slots(completion_data(problem), certificate) * completion_data(problem).unit)
     shop, kind = _shop(problem, certificate), certificate.get("kind")
     if shop.rate is None:
         if kind in weight.KINDS:
@@ -48,9 +43,9 @@ def proved_bound(problem: Problem, certificate: Record) -> Exact:
 
 def _shop(problem: Problem, certificate: Record) -> Shop:
     """A certificate counts in exact ticks, unless it says that lengths are `rounded`."""
-    if problem.shop.rounded and certificate.get("rounded") is not True:
-        return shop_of(problem, most_ticks=fields.LARGEST)
-    return problem.shop
+    if shop_of(problem).rounded and certificate.get("rounded") is not True:
+        return shop_of(problem)
+    return shop_of(problem)
 
 
 def require_conflict(problem: Problem, certificate: Record) -> None:

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from rejsched.checker import fields, machine
 from rejsched.checker.fields import Record, Unsound
-from rejsched.problems import DeadlineData
-from rejsched.problems.shop import Shop
+from rejsched.shop.identical import DeadlineData
+from rejsched.shop.shop import Shop
 
 
 def upper_bound(data: DeadlineData, certificate: Record) -> int:

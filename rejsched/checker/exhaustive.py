@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rejsched.problems.errors import TooLarge
-from rejsched.problems.shop import MachineType, Shop
+from rejsched.shop.shop import MachineType, Shop
 
 MAX_STEPS = 3 * 10**7  # under a minute
 

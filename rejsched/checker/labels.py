@@ -13,12 +13,12 @@ import numpy as np
 
 from rejsched.checker import fields, pricing
 from rejsched.checker.fields import Record, Unsound
-from rejsched.problems.classes import MachineClass, Reduction, machine_classes
 from rejsched.problems.errors import TooLarge
-from rejsched.problems.sequences import MOST_POINTS
-from rejsched.problems.shop import Shop
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import NEVER
+from rejsched.shop.classes import MachineClass, Reduction, machine_classes
+from rejsched.shop.sequences import MOST_POINTS
+from rejsched.shop.shop import Shop
 
 if TYPE_CHECKING:
     from rejsched.checker.label_kernel import Labels

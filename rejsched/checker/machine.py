@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from rejsched.checker.fields import Unsound
-from rejsched.problems.arrays import SLOW_CELL
 from rejsched.problems.errors import TooLarge
+from rejsched.shop.arrays import SLOW_CELL
 
 Job = tuple[int, int, int]
 

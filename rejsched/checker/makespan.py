@@ -15,8 +15,8 @@ import numpy as np
 
 from rejsched.checker import fields, machine, weight
 from rejsched.checker.fields import Record, Unsound
-from rejsched.problems import MakespanData
-from rejsched.problems.shop import Shop
+from rejsched.shop.identical import MakespanData
+from rejsched.shop.shop import Shop
 
 # What Python's own loops cost, in the cell updates that `machine.MAX_WORK` counts.
 _WORK_PER_JOB, _WORK_PER_MAKESPAN = 300, 500

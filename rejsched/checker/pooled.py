@@ -11,7 +11,7 @@ import numpy as np
 
 from rejsched.checker import fields, machine
 from rejsched.checker.fields import Record
-from rejsched.problems.shop import Shop
+from rejsched.shop.shop import Shop
 
 
 def pooled_jobs(shop: Shop, makespan: int) -> dict[int, machine.Job]:

@@ -12,11 +12,11 @@ import numpy as np
 
 from rejsched.checker import machine
 from rejsched.checker.fields import Unsound
-from rejsched.problems.arrays import Array
-from rejsched.problems.classes import MachineClass
-from rejsched.problems.sequences import MOST_POINTS, SequenceTerms
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import NEVER
+from rejsched.shop.arrays import Array
+from rejsched.shop.classes import MachineClass
+from rejsched.shop.sequences import MOST_POINTS, SequenceTerms
 
 if TYPE_CHECKING:
     from rejsched.checker.sequence_kernel import Paths

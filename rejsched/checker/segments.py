@@ -14,8 +14,8 @@ import numpy as np
 
 from rejsched.checker import fields
 from rejsched.checker.fields import Record, Unsound
-from rejsched.problems.arrays import Array, dtype_for
-from rejsched.problems.shop import MachineType, Shop
+from rejsched.shop.arrays import Array, dtype_for
+from rejsched.shop.shop import MachineType, Shop
 
 _MAX_SEGMENTS = 1000  # the table of cheapest duals is square
 

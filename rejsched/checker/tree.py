@@ -16,8 +16,8 @@ import numpy as np
 from rejsched.checker import fields, pricing
 from rejsched.checker.fields import Record, Unsound
 from rejsched.checker.pricing import Windows
-from rejsched.problems.classes import Reduction, machine_classes
-from rejsched.problems.shop import Shop
+from rejsched.shop.classes import Reduction, machine_classes
+from rejsched.shop.shop import Shop
 
 
 @dataclass(frozen=True)

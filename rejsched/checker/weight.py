@@ -6,7 +6,7 @@ says that the mandatory jobs cannot all run. Without costs, that is any bound be
 
 from rejsched.checker import exhaustive, labels, pooled, segments, tree
 from rejsched.checker.fields import Record, Unsound
-from rejsched.problems.shop import Shop
+from rejsched.shop.shop import Shop
 
 
 def _exhaustive(shop: Shop, _: Record, makespan: int) -> int:

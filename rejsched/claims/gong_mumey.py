@@ -18,9 +18,10 @@ from rejsched.claims.instances import small_problems
 from rejsched.claims.oracle import objective_of, optimal_schedule, slack
 from rejsched.methods.solving import MethodLike
 from rejsched.models import lp2, lp11
-from rejsched.problems import MakespanData, MakespanProblem, Problem
+from rejsched.problems import MakespanProblem, Problem
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import NEVER
+from rejsched.shop.identical import MakespanData, makespan_data
 from rejsched.subroutines.list_scheduling import load, lpt
 
 _EPSILON = Fraction(1, 2)
@@ -72,7 +73,7 @@ def _budgets(rng: random.Random) -> Problem:
 
 def _correct_guess(problem: MakespanProblem) -> tuple[set[int], lp2.Lp2Solution | None]:
     """A*, and LP(2) for the guess that matches it."""
-    data, rejected = problem.integers, optimal_schedule(problem).rejected
+    data, rejected = makespan_data(problem), optimal_schedule(problem).rejected
     accepted = set(range(len(problem))).difference(rejected)
     longest = max((data.sizes[job] for job in accepted), default=0)
     dearest = max((data.penalties[job] for job in rejected), default=min(data.penalties))
@@ -80,13 +81,13 @@ def _correct_guess(problem: MakespanProblem) -> tuple[set[int], lp2.Lp2Solution 
 
 
 def _lemma_4(problem: MakespanProblem) -> Margin:
-    data = problem.integers
+    data = makespan_data(problem)
     solution = lp2.for_guess(data, max(data.sizes), max(data.penalties))
     return None if solution is None else 1 - len(solution.X3)
 
 
 def _lemma_5(problem: MakespanProblem) -> Margin:
-    data, (accepted, solution) = problem.integers, _correct_guess(problem)
+    data, (accepted, solution) = makespan_data(problem), _correct_guess(problem)
     if solution is None:
         return False  # the correct guess must be valid
     if not (undecided := {*solution.X1, *solution.X2, *solution.X3}):
@@ -112,7 +113,7 @@ def _theorem_21(problem: MakespanProblem) -> Margin:
 
 
 def _restricted(problem: MakespanProblem) -> Restricted:
-    data = problem.integers
+    data = makespan_data(problem)
     return Restricted.of(data, objective_of(problem, "approx1") // data.unit, _EPSILON)
 
 
@@ -122,7 +123,7 @@ def _constants(m: int) -> tuple[Fraction, Fraction]:
 
 
 def _definition_9(problem: MakespanProblem) -> Margin:
-    data, instance = problem.integers, _restricted(problem)
+    data, instance = makespan_data(problem), _restricted(problem)
     z = objective_of(problem, "approx1") / data.unit
     big, small = (constant * z for constant in _constants(data.machines))
     rounded = [e if e < big else math.ceil(e / small) * small for e in data.penalties]
@@ -130,7 +131,7 @@ def _definition_9(problem: MakespanProblem) -> Margin:
 
 
 def _lemma_14(problem: MakespanProblem) -> Margin:
-    data, instance = problem.integers, _restricted(problem)
+    data, instance = makespan_data(problem), _restricted(problem)
     big, small = _constants(data.machines)
     types = []
     for counts in product(*(range(len(group) + 1) for group in instance.groups)):
@@ -164,7 +165,7 @@ def _lemma_19(problem: MakespanProblem) -> Margin:
 
 def _rounding(problem: MakespanProblem) -> Margin:
     """Section 4.3 with the actual longest tiny job and dearest safe job in place of Delta."""
-    data, instance, m = problem.integers, _restricted(problem), problem.machines
+    data, instance, m = makespan_data(problem), _restricted(problem), problem.machines
     risky = [job for job in range(len(problem)) if job not in instance.safe]
     large = lpt(filter(instance.is_large, risky), data.sizes, m)
     tiny = [job for job in risky if not instance.is_large(job)]
@@ -190,7 +191,7 @@ class _Proof:
     @classmethod
     def of(cls, problem: MakespanProblem) -> "_Proof":
         optimal = list(map(list, optimal_schedule(problem).machines))
-        return cls(problem.integers, _restricted(problem), optimal)
+        return cls(makespan_data(problem), _restricted(problem), optimal)
 
     def rejected(self, rows: Assignment) -> set[int]:
         return set(range(len(self.data.sizes))).difference(*rows)

@@ -17,6 +17,7 @@ from rejsched.problems import (
 )
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import NEVER
+from rejsched.shop.identical import deadline_data, makespan_data
 from rejsched.subroutines.list_scheduling import longest_first
 from rejsched.subroutines.load_vectors import Task, cheapest
 
@@ -36,13 +37,13 @@ def optimal_schedule(problem: Problem) -> Schedule:
             raise InputError("the instance has no optimum that could be proved")
         return result.schedule
     if isinstance(problem, DeadlineProblem):
-        data = problem.integers
+        data = deadline_data(problem)
         task = Task(data.sizes, data.weights, data.machines, data.deadlines)
         rows = cheapest(
             task, data.instant + data.candidates, sum(data.weights) + 1, _MOST_STATES, NEVER
         )
     else:
-        costs = problem.integers
+        costs = makespan_data(problem)
         task = Task(
             costs.sizes,
             costs.prohibitive_penalties(),

@@ -21,12 +21,12 @@ from rejsched.bounds.volume import Volume
 from rejsched.engine import parameters
 from rejsched.engine.construction.backward import densest_first, greedy_schedules, promising
 from rejsched.engine.construction.packing import Packer
-from rejsched.problems import DeadlineData, MakespanData
-from rejsched.problems.arrays import Array
 from rejsched.problems.errors import TooLarge
-from rejsched.problems.evaluator import evaluate
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.arrays import Array
+from rejsched.shop.evaluator import evaluate
+from rejsched.shop.identical import DeadlineData, MakespanData
 from rejsched.solver.errors import LpStalled
 from rejsched.subroutines.lawler_moore import MAX_CELLS
 from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first, lpt

@@ -10,14 +10,15 @@ from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import Instance
 from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.problems import DeadlineProblem, InputError, MakespanProblem
-from rejsched.problems.classes import machine_classes
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.problems.shop import Shop
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.runtime.effort import Effort
+from rejsched.shop.classes import machine_classes
+from rejsched.shop.scaling import shop_of
+from rejsched.shop.shop import Shop
 from rejsched.solver import dense
 from rejsched.solver.errors import LpStalled
 
@@ -37,7 +38,7 @@ def pattern_bound(problem: MakespanProblem | DeadlineProblem, time_limit: float 
     """
     clock = Clock(time_limit)
     if isinstance(problem, DeadlineProblem):
-        shop, weights = problem.shop, [quick_bound(problem, clock).value]
+        shop, weights = shop_of(problem), [quick_bound(problem, clock).value]
         with suppress(OutOfTime, LpStalled, TooLarge):
             _relax(shop, shop.horizon, clock, weights.append)
         return tidy(max(0, min(weights)) * shop.unit)
@@ -46,7 +47,7 @@ def pattern_bound(problem: MakespanProblem | DeadlineProblem, time_limit: float 
         raise InputError(f"expected a MakespanProblem or a DeadlineProblem, not {kind}")
     if reason := plain_infeasibility(problem):
         raise InputError(f"there is no optimum to bound: {reason}")
-    shop, envelope, done = problem.shop, makespan_envelope(problem, clock), set()
+    shop, envelope, done = shop_of(problem), makespan_envelope(problem, clock), set()
     with suppress(OutOfTime, LpStalled, TooLarge):
         while (makespan := envelope.lowest()[1]) not in done:
             done.add(makespan)

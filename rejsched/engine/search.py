@@ -9,9 +9,9 @@ from rejsched.engine.state import State
 from rejsched.engine.step import Steps
 from rejsched.engine.steps import STEPS
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
 from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
+from rejsched.shop.shop import Shop
 
 ENDED_EARLY = "the search ended early: with this many digits or jobs, no step can close the gap"
 

@@ -17,13 +17,14 @@ from rejsched.engine import parameters
 from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
 from rejsched.engine.recorder import Recorder
 from rejsched.engine.step import Steps
-from rejsched.problems import DeadlineData, MakespanData, SolverError
-from rejsched.problems.evaluator import Plan, evaluate, lost_weight
+from rejsched.problems import SolverError
 from rejsched.problems.numbers import Exact, rounded, tidy
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
+from rejsched.shop.evaluator import Plan, evaluate, lost_weight
+from rejsched.shop.identical import DeadlineData, MakespanData
+from rejsched.shop.shop import Shop
 
 Record = dict[str, Any]
 Certificate = Record | Callable[[], Record]  # one that is dear to write out comes as a function

@@ -15,11 +15,11 @@ from rejsched.engine.column_generation.selection import SelectionTree
 from rejsched.engine.column_generation.tree import Tree
 from rejsched.engine.identical import IdenticalMakespan
 from rejsched.engine.state import State
-from rejsched.problems.arrays import Array
-from rejsched.problems.classes import MachineClass, machine_classes
 from rejsched.problems.errors import TooLarge
-from rejsched.problems.evaluator import evaluate
 from rejsched.problems.schedule import Assignment
+from rejsched.shop.arrays import Array
+from rejsched.shop.classes import MachineClass, machine_classes
+from rejsched.shop.evaluator import evaluate
 
 
 class Subproblem:

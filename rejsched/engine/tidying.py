@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from rejsched.problems import Problem
-from rejsched.problems.evaluator import Outlay, outlay
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
+from rejsched.shop.evaluator import Outlay, outlay
+from rejsched.shop.scaling import shop_of
+from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, lpt
 
 # Work is counted in jobs looked at. Levelling gets a little, and more for each job if machines
@@ -40,7 +41,7 @@ def tidied(problem: Problem, rows: Assignment, clock: Clock) -> Assignment:
 
 class _Plan:
     def __init__(self, problem: Problem, rows: Assignment, clock: Clock) -> None:
-        self._shop: Shop = problem.shop
+        self._shop: Shop = shop_of(problem)
         self._clock, self._steps, shop = clock, 0, self._shop
         self._identical = len(shop.types) == 1 and shop.types[0].never_waits and not shop.has_costs
         self._due = None if problem.tables else problem.columns.get("deadline")

@@ -6,6 +6,7 @@ from typing import Any
 from rejsched.methods.integer_program import model_to_export
 from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import printable
+from rejsched.shop.scaling import shop_of
 
 SUFFIXES = (".lp", ".mps")
 NEGATED = (
@@ -51,7 +52,7 @@ def write_model(problem: Problem, path: str | Path) -> list[str]:
 def _is_wide(model: Any) -> bool:
     from rejsched.solver.translation import objective_unit  # loads Pyomo
 
-    shop = model.formulation.problem.shop if model.formulation.step else None
+    shop = shop_of(model.formulation.problem) if model.formulation.step else None
     sizes = [model.formulation.largest_cost, *([shop.horizon, shop.budget or 0] if shop else [])]
     if scale := model.formulation.timescale:
         sizes.append(scale.horizon // scale.tick)

@@ -13,6 +13,7 @@ from rejsched.models.placements import sufficient_horizon
 from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.schedule import Assignment, rows_of
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
+from rejsched.shop.scaling import shop_of
 
 
 def ilp(problem: Problem, clock: Clock, **options: Any) -> Outcome:
@@ -64,7 +65,7 @@ def _by_model(
     except OutOfTime:
         return Outcome(rows_of(known.schedule) if known else [], bounds=(quick,))
     if answer.infeasible:
-        misfits = sorted(problem.mandatory.intersection(problem.shop.misfits))
+        misfits = sorted(problem.mandatory.intersection(shop_of(problem).misfits))
         name = settings.name or "HiGHS"
         word = f"this rests on the word of {name}, which works in floating point"
         return Outcome([], conflict=Conflict(tuple(misfits[:1])), notes=() if misfits else (word,))

@@ -16,9 +16,10 @@ from rejsched.models.formulation import formulation
 from rejsched.models.grid import first_with_times
 from rejsched.models.time_indexed import needless_starts
 from rejsched.problems import Schedule
-from rejsched.problems.arrays import Array
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array
+from rejsched.shop.scaling import cost_unit
 from rejsched.solver import highs
 from rejsched.solver.program import Program
 from rejsched.solver.reduction import solve_reduced
@@ -54,7 +55,7 @@ class ModelProgram:
     def __init__(self, model: Any, clock: Clock, edits: Edits = _UNEDITED) -> None:
         self._model, self._edits, self._form = model, edits, (form := formulation(model))
         self._extra = extra = read_extra_cost(model)
-        self._cost_unit = Fraction(form.problem.cost_unit) / extra.parts
+        self._cost_unit = Fraction(cost_unit(form.problem)) / extra.parts
         largest = max(form.largest_cost * extra.parts, math.ceil(extra.largest / self._cost_unit))
         self._unit = objective_unit(largest)
         self._scale = self._unit * self._cost_unit  # what 1 of the program's objective is worth
@@ -117,7 +118,9 @@ class ModelProgram:
         if plan and complete and answer.finished and bound < plan.cost:
             by_extra = not self._extra.whole or self._extra.rewards_delay
             notes = (TOO_WIDE if self._parts else EXTRA_NOT_WHOLE if by_extra else NOT_WHOLE,)
-        in_units: Any = sign(problem) * bound / problem.cost_unit  # unlike others, not always whole
+        in_units: Any = (
+            sign(problem) * bound / cost_unit(problem)
+        )  # unlike others, not always whole
         return ModelAnswer(plan, (Bound(in_units),), notes=notes)
 
     def _without_needless_starts(self, clock: Clock) -> Program | None:

@@ -25,6 +25,7 @@ from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.scaling import cost_unit
 
 _SCOPE = "the bound is for the model, with any constraints that were added to it"
 _NOT_FOUND = "no schedule that meets the model's constraints was found, and none was ruled out"
@@ -55,7 +56,7 @@ class ModelFacts:
     def floor(self) -> Exact:
         """No plan's `cost` is below this."""
         best = max(sign(self._problem) * bound.value for bound in self._bounds)
-        return tidy(best * self._problem.cost_unit + self._extra.least)
+        return tidy(best * cost_unit(self._problem) + self._extra.least)
 
     def run_exact(self, seconds: float | None = None) -> Schedule | None:
         """Keeps its bounds. Its schedule is feasible, but may break the user's constraints."""
@@ -107,7 +108,7 @@ class ModelFacts:
 
     def _with_extra_cost(self, result: Result, answer: ModelAnswer) -> Result:
         """The certificate stays that of the problem without the extra cost."""
-        side, unit, plan = sign(self._problem), self._problem.cost_unit, answer.plan
+        side, unit, plan = sign(self._problem), cost_unit(self._problem), answer.plan
         floor = max([self.floor, *(side * bound.value * unit for bound in answer.bounds)])
         result = replace(result, exact_bound=tidy(side * floor), proof="solver", exact_extra_cost=0)
         if plan is None:

@@ -11,9 +11,9 @@ from rejsched.models.continuous_time import at_solver_times, find_delays, set_ti
 from rejsched.models.edits import AUXILIARY, TIMING_ROWS, Edits, loosened_row, refuse_loosened
 from rejsched.models.extra_cost import ExtraCost
 from rejsched.problems import InputError, Problem, Schedule
-from rejsched.problems.arrays import Array
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact
+from rejsched.shop.arrays import Array
 from rejsched.solver.conditioning import drowned_rows
 from rejsched.solver.evaluation import holds
 from rejsched.solver.program import ROUNDING

@@ -10,6 +10,8 @@ from rejsched.problems import CompletionProblem, Problem
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.runtime.effort import Effort
+from rejsched.shop.identical import completion_data
+from rejsched.shop.scaling import shop_of
 from rejsched.subroutines.list_scheduling import lpt
 
 
@@ -17,15 +19,17 @@ def exact(
     problem: Problem, clock: Clock, gap: Fraction, seed: int, start: Assignment | None = None
 ) -> Outcome:
     if isinstance(problem, CompletionProblem):
-        rows = offline_optimum(problem.integers).machines
+        rows = offline_optimum(completion_data(problem)).machines
         return Outcome(rows, bounds=(quick_bound(problem, clock),))
     from rejsched.engine.search import search  # the other methods need not load it
 
-    return search(problem.shop, Effort(clock), gap, seed, start)
+    return search(shop_of(problem), Effort(clock), gap, seed, start)
 
 
 def fallback(problem: Problem) -> Assignment:
     """For when a method is stopped before it has a schedule. Empty if none is easy to find."""
     if isinstance(problem, CompletionProblem):
-        return lpt(problem.integers.mandatory, problem.integers.sizes, problem.machines)
-    return mandatory_only(problem.shop, NEVER) or []
+        return lpt(
+            completion_data(problem).mandatory, completion_data(problem).sizes, problem.machines
+        )
+    return mandatory_only(shop_of(problem), NEVER) or []

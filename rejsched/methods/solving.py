@@ -23,6 +23,7 @@ from rejsched.problems.numbers import spell, tidy
 from rejsched.problems.schedule import Assignment, rows_of
 from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.scaling import cost_unit, shop_of
 
 MethodLike = str | Callable[..., Any]
 
@@ -194,7 +195,7 @@ def _named(problem: Problem, jobs: Sequence[int]) -> str:
 
 def _flagged_if_rounded(problem: Problem, certificate: dict[str, Any]) -> dict[str, Any]:
     """The certificate, flagged if its numbers are in the ticks of a rounded shop."""
-    rounded = certificate and problem.features and problem.shop.rounded
+    rounded = certificate and problem.features and shop_of(problem).rounded
     return certificate | {"rounded": True} if rounded else certificate
 
 
@@ -225,7 +226,7 @@ def conclude(
     sign = 1 if problem.sense == "min" else -1
     ranked = sorted(bounds, key=lambda bound: -sign * bound.value)
     ranked = ranked or [quick_bound(problem, clock)]
-    bound = tidy(ranked[0].value * problem.cost_unit)
+    bound = tidy(ranked[0].value * cost_unit(problem))
     objective, status, notes = None, Status.UNKNOWN, [not_found]
     if schedule is not None:
         schedule = schedule.completed(len(problem), problem.machines)
@@ -240,7 +241,7 @@ def conclude(
         if not problem.plain and not schedule.starts:
             starts = {job: start for job, _, start, _ in schedule.runs(problem)}
             schedule = Schedule(schedule.machines, schedule.rejected, starts)
-    if not problem.plain and (misfits := problem.shop.misfits):
+    if not problem.plain and (misfits := shop_of(problem).misfits):
         notes.append(f"these jobs fit on no machine, even on their own: {_named(problem, misfits)}")
     checkable = (b for b in ranked if b.certificate and checker.affordable(problem, b.certificate))
     certified = next(checkable, None) or quick_bound(problem, clock)

@@ -25,6 +25,8 @@ from rejsched.methods.options import Option, choice, count, number
 from rejsched.problems import InputError, OrderProblem, Problem
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
+from rejsched.shop.identical import identical_data
+from rejsched.shop.scaling import shop_of
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,9 @@ class Method:
 def _whole(problem: Problem) -> Any:
     """The whole-number form that a published algorithm works on."""
     return (
-        problem.shop if isinstance(problem, OrderProblem) or problem.features else problem.integers
+        shop_of(problem)
+        if isinstance(problem, OrderProblem) or problem.features
+        else identical_data(problem)
     )
 
 

@@ -13,11 +13,11 @@ from rejsched.methods.model_solver import chosen_solver, solver_settings
 from rejsched.methods.solving import clock_for, start_schedule
 from rejsched.models.formulation import formulation
 from rejsched.problems import InputError
-from rejsched.problems.arrays import Array
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Number
 from rejsched.report.result import Result
 from rejsched.runtime.clock import NEVER, OutOfTime
+from rejsched.shop.arrays import Array
 from rejsched.solver.rounding import rounded
 from rejsched.solver.suffixes import refuse_suffixes
 from rejsched.solver.translation import Translation

@@ -20,8 +20,9 @@ from rejsched.models.calendar_constraints import add_waiting, earliest_ends, has
 from rejsched.models.formulation import remember, require_small, require_supported
 from rejsched.models.named_data import new_model, set_objective
 from rejsched.problems import MakespanProblem, Schedule
-from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.shop.scaling import shop_of
+from rejsched.shop.shop import Shop
 from rejsched.solver.program import ROUNDING
 from rejsched.solver.translation import objective_unit
 
@@ -46,7 +47,7 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     require_supported(problem, MakespanProblem)
     jobs, machines = range(len(problem)), range(problem.machines)
     require_small((len(jobs) + 1) * (len(machines) + 1))
-    shop = problem.shop
+    shop = shop_of(problem)
     # Time is counted in whole ticks, unless they are too many for floating point to tell apart.
     step = objective_unit(shop.horizon)
     ends = {kind: earliest_ends(kind, shop.pause) for kind in clock.watch(shop.types)}

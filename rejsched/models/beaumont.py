@@ -9,6 +9,7 @@ import pyomo.core as pyo
 from rejsched.models.formulation import require_small
 from rejsched.problems import DeadlineProblem, MakespanProblem
 from rejsched.problems.base import require_kind
+from rejsched.shop.identical import makespan_data
 
 
 def lower_bound_model(problem: MakespanProblem) -> Any:
@@ -40,7 +41,7 @@ def lower_bound_model(problem: MakespanProblem) -> Any:
     work = pyo.quicksum(p[j] * model.x[j] for j in jobs)
     model.longest = pyo.Constraint(jobs, rule=lambda _, j: p[j] * model.x[j] <= model.C)
     model.average = pyo.Constraint(expr=work <= problem.machines * model.C)
-    if problem.integers.budget is not None and problem.budget is not None:
+    if makespan_data(problem).budget is not None and problem.budget is not None:
         model.budget = pyo.Constraint(expr=work <= float(problem.budget))
     penalties = pyo.quicksum(e * (1 - model.x[j]) for j, e in optional.items())
     model.objective = pyo.Objective(expr=float(problem.makespan_cost) * model.C + penalties)

@@ -23,8 +23,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from rejsched.models.formulation import require_small
-from rejsched.problems.shop import MachineType, Shop
 from rejsched.runtime.clock import Clock
+from rejsched.shop.shop import MachineType, Shop
 
 Period = tuple[int, int]
 Work = dict[int, list[tuple[int, Any]]]  # a time -> (length, variable) of the jobs ready from then

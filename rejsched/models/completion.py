@@ -18,6 +18,7 @@ from rejsched.models.named_data import new_model, set_objective
 from rejsched.problems import CompletionProblem, Schedule
 from rejsched.problems.numbers import whole
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.shop.identical import completion_data
 
 
 def completion_model(
@@ -41,7 +42,7 @@ def completion_model(
     5
     """
     require_supported(problem, CompletionProblem)
-    data, jobs = problem.integers, range(len(problem))
+    data, jobs = completion_data(problem), range(len(problem))
     asked = 0 if horizon is None else whole(horizon, "horizon", 0, sys.maxsize - 1)
     times = range(1, max(asked, -(-len(jobs) // data.machines)) + 1)
     require_small(len(jobs) * (len(times) + 1))

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from rejsched.problems import Schedule
+from rejsched.shop.scaling import shop_of
 
 
 def decisions(model: Any, schedule: Schedule) -> list[tuple[Any, int]] | None:
@@ -36,5 +37,5 @@ def _ones(model: Any, schedule: Schedule) -> Iterator[tuple[str, set[Any]]]:
         if "start" in own:
             yield "start", {(job, step) for job, _, step in starts}
         if "start_on" in own:
-            kinds = problem.shop.type_of
+            kinds = shop_of(problem).type_of
             yield "start_on", {(job, kinds[i].machines[0], step) for job, i, step in starts}

@@ -10,6 +10,7 @@ from rejsched.models.edits import AUXILIARY, TIME_VARIABLES
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, tidy
+from rejsched.shop.scaling import cost_unit, shop_of
 from rejsched.solver.components import is_integer, limits, linear_form
 
 _LARGEST_DENOMINATOR = 10**6  # of a coefficient such as 1/3, which a float only comes near
@@ -55,9 +56,9 @@ def read_extra_cost(model: Any) -> ExtraCost:
             step = form.timescale.step if form.timescale else form.step
             rate = _meant(number / float(step))
             factor = rate * step
-            increments.append(rate * problem.shop.tick)
+            increments.append(rate * shop_of(problem).tick)
             has_times, rewards_delay = True, rewards_delay or number < 0
-            whole = whole and not problem.shop.rounded
+            whole = whole and not shop_of(problem).rounded
         else:
             increments.append(factor := _meant(number))
             whole = whole and is_integer(variable)
@@ -67,7 +68,7 @@ def read_extra_cost(model: Any) -> ExtraCost:
             raise InputError(f"extra_cost could fall without limit; give {name} {side} bound")
         least += factor * _meant(cheapest)
         terms.append((factor, variable))
-    parts = math.lcm(*((amount / problem.cost_unit).denominator for amount in increments))
+    parts = math.lcm(*((amount / cost_unit(problem)).denominator for amount in increments))
     largest = max((abs(factor) for factor, _ in terms), default=Fraction(0))
     return ExtraCost(constant, terms, least, parts, whole, largest, has_times, rewards_delay)
 

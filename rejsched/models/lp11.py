@@ -14,8 +14,9 @@ from typing import Any
 import pyomo.core as pyo
 
 from rejsched.models.lp2 import ZERO, share
-from rejsched.problems import InputError, MakespanData, MakespanProblem
+from rejsched.problems import InputError, MakespanProblem
 from rejsched.problems.base import require_kind
+from rejsched.shop.identical import MakespanData, makespan_data
 from rejsched.solver.translation import basic_solution
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.split_jobs import choose, place, whole_places
@@ -73,7 +74,7 @@ def solve_lp11(
     ((), (2,), (1,), 12.5)
     """
     require_kind(problem, MakespanProblem)
-    data = problem.integers
+    data = makespan_data(problem)
     jobs = [*(job for row in large for job in row), *tiny, *safe]
     if len(large) != problem.machines or len(set(jobs) & set(range(len(problem)))) < len(jobs):
         raise InputError("give one list of large jobs for each machine, and no job position twice")

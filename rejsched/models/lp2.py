@@ -11,9 +11,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.problems import MakespanData, MakespanProblem
+from rejsched.problems import MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Number, exact
+from rejsched.shop.identical import MakespanData, makespan_data
 from rejsched.solver.translation import basic_solution
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.split_jobs import choose
@@ -56,7 +57,7 @@ def solve_lp2(problem: MakespanProblem, longest: Number, dearest: Number) -> Lp2
     ((0,), (2,), (1,), 11.5)
     """
     require_kind(problem, MakespanProblem)
-    data = problem.integers
+    data = makespan_data(problem)
     return for_guess(
         data, exact(longest, "longest") // data.tick, exact(dearest, "dearest") // data.unit
     )

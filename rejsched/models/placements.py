@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rejsched.problems import Problem
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import Clock
+from rejsched.shop.scaling import shop_of
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def placements(problem: Problem, i: int, horizon: Exact, clock: Clock) -> dict[i
 
 def sufficient_horizon(problem: Problem, clock: Clock, after: Exact = 0) -> Exact:
     """Time to run all the jobs in turn, from `after` or the last release or opening."""
-    shop, work, start = problem.shop, [0 * after] * len(problem), after
+    shop, work, start = shop_of(problem), [0 * after] * len(problem), after
     for kind in shop.types:
         i = kind.machines[0]
         start = max([start, *problem.fleet[i].calendar.opens])
@@ -70,7 +71,7 @@ def default_horizon(problem: Problem, clock: Clock) -> Exact:
     """The last deadline. A job without one may wait until all the others could have ended."""
     deadlines = [
         problem.window(job, kind.machines[0])[1]
-        for kind in problem.shop.types
+        for kind in shop_of(problem).types
         for job in clock.watch(range(len(problem)))
     ]
     last: Exact = max((time for time in deadlines if time != math.inf), default=0)

@@ -36,6 +36,7 @@ from rejsched.problems import (
 )
 from rejsched.problems.numbers import Exact, Number, common_unit, exact
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.shop.scaling import cost_unit, shop_of
 from rejsched.solver.program import ROUNDING
 from rejsched.solver.translation import objective_unit
 
@@ -91,7 +92,7 @@ def sequence_model(problem: Problem, clock: Clock = NEVER, *, horizon: Number | 
         time_costs = builder.add_lateness(problem)
     largest = builder.add_objective(time_costs)
     step, has_makespan = builder.step, isinstance(problem, MakespanProblem)
-    scale = Timescale(step, problem.shop.tick, last, horizon is not None, bool(time_costs))
+    scale = Timescale(step, shop_of(problem).tick, last, horizon is not None, bool(time_costs))
     model, makespan_step = builder.model, step if has_makespan else None
     remember(model, problem, largest, _schedule, clock, step=makespan_step, timescale=scale)
     return model
@@ -116,7 +117,7 @@ class _Builder:
             max((fits[j].latest_end for fits in self.fits if j in fits), default=0)
             for j in self.jobs
         ]
-        self.span, tick = max(self.latest_end, default=0), problem.shop.tick
+        self.span, tick = max(self.latest_end, default=0), shop_of(problem).tick
         self.step = tick * max(1, math.ceil(self.span / tick / _MOST_STEPS))
         self.setups: dict[tuple[int, int], Terms] = {}  # (job, machine) -> a term a predecessor
         self.links = defaultdict[tuple[int, int], Terms](list)  # (a, b) -> a setup a machine
@@ -283,7 +284,7 @@ class _Builder:
                 costs.append((machine.fixed_cost, model.first[j, i]))
             if "cost" in problem.columns:
                 costs.append((exact(problem.column("cost", i).at(j), "cost"), model.assign[j, i]))
-        worth = [weight * problem.cost_unit for weight in problem.shop.weights]
+        worth = [weight * cost_unit(problem) for weight in shop_of(problem).weights]
         terms: Terms
         if problem.sense == "max":
             terms = [(worth[j], 1 - model.rejected[j]) for j in self.jobs]
@@ -291,7 +292,7 @@ class _Builder:
         else:
             terms = [*costs, *((worth[j], model.rejected[j]) for j in self.jobs)]
         set_objective(model, problem, _linear(terms))
-        return max((math.ceil(abs(factor / problem.cost_unit)) for factor, _ in terms), default=0)
+        return max((math.ceil(abs(factor / cost_unit(problem))) for factor, _ in terms), default=0)
 
 
 def _schedule(model: Any) -> Schedule:

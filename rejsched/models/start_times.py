@@ -13,8 +13,8 @@ from rejsched.problems import DeadlineProblem
 from rejsched.problems.calendar import Calendar
 from rejsched.problems.machine import open_periods
 from rejsched.problems.numbers import Exact, common_unit
-from rejsched.problems.shop import MachineType
 from rejsched.runtime.clock import Clock
+from rejsched.shop.shop import MachineType
 
 Runs = dict[tuple[int, int], int]  # (job, start) -> end
 

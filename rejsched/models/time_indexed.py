@@ -29,6 +29,7 @@ from rejsched.models.named_data import new_model, set_objective
 from rejsched.problems import DeadlineProblem, InputError, Schedule
 from rejsched.problems.numbers import Exact, Number, common_unit, exact
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.shop.scaling import shop_of
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def time_indexed_model(
     require_supported(problem, DeadlineProblem)
     jobs = range(len(problem))
     require_small(len(jobs))
-    shop = problem.shop
+    shop = shop_of(problem)
     grid = _grid(problem, compact, horizon, step, clock)
     networks, size = [], 0
     for network in _networks(problem, grid, clock):
@@ -111,7 +112,7 @@ def time_indexed_model(
 def needless_starts(model: Any, clock: Clock) -> list[Any]:
     """The variables that a compact model leaves out. Without rules on times, they may all be 0."""
     form = model.formulation
-    own, shop, grid = form.original.variables, form.problem.shop, form.grid
+    own, shop, grid = form.original.variables, shop_of(form.problem), form.grid
     if "idle" not in own or grid.horizon is None or grid.lossy:
         return []
     stride = shop.tick // grid.step
@@ -134,7 +135,7 @@ def _grid(
     step: Number | None,
     clock: Clock,
 ) -> Grid:
-    shop, arguments = problem.shop, "horizon or step"
+    shop, arguments = shop_of(problem), "horizon or step"
     chosen = horizon is not None or step is not None
     if compact:
         if chosen:
@@ -154,7 +155,7 @@ def _grid(
 
 
 def _networks(problem: DeadlineProblem, grid: Grid, clock: Clock) -> Iterator[_Network]:
-    for kind in problem.shop.types:
+    for kind in shop_of(problem).types:
         if grid.horizon is None:
             runs = start_times.as_early_as_possible(kind, problem.pause, clock)
         else:

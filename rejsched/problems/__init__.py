@@ -1,9 +1,8 @@
 """The problems, schedules, results and exact numbers."""
 
-from rejsched.problems.completion import CompletionData, CompletionProblem
+from rejsched.problems.completion import CompletionProblem
 from rejsched.problems.deadline import DeadlineProblem
 from rejsched.problems.errors import InputError, SolverError
-from rejsched.problems.identical import DeadlineData, MakespanData
 from rejsched.problems.machine import Machine
 from rejsched.problems.makespan import MakespanProblem
 from rejsched.problems.orders import OrderProblem
@@ -13,13 +12,10 @@ from rejsched.problems.setups import Setups
 Problem = MakespanProblem | DeadlineProblem | CompletionProblem | OrderProblem
 
 __all__ = [
-    "CompletionData",
     "CompletionProblem",
-    "DeadlineData",
     "DeadlineProblem",
     "InputError",
     "Machine",
-    "MakespanData",
     "MakespanProblem",
     "OrderProblem",
     "Problem",

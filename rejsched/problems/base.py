@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 from rejsched.problems.attributes import DURATION, JOB_ATTRIBUTES, RELEASE, JobAttribute
 from rejsched.problems.calendar import ALWAYS_OPEN
@@ -29,9 +29,6 @@ from rejsched.problems.tables import (
     job_items,
     machine_columns,
 )
-
-if TYPE_CHECKING:
-    from rejsched.problems.shop import Shop
 
 AnyProblem = TypeVar("AnyProblem", bound="BaseProblem")
 Fleet = int | Iterable[Machine]
@@ -239,20 +236,8 @@ class BaseProblem(Frozen):
 
     @property
     def plain(self) -> bool:
-        """Whether it is one of the papers' problems, which alone have the form `integers`."""
+        """Whether it is one of the papers' problems."""
         return not self.features
-
-    @cached_property
-    def shop(self) -> "Shop":
-        """The whole-number form with every feature. Not part of the stable interface."""
-        from rejsched.problems.scaling import shop_of  # which needs the kinds of problem
-
-        return shop_of(self)
-
-    @property
-    def cost_unit(self) -> Fraction:
-        """Bounds are whole multiples of this. Not part of the stable interface."""
-        return self.shop.unit
 
     def column(self, name: str, machine: int) -> Column:
         """The durations (at speed 1), releases or deadlines that hold on one machine."""

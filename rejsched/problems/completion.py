@@ -1,7 +1,6 @@
 """Unit jobs with total completion time."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -9,20 +8,7 @@ from typing import Any
 from rejsched.problems.attributes import DURATION, PENALTY
 from rejsched.problems.base import BaseProblem
 from rejsched.problems.errors import MAX_MACHINES
-from rejsched.problems.numbers import Column, Number, common_unit, listed, whole
-
-
-@dataclass(frozen=True)
-class CompletionData:
-    """The problem in whole numbers: costs in `unit`s."""
-
-    sizes: list[int]
-    penalties: list[int]  # 0 for a mandatory job
-    mandatory: frozenset[int]
-    machines: int
-    rate: int  # the cost of ending one time step later
-    unit: Fraction
-    tick: Fraction = Fraction(1)
+from rejsched.problems.numbers import Column, Number, listed, whole
 
 
 class CompletionProblem(BaseProblem):
@@ -59,18 +45,3 @@ class CompletionProblem(BaseProblem):
     def penalties(self) -> tuple[Any, ...]:
         """Exact numbers; `math.inf` for a mandatory job."""
         return self.columns["penalty"].values()
-
-    @property
-    def cost_unit(self) -> Fraction:
-        """Not part of the stable interface."""
-        return self.integers.unit
-
-    @cached_property
-    def integers(self) -> CompletionData:
-        """The whole-number form that algorithms work on. Not part of the stable interface."""
-        column = self.columns["penalty"]
-        unit = common_unit(1, column.unit)
-        sizes = [1] * len(self)
-        return CompletionData(
-            sizes, column.floors(unit), column.infinite, self.machines, 1 // unit, unit
-        )

@@ -1,13 +1,11 @@
 """Jobs with deadlines."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from rejsched.problems.attributes import DEADLINE, DURATION, WEIGHT
 from rejsched.problems.base import BaseProblem, Fleet, GivenSetups, Times, sized
-from rejsched.problems.identical import DeadlineData
 from rejsched.problems.numbers import Column, Exact, Number
 
 
@@ -70,13 +68,3 @@ class DeadlineProblem(BaseProblem):
     @cached_property
     def weights(self) -> tuple[Exact, ...]:
         return self.columns["weight"].values()
-
-    @cached_property
-    def integers(self) -> DeadlineData:
-        """The whole-number form that algorithms work on. Not part of the stable interface."""
-        self.require_plain()
-        data, deadlines = DeadlineData.of(self.shop), self.columns["deadline"]
-        uncut = list(deadlines.floors(data.tick))
-        for job in deadlines.infinite:
-            uncut[job] = data.deadlines[job]
-        return replace(data, uncut=uncut)

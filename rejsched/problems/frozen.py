@@ -1,8 +1,12 @@
 """Objects that cannot change once they are built, so that nothing cached on them goes stale."""
 
+from collections.abc import Callable
 from dataclasses import FrozenInstanceError
 from functools import wraps
-from typing import Any
+from typing import Any, TypeVar, cast
+
+AnyFrozen = TypeVar("AnyFrozen", bound="Frozen")
+Derived = TypeVar("Derived")
 
 
 class Frozen:
@@ -35,3 +39,16 @@ class Frozen:
     def _refusal(self, name: str) -> str:
         """The message for an attempt to change an attribute."""
         raise NotImplementedError
+
+
+def cached_on_argument(derive: Callable[[AnyFrozen], Derived]) -> Callable[[AnyFrozen], Derived]:
+    """Like `cached_property`, for a function in another part of the package."""
+    key = f"{derive.__module__}.{derive.__name__}"
+
+    @wraps(derive)
+    def cached(owner: AnyFrozen) -> Derived:
+        if key not in vars(owner):
+            vars(owner)[key] = derive(owner)
+        return cast(Derived, vars(owner)[key])
+
+    return cached

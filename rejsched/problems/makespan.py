@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Self
@@ -10,7 +9,6 @@ from typing import Any, Self
 from rejsched.problems.attributes import DURATION, PENALTY
 from rejsched.problems.base import BaseProblem, Fleet, GivenSetups, Times, sized
 from rejsched.problems.errors import InputError
-from rejsched.problems.identical import MakespanData
 from rejsched.problems.numbers import Column, Exact, Number, exact, spell
 
 _SET_BY_RHO = {"penalties", "makespan_cost"}
@@ -140,16 +138,10 @@ class MakespanProblem(BaseProblem):
         """Exact numbers; `math.inf` for a mandatory job."""
         return self.columns["penalty"].values()
 
-    @cached_property
-    def integers(self) -> MakespanData:
-        """The whole-number form that algorithms work on. Not part of the stable interface."""
-        self.require_plain()
-        data = MakespanData.of(self.shop)
-        return replace(data, spare=(self.budget or 0) / data.tick % 1)
-
     def infeasibility(self) -> str | None:
         """For a plain problem: why no schedule exists, or None if one does."""
-        work = self.integers.mandatory_work * self.integers.tick
+        self.require_plain()
+        work = self.columns["duration"].total(self.mandatory)
         if self.budget is None or work <= self.budget:
             return None
         return over_budget(work, self.budget)

@@ -23,6 +23,7 @@ from rejsched.report.wording import (
     span,
     telling_apart,
 )
+from rejsched.shop.scaling import shop_of
 
 
 class _Rule(Enum):
@@ -74,7 +75,7 @@ def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
         return {}
     if isinstance(problem, CompletionProblem):
         return dict(zip(rejected, _for_completion(problem, schedule), strict=True))
-    misfits = set(problem.shop.misfits)
+    misfits = set(shop_of(problem).misfits)
     never = [job for job in rejected if job in misfits]
     others = [job for job in rejected if job not in misfits]
     found = dict.fromkeys(rejected, _passed_over(problem, schedule))
@@ -119,7 +120,7 @@ def _never(why: str) -> Reason:
 
 def _for_misfits(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
     """Jobs with the same times share one reason, which is worked out once."""
-    kinds = {kind.machines[0]: len(kind.machines) for kind in problem.shop.types}
+    kinds = {kind.machines[0]: len(kind.machines) for kind in shop_of(problem).types}
     names = [name for name in ("duration", "release", "deadline") if name in problem.columns]
     columns = [c for name in names for c in problem.tables.get(name, [problem.columns[name]])]
     keys = ([None if job in c.infinite else c.counts[job] for job in jobs] for c in columns)
@@ -273,7 +274,7 @@ def _for_makespan(
     problem: MakespanProblem, schedule: Schedule, jobs: list[int]
 ) -> Iterator[Reason]:
     """Weigh each penalty against appending the job where it ends first. Times are in ticks."""
-    shop, rate = problem.shop, problem.shop.rate or 0
+    shop, rate = shop_of(problem), shop_of(problem).rate or 0
     ends = [tidy(end / shop.tick) for end in _ends(problem, schedule)]
     makespan, passed_over = max(ends), _passed_over(problem, schedule)
     left: Any = (

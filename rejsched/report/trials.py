@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rejsched.problems import MakespanProblem, Problem, Schedule
 from rejsched.problems.numbers import Exact
 from rejsched.report.outlays import budget_used
+from rejsched.shop.scaling import shop_of
 
 
 class Trial(NamedTuple):
@@ -33,7 +34,7 @@ class Trials:
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem = problem
-        self._firsts = [_Place(kind.machines[0]) for kind in problem.shop.types]
+        self._firsts = [_Place(kind.machines[0]) for kind in shop_of(problem).types]
         last = {
             machine: _Place(machine, job, end) for job, machine, _, end in schedule.runs(problem)
         }
@@ -72,7 +73,7 @@ class Trials:
     def _best_places(self, last: dict[int, _Place]) -> Iterator[_Place]:
         """Of like machines that need the same setups, only the first to be free matters."""
         problem = self._problem
-        for kind in problem.shop.types:
+        for kind in shop_of(problem).types:
             places = (last.get(machine, _Place(machine)) for machine in kind.machines)
             by_state: dict[object, _Place] = {}
             for place in sorted(places, key=lambda place: place.free):

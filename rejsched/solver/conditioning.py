@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rejsched.problems.arrays import Array
+from rejsched.shop.arrays import Array
 from rejsched.solver.program import ROUNDING, Program
 
 _LARGEST = 2.0**20  # an entry's rounding error is then far below the feasibility tolerance, 1e-6

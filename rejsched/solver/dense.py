@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.lazy import LazyModule
+from rejsched.shop.arrays import Array
 from rejsched.solver.errors import LpStalled
 from rejsched.solver.incremental import Optimum
 

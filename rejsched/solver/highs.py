@@ -10,10 +10,10 @@ import highspy
 import numpy as np
 
 from rejsched.problems import InputError, SolverError
-from rejsched.problems.arrays import Array
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.runtime.worker import Worker, WorkerFailed, report
+from rejsched.shop.arrays import Array
 from rejsched.solver.conditioning import conditioned
 from rejsched.solver.program import Answer as Answer
 from rejsched.solver.program import Program as Program

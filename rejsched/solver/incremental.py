@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array
 from rejsched.solver.errors import LpStalled
 
 # Callers scale their programs, and devex pricing needs no weights to be set up for each solve.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rejsched.problems.arrays import Array
+from rejsched.shop.arrays import Array
 
 ROUNDING = 1e-13  # the relative error allowed for in a sum of floats: thousands of roundings
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from rejsched.problems import SolverError
-from rejsched.problems.arrays import Array
+from rejsched.shop.arrays import Array
 from rejsched.solver import highs
 from rejsched.solver.program import ROUNDING, Program
 

@@ -13,8 +13,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from rejsched.problems import InputError, SolverError
-from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.shop.arrays import Array
 from rejsched.solver import highs
 from rejsched.solver.components import (
     is_integer,

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from rejsched.problems.arrays import Array
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.arrays import Array
 from rejsched.solver import highs
 from rejsched.solver.program import Answer, Program
 from rejsched.solver.rounding import branches, excess, rounded

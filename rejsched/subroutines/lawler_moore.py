@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rejsched.problems.arrays import Array, table_dtype
 from rejsched.problems.errors import TooLarge
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array, table_dtype
 from rejsched.subroutines.fractional import fractional_fill
 
 MAX_CELLS = 2 * 10**9  # one bit each is kept, so 250 MB

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import truediv
 
-from rejsched.problems.arrays import MACHINE_WORD, SLOW_CELL, ceil_div
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import MACHINE_WORD, SLOW_CELL, ceil_div
 from rejsched.subroutines import subset_sum
 from rejsched.subroutines.fractional import fractional_fill
 from rejsched.subroutines.lawler_moore import by_time, by_value

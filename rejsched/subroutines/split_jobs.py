@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from rejsched.problems import MakespanData
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load, longest_first
 
 Shares = dict[int, dict[int, Fraction | int]]  # job -> machine -> the share of the job done there

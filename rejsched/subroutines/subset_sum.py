@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rejsched.problems.arrays import Array, ceil_div, dtype_for
+from rejsched.shop.arrays import Array, ceil_div, dtype_for
 
 MAX_BITS = 2**31  # over all the rows kept for tracing back
 _CORE = 64  # the last jobs, which stay undecided for the table: enough to fill almost any gap

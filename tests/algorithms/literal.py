@@ -6,6 +6,7 @@ from functools import partial
 from itertools import product
 
 from rejsched.algorithms import approx2
+from rejsched.shop.identical import identical_data
 from tests.support import value
 
 
@@ -57,8 +58,8 @@ def greedy(problem):
 
 
 def restricted(problem, z, epsilon):
-    """I' of Gong and Mumey, in the whole units of `problem.integers`."""
-    data, jobs = problem.integers, range(len(problem))
+    """I' of Gong and Mumey, in the whole units of `identical_data(problem)`."""
+    data, jobs = identical_data(problem), range(len(problem))
     big, small = epsilon / (4 * data.machines + 12), epsilon**2 / (8 * data.machines + 24)
     e = [x if x < big * z else math.ceil(x / (small * z)) * small * z for x in data.penalties]
     jobs = sorted(jobs, key=lambda j: -data.sizes[j])
@@ -95,7 +96,7 @@ def liu_lu(problem, fast=False):
                 trimmed.remove(least)
                 family.append(set(trimmed))
         candidates += [min(family, key=partial(estimate, problem))] if fast else family
-    return min((lpt(jobs, p, m) for jobs in candidates), key=problem.integers.cost)
+    return min((lpt(jobs, p, m) for jobs in candidates), key=identical_data(problem).cost)
 
 
 def berman(problem):

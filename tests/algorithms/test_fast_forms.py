@@ -12,6 +12,7 @@ import rejsched as rs
 from rejsched.algorithms.approx2 import Restricted
 from rejsched.claims import printed, small_problems
 from rejsched.proving import readings
+from rejsched.shop.identical import identical_data
 from tests import support
 from tests.algorithms import literal
 
@@ -73,7 +74,7 @@ def test_approx1_by_sorting_and_by_the_model(seed):
 
 @given(drawn("budget", 2, 5) | uneven(), st.sampled_from([2, 3, 10]))
 def test_approx2_prunes_nothing_that_matters(problem, inverse):
-    data, epsilon = problem.integers, Fraction(1, inverse)
+    data, epsilon = identical_data(problem), Fraction(1, inverse)
     z = data.cost(rows(problem, "approx1"))
     instance, shipped = literal.restricted(problem, z, epsilon), Restricted.of(data, z, epsilon)
     assert replace(shipped, groups=sorted(shipped.groups)) == replace(

@@ -11,6 +11,7 @@ from rejsched.algorithms import approx2, bartal, mdp
 from rejsched.claims.oracle import schedule_of
 from rejsched.proving import readings
 from rejsched.runtime.clock import NEVER, Clock
+from rejsched.shop.identical import identical_data
 from tests import support
 from tests.algorithms import literal
 
@@ -49,12 +50,12 @@ def test_a_scheme_reports_its_epsilon_also_when_nothing_costs(method, penalties)
 
 
 def test_the_fptas_cut_short_promises_what_its_first_schedule_does():
-    data = rs.MakespanProblem([3, 4, 5], 2, [4, 5, 6]).integers
+    data = identical_data(rs.MakespanProblem([3, 4, 5], 2, [4, 5, 6]))
     assert bartal.fptas(data, Clock(0), Fraction(1, 2)).guarantee == Fraction(3, 2)
 
 
 def test_approx2_on_the_borders_of_large_and_of_the_most_rejected():
-    data = rs.MakespanProblem([2, 1, *[9] * 34], 1, [2, 1, *[3] * 17, *[4] * 17]).integers
+    data = identical_data(rs.MakespanProblem([2, 1, *[9] * 34], 1, [2, 1, *[3] * 17, *[4] * 17]))
     instance = approx2.Restricted.of(data, 64, Fraction(1, 2))  # Delta = 1/32
     assert (instance.is_large(0), instance.is_large(1), instance.safe) == (True, False, [1])
     accepted = [jobs for jobs, _ in approx2.rejection_types(instance, lambda: math.inf, NEVER)]

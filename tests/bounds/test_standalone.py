@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rejsched as rs
+from rejsched.shop.identical import identical_data
 from tests import support
 
 SMALL = (support.WHOLE, support.CLOSE, support.TENTHS)
@@ -19,7 +20,7 @@ def test_no_makespan_bound_crosses_the_optimum(problem):
 @given(st.integers(0, 999), st.integers(1, 3), st.sampled_from([None, 0.5]))
 def test_the_knapsack_bound_is_its_definition(seed, m, tightness):
     problem = rs.generate("penalty", 6, m, seed=seed, tightness=tightness)
-    p, e, tick = problem.durations, problem.penalties, problem.integers.tick
+    p, e, tick = problem.durations, problem.penalties, identical_data(problem).tick
     costs = [sum(e)]
     for jobs in (c for k in range(1, 7) for c in combinations(range(6), k)):
         work = sum(p[j] for j in jobs)

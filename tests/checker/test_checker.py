@@ -11,6 +11,7 @@ import rejsched as rs
 from rejsched.checker import proved_bound
 from rejsched.checker.fields import Unsound
 from rejsched.claims import small_problems
+from rejsched.shop.identical import identical_data
 from tests import support
 
 KINDS = ["counting", "volume", "knapsack", "job-prices", "time-prices", "count", "slots", "ranges"]
@@ -57,7 +58,7 @@ def test_no_mutation_proves_a_bound_that_crosses_the_optimum(kind, rng):
 @given(st.sampled_from(["budget", "weighted"]), st.randoms(use_true_random=True))
 def test_any_job_prices_at_all_are_sound(kind, rng):
     problem = small_problems(kind, None, 6)(rng)
-    data, best = problem.integers, support.optimum(problem)
+    data, best = identical_data(problem), support.optimum(problem)
     prices = [rng.randint(0, 30) for _ in range(len(problem))]
     certificate = {"kind": "job-prices", "unit": "1/2", "prices": prices, "most": sum(prices)}
     if kind == "budget":

@@ -7,6 +7,7 @@ from rejsched import checker
 from rejsched.bounds.quick import quick_bound
 from rejsched.checker import exhaustive
 from rejsched.runtime.clock import NEVER
+from rejsched.shop.scaling import cost_unit, shop_of
 from tests import shops, support
 
 
@@ -14,7 +15,7 @@ from tests import shops, support
 @given(shops.cases(most_jobs=5))
 def test_trying_every_subset_and_the_quick_bound_agree_with_brute_force(case):
     problem, best = case.problem(), case.optimum()
-    found = exhaustive.optimum(problem.shop, None)
+    found = exhaustive.optimum(shop_of(problem), None)
     assert (found is None) == (best is None)
     if found:
         schedule = rs.Schedule(found.machines).completed(len(problem), problem.machines)
@@ -22,5 +23,5 @@ def test_trying_every_subset_and_the_quick_bound_agree_with_brute_force(case):
         assert checker.objective(problem, schedule) == case.value(found.machines) == best
         assert checker.proved_bound(problem, {"kind": "exhaustive"}) == best
         bound = quick_bound(problem, NEVER)
-        assert checker.proved_bound(problem, bound.certificate) == bound.value * problem.cost_unit
-        assert not support.crosses(problem, bound.value * problem.cost_unit, best)
+        assert checker.proved_bound(problem, bound.certificate) == bound.value * cost_unit(problem)
+        assert not support.crosses(problem, bound.value * cost_unit(problem), best)

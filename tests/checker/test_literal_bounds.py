@@ -13,7 +13,8 @@ import rejsched as rs
 from rejsched import checker
 from rejsched.checker import exhaustive, fields, pricing, tree
 from rejsched.checker.fields import Unsound
-from rejsched.problems.classes import Reduction, machine_classes
+from rejsched.shop.classes import Reduction, machine_classes
+from rejsched.shop.scaling import shop_of
 from tests import shops
 
 
@@ -94,7 +95,7 @@ def test_any_tree_with_any_duals_is_sound_and_so_is_pooling():
     for _ in range(150):
         case = shops.random_case(rng, "deadline", most_jobs=4, scales=(1,))
         problem, best = case.problem(), case.optimum()
-        shop = problem.shop
+        shop = shop_of(problem)
         reduction = Reduction.of(shop, machine_classes(shop, shop.horizon, shop.pause))
         if best is None or not reduction.groups:
             continue
@@ -160,7 +161,7 @@ def test_trying_every_subset_trades_cost_against_energy():
             pause=False,
             budget=rng.randint(1, 14),
         )
-        shop = case.problem().shop
+        shop = shop_of(case.problem())
         assert exhaustive.optimum(shop, None).cost * shop.unit == case.optimum()
 
 
@@ -184,7 +185,7 @@ def test_a_table_serves_again_only_for_the_same_jobs():
 
 def test_a_tree_counts_like_jobs_together():
     problem = rs.DeadlineProblem([1, 2, 2], [1, 6, 6], 1, [1, 5, 5])
-    shop = problem.shop
+    shop = shop_of(problem)
     prices = [
         shop.weights[group[0]]
         for group in Reduction.of(shop, machine_classes(shop, shop.horizon, False)).groups

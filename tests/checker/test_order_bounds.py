@@ -13,8 +13,9 @@ from rejsched import checker
 from rejsched.checker import pricing, sequence_kernel, weight
 from rejsched.checker.certificate import require_conflict
 from rejsched.checker.fields import Unsound
-from rejsched.problems.classes import Reduction, machine_classes
 from rejsched.problems.errors import TooLarge
+from rejsched.shop.classes import Reduction, machine_classes
+from rejsched.shop.scaling import shop_of
 from tests import orders, support
 
 SEEDS = range(2 * settings().max_examples)
@@ -107,7 +108,7 @@ def test_no_bound_beats_the_optimum():
     for seed in SEEDS:
         case = random_case(rng := random.Random(seed))
         problem, best = case.problem(), case.optimum()
-        for certificate in certificates(rng, problem.shop) if best is not None else ():
+        for certificate in certificates(rng, shop_of(problem)) if best is not None else ():
             try:
                 bound = checker.proved_bound(problem, certificate)
             except TooLarge:
@@ -147,7 +148,7 @@ def test_no_grid_cuts_off_a_plan_that_only_just_fits():
     for seed in SEEDS:
         problem, plan = planted(random.Random(seed))
         assert checker.violations(problem, plan) == []
-        shop, profit = problem.shop, checker.objective(problem, plan)
+        shop, profit = shop_of(problem), checker.objective(problem, plan)
         [only] = machine_classes(shop, None, shop.pause)
         leaf = {"unit": "1", "prices": shop.weights, "budget": 0}
         for grid in range(1, min(only.horizon, 5) + 1 if shop.has_setups else 0):
@@ -161,7 +162,7 @@ def test_a_conflict_is_confirmed_only_where_there_is_no_schedule():
         case = random_case(rng := random.Random(seed))
         problem = case.problem()
         jobs = [job for job in problem.mandatory if rng.random() < 0.8]
-        shop = problem.shop.requiring(jobs)
+        shop = shop_of(problem).requiring(jobs)
         for argument in arguments(rng, shop, shop.horizon) if jobs else ():
             try:
                 require_conflict(problem, {"kind": "conflict", "jobs": jobs, "argument": argument})
@@ -179,7 +180,7 @@ def test_a_job_of_no_weight_and_no_length_still_bridges_two_families():
     )
     leaf = {"unit": "1", "prices": [1, 0, 1], "budget": 0}
     tree = {"kind": "tree", "grids": [1], "duals": [leaf], "nodes": [["leaf", 0]]}
-    assert weight.upper_bounds(problem.shop, tree, [problem.shop.horizon]) == [2]
+    assert weight.upper_bounds(shop_of(problem), tree, [shop_of(problem).horizon]) == [2]
 
 
 def random_paths(rng):

@@ -12,6 +12,7 @@ from rejsched.claims import Claim, lower_bound, objective_of, small_problems
 from rejsched.claims import claim as claim_module
 from rejsched.claims.verification import CLAIMS
 from rejsched.methods.table import METHODS
+from rejsched.shop.identical import identical_data
 from rejsched.subroutines.one_machine import Selection
 from tests import support
 
@@ -122,8 +123,8 @@ def test_the_built_in_study_of_approx2_reaches_its_linear_program():
     settings, reached = spec["instances"] | {"machines": 3, "tightness": 0.6}, 0
     for seed in range(10):
         problem = rs.generate(**settings, seed=seed)
-        z = objective_of(problem, "approx1") // problem.integers.unit
-        instance = approx2.Restricted.of(problem.integers, z, Fraction(1, 10))
+        z = objective_of(problem, "approx1") // identical_data(problem).unit
+        instance = approx2.Restricted.of(identical_data(problem), z, Fraction(1, 10))
         accepted = chain(*rs.solve(problem, "approx2", epsilon=0.1).schedule.machines)
         reached += not all(map(instance.is_large, accepted))
     assert reached >= 8

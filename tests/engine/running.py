@@ -9,6 +9,7 @@ from rejsched.engine.steps import STEPS
 from rejsched.methods.solving import conclude, infeasible
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
+from rejsched.shop.scaling import shop_of
 from tests import support
 
 # On the instances that brute force can check, these two would otherwise do all the work.
@@ -19,7 +20,7 @@ TREES = ENGINE.without("annealing", "re-splitting", "priced plan")
 
 def solved(problem, steps=ENGINE, effort=math.inf):
     clock = Clock()
-    outcome = search(problem.shop, Effort(clock, effort), steps=steps)
+    outcome = search(shop_of(problem), Effort(clock, effort), steps=steps)
     if outcome.conflict:
         result = infeasible(problem, "exact", outcome.conflict, clock)
     else:

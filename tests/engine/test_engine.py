@@ -14,8 +14,8 @@ from rejsched.checker.fields import Unsound
 from rejsched.engine import parameters
 from rejsched.engine.column_generation import instance
 from rejsched.engine.steps import STEPS
-from rejsched.problems import classes
 from rejsched.runtime.effort import CORES
+from rejsched.shop import classes
 from tests import shops, support
 from tests.checker.test_checker import mutate
 from tests.engine.running import ENGINE, TREES, assert_true, solved

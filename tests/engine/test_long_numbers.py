@@ -9,7 +9,8 @@ from hypothesis import given
 
 import rejsched as rs
 from rejsched.engine import parameters
-from rejsched.problems import scaling
+from rejsched.shop import scaling
+from rejsched.shop.scaling import shop_of
 from tests import shops, support
 
 
@@ -88,7 +89,7 @@ def test_a_job_that_is_late_only_in_the_17th_digit_is_rejected():
     fleet = [rs.Machine(speed=4 / 3), *spreadsheet_fleet(30)]  # a little under 4/3
     problem = rs.DeadlineProblem([[4] + [None] * 30, [1] * 31], [3, 3], fleet, [5, 1])
     result = rs.solve(problem, time_limit=0.2)
-    assert problem.shop.rounded and (result.objective, rs.check(result).ok) == (1, True)
+    assert shop_of(problem).rounded and (result.objective, rs.check(result).ok) == (1, True)
 
 
 def test_a_certificate_in_exact_ticks_still_checks_where_lengths_are_now_rounded(monkeypatch):
@@ -97,4 +98,4 @@ def test_a_certificate_in_exact_ticks_still_checks_where_lengths_are_now_rounded
         patch.setattr(scaling, "MOST_TICKS", 10**390)
         saved = rs.solve(rs.MakespanProblem(*arguments), time_limit=0.2)
     opened = replace(saved, problem=rs.MakespanProblem(*arguments))
-    assert opened.problem.shop.rounded and rs.check(opened).lower == saved.exact_bound
+    assert shop_of(opened.problem).rounded and rs.check(opened).lower == saved.exact_bound

@@ -12,8 +12,9 @@ from rejsched.bounds.segments import segment_duals
 from rejsched.engine.column_generation import instance, labelling
 from rejsched.engine.local_search.sequencing import Sequencer, needs_sequencing
 from rejsched.engine.steps import STEPS
-from rejsched.problems.evaluator import evaluate
 from rejsched.runtime.clock import NEVER
+from rejsched.shop.evaluator import evaluate
+from rejsched.shop.scaling import shop_of
 from tests import orders, support
 from tests.engine.running import ENGINE, TREES, assert_true, solved
 
@@ -55,7 +56,7 @@ def test_the_checker_and_the_evaluator_judge_any_sequence_as_the_definitions_do(
     assert (value is None) == bool(checker.violations(problem, schedule))
     if value is not None:
         assert checker.objective(problem, schedule) == value
-    plan, shop = evaluate(problem.shop, rows), problem.shop
+    plan, shop = evaluate(shop_of(problem), rows), shop_of(problem)
     feasible = plan.cost < shop.infinite_cost
     assert case.value(plan.rows) == (shop.objective(plan.cost) * shop.unit if feasible else None)
 
@@ -64,7 +65,7 @@ def test_sequencing_alone_nearly_always_finds_the_optimum():
     found = []
     for seed in range(80):
         case = orders.random_case(random.Random(seed), "revenues", shortest=1)
-        shop, best = case.problem().shop, case.optimum()
+        shop, best = shop_of(case.problem()), case.optimum()
         if needs_sequencing(shop) and best is not None and len(shop.misfits) < len(shop):
             searcher = Sequencer(
                 shop, shop.horizon, segment_duals(shop, shop.horizon, NEVER).tick_values

@@ -8,6 +8,7 @@ from python_calamine import CalamineWorkbook
 
 import rejsched as rs
 from rejsched.report.page import page
+from rejsched.shop.identical import identical_data
 from tests import support
 
 
@@ -18,8 +19,8 @@ def test_a_saved_result_comes_back_whole(problem, tmp_path):
     loaded = rs.load(tmp_path / "r.json")
     for name in ("status", "schedule", "exact_objective", "exact_bound", "certificate", "proof"):
         assert getattr(loaded, name) == getattr(result, name)
-    assert loaded.problem.integers == problem.integers
-    assert rs.read(tmp_path / "r.json").integers == problem.integers
+    assert identical_data(loaded.problem) == identical_data(problem)
+    assert identical_data(rs.read(tmp_path / "r.json")) == identical_data(problem)
     assert rs.check(loaded).ok
 
 

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import rejsched as rs
 from rejsched.models import lp2, lp11
 from rejsched.runtime.clock import NEVER
+from rejsched.shop.identical import identical_data
 from rejsched.solver.translation import translate
 from tests import support
 
@@ -61,7 +62,9 @@ def test_sorting_finds_an_optimal_vertex_of_each(problem, data):
     assume(len(problem) and problem.makespan_cost)
     jobs, m = range(len(problem)), problem.machines
     roles = [data.draw(st.sampled_from([0, m - 1, "tiny", "safe", "safe"])) for _ in jobs]
-    roles = ["tiny" if j in problem.integers.mandatory else role for j, role in enumerate(roles)]
+    roles = [
+        "tiny" if j in identical_data(problem).mandatory else role for j, role in enumerate(roles)
+    ]
     *large, tiny, safe = ([j for j in jobs if roles[j] == r] for r in (*range(m), "tiny", "safe"))
     with (
         mock.patch.object(lp2, "basic_solution", return_value=False),

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import rejsched as rs
+from rejsched.shop.scaling import shop_of
 
 TABLE = [[1, 2.5], [0.1, 0]]
 NESTED = {"a": {"a": 1, "b": 2.5}, "b": {"a": 0.1}}
@@ -122,7 +123,7 @@ def test_memory_does_not_grow_with_the_jobs_squared():
     jobs = 3000
     tracemalloc.start()
     try:
-        assert len(shop(rs.Setups(3), jobs=jobs, m=4).shop) == jobs
+        assert len(shop_of(shop(rs.Setups(3), jobs=jobs, m=4))) == jobs
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()

@@ -1,4 +1,4 @@
 """Online scheduling: each job is accepted or rejected at its release, for good.
 
-Nothing here reads `problem.shop`, whose horizon, tick and unit depend on jobs yet to arrive.
+Nothing here reads the `Shop`, whose horizon, tick and unit depend on jobs yet to arrive.
 """

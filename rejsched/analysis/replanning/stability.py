@@ -14,6 +14,7 @@ from rejsched.problems.schedule import Assignment, rows_of
 from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
+from rejsched.shop.scaling import shop_of
 
 _TRIALS = 64  # solves with some jobs held in place: enough for every subset of six jobs
 _EXHAUSTIVE_JOBS = 6
@@ -37,7 +38,7 @@ def steadied(
         nonlocal trials
         if trials < _TRIALS and not clock.expired and not best.staying.issuperset(jobs):
             trials += 1
-            shop = _holding(problem, {job: places[job] for job in jobs}).shop
+            shop = shop_of(_holding(problem, {job: places[job] for job in jobs}))
             start = earlier_rows if len(jobs) == len(possible) else best.rows_with(jobs)
             best.offer(search(shop, Effort(clock, _TRIAL_EFFORT), start=start).machines)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from rejsched.engine.column_generation.instance import Instance, Restriction
 from rejsched.engine.column_generation.master import Solution
-from rejsched.problems.arrays import Array
+from rejsched.shop.arrays import Array
 
 Decision = tuple[Any, ...]  # the rule, the group, and its numbers
 

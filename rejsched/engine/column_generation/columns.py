@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rejsched.problems.arrays import Array
+from rejsched.shop.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import numpy as np
 
 from rejsched.engine.column_generation.instance import Instance
 from rejsched.engine.column_generation.pricing import LagrangianBound
-from rejsched.problems.arrays import Array
-from rejsched.problems.classes import MachineClass
+from rejsched.shop.arrays import Array
+from rejsched.shop.classes import MachineClass
 
 
 class Core:

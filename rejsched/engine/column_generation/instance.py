@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.problems.arrays import Array, ceil_div
-from rejsched.problems.classes import MachineClass, Reduction, machine_classes, machine_rows
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.sequences import family_count, least_grid
-from rejsched.problems.shop import Shop
+from rejsched.shop.arrays import Array, ceil_div
+from rejsched.shop.classes import MachineClass, Reduction, machine_classes, machine_rows
+from rejsched.shop.sequences import family_count, least_grid
+from rejsched.shop.shop import Shop
 
 
 class _Sizes(NamedTuple):

@@ -12,10 +12,10 @@ from rejsched.checker.pricing import SEQUENCE_KERNEL, Prices
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.instance import Instance
 from rejsched.engine.column_generation.pricing import LagrangianBound
-from rejsched.problems.classes import Reduction, machine_rows
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
+from rejsched.shop.classes import Reduction, machine_rows
 
 _FIRST_WIDTH, _WIDENING = 16, 3  # labels for each time; a wide beam costs less after a narrow one
 

@@ -19,8 +19,8 @@ from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Instance, Pattern, Restriction
 from rejsched.engine.column_generation.pricing import Duals
-from rejsched.problems.arrays import Array
 from rejsched.runtime.effort import Effort
+from rejsched.shop.arrays import Array
 from rejsched.solver.dense import DenseLp
 from rejsched.solver.incremental import GrowingLp
 

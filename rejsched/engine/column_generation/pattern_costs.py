@@ -8,8 +8,8 @@ import numpy as np
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Instance
 from rejsched.engine.column_generation.pricer_contract import Terms
-from rejsched.problems.arrays import Array
-from rejsched.problems.sequences import MOST_POINTS, SequenceTerms
+from rejsched.shop.arrays import Array
+from rejsched.shop.sequences import MOST_POINTS, SequenceTerms
 
 
 class Charges(NamedTuple):

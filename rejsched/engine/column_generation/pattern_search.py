@@ -16,8 +16,8 @@ from rejsched.engine.column_generation.labelling import Labelling
 from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
-from rejsched.problems.arrays import Array
 from rejsched.runtime.effort import Effort
+from rejsched.shop.arrays import Array
 
 _MORE_ROUNDS = 3  # each run of the subgradient method is so many times as long as the last
 # The LP is slow to converge with so many jobs on a machine, or in one pattern for each class.

@@ -20,11 +20,11 @@ from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Instance, Restriction
 from rejsched.engine.column_generation.pattern_costs import PatternCosts
 from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
-from rejsched.problems.arrays import Array, ceil_div
-from rejsched.problems.classes import MachineClass
-from rejsched.problems.sequences import MOST_POINTS
 from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
+from rejsched.shop.arrays import Array, ceil_div
+from rejsched.shop.classes import MachineClass
+from rejsched.shop.sequences import MOST_POINTS
 
 _DUAL_BITS = 30  # all duals together, so that a table fits half words with room for rounding
 _SEQUENCE_BITS = 38  # the same where every class is sequenced, whose costs need finer duals

@@ -21,8 +21,8 @@ from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import Instance, Restriction
 from rejsched.engine.column_generation.pricing import best_counts
 from rejsched.engine.column_generation.tree import Node, Tree, is_tighter
-from rejsched.problems.arrays import Array, ceil_div
 from rejsched.runtime.effort import Effort
+from rejsched.shop.arrays import Array, ceil_div
 from rejsched.solver.dense import DenseLp
 from rejsched.subroutines.one_machine import moore_hodgson
 

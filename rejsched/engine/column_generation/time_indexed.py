@@ -14,8 +14,8 @@ from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Instance, Pattern
 from rejsched.engine.column_generation.pricing import Duals
 from rejsched.engine.effort_rates import TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT
-from rejsched.problems.arrays import Array
 from rejsched.runtime.effort import Effort
+from rejsched.shop.arrays import Array
 from rejsched.solver.incremental import GrowingLp
 
 _MANY_GROUPS = 2000  # with fewer, the master is quick by itself

@@ -8,9 +8,9 @@ import numpy as np
 
 from rejsched.bounds.time_prices import TimePrices
 from rejsched.engine.construction.resplit import Resplitter
-from rejsched.problems import DeadlineData
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
+from rejsched.shop.identical import DeadlineData
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.one_machine import moore_hodgson
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from rejsched.problems.arrays import Array
-from rejsched.problems.evaluator import energy, evaluate, job_cost, next_run, runs
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array
+from rejsched.shop.evaluator import energy, evaluate, job_cost, next_run, runs
+from rejsched.shop.shop import Shop
 
 _TYPES_TRIED = 8  # with more types of machine, an optional job tries only the most promising
 _GAPS_TRIED = 4  # between booked jobs, before a job goes behind them all

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from rejsched.engine.construction.balance import balance
 from rejsched.engine.construction.resplit import Resplitter
-from rejsched.problems import MakespanData
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
+from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load, lpt
 
 _BALANCE_PATIENCE = 8  # a try at balancing costs about so many times less than a re-split

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rejsched.engine.effort_rates import ANNEALING_STEP
-from rejsched.problems.arrays import Array, ceil_div
-from rejsched.problems.classes import MachineClass, by_place, machine_rows
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
 from rejsched.runtime.interpreter import uncompiled
 from rejsched.runtime.lazy import LazyModule
+from rejsched.shop.arrays import Array, ceil_div
+from rejsched.shop.classes import MachineClass, by_place, machine_rows
+from rejsched.shop.shop import Shop
 
 KERNEL = f"{__package__}.annealing_kernel"
 if TYPE_CHECKING:

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rejsched.engine.effort_rates import BIN_EXCHANGE_STEP
-from rejsched.problems.arrays import Array
-from rejsched.problems.classes import MachineClass, by_place, machine_rows
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.lazy import LazyModule
+from rejsched.shop.arrays import Array
+from rejsched.shop.classes import MachineClass, by_place, machine_rows
+from rejsched.shop.shop import Shop
 
 KERNEL = f"{__package__}.bin_exchange_kernel"
 if TYPE_CHECKING:

@@ -18,10 +18,10 @@ import numpy as np
 
 from rejsched.engine.effort_rates import REFILL_CELL, SUBSET_SUM_STEP
 from rejsched.engine.local_search.tail import Job, place_tail
-from rejsched.problems.classes import MachineClass, machine_rows
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import Shop
 from rejsched.runtime.effort import Effort
+from rejsched.shop.classes import MachineClass, machine_rows
+from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, load
 from rejsched.subroutines.one_machine import best_set
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rejsched.engine.effort_rates import SEQUENCING_STEP
-from rejsched.problems.arrays import Array
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import MachineType, Shop
 from rejsched.runtime.interpreter import uncompiled
 from rejsched.runtime.lazy import LazyModule
+from rejsched.shop.arrays import Array
+from rejsched.shop.shop import MachineType, Shop
 
 KERNEL = f"{__package__}.sequencing_kernel"
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from rejsched.engine.local_search.annealing import Annealer
 from rejsched.engine.local_search.sequencing import Sequencer, needs_sequencing
 from rejsched.engine.state import State
 from rejsched.engine.subproblem import Subproblem
-from rejsched.problems.evaluator import Plan, evaluate
+from rejsched.shop.evaluator import Plan, evaluate
 
 _MOST_JOBS = 2000  # a run's greedy start cannot be stopped, and takes about 0.2 ms for each job
 _MOST_PAIRS = 10**5  # of a job and a type of machine

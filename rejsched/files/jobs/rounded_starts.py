@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from rejsched.problems import Problem
 from rejsched.problems.numbers import SPREADSHEET_DIGITS, Exact, is_decimal, last_place, to_digits
+from rejsched.shop.scaling import shop_of
 
 # A few units in a float's last place: pandas does not always read to the nearest float.
 _FLOAT_ERROR = Fraction(1, 10**15)
@@ -61,7 +62,7 @@ def _restored(
     may start on a multiple of the problem's time step. Any other time stays as it was written.
     """
     calendar = problem.fleet[machine].calendar
-    tick = problem.columns["duration"].unit if problem.plain else problem.shop.tick
+    tick = problem.columns["duration"].unit if problem.plain else shop_of(problem).tick
     free: Exact = 0
     previous = None
     found: list[tuple[int, Exact]] = []

@@ -13,13 +13,14 @@ from rejsched.engine.column_generation import subgradient
 from rejsched.engine.column_generation.instance import Instance
 from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.engine.column_generation.pricing import Duals, Pricing, kernels_for
-from rejsched.problems.classes import machine_classes
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
+from rejsched.shop.classes import machine_classes
+from rejsched.shop.scaling import shop_of
 
 
 def instance_of(problem):
-    shop = problem.shop
+    shop = shop_of(problem)
     return Instance(shop, shop.horizon, machine_classes(shop, None, shop.pause))
 
 

@@ -9,8 +9,9 @@ import rejsched as rs
 from rejsched.engine.construction.balance import balance
 from rejsched.engine.construction.dispatch import dispatch
 from rejsched.engine.construction.resplit import Resplitter
-from rejsched.problems.evaluator import runs
 from rejsched.runtime.clock import NEVER
+from rejsched.shop.evaluator import runs
+from rejsched.shop.scaling import shop_of
 from tests import shops, support
 
 
@@ -33,7 +34,7 @@ def test_a_re_split_gives_one_machine_its_best_jobs(rng):
 
 @given(shops.cases())
 def test_jobs_are_dispatched_around_others_without_delaying_them(case):
-    shop, jobs = case.problem().shop, range(len(case.worth))
+    shop, jobs = shop_of(case.problem()), range(len(case.worth))
     first = dispatch(shop, jobs[::2], NEVER)
     both = dispatch(shop, jobs[1::2], NEVER, first)
     for machine, (old, new) in enumerate(zip(first, both, strict=True)):

@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 import rejsched as rs
 from rejsched.engine.local_search.pairing import Pairing
 from rejsched.engine.local_search.tail import Job, place_tail
-from rejsched.problems.classes import machine_classes
-from rejsched.problems.evaluator import evaluate
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
+from rejsched.shop.classes import machine_classes
+from rejsched.shop.evaluator import evaluate
+from rejsched.shop.scaling import shop_of
 
 BEFORE, MACHINES = 30, 2
 
@@ -47,7 +48,7 @@ def test_a_beam_that_holds_every_state_finds_the_best_tail(rows):
 
 def test_long_urgent_jobs_get_a_machine_each():
     """In deadline order, the short jobs would take every machine first."""
-    shop = rs.DeadlineProblem([4] * 4 + [50, 60], [8] * 4 + [50, 60], 4).shop
+    shop = shop_of(rs.DeadlineProblem([4] * 4 + [50, 60], [8] * 4 + [50, 60], 4))
     (only,) = machine_classes(shop, None, False)
     rows = Pairing(shop, only, random.Random(0), Effort(Clock()))._listed(list(range(6)), {}, 4)
     assert evaluate(shop, rows).cost == 0

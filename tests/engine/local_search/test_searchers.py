@@ -14,10 +14,11 @@ from rejsched.engine.local_search.annealing import Annealer
 from rejsched.engine.local_search.bin_exchange import BinExchanger
 from rejsched.engine.local_search.pairing import Pairing
 from rejsched.engine.steps import STEPS
-from rejsched.problems.classes import machine_classes
-from rejsched.problems.evaluator import evaluate
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
+from rejsched.shop.classes import machine_classes
+from rejsched.shop.evaluator import evaluate
+from rejsched.shop.scaling import shop_of
 from tests import shops, support
 from tests.engine.running import solved
 
@@ -30,7 +31,7 @@ def result_of(searcher, seconds):
 
 @given(shops.cases(kind="deadline", most_jobs=5, shortest=1), st.booleans())
 def test_annealing_finds_the_optimum_of_a_small_shop(case, interpreted):
-    shop, best = case.problem().shop, case.optimum()
+    shop, best = shop_of(case.problem()), case.optimum()
     classes = machine_classes(shop, None, shop.pause)
     annealer = Annealer(shop, classes, np.ones(len(case.fleet)), interpreted=interpreted)
     rows = result_of(annealer, 2e-4 if interpreted else 3e-3)
@@ -45,7 +46,7 @@ def meets_the_least_makespan(seed, seconds):
         max(sum(row[i] for row, at in zip(sizes, places, strict=True) if at == i) for i in range(3))
         for places in product(range(3), repeat=7)
     )
-    shop = rs.MakespanProblem(sizes, 3).shop
+    shop = shop_of(rs.MakespanProblem(sizes, 3))
     classes = machine_classes(shop, least // shop.tick, False)
     exchanger = BinExchanger(shop, classes, list(range(7)), np.ones(3), Clock())
     met = evaluate(shop, result_of(exchanger, seconds)).cost * shop.unit == least
@@ -64,8 +65,8 @@ def test_pairing_packs_the_best_selection_of_two_machines(rng):
     problem = rs.DeadlineProblem(sizes, [p + rng.randint(0, 9) for p in sizes], 2)
     order = sorted(range(7), key=problem.deadlines.__getitem__)
     best = max(support.assignments(order, 2), key=lambda rows: support.value(problem, rows) or 0)
-    (only,) = machine_classes(problem.shop, None, False)
-    pairing = Pairing(problem.shop, only, random.Random(0), Effort(Clock()))
+    (only,) = machine_classes(shop_of(problem), None, False)
+    pairing = Pairing(shop_of(problem), only, random.Random(0), Effort(Clock()))
     rows = pairing.pack([job for row in best for job in row], 4)
     assert support.value(problem, rows) == support.value(problem, best)
 

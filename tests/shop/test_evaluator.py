@@ -3,14 +3,15 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rejsched.problems.evaluator import evaluate
+from rejsched.shop.evaluator import evaluate
+from rejsched.shop.scaling import shop_of
 from tests import shops
 
 
 @settings(max_examples=3 * settings().max_examples)
 @given(shops.cases(), st.randoms(use_true_random=True))
 def test_it_keeps_what_fits_and_knows_its_cost(case, rng):
-    shop, rows = case.problem().shop, [[] for _ in case.fleet]
+    shop, rows = shop_of(case.problem()), [[] for _ in case.fleet]
     for job in rng.sample(range(len(case.worth)), len(case.worth)):
         rng.choice([*rows, []]).append(job)
     plan = evaluate(shop, rows)

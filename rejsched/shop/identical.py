@@ -5,15 +5,18 @@ any shop. For the papers' problems it loses nothing, and is what their algorithm
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
-from rejsched.problems.arrays import Array
-from rejsched.problems.shop import Shop
+from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem, Problem
+from rejsched.problems.frozen import cached_on_argument
+from rejsched.shop.arrays import Array
+from rejsched.shop.scaling import cost_unit, shop_of
+from rejsched.shop.shop import Shop
 
 
 def _shortest(shop: Shop) -> Array:
@@ -158,3 +161,52 @@ class MakespanData:
         makespan = max((sum(map(self.sizes.__getitem__, jobs)) for jobs in machines), default=0)
         saved = sum(map(self.penalties.__getitem__, chain.from_iterable(machines)))
         return self.rate * makespan + self.total_penalty - saved
+
+
+@dataclass(frozen=True)
+class CompletionData:
+    """The problem in whole numbers: costs in `unit`s."""
+
+    sizes: list[int]
+    penalties: list[int]  # 0 for a mandatory job
+    mandatory: frozenset[int]
+    machines: int
+    rate: int  # the cost of ending one time step later
+    unit: Fraction
+    tick: Fraction = Fraction(1)
+
+
+@cached_on_argument
+def deadline_data(problem: DeadlineProblem) -> DeadlineData:
+    """One of the papers' problems, as their algorithms take it."""
+    problem.require_plain()
+    data, deadlines = DeadlineData.of(shop_of(problem)), problem.columns["deadline"]
+    uncut = list(deadlines.floors(data.tick))
+    for job in deadlines.infinite:
+        uncut[job] = data.deadlines[job]
+    return replace(data, uncut=uncut)
+
+
+@cached_on_argument
+def makespan_data(problem: MakespanProblem) -> MakespanData:
+    """One of the papers' problems, as their algorithms take it."""
+    problem.require_plain()
+    data = MakespanData.of(shop_of(problem))
+    return replace(data, spare=(problem.budget or 0) / data.tick % 1)
+
+
+@cached_on_argument
+def completion_data(problem: CompletionProblem) -> CompletionData:
+    column, unit = problem.columns["penalty"], cost_unit(problem)
+    sizes, penalties = [1] * len(problem), column.floors(unit)
+    return CompletionData(sizes, penalties, column.infinite, problem.machines, 1 // unit, unit)
+
+
+def identical_data(problem: Problem) -> DeadlineData | MakespanData | CompletionData:
+    """Whichever of the three suits the problem's kind."""
+    if isinstance(problem, CompletionProblem):
+        return completion_data(problem)
+    if isinstance(problem, DeadlineProblem):
+        return deadline_data(problem)
+    assert isinstance(problem, MakespanProblem)
+    return makespan_data(problem)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.problems.arrays import Array
 from rejsched.problems.calendar import Calendar
 from rejsched.problems.numbers import Column
+from rejsched.shop.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rejsched.problems.arrays import Array, ceil_div
-from rejsched.problems.classes import MachineClass
 from rejsched.problems.errors import TooLarge
+from rejsched.shop.arrays import Array, ceil_div
+from rejsched.shop.classes import MachineClass
 
 _MOST_STATES = 2**22  # times by families; it keeps the tables in memory
 _MOST_STEPS = 2**19  # no sum of charges along a path then overflows a machine word

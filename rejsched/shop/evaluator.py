@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.shop import MachineType, Shop
+from rejsched.shop.shop import MachineType, Shop
 
 Run = tuple[Any, Any]  # (start, end) in ticks: whole numbers, or fractions in a rounded shop
 

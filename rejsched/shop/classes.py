@@ -19,10 +19,10 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.problems.arrays import Array
 from rejsched.problems.errors import TooLarge
-from rejsched.problems.evaluator import runs
-from rejsched.problems.shop import MachineType, Shop
+from rejsched.shop.arrays import Array
+from rejsched.shop.evaluator import runs
+from rejsched.shop.shop import MachineType, Shop
 
 _MAX_CELLS = 3 * 10**7  # jobs times unlike open periods: about a second, and a gigabyte at worst
 

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.problems.arrays import dtype_for, integers
 from rejsched.problems.attributes import worth_column
 from rejsched.problems.base import BaseProblem
 from rejsched.problems.calendar import Calendar
+from rejsched.problems.frozen import cached_on_argument
 from rejsched.problems.machine import Machine, open_periods
 from rejsched.problems.makespan import MakespanProblem
 from rejsched.problems.numbers import Column, Exact, common_unit
-from rejsched.problems.shop import Costs, MachineType, SetupTimes, Shop
+from rejsched.shop.arrays import dtype_for, integers
+from rejsched.shop.shop import Costs, MachineType, SetupTimes, Shop
 
 # Each speed with many digits makes the exact tick as many digits finer. With more ticks than this,
 # the search's floats would overflow, so lengths are rounded.
@@ -24,9 +25,10 @@ _ROUNDED_TICKS = 2**56  # all work then fits a machine word, with room for sums
 Alike = tuple[Machine, list[int]]  # a machine, and the positions of all that are like it
 
 
-def shop_of(problem: BaseProblem, most_ticks: int | None = None) -> Shop:
+@cached_on_argument
+def shop_of(problem: BaseProblem) -> Shop:
     groups = _alike(problem)
-    tick, rounded = _tick(problem, groups, MOST_TICKS if most_ticks is None else most_ticks)
+    tick, rounded = _tick(problem, groups)
     energy = common_unit(*(machine.rate for machine, _ in groups))
     types = [_machine_type(problem, group, tick, energy, rounded) for group in groups]
     columns = problem.columns
@@ -48,6 +50,13 @@ def shop_of(problem: BaseProblem, most_ticks: int | None = None) -> Shop:
         ]
     rules = problem.mandatory, problem.pause, rate, budget
     return Shop(types, worth.floors(unit), *rules, tick, unit, rounded, problem.sense == "max")
+
+
+def cost_unit(problem: BaseProblem) -> Fraction:
+    """The optimum is a whole multiple of this, and so bounds are too."""
+    if problem.kind == "completion":
+        return common_unit(1, problem.columns["penalty"].unit)
+    return shop_of(problem).unit
 
 
 def _unit(column: Column | None) -> Exact:
@@ -118,7 +127,7 @@ def _alike(problem: BaseProblem) -> list[Alike]:
     return [(fleet[members[0]], members) for members in groups.values()]
 
 
-def _tick(problem: BaseProblem, groups: list[Alike], most_ticks: int) -> tuple[Fraction, bool]:
+def _tick(problem: BaseProblem, groups: list[Alike]) -> tuple[Fraction, bool]:
     """The unit of time, and whether lengths have to be rounded to it."""
     lengths: set[Exact] = set()
     moments: set[Exact] = set()
@@ -140,7 +149,7 @@ def _tick(problem: BaseProblem, groups: list[Alike], most_ticks: int) -> tuple[F
     if _unit(problem.columns.get("late_cost")):
         moments.add(_unit(problem.columns["due"]))
     exact = common_unit(*moments, *lengths)
-    if work <= most_ticks * exact:
+    if work <= MOST_TICKS * exact:
         return exact, False
     # Working hours stay exact, since rounding them could take open time away.
     tick = common_unit(*moments) if any(moments) else Fraction(10 ** len(str(math.ceil(work))))

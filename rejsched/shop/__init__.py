@@ -1,0 +1,1 @@
+"""The search's view of a problem, in whole numbers. The checker uses none of it."""
