@@ -14,7 +14,7 @@ from rejsched import checker
 from rejsched.analysis.delivery import Deliveries
 from rejsched.analysis.problem_variants import with_mandatory
 from rejsched.bounds.quick import quick_bound
-from rejsched.checker.fields import Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.methods import optimal
 from rejsched.methods.solving import conclude, seconds
 from rejsched.problems import CompletionProblem, InputError, Problem, Schedule

@@ -1,9 +1,12 @@
 """The knapsack bound for deadlines: all machines as one, with whole jobs. Certified by `pooled`."""
 
+from bisect import bisect_right
+from itertools import accumulate
 from typing import Any, NamedTuple
 
-from rejsched.checker import machine
-from rejsched.checker.pooled import pooled_jobs
+import numpy as np
+
+from rejsched.checker.certificates import one_machine
 from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.one_machine import best_set
@@ -22,9 +25,9 @@ def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:
     """None if its table would have more than so many cells."""
     if len(shop) > _MAX_JOBS:
         return None
-    pooled = {job: row for job, row in pooled_jobs(shop, shop.horizon).items() if row[2]}
+    pooled = {job: row for job, row in _pooled_jobs(shop).items() if row[2]}
     jobs = sorted((job for job, row in pooled.items() if row[1]), key=pooled.__getitem__)
-    if machine.work([pooled[job] for job in jobs], shop.total_weight) > cells:
+    if one_machine.work([pooled[job] for job in jobs], shop.total_weight) > cells:
         return None
     deadlines, sizes, weights = ([pooled[job][k] for job in jobs] for k in range(3))
     found = best_set(sizes, deadlines, weights, _HEADROOM * cells, clock)
@@ -33,3 +36,28 @@ def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:
     return Pooled(
         weight, free + [jobs[i] for i in found.jobs], {"kind": "pooled", "most": found.bound}
     )
+
+
+def _pooled_jobs(shop: Shop) -> dict[int, tuple[int, int, int]]:
+    """For each job that fits somewhere: (the pooled deadline, its length, its weight)."""
+    lengths, due = np.full(len(shop), -1, object), np.zeros(len(shop), object)
+    opens, closes = [], []  # of every period of every machine
+    for kind in shop.types:
+        jobs = kind.on_own_clock(None)[0]
+        new, old = kind.lengths[jobs], lengths[jobs]
+        lengths[jobs] = np.where((old < 0) | (new < old), new, old)
+        due[jobs] = np.maximum(due[jobs], kind.deadlines[jobs])
+        if len(jobs):
+            opens += [(time, len(kind.machines)) for time in kind.calendar.opens]
+            closes += [(time, -len(kind.machines)) for time in kind.calendar.closes]
+    changes = sorted(opens + closes)
+    times = [time for time, _ in changes]
+    running = [*accumulate((count for _, count in changes), initial=0)]
+    offsets = [*accumulate((time * count for time, count in changes), initial=0)]
+
+    def capacity(time: int) -> int:
+        passed = bisect_right(times, time)
+        return int(time * running[passed] - offsets[passed])
+
+    fitting = np.flatnonzero(lengths >= 0).tolist()
+    return {job: (capacity(due[job]), lengths[job], shop.weights[job]) for job in fitting}

@@ -2,7 +2,7 @@
 
 The relaxation lets work flow anywhere in its job's window. Its duals come from a smoothed auction:
 each job spreads over its options in proportion to cost ** -sharpness, and a segment's dual rises
-with its demand. Any duals give a valid bound, which the checker's own formula evaluates. Neither
+with its demand. Any duals give a valid bound. Neither
 time nor memory depends on how fine the times are.
 """
 
@@ -16,7 +16,7 @@ import numpy as np
 
 from rejsched.bounds.cost_duals import cost_duals
 from rejsched.bounds.curve import Curve
-from rejsched.checker import segments
+from rejsched.bounds.segment_value import upper_bounds
 from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array
 from rejsched.shop.shop import Shop
@@ -41,12 +41,12 @@ class SegmentDuals:
     tick_values: Array  # for each machine, roughly what a tick is worth; never 0
 
     def bound(self, shop: Shop) -> int:
-        return segments.upper_bounds(shop, self.argument, [shop.horizon])[0]
+        return upper_bounds(shop, self.argument, [shop.horizon])[0]
 
     def curve(self, shop: Shop, first: int, last: int) -> Curve:
         """For the makespans up to `last`, which must be the one that the duals were made for."""
         at = sorted({first + (last - first) * k // _LEVELS for k in range(_LEVELS + 1)})
-        saved = segments.upper_bounds(shop, self.argument, at)
+        saved = upper_bounds(shop, self.argument, at)
         return Curve.of_weights(shop, at, saved, self.argument)
 
 

@@ -1,12 +1,10 @@
-"""Confirm schedules and bounds with integers and fractions alone.
+"""Confirm schedules and bounds from the user's numbers, with integers and fractions alone.
 
-Schedules are judged by code of its own, on the numbers as the user gave them. For bounds, it shares
-with the search the whole-number form of a problem, and its reduction to classes of machines. The
-search also calls three of its arguments: `segments`, `pooled` and `exhaustive`.
-docs/certificates.md gives the format and the argument behind each kind of certificate.
+It imports nothing of the search. docs/certificates.md gives the format of each kind of
+certificate, and says why its bound holds.
 """
 
-from rejsched.checker.certificate import affordable, proved_bound
+from rejsched.checker.certificates.bound import affordable, proved_bound
 from rejsched.checker.report import Report, check
 from rejsched.checker.schedule import objective, violations
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rejsched.checker.certificate import proved_bound, require_conflict
-from rejsched.checker.fields import Unsound
+from rejsched.checker.certificates.bound import proved_bound, require_conflict
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.schedule import objective, violations
 from rejsched.problems import InputError, MakespanProblem, Problem
 from rejsched.problems.errors import first_few

@@ -6,17 +6,16 @@ of its own that rounds nothing, since whole numbers are many times quicker than 
 
 import math
 import operator
-from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from rejsched.checker.hours import OpenHours, Ticks
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, common_unit, spell
 
-Ticks = Any  # a whole number; or infinity, or a fraction after a start time between two ticks
 _TIME_COLUMNS = "duration", "release", "deadline", "due"
 
 
@@ -47,8 +46,9 @@ class MachineTimes:
         edges = (time for period in hours for time in period if time != math.inf)
         self.tick: Fraction = common_unit(*units.values(), *edges, (setups and setups.unit) or 0)
         self._factors = {name: unit // self.tick for name, unit in units.items()}
-        self._opens = [self.ticks(opens) for opens, _ in hours]
-        self._closes = [end if end == math.inf else self.ticks(end) for _, end in hours]
+        self.hours = OpenHours(
+            [(self.ticks(a), b if b == math.inf else self.ticks(b)) for a, b in hours]
+        )
         self._setups: dict[tuple[object, object], int] = {}
         self.has_setups = setups is not None
         self.early_setups = setups is None or setups.early
@@ -80,19 +80,6 @@ class MachineTimes:
         if change not in self._setups:
             self._setups[change] = self.ticks(self._problem.setup_time(self._index, previous, job))
         return self._setups[change]
-
-    def earliest(self, ready: Ticks, length: int, pause: bool) -> tuple[Ticks, Ticks] | None:
-        """The first (start, end) from `ready` on, found by walking through the open periods."""
-        first = (bisect_right if length else bisect_left)(self._closes, ready)
-        start, left = None, length
-        for k in range(first, len(self._opens)):
-            begins, closes = max(ready, self._opens[k]), self._closes[k]
-            start = begins if start is None or not pause else start
-            if begins + left <= closes:
-                return start, begins + left
-            if pause:
-                left -= closes - begins
-        return None
 
 
 def timetables(problem: Problem, schedule: Schedule) -> Iterator[Timetable]:
@@ -131,10 +118,12 @@ def _timetable(
             continue
         ready: Ticks = free
         if setup := times.setup(previous, job) if times.has_setups else 0:
-            done = times.earliest(free if times.early_setups else max(free, release), setup, True)
+            done = times.hours.earliest_run(
+                free if times.early_setups else max(free, release), setup, True
+            )
             ready = done[1] if done else math.inf
         start = times.ticks(starts[job]) if starts else max(ready, release)
-        run = None if ready == math.inf else times.earliest(start, length, problem.pause)
+        run = None if ready == math.inf else times.hours.earliest_run(start, length, problem.pause)
         if ready == math.inf:
             fault = f"needs a setup of {spelled(setup)}, and {where} closes before that is done"
         elif starts and (run is None or run[0] != start):

@@ -72,7 +72,7 @@ def check(
 
 
 def _check_proof(proof: dict[str, Any], as_json: bool) -> NoReturn:
-    from rejsched.checker.fields import Unsound
+    from rejsched.checker.certificates.fields import Unsound
     from rejsched.checker.ratio_proof import RESTS_ON_RUN, confirm
     from rejsched.files.output.saved import RESULT_KEYS
 

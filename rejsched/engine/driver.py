@@ -2,9 +2,8 @@
 
 from contextlib import suppress
 
-from rejsched.checker import labels
-from rejsched.checker.pricing import SEQUENCE_KERNEL
 from rejsched.engine import effort_rates, parameters
+from rejsched.engine.column_generation import labelling
 from rejsched.engine.column_generation.pricing import kernels_for
 from rejsched.engine.local_search import annealing, bin_exchange, sequencing
 from rejsched.engine.local_search.runs import LocalSearch
@@ -65,9 +64,7 @@ def _kernels(typical: Subproblem) -> list[str]:
     """The kernels that the search is likely to need, so that they are compiled side by side."""
     classes = typical.classes or []
     if sequencing.needs_sequencing(typical.state.shop):
-        one = (
-            [labels.KERNEL, SEQUENCE_KERNEL] if labels.suits(typical.state.shop, classes, 1) else []
-        )
+        one = labelling.KERNELS if labelling.suits(typical.state.shop, classes, 1) else ()
         return [sequencing.KERNEL, dense.KERNEL, *kernels_for(classes), *one]
     modules = [annealing.KERNEL, dense.KERNEL, *kernels_for(classes)]
     return [*modules, bin_exchange.KERNEL] if bin_exchange.suits(classes) else modules

@@ -8,13 +8,15 @@ import numpy as np
 from rejsched.bounds.pooled import pooled_bound
 from rejsched.bounds.quick import shop_curves
 from rejsched.bounds.segments import free_time_curve
-from rejsched.checker import exhaustive
+from rejsched.checker.certificates import exhaustive
 from rejsched.engine import parameters
+from rejsched.engine.borrowed import as_instance
 from rejsched.engine.construction.dispatch import densest_jobs, dispatch, mandatory_only
 from rejsched.engine.state import State
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
+from rejsched.shop.shop import Shop
 from rejsched.subroutines.load_vectors import cheapest
 
 _NEARLY = 0.999  # the marginal job's dual equals its weight, but the duals are only approximate
@@ -63,19 +65,27 @@ def pool_machines(state: State) -> None:
         state.pooled_jobs = found.jobs
 
 
+def _subset_steps(shop: Shop) -> int:
+    """Without setups, an optional job of no weight is never tried."""
+    weightless = shop.weights.count(0) - sum(not shop.weights[job] for job in shop.mandatory)
+    jobs = len(shop) - (0 if shop.has_setups else weightless)
+    counts = [len(kind.machines) for kind in shop.types]
+    return exhaustive.steps(jobs, counts, shop.has_setups or shop.has_costs)
+
+
 def subsets_are_few(state: State) -> bool:
-    return exhaustive.steps(state.shop) <= parameters.QUICK_SUBSET_STEPS
+    return _subset_steps(state.shop) <= parameters.QUICK_SUBSET_STEPS
 
 
 def subsets_are_affordable(state: State) -> bool:
-    return parameters.QUICK_SUBSET_STEPS < exhaustive.steps(state.shop) <= exhaustive.MAX_STEPS
+    return parameters.QUICK_SUBSET_STEPS < _subset_steps(state.shop) <= exhaustive.MAX_STEPS
 
 
 def try_every_subset(state: State) -> None:
-    best = exhaustive.optimum(state.shop, None, state.clock.check)
+    best = exhaustive.optimum(as_instance(state.shop), None, state.clock.check)
     state.prove(best.cost if best else state.shop.infinite_cost, {"kind": "exhaustive"})
     if best:
-        state.offer(best.machines)
+        state.offer(best.sequences)
 
 
 def loads_are_few(state: State) -> bool:

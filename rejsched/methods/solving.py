@@ -243,7 +243,12 @@ def conclude(
             schedule = Schedule(schedule.machines, schedule.rejected, starts)
     if not problem.plain and (misfits := shop_of(problem).misfits):
         notes.append(f"these jobs fit on no machine, even on their own: {_named(problem, misfits)}")
-    checkable = (b for b in ranked if b.certificate and checker.affordable(problem, b.certificate))
+    checkable = (
+        b
+        for b in ranked
+        if b.certificate
+        and checker.affordable(problem, _flagged_if_rounded(problem, b.certificate))
+    )
     certified = next(checkable, None) or quick_bound(problem, clock)
     return Result(
         problem,

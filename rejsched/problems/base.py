@@ -410,8 +410,7 @@ class BaseProblem(Frozen):
             used, barred = self.setups_on(machine), self.column("duration", machine).infinite
             if used and (id(used), barred) not in checked:
                 checked.add((id(used), barred))
-                # Writing the table out names any pair that is missing.
-                used.in_ticks(self.families_on(machine), used.unit or Fraction(1))
+                used.require_times(self.families_on(machine))
 
     def _one_duration_each(self, instead: str) -> Column:
         """The durations at speed 1, where they are to stand for what jobs are worth."""

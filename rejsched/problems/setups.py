@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from numbers import Integral
 from typing import Any
 
@@ -45,13 +45,19 @@ class _ByFamily:
         times = Column.of(filled, lambda k: name(labels[k]))
         self.times = Column(times.counts, times.unit, blank)
 
-    def counts(self, families: Sequence[str]) -> list[int | None]:
-        """In the unit of `times`; None for a family that has no time."""
-        counts, missing = self.times.counts, self.times.infinite
+    def counts(self, families: Sequence[str]) -> list[int]:
+        """In the unit of `times`, with 0 for a family that has no time."""
+        counts = self.times.counts
         if self.labels is None:
             return [counts[0]] * len(families)
-        places = map(self._places.get, families)
-        return [None if k is None or k in missing else counts[k] for k in places]
+        return [0 if k is None else counts[k] for k in map(self._places.get, families)]
+
+    def lacking(self, families: set[str]) -> set[str]:
+        """Those of the families that have no time."""
+        if self.labels is None:
+            return set()
+        blank = {str(self.labels[place]) for place in self.times.infinite}
+        return families.difference(self._places) | (families & blank)
 
     def at(self, family: Label) -> Exact | None:
         place = 0 if self.labels is None else self._places.get(str(family))
@@ -169,11 +175,17 @@ class Setups(Frozen):
         if not isinstance(other, Setups):
             return NotImplemented
         return self is other or (
-            (self.early, self.first, self.times) == (other.early, other.first, other.times)
+            hash(self) == hash(other)
+            and ((self.early, self.first, self.times) == (other.early, other.first, other.times))
         )
 
     def __hash__(self) -> int:
-        return hash((self.early, self.is_table, self.unit))
+        return hash((self.early, self.is_table, self._total))
+
+    @cached_property
+    def _total(self) -> Exact:
+        """It tells most unequal tables apart, which saves comparing their cells."""
+        return sum(sum(part.times.counts) * part.times.unit for part in self._parts())
 
     def __repr__(self) -> str:
         return f"<Setups: {'a table' if self.is_table else 'by the next family'}>"
@@ -190,11 +202,15 @@ class Setups(Frozen):
     def is_table(self) -> bool:
         return self._rows is not None
 
-    @property
+    @cached_property
     def unit(self) -> Fraction | None:
         """Every time is a whole multiple of it. None if all are 0."""
         units = {part.times.unit for part in self._parts() if any(part.times.counts)}
         return common_unit(*units) if units else None
+
+    @cached_property
+    def longest(self) -> Exact:
+        return max(max(part.times.counts, default=0) * part.times.unit for part in self._parts())
 
     @property
     def labels(self) -> set[str] | None:
@@ -220,22 +236,31 @@ class Setups(Frozen):
             lengths["first setups"] = len(self._first.labels)
         return lengths
 
-    def in_ticks(self, families: Sequence[Label], tick: Fraction) -> tuple[list[int], list[Any]]:
-        """For these families: the first setups, and a row for each, or the setup to each."""
-        keys = list(map(str, families))
+    def require_times(self, families: Sequence[Label]) -> None:
+        """Raises an error that names a setup among these families which has no time."""
+        keys = set(map(str, families))
+        parts: list[tuple[Label | None, _ByFamily | None]] = [(None, self._first)]
+        if self._rows is None:
+            parts.append(("another family", self._to))
+        else:
+            parts += [(origin, self._rows.get(str(origin))) for origin in families]
+        for origin, part in parts:
+            lacking = keys - {str(origin)} if self.is_table and origin is not None else keys
+            if lacking := part.lacking(lacking) if part else lacking:
+                raise self._missing(origin, next(to for to in families if str(to) in lacking))
 
-        def scaled(part: _ByFamily | None, origin: Label | None) -> list[int]:
-            counts = part.counts(keys) if part else [None] * len(keys)
-            for place in (k for k, count in enumerate(counts) if count is None):
-                if not self.is_table or origin is None or str(origin) != keys[place]:
-                    raise self._missing(origin, families[place])
-            factor = part.times.unit // tick if part else 0
-            return [(count or 0) * factor for count in counts]
+    def in_ticks(self, families: Sequence[str], tick: Fraction) -> tuple[list[int], list[Any]]:
+        """The first setups; and a row for each family, or the setup to each. A gap counts as 0."""
+
+        def scaled(part: _ByFamily | None) -> list[int]:
+            if part is None:
+                return [0] * len(families)
+            factor = part.times.unit // tick
+            return [count * factor for count in part.counts(families)]
 
         if self._rows is None:
-            return scaled(self._first, None), scaled(self._to, "another family")
-        rows = [scaled(self._rows.get(str(origin)), origin) for origin in families]
-        return scaled(self._first, None), rows
+            return scaled(self._first), scaled(self._to)
+        return scaled(self._first), [scaled(self._rows.get(origin)) for origin in families]
 
 
 def _naming(origin: Label) -> Callable[[Label], str]:

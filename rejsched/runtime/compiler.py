@@ -18,8 +18,8 @@ from rejsched.runtime.compile_processes import CacheFiller, Order, UncachedCompi
 from rejsched.runtime.effort import CORES
 
 KERNEL_MODULES = (
-    "rejsched.checker.label_kernel",
-    "rejsched.checker.sequence_kernel",
+    "rejsched.checker.certificates.label_kernel",
+    "rejsched.checker.certificates.sequence_kernel",
     "rejsched.engine.column_generation.path_pricer",
     "rejsched.engine.column_generation.sequence_pricer",
     "rejsched.engine.column_generation.table_pricer",

@@ -4,11 +4,9 @@ A call that takes milliseconds when compiled can then take minutes. So with NUMB
 stopped when the clock runs out, and its changes are undone.
 """
 
-import random
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from functools import wraps
 from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
@@ -18,25 +16,31 @@ import numpy as np
 
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 
-_POLL = 0.02  # seconds between looks at the clock, while another thread's kernel runs
-
 _clocks: WeakKeyDictionary[threading.Thread, Clock] = WeakKeyDictionary()
-_turn = threading.RLock()  # kernels seed numpy's global generator, so one runs at a time
 
 
 def uncompiled(module: ModuleType) -> Any:
     """A copy of a kernel module that runs at once, for callers that ask for little work.
 
-    It draws from a generator of its own, and sees arrays as memory views, which are quicker for
-    single items.
+    It sees arrays as memory views, which are quicker for single items.
     """
-    names = dict(vars(module), np=SimpleNamespace(random=random.Random()))
-    copy = SimpleNamespace(**names)
+    copy = SimpleNamespace(**vars(module))
+    for name, function in _plain_functions(module).items():
+        setattr(copy, name, lambda *given, call=function: call(*map(_viewed, given)))
+    return copy
+
+
+def _plain_functions(module: ModuleType) -> dict[str, FunctionType]:
+    """Copies of the module's compiled functions, which call each other's copies."""
+    names, functions = dict(vars(module)), {}
     for name, value in vars(module).items():
         if source := getattr(value, "py_func", None):
-            names[name] = function = FunctionType(source.__code__, names)
-            setattr(copy, name, lambda *given, call=function: call(*map(_viewed, given)))
-    return copy
+            if source.__module__ == module.__name__:
+                functions[name] = FunctionType(source.__code__, names)
+            else:
+                functions[name] = _plain_functions(sys.modules[source.__module__])[source.__name__]
+    names.update(functions)
+    return functions
 
 
 def _viewed(value: Any) -> Any:
@@ -57,12 +61,7 @@ def stoppable(kernel: Callable[..., Any]) -> Callable[..., Any]:
     def run(*arguments: Any) -> Any:
         clock = _clock()
         before = [(array, array.copy()) for array in _arrays(arguments)]
-        with ExitStack() as stack:
-            while not _turn.acquire(timeout=_POLL):
-                clock.check()
-            stack.callback(_turn.release)
-            stack.callback(np.random.set_state, np.random.get_state())
-            stack.enter_context(np.errstate(all="ignore"))  # compiled code overflows silently
+        with np.errstate(all="ignore"):  # as in compiled code
             try:
                 return _watched(kernel, arguments, clock)
             except OutOfTime:

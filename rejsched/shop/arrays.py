@@ -1,4 +1,9 @@
-"""Arrays of whole numbers that never overflow."""
+"""Arrays of whole numbers that never overflow.
+
+This is the one place where the search chooses between machine words and Python's integers. A
+caller states, as a Python integer, a limit on every sum and product that it will form. All the
+times of a shop get one type, from `time_dtype`, so that they can be mixed freely.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,12 +14,22 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 MACHINE_WORD = 2**62
+_SPARE_TERMS = 4  # such as a release, a setup, a length and a deadline in one expression
 SLOW_CELL = 25  # how many machine-word table cells cost as much as one Python integer
 
 
 def dtype_for(largest: int) -> type:
     """Machine words if no intermediate value passes `largest`, else Python's integers."""
     return np.int64 if largest < MACHINE_WORD else object
+
+
+def time_dtype(latest: int, machines: int) -> type:
+    """For a shop in which no release, setup or job ends after `latest`, on any machine.
+
+    It leaves room for a sum with a term for each machine, such as the length of every job on its
+    quickest machine, and for a few terms more.
+    """
+    return dtype_for(2 * latest * (machines + _SPARE_TERMS))
 
 
 def table_dtype(largest: int) -> type:

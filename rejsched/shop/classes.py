@@ -203,9 +203,8 @@ def _sequenced_class(kind: MachineType, makespan: int | None, pause: bool) -> Ma
     """A whole machine, in open time."""
     jobs, start, end = kind.on_own_clock(makespan)
     breaks = np.array([] if pause else kind.calendar.before[1:-1], kind.lengths.dtype)
-    setups = [kind.setups.first, kind.setups.times.ravel()] if kind.setups else []
-    parts = kind.lengths[jobs], start, breaks, *setups
-    step = math.gcd(*(int(np.gcd.reduce(part)) for part in parts if len(part))) or 1
+    steps = (int(np.gcd.reduce(part)) for part in (kind.lengths[jobs], start, breaks) if len(part))
+    step = math.gcd(kind.setups.step if kind.setups else 0, *steps) or 1
     times = kind.lengths[jobs] // step, start // step, end // step
     places, rate = [(machine, 0) for machine in kind.machines], kind.rate * step
     return MachineClass(

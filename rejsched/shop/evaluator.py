@@ -44,10 +44,10 @@ def next_run(
         length = kind.unrounded.at(job)
     if setups := kind.setups:
         setup = free, setups.before(previous, job), setups.early
-        run = kind.calendar.run_after_setup(*setup, release, length, shop.pause)
+        run = kind.uncut.calendar.run_after_setup(*setup, release, length, shop.pause)
     else:
-        run = kind.calendar.earliest(max(free, release), length, shop.pause)
-    return run if run and run[1] <= kind.deadlines.item(job) else None
+        run = kind.uncut.calendar.earliest(max(free, release), length, shop.pause)
+    return run if run and run[1] <= kind.uncut.deadlines.item(job) else None
 
 
 def runs(shop: Shop, machine: int, jobs: Sequence[int]) -> list[Run | None]:
@@ -94,7 +94,8 @@ def outlay(shop: Shop, machine: int, jobs: Sequence[int]) -> Outlay:
 def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Plan:
     """What fits of a schedule: the jobs that meet their deadlines, as far as the budget goes."""
     kept: Assignment = [[] for _ in shop.type_of]
-    room, makespan, cost = shop.budget, 0, 0
+    room = None if shop.budget is None else shop.budget + shop.budget_fraction
+    makespan = cost = 0
     for machine, jobs in enumerate(rows):
         if not jobs:
             continue

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from rejsched.problems.frozen import cached_on_argument
 from rejsched.problems.machine import Machine, open_periods
 from rejsched.problems.makespan import MakespanProblem
 from rejsched.problems.numbers import Column, Exact, common_unit
-from rejsched.shop.arrays import dtype_for, integers
-from rejsched.shop.shop import Costs, MachineType, SetupTimes, Shop
+from rejsched.problems.setups import Label, Setups
+from rejsched.shop.arrays import Array, integers, time_dtype
+from rejsched.shop.shop import Costs, MachineType, SetupTimes, Shop, Uncut
 
 # Each speed with many digits makes the exact tick as many digits finer. With more ticks than this,
 # the search's floats would overflow, so lengths are rounded.
@@ -25,20 +26,33 @@ _ROUNDED_TICKS = 2**56  # all work then fits a machine word, with room for sums
 Alike = tuple[Machine, list[int]]  # a machine, and the positions of all that are like it
 
 
+class _TimeScale(NamedTuple):
+    tick: Fraction
+    rounded: bool  # whether lengths are rounded down to the tick
+    dtype: type  # of every array of times in the shop
+
+
 @cached_on_argument
 def shop_of(problem: BaseProblem) -> Shop:
     groups = _alike(problem)
-    tick, rounded = _tick(problem, groups)
+    scale = _time_scale(problem, groups)
+    tick, rounded = scale.tick, scale.rounded
     energy = common_unit(*(machine.rate for machine, _ in groups))
-    types = [_machine_type(problem, group, tick, energy, rounded) for group in groups]
+    setups = _setup_times(problem, [members[0] for _, members in groups], scale)
+    types = [
+        _machine_type(problem, group, setups.get(group[1][0]), scale, energy) for group in groups
+    ]
     columns = problem.columns
     none = Column([0] * len(problem), Fraction(1))
     worth = columns.get(worth_column(columns), none)
     rate = budget = None
+    fraction: Exact = 0
     if isinstance(problem, MakespanProblem):
         unit = common_unit(problem.makespan_cost * tick, _unit(worth))
         rate = problem.makespan_cost * tick // unit
         budget = None if problem.budget is None else problem.budget // (tick * energy)
+        if rounded and problem.budget is not None:
+            fraction = problem.budget / (tick * energy) % 1
         if budget and not rounded and budget >= _most_energy(types):
             budget = None
     else:
@@ -49,7 +63,8 @@ def shop_of(problem: BaseProblem) -> Shop:
             for kind, group in zip(types, groups, strict=True)
         ]
     rules = problem.mandatory, problem.pause, rate, budget
-    return Shop(types, worth.floors(unit), *rules, tick, unit, rounded, problem.sense == "max")
+    maximises = problem.sense == "max"
+    return Shop(types, worth.floors(unit), *rules, tick, unit, rounded, maximises, fraction)
 
 
 def cost_unit(problem: BaseProblem) -> Fraction:
@@ -89,11 +104,11 @@ def _costs(
     own, due, late = _job_costs(problem, members[0]), zeros, zeros
     if _unit(rates := problem.columns.get("late_cost")) and rates:
         dates, late = problem.columns["due"], list(rates.floors(unit / tick))
-        due = [min(time, kind.horizon) for time in dates.floors(tick)]
+        due = [min(time, kind.uncut.horizon) for time in dates.floors(tick)]
         for job in dates.infinite:
             late[job] = 0
     jobs = own.floors(unit) if own else zeros
-    per_tick, span = machine.cost * tick // unit, kind.horizon - min(0, *due, 0) + 1
+    per_tick, span = machine.cost * tick // unit, kind.uncut.horizon - min(0, *due, 0) + 1
     dearest = max(jobs, default=0) + (max(late, default=0) + per_tick + 1) * span
     fixed = machine.fixed_cost // unit
     return Costs(
@@ -127,12 +142,12 @@ def _alike(problem: BaseProblem) -> list[Alike]:
     return [(fleet[members[0]], members) for members in groups.values()]
 
 
-def _tick(problem: BaseProblem, groups: list[Alike]) -> tuple[Fraction, bool]:
-    """The unit of time, and whether lengths have to be rounded to it."""
+def _time_scale(problem: BaseProblem, groups: list[Alike]) -> _TimeScale:
     lengths: set[Exact] = set()
     moments: set[Exact] = set()
     work: Exact = 0
     latest: Exact = 0
+    longest_setup: Exact = 0
     for machine, (first, *_) in groups:
         durations = problem.column("duration", first)
         if total := sum(durations.counts):
@@ -143,63 +158,94 @@ def _tick(problem: BaseProblem, groups: list[Alike]) -> tuple[Fraction, bool]:
             latest = max(latest, max(r.counts) * r.unit)
         if (setups := problem.setups_on(first)) and (unit := setups.unit):
             moments.add(unit)
+            longest_setup = max(longest_setup, setups.longest)
         if machine.hours:
             moments.update(time for period in machine.hours for time in period if time != math.inf)
             latest = max(latest, machine.hours[-1][0])
     if _unit(problem.columns.get("late_cost")):
         moments.add(_unit(problem.columns["due"]))
-    exact = common_unit(*moments, *lengths)
-    if work <= MOST_TICKS * exact:
-        return exact, False
-    # Working hours stay exact, since rounding them could take open time away.
-    tick = common_unit(*moments) if any(moments) else Fraction(10 ** len(str(math.ceil(work))))
-    while (work + latest) * problem.machines * 10 <= _ROUNDED_TICKS * tick:
-        tick /= 10
-    return tick, True
+    tick = common_unit(*moments, *lengths)
+    if rounded := work > MOST_TICKS * tick:
+        # Working hours stay exact, since rounding them could take open time away.
+        tick = common_unit(*moments) if any(moments) else Fraction(10 ** len(str(math.ceil(work))))
+        while (work + latest) * problem.machines * 10 <= _ROUNDED_TICKS * tick:
+            tick /= 10
+    # In a rounded shop, each job may take up to a tick longer than its length says.
+    last_end = (latest + work + len(problem) * (longest_setup + tick)) // tick
+    return _TimeScale(tick, rounded, time_dtype(last_end, problem.machines))
 
 
 def _machine_type(
-    problem: BaseProblem, group: Alike, tick: Fraction, energy: Fraction, rounded: bool
+    problem: BaseProblem,
+    group: Alike,
+    setups: SetupTimes | None,
+    scale: _TimeScale,
+    energy: Fraction,
 ) -> MachineType:
-    (machine, members), n = group, len(problem)
+    (machine, members), n, (tick, rounded, dtype) = group, len(problem), scale
     durations = problem.column("duration", members[0])
     lengths, releases = durations.floors(tick * machine.speed), [0] * n
     if "release" in problem.columns:
         releases = problem.column("release", members[0]).floors(tick)
+    work = sum(lengths) + (n if rounded else 0) + (sum(setups.longest.tolist()) if setups else 0)
+    share, latest = work, max(releases, default=0)
+    if problem.kind == "orders" and not (setups or machine.fixed_cost or rounded):
+        # A job that starts after an even share of the work could move to a machine that is free.
+        share = min(work, work // len(members) + max(lengths, default=0))
+    uncut = cut = _limits(problem, group, scale, latest, work)
+    if share < work:
+        cut = _limits(problem, group, scale, latest, share)
+    sizes: Array = np.array(lengths, dtype)
+    unrounded = None
+    sizes[list(durations.infinite)] = -1
+    if rounded:
+        unrounded = replace(durations, unit=durations.unit / tick / machine.speed)
+        if "deadline" in problem.columns:
+            given = problem.column("deadline", members[0])
+            exact = replace(given, unit=given.unit / tick).values()
+            uncut = cut._replace(deadlines=np.array([min(d, cut.horizon) for d in exact], object))
+    release_times: Array = np.array(releases, dtype)
+    times = sizes, release_times, cut.deadlines, cut.calendar, cut.horizon
+    return MachineType(members, *times, uncut, machine.rate // energy, unrounded, setups)
+
+
+def _limits(problem: BaseProblem, group: Alike, scale: _TimeScale, latest: int, work: int) -> Uncut:
+    """Hours and deadlines, cut to the time for this much work after the last opening or release."""
+    (machine, members), tick = group, scale.tick
     periods: list[tuple[int, Any]] = [
         (a // tick, b if b == math.inf else b // tick) for a, b in open_periods(machine)
     ]
-    latest, work = max(releases, default=0), sum(lengths) + (n if rounded else 0)
-    if setups := _setup_times(problem, members[0], tick):
-        work += sum(setups.longest.tolist())
-    span, horizon = work, 0
-    if problem.kind == "orders" and not (setups or machine.fixed_cost or rounded):
-        # A job that starts after an even share of the work could move to a machine that is free.
-        span = min(work, work // len(members) + max(lengths, default=0))
+    horizon = 0
     if periods:
-        horizon = min(periods[-1][1], max(periods[-1][0], latest) + span)
+        horizon = min(periods[-1][1], max(periods[-1][0], latest) + work)
         periods[-1] = periods[-1][0], horizon
-    # Machine words must leave room for sums over jobs and machines.
-    words = np.int64 if (horizon + latest + work) * (len(members) + 4) < 2**62 else object
-    sizes, deadlines = np.array(lengths, words), np.full(n, horizon, words)
-    sizes[list(durations.infinite)] = -1
+    deadlines: Array = np.full(len(problem), horizon, scale.dtype)
     if "deadline" in problem.columns:
-        due = problem.column("deadline", members[0])
-        times = due.floors(tick)
-        deadlines[:] = [time if time < horizon else horizon for time in times]
-        deadlines[list(due.infinite)] = horizon
-    unrounded = replace(durations, unit=durations.unit / tick / machine.speed) if rounded else None
-    arrays = sizes, np.array(releases, words), deadlines
-    rate = machine.rate // energy
-    return MachineType(members, *arrays, Calendar(periods), horizon, rate, unrounded, setups)
+        given = problem.column("deadline", members[0])
+        deadlines[:] = [time if time < horizon else horizon for time in given.floors(tick)]
+        deadlines[list(given.infinite)] = horizon
+    return Uncut(horizon, Calendar(periods), deadlines)
 
 
-def _setup_times(problem: BaseProblem, machine: int, tick: Fraction) -> SetupTimes | None:
-    setups, families = problem.setups_on(machine), problem.setups and problem.families_on(machine)
-    if not (setups and setups.unit and families):
-        return None
-    first, times = (np.array(part, object) for part in setups.in_ticks(families, tick))
-    words = dtype_for((max(first.max(), times.max()) + 1) * (len(problem) + 1))
-    numbers = {str(label): number for number, label in enumerate(families)}
-    family = np.array([numbers.get(str(label), 0) for label in problem.family_labels], int)
-    return SetupTimes(family, first.astype(words), times.astype(words), setups.early)
+def _setup_times(
+    problem: BaseProblem, machines: list[int], scale: _TimeScale
+) -> dict[int, SetupTimes]:
+    """For each of these machines that has setups. A shared `Setups` is converted only once."""
+    users: dict[Setups, dict[int, list[Label]]] = {}  # each with the families that it can run
+    for machine in machines:
+        setups = problem.setups_on(machine)
+        if setups and setups.unit and (families := problem.families_on(machine)):
+            users.setdefault(setups, {})[machine] = families
+    found = {}
+    for setups, families_of in users.items():
+        labels = dict.fromkeys(str(label) for each in families_of.values() for label in each)
+        numbers = {label: number for number, label in enumerate(labels)}
+        ticks = setups.in_ticks([*labels], scale.tick)
+        tables: list[Array] = [np.array(part, scale.dtype) for part in ticks]
+        first, times = tables
+        family = np.array([numbers.get(str(label), -1) for label in problem.family_labels], int)
+        for machine, families in families_of.items():
+            present = np.array([numbers[str(label)] for label in families])
+            own = np.where(np.isin(family, present), family, present[0])
+            found[machine] = SetupTimes(own, first, times, setups.early, present)
+    return found

@@ -101,7 +101,7 @@ def least_grid(c: MachineClass) -> int:
 def _setups(c: MachineClass) -> tuple[Array, Array]:
     """The jobs' families, numbered anew, and the setups between those in the class's steps."""
     if (setups := c.kind.setups) is None:
-        return np.zeros(len(c.jobs), int), np.zeros((2, 1), int)
+        return np.zeros(len(c.jobs), int), np.zeros((2, 1), c.lengths.dtype)
     families, family = _families(c)
     if len(families) > _MOST_FAMILIES:
         raise TooLarge("there are too many families for a table of their setups")

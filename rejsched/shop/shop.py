@@ -1,26 +1,32 @@
 """The one data model of the search: a problem with every feature, in whole numbers."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rejsched.problems.calendar import Calendar
-from rejsched.problems.numbers import Column
+from rejsched.problems.numbers import Column, Exact
 from rejsched.shop.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
 class SetupTimes:
-    """In ticks, between the families that can run on one type of machine, numbered from 0."""
+    """In ticks, between families that are numbered from 0.
+
+    Types of machine that have the same `Setups` share `first` and `times`.
+    """
 
     family: Array  # of each job
     first: Array  # before a machine's first job
     times: Array  # square; or with one axis, the time to change to a family from another
     early: bool
+    present: Array  # the families of the jobs that can run on this type
 
     def before(self, previous: int | None, job: int) -> Any:
         to = self.family.item(job)
@@ -40,8 +46,18 @@ class SetupTimes:
     @cached_property
     def longest(self) -> Array:
         """For each job, the longest setup that it can need."""
-        into = self.times.max(axis=0) if self.times.ndim == 2 else self.times
+        into = self.times[self.present].max(axis=0) if self.times.ndim == 2 else self.times
         return np.asarray(np.maximum(into, self.first)[self.family])
+
+    @cached_property
+    def step(self) -> int:
+        """The greatest common divisor of the setups between the families that are present."""
+        rows = (self.times[a] for a in self.present) if self.times.ndim == 2 else [self.times]
+        step = 0
+        for row in chain([self.first], rows):
+            if (step := math.gcd(step, *row[self.present].tolist())) == 1:
+                break
+        return step
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +75,14 @@ class Costs:
         return bool(self.late.any())
 
 
+class Uncut(NamedTuple):
+    """The limits that a given schedule is held to. The search keeps to tighter ones."""
+
+    horizon: int  # every schedule in which no job could start earlier has ended by then
+    calendar: Calendar
+    deadlines: Array  # they may be fractions in a rounded shop
+
+
 @dataclass(frozen=True, eq=False)
 class MachineType:
     """Machines that are alike in every way. The arrays have an entry for each job, in ticks."""
@@ -68,7 +92,8 @@ class MachineType:
     releases: Array
     deadlines: Array  # at most `horizon`
     calendar: Calendar  # its last period ends by `horizon` too
-    horizon: int  # a schedule in which no job could start earlier has ended by then
+    horizon: int  # some best schedule has ended by then
+    uncut: Uncut
     rate: int  # the budget that a tick of work uses
     unrounded: Column | None = None  # the true lengths, if `lengths` are rounded down
     setups: SetupTimes | None = None
@@ -150,6 +175,7 @@ class Shop:
     unit: Fraction
     rounded: bool = False
     maximises: bool = False  # whether the user sees weight less costs, or else the cost
+    budget_fraction: Exact = 0  # what rounding took off `budget`, which true lengths may use
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -190,9 +216,10 @@ class Shop:
         dearest, machines = np.zeros(len(self), object), 0
         for kind in self.types:
             if costs := kind.costs:
-                late = costs.late.astype(object) * np.maximum(kind.horizon - costs.due, 0)
+                end = kind.uncut.horizon
+                late = costs.late.astype(object) * np.maximum(end - costs.due, 0)
                 dearest = np.maximum(dearest, costs.jobs + late)
-                machines += len(kind.machines) * (costs.fixed + costs.per_tick * kind.horizon)
+                machines += len(kind.machines) * (costs.fixed + costs.per_tick * end)
         return -1 - (int(dearest.sum()) + machines if self.has_costs else 0)
 
     @property

@@ -21,6 +21,7 @@ _FEASIBLE = 1e-9  # tolerances: on bounds, on reduced costs, and the smallest pi
 _OPTIMAL = 1e-8
 _PIVOT = 1e-7
 _SHIFT = 1e-6  # of a reduced cost during the dual method, against ties
+_SCATTER = (math.sqrt(5) - 1) / 2  # an irrational number, which gives each column another shift
 _ZERO = 1e-13
 
 
@@ -216,11 +217,9 @@ def dual_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> int:
         basis.pivot_row,
     )
     rho, norms = basis.vectors[RHO], basis.vectors[TAU, :size]
-    np.random.seed(0)
     for column in range(len(status)):
-        reduced[column] = status[column] * (
-            max(0.0, status[column] * reduced[column]) + _SHIFT * (1 + np.random.random())
-        )
+        shift = _SHIFT * (1 + _SCATTER * column * column % 1)
+        reduced[column] = status[column] * (max(0.0, status[column] * reduced[column]) + shift)
     for pivots in range(limit):
         _row_norms(basis, norms)
         place, worst, excess = -1, 0.0, 0.0

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched.checker import proved_bound
-from rejsched.checker.fields import Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.claims import small_problems
 from rejsched.shop.identical import identical_data
 from tests import support

@@ -11,8 +11,9 @@ import pytest
 
 import rejsched as rs
 from rejsched import checker
-from rejsched.checker import exhaustive, fields, pricing, tree
-from rejsched.checker.fields import Unsound
+from rejsched.checker.certificates import exhaustive, fields, pricing, tree
+from rejsched.checker.certificates.fields import Unsound
+from rejsched.checker.certificates.grid import Duals, Item
 from rejsched.shop.classes import Reduction, machine_classes
 from rejsched.shop.scaling import shop_of
 from tests import shops
@@ -54,14 +55,12 @@ def test_pricing(timed):
             r = [rng.randint(0, 6) * timed for _ in range(n)]
             d = sorted(rng.randint(1, 13) for _ in range(n))
             d = d if rng.random() < 0.4 else [d[-1]] * n
-            columns, free = map(np.array, (range(n), p, r, d, p)), np.zeros(n, object)
-            classes.append(pricing.Windows(*columns, machines, timed, free, 0, None, np.array(r)))
+            items = [Item(g, p[g], r[g], d[g], cost=0, energy=p[g]) for g in range(n)]
+            classes.append(pricing.PricedClass(items, machines, timed, 0, None))
             values = [y - energy * length // budget for y, length in zip(duals, p, strict=True)]
             jobs = [job for job in zip(p, r, d, values, copies, strict=True) if job[3] > 0]
             expected += machines * (best_path if timed else best_knapsack)(jobs)
-        assert (
-            pricing.collected(classes, pricing.Prices(duals, energy, budget, 1), copies) == expected
-        )
+        assert pricing.collected(classes, Duals(duals, energy, budget, 1), copies) == expected
 
 
 def test_the_best_surplus_within_the_branching_limits():
@@ -161,8 +160,7 @@ def test_trying_every_subset_trades_cost_against_energy():
             pause=False,
             budget=rng.randint(1, 14),
         )
-        shop = shop_of(case.problem())
-        assert exhaustive.optimum(shop, None).cost * shop.unit == case.optimum()
+        assert checker.proved_bound(case.problem(), {"kind": "exhaustive"}) == case.optimum()
 
 
 @pytest.mark.parametrize("problem", [rs.DeadlineProblem([1], [1], 1), rs.MakespanProblem([1], 1)])
@@ -174,13 +172,6 @@ def test_only_dominated_ways_are_dropped():
     ways = [(1, 9, "cheap"), (9, 1, "frugal"), (6, 6, "dominated")]
     exhaustive._keep(ways, (5, 5, "new"))
     assert [way[2] for way in ways] == ["cheap", "frugal", "new"]
-
-
-def test_a_table_serves_again_only_for_the_same_jobs():
-    p, d, v, count = (np.array(column) for column in ([2, 9], [9, 9], [5, 7], [1, 1]))
-    table = pricing._table(p, d, v, count)
-    assert pricing._serves(table, p[:1], np.array([4]), v[:1], count[:1])
-    assert not pricing._serves(table, np.array([9, 9]), d, v, count)
 
 
 def test_a_tree_counts_like_jobs_together():

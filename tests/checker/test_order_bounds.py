@@ -10,9 +10,9 @@ from hypothesis import settings
 
 import rejsched as rs
 from rejsched import checker
-from rejsched.checker import pricing, sequence_kernel, weight
-from rejsched.checker.certificate import require_conflict
-from rejsched.checker.fields import Unsound
+from rejsched.checker.certificates import sequence_kernel, sequences
+from rejsched.checker.certificates.bound import require_conflict
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.problems.errors import TooLarge
 from rejsched.shop.classes import Reduction, machine_classes
 from rejsched.shop.scaling import shop_of
@@ -180,7 +180,7 @@ def test_a_job_of_no_weight_and_no_length_still_bridges_two_families():
     )
     leaf = {"unit": "1", "prices": [1, 0, 1], "budget": 0}
     tree = {"kind": "tree", "grids": [1], "duals": [leaf], "nodes": [["leaf", 0]]}
-    assert weight.upper_bounds(shop_of(problem), tree, [shop_of(problem).horizon]) == [2]
+    assert checker.proved_bound(problem, tree) == 10
 
 
 def random_paths(rng):
@@ -236,5 +236,5 @@ def longest_by_enumeration(paths):
 def test_the_sequence_kernel_equals_an_enumeration_of_its_paths():
     for seed in range(3 * len(SEEDS)):
         paths = random_paths(random.Random(seed))
-        best = pricing.gains_along(paths)[len(paths.alone), sequence_kernel.BEST]
+        best = sequences.gains_along(paths)[len(paths.alone), sequence_kernel.BEST]
         assert best == longest_by_enumeration(paths), seed

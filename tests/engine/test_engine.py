@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched import checker
-from rejsched.checker.fields import Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.engine import parameters
 from rejsched.engine.column_generation import instance
 from rejsched.engine.steps import STEPS

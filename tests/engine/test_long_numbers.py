@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 
 import rejsched as rs
+from rejsched.checker.certificates import derivation
 from rejsched.engine import parameters
 from rejsched.shop import scaling
 from rejsched.shop.scaling import shop_of
@@ -71,7 +72,8 @@ def test_many_speeds_of_17_digits(machines, tmp_path):
 def test_a_rounded_shop_gives_true_bounds_and_exact_schedules(case):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scaling, "MOST_TICKS", 0)
-        patch.setattr(scaling, "_ROUNDED_TICKS", 3000)
+        for module in (scaling, derivation):
+            patch.setattr(module, "_ROUNDED_TICKS", 3000)
         patch.setattr(parameters, "PATIENCE", 0.02)
         problem = case.problem()
         if not problem.features:

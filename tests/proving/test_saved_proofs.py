@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import rejsched as rs
-from rejsched.checker.fields import Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.ratio_proof import Setting, confirm
 from rejsched.checker.ratio_proof.rivals import Rival
 from tests.proving.test_ratios import dear_jobs, first_fit

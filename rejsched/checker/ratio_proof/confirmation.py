@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-from rejsched.checker.fields import Record, Unsound, items
+from rejsched.checker.certificates.fields import Record, Unsound, items
 from rejsched.checker.ratio_proof import forms
 from rejsched.checker.ratio_proof.forms import Form, Inequality
 from rejsched.checker.ratio_proof.rivals import Rival

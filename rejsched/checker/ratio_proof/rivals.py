@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain
 
-from rejsched.checker.fields import Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.ratio_proof import forms
 from rejsched.checker.ratio_proof.forms import Form, Inequality
 from rejsched.checker.ratio_proof.setting import Setting

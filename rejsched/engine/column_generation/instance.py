@@ -36,6 +36,7 @@ _RESOLUTION = 100  # steps that a typical job should keep
 _COARSEST = 8  # with fewer steps for a typical job, the bound is worse than the quick one
 _FINEST = 2**30  # steps, where no table is needed: it leaves the duals half of a machine word
 _MAX_PAIRS = 3 * 10**7  # of a class and a group
+_MAX_SETUPS = 5 * 10**6  # over all classes; laying them out takes half a second, unstoppably
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,8 @@ class Instance:
         self.groups, self.classes = reduction.groups, [*map(_in_pricing_order, reduction.classes)]
         if len(self.groups) * len(self.classes) > _MAX_PAIRS:
             raise TooLarge("there are too many jobs and classes of machine for column generation")
+        if sum(family_count(c) ** 2 for c in self.classes if c.sequenced) > _MAX_SETUPS:
+            raise TooLarge("there are too many setups for column generation")
         self.weights = [shop.weights[group[0]] for group in self.groups]
         self.equal_weights = len(set(self.weights)) == 1 and not shop.has_costs
         self.counts = np.array([*map(len, self.groups)], int)

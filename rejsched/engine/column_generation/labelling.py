@@ -7,17 +7,28 @@ itself is the checker's, which repeats it to confirm the bound.
 from fractions import Fraction
 from typing import Any
 
-from rejsched.checker import labels
-from rejsched.checker.pricing import SEQUENCE_KERNEL, Prices
+from rejsched.checker.certificates import labels, sequences
 from rejsched.engine import effort_rates
+from rejsched.engine.borrowed import as_instance
 from rejsched.engine.column_generation.instance import Instance
 from rejsched.engine.column_generation.pricing import LagrangianBound
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
-from rejsched.shop.classes import Reduction, machine_rows
+from rejsched.shop.classes import MachineClass, machine_rows
+from rejsched.shop.shop import Shop
 
 _FIRST_WIDTH, _WIDENING = 16, 3  # labels for each time; a wide beam costs less after a narrow one
+KERNELS = labels.KERNEL, sequences.KERNEL
+
+
+def suits(shop: Shop, classes: list[MachineClass], grid: int) -> bool:
+    """One sequenced machine, no budget, and few jobs that each take a step of the grid or more."""
+    if len(classes) != 1 or shop.budget is not None:
+        return False
+    [only] = classes
+    few = len(only.jobs) <= labels.MOST_JOBS and len(only.places) == 1
+    return bool(only.sequenced and few and only.lengths.min() >= grid)
 
 
 class Labelling:
@@ -25,7 +36,7 @@ class Labelling:
     def suits(instance: Instance) -> bool:
         if instance.relaxed or not instance.classes:
             return False
-        return labels.suits(instance.shop, instance.classes, instance.grids[0])
+        return suits(instance.shop, instance.classes, instance.grids[0])
 
     def __init__(self, instance: Instance, effort: Effort) -> None:
         self._instance, self._effort, self._width = instance, effort, _FIRST_WIDTH
@@ -34,15 +45,16 @@ class Labelling:
     def run(self, bound: LagrangianBound, target: int) -> tuple[Assignment, int, dict[str, Any]]:
         """Once more, and wider. Returns a schedule, and a bound with its certificate."""
         instance, shop, [grid] = self._instance, self._instance.shop, self._instance.grids
-        prices = Prices(bound.points.tolist(), 0, 1, Fraction(2) ** bound.exponent)
-        reduction = Reduction(instance.classes, instance.groups)
-        compiler.ensure_ready([labels.KERNEL, SEQUENCE_KERNEL], self._effort.clock)
-        found = labels.search(shop, reduction, grid, prices, target, self._width, self._worked)
+        unit, duals = str(Fraction(2) ** bound.exponent), bound.points.tolist()
+        argument = {"kind": "labels", "grid": grid, "unit": unit, "prices": duals}
+        compiler.ensure_ready(KERNELS, self._effort.clock)
+        found = labels.search(
+            as_instance(shop), argument, instance.makespan, target, self._width, self._worked
+        )
         self._width *= _WIDENING
         self.exhausted = found.complete or self._width > labels.MOST_LABELS
         weight = min(found.weight, shop.total_weight)
-        argument = {"kind": "labels", "grid": grid, "cost": shop.total_weight - weight}
-        argument |= {"unit": str(prices.unit), "prices": prices.groups}
+        argument["cost"] = shop.total_weight - weight
         return machine_rows(shop, instance.classes, [(0, found.jobs)]), weight, argument
 
     def _worked(self, steps: int) -> None:

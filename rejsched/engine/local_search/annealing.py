@@ -116,6 +116,7 @@ class Annealer:
             np.zeros((kernel.LIST_SIZE, 3), int),
             np.zeros(kernel.LIST_SIZE),
             np.array([jobs, 0, 0, 0]),
+            np.zeros(1, int),
         )
 
     def start(self, rows: Assignment, seconds: float) -> None:

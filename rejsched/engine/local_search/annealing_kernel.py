@@ -8,10 +8,9 @@ and latest start, so an insertion is tested in constant time.
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from rejsched.runtime.jit import NONE, ONE, helper, kernel
+from rejsched.runtime.jit import NONE, ONE, ZERO, helper, kernel
 from rejsched.runtime.kernel_types import Floats, Ints, Table
+from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
 JOB, CLASS, LENGTH, RELEASE, DUE = range(5)  # the columns of an entry: a job on a class
 ENTRY, END, LATEST = range(3)  # of a slot: a place in a machine's sequence
@@ -53,15 +52,11 @@ class State(NamedTuple):
     queue: Table  # the jobs to insert: (job, entry, machine), with -1 for any
     keys: Floats
     counts: Ints
+    stream: Ints  # the state of its random numbers
 
 
 WEIGHT, WORTH, SPENT, BEST = range(4)  # of `totals`
 REJECTED, LOGGED, QUEUED, WORK = range(4)  # of `counts`
-
-
-@helper
-def _below(limit: int) -> int:
-    return int(np.random.random() * limit)
 
 
 @helper
@@ -166,7 +161,7 @@ def _position(layout: Layout, state: State, machine: int, entry: int) -> tuple[i
     low = _first_slot_from(layout, state, machine, LATEST, release + length)
     high = min(last, _first_slot_from(layout, state, machine, END, due - length + 1))
     if high - low > _POSITIONS:
-        low += _below(high - low - _POSITIONS + 1)
+        low += below(state.stream, high - low - _POSITIONS + 1)
         high = low + _POSITIONS
     state.counts[WORK] += max(0, high - low)
     for slot in range(low, high + 1):
@@ -175,21 +170,21 @@ def _position(layout: Layout, state: State, machine: int, entry: int) -> tuple[i
         if (
             end <= due
             and (slot == last or end <= slots[slot, LATEST])
-            and np.random.random() > _BLINK
+            and uniform(state.stream) > _BLINK
         ):
             # What the job wastes lies before it, and before the next job's latest start.
             latest = slots[slot, LATEST] if slot < last else due
             waste = (end - length - free + max(0, latest - due)) / (length + 1)
-            waste = min(waste, 3.0) + 0.3 * np.random.random()
+            waste = min(waste, 3.0) + 0.3 * uniform(state.stream)
             if waste < least:
                 chosen, least = slot, waste
     return chosen, 0.2 * least
 
 
 @helper
-def _random_entry(layout: Layout, job: int) -> int:
+def _random_entry(layout: Layout, state: State, job: int) -> int:
     first = layout.job_first[job]
-    return int(layout.job_entries[first + _below(layout.job_first[job + 1] - first)])
+    return int(layout.job_entries[first + below(state.stream, layout.job_first[job + 1] - first)])
 
 
 @helper
@@ -197,7 +192,7 @@ def _insert(layout: Layout, state: State, job: int, only_entry: int, only_machin
     """Where it costs least: on the machine given, or on any of several."""
     first, count = layout.job_first[job], layout.job_first[job + 1] - layout.job_first[job]
     chosen = chosen_machine = chosen_slot = -1
-    least, start, tried = math.inf, _below(count), 0
+    least, start, tried = math.inf, below(state.stream, count), 0
     for k in range(1 if only_entry >= 0 else min(count, 4 * _OPTIONS)):
         entry = only_entry if only_entry >= 0 else layout.job_entries[first + (start + k) % count]
         if layout.cost[entry] >= least:
@@ -205,7 +200,7 @@ def _insert(layout: Layout, state: State, job: int, only_entry: int, only_machin
         c = layout.entries[entry, CLASS]
         low = layout.classes[c, FIRST_MACHINE]
         machines = layout.classes[c + 1, FIRST_MACHINE] - low
-        offset = _below(machines)
+        offset = below(state.stream, machines)
         for i in range(1 if only_entry >= 0 else min(machines, _OPTIONS)):
             machine = only_machine if only_entry >= 0 else low + (offset + i) % machines
             slot, waste = _position(layout, state, machine, entry)
@@ -226,7 +221,7 @@ def _enqueue(layout: Layout, state: State, entry: int, machine: int, greed: floa
     key = (
         layout.weight[job]
         / (layout.cost[entry] + 1e-300) ** greed
-        * (0.75 + 0.5 * np.random.random())
+        * (0.75 + 0.5 * uniform(state.stream))
     )
     while place and state.keys[place - 1] < key:
         state.keys[place] = state.keys[place - 1]
@@ -253,13 +248,18 @@ def _ruin(layout: Layout, state: State, seed: int, greed: float) -> None:
     """Take jobs off a machine where the entry `seed` could run, and queue rejected jobs for it."""
     entries, c = layout.entries, layout.entries[seed, CLASS]
     low = layout.classes[c, FIRST_MACHINE]
-    machine = low + _below(layout.classes[c + 1, FIRST_MACHINE] - low)
-    time = entries[seed, RELEASE] + _below(entries[seed, DUE] - entries[seed, RELEASE] + 1)
-    first, taken = layout.first_slot[machine], min(1 + _below(_STRING), state.size[machine])
-    slot = _first_slot_from(layout, state, machine, END, time) - _below(taken)
-    scattered = np.random.random() < (0.3 if layout.classes[c, TIMED] else 0.7)
+    machine = low + below(state.stream, layout.classes[c + 1, FIRST_MACHINE] - low)
+    time = entries[seed, RELEASE] + below(
+        state.stream, entries[seed, DUE] - entries[seed, RELEASE] + 1
+    )
+    first, taken = (
+        layout.first_slot[machine],
+        min(1 + below(state.stream, _STRING), state.size[machine]),
+    )
+    slot = _first_slot_from(layout, state, machine, END, time) - below(state.stream, taken)
+    scattered = uniform(state.stream) < (0.3 if layout.classes[c, TIMED] else 0.7)
     for _ in range(taken):
-        slot += (_below(7) - 3) * scattered
+        slot += (below(state.stream, 7) - 3) * scattered
         slot = max(first, min(slot, first + state.size[machine] - 1))
         entry = state.slots[slot, ENTRY]
         _change(layout, state, machine, slot, entry, NONE)
@@ -273,7 +273,7 @@ def _ruin(layout: Layout, state: State, seed: int, greed: float) -> None:
     )
     candidates = 0
     for _ in range(min(8 * _CANDIDATES, 2 * (high - low))):
-        entry = low + _below(high - low)
+        entry = low + below(state.stream, high - low)
         state.counts[WORK] += 3
         if (
             state.machine[entries[entry, JOB]] < 0
@@ -311,7 +311,7 @@ def start_from(layout: Layout, state: State, placed: Table, others: Ints) -> Non
             and state.totals[SPENT] + layout.share[entry] <= 1 + 1e-13
         ):
             _change(layout, state, machine, slot, entry, ONE)
-    np.random.seed(0)
+    seed_stream(state.stream, ZERO)
     for job in others:
         if state.machine[job] < 0:
             _insert(layout, state, job, NONE, NONE)
@@ -321,29 +321,35 @@ def start_from(layout: Layout, state: State, placed: Table, others: Ints) -> Non
 @kernel
 def anneal(layout: Layout, state: State, work: int, hot: float, cold: float, seed: int) -> None:
     """Cool from `hot` to `cold` over so much work. Stops early if no job is left rejected."""
-    np.random.seed(seed)
+    seed_stream(state.stream, seed)
     counts, totals, jobs = state.counts, state.totals, len(state.machine)
     counts[WORK] = home = 0
     while counts[WORK] < work and counts[REJECTED]:
         counts[LOGGED] = counts[QUEUED] = 0
         counts[WORK] += 50
         weight, worth, spent = totals[WEIGHT], totals[WORTH], totals[SPENT]
-        greed = 0.3 + 0.7 * np.random.random()
-        job = state.pool[_below(counts[REJECTED] if np.random.random() < 0.7 else jobs)]
-        entry = _random_entry(layout, job)
-        if jobs > _SNAPSHOT_JOBS and np.random.random() > _WANDER:  # stay where the cache is warm
+        greed = 0.3 + 0.7 * uniform(state.stream)
+        job = state.pool[
+            below(state.stream, counts[REJECTED] if uniform(state.stream) < 0.7 else jobs)
+        ]
+        entry = _random_entry(layout, state, job)
+        if (
+            jobs > _SNAPSHOT_JOBS and uniform(state.stream) > _WANDER
+        ):  # stay where the cache is warm
             low, high = layout.classes[home, FIRST_ENTRY], layout.classes[home + 1, FIRST_ENTRY]
-            entry = low + _below(high - low)
+            entry = low + below(state.stream, high - low)
             job = layout.entries[entry, JOB]
         home = layout.entries[entry, CLASS]
         if state.machine[job] < 0:  # half of the time it goes first, whatever its weight
             _enqueue(layout, state, entry, NONE, greed)
-            state.keys[0] *= 1e30 if np.random.random() < 0.5 else 1.0
-        for _ in range(1 + _below(_RUINED)):
+            state.keys[0] *= 1e30 if uniform(state.stream) < 0.5 else 1.0
+        for _ in range(1 + below(state.stream, _RUINED)):
             _ruin(layout, state, entry, greed)
             if counts[LOGGED]:  # next, a machine to which one of those jobs could move
                 entry = _random_entry(
-                    layout, layout.entries[state.log[_below(counts[LOGGED]), 2], JOB]
+                    layout,
+                    state,
+                    layout.entries[state.log[below(state.stream, counts[LOGGED]), 2], JOB],
                 )
         for k in range(counts[QUEUED]):
             if state.machine[state.queue[k, 0]] < 0:
@@ -352,7 +358,7 @@ def anneal(layout: Layout, state: State, work: int, hot: float, cold: float, see
             _snapshot(layout, state)
         temperature = hot * (cold / hot) ** (counts[WORK] / work)
         if counts[REJECTED] and totals[WORTH] < worth + temperature * math.log(
-            np.random.random() + 1e-300
+            uniform(state.stream) + 1e-300
         ):
             for k in range(counts[LOGGED] - 1, -1, -1):
                 _change(

@@ -11,7 +11,7 @@ from rejsched.problems.schedule import Assignment
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.lazy import LazyModule
-from rejsched.shop.arrays import Array
+from rejsched.shop.arrays import MACHINE_WORD, Array
 from rejsched.shop.classes import MachineClass, by_place, machine_rows
 from rejsched.shop.shop import Shop
 
@@ -59,7 +59,8 @@ class BinExchanger:
         clock: Clock,
     ) -> None:
         compiler.ensure_ready([KERNEL], clock)
-        grid = max(c.horizon for c in classes) // _LONGEST + 1
+        longest = min(_LONGEST, MACHINE_WORD // (len(jobs) + 1))  # so that any load fits a word
+        grid = max(c.horizon for c in classes) // longest + 1
         lengths = _lengths(classes, jobs, len(shop), grid)
         self._shop, self._classes, self._jobs = shop, classes, np.array(jobs)
         duals = np.array([tick_values[c.places[0][0]] * c.step for c in classes], float)
@@ -115,7 +116,9 @@ class BinExchanger:
             load, k = heapq.heappop(heaps[index])
             members[k].append(job)
             loads[k] = load + int(lengths[job, index])
-            heapq.heappush(heaps[index], (loads[k] if len(members[k]) < limits[k] else 2**62, k))
+            heapq.heappush(
+                heaps[index], (loads[k] if len(members[k]) < limits[k] else MACHINE_WORD, k)
+            )
             room[index] = knapsacks.capacity[k] - heaps[index][0][0]
         slots = np.zeros(knapsacks.first_slot[-1], int)
         for first, jobs in zip(knapsacks.first_slot.tolist(), members, strict=False):
@@ -131,6 +134,7 @@ class BinExchanger:
             np.array([over.sum()]),
             np.full(count, _PENALTY),
             np.zeros((2 * kernel.SUBSETS, 4), int),
+            np.zeros(1, int),
         )
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:

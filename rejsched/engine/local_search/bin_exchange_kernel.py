@@ -8,10 +8,9 @@ load counts too, at each knapsack's dual value: room has to be made before it ca
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from rejsched.runtime.jit import ZERO, helper, kernel
 from rejsched.runtime.kernel_types import Floats, Ints, Table
+from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
 CANDIDATES = 5  # jobs of each knapsack that a move considers
 SUBSETS = 1 + CANDIDATES * (CANDIDATES + 1) // 2
@@ -38,11 +37,7 @@ class Packing(NamedTuple):
     excess: Ints  # one number: how many are overloaded
     penalty: Floats  # for each knapsack: what a tick of overload costs, over a tick of load
     subsets: Table  # rows (length here, length there, a slot or -1, another); SUBSETS for each side
-
-
-@helper
-def _below(limit: int) -> int:
-    return int(np.random.random() * limit)
+    stream: Ints  # the state of its random numbers
 
 
 @helper
@@ -94,7 +89,9 @@ def _take(knapsacks: Knapsacks, packing: Packing, knapsack: int, slot: int) -> i
 def _give(knapsacks: Knapsacks, packing: Packing, knapsack: int, job: int) -> None:
     if job >= 0:
         first = knapsacks.first_slot[knapsack]
-        slot = first + _below(packing.size[knapsack] + 1)  # neighbours are considered together
+        slot = first + below(
+            packing.stream, packing.size[knapsack] + 1
+        )  # neighbours are considered together
         packing.slots[first + packing.size[knapsack]] = packing.slots[slot]
         packing.slots[slot] = job
         packing.size[knapsack] += 1
@@ -117,28 +114,35 @@ def repack(
     knapsacks: Knapsacks, packing: Packing, work: int, hot: float, cold: float, seed: int
 ) -> int:
     """Cool from `hot` to `cold` over so much work, or until all fits. Returns the work done."""
-    np.random.seed(seed)
+    seed_stream(packing.stream, seed)
     subsets, done, temperature, moves = packing.subsets, 0, hot, 0
     while done < work and packing.excess[0]:
         done, moves = done + 25, moves + 1
         if not moves % 256:
             temperature = hot * (cold / hot) ** (done / work)
         a = packing.overloaded[
-            _below(packing.excess[0] if np.random.random() < _FOCUS else len(packing.size))
+            below(
+                packing.stream,
+                packing.excess[0] if uniform(packing.stream) < _FOCUS else len(packing.size),
+            )
         ]
         if not packing.size[a]:
             continue
-        start = _below(packing.size[a])
+        start = below(packing.stream, packing.size[a])
         job = packing.slots[knapsacks.first_slot[a] + start]
         first = knapsacks.job_first[job]
-        c = knapsacks.job_classes[first + _below(knapsacks.job_first[job + 1] - first)]
-        b = knapsacks.first_knapsack[c] + _below(
-            knapsacks.first_knapsack[c + 1] - knapsacks.first_knapsack[c]
+        c = knapsacks.job_classes[
+            first + below(packing.stream, knapsacks.job_first[job + 1] - first)
+        ]
+        b = knapsacks.first_knapsack[c] + below(
+            packing.stream, knapsacks.first_knapsack[c + 1] - knapsacks.first_knapsack[c]
         )
         if a == b:
             continue
         end_a = _list_subsets(knapsacks, packing, a, b, start, ZERO)
-        end_b = _list_subsets(knapsacks, packing, b, a, _below(packing.size[b]), end_a)
+        end_b = _list_subsets(
+            knapsacks, packing, b, a, below(packing.stream, packing.size[b]), end_a
+        )
         done += packing.size[a] + packing.size[b] + end_a * (end_b - end_a) // 2
         over_a, over_b = (
             packing.load[a] - knapsacks.capacity[a],
@@ -151,7 +155,7 @@ def repack(
             packing.penalty[b],
         )
         least = dual_a * penalty_a * max(over_a, 0) + dual_b * penalty_b * max(over_b, 0)
-        least -= temperature * math.log(np.random.random() + 1e-300)
+        least -= temperature * math.log(uniform(packing.stream) + 1e-300)
         chosen_i = chosen_j = -1
         for i in range(end_a):
             for j in range(end_a + (i == 0), end_b):

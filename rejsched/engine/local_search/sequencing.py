@@ -65,7 +65,7 @@ class Sequencer:
         self._appeal = time_worth + self._table[:, :, kernel.NET]  # the lower, the better
         self._table[:, :, kernel.OUTLAY] = self._appeal
         self._stake = self._typical_stake(time_worth.min(axis=0))
-        windows = any(kind.releases.any() or np.ptp(kind.deadlines) for kind in shop.types)
+        windows = any(kind.releases.any() or _differ(kind.deadlines) for kind in shop.types)
         self._order_matters = windows or shop.has_setups or self._table[:, :, kernel.LATE].any()
         self._is_assignment = not (self._order_matters or self._optional.any())
         self._temperatures = _FOR_MAKESPANS if shop.rate else _USUAL
@@ -117,14 +117,14 @@ class Sequencer:
         shop, count, type_of = self._shop, len(self._jobs), self._type_of
         length = float(self._lengths.min(axis=0).mean())
         room = min(count, _ROOM * max(count // len(type_of) + 8, longest))
-        setups = [_setup_rows(kind) for kind in shop.types]
+        setups, first_setups = _all_setups(shop)
         periods = [_period_rows(kind) for kind in shop.types]
         machines = np.zeros((len(type_of), kernel.FIRST_PERIOD + 1), int)
         machines[:, kernel.JOB_ROW] = type_of * count
         machines[:, kernel.FIRST_SLOT] = np.arange(len(type_of)) * (room + 1)
         machines[:, kernel.ROOM] = room
         machines[:, kernel.FAMILIES] = np.array([*map(_families, shop.types)])[type_of]
-        machines[:, kernel.FIRST_SETUP] = np.cumsum([0, *map(len, setups)])[type_of]
+        machines[:, kernel.FIRST_SETUP] = first_setups[type_of]
         early = [not kind.setups or kind.setups.early for kind in shop.types]
         machines[:, kernel.EARLY] = np.array(early)[type_of]
         machines[:, kernel.FIRST_PERIOD] = np.cumsum([0, *map(len, periods)])[type_of]
@@ -140,7 +140,7 @@ class Sequencer:
             choices=ranking.T[chosen.T],
             groups=self._groups,
             machines=machines,
-            setups=np.concatenate(setups),
+            setups=setups,
             periods=np.concatenate(periods),
             pause=int(shop.pause),
             makespan_rate=float(shop.rate or 0),
@@ -185,6 +185,7 @@ class Sequencer:
             changed=np.zeros(len(machines), int),
             best_jobs=np.zeros(len(slots), int),
             best_size=np.zeros(len(machines), int),
+            stream=np.zeros(1, int),
         )
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
@@ -214,6 +215,10 @@ class Sequencer:
         return rows
 
 
+def _differ(times: Array) -> bool:
+    return bool((times != times[0]).any())
+
+
 def _families(kind: MachineType) -> int:
     """How many there are; negated if a setup depends only on the family that it leads to."""
     if kind.setups is None:
@@ -221,10 +226,15 @@ def _families(kind: MachineType) -> int:
     return len(kind.setups.first) * (1 if kind.setups.times.ndim == 2 else -1)
 
 
-def _setup_rows(kind: MachineType) -> Array:
-    if kind.setups is None:
-        return np.zeros(1)
-    return np.append(kind.setups.first, kind.setups.times).astype(float)
+def _all_setups(shop: Shop) -> tuple[Array, Array]:
+    """Each table once, behind its first setups; and where each type of machine finds its own."""
+    parts, size, begins = [np.zeros(1)], 1, dict[int, int]()
+    for kind in shop.types:
+        if kind.setups and id(kind.setups.times) not in begins:
+            parts.append(np.append(kind.setups.first, kind.setups.times).astype(float))
+            begins[id(kind.setups.times)], size = size, size + len(parts[-1])
+    firsts = [begins[id(kind.setups.times)] if kind.setups else 0 for kind in shop.types]
+    return np.concatenate(parts), np.array(firsts)
 
 
 def _period_rows(kind: MachineType) -> Array:

@@ -11,10 +11,9 @@ stays and "warps" back to its deadline, at a penalty that each machine adapts to
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from rejsched.runtime.jit import NONE, ONE, ZERO, helper, kernel, rare_helper
 from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Table
+from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
 # The columns of a job on a type of machine. NET is its cost there, less its weight. OUTLAY is
 # that plus the worth of its time, which says how well the type suits it.
@@ -68,6 +67,7 @@ class State(NamedTuple):
     changed: Ints  # for each machine: whether it differs from the best state
     best_jobs: Ints
     best_size: Ints
+    stream: Ints  # the state of its random numbers
 
 
 class Stretch(NamedTuple):
@@ -86,11 +86,6 @@ class Edit(NamedTuple):
     low: int
     high: int
     jobs: int
-
-
-@helper
-def _below(limit: int) -> int:
-    return int(np.random.random() * limit)
 
 
 @helper
@@ -293,8 +288,8 @@ def _best_place(
         before = _job_at(layout, state, machine, position - 1)
         after = _job_at(layout, state, machine, position + (gap.jobs if position == gap.low else 0))
         added = _setup(layout, machine, before, head) + _setup(layout, machine, tail, after)
-        added += _BLINK * np.random.random() * added - _setup(layout, machine, before, after)
-        added += 1e-6 * np.random.random()
+        added += _BLINK * uniform(state.stream) * added - _setup(layout, machine, before, after)
+        added += 1e-6 * uniform(state.stream)
         if added < least and not (position == gap.low and gap.machine == state.machine[head]):
             chosen, least = position, added
     state.counts[WORK] += min(2 * _REACH, size)
@@ -304,13 +299,13 @@ def _best_place(
 @helper
 def _block(layout: Layout, state: State, machine: int, low: int) -> int:
     """How many jobs to take from a position on: mostly one, or a few, or the rest of a batch."""
-    left, draw = state.size[machine] + 1 - low, np.random.random()
+    left, draw = state.size[machine] + 1 - low, uniform(state.stream)
     if draw < 0.65 or left <= 1:
         return int(min(1, left))
     if draw > 0.93:
-        return 1 + _below(min(left, _LONGEST_BLOCK))
+        return 1 + below(state.stream, min(left, _LONGEST_BLOCK))
     if draw < 0.85 or not layout.machines[machine, FAMILIES]:
-        return int(min(2 + _below(3), left))
+        return int(min(2 + below(state.stream, 3), left))
     row, count = layout.machines[machine, JOB_ROW], 1
     family = layout.jobs[row + _job_at(layout, state, machine, low), FAMILY]
     while (
@@ -341,7 +336,9 @@ def _best_partner(layout: Layout, state: State, machine: int, near: int, other: 
     """Of a few jobs near a position, the one that is best suited to the other machine."""
     here, there = layout.machines[machine, JOB_ROW], layout.machines[other, JOB_ROW]
     chosen, least = near, math.inf
-    for position in range(near, min(near + 1 + _below(_PARTNERS), state.size[machine] + 1)):
+    for position in range(
+        near, min(near + 1 + below(state.stream, _PARTNERS), state.size[machine] + 1)
+    ):
         job = _job_at(layout, state, machine, position)
         loss = layout.jobs[there + job, OUTLAY] - layout.jobs[here + job, OUTLAY]
         if loss < least:
@@ -358,7 +355,7 @@ def _traded(layout: Layout, state: State, out: Stretch, new: Stretch, job: int, 
     if new.machine >= 0:
         head = _job_at(layout, state, new.machine, new.low)
         tail = _job_at(layout, state, new.machine, new.low + new.jobs - 1)
-    if new.jobs and layout.machines[machine, FAMILIES] and np.random.random() < 0.7:
+    if new.jobs and layout.machines[machine, FAMILIES] and uniform(state.stream) < 0.7:
         at = _best_place(layout, state, machine, at, out, head, tail)
     low, high = min(at, out.low), max(at, out.low + out.jobs)
     count = _copy(layout, state, machine, min(out.low + out.jobs, high), at, draft, ZERO)
@@ -381,33 +378,35 @@ def _propose(layout: Layout, state: State, job: int) -> tuple[Edit, Edit, Stretc
         layout.first_choice[job],
         layout.first_choice[job + 1] - layout.first_choice[job],
     )
-    group = layout.choices[first + _below(1 + _below(options))]  # the cheapest most often
-    target = layout.groups[group, 0] + _below(layout.groups[group, 1])
-    draw = np.random.random()
+    group = layout.choices[
+        first + below(state.stream, 1 + below(state.stream, options))
+    ]  # the cheapest most often
+    target = layout.groups[group, 0] + below(state.stream, layout.groups[group, 1])
+    draw = uniform(state.stream)
     if source >= 0 and draw < layout.staying:
         target = source
     row = layout.machines[target, JOB_ROW] + job
     soonest = layout.jobs[row, RELEASE]
     latest = min(layout.jobs[row, DEADLINE], state.slots[_last_slot(layout, state, target), END])
-    time = soonest + np.random.random() * (latest - soonest)
+    time = soonest + uniform(state.stream) * (latest - soonest)
     if source >= 0:
         a = state.position[job]
         if draw > 0.98 and layout.optional[job]:
             return Edit(source, ZERO, a, a + 1, ZERO), nothing, Stretch(source, a, ONE)
         taken = _block(layout, state, source, a)
-        if np.random.random() < 0.6:  # most moves keep the job near its time
+        if uniform(state.stream) < 0.6:  # most moves keep the job near its time
             time = state.slots[layout.machines[source, FIRST_SLOT] + a - 1, END]
-    b = _position_at(layout, state, target, time) + _below(7) - 3
+    b = _position_at(layout, state, target, time) + below(state.stream, 7) - 3
     b = max(1, min(b, state.size[target] + 1))
     given = 0
-    if np.random.random() < 0.55:
+    if uniform(state.stream) < 0.55:
         b = _best_partner(layout, state, target, b, source) if source >= 0 else b
         given = _block(layout, state, target, b)
     if source >= 0 and source != target and 0.96 < draw < 0.98:  # trade the rest of both
         taken, given = state.size[source] + 1 - a, state.size[target] + 1 - b
     ours, theirs = Stretch(source, a, taken), Stretch(target, b, given)
     if source == target:
-        if layout.machines[target, FAMILIES] and np.random.random() < 0.6:
+        if layout.machines[target, FAMILIES] and uniform(state.stream) < 0.6:
             tail = _job_at(layout, state, source, a + taken - 1)
             b, given = _best_place(layout, state, target, b, ours, job, tail), 0
         return nothing, _within(layout, state, source, a, taken, b, given), nobody
@@ -479,7 +478,7 @@ def start_from(layout: Layout, state: State, first: Ints, jobs: Ints) -> None:
 @kernel
 def anneal(layout: Layout, state: State, work: int, hot: float, cold: float, seed: int) -> None:
     """Cool from `hot` to `cold` over so much work."""
-    np.random.seed(seed)
+    seed_stream(state.stream, seed)
     counts, temperature, moves = state.counts, hot, 0
     counts[WORK] = 0
     while counts[WORK] < work:
@@ -487,7 +486,7 @@ def anneal(layout: Layout, state: State, work: int, hot: float, cold: float, see
         if not moves % _ADAPT_EVERY:
             temperature = hot * (cold / hot) ** (counts[WORK] / work)
             _adapt_penalties(layout, state)
-        job = _below(len(state.machine))
-        if counts[REJECTED] and np.random.random() < 0.1:
-            job = state.pool[_below(counts[REJECTED])]
-        _try_move(layout, state, job, -temperature * math.log(np.random.random() + 1e-300))
+        job = below(state.stream, len(state.machine))
+        if counts[REJECTED] and uniform(state.stream) < 0.1:
+            job = state.pool[below(state.stream, counts[REJECTED])]
+        _try_move(layout, state, job, -temperature * math.log(uniform(state.stream) + 1e-300))

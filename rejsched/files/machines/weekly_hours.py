@@ -117,7 +117,7 @@ def _longest_setups(problem: BaseProblem, machine: int) -> list[Exact]:
     if setups is None or (tick := setups.unit) is None:
         return []
     families = problem.families_on(machine)
-    first, times = setups.in_ticks(families, tick)
+    first, times = setups.in_ticks([*map(str, families)], tick)
     rows = [first, *times] if setups.is_table else [first, times]
     longest = dict(zip(map(str, families), map(max, *rows), strict=True)) if families else {}
     barred = problem.column("duration", machine).infinite

@@ -7,7 +7,7 @@ Labels are extended in the order of their end times. All values are in points.
 
 from typing import NamedTuple
 
-from rejsched.checker.sequence_kernel import (
+from rejsched.checker.certificates.sequence_kernel import (
     BEST,
     KEY,
     OTHER,

@@ -1,38 +1,25 @@
-"""The argument `segments`: a dual value for each type of machine in each stretch of time.
+"""The exact bound that some segment duals give, for many jobs at once.
 
-A job pays its length times the lowest dual in its window, on the type where that is cheapest.
-The accepted jobs together pay at most the value of all open time and of the budget. So their
-weight is at most that, plus each job's weight less what it pays.
-
-Where there are costs, a job pays those too, in the segment where ending is cheapest. A machine
-whose time is worth less than its fixed cost stays unused. Setups are left out, which only relaxes.
+docs/certificates.md has the formula, under `segments`. The checker works it out again by itself.
 """
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from rejsched.checker import fields
-from rejsched.checker.fields import Record, Unsound
 from rejsched.shop.arrays import Array, dtype_for
 from rejsched.shop.shop import MachineType, Shop
 
-_MAX_SEGMENTS = 1000  # the table of cheapest duals is square
 
-
-def upper_bounds(shop: Shop, argument: Record, makespans: list[int]) -> list[int]:
-    """Segment s starts at `starts[s]`, and lasts until the next. The first must start at 0."""
-    top, bottom = fields.unit(argument)
-    starts, energy = fields.rising(argument, "starts"), fields.field(argument, "budget")
-    rows = fields.items(argument, "duals", list)
-    if starts[0] or len(starts) > _MAX_SEGMENTS or len(rows) != len(shop.types):
-        raise Unsound("the segments must start at 0, and have duals for each type of machine")
-    if energy and shop.budget is None:
-        raise Unsound("it prices a budget that does not bind")
+def upper_bounds(shop: Shop, proof: dict[str, Any], makespans: list[int]) -> list[int]:
+    """For each of the rising `makespans`, a bound on the weight of schedules that end by then."""
+    top, bottom = Fraction(proof["unit"]).as_integer_ratio()
+    starts, energy = proof["starts"], proof["budget"]
     pays = np.full(len(shop), -1, object)  # -1 until the job fits somewhere
     supply = np.full(len(makespans), energy * (shop.budget or 0) * top, object)
-    for kind, row in zip(shop.types, rows, strict=True):
-        duals = np.array(fields.numbers(row, "duals", len(starts)), object)
+    for kind, row in zip(shop.types, proof["duals"], strict=True):
+        duals = np.array(row, object)
         edges, ends = (
             kind.worked(np.array([min(t, kind.horizon) for t in times], kind.lengths.dtype))
             for times in ([*starts, kind.horizon], makespans)

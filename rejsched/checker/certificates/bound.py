@@ -1,0 +1,83 @@
+"""The bound that a certificate proves, for any of the four problems."""
+
+from fractions import Fraction
+
+from rejsched.checker.certificates import deadline, exhaustive, fields, makespan, tables, weight
+from rejsched.checker.certificates.derivation import derive, floors, gcd_of
+from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.instance import Instance
+from rejsched.problems import CompletionProblem, Problem
+from rejsched.problems.numbers import Exact, tidy
+
+
+def proved_bound(problem: Problem, certificate: Record) -> Exact:
+    """A value that no schedule beats.
+
+    Raises `Unsound` if the certificate proves none, and `TooLarge` if it would take too long.
+    """
+    if isinstance(problem, CompletionProblem):
+        return tidy(_slots(problem, certificate))
+    instance, kind = _instance(problem, certificate), certificate.get("kind")
+    if instance.makespan_cost is None:
+        if kind in weight.KINDS:
+            [most] = weight.upper_bounds(instance, certificate, [instance.horizon])
+        else:
+            most = deadline.upper_bound(instance, certificate)
+        most = max(most, instance.infeasible_weight + 1)
+        value = most if problem.sense == "max" else instance.total_weight - most
+    elif kind != "exhaustive":
+        value = makespan.lower_bound(instance, certificate)
+    elif best := exhaustive.optimum(instance, None):
+        value = best.cost
+    else:
+        raise Unsound("there is no schedule at all")
+    return tidy(value * instance.unit)
+
+
+def require_conflict(problem: Problem, certificate: Record) -> None:
+    """Raises `Unsound` unless the certificate proves that some mandatory jobs cannot all run."""
+    if certificate.get("kind") != "conflict" or isinstance(problem, CompletionProblem):
+        raise Unsound("it names no mandatory jobs that cannot all run")
+    jobs = fields.numbers(certificate.get("jobs"), "jobs")
+    if not problem.mandatory.issuperset(jobs):
+        raise Unsound("it names a job that is not mandatory")
+    instance = _instance(problem, certificate).requiring(jobs)
+    if weight.upper_bounds(instance, fields.inner(certificate), [instance.horizon])[0] >= 0:
+        raise Unsound("its argument does not rule out running the jobs that it names")
+
+
+def affordable(problem: Problem, certificate: Record) -> bool:
+    """Whether its tables for identical machines are small enough to check. It builds none.
+
+    The search asks this before it calls a bound certified. It keeps the other kinds small itself.
+    """
+    if certificate.get("kind") == "job-prices":
+        work = deadline.table_work(_instance(problem, certificate), certificate)
+    elif certificate.get("kind") == "ranges":
+        work = makespan.loop_work(len(problem), certificate)
+        if makespan.has_tables(certificate):
+            work += makespan.table_work(_instance(problem, certificate), certificate)
+    else:
+        return True
+    return work <= tables.MAX_WORK
+
+
+def _instance(problem: Problem, certificate: Record) -> Instance:
+    return derive(problem, rounded=certificate.get("rounded") is True)
+
+
+def _slots(problem: CompletionProblem, certificate: Record) -> Fraction:
+    """The k-th job to end does so at ceil(k / m) or later.
+
+    The mandatory jobs take the first of those times. Each other job, from the highest penalty
+    down, costs the next time or its penalty.
+    """
+    if certificate.get("kind") != "slots":
+        raise Unsound("its kind is not one for the completion problem")
+    column, forced = problem.columns["penalty"], len(problem.mandatory)
+    unit = gcd_of(1, column.unit)
+    optional = (e for job, e in enumerate(floors(column, unit)) if job not in problem.mandatory)
+    ends = [(k // problem.machines + 1) * unit.denominator for k in range(len(problem))]
+    return (
+        sum(ends[:forced]) + sum(map(min, sorted(optional, reverse=True), ends[forced:]))
+    ) * unit

@@ -1,0 +1,166 @@
+"""The kind `exhaustive`: for a few jobs, try every subset on every machine.
+
+The certificate has no fields, so checking it is solving again. The search borrows this program.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from rejsched.checker.certificates.fields import Record
+from rejsched.checker.certificates.instance import Instance, MachineType
+from rejsched.problems.errors import TooLarge
+
+MAX_STEPS = 3 * 10**7  # under a minute
+_EXTENSION_STEPS = 10  # the work of adding a job to a sequence, with setups or costs
+_FAR_TOO_MANY = 50  # jobs; the estimate of the steps goes no higher
+
+# One way to run a set of jobs: two numbers that should both be low, and how it is made up.
+Way = tuple[int, int, Any]
+
+
+class Optimum(NamedTuple):
+    cost: int  # the weight lost, plus all costs
+    sequences: list[list[int]]  # for each machine
+
+
+def steps(jobs: int, machines_by_type: Sequence[int], order_matters: bool) -> int:
+    """Each machine pairs every set of jobs with every set that shares no job with it."""
+    jobs = min(jobs, _FAR_TOO_MANY)
+    machines = sum(min(count, jobs) for count in machines_by_type)
+    if not order_matters:
+        return int(3**jobs * machines)
+    sequences = len(machines_by_type) * 2**jobs * jobs**2 * _EXTENSION_STEPS // 4
+    return int(3**jobs * (machines - 1) + sequences)
+
+
+def upper_bound(instance: Instance, _: Record, makespan: int) -> int:
+    best = optimum(instance, makespan)
+    return instance.infeasible_weight if best is None else instance.total_weight - best.cost
+
+
+def optimum(
+    instance: Instance, makespan: int | None, poll: Callable[[], object] = bool
+) -> Optimum | None:
+    """The cheapest schedule, or None if there is none. `poll` may raise to stop the search.
+
+    With a `makespan` to end by, the makespan itself costs nothing.
+    """
+    jobs = [
+        job
+        for job, weight in enumerate(instance.weights)
+        if weight or job in instance.mandatory or instance.has_setups  # it may shorten a setup
+    ]
+    order_matters = any(each.setups or each.costs for each in instance.types)
+    if steps(len(jobs), [len(each.machines) for each in instance.types], order_matters) > MAX_STEPS:
+        raise TooLarge("there are too many jobs to try every subset; not checked")
+    makespan_cost = (instance.makespan_cost or 0) if makespan is None else 0
+    # For each set of jobs placed so far, as a bit mask: its ways, as (cost, energy, trail).
+    ways: dict[int, list[Way]] = {0: [(0, 0, None)]}
+    for machine_type in instance.types:
+        end_by = machine_type.horizon if makespan is None else makespan
+        sets = _one_machine(instance, machine_type, jobs, end_by, makespan_cost, poll)
+        for machine in machine_type.machines[: len(jobs)]:
+            join = max if makespan_cost else operator.add
+            ways = _with_machine(ways, machine, sets, join, instance.budget or 0, poll)
+    best = None
+    for placed, options in ways.items():
+        rejected = [job for bit, job in enumerate(jobs) if not placed >> bit & 1]
+        if instance.mandatory.isdisjoint(rejected):
+            cost, _, trail = min(options, key=lambda way: way[0])
+            cost += sum(instance.weights[job] for job in rejected)
+            if best is None or cost < best[0]:
+                best = cost, trail
+    if best is None:
+        return None
+    sequences, trail = [list[int]() for _ in range(instance.machines)], best[1]
+    while trail:
+        machine, order, trail = trail
+        sequences[machine] = list(order)
+    return Optimum(best[0], sequences)
+
+
+def _with_machine(
+    ways: dict[int, list[Way]],
+    machine: int,
+    sets: list[list[Way]],
+    join: Callable[[int, int], int],
+    budget: int,
+    poll: Callable[[], object],
+) -> dict[int, list[Way]]:
+    """The ways once one more machine may run any set of the jobs that are left."""
+    grown = {placed: list(options) for placed, options in ways.items()}
+    for placed, options in ways.items():
+        poll()
+        added = rest = len(sets) - 1 - placed
+        while added:  # goes through every subset of `rest`
+            for more_cost, more_energy, order in sets[added]:
+                for cost, energy, trail in options:
+                    if energy + more_energy <= budget:
+                        way = join(cost, more_cost), energy + more_energy, (machine, order, trail)
+                        _keep(grown.setdefault(placed | added, []), way)
+            added = (added - 1) & rest
+    return grown
+
+
+def _keep(ways: list[Way], new: Way) -> None:
+    """Add a way unless another is as good in both numbers, and drop those that it beats."""
+    for first, second, _ in ways:
+        if first <= new[0] and second <= new[1]:
+            return
+    ways[:] = [*(way for way in ways if way[0] < new[0] or way[1] < new[1]), new]
+
+
+def _one_machine(
+    instance: Instance,
+    machine_type: MachineType,
+    jobs: list[int],
+    end_by: int,
+    makespan_cost: int,
+    poll: Callable[[], object],
+) -> list[list[Way]]:
+    """For each set of jobs, the best ways for one machine to run it: (cost, energy, order).
+
+    Sequences grow one job at a time, as (end, spent, order). No problem has both costs and a
+    budget, so `spent` is whichever of the two it has. With setups, only sequences that end in the
+    same family are compared.
+    """
+    costs, setups, allowed = machine_type.costs, machine_type.setups, set(machine_type.jobs)
+    per_tick = 0 if instance.budget is None else machine_type.energy_rate
+    per_tick = costs.per_tick if costs else per_tick
+    sequences: list[dict[int | None, list[Way]]] = [{} for _ in range(2 ** len(jobs))]
+    sequences[0][None] = [(0, costs.fixed if costs else 0, ())]
+    found: list[list[Way]] = [[] for _ in sequences]
+    for done, by_family in enumerate(sequences):
+        poll()
+        for last_family, ways in by_family.items():
+            for end, spent, order in ways:
+                way = (spent, 0, order) if costs else (makespan_cost * end, spent, order)
+                _keep(found[done], way)
+            for bit, job in enumerate(jobs):
+                if done >> bit & 1 or job not in allowed:
+                    continue
+                family = setups.family[job] if setups else None
+                setup = setups.between(last_family, setups.family[job]) if setups else 0
+                for free, spent, order in ways:
+                    end = _end_after(machine_type, free, setup, job, instance.pause)
+                    if end is not None and end <= min(machine_type.deadlines[job], end_by):
+                        spent += per_tick * (setup + machine_type.lengths[job])
+                        if costs:
+                            spent += costs.own[job] + costs.late[job] * max(0, end - costs.due[job])
+                        longer = sequences[done | 1 << bit].setdefault(family, [])
+                        _keep(longer, (end, spent, (*order, job)))
+        by_family.clear()
+    return found
+
+
+def _end_after(machine_type: MachineType, free: int, setup: int, job: int, pause: bool) -> Any:
+    """When the job ends on a machine that is `free` from then on, or None if it never fits."""
+    hours, release = machine_type.hours, machine_type.releases[job]
+    if setup and machine_type.setups:
+        begin = free if machine_type.setups.early else max(free, release)
+        if (run := hours.earliest_run(begin, setup, pause=True)) is None:
+            return None
+        free = run[1]
+    run = hours.earliest_run(max(free, release), machine_type.lengths[job], pause)
+    return None if run is None else run[1]

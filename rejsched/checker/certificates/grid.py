@@ -1,0 +1,57 @@
+"""A class of machines with its times rounded down to a grid, and the duals that price it.
+
+A schedule stays feasible when its starts are rounded down too, so a grid only relaxes the class.
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from rejsched.checker.certificates.classes import MachineClass
+from rejsched.checker.certificates.fields import Unsound
+
+
+class Item(NamedTuple):
+    """A group of jobs on a class. Its times are in steps of the grid."""
+
+    group: int
+    length: int
+    release: int
+    deadline: int  # negative once a branch has barred it from the class
+    cost: int
+    energy: int
+
+
+def items_on_grid(each: MachineClass, group_of: Mapping[int, int], grid: int) -> list[Item]:
+    """One for each of the class's windows, in their order."""
+    if not 1 <= grid <= max(each.horizon, 1):
+        raise Unsound("a grid is out of range")
+    rate = each.energy_rate
+    return [
+        Item(group_of[job], p // grid, r // grid, d // grid, each.cost(job, p), p * rate)
+        for job, p, r, d in each.windows
+    ]
+
+
+class Duals(NamedTuple):
+    """Dual values, as whole multiples of `unit`."""
+
+    groups: list[int]
+    budget: int  # the dual of the whole budget
+    budget_size: int  # the budget itself, or 1 if there is none
+    unit: Fraction
+
+    def charge(self, cost: int, energy: int = 0) -> int:
+        """A cost and a share of the budget, in the duals' unit. Rounding down only relaxes."""
+        share = self.budget * energy // self.budget_size
+        if not (cost and self.unit):
+            return share
+        return share + cost * self.unit.denominator // self.unit.numerator
+
+    def values(self, items: list[Item]) -> list[int]:
+        """What a machine collects for running each item: its dual, less what it is charged."""
+        groups = self.groups
+        return [
+            groups[group] - self.charge(cost, energy) if cost or self.budget else groups[group]
+            for group, _, _, _, cost, energy in items
+        ]

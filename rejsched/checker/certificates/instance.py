@@ -1,0 +1,170 @@
+"""A problem in Python integers, as certificates see it. derivation.py builds it.
+
+Times are in ticks and costs in units. The *weight* of a schedule is that of its accepted jobs,
+less all its costs. Weights are the user's weights, revenues or penalties.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+
+from rejsched.checker.certificates import tables
+from rejsched.checker.hours import OpenHours
+
+Window = tuple[int, int, int, int]  # a job, its length, its release and its deadline
+
+
+@dataclass(frozen=True, eq=False)
+class SetupTable:
+    """Setup times between families, which are numbered from 0."""
+
+    family: Sequence[int]  # of each job; it may be -1 for a job that is not allowed here
+    first: Sequence[int]  # for each family, the setup before a machine's first job
+    table: Sequence[Sequence[int]] | None  # from row to column
+    into: Sequence[int]  # without a table: the time to change to each family from another
+    early: bool  # whether a setup may be done before its job is released
+
+    def between(self, origin: int | None, to: int) -> int:
+        """`origin` is None before a machine's first job."""
+        if origin is None:
+            return self.first[to]
+        if self.table is not None:
+            return self.table[origin][to]
+        return 0 if origin == to else self.into[to]
+
+    def among(self, families: list[int]) -> Any:
+        """An array from row to column, with the first setups as a last row."""
+        rows = self._rows[:, families]
+        if self.table is not None:
+            return rows[[*families, -1]]
+        square = rows[[0] * len(families) + [-1]]
+        square[:-1][np.equal.outer(families, families)] = 0
+        return square
+
+    @cached_property
+    def _rows(self) -> Any:
+        """There is room for the sum of two setups."""
+        rows = [*([self.into] if self.table is None else self.table), self.first]
+        return tables.exact_array(rows, 2 * max(map(max, rows)) + 1)
+
+    def rows_among(self, families: Sequence[int]) -> Iterator[list[int]]:
+        """Every setup that is listed for these families, in rows with a cell for each of them."""
+        rows = [self.into] if self.table is None else [self.table[origin] for origin in families]
+        return ([row[to] for to in families] for row in (self.first, *rows))
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """What it costs to run jobs on one type of machine."""
+
+    own: Sequence[int]  # of each job
+    due: Sequence[int]  # of each job; it is negative for an overdue one
+    late: Sequence[int]  # for each job, the cost of each tick after `due`
+    per_tick: int  # of busy time, setups included
+    fixed: int  # of a machine that runs any job
+
+
+@dataclass(frozen=True, eq=False)
+class MachineType:
+    """Machines that are alike in every way."""
+
+    machines: Sequence[int]
+    jobs: Sequence[int]  # those that are allowed on it
+    lengths: Sequence[int]  # this and the next two have a cell for every job of the problem
+    releases: Sequence[int]
+    deadlines: Sequence[int]  # cut to the horizon
+    hours: OpenHours  # cut to the horizon
+    horizon: int  # some best schedule has ended by then
+    latest_end: int  # every schedule without needless waiting has ended by then
+    energy_rate: int  # the budget that a tick of work uses
+    setups: SetupTable | None
+    costs: Costs | None
+
+    def windows(self, makespan: int) -> list[Window]:
+        """The jobs that can end by `makespan` if they may pause, with windows in open time."""
+        open_time, found = cache(self.hours.open_time_by), []
+        last = open_time(makespan)
+        for job in self.jobs:
+            length, release = self.lengths[job], open_time(self.releases[job])
+            deadline = open_time(self.deadlines[job])
+            if deadline > last:
+                deadline = last
+            if release + length <= deadline and (length or self._is_open_in_window(job, makespan)):
+                found.append((job, length, release, deadline))
+        return found
+
+    def _is_open_in_window(self, job: int, makespan: int) -> bool:
+        """A job that takes no time still needs a moment at which the machine is open."""
+        run = self.hours.earliest_run(self.releases[job], 0, pause=True)
+        return run is not None and run[1] <= min(self.deadlines[job], makespan)
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    types: list[MachineType]
+    weights: Sequence[int]  # an infinite penalty counts as 0, and its job is mandatory
+    mandatory: frozenset[int]
+    pause: bool
+    makespan_cost: int | None  # of one tick; None unless it is a makespan problem
+    budget: int | None  # None if there is none, or if it cannot bind
+    unit: Fraction  # what a weight of 1 is in the user's numbers
+
+    @cached_property
+    def machines(self) -> int:
+        return sum(len(machine_type.machines) for machine_type in self.types)
+
+    @cached_property
+    def horizon(self) -> int:
+        return max(machine_type.horizon for machine_type in self.types)
+
+    @cached_property
+    def total_weight(self) -> int:
+        return sum(self.weights)
+
+    @cached_property
+    def has_setups(self) -> bool:
+        return any(machine_type.setups for machine_type in self.types)
+
+    @cached_property
+    def infeasible_weight(self) -> int:
+        """The bound that says "there is no schedule": every schedule has more weight than this."""
+        most_cost = 0
+        for machine_type in self.types:
+            if costs := machine_type.costs:
+                end, count = machine_type.latest_end, len(machine_type.machines)
+                most_cost += sum(costs.own) + sum(costs.late) * (end - min([0, *costs.due]))
+                most_cost += count * (costs.fixed + costs.per_tick * end)
+        return -1 - most_cost
+
+    @cached_property
+    def infinite_cost(self) -> int:
+        """In a makespan problem, more than the best schedule costs."""
+        return (self.makespan_cost or 0) * self.horizon + self.total_weight + 1
+
+    @cached_property
+    def shortest_lengths(self) -> list[int | None]:
+        """Each job's length on its quickest machine, or None if it is allowed on none."""
+        shortest: list[int | None] = [None] * len(self.weights)
+        for machine_type in self.types:
+            lengths = machine_type.lengths
+            for job in machine_type.jobs:
+                known = shortest[job]
+                if known is None or lengths[job] < known:
+                    shortest[job] = lengths[job]
+        return shortest
+
+    def requiring(self, jobs: Iterable[int]) -> "Instance":
+        """The question whether these jobs can all run: nothing has a weight or a cost.
+
+        The other jobs are left out, except where one of them might shorten a setup.
+        """
+        wanted, types = frozenset(jobs), []
+        for machine_type in self.types:
+            kept = [job for job in machine_type.jobs if job in wanted or machine_type.setups]
+            types.append(replace(machine_type, jobs=kept, costs=None))
+        no_weights = [0] * len(self.weights)
+        return replace(self, types=types, weights=no_weights, mandatory=wanted, makespan_cost=None)

@@ -1,0 +1,234 @@
+"""Lower bounds on the cost of a makespan problem.
+
+Some best schedule has a makespan C that is a whole number of ticks, up to the horizon. The
+certificate splits those values into ranges, and names a proof for each range. A proof may claim
+any cost for a makespan that no schedule has.
+"""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rejsched.checker.certificates import fields, one_machine, tables, weight
+from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.instance import Instance
+
+# What Python's own loops cost, in the cell updates that `tables.MAX_WORK` counts.
+_WORK_PER_JOB, _WORK_PER_MAKESPAN = 300, 500
+_MOST_MAKESPANS = 10**6  # in one knapsack proof, which lists a bound for each
+
+
+class _Curve(NamedTuple):
+    """From C = starts[k] until the next start, cost >= (slope * C + levels[k]) / scale."""
+
+    starts: list[int]
+    levels: list[int]
+    slope: int
+    scale: int = 1
+
+    def least(self, first: int, last: int) -> int:
+        """The least cost of a makespan in this range. Costs are whole, so it is rounded up."""
+        found = []
+        for k in range(bisect_right(self.starts, first) - 1, bisect_right(self.starts, last)):
+            end = last if k + 1 == len(self.starts) else min(last, self.starts[k + 1] - 1)
+            at = max(first, self.starts[k]) if self.slope >= 0 else end
+            found.append(self.slope * at + self.levels[k])
+        return -(-min(found) // self.scale)
+
+
+class _Identical:
+    """The instance as identical machines that are always open, which only relaxes it.
+
+    A job takes its shortest length, and uses the budget at the lowest of the machines' rates.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.machines = instance, instance.machines
+        self.penalties, self.mandatory = instance.weights, instance.mandatory
+        self.makespan_cost = instance.makespan_cost or 0
+
+    @cached_property
+    def lengths(self) -> list[int]:
+        """A job that is allowed on no machine is longer than any makespan."""
+        too_long = self.instance.horizon + 1
+        return [too_long if p is None else p for p in self.instance.shortest_lengths]
+
+    @cached_property
+    def budget(self) -> int | None:
+        """The most work that can be accepted, or None if all of it can."""
+        rate = min(machine_type.energy_rate for machine_type in self.instance.types)
+        if self.instance.budget is None or not rate:
+            return None
+        work = self.instance.budget // rate
+        return work if work < sum(self.lengths) else None
+
+    @cached_property
+    def optional(self) -> Counter[tuple[int, int]]:
+        """How many jobs that may be rejected have each (length, penalty)."""
+        pairs = enumerate(zip(self.lengths, self.penalties, strict=True))
+        return Counter(pair for job, pair in pairs if job not in self.mandatory)
+
+    def least_paid(self, job: int, price: int, scale: int) -> int:
+        """A job pays the price if it is accepted, and its penalty times `scale` if it is not."""
+        return price if job in self.mandatory else min(price, self.penalties[job] * scale)
+
+    def budget_dual(self, proof: Record) -> int:
+        if (dual := fields.field(proof, "budget") * fields.unit(proof)[0]) and self.budget is None:
+            raise Unsound("it prices a budget that does not bind")
+        return dual
+
+
+def lower_bound(instance: Instance, certificate: Record) -> int:
+    if certificate.get("kind") != "ranges":
+        raise Unsound("its kind is not one for the makespan problem")
+    proofs = fields.items(certificate, "arguments", dict)
+    if any(str(proof.get("kind")) not in _KINDS for proof in proofs):
+        raise Unsound("an argument is of no known kind")
+    tables.require_affordable(work := loop_work(len(instance.weights), certificate))
+    tables.require_affordable(work + table_work(instance, certificate))
+    ranges = fields.pairs(certificate, "ranges")
+    if not ranges or ranges[-1][0] < instance.horizon:
+        raise Unsound("the ranges do not reach the total work")
+    spans: list[list[tuple[int, int]]] = [[] for _ in proofs]
+    first = 0
+    for last, index in ranges:
+        if index >= len(proofs):
+            raise Unsound("a range names an argument that is not there")
+        spans[index].append((first, last))
+        first = last + 1
+    view, bounds = _Identical(instance), []
+    for proof, covered in zip(proofs, spans, strict=True):
+        curve = _KINDS[proof["kind"]](view, proof)
+        bounds += [curve.least(*span) for span in covered]
+    return min(bounds)
+
+
+def _weight(view: _Identical, proof: Record) -> _Curve:
+    """The inner proof bounds the penalties that are saved by each of the makespans in `at`."""
+    instance, makespans = view.instance, fields.rising(proof, "at")
+    levels = [
+        instance.infinite_cost if saved < 0 else max(0, instance.total_weight - saved)
+        for saved in weight.upper_bounds(instance, fields.inner(proof), makespans)
+    ]
+    return _Curve([0, *(makespan + 1 for makespan in makespans)], [*levels, 0], view.makespan_cost)
+
+
+def _counting(view: _Identical, proof: Record) -> _Curve:
+    """The r machines with most of the N longest mandatory jobs hold at least their share."""
+    count, r = fields.field(proof, "jobs"), fields.field(proof, "machines")
+    if not 1 <= r <= view.machines:
+        raise Unsound("`machines` is out of range")
+    longest = sorted((view.lengths[job] for job in view.mandatory), reverse=True)[:count]
+    each, extra = divmod(len(longest), view.machines)
+    share = r * each + min(r, extra)
+    least = -(-sum(longest[len(longest) - share :]) // r)
+    return _Curve([-1, least], [view.instance.infinite_cost, 0], view.makespan_cost)
+
+
+def _volume(view: _Identical, proof: Record) -> _Curve:
+    """Accepted work is at most m * C and at most the budget. Each limit has a dual."""
+    top, scale = fields.unit(proof)
+    time, budget = fields.field(proof, "time") * top, view.budget_dual(proof)
+    change = Counter({0: view.instance.total_weight * scale - budget * (view.budget or 0)})
+    for job, length in enumerate(view.lengths):  # a job is rejected until C reaches its length
+        paid = view.least_paid(job, (time + budget) * length, scale)
+        change[length] += paid - view.penalties[job] * scale
+    starts, levels = sorted(change), [0]
+    for start in starts:
+        levels.append(levels[-1] + change[start])
+    return _Curve(starts, levels[1:], view.makespan_cost * scale - time * view.machines, scale)
+
+
+def _excess(view: _Identical, first: int, last: int) -> list[int]:
+    """For each C, by how much the jobs no longer than C exceed the work that can be accepted."""
+    waiting, work, found = sorted(view.lengths, reverse=True), 0, []
+    for makespan in range(first, last + 1):
+        while waiting and waiting[-1] <= makespan:
+            work += waiting.pop()
+        room = min(view.machines * makespan, work if view.budget is None else view.budget)
+        found.append(max(0, work - room))
+    return found
+
+
+def _knapsack(view: _Identical, proof: Record) -> _Curve:
+    """Jobs longer than C are rejected, and so are whole jobs that make up the excess."""
+    first, last = fields.field(proof, "from"), fields.field(proof, "to")
+    if first > last:
+        raise Unsound("`from` is after `to`")
+    excess, infinite = _excess(view, first, last), view.instance.infinite_cost
+    # Cell x is the least penalty of rejecting at least x work. No sum reaches twice `infinite`.
+    least = tables.filled(max(excess) + 1, infinite, 2 * infinite)
+    least[0] = 0
+    waiting = sorted(view.optional.items(), reverse=True)
+    too_long, levels = view.instance.total_weight, []
+    for makespan, shed in enumerate(excess, first):
+        while waiting and waiting[-1][0][0] <= makespan:
+            (length, penalty), count = waiting.pop()
+            too_long -= count * penalty
+            for copies in one_machine.bundles(count):
+                with_bundle = np.full_like(least, copies * penalty)
+                if copies * length < len(least):
+                    with_bundle[copies * length :] += least[: len(least) - copies * length]
+                np.minimum(least, with_bundle, out=least)
+        levels.append(too_long + int(least[shed]))
+    return _Curve([-1, *range(first, last + 2)], [0, *levels, 0], view.makespan_cost)
+
+
+def _priced(view: _Identical, proof: Record) -> list[one_machine.Job]:
+    last = fields.field(proof, "to")
+    jobs = zip(view.lengths, fields.prices(proof, len(view.lengths)), strict=True)
+    return [(last, length, dual) for length, dual in jobs if 0 < length <= last and dual]
+
+
+def _job_prices(view: _Identical, proof: Record) -> _Curve:
+    """Every job pays its dual or its penalty. The machines and the budget refund the duals."""
+    top, scale = fields.unit(proof)
+    last, budget = fields.field(proof, "to"), view.budget_dual(proof)
+    paid = -budget * (view.budget or 0)
+    for job, dual in enumerate(fields.prices(proof, len(view.lengths))):
+        if length := view.lengths[job]:
+            paid += view.least_paid(job, dual * top + budget * length, scale)
+    steps = one_machine.value_steps(_priced(view, proof), fields.field(proof, "most"))
+    starts = [*(time for time, _ in steps), last + 1]
+    levels = [*(paid - view.machines * collected * top for _, collected in steps), 0]
+    return _Curve(starts, levels, view.makespan_cost * scale, scale)
+
+
+_KINDS: dict[str, Callable[[_Identical, Record], _Curve]] = {
+    "weight": _weight,
+    "counting": _counting,
+    "volume": _volume,
+    "knapsack": _knapsack,
+    "job-prices": _job_prices,
+}
+
+
+def loop_work(jobs: int, certificate: Record) -> int:
+    """The time that checking takes apart from tables."""
+    return _WORK_PER_JOB * jobs * len(fields.items(certificate, "arguments", dict))
+
+
+def has_tables(certificate: Record) -> bool:
+    proofs = fields.items(certificate, "arguments", dict)
+    return any(proof.get("kind") in ("job-prices", "knapsack") for proof in proofs)
+
+
+def table_work(instance: Instance, certificate: Record) -> int:
+    """The time that the tables of the kinds `job-prices` and `knapsack` take."""
+    view, total = _Identical(instance), 0
+    for proof in fields.items(certificate, "arguments", dict):
+        if proof.get("kind") == "job-prices":
+            total += one_machine.work(_priced(view, proof), fields.field(proof, "most"))
+        elif proof.get("kind") == "knapsack":
+            first, last = fields.field(proof, "from"), fields.field(proof, "to")
+            if last - first > _MOST_MAKESPANS or total > tables.MAX_WORK:
+                return tables.MAX_WORK + 1
+            rows = sum(count.bit_length() for count in view.optional.values())
+            width = max(_excess(view, first, last), default=0) + 1
+            total += tables.work(rows, width, 2 * instance.infinite_cost)
+            total += _WORK_PER_MAKESPAN * max(0, last - first)
+    return total

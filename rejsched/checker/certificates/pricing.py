@@ -1,0 +1,104 @@
+"""The most dual value that all machines can collect, by solving each class's pricing problem."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from rejsched.checker.certificates import one_machine, tables
+from rejsched.checker.certificates.grid import Duals, Item
+from rejsched.checker.certificates.sequences import SequenceTerms
+
+_WORK_PER_ARC = 100  # one start of one job on a path, in the cell updates of `tables.MAX_WORK`
+
+Offer = tuple[Item, int, int]  # an item, its positive value, and how many copies of it may run
+
+
+@dataclass(frozen=True)
+class PricedClass:
+    """A class on its grid, as far as a branch of the tree allows."""
+
+    items: list[Item]
+    machines: int
+    timed: bool
+    fixed_cost: int
+    terms: SequenceTerms | None  # if it is sequenced
+
+
+def collected(classes: list[PricedClass], duals: Duals, copies: list[int]) -> int:
+    """`copies` says how many jobs of each group may run."""
+    total, knapsacks = 0, _DeadlineOrder()
+    for each in classes:
+        values = duals.values(each.items)
+        usable = [
+            copies[item.group] > 0 and item.release + item.length <= item.deadline
+            for item in each.items
+        ]
+        offers = [
+            (item, value, copies[item.group])
+            for item, value, can_run in zip(each.items, values, usable, strict=True)
+            if can_run and value > 0
+        ]
+        # Items that take no time on the grid are collected for free.
+        best = sum(value * count for item, value, count in offers if not item.length)
+        offers = [offer for offer in offers if offer[0].length]
+        if each.terms:
+            best += each.terms.best_path(each.items, values, usable, duals)
+        elif offers:
+            best += _longest_path(offers) if each.timed else knapsacks.best(offers)
+        total += each.machines * max(0, best - duals.charge(each.fixed_cost))
+    return total
+
+
+class _DeadlineOrder:
+    """Prices classes without release dates. A table serves again for smaller knapsacks."""
+
+    def __init__(self) -> None:
+        self._jobs: list[tuple[int, int, int]] = []  # (length, value, copies) in the last table
+        self._best_by_time = [0]
+        self._capacity = -1  # the earliest deadline in the last table
+
+    def best(self, offers: list[Offer]) -> int:
+        jobs = [(item.length, value, count) for item, value, count in offers]
+        deadlines = {item.deadline for item, _, _ in offers}
+        last = max(deadlines)
+        is_smaller_knapsack = len(deadlines) == 1 and last <= self._capacity
+        if not (is_smaller_knapsack and jobs == [job for job in self._jobs if job[0] <= last]):
+            bundles = [
+                (item.deadline, copies * item.length, copies * value)
+                for item, value, count in offers
+                for copies in one_machine.bundles(min(count, item.deadline // item.length))
+            ]
+            self._jobs, self._capacity = jobs, min(deadlines)
+            self._best_by_time = one_machine.best_by_time(bundles)
+        return int(self._best_by_time[last])
+
+
+def _longest_path(offers: list[Offer]) -> int:
+    """With release dates: the best sequence in which a job may come back, but not twice in a row.
+
+    It sweeps through time. Of the paths that have ended so far, it keeps the best value, that
+    path's last group, and the best value of a path with another last group.
+    """
+    horizon = max(item.deadline for item, _, _ in offers)
+    arcs = sum(item.deadline - item.release - item.length for item, _, _ in offers)
+    tables.require_affordable(tables.work(0, horizon, 0) + _WORK_PER_ARC * arcs)
+    released = defaultdict(list)
+    for item, value, _ in offers:
+        released[item.release].append((item.group, item.length, item.deadline, value))
+    endings: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)  # (value, last group)
+    waiting: list[tuple[int, int, int, int]] = []  # the items that have been released
+    best, last, other = 0, -1, 0
+    for time in range(horizon + 1):
+        before = best, other
+        for value, group in endings.pop(time, ()):
+            if value > best:
+                best, last, other = value, group, other if group == last else best
+            elif group != last and value > other:
+                other = value
+        starting = released.get(time, [])
+        waiting += starting
+        # An item that could start before gains nothing by starting now, unless a value has risen.
+        if (best, other) != before:
+            starting = waiting = [item for item in waiting if time + item[1] <= item[2]]
+        for group, length, _, value in starting:
+            endings[time + length].append((value + (other if group == last else best), group))
+    return best

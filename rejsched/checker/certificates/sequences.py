@@ -1,0 +1,167 @@
+"""A sequenced class on its grid, as the machine words that the two compiled kernels take.
+
+Every rounding here lowers a time or a cost, so the result is a relaxation of the class.
+"""
+
+from itertools import accumulate, chain, pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rejsched.checker.certificates import tables
+from rejsched.checker.certificates.classes import MachineClass
+from rejsched.checker.certificates.grid import Duals, Item
+from rejsched.problems.errors import TooLarge
+from rejsched.runtime import compiler
+from rejsched.runtime.clock import NEVER
+
+if TYPE_CHECKING:
+    from rejsched.checker.certificates.sequence_kernel import Paths
+
+KERNEL = f"{__package__}.sequence_kernel"
+
+# These three numbers are part of the format.
+MOST_CHARGE = 2**40  # a charge is cut to this, so that products with times fit a machine word
+_CLOCK_RANGE = 2**21  # lateness is counted in parts of the horizon, and there are at most this many
+_TRIANGLE_FAMILIES = 200  # with more, no job counts as skippable, as the test would take too long
+
+_MOST_STATES = 2**22  # times by families, which keeps the tables in memory
+_MOST_FAMILIES = 1500  # the table of setups is square
+
+
+class SequenceTerms:
+    """What does not depend on the duals. The kernels list the class's items by family."""
+
+    def __init__(self, each: MachineClass, grid: int) -> None:
+        costs, setups = each.machine_type.costs, each.machine_type.setups
+        self.times = times = each.horizon // grid + 1
+        family, exact = _families_and_setups(each)
+        count = len(exact) - 1
+        if times * len(exact) > _MOST_STATES:
+            raise TooLarge("the table of times and families would be too large")
+        self.order = sorted(range(len(family)), key=family.__getitem__)  # positions of items
+        self.family = [family[k] for k in self.order]
+        windows = [each.windows[k] for k in self.order]
+        sizes = [0] * count
+        for number in family:
+            sizes[number] += 1
+        # A job that takes no time on the grid is on no path, but it may still change the family.
+        bridges = {f for f, window in zip(self.family, windows, strict=True) if window[1] < grid}
+        divisor = min(each.step * grid, int(exact.max()) + 1)  # any larger one gives zeros too
+        rounded = np.minimum(exact // divisor, times)
+        for bridge in bridges:
+            rounded = np.minimum(rounded, rounded[bridge])
+        early = setups is None or setups.early
+        skippable = _never_shortens(exact) if early else [False] * count
+        # Lateness is counted from time 0 on. What is overdue by then is in the items' costs.
+        part = each.machine_type.horizon // _CLOCK_RANGE + 1
+        due = [-(-max(0, costs.due[job]) // part) if costs else 0 for job, *_ in windows]
+        self._late = [costs.late[job] * part if costs else 0 for job, *_ in windows]
+        self._setup_cost = (costs.per_tick if costs else 0) * each.step * grid  # of a grid step
+        self._setup_energy = each.energy_rate * grid
+        fixed: dict[str, Any] = {
+            "first": [*accumulate(sizes, initial=0)],
+            "alone": [size == 1 for size in sizes],
+            "setups": rounded,
+            "setup_release": [0 if early else release // grid for _, _, release, _ in windows],
+            "due": [min(time, _CLOCK_RANGE) for time in due],
+            "skippable": [skippable[f] for f in self.family],
+            "period_end": _period_ends(each, grid, times),
+            "clock": _clock(each, grid, times, part),
+        }
+        # A kernel multiplies a charge by a reading of the clock, or by the length of a setup.
+        largest = MOST_CHARGE * max(_CLOCK_RANGE, times) + len(family)
+        self._arrays = {name: tables.words(values, largest) for name, values in fixed.items()}
+
+    def best_path(
+        self, items: list[Item], values: list[int], usable: list[bool], duals: Duals
+    ) -> int:
+        """The most that an unused machine can collect from time 0 on."""
+        paths = self.paths(items, values, usable, duals)
+        return int(gains_along(paths)[len(paths.alone), 0])
+
+    def paths(
+        self, items: list[Item], values: list[int], usable: list[bool], duals: Duals
+    ) -> "Paths":
+        """The lists have a cell for each item. An item that takes no time is left off the paths."""
+        from rejsched.checker.certificates.sequence_kernel import UNREACHED, Paths  # loads numba
+
+        order, last = self.order, self.times - 1
+        raised = [max(values[k], -2 * MOST_CHARGE) for k in order]
+        varying = {
+            "length": [items[k].length for k in order],
+            "release": [min(items[k].release, last) for k in order],
+            "deadline": [items[k].deadline if usable[k] and items[k].length else -1 for k in order],
+            "value": raised,
+            "late": [min(duals.charge(cost), MOST_CHARGE) for cost in self._late],
+        }
+        # A path has at most one job for each time, and a kernel charges only what it has reached.
+        largest = self.times * max(0, *raised) + 4 * MOST_CHARGE - UNREACHED
+        return Paths(
+            **self._arrays,
+            **{name: tables.words(cells, largest) for name, cells in varying.items()},
+            setup_price=min(duals.charge(self._setup_cost, self._setup_energy), MOST_CHARGE),
+            most_charge=MOST_CHARGE,
+        )
+
+
+def gains_along(paths: "Paths") -> Any:
+    """The table of the best path from each time and family, as `fill_gains` describes it."""
+    from rejsched.checker.certificates import sequence_kernel as kernel
+
+    sizes = (b - a for a, b in pairwise(paths.first.tolist()))
+    family = chain.from_iterable([number] * size for number, size in enumerate(sizes))
+    pairs = list(zip(family, paths.setup_release.tolist(), strict=True))
+    numbers = {pair: number for number, pair in enumerate(dict.fromkeys(pairs))}
+    times, width = len(paths.clock), len(paths.alone) + 1
+    tables.require_affordable(tables.work(width, times * len(numbers), 0) + times * len(pairs))
+    compiler.ensure_ready([KERNEL], NEVER)
+    columns = [numbers[pair] for pair in pairs], *zip(*numbers, strict=True)
+    goals = kernel.Goals(*(tables.words(column, times + len(pairs)) for column in columns))
+    gains, starts = (tables.blank_words(times * count, 3) for count in (width, len(numbers)))
+    kernel.fill_gains(paths, goals, gains, starts)
+    return gains
+
+
+def _families_and_setups(each: MachineClass) -> tuple[list[int], Any]:
+    """Each window's family, numbered anew, and the setups in ticks, with the first setups last.
+
+    Where a setup waits for its job's release, jobs with different releases count as different
+    families. Then all setups for one family may begin at the same time.
+    """
+    if (setups := each.machine_type.setups) is None:
+        return [0] * len(each.windows), tables.blank_words(2, 1)
+    keys = [(setups.family[job], 0 if setups.early else r) for job, _, r, _ in each.windows]
+    numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
+    if len(numbers) > _MOST_FAMILIES:
+        raise TooLarge("there are too many families for a table of their setups")
+    return [numbers[key] for key in keys], setups.among([family for family, _ in numbers])
+
+
+def _never_shortens(setups: Any) -> list[bool]:
+    """For each family, whether no changeover is quicker by way of it.
+
+    Leaving such a job out of a sequence delays no other. So the best sequence needs no such job
+    that is worth nothing.
+    """
+    count = len(setups) - 1
+    if count > _TRIANGLE_FAMILIES:
+        return [False] * count
+    return [bool((setups <= setups[:, [by]] + setups[by]).all()) for by in range(count)]
+
+
+def _period_ends(each: MachineClass, grid: int, times: int) -> list[int]:
+    """For each time, when a job that starts then must have ended."""
+    ends: list[int] = []
+    for end in (*(min(time // grid, times) for time in each.breaks), times):
+        ends += [end] * (end - len(ends))
+    return ends
+
+
+def _clock(each: MachineClass, grid: int, times: int, part: int) -> list[int]:
+    """For each open time on the grid, the real time, closed time included, in parts."""
+    hours, ticks, clock = each.machine_type.hours, grid * each.step, list[int]()
+    period_ends = *(time // ticks + 1 for time in hours.open_time_before[1:]), times
+    for opens, before, end in zip(hours.opens, hours.open_time_before, period_ends, strict=True):
+        clock += [(opens + t * ticks - before) // part for t in range(len(clock), min(end, times))]
+    return clock
