@@ -1,6 +1,7 @@
 """Every step earns its place: it settles an instance within an effort that the others cannot."""
 
 import random
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -40,9 +41,16 @@ def knapsacks():
     return rs.DeadlineProblem(sizes, [999] * 30, fleet, weights)
 
 
-def long_numbers():
+def partition(digits):
     rng = random.Random(0)
-    return rs.MakespanProblem([rng.randint(10**14, 10**15) for _ in range(13)], 3)
+    return rs.MakespanProblem([rng.randint(10 ** (digits - 1), 10**digits) for _ in range(13)], 3)
+
+
+def one_deadline():
+    rng = random.Random(1)
+    sizes = [rng.randint(100, 999) for _ in range(60)]
+    weights = [size + rng.randint(0, 300) for size in sizes]
+    return rs.DeadlineProblem(sizes, [sum(sizes) * 2 // 9] * 60, 3, weights)
 
 
 def clashing():
@@ -53,67 +61,91 @@ FIRST = "list schedule", "greedy plan"
 QUICK = *FIRST, "simple bounds", "segment duals"
 ROOT = *QUICK, "first pricing", "root LP"
 
-# For each step: an instance, the other steps that it needs, and the effort that they all get.
+# For each row of the table, by its stage and name: an instance, the other steps that it needs, and
+# the effort that they all get. A row of the same name in another stage is always among the others.
 SETTLES = {
-    "list schedule": (drawn("proportional", 200, 4), (), 0.01),
-    "mandatory jobs": (clashing(), QUICK, 0.01),
-    "simple bounds": (drawn("deadline", 200, 4), (*FIRST, "re-splitting"), 0.01),
-    "knapsack bound": (
+    ("first", "list schedule"): (drawn("proportional", 200, 4), (), 0.01),
+    ("quick", "mandatory jobs"): (clashing(), QUICK, 0.01),
+    ("quick", "simple bounds"): (drawn("deadline", 200, 4), (*FIRST, "re-splitting"), 0.01),
+    ("quick", "knapsack bound"): (
         drawn("proportional", 200, 20),
         (*FIRST, "simple bounds", "re-splitting"),
         0.01,
     ),
-    "re-splitting": (drawn("deadline", 200, 10), (*FIRST, "simple bounds"), 0.01),
-    "one machine": (drawn("weighted", 60, 1), (*FIRST, "simple bounds", "re-splitting"), 0.01),
-    "segment duals": (equal_jobs(), (*FIRST, "simple bounds"), 0.01),
-    "every subset": (drawn("windows", 8, 1), QUICK, 0.01),
-    "machine loads": (long_numbers(), (*FIRST, "re-splitting"), 0.01),
-    "pooled machines": (knapsacks(), (*QUICK, "annealing"), 0.1),
-    "selection tree": (drawn("book", 60, 2), (*QUICK, "re-splitting", "pairing"), 0.3),
-    "pairing": (drawn("book", 60, 2), (*QUICK, "re-splitting", "selection tree"), 0.3),
-    "subgradient": (
+    ("quick", "re-splitting"): (drawn("deadline", 200, 10), (*FIRST, "simple bounds"), 0.01),
+    ("quick", "one machine"): (
+        drawn("weighted", 60, 1),
+        (*FIRST, "simple bounds", "re-splitting"),
+        0.01,
+    ),
+    ("quick", "segment duals"): (equal_jobs(), (*FIRST, "simple bounds"), 0.01),
+    ("quick", "every subset"): (drawn("windows", 8, 1), QUICK, 0.01),
+    ("quick", "machine loads"): (
+        partition(15),
+        (*FIRST, "re-splitting", "first pricing", "root LP"),
+        0.01,
+    ),
+    ("quick", "pooled machines"): (knapsacks(), (*QUICK, "annealing"), 0.1),
+    ("search", "selection tree"): (drawn("book", 60, 2), (*QUICK, "re-splitting", "pairing"), 0.3),
+    ("packing", "pairing"): (drawn("book", 60, 2), (*QUICK, "re-splitting", "selection tree"), 0.3),
+    ("search", "subgradient"): (
         drawn("windows", 50, 1, seed=2, slack=2),
         (*QUICK, "first pricing", "annealing"),
         0.3,
     ),
-    "root LP": (drawn("windows", 20, 1), (*QUICK, "first pricing", "annealing"), 0.1),
-    "dive": (drawn("weighted", 60, 10), ROOT, 0.2),
-    "branch and price": (drawn("weighted", 30, 3, seed=1), (*ROOT, "dive", "annealing"), 0.2),
-    "labelling": (drawn("acceptance", 15, 1), (*ROOT, "sequencing"), 0.2),
-    "bin exchange": (unrelated(40, 4), (*FIRST, "segment duals", "first pricing", "root LP"), 0.2),
-    "annealing": (drawn("windows", 20, 1), ROOT, 0.1),
-    "sequencing": (drawn("acceptance", 12, 1, seed=2), ROOT, 0.1),
+    ("search", "root LP"): (drawn("windows", 20, 1), (*QUICK, "first pricing", "annealing"), 0.1),
+    ("search", "dive"): (drawn("weighted", 60, 10), ROOT, 0.2),
+    ("search", "branch and price"): (
+        drawn("weighted", 30, 3, seed=1),
+        (*ROOT, "dive", "annealing"),
+        0.2,
+    ),
+    ("search", "labelling"): (drawn("acceptance", 15, 1), (*ROOT, "sequencing"), 0.2),
+    ("packing", "bin exchange"): (one_deadline(), (*QUICK, "selection tree"), 0.1),
+    ("local_search", "bin exchange"): (
+        unrelated(40, 4),
+        (*FIRST, "segment duals", "first pricing", "root LP"),
+        0.2,
+    ),
+    ("local_search", "annealing"): (drawn("windows", 20, 1), ROOT, 0.1),
+    ("local_search", "sequencing"): (drawn("acceptance", 12, 1, seed=2), ROOT, 0.1),
+    ("last", "every subset"): (drawn("windows", 11, 3), QUICK, 0.01),
+    ("last", "machine loads"): (partition(4), (*FIRST, "re-splitting"), 0.01),
 }
 # These only prepare the way for others, so they are held to narrowing the gap.
 NARROWS = {
-    "greedy plan": (drawn("windows", 50, 2), ("list schedule", "segment duals"), 0.01),
-    "time slices": (drawn("weighted", 60, 8), (*FIRST, "simple bounds"), 0.01),
-    "priced plan": (drawn("workshop", 30, 4), QUICK, 0.01),
-    "first pricing": (drawn("windows", 50, 1), QUICK, 0.01),
-    "time-indexed LP": (drawn("weighted", 80, 10), (*QUICK, "first pricing"), 0.5),
+    ("first", "greedy plan"): (drawn("windows", 50, 2), ("list schedule", "segment duals"), 0.01),
+    ("quick", "time slices"): (drawn("weighted", 60, 8), (*FIRST, "simple bounds"), 0.01),
+    ("quick", "priced plan"): (drawn("workshop", 30, 4), QUICK, 0.01),
+    ("search", "first pricing"): (drawn("windows", 50, 1), QUICK, 0.01),
+    ("search", "time-indexed LP"): (drawn("weighted", 80, 10), (*QUICK, "first pricing"), 0.5),
 }
 
 
-def with_and_without(step, problem, others, effort):
-    both = [solved(problem, STEPS.only(*names), effort) for names in ((step, *others), others)]
-    assert step in {record.step for record in both[0].trace} and all(map(rs.check, both))
+def with_and_without(row, problem, others, effort):
+    stage, name = row
+    steps = STEPS.only(name, *others)
+    rest = tuple(step for step in getattr(steps, stage) if step.name != name)
+    both = [solved(problem, each, effort) for each in (steps, replace(steps, **{stage: rest}))]
+    assert name in {record.step for record in both[0].trace} and all(map(rs.check, both))
     return both
 
 
 def test_no_step_is_without_a_case():
-    assert {step.name for step in STEPS} == {*SETTLES, *NARROWS, "core"}
+    rows = [(stage.name, s.name) for stage in fields(STEPS) for s in getattr(STEPS, stage.name)]
+    assert sorted(rows) == sorted([*SETTLES, *NARROWS, ("search", "core")])
 
 
-@pytest.mark.parametrize("step", SETTLES)
-def test_a_step_settles_what_the_others_cannot(step):
-    result, without = with_and_without(step, *SETTLES[step])
+@pytest.mark.parametrize("row", SETTLES, ids=": ".join)
+def test_a_step_settles_what_the_others_cannot(row):
+    result, without = with_and_without(row, *SETTLES[row])
     assert result.status in ("optimal", "infeasible") and without.status in ("feasible", "unknown")
 
 
-@pytest.mark.parametrize("step", NARROWS)
-def test_a_step_narrows_the_gap(step, monkeypatch):
+@pytest.mark.parametrize("row", NARROWS, ids=": ".join)
+def test_a_step_narrows_the_gap(row, monkeypatch):
     monkeypatch.setattr(time_indexed, "_MANY_GROUPS", 0)
-    result, without = with_and_without(step, *NARROWS[step])
+    result, without = with_and_without(row, *NARROWS[row])
     assert result.gap < without.gap
 
 
