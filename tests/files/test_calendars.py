@@ -40,6 +40,51 @@ def test_a_table_says_what_words_do(hours, table, words):
     assert hours("Machine\nP\nQ\n", calendar=by_machine) == [*hours(hours=words), None]
 
 
+OWN_SHIFTS = "Machine,Days,From,To\nP,Mon-Wed,06:00,10:00\n"
+USUAL = "Mon-Wed 8-16"
+TUESDAY = "2027-03-02"
+
+
+@pytest.mark.parametrize(
+    ("machines", "options"),
+    [
+        ("Machine\nP\nQ\n", {"hours": USUAL, "closed": f"Date\n{TUESDAY}\n"}),
+        (f"Machine,Holidays\nP,{TUESDAY}\nQ,{TUESDAY}\n", {"hours": USUAL}),
+        (f"Machine,Hours\nP,closed {TUESDAY}\nQ,closed {TUESDAY}\n", {"hours": USUAL}),
+        (f"Machine,Hours,Closed\nP,Thu 8-9,{TUESDAY}\nQ,{USUAL},{TUESDAY}\n", {}),
+    ],
+)
+def test_a_machines_own_shifts_replace_its_hours_but_not_its_holidays(hours, machines, options):
+    own, usual = hours(machines, calendar=OWN_SHIFTS, **options)
+    assert (own, usual) == ([(6, 10), (54, 58), (174, 178)], [(8, 16), (56, 64), (176, 184)])
+
+
+def test_holidays_from_every_source_add_up(hours):
+    machines = "Machine,Hours,Holidays\nP,24/7 except 2027-03-01,2027-03-02\n"
+    calendar = "Machine,Days,From,To\nP,Mon-Fri,06:00,10:00\nP,2027-03-03,,\n"
+    closed = "Date\n2027-03-04\n"
+    assert hours(machines, calendar=calendar, closed=closed) == [[(102, 106), (174, 178)]]
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_machines_own_shifts_come_before_its_types(hours, step):
+    machines = f"Machine,Type,Holidays\nP,Saw,{TUESDAY}\nQ,Saw,2027-03-03\n"
+    rows = ["P,Tue-Wed,06:00,10:00", "Saw,Tue-Wed,08:00,16:00"][::step]
+    calendar = "\n".join(["Machine,Days,From,To", *rows])
+    assert hours(machines, calendar=calendar) == [[(54, 58)], [(32, 40)]]
+
+
+@pytest.mark.parametrize(
+    "machines",
+    [
+        f"Machine,Hours,Holidays\nP,Tue-Wed 06:00-10:00,{TUESDAY}\n",
+        f"Machine,Days,From,To,Holidays\nP,Tue,6:00,10:00,{TUESDAY}\nP,Wed,6:00,10:00,{TUESDAY}\n",
+    ],
+)
+def test_shifts_in_the_machines_file_keep_the_holidays_beside_them(hours, machines):
+    assert hours(machines, hours=USUAL) == [[(54, 58)]]
+
+
 def test_days_take_the_shared_times(hours):
     assert hours("Machine,Days\nP,Tue\n", hours="08:00-12:00") == [[(32, 36)]]
 

@@ -68,3 +68,32 @@ def test_formulas_for_machines(file):
     columns = {"machine": "Asset", "speed": "Speed / 100"}
     fleet = rs.read(file("p\n1\n"), machines, machine_columns=columns).fleet
     assert fleet == (rs.Machine("L1", speed="1.2"), rs.Machine("L2", speed="0.8"))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "minutes"),
+    [
+        ("Cure (min)", ("1h", "30"), (120, 60)),
+        ("Cure (h)", ("30 min", "2"), (60, 240)),
+        ("Cure (min/pc)", ("90 s", "4"), (3, 8)),
+        ("Cure", ("1h", "0"), (120, 0)),
+        ("Cure", ("1h", "45 min"), (120, 90)),
+    ],
+)
+def test_a_bare_number_among_times_has_the_unit_of_its_header(file, header, cells, minutes):
+    path = file(f"Order,Qty,{header}\nA,2,{cells[0]}\nB,2,{cells[1]}\n")
+    assert rs.read(path, 1, columns={"duration": "Qty * Cure"}, unit="min").durations == minutes
+
+
+@pytest.mark.parametrize("header", ["Cure", "Cure (pcs/h)", "Cure (m)"])
+@pytest.mark.parametrize(("cells", "row"), [(("1h", "30"), 3), (("30", "1h"), 2)])
+def test_a_bare_number_among_times_is_refused_if_the_header_has_no_unit(file, header, cells, row):
+    path = file(f"Order,Qty,{header}\nA,2,{cells[0]}\nB,2,{cells[1]}\n")
+    with pytest.raises(rs.InputError, match=f"row {row}, column 'Cure.*'30' has no unit"):
+        rs.read(path, 1, columns={"duration": "Qty * Cure"})
+
+
+@pytest.mark.parametrize("formula", ["Setup + 15", "15 + Setup", "Cure - 1", "Cure + Qty"])
+def test_a_bare_number_is_never_added_to_a_time(file, formula):
+    with pytest.raises(rs.InputError, match="adds a time and a number without a unit"):
+        rs.read(file(JOBS), 1, columns={"duration": formula})

@@ -36,6 +36,39 @@ def test_a_late_cost_is_converted_to_the_jobs_unit(file, header, cell, option, p
 
 
 @pytest.mark.parametrize(
+    ("header", "cells", "option", "per_hour"),
+    [
+        ("Late cost (per h)", ("6", "", "0"), "48/d", (6, 2, 0)),
+        ("Late cost (per d)", ("48", "", "1/min"), "5/h", (2, 5, 60)),
+        ("Late cost (per h)", ("6", "", "1%"), "10%/h", (6, 20, 3)),
+        ("Late cost (%/h)", ("6", "", "1"), "10/h", (6, 10, 3)),
+        ("Late cost (per h)", ("6", "7", "8"), "99/h", (6, 7, 8)),
+        ("Late cost (per d)", ("24", "48", "3/h"), "/min", (1, 2, 3)),
+        ("Late cost", ("24", "48", "3/h"), "/d", (1, 2, 3)),
+    ],
+)
+def test_a_jobs_own_late_cost_comes_before_the_option(file, header, cells, option, per_hour):
+    rows = [f"1,2,{100 * k},{cell}" for k, cell in enumerate(cells, 1)]
+    path = file("\n".join([f"duration (h),due,revenue,{header}", *rows]))
+    assert rs.read(path, 1, late_cost=option).late_costs == per_hour
+
+
+@pytest.mark.parametrize(
+    ("cell", "profit", "note"),
+    [("", 200 - 2 * 3 - 10, "serves only the 1 job"), ("5", 200 - 2 * 3 - 5, "is not used")],
+)
+def test_the_command_says_which_jobs_the_late_cost_serves(
+    file, command_line, tmp_path, caplog, cell, profit, note
+):
+    file(
+        f"job,duration (h),due,revenue,late cost (per h)\nA,3,1,100,3\nB,2,1,100,{cell}\n", "j.csv"
+    )
+    code, out, errors = command_line("solve j.csv -m 2 --late-cost 10/h --out plan.json")
+    assert (code, rs.load(tmp_path / "plan.json").objective) == (0, profit)
+    assert f"--late-cost {note}" in out + errors + caplog.text
+
+
+@pytest.mark.parametrize(
     ("content", "options", "message"),
     [
         ("p (h),d,w,late cost\n1,1,1,5\n", {}, "row 2, column 'late cost': '5' could be per hour"),
@@ -47,6 +80,7 @@ def test_a_late_cost_is_converted_to_the_jobs_unit(file, header, cell, option, p
         ("p (h),d,late cost per month\n1,1,1\n", {}, "is per 'month'"),
         ("p (h),d,late cost/h\n1,1,-1\n", {}, "row 2.*is negative"),
         ("p (h),d,late cost/h\n1,1,1\n1,1,\n", {}, "row 3.*is empty"),
+        ("p (h),d,late cost\n1,1,5\n", {"late_cost": "1/h"}, "row 2.*'5' could be per hour"),
         ("p (h),d\n1,1\n", {"late_cost": "5%/d"}, "no column gives revenues"),
         ("p,d,w,penalty\n1,1,1,1\n", {"late_cost": 1}, "revenues or penalties, not both"),
         ("p (h),d,penalty/h\n1,1,1\n", {"late_cost": "1/h"}, "is a rate"),
