@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rejsched.analysis.method_runs import Entry
-from rejsched.files.formats.sources import decode, read_bytes
+from rejsched.files.settings import read_toml
 from rejsched.methods.loading import resolve
 from rejsched.methods.solving import name_of, seconds
 from rejsched.methods.table import lookup
@@ -53,11 +52,8 @@ def load_spec(source: Any, repeats: int | None = None) -> Spec:
             raise InputError(
                 f"{printable(source, 200)} is neither a file nor a built-in study: {names}"
             )
-        name, content = read_bytes(path)
-        try:
-            folder, table = path.parent, tomllib.loads(decode(name, content)[0])
-        except tomllib.TOMLDecodeError as error:
-            raise InputError(f"{name}: {error}") from None
+        folder = path.parent
+        name, table = read_toml(path)
     with _key(name):
         return _checked({**table, **({} if repeats is None else {"repeats": repeats})}, folder)
 

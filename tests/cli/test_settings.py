@@ -64,3 +64,31 @@ def test_a_dry_run_solves_and_writes_nothing(run, tmp_path):
         *lines
     }
     assert not (tmp_path / "plan.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("seed = " + "7" * 5000, "too many digits"),
+        ("seed = 0x" + "f" * 5000, "too many digits"),
+        ("column" + ".x" * 2000 + " = 1", "nested too deeply"),
+        ("column = {x" + '."y"' * 2000 + " = 1}", "nested too deeply"),
+        ("where = " + "[" * 100 + "]" * 100, "nested too deeply"),
+        ("where = " + "[" * 5000 + "]" * 5000, "nested too deeply"),
+        ('calendar = "a\\u0000"', "NUL character"),
+    ],
+    ids=lambda value: value[:14],
+)
+def test_every_reader_of_toml_refuses_extreme_values(run, content, cause):
+    code, _, err = run("solve jobs.csv -m 1", content)
+    assert code == 2 and "s.toml" in err and cause in err
+    with pytest.raises(rs.InputError, match=cause):
+        rs.read("jobs.csv", 1, settings="shop/s.toml")
+    with pytest.raises(rs.InputError, match=cause):
+        rs.study("shop/s.toml", "out")
+
+
+def test_a_count_of_machines_that_is_too_long_is_refused_as_text_too(run):
+    assert run("solve jobs.csv", f'machines = "{"7" * 5000}"')[0] == 2
+    with pytest.raises(rs.InputError):
+        rs.read("jobs.csv", settings="shop/s.toml")
