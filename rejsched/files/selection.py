@@ -19,7 +19,7 @@ from rejsched.problems.numbers import NotANumber, quotient
 
 Names = str | Iterable[str] | None
 
-_CONDITION = re.compile(r"\s*(\[[^\]]*\]|.+?)\s*(!=|<>|<=|>=|==?|<|>)\s*(.*?)\s*", re.DOTALL)
+_CONDITION = re.compile(r"(\[[^\]]*\]\s*|.+?)(!=|<>|<=|>=|==?|<|>)(.*)", re.DOTALL)
 _ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _VALUES_SHOWN = 6  # as many as fit on a line
 
@@ -43,9 +43,9 @@ def where(table: Table, conditions: Names, reading: Mapping[str, Any], flag: str
     """The rows that meet every condition, such as "Status != done, cancelled" or "Qty > 0"."""
     for condition in _listed(conditions, flag):
         option = f"{flag} '{printable(condition)}'"
-        if not (match := _CONDITION.fullmatch(condition)):
+        if not (match := _CONDITION.fullmatch(condition.strip())):
             raise InputError(f"{option} is no condition; write as in 'Status != done' or 'Qty > 0'")
-        column, sign, value = _column(table, flag, match[1]), match[2], match[3]
+        column, sign, value = _column(table, flag, match[1]), match[2], match[3].strip()
         if sign in _ORDERINGS:
             kept = _ordered(table, column, _ORDERINGS[sign], value.strip("'\""), reading, option)
         else:

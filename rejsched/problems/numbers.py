@@ -21,7 +21,7 @@ SPREADSHEET_DIGITS = 15  # significant digits that a spreadsheet keeps, and ever
 _LIMIT: int = 10**MAX_DIGITS
 _TOO_LONG = f"has more than {MAX_DIGITS} digits before or after the decimal point"
 PLAIN_DECIMALS = re.compile(r"\d{1,40}(\.\d{1,40})?", re.ASCII)
-_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d{1,6}))?", re.ASCII)
+_DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*+)\.?(\d*+)(?:[eE]([+-]?\d{1,6}))?", re.ASCII)
 _QUOTIENT = re.compile(r"([+-]?\d{1,400})/(0*[1-9]\d{0,400})", re.ASCII)
 _INFINITE = (1, 0)  # as (numerator, denominator)
 _LONGEST_TEXT = 400  # also the largest exponent; checked first, so that no huge number is built

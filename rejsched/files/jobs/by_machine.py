@@ -26,7 +26,7 @@ def own_columns(table: Table, fleet: Fleet) -> dict[int, int]:
     """machine -> the column that is headed by its name, or by its row's."""
     found: dict[str, int] = {}
     for column, header in enumerate(table.headers if fleet.names else ()):
-        bare = re.sub(r"\s*[(\[][^(\[]*[)\]]$", "", header)
+        bare = re.sub(r"(?<!\s)\s*+[(\[][^(\[]*[)\]]$", "", header)
         spellings = (header, bare, _DECORATION.sub("", bare))
         name = next((n for s in spellings for n in fleet.names if folded(n) == folded(s)), None)
         name = header if header in fleet.names else name

@@ -11,7 +11,7 @@ from rejsched.problems.numbers import PLAIN_DECIMALS, Column, NotANumber, quotie
 _DIGITS = re.compile(r"\d[\d.,]*\d|[.,]\d+")
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPACED = re.compile(r"(?<![\d.,:])[1-9]\d{0,2}( \d{3})+(?!\d)")
-_CURRENCY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
+_CURRENCY = re.compile(r"^[$€£¥]\s*|(?<!\s)\s*+[$€£¥]$")
 _YES = {
     "1",
     "true",

@@ -13,7 +13,7 @@ from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 
 _MONTHS = "january february march april may june july august september october november december"
-_CLOCK = r"(\d{1,2})(?::(\d\d)(?::(\d\d)([.,]\d{1,9})?)?)?\s*([ap]m)?"
+_CLOCK = r"(\d{1,2})(?::(\d\d)(?::(\d\d)([.,]\d{1,9})?)?)?\s*+([ap]m)?"
 _TIME = rf"(?:[t,\s]+{_CLOCK}\s*(z|utc|[-+]\d\d(?::?\d\d)?)?)?"
 _DATE = re.compile(r"(\d{1,4}|[a-z]{3,9})[-/.\s]+(\d{1,2}|[a-z]{3,9})[-/.,\s]+(\d{1,4})" + _TIME)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,\s]+")

@@ -40,7 +40,8 @@ def span(cell: Any, mark: str, plain_unit: str | None, slurm: bool = False) -> A
         return Span(Fraction(nanoseconds, 10**9), "s")
     if not isinstance(cell, str):
         return number(cell, mark)
-    cell = cell.strip().lower()[:500]
+    if len(cell := cell.strip().lower()) > 500:  # The patterns below would be slow on it.
+        return number(cell, mark)
     if clock := _CLOCK.fullmatch(cell):
         return _clock(clock, "min" if slurm else plain_unit)
     if (iso := _ISO.fullmatch(cell)) and iso[1]:

@@ -30,7 +30,9 @@ HEADERS = {
     "days": "days, day, weekdays, weekday, day of week, working days, work days",
 }
 # What may follow such a header, as in "Cost per hour", "Cost/h" or "setup_min".
-_UNIT_SUFFIX = re.compile(rf"(?:[\s_]per[\s_].*|\s*[$€£¥]?/.*|[\s_](?:{'|'.join(UNITS)}))\s*$")
+_UNIT_SUFFIX = re.compile(
+    rf"(?:[\s_]per[\s_].*|(?<!\s)\s*+[$€£¥]?/.*|[\s_](?:{'|'.join(UNITS)}))\s*$"
+)
 TIME_ROLES = ("hours", *SHIFT_HEADERS)
 _IDS = ("machineid", "id", "machineno", "resourceid")
 
@@ -84,9 +86,7 @@ def _drop_unfit_times(table: Table, roles: dict[str, int], chosen: Mapping[str, 
         return list(filter(None, map(text, table.columns[roles[role]]))) if role in roles else []
 
     for role in ("days", "break"):
-        if not any(
-            re.search(r"[a-zA-Z]{2}.*-|[-/]|^[a-zA-Z]|\..*\.", cell) for cell in cells(role)
-        ):
+        if not any(re.search(r"[-/]|^[a-zA-Z]|\..*\.", cell) for cell in cells(role)):
             drop(role)
     for pair in FROM_TO_ROLES:
         if not roles.keys() >= {*pair}:
