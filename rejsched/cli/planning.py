@@ -101,13 +101,17 @@ def solve(
     _require_targets(jobs, None, plot)
     if by_family is not None and plot is None:
         raise InputError("--by-family and --not-by-family need --plot; a page has its own switch")
-    function = loading.resolve(method)
-    problem = jobs.read([function])
     if dry_run:
         from rejsched.cli.dry_run import show_reading
 
-        show_reading(problem, as_json)
+        if own := loading.is_own_code(method):
+            logging.getLogger("rejsched").warning(
+                "the method %s was not loaded: a dry run runs no code", printable(method, 200)
+            )
+        show_reading(jobs.read([] if own else [method]), as_json)
         return
+    function = loading.resolve(method)
+    problem = jobs.read([function])
     chosen_colours(problem, by_family)  # refuses before the search, not after it
     with show_progress():
         result = earlier.solve(problem, function, time_limit, options.values())

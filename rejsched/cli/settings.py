@@ -59,6 +59,15 @@ def _load(context: Context, path: str | None) -> str | None:
     return path
 
 
+def _announce_code(context: Context, path: str, methods: str | list[str]) -> None:
+    """Name the user's code that is run because the file, and not the command line, asks for it."""
+    from rejsched.methods.loading import announce
+
+    if (source := context.get_parameter_source("method")) and source.name == "DEFAULT_MAP":
+        for name in [methods] if isinstance(methods, str) else methods:
+            announce(name, path)
+
+
 _SETTINGS = Option(
     "--settings",
     metavar="FILE.toml",
@@ -78,6 +87,8 @@ def with_settings(command: Callable[..., None]) -> Callable[..., None]:
             given = list(values[option] or [])
             named = {item.partition("=")[0].strip().lower() for item in given}
             values[option] = given + [f"{k}={v}" for k, v in table.items() if k not in named]
+        if settings_file and values.get("method") and not values.get("dry_run"):
+            _announce_code(settings_context, settings_file, values["method"])
         command(**values)
 
     keyword = inspect.Parameter.KEYWORD_ONLY

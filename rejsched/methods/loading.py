@@ -1,6 +1,8 @@
 """Users' own code, named on the command line or in a study as FILE.py:NAME or MODULE:NAME."""
 
 import hashlib
+import logging
+import os
 import sys
 import traceback
 import types
@@ -29,6 +31,21 @@ def resolve(name: str, folder: Path = Path()) -> Any:
             f"{printable(name, 200)} cannot be loaded: "
             f"{type(error).__name__}: {printable(error, 200)}"
         ) from None
+
+
+def is_own_code(name: str) -> bool:
+    """Whether `resolve` would run code for this name."""
+    return ":" in name
+
+
+def announce(name: str, named_in: str, folder: Path = Path()) -> None:
+    """Say which code a file makes us run, since whoever gave that file may not have read it."""
+    if is_own_code(name):
+        source = name.rpartition(":")[0]
+        code = os.path.abspath(folder / source) if source.endswith(".py") else f"module {source}"
+        logging.getLogger("rejsched").warning(
+            "running the code in %s, as %s asks", printable(code, 300), printable(named_in, 300)
+        )
 
 
 def fault_in_own_code(error: Exception) -> str | None:

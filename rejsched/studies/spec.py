@@ -10,7 +10,7 @@ from typing import Any
 
 from rejsched.analysis.method_runs import Entry
 from rejsched.files.settings import read_toml
-from rejsched.methods.loading import resolve
+from rejsched.methods.loading import announce, resolve
 from rejsched.methods.solving import name_of, seconds
 from rejsched.methods.table import lookup
 from rejsched.problems import InputError
@@ -98,7 +98,10 @@ def _entry(item: Any, folder: Path) -> Entry:
     method, label = options.pop("method", None), options.pop("label", None)
     if method is None:
         raise InputError("each table needs the key `method`")
-    entry = Entry.of(resolve(method, folder) if isinstance(method, str) else method, options)
+    if isinstance(method, str):
+        announce(method, "the study", folder)
+        method = resolve(method, folder)
+    entry = Entry.of(method, options)
     return entry if label is None else replace(entry, label=str(label))
 
 

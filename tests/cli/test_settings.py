@@ -92,3 +92,37 @@ def test_a_count_of_machines_that_is_too_long_is_refused_as_text_too(run):
     assert run("solve jobs.csv", f'machines = "{"7" * 5000}"')[0] == 2
     with pytest.raises(rs.InputError):
         rs.read("jobs.csv", settings="shop/s.toml")
+
+
+@pytest.fixture
+def own_code(tmp_path):
+    """A method's file, which leaves the file `ran` behind when it is run."""
+    path = tmp_path / "mine.py"
+    path.write_text("open('ran', 'wb').close()\ndef plan(problem): return [[0, 1]]\n")
+    return path
+
+
+@pytest.mark.parametrize("method", ["mine.py:plan", "mine:plan"])
+def test_a_dry_run_runs_no_code(run, own_code, method):
+    code, out, err = run("solve jobs.csv --dry-run", f'method = "{method}"\n{SETTINGS}')
+    assert code == 0 and "Nothing was solved" in out and f"{method} was not loaded" in err
+    assert not own_code.with_name("ran").exists()
+
+
+@pytest.mark.parametrize("command", ["solve jobs.csv", "compare jobs.csv"])
+def test_a_run_names_the_code_that_the_settings_ask_for(run, own_code, command):
+    settings = f'method = "mine.py:plan"\n{SETTINGS}'
+    assert f"running the code in {own_code}, as shop/s.toml asks" in run(command, settings)[2]
+    assert own_code.with_name("ran").exists()
+
+
+def test_code_that_the_command_line_overrides_is_neither_run_nor_named(run, own_code):
+    code, _, err = run("solve jobs.csv --method lpt", f'method = "mine.py:plan"\n{SETTINGS}')
+    assert code == 0 and "mine.py" not in err and not own_code.with_name("ran").exists()
+
+
+def test_a_study_names_the_code_that_its_spec_asks_for(run, own_code):
+    own_code.with_name("spec.toml").write_text(
+        'methods = ["mine.py:plan"]\n[instances]\nkind = "deadline"\njobs = 2\nmachines = 1\n'
+    )
+    assert f"running the code in {own_code}" in run("study spec.toml --out out", "")[2]
