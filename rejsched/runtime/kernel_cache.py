@@ -63,11 +63,24 @@ def _private_temporary_folder() -> Path | None:
     return None
 
 
+def file_name(module: str, fingerprint: str) -> str:
+    """No longer than a draft's name, so a folder that passes the probe has room for it."""
+    return f"{module.rpartition('.')[2][:10]}-{fingerprint}.nbc"
+
+
+def _draft(folder: Path) -> Path:
+    return folder / f"{uuid.uuid4().hex}.tmp"
+
+
 def _is_writable(folder: Path) -> bool:
+    """We try once. On Windows, `tempfile` would retry a refusal two billion times."""
+    probe = _draft(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder) as probe:
-            probe.write(b"\0")  # a full disk still lets a file be made
+        try:
+            probe.write_bytes(b"\0")  # a full disk still lets an empty file be made
+        finally:
+            probe.unlink(missing_ok=True)
     except OSError:
         return False
     return True
@@ -85,7 +98,7 @@ def read(path: Path) -> bytes | None:
 
 def write(path: Path, code: bytes) -> None:
     """The file appears whole or not at all."""
-    draft = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
+    draft = _draft(path.parent)
     try:
         draft.write_bytes(hashlib.sha256(code).digest() + code)
         draft.replace(path)
@@ -105,7 +118,7 @@ def claimed(path: Path, *, wait: bool) -> Iterator[bool]:
         with suppress(ImportError, OSError):
             import fcntl
 
-            lock = stack.enter_context(path.with_suffix(".lock").open("a"))
+            lock = stack.enter_context(path.with_suffix(".lock").open("ab"))
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
