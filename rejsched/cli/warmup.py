@@ -16,9 +16,6 @@ def warmup() -> None:
     compiler.ensure_ready(compiler.KERNEL_MODULES, NEVER)
     files = [compiler.cache_file(module) for module in compiler.KERNEL_MODULES]
     if not all(files):
-        raise SolverError(
-            "the compiled code could not be cached; "
-            "set NUMBA_CACHE_DIR to a folder that can be written to"
-        )
+        raise SolverError(f"the compiled code could not be cached; {compiler.cache_advice()}")
     for folder in sorted({str(file.parent) for file in files if file}):
         print(f"Compiled code is ready in {printable(folder, 300)}")

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from rejsched.runtime import kernel_cache
 from rejsched.runtime.clock import NEVER
-from rejsched.runtime.worker import Worker, WorkerFailed
+from rejsched.runtime.worker import Worker, WorkerFailed, is_frozen
 
 _START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import fill; fill(sys.argv[1])"
 
@@ -56,13 +56,21 @@ def fill(orders: str) -> None:
 
 
 class UncachedCompiler:
-    """Compiles one module for this process alone, and ends with it. It needs no folder."""
+    """Compiles one module for this process alone, and ends with it. It needs no folder.
+
+    A frozen application has no child processes, so it compiles on a thread. Its exit waits for
+    that thread, because LLVM may crash if it is torn down in the middle of its work.
+    """
 
     def __init__(self, module: str, fingerprint: str) -> None:
         self.modules = [module]
         self.code: bytes | None = None
         self.failure: str | None = None
-        self._thread = threading.Thread(target=self._run, args=(module, fingerprint), daemon=True)
+        self._thread = threading.Thread(
+            target=self._run_here if is_frozen() else self._run,
+            args=(module, fingerprint),
+            daemon=not is_frozen(),
+        )
         self._thread.start()
 
     def _run(self, module: str, fingerprint: str) -> None:
@@ -71,6 +79,14 @@ class UncachedCompiler:
                 self.code = worker.call(partial(_build, module, fingerprint), NEVER)
         except (WorkerFailed, OSError) as error:
             self.failure = str(error)
+
+    def _run_here(self, module: str, fingerprint: str) -> None:
+        from rejsched.runtime import machine_code
+
+        try:
+            self.code = machine_code.build(module, fingerprint)
+        except Exception as error:  # the application may lack any part of numba
+            self.failure = f"{type(error).__name__}: {error}"
 
     def is_running(self) -> bool:
         return self._thread.is_alive()

@@ -16,6 +16,7 @@ from rejsched.runtime import kernel_cache
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.compile_processes import CacheFiller, Order, UncachedCompiler
 from rejsched.runtime.effort import CORES
+from rejsched.runtime.worker import is_frozen
 
 KERNEL_MODULES = (
     "rejsched.checker.certificates.label_kernel",
@@ -34,10 +35,6 @@ _MOST_PROCESSES = 2  # a solve uses two cores
 _CACHE_ATTEMPTS = 2  # one compiler may be killed by chance; after two, the folder is suspect
 
 _LOOPS = "the solver's inner loops"
-_NO_CACHE = (
-    "they cannot be cached, so every run compiles them again: "
-    f"set {kernel_cache.FOLDER_VARIABLE} to a folder that can be written to"
-)
 
 logger = logging.getLogger("rejsched")
 
@@ -57,7 +54,8 @@ class _Wanted:
 
     @property
     def cacheable(self) -> bool:
-        return self.entry.target is not None and self.attempts < _CACHE_ATTEMPTS
+        """A frozen application may lack the sources, whose hash tells outdated code apart."""
+        return self.entry.target is not None and self.attempts < _CACHE_ATTEMPTS and not is_frozen()
 
     @property
     def failure(self) -> str | None:
@@ -108,8 +106,19 @@ def note() -> str | None:
     if failure := next((module.failure for module in missing if module.failure), None):
         return f"{_LOOPS} could not be compiled: {failure}"
     if any(module.uncached or not module.entry.target for module in missing):
-        return f"{_LOOPS} were still being compiled; {_NO_CACHE}"
+        return f"{_LOOPS} were still being compiled; {_no_cache()}"
     return f"{_LOOPS} were still being compiled; `rejsched warmup` does that ahead of time"
+
+
+def cache_advice() -> str:
+    """What to tell a user whose kernels could not be cached."""
+    if is_frozen():
+        return "a frozen application does not fill the cache"
+    return f"set {kernel_cache.FOLDER_VARIABLE} to a folder that can be written to"
+
+
+def _no_cache() -> str:
+    return f"they cannot be cached, so every run compiles them again: {cache_advice()}"
 
 
 def cache_file(module: str) -> Path | None:
@@ -160,7 +169,7 @@ def _start_compilers(missing: list[_Wanted]) -> None:
     cacheable = [module for module in waiting if module.cacheable]
     for module in waiting:
         if not module.cacheable and _free_cores():
-            _announce(f"compiling {_LOOPS}; {_NO_CACHE}")
+            _announce(f"compiling {_LOOPS}; {_no_cache()}")
             module.uncached = UncachedCompiler(module.name, module.fingerprint)
             _processes.append(module.uncached)
     if cacheable and _free_cores():
@@ -174,7 +183,8 @@ def _start_compilers(missing: list[_Wanted]) -> None:
 
 
 def _free_cores() -> int:
-    cores = 1 if os.environ.get(CORES) == "1" else _MOST_PROCESSES
+    # Threads of one process could only take turns at numba's lock.
+    cores = 1 if os.environ.get(CORES) == "1" or is_frozen() else _MOST_PROCESSES
     return max(0, cores - len(_processes))
 
 

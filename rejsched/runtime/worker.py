@@ -23,12 +23,21 @@ _START = (
     "import sys; sys.path[:] = sys.argv[1:]; from rejsched.runtime.worker import serve; serve()"
 )
 _READY = b"rejsched worker ready\n"  # opens each stream: what comes before it is no message
+NO_CHILDREN = "a frozen application cannot start another Python process"
 _replies: IO[bytes] | None = None  # set in the child only
 _sending = threading.Lock()
 
 
 class WorkerFailed(Exception):
     """The function raised, or its process died; the message says which."""
+
+
+def is_frozen() -> bool:
+    """Whether we are packed into an application, as by PyInstaller.
+
+    `sys.executable` is then the application, so a child would be another copy of it.
+    """
+    return bool(getattr(sys, "frozen", False))
 
 
 class Worker:
@@ -103,6 +112,8 @@ class Worker:
                 process.stdin.close()
 
     def _start(self) -> subprocess.Popen[bytes]:
+        if is_frozen():
+            raise WorkerFailed(NO_CHILDREN)
         self._process = process = subprocess.Popen(
             [sys.executable, "-c", _START, *map(str, sys.path)],
             stdin=subprocess.PIPE,

@@ -1,5 +1,6 @@
 """The only door to HiGHS. Everything that comes back through it is a floating-point claim."""
 
+import logging
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ import numpy as np
 from rejsched.problems import InputError, SolverError
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock, OutOfTime
-from rejsched.runtime.worker import Worker, WorkerFailed, report
+from rejsched.runtime.worker import NO_CHILDREN, Worker, WorkerFailed, is_frozen, report
 from rejsched.shop.arrays import Array
 from rejsched.solver.conditioning import conditioned
 from rejsched.solver.program import Answer as Answer
@@ -80,6 +81,10 @@ def solve(program: Program, clock: Clock, settings: Settings = _DEFAULTS) -> Ans
 
     # A process keeps the number of threads of its first solve.
     if len(program.values) <= _MOST_NONZEROS_IN_PROCESS and "threads" not in settings.options:
+        return _branch_and_bound(program, clock, settings, listen)
+    if is_frozen():
+        if clock.limited:
+            logging.getLogger("rejsched").warning("HiGHS may overrun its limit: %s", NO_CHILDREN)
         return _branch_and_bound(program, clock, settings, listen)
     try:
         with Worker() as worker:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from rejsched.files.output.atomic import PathLike
 from rejsched.problems import InputError
 from rejsched.problems.numbers import whole
+from rejsched.runtime.worker import NO_CHILDREN, is_frozen
 from rejsched.studies.executors import locally, on_cluster
 from rejsched.studies.folder import Folder
 from rejsched.studies.spec import Spec, load_spec
@@ -64,6 +65,8 @@ def run_study(
     workers = whole(workers, "workers", 1, 1024)
     if scheduler is not None and workers > 1:
         raise InputError("give either --workers or --scheduler: a cluster has its own workers")
+    if is_frozen():
+        raise InputError(f"a study needs worker processes, but {NO_CHILDREN}")
     folder, total = Folder(Path(out), loaded, mix_versions), len(loaded.instances)
     missing, tell = folder.missing(), progress or (lambda *_: None)
     tell(total - len(missing), total)

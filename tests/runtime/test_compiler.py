@@ -222,6 +222,22 @@ def test_without_child_processes_only_an_unlimited_solve_compiles(project):
     assert project.run(script).endswith("41 True\n")
 
 
+def test_a_frozen_application_compiles_on_a_thread_and_starts_no_copy_of_itself(project):
+    script = """
+        import gc, subprocess, sys
+        started = []
+        sys.frozen, subprocess.Popen = True, lambda *given, **_: started.append(given)
+        leave_while_compiling()
+        print(compiler.note())
+        os.remove("gate")
+        ready()
+        print(first.run(20), compilers() == [os.getpid()], started, gc.isenabled())
+    """
+    *_, note, answer = project.run(script).splitlines()
+    assert "still being compiled" in note and "frozen application" in note
+    assert answer == "41 True [] True" and not list(project.folder.rglob("*.nbc"))
+
+
 def test_a_users_compilation_in_another_thread_neither_fails_nor_blocks(project):
     script = """
         import numba

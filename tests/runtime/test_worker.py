@@ -63,3 +63,30 @@ def test_what_a_child_prints_as_it_starts_is_no_reply(tmp_path, monkeypatch, cap
         assert worker.call(lambda: 42, Clock(60)) == 42
     out, err = capfd.readouterr()
     assert not out and "Welcome" in err
+
+
+@pytest.fixture
+def frozen(monkeypatch):
+    monkeypatch.setattr(sys, "frozen", True, raising=False)
+    monkeypatch.setattr(subprocess.Popen, "__init__", no_child)
+
+
+def no_child(_, command, **options):
+    pytest.fail(f"it started {command}")
+
+
+def test_a_frozen_application_runs_highs_itself(frozen, monkeypatch, caplog):
+    monkeypatch.setattr("rejsched.solver.highs._MOST_NONZEROS_IN_PROCESS", 0)
+    result = rs.solve(rs.MakespanProblem([3, 3, 2, 2, 2], 2), "ilp", time_limit=100)
+    assert (result.status, result.objective) == ("optimal", 6)
+    assert "may overrun" in caplog.text
+
+
+def test_a_frozen_application_says_what_needs_another_process(frozen, tmp_path):
+    table = rs.compare(rs.MakespanProblem([3, 3], 2), [], extra=[lambda problem: [[0], [1]]])
+    assert table["status"].tolist() == ["optimal", "error"]
+    assert "frozen application" in table["note"][1]
+    spec = {"methods": ["mdp"], "instances": {"kind": "deadline", "jobs": 3, "machines": 1}}
+    with pytest.raises(rs.InputError, match="frozen application"):
+        rs.study(spec, tmp_path / "study")
+    assert not (tmp_path / "study").exists()
