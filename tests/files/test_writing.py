@@ -92,3 +92,11 @@ def test_a_read_only_file_is_kept(result, tmp_path, name):
 def test_a_plan_as_a_web_page(result, tmp_path):
     rs.save(result, tmp_path / "plan.html")
     assert (tmp_path / "plan.html").read_text("utf-8") == page(result)
+
+
+@pytest.mark.parametrize("name", ["A\r=1+1", "A\n=1+1", "A\r\n", 'A"\r"'])
+def test_a_line_break_in_a_cell_starts_no_row(name, tmp_path):
+    rs.save(rs.solve(rs.MakespanProblem([3, 1], 1, ids=[name, "B"])), tmp_path / "r.csv")
+    with open(tmp_path / "r.csv", encoding="utf-8", newline="") as file:
+        assert sorted(row[0] for row in csv.reader(file)) == [name, "B", "id"]
+    assert (tmp_path / "r.csv").read_bytes().count(b"\r") == name.count("\r")

@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from types import SimpleNamespace
 from typing import Any
 
 from rejsched.files.output.atomic import PathLike, replacing, require_writable, write_text
@@ -124,11 +125,12 @@ def to_json(record: Mapping[str, Any]) -> str:
 
 
 def to_csv(columns: Columns) -> str:
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
+    lines: list[str] = []
+    # Python 3.11 quotes a cell with a carriage return only if the line ending has one too.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
     writer.writerow(map(_csv_cell, columns))
     writer.writerows(zip(*(map(_csv_cell, cells) for cells in columns.values()), strict=True))
-    return stream.getvalue()
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def _missing(cell: Any) -> bool:
