@@ -100,3 +100,13 @@ def test_a_line_break_in_a_cell_starts_no_row(name, tmp_path):
     with open(tmp_path / "r.csv", encoding="utf-8", newline="") as file:
         assert sorted(row[0] for row in csv.reader(file)) == [name, "B", "id"]
     assert (tmp_path / "r.csv").read_bytes().count(b"\r") == name.count("\r")
+
+
+def xlsx_rows(path):
+    return CalamineWorkbook.from_path(str(path)).get_sheet_by_index(0).to_python()
+
+
+@pytest.mark.parametrize("name", ["<r>x</r>", "<r>a & b</r>"])
+def test_text_that_looks_like_markup_stays_text_in_a_workbook(name, tmp_path):
+    rs.save(rs.solve(rs.MakespanProblem([3], 1, ids=[name])), tmp_path / "r.xlsx")
+    assert [row[0] for row in xlsx_rows(tmp_path / "r.xlsx")] == ["id", name]
