@@ -19,7 +19,7 @@ from rejsched.methods import optimal
 from rejsched.methods.solving import conclude, seconds
 from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
 from rejsched.problems.attributes import worth_column
-from rejsched.problems.errors import first_few, printable
+from rejsched.problems.errors import encodable, first_few, printable
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, float_toward, whole
 from rejsched.problems.schedule import Assignment, rows_of
@@ -107,7 +107,9 @@ def explain(
     with clock.stopped_by_ctrl_c():
         deliveries = explainer.deliveries(clock.part(clock.remaining * _DELIVERY_SHARE))
         explainer.solve(clock)
-    table = pd.DataFrame(list(map(explainer.row, explainer.cases)), columns=list(COLUMNS))
+    table = pd.DataFrame(
+        [encodable(explainer.row(case)) for case in explainer.cases], columns=list(COLUMNS)
+    )
     numbers = dict.fromkeys(("cost", "cost_low", "cost_high", "break_even"), float)
     return table.astype({"exact": bool, **numbers}).assign(**deliveries)
 

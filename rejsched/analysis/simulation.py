@@ -14,6 +14,7 @@ from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import as_schedule
 from rejsched.problems import DeadlineProblem, InputError, OrderProblem, Problem, Schedule
 from rejsched.problems.attributes import worth_column
+from rejsched.problems.errors import encodable
 from rejsched.problems.numbers import whole
 from rejsched.report.result import Result
 from rejsched.shop.arrays import Array
@@ -80,7 +81,7 @@ def risk(
     most = sum(_worth(problem, job) for job in range(len(problem)))
     objective = most - loss if problem.sense == "max" else loss
     columns = [*_COLUMNS, *(f"end_p{share}" for share in PERCENTILES)]
-    table = pd.DataFrame([rows[job] for job in sorted(rows)], columns=columns)
+    table = pd.DataFrame([encodable(rows[job]) for job in sorted(rows)], columns=columns)
     table.attrs = {
         "planned_objective": float(objective[0]),
         "expected_objective": float(objective[1:].mean()),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import islice
+from typing import Any
 
 MAX_JOBS = 10_000_000
 MAX_MACHINES = 1_000_000
@@ -56,6 +57,20 @@ def printable(text: object, width: int = 60) -> str:
     """A user's text made safe for one line of a terminal, and cut to `width` characters."""
     safe = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text)[: width + 1])
     return safe if len(safe) <= width else safe[: width - 3] + "..."
+
+
+def encodable(value: Any) -> Any:
+    """Text, or lists and dicts of it, with an escape for each half of a surrogate pair.
+
+    JSON and undecodable file names can hold such halves, but UTF-8 cannot.
+    """
+    if isinstance(value, str):
+        return value.encode(errors="backslashreplace").decode()
+    if isinstance(value, dict):
+        return {encodable(key): encodable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return (list if isinstance(value, list) else tuple)(map(encodable, value))
+    return value
 
 
 def first_few(names: Iterable[str], count: int, most: int) -> str:

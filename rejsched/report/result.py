@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from rejsched.problems.errors import encodable
 from rejsched.problems.notebook import labelled_lines
 from rejsched.problems.numbers import rounded
 from rejsched.problems.solution import Solution
@@ -83,7 +84,7 @@ class Result(Solution):
             for name, values in job_table(self).items()
         }
         machine = "string" if self.problem.named else "Int64"
-        return pd.DataFrame(columns).astype({"accepted": bool, "machine": machine})
+        return pd.DataFrame(encodable(columns)).astype({"accepted": bool, "machine": machine})
 
     def plot(self, ax: "Axes | None" = None, *, by_family: bool | None = None) -> "Axes":
         """Draw a Gantt chart: a row for each machine, and the rejected jobs below them.

@@ -7,6 +7,7 @@ import pandas as pd
 from rejsched.files.output.atomic import replacing
 from rejsched.files.output.writers import save_table
 from rejsched.methods.table import METHODS
+from rejsched.problems.errors import encodable
 from rejsched.report.boxes import box_grid
 from rejsched.report.style import write
 from rejsched.studies.rows import MEASURES, Row
@@ -15,7 +16,7 @@ from rejsched.studies.spec import Spec
 
 def as_frame(rows: list[Row]) -> pd.DataFrame:
     numeric = [name for name in (*MEASURES, "seconds") if name != "proved"]
-    return pd.DataFrame(rows).astype(dict.fromkeys(numeric, float))
+    return pd.DataFrame(encodable(rows)).astype(dict.fromkeys(numeric, float))
 
 
 def summarise(table: pd.DataFrame, parameters: list[str]) -> pd.DataFrame:

@@ -1,3 +1,8 @@
+import json
+import zipfile
+
+import pytest
+
 import rejsched as rs
 
 
@@ -12,3 +17,38 @@ def test_no_file_is_written_if_one_of_them_cannot_be(command_line, tmp_path):
     (tmp_path / "jobs.csv").write_text("job,duration\na,3\nb,4\n")
     assert command_line("solve jobs.csv -m 2 --out plan.json --out plan.doc")[0] == 2
     assert not (tmp_path / "plan.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "written"),
+    [
+        ("solve jobs.json -m machines.json --out out.csv", "out.csv"),
+        ("solve jobs.json -m machines.json --out out.xlsx --plot out.svg", "out.xlsx"),
+        ("solve jobs.json -m machines.json --out out.html --plot out.pdf", "out.html"),
+        ("solve jobs.json -m machines.json --dry-run", None),
+        ("explain plan.json --out out.xlsx", "out.xlsx"),
+        ("certify jobs.json plan.json -m machines.json", None),
+        ("risk jobs.json plan.json -m machines.json --spread 10% --out out.xlsx", "out.xlsx"),
+    ],
+)
+def test_half_a_surrogate_pair_is_written_as_an_escape(command_line, tmp_path, line, written):
+    jobs = [
+        {"id": f"{name}\ud800", "duration": 2, "deadline": 3, "a\udfff": "b\udfff"} for name in "AB"
+    ]
+    (tmp_path / "jobs.json").write_text(json.dumps(jobs))
+    (tmp_path / "machines.json").write_text(json.dumps([{"machine": "M\udc80"}]))
+    assert command_line("solve jobs.json -m machines.json --out plan.json")[0] == 0
+    assert rs.load("plan.json").problem.ids == ("A\ud800", "B\ud800")
+    code, out, _ = command_line(line)
+    assert code == 0
+    if written == "out.xlsx":
+        assert rb"\ud800" in zipfile.ZipFile(written).read("xl/sharedStrings.xml")
+    elif written:
+        assert rb"\ud800" in (tmp_path / written).read_bytes()
+    else:
+        assert out.encode()
+
+
+def test_a_frame_holds_half_a_surrogate_pair_as_an_escape():
+    result = rs.solve(rs.MakespanProblem([1], 1, ids=["é\ud800"]))
+    assert result.to_frame()["id"].tolist() == [r"é\ud800"]

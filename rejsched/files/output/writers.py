@@ -17,7 +17,7 @@ from rejsched.files.output.atomic import PathLike, replacing, require_writable, 
 from rejsched.files.output.instance import instance_record
 from rejsched.files.output.saved import result_record
 from rejsched.problems import InputError, Problem
-from rejsched.problems.errors import printable
+from rejsched.problems.errors import encodable, printable
 from rejsched.problems.numbers import SPREADSHEET_DIGITS, is_decimal, spell, to_digits
 from rejsched.report.result import Result
 from rejsched.report.summary import job_table, summary
@@ -160,7 +160,7 @@ def _write_xlsx(path: PathLike, sheets: Mapping[str, Columns]) -> None:
             sheet = book.add_worksheet(title)
             sheet.freeze_panes(1, 0)
             for column, (header, cells) in enumerate(columns.items()):
-                sheet.write_string(0, column, header, bold)
+                sheet.write_string(0, column, encodable(header), bold)
                 sheet.set_column(column, column, min(100, _widest([header, *cells[:200]]) + 2))
                 for row, cell in enumerate(cells, 1):
                     if _write_cell(sheet, row, column, cell, header == "id", styles):
@@ -191,4 +191,4 @@ def _write_cell(
     )
     if not is_id and (fits or (isinstance(cell, float) and math.isfinite(cell))):
         return sheet.write_number(row, column, float(spelled))
-    return sheet.write_string(row, column, spelled)
+    return sheet.write_string(row, column, encodable(spelled))
