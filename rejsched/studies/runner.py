@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rejsched.files.output.atomic import PathLike
+from rejsched.files.output.atomic import PathLike, require_writable
 from rejsched.problems import InputError
 from rejsched.problems.numbers import whole
 from rejsched.runtime.worker import NO_CHILDREN, is_frozen
@@ -68,6 +68,8 @@ def run_study(
     if is_frozen():
         raise InputError(f"a study needs worker processes, but {NO_CHILDREN}")
     folder, total = Folder(Path(out), loaded, mix_versions), len(loaded.instances)
+    for table in ("results.csv", "summary.csv"):
+        require_writable(folder.path / table, [".csv"])
     missing, tell = folder.missing(), progress or (lambda *_: None)
     tell(total - len(missing), total)
     if missing:

@@ -1,9 +1,14 @@
+import errno
+import io
 import json
+import os
 import zipfile
 
 import pytest
 
 import rejsched as rs
+from rejsched.studies.folder import Folder
+from rejsched.studies.spec import load_spec
 
 
 def test_solve_writes_every_file_that_it_is_asked_for(command_line, tmp_path):
@@ -52,3 +57,32 @@ def test_half_a_surrogate_pair_is_written_as_an_escape(command_line, tmp_path, l
 def test_a_frame_holds_half_a_surrogate_pair_as_an_escape():
     result = rs.solve(rs.MakespanProblem([1], 1, ids=["é\ud800"]))
     assert result.to_frame()["id"].tolist() == [r"é\ud800"]
+
+
+@pytest.mark.parametrize("held", ["plan.xlsx", "study/results.csv"])
+def test_a_file_that_is_open_elsewhere_is_refused_before_the_work(
+    command_line, tmp_path, monkeypatch, held
+):
+    def as_on_windows(path, mode="r", *rest, real=io.open, **options):
+        if str(path).endswith(os.path.normpath(held)) and "r" not in mode:
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path, mode, *rest, **options)
+
+    (tmp_path / "jobs.csv").write_text("job,duration\na,3\n")
+    Folder(tmp_path / "study", load_spec("online", 1))
+    (tmp_path / held).write_bytes(b"old")
+    monkeypatch.setattr(io, "open", as_on_windows)
+    solve, study = "solve jobs.csv -m 1 --out plan.xlsx", "study online --repeats 1 --out study"
+    code, out, err = command_line(solve if held == "plan.xlsx" else study)
+    assert (code, out) == (2, "") and "another program has it open" in err
+    assert (tmp_path / held).read_bytes() == b"old" and not any(tmp_path.glob("study/runs/*"))
+
+
+@pytest.mark.parametrize("name", ["missing/plan.csv", "x" * 300 + ".csv"], ids=["folder", "long"])
+def test_a_name_that_the_system_refuses_is_refused_before_the_solve(
+    command_line, tmp_path, monkeypatch, name
+):
+    (tmp_path / "jobs.csv").write_text("job,duration\na,3\n")
+    monkeypatch.setattr(os, "access", lambda *_: True)  # as on Windows
+    assert command_line(f"solve jobs.csv -m 1 --out {name}")[:2] == (2, "")
+    assert os.listdir(tmp_path) == ["jobs.csv"]

@@ -19,12 +19,38 @@ def require_writable(
     target, name = Path(path), printable(os.fspath(path), 300)
     if target.suffix.lower() not in suffixes:
         raise InputError(f"{name}: the name must end in {' or '.join(suffixes)}")
-    if target.is_dir() or not os.access(target.resolve().parent, os.W_OK):
+    if os.path.isdir(target) or not _has_room(target):
         raise InputError(f"{name}: it is a folder, or its folder is missing or not writable")
-    if target.exists() and any(_is_same(target, source) for source in inputs if source):
+    if os.path.exists(target) and any(_is_same(target, source) for source in inputs if source):
         raise InputError(f"{name}: that is the input file; choose another name")
-    _refuse_read_only(path)
+    try:
+        _refuse_read_only(path)
+        if target.is_file():
+            target.open("ab").close()  # Windows refuses this while Excel has the file open.
+    except OSError as error:
+        raise _failure(path, error) from None
     return target.suffix.lower()
+
+
+def _has_room(target: Path) -> bool:
+    """We make a draft to find out, since on Windows `os.access` allows every folder."""
+    try:
+        draft = _draft(target)
+        draft.touch()
+        draft.unlink()
+    except OSError:
+        return False
+    return True
+
+
+def _draft(path: PathLike) -> Path:
+    return Path(os.path.realpath(path)).with_name(f".{uuid.uuid4().hex}{Path(path).suffix.lower()}")
+
+
+def _failure(path: PathLike, error: OSError) -> InputError:
+    held = isinstance(error, PermissionError) and os.path.isfile(path)
+    advice = "; if another program has it open, close it there" if held else ""
+    return InputError(f"{printable(os.fspath(path), 300)}: {error.strerror}{advice}")
 
 
 def _refuse_read_only(path: PathLike) -> None:
@@ -48,15 +74,14 @@ def _is_same(target: Path, source: PathLike) -> bool:
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a name to write to, and move that file to `path` if all goes well."""
     _refuse_read_only(path)
-    target = Path(path).resolve()
-    draft = target.with_name(f".{uuid.uuid4().hex}{Path(path).suffix.lower()}")
+    target, draft = Path(os.path.realpath(path)), _draft(path)
     try:
         yield draft
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
     except OSError as error:
-        raise InputError(f"{printable(os.fspath(path), 300)}: {error.strerror}") from None
+        raise _failure(path, error) from None
     finally:
         draft.unlink(missing_ok=True)
 
