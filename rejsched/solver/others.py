@@ -67,6 +67,9 @@ class PyomoSolver:
                 for variable in model.x.values():  # the start is no answer
                     variable.set_value(None)
                 if len(report.solution) and end != _End.intermediateNonInteger:
+                    # Pyomo takes a limit that it does not know for a failure, and would not load
+                    # the point. The caller checks every point, so the status need not vouch for it.
+                    report.solver.status = pyo.SolverStatus.ok
                     model.solutions.load_from(report)
         except Exception as error:  # each solver's interface has errors of its own
             return Answer(failure=f"{type(error).__name__}: {printable(error, 200)}")
@@ -79,6 +82,8 @@ class PyomoSolver:
         if end == _End.optimal and self._dialect:
             # Within a gap, some interfaces report the objective as the bound.
             return Answer(x, value - gap * abs(value), True)
+        if end == _End.error:  # This may be a limit or a breakdown, so we trust no bound.
+            return Answer(x)
         bound = min(value, _reported_bound(report) + (0 if gap else relaxed.offset))
         return Answer(x, min(bound, value - gap * abs(value)), end == _End.optimal)
 

@@ -62,6 +62,17 @@ def test_a_gap_leaves_the_bound_valid(solver):
         assert result.gap <= 0.2
 
 
+def test_a_solver_keeps_its_solution_at_a_limit_on_solutions(solver):
+    limits = {"cbc": "maxSolutions", "scip": "limits/solutions", "cplex": "mip_limits_solutions"}
+    if solver not in limits:
+        pytest.skip("it has no such limit, or HiGHS's is tested below")
+    problem = rs.generate("penalty", 14, 3)
+    model, options = rs.models.makespan_model(problem), {limits[solver]: 1}
+    result = rs.solve_model(model, solver=solver, solver_options=options, use_exact=False)
+    assert result.status == "feasible"
+    assert result.bound <= rs.solve(problem).objective <= result.objective
+
+
 def test_the_gap_and_the_options_reach_highs(capsys):
     problem = rs.generate("penalty", 14, 3)
     assert rs.solve(problem, "ilp", gap=0.5, tee=True).status == "feasible"
