@@ -54,6 +54,10 @@ def submit(client: Any, task: Callable[[Worker], Any]) -> Any:
 
 def _remote(task: bytes, expected: dict[str, str]) -> Any:
     """Runs on a Dask worker, which keeps a child process of its own."""
+    # Users' functions travel as bytecode, which changes with Python's minor version.
+    ours, theirs = (".".join(each["python"].split(".")[:2]) for each in (versions(), expected))
+    if ours != theirs:
+        raise InputError(f"a Dask worker has Python {ours}, but needs {theirs} as this process has")
     if different := [
         name for name, value in versions().items() if expected[name] != value and name != "python"
     ]:

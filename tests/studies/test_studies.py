@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 import rejsched as rs
+from rejsched.runtime.cluster import _remote, versions
+from rejsched.runtime.worker import packed
 from rejsched.studies import folder, report, rows
 from rejsched.studies.spec import built_in_names, load_spec
 
@@ -206,3 +208,10 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_table(tmp_path):
                 worker.kill()
                 worker.wait()
     assert untimed(table).equals(untimed(rs.study(spec, tmp_path / "local", workers=2)))
+
+
+def test_a_dask_worker_needs_the_same_minor_version_of_python():
+    task, (major, minor) = packed(lambda worker: "done"), sys.version_info[:2]
+    assert _remote(task, versions() | {"python": f"{major}.{minor}.99"}) == "done"
+    with pytest.raises(rs.InputError, match=f"has Python {major}.{minor}, but needs {major}.99"):
+        _remote(task, versions() | {"python": f"{major}.99.0"})
