@@ -5,6 +5,8 @@ import random
 from pathlib import Path
 
 import pytest
+from hypothesis import given, reject, settings
+from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched.files.output.writers import save_problem
@@ -55,6 +57,58 @@ def test_labels_that_are_positions_are_not_taken_for_ids(tmp_path):
     setups = rs.Setups({0: 1, 1: 2, 2: 50})
     save_problem(rs.MakespanProblem([2, 3], 1, setups=setups), tmp_path / "p.json")
     assert rs.read(tmp_path / "p.json").setup_time(0, 0, 1) == 2
+
+
+def test_the_labels_of_first_setups_are_not_taken_for_ids(tmp_path):
+    problem = rs.MakespanProblem([1, 1], 1, setups=rs.Setups(1, first={0: 0, 1: 5, 2: 9}))
+    report = rs.check(rs.load(saved(rs.solve(problem), tmp_path)))
+    assert (report.ok, report.lower) == (True, 3)
+
+
+@st.composite
+def problems_with_setups(draw):
+    """Labels are drawn so that positions, ids and families can be mistaken for each other."""
+    jobs, time = draw(st.integers(1, 3)), st.integers(0, 9)
+    spelled = draw(st.sampled_from([int, str]))
+    labels = [*map(spelled, range(jobs + 1)), *draw(st.sampled_from([(), ("a", "b")]))]
+
+    def listed(item):
+        return st.lists(item, min_size=jobs, max_size=jobs)
+
+    def labelled(item):
+        return st.fixed_dictionaries(dict.fromkeys(labels, item))
+
+    by_family = time | listed(time) | labelled(time)
+    rows = listed(time) | labelled(time)
+    pairs = st.fixed_dictionaries({(a, b): time for a in labels for b in labels})
+    setups = st.builds(
+        lambda times, first, early: {"times": times, "first": first, "early": early},
+        by_family | listed(rows) | labelled(labelled(time)) | pairs,
+        by_family,
+        st.booleans(),
+    )
+    each = draw(st.lists(setups, min_size=1, max_size=2))
+    ids = draw(st.none() | st.permutations(labels).map(lambda order: order[:jobs]))
+    families = draw(st.none() | listed(st.sampled_from(labels)))
+    try:
+        made = [rs.Setups(**arguments) for arguments in each]
+        shared = made[0] if len(made) == 1 else made
+        return rs.MakespanProblem([1] * jobs, 2, ids=ids, families=families, setups=shared)
+    except rs.InputError:
+        reject()
+
+
+def every_setup(problem):
+    jobs, machines = range(len(problem)), range(problem.machines)
+    times = [problem.setup_time(m, a, b) for m in machines for a in (None, *jobs) for b in jobs]
+    return times, [problem.setups_on(m).early for m in machines], problem.ids
+
+
+@settings(max_examples=max(300, settings().max_examples))
+@given(problem=problems_with_setups())
+def test_setups_come_back_the_same_however_they_were_given(problem, tmp_path):
+    save_problem(problem, tmp_path / "p.json")
+    assert every_setup(rs.read(tmp_path / "p.json")) == every_setup(problem)
 
 
 @pytest.mark.parametrize(

@@ -106,7 +106,7 @@ def _setups_and_families(problem: Problem) -> Record:
     if problem.setups is None:
         return record
     each = problem.setups if isinstance(problem.setups, tuple) else (problem.setups,)
-    if not all(setups.by_position for setups in each):
+    if any(setups.named_families or not setups.by_position for setups in each):
         # Loaded jobs always have ids, and labels that meant positions could be taken for those.
         record["families"] = list(problem.family_labels)
     written = [
