@@ -21,12 +21,12 @@ METHODS = ("online-first-come", "online-prices")
 
 def offline_bound(key, problem, limit, file):
     """Kept in the file, if there is one, so that it is proved only once."""
-    known = json.loads(file.read_text()) if file and file.exists() else {}
+    known = json.loads(file.read_text("utf-8")) if file and file.exists() else {}
     key = f"{key} limit={limit}"
     if key not in known:
         known[key] = rs.solve(problem, time_limit=limit).bound
         if file:
-            file.write_text(json.dumps(known))
+            file.write_text(json.dumps(known), "utf-8")
     return known[key]
 
 

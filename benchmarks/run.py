@@ -258,13 +258,13 @@ def main():
         new = pd.DataFrame(records(name, case, runs, seconds))
         new.to_csv(args.out / "runs.csv", mode="a" if rows else "w", header=not rows, index=False)
         rows += new.to_dict("records")
-        (args.out / "faults.txt").write_text("".join(f"{fault}\n" for fault in found))
+        (args.out / "faults.txt").write_text("".join(f"{fault}\n" for fault in found), "utf-8")
         print(f"{name}, {case.name}: gap {new['gap'][0]:.3%}", file=sys.stderr)
     capped.close()
     if not rows:
         sys.exit("\n".join(["no instance ran", *found]))
     text = report(pd.DataFrame(rows), found)
-    (args.out / "summary.txt").write_text(text)
+    (args.out / "summary.txt").write_text(text, "utf-8")
     print(text, end="")
     sys.exit(1 if found else 0)
 

@@ -61,12 +61,12 @@ def fine_weighted(seed):
 
 
 def _listed(folder):
-    with open(folder / "optima.csv", newline="") as file:
+    with open(folder / "optima.csv", encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
 def reference(data):
-    for number, line in enumerate((data / "reference.jsonl").read_text().splitlines(), 1):
+    for number, line in enumerate((data / "reference.jsonl").read_text("utf-8").splitlines(), 1):
         row = json.loads(line)
         p, m = row["durations"], row["machines"]
         if row["kind"] == "proportional":
@@ -80,7 +80,7 @@ def reference(data):
 
 def pcmax(data):
     for row in _listed(data / "pcmax"):
-        words = (data / "pcmax" / row["file"]).read_text().split()
+        words = (data / "pcmax" / row["file"]).read_text("utf-8").split()
         first = 4 if words[0] == "p" else 2
         durations = list(map(int, words[first : first + int(row["jobs"])]))
         yield Case(
@@ -92,7 +92,7 @@ def pcmax(data):
 
 def knapsack(data):
     for row in _listed(data / "knapsack"):
-        n, *rest = map(int, (data / "knapsack" / row["file"]).read_text().split())
+        n, *rest = map(int, (data / "knapsack" / row["file"]).read_text("utf-8").split())
         if row["file"].endswith(".in"):
             profits, sizes, capacity = rest[1 : 3 * n : 3], rest[2 : 3 * n : 3], rest[3 * n]
         else:
@@ -140,7 +140,7 @@ def factories(data, large=False):
 
 
 def shops(data):
-    for row in map(json.loads, (data / "shops.jsonl").read_text().splitlines()):
+    for row in map(json.loads, (data / "shops.jsonl").read_text("utf-8").splitlines()):
         yield Case(f"{row['set']} {row['arguments']}", _problem(row), row["found"], row["bound"])
 
 

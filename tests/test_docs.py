@@ -27,9 +27,9 @@ def run_console(block):
     for step in re.split(r"^\$ ", block, flags=re.M)[1:]:
         command, _, expected = step.partition("\n")
         shell = [shutil.which("sh"), "-c", command]  # on Windows, that of Git
-        done = subprocess.run(
-            shell, capture_output=True, text=True, env=os.environ | {"PATH": path}
-        )
+        # Python must print in the encoding of the files that `cat` and `head` show.
+        variables = os.environ | {"PATH": path, "PYTHONIOENCODING": "utf-8"}
+        done = subprocess.run(shell, capture_output=True, encoding="utf-8", env=variables)
         assert done.returncode == 0 or (expected and done.returncode == 1), done.stderr
         assert not expected or doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), (
             done.stdout

@@ -25,8 +25,6 @@ jobs:
           python-version: ${{ matrix.python }}
       - name: Run the README's test command
         shell: bash
-        env:
-          PYTHONUTF8: "1"
         run: |
           test_command=$(grep -m1 'venv.*pytest$' README.md)
           if [ "$RUNNER_OS" = Windows ]; then

@@ -122,7 +122,7 @@ def _described(entry: Entry) -> dict[str, Any]:
     )
     with suppress(OSError, TypeError):
         source += Path(inspect.getfile(function if code else type(function))).read_text(
-            errors="replace"
+            "utf-8", errors="replace"
         )
     return record | {"code": hashlib.sha256(source.encode()).hexdigest()}
 

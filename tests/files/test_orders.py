@@ -104,7 +104,7 @@ def test_an_overdue_order_is_late_from_its_real_date(file):
 def test_a_plan_shows_the_real_date_of_a_missed_deadline(file, tmp_path):
     path = file("job,p (h),due date\nA,2,2027-02-25 16:00\nB,3,2027-03-02 16:00\n")
     rs.save(rs.solve(rs.read(path, 1, start=START)), tmp_path / "plan.csv")
-    rows = csv.DictReader((tmp_path / "plan.csv").read_text().splitlines())
+    rows = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8").splitlines())
     assert [row["deadline_date"] for row in rows] == ["2027-02-25 16:00:00", "2027-03-02 16:00:00"]
 
 
@@ -172,6 +172,6 @@ def test_weekly_hours_last_until_every_late_order_has_run(file):
 def test_an_empty_hard_deadline_is_no_limit(cells, deadlines, tmp_path):
     rows = [f"{job},2,2027-03-01 10:00,{cell},50" for job, cell in zip("abc", cells, strict=True)]
     header = "Order,Duration (h),Due date,Hard deadline,Revenue"
-    (path := tmp_path / "orders.csv").write_text("\n".join([header, *rows]))
+    (path := tmp_path / "orders.csv").write_text("\n".join([header, *rows]), "utf-8")
     problem = rs.read(path, 1, start="2027-03-01 08:00", late_cost="1/h")
     assert (problem.deadlines or (math.inf,) * 3) == deadlines
