@@ -11,7 +11,7 @@ from rejsched.runtime.kernel_types import Ints
 # so no step overflows.
 _MULTIPLIER = 2083801278
 _HALF_WORD = 2**32
-_WARM_UP = 4  # steps after which two seeds that are close give unrelated numbers
+_WARM_UP = 4  # steps that are thrown away, since a seed fills only the low half of the state
 
 
 @helper

@@ -64,3 +64,25 @@ def test_any_schedule_is_judged_as_the_slow_reading_judges_it(case, rng):
     schedule, value = rs.Schedule(rows[1:], rows[0]), case.value(rows[1:])
     assert bool(checker.violations(problem, schedule)) == (value is None)
     assert value is None or checker.objective(problem, schedule) == value
+
+
+@pytest.mark.parametrize(
+    ("early", "hours", "soonest"),
+    [
+        (True, None, 5),
+        (False, None, 7),
+        (True, [(0, 3), (6, 99)], 8),
+        (False, [(0, 5), (6, 99)], 8),
+    ],
+)
+def test_a_job_cannot_start_during_its_setup(early, hours, soonest):
+    setups = rs.Setups(3, early=early)
+    problem = rs.MakespanProblem([2, 1], [rs.Machine(hours=hours)], releases=[0, 4], setups=setups)
+    assert not checker.violations(problem, rs.Schedule([[0, 1]], starts={0: 0, 1: soonest}))
+    [fault] = checker.violations(problem, rs.Schedule([[0, 1]], starts={0: 0, 1: soonest - 0.5}))
+    assert fault.endswith(f"its setup lasts until {soonest}")
+
+
+def test_the_first_setup_counts_too():
+    problem = rs.MakespanProblem([2], 1, setups=rs.Setups(0, first=3))
+    assert checker.violations(problem, rs.Schedule([[0]], starts={0: 2}))
