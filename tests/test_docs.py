@@ -65,3 +65,14 @@ def test_every_claim_and_method_is_listed():
         for c in CLAIMS
     )
     assert all(f"| `{name}` |" in methods for name in METHODS)
+
+
+def test_the_manual_counts_the_lines_that_must_be_trusted():
+    rows = re.findall(
+        r"\| `(\S+)`.* \| ([\d,]+) \|\n", (ROOT / "docs/certificates.md").read_text("utf-8")
+    )
+    assert len(rows) == 3
+    for place, stated in rows:
+        files = (ROOT / "rejsched").glob(place if "*" in place else f"{place}**/*.py")
+        lines = sum(len(file.read_text("utf-8").splitlines()) for file in files)
+        assert lines == pytest.approx(int(stated.replace(",", "")), rel=0.15)

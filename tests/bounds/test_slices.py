@@ -1,7 +1,7 @@
 import rejsched as rs
 from rejsched.bounds.quick import best_time_prices
 from rejsched.bounds.slices import from_slices
-from rejsched.checker.deadline import upper_bound
+from rejsched.checker import proved_bound
 from rejsched.runtime.clock import NEVER
 from rejsched.shop.identical import identical_data
 
@@ -11,5 +11,5 @@ def test_slices_lie_between_the_optimum_and_the_fast_machine():
     data = identical_data(problem)
     prices = from_slices(data, NEVER)
     bound = prices.bound(data)
-    assert bound == upper_bound(data, prices.certificate())
+    assert bound * data.unit == proved_bound(problem, prices.certificate())
     assert rs.solve(problem, "time-indexed").objective <= bound < best_time_prices(data).bound(data)

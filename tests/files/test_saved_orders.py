@@ -2,6 +2,7 @@
 
 import json
 import random
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,7 @@ from tests.files.test_saved_shops import SETTINGS, STATEMENTS, same
 
 ARGUMENTS = (*JOB_ATTRIBUTES, *SETTINGS, "kind", "mandatory", "fleet", "families", "setups")
 SAVED = {"paint": 183, "loss": -13, "penalties": 9, "makespan": 9, "deadline": 7}
+SAVED["labels"] = Fraction(386, 3)
 
 
 def saved(result, folder):

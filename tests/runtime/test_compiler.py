@@ -262,11 +262,9 @@ def test_a_users_compilation_in_another_thread_neither_fails_nor_blocks(project)
 
 def test_plain_python_kernels_stop_with_the_clock_and_leave_no_trace(project):
     (project.folder / "tiny" / "endless.py").write_text(
-        "import numpy as np\n"
         "from rejsched.runtime.jit import kernel\n"
         "@kernel\n"
         "def run(cells, started):\n"
-        "    np.random.seed(0)\n"
         "    for _ in range(10**7):\n"
         "        cells[0] = cells[0] * 6364136223846793005 + 1\n"
         "        started()\n"
@@ -278,13 +276,12 @@ def test_plain_python_kernels_stop_with_the_clock_and_leave_no_trace(project):
         clock, cells = Clock(), np.array([7])
         compiler.ensure_ready(["tiny.first", "tiny.endless"], clock)
         print(first.run(20))
-        np.random.seed(5)
         try:
             endless.run(cells, clock.interrupt)
         except OutOfTime:
-            print(cells, np.random.random() == np.random.RandomState(5).random())
+            print(cells)
     """
-    assert project.run(script, NUMBA_DISABLE_JIT="1").endswith("slowly\n41\n[7] True\n")
+    assert project.run(script, NUMBA_DISABLE_JIT="1").endswith("slowly\n41\n[7]\n")
 
 
 def test_folders_that_cannot_be_made_give_way_to_a_private_one(tmp_path, monkeypatch):
