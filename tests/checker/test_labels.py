@@ -4,16 +4,19 @@ import math
 import random
 from fractions import Fraction
 from functools import cache
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import rejsched as rs
 from rejsched import checker
-from rejsched.checker.certificates import labels
+from rejsched.checker.certificates import label_kernel, labels
 from rejsched.checker.certificates.classes import classes_and_groups
 from rejsched.checker.certificates.derivation import derive
 from rejsched.checker.certificates.fields import Unsound
 from rejsched.problems.errors import TooLarge
+from rejsched.runtime.interpreter import uncompiled
 from tests import orders, shops
 
 
@@ -122,6 +125,8 @@ def test_jobs_beyond_the_first_word_of_bits_run_once_each():
         ({}, {"unit": "0"}),
         ({}, {"prices": [2**59, 0]}),
         ({}, {"unit": f"1/{2**60}"}),
+        ({}, {"unit": f"1/{2**60 // 17 - 2**30}"}),  # the weights alone would fit, without charges
+        ({}, {"prices": [2**61 // 8 + 9, 0]}),
     ],
 )
 def test_it_refuses_what_it_was_not_made_for(change, proof):
@@ -130,3 +135,90 @@ def test_it_refuses_what_it_was_not_made_for(change, proof):
     assert checker.proved_bound(problem, certificate) == 13
     with pytest.raises(Unsound):
         checker.proved_bound(problem.replace(**change), certificate | proof)
+
+
+@pytest.mark.parametrize(
+    ("job", "words", "alike"),
+    [
+        (0, [5, 6], True),
+        (1, [5, 6], True),
+        (2, [5, 6], False),
+        (0, [4, 6], False),
+        (0, [5, 7], False),
+    ],
+)
+def test_labels_are_rivals_only_with_the_same_family_and_jobs(job, words, alike):
+    """Wherever the rival stands in the table, so that the hash cannot keep them apart."""
+    jobs = label_kernel.Jobs(*[np.array([0, 0, 1])] * len(label_kernel.Jobs._fields))
+    rows = np.zeros((3, label_kernel.DONE + 2), np.int64)
+    rows[1:, label_kernel.DONE :], rows[2, label_kernel.JOB] = [[5, 6], words], job
+    cell_of = uncompiled(label_kernel)._cell
+    tables = np.array([1, -1]), np.array([-1, 1])
+    with np.errstate(over="ignore"):
+        assert any(table[cell_of(jobs, rows, table, 2, 2)] == 1 for table in tables) == alike
+
+
+def test_the_poorer_order_of_two_jobs_may_end_in_the_better_family():
+    """Only 1, 0, 2 runs all three jobs, though 0, 1 ends as soon as 1, 0 and is never late."""
+    setups = rs.Setups([[0, 0, 0], [0, 0, 9], [9, 9, 0]])
+    problem = rs.OrderProblem(
+        [1, 1, 1], 1, [9, 9, 9], due=[1, 3, 3], late_costs=1, deadlines=[3] * 3, setups=setups
+    )
+    proof = {"kind": "labels", "grid": 1, "unit": "1", "prices": [0] * 3, "cost": 27}
+    assert checker.proved_bound(problem, proof) == 26
+
+
+def test_a_sequence_that_is_better_by_one_is_still_found():
+    problem = rs.OrderProblem([1] * 3, 1, [5, 1, 1], deadlines=[1, 2, 3], due=[9] * 3, late_costs=1)
+    proof = {"kind": "labels", "grid": 1, "unit": "1", "prices": [0] * 3, "cost": 7}
+    assert checker.proved_bound(problem, proof) == 7
+
+
+@pytest.mark.parametrize("fixed", [0, 60, 61, 62])
+def test_a_label_that_has_yet_to_run_a_mandatory_job_beats_none_that_has(fixed):
+    """After the fixed jobs, the best plan runs one worth 5, the mandatory one, and one worth 7."""
+    jobs = [(1, 1, job, job + 1) for job in range(fixed)]
+    jobs += [(1, 5, fixed, fixed + 1), (1, 0, fixed, fixed + 2), (1, 7, fixed + 2, fixed + 3)]
+    lengths, revenues, releases, deadlines = zip(*jobs, strict=True)
+    problem = rs.OrderProblem(
+        lengths,
+        1,
+        revenues,
+        releases=releases,
+        deadlines=deadlines,
+        due=deadlines,
+        late_costs=1,
+        mandatory=[fixed + 1],
+    )
+    proof = {"kind": "labels", "grid": 1, "unit": "1", "prices": [0] * len(jobs), "cost": 12}
+    assert checker.proved_bound(problem, proof) == fixed + 12
+
+
+def test_the_narrowest_beam_bounds_every_job_that_it_cuts_off():
+    for seed in range(60):
+        rng = random.Random(seed)
+        lengths, revenues = ([rng.randint(1, top) for _ in range(7)] for top in (2, 30))
+        due = [rng.randint(0, 6) for _ in lengths]
+        problem = rs.OrderProblem(lengths, 1, revenues, due=due, late_costs=3, deadlines=[5] * 7)
+        instance = derive(problem, rounded=False)
+        found = labels.search(instance, any_proof(instance, rng), instance.horizon, -99, 1)
+        assert found.weight * instance.unit >= checker.proved_bound(problem, {"kind": "exhaustive"})
+
+
+def test_cutting_one_job_off_does_not_hide_the_next(monkeypatch):
+    def closed_at_time_one(*sizes, build=labels._no_labels):
+        found = build(*sizes)
+        found.least[1] = 99
+        return found
+
+    monkeypatch.setattr(labels, "_no_labels", closed_at_time_one)
+    problem = rs.OrderProblem([1, 2], 1, [1, 9], deadlines=[1, 2], due=[2, 2], late_costs=1)
+    proof = {"grid": 1, "unit": "1", "prices": [0, 0]}
+    assert labels.search(derive(problem, rounded=False), proof, 2, 0, 9) == (9, [1], False)
+
+
+@pytest.mark.parametrize(("count", "words"), [(1, [1]), (62, [2**61, 0]), (63, [0, 1])])
+def test_the_mandatory_jobs_have_as_many_words_as_a_label(count, words):
+    zeros, terms = [0] * count, SimpleNamespace(family=[0], times=1)
+    jobs = labels._jobs(zeros, terms, zeros, [*zeros[1:], True], zeros, 1)
+    assert jobs.mandatory_bits.tolist() == words

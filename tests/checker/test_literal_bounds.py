@@ -191,3 +191,20 @@ def test_the_knapsack_argument_sheds_nothing_while_there_is_room_to_spare():
     argument = {"kind": "knapsack", "from": 0, "to": 6}
     certificate = {"kind": "ranges", "arguments": [argument], "ranges": [[6, 0]]}
     assert checker.proved_bound(problem, certificate) == 2
+
+
+def test_a_job_pays_for_the_part_of_it_that_must_be_done_before_each_time():
+    rng = random.Random(0)
+    for _ in range(100):
+        jobs = [(p := rng.randint(1, 5), p + rng.randint(0, 6)) for _ in range(3)]
+        pairs = [(time, rng.randint(0, 4)) for time in sorted(rng.sample(range(12), 3))]
+        items = [Item(group, p, 0, d, 0, 0) for group, (p, d) in enumerate(jobs)]
+        duals = [sum(v * min(p, max(0, t - (d - p))) for t, v in pairs) for p, d in jobs]
+        found = tree._energetic([pricing.PricedClass(items, 2, False, 0, None)], pairs, 4)
+        assert found == ([*duals, 0], 2 * sum(t * v for t, v in pairs))
+
+
+@pytest.mark.parametrize("timed", [[True], [False, False]])
+def test_duals_for_times_need_one_class_without_releases(timed):
+    with pytest.raises(Unsound):
+        tree._energetic([pricing.PricedClass([], 1, each, 0, None) for each in timed], [], 0)

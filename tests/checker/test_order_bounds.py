@@ -183,8 +183,8 @@ def test_a_job_of_no_weight_and_no_length_still_bridges_two_families():
     assert checker.proved_bound(problem, tree) == 10
 
 
-def random_paths(rng):
-    sizes = [rng.choice([1, 1, 2]) for _ in range(rng.randint(1, 3))]
+def random_paths(rng, sizes=None):
+    sizes = sizes or [rng.choice([1, 1, 2]) for _ in range(rng.randint(1, 3))]
     jobs, times, early = sum(sizes), rng.randint(4, 10), rng.random() < 0.5
 
     def some(count, low, high):
@@ -238,3 +238,26 @@ def test_the_sequence_kernel_equals_an_enumeration_of_its_paths():
         paths = random_paths(random.Random(seed))
         best = sequences.gains_along(paths)[len(paths.alone), sequence_kernel.BEST]
         assert best == longest_by_enumeration(paths), seed
+
+
+def test_the_second_best_path_is_kept_where_each_job_has_its_own_family():
+    for seed in range(400):
+        paths = random_paths(random.Random(seed), [1, 1, 1])
+        best = sequences.gains_along(paths)[len(paths.alone), sequence_kernel.BEST]
+        assert best == longest_by_enumeration(paths), seed
+
+
+def one_leaf(prices):
+    leaf = {"unit": "1", "prices": prices, "budget": 0}
+    return {"kind": "tree", "grids": [1], "duals": [leaf], "nodes": [["leaf", 0]]}
+
+
+def test_a_fixed_cost_is_paid_once_for_two_open_periods():
+    problem = rs.OrderProblem([2, 2], [rs.Machine(hours=[(0, 2), (3, 5)], fixed_cost=5)], [9, 8])
+    assert checker.proved_bound(problem, one_leaf([9, 8])) == 12
+
+
+def test_a_job_of_no_length_may_be_released_at_closing_time():
+    fleet = [rs.Machine(hours=[(0, 2), (3, 5)])]
+    problem = rs.DeadlineProblem([0], [2], fleet, [1], releases=[2])
+    assert checker.proved_bound(problem, one_leaf([1])) == 1
