@@ -47,3 +47,9 @@ def test_a_way_that_is_better_in_either_number_stays():
     ways = [(4, 3, "quick"), (9, 0, "frugal")]
     exhaustive._keep(ways, (5, 1, "new"))
     assert len(ways) == 3
+
+
+def test_like_machines_are_told_apart_by_their_own_times_or_setups():
+    setups = [rs.Setups(0, first=5), rs.Setups(0, first=1)]
+    for problem in (rs.MakespanProblem([[7, 3]], 2), rs.MakespanProblem([2], 2, setups=setups)):
+        assert checker.proved_bound(problem, {"kind": "exhaustive"}) == 3

@@ -11,9 +11,11 @@ import pytest
 
 import rejsched as rs
 from rejsched import checker
-from rejsched.checker.certificates import exhaustive, fields, pricing, tree
+from rejsched.checker.certificates import exhaustive, fields, makespan, one_machine, pricing, tree
+from rejsched.checker.certificates.derivation import derive
 from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.grid import Duals, Item
+from rejsched.checker.certificates.instance import SetupTable
 from rejsched.shop.classes import Reduction, machine_classes
 from rejsched.shop.scaling import shop_of
 from tests import shops
@@ -208,3 +210,27 @@ def test_a_job_pays_for_the_part_of_it_that_must_be_done_before_each_time():
 def test_duals_for_times_need_one_class_without_releases(timed):
     with pytest.raises(Unsound):
         tree._energetic([pricing.PricedClass([], 1, each, 0, None) for each in timed], [], 0)
+
+
+def test_job_prices_give_each_makespan_its_least_cost():
+    view = makespan._Identical(derive(rs.MakespanProblem([2, 3], 1, [4, 5]), rounded=False))
+    proof = {"unit": "1", "prices": [2, 3], "budget": 0, "to": 3, "most": 3}
+    curve = makespan._job_prices(view, proof)
+    assert [curve.least(end, end) for end in range(6)] == [5, 6, 5, 5, 4, 5]
+
+
+def test_bundles_make_up_any_number_of_copies():
+    assert list(one_machine.bundles(10)) == [1, 2, 4, 3]
+
+
+def test_a_knapsack_of_large_penalties_does_not_overflow():
+    problem = rs.MakespanProblem([1, 1, 1], 1, [2**62, 2**62 + 1, 2**62 + 2], budget=1)
+    argument = {"kind": "knapsack", "from": 0, "to": 3}
+    certificate = {"kind": "ranges", "arguments": [argument], "ranges": [[3, 0]]}
+    assert checker.proved_bound(problem, certificate) == 2**63 + 2
+
+
+def test_setups_are_free_within_a_family_and_two_of_them_can_be_added():
+    setups = SetupTable([0, 1], [0, 0], None, [2**30, 2**30], True)
+    assert setups.between(1, 1) == 0
+    assert (setups.among([0, 1]) * 2).max() == 2**31
