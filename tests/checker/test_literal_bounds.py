@@ -11,7 +11,15 @@ import pytest
 
 import rejsched as rs
 from rejsched import checker
-from rejsched.checker.certificates import exhaustive, fields, makespan, one_machine, pricing, tree
+from rejsched.checker.certificates import (
+    exhaustive,
+    fields,
+    makespan,
+    one_machine,
+    pricing,
+    tables,
+    tree,
+)
 from rejsched.checker.certificates.derivation import derive
 from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.grid import Duals, Item
@@ -234,3 +242,15 @@ def test_setups_are_free_within_a_family_and_two_of_them_can_be_added():
     setups = SetupTable([0, 1], [0, 0], None, [2**30, 2**30], True)
     assert setups.between(1, 1) == 0
     assert (setups.among([0, 1]) * 2).max() == 2**31
+
+
+@pytest.mark.parametrize("largest", [2**31 - 1, 2**31, 2**63 - 1, 2**63, 10**30])
+def test_a_table_holds_the_largest_number_that_it_was_promised(largest):
+    for table in (
+        tables.filled(2, largest - 1, largest),
+        tables.exact_array([largest - 1], largest),
+    ):
+        assert (table + 1).tolist()[0] == largest
+    if largest >= 2**63:
+        with pytest.raises(Unsound):
+            tables.words([0], largest)

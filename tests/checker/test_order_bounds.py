@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 
 import numpy as np
+import pytest
 from hypothesis import settings
 
 import rejsched as rs
@@ -261,3 +262,18 @@ def test_a_job_of_no_length_may_be_released_at_closing_time():
     fleet = [rs.Machine(hours=[(0, 2), (3, 5)])]
     problem = rs.DeadlineProblem([0], [2], fleet, [1], releases=[2])
     assert checker.proved_bound(problem, one_leaf([1])) == 1
+
+
+def test_a_path_whose_value_could_overflow_is_refused():
+    """Each of the six jobs' duals fits a machine word, but their sum along a path does not."""
+    problem = rs.OrderProblem([1] * 6, 1, [9] * 6, late_costs=1)
+
+    def bound(dual):
+        leaf = {"unit": f"9/{dual}", "prices": [dual] * 6, "budget": 0}
+        tree = {"kind": "tree", "grids": [1], "duals": [leaf], "nodes": [["leaf", 0]]}
+        return checker.proved_bound(problem, tree)
+
+    assert 33 <= bound(2**59) <= 54
+    for dual in (2**60, 2**63 // 6 + 1, 2**62):
+        with pytest.raises(Unsound, match="too large"):
+            bound(dual)
