@@ -277,3 +277,22 @@ def test_a_path_whose_value_could_overflow_is_refused():
     for dual in (2**60, 2**63 // 6 + 1, 2**62):
         with pytest.raises(Unsound, match="too large"):
             bound(dual)
+
+
+def root_bound(problem, duals):
+    leaf = {"unit": "1", "prices": duals, "budget": 0}
+    tree = {"kind": "tree", "grids": [1], "duals": [leaf], "nodes": [["leaf", 0]]}
+    return checker.proved_bound(problem, tree)
+
+
+def test_a_worthless_bridge_stays_on_the_paths_when_families_are_too_many_to_compare(monkeypatch):
+    monkeypatch.setattr(sequences, "_TRIANGLE_FAMILIES", 2)
+    setups = rs.Setups([[0, 0, 9], [9, 0, 0], [9, 9, 0]])
+    problem = rs.DeadlineProblem([2, 1, 2], [5, 5, 5], 1, weights=[1, 0, 1], setups=setups)
+    assert root_bound(problem, [1, 0, 1]) == 2
+
+
+def test_a_path_may_use_every_shift():
+    machine = rs.Machine(hours=[(3 * day, 3 * day + 2) for day in range(4)])
+    problem = rs.OrderProblem([2] * 4, [machine], [1] * 4, due=[99] * 4, late_costs=1)
+    assert root_bound(problem, [1] * 4) == 4

@@ -29,6 +29,7 @@ def faults(rows, starts, pause=False):
         ([[0]], {0: 0}, False, "before its release at 1"),
         ([[0, 1]], {0: 1, 1: 5}, False, "does not fit the open hours of machine day"),
         ([[0]], {0: 9}, True, "does not fit the open hours"),
+        ([[0]], {0: 8}, True, "does not fit the open hours"),
         ([[0]], {0: 15}, True, "does not fit the open hours"),
         ([[1, 0]], {1: 5, 0: 12}, True, "before job 2 ends at 13"),
         ([[0], [2]], {0: 1, 2: 3.5}, False, "job 3 is late: it ends at 5.5"),
