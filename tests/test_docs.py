@@ -71,7 +71,7 @@ def test_the_manual_counts_the_lines_that_must_be_trusted():
     rows = re.findall(
         r"\| `(\S+)`.* \| ([\d,]+) \|\n", (ROOT / "docs/certificates.md").read_text("utf-8")
     )
-    assert len(rows) == 3
+    assert len(rows) == 4
     for place, stated in rows:
         files = (ROOT / "rejsched").glob(place if "*" in place else f"{place}**/*.py")
         lines = sum(len(file.read_text("utf-8").splitlines()) for file in files)

@@ -6,6 +6,6 @@ certificate, and says why its bound holds.
 
 from rejsched.checker.certificates.bound import affordable, proved_bound
 from rejsched.checker.report import Report, check
-from rejsched.checker.schedule import objective, violations
+from rejsched.checker.schedule.rules import objective, violations
 
 __all__ = ["Report", "affordable", "check", "objective", "proved_bound", "violations"]

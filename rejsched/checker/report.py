@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rejsched.checker.certificates.bound import proved_bound, require_conflict
 from rejsched.checker.certificates.fields import Unsound
-from rejsched.checker.schedule import objective, violations
+from rejsched.checker.schedule.rules import objective, violations
 from rejsched.problems import InputError, MakespanProblem, Problem
 from rejsched.problems.errors import first_few
 from rejsched.problems.makespan import over_budget

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from rejsched.checker.accounts import accounts
+from rejsched.checker.schedule.accounts import accounts
 from rejsched.problems import DeadlineProblem, MakespanProblem, OrderProblem, Problem, Schedule
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import Exact

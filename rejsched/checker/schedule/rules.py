@@ -3,8 +3,8 @@
 from collections import Counter
 from itertools import chain
 
-from rejsched.checker.accounts import accounts
-from rejsched.checker.shop_rules import timetables
+from rejsched.checker.schedule.accounts import accounts
+from rejsched.checker.schedule.timetables import timetables
 from rejsched.problems import DeadlineProblem, MakespanProblem, OrderProblem, Problem, Schedule
 from rejsched.problems.numbers import Exact, spell, tidy
 

@@ -3,7 +3,7 @@
 from itertools import chain
 from typing import NamedTuple
 
-from rejsched.checker.shop_rules import timetables
+from rejsched.checker.schedule.timetables import timetables
 from rejsched.problems import OrderProblem, Schedule
 from rejsched.problems.numbers import Exact, tidy
 
