@@ -7,7 +7,7 @@ from typing import Any
 from rejsched.bounds.quick import Bound
 from rejsched.problems.numbers import Exact
 from rejsched.problems.schedule import Assignment
-from rejsched.problems.trace import Trace
+from rejsched.results.trace import Trace
 
 CUT_SHORT = "the method was stopped before its end"
 

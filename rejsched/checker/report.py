@@ -2,17 +2,41 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
 
 from rejsched.checker.certificates.bound import proved_bound, require_conflict
-from rejsched.checker.certificates.fields import Unsound
+from rejsched.checker.certificates.fields import Record, Unsound
 from rejsched.checker.schedule.rules import objective, violations
-from rejsched.problems import InputError, MakespanProblem, Problem
+from rejsched.problems import InputError, MakespanProblem, Problem, Schedule
 from rejsched.problems.errors import first_few
 from rejsched.problems.makespan import over_budget
 from rejsched.problems.numbers import Exact, spell
-from rejsched.problems.solution import Solution, Status
 
 _JOBS_NAMED = 12  # in one sentence
+
+
+@runtime_checkable
+class Statements(Protocol):
+    """The parts of a result that the checker reads. `rs.Result` describes them."""
+
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def method(self) -> str: ...
+    @property
+    def status(self) -> str: ...
+    @property
+    def schedule(self) -> Schedule | None: ...
+    @property
+    def exact_objective(self) -> Exact | None: ...
+    @property
+    def exact_bound(self) -> Exact | None: ...
+    @property
+    def exact_extra_cost(self) -> Exact | None: ...
+    @property
+    def proof(self) -> str: ...
+    @property
+    def certificate(self) -> Record: ...
 
 
 @dataclass(frozen=True)
@@ -33,7 +57,7 @@ class Report:
         return self.ok
 
 
-def check(result: Solution) -> Report:
+def check(result: Statements) -> Report:
     """Confirm a result's schedule, objective, bound and status, without a solver.
 
     Args:
@@ -49,13 +73,13 @@ def check(result: Solution) -> Report:
     >>> report.ok, report.lower, report.upper
     (True, 6, 6)
     """
-    if not isinstance(result, Solution):
+    if not isinstance(result, Statements):
         raise InputError(f"expected a result, not {type(result).__name__}; `load` reads a file")
     problem, claimed, bound = result.problem, result.exact_objective, result.exact_bound
-    if result.status == Status.INFEASIBLE:
+    if result.status == "infeasible":
         return _infeasibility(result)
     sign, value = 1 if problem.sense == "min" else -1, None
-    if result.status == Status.UNKNOWN:
+    if result.status == "unknown":
         if bound is None or (result.schedule, claimed) != (None, None):
             return Report(("the status is unknown, which goes with a bound and no schedule",))
         found = []
@@ -69,7 +93,7 @@ def check(result: Solution) -> Report:
             found.append(f"the objective is given as {spell(claimed)}, but is {spell(total)}")
         if sign * bound > sign * claimed:
             found.append(f"the bound {spell(bound)} is beaten by the objective {spell(claimed)}")
-        if (result.status == Status.OPTIMAL) != (bound == claimed):
+        if (result.status == "optimal") != (bound == claimed):
             found.append(
                 f"the status is {result.status}, "
                 f"but the objective is {spell(claimed)} and the bound {spell(bound)}"
@@ -97,7 +121,7 @@ def check(result: Solution) -> Report:
     return Report(tuple(found), lower, upper, unconfirmed)
 
 
-def _infeasibility(result: Solution) -> Report:
+def _infeasibility(result: Statements) -> Report:
     problem = result.problem
     if (result.schedule, result.exact_objective, result.exact_bound) != (None, None, None):
         return Report(("the status is infeasible, but there is a schedule or a value",))

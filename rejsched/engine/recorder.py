@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from rejsched.problems.numbers import Exact
-from rejsched.problems.trace import StepRecord, Trace
+from rejsched.results.trace import StepRecord, Trace
 from rejsched.runtime.effort import Effort
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from rejsched.problems import Problem
-from rejsched.problems.changes import Changes
 from rejsched.problems.errors import first_few
 from rejsched.report.wording import instant
+from rejsched.results.changes import Changes
 
 _ALWAYS_SHOWN = ("new", "moved", "later", "dropped")
 

@@ -12,7 +12,6 @@ from matplotlib.ticker import MaxNLocator
 
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
-from rejsched.problems.solution import Solution
 from rejsched.report import timeline
 from rejsched.report.bars import (
     Bar,
@@ -31,6 +30,7 @@ from rejsched.report.style import BLUE, ORANGE, SKY
 from rejsched.report.ticks import set_time_axis
 from rejsched.report.timeline import TimeAxis
 from rejsched.report.wording import counted
+from rejsched.results.solution import Solution
 from rejsched.subroutines.list_scheduling import lpt
 
 _IDLE = "#E3E3E3"

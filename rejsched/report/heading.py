@@ -6,9 +6,9 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from rejsched.problems.solution import Solution
 from rejsched.report.summary import describe
 from rejsched.report.wording import number, objective_name, percent
+from rejsched.results.solution import Solution
 
 _TYPE_SIZE = 9  # points
 _LINE = 1.55 * _TYPE_SIZE  # points, from one line of the legend to the next

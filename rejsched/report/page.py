@@ -22,13 +22,13 @@ from rejsched.problems import Problem, Schedule
 from rejsched.problems.attributes import JOB_ATTRIBUTES
 from rejsched.problems.base import SECONDS
 from rejsched.problems.numbers import spell
-from rejsched.problems.solution import Solution
 from rejsched.report import timeline
 from rejsched.report.families import family_colours
 from rejsched.report.job_table import MOMENTS, job_table
 from rejsched.report.outlays import lateness
 from rejsched.report.summary import summary
 from rejsched.report.wording import brief, counted, instant, moment, own_name, span
+from rejsched.results.solution import Solution
 
 _SCRIPTS = ("axis.js", "chart.js", "controls.js")
 _UNFOLDED = 300  # jobs; with more, the lists start folded, which spares the browser their layout

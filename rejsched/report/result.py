@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 from rejsched.problems.errors import encodable
 from rejsched.problems.notebook import labelled_lines
 from rejsched.problems.numbers import rounded
-from rejsched.problems.solution import Solution
-from rejsched.problems.solution import Status as Status
 from rejsched.report.job_table import job_table
 from rejsched.report.summary import summary
+from rejsched.results.solution import Solution
+from rejsched.results.solution import Status as Status
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,6 @@ from rejsched.checker.schedule.accounts import accounts
 from rejsched.problems import DeadlineProblem, MakespanProblem, OrderProblem, Problem, Schedule
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import Exact
-from rejsched.problems.solution import Solution
 from rejsched.report.changes import change_lines
 from rejsched.report.job_table import job_table as job_table
 from rejsched.report.outlays import budget_used, lateness, setup_times
@@ -25,6 +24,7 @@ from rejsched.report.wording import counted as counted
 from rejsched.report.wording import moment as moment
 from rejsched.report.wording import number as number
 from rejsched.report.wording import percent as percent
+from rejsched.results.solution import Solution
 
 _NAMES_LISTED = 8  # of jobs or machines, on one line of a summary
 _BETTER = {"cost": "costs less", "profit": "makes more profit", "on time": "gets more on time"}

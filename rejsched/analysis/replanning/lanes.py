@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from rejsched.analysis.replanning.earlier import Booking, EarlierPlan, Period, within
 from rejsched.problems import InputError, Machine, Problem
 from rejsched.problems.calendar import ALWAYS_OPEN, Calendar
-from rejsched.problems.changes import Changes
 from rejsched.problems.machine import open_periods
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.setups import Label
+from rejsched.results.changes import Changes
 
 
 class Pin(NamedTuple):

@@ -13,10 +13,10 @@ from rejsched.files.jobs.dates import in_units
 from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import clock_for, run
 from rejsched.problems import InputError, Problem, Schedule
-from rejsched.problems.changes import CHANGE_LISTS, Changes
 from rejsched.problems.errors import first_few
 from rejsched.problems.numbers import Exact, Number, exact, tidy
 from rejsched.report.result import Result
+from rejsched.results.changes import CHANGE_LISTS, Changes
 
 # Shares of the time that is left. What a step does not use goes to the next.
 _PROMISES_SHARE = 0.5

@@ -15,10 +15,10 @@ from rejsched.files.output.instance import (
     problem_of,
 )
 from rejsched.problems import InputError, Problem, Schedule
-from rejsched.problems.changes import CHANGE_LISTS, Changes
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, quotient, tidy
 from rejsched.report.result import Result, Status
+from rejsched.results.changes import CHANGE_LISTS, Changes
 
 # What a result states, and a saved proof of a ratio does not.
 RESULT_KEYS = (

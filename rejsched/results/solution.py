@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.problems import Problem, Schedule
-from rejsched.problems.changes import Changes
 from rejsched.problems.numbers import Exact, rounded
-from rejsched.problems.trace import Trace
+from rejsched.results.changes import Changes
+from rejsched.results.trace import Trace
 
 
 class Status(StrEnum):

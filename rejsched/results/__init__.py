@@ -1,0 +1,1 @@
+"""What a run returns, as data. report/ adds the ways to show it."""
