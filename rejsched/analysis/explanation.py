@@ -23,9 +23,9 @@ from rejsched.problems.errors import encodable, first_few, printable
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, float_toward, whole
 from rejsched.problems.schedule import Assignment, rows_of
-from rejsched.report.reasons import Reason, caveat, reasons
 from rejsched.report.result import Result
-from rejsched.report.wording import brief, instant
+from rejsched.report.text.reasons import Reason, caveat, reasons
+from rejsched.report.text.wording import brief, instant
 from rejsched.runtime.clock import Clock
 from rejsched.shop.evaluator import evaluate
 from rejsched.shop.scaling import cost_unit, shop_of

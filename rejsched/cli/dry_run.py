@@ -8,8 +8,8 @@ from rejsched.cli.terminal import print_table
 from rejsched.problems import Problem
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import spell
-from rejsched.report.job_table import MOMENTS
-from rejsched.report.wording import counted, moment
+from rejsched.report.text.job_table import MOMENTS
+from rejsched.report.text.wording import counted, moment
 
 _ROWS = 5  # of jobs, and of machines
 _PERIODS = 4  # of a machine's hours: enough to show a break and the next day

@@ -45,7 +45,7 @@ def _require_targets(jobs: JobList, out: Text, plot: Text = None, *, plan: bool 
 
 def _save_figure(figure: "Figure", path: str) -> None:
     from rejsched.files.output.atomic import replacing
-    from rejsched.report.style import write
+    from rejsched.report.charts.style import write
 
     with replacing(path) as draft:
         write(figure, draft)
@@ -124,7 +124,7 @@ def solve(
     if result.schedule is None:
         raise Exit(1)
     if plot:
-        from rejsched.report.gantt import gantt_figure
+        from rejsched.report.charts.gantt import gantt_figure
 
         _save_figure(gantt_figure(result, by_family), plot)
 
@@ -233,7 +233,7 @@ def sweep(
         frame = sweeps.sweep(problem, method=function, time_limit=time_limit, **settings)
     _report(frame, as_json, out)
     if plot:
-        from rejsched.report.sweep import sweep_figure
+        from rejsched.report.charts.sweep import sweep_figure
 
         _save_figure(sweep_figure(frame, problem), plot)
 

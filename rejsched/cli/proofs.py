@@ -131,7 +131,7 @@ def worst_case(
     from rejsched.files.output.instance import instance_record
     from rejsched.methods.loading import resolve
     from rejsched.problems.numbers import rounded, spell
-    from rejsched.report.wording import guarantee_text
+    from rejsched.report.text.wording import guarantee_text
 
     atomic.require_writable(out, [".json"])
     settings: dict[str, Any] = {
@@ -177,7 +177,7 @@ def worst_case(
 
 def _print_instance(problem: "Problem", file: str) -> None:
     from rejsched.problems.numbers import spell
-    from rejsched.report.summary import describe
+    from rejsched.report.text.summary import describe
 
     print(f"Instance   {describe(problem)}; saved as {printable(file, 300)}")
     numbers = {name: list(map(spell, column.values())) for name, column in problem.columns.items()}

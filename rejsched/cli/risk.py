@@ -37,8 +37,8 @@ def risk(
     """Estimate each job's chance of being on time, if durations are uncertain."""
     from rejsched.analysis import simulation
     from rejsched.files.output import atomic, writers
-    from rejsched.report import risk as report
-    from rejsched.report.style import write
+    from rejsched.report.charts import risk as report
+    from rejsched.report.charts.style import write
 
     for path, suffixes in ((out, writers.SUFFIXES), (plot, (".png", ".svg", ".pdf"))):
         if path is not None:

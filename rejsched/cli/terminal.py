@@ -124,7 +124,7 @@ def print_table(columns: Mapping[str, Sequence[Any]]) -> None:
 
 
 def _cell(name: str, cell: Any) -> str:
-    from rejsched.report.wording import guarantee_text, percent, ratio_text
+    from rejsched.report.text.wording import guarantee_text, percent, ratio_text
 
     if cell is None or cell != cell:
         return ""

@@ -105,8 +105,8 @@ def certify(
 ) -> None:
     """Judge a schedule made elsewhere: is it feasible, and how far from the optimum?"""
     from rejsched.analysis import judgement
-    from rejsched.report.summary import summary
-    from rejsched.report.wording import number, ratio_text
+    from rejsched.report.text.summary import summary
+    from rejsched.report.text.wording import number, ratio_text
 
     problem = jobs.read()
     with show_progress():

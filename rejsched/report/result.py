@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from rejsched.problems.errors import encodable
 from rejsched.problems.notebook import labelled_lines
 from rejsched.problems.numbers import rounded
-from rejsched.report.job_table import job_table
-from rejsched.report.summary import summary
+from rejsched.report.text.job_table import job_table
+from rejsched.report.text.summary import summary
 from rejsched.results.solution import Solution
 from rejsched.results.solution import Status as Status
 
@@ -107,7 +107,7 @@ class Result(Solution):
         >>> ax = rs.solve(rs.MakespanProblem([3, 4, 5], machines=2)).plot(Figure().subplots())
         >>> ax.figure.savefig("plan.png")
         """
-        from rejsched.report.gantt import gantt  # loads matplotlib
+        from rejsched.report.charts.gantt import gantt  # loads matplotlib
 
         return gantt(self, ax, by_family)
 

@@ -8,8 +8,8 @@ from rejsched.files.output.atomic import replacing
 from rejsched.files.output.writers import save_table
 from rejsched.methods.table import METHODS
 from rejsched.problems.errors import encodable
-from rejsched.report.boxes import box_grid
-from rejsched.report.style import write
+from rejsched.report.charts.boxes import box_grid
+from rejsched.report.charts.style import write
 from rejsched.studies.rows import MEASURES, Row
 from rejsched.studies.spec import Spec
 

@@ -12,7 +12,7 @@ import pytest
 import rejsched as rs
 from rejsched.analysis.uncertain_runs import factors
 from rejsched.cli import main
-from rejsched.report.risk import readable, risk_figure
+from rejsched.report.charts.risk import readable, risk_figure
 from tests import orders
 
 RUNS, SPREAD = 200_000, 0.3

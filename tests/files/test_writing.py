@@ -7,7 +7,7 @@ from hypothesis import given
 from python_calamine import CalamineWorkbook
 
 import rejsched as rs
-from rejsched.report.page import page
+from rejsched.report.page.writer import page
 from rejsched.shop.identical import identical_data
 from tests import support
 

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 import rejsched as rs
 from rejsched.problems.base import Origin
-from rejsched.report.sweep import sweep_figure
-from rejsched.report.wording import moment
+from rejsched.report.charts.sweep import sweep_figure
+from rejsched.report.text.wording import moment
 from tests.report.plans import paint_shop, workshop
 
 

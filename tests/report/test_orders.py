@@ -9,8 +9,8 @@ import pytest
 
 import rejsched as rs
 from rejsched.problems.base import Origin
-from rejsched.report.reasons import reasons
-from rejsched.report.summary import describe, summary
+from rejsched.report.text.reasons import reasons
+from rejsched.report.text.summary import describe, summary
 from tests.orders import random_case
 from tests.report.plans import paint_shop
 from tests.report.test_reasons import with_job

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 import rejsched as rs
-from rejsched.report.page import page
+from rejsched.report.page.writer import page
 from tests.report.plans import paint_shop, workshop
 from tests.shops import random_case
 

@@ -5,7 +5,7 @@ import pytest
 
 import rejsched as rs
 from rejsched.problems.base import Origin
-from rejsched.report.page import page
+from rejsched.report.page.writer import page
 from tests.report.plans import paint_shop, workshop
 
 ENTER = "\ue007"

@@ -9,8 +9,8 @@ import pytest
 
 import rejsched as rs
 from rejsched.problems.base import Origin
-from rejsched.report.reasons import reasons
-from rejsched.report.wording import brief, in_multiples
+from rejsched.report.text.reasons import reasons
+from rejsched.report.text.wording import brief, in_multiples
 from tests.shops import random_case
 
 

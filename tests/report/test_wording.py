@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched.problems.numbers import float_toward, to_digits
-from rejsched.report.summary import summary
-from rejsched.report.wording import ratio_text
+from rejsched.report.text.summary import summary
+from rejsched.report.text.wording import ratio_text
 
 THIRD, HAIR = Fraction(1, 3), Fraction(1, 7 * 10**9)
 

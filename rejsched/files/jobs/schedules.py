@@ -25,7 +25,7 @@ from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, spell
-from rejsched.report.wording import counted
+from rejsched.report.text.wording import counted
 
 logger = logging.getLogger("rejsched")
 

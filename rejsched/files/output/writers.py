@@ -20,7 +20,7 @@ from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import encodable, printable
 from rejsched.problems.numbers import SPREADSHEET_DIGITS, is_decimal, spell, to_digits
 from rejsched.report.result import Result
-from rejsched.report.summary import job_table, summary
+from rejsched.report.text.summary import job_table, summary
 
 logger = logging.getLogger("rejsched")
 
@@ -57,7 +57,7 @@ def save(result: Result, path: PathLike) -> None:
     if suffix == ".json":
         write_text(path, to_json(result_record(result, whole=True)))
     elif suffix == ".html":
-        from rejsched.report.page import page
+        from rejsched.report.page.writer import page
 
         write_text(path, page(result))
     elif suffix == ".csv":

@@ -6,8 +6,8 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from rejsched.report.summary import describe
-from rejsched.report.wording import number, objective_name, percent
+from rejsched.report.text.summary import describe
+from rejsched.report.text.wording import number, objective_name, percent
 from rejsched.results.solution import Solution
 
 _TYPE_SIZE = 9  # points

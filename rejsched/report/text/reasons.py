@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from rejsched.problems import CompletionProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.attributes import worth_column
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.report.outlays import budget_used
-from rejsched.report.trials import Trial, Trials
-from rejsched.report.wording import (
+from rejsched.report.text.outlays import budget_used
+from rejsched.report.text.trials import Trial, Trials
+from rejsched.report.text.wording import (
     brief,
     counted,
     in_multiples,

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.report import timeline
-from rejsched.report.bars import (
+from rejsched.report.charts.bars import (
     Bar,
     draw_bars,
     draw_setups,
@@ -23,13 +23,13 @@ from rejsched.report.bars import (
     name_bars,
     rectangles,
 )
+from rejsched.report.charts.heading import add_heading
+from rejsched.report.charts.style import BLUE, ORANGE, SKY
+from rejsched.report.charts.ticks import set_time_axis
 from rejsched.report.families import FamilyColours, chosen_colours
-from rejsched.report.heading import add_heading
-from rejsched.report.outlays import lateness
-from rejsched.report.style import BLUE, ORANGE, SKY
-from rejsched.report.ticks import set_time_axis
+from rejsched.report.text.outlays import lateness
+from rejsched.report.text.wording import counted
 from rejsched.report.timeline import TimeAxis
-from rejsched.report.wording import counted
 from rejsched.results.solution import Solution
 from rejsched.subroutines.list_scheduling import lpt
 

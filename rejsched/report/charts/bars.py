@@ -14,7 +14,7 @@ from matplotlib.textpath import text_to_path
 
 from rejsched.problems import Problem
 from rejsched.problems.errors import printable
-from rejsched.report.style import GREEN, LATE, RED, SETUP
+from rejsched.report.charts.style import GREEN, LATE, RED, SETUP
 from rejsched.report.timeline import Period, Run
 
 STAR = "\N{BLACK STAR}"

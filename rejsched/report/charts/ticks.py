@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, Locator, MaxNLocator
 
 from rejsched.problems.base import SECONDS, Origin
+from rejsched.report.text.wording import moment
 from rejsched.report.timeline import TimeAxis
-from rejsched.report.wording import moment
 
 _HOUR, _DAY = 3600, 86400
 _CLOCK_STEPS = (1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, _HOUR, 2 * _HOUR, 4 * _HOUR)

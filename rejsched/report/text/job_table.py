@@ -6,9 +6,9 @@ from typing import Any
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.attributes import DEADLINE, DUE, RELEASE
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.report.outlays import lateness, setup_times
-from rejsched.report.reasons import caveat, reasons
-from rejsched.report.wording import moment
+from rejsched.report.text.outlays import lateness, setup_times
+from rejsched.report.text.reasons import caveat, reasons
+from rejsched.report.text.wording import moment
 from rejsched.results.solution import Solution
 
 # The columns that hold points in time, and so can be shown as dates.

@@ -11,8 +11,8 @@ from matplotlib.ticker import PercentFormatter
 from rejsched.problems import Problem
 from rejsched.problems.base import Origin
 from rejsched.problems.errors import printable
-from rejsched.report.style import BLUE, RED, SKY
-from rejsched.report.wording import moment, objective_name
+from rejsched.report.charts.style import BLUE, RED, SKY
+from rejsched.report.text.wording import moment, objective_name
 
 _MOST_ROWS = 40  # of a chart; beyond that, the ids cannot be read
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rejsched.problems import MakespanProblem, Problem, Schedule
 from rejsched.problems.numbers import Exact
-from rejsched.report.outlays import budget_used
+from rejsched.report.text.outlays import budget_used
 from rejsched.shop.scaling import shop_of
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from rejsched.problems.errors import printable
-from rejsched.report.style import GREEN, ORANGE, PINK, SKY, YELLOW
+from rejsched.report.charts.style import GREEN, ORANGE, PINK, SKY, YELLOW
 
 _COLOURS = (ORANGE, SKY, GREEN, YELLOW, PINK, "white")
 _HATCHES = ("////", "", "....", "xxxx", "\\\\\\\\", "++", "oo")

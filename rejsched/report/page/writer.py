@@ -24,10 +24,10 @@ from rejsched.problems.base import SECONDS
 from rejsched.problems.numbers import spell
 from rejsched.report import timeline
 from rejsched.report.families import family_colours
-from rejsched.report.job_table import MOMENTS, job_table
-from rejsched.report.outlays import lateness
-from rejsched.report.summary import summary
-from rejsched.report.wording import brief, counted, instant, moment, own_name, span
+from rejsched.report.text.job_table import MOMENTS, job_table
+from rejsched.report.text.outlays import lateness
+from rejsched.report.text.summary import summary
+from rejsched.report.text.wording import brief, counted, instant, moment, own_name, span
 from rejsched.results.solution import Solution
 
 _SCRIPTS = ("axis.js", "chart.js", "controls.js")
@@ -68,7 +68,7 @@ def page(result: Solution) -> str:
 
 
 def _asset(name: str) -> str:
-    return (files("rejsched.report") / "web" / name).read_text("utf-8")
+    return (files("rejsched.report.page") / "web" / name).read_text("utf-8")
 
 
 def _digest(source: str) -> str:

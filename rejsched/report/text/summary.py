@@ -8,22 +8,23 @@ from rejsched.checker.schedule.accounts import accounts
 from rejsched.problems import DeadlineProblem, MakespanProblem, OrderProblem, Problem, Schedule
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import Exact
-from rejsched.report.changes import change_lines
-from rejsched.report.job_table import job_table as job_table
-from rejsched.report.outlays import budget_used, lateness, setup_times
-from rejsched.report.wording import (
+from rejsched.report.text.job_table import job_table as job_table
+from rejsched.report.text.outlays import budget_used, lateness, setup_times
+from rejsched.report.text.wording import (
     bound_text,
     brief,
     guarantee_text,
+    instant,
     objective_name,
     of_budget,
     own_name,
     span,
 )
-from rejsched.report.wording import counted as counted
-from rejsched.report.wording import moment as moment
-from rejsched.report.wording import number as number
-from rejsched.report.wording import percent as percent
+from rejsched.report.text.wording import counted as counted
+from rejsched.report.text.wording import moment as moment
+from rejsched.report.text.wording import number as number
+from rejsched.report.text.wording import percent as percent
+from rejsched.results.changes import Changes
 from rejsched.results.solution import Solution
 
 _NAMES_LISTED = 8  # of jobs or machines, on one line of a summary
@@ -201,3 +202,18 @@ def summary(result: Solution) -> Iterator[tuple[str, str]]:
         yield from change_lines(problem, result.changes, _NAMES_LISTED)
     for note in result.notes:
         yield "Note", printable(note, 400)
+
+
+_ALWAYS_SHOWN = ("new", "moved", "later", "dropped")
+
+
+def change_lines(problem: Problem, changes: Changes, most_names: int) -> Iterator[tuple[str, str]]:
+    yield (
+        "Replanned",
+        f"at {instant(problem.origin, changes.now)}; the bound is for these commitments",
+    )
+    for label, jobs in changes.lists().items():
+        if jobs:
+            yield label.capitalize(), f"{len(jobs):,}: {first_few(jobs, len(jobs), most_names)}"
+        elif label in _ALWAYS_SHOWN:
+            yield label.capitalize(), "none"

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rejsched.problems import Problem
-from rejsched.report.style import BLUE, RED
-from rejsched.report.wording import objective_name
+from rejsched.report.charts.style import BLUE, RED
+from rejsched.report.text.wording import objective_name
 
 
 def sweep_figure(table: Any, problem: Problem) -> Figure:
