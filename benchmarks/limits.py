@@ -11,8 +11,8 @@ import sys
 import time
 
 import rejsched as rs
-from rejsched.analysis.generators import KINDS
-from rejsched.analysis.order_kinds import MAX_FAMILIES
+from rejsched.analysis.generators.kinds import KINDS
+from rejsched.analysis.generators.order_kinds import MAX_FAMILIES
 from rejsched.methods.table import METHODS, applicable
 
 MACHINES = (1, 3, 40)

@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from rejsched import claims as claims
     from rejsched import models as models
     from rejsched.analysis.comparison import compare as compare
-    from rejsched.analysis.explanation import explain as explain
-    from rejsched.analysis.generators import generate as generate
+    from rejsched.analysis.explain.explanation import explain as explain
+    from rejsched.analysis.generators.kinds import generate as generate
     from rejsched.analysis.judgement import certify as certify
     from rejsched.analysis.replanning.replan import replan as replan
-    from rejsched.analysis.simulation import risk as risk
+    from rejsched.analysis.risk.simulation import risk as risk
     from rejsched.analysis.sweeps import sweep as sweep
     from rejsched.checker import check as check
     from rejsched.claims.verification import verify as verify
@@ -50,10 +50,10 @@ __all__, __getattr__ = exports(
         "": ["algorithms", "bounds", "claims", "models"],
         "analysis.judgement": ["certify"],
         "analysis.comparison": ["compare"],
-        "analysis.explanation": ["explain"],
-        "analysis.generators": ["generate"],
+        "analysis.explain.explanation": ["explain"],
+        "analysis.generators.kinds": ["generate"],
         "analysis.replanning.replan": ["replan"],
-        "analysis.simulation": ["risk"],
+        "analysis.risk.simulation": ["risk"],
         "analysis.sweeps": ["sweep"],
         "checker": ["check"],
         "claims.verification": ["verify"],

@@ -57,7 +57,7 @@ def generate(
 
     The kind acceptance is written as JSON, since no table holds all the rules of its setups.
     """
-    from rejsched.analysis import generated_tables, generators
+    from rejsched.analysis.generators import generated_tables, kinds
     from rejsched.files.output import writers
     from rejsched.files.output.instance import instance_record
 
@@ -69,7 +69,7 @@ def generate(
     _require_targets(out, {"--machines-out": machines_out, "--setups-out": setups_out})
     if machines is None:
         machines = 1 if kind == "acceptance" else 20
-    problem = generators.generate(
+    problem = kinds.generate(
         kind,
         jobs,
         machines,

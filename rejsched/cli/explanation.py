@@ -23,7 +23,7 @@ def explain(
 ) -> None:
     """Say why each job was rejected, and what running it would cost."""
     from rejsched import load
-    from rejsched.analysis import explanation
+    from rejsched.analysis.explain import explanation
     from rejsched.files.output import writers
     from rejsched.files.output.atomic import require_writable
 

@@ -35,7 +35,7 @@ def risk(
     plot: Plot = None,
 ) -> None:
     """Estimate each job's chance of being on time, if durations are uncertain."""
-    from rejsched.analysis import simulation
+    from rejsched.analysis.risk import simulation
     from rejsched.files.output import atomic, writers
     from rejsched.report.charts import risk as report
     from rejsched.report.charts.style import write

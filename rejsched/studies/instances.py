@@ -8,8 +8,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from rejsched.analysis.generators import KINDS, generate
-from rejsched.analysis.order_kinds import MAX_FAMILIES
+from rejsched.analysis.generators.kinds import KINDS, generate
+from rejsched.analysis.generators.order_kinds import MAX_FAMILIES
 from rejsched.files.formats.sources import read_bytes
 from rejsched.files.jobs.job_list import read
 from rejsched.problems import InputError, Problem

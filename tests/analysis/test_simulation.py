@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import rejsched as rs
-from rejsched.analysis.uncertain_runs import factors
+from rejsched.analysis.risk.uncertain_runs import factors
 from rejsched.cli import main
 from rejsched.report.charts.risk import readable, risk_figure
 from tests import orders

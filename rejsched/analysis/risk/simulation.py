@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rejsched import checker
-from rejsched.analysis.spreads import spreads_of
-from rejsched.analysis.uncertain_runs import LEEWAY, Hours, Runs, machine_runs
+from rejsched.analysis.risk.spreads import spreads_of
+from rejsched.analysis.risk.uncertain_runs import LEEWAY, Hours, Runs, machine_runs
 from rejsched.files.jobs.schedules import read_schedule
 from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import as_schedule

@@ -11,7 +11,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from rejsched import checker
-from rejsched.analysis.delivery import Deliveries
+from rejsched.analysis.explain.delivery import Deliveries
 from rejsched.analysis.problem_variants import with_mandatory
 from rejsched.bounds.quick import quick_bound
 from rejsched.checker.certificates.fields import Unsound

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rejsched.analysis import order_kinds, shop_kinds
+from rejsched.analysis.generators import order_kinds, shop_kinds
 from rejsched.problems import (
     CompletionProblem,
     DeadlineProblem,

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from rejsched.analysis.shop_kinds import DAY, SHIFT, lognormal
+from rejsched.analysis.generators.shop_kinds import DAY, SHIFT, lognormal
 from rejsched.problems import Machine, OrderProblem, Setups
 from rejsched.problems.numbers import Exact
 

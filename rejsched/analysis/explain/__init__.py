@@ -1,0 +1,1 @@
+"""`explain`: why a job was rejected, what running it would cost, and when it could be done."""

@@ -1,0 +1,1 @@
+"""`risk`: how a plan fares when durations are uncertain."""
