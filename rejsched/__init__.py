@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from rejsched.files.output.writers import save as save
     from rejsched.methods.online_policy import online as online
     from rejsched.methods.solving import solve as solve
-    from rejsched.methods.user_model import result_from_model as result_from_model
-    from rejsched.methods.user_model import solve_model as solve_model
+    from rejsched.models.solving.user_model import result_from_model as result_from_model
+    from rejsched.models.solving.user_model import solve_model as solve_model
     from rejsched.problems import CompletionProblem as CompletionProblem
     from rejsched.problems import DeadlineProblem as DeadlineProblem
     from rejsched.problems import InputError as InputError
@@ -63,7 +63,7 @@ __all__, __getattr__ = exports(
         "files.output.writers": ["save"],
         "methods.online_policy": ["online"],
         "methods.solving": ["solve"],
-        "methods.user_model": ["result_from_model", "solve_model"],
+        "models.solving.user_model": ["result_from_model", "solve_model"],
         "problems": [
             "CompletionProblem",
             "DeadlineProblem",

@@ -45,7 +45,7 @@ def approx1(data: MakespanData, clock: Clock, lp: str) -> Outcome:
 
 
 def _by_model(data: MakespanData, clock: Clock) -> Iterator[list[int]]:
-    from rejsched.models.lp2 import for_guess  # loads Pyomo
+    from rejsched.models.formulations.lp2 import for_guess  # loads Pyomo
 
     durations, penalties = guesses(data)
     for dearest in penalties:

@@ -17,7 +17,7 @@ from rejsched.claims.claim import Claim, Margin
 from rejsched.claims.instances import small_problems
 from rejsched.claims.oracle import objective_of, optimal_schedule, slack
 from rejsched.methods.solving import MethodLike
-from rejsched.models import lp2, lp11
+from rejsched.models.formulations import lp2, lp11
 from rejsched.problems import MakespanProblem, Problem
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import NEVER

@@ -244,7 +244,7 @@ def export(
 ) -> None:
     """Write the problem's integer program for another solver."""
     from rejsched.files.output.atomic import replacing, require_writable
-    from rejsched.methods.export import SUFFIXES, write_model
+    from rejsched.models.solving.export import SUFFIXES, write_model
 
     require_writable(out, SUFFIXES, jobs.inputs)
     problem = jobs.read()

@@ -19,9 +19,10 @@ from rejsched.algorithms import (
 )
 from rejsched.algorithms.arrivals import policies
 from rejsched.algorithms.outcome import Outcome
-from rejsched.methods import integer_program, optimal
-from rejsched.methods.model_solver import SOLVER_OPTIONS
+from rejsched.methods import optimal
 from rejsched.methods.options import Option, choice, count, number
+from rejsched.models.solving import integer_program
+from rejsched.models.solving.choice import SOLVER_OPTIONS
 from rejsched.problems import InputError, OrderProblem, Problem
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock

@@ -7,7 +7,7 @@ import sys
 import highspy
 import pytest
 
-from rejsched.methods.export import NEGATED
+from rejsched.models.solving.export import NEGATED
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import rejsched as rs
-from rejsched.methods.export import NEGATED, WIDE, write_model
+from rejsched.models.solving.export import NEGATED, WIDE, write_model
 from tests import shops, support
 
 

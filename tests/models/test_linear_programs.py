@@ -10,10 +10,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import rejsched as rs
-from rejsched.models import lp2, lp11
+from rejsched.models.formulations import lp2, lp11
+from rejsched.models.solving.translation import translate
 from rejsched.runtime.clock import NEVER
 from rejsched.shop.identical import identical_data
-from rejsched.solver.translation import translate
 from tests import support
 
 

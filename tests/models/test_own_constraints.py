@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from pyomo import gdp
 
 import rejsched as rs
-from rejsched.methods.model_answer import CONTRADICTED, ModelProgram
+from rejsched.models.solving.answer import CONTRADICTED, ModelProgram
 from rejsched.runtime.clock import Clock
 from rejsched.solver import highs
 from tests import support

@@ -9,8 +9,8 @@ import pytest
 
 import rejsched as rs
 from rejsched import checker
-from rejsched.methods.export import write_model
-from rejsched.methods.model_answer import NOT_WHOLE
+from rejsched.models.solving.answer import NOT_WHOLE
+from rejsched.models.solving.export import write_model
 from tests import orders, shops
 from tests.methods.test_export import by_highs
 

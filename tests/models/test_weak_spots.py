@@ -13,8 +13,8 @@ import pyomo.core as pyo
 import pytest
 
 import rejsched as rs
-from rejsched.methods.model_answer import CONTRADICTED, TOO_WIDE
 from rejsched.methods.solving import TIMED_OUT
+from rejsched.models.solving.answer import CONTRADICTED, TOO_WIDE
 from tests import shops, support
 
 SEEDS = range(int(os.environ.get("WEAK_SPOTS", 12)))

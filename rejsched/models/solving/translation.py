@@ -12,11 +12,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from rejsched.problems import InputError, SolverError
-from rejsched.runtime.clock import NEVER, Clock
-from rejsched.shop.arrays import Array
-from rejsched.solver import highs
-from rejsched.solver.components import (
+from rejsched.models.solving.components import (
     is_integer,
     limits,
     linear_form,
@@ -25,6 +21,10 @@ from rejsched.solver.components import (
     require_known_components,
     require_own,
 )
+from rejsched.problems import InputError, SolverError
+from rejsched.runtime.clock import NEVER, Clock
+from rejsched.shop.arrays import Array
+from rejsched.solver import highs
 from rejsched.solver.program import ROUNDING, Program
 
 _WIDEST = 10**6  # the reciprocal of a solver's tolerances

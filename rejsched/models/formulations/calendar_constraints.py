@@ -22,7 +22,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from rejsched.models.formulation import require_small
+from rejsched.models.formulations.formulation import require_small
 from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import MachineType, Shop
 

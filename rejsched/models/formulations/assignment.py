@@ -16,15 +16,19 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.calendar_constraints import add_waiting, earliest_ends, has_waiting
-from rejsched.models.formulation import remember, require_small, require_supported
-from rejsched.models.named_data import new_model, set_objective
+from rejsched.models.formulations.calendar_constraints import (
+    add_waiting,
+    earliest_ends,
+    has_waiting,
+)
+from rejsched.models.formulations.formulation import remember, require_small, require_supported
+from rejsched.models.formulations.named_data import new_model, set_objective
+from rejsched.models.solving.translation import objective_unit
 from rejsched.problems import MakespanProblem, Schedule
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.shop.scaling import shop_of
 from rejsched.shop.shop import Shop
 from rejsched.solver.program import ROUNDING
-from rejsched.solver.translation import objective_unit
 
 
 def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:

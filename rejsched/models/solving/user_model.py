@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from rejsched import checker
-from rejsched.methods.model_answer import ModelAnswer, ModelProgram
-from rejsched.methods.model_facts import ModelFacts
-from rejsched.methods.model_solver import chosen_solver, solver_settings
 from rejsched.methods.solving import clock_for, start_schedule
-from rejsched.models.formulation import formulation
+from rejsched.models.formulations.formulation import formulation
+from rejsched.models.solving.answer import ModelAnswer, ModelProgram
+from rejsched.models.solving.choice import chosen_solver, solver_settings
+from rejsched.models.solving.facts import ModelFacts
+from rejsched.models.solving.suffixes import refuse_suffixes
+from rejsched.models.solving.translation import Translation
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Number
@@ -19,8 +21,6 @@ from rejsched.report.result import Result
 from rejsched.runtime.clock import NEVER, OutOfTime
 from rejsched.shop.arrays import Array
 from rejsched.solver.rounding import rounded
-from rejsched.solver.suffixes import refuse_suffixes
-from rejsched.solver.translation import Translation
 
 _UNUSED_START = "the schedule to start from was not used: "
 _NEARLY_WHOLE = 1e-4  # ten times the loosest integrality tolerance of the usual solvers

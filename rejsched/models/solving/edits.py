@@ -9,10 +9,10 @@ from typing import Any, NamedTuple, NoReturn
 
 import pyomo.core as pyo
 
+from rejsched.models.solving.components import is_integer, limits
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
-from rejsched.solver.components import is_integer, limits
 
 TIMING_ROWS = ("machine_load", "waiting", "sequencing")  # they define the makespan and other times
 # These serve those rows, and their values need not describe the schedule.

@@ -22,10 +22,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.continuous_time import Timescale
-from rejsched.models.formulation import remember, require_small
-from rejsched.models.named_data import new_model, set_objective
-from rejsched.models.placements import default_horizon, placements
+from rejsched.models.formulations.formulation import remember, require_small
+from rejsched.models.formulations.named_data import new_model, set_objective
+from rejsched.models.formulations.placements import default_horizon, placements
+from rejsched.models.solving.continuous_time import Timescale
+from rejsched.models.solving.translation import objective_unit
 from rejsched.problems import (
     DeadlineProblem,
     InputError,
@@ -38,7 +39,6 @@ from rejsched.problems.numbers import Exact, Number, common_unit, exact
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.shop.scaling import cost_unit, shop_of
 from rejsched.solver.program import ROUNDING
-from rejsched.solver.translation import objective_unit
 
 # The horizon is the big M. At this many steps, a solver's tolerance lets jobs overlap by 0.01.
 _MOST_STEPS = 10_000

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from rejsched.models.edits import AUXILIARY, TIME_VARIABLES
+from rejsched.models.solving.components import is_integer, limits, linear_form
+from rejsched.models.solving.edits import AUXILIARY, TIME_VARIABLES
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.shop.scaling import cost_unit, shop_of
-from rejsched.solver.components import is_integer, limits, linear_form
 
 _LARGEST_DENOMINATOR = 10**6  # of a coefficient such as 1/3, which a float only comes near
 _SAME_NUMBER = 1e-14  # the relative error of a coefficient after a few operations in floats

@@ -7,9 +7,9 @@ from typing import Any
 from rejsched import checker, models
 from rejsched.algorithms.outcome import Conflict, Outcome
 from rejsched.bounds.quick import quick_bound
-from rejsched.methods.model_solver import chosen_solver, solver_settings
 from rejsched.methods.optimal import fallback
-from rejsched.models.placements import sufficient_horizon
+from rejsched.models.formulations.placements import sufficient_horizon
+from rejsched.models.solving.choice import chosen_solver, solver_settings
 from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.schedule import Assignment, rows_of
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
@@ -48,8 +48,8 @@ def _by_model(
     **options: Any,
 ) -> Outcome:
     """It takes nothing from `exact`, so that it is a second opinion."""
-    from rejsched.methods.model_answer import ModelProgram  # loads Pyomo
-    from rejsched.methods.model_judge import Plan
+    from rejsched.models.solving.answer import ModelProgram  # loads Pyomo
+    from rejsched.models.solving.judge import Plan
 
     solver = chosen_solver(settings := solver_settings(**options))
     quick = quick_bound(problem, clock)

@@ -13,11 +13,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.lp2 import ZERO, share
+from rejsched.models.formulations.lp2 import ZERO, share
+from rejsched.models.solving.translation import basic_solution
 from rejsched.problems import InputError, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.shop.identical import MakespanData, makespan_data
-from rejsched.solver.translation import basic_solution
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.split_jobs import choose, place, whole_places
 

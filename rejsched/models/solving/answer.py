@@ -8,13 +8,14 @@ from functools import partial
 from typing import Any
 
 from rejsched.bounds.quick import Bound
-from rejsched.methods.model_judge import Judge, Plan, sign
-from rejsched.models.decisions import decisions
-from rejsched.models.edits import Edits
-from rejsched.models.extra_cost import read_extra_cost
-from rejsched.models.formulation import formulation
-from rejsched.models.grid import first_with_times
-from rejsched.models.time_indexed import needless_starts
+from rejsched.models.formulations.formulation import formulation
+from rejsched.models.formulations.time_indexed import needless_starts
+from rejsched.models.solving.decisions import decisions
+from rejsched.models.solving.edits import Edits
+from rejsched.models.solving.extra_cost import read_extra_cost
+from rejsched.models.solving.grid import first_with_times
+from rejsched.models.solving.judge import Judge, Plan, sign
+from rejsched.models.solving.translation import SAFETY, objective_unit, safe_bound, translate
 from rejsched.problems import Schedule
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import Clock
@@ -23,7 +24,6 @@ from rejsched.shop.scaling import cost_unit
 from rejsched.solver import highs
 from rejsched.solver.program import Program
 from rejsched.solver.reduction import solve_reduced
-from rejsched.solver.translation import SAFETY, objective_unit, safe_bound, translate
 from rejsched.solver.verified import Solver, solve_verified
 
 TOO_WIDE = "the numbers are too wide for the solver's tolerances, so its bound was weakened"

@@ -11,15 +11,15 @@ from typing import Any
 from rejsched import checker
 from rejsched.algorithms.outcome import Conflict
 from rejsched.bounds.quick import quick_bound
-from rejsched.methods.model_answer import ModelAnswer
-from rejsched.methods.model_judge import sign
 from rejsched.methods.optimal import exact
 from rejsched.methods.solving import INTERRUPTED, TIMED_OUT, conclude, infeasible
-from rejsched.models.continuous_time import find_delays, horizon_note
-from rejsched.models.edits import find_edits
-from rejsched.models.extra_cost import read_extra_cost
-from rejsched.models.formulation import formulation
-from rejsched.models.grid import grid_note
+from rejsched.models.formulations.formulation import formulation
+from rejsched.models.solving.answer import ModelAnswer
+from rejsched.models.solving.continuous_time import find_delays, horizon_note
+from rejsched.models.solving.edits import find_edits
+from rejsched.models.solving.extra_cost import read_extra_cost
+from rejsched.models.solving.grid import grid_note
+from rejsched.models.solving.judge import sign
 from rejsched.problems import Schedule, SolverError
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, tidy

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.models.formulation import require_small
+from rejsched.models.formulations.formulation import require_small
 from rejsched.problems import DeadlineProblem
 from rejsched.problems.calendar import Calendar
 from rejsched.problems.machine import open_periods

@@ -7,18 +7,24 @@ from typing import Any
 import numpy as np
 
 from rejsched import checker
-from rejsched.models.continuous_time import at_solver_times, find_delays, set_times
-from rejsched.models.edits import AUXILIARY, TIMING_ROWS, Edits, loosened_row, refuse_loosened
-from rejsched.models.extra_cost import ExtraCost
+from rejsched.models.solving.continuous_time import at_solver_times, find_delays, set_times
+from rejsched.models.solving.edits import (
+    AUXILIARY,
+    TIMING_ROWS,
+    Edits,
+    loosened_row,
+    refuse_loosened,
+)
+from rejsched.models.solving.evaluation import holds
+from rejsched.models.solving.extra_cost import ExtraCost
+from rejsched.models.solving.translation import Translation
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact
 from rejsched.shop.arrays import Array
 from rejsched.solver.conditioning import drowned_rows
-from rejsched.solver.evaluation import holds
 from rejsched.solver.program import ROUNDING
 from rejsched.solver.rounding import excess, row_held_by_tolerance
-from rejsched.solver.translation import Translation
 from rejsched.solver.verified import Verdict
 
 _DENOMINATOR, _SOLVER_ERROR = 1000, 2e-6  # a solver's value this near such a fraction stands for it

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from rejsched.methods.integer_program import model_to_export
+from rejsched.models.solving.integer_program import model_to_export
 from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import printable
 from rejsched.shop.scaling import shop_of
@@ -50,7 +50,7 @@ def write_model(problem: Problem, path: str | Path) -> list[str]:
 
 
 def _is_wide(model: Any) -> bool:
-    from rejsched.solver.translation import objective_unit  # loads Pyomo
+    from rejsched.models.solving.translation import objective_unit  # loads Pyomo
 
     shop = shop_of(model.formulation.problem) if model.formulation.step else None
     sizes = [model.formulation.largest_cost, *([shop.horizon, shop.budget or 0] if shop else [])]

@@ -4,10 +4,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from rejsched.models.solving.translation import Translation
 from rejsched.problems import InputError, SolverError
 from rejsched.problems.errors import printable
 from rejsched.solver import highs
-from rejsched.solver.translation import Translation
 
 
 def _awaiting(model: Any) -> list[Any]:

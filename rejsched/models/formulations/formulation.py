@@ -8,17 +8,17 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.continuous_time import Timescale
-from rejsched.models.edits import Original, record
-from rejsched.models.grid import Grid
+from rejsched.models.solving.continuous_time import Timescale
+from rejsched.models.solving.edits import Original, record
+from rejsched.models.solving.grid import Grid
+from rejsched.models.solving.suffixes import fill_duals, refuse_suffixes
+from rejsched.models.solving.translation import translate
 from rejsched.problems import InputError, OrderProblem, Problem, Schedule
 from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.solver.conditioning import normalised
 from rejsched.solver.rounding import polished
-from rejsched.solver.suffixes import fill_duals, refuse_suffixes
-from rejsched.solver.translation import translate
 from rejsched.solver.verified import solve_verified
 
 MAX_VARIABLES = 300_000  # Pyomo takes seconds, and hundreds of megabytes, to build as many

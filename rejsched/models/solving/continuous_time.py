@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from rejsched.models.edits import TIME_VARIABLES, Edits
-from rejsched.models.extra_cost import ExtraCost
+from rejsched.models.solving.components import is_integer, limits, linear_form
+from rejsched.models.solving.edits import TIME_VARIABLES, Edits
+from rejsched.models.solving.extra_cost import ExtraCost
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.numbers import Exact, spell
-from rejsched.solver.components import is_integer, limits, linear_form
 
 _MOST_PARTS = 10_000  # of a tick; a solver's tolerance would blur finer ones
 _SAME_NUMBER = 1e-12  # the relative error of a constant after a few operations in floats

@@ -11,11 +11,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from rejsched.models.solving.translation import basic_solution
 from rejsched.problems import MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Number, exact
 from rejsched.shop.identical import MakespanData, makespan_data
-from rejsched.solver.translation import basic_solution
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.split_jobs import choose
 

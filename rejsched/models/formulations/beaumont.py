@@ -6,7 +6,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.formulation import require_small
+from rejsched.models.formulations.formulation import require_small
 from rejsched.problems import DeadlineProblem, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.shop.identical import makespan_data

@@ -8,11 +8,11 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from rejsched.models.edits import Edits, Original
+from rejsched.models.solving.components import linear_form
+from rejsched.models.solving.edits import Edits, Original
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, spell
-from rejsched.solver.components import linear_form
 
 _TIMED = ("start", "start_on", "end", "idle")  # variables whose last index is a time
 

@@ -1,0 +1,1 @@
+"""The Pyomo models, each built from a problem."""
