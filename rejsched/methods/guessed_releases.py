@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from rejsched.methods.table import lookup
 from rejsched.problems import Problem
 from rejsched.problems.errors import printable
+from rejsched.problems.features import Feature
 
 logger = logging.getLogger("rejsched")
 
 
 def fit_for(problem: Problem, methods: Sequence[str]) -> Problem:
     """The problem without its guessed release dates, with a warning, if they alone are refused."""
-    if not problem.origin.release_guessed or problem.features != ("release dates",):
+    if not problem.origin.release_guessed or problem.features != (Feature.RELEASES,):
         return problem
     refusing = [name for name in methods if lookup(name).refusal(problem)]
     plain = problem.replace(releases=None) if refusing else problem

@@ -25,6 +25,7 @@ from rejsched.models.solving import integer_program
 from rejsched.models.solving.choice import SOLVER_OPTIONS
 from rejsched.problems import InputError, OrderProblem, Problem
 from rejsched.problems.errors import printable
+from rejsched.problems.features import Feature
 from rejsched.runtime.clock import Clock
 from rejsched.shop.identical import identical_data
 from rejsched.shop.scaling import shop_of
@@ -49,7 +50,7 @@ class Method:
     options: Mapping[str, Option] = field(default_factory=dict)
     needs: tuple[Need, ...] = ()
     exact: bool = False  # it aims at the optimum, and brings its own bound
-    features: tuple[str, ...] = ()  # those of `problem.features` that it takes
+    features: tuple[Feature, ...] = ()  # those of `problem.features` that it takes
     every_feature: bool = False
     reconstructed: bool = False  # from a description, without the paper at hand
     online: bool = False  # the whole-number form would tell it about later jobs
@@ -92,7 +93,7 @@ _PROPORTIONAL = Need(
 )
 _ONE_MACHINE = Need("one machine", lambda data: data.machines == 1)
 
-_UNLIKE_MACHINES = ("speeds", "times that differ by machine", "working hours")
+_UNLIKE_MACHINES = (Feature.SPEEDS, Feature.TIMES_BY_MACHINE, Feature.HOURS)
 
 _MAKESPAN, _DEADLINE, _COMPLETION = ("makespan",), ("deadline",), ("completion",)
 _ORDERS = ("orders",)
@@ -131,7 +132,7 @@ _ROWS = (
         "the time-indexed model, on HiGHS",
         SOLVER_OPTIONS,
         exact=True,
-        features=("release dates", *_UNLIKE_MACHINES, "mandatory jobs"),
+        features=(Feature.RELEASES, *_UNLIKE_MACHINES, Feature.MANDATORY),
     ),
     Method(
         "lpt",
@@ -231,7 +232,7 @@ _ROWS = (
         "1 - (m/(m + 1))^m; 1/2 on unlike machines",
         "m n T log n",
         "a reconstruction of Berman and DasGupta",
-        features=("release dates", *_UNLIKE_MACHINES),
+        features=(Feature.RELEASES, *_UNLIKE_MACHINES),
         reconstructed=True,
     ),
     Method(

@@ -16,6 +16,7 @@ from typing import Any, ClassVar, Self, TypeVar
 from rejsched.problems.attributes import DURATION, JOB_ATTRIBUTES, RELEASE, JobAttribute
 from rejsched.problems.calendar import ALWAYS_OPEN
 from rejsched.problems.errors import InputError, UnclearWorth, printable
+from rejsched.problems.features import Feature
 from rejsched.problems.frozen import Frozen
 from rejsched.problems.machine import Machine, count_and_fleet
 from rejsched.problems.notebook import problem_html
@@ -218,19 +219,19 @@ class BaseProblem(Frozen):
         return any(machine.name is not None for machine in self._fleet or ())
 
     @cached_property
-    def features(self) -> tuple[str, ...]:
+    def features(self) -> tuple[Feature, ...]:
         """What this problem has that the papers' problems lack, in words."""
         unusual = [machine for machine in self._fleet or () if not machine.ideal]
         budget = getattr(self, "budget", None)
         found = {
-            "release dates": "release" in self.columns,
-            "speeds": any(machine.speed != 1 for machine in unusual),
-            "times that differ by machine": any(name != "cost" for name in self.tables),
-            "working hours": any(m.hours not in (None, ALWAYS_OPEN) for m in unusual),
-            "energy rates": budget is not None and any(m.rate != 1 for m in unusual),
-            "mandatory jobs": self.kind == "deadline" and bool(self.mandatory),
-            "setups": any(setups.unit for setups in self._distinct_setups),
-            "orders": self.kind == "orders",
+            Feature.RELEASES: "release" in self.columns,
+            Feature.SPEEDS: any(machine.speed != 1 for machine in unusual),
+            Feature.TIMES_BY_MACHINE: any(name != "cost" for name in self.tables),
+            Feature.HOURS: any(m.hours not in (None, ALWAYS_OPEN) for m in unusual),
+            Feature.ENERGY_RATES: budget is not None and any(m.rate != 1 for m in unusual),
+            Feature.MANDATORY: self.kind == "deadline" and bool(self.mandatory),
+            Feature.SETUPS: any(setups.unit for setups in self._distinct_setups),
+            Feature.ORDERS: self.kind == "orders",
         }
         return tuple(name for name, present in found.items() if present)
 

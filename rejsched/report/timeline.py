@@ -10,6 +10,7 @@ import numpy as np
 
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.calendar import Calendar
+from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact
 
 Period = tuple[float, float]
@@ -71,7 +72,7 @@ def _between(periods: Iterable[Period], end: float) -> list[Period]:
 
 def closed_periods(problem: Problem, end: float) -> dict[int, list[Period]]:
     """For each machine that is ever closed before `end`."""
-    if "working hours" not in problem.features:
+    if Feature.HOURS not in problem.features:
         return {}
     closed = (_between(_open_periods(m.calendar, 0, end), end) for m in problem.fleet)
     return {machine: periods for machine, periods in enumerate(closed) if periods}
@@ -86,7 +87,7 @@ class TimeAxis(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, end: float) -> "TimeAxis":
-        if "working hours" not in problem.features:
+        if Feature.HOURS not in problem.features:
             return cls([0, end], [0, end], [])
         gaps = _between((p for m in problem.fleet for p in _open_periods(m.calendar, 0, end)), end)
         open_time = end - sum(b - a for a, b in gaps)

@@ -20,6 +20,7 @@ from rejsched.methods.solving import conclude, seconds
 from rejsched.problems import CompletionProblem, InputError, Problem, Schedule
 from rejsched.problems.attributes import worth_column
 from rejsched.problems.errors import encodable, first_few, printable
+from rejsched.problems.features import Feature
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, float_toward, whole
 from rejsched.problems.schedule import Assignment, rows_of
@@ -274,7 +275,7 @@ class _Explainer:
 
     def _without_plan(self) -> str:
         """For a job that would fit on its own, were it not for setups."""
-        if "setups" not in self._problem.features:
+        if Feature.SETUPS not in self._problem.features:
             return "Lost to the mandatory jobs: no plan runs it as well as all of them."
         if self._problem.mandatory:
             return "No plan runs it: the setups and the mandatory jobs leave it no room."

@@ -29,6 +29,7 @@ from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Problem
 from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
+from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Number
 
 logger = logging.getLogger("rejsched")
@@ -295,7 +296,7 @@ def _idle_options(problem: Problem, settings: dict[str, Any]) -> list[str]:
         f"--{name}" for name in roles.MAKESPAN_ONLY if name in settings and kind != "makespan"
     ]
     notes = [f"{name.replace('_', '-')} plays no part in {named(kind)}" for name in unused]
-    if settings.get("pause") and "working hours" not in problem.features:
+    if settings.get("pause") and Feature.HOURS not in problem.features:
         notes.append("--pause plays no part, as the machines are always open")
     if "due_at" in settings and not problem.columns.keys() & {"deadline", "due"}:
         notes.append("--due-at plays no part, as there are no due dates")

@@ -24,6 +24,7 @@ from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
+from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact, spell
 from rejsched.report.text.wording import counted
 
@@ -181,7 +182,7 @@ def _machines(table: Table, column: int, labels: dict[int, str], fleet: Fleet) -
 
 def _in_order(table: Table, problem: Problem, rows: list[list[int]]) -> list[list[int]]:
     """Without start times. On an ideal machine, deadline order is on time if any order is."""
-    if problem.kind == "orders" or "setups" in problem.features:
+    if problem.kind == "orders" or Feature.SETUPS in problem.features:
         table.notes.append("there are no start times, so each machine runs its jobs as listed")
         return rows
     if problem.plain:

@@ -16,6 +16,7 @@ from rejsched.models.solving.translation import translate
 from rejsched.problems import InputError, OrderProblem, Problem, Schedule
 from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge
+from rejsched.problems.features import Feature
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.solver.conditioning import normalised
 from rejsched.solver.rounding import polished
@@ -37,7 +38,7 @@ def require_supported(problem: Problem, kind: type) -> None:
     if isinstance(problem, OrderProblem):
         raise InputError(f"expected a {kind.__name__}, not OrderProblem; use sequence_model")
     require_kind(problem, kind)
-    if "setups" in problem.features:
+    if Feature.SETUPS in problem.features:
         raise InputError("this model does not take setups; use sequence_model")
 
 

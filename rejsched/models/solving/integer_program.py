@@ -11,6 +11,7 @@ from rejsched.methods.optimal import fallback
 from rejsched.models.formulations.placements import sufficient_horizon
 from rejsched.models.solving.choice import chosen_solver, solver_settings
 from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem, Problem, Schedule
+from rejsched.problems.features import Feature
 from rejsched.problems.schedule import Assignment, rows_of
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 from rejsched.shop.scaling import shop_of
@@ -26,7 +27,7 @@ def time_indexed(problem: DeadlineProblem, clock: Clock, **options: Any) -> Outc
 
 def model_to_export(problem: Problem) -> Any:
     """The model of `time-indexed` where that applies, as its LP is tighter; else that of `ilp`."""
-    if isinstance(problem, DeadlineProblem) and "setups" not in problem.features:
+    if isinstance(problem, DeadlineProblem) and Feature.SETUPS not in problem.features:
         return models.time_indexed_model(problem, compact=True)
     return _ilp_model(problem, NEVER)
 
@@ -34,7 +35,7 @@ def model_to_export(problem: Problem) -> Any:
 def _ilp_model(problem: Problem, clock: Clock) -> Any:
     if isinstance(problem, CompletionProblem):
         return models.completion_model(problem, clock)
-    if isinstance(problem, MakespanProblem) and "setups" not in problem.features:
+    if isinstance(problem, MakespanProblem) and Feature.SETUPS not in problem.features:
         return models.makespan_model(problem, clock)
     # No constraint of a user's makes a job wait, so distant deadlines need not widen the big M.
     return models.sequence_model(problem, clock, horizon=sufficient_horizon(problem, clock))

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
+from rejsched.problems.features import Feature
 from rejsched.report import timeline
 from rejsched.report.charts.bars import (
     Bar,
@@ -49,7 +50,7 @@ _MOST_NAMES = 50  # of machines, down the side
 
 
 def _row_height(problem: Problem) -> float:
-    crowded = 8 < len(problem) / problem.machines <= 60 or "working hours" in problem.features
+    crowded = 8 < len(problem) / problem.machines <= 60 or Feature.HOURS in problem.features
     return _TALL_ROW if crowded else _ROW
 
 
@@ -158,7 +159,7 @@ def _rejected_bars(problem: Problem, schedule: Schedule, axis: TimeAxis) -> list
 
 def _draw_machines(ax: Axes, problem: Problem, makespan: float) -> list[Artist]:
     """What lies behind the jobs. Returns its entries in the legend."""
-    until = ax.get_xlim()[1] if "working hours" in problem.features else makespan
+    until = ax.get_xlim()[1] if Feature.HOURS in problem.features else makespan
     idle = [(0.0, until, machine + 1.0, _BAR) for machine in range(problem.machines)]
     rectangles(ax, idle, facecolors=_IDLE, linewidths=0)
     handles: list[Artist] = [Patch(color=_IDLE, label="idle")]

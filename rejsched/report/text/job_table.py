@@ -5,6 +5,7 @@ from typing import Any
 
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.attributes import DEADLINE, DUE, RELEASE
+from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.report.text.outlays import lateness, setup_times
 from rejsched.report.text.reasons import caveat, reasons
@@ -77,12 +78,14 @@ def _shop_columns(
     features, table = problem.features, dict[str, Sequence[Any]]()
     if problem.mandatory and problem.kind in ("deadline", "orders"):
         table["mandatory"] = [job in problem.mandatory for job in range(len(problem))]
-    if {"speeds", "energy rates"} & {*features} or (problem.pause and "working hours" in features):
+    if {Feature.SPEEDS, Feature.ENERGY_RATES} & {*features} or (
+        problem.pause and Feature.HOURS in features
+    ):
         busy: list[Any] = [
             None if row is None else problem.length(job, row) for job, row in enumerate(machine)
         ]
         table["busy"] = busy
-        if "energy rates" in features:
+        if Feature.ENERGY_RATES in features:
             table["energy"] = [
                 None if row is None else tidy((time + setups.get(job, 0)) * problem.fleet[row].rate)
                 for job, (time, row) in enumerate(zip(busy, machine, strict=True))
@@ -96,7 +99,7 @@ def _setups_and_lateness(
     jobs, table = range(len(problem)), dict[str, Sequence[Any]]()
     if problem.families is not None:
         table["family"] = problem.families
-    if "setups" in problem.features:
+    if Feature.SETUPS in problem.features:
         table["setup"] = list(map(setups.get, jobs))
     if "due" in problem.columns:
         late = lateness(problem, schedule) if schedule else {}

@@ -3,12 +3,13 @@
 from itertools import pairwise
 
 from rejsched.problems import Problem, Schedule
+from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact, tidy
 
 
 def setup_times(problem: Problem, schedule: Schedule) -> dict[int, Exact]:
     """The setup before each accepted job. Empty if the problem has no setups."""
-    if "setups" not in problem.features:
+    if Feature.SETUPS not in problem.features:
         return {}
     return {
         job: problem.setup_time(machine, previous, job)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from rejsched.problems import CompletionProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.attributes import worth_column
+from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.report.text.outlays import budget_used
 from rejsched.report.text.trials import Trial, Trials
@@ -81,7 +82,7 @@ def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
     found = dict.fromkeys(rejected, _passed_over(problem, schedule))
     why_never = _too_long if problem.plain and problem.kind == "deadline" else _for_misfits
     found.update(zip(never, why_never(problem, never), strict=True))
-    if problem.kind == "orders" or "setups" in problem.features:
+    if problem.kind == "orders" or Feature.SETUPS in problem.features:
         trials = Trials(problem, schedule)
         found.update((job, _by_trial(problem, trials, job) or found[job]) for job in others)
     elif isinstance(problem, MakespanProblem):

@@ -7,6 +7,7 @@ from functools import partial
 from rejsched.checker.schedule.accounts import accounts
 from rejsched.problems import DeadlineProblem, MakespanProblem, OrderProblem, Problem, Schedule
 from rejsched.problems.errors import first_few, printable
+from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact
 from rejsched.report.text.job_table import job_table as job_table
 from rejsched.report.text.outlays import budget_used, lateness, setup_times
@@ -66,7 +67,9 @@ def _shop(problem: Problem) -> Iterator[tuple[str, str]]:
             ),
         )
     if rules := [
-        feature for feature in problem.features if feature not in ("mandatory jobs", "orders")
+        feature
+        for feature in problem.features
+        if feature not in (Feature.MANDATORY, Feature.ORDERS)
     ]:
         pause = "jobs may pause over closed time" if problem.pause else "each job fits in one shift"
         yield "With", ", ".join(rules) + (f"; {pause}" if "working hours" in rules else "")
@@ -141,7 +144,7 @@ def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[t
         yield "Cost", f"{number(objective)} = {parts}"
     if "due" in problem.columns:
         yield "Late", _late_jobs(problem, schedule)
-    if "setups" in problem.features:
+    if Feature.SETUPS in problem.features:
         yield "Setups", _setups(problem, schedule)
     makespan = schedule.makespan(problem)
     text = span(problem.origin, makespan, number)
@@ -152,7 +155,7 @@ def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[t
     yield "Makespan", text
     if isinstance(problem, MakespanProblem) and problem.budget is not None:
         used, budget = of_budget(problem, budget_used(problem, schedule), problem.budget)
-        label = "Energy" if "energy rates" in problem.features else "Work"
+        label = "Energy" if Feature.ENERGY_RATES in problem.features else "Work"
         yield label, f"{used} used, of a budget of {budget}"
     rejected = schedule.rejected
     names = first_few(map(problem.job_id, rejected), len(rejected), _NAMES_LISTED)
@@ -162,7 +165,7 @@ def _parts(problem: Problem, schedule: Schedule, objective: Exact) -> Iterator[t
     work = f"{span(problem.origin, shortest.total(rejected), show)} of work"
     if varies:
         work = f"at least {work}"
-    if "speeds" in problem.features:
+    if Feature.SPEEDS in problem.features:
         work += " at speed 1"
     text = f"{len(rejected):,} of {counted(len(problem), 'job')}, {work}: {names}"
     yield "Rejected", text if rejected else "none"

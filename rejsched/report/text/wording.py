@@ -8,6 +8,7 @@ from functools import partial
 
 from rejsched.problems.base import SECONDS, BaseProblem, Origin
 from rejsched.problems.errors import printable
+from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact, Rounding, is_decimal, last_place, spell, to_digits
 
 
@@ -126,7 +127,7 @@ def span(origin: Origin, time: Exact, show: Callable[[Exact], str] = brief) -> s
 
 def of_budget(problem: BaseProblem, first: Exact, second: Exact) -> tuple[str, str]:
     """Two amounts to compare. A budget is of time, unless the machines have energy rates."""
-    origin = Origin() if "energy rates" in problem.features else problem.origin
+    origin = Origin() if Feature.ENERGY_RATES in problem.features else problem.origin
     show = telling_apart(first, second)
     return span(origin, first, show), span(origin, second, show)
 
