@@ -62,7 +62,7 @@ def with_costs(problem):
         "weights": shop.weights,
         "mandatory": sorted(shop.mandatory),
         "pause": shop.pause,
-        "rate": shop.rate,
+        "rate": shop.makespan_cost,
     }
 
 
@@ -83,7 +83,7 @@ def described(name, problem):
     hours = [
         list(zip(kind.calendar.opens, kind.calendar.closes, strict=True)) for kind in shop.type_of
     ]
-    rules = {"pause": shop.pause, "rate": shop.rate, "mandatory": sorted(shop.mandatory)}
+    rules = {"pause": shop.pause, "rate": shop.makespan_cost, "mandatory": sorted(shop.mandatory)}
     return instance | rules | {"form": "shop", "hours": hours, "weights": shop.weights}
 
 
@@ -150,8 +150,8 @@ def peers_for(problem):
         "highs-ilp": "release dates" not in timed and not shifts,
         "prtpy": pure and problem.plain,
         "pyjobshop": pure
-        if shop.rate
+        if shop.makespan_cost
         else not (problem.mandatory or problem.tables or "working hours" in timed),
-        "pyvrp": shop.rate is None and "pyvrp" in _order_peers_for(problem),
+        "pyvrp": shop.makespan_cost is None and "pyvrp" in _order_peers_for(problem),
     }
     return [name for name, can in able.items() if can]

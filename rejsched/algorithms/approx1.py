@@ -62,7 +62,9 @@ def _by_sorting(data: MakespanData, clock: Clock, ceiling: Ceiling) -> Iterator[
     p, e, m = data.sizes, data.penalties, data.machines
     durations, penalties = guesses(data)
     worthwhile = (
-        j for j in range(len(p)) if j not in data.mandatory and data.rate * p[j] <= m * e[j]
+        j
+        for j in range(len(p))
+        if j not in data.mandatory and data.makespan_cost * p[j] <= m * e[j]
     )
     densest = densest_first(worthwhile, data)
     largest = 2 * (data.infinite_cost + data.work)
@@ -86,7 +88,7 @@ def _by_sorting(data: MakespanData, clock: Clock, ceiling: Ceiling) -> Iterator[
             accepted = x1 * sizes
             longest = accepted.max(axis=1, initial=longest_in_a1)
             makespan = np.maximum(longest, ceil_div(work + accepted.sum(axis=1), m))
-            floors = data.rate * makespan + penalty - (x1 * saved).sum(axis=1)
+            floors = data.makespan_cost * makespan + penalty - (x1 * saved).sum(axis=1)
             for guess in clock.watch(np.argsort(floors, kind="stable")):
                 if floors[guess] >= ceiling():
                     break

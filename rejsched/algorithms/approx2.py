@@ -54,17 +54,17 @@ class Restricted:
         return cls(data, threshold, int(1 / big_delta), penalties, safe, [*groups.values()], forced)
 
     def is_large(self, job: int) -> bool:
-        return self.data.rate * self.data.sizes[job] >= self.threshold
+        return self.data.makespan_cost * self.data.sizes[job] >= self.threshold
 
     def cost(self, rows: Assignment) -> Fraction:
         makespan = max(load(row, self.data.sizes) for row in rows)
         saved = sum(self.penalties[job] for row in rows for job in row)
-        return self.data.rate * makespan + sum(self.penalties, Fraction(0)) - saved
+        return self.data.makespan_cost * makespan + sum(self.penalties, Fraction(0)) - saved
 
     def least(self, jobs: list[int]) -> Fraction:
         """The least that undecided jobs add to the average load and the penalties together."""
         data = self.data
-        shares = (Fraction(data.rate * data.sizes[job], data.machines) for job in jobs)
+        shares = (Fraction(data.makespan_cost * data.sizes[job], data.machines) for job in jobs)
         return sum(map(min, shares, (self.penalties[job] for job in jobs)), Fraction(0))
 
 
@@ -87,7 +87,7 @@ def approx2(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
         for accepted, penalty in rejection_types(instance, ceiling, clock):
             large = longest_first(filter(instance.is_large, accepted), data.sizes)
             tiny = [job for job in accepted if not instance.is_large(job)]
-            average = Fraction(data.rate * load(accepted, data.sizes), data.machines)
+            average = Fraction(data.makespan_cost * load(accepted, data.sizes), data.machines)
             floor = penalty + average + instance.least(instance.safe)
             for rows in large_assignments(data, large, partial(ceiling, penalty), clock):
                 rows = complete(instance, rows, tiny)
@@ -110,9 +110,11 @@ def rejection_types(
     ]
 
     def floor(depth: int, accepted: list[int], penalty: Fraction) -> Fraction:
-        average = Fraction(data.rate * load(accepted, data.sizes), data.machines)
+        average = Fraction(data.makespan_cost * load(accepted, data.sizes), data.machines)
         longest = max((data.sizes[job] for job in accepted if instance.is_large(job)), default=0)
-        return penalty + max(average + to_come[len(groups) - depth], Fraction(data.rate * longest))
+        return penalty + max(
+            average + to_come[len(groups) - depth], Fraction(data.makespan_cost * longest)
+        )
 
     stack = [(Fraction(0), 0, instance.forced, Fraction(0), 0)]
     while stack:
@@ -141,7 +143,7 @@ def large_assignments(
     while stack:
         clock.check()
         loads, places = stack.pop()
-        if data.rate * max(loads) >= ceiling() or (key := tuple(sorted(loads))) in seen:
+        if data.makespan_cost * max(loads) >= ceiling() or (key := tuple(sorted(loads))) in seen:
             continue
         if len(seen) * data.machines < _REMEMBERED_LOADS:
             seen.add(key)

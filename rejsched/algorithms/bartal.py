@@ -55,7 +55,7 @@ def fptas(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
         penalties = [
             limit + 1 if j in data.mandatory else e // grid for j, e in enumerate(gains.penalties)
         ]
-        task = Task(lengths, penalties, m, rate=1)
+        task = Task(lengths, penalties, m, makespan_cost=1)
         rows = cheapest(task, gains.jobs, limit + 1, _KEPT_STATES, clock)
     except TooLarge:
         raise TooLarge(

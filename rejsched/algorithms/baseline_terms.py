@@ -14,7 +14,7 @@ class Gains:
     def __init__(self, data: MakespanData) -> None:
         self._data = data
         self.machines = m = data.machines
-        self.lengths = p = [data.rate * size for size in data.sizes]
+        self.lengths = p = [data.makespan_cost * size for size in data.sizes]
         self.penalties = e = data.prohibitive_penalties()
         self.gain = [m * penalty - length for penalty, length in zip(e, p, strict=True)]
         # Jobs that cost nothing to run are left out here, and accepted by `completed`.

@@ -13,9 +13,9 @@ from rejsched.subroutines.list_scheduling import lpt
 def bekp(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
     """The cheapest of rejecting everything and FillMaxArea at L, (1 + epsilon) L, ... up to U."""
     guarantee, m = Fraction(5, 4) * (1 + epsilon), data.machines
-    if not (data.rate and data.work):  # machine time is free
+    if not (data.makespan_cost and data.work):  # machine time is free
         return Outcome(lpt(range(len(data.sizes)), data.sizes, m), guarantee)
-    rho = Fraction(m * data.total_penalty, data.rate * data.work)
+    rho = Fraction(m * data.total_penalty, data.makespan_cost * data.work)
     best: Assignment = []
     if rho < Fraction(5, 4):  # then U < L, and rejecting everything meets the ratio
         return Outcome(best, guarantee)

@@ -131,6 +131,6 @@ def debt(data: CompletionData, clock: Clock) -> Outcome:
     accepted = [
         job
         for job, penalty in enumerate(clock.watch(data.penalties))
-        if policy(math.inf if job in data.mandatory else Fraction(penalty, data.rate))
+        if policy(math.inf if job in data.mandatory else Fraction(penalty, data.step_cost))
     ]
     return Outcome([accepted[i :: data.machines] for i in range(data.machines)], RULE.ratio)

@@ -72,7 +72,7 @@ class Greedy:
 def greedy(data: CompletionData, clock: Clock) -> Outcome:
     accepted: list[int] = []
     for job, penalty in enumerate(clock.watch(data.penalties)):
-        cost = (len(accepted) // data.machines + 1) * data.rate
+        cost = (len(accepted) // data.machines + 1) * data.step_cost
         if job in data.mandatory or exceeds_alpha_times(penalty, cost):
             accepted.append(job)
     return Outcome([accepted[i :: data.machines] for i in range(data.machines)], RATIO)
@@ -83,7 +83,7 @@ def offline_optimum(data: CompletionData) -> Outcome:
     m, accepted = data.machines, sorted(data.mandatory)
     optional = (job for job in range(len(data.penalties)) if job not in data.mandatory)
     for job in sorted(optional, key=data.penalties.__getitem__, reverse=True):
-        if data.penalties[job] < (len(accepted) // m + 1) * data.rate:
+        if data.penalties[job] < (len(accepted) // m + 1) * data.step_cost:
             break
         accepted.append(job)
     return Outcome([accepted[i::m] for i in range(m)])

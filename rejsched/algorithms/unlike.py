@@ -8,7 +8,9 @@ from rejsched.shop.shop import Shop
 
 def classes_of(shop: Shop) -> list[MachineClass]:
     """In order of machines, but later periods first, since fewer jobs are in time for those."""
-    types = [replace(kind, rate=0) for kind in shop.types]  # energy does not tell them apart here
+    types = [
+        replace(kind, energy_rate=0) for kind in shop.types
+    ]  # energy does not tell them apart here
     classes = machine_classes(replace(shop, types=types), None, shop.pause)
     return sorted(map(_forward, classes), key=lambda found: _turn(found.places[0]))
 

@@ -36,7 +36,7 @@ def beaumont_lower_bound(problem: MakespanProblem) -> Exact:
     top, bottom = data.ratio.as_integer_ratio()
     # Once the longest accepted job is fixed, it is best to accept all shorter ones, or no job.
     least = min(
-        data.rate * bottom * max(m * longest, work) + m * top * (data.work - work)
+        data.makespan_cost * bottom * max(m * longest, work) + m * top * (data.work - work)
         for longest, work in zip(sizes, accumulate(sizes), strict=True)
     )
     return tidy(Fraction(least, m * bottom) * data.unit)

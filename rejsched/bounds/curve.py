@@ -33,7 +33,7 @@ class Curve:
         scale: int = 1,
     ) -> "Curve":
         """`starts` rise from 0. The slope is that of the makespan's own cost unless given."""
-        slope = (data.rate or 0) * scale if slope is None else slope
+        slope = (data.makespan_cost or 0) * scale if slope is None else slope
         top = max(data.horizon, int(starts[-1]))
         extreme = int(np.abs(np.asarray(levels, object)).max())
         largest = 2 * (abs(slope) * top + extreme + scale * data.infinite_cost) + top

@@ -86,5 +86,5 @@ def quick_bound(problem: Problem, clock: Clock) -> Bound:
 def _completion_bound(data: CompletionData) -> Bound:
     forced = len(data.mandatory)
     penalties = sorted(data.penalties, reverse=True)
-    ends = [(place // data.machines + 1) * data.rate for place in range(len(penalties))]
+    ends = [(place // data.machines + 1) * data.step_cost for place in range(len(penalties))]
     return Bound(sum(ends[:forced]) + sum(map(min, penalties, ends[forced:])), {"kind": "slots"})

@@ -30,7 +30,7 @@ def upper_bounds(shop: Shop, proof: dict[str, Any], makespans: list[int]) -> lis
         jobs, releases, deadlines = kind.on_own_clock(makespans[-1])
         lowest, (first, last) = _lowest(duals), _overlapped(edges, releases, deadlines)
         lengths, old = kind.lengths[jobs].astype(object), pays[jobs]
-        new = lengths * (lowest[first, last] + energy * kind.rate) * top
+        new = lengths * (lowest[first, last] + energy * kind.energy_rate) * top
         if costs := kind.costs:
             if costs.has_lateness and len(jobs):
                 new = _paid_with_lateness(kind, starts, edges, lowest * top, bottom)

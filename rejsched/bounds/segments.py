@@ -73,7 +73,7 @@ class _Market:
                 (t * k + first) * k + last,
             )
             self.supply[t] = np.diff(edges).astype(float) * len(kind.machines)
-        self.rates = np.array([[float(kind.rate)] for kind in shop.types])
+        self.rates = np.array([[float(kind.energy_rate)] for kind in shop.types])
         self.weights = np.array(shop.weights, float)
         self.weights[list(shop.mandatory)] = math.inf
         self.budget = shop.budget
@@ -194,7 +194,7 @@ def _rounded(
     """With the duals as whole numbers, for the checker."""
     time, energy = duals
     means = (time * supply).sum(axis=1) / (supply.sum(axis=1) + _TINY)
-    largest = max(time.max(), energy * max(kind.rate for kind in shop.types))
+    largest = max(time.max(), energy * max(kind.energy_rate for kind in shop.types))
     smallest = max(min(largest, energy or largest), largest / 2**100)
     unit = Fraction(2) ** (math.frexp(smallest)[1] - _BITS)
     argument = {

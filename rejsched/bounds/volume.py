@@ -96,7 +96,7 @@ class Volume:
             "time": int(time * scale),
             "budget": int(budget * scale),
         }
-        slope = data.rate * scale - int(time * scale) * data.machines
+        slope = data.makespan_cost * scale - int(time * scale) * data.machines
         return Curve.of(data, starts[last], levels[last], argument, slope, scale)
 
 

@@ -94,7 +94,7 @@ def _lemma_5(problem: MakespanProblem) -> Margin:
         return None
 
     def side(running: set[int], rejected: set[int]) -> Fraction:
-        return Fraction(data.rate * load(running, data.sizes), data.machines) + load(
+        return Fraction(data.makespan_cost * load(running, data.sizes), data.machines) + load(
             rejected, data.penalties
         )
 
@@ -172,7 +172,7 @@ def _rounding(problem: MakespanProblem) -> Margin:
     solution = lp11.for_loads(data, [load(row, data.sizes) for row in large], tiny, instance.safe)
     if solution is None or not tiny:
         return None
-    allowed = 2 * data.rate * max(data.sizes[job] for job in tiny)
+    allowed = 2 * data.makespan_cost * max(data.sizes[job] for job in tiny)
     allowed += (m + 1) * max((data.penalties[job] for job in instance.safe), default=0)
     cost = data.cost(approx2.complete(instance, large, tiny))
     # The LP's value is the float nearest to the exact one. The next float up cannot refute falsely.

@@ -49,7 +49,7 @@ def optimal_schedule(problem: Problem) -> Schedule:
             costs.prohibitive_penalties(),
             costs.machines,
             None,
-            costs.rate,
+            costs.makespan_cost,
             costs.budget,
         )
         order = longest_first(range(len(problem)), costs.sizes)

@@ -11,7 +11,7 @@ from rejsched.shop.shop import MachineType, Shop
 
 def as_instance(shop: Shop) -> instance.Instance:
     types = [_as_machine_type(machine_type) for machine_type in shop.types]
-    rules = shop.mandatory, shop.pause, shop.rate, shop.budget
+    rules = shop.mandatory, shop.pause, shop.makespan_cost, shop.budget
     return instance.Instance(types, shop.weights, *rules, shop.unit)
 
 
@@ -37,7 +37,7 @@ def _as_machine_type(given: MachineType) -> instance.MachineType:
         hours=OpenHours(list(zip(calendar.opens, calendar.closes, strict=True))),
         horizon=given.horizon,
         latest_end=given.uncut.horizon,
-        energy_rate=given.rate,
+        energy_rate=given.energy_rate,
         setups=setups,
         costs=costs,
     )

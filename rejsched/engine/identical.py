@@ -192,7 +192,13 @@ class IdenticalMakespan:
         """For the program over machine loads, with the order in which it takes the jobs."""
         data = self.data
         penalties = data.prohibitive_penalties()
-        task = Task(data.sizes, penalties, data.machines, rate=data.rate, budget=data.budget)
+        task = Task(
+            data.sizes,
+            penalties,
+            data.machines,
+            makespan_cost=data.makespan_cost,
+            budget=data.budget,
+        )
         return task, longest_first(range(len(data.sizes)), data.sizes)
 
     def _new_packer(self, makespan: int, clock: Clock) -> Packer:

@@ -53,7 +53,11 @@ def segment_bound(state: State) -> None:
         state.prove_weight(state.duals.bound(shop), state.duals.argument)
         return
     state.prove_curve(free_time_curve(shop))
-    last = min(shop.horizon, state.best.cost // shop.rate) if shop.rate else shop.horizon
+    last = (
+        min(shop.horizon, state.best.cost // shop.makespan_cost)
+        if shop.makespan_cost
+        else shop.horizon
+    )
     for curve in shop_curves(shop, state.lowest_makespan, last, state.clock):
         state.prove_curve(curve)
         state.effort.checkpoint()

@@ -67,7 +67,7 @@ class State:
 
     @property
     def has_makespan(self) -> bool:
-        return self.shop.rate is not None
+        return self.shop.makespan_cost is not None
 
     @cached_property
     def identical(self) -> IdenticalDeadlines | IdenticalMakespan:

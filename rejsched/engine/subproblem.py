@@ -61,7 +61,7 @@ class Subproblem:
         plan, shop = evaluate(state.shop, rows), state.shop
         if plan.makespan > self.makespan or plan.cost >= shop.infinite_cost:
             return False
-        weight = shop.total_weight - plan.cost + (shop.rate or 0) * plan.makespan
+        weight = shop.total_weight - plan.cost + (shop.makespan_cost or 0) * plan.makespan
         self.most_weight = max(self.most_weight, weight)
         return sum(map(len, plan.rows)) == sum(map(len, rows))
 
@@ -78,7 +78,9 @@ class Subproblem:
         state, shop = self.state, self.state.shop
 
         def target() -> int:
-            needed = shop.total_weight - state.best.cost + (shop.rate or 0) * at_makespan + 1
+            needed = (
+                shop.total_weight - state.best.cost + (shop.makespan_cost or 0) * at_makespan + 1
+            )
             return max(needed, self.most_weight + 1)
 
         def offer(rows: Assignment) -> None:

@@ -51,7 +51,7 @@ class _Plan:
         self.machines = [outlay(shop, machine, row) for machine, row in enumerate(rows)]
         self._makespan = max(machine.end for machine in self.machines)
         pairs = zip(shop.type_of, self.machines, strict=True)
-        self._energy = sum(kind.rate * machine.busy for kind, machine in pairs)
+        self._energy = sum(kind.energy_rate * machine.busy for kind, machine in pairs)
 
     def _urgency(self, job: int) -> float:
         """The true deadline, which the shop has cut to its horizon. Instant jobs come first."""
@@ -74,7 +74,7 @@ class _Plan:
         kind, places = self._shop.type_of[machine], {len(row)}
         if self._identical and self._due:
             places = {bisect_right(row, self._urgency(job), key=self._urgency)}
-        elif len(row) <= _SHORT and not (self._identical and self._shop.rate is not None):
+        elif len(row) <= _SHORT and not (self._identical and self._shop.makespan_cost is not None):
             places = set(range(len(row) + 1))
         elif not self._identical:
             for times in (kind.releases, kind.deadlines):
@@ -86,11 +86,11 @@ class _Plan:
     def _take(self, change: Change, saved: int = 0) -> bool:
         """Make a change, unless it passes the budget or costs more than is `saved` by it."""
         shop, old = self._shop, self.machines
-        more = (shop.type_of[i].rate * (new.busy - old[i].busy) for i, new in change.items())
+        more = (shop.type_of[i].energy_rate * (new.busy - old[i].busy) for i, new in change.items())
         energy = self._energy + sum(more)
         makespan = max(self._makespan, *(new.end for new in change.values()))
         dearer = sum(new.cost - old[i].cost for i, new in change.items())
-        if dearer + (shop.rate or 0) * (makespan - self._makespan) > saved:
+        if dearer + (shop.makespan_cost or 0) * (makespan - self._makespan) > saved:
             return False
         if shop.budget is not None and energy > shop.budget:
             return False
@@ -105,12 +105,12 @@ class _Plan:
         while True:
             before = self._makespan
             self._fill_once()
-            if not self._shop.rate or self._makespan == before:
+            if not self._shop.makespan_cost or self._makespan == before:
                 return
 
     def _fill_once(self) -> None:
         lightest = sorted((machine.busy, i) for i, machine in enumerate(self.machines))
-        any_will_do = self._identical and self._shop.rate is not None
+        any_will_do = self._identical and self._shop.makespan_cost is not None
         for job in self._worth_trying():
             for place, (_, machine) in enumerate(lightest[:1] if any_will_do else lightest):
                 if self._must_stop:
@@ -124,11 +124,11 @@ class _Plan:
     def _worth_trying(self) -> Iterable[int]:
         """The rejected jobs that may fit for free. The search has tried those that would gain."""
         shop, weights = self._shop, self._shop.weights
-        if shop.rate is None and not shop.has_costs and all(weights):
+        if shop.makespan_cost is None and not shop.has_costs and all(weights):
             return ()
         placed = set(chain.from_iterable(machine.jobs for machine in self.machines))
         rejected = (job for job in range(len(shop)) if job not in placed)
-        if (rate := shop.rate) is None or not self._identical:
+        if (rate := shop.makespan_cost) is None or not self._identical:
             return (job for job in rejected if not weights[job] or len(shop) <= _FEW)
         kind, room = shop.types[0], self._makespan - min(machine.end for machine in self.machines)
         lengths, spare = kind.lengths.tolist(), (shop.budget or 0) - self._energy
@@ -136,7 +136,7 @@ class _Plan:
             job
             for job in rejected
             if rate * (lengths[job] - room) <= weights[job]
-            and (shop.budget is None or lengths[job] * kind.rate <= spare)
+            and (shop.budget is None or lengths[job] * kind.energy_rate <= spare)
         )
 
     def level(self) -> None:

@@ -39,7 +39,7 @@ class MachineClass:
     releases: Array
     deadlines: Array
     step: int  # in ticks
-    rate: int  # the budget that a step of work uses
+    energy_rate: int  # the budget that a step of work uses
     kind: MachineType
     backward: bool = False  # whether its clock runs from the common deadline back to 0
     sequenced: bool = False
@@ -69,7 +69,7 @@ class MachineClass:
 
     def shares(self, budget: int | None) -> Array:
         """Of the budget, that each job uses; 0 without one."""
-        return np.asarray(self.lengths.astype(float) * (self.rate / budget if budget else 0))
+        return np.asarray(self.lengths.astype(float) * (self.energy_rate / budget if budget else 0))
 
     @cached_property
     def horizon(self) -> int:
@@ -140,9 +140,15 @@ def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[Machi
             if len(new.jobs):
                 arrays = new.jobs, new.lengths, new.releases, new.deadlines
                 own = kind if kind.costs or kind.setups else None
-                key = own, new.step, new.rate, new.backward, *(_fingerprint(a) for a in arrays)
+                key = (
+                    own,
+                    new.step,
+                    new.energy_rate,
+                    new.backward,
+                    *(_fingerprint(a) for a in arrays),
+                )
                 found.setdefault(key, replace(new, places=[])).places.extend(new.places)
-    return sorted(found.values(), key=lambda c: (c.step, c.rate, -c.horizon * c.is_knapsack))
+    return sorted(found.values(), key=lambda c: (c.step, c.energy_rate, -c.horizon * c.is_knapsack))
 
 
 def machine_rows(
@@ -190,7 +196,9 @@ def _class(
     lengths, start, end = kind.lengths[jobs] // step, start // step, end // step
     if backward := bool(start.any() and (end == end[0]).all()):
         start, end = start * 0, end - start
-    return MachineClass(places, jobs, lengths, start, end, step, kind.rate * step, kind, backward)
+    return MachineClass(
+        places, jobs, lengths, start, end, step, kind.energy_rate * step, kind, backward
+    )
 
 
 def _is_sequenced(kind: MachineType, pause: bool) -> bool:
@@ -206,7 +214,7 @@ def _sequenced_class(kind: MachineType, makespan: int | None, pause: bool) -> Ma
     steps = (int(np.gcd.reduce(part)) for part in (kind.lengths[jobs], start, breaks) if len(part))
     step = math.gcd(kind.setups.step if kind.setups else 0, *steps) or 1
     times = kind.lengths[jobs] // step, start // step, end // step
-    places, rate = [(machine, 0) for machine in kind.machines], kind.rate * step
+    places, rate = [(machine, 0) for machine in kind.machines], kind.energy_rate * step
     return MachineClass(
         places, jobs, *times, step, rate, kind, sequenced=True, breaks=breaks // step
     )
@@ -215,8 +223,8 @@ def _sequenced_class(kind: MachineType, makespan: int | None, pause: bool) -> Ma
 def _members(
     kind: MachineType, makespan: int | None, pause: bool, budget: int | None
 ) -> Iterator[MachineClass]:
-    if budget is not None and kind.rate:
-        longest = min(budget // kind.rate, kind.horizon)
+    if budget is not None and kind.energy_rate:
+        longest = min(budget // kind.energy_rate, kind.horizon)
         kind = replace(kind, lengths=np.where(kind.lengths <= longest, kind.lengths, -1))
     if _is_sequenced(kind, pause):
         yield _sequenced_class(kind, makespan, pause)

@@ -101,14 +101,14 @@ def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Plan:
             continue
         used, kind = outlay(shop, machine, jobs), shop.type_of[machine]
         if room is not None:
-            if used.busy * kind.rate > room:
+            if used.busy * kind.energy_rate > room:
                 used = outlay(shop, machine, _affordable(kind, used.jobs, room))
-            room -= used.busy * kind.rate
+            room -= used.busy * kind.energy_rate
         kept[machine], makespan = used.jobs, max(makespan, math.ceil(used.end))
         cost += used.cost
     if shop.mandatory and not shop.mandatory.issubset(chain.from_iterable(kept)):
         return Plan(kept, makespan, shop.infinite_cost)
-    cost = math.ceil(cost) + lost_weight(shop, kept) + (shop.rate or 0) * makespan
+    cost = math.ceil(cost) + lost_weight(shop, kept) + (shop.makespan_cost or 0) * makespan
     return Plan(kept, makespan, cost)
 
 
@@ -119,7 +119,7 @@ def lost_weight(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
 
 def energy(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
     """How much of the budget a schedule uses."""
-    uses = (shop.type_of[i].rate * outlay(shop, i, jobs).busy for i, jobs in enumerate(rows))
+    uses = (shop.type_of[i].energy_rate * outlay(shop, i, jobs).busy for i, jobs in enumerate(rows))
     return int(-(-sum(uses) // 1))
 
 
@@ -128,9 +128,9 @@ def _affordable(kind: MachineType, jobs: list[int], room: Any) -> list[int]:
     kept: list[int] = []
     for job, length in zip(jobs, kind.true_lengths(jobs), strict=True):
         setup = kind.setups.before(kept[-1] if kept else None, job) if kind.setups else 0
-        if (setup + length) * kind.rate <= room:
+        if (setup + length) * kind.energy_rate <= room:
             kept.append(job)
-            room -= (setup + length) * kind.rate
+            room -= (setup + length) * kind.energy_rate
         elif kind.setups:
             break
     return kept

@@ -88,7 +88,7 @@ class MakespanData:
     penalties: list[int]  # 0 for a mandatory job
     mandatory: frozenset[int]
     machines: int
-    rate: int  # the cost of one tick of makespan
+    makespan_cost: int  # of one tick
     budget: int | None  # None when it cannot bind
     horizon: int  # no makespan need be later
     tick: Fraction = Fraction(1)
@@ -100,14 +100,14 @@ class MakespanData:
         """Work uses the budget at the lowest of the machines' rates."""
         shortest = _shortest(shop)
         sizes = np.where(shortest < 0, shop.horizon + 1, shortest.astype(object)).tolist()
-        thrift = min(kind.rate for kind in shop.types)
+        thrift = min(kind.energy_rate for kind in shop.types)
         budget = shop.budget // thrift if shop.budget is not None and thrift else None
         return cls(
             sizes=sizes,
             penalties=shop.weights,
             mandatory=shop.mandatory,
             machines=len(shop.type_of),
-            rate=shop.rate or 0,
+            makespan_cost=shop.makespan_cost or 0,
             budget=budget if budget is not None and budget < sum(sizes) else None,
             horizon=shop.horizon,
             tick=shop.tick,
@@ -121,7 +121,7 @@ class MakespanData:
     @property
     def infinite_cost(self) -> int:
         """More than the best schedule costs."""
-        return self.rate * self.horizon + self.total_penalty + 1
+        return self.makespan_cost * self.horizon + self.total_penalty + 1
 
     @cached_property
     def total_penalty(self) -> int:
@@ -160,7 +160,7 @@ class MakespanData:
         """The objective of a feasible assignment; jobs that it leaves out are rejected."""
         makespan = max((sum(map(self.sizes.__getitem__, jobs)) for jobs in machines), default=0)
         saved = sum(map(self.penalties.__getitem__, chain.from_iterable(machines)))
-        return self.rate * makespan + self.total_penalty - saved
+        return self.makespan_cost * makespan + self.total_penalty - saved
 
 
 @dataclass(frozen=True)
@@ -171,7 +171,7 @@ class CompletionData:
     penalties: list[int]  # 0 for a mandatory job
     mandatory: frozenset[int]
     machines: int
-    rate: int  # the cost of ending one time step later
+    step_cost: int  # the cost of ending one time step later
     unit: Fraction
     tick: Fraction = Fraction(1)
 

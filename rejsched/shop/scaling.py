@@ -119,7 +119,7 @@ def _costs(
 def _most_energy(types: list[MachineType]) -> int:
     uses = [
         (np.maximum(kind.lengths, 0).astype(object) + (kind.setups.longest if kind.setups else 0))
-        * kind.rate
+        * kind.energy_rate
         for kind in types
     ]
     return int(np.max(uses, axis=0).sum())

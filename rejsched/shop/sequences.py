@@ -66,7 +66,7 @@ class SequenceTerms:
             due=due,
             late=late,
             setup_cost=(costs.per_tick if costs else 0) * c.step * grid,
-            setup_energy=c.rate * grid,
+            setup_energy=c.energy_rate * grid,
         )
 
     @property

@@ -94,7 +94,7 @@ class MachineType:
     calendar: Calendar  # its last period ends by `horizon` too
     horizon: int  # some best schedule has ended by then
     uncut: Uncut
-    rate: int  # the budget that a tick of work uses
+    energy_rate: int  # the budget that a tick of work uses
     unrounded: Column | None = None  # the true lengths, if `lengths` are rounded down
     setups: SetupTimes | None = None
     costs: Costs | None = None
@@ -169,7 +169,7 @@ class Shop:
     weights: list[int]  # or revenues, or penalties; an infinite penalty counts as 0
     mandatory: frozenset[int]
     pause: bool
-    rate: int | None  # the cost of a tick of makespan; None unless it is a makespan problem
+    makespan_cost: int | None  # of one tick; None unless it is a makespan problem
     budget: int | None
     tick: Fraction
     unit: Fraction
@@ -225,7 +225,7 @@ class Shop:
     @property
     def infinite_cost(self) -> int:
         """More than the best schedule costs."""
-        return (self.rate or 0) * self.horizon + self.total_weight - self.infeasible_weight
+        return (self.makespan_cost or 0) * self.horizon + self.total_weight - self.infeasible_weight
 
     def objective(self, cost: int) -> int:
         """What the user calls a schedule of this cost, in `unit`s."""
@@ -251,8 +251,10 @@ class Shop:
             if fits.all():
                 break
             jobs = kind.on_own_clock(None)[0]
-            if self.budget is not None and kind.rate:
-                jobs = jobs[kind.lengths[jobs] <= min(self.budget // kind.rate, kind.horizon)]
+            if self.budget is not None and kind.energy_rate:
+                jobs = jobs[
+                    kind.lengths[jobs] <= min(self.budget // kind.energy_rate, kind.horizon)
+                ]
             if self.pause or len(kind.calendar.opens) == 1:
                 fits[jobs] = True
             for job in jobs[~fits[jobs]].tolist():
@@ -272,4 +274,6 @@ class Shop:
             replace(t, lengths=t.lengths if t.setups else np.where(kept, t.lengths, -1), costs=None)
             for t in self.types
         ]
-        return replace(self, types=types, weights=[0] * len(self), mandatory=wanted, rate=None)
+        return replace(
+            self, types=types, weights=[0] * len(self), mandatory=wanted, makespan_cost=None
+        )

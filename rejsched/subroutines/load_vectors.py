@@ -16,19 +16,19 @@ from rejsched.runtime.clock import Clock
 
 @dataclass(frozen=True)
 class Task:
-    """Minimise rate * makespan + the penalties of the jobs left out."""
+    """Minimise makespan_cost * makespan + the penalties of the jobs left out."""
 
     sizes: Sequence[int]
     penalties: Sequence[int]
     machines: int
     deadlines: Sequence[int] | None = None
-    rate: int = 0
+    makespan_cost: int = 0
     budget: int | None = None
 
     def cost(self, rows: Assignment) -> int:
         makespan = max(sum(self.sizes[job] for job in row) for row in rows)
         saved = sum(self.penalties[job] for row in rows for job in row)
-        return self.rate * makespan + sum(self.penalties) - saved
+        return self.makespan_cost * makespan + sum(self.penalties) - saved
 
 
 def state_estimate(jobs: int, machines: int, longest_load: int) -> int:
@@ -45,7 +45,7 @@ def cheapest(
 
     With deadlines, `order` must follow them. Raises `TooLarge` past `max_states` states in all.
     """
-    m, rate = min(task.machines, max(1, len(order))), task.rate
+    m, rate = min(task.machines, max(1, len(order))), task.makespan_cost
     cheaper = [min(rate * task.sizes[j], m * task.penalties[j]) for j in order]
     to_come = [*accumulate(reversed(cheaper), initial=0)][::-1]  # m times the least they add
     # Sorted loads -> (penalty, trail); a trail is (job, the load it was put on, earlier trail).

@@ -47,7 +47,7 @@ def choose(
     free = min(budget, Fraction(m * max(loads)))  # up to this much work, the makespan does not rise
     whole, partial, done = [], {}, Fraction(0)
     for job in densest_first(optional, data):
-        limit = budget if data.rate * p[job] <= m * e[job] else free
+        limit = budget if data.makespan_cost * p[job] <= m * e[job] else free
         if p[job] and work + p[job] > limit:
             if limit > work:
                 done = Fraction(limit - work)
@@ -57,7 +57,9 @@ def choose(
         work += p[job]
     makespan = max(Fraction(max(loads)), (work + done) / m)
     saved = load(whole, e) + sum(e[job] * share for job, share in partial.items())
-    return Choice(whole, partial, makespan, data.rate * makespan + load(optional, e) - saved)
+    return Choice(
+        whole, partial, makespan, data.makespan_cost * makespan + load(optional, e) - saved
+    )
 
 
 def place(

@@ -103,7 +103,7 @@ def test_both_round_alike(monkeypatch):
 
 
 def some_makespan(shop, rng):
-    return shop.horizon if shop.rate is None else rng.randint(0, shop.horizon)
+    return shop.horizon if shop.makespan_cost is None else rng.randint(0, shop.horizon)
 
 
 def test_both_find_the_same_classes_and_groups():
@@ -121,7 +121,7 @@ def test_both_find_the_same_classes_and_groups():
                 len(other.places),
                 other.step,
                 other.is_timed,
-                other.rate,
+                other.energy_rate,
                 tuple(other.breaks),
             )
             assert [ours.cost(*window[:2]) for window in ours.windows] == other.costs.tolist()

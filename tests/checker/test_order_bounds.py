@@ -81,7 +81,7 @@ def arguments(rng, shop, makespan):
 
 
 def certificates(rng, shop):
-    if shop.rate is None:
+    if shop.makespan_cost is None:
         yield from arguments(rng, shop, shop.horizon)
         # Those of the papers' deadline problem hold for any shop.
         yield {"kind": "count"}

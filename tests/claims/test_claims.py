@@ -79,7 +79,7 @@ def with_options(name, **changes):
 def rejecting_below(rho):
     def run(data, clock, epsilon):
         outcome = bekp.bekp(data, clock, epsilon)
-        low = data.machines * data.total_penalty < rho * data.rate * data.work
+        low = data.machines * data.total_penalty < rho * data.makespan_cost * data.work
         return replace(outcome, machines=[]) if low else outcome
 
     return replace(METHODS["bekp"], run=run)

@@ -211,7 +211,7 @@ def _sharing(classes: list[MachineClass]) -> Array:
             and not leader.kind.costs
             and c.is_knapsack
             and leader.is_knapsack
-            and (c.step, c.rate) == (leader.step, leader.rate)
+            and (c.step, c.energy_rate) == (leader.step, leader.energy_rate)
         )
         if same:
             fit = leader.lengths <= c.horizon

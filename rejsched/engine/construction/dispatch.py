@@ -96,7 +96,7 @@ def _dispatch(
             if not (gap := timeline.first_gap(job)):
                 continue
             cost, busy = timeline.cost(job, *gap)
-            use = busy * shop.types[t].rate
+            use = busy * shop.types[t].energy_rate
             worthwhile = job in shop.mandatory or cost <= shop.weights[job]
             if worthwhile and (room is None or use <= room):
                 rank = use if thrifty else 0, gap[0] + followers * busy
@@ -136,7 +136,11 @@ def _in_natural_order(shop: Shop, jobs: Iterable[int]) -> list[int]:
     lengths, releases, deadlines = (table[:, index] for table in shop.as_floats)
     able, first = lengths < np.inf, shop.types[0]
     release = np.where(able, releases, np.inf).min(axis=0)
-    due = np.where(able, deadlines, 0).max(axis=0) if shop.rate is None else np.zeros(len(index))
+    due = (
+        np.where(able, deadlines, 0).max(axis=0)
+        if shop.makespan_cost is None
+        else np.zeros(len(index))
+    )
     if first.costs:
         soft = np.where(first.costs.late[index] > 0, first.costs.due[index], np.inf)
         due = np.minimum(due, soft.astype(float))
@@ -163,8 +167,8 @@ def densest_jobs(shop: Shop) -> list[int]:
     weights, shortest = np.array(shop.weights, float), shop.as_floats[0].min(axis=0)
     weights[list(shop.mandatory)] = 0
     jobs: Array = np.flatnonzero((weights > 0) & (shortest < np.inf))
-    if shop.rate is not None:
-        jobs = jobs[weights[jobs] * len(shop.type_of) >= shop.rate * shortest[jobs]]
+    if shop.makespan_cost is not None:
+        jobs = jobs[weights[jobs] * len(shop.type_of) >= shop.makespan_cost * shortest[jobs]]
         return list(jobs.tolist())
     last = (kind.deadlines.max(initial=0, keepdims=True) for kind in shop.types)
     time = sum(

@@ -57,7 +57,9 @@ class Sequencer:
         self._type_of = np.repeat(np.arange(len(counts)), counts)
         self._groups = np.column_stack((np.cumsum(counts) - counts, counts))
         self._values = tick_values[[kind.machines[0] for kind in shop.types]]
-        if shop.rate:  # the makespan is the same for all machines, and so is what their time costs
+        if (
+            shop.makespan_cost
+        ):  # the makespan is the same for all machines, and so is what their time costs
             self._values = np.full(len(counts), self._values.mean())
         self._optional = ~np.isin(self._jobs, list(shop.mandatory))
         self._table = np.array([self._job_rows(kind) for kind in shop.types])
@@ -68,7 +70,7 @@ class Sequencer:
         windows = any(kind.releases.any() or _differ(kind.deadlines) for kind in shop.types)
         self._order_matters = windows or shop.has_setups or self._table[:, :, kernel.LATE].any()
         self._is_assignment = not (self._order_matters or self._optional.any())
-        self._temperatures = _FOR_MAKESPANS if shop.rate else _USUAL
+        self._temperatures = _FOR_MAKESPANS if shop.makespan_cost else _USUAL
         if self._is_assignment:
             self._stake, self._temperatures = self._stake * _SLACK_COST, _FOR_ASSIGNMENTS
         self._heat, self._reported = 1.0, np.inf
@@ -143,8 +145,8 @@ class Sequencer:
             setups=setups,
             periods=np.concatenate(periods),
             pause=int(shop.pause),
-            makespan_rate=float(shop.rate or 0),
-            aim_follows=int(shop.only_feasibility and bool(shop.rate)),
+            makespan_rate=float(shop.makespan_cost or 0),
+            aim_follows=int(shop.only_feasibility and bool(shop.makespan_cost)),
             band=max(1.0, _BAND * length),
             staying=_STAYING if self._order_matters else 0.0,
             budget=np.inf if shop.budget is None else float(shop.budget),
@@ -159,14 +161,14 @@ class Sequencer:
         slots[machines[:, kernel.FIRST_SLOT], kernel.PERIOD] = machines[:, kernel.FIRST_PERIOD]
         prices = np.zeros((len(machines), kernel.WARP + 1))
         for row, kind in zip(prices, (shop.types[t] for t in self._type_of), strict=True):
-            row[kernel.ENERGY] = kind.rate
+            row[kernel.ENERGY] = kind.energy_rate
             if kind.costs:
                 row[kernel.PER_TICK], row[kernel.FIXED] = kind.costs.per_tick, kind.costs.fixed
         if self._optional.any() or not shop.has_costs:
             prices[:, kernel.THRIFT] = _THRIFT * values
         elif self._is_assignment:
             prices[:, kernel.THRIFT] = (1 - _SLACK_COST) * values
-        if shop.rate is not None:
+        if shop.makespan_cost is not None:
             prices[:, kernel.OVERRUN] = _OVERRUN * values
         prices[:, kernel.WARP] = self._layout.penalty
         pool = np.setdiff1d(np.arange(count), [*chain.from_iterable(sequences)])
@@ -201,7 +203,7 @@ class Sequencer:
     def finished(self) -> bool:
         """Whether it has placed jobs that only had to fit."""
         found = self._state.totals[kernel.BEST] < np.inf
-        return bool(found and self._shop.only_feasibility and not self._shop.rate)
+        return bool(found and self._shop.only_feasibility and not self._shop.makespan_cost)
 
     def take_improvement(self, final: bool) -> Assignment | None:
         """The best schedule of this run, if it has changed since the last call."""

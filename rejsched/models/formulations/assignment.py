@@ -83,7 +83,7 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
         float(e * shop.unit) * model.rejected[j] for j, e in enumerate(shop.weights)
     )
     set_objective(model, problem, float(problem.makespan_cost) * model.makespan + penalties)
-    largest = max([(shop.rate or 0) * step, *shop.weights])
+    largest = max([(shop.makespan_cost or 0) * step, *shop.weights])
     remember(model, problem, largest, partial(_schedule, shop), clock, step=step * shop.tick)
     return model
 
@@ -92,7 +92,7 @@ def _add_budget(model: Any, shop: Shop, lengths: list[dict[int, int]], clock: Cl
     """A job that uses the same energy on every machine has one term, which prunes better."""
     terms, total = [], 0
     for j in clock.watch(range(len(shop))):
-        uses = {i: on[j] * shop.type_of[i].rate for i, on in enumerate(lengths) if j in on}
+        uses = {i: on[j] * shop.type_of[i].energy_rate for i, on in enumerate(lengths) if j in on}
         total += (most := max(uses.values(), default=0))
         if set(uses.values()) <= {most}:
             terms.append((most, 1 - model.rejected[j]))

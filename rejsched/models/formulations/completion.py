@@ -62,7 +62,7 @@ def completion_model(
         model.capacity[t] = pyo.quicksum(model.end[j, t] for j in jobs) <= data.machines
     set_objective(model, problem, pyo.quicksum(costs))
 
-    largest = max([data.rate * len(times), *data.penalties])
+    largest = max([data.step_cost * len(times), *data.penalties])
     grid = Grid(1, len(times), "horizon")
     remember(model, problem, largest, partial(_schedule, data.machines), clock, grid=grid)
     return model

@@ -92,7 +92,11 @@ def for_loads(
         return None
     # HiGHS's tolerances are absolute, so costs are divided by one that the optimum is near.
     scale = max(
-        [1, *(data.rate * t for t in (*loads, *(p[j] for j in tiny))), *(e[j] for j in safe)]
+        [
+            1,
+            *(data.makespan_cost * t for t in (*loads, *(p[j] for j in tiny))),
+            *(e[j] for j in safe),
+        ]
     )
     model = _model(data, loads, tiny, safe, room, scale)
     best = choose(data, loads, tiny, safe, room)
@@ -115,7 +119,7 @@ def for_loads(
     if basic_solution(model) and optimal(found := solution(*_undivided(model))):
         return found
     shares = place(p, loads, tiny, best)
-    model.C.value = float(data.rate * best.makespan / scale)
+    model.C.value = float(data.makespan_cost * best.makespan / scale)
     for (j, i), y in model.y.items():
         y.value = float(shares.get(j, {}).get(i, 0))
     for j, x in model.x.items():
@@ -132,7 +136,7 @@ def _model(
     scale: int,
 ) -> Any:
     p, e, machines, jobs = data.sizes, data.penalties, range(data.machines), [*tiny, *safe]
-    length = {j: share(data.rate * p[j], scale) for j in jobs}
+    length = {j: share(data.makespan_cost * p[j], scale) for j in jobs}
     model = pyo.ConcreteModel("lp11")
     model.C = pyo.Var(domain=pyo.NonNegativeReals)
     model.x = x = pyo.Var(safe, domain=pyo.NonNegativeReals)
@@ -142,7 +146,7 @@ def _model(
         model.decided[j] = sum(y[j, i] for i in machines) == (1 - x[j] if j in x else 1)
     for i in machines:
         added = pyo.quicksum(length[j] * y[j, i] for j in jobs)
-        model.makespan[i] = data.rate * loads[i] / scale + added <= model.C
+        model.makespan[i] = data.makespan_cost * loads[i] / scale + added <= model.C
     if load(safe, p) > room:
         work = pyo.quicksum(share(p[j], room) * y[j, i] for j in safe for i in machines)
         model.budget = pyo.Constraint(expr=work <= share(room + data.spare, room))

@@ -70,7 +70,7 @@ def for_guess(data: MakespanData, longest: int, dearest: int) -> Lp2Solution | N
         if j in data.mandatory or e[j] > dearest:
             a1.append(j)
         else:
-            (r1 if p[j] > longest or data.rate * p[j] > m * e[j] else undecided).append(j)
+            (r1 if p[j] > longest or data.makespan_cost * p[j] > m * e[j] else undecided).append(j)
     room = (data.work if data.budget is None else data.budget) - sum(p[j] for j in a1)
     if room < 0:
         return None
@@ -83,7 +83,9 @@ def for_guess(data: MakespanData, longest: int, dearest: int) -> Lp2Solution | N
     if sum(p[j] for j in undecided) > room:
         work = pyo.quicksum(share(p[j], room) * y[j] for j in undecided)
         model.budget = pyo.Constraint(expr=work <= share(room + data.spare, room))
-    costs = (data.rate * p[j] / (m * scale) * y[j] + e[j] / scale * x[j] for j in undecided)
+    costs = (
+        data.makespan_cost * p[j] / (m * scale) * y[j] + e[j] / scale * x[j] for j in undecided
+    )
     model.objective = pyo.Objective(expr=pyo.quicksum(costs))
 
     def sets() -> tuple[list[int], list[int], list[int]]:

@@ -275,7 +275,7 @@ def _for_makespan(
     problem: MakespanProblem, schedule: Schedule, jobs: list[int]
 ) -> Iterator[Reason]:
     """Weigh each penalty against appending the job where it ends first. Times are in ticks."""
-    shop, rate = shop_of(problem), shop_of(problem).rate or 0
+    shop, rate = shop_of(problem), shop_of(problem).makespan_cost or 0
     ends = [tidy(end / shop.tick) for end in _ends(problem, schedule)]
     makespan, passed_over = max(ends), _passed_over(problem, schedule)
     left: Any = (
