@@ -15,7 +15,7 @@ from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import list_schedule
-from rejsched.subroutines.load_vectors import Task, cheapest, state_estimate
+from rejsched.subroutines.load_vectors import LoadProblem, cheapest, state_estimate
 
 _PHI = (1 + math.sqrt(5)) / 2
 # The FPTAS's table of loads: a first estimate before pruning, and what memory allows after it.
@@ -55,7 +55,7 @@ def fptas(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
         penalties = [
             limit + 1 if j in data.mandatory else e // grid for j, e in enumerate(gains.penalties)
         ]
-        task = Task(lengths, penalties, m, makespan_cost=1)
+        task = LoadProblem(lengths, penalties, m, makespan_cost=1)
         rows = cheapest(task, gains.jobs, limit + 1, _KEPT_STATES, clock)
     except TooLarge:
         raise TooLarge(

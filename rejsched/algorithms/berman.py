@@ -42,11 +42,11 @@ def berman(data: DeadlineData | Shop, clock: Clock) -> Outcome:
         first, *others = outcome.machines or [[]]
         return Outcome([data.instant + first, *others], outcome.guarantee, notes=outcome.notes)
     classes = classes_of(data)
-    places = [place for found in classes for place in found.places]
+    places = [place for found in classes for place in found.members]
     if len(classes) == 1:
         outcome = _identical(_windows(classes[0]), data.weights, len(places), clock)
     else:
-        alike = [(_windows(found), len(found.places)) for found in clock.watch(classes)]
+        alike = [(_windows(found), len(found.members)) for found in clock.watch(classes)]
         outcome = _unlike([w for w, count in alike for _ in range(count)], data.weights, clock)
     rows = joined(data, zip(places, outcome.machines, strict=False))
     return Outcome(rows, outcome.guarantee, notes=outcome.notes)

@@ -21,11 +21,11 @@ from rejsched.problems.numbers import whole
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.shop.arrays import Array, table_dtype
-from rejsched.shop.classes import MachineClass, Place, joined
+from rejsched.shop.classes import MachineClass, MachinePeriod, joined
 from rejsched.shop.identical import DeadlineData
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.lawler_moore import MAX_CELLS
-from rejsched.subroutines.load_vectors import Task, cheapest, state_estimate
+from rejsched.subroutines.load_vectors import LoadProblem, cheapest, state_estimate
 from rejsched.subroutines.one_machine import best_set
 
 _ROUNDED = "weights were rounded to fit the table; the guarantee allows for it"
@@ -56,13 +56,13 @@ def mdp(data: DeadlineData | Shop, clock: Clock, kappa: int, ties: str) -> Outco
         rounds = _fill(data, kappa, ties, MAX_CELLS / data.machines, clock)
         return Outcome(rounds.rows, 1 - rounds.missed or None, notes=rounds.notes)
     classes = classes_of(data)
-    cells = MAX_CELLS / max(1, sum(len(found.places) for found in classes))
-    filled: list[tuple[Place, list[int]]] = []
+    cells = MAX_CELLS / max(1, sum(len(found.members) for found in classes))
+    filled: list[tuple[MachinePeriod, list[int]]] = []
     rounds, share, taken = _Rounds(), 1.0, np.zeros(len(data), bool)
     for found in classes:
         rest = found.only(~taken[found.jobs])
         rounds = _fill(_as_identical(rest, data), kappa, ties, cells, clock)
-        for place, row in zip(found.places, rounds.rows, strict=False):
+        for place, row in zip(found.members, rounds.rows, strict=False):
             filled.append((place, rest.jobs[row].tolist()))
             taken[rest.jobs[row]] = True
         rounds.share = share = min(share, rounds.share)
@@ -79,7 +79,7 @@ def _as_identical(found: MachineClass, shop: Shop) -> DeadlineData:
     sizes, weights = found.lengths.tolist(), [shop.weights[job] for job in found.jobs.tolist()]
     work = sum(sizes)
     deadlines = [min(deadline, work) for deadline in found.deadlines.tolist()]
-    return DeadlineData(sizes, deadlines, weights, len(found.places))
+    return DeadlineData(sizes, deadlines, weights, len(found.members))
 
 
 @dataclass
@@ -135,7 +135,7 @@ def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Cl
         return _full_table(data, jobs, count, clock)
     try:
         if states <= _ESTIMATED_STATES:
-            task = Task(data.sizes, data.weights, count, data.deadlines)
+            task = LoadProblem(data.sizes, data.weights, count, data.deadlines)
             return cheapest(task, jobs, data.weight([jobs]) + 1, _KEPT_STATES, clock) or []
     except TooLarge:
         pass

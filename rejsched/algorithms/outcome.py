@@ -17,7 +17,7 @@ class Conflict:
     """No schedule exists."""
 
     jobs: tuple[int, ...] = ()  # mandatory jobs that cannot all run, if some were singled out
-    argument: dict[str, Any] | None = None  # for the checker; None for a solver's claim
+    proof: dict[str, Any] | None = None  # for the checker; None for a solver's claim
 
 
 @dataclass(frozen=True)

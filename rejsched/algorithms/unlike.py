@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from rejsched.shop.classes import MachineClass, Place, machine_classes
+from rejsched.shop.classes import MachineClass, MachinePeriod, machine_classes
 from rejsched.shop.shop import Shop
 
 
@@ -12,16 +12,16 @@ def classes_of(shop: Shop) -> list[MachineClass]:
         replace(kind, energy_rate=0) for kind in shop.types
     ]  # energy does not tell them apart here
     classes = machine_classes(replace(shop, types=types), None, shop.pause)
-    return sorted(map(_forward, classes), key=lambda found: _turn(found.places[0]))
+    return sorted(map(_forward, classes), key=lambda found: _turn(found.members[0]))
 
 
-def _turn(place: Place) -> tuple[int, int]:
+def _turn(place: MachinePeriod) -> tuple[int, int]:
     return -place[1], place[0]
 
 
 def _forward(found: MachineClass) -> MachineClass:
     """With its places in turn, and its clock running forward."""
-    found = replace(found, places=sorted(found.places, key=_turn))
+    found = replace(found, members=sorted(found.members, key=_turn))
     if not found.backward:
         return found
     releases, deadlines = found.horizon - found.deadlines, found.releases + found.horizon

@@ -30,22 +30,27 @@ class CostDuals(NamedTuple):
 
 def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
     starts, everyone = _segment_starts(shop), np.arange(len(shop))
-    supply = np.array([np.diff(_edges(kind, starts)) for kind in shop.types], float)
-    fixed = np.array([float(kind.costs.fixed) if kind.costs else 0 for kind in shop.types])
+    supply = np.array([np.diff(_edges(machine_type, starts)) for machine_type in shop.types], float)
+    fixed = np.array(
+        [
+            float(machine_type.costs.fixed) if machine_type.costs else 0
+            for machine_type in shop.types
+        ]
+    )
     # Up to here a dual only pays the machine's fixed cost off, which takes nothing from the bound.
     free = (fixed / (supply.sum(axis=1) + _TINY))[:, None]
-    supply *= np.array([[len(kind.machines)] for kind in shop.types])
+    supply *= np.array([[len(machine_type.machines)] for machine_type in shop.types])
     weights = np.array(shop.weights, float)
     weights[list(shop.mandatory)] = np.inf
     stride = supply.size * len(shop) // _CELLS + 1
     jobs = np.random.default_rng(0).permutation(everyone)[::stride] if stride > 1 else everyone
-    options = [_options(kind, starts, jobs) for kind in shop.types]
+    options = [_options(machine_type, starts, jobs) for machine_type in shop.types]
     lengths, costs = (np.array(part) for part in zip(*options, strict=True))
     costs += (free * lengths)[:, None, :]
     duals = free + _auction(lengths, costs, weights[jobs], supply / stride, clock)
     job_duals = np.full(len(shop), np.inf)
-    for kind, row in zip(shop.types, duals, strict=True):
-        length, cost = _options(kind, starts, everyone)
+    for machine_type, row in zip(shop.types, duals, strict=True):
+        length, cost = _options(machine_type, starts, everyone)
         job_duals = np.minimum(job_duals, (cost + row[:, None] * length).min(axis=0))
     return CostDuals(starts, duals, supply, job_duals)
 
@@ -88,42 +93,52 @@ def _never_rising(duals: Array, supply: Array) -> Array:
     return np.asarray((falling + rising) / 2)
 
 
-def _edges(kind: MachineType, starts: list[int]) -> Array:
-    times = [min(time, kind.horizon) for time in (*starts, kind.horizon)]
-    return kind.worked(np.array(times, kind.lengths.dtype))
+def _edges(machine_type: MachineType, starts: list[int]) -> Array:
+    times = [min(time, machine_type.horizon) for time in (*starts, machine_type.horizon)]
+    return machine_type.open_time_by(np.array(times, machine_type.lengths.dtype))
 
 
-def _options(kind: MachineType, starts: list[int], jobs: Array) -> tuple[Array, Array]:
+def _options(machine_type: MachineType, starts: list[int], jobs: Array) -> tuple[Array, Array]:
     """The jobs' lengths, and their costs if they end in each segment; infinite if they cannot."""
-    fitting, releases, deadlines = kind.on_own_clock(None)
-    soonest, latest = np.full(len(kind.lengths), np.inf), np.zeros(len(kind.lengths))
-    soonest[fitting], latest[fitting] = releases + kind.lengths[fitting], deadlines
-    edges = _edges(kind, starts).astype(float)[:, None]
+    fitting, releases, deadlines = machine_type.windows_in_open_time(None)
+    soonest, latest = (
+        np.full(len(machine_type.lengths), np.inf),
+        np.zeros(len(machine_type.lengths)),
+    )
+    soonest[fitting], latest[fitting] = releases + machine_type.lengths[fitting], deadlines
+    edges = _edges(machine_type, starts).astype(float)[:, None]
     possible = (edges[1:] >= soonest[jobs]) & (edges[:-1] <= latest[jobs])
-    lengths = np.maximum(kind.lengths[jobs], 0).astype(float)
+    lengths = np.maximum(machine_type.lengths[jobs], 0).astype(float)
     costs = np.zeros(possible.shape)
-    if kind.costs:
+    if machine_type.costs:
         own, due, late = (
-            c[jobs].astype(float) for c in (kind.costs.jobs, kind.costs.due, kind.costs.late)
+            c[jobs].astype(float)
+            for c in (machine_type.costs.jobs, machine_type.costs.due, machine_type.costs.late)
         )
-        first_end = np.zeros(len(kind.lengths))
-        first_end[fitting] = kind.moment(releases + kind.lengths[fitting])
+        first_end = np.zeros(len(machine_type.lengths))
+        first_end[fitting] = machine_type.time_at(releases + machine_type.lengths[fitting])
         ends = np.maximum(np.array(starts, float)[:, None], first_end[jobs])
-        costs += own + float(kind.costs.per_tick) * lengths + late * np.maximum(ends - due, 0)
+        costs += (
+            own + float(machine_type.costs.per_tick) * lengths + late * np.maximum(ends - due, 0)
+        )
     return lengths, np.where(possible, costs, np.inf)
 
 
 def _segment_starts(shop: Shop) -> list[int]:
     """Evenly through the open time that the work is likely to need."""
     lengths, releases, deadlines = shop.as_floats
-    late = any(kind.costs and kind.costs.has_lateness for kind in shop.types)
-    kind = max(shop.types, key=lambda kind: kind.calendar.before[-1])
-    if not kind.calendar.opens or not (late or releases.any() or np.ptp(deadlines, axis=1).any()):
+    late = any(
+        machine_type.costs and machine_type.costs.has_lateness for machine_type in shop.types
+    )
+    machine_type = max(shop.types, key=lambda machine_type: machine_type.calendar.before[-1])
+    if not machine_type.calendar.opens or not (
+        late or releases.any() or np.ptp(deadlines, axis=1).any()
+    ):
         return [0]
     shortest = lengths.min(axis=0)
     work = _SPARE_TIME * shortest[shortest < np.inf].sum() / len(shop.type_of)
-    waiting = kind.worked(kind.releases.max(keepdims=True))[0]
-    span = min(max(int(work), waiting + int(work / 2)), kind.calendar.before[-1])
+    waiting = machine_type.open_time_by(machine_type.releases.max(keepdims=True))[0]
+    span = min(max(int(work), waiting + int(work / 2)), machine_type.calendar.before[-1])
     count = max(2, min(_SEGMENTS, 2000 // len(shop.types)))
-    times = np.array([int(span) * k // count for k in range(1, count)], kind.lengths.dtype)
-    return sorted({0, *kind.moment(times).tolist()})
+    times = np.array([int(span) * k // count for k in range(1, count)], machine_type.lengths.dtype)
+    return sorted({0, *machine_type.time_at(times).tolist()})

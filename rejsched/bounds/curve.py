@@ -20,7 +20,7 @@ class Curve:
     levels: Array
     slope: int
     scale: int
-    argument: dict[str, Any] | None  # what convinces the checker; None for a solver's claim
+    proof: dict[str, Any] | None  # what convinces the checker; None for a solver's claim
 
     @classmethod
     def of(
@@ -28,7 +28,7 @@ class Curve:
         data: MakespanData | Shop,
         starts: Array | list[int],
         levels: Array | list[int],
-        argument: dict[str, Any] | None,
+        proof: dict[str, Any] | None,
         slope: int | None = None,
         scale: int = 1,
     ) -> "Curve":
@@ -39,17 +39,17 @@ class Curve:
         largest = 2 * (abs(slope) * top + extreme + scale * data.infinite_cost) + top
         first = integers(starts, largest)
         ends = np.concatenate((first[1:] - 1, integers([top], largest)))
-        return cls(first, ends, integers(levels, largest), slope, scale, argument)
+        return cls(first, ends, integers(levels, largest), slope, scale, proof)
 
     @classmethod
     def of_weights(
-        cls, shop: Shop, makespans: list[int], saved: list[int], argument: dict[str, Any] | None
+        cls, shop: Shop, makespans: list[int], saved: list[int], proof: dict[str, Any] | None
     ) -> "Curve":
         """From bounds on the penalties saved by each of the rising makespans."""
         levels = [
             shop.infinite_cost if most < 0 else max(0, shop.total_weight - most) for most in saved
         ]
-        wrapped = argument and {"kind": "weight", "at": makespans, "argument": argument}
+        wrapped = proof and {"kind": "weight", "at": makespans, "argument": proof}
         return cls.of(shop, [0, *(makespan + 1 for makespan in makespans)], [*levels, 0], wrapped)
 
     @cached_property

@@ -18,7 +18,7 @@ _HEADROOM = 100  # times the checker's cells, so that `best_set` need not round
 class Pooled(NamedTuple):
     weight: int
     jobs: list[int]  # that attain it
-    argument: dict[str, Any]
+    proof: dict[str, Any]
 
 
 def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:
@@ -42,14 +42,14 @@ def _pooled_jobs(shop: Shop) -> dict[int, tuple[int, int, int]]:
     """For each job that fits somewhere: (the pooled deadline, its length, its weight)."""
     lengths, due = np.full(len(shop), -1, object), np.zeros(len(shop), object)
     opens, closes = [], []  # of every period of every machine
-    for kind in shop.types:
-        jobs = kind.on_own_clock(None)[0]
-        new, old = kind.lengths[jobs], lengths[jobs]
+    for machine_type in shop.types:
+        jobs = machine_type.windows_in_open_time(None)[0]
+        new, old = machine_type.lengths[jobs], lengths[jobs]
         lengths[jobs] = np.where((old < 0) | (new < old), new, old)
-        due[jobs] = np.maximum(due[jobs], kind.deadlines[jobs])
+        due[jobs] = np.maximum(due[jobs], machine_type.deadlines[jobs])
         if len(jobs):
-            opens += [(time, len(kind.machines)) for time in kind.calendar.opens]
-            closes += [(time, -len(kind.machines)) for time in kind.calendar.closes]
+            opens += [(time, len(machine_type.machines)) for time in machine_type.calendar.opens]
+            closes += [(time, -len(machine_type.machines)) for time in machine_type.calendar.closes]
     changes = sorted(opens + closes)
     times = [time for time, _ in changes]
     running = [*accumulate((count for _, count in changes), initial=0)]

@@ -78,7 +78,7 @@ def quick_bound(problem: Problem, clock: Clock) -> Bound:
     found = [deadline_bound(data, prices, clock)]
     if problem.features:
         for duals in (free_time(shop), segment_duals(shop, shop.horizon, clock)):
-            found.append(Bound(max(shop.infeasible_weight + 1, duals.bound(shop)), duals.argument))
+            found.append(Bound(max(shop.infeasible_weight + 1, duals.bound(shop)), duals.proof))
     best = min(found, key=lambda bound: bound.value)
     return Bound(shop.objective(shop.total_weight - best.value), best.certificate)
 

@@ -18,22 +18,26 @@ def upper_bounds(shop: Shop, proof: dict[str, Any], makespans: list[int]) -> lis
     starts, energy = proof["starts"], proof["budget"]
     pays = np.full(len(shop), -1, object)  # -1 until the job fits somewhere
     supply = np.full(len(makespans), energy * (shop.budget or 0) * top, object)
-    for kind, row in zip(shop.types, proof["duals"], strict=True):
+    for machine_type, row in zip(shop.types, proof["duals"], strict=True):
         duals = np.array(row, object)
         edges, ends = (
-            kind.worked(np.array([min(t, kind.horizon) for t in times], kind.lengths.dtype))
-            for times in ([*starts, kind.horizon], makespans)
+            machine_type.open_time_by(
+                np.array([min(t, machine_type.horizon) for t in times], machine_type.lengths.dtype)
+            )
+            for times in ([*starts, machine_type.horizon], makespans)
         )
         open_time = np.diff(np.minimum(edges, ends[:, None])).astype(object)
-        value = (open_time @ duals) * top - (kind.costs.fixed * bottom if kind.costs else 0)
-        supply += len(kind.machines) * np.maximum(value, 0)
-        jobs, releases, deadlines = kind.on_own_clock(makespans[-1])
+        value = (open_time @ duals) * top - (
+            machine_type.costs.fixed * bottom if machine_type.costs else 0
+        )
+        supply += len(machine_type.machines) * np.maximum(value, 0)
+        jobs, releases, deadlines = machine_type.windows_in_open_time(makespans[-1])
         lowest, (first, last) = _lowest(duals), _overlapped(edges, releases, deadlines)
-        lengths, old = kind.lengths[jobs].astype(object), pays[jobs]
-        new = lengths * (lowest[first, last] + energy * kind.energy_rate) * top
-        if costs := kind.costs:
+        lengths, old = machine_type.lengths[jobs].astype(object), pays[jobs]
+        new = lengths * (lowest[first, last] + energy * machine_type.energy_rate) * top
+        if costs := machine_type.costs:
             if costs.has_lateness and len(jobs):
-                new = _paid_with_lateness(kind, starts, edges, lowest * top, bottom)
+                new = _paid_with_lateness(machine_type, starts, edges, lowest * top, bottom)
             new = new + (costs.jobs[jobs] + lengths * costs.per_tick) * bottom
         pays[jobs] = np.where((old < 0) | (new < old), new, old)
     surplus = 0
@@ -62,24 +66,29 @@ def _overlapped(edges: Array, releases: Array, deadlines: Array) -> tuple[Array,
 
 
 def _paid_with_lateness(
-    kind: MachineType, starts: list[int], edges: Array, lowest: Array, scale: int
+    machine_type: MachineType, starts: list[int], edges: Array, lowest: Array, scale: int
 ) -> Array:
     """For each job that fits: what its time and its lateness cost, in its cheapest last segment."""
-    assert kind.costs
-    jobs, releases, deadlines = kind.on_own_clock(None)
+    assert machine_type.costs
+    jobs, releases, deadlines = machine_type.windows_in_open_time(None)
     first, last = _overlapped(edges, releases, deadlines)
-    soonest = releases + kind.lengths[jobs]
-    span = kind.horizon - min(0, int(kind.costs.due.min())) + 1
-    words: Any = dtype_for((lowest.max() + int(kind.costs.late.max()) * scale) * span)
+    soonest = releases + machine_type.lengths[jobs]
+    span = machine_type.horizon - min(0, int(machine_type.costs.due.min())) + 1
+    words: Any = dtype_for((lowest.max() + int(machine_type.costs.late.max()) * scale) * span)
     lengths, due, ends, lowest = (
         array.astype(words)
-        for array in (kind.lengths[jobs], kind.costs.due[jobs], kind.moment(soonest), lowest)
+        for array in (
+            machine_type.lengths[jobs],
+            machine_type.costs.due[jobs],
+            machine_type.time_at(soonest),
+            lowest,
+        )
     )
-    late, paid = kind.costs.late[jobs].astype(words) * scale, np.full(len(jobs), -1, words)
+    late, paid = machine_type.costs.late[jobs].astype(words) * scale, np.full(len(jobs), -1, words)
     for s, start in enumerate(starts):
         reached = (edges[s + 1] >= soonest) | (s == last)
         k = np.flatnonzero((first <= s) & (s <= last) & reached)
-        end = np.where(first[k] < s, np.maximum(ends[k], min(start, kind.horizon)), ends[k])
+        end = np.where(first[k] < s, np.maximum(ends[k], min(start, machine_type.horizon)), ends[k])
         here = lengths[k] * lowest[first[k], s] + late[k] * np.maximum(end - due[k], 0)
         paid[k] = np.where((paid[k] < 0) | (here < paid[k]), here, paid[k])
     return paid.astype(object)

@@ -35,19 +35,19 @@ _TINY = 1e-300
 
 @dataclass(frozen=True)
 class SegmentDuals:
-    argument: dict[str, Any]  # for the checker
+    proof: dict[str, Any]  # for the checker
     job_duals: Array  # roughly what each job pays, in units of weight: infinite if it fits nowhere
     budget: float  # what the whole budget is worth
     tick_values: Array  # for each machine, roughly what a tick is worth; never 0
 
     def bound(self, shop: Shop) -> int:
-        return upper_bounds(shop, self.argument, [shop.horizon])[0]
+        return upper_bounds(shop, self.proof, [shop.horizon])[0]
 
     def curve(self, shop: Shop, first: int, last: int) -> Curve:
         """For the makespans up to `last`, which must be the one that the duals were made for."""
         at = sorted({first + (last - first) * k // _LEVELS for k in range(_LEVELS + 1)})
-        saved = upper_bounds(shop, self.argument, at)
-        return Curve.of_weights(shop, at, saved, self.argument)
+        saved = upper_bounds(shop, self.proof, at)
+        return Curve.of_weights(shop, at, saved, self.proof)
 
 
 class _Duals(NamedTuple):
@@ -62,18 +62,18 @@ class _Market:
         k, shape = len(starts), (len(shop.types), len(shop))
         self.lengths, self.windows = np.full(shape, math.inf), np.zeros(shape, int)
         self.supply = np.zeros((shape[0], k))
-        for t, kind in enumerate(shop.types):
-            jobs, releases, due = kind.on_own_clock(makespan)
-            times = [min(time, kind.horizon, makespan) for time in (*starts, makespan)]
-            edges = kind.worked(np.array(times, kind.lengths.dtype))
+        for t, machine_type in enumerate(shop.types):
+            jobs, releases, due = machine_type.windows_in_open_time(makespan)
+            times = [min(time, machine_type.horizon, makespan) for time in (*starts, makespan)]
+            edges = machine_type.open_time_by(np.array(times, machine_type.lengths.dtype))
             first = np.searchsorted(edges[:-1], releases, side="right") - 1
             last = np.maximum(first, np.searchsorted(edges[:-1], due, side="left") - 1)
             self.lengths[t, jobs], self.windows[t, jobs] = (
-                kind.lengths[jobs],
+                machine_type.lengths[jobs],
                 (t * k + first) * k + last,
             )
-            self.supply[t] = np.diff(edges).astype(float) * len(kind.machines)
-        self.rates = np.array([[float(kind.energy_rate)] for kind in shop.types])
+            self.supply[t] = np.diff(edges).astype(float) * len(machine_type.machines)
+        self.rates = np.array([[float(machine_type.energy_rate)] for machine_type in shop.types])
         self.weights = np.array(shop.weights, float)
         self.weights[list(shop.mandatory)] = math.inf
         self.budget = shop.budget
@@ -194,10 +194,10 @@ def _rounded(
     """With the duals as whole numbers, for the checker."""
     time, energy = duals
     means = (time * supply).sum(axis=1) / (supply.sum(axis=1) + _TINY)
-    largest = max(time.max(), energy * max(kind.energy_rate for kind in shop.types))
+    largest = max(time.max(), energy * max(machine_type.energy_rate for machine_type in shop.types))
     smallest = max(min(largest, energy or largest), largest / 2**100)
     unit = Fraction(2) ** (math.frexp(smallest)[1] - _BITS)
-    argument = {
+    proof = {
         "kind": "segments",
         "unit": str(unit),
         "starts": starts,
@@ -205,24 +205,26 @@ def _rounded(
         "budget": int(energy / unit),
     }
     values = np.zeros(len(shop.type_of))
-    for kind, value in zip(shop.types, means, strict=True):
-        values[kind.machines] = max(value, _CHEAPEST * means.max())
+    for machine_type, value in zip(shop.types, means, strict=True):
+        values[machine_type.machines] = max(value, _CHEAPEST * means.max())
     return SegmentDuals(
-        argument, pays, energy * (shop.budget or 0), values if values.any() else _even(shop)
+        proof, pays, energy * (shop.budget or 0), values if values.any() else _even(shop)
     )
 
 
 def _even(shop: Shop) -> Array:
     """Tick values at which all jobs together pay about half of their weight."""
-    work = min(float(np.maximum(kind.lengths, 0).sum()) or math.inf for kind in shop.types)
+    work = min(
+        float(np.maximum(machine_type.lengths, 0).sum()) or math.inf for machine_type in shop.types
+    )
     return np.full(len(shop.type_of), (shop.total_weight or 1) / 2 / min(work, 1e200))
 
 
 def free_time(shop: Shop) -> SegmentDuals:
     """All duals 0: every job that fits somewhere is counted."""
-    argument = {"kind": "segments", "unit": "1", "starts": [0], "budget": 0}
+    proof = {"kind": "segments", "unit": "1", "starts": [0], "budget": 0}
     return SegmentDuals(
-        argument | {"duals": [[0] for _ in shop.types]}, np.zeros(len(shop)), 0, _even(shop)
+        proof | {"duals": [[0] for _ in shop.types]}, np.zeros(len(shop)), 0, _even(shop)
     )
 
 

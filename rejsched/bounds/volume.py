@@ -25,10 +25,10 @@ def counting_curve(data: MakespanData) -> Curve:
         loads = ceil_div(sums[1:] - sums[k * (m - r)], r)
         if loads[best := int(loads.argmax())] > least:
             least, jobs, machines = int(loads[best]), best + 1, int(r[best])
-    argument = {"kind": "counting", "jobs": jobs, "machines": machines}
+    proof = {"kind": "counting", "jobs": jobs, "machines": machines}
     if not least:
-        return Curve.of(data, [0], [0], argument)
-    return Curve.of(data, [0, least], [data.infinite_cost, 0], argument)
+        return Curve.of(data, [0], [0], proof)
+    return Curve.of(data, [0, least], [data.infinite_cost, 0], proof)
 
 
 class Volume:
@@ -90,14 +90,14 @@ class Volume:
         starts = np.concatenate((np.zeros(1, self._sizes.dtype), self._sizes))
         levels = np.concatenate((np.zeros(1, change.dtype), np.cumsum(change))) + base
         last = np.append(starts[1:] > starts[:-1], True)
-        argument = {
+        proof = {
             "kind": "volume",
             "unit": spell(Fraction(1, scale)),
             "time": int(time * scale),
             "budget": int(budget * scale),
         }
         slope = data.makespan_cost * scale - int(time * scale) * data.machines
-        return Curve.of(data, starts[last], levels[last], argument, slope, scale)
+        return Curve.of(data, starts[last], levels[last], proof, slope, scale)
 
 
 def quick_envelope(data: MakespanData, volume: Volume, clock: Clock) -> Envelope:

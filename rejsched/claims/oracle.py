@@ -19,7 +19,7 @@ from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import NEVER
 from rejsched.shop.identical import deadline_data, makespan_data
 from rejsched.subroutines.list_scheduling import longest_first
-from rejsched.subroutines.load_vectors import Task, cheapest
+from rejsched.subroutines.load_vectors import LoadProblem, cheapest
 
 _FLOAT_ERROR = 1e-12  # of a guarantee that is irrational, and so is reported as a float
 _MOST_JOBS = 9  # up to here, a dynamic program over the machines' loads is quicker than `exact`
@@ -38,13 +38,13 @@ def optimal_schedule(problem: Problem) -> Schedule:
         return result.schedule
     if isinstance(problem, DeadlineProblem):
         data = deadline_data(problem)
-        task = Task(data.sizes, data.weights, data.machines, data.deadlines)
+        task = LoadProblem(data.sizes, data.weights, data.machines, data.deadlines)
         rows = cheapest(
             task, data.instant + data.candidates, sum(data.weights) + 1, _MOST_STATES, NEVER
         )
     else:
         costs = makespan_data(problem)
-        task = Task(
+        task = LoadProblem(
             costs.sizes,
             costs.prohibitive_penalties(),
             costs.machines,

@@ -9,7 +9,7 @@ from rejsched.engine.local_search import annealing, bin_exchange, sequencing
 from rejsched.engine.local_search.runs import LocalSearch
 from rejsched.engine.local_search.standby import Standby
 from rejsched.engine.makespans import Rounds
-from rejsched.engine.state import State
+from rejsched.engine.state import SearchState
 from rejsched.engine.step import Step
 from rejsched.engine.subproblem import Subproblem, Turn
 from rejsched.problems.errors import TooLarge
@@ -20,7 +20,7 @@ from rejsched.solver import dense
 from rejsched.solver.errors import LpStalled
 
 
-def run_steps(state: State) -> bool:
+def run_steps(state: SearchState) -> bool:
     """Returns whether it ended early, because no step could close the gap."""
     standby = Standby(state)
     with suppress(Finished, OutOfTime):
@@ -39,14 +39,14 @@ def run_steps(state: State) -> bool:
     return False
 
 
-def _run_once(state: State, step: Step[State, None]) -> None:
+def _run_once(state: SearchState, step: Step[SearchState, None]) -> None:
     if not state.settled and step.supports(state):
         with state.recorder.step(step.name), suppress(LpStalled):
             state.effort.spend(effort_rates.QUICK_STEP.of(len(state.shop)))
             step.run(state)
 
 
-def _search(state: State, standby: Standby) -> None:
+def _search(state: SearchState, standby: Standby) -> None:
     with state.recorder.step("setting up"):
         rounds = Rounds(state)
         typical = Subproblem(state, state.best.makespan) if state.has_makespan else rounds.whole
@@ -70,7 +70,7 @@ def _kernels(typical: Subproblem) -> list[str]:
     return [*modules, bin_exchange.KERNEL] if bin_exchange.suits(classes) else modules
 
 
-def _take_turns(state: State, rounds: Rounds) -> None:
+def _take_turns(state: SearchState, rounds: Rounds) -> None:
     seconds, hopeful = parameters.FIRST_ROUND, True
     while hopeful:
         hopeful = False

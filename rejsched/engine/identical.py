@@ -30,16 +30,16 @@ from rejsched.shop.identical import DeadlineData, MakespanData
 from rejsched.solver.errors import LpStalled
 from rejsched.subroutines.lawler_moore import MAX_CELLS
 from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first, lpt
-from rejsched.subroutines.load_vectors import Task
+from rejsched.subroutines.load_vectors import LoadProblem
 
 if TYPE_CHECKING:
-    from rejsched.engine.state import State
+    from rejsched.engine.state import SearchState
 
 _ROUGH_TABLE = 20  # one machine's table is first so many times smaller, which often suffices
 
 
 class IdenticalDeadlines:
-    def __init__(self, state: "State", data: DeadlineData) -> None:
+    def __init__(self, state: "SearchState", data: DeadlineData) -> None:
         self._state, self.data = state, data
         self.fits = False  # whether the first schedule came through the evaluator unchanged
         self._jobs: list[int] = []  # to choose from, by deadline
@@ -50,7 +50,7 @@ class IdenticalDeadlines:
         fitting = compress(data.weights, map(le, data.sizes, data.deadlines))
         state.prove_weight(sum(fitting), self._prices.certificate())
         if self.is_weighted and len(data.sizes) > parameters.MANY_WEIGHTED_JOBS:
-            if all(kind.never_waits for kind in state.shop.types):
+            if all(machine_type.never_waits for machine_type in state.shop.types):
                 with suppress(OutOfTime, LpStalled):
                     self.price_slices()
             self._jobs = promising(data, self._prices)
@@ -106,10 +106,10 @@ class IdenticalDeadlines:
         duals[data.candidates] = costs.astype(float) / self._prices.scale
         return duals
 
-    def load_task(self) -> tuple[Task, list[int]]:
+    def load_task(self) -> tuple[LoadProblem, list[int]]:
         """For the program over machine loads, with the order in which it takes the jobs."""
         data = self.data
-        task = Task(data.sizes, data.weights, data.machines, data.deadlines)
+        task = LoadProblem(data.sizes, data.weights, data.machines, data.deadlines)
         return task, data.instant + data.candidates + self._too_late()
 
     def _too_late(self) -> list[int]:
@@ -124,11 +124,11 @@ class IdenticalDeadlines:
 
     def _timed_rows(self) -> Assignment:
         """The best schedule, without the jobs that take no time."""
-        return [[job for job in row if self.data.sizes[job]] for row in self._state.best.rows]
+        return [[job for job in row if self.data.sizes[job]] for row in self._state.best.sequences]
 
 
 class IdenticalMakespan:
-    def __init__(self, state: "State", data: MakespanData) -> None:
+    def __init__(self, state: "SearchState", data: MakespanData) -> None:
         self._state, self.data = state, data
         self.fits = False  # whether the first schedules came through the evaluator unchanged
         self._packer: Packer | None = None
@@ -188,11 +188,11 @@ class IdenticalMakespan:
         missing = longest_first((job for job in data.forced if job not in placed), data.sizes)
         return list_schedule(missing, data.sizes, data.machines, rows) if missing else rows
 
-    def load_task(self) -> tuple[Task, list[int]]:
+    def load_task(self) -> tuple[LoadProblem, list[int]]:
         """For the program over machine loads, with the order in which it takes the jobs."""
         data = self.data
         penalties = data.prohibitive_penalties()
-        task = Task(
+        task = LoadProblem(
             data.sizes,
             penalties,
             data.machines,
@@ -213,4 +213,4 @@ class IdenticalMakespan:
     def _offer(self, rows: Assignment) -> None:
         if plan := self._state.offer(rows):
             longest = max(load(row, self.data.sizes) for row in rows)
-            self.fits = self.fits and plan.rows == rows and plan.makespan == longest
+            self.fits = self.fits and plan.sequences == rows and plan.makespan == longest

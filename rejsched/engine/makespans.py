@@ -11,14 +11,14 @@ import numpy as np
 
 from rejsched.engine import effort_rates, parameters
 from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
-from rejsched.engine.state import State
+from rejsched.engine.state import SearchState
 from rejsched.engine.subproblem import Subproblem, Turn
 
 
 class Rounds:
     """Hands out turns. `whole` is the subproblem of a deadline problem, or of the horizon."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: SearchState) -> None:
         self._state, self.whole = state, Subproblem(state, state.shop.horizon)
         self._subproblems: dict[int, Subproblem] = {}  # by makespan, the last used at the end
         self._relaxed: set[int] = set()  # the makespans whose root has had a turn

@@ -8,41 +8,41 @@ from rejsched.algorithms.outcome import Conflict
 from rejsched.bounds.segments import segment_duals
 from rejsched.engine import parameters
 from rejsched.engine.driver import run_steps
-from rejsched.engine.state import State
+from rejsched.engine.state import SearchState
 from rejsched.runtime.clock import OutOfTime
 from rejsched.runtime.effort import Effort
 
 NAME = "mandatory jobs"
 
 
-def place_mandatory(state: State) -> None:
+def place_mandatory(state: SearchState) -> None:
     shop = state.shop
-    misfits = sorted(shop.mandatory.intersection(shop.misfits))
-    jobs = misfits[:1] or sorted(shop.mandatory)
+    unschedulable = sorted(shop.mandatory.intersection(shop.unschedulable))
+    jobs = unschedulable[:1] or sorted(shop.mandatory)
     answer = _try(state, jobs, state.effort.limit - state.effort.spent)
     if answer.has_schedule:
-        state.offer(answer.best.rows)
+        state.offer(answer.best.sequences)
     elif answer.settled:
         state.rule_out(_conflict(answer))
         with suppress(OutOfTime):
             _narrow(state, jobs)
 
 
-def _try(state: State, jobs: list[int], seconds: float) -> State:
+def _try(state: SearchState, jobs: list[int], seconds: float) -> SearchState:
     """Tests feasibility by solving with zero weights."""
     effort, steps = Effort(state.clock, seconds), state.steps.without(NAME)
-    answer = State(state.shop.requiring(jobs), steps, effort, state.rng)
+    answer = SearchState(state.shop.requiring(jobs), steps, effort, state.rng)
     answer.first_plan_clock = state.clock
     run_steps(answer)
     state.effort.spend(effort.spent)
     return answer
 
 
-def _conflict(answer: State) -> Conflict:
+def _conflict(answer: SearchState) -> Conflict:
     return Conflict(tuple(sorted(answer.shop.mandatory)), answer.bounds()[-1].certificate)
 
 
-def _narrow(state: State, jobs: list[int]) -> None:
+def _narrow(state: SearchState, jobs: list[int]) -> None:
     """Leave out ever smaller batches of jobs, those with the least claim on scarce time first."""
     shop, effort = state.shop, state.effort
     claims = segment_duals(shop.requiring(jobs), shop.horizon, state.clock).job_duals

@@ -7,7 +7,7 @@ from rejsched.bounds.curve import Curve
 from rejsched.bounds.quick import makespan_envelope, quick_bound
 from rejsched.bounds.segments import segment_duals
 from rejsched.engine.column_generation.goal import Goal
-from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.problems import DeadlineProblem, InputError, MakespanProblem
 from rejsched.problems.errors import TooLarge
@@ -62,7 +62,7 @@ def _relax(shop: Shop, makespan: int, clock: Clock, prove: Callable[[int], None]
     classes, duals = None, segment_duals(shop, makespan, clock)
     with suppress(TooLarge):
         classes = machine_classes(shop, makespan, shop.pause)
-    instance = Instance(shop, makespan, classes)
+    instance = PatternProblem(shop, makespan, classes)
     search = PatternSearch(instance, duals.job_duals, duals.budget, Effort(clock))
     goal = Goal(lambda: 0, lambda _: None, prove, lambda *_: None)
     prove(search.bound.weight)

@@ -12,7 +12,7 @@ from rejsched.checker.certificates import exhaustive
 from rejsched.engine import parameters
 from rejsched.engine.borrowed import as_instance
 from rejsched.engine.construction.dispatch import densest_jobs, dispatch, mandatory_only
-from rejsched.engine.state import State
+from rejsched.engine.state import SearchState
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
@@ -22,7 +22,7 @@ from rejsched.subroutines.load_vectors import cheapest
 _NEARLY = 0.999  # the marginal job's dual equals its weight, but the duals are only approximate
 
 
-def greedy_plan(state: State) -> None:
+def greedy_plan(state: SearchState) -> None:
     """The mandatory jobs, around them the densest others, and then whatever still fits."""
     shop, clock = state.shop, state.first_plan_clock
     if (mandatory := mandatory_only(shop, clock)) is not None:
@@ -30,7 +30,7 @@ def greedy_plan(state: State) -> None:
         _fill(state, dispatch(shop, densest_jobs(shop), clock, mandatory), clock)
 
 
-def priced_plan(state: State) -> None:
+def priced_plan(state: SearchState) -> None:
     """The mandatory jobs together with those that are worth what they pay for their time."""
     shop, weights = state.shop, np.array(state.shop.weights, float)
     worthwhile = np.flatnonzero((weights > 0) & (weights >= state.duals.job_duals * _NEARLY))
@@ -39,7 +39,7 @@ def priced_plan(state: State) -> None:
     )
 
 
-def _fill(state: State, rows: Assignment, clock: Clock) -> None:
+def _fill(state: SearchState, rows: Assignment, clock: Clock) -> None:
     shop, placed = state.shop, set(chain.from_iterable(rows))
     state.offer(rows)
     if not state.has_makespan and placed.issuperset(shop.mandatory) and not clock.expired:
@@ -47,10 +47,10 @@ def _fill(state: State, rows: Assignment, clock: Clock) -> None:
         state.offer(dispatch(shop, rest, clock, rows))
 
 
-def segment_bound(state: State) -> None:
+def segment_bound(state: SearchState) -> None:
     shop = state.shop
     if not state.has_makespan:
-        state.prove_weight(state.duals.bound(shop), state.duals.argument)
+        state.prove_weight(state.duals.bound(shop), state.duals.proof)
         return
     state.prove_curve(free_time_curve(shop))
     last = (
@@ -63,9 +63,9 @@ def segment_bound(state: State) -> None:
         state.effort.checkpoint()
 
 
-def pool_machines(state: State) -> None:
+def pool_machines(state: SearchState) -> None:
     if found := pooled_bound(state.shop, parameters.POOLED_CELLS, state.clock):
-        state.prove_weight(found.weight, found.argument)
+        state.prove_weight(found.weight, found.proof)
         state.pooled_jobs = found.jobs
 
 
@@ -73,30 +73,30 @@ def _subset_steps(shop: Shop) -> int:
     """Without setups, an optional job of no weight is never tried."""
     weightless = shop.weights.count(0) - sum(not shop.weights[job] for job in shop.mandatory)
     jobs = len(shop) - (0 if shop.has_setups else weightless)
-    counts = [len(kind.machines) for kind in shop.types]
+    counts = [len(machine_type.machines) for machine_type in shop.types]
     return exhaustive.steps(jobs, counts, shop.has_setups or shop.has_costs)
 
 
-def subsets_are_few(state: State) -> bool:
+def subsets_are_few(state: SearchState) -> bool:
     return _subset_steps(state.shop) <= parameters.QUICK_SUBSET_STEPS
 
 
-def subsets_are_affordable(state: State) -> bool:
+def subsets_are_affordable(state: SearchState) -> bool:
     return parameters.QUICK_SUBSET_STEPS < _subset_steps(state.shop) <= exhaustive.MAX_STEPS
 
 
-def try_every_subset(state: State) -> None:
+def try_every_subset(state: SearchState) -> None:
     best = exhaustive.optimum(as_instance(state.shop), None, state.clock.check)
     state.prove(best.cost if best else state.shop.infinite_cost, {"kind": "exhaustive"})
     if best:
         state.offer(best.sequences)
 
 
-def loads_are_few(state: State) -> bool:
+def loads_are_few(state: SearchState) -> bool:
     return len(state.shop) <= parameters.LOAD_VECTOR_JOBS and state.identical.fits
 
 
-def digits_are_many(state: State) -> bool:
+def digits_are_many(state: SearchState) -> bool:
     if not loads_are_few(state):
         return False
     task, _ = state.identical.load_task()
@@ -104,7 +104,7 @@ def digits_are_many(state: State) -> bool:
     return sum(task.sizes) > parameters.MANY_TICKS or dearest > parameters.MANY_UNITS
 
 
-def try_machine_loads(state: State, most_vectors: int) -> None:
+def try_machine_loads(state: SearchState, most_vectors: int) -> None:
     """An exact program for identical machines, whose time does not depend on the numbers' size."""
     task, order = state.identical.load_task()
     with suppress(TooLarge):

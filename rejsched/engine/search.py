@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from rejsched.algorithms.outcome import Outcome
 from rejsched.engine.driver import run_steps
-from rejsched.engine.state import State
+from rejsched.engine.state import SearchState
 from rejsched.engine.step import Steps
 from rejsched.engine.steps import STEPS
 from rejsched.problems.schedule import Assignment
@@ -25,7 +25,11 @@ def search(
     steps: Steps = STEPS,
 ) -> Outcome:
     """Stop once the relative gap is at most `gap`. What fits of `start` is the first schedule."""
-    state, clock, notes = State(shop, steps, effort, random.Random(seed), gap), effort.clock, []
+    state, clock, notes = (
+        SearchState(shop, steps, effort, random.Random(seed), gap),
+        effort.clock,
+        [],
+    )
     if start:
         with state.recorder.step("given schedule"):
             state.offer(start)
@@ -36,7 +40,7 @@ def search(
         clock.interrupted = True
     if clock.expired and not state.settled and (note := compiler.note()):
         notes.append(note)
-    rows = state.best.rows if state.has_schedule else []
+    rows = state.best.sequences if state.has_schedule else []
     # Without a schedule, a bound may say that there is none. Only a conflict reports that.
     bounds = tuple(state.bounds()) if state.has_schedule else ()
     return Outcome(rows, None, bounds, tuple(notes), state.conflict, state.recorder.trace())

@@ -1,7 +1,7 @@
 """The steps that take turns on a subproblem. Each returns whether more effort would help."""
 
 from rejsched.engine import parameters
-from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.engine.column_generation.selection import SelectionTree
 from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
@@ -18,14 +18,14 @@ def is_crowded(turn: Turn) -> bool:
         return True
     if state.has_makespan or len(shop) > parameters.SELECTION_JOBS or not shop.total_weight:
         return False
-    only, accepted = subproblem.only_class, sum(map(len, state.best.rows))
-    return only is not None and accepted >= parameters.CROWDED * len(only.places)
+    only, accepted = subproblem.only_class, sum(map(len, state.best.sequences))
+    return only is not None and accepted >= parameters.CROWDED * len(only.members)
 
 
 def choose_then_pack(turn: Turn) -> bool:
     subproblem, state, until = turn.subproblem, turn.state, turn.until
     if (tree := subproblem.selection) is None:
-        instance = Instance(state.shop, subproblem.makespan, subproblem.classes, tables=False)
+        instance = PatternProblem(state.shop, subproblem.makespan, subproblem.classes, tables=False)
         tree = subproblem.selection = SelectionTree(instance, state.effort)
         head_start = max(parameters.HEAD_START, len(state.shop) * parameters.HEAD_START_PER_JOB)
         until = state.effort.spent + head_start
@@ -40,7 +40,7 @@ def needs_pricing(turn: Turn) -> bool:
 
 def first_pricing(turn: Turn) -> bool:
     subproblem, state = turn.subproblem, turn.state
-    instance = Instance(state.shop, subproblem.makespan, subproblem.classes)
+    instance = PatternProblem(state.shop, subproblem.makespan, subproblem.classes)
     subproblem.patterns = search = PatternSearch(instance, *turn.guess, state.effort)
     turn.goal(search.tree).prove(search.bound.weight)
     return False
@@ -107,9 +107,9 @@ def label(turn: Turn) -> bool:
     assert search.labelling
     while state.effort.spent < until and not search.labelling.exhausted:
         state.effort.checkpoint()
-        rows, weight, argument = search.labelling.run(search.bound, turn.goal(search.tree).target())
+        rows, weight, proof = search.labelling.run(search.bound, turn.goal(search.tree).target())
         state.offer(rows)
-        state.prove_weight(weight, argument)
+        state.prove_weight(weight, proof)
     return True
 
 

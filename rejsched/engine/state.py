@@ -22,7 +22,7 @@ from rejsched.problems.numbers import Exact, rounded, tidy
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
-from rejsched.shop.evaluator import Plan, evaluate, lost_weight
+from rejsched.shop.evaluator import Evaluation, evaluate, lost_weight
 from rejsched.shop.identical import DeadlineData, MakespanData
 from rejsched.shop.shop import Shop
 
@@ -32,7 +32,7 @@ Certificate = Record | Callable[[], Record]  # one that is dear to write out com
 logger = logging.getLogger("rejsched.progress.search")
 
 
-class State:
+class SearchState:
     """Costs are minimised: the weight lost, plus that of the makespan if it has one.
 
     Its methods only keep the books. The search ends at the next `Effort.checkpoint` after the
@@ -50,7 +50,7 @@ class State:
         """It is settled once the relative gap is at most `gap`."""
         self.shop, self.steps, self.effort, self.rng, self._gap = shop, steps, effort, rng, gap
         self.clock, self.recorder = effort.clock, Recorder(effort)
-        self.best: Plan = evaluate(shop, [])
+        self.best: Evaluation = evaluate(shop, [])
         self.bound = 0
         self.conflict: Conflict | None = None
         self.settled = self.within(gap)
@@ -88,7 +88,7 @@ class State:
         makespan = self.lowest_makespan() if self.has_makespan else self.shop.horizon
         return segment_duals(self.shop, makespan, self.clock)
 
-    def offer(self, rows: Assignment) -> Plan | None:
+    def offer(self, rows: Assignment) -> Evaluation | None:
         """Consider what fits of a schedule. Returns that, unless it clearly cannot be better."""
         if lost_weight(self.shop, rows) >= self.best.cost:
             return None

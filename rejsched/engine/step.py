@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 if TYPE_CHECKING:
     from rejsched.engine.local_search.runs import Aim, Searcher
-    from rejsched.engine.state import State
     from rejsched.engine.subproblem import Packing, Turn
 
 Subject = TypeVar("Subject")
@@ -28,12 +27,12 @@ class Step(Generic[Subject, Returned]):
 
 @dataclass(frozen=True)
 class Steps:
-    first: tuple["Step[State, None]", ...]  # they run even if the time is up
-    quick: tuple["Step[State, None]", ...]  # once each, without compiled code
+    first: tuple["Step[SearchState, None]", ...]  # they run even if the time is up
+    quick: tuple["Step[SearchState, None]", ...]  # once each, without compiled code
     search: tuple["Step[Turn, bool]", ...]  # in rounds; each says whether more effort would help
     packing: tuple["Step[Packing, None]", ...]  # a tree calls the first that supports its jobs
     local_search: tuple["Step[Aim, Searcher]", ...]  # on the second core
-    last: tuple["Step[State, None]", ...]  # once no step of the search can do more
+    last: tuple["Step[SearchState, None]", ...]  # once no step of the search can do more
 
     def __iter__(self) -> Iterator[Step[Any, Any]]:
         return (step for stage in fields(self) for step in getattr(self, stage.name))

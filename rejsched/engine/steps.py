@@ -9,36 +9,36 @@ from functools import partial
 from rejsched.engine import mandatory, parameters, quick_steps, search_steps
 from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
 from rejsched.engine.local_search import packing, runs
-from rejsched.engine.state import State
+from rejsched.engine.state import SearchState
 from rejsched.engine.step import Step, Steps
 
 
-def _features_bind(state: State) -> bool:
+def _features_bind(state: SearchState) -> bool:
     return not state.identical.fits
 
 
-def _deadlines(state: State) -> IdenticalDeadlines:
+def _deadlines(state: SearchState) -> IdenticalDeadlines:
     assert isinstance(state.identical, IdenticalDeadlines)
     return state.identical
 
 
-def _makespan(state: State) -> IdenticalMakespan:
+def _makespan(state: SearchState) -> IdenticalMakespan:
     assert isinstance(state.identical, IdenticalMakespan)
     return state.identical
 
 
-def _identical_deadlines(state: State) -> bool:
+def _identical_deadlines(state: SearchState) -> bool:
     return not state.has_makespan and state.identical.fits
 
 
-def _construct(state: State) -> None:
+def _construct(state: SearchState) -> None:
     """If there is no time to set up a search, all that is left goes to building schedules."""
     state.identical.construct()
     while state.clock.remaining < parameters.SET_UP_PER_JOB * len(state.shop):
         state.identical.construct()
 
 
-def _pooling_helps(state: State) -> bool:
+def _pooling_helps(state: SearchState) -> bool:
     """On identical machines with several deadlines, the trees do better."""
     if state.has_makespan or state.shop.has_costs or not state.shop.total_weight:
         return False

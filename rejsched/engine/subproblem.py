@@ -14,7 +14,7 @@ from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.engine.column_generation.selection import SelectionTree
 from rejsched.engine.column_generation.tree import Tree
 from rejsched.engine.identical import IdenticalMakespan
-from rejsched.engine.state import State
+from rejsched.engine.state import SearchState
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
 from rejsched.shop.arrays import Array
@@ -23,7 +23,7 @@ from rejsched.shop.evaluator import evaluate
 
 
 class Subproblem:
-    def __init__(self, state: State, makespan: int) -> None:
+    def __init__(self, state: SearchState, makespan: int) -> None:
         self.state, self.makespan = state, makespan
         self.patterns: PatternSearch | None = None
         self.selection: SelectionTree | None = None
@@ -63,12 +63,12 @@ class Subproblem:
             return False
         weight = shop.total_weight - plan.cost + (shop.makespan_cost or 0) * plan.makespan
         self.most_weight = max(self.most_weight, weight)
-        return sum(map(len, plan.rows)) == sum(map(len, rows))
+        return sum(map(len, plan.sequences)) == sum(map(len, rows))
 
     def pack(self, jobs: list[int], tries: int, start: Assignment | None = None) -> None:
         """Try to fit just these jobs, by the first packing step that can."""
         state = self.state
-        packing = Packing(self, jobs, tries, start or state.best.rows)
+        packing = Packing(self, jobs, tries, start or state.best.sequences)
         if step := next((step for step in state.steps.packing if step.supports(packing)), None):
             with state.recorder.step(step.name):
                 step.run(packing)
@@ -89,7 +89,7 @@ class Subproblem:
 
         def prove(weight: int) -> None:
             if not state.has_makespan:  # a curve is dear to make, so `report_bound` does that
-                state.prove_weight(weight, tree.argument)
+                state.prove_weight(weight, tree.proof)
 
         return Goal(target, offer, prove, self.pack)
 
@@ -99,7 +99,7 @@ class Subproblem:
             shop, tree = self.state.shop, self.patterns.tree
             if self._reported is None or tree.weight < self._reported:
                 self._reported = weight = tree.weight
-                curve = Curve.of_weights(shop, [self.makespan], [weight], tree.argument())
+                curve = Curve.of_weights(shop, [self.makespan], [weight], tree.proof())
                 self.state.prove_curve(curve)
 
 
@@ -114,7 +114,7 @@ class Turn:
     branching: bool = True  # if not, only the root is worked on
 
     @property
-    def state(self) -> State:
+    def state(self) -> SearchState:
         return self.subproblem.state
 
     @property

@@ -11,7 +11,7 @@ from itertools import chain
 from rejsched.problems import Problem
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
-from rejsched.shop.evaluator import Outlay, outlay
+from rejsched.shop.evaluator import Usage, usage
 from rejsched.shop.scaling import shop_of
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, lpt
@@ -24,7 +24,7 @@ _CALL_STEPS = 10  # what evaluating a sequence costs besides its jobs
 _SHORT = 8  # on a machine with at most so many jobs, every position is tried
 _FEW = 30  # with at most so many jobs in all, swaps are tried too
 
-Change = dict[int, Outlay]  # new sequences for some machines
+Change = dict[int, Usage]  # new sequences for some machines
 
 
 def tidied(problem: Problem, rows: Assignment, clock: Clock) -> Assignment:
@@ -48,10 +48,12 @@ class _Plan:
         rows = [*rows, *[[]] * (len(shop.type_of) - len(rows))]
         if self._identical and self._due:
             rows = [sorted(row, key=self._urgency) for row in rows]
-        self.machines = [outlay(shop, machine, row) for machine, row in enumerate(rows)]
+        self.machines = [usage(shop, machine, row) for machine, row in enumerate(rows)]
         self._makespan = max(machine.end for machine in self.machines)
         pairs = zip(shop.type_of, self.machines, strict=True)
-        self._energy = sum(kind.energy_rate * machine.busy for kind, machine in pairs)
+        self._energy = sum(
+            machine_type.energy_rate * machine.busy for machine_type, machine in pairs
+        )
 
     def _urgency(self, job: int) -> float:
         """The true deadline, which the shop has cut to its horizon. Instant jobs come first."""
@@ -63,21 +65,21 @@ class _Plan:
     def _must_stop(self) -> bool:
         return self._steps < 0 or self._clock.expired
 
-    def _running(self, machine: int, row: list[int]) -> Outlay | None:
+    def _running(self, machine: int, row: list[int]) -> Usage | None:
         """None if a job does not fit."""
         self._steps -= len(row) + _CALL_STEPS
-        found = outlay(self._shop, machine, row)
+        found = usage(self._shop, machine, row)
         return found if len(found.jobs) == len(row) else None
 
-    def _with(self, machine: int, row: list[int], job: int) -> Outlay | None:
+    def _with(self, machine: int, row: list[int], job: int) -> Usage | None:
         """The row with one more job, in the place where it then costs least and ends soonest."""
-        kind, places = self._shop.type_of[machine], {len(row)}
+        machine_type, places = self._shop.type_of[machine], {len(row)}
         if self._identical and self._due:
             places = {bisect_right(row, self._urgency(job), key=self._urgency)}
         elif len(row) <= _SHORT and not (self._identical and self._shop.makespan_cost is not None):
             places = set(range(len(row) + 1))
         elif not self._identical:
-            for times in (kind.releases, kind.deadlines):
+            for times in (machine_type.releases, machine_type.deadlines):
                 places.add(bisect_right(row, times[job], key=times.__getitem__))
         rows = ([*row[:place], job, *row[place:]] for place in sorted(places, reverse=True))
         options = filter(None, (self._running(machine, new) for new in rows))
@@ -130,13 +132,16 @@ class _Plan:
         rejected = (job for job in range(len(shop)) if job not in placed)
         if (rate := shop.makespan_cost) is None or not self._identical:
             return (job for job in rejected if not weights[job] or len(shop) <= _FEW)
-        kind, room = shop.types[0], self._makespan - min(machine.end for machine in self.machines)
-        lengths, spare = kind.lengths.tolist(), (shop.budget or 0) - self._energy
+        machine_type, room = (
+            shop.types[0],
+            self._makespan - min(machine.end for machine in self.machines),
+        )
+        lengths, spare = machine_type.lengths.tolist(), (shop.budget or 0) - self._energy
         return (
             job
             for job in rejected
             if rate * (lengths[job] - room) <= weights[job]
-            and (shop.budget is None or lengths[job] * kind.energy_rate <= spare)
+            and (shop.budget is None or lengths[job] * machine_type.energy_rate <= spare)
         )
 
     def level(self) -> None:
@@ -222,7 +227,7 @@ class _Plan:
         return given and {heavy: given, light: taken}
 
 
-def _rank(*machines: Outlay) -> tuple[list[int], int]:
+def _rank(*machines: Usage) -> tuple[list[int], int]:
     """The lower, the more level."""
     ends = sorted((machine.end for machine in machines), reverse=True)
     return ends, max(machine.busy for machine in machines)

@@ -20,7 +20,7 @@ from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import spell, tidy
-from rejsched.problems.schedule import Assignment, rows_of
+from rejsched.problems.schedule import Assignment, sequences_of
 from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.shop.scaling import cost_unit, shop_of
@@ -92,7 +92,7 @@ def _start_rows(problem: Problem, given: Any) -> Assignment | None:
         logging.getLogger("rejsched").warning(
             "only part of the schedule to start from can be used: %s", faults[0]
         )
-    return rows_of(schedule)
+    return sequences_of(schedule)
 
 
 def seconds(time_limit: object) -> float:
@@ -201,8 +201,8 @@ def _flagged_if_rounded(problem: Problem, certificate: dict[str, Any]) -> dict[s
 
 def infeasible(problem: Problem, name: str, conflict: Conflict, clock: Clock) -> Result:
     jobs, certificate = sorted(conflict.jobs), {}
-    if conflict.argument:
-        certificate = {"kind": "conflict", "jobs": jobs, "argument": conflict.argument}
+    if conflict.proof:
+        certificate = {"kind": "conflict", "jobs": jobs, "argument": conflict.proof}
     return Result(
         problem,
         name,
@@ -241,8 +241,10 @@ def conclude(
         if not problem.plain and not schedule.starts:
             starts = {job: start for job, _, start, _ in schedule.runs(problem)}
             schedule = Schedule(schedule.machines, schedule.rejected, starts)
-    if not problem.plain and (misfits := shop_of(problem).misfits):
-        notes.append(f"these jobs fit on no machine, even on their own: {_named(problem, misfits)}")
+    if not problem.plain and (unschedulable := shop_of(problem).unschedulable):
+        notes.append(
+            f"these jobs fit on no machine, even on their own: {_named(problem, unschedulable)}"
+        )
     checkable = (
         b
         for b in ranked

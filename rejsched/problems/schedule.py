@@ -109,6 +109,6 @@ class Schedule:
                 yield job, machine, start, end
 
 
-def rows_of(schedule: Schedule) -> Assignment:
+def sequences_of(schedule: Schedule) -> Assignment:
     """Its machines' jobs, as lists that a search may change."""
     return list(map(list, schedule.machines))

@@ -26,21 +26,21 @@ from rejsched.shop.shop import MachineType, Shop
 
 _MAX_CELLS = 3 * 10**7  # jobs times unlike open periods: about a second, and a gigabyte at worst
 
-Place = tuple[int, int]  # a machine, and when one of its periods opens
+MachinePeriod = tuple[int, int]  # a machine, and when one of its periods opens
 
 
 @dataclass(frozen=True, eq=False)
 class MachineClass:
     """The arrays have an entry for each job that fits alone. Time starts at 0, in `step`s."""
 
-    places: list[tuple[int, int]]  # each member: (machine, when its period opens)
+    members: list[MachinePeriod]
     jobs: Array
     lengths: Array
     releases: Array
     deadlines: Array
     step: int  # in ticks
     energy_rate: int  # the budget that a step of work uses
-    kind: MachineType
+    machine_type: MachineType
     backward: bool = False  # whether its clock runs from the common deadline back to 0
     sequenced: bool = False
     breaks: Array = field(default_factory=lambda: np.zeros(0, int))  # times that no job may span
@@ -48,7 +48,7 @@ class MachineClass:
     @cached_property
     def costs(self) -> Array:
         """What each job costs wherever it runs, with any lateness that it has at time 0."""
-        if (costs := self.kind.costs) is None:
+        if (costs := self.machine_type.costs) is None:
             return np.zeros(len(self.jobs), int)
         overdue = costs.late[self.jobs] * np.maximum(-costs.due[self.jobs], 0)
         busy = self.lengths.astype(object) * (costs.per_tick * self.step)
@@ -56,7 +56,7 @@ class MachineClass:
 
     @property
     def fixed_cost(self) -> int:
-        return self.kind.costs.fixed if self.kind.costs else 0
+        return self.machine_type.costs.fixed if self.machine_type.costs else 0
 
     @property
     def is_timed(self) -> bool:
@@ -133,13 +133,13 @@ def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[Machi
     """
     found: dict[Any, MachineClass] = {}
     cells = 0
-    for kind in shop.types:
-        for new in _members(kind, makespan, pause, shop.budget):
+    for machine_type in shop.types:
+        for new in _members(machine_type, makespan, pause, shop.budget):
             if (cells := cells + len(shop)) > _MAX_CELLS and not pause:
                 raise TooLarge("there are too many jobs and open periods to treat each on its own")
             if len(new.jobs):
                 arrays = new.jobs, new.lengths, new.releases, new.deadlines
-                own = kind if kind.costs or kind.setups else None
+                own = machine_type if machine_type.costs or machine_type.setups else None
                 key = (
                     own,
                     new.step,
@@ -147,20 +147,20 @@ def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[Machi
                     new.backward,
                     *(_fingerprint(a) for a in arrays),
                 )
-                found.setdefault(key, replace(new, places=[])).places.extend(new.places)
+                found.setdefault(key, replace(new, members=[])).members.extend(new.members)
     return sorted(found.values(), key=lambda c: (c.step, c.energy_rate, -c.horizon * c.is_knapsack))
 
 
-def machine_rows(
+def machine_sequences(
     shop: Shop, classes: list[MachineClass], filled: Iterable[tuple[int, list[int]]]
 ) -> list[list[int]]:
     """Each machine's jobs, from (a class, the jobs of its next member in that class's order)."""
-    members = [iter(found.places) for found in classes]
+    members = [iter(found.members) for found in classes]
     parts = [(next(members[c]), jobs[:: -1 if classes[c].backward else 1]) for c, jobs in filled]
     return joined(shop, parts)
 
 
-def joined(shop: Shop, parts: Iterable[tuple[Place, list[int]]]) -> list[list[int]]:
+def joined(shop: Shop, parts: Iterable[tuple[MachinePeriod, list[int]]]) -> list[list[int]]:
     """Each machine's jobs, period after period."""
     rows: list[list[int]] = [[] for _ in shop.type_of]
     for (machine, _), jobs in sorted(parts):
@@ -168,9 +168,9 @@ def joined(shop: Shop, parts: Iterable[tuple[Place, list[int]]]) -> list[list[in
     return rows
 
 
-def by_place(shop: Shop, rows: Sequence[Sequence[int]]) -> dict[Place, list[int]]:
+def by_period(shop: Shop, rows: Sequence[Sequence[int]]) -> dict[MachinePeriod, list[int]]:
     """The reverse of `joined`."""
-    parts: dict[Place, list[int]] = {}
+    parts: dict[MachinePeriod, list[int]] = {}
     for machine, jobs in enumerate(rows):
         opens = shop.type_of[machine].calendar.opens if jobs else []
         if len(opens) == 1 or (jobs and shop.pause):
@@ -188,60 +188,82 @@ def _fingerprint(values: Array) -> Any:
 
 
 def _class(
-    kind: MachineType, opens: list[int], jobs: Array, start: Array, end: Array
+    machine_type: MachineType, opens: list[int], jobs: Array, start: Array, end: Array
 ) -> MachineClass:
     """In the coarsest step that rounds nothing but deadlines."""
-    step = int(np.gcd.reduce(np.concatenate((np.maximum(kind.lengths, 0), start)))) or 1
-    places = [(machine, time) for time in opens for machine in kind.machines]
-    lengths, start, end = kind.lengths[jobs] // step, start // step, end // step
+    step = int(np.gcd.reduce(np.concatenate((np.maximum(machine_type.lengths, 0), start)))) or 1
+    places = [(machine, time) for time in opens for machine in machine_type.machines]
+    lengths, start, end = machine_type.lengths[jobs] // step, start // step, end // step
     if backward := bool(start.any() and (end == end[0]).all()):
         start, end = start * 0, end - start
     return MachineClass(
-        places, jobs, lengths, start, end, step, kind.energy_rate * step, kind, backward
+        places,
+        jobs,
+        lengths,
+        start,
+        end,
+        step,
+        machine_type.energy_rate * step,
+        machine_type,
+        backward,
     )
 
 
-def _is_sequenced(kind: MachineType, pause: bool) -> bool:
+def _is_sequenced(machine_type: MachineType, pause: bool) -> bool:
     """A fixed cost is paid once for all of a machine's periods, so it ties them together too."""
-    costs, cut = kind.costs, not pause and len(kind.calendar.opens) > 1
-    return bool(kind.setups or (costs and (costs.has_lateness or (costs.fixed and cut))))
+    costs, cut = machine_type.costs, not pause and len(machine_type.calendar.opens) > 1
+    return bool(machine_type.setups or (costs and (costs.has_lateness or (costs.fixed and cut))))
 
 
-def _sequenced_class(kind: MachineType, makespan: int | None, pause: bool) -> MachineClass:
+def _sequenced_class(machine_type: MachineType, makespan: int | None, pause: bool) -> MachineClass:
     """A whole machine, in open time."""
-    jobs, start, end = kind.on_own_clock(makespan)
-    breaks = np.array([] if pause else kind.calendar.before[1:-1], kind.lengths.dtype)
-    steps = (int(np.gcd.reduce(part)) for part in (kind.lengths[jobs], start, breaks) if len(part))
-    step = math.gcd(kind.setups.step if kind.setups else 0, *steps) or 1
-    times = kind.lengths[jobs] // step, start // step, end // step
-    places, rate = [(machine, 0) for machine in kind.machines], kind.energy_rate * step
+    jobs, start, end = machine_type.windows_in_open_time(makespan)
+    breaks = np.array(
+        [] if pause else machine_type.calendar.before[1:-1], machine_type.lengths.dtype
+    )
+    steps = (
+        int(np.gcd.reduce(part))
+        for part in (machine_type.lengths[jobs], start, breaks)
+        if len(part)
+    )
+    step = math.gcd(machine_type.setups.step if machine_type.setups else 0, *steps) or 1
+    times = machine_type.lengths[jobs] // step, start // step, end // step
+    places, rate = (
+        [(machine, 0) for machine in machine_type.machines],
+        machine_type.energy_rate * step,
+    )
     return MachineClass(
-        places, jobs, *times, step, rate, kind, sequenced=True, breaks=breaks // step
+        places, jobs, *times, step, rate, machine_type, sequenced=True, breaks=breaks // step
     )
 
 
 def _members(
-    kind: MachineType, makespan: int | None, pause: bool, budget: int | None
+    machine_type: MachineType, makespan: int | None, pause: bool, budget: int | None
 ) -> Iterator[MachineClass]:
-    if budget is not None and kind.energy_rate:
-        longest = min(budget // kind.energy_rate, kind.horizon)
-        kind = replace(kind, lengths=np.where(kind.lengths <= longest, kind.lengths, -1))
-    if _is_sequenced(kind, pause):
-        yield _sequenced_class(kind, makespan, pause)
+    if budget is not None and machine_type.energy_rate:
+        longest = min(budget // machine_type.energy_rate, machine_type.horizon)
+        machine_type = replace(
+            machine_type,
+            lengths=np.where(machine_type.lengths <= longest, machine_type.lengths, -1),
+        )
+    if _is_sequenced(machine_type, pause):
+        yield _sequenced_class(machine_type, makespan, pause)
     elif pause:
-        yield _class(kind, [0], *kind.on_own_clock(makespan))
+        yield _class(machine_type, [0], *machine_type.windows_in_open_time(makespan))
     else:
-        yield from _periods(kind, makespan)
+        yield from _periods(machine_type, makespan)
 
 
-def _periods(kind: MachineType, makespan: int | None) -> Iterator[MachineClass]:
+def _periods(machine_type: MachineType, makespan: int | None) -> Iterator[MachineClass]:
     """Periods of one length between the same releases and deadlines are worked out once."""
-    allowed = kind.lengths >= 0
-    last = int(kind.deadlines[allowed].max(initial=-1))
+    allowed = machine_type.lengths >= 0
+    last = int(machine_type.deadlines[allowed].max(initial=-1))
     last = last if makespan is None else min(last, makespan)
-    calendar = kind.calendar
+    calendar = machine_type.calendar
     count = bisect_right(calendar.opens, last)
-    times: Any = (kind.releases[allowed], kind.deadlines[allowed]) if count > 1 else ([],)
+    times: Any = (
+        (machine_type.releases[allowed], machine_type.deadlines[allowed]) if count > 1 else ([],)
+    )
     events = np.unique(np.concatenate(times)).tolist()
     alike: dict[tuple[int, int, int], list[int]] = {}
     for opens, closes in zip(calendar.opens[:count], calendar.closes, strict=False):
@@ -249,7 +271,7 @@ def _periods(kind: MachineType, makespan: int | None) -> Iterator[MachineClass]:
         quiet = passed == bisect_right(events, opens + length)
         alike.setdefault((length, passed, -1 if quiet else opens), []).append(opens)
     for (length, *_), starts in alike.items():
-        start = np.maximum(kind.releases - starts[0], 0)
-        end = np.minimum(kind.deadlines - starts[0], length)
-        jobs = np.flatnonzero(allowed & (start + kind.lengths <= end))
-        yield _class(kind, starts, jobs, start[jobs], end[jobs])
+        start = np.maximum(machine_type.releases - starts[0], 0)
+        end = np.minimum(machine_type.deadlines - starts[0], length)
+        jobs = np.flatnonzero(allowed & (start + machine_type.lengths <= end))
+        yield _class(machine_type, starts, jobs, start[jobs], end[jobs])

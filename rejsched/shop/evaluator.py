@@ -16,7 +16,7 @@ from rejsched.shop.shop import MachineType, Shop
 Run = tuple[Any, Any]  # (start, end) in ticks: whole numbers, or fractions in a rounded shop
 
 
-class Outlay(NamedTuple):
+class Usage(NamedTuple):
     """What one machine spends on a sequence."""
 
     jobs: list[int]  # those of the sequence that fit
@@ -25,73 +25,75 @@ class Outlay(NamedTuple):
     cost: Any = 0
 
 
-class Plan(NamedTuple):
+class Evaluation(NamedTuple):
     """A schedule in which every job fits. It may lack mandatory jobs."""
 
-    rows: Assignment
+    sequences: Assignment
     makespan: int
     cost: int  # the weight lost, plus all costs; infinite without every mandatory job
 
 
 def next_run(
-    shop: Shop, kind: MachineType, free: Any, previous: int | None, job: int
+    shop: Shop, machine_type: MachineType, free: Any, previous: int | None, job: int
 ) -> Run | None:
     """The job's earliest run after a job that ends at `free`; None if it misses its deadline."""
-    length, release = kind.lengths.item(job), kind.releases.item(job)
+    length, release = machine_type.lengths.item(job), machine_type.releases.item(job)
     if length < 0:
         return None
-    if kind.unrounded is not None:
-        length = kind.unrounded.at(job)
-    if setups := kind.setups:
+    if machine_type.unrounded is not None:
+        length = machine_type.unrounded.at(job)
+    if setups := machine_type.setups:
         setup = free, setups.before(previous, job), setups.early
-        run = kind.uncut.calendar.run_after_setup(*setup, release, length, shop.pause)
+        run = machine_type.uncut.calendar.run_after_setup(*setup, release, length, shop.pause)
     else:
-        run = kind.uncut.calendar.earliest(max(free, release), length, shop.pause)
-    return run if run and run[1] <= kind.uncut.deadlines.item(job) else None
+        run = machine_type.uncut.calendar.earliest(max(free, release), length, shop.pause)
+    return run if run and run[1] <= machine_type.uncut.deadlines.item(job) else None
 
 
 def runs(shop: Shop, machine: int, jobs: Sequence[int]) -> list[Run | None]:
     """Each job's earliest run in this order; None for one that has to be skipped."""
-    kind, free, previous = shop.type_of[machine], 0, None
+    machine_type, free, previous = shop.type_of[machine], 0, None
     found = []
     for job in jobs:
-        found.append(run := next_run(shop, kind, free, previous, job))
+        found.append(run := next_run(shop, machine_type, free, previous, job))
         if run:
             free, previous = run[1], job
     return found
 
 
-def job_cost(kind: MachineType, job: int, end: Any) -> Any:
+def job_cost(machine_type: MachineType, job: int, end: Any) -> Any:
     """Its own cost and that of its lateness. The machine's time comes on top."""
-    if (costs := kind.costs) is None:
+    if (costs := machine_type.costs) is None:
         return 0
     return costs.jobs.item(job) + costs.late.item(job) * max(0, end - costs.due.item(job))
 
 
-def outlay(shop: Shop, machine: int, jobs: Sequence[int]) -> Outlay:
+def usage(shop: Shop, machine: int, jobs: Sequence[int]) -> Usage:
     """Of running the jobs in this order, without those that would miss their deadlines."""
-    kind = shop.type_of[machine]
+    machine_type = shop.type_of[machine]
     if not jobs:
-        return Outlay([])
-    if kind.never_waits and not (shop.rounded or kind.costs):  # many times faster, and common
+        return Usage([])
+    if machine_type.never_waits and not (
+        shop.rounded or machine_type.costs
+    ):  # many times faster, and common
         index = np.array(jobs)
-        lengths = kind.lengths[index]
+        lengths = machine_type.lengths[index]
         ends = lengths.cumsum()
-        if lengths.min() >= 0 and (ends <= kind.deadlines[index]).all():
-            return Outlay(list(jobs), int(ends[-1]), int(ends[-1]))
+        if lengths.min() >= 0 and (ends <= machine_type.deadlines[index]).all():
+            return Usage(list(jobs), int(ends[-1]), int(ends[-1]))
     timed = zip(jobs, runs(shop, machine, jobs), strict=True)
     end_of = {job: run[1] for job, run in timed if run}
     kept, cost = list(end_of), 0
-    busy = sum(kind.true_lengths(kept))
-    if kind.setups:
-        busy += sum(map(kind.setups.before, [None, *kept], kept))
-    if kind.costs and kept:
-        cost = sum(job_cost(kind, job, end) for job, end in end_of.items())
-        cost += kind.costs.fixed + kind.costs.per_tick * busy
-    return Outlay(kept, max(end_of.values(), default=0), busy, cost)
+    busy = sum(machine_type.true_lengths(kept))
+    if machine_type.setups:
+        busy += sum(map(machine_type.setups.before, [None, *kept], kept))
+    if machine_type.costs and kept:
+        cost = sum(job_cost(machine_type, job, end) for job, end in end_of.items())
+        cost += machine_type.costs.fixed + machine_type.costs.per_tick * busy
+    return Usage(kept, max(end_of.values(), default=0), busy, cost)
 
 
-def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Plan:
+def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Evaluation:
     """What fits of a schedule: the jobs that meet their deadlines, as far as the budget goes."""
     kept: Assignment = [[] for _ in shop.type_of]
     room = None if shop.budget is None else shop.budget + shop.budget_fraction
@@ -99,17 +101,17 @@ def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Plan:
     for machine, jobs in enumerate(rows):
         if not jobs:
             continue
-        used, kind = outlay(shop, machine, jobs), shop.type_of[machine]
+        used, machine_type = usage(shop, machine, jobs), shop.type_of[machine]
         if room is not None:
-            if used.busy * kind.energy_rate > room:
-                used = outlay(shop, machine, _affordable(kind, used.jobs, room))
-            room -= used.busy * kind.energy_rate
+            if used.busy * machine_type.energy_rate > room:
+                used = usage(shop, machine, _affordable(machine_type, used.jobs, room))
+            room -= used.busy * machine_type.energy_rate
         kept[machine], makespan = used.jobs, max(makespan, math.ceil(used.end))
         cost += used.cost
     if shop.mandatory and not shop.mandatory.issubset(chain.from_iterable(kept)):
-        return Plan(kept, makespan, shop.infinite_cost)
+        return Evaluation(kept, makespan, shop.infinite_cost)
     cost = math.ceil(cost) + lost_weight(shop, kept) + (shop.makespan_cost or 0) * makespan
-    return Plan(kept, makespan, cost)
+    return Evaluation(kept, makespan, cost)
 
 
 def lost_weight(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
@@ -119,18 +121,22 @@ def lost_weight(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
 
 def energy(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
     """How much of the budget a schedule uses."""
-    uses = (shop.type_of[i].energy_rate * outlay(shop, i, jobs).busy for i, jobs in enumerate(rows))
+    uses = (shop.type_of[i].energy_rate * usage(shop, i, jobs).busy for i, jobs in enumerate(rows))
     return int(-(-sum(uses) // 1))
 
 
-def _affordable(kind: MachineType, jobs: list[int], room: Any) -> list[int]:
+def _affordable(machine_type: MachineType, jobs: list[int], room: Any) -> list[int]:
     """With setups, leaving a job out may delay the next, so the sequence is only cut short."""
     kept: list[int] = []
-    for job, length in zip(jobs, kind.true_lengths(jobs), strict=True):
-        setup = kind.setups.before(kept[-1] if kept else None, job) if kind.setups else 0
-        if (setup + length) * kind.energy_rate <= room:
+    for job, length in zip(jobs, machine_type.true_lengths(jobs), strict=True):
+        setup = (
+            machine_type.setups.before(kept[-1] if kept else None, job)
+            if machine_type.setups
+            else 0
+        )
+        if (setup + length) * machine_type.energy_rate <= room:
             kept.append(job)
-            room -= (setup + length) * kind.energy_rate
-        elif kind.setups:
+            room -= (setup + length) * machine_type.energy_rate
+        elif machine_type.setups:
             break
     return kept

@@ -22,9 +22,9 @@ from rejsched.shop.shop import Shop
 def _shortest(shop: Shop) -> Array:
     """Each job's length on its quickest machine; -1 if it can run on none."""
     shortest = shop.types[0].lengths
-    for kind in shop.types[1:]:
-        quicker = (kind.lengths >= 0) & ((shortest < 0) | (kind.lengths < shortest))
-        shortest = np.where(quicker, kind.lengths, shortest)
+    for machine_type in shop.types[1:]:
+        quicker = (machine_type.lengths >= 0) & ((shortest < 0) | (machine_type.lengths < shortest))
+        shortest = np.where(quicker, machine_type.lengths, shortest)
     return shortest
 
 
@@ -49,8 +49,11 @@ class DeadlineData:
         """A job has the latest deadline that any machine gives it, counted in open time."""
         sizes = _shortest(shop)
         deadlines = sizes * 0
-        for kind in shop.types:
-            deadlines = np.maximum(deadlines, kind.worked(kind.deadlines) * (kind.lengths >= 0))
+        for machine_type in shop.types:
+            deadlines = np.maximum(
+                deadlines,
+                machine_type.open_time_by(machine_type.deadlines) * (machine_type.lengths >= 0),
+            )
         step = int(np.gcd.reduce(np.maximum(sizes, 0))) or 1
         sizes = np.where(sizes < 0, 1, sizes // step)  # a job that runs nowhere is due at 0
         deadlines = np.minimum(deadlines // step, sizes.sum())
@@ -100,7 +103,7 @@ class MakespanData:
         """Work uses the budget at the lowest of the machines' rates."""
         shortest = _shortest(shop)
         sizes = np.where(shortest < 0, shop.horizon + 1, shortest.astype(object)).tolist()
-        thrift = min(kind.energy_rate for kind in shop.types)
+        thrift = min(machine_type.energy_rate for machine_type in shop.types)
         budget = shop.budget // thrift if shop.budget is not None and thrift else None
         return cls(
             sizes=sizes,

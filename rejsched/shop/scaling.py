@@ -59,8 +59,8 @@ def shop_of(problem: BaseProblem) -> Shop:
         prices = (price for group in groups for price in _prices(problem, group, tick))
         unit = common_unit(_unit(worth), *prices)
         types = [
-            replace(kind, costs=_costs(problem, group, kind, tick, unit))
-            for kind, group in zip(types, groups, strict=True)
+            replace(machine_type, costs=_costs(problem, group, machine_type, tick, unit))
+            for machine_type, group in zip(types, groups, strict=True)
         ]
     rules = problem.mandatory, problem.pause, rate, budget
     maximises = problem.sense == "max"
@@ -96,7 +96,7 @@ def _prices(problem: BaseProblem, group: Alike, tick: Fraction) -> list[Exact]:
 
 
 def _costs(
-    problem: BaseProblem, group: Alike, kind: MachineType, tick: Fraction, unit: Fraction
+    problem: BaseProblem, group: Alike, machine_type: MachineType, tick: Fraction, unit: Fraction
 ) -> Costs | None:
     if not any(_prices(problem, group, tick)):
         return None
@@ -104,11 +104,11 @@ def _costs(
     own, due, late = _job_costs(problem, members[0]), zeros, zeros
     if _unit(rates := problem.columns.get("late_cost")) and rates:
         dates, late = problem.columns["due"], list(rates.floors(unit / tick))
-        due = [min(time, kind.uncut.horizon) for time in dates.floors(tick)]
+        due = [min(time, machine_type.uncut.horizon) for time in dates.floors(tick)]
         for job in dates.infinite:
             late[job] = 0
     jobs = own.floors(unit) if own else zeros
-    per_tick, span = machine.cost * tick // unit, kind.uncut.horizon - min(0, *due, 0) + 1
+    per_tick, span = machine.cost * tick // unit, machine_type.uncut.horizon - min(0, *due, 0) + 1
     dearest = max(jobs, default=0) + (max(late, default=0) + per_tick + 1) * span
     fixed = machine.fixed_cost // unit
     return Costs(
@@ -118,9 +118,12 @@ def _costs(
 
 def _most_energy(types: list[MachineType]) -> int:
     uses = [
-        (np.maximum(kind.lengths, 0).astype(object) + (kind.setups.longest if kind.setups else 0))
-        * kind.energy_rate
-        for kind in types
+        (
+            np.maximum(machine_type.lengths, 0).astype(object)
+            + (machine_type.setups.longest if machine_type.setups else 0)
+        )
+        * machine_type.energy_rate
+        for machine_type in types
     ]
     return int(np.max(uses, axis=0).sum())
 

@@ -39,7 +39,7 @@ class SequenceTerms:
     @classmethod
     def of(cls, c: MachineClass, grid: int, round_up: bool = False) -> "SequenceTerms":
         """With `round_up`, setups are rounded up instead, for patterns that really fit."""
-        kind, steps = c.kind, c.horizon // grid + 1
+        machine_type, steps = c.machine_type, c.horizon // grid + 1
         family, exact = _setups(c)
         if steps * len(exact) > _MOST_STATES or steps > _MOST_STEPS:
             raise TooLarge("the table of times and families would be too large")
@@ -47,13 +47,13 @@ class SequenceTerms:
         # A job that takes no time on the grid is not on the path, but may still change the family.
         bridges = np.unique(family[c.lengths < grid])
         setups = np.minimum(setups, setups[bridges].min(axis=0, initial=steps))
-        early = not kind.setups or kind.setups.early
+        early = not machine_type.setups or machine_type.setups.early
         skippable = _never_shortens(exact)[family] if early else np.zeros(len(family), bool)
-        times = np.arange(steps).astype(kind.lengths.dtype)
+        times = np.arange(steps).astype(machine_type.lengths.dtype)
         ends = np.append(np.minimum(c.breaks // grid, steps).astype(int), steps)
-        part = kind.horizon // _CLOCK_RANGE + 1
+        part = machine_type.horizon // _CLOCK_RANGE + 1
         due = late = np.zeros(len(family), int)
-        if costs := kind.costs:  # what is overdue at time 0 is in `MachineClass.costs`
+        if costs := machine_type.costs:  # what is overdue at time 0 is in `MachineClass.costs`
             due = ceil_div(np.maximum(costs.due[c.jobs], 0), part).astype(int)
             late = costs.late[c.jobs].astype(object) * part
         return cls(
@@ -62,7 +62,7 @@ class SequenceTerms:
             early=early,
             skippable=skippable,
             period_end=ends[np.searchsorted(ends, np.arange(steps), side="right")],
-            clock=(kind.moment(times * (grid * c.step)) // part).astype(int),
+            clock=(machine_type.time_at(times * (grid * c.step)) // part).astype(int),
             due=due,
             late=late,
             setup_cost=(costs.per_tick if costs else 0) * c.step * grid,
@@ -76,7 +76,7 @@ class SequenceTerms:
 
 
 def family_count(c: MachineClass) -> int:
-    return len(_families(c)[0]) if c.kind.setups else 1
+    return len(_families(c)[0]) if c.machine_type.setups else 1
 
 
 def _families(c: MachineClass) -> tuple[Array, Array]:
@@ -85,9 +85,9 @@ def _families(c: MachineClass) -> tuple[Array, Array]:
     Where a setup waits for its job's release, jobs with different releases count as different
     families. Then the setups of one family can all begin at one time.
     """
-    assert c.kind.setups
-    given, begins = c.kind.setups.family[c.jobs], np.zeros(len(c.jobs), int)
-    if not c.kind.setups.early:
+    assert c.machine_type.setups
+    given, begins = c.machine_type.setups.family[c.jobs], np.zeros(len(c.jobs), int)
+    if not c.machine_type.setups.early:
         begins = np.unique(c.releases, return_inverse=True)[1]
     pairs, family = np.unique(given * len(given) + begins, return_inverse=True)
     return pairs // len(given), family
@@ -100,7 +100,7 @@ def least_grid(c: MachineClass) -> int:
 
 def _setups(c: MachineClass) -> tuple[Array, Array]:
     """The jobs' families, numbered anew, and the setups between those in the class's steps."""
-    if (setups := c.kind.setups) is None:
+    if (setups := c.machine_type.setups) is None:
         return np.zeros(len(c.jobs), int), np.zeros((2, 1), c.lengths.dtype)
     families, family = _families(c)
     if len(families) > _MOST_FAMILIES:

@@ -114,11 +114,13 @@ class MachineType:
 
     @cached_property
     def _periods(self) -> tuple[Array, Array, Array]:
-        calendar, kind = self.calendar, self.lengths.dtype
-        a, b, c = (np.array(v, kind) for v in (calendar.opens, calendar.closes, calendar.before))
+        calendar, machine_type = self.calendar, self.lengths.dtype
+        a, b, c = (
+            np.array(v, machine_type) for v in (calendar.opens, calendar.closes, calendar.before)
+        )
         return a, b, c
 
-    def worked(self, times: Array) -> Array:
+    def open_time_by(self, times: Array) -> Array:
         """How much open time has passed by each of the times."""
         if self.calendar.opens == [0]:
             return np.asarray(np.minimum(times, self.horizon))
@@ -128,13 +130,13 @@ class MachineType:
         k = np.maximum(np.searchsorted(opens, times, side="right") - 1, 0)
         return np.asarray(before[k] + np.maximum(np.minimum(times, closes[k]) - opens[k], 0))
 
-    def moment(self, worked: Array) -> Array:
-        """The reverse of `worked`: the first time by which so much open time has passed."""
+    def time_at(self, worked: Array) -> Array:
+        """The reverse of `open_time_by`: the first time by which so much open time has passed."""
         opens, _, before = self._periods
         k = np.clip(np.searchsorted(before, worked, side="left") - 1, 0, len(opens) - 1)
         return np.asarray(opens[k] + worked - before[k])
 
-    def on_own_clock(self, makespan: int | None) -> tuple[Array, Array, Array]:
+    def windows_in_open_time(self, makespan: int | None) -> tuple[Array, Array, Array]:
         """The jobs that fit if they may pause, and their releases and deadlines in open time."""
         if makespan is None or makespan >= self.horizon:
             return self._by_horizon
@@ -145,7 +147,7 @@ class MachineType:
         return self._fitting(self.deadlines)
 
     def _fitting(self, due: Array) -> tuple[Array, Array, Array]:
-        releases, deadlines = self.worked(self.releases), self.worked(due)
+        releases, deadlines = self.open_time_by(self.releases), self.open_time_by(due)
         fits = (self.lengths >= 0) & (releases + self.lengths <= deadlines)
         for job in np.flatnonzero(fits & (self.lengths == 0)).tolist():
             times = self.calendar.earliest(int(self.releases[job]), 0, True)
@@ -183,15 +185,15 @@ class Shop:
     @cached_property
     def type_of(self) -> list[MachineType]:
         """For each machine."""
-        found = [self.types[0]] * sum(len(kind.machines) for kind in self.types)
-        for kind in self.types[1:]:
-            for machine in kind.machines:
-                found[machine] = kind
+        found = [self.types[0]] * sum(len(machine_type.machines) for machine_type in self.types)
+        for machine_type in self.types[1:]:
+            for machine in machine_type.machines:
+                found[machine] = machine_type
         return found
 
     @cached_property
     def horizon(self) -> int:
-        return max(kind.horizon for kind in self.types)
+        return max(machine_type.horizon for machine_type in self.types)
 
     @cached_property
     def total_weight(self) -> int:
@@ -199,11 +201,11 @@ class Shop:
 
     @cached_property
     def has_costs(self) -> bool:
-        return any(kind.costs for kind in self.types)
+        return any(machine_type.costs for machine_type in self.types)
 
     @cached_property
     def has_setups(self) -> bool:
-        return any(kind.setups for kind in self.types)
+        return any(machine_type.setups for machine_type in self.types)
 
     @property
     def only_feasibility(self) -> bool:
@@ -214,12 +216,12 @@ class Shop:
     def infeasible_weight(self) -> int:
         """Less than any schedule has. A schedule's weight is that of its jobs, less their costs."""
         dearest, machines = np.zeros(len(self), object), 0
-        for kind in self.types:
-            if costs := kind.costs:
-                end = kind.uncut.horizon
+        for machine_type in self.types:
+            if costs := machine_type.costs:
+                end = machine_type.uncut.horizon
                 late = costs.late.astype(object) * np.maximum(end - costs.due, 0)
                 dearest = np.maximum(dearest, costs.jobs + late)
-                machines += len(kind.machines) * (costs.fixed + costs.per_tick * end)
+                machines += len(machine_type.machines) * (costs.fixed + costs.per_tick * end)
         return -1 - (int(dearest.sum()) + machines if self.has_costs else 0)
 
     @property
@@ -238,28 +240,31 @@ class Shop:
         A length is infinite where the job cannot run.
         """
         lengths, releases, deadlines = (
-            np.array([getattr(kind, name) for kind in self.types], float)
+            np.array([getattr(machine_type, name) for machine_type in self.types], float)
             for name in ("lengths", "releases", "deadlines")
         )
         return np.where(lengths < 0, np.inf, lengths), releases, deadlines
 
     @cached_property
-    def misfits(self) -> list[int]:
+    def unschedulable(self) -> list[int]:
         """The jobs that no machine can run, even on their own."""
         fits = np.zeros(len(self), bool)
-        for kind in self.types:
+        for machine_type in self.types:
             if fits.all():
                 break
-            jobs = kind.on_own_clock(None)[0]
-            if self.budget is not None and kind.energy_rate:
+            jobs = machine_type.windows_in_open_time(None)[0]
+            if self.budget is not None and machine_type.energy_rate:
                 jobs = jobs[
-                    kind.lengths[jobs] <= min(self.budget // kind.energy_rate, kind.horizon)
+                    machine_type.lengths[jobs]
+                    <= min(self.budget // machine_type.energy_rate, machine_type.horizon)
                 ]
-            if self.pause or len(kind.calendar.opens) == 1:
+            if self.pause or len(machine_type.calendar.opens) == 1:
                 fits[jobs] = True
             for job in jobs[~fits[jobs]].tolist():
-                run = kind.calendar.earliest(int(kind.releases[job]), int(kind.lengths[job]), False)
-                fits[job] = run is not None and run[1] <= kind.deadlines[job]
+                run = machine_type.calendar.earliest(
+                    int(machine_type.releases[job]), int(machine_type.lengths[job]), False
+                )
+                fits[job] = run is not None and run[1] <= machine_type.deadlines[job]
         return list(np.flatnonzero(~fits).tolist())
 
     def requiring(self, jobs: Iterable[int]) -> "Shop":

@@ -15,7 +15,7 @@ from rejsched.runtime.clock import Clock
 from rejsched.runtime.lazy import LazyModule
 from rejsched.shop.arrays import Array
 from rejsched.solver.errors import LpStalled
-from rejsched.solver.incremental import Optimum
+from rejsched.solver.incremental import LpSolution
 
 KERNEL = f"{__package__}.simplex"
 if TYPE_CHECKING:
@@ -127,7 +127,7 @@ class DenseLp:
             new[np.delete(self._own, columns)],
         )
 
-    def solve(self, clock: Clock) -> Optimum:
+    def solve(self, clock: Clock) -> LpSolution:
         exact, size = self._program, len(self._basic)
         program = exact._replace(lower=exact.lower.copy(), upper=exact.upper.copy())
         program.lower[program.slack] -= self._loosening
@@ -166,6 +166,6 @@ class DenseLp:
                 method = simplex.dual_simplex
         simplex.evaluate(exact, basis)
         self._reduced = np.where(self._status == simplex.BASIC, 0, basis.reduced)[self._own]
-        return Optimum(
+        return LpSolution(
             float(exact.cost @ basis.x), basis.x[self._own], basis.vectors[simplex.DUALS], pivots
         )

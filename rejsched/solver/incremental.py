@@ -19,7 +19,7 @@ _OPTIONS = {
 _SPELL = 1.0  # seconds that HiGHS runs before Ctrl-C is looked for
 
 
-class Optimum(NamedTuple):
+class LpSolution(NamedTuple):
     value: float
     x: Array
     duals: Array  # of the rows
@@ -85,7 +85,7 @@ class GrowingLp:
         """Later columns move up."""
         self._highs.deleteCols(len(columns), _indices(columns))
 
-    def solve(self, clock: Clock) -> Optimum:
+    def solve(self, clock: Clock) -> LpSolution:
         highs, failures, pivots = self._highs, 0, 0
         while failures < 2:
             clock.check()
@@ -97,7 +97,7 @@ class GrowingLp:
             )
             if status == type(status).kOptimal:
                 found = highs.getSolution()
-                return Optimum(
+                return LpSolution(
                     highs.getObjectiveValue(),
                     np.array(found.col_value),
                     np.array(found.row_dual),

@@ -22,7 +22,7 @@ def packed_bit(bits: bytes, place: int) -> int:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReachablePairs:
     """The reachable (end time, value) pairs of one machine, and the way back to their jobs."""
 
     times: Array
@@ -56,7 +56,7 @@ def by_time(
     clock: Clock,
     *,
     late: bool = False,
-) -> Table:
+) -> ReachablePairs:
     """The most value for each end time. On a tie, `late` prefers the later job."""
     total = sum(values)
     best: Array = np.full(max(deadlines, default=0) + 1, -total - 1, table_dtype(total + 1))
@@ -71,12 +71,12 @@ def by_time(
         rows.append((job, size, reach, np.packbits(improves(new, old)).tobytes()))
         np.maximum(old, new, out=old)
     cells = np.flatnonzero(best >= 0)
-    return Table(cells, best[cells], cells, rows)
+    return ReachablePairs(cells, best[cells], cells, rows)
 
 
 def by_value(
     sizes: Sequence[int], deadlines: Sequence[int], values: Sequence[int], clock: Clock
-) -> Table:
+) -> ReachablePairs:
     """The earliest end for each value."""
     most = fractional_fill(sizes, deadlines, values).bound
     if most * len(sizes) > 2 * MAX_CELLS:
@@ -94,4 +94,4 @@ def by_value(
         rows.append((job, value, reach, np.packbits(take).tobytes()))
         np.copyto(old, new, where=take)
     cells = np.flatnonzero(ends < unreached)
-    return Table(ends[cells], cells, cells, rows)
+    return ReachablePairs(ends[cells], cells, cells, rows)

@@ -15,7 +15,7 @@ from rejsched.runtime.clock import Clock
 
 
 @dataclass(frozen=True)
-class Task:
+class LoadProblem:
     """Minimise makespan_cost * makespan + the penalties of the jobs left out."""
 
     sizes: Sequence[int]
@@ -39,7 +39,7 @@ def state_estimate(jobs: int, machines: int, longest_load: int) -> int:
 
 
 def cheapest(
-    task: Task, order: Sequence[int], cutoff: int, max_states: int, clock: Clock
+    task: LoadProblem, order: Sequence[int], cutoff: int, max_states: int, clock: Clock
 ) -> Assignment | None:
     """The best schedule of the jobs in `order`, if one costs less than `cutoff`.
 
@@ -79,7 +79,7 @@ def cheapest(
     return _replay(states[best][1], task)
 
 
-def _replay(trail: Any, task: Task) -> Assignment:
+def _replay(trail: Any, task: LoadProblem) -> Assignment:
     moves = []
     while trail:
         job, load, trail = trail

@@ -24,7 +24,7 @@ from rejsched.checker.certificates.classes import classes_and_groups
 from rejsched.checker.certificates.derivation import derive
 from rejsched.engine.borrowed import as_instance
 from rejsched.engine.column_generation import branching
-from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pricing import Duals, Pricing
 from rejsched.runtime.clock import NEVER
 from rejsched.runtime.effort import Effort
@@ -118,7 +118,7 @@ def test_both_find_the_same_classes_and_groups():
             columns = other.jobs, other.lengths, other.releases, other.deadlines
             assert list(ours.windows) == list(zip(*columns, strict=True))
             assert (ours.machines, ours.step, ours.timed, ours.energy_rate, ours.breaks) == (
-                len(other.places),
+                len(other.members),
                 other.step,
                 other.is_timed,
                 other.energy_rate,
@@ -149,7 +149,7 @@ def test_both_agree_on_identical_and_pooled_machines():
         prices = time_prices.from_fast_machine(data, time_prices.fast_machine(data))
         cases = [(prices.certificate(), prices.bound(data))]
         cases.append(({"kind": "count"}, time_prices.count_bound(data)))
-        cases += [(pooled.argument, pooled.weight)] if pooled else []
+        cases += [(pooled.proof, pooled.weight)] if pooled else []
         for certificate, weight in cases:
             assert checker.proved_bound(problem, certificate) == weight * shop.unit
 
@@ -173,7 +173,7 @@ def test_both_agree_on_each_makespans_least_cost():
         low, high = sorted(rng.randint(0, data.horizon) for _ in range(2))
         curves = [counting_curve(data), volume.curve(low), volume.curve(high)]
         for curve in filter(None, [*curves, knapsack_curve(data, low, high, 10**9, NEVER)]):
-            ours = makespan._KINDS[curve.argument["kind"]](view, curve.argument)
+            ours = makespan._KINDS[curve.proof["kind"]](view, curve.proof)
             for first in range(0, data.horizon + 1, data.horizon // 30 + 1):
                 last = min(data.horizon, first + rng.choice([0, 0, 3]))
                 assert ours.least(first, last) == curve.least(first, last)[0]
@@ -192,8 +192,8 @@ def priced_trees():
         for grid in (1, rng.choice([1, 2, 3])):
             with pytest.MonkeyPatch.context() as patch:
                 grids = lambda self, g=grid: [max(1, min(g, c.horizon)) for c in self.classes]  # noqa: E731
-                patch.setattr(Instance, "_grids", grids)
-                instance = Instance(shop, end, classes)
+                patch.setattr(PatternProblem, "_grids", grids)
+                instance = PatternProblem(shop, end, classes)
             if instance.classes:
                 found.append((problem, end, *priced_tree(instance, rng)))
     return found
@@ -254,9 +254,9 @@ def test_lateness_in_coarse_parts_of_a_long_horizon_is_priced_alike():
         shop = shop_of(problem)
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(
-                Instance, "_grids", lambda self: [c.horizon // 40 or 1 for c in self.classes]
+                PatternProblem, "_grids", lambda self: [c.horizon // 40 or 1 for c in self.classes]
             )
-            instance = Instance(shop, shop.horizon, machine_classes(shop, None, shop.pause))
+            instance = PatternProblem(shop, shop.horizon, machine_classes(shop, None, shop.pause))
         if instance.classes:
             proof, theirs = priced_tree(instance, rng)
             ours = tree.upper_bound(derive(problem, rounded=False), proof, shop.horizon)

@@ -13,7 +13,7 @@ import pytest
 import rejsched as rs
 from rejsched.bounds import pooled, segments
 from rejsched.engine.driver import run_steps
-from rejsched.engine.state import State
+from rejsched.engine.state import SearchState
 from rejsched.problems import SolverError
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
@@ -114,7 +114,7 @@ def test_a_false_bound_is_refused(plant, build, steps, monkeypatch):
     honest = rs.solve(build())
     plant(monkeypatch)
     problem = build()
-    state = State(shop_of(problem), steps, Effort(Clock(), 0.2), random.Random(0))
+    state = SearchState(shop_of(problem), steps, Effort(Clock(), 0.2), random.Random(0))
     with suppress(SolverError):  # the search may notice that a schedule beats its bound
         run_steps(state)
     claim = [bound for bound in state.bounds() if bound.certificate][-1]

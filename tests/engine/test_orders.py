@@ -58,7 +58,9 @@ def test_the_checker_and_the_evaluator_judge_any_sequence_as_the_definitions_do(
         assert checker.objective(problem, schedule) == value
     plan, shop = evaluate(shop_of(problem), rows), shop_of(problem)
     feasible = plan.cost < shop.infinite_cost
-    assert case.value(plan.rows) == (shop.objective(plan.cost) * shop.unit if feasible else None)
+    assert case.value(plan.sequences) == (
+        shop.objective(plan.cost) * shop.unit if feasible else None
+    )
 
 
 def test_sequencing_alone_nearly_always_finds_the_optimum():
@@ -66,14 +68,14 @@ def test_sequencing_alone_nearly_always_finds_the_optimum():
     for seed in range(80):
         case = orders.random_case(random.Random(seed), "revenues", shortest=1)
         shop, best = shop_of(case.problem()), case.optimum()
-        if needs_sequencing(shop) and best is not None and len(shop.misfits) < len(shop):
+        if needs_sequencing(shop) and best is not None and len(shop.unschedulable) < len(shop):
             searcher = Sequencer(
                 shop, shop.horizon, segment_duals(shop, shop.horizon, NEVER).tick_values
             )
             searcher.start([[] for _ in case.shop.fleet], 0.005)
             searcher.run(0.005, 0, 1, seed)
             rows = searcher.take_improvement(final=True)
-            assert rows is None or evaluate(shop, rows).rows == rows
+            assert rows is None or evaluate(shop, rows).sequences == rows
             found.append(rows is not None and case.value(rows) == best)
     assert len(found) > 30 and sum(found) >= 0.9 * len(found)
 

@@ -21,10 +21,10 @@ def test_it_keeps_what_fits_and_knows_its_cost(case, rng):
     for job in rng.sample(range(len(case.worth)), len(case.worth)):
         rng.choice([*rows, []]).append(job)
     plan = evaluate(shop, rows)
-    assert plan.rows == rows or case.value(rows) is None
-    if (value := case.value(plan.rows)) is None:
+    assert plan.sequences == rows or case.value(rows) is None
+    if (value := case.value(plan.sequences)) is None:
         assert plan.cost == shop.infinite_cost
-        assert not set(case.mandatory).issubset(job for row in plan.rows for job in row)
+        assert not set(case.mandatory).issubset(job for row in plan.sequences for job in row)
     else:
         assert shop.objective(plan.cost) * shop.unit == value
 
@@ -46,7 +46,7 @@ def test_a_feasible_schedule_never_loses_a_job(case, rounded, rng):
             rows[0].pop()
     if (value := case.value(rows)) is not None:
         plan = evaluate(shop, rows)
-        assert plan.rows == rows and plan.cost < shop.infinite_cost
+        assert plan.sequences == rows and plan.cost < shop.infinite_cost
         assert shop.rounded or shop.objective(plan.cost) * shop.unit == value
 
 
@@ -56,7 +56,7 @@ def test_a_rounded_shop_holds_a_schedule_to_the_true_deadline_and_budget(monkeyp
     for slack, kept in ((0, [[0]]), (-Fraction(1, 10**30), [[]])):
         on_time = rs.DeadlineProblem([1], [third + slack], fleet)
         in_budget = rs.MakespanProblem([1], fleet, [9], budget=third + slack)
-        assert [evaluate(shop_of(p), [[0]]).rows for p in (on_time, in_budget)] == [kept, kept]
+        assert [evaluate(shop_of(p), [[0]]).sequences for p in (on_time, in_budget)] == [kept, kept]
 
 
 @pytest.mark.parametrize("method", ["exact", "ilp"])

@@ -23,7 +23,7 @@ from rejsched.problems.errors import encodable, first_few, printable
 from rejsched.problems.features import Feature
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import Exact, float_toward, whole
-from rejsched.problems.schedule import Assignment, rows_of
+from rejsched.problems.schedule import Assignment, sequences_of
 from rejsched.report.result import Result
 from rejsched.report.text.reasons import Reason, caveat, reasons
 from rejsched.report.text.wording import brief, instant
@@ -228,7 +228,7 @@ class _Explainer:
         """Learn from the best plan found. Returns a bound: infinite if there is no plan."""
         if plain_infeasibility(problem):
             return math.inf
-        rows = start and rows_of(start)
+        rows = start and sequences_of(start)
         outcome = optimal.exact(problem, clock, Fraction(0), 0, rows or None)
         if outcome.conflict:
             return math.inf
@@ -310,11 +310,11 @@ def _with_job(variant: Problem, schedule: Schedule, job: int) -> Iterator[Assign
     """The plan with the job put on some machine, less the jobs that then no longer fit."""
     if isinstance(variant, CompletionProblem):
         return
-    shop, rows = shop_of(variant), rows_of(schedule)
+    shop, rows = shop_of(variant), sequences_of(schedule)
     able = [i for i, kind in enumerate(shop.type_of[: len(rows)]) if kind.lengths[job] >= 0]
     for machine in sorted(able, key=lambda i: len(rows[i]))[:_HINTED]:
         row, due = rows[machine], shop.type_of[machine].deadlines
         place = bisect_right(row, due[job], key=due.__getitem__)
         for dropped in range(min(place, 2) + 1):
             new = [*row[: place - dropped], job, *row[place:]]
-            yield evaluate(shop, [*rows[:machine], new, *rows[machine + 1 :]]).rows
+            yield evaluate(shop, [*rows[:machine], new, *rows[machine + 1 :]]).sequences

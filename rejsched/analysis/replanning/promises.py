@@ -9,7 +9,7 @@ from rejsched import checker
 from rejsched.methods.solving import run
 from rejsched.problems import DeadlineProblem, Problem
 from rejsched.problems.attributes import JOB_ATTRIBUTES
-from rejsched.problems.schedule import Assignment, rows_of
+from rejsched.problems.schedule import Assignment, sequences_of
 from rejsched.report.result import Status
 from rejsched.runtime.clock import Clock
 
@@ -44,9 +44,11 @@ def keep_most(problem: Problem, promised: Collection[int], rows: Assignment, clo
         total: Any = sum(value for value in values if value != math.inf)
         bonus = 1 + math.ceil(2 * total + abs(checker.objective(problem, best)))
         raised = [value + bonus * rank for value, rank in zip(values, priorities, strict=True)]
-        second = run(problem.rebuilt({argument: raised}), "exact", clock, {}, rows_of(best))
+        second = run(problem.rebuilt({argument: raised}), "exact", clock, {}, sequences_of(best))
         best = second.schedule or best
-    return Kept(optional.difference(best.rejected), rows_of(best), first.status is Status.OPTIMAL)
+    return Kept(
+        optional.difference(best.rejected), sequences_of(best), first.status is Status.OPTIMAL
+    )
 
 
 def _on_time(problem: Problem, weights: list[int]) -> DeadlineProblem:

@@ -10,7 +10,7 @@ from rejsched import checker
 from rejsched.engine.search import search
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.problems.schedule import Assignment, rows_of
+from rejsched.problems.schedule import Assignment, sequences_of
 from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
@@ -63,7 +63,7 @@ class _Best:
     def __init__(self, result: Result, places: Mapping[int, Place]) -> None:
         assert result.schedule is not None
         self.result, self._places, self.staying = result, places, set[int]()
-        self.offer(rows_of(result.schedule))
+        self.offer(sequences_of(result.schedule))
 
     def offer(self, rows: Assignment) -> None:
         problem, places = self.result.problem, self._places

@@ -19,7 +19,7 @@ from rejsched.problems.numbers import Exact, common_unit, spell
 _TIME_COLUMNS = "duration", "release", "deadline", "due"
 
 
-class Timetable(NamedTuple):
+class MachineRuns(NamedTuple):
     """What one machine does. Times are in the ticks of `times`."""
 
     machine: int
@@ -82,7 +82,7 @@ class MachineTimes:
         return self._setups[change]
 
 
-def timetables(problem: Problem, schedule: Schedule) -> Iterator[Timetable]:
+def timetables(problem: Problem, schedule: Schedule) -> Iterator[MachineRuns]:
     """For each machine that runs a job. Rows beyond the last machine are timed like the last."""
     by_machine = bool(problem.tables) or isinstance(problem.setups, tuple)
     times, last_pace = None, None
@@ -101,12 +101,12 @@ def _timetable(
     jobs: Sequence[int],
     times: MachineTimes,
     starts: Mapping[int, Exact] | None,
-) -> Timetable:
+) -> MachineRuns:
     lengths, deadlines = times.column("duration", jobs), times.column("deadline", jobs, math.inf)
     if times.never_waits and not starts and not problem.column("duration", machine).infinite:
         ends = list(accumulate(lengths))  # only a deadline can be broken here
         if "deadline" not in problem.columns or all(map(operator.le, ends, deadlines)):
-            return Timetable(machine, jobs, times, ends, ends[-1], [])
+            return MachineRuns(machine, jobs, times, ends, ends[-1], [])
     where, spelled = f"machine {printable(problem.machine_name(machine))}", times.spelled
     ends, faults, busy, free = [], [], 0, 0
     previous = occupant = None  # the job that set the family, and the one that ends last
@@ -152,4 +152,4 @@ def _timetable(
             free, occupant = run[1], job
         previous, busy = job, busy + setup + length
         ends.append(free)
-    return Timetable(machine, jobs, times, ends, busy, faults)
+    return MachineRuns(machine, jobs, times, ends, busy, faults)

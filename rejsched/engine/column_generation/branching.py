@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from rejsched.engine.column_generation.instance import Instance, Restriction
-from rejsched.engine.column_generation.master import Solution
+from rejsched.engine.column_generation.instance import PatternProblem, Restriction
+from rejsched.engine.column_generation.master import MasterSolution
 from rejsched.shop.arrays import Array
 
 Decision = tuple[Any, ...]  # the rule, the group, and its numbers
@@ -19,7 +19,7 @@ _FRACTIONAL = 1e-6
 _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
-def restricted(instance: Instance, sides: list[tuple[Decision, bool]]) -> Restriction:
+def restricted(instance: PatternProblem, sides: list[tuple[Decision, bool]]) -> Restriction:
     """The root after some decisions, each with whether its second side is taken."""
     node = instance.root
     lower, upper, release, deadline = (
@@ -44,7 +44,7 @@ def restricted(instance: Instance, sides: list[tuple[Decision, bool]]) -> Restri
     return Restriction(lower, upper, release, deadline, node.machines)
 
 
-def fractional_counts(instance: Instance, node: Restriction, accepted: Array) -> list[int]:
+def fractional_counts(instance: PatternProblem, node: Restriction, accepted: Array) -> list[int]:
     """The groups of which the LP accepts a fraction: first the total, and then the long jobs."""
     x = np.minimum(np.maximum(accepted, node.lower), node.upper)
     fraction = np.abs(x - np.rint(x))
@@ -60,7 +60,7 @@ def on_count(group: int, accepted: Array) -> tuple[Decision, bool]:
 
 
 def on_place(
-    instance: Instance, node: Restriction, solution: Solution
+    instance: PatternProblem, node: Restriction, solution: MasterSolution
 ) -> tuple[Decision, bool] | None:
     """The same for classes and starts; None if each accepted job has one of each."""
     columns = solution.columns
@@ -81,7 +81,7 @@ def on_place(
 
 
 def _split(
-    instance: Instance, values: Array, groups: Array, amounts: Array, lateness: Array
+    instance: PatternProblem, values: Array, groups: Array, amounts: Array, lateness: Array
 ) -> tuple[int, int, int, bool] | None:
     """A cut through one job's values: (group, the value below, the value above, the leaning).
 

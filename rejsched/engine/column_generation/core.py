@@ -6,26 +6,28 @@ run. So good schedules lie in the core, and a local search that stays there find
 
 import numpy as np
 
-from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pricing import LagrangianBound
 from rejsched.shop.arrays import Array
 from rejsched.shop.classes import MachineClass
 
 
 class Core:
-    def __init__(self, instance: Instance, bound: LagrangianBound, reduced_costs: Array) -> None:
+    def __init__(
+        self, instance: PatternProblem, bound: LagrangianBound, reduced_costs: Array
+    ) -> None:
         """`reduced_costs` has one for each entry, under the duals of `bound`."""
         self._instance, self.bound, self._costs = instance, bound, reduced_costs
-        self._class_at = {place: k for k, c in enumerate(instance.classes) for place in c.places}
+        self._class_at = {place: k for k, c in enumerate(instance.classes) for place in c.members}
         self._least = np.full(len(instance.groups), np.inf)
         np.minimum.at(self._least, instance.group, reduced_costs)
 
     def narrowed(self, classes: list[MachineClass], most: float) -> list[MachineClass]:
         """Each with the jobs that cost at most so much on it, or that have no better class."""
-        return [self._narrowed(c, most) for c in classes if c.places[0] in self._class_at]
+        return [self._narrowed(c, most) for c in classes if c.members[0] in self._class_at]
 
     def _narrowed(self, c: MachineClass, most: float) -> MachineClass:
         groups = self._instance.group_of[c.jobs]
-        entries = self._instance.entry_of[self._class_at[c.places[0]], groups]
+        entries = self._instance.entry_of[self._class_at[c.members[0]], groups]
         cheap = self._costs[entries] <= np.maximum(most, self._least[groups])
         return c.only(cheap & (groups >= 0))

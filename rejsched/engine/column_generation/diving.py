@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rejsched.engine.column_generation.goal import Goal
-from rejsched.engine.column_generation.instance import Instance, Pattern, Restriction
+from rejsched.engine.column_generation.instance import Pattern, PatternProblem, Restriction
 from rejsched.engine.column_generation.master import TOLERANCE
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 
@@ -61,7 +61,7 @@ class Dive:
         return True
 
 
-def _weight(instance: Instance, patterns: list[Pattern]) -> int:
+def _weight(instance: PatternProblem, patterns: list[Pattern]) -> int:
     """Less their costs. It is that of no schedule if a mandatory job is missing."""
     counts = np.bincount(
         [g for pattern in patterns for g in pattern.groups], minlength=len(instance.groups)
@@ -75,7 +75,7 @@ def _weight(instance: Instance, patterns: list[Pattern]) -> int:
 class _Remainder:
     """A node, as patterns are taken out of it."""
 
-    def __init__(self, instance: Instance, node: Restriction) -> None:
+    def __init__(self, instance: PatternProblem, node: Restriction) -> None:
         self._instance, self._node = instance, node
         self.left, self.machines = node.upper.tolist(), node.machines.tolist()
         self.budget, self.weight = node.budget, node.fixed
@@ -115,7 +115,7 @@ class _Remainder:
 
 
 def _rounded(
-    instance: Instance, node: Restriction, used: list[tuple[float, Pattern]]
+    instance: PatternProblem, node: Restriction, used: list[tuple[float, Pattern]]
 ) -> list[Pattern]:
     """A pattern for each machine: first those that clash with none so far, then parts of others."""
     rest, taken = _Remainder(instance, node), []
@@ -128,7 +128,7 @@ def _rounded(
 
 
 def _fix_some(
-    instance: Instance, node: Restriction, used: list[tuple[float, Pattern]]
+    instance: PatternProblem, node: Restriction, used: list[tuple[float, Pattern]]
 ) -> tuple[Restriction, list[Pattern], list[Pattern]]:
     """Those used whole, and a few more. Returns the rest, the patterns, and their parts fixed."""
     rest, chosen, parts = _Remainder(instance, node), list[Pattern](), []

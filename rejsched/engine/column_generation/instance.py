@@ -15,7 +15,7 @@ import numpy as np
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
 from rejsched.shop.arrays import Array, ceil_div
-from rejsched.shop.classes import MachineClass, Reduction, machine_classes, machine_rows
+from rejsched.shop.classes import MachineClass, Reduction, machine_classes, machine_sequences
 from rejsched.shop.sequences import family_count, least_grid
 from rejsched.shop.shop import Shop
 
@@ -67,7 +67,7 @@ class Restriction:
         return bool(totals and (lower <= upper).all())
 
 
-class Instance:
+class PatternProblem:
     def __init__(
         self,
         shop: Shop,
@@ -118,11 +118,11 @@ class Instance:
             np.append(self.counts, self.counts.sum()),
             _joined([up(c.releases, grid) for c, grid in pairs]),
             _joined([down(c.deadlines, grid) for c, grid in pairs]),
-            np.array([len(c.places) for c in self.classes], int),
+            np.array([len(c.members) for c in self.classes], int),
         )
 
-    def rounded_up(self) -> "Instance":
-        return Instance(self.shop, self.makespan, self._given, round_up=True)
+    def rounded_up(self) -> "PatternProblem":
+        return PatternProblem(self.shop, self.makespan, self._given, round_up=True)
 
     @property
     def rounded(self) -> bool:
@@ -139,7 +139,7 @@ class Instance:
     @cached_property
     def jobs_that_fit(self) -> int:
         """Roughly how many groups a good schedule has: the densest, until the machines are full."""
-        time = sum(float(c.horizon * c.step) * len(c.places) for c in self.classes)
+        time = sum(float(c.horizon * c.step) * len(c.members) for c in self.classes)
         density = np.where(self.mandatory, np.inf, np.array(self.weights, float) / self.sizes)
         work = (self.sizes * self.counts)[np.argsort(-density, kind="stable")]
         return int(np.cumsum(work).searchsorted(time)) + 1
@@ -187,7 +187,7 @@ class Instance:
             if not self.timed[c]:
                 groups.sort(key=self.entry_of[c].__getitem__)
             filled.append((c, [left[group].pop() for group in groups if left[group]]))
-        return machine_rows(self.shop, self.classes, filled)
+        return machine_sequences(self.shop, self.classes, filled)
 
 
 def _joined(arrays: list[Array]) -> Array:
@@ -207,8 +207,8 @@ def _sharing(classes: list[MachineClass]) -> Array:
         leader = classes[leaders[-1]] if leaders else c
         same = (
             leaders
-            and not c.kind.costs
-            and not leader.kind.costs
+            and not c.machine_type.costs
+            and not leader.machine_type.costs
             and c.is_knapsack
             and leader.is_knapsack
             and (c.step, c.energy_rate) == (leader.step, leader.energy_rate)

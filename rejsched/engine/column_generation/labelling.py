@@ -10,12 +10,12 @@ from typing import Any
 from rejsched.checker.certificates import labels, sequences
 from rejsched.engine import effort_rates
 from rejsched.engine.borrowed import as_instance
-from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pricing import LagrangianBound
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
-from rejsched.shop.classes import MachineClass, machine_rows
+from rejsched.shop.classes import MachineClass, machine_sequences
 from rejsched.shop.shop import Shop
 
 _FIRST_WIDTH, _WIDENING = 16, 3  # labels for each time; a wide beam costs less after a narrow one
@@ -27,18 +27,18 @@ def suits(shop: Shop, classes: list[MachineClass], grid: int) -> bool:
     if len(classes) != 1 or shop.budget is not None:
         return False
     [only] = classes
-    few = len(only.jobs) <= labels.MOST_JOBS and len(only.places) == 1
+    few = len(only.jobs) <= labels.MOST_JOBS and len(only.members) == 1
     return bool(only.sequenced and few and only.lengths.min() >= grid)
 
 
 class Labelling:
     @staticmethod
-    def suits(instance: Instance) -> bool:
+    def suits(instance: PatternProblem) -> bool:
         if instance.relaxed or not instance.classes:
             return False
         return suits(instance.shop, instance.classes, instance.grids[0])
 
-    def __init__(self, instance: Instance, effort: Effort) -> None:
+    def __init__(self, instance: PatternProblem, effort: Effort) -> None:
         self._instance, self._effort, self._width = instance, effort, _FIRST_WIDTH
         self.exhausted = False  # whether a wider beam would find no more
 
@@ -46,16 +46,16 @@ class Labelling:
         """Once more, and wider. Returns a schedule, and a bound with its certificate."""
         instance, shop, [grid] = self._instance, self._instance.shop, self._instance.grids
         unit, duals = str(Fraction(2) ** bound.exponent), bound.points.tolist()
-        argument = {"kind": "labels", "grid": grid, "unit": unit, "prices": duals}
+        proof = {"kind": "labels", "grid": grid, "unit": unit, "prices": duals}
         compiler.ensure_ready(KERNELS, self._effort.clock)
         found = labels.search(
-            as_instance(shop), argument, instance.makespan, target, self._width, self._worked
+            as_instance(shop), proof, instance.makespan, target, self._width, self._worked
         )
         self._width *= _WIDENING
         self.exhausted = found.complete or self._width > labels.MOST_LABELS
         weight = min(found.weight, shop.total_weight)
-        argument["cost"] = shop.total_weight - weight
-        return machine_rows(shop, instance.classes, [(0, found.jobs)]), weight, argument
+        proof["cost"] = shop.total_weight - weight
+        return machine_sequences(shop, instance.classes, [(0, found.jobs)]), weight, proof
 
     def _worked(self, steps: int) -> None:
         self._effort.spend(effort_rates.LABELLING.of(steps))

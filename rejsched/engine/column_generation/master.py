@@ -17,7 +17,7 @@ import numpy as np
 
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.columns import Columns
-from rejsched.engine.column_generation.instance import Instance, Pattern, Restriction
+from rejsched.engine.column_generation.instance import Pattern, PatternProblem, Restriction
 from rejsched.engine.column_generation.pricing import Duals
 from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array
@@ -35,7 +35,7 @@ _KEPT_PATTERNS, _KEPT_PER_ROW = 300, 3  # pruning leaves so many, and so many mo
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class MasterSolution:
     value: float  # after the penalties
     duals: Duals
     machine_duals: Array
@@ -44,7 +44,7 @@ class Solution:
     columns: Columns  # the patterns in use
     amounts: Array
 
-    def patterns(self, instance: Instance) -> list[tuple[float, Pattern]]:
+    def patterns(self, instance: PatternProblem) -> list[tuple[float, Pattern]]:
         """The most used first."""
         columns = self.columns
         order = np.lexsort((columns.entry, columns.start, columns.owner))
@@ -59,7 +59,7 @@ class Solution:
 
 
 class Master:
-    def __init__(self, instance: Instance, guess: Duals, effort: Effort) -> None:
+    def __init__(self, instance: PatternProblem, guess: Duals, effort: Effort) -> None:
         self._instance, self._effort, self._node = instance, effort, instance.root
         weights = np.array(instance.weights, float)
         if not instance.shop.only_feasibility:
@@ -154,7 +154,7 @@ class Master:
         self._lp.set_costs(np.append(0, self._artificial[seen]), costs)
         return True
 
-    def solve(self) -> Solution:
+    def solve(self) -> MasterSolution:
         value, x, duals, pivots = self._lp.solve(self._effort.clock)
         duals *= self._scale
         seen, node = self._row >= 0, self._node
@@ -167,7 +167,7 @@ class Master:
         )
         amounts = x[self._positions]
         used = amounts > _UNUSED
-        solution = Solution(
+        solution = MasterSolution(
             node.fixed - value * self._scale,
             Duals(groups, max(0, -duals[self._budget_row])),
             (-duals[: self._budget_row]).clip(0),
@@ -184,7 +184,7 @@ class Master:
         self._effort.spend(effort)
         return solution
 
-    def gains(self, columns: Columns, solution: Solution) -> Array:
+    def gains(self, columns: Columns, solution: MasterSolution) -> Array:
         """The reduced costs of some patterns, as a share of a typical weight."""
         instance, duals = self._instance, solution.duals
         values = columns.sums(duals.groups[instance.group[columns.entry]])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.engine.column_generation.columns import Columns
-from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pricer_contract import Terms
 from rejsched.shop.arrays import Array
 from rejsched.shop.sequences import MOST_POINTS, SequenceTerms
@@ -22,7 +22,7 @@ class Charges(NamedTuple):
 
 
 class PatternCosts:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: PatternProblem) -> None:
         self._instance, classes = instance, instance.classes
         terms = [
             SequenceTerms.of(c, grid, instance.round_up) if c.sequenced else None
@@ -87,7 +87,7 @@ def _joined(arrays: list[Array], dtype: type = int) -> Array:
     return np.concatenate([np.zeros(0, dtype), *(array.astype(dtype) for array in arrays)])
 
 
-def _side_by_side(instance: Instance, terms: list[SequenceTerms | None]) -> Terms:
+def _side_by_side(instance: PatternProblem, terms: list[SequenceTerms | None]) -> Terms:
     """A class that is not sequenced has no families, and zeros for its entries."""
     present = [t for t in terms if t]
     releases = np.split(instance.root.release, instance.first[1:-1]) if terms else []

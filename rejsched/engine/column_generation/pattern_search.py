@@ -11,7 +11,7 @@ from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.core import Core
 from rejsched.engine.column_generation.diving import Dive
 from rejsched.engine.column_generation.goal import Goal
-from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.labelling import Labelling
 from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
@@ -32,7 +32,9 @@ _DIVE_SLACK = 0.1  # the LP that a dive starts from need not converge
 
 
 class PatternSearch:
-    def __init__(self, instance: Instance, job_duals: Array, budget: float, effort: Effort) -> None:
+    def __init__(
+        self, instance: PatternProblem, job_duals: Array, budget: float, effort: Effort
+    ) -> None:
         """From a guess at each job's dual, and at that of the whole budget."""
         self.instance, self._effort = instance, effort
         self._pricing, self._guess = Pricing(instance, effort), _guess(instance, job_duals, budget)
@@ -155,7 +157,7 @@ class PatternSearch:
         return improved
 
 
-def _guess(instance: Instance, job_duals: Array, budget: float) -> Duals:
+def _guess(instance: PatternProblem, job_duals: Array, budget: float) -> Duals:
     y = job_duals[[group[0] for group in instance.groups]]
     y = np.where(instance.mandatory, y, np.minimum(y, np.array(instance.weights, float)))
     if not instance.classes:  # with nothing to run, no later step would correct the duals

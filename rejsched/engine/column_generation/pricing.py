@@ -17,7 +17,7 @@ import numpy as np
 
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.columns import Columns
-from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.engine.column_generation.instance import PatternProblem, Restriction
 from rejsched.engine.column_generation.pattern_costs import PatternCosts
 from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
 from rejsched.runtime import compiler
@@ -98,7 +98,7 @@ def kernels_for(classes: list[MachineClass]) -> list[str]:
 class Pricing:
     """Holds the pricers' tables, so that no round allocates them again."""
 
-    def __init__(self, instance: Instance, effort: Effort) -> None:
+    def __init__(self, instance: PatternProblem, effort: Effort) -> None:
         self.instance, self.effort = instance, effort
         root, count = instance.root, len(instance.classes)
         self._weights: dict[int, Array] = {}

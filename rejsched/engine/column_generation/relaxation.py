@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rejsched.engine.column_generation.instance import Instance, Restriction
-from rejsched.engine.column_generation.master import TOLERANCE, Master, Solution
+from rejsched.engine.column_generation.instance import PatternProblem, Restriction
+from rejsched.engine.column_generation.master import TOLERANCE, Master, MasterSolution
 from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
 from rejsched.engine.column_generation.tree import is_tighter
 from rejsched.runtime.effort import Effort
@@ -17,7 +17,7 @@ _SMOOTHING = 0.6  # how far pricing goes back from the master's duals toward the
 class Relaxation:
     node: Restriction
     bound: LagrangianBound  # the best met
-    solution: Solution | None  # None if the bound fell below the target first
+    solution: MasterSolution | None  # None if the bound fell below the target first
     converged: bool = False
 
 
@@ -25,7 +25,7 @@ class ColumnGeneration:
     """Keeps its patterns and its basis from one node to the next."""
 
     def __init__(self, pricing: Pricing, guess: Duals, effort: Effort) -> None:
-        self.instance: Instance = pricing.instance
+        self.instance: PatternProblem = pricing.instance
         self.pricing, self.effort = pricing, effort
         self.master = Master(self.instance, guess, effort)
 

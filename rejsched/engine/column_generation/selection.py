@@ -18,7 +18,7 @@ import numpy as np
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation import branching
 from rejsched.engine.column_generation.goal import Goal
-from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.engine.column_generation.instance import PatternProblem, Restriction
 from rejsched.engine.column_generation.pricing import best_counts
 from rejsched.engine.column_generation.tree import Node, Tree, is_tighter
 from rejsched.runtime.effort import Effort
@@ -49,7 +49,7 @@ class EnergeticBound:
 class SelectionTree(Tree):
     """For one class of machines without release dates, on which every group fits."""
 
-    def __init__(self, instance: Instance, effort: Effort) -> None:
+    def __init__(self, instance: PatternProblem, effort: Effort) -> None:
         total = sum(
             w * count for w, count in zip(instance.weights, instance.counts.tolist(), strict=True)
         )

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.engine.column_generation.columns import Columns
-from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.engine.column_generation.instance import PatternProblem, Restriction
 from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
 from rejsched.engine.column_generation.tree import is_tighter
 
@@ -40,7 +40,7 @@ _BOUND_EVERY = 8  # rounds; a block alone gives no bound
 _FIRST_RUNS = (15, 40, 300), (2.5, 12, 300)
 
 
-def first_rounds(instance: Instance, seconds: float) -> int:
+def first_rounds(instance: PatternProblem, seconds: float) -> int:
     """If one round takes so long."""
     aim, fewest, most = _FIRST_RUNS[len(_blocks(instance)) > 1]
     return int(np.clip(aim / seconds, fewest, most))
@@ -98,7 +98,7 @@ def descend(
     return list(recent)
 
 
-def _blocks(instance: Instance) -> list[Restriction]:
+def _blocks(instance: PatternProblem) -> list[Restriction]:
     """Classes without release dates stay together, as they may share a table."""
     root, timed = instance.root, np.flatnonzero(instance.timed)
     count = min(_BLOCKS, len(timed), int(instance.timed[instance.class_of].sum()) // _BLOCK_ENTRIES)

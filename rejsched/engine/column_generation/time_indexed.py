@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rejsched.engine.column_generation.columns import Columns
-from rejsched.engine.column_generation.instance import Instance, Pattern
+from rejsched.engine.column_generation.instance import Pattern, PatternProblem
 from rejsched.engine.column_generation.pricing import Duals
 from rejsched.engine.effort_rates import TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT
 from rejsched.runtime.effort import Effort
@@ -27,13 +27,13 @@ _TOLERANCE = 1e-6
 
 class TimeIndexedLp:
     @staticmethod
-    def suits(instance: Instance) -> bool:
+    def suits(instance: PatternProblem) -> bool:
         single = len(instance.classes) == 1 and not instance.timed[0] and not instance.shop.budget
         many = len(instance.groups) > _MANY_GROUPS and not instance.mandatory.any()
         single = single and not instance.shop.has_costs
         return bool(single and many and instance.root.deadline.max() <= _MAX_HORIZON)
 
-    def __init__(self, instance: Instance, effort: Effort) -> None:
+    def __init__(self, instance: PatternProblem, effort: Effort) -> None:
         self._instance, self._effort = instance, effort
         self._horizon = horizon = int(instance.root.deadline.max())
         self._lp = lp = GrowingLp()

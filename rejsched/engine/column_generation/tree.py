@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from rejsched.engine.column_generation import branching
 from rejsched.engine.column_generation.branching import Decision
 from rejsched.engine.column_generation.goal import Goal
-from rejsched.engine.column_generation.instance import Instance, Restriction
+from rejsched.engine.column_generation.instance import PatternProblem, Restriction
 from rejsched.runtime.effort import Effort
 
 _PLUNGE = 0.3  # go on down while a node is within this share of the gap from the best, or one unit
@@ -17,7 +17,7 @@ _OVERRUN = 0.5  # seconds by which one such plunge may outlast its round
 _MAX_NUMBERS = 10**7  # in all nodes: about 50 MB as a saved certificate
 
 
-class Bound(Protocol):
+class NodeBound(Protocol):
     @property
     def value(self) -> float: ...
 
@@ -29,14 +29,14 @@ class Bound(Protocol):
         """The duals, for the checker."""
 
 
-def is_tighter(bound: Bound, other: Bound) -> bool:
+def is_tighter(bound: NodeBound, other: NodeBound) -> bool:
     """The exact weights decide. Their floats cannot tell 17 digits apart, and only break a tie."""
     return (bound.weight, bound.value) < (other.weight, other.value)
 
 
 @dataclass(eq=False)
 class Node:
-    bound: Bound  # its parent's, until it is solved
+    bound: NodeBound  # its parent's, until it is solved
     parent: "Node | None" = None
     decision: Decision | None = None
     children: list["Node"] = field(default_factory=list)
@@ -51,7 +51,7 @@ class Node:
 class Tree(ABC):
     """It is a valid proof at every moment, whatever cuts the search short."""
 
-    def __init__(self, instance: Instance, bound: Bound, effort: Effort) -> None:
+    def __init__(self, instance: PatternProblem, bound: NodeBound, effort: Effort) -> None:
         self.instance, self.root, self._effort = instance, Node(bound), effort
         self._order = itertools.count(0, -1)  # among equal bounds, the newest first
         self._waiting: list[tuple[int, float, int, Node]] = []  # a heap, the largest weight first
@@ -60,7 +60,7 @@ class Tree(ABC):
         self.exhausted = False  # whether no more nodes will be split
         self.nodes, self._node_size = 1, len(instance.groups)
 
-    def tighten(self, bound: Bound) -> None:
+    def tighten(self, bound: NodeBound) -> None:
         """With a bound on the whole instance."""
         if is_tighter(bound, self.root.bound):
             self.root.bound = bound
@@ -75,11 +75,11 @@ class Tree(ABC):
             leaves += [] if node.children else [node.weight]
         return max(self.instance.shop.infeasible_weight, min(self.root.weight, max(leaves)))
 
-    def argument(self) -> dict[str, Any]:
+    def proof(self) -> dict[str, Any]:
         """For the checker: as little of the tree as proves `weight`."""
         weight, stack = self.weight, [self.root]
         nodes: list[list[Any]] = []
-        duals: dict[Bound, int] = {}
+        duals: dict[NodeBound, int] = {}
         while stack:
             node = stack.pop()
             if node.weight > weight and node.decision:
@@ -87,8 +87,8 @@ class Tree(ABC):
                 stack += reversed(node.children)
             else:
                 nodes.append(["leaf", duals.setdefault(node.bound, len(duals))])
-        argument = {"kind": "tree", "relaxed": self.instance.relaxed, "grids": self.instance.grids}
-        return argument | {"nodes": nodes, "duals": [bound.record() for bound in duals]}
+        proof = {"kind": "tree", "relaxed": self.instance.relaxed, "grids": self.instance.grids}
+        return proof | {"nodes": nodes, "duals": [bound.record() for bound in duals]}
 
     def search(self, goal: Goal, until: float) -> bool:
         """Until so much effort has been spent. Returns whether more would help."""

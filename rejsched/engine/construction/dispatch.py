@@ -29,33 +29,37 @@ class _Timeline:
 
     def first_gap(self, job: int) -> tuple[int, int] | None:
         """The job's earliest end, and how many booked jobs come before it; None if it is late."""
-        shop, kind, booked = self._shop, self._kind, self._booked
-        soonest = kind.releases.item(job) + kind.lengths.item(job)
+        shop, machine_type, booked = self._shop, self._kind, self._booked
+        soonest = machine_type.releases.item(job) + machine_type.lengths.item(job)
         first = len(booked) - bisect_right(booked, -soonest, key=lambda run: -run[0])
         for passed in (*range(first, min(first + _GAPS_TRIED, len(booked))), len(booked)):
             free, previous = self.free, self.jobs[-1] if self.jobs else None
             if passed:
                 _, free, previous = booked[-passed]
-            if not (run := next_run(shop, kind, free, previous, job)):
+            if not (run := next_run(shop, machine_type, free, previous, job)):
                 return None
             if passed == len(booked):
                 return run[1], passed
             start, end, following = booked[-1 - passed]
-            after = next_run(shop, kind, run[1], job, following) if kind.setups else (run[1], end)
+            after = (
+                next_run(shop, machine_type, run[1], job, following)
+                if machine_type.setups
+                else (run[1], end)
+            )
             if after and after[0] <= start:
                 return run[1], passed
         return None
 
     def cost(self, job: int, end: int, passed: int) -> tuple[int, int]:
         """What the job would cost there, and for how long it would keep the machine busy."""
-        kind, busy = self._kind, self._kind.lengths.item(job)
-        if kind.setups:
+        machine_type, busy = self._kind, self._kind.lengths.item(job)
+        if machine_type.setups:
             last = self.jobs[-1] if self.jobs else None
-            busy += kind.setups.before(self._booked[-passed][-1] if passed else last, job)
-        if kind.costs is None:
+            busy += machine_type.setups.before(self._booked[-passed][-1] if passed else last, job)
+        if machine_type.costs is None:
             return 0, busy
-        fixed = 0 if self.jobs or self._booked else kind.costs.fixed
-        return job_cost(kind, job, end) + kind.costs.per_tick * busy + fixed, busy
+        fixed = 0 if self.jobs or self._booked else machine_type.costs.fixed
+        return job_cost(machine_type, job, end) + machine_type.costs.per_tick * busy + fixed, busy
 
     def append(self, job: int, end: int, passed: int) -> None:
         self.jobs += [self._booked.pop()[-1] for _ in range(passed)]
@@ -81,7 +85,9 @@ def _dispatch(
 ) -> Assignment:
     """The best machine ends a job soon and in little time; if `thrifty`, on the least energy."""
     timelines = [_Timeline(shop, machine, row) for machine, row in enumerate(around)]
-    first_free = [[(0, machine) for machine in kind.machines] for kind in shop.types]  # heaps
+    first_free = [
+        [(0, machine) for machine in machine_type.machines] for machine_type in shop.types
+    ]  # heaps
     room = None if shop.budget is None else shop.budget - energy(shop, around)
     # Time that a job wastes on a slow machine delays the jobs that follow it there.
     followers = math.isqrt(len(shop) // len(timelines))
@@ -153,7 +159,9 @@ def mandatory_only(shop: Shop, clock: Clock) -> Assignment | None:
     """None if this simple rule cannot place them all."""
     empty: Assignment = [[] for _ in shop.type_of]
     for thrifty in (False,) if shop.budget is None else (False, True):
-        rows = evaluate(shop, _dispatch(shop, shop.mandatory, clock, empty, thrifty=thrifty)).rows
+        rows = evaluate(
+            shop, _dispatch(shop, shop.mandatory, clock, empty, thrifty=thrifty)
+        ).sequences
         if sum(map(len, rows)) == len(shop.mandatory):
             return rows
     return None
@@ -170,10 +178,10 @@ def densest_jobs(shop: Shop) -> list[int]:
     if shop.makespan_cost is not None:
         jobs = jobs[weights[jobs] * len(shop.type_of) >= shop.makespan_cost * shortest[jobs]]
         return list(jobs.tolist())
-    last = (kind.deadlines.max(initial=0, keepdims=True) for kind in shop.types)
+    last = (machine_type.deadlines.max(initial=0, keepdims=True) for machine_type in shop.types)
     time = sum(
-        float(kind.worked(end)[0]) * len(kind.machines)
-        for kind, end in zip(shop.types, last, strict=True)
+        float(machine_type.open_time_by(end)[0]) * len(machine_type.machines)
+        for machine_type, end in zip(shop.types, last, strict=True)
     )
     jobs = jobs[np.argsort(shortest[jobs] / weights[jobs], kind="stable")]
     count = np.cumsum(shortest[jobs]).searchsorted(time - shortest[list(shop.mandatory)].sum())

@@ -12,7 +12,7 @@ from rejsched.problems.schedule import Assignment
 from rejsched.runtime.interpreter import uncompiled
 from rejsched.runtime.lazy import LazyModule
 from rejsched.shop.arrays import Array, ceil_div
-from rejsched.shop.classes import MachineClass, by_place, machine_rows
+from rejsched.shop.classes import MachineClass, by_period, machine_sequences
 from rejsched.shop.shop import Shop
 
 KERNEL = f"{__package__}.annealing_kernel"
@@ -58,7 +58,7 @@ class Annealer:
         job_of, count = entries[:, kernel.JOB], len(self._jobs)
         ticks = [c.lengths.astype(float) * c.step for c in classes]
         cost = np.concatenate(
-            [[], *(t * tick_values[c.places[0][0]] for c, t in zip(classes, ticks, strict=True))]
+            [[], *(t * tick_values[c.members[0][0]] for c, t in zip(classes, ticks, strict=True))]
         )
         share = np.concatenate([[], *(c.shares(shop.budget) for c in classes)])
         weights, forced = weights[self._jobs], forced[self._jobs]
@@ -70,7 +70,7 @@ class Annealer:
             or 1.0
         )
         weights += forced * (_MANDATORY * weights.max(initial=0) + cheapest + self._typical)
-        self._machines = [min(len(c.places), len(c.jobs)) for c in classes]
+        self._machines = [min(len(c.members), len(c.jobs)) for c in classes]
         table = np.zeros((len(classes) + 1, 4), int)
         table[1:, kernel.FIRST_ENTRY] = np.cumsum([len(c.jobs) for c in classes])
         table[1:, kernel.FIRST_MACHINE] = np.cumsum(self._machines)
@@ -125,12 +125,12 @@ class Annealer:
         if self.is_sliced and self._reported < math.inf:  # others' schedules would cross the cuts
             return
         layout, placed = self._layout, [np.zeros((0, 2), int)]
-        parts = {} if self.is_sliced else by_place(self._shop, rows)
+        parts = {} if self.is_sliced else by_period(self._shop, rows)
         for index, c in enumerate(self._classes if parts else ()):
             first, machine = layout.classes[index, [kernel.FIRST_ENTRY, kernel.FIRST_MACHINE]]
             entry_of = np.full(len(self._shop), -1)
             entry_of[c.jobs] = np.arange(len(c.jobs)) + first
-            used = [parts[place] for place in c.places if place in parts][: self._machines[index]]
+            used = [parts[place] for place in c.members if place in parts][: self._machines[index]]
             for number, jobs in enumerate(used, machine):
                 entries = entry_of[jobs][entry_of[jobs] >= 0][:: -1 if c.backward else 1]
                 if not c.has_releases:
@@ -167,7 +167,7 @@ class Annealer:
         jobs = self._jobs[layout.entries[state.best_slots, kernel.JOB]].tolist()
         classes = np.repeat(np.arange(len(self._classes)), self._machines).tolist()
         spans = zip(classes, layout.first_slot.tolist(), state.best_size.tolist(), strict=False)
-        return machine_rows(
+        return machine_sequences(
             self._shop, self._classes, ((c, jobs[first : first + size]) for c, first, size in spans)
         )
 
@@ -184,12 +184,12 @@ def _slices(c: MachineClass) -> list[MachineClass]:
     span, widest, parts = c.horizon // count + 1, int((c.deadlines - c.releases).max()), []
     for opens in range(0, c.horizon, span):
         near = c.only(np.arange(*c.releases.searchsorted([opens - widest, opens + span])))
-        places = [(machine, time + opens * c.step) for machine, time in c.places]
+        places = [(machine, time + opens * c.step) for machine, time in c.members]
         releases, deadlines = (
             np.maximum(near.releases, opens),
             np.minimum(near.deadlines, opens + span),
         )
-        part = replace(near, places=places, releases=releases, deadlines=deadlines)
+        part = replace(near, members=places, releases=releases, deadlines=deadlines)
         parts.append(part.only(releases + near.lengths <= deadlines))
     return [part for part in parts if len(part.jobs)]
 

@@ -12,7 +12,7 @@ from rejsched.runtime import compiler
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.lazy import LazyModule
 from rejsched.shop.arrays import MACHINE_WORD, Array
-from rejsched.shop.classes import MachineClass, by_place, machine_rows
+from rejsched.shop.classes import MachineClass, by_period, machine_sequences
 from rejsched.shop.shop import Shop
 
 KERNEL = f"{__package__}.bin_exchange_kernel"
@@ -63,7 +63,7 @@ class BinExchanger:
         grid = max(c.horizon for c in classes) // longest + 1
         lengths = _lengths(classes, jobs, len(shop), grid)
         self._shop, self._classes, self._jobs = shop, classes, np.array(jobs)
-        duals = np.array([tick_values[c.places[0][0]] * c.step for c in classes], float)
+        duals = np.array([tick_values[c.members[0][0]] * c.step for c in classes], float)
         alike = ((lengths < 0) | (lengths == lengths.max(axis=1, keepdims=True))).all()
         duals = np.ones(len(classes)) if alike else duals / duals.mean()
         self._costs = costs = np.where(lengths < 0, np.inf, lengths * duals)
@@ -72,7 +72,7 @@ class BinExchanger:
         tried = (costs <= limit + 1e-9) & (lengths >= 0)
         gaps = (ranked[:, min(1, len(classes) - 1)] - ranked[:, 0]).clip(0, 1e18)
         self._scale = max(1.0, float(np.median(gaps)) / 10) if not alike else 1.0
-        counts = [min(len(c.places), len(jobs)) for c in classes]
+        counts = [min(len(c.members), len(jobs)) for c in classes]
         class_of = np.repeat(np.arange(len(classes)), counts)
         # Room for as many jobs as fit, and for an overload.
         slots = (
@@ -97,12 +97,12 @@ class BinExchanger:
         count, limits = len(knapsacks.capacity), np.diff(knapsacks.first_slot).tolist()
         members: list[list[int]] = [[] for _ in range(count)]
         number = {job: index for index, job in enumerate(self._jobs.tolist())}
-        parts, loads = by_place(self._shop, rows), [0] * count
+        parts, loads = by_period(self._shop, rows), [0] * count
         heaps = []
         for index, c in enumerate(self._classes):
             own = range(knapsacks.first_knapsack[index], knapsacks.first_knapsack[index + 1])
             for k, jobs in zip(
-                own, (parts[place] for place in c.places if place in parts), strict=False
+                own, (parts[place] for place in c.members if place in parts), strict=False
             ):
                 jobs = [job for job in jobs if job in number and lengths[number[job], index] >= 0]
                 members[k] = [number.pop(job) for job in jobs[: limits[k] - 1]]
@@ -160,6 +160,6 @@ class BinExchanger:
             self._packing.size.tolist(),
             strict=False,
         )
-        return machine_rows(
+        return machine_sequences(
             self._shop, self._classes, ((c, jobs[first : first + size]) for c, first, size in spans)
         )

@@ -20,7 +20,7 @@ from rejsched.engine.effort_rates import REFILL_CELL, SUBSET_SUM_STEP
 from rejsched.engine.local_search.tail import Job, place_tail
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.effort import Effort
-from rejsched.shop.classes import MachineClass, machine_rows
+from rejsched.shop.classes import MachineClass, machine_sequences
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, load
 from rejsched.subroutines.one_machine import best_set
@@ -55,14 +55,14 @@ class Pairing:
     def pack(self, jobs: list[int], tries: int) -> Assignment:
         """`tries` is for each machine. If the jobs do not all fit, some are swapped for others."""
         jobs = sorted(jobs, key=self._due.__getitem__)
-        count = min(len(self._class.places), len(jobs) + 1)
+        count = min(len(self._class.members), len(jobs) + 1)
         found = []
         for heads, pins in self._starts(jobs, count, tries):
             found.append(self._paired(self._listed(heads, pins, count), pins, tries * count))
             if not any(map(self._lateness, found[-1])):
                 break
         best = max(map(self._refilled, found), key=lambda rows: load(chain(*rows), self._weights))
-        return machine_rows(self._shop, [self._class], ((0, row) for row in best))
+        return machine_sequences(self._shop, [self._class], ((0, row) for row in best))
 
     def _starts(self, jobs: list[int], count: int, tries: int) -> Iterator[tuple[list[int], Pins]]:
         """Starting points to try: (the jobs that are free to move, those pinned to a machine)."""

@@ -99,7 +99,7 @@ def annealer(aim: Aim) -> Searcher:
     subproblem, state, last = aim.subproblem, aim.subproblem.state, aim.annealer
     new = partial(Annealer, state.shop, tick_values=state.duals.tick_values)
     classes, core = subproblem.classes or [], subproblem.core
-    gap = (state.best.cost - state.bound) / max(1, sum(map(len, state.best.rows)))
+    gap = (state.best.cost - state.bound) / max(1, sum(map(len, state.best.sequences)))
     if last is None:
         last = aim.annealer = new(classes)
     if core and last.is_sliced and not last.in_core:
@@ -113,7 +113,7 @@ def annealer(aim: Aim) -> Searcher:
 def suits_sequencing(aim: Aim) -> bool:
     shop = aim.subproblem.state.shop
     affordable = len(shop) * len(shop.types) <= MAX_PAIRS
-    return needs_sequencing(shop) and affordable and len(shop.misfits) < len(shop)
+    return needs_sequencing(shop) and affordable and len(shop.unschedulable) < len(shop)
 
 
 def sequencer(aim: Aim) -> Searcher:
@@ -190,7 +190,7 @@ class LocalSearch:
                         supported = True
                         with state.recorder.step(step.name):
                             searcher = step.run(aim)
-                            searcher.start(state.best.rows, seconds)
+                            searcher.start(state.best.sequences, seconds)
                         yield _Run(step.name, searcher, aim)
                 annealer = aim.annealer
             if not supported:

@@ -53,21 +53,24 @@ class Sequencer:
         self._lengths = shop.as_floats[0]
         self._jobs = np.flatnonzero(np.isfinite(self._lengths).any(axis=0))
         self._lengths = self._lengths[:, self._jobs]
-        counts = [min(len(kind.machines), len(self._jobs)) for kind in shop.types]
+        counts = [min(len(machine_type.machines), len(self._jobs)) for machine_type in shop.types]
         self._type_of = np.repeat(np.arange(len(counts)), counts)
         self._groups = np.column_stack((np.cumsum(counts) - counts, counts))
-        self._values = tick_values[[kind.machines[0] for kind in shop.types]]
+        self._values = tick_values[[machine_type.machines[0] for machine_type in shop.types]]
         if (
             shop.makespan_cost
         ):  # the makespan is the same for all machines, and so is what their time costs
             self._values = np.full(len(counts), self._values.mean())
         self._optional = ~np.isin(self._jobs, list(shop.mandatory))
-        self._table = np.array([self._job_rows(kind) for kind in shop.types])
+        self._table = np.array([self._job_rows(machine_type) for machine_type in shop.types])
         time_worth = self._lengths * self._values[:, None]
         self._appeal = time_worth + self._table[:, :, kernel.NET]  # the lower, the better
         self._table[:, :, kernel.OUTLAY] = self._appeal
         self._stake = self._typical_stake(time_worth.min(axis=0))
-        windows = any(kind.releases.any() or _differ(kind.deadlines) for kind in shop.types)
+        windows = any(
+            machine_type.releases.any() or _differ(machine_type.deadlines)
+            for machine_type in shop.types
+        )
         self._order_matters = windows or shop.has_setups or self._table[:, :, kernel.LATE].any()
         self._is_assignment = not (self._order_matters or self._optional.any())
         self._temperatures = _FOR_MAKESPANS if shop.makespan_cost else _USUAL
@@ -75,18 +78,21 @@ class Sequencer:
             self._stake, self._temperatures = self._stake * _SLACK_COST, _FOR_ASSIGNMENTS
         self._heat, self._reported = 1.0, np.inf
 
-    def _job_rows(self, kind: MachineType) -> Array:
+    def _job_rows(self, machine_type: MachineType) -> Array:
         rows, jobs = np.zeros((len(self._jobs), kernel.OUTLAY + 1)), self._jobs
-        rows[:, kernel.LENGTH], rows[:, kernel.RELEASE] = kind.lengths[jobs], kind.releases[jobs]
-        rows[:, kernel.DEADLINE] = kind.deadlines[jobs]
+        rows[:, kernel.LENGTH], rows[:, kernel.RELEASE] = (
+            machine_type.lengths[jobs],
+            machine_type.releases[jobs],
+        )
+        rows[:, kernel.DEADLINE] = machine_type.deadlines[jobs]
         rows[:, kernel.NET] = -np.array(self._shop.weights, float)[jobs]
-        if costs := kind.costs:
+        if costs := machine_type.costs:
             busy = float(costs.per_tick) * rows[:, kernel.LENGTH]
             rows[:, kernel.NET] += costs.jobs[jobs].astype(float) + busy
             rows[:, kernel.DUE], rows[:, kernel.LATE] = costs.due[jobs], costs.late[jobs]
-        if kind.setups:
-            rows[:, kernel.FAMILY] = kind.setups.family[jobs]
-        if not kind.calendar.opens:
+        if machine_type.setups:
+            rows[:, kernel.FAMILY] = machine_type.setups.family[jobs]
+        if not machine_type.calendar.opens:
             rows[:, kernel.LENGTH] = -1
         return rows
 
@@ -103,8 +109,8 @@ class Sequencer:
         self._heat = min(1, seconds / (_SETTLING * len(self._jobs)))
         number = {job: k for k, job in enumerate(self._jobs.tolist())}
         self._machines: list[int] = []
-        for kind, (_, count) in zip(self._shop.types, self._groups, strict=True):
-            self._machines += sorted(kind.machines, key=lambda i: not rows[i])[:count]
+        for machine_type, (_, count) in zip(self._shop.types, self._groups, strict=True):
+            self._machines += sorted(machine_type.machines, key=lambda i: not rows[i])[:count]
         sequences = [[number.pop(job) for job in rows[machine]] for machine in self._machines]
         for job in [k for k in number.values() if not self._optional[k]]:
             first, count = self._groups[self._appeal[:, job].argmin()]
@@ -120,14 +126,16 @@ class Sequencer:
         length = float(self._lengths.min(axis=0).mean())
         room = min(count, _ROOM * max(count // len(type_of) + 8, longest))
         setups, first_setups = _all_setups(shop)
-        periods = [_period_rows(kind) for kind in shop.types]
+        periods = [_period_rows(machine_type) for machine_type in shop.types]
         machines = np.zeros((len(type_of), kernel.FIRST_PERIOD + 1), int)
         machines[:, kernel.JOB_ROW] = type_of * count
         machines[:, kernel.FIRST_SLOT] = np.arange(len(type_of)) * (room + 1)
         machines[:, kernel.ROOM] = room
         machines[:, kernel.FAMILIES] = np.array([*map(_families, shop.types)])[type_of]
         machines[:, kernel.FIRST_SETUP] = first_setups[type_of]
-        early = [not kind.setups or kind.setups.early for kind in shop.types]
+        early = [
+            not machine_type.setups or machine_type.setups.early for machine_type in shop.types
+        ]
         machines[:, kernel.EARLY] = np.array(early)[type_of]
         machines[:, kernel.FIRST_PERIOD] = np.cumsum([0, *map(len, periods)])[type_of]
         appeal = np.where(self._table[:, :, kernel.LENGTH] < 0, np.inf, self._appeal)
@@ -160,10 +168,13 @@ class Sequencer:
         slots[:, kernel.JOB] = -1
         slots[machines[:, kernel.FIRST_SLOT], kernel.PERIOD] = machines[:, kernel.FIRST_PERIOD]
         prices = np.zeros((len(machines), kernel.WARP + 1))
-        for row, kind in zip(prices, (shop.types[t] for t in self._type_of), strict=True):
-            row[kernel.ENERGY] = kind.energy_rate
-            if kind.costs:
-                row[kernel.PER_TICK], row[kernel.FIXED] = kind.costs.per_tick, kind.costs.fixed
+        for row, machine_type in zip(prices, (shop.types[t] for t in self._type_of), strict=True):
+            row[kernel.ENERGY] = machine_type.energy_rate
+            if machine_type.costs:
+                row[kernel.PER_TICK], row[kernel.FIXED] = (
+                    machine_type.costs.per_tick,
+                    machine_type.costs.fixed,
+                )
         if self._optional.any() or not shop.has_costs:
             prices[:, kernel.THRIFT] = _THRIFT * values
         elif self._is_assignment:
@@ -221,25 +232,30 @@ def _differ(times: Array) -> bool:
     return bool((times != times[0]).any())
 
 
-def _families(kind: MachineType) -> int:
+def _families(machine_type: MachineType) -> int:
     """How many there are; negated if a setup depends only on the family that it leads to."""
-    if kind.setups is None:
+    if machine_type.setups is None:
         return 0
-    return len(kind.setups.first) * (1 if kind.setups.times.ndim == 2 else -1)
+    return len(machine_type.setups.first) * (1 if machine_type.setups.times.ndim == 2 else -1)
 
 
 def _all_setups(shop: Shop) -> tuple[Array, Array]:
     """Each table once, behind its first setups; and where each type of machine finds its own."""
     parts, size, begins = [np.zeros(1)], 1, dict[int, int]()
-    for kind in shop.types:
-        if kind.setups and id(kind.setups.times) not in begins:
-            parts.append(np.append(kind.setups.first, kind.setups.times).astype(float))
-            begins[id(kind.setups.times)], size = size, size + len(parts[-1])
-    firsts = [begins[id(kind.setups.times)] if kind.setups else 0 for kind in shop.types]
+    for machine_type in shop.types:
+        if machine_type.setups and id(machine_type.setups.times) not in begins:
+            parts.append(
+                np.append(machine_type.setups.first, machine_type.setups.times).astype(float)
+            )
+            begins[id(machine_type.setups.times)], size = size, size + len(parts[-1])
+    firsts = [
+        begins[id(machine_type.setups.times)] if machine_type.setups else 0
+        for machine_type in shop.types
+    ]
     return np.concatenate(parts), np.array(firsts)
 
 
-def _period_rows(kind: MachineType) -> Array:
+def _period_rows(machine_type: MachineType) -> Array:
     """The last period never closes: a job that runs beyond it misses its deadline."""
-    opens, closes = kind.calendar.opens or [0], [*kind.calendar.closes[:-1], np.inf]
+    opens, closes = machine_type.calendar.opens or [0], [*machine_type.calendar.closes[:-1], np.inf]
     return np.column_stack((np.array(opens, float), np.array(closes, float)))

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 from rejsched.engine.local_search.annealing import Annealer
 from rejsched.engine.local_search.sequencing import Sequencer, needs_sequencing
-from rejsched.engine.state import State
+from rejsched.engine.state import SearchState
 from rejsched.engine.subproblem import Subproblem
-from rejsched.shop.evaluator import Plan, evaluate
+from rejsched.shop.evaluator import Evaluation, evaluate
 
 _MOST_JOBS = 2000  # a run's greedy start cannot be stopped, and takes about 0.2 ms for each job
 _MOST_PAIRS = 10**5  # of a job and a type of machine
@@ -22,9 +22,9 @@ _STRIDE = 50  # a run aims at a makespan that is shorter by up to one part in so
 
 
 class Standby:
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: SearchState) -> None:
         self._state, self._slices = state, self._search()
-        self._best: Plan | None = None
+        self._best: Evaluation | None = None
 
     def work(self) -> None:
         """Search for one short slice of time, or sleep for as long if there is nothing to do."""
@@ -34,7 +34,7 @@ class Standby:
     def hand_in(self) -> None:
         if self._best:
             with self._state.recorder.step("annealing while compiling"):
-                self._state.offer(self._best.rows)
+                self._state.offer(self._best.sequences)
 
     def _search(self) -> Iterator[bool]:
         state, shop, rng = self._state, self._state.shop, random.Random(0)
@@ -47,7 +47,7 @@ class Standby:
                 makespan = self._best.makespan - rng.randint(0, self._best.makespan // _STRIDE + 1)
             if (annealer := self._searcher(makespan)) is None:
                 return
-            annealer.start(self._best.rows, _RUN / _SLOWDOWN)
+            annealer.start(self._best.sequences, _RUN / _SLOWDOWN)
             for done in range(slices):
                 shares = done / slices, (done + 1) / slices
                 annealer.run(_SLICE / _SLOWDOWN, *shares, rng.getrandbits(31))
@@ -60,7 +60,7 @@ class Standby:
     def _searcher(self, makespan: int) -> Annealer | Sequencer | None:
         state, shop, values = self._state, self._state.shop, self._state.duals.tick_values
         if needs_sequencing(shop):
-            idle = len(shop.misfits) == len(shop)
+            idle = len(shop.unschedulable) == len(shop)
             return None if idle else Sequencer(shop, makespan, values, interpreted=True)
         classes = Subproblem(state, makespan).classes
         return None if classes is None else Annealer(shop, classes, values, interpreted=True)

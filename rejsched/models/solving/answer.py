@@ -14,7 +14,7 @@ from rejsched.models.solving.decisions import decisions
 from rejsched.models.solving.edits import Edits
 from rejsched.models.solving.extra_cost import read_extra_cost
 from rejsched.models.solving.grid import first_with_times
-from rejsched.models.solving.judge import Judge, Plan, sign
+from rejsched.models.solving.judge import Judge, JudgedSchedule, sign
 from rejsched.models.solving.translation import SAFETY, objective_unit, safe_bound, translate
 from rejsched.problems import Schedule
 from rejsched.problems.numbers import Exact
@@ -43,7 +43,7 @@ _START_SHARE = 0.25  # of the time left: the most for completing one schedule to
 
 @dataclass(frozen=True)
 class ModelAnswer:
-    plan: Plan | None = None
+    plan: JudgedSchedule | None = None
     bounds: tuple[Bound, ...] = ()  # they count the extra cost
     infeasible: bool = False  # on the solver's word
     notes: tuple[str, ...] = ()
@@ -88,7 +88,7 @@ class ModelProgram:
         clock: Clock,
         solver: Solver,
         start: Array | None = None,
-        known: Plan | None = None,
+        known: JudgedSchedule | None = None,
         floor: Exact | None = None,
         complete: bool = True,
     ) -> ModelAnswer:

@@ -12,7 +12,7 @@ from rejsched.models.formulations.placements import sufficient_horizon
 from rejsched.models.solving.choice import chosen_solver, solver_settings
 from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.features import Feature
-from rejsched.problems.schedule import Assignment, rows_of
+from rejsched.problems.schedule import Assignment, sequences_of
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 from rejsched.shop.scaling import shop_of
 
@@ -50,13 +50,13 @@ def _by_model(
 ) -> Outcome:
     """It takes nothing from `exact`, so that it is a second opinion."""
     from rejsched.models.solving.answer import ModelProgram  # loads Pyomo
-    from rejsched.models.solving.judge import Plan
+    from rejsched.models.solving.judge import JudgedSchedule
 
     solver = chosen_solver(settings := solver_settings(**options))
     quick = quick_bound(problem, clock)
     given = [fallback(problem), *([] if start is None else [start])]
     schedules = (Schedule(rows).completed(len(problem), problem.machines) for rows in given)
-    plans = [Plan.of(problem, s) for s in schedules if not checker.violations(problem, s)]
+    plans = [JudgedSchedule.of(problem, s) for s in schedules if not checker.violations(problem, s)]
     known = min(plans, key=lambda plan: plan.cost, default=None)
     try:
         program = ModelProgram(build(problem, clock), clock)
@@ -64,11 +64,13 @@ def _by_model(
         complete = not (settings.gap or settings.options)
         answer = program.answer(clock, solver, point, known, complete=complete)
     except OutOfTime:
-        return Outcome(rows_of(known.schedule) if known else [], bounds=(quick,))
+        return Outcome(sequences_of(known.schedule) if known else [], bounds=(quick,))
     if answer.infeasible:
-        misfits = sorted(problem.mandatory.intersection(shop_of(problem).misfits))
+        unschedulable = sorted(problem.mandatory.intersection(shop_of(problem).unschedulable))
         name = settings.name or "HiGHS"
         word = f"this rests on the word of {name}, which works in floating point"
-        return Outcome([], conflict=Conflict(tuple(misfits[:1])), notes=() if misfits else (word,))
-    rows = rows_of(answer.plan.schedule) if answer.plan else []
+        return Outcome(
+            [], conflict=Conflict(tuple(unschedulable[:1])), notes=() if unschedulable else (word,)
+        )
+    rows = sequences_of(answer.plan.schedule) if answer.plan else []
     return Outcome(rows, bounds=(quick, *answer.bounds), notes=answer.notes)

@@ -35,7 +35,7 @@ def sign(problem: Problem) -> int:
 
 
 @dataclass(frozen=True)
-class Plan:
+class JudgedSchedule:
     """A schedule that is feasible, and meets the model's constraints."""
 
     schedule: Schedule
@@ -43,7 +43,7 @@ class Plan:
     cost: Exact  # with the extra cost, and negated where the objective is to be maximised
 
     @classmethod
-    def of(cls, problem: Problem, schedule: Schedule, extra_cost: Exact = 0) -> "Plan":
+    def of(cls, problem: Problem, schedule: Schedule, extra_cost: Exact = 0) -> "JudgedSchedule":
         own = sign(problem) * checker.objective(problem, schedule)
         return cls(schedule, extra_cost, own + extra_cost)
 
@@ -73,7 +73,7 @@ class Judge:
                 return refuse_loosened(loosened) if self._solves_rows(x) else Verdict(None)
         return self._judged(x)[1]
 
-    def plan(self, x: Array) -> Plan:
+    def plan(self, x: Array) -> JudgedSchedule:
         """Of a point that was accepted. The model's variables are left at it."""
         return self._priced(self._judged(x)[0])
 
@@ -86,10 +86,10 @@ class Judge:
                 return f"{printable(self._translation.constraints[broken[0]].name)} does not hold"
         return "a constraint holds only within a solver's tolerance"
 
-    def _priced(self, schedule: Schedule) -> Plan:
+    def _priced(self, schedule: Schedule) -> JudgedSchedule:
         known = self._exact_values(schedule) if self._extra.present else {}
         assert known is not None
-        return Plan.of(self._form.problem, schedule, self._extra.value(known))
+        return JudgedSchedule.of(self._form.problem, schedule, self._extra.value(known))
 
     def _exact_values(self, schedule: Schedule) -> dict[int, Exact] | None:
         """Of the times, and of the continuous variables that are near a simple fraction.

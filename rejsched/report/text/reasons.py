@@ -76,9 +76,9 @@ def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
         return {}
     if isinstance(problem, CompletionProblem):
         return dict(zip(rejected, _for_completion(problem, schedule), strict=True))
-    misfits = set(shop_of(problem).misfits)
-    never = [job for job in rejected if job in misfits]
-    others = [job for job in rejected if job not in misfits]
+    unschedulable = set(shop_of(problem).unschedulable)
+    never = [job for job in rejected if job in unschedulable]
+    others = [job for job in rejected if job not in unschedulable]
     found = dict.fromkeys(rejected, _passed_over(problem, schedule))
     why_never = _too_long if problem.plain and problem.kind == "deadline" else _for_misfits
     found.update(zip(never, why_never(problem, never), strict=True))

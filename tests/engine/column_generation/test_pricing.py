@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched.engine.column_generation import subgradient
-from rejsched.engine.column_generation.instance import Instance
+from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.engine.column_generation.pricing import Duals, Pricing, kernels_for
 from rejsched.runtime.clock import Clock
@@ -25,7 +25,7 @@ from tests import orders, shops
 
 def instance_of(problem):
     shop = shop_of(problem)
-    return Instance(shop, shop.horizon, machine_classes(shop, None, shop.pause))
+    return PatternProblem(shop, shop.horizon, machine_classes(shop, None, shop.pause))
 
 
 def one_machine(rng, releases):

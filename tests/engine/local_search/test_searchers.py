@@ -35,7 +35,7 @@ def test_annealing_finds_the_optimum_of_a_small_shop(case, interpreted):
     classes = machine_classes(shop, None, shop.pause)
     annealer = Annealer(shop, classes, np.ones(len(case.fleet)), interpreted=interpreted)
     rows = result_of(annealer, 2e-4 if interpreted else 3e-3)
-    assert evaluate(shop, rows).rows == rows
+    assert evaluate(shop, rows).sequences == rows
     assert case.value(rows) == best
 
 
