@@ -9,10 +9,10 @@ from rejsched.checker.hours import OpenHours
 from rejsched.shop.shop import MachineType, Shop
 
 
-def as_instance(shop: Shop) -> instance.PatternProblem:
+def as_instance(shop: Shop) -> instance.Instance:
     types = [_as_machine_type(machine_type) for machine_type in shop.types]
     rules = shop.mandatory, shop.pause, shop.makespan_cost, shop.budget
-    return instance.PatternProblem(types, shop.weights, *rules, shop.unit)
+    return instance.Instance(types, shop.weights, *rules, shop.unit)
 
 
 def _as_machine_type(given: MachineType) -> instance.MachineType:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 if TYPE_CHECKING:
     from rejsched.engine.local_search.runs import Aim, Searcher
+    from rejsched.engine.state import SearchState
     from rejsched.engine.subproblem import Packing, Turn
 
 Subject = TypeVar("Subject")
