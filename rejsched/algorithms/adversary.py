@@ -17,8 +17,10 @@ from rejsched.problems.numbers import Exact, Number, exact, spell, tidy, whole
 from rejsched.shop.arrays import ceil_div, integers
 from rejsched.shop.identical import completion_data
 
-_ONE_MACHINE_RATIO = Fraction("1.63902")  # 236 jobs force it; a little more takes three times that
-_MOST_MACHINES = 1000  # the sequence grows with the machines, and its cost with the square of that
+# The adversary forces this ratio with 236 jobs. A slightly higher one takes three times as many.
+_ONE_MACHINE_RATIO = Fraction("1.63902")
+# The sequence grows with the number of machines, and the time to build it with the square.
+_MOST_MACHINES = 1000
 
 
 def adversary_penalties(
@@ -47,7 +49,7 @@ def adversary_penalties(
     if top < bottom:
         raise InputError("the ratio must be at least 1")
     ends = integers([(place // m + 1) * one for place in range(limit)], limit * limit * one)
-    negated = np.zeros_like(ends)  # the penalties so far, dearest first
+    negated = np.zeros_like(ends)  # the penalties so far, negated so that the highest comes first
     penalties, online = [], 0
     for k in range(limit):
         # A penalty that meets (7) is high enough for the optimum to accept the new job.
@@ -56,7 +58,8 @@ def adversary_penalties(
         if penalties[k] <= int(ends[k]):
             return [tidy(Fraction(penalty, one)) for penalty in penalties]
         online += int(ends[k])
-        entry = -min(penalties[k], limit * one)  # no completion time is later
+        # No job ends after `limit`, so a higher penalty acts the same.
+        entry = -min(penalties[k], limit * one)
         place = int(negated[:k].searchsorted(entry))
         negated[place + 1 : k + 1] = negated[place:k]
         negated[place] = entry
@@ -66,7 +69,7 @@ def adversary_penalties(
 
 @cache
 def largest_ratio(machines: int, decimals: int) -> Fraction:
-    """The most that `adversary_penalties` is found to force, by bisection to so many decimals."""
+    """Find by bisection the largest ratio that the adversary forces, to `decimals` places."""
     low = one = 10**decimals
     high = 2 * one
     while high - low > 1:
@@ -82,7 +85,7 @@ def largest_ratio(machines: int, decimals: int) -> Fraction:
 @dataclass(frozen=True)
 class Game:
     problem: CompletionProblem  # the jobs that were sent
-    cost: Exact  # of the policy
+    cost: Exact  # the policy's objective
     optimum: Exact
 
     @property

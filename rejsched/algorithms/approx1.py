@@ -16,9 +16,10 @@ from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load, lpt
 from rejsched.subroutines.split_jobs import densest_first
 
-_BATCH_CELLS = 10**6  # guesses times jobs in one array: a few megabytes, and milliseconds
+# An array holds at most this many pairs of a guess and a job, which is a few megabytes.
+_BATCH_CELLS = 10**6
 
-Ceiling = Callable[[], int]  # the best cost so far
+Ceiling = Callable[[], int]  # returns the best cost found so far
 
 
 def guesses(data: MakespanData) -> tuple[list[int], list[int]]:
@@ -28,7 +29,7 @@ def guesses(data: MakespanData) -> tuple[list[int], list[int]]:
 
 
 def approx1(data: MakespanData, clock: Clock, lp: str) -> Outcome:
-    """`lp` says how LP(2) is solved: by "sort", or as a "model" on HiGHS."""
+    """Run APPROX1. `lp` says how LP(2) is solved: by "sort", or as a "model" on HiGHS."""
     best, cost = lpt(data.mandatory, data.sizes, data.machines), data.infinite_cost
 
     def ceiling() -> int:

@@ -20,7 +20,8 @@ from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load, longest_first
 from rejsched.subroutines.split_jobs import choose, place, whole_places
 
-_REMEMBERED_LOADS = 10**7  # beyond this, repeating some work is better than running out of memory
+# Beyond this many stored loads, repeating some work is better than running out of memory.
+_REMEMBERED_LOADS = 10**7
 
 
 @dataclass(frozen=True)
@@ -28,16 +29,17 @@ class Restricted:
     """The instance I'. Nothing is divided by Z: the thresholds are multiplied by it instead."""
 
     data: MakespanData
-    threshold: Fraction  # Delta * Z: from here a penalty is risky, and a length large
+    # Delta * Z. A penalty of at least this is risky, and such a length is large.
+    threshold: Fraction
     most_rejected: int  # 1 / Delta
-    penalties: list[Fraction]  # those of risky jobs rounded up to multiples of delta * Z
+    penalties: list[Fraction]  # the penalties, with risky ones rounded up to multiples of delta * Z
     safe: list[int]
     groups: list[list[int]]  # the sets B_i that are not empty, each longest first
-    forced: list[int]  # risky jobs too dear to be in any B_i
+    forced: list[int]  # risky jobs whose penalty is too high for any B_i, and which must run
 
     @classmethod
     def of(cls, data: MakespanData, cost: int, epsilon: Fraction) -> "Restricted":
-        """Sections 4.1 and 4.2, given the cost Z > 0 of APPROX1."""
+        """Build I' as in Sections 4.1 and 4.2, given the cost Z > 0 of APPROX1."""
         big_delta = epsilon / (4 * data.machines + 12)
         threshold, grid = big_delta * cost, epsilon * big_delta / 2 * cost
         penalties = list(map(Fraction, data.penalties))
@@ -69,7 +71,7 @@ class Restricted:
 
 
 def approx2(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
-    """The paper needs 1 / epsilon to be a whole number above 1, so epsilon is lowered to that."""
+    """Run APPROX2. Epsilon is lowered until 1 / epsilon is a whole number above 1, as required."""
     epsilon = Fraction(1, max(2, math.ceil(1 / epsilon)))
     first = approx1(data, clock, "sort")
     if first.guarantee is None:
@@ -103,7 +105,7 @@ def approx2(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
 def rejection_types(
     instance: Restricted, ceiling: Callable[[], Fraction | float], clock: Clock
 ) -> Iterator[tuple[list[int], Fraction]]:
-    """For each type within the budget: the risky jobs accepted, and the penalty of the others."""
+    """Yield the accepted risky jobs and the others' penalty, for each type within the budget."""
     data, groups = instance.data, instance.groups
     to_come = [
         *accumulate(map(instance.least, reversed(groups)), initial=instance.least(instance.safe))

@@ -18,12 +18,12 @@ from rejsched.subroutines.list_scheduling import list_schedule
 from rejsched.subroutines.load_vectors import LoadProblem, cheapest, state_estimate
 
 _PHI = (1 + math.sqrt(5)) / 2
-# The FPTAS's table of loads: a first estimate before pruning, and what memory allows after it.
+# The FPTAS gives up beyond these numbers of load vectors: estimated before pruning, and kept after.
 _ESTIMATED_STATES, _KEPT_STATES = 2 * 10**7, 10**6
 
 
 def approx(gains: Gains) -> Assignment:
-    """Reject the cheap jobs, and list-schedule the best number of the shortest dear ones."""
+    """Reject the cheap jobs, and list-schedule the best number of the shortest expensive ones."""
     order = sorted(sorted(gains.dear), key=gains.lengths.__getitem__)
     loads = [0] * min(gains.machines, len(order))
     makespan, penalty = 0, gains.total_penalty
@@ -68,7 +68,7 @@ def fptas(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
 
 
 def online(data: MakespanData, clock: Clock, rule: str, alpha: Fraction | None) -> Outcome:
-    """RTP(alpha), with alpha = phi - 1 unless given; or RP, the best possible for two machines."""
+    """Run RTP(alpha), by default with alpha = phi - 1, or RP, which is best for two machines."""
     gains, m = Gains(data), data.machines
     if rule == "rp" and (m != 2 or alpha):
         raise InputError("the rule rp is for two machines, and takes no alpha")

@@ -9,7 +9,10 @@ from rejsched.subroutines.list_scheduling import list_schedule, load, longest_fi
 
 
 class Gains:
-    """Lengths in cost units. A job is dear if m * penalty > length, and cheap otherwise."""
+    """The jobs with their lengths in cost units, and the gain m * penalty - length of each.
+
+    A job is expensive (to reject) if its gain is positive, and cheap otherwise.
+    """
 
     def __init__(self, data: MakespanData) -> None:
         self._data = data
@@ -24,8 +27,9 @@ class Gains:
 
     @cached_property
     def cheap(self) -> list[int]:
-        """By falling penalty over length, then longest first."""
-        scale = max(self.lengths, default=0) ** 2  # enough to tell unequal ratios apart
+        """The cheap jobs, by falling penalty over length, and then longest first."""
+        # At this scale, unequal ratios stay unequal when rounded down.
+        scale = max(self.lengths, default=0) ** 2
         cheap = (j for j in self.jobs if self.gain[j] <= 0)
         return sorted(cheap, key=lambda j: -(self.penalties[j] * scale // self.lengths[j]))
 
@@ -37,12 +41,12 @@ class Gains:
         return makespan + self.total_penalty - sum(load(row, self.penalties) for row in rows)
 
     def estimate(self, longest: int, work: int, after_first_m: int, penalty: int) -> int:
-        """m times an upper bound on the cost under LPT, given the (m + 1)-th longest length."""
+        """Return m times an upper bound on LPT's cost, given the (m + 1)-th longest length."""
         m = self.machines
         return max(m * longest, work + (m - 1) * after_first_m) + m * penalty
 
     def completed(self, rows: Assignment) -> Assignment:
-        """With the jobs that are free to run, and any mandatory one that is missing."""
+        """Add to a schedule the jobs that cost nothing to run, and any missing mandatory job."""
         data, placed = self._data, {job for row in rows for job in row}
         needed = (j for j, p in enumerate(self.lengths) if not p or j in data.mandatory)
         missing = longest_first((job for job in needed if job not in placed), data.sizes)

@@ -17,7 +17,7 @@ def bekp(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
         return Outcome(lpt(range(len(data.sizes)), data.sizes, m), guarantee)
     rho = Fraction(m * data.total_penalty, data.makespan_cost * data.work)
     best: Assignment = []
-    if rho < Fraction(5, 4):  # then U < L, and rejecting everything meets the ratio
+    if rho < Fraction(5, 4):  # then U < L, and rejecting everything is within the guarantee
         return Outcome(best, guarantee)
     upper = 4 * rho * data.work / (5 * m)
     target = rho * data.work / (5 * m * (rho - 1))

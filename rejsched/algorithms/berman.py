@@ -2,7 +2,7 @@
 
 Evaluation goes through every (job, start) in order of its end. Its value is the job's weight less
 the values on the stack that conflict with it, and it is pushed if that is positive. Selection pops
-the stack, and takes each entry that still fits. That earns at least the sum of the values.
+the stack, and takes each interval that still fits. That earns at least the sum of the values.
 
 - Identical machines get a pass each. A value is charged by at most m + 1 jobs of an optimum, one
   on each machine and its own job, so a pass earns 1 / (m + 1) of what is left to earn.
@@ -10,7 +10,7 @@ the stack, and takes each entry that still fits. That earns at least the sum of 
   jobs of an optimum, so the pass earns half. A pass for each would guarantee only a third.
 
 The phases are a reconstruction: they have the published guarantees, but were not checked against
-the paper. Of a job's start times only its release and the ends of stack entries are tried: between
+the paper. Of a job's start times only its release and the stacked end times are tried: between
 those its value can only fall, so the stack is the same as if every whole time were.
 """
 
@@ -28,11 +28,12 @@ from rejsched.shop.identical import DeadlineData
 from rejsched.shop.shop import Shop
 
 _MAX_INTERVALS = 5 * 10**6  # beyond this the stack could take gigabytes
-_COARSE = Fraction(1, 100)  # of a job's weight; ignoring less keeps the stack to 100 entries a job
+# Ignoring values below this share of a job's weight limits the stack to 100 intervals a job.
+_COARSE = Fraction(1, 100)
 _COARSE_NOTE = "values under 1% of a weight were ignored; the guarantee allows for it"
 
 Windows = Mapping[int, tuple[int, int, int]]  # job -> its length, release and deadline
-Entry = tuple[int, int, int]  # job, start, end
+Interval = tuple[int, int, int]  # job, start, end
 
 
 def berman(data: DeadlineData | Shop, clock: Clock) -> Outcome:
@@ -58,7 +59,7 @@ def _windows(found: MachineClass) -> Windows:
 
 
 def _ignored_share(machines: Sequence[Windows], weights: Sequence[int]) -> Fraction:
-    """Values up to this share of a weight are not pushed. A pass loses that share of its ratio."""
+    """Return the share of a weight up to which values are ignored. The ratio loses that share."""
     intervals = 0
     for windows in machines:
         intervals += sum(d - p - r + 1 for p, r, d in windows.values())
@@ -100,12 +101,16 @@ def _unlike(machines: Sequence[Windows], weights: Sequence[int], clock: Clock) -
     return Outcome(rows[::-1], guarantee, notes=tuple(notes))
 
 
-def _evaluate(windows: Windows, left: list[int], least: Sequence[int], clock: Clock) -> list[Entry]:
-    """One machine's stack. `left` holds the weights, and loses each value that is pushed."""
-    stack: list[Entry] = []
+def _evaluate(
+    windows: Windows, left: list[int], least: Sequence[int], clock: Clock
+) -> list[Interval]:
+    """Run the evaluation phase on one machine. Each pushed value is subtracted from `left`."""
+    stack: list[Interval] = []
     ends, sums = [0], [0]  # the distinct ends on the stack, and the values up to each
-    own = {job: ([0], [0]) for job in windows if left[job] > least[job]}  # the same, for each job
-    # (end, whether the job has no length, job): it may start where another job ends.
+    # For each job, `own` has the ends and running sums of that job's intervals alone.
+    own = {job: ([0], [0]) for job in windows if left[job] > least[job]}
+    # The queue holds (end, whether the length is 0, job). A job of length 0 comes last among equal
+    # ends, since it may start where another job ends.
     queue: list[tuple[int, bool, int]] = []
     waiting: list[int] = []  # jobs that have tried every start so far
 
@@ -143,8 +148,11 @@ def _evaluate(windows: Windows, left: list[int], least: Sequence[int], clock: Cl
     return stack
 
 
-def _select(stack: list[Entry], taken: set[int]) -> list[int]:
-    """The machine's jobs in order. They are added to `taken`."""
+def _select(stack: list[Interval], taken: set[int]) -> list[int]:
+    """Run the selection phase, and return the machine's jobs in order.
+
+    They are added to `taken`.
+    """
     chosen, limit = [], stack[-1][2] if stack else 0
     for job, start, end in reversed(stack):
         if job not in taken and end <= limit:

@@ -16,7 +16,8 @@ from rejsched.problems.numbers import Exact, Number, exact, whole
 from rejsched.runtime.clock import Clock
 from rejsched.shop.identical import CompletionData
 
-_GRID = 2**128  # bounds on the debt are multiples of 1/_GRID, so that only a near tie is in doubt
+# Bounds on the debt are multiples of 1 / _GRID, so only a near tie needs the exact debt.
+_GRID = 2**128
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,11 @@ class Rule:
 
     @cached_property
     def weight(self) -> Fraction:
-        """eta, by which each unit of debt lowers the threshold."""
+        """The proof's eta: the amount by which each unit of debt lowers the threshold."""
         return self.relief * (self.ratio - 1) / self.ratio
 
     def threshold(self, completion: int) -> Fraction:
-        """T_C, the threshold without any debt."""
+        """Return T_C, the threshold for accepting a job when there is no debt."""
         return self.first if completion == 1 else self.slope * completion + self.offset
 
 

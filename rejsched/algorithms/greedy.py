@@ -13,16 +13,16 @@ RATIO = (2 + math.sqrt(3)) / 2
 
 
 def exceeds_alpha_times(penalty: Exact, cost: int) -> bool:
-    """penalty > alpha * cost for alpha = (1 + sqrt 3) / 2, decided exactly."""
+    """Decide exactly whether penalty > alpha * cost, for alpha = (1 + sqrt 3) / 2."""
     return 2 * penalty > cost and (2 * penalty - cost) ** 2 > 3 * cost**2
 
 
 @dataclass(frozen=True)
 class Decision:
-    """True in a condition if the job was accepted."""
+    """An online policy's decision on one job. It is true in a condition if the job was accepted."""
 
     accepted: bool
-    machine: int | None = None  # from 0
+    machine: int | None = None  # machines are numbered from 0
     completion: int | None = None
 
     def __bool__(self) -> bool:
@@ -79,7 +79,7 @@ def greedy(data: CompletionData, clock: Clock) -> Outcome:
 
 
 def offline_optimum(data: CompletionData) -> Outcome:
-    """Take the jobs dearest first, for as long as running the next is cheaper than its penalty."""
+    """Accept jobs by falling penalty, while running the next costs no more than its penalty."""
     m, accepted = data.machines, sorted(data.mandatory)
     optional = (job for job in range(len(data.penalties)) if job not in data.mandatory)
     for job in sorted(optional, key=data.penalties.__getitem__, reverse=True):

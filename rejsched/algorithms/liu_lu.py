@@ -1,7 +1,7 @@
 """A reconstruction that stands in for the algorithm of Liu and Lu.
 
 It has their guarantee, 3/2 - 1/(2m), but is not known to be what they published. Each job in turn
-is taken as the longest accepted. Its base is that job and the dear jobs after it; the other
+is taken as the longest accepted. Its base is that job and the expensive jobs after it. The other
 candidates grow the base by cheap jobs, or trim from it the long jobs of least gain.
 """
 
@@ -22,14 +22,15 @@ from rejsched.subroutines.list_scheduling import load
 
 class _Candidate(NamedTuple):
     floor: int  # no schedule of these jobs costs less
-    number: int  # its place in the family, which breaks ties: the base, the grown, the trimmed
+    # Ties go to the lower number. The base comes first, then grown sets, then trimmed ones.
+    number: int
     estimate: int
     grown: int  # how many cheap jobs were added to the base
-    trimmed: int  # how many dear ones were taken out
+    trimmed: int  # how many expensive jobs were taken out of the base
 
 
 class _Family:
-    """The candidates for one longest job."""
+    """The candidate sets of jobs that share one longest job."""
 
     def __init__(self, gains: Gains, place: int, rank: dict[int, int]) -> None:
         self._gains, self._longest = gains, gains.jobs[place]
@@ -73,11 +74,11 @@ class _Family:
 
 
 def liu_lu(data: MakespanData, clock: Clock, variant: str) -> Outcome:
-    """`full` returns the first cheapest candidate; `fast` schedules one for each longest job."""
+    """Run the algorithm. For each longest job, `full` tries all candidates and `fast` only one."""
     gains = Gains(data)
     rank = {job: place for place, job in enumerate(gains.jobs)}
     best: Assignment = []
-    key = gains.total_penalty, -1, 0  # of the best: its cost, its family and its number
+    key = gains.total_penalty, -1, 0  # the best candidate's cost, family and number
     for place in range(len(gains.jobs)):
         family = _Family(gains, place, rank)
         candidates = list(takewhile(lambda _: not clock.expired, family.candidates()))

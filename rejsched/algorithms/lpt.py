@@ -9,7 +9,7 @@ from rejsched.subroutines import list_scheduling as listing
 
 
 def lpt(data: MakespanData, clock: Clock) -> Outcome:
-    """Within 4/3 - 1/(3m) if every job is mandatory; otherwise it can be any factor off."""
+    """Run LPT. Its ratio is 4/3 - 1/(3m) if every job is mandatory, and unbounded otherwise."""
     jobs, m = len(data.sizes), data.machines
     guarantee = Fraction(4 * m - 1, 3 * m) if len(data.mandatory) == jobs else None
     return Outcome(listing.lpt(range(jobs), data.sizes, m), guarantee)

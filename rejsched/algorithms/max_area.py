@@ -20,7 +20,7 @@ from rejsched.shop.identical import makespan_data
 from rejsched.subroutines.list_scheduling import load, longest_first
 
 G, N1, N2, N3 = range(4)
-# A class holds the jobs longer than the next limit times T, up to its own. The rest are short.
+# Class c holds the jobs with LIMITS[c + 1] * T < length <= LIMITS[c] * T. The rest are short.
 LIMITS = (Fraction(1), Fraction(3, 4), Fraction(1, 2), Fraction(3, 8), Fraction(1, 4))
 SINGLES = ((G,), (N1,), (N2,), (N3,))
 PAIRS = ((N2, N1), (N3, N1), (N2, N2), (N3, N2), (N3, N3))

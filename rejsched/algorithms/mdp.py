@@ -30,16 +30,16 @@ from rejsched.subroutines.one_machine import best_set
 
 _ROUNDED = "weights were rounded to fit the table; the guarantee allows for it"
 
-# Several machines at once. Each limit is a few seconds, or some hundreds of megabytes.
+# These limit the tables for several machines at once, to a few seconds or some hundred megabytes.
 _TABLE_CELLS = 10**7
-_TABLE_STEPS = 5 * 10**8  # cells times jobs
-_ESTIMATED_STATES = 5 * 10**6  # before pruning
+_TABLE_STEPS = 5 * 10**8  # the limit on cells times jobs
+_ESTIMATED_STATES = 5 * 10**6  # the limit on load vectors, as estimated before pruning
 _KEPT_STATES = 10**6
 _CELLS_PER_STATE = 300  # numpy fills this many cells while Python handles one vector of loads
 
 
 def dp(data: DeadlineData, clock: Clock) -> Outcome:
-    """One machine. Optimal, unless the times and the weights are both too fine for a table."""
+    """Solve for one machine, optimally unless times and weights are both too fine for a table."""
     outcome = mdp(data, clock, kappa=1, ties="early")
     if outcome.guarantee != 1:
         return outcome
@@ -51,7 +51,7 @@ def dp(data: DeadlineData, clock: Clock) -> Outcome:
 
 
 def mdp(data: DeadlineData | Shop, clock: Clock, kappa: int, ties: str) -> Outcome:
-    """A round fills up to `kappa` identical machines at once."""
+    """Run MDP, in which each round fills up to `kappa` identical machines at once."""
     if isinstance(data, DeadlineData):
         rounds = _fill(data, kappa, ties, MAX_CELLS / data.machines, clock)
         return Outcome(rounds.rows, 1 - rounds.missed or None, notes=rounds.notes)
@@ -84,7 +84,7 @@ def _as_identical(found: MachineClass, shop: Shop) -> DeadlineData:
 
 @dataclass
 class _Rounds:
-    """What filling some identical machines gave."""
+    """The sequences and the guarantee from filling identical machines in rounds."""
 
     rows: Assignment = field(default_factory=list)
     missed: float = 1.0  # the most that is lost, as a share of the optimum
@@ -110,7 +110,7 @@ def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock)
                 found = best_set(*data.columns(jobs), cells, clock, late=ties == "late")
                 filled = [[jobs[i] for i in found.jobs]]
                 if data.weight(filled) < found.bound:
-                    share = data.weight(filled) / found.bound * (1 - 1e-12)  # rounded down
+                    share = data.weight(filled) / found.bound * (1 - 1e-12)
             done.rows += filled
             done.missed *= 1 - share * count / m
             done.share = min(done.share, share)
@@ -126,7 +126,7 @@ def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock)
 
 
 def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Assignment:
-    """Equation (12): as a full table or, where that is larger, over the loads that occur."""
+    """Solve equation (12) by a full table or, if that is larger, over the loads that occur."""
     horizon = data.deadlines[jobs[-1]]
     cells = (horizon + 1) ** min(count, 30)  # a higher power is far past every limit anyway
     states = state_estimate(len(jobs), count, horizon)
@@ -148,7 +148,8 @@ def _full_table(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -
     best: Array = np.zeros(
         (data.deadlines[jobs[-1]] + 1,) * count, table_dtype(data.weight([jobs]) + 1)
     )
-    choices = []  # for each job and cell: the machine that it ends on, from 1; 0 if rejected
+    # For each job and cell, this has the machine that runs the job, from 1, or 0 for rejection.
+    choices = []
     for job in clock.watch(jobs):
         size, reach = data.sizes[job], data.deadlines[job] + 1
         live = best[(slice(reach),) * count]

@@ -14,21 +14,24 @@ CUT_SHORT = "the method was stopped before its end"
 
 @dataclass(frozen=True)
 class Conflict:
-    """No schedule exists."""
+    """A finding that no schedule exists."""
 
     jobs: tuple[int, ...] = ()  # mandatory jobs that cannot all run, if some were singled out
-    proof: dict[str, Any] | None = None  # for the checker; None for a solver's claim
+    proof: dict[str, Any] | None = None  # the certificate, or None for a solver's claim
 
 
 @dataclass(frozen=True)
 class Outcome:
-    machines: Assignment  # jobs left out are rejected; see `methods.solving.run` for mandatory ones
+    # Each machine's jobs. Jobs left out are rejected; `methods.solving.run` deals with mandatory
+    # ones.
+    machines: Assignment
     guarantee: Fraction | float | None = None  # the proved worst objective / optimum
     bounds: tuple[Bound, ...] = ()
     notes: tuple[str, ...] = ()
     conflict: Conflict | None = None
     trace: Trace = field(default_factory=Trace)
-    starts: dict[int, Exact] | None = None  # if jobs may not all start as early as they could
+    # The start times, given only if some job must start later than it could.
+    starts: dict[int, Exact] | None = None
 
     @classmethod
     def cut_short(cls, machines: Assignment, guarantee: Fraction | None = None) -> "Outcome":

@@ -7,10 +7,9 @@ from rejsched.shop.shop import Shop
 
 
 def classes_of(shop: Shop) -> list[MachineClass]:
-    """In order of machines, but later periods first, since fewer jobs are in time for those."""
-    types = [
-        replace(kind, energy_rate=0) for kind in shop.types
-    ]  # energy does not tell them apart here
+    """Return the classes, with later periods first since fewer jobs are in time for those."""
+    # These algorithms ignore energy, so it must not split a class.
+    types = [replace(kind, energy_rate=0) for kind in shop.types]
     classes = machine_classes(replace(shop, types=types), None, shop.pause)
     return sorted(map(_forward, classes), key=lambda found: _turn(found.members[0]))
 
@@ -20,7 +19,7 @@ def _turn(place: MachinePeriod) -> tuple[int, int]:
 
 
 def _forward(found: MachineClass) -> MachineClass:
-    """With its places in turn, and its clock running forward."""
+    """Return the class with its members in filling order, and its clock running forward."""
     found = replace(found, members=sorted(found.members, key=_turn))
     if not found.backward:
         return found

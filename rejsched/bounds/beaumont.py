@@ -43,7 +43,7 @@ def beaumont_lower_bound(problem: MakespanProblem) -> Exact:
 
 
 def exact_times(problem: DeadlineProblem) -> tuple[list[int], list[int]]:
-    """Durations and deadlines on one grid that rounds neither."""
+    """Return the durations and the deadlines as whole numbers of one unit that rounds neither."""
     durations, deadlines = problem.columns["duration"], problem.columns["deadline"]
     step = common_unit(durations.unit, deadlines.unit)
     sizes, due = durations.floors(step), deadlines.floors(step)

@@ -13,19 +13,23 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array
 from rejsched.shop.shop import MachineType, Shop
 
-_SEGMENTS = 32  # a job's lateness is counted from the start of its segment
-_CELLS = 10**6  # options that stand for all of them: a job, a type and a segment
-_SHARPNESS = (3, 6, 12, 25, 50, 100)  # blunt rounds move far, and sharp ones settle
-_ROUNDS = 10  # at each sharpness
-_SPARE_TIME = 1.2  # segments cover so many times an even share of the work; the last has the rest
+# More segments are tighter, as a job's lateness is counted from its segment's start.
+_SEGMENTS = 32
+# Beyond this many triples of a job, a type and a segment, a sample of the jobs is used.
+_CELLS = 10**6
+# A higher sharpness makes jobs favour their cheapest option more, and duals move in smaller steps.
+_SHARPNESS = (3, 6, 12, 25, 50, 100)
+_ROUNDS = 10  # the number of updates of the duals at each sharpness
+# The segments span this multiple of a machine's even share of the work. The last takes the rest.
+_SPARE_TIME = 1.2
 _TINY = 1e-30
 
 
 class CostDuals(NamedTuple):
     starts: list[int]
-    duals: Array  # for each type and segment
-    supply: Array  # the open time of each
-    job_duals: Array  # what each job pays at the least; infinite if it fits nowhere
+    duals: Array  # the dual of a tick, for each type of machine and segment
+    supply: Array  # the open time of all machines, for each type and segment
+    job_duals: Array  # the least that each job pays, which is infinite if it fits nowhere
 
 
 def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
@@ -37,7 +41,7 @@ def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
             for machine_type in shop.types
         ]
     )
-    # Up to here a dual only pays the machine's fixed cost off, which takes nothing from the bound.
+    # A dual up to `free` only pays off the machine's fixed cost, so it does not weaken the bound.
     free = (fixed / (supply.sum(axis=1) + _TINY))[:, None]
     supply *= np.array([[len(machine_type.machines)] for machine_type in shop.types])
     weights = np.array(shop.weights, float)
@@ -56,7 +60,10 @@ def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
 
 
 def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock: Clock) -> Array:
-    """`costs` is by type, segment and job. Returns the best duals that it met."""
+    """Adjust the duals to demand, and return the best found.
+
+    `costs` is by type, segment and job.
+    """
     able = np.isfinite(costs.min(axis=(0, 1))) & (weights > 0)
     lengths, costs, weights = lengths[:, None, able], costs[:, :, able], weights[able]
     best = np.zeros(supply.shape)
@@ -87,7 +94,7 @@ def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock:
 
 
 def _never_rising(duals: Array, supply: Array) -> Array:
-    """A job pays the lowest dual up to its end, so a dearer later segment gains nothing."""
+    """Make each row of duals non-increasing, since a job pays the lowest dual up to its end."""
     falling = np.minimum.accumulate(np.where(supply > 0, duals, duals.max()), axis=1)
     rising = np.maximum.accumulate(np.where(supply > 0, duals, 0)[:, ::-1], axis=1)[:, ::-1]
     return np.asarray((falling + rising) / 2)
@@ -99,7 +106,7 @@ def _edges(machine_type: MachineType, starts: list[int]) -> Array:
 
 
 def _options(machine_type: MachineType, starts: list[int], jobs: Array) -> tuple[Array, Array]:
-    """The jobs' lengths, and their costs if they end in each segment; infinite if they cannot."""
+    """Return the jobs' lengths, and their costs of ending in each segment (infinite if barred)."""
     fitting, releases, deadlines = machine_type.windows_in_open_time(None)
     soonest, latest = (
         np.full(len(machine_type.lengths), np.inf),
@@ -125,7 +132,7 @@ def _options(machine_type: MachineType, starts: list[int], jobs: Array) -> tuple
 
 
 def _segment_starts(shop: Shop) -> list[int]:
-    """Evenly through the open time that the work is likely to need."""
+    """Spread the segments evenly over the open time that the work is likely to need."""
     lengths, releases, deadlines = shop.as_floats
     late = any(
         machine_type.costs and machine_type.costs.has_lateness for machine_type in shop.types

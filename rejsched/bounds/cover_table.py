@@ -11,13 +11,13 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array, bundles, ceil_div, table_dtype
 from rejsched.subroutines.lawler_moore import packed_bit
 
-_ROW_OVERHEAD = 1000  # starting a row takes as long as so many cells
+_ROW_OVERHEAD = 1000  # starting a row takes as long as updating this many cells
 
 
 class CoverTable:
     """`least[x]` is the least penalty of jobs added so far that hold at least x work.
 
-    It is `infinite_cost` where they do not hold that much.
+    A cell holds `infinite_cost` if all the jobs together hold less work than that.
     """
 
     def __init__(self, reach: int, infinite_cost: int, *, trace: bool = False) -> None:
@@ -41,7 +41,7 @@ class CoverTable:
         self._kinds += 1
 
     def shed(self) -> list[int]:
-        """For a traced table: how many of each kind added make up its last cell."""
+        """Return how many jobs of each `add` call make up the last cell. It needs `trace=True`."""
         counts = [0] * self._kinds
         need = len(self.least) - 1
         for kind, copies, step, take in reversed(self._rows or []):
@@ -52,6 +52,6 @@ class CoverTable:
 
 
 def cover_cells(sizes: Sequence[int], counts: Sequence[int], reach: int) -> int:
-    """How many cell updates a table of this reach takes."""
+    """Return the number of cell updates for a table that covers work up to `reach`."""
     pairs = zip(sizes, counts, strict=True)
     return (reach + _ROW_OVERHEAD) * sum(min(c, ceil_div(reach, p)).bit_length() for p, c in pairs)

@@ -20,7 +20,8 @@ class Curve:
     levels: Array
     slope: int
     scale: int
-    proof: dict[str, Any] | None  # what convinces the checker; None for a solver's claim
+    # What the checker needs to confirm it, or None for a solver's claim.
+    proof: dict[str, Any] | None
 
     @classmethod
     def of(
@@ -32,7 +33,7 @@ class Curve:
         slope: int | None = None,
         scale: int = 1,
     ) -> "Curve":
-        """`starts` rise from 0. The slope is that of the makespan's own cost unless given."""
+        """Build a curve whose `starts` rise from 0. The default slope is the makespan's cost."""
         slope = (data.makespan_cost or 0) * scale if slope is None else slope
         top = max(data.horizon, int(starts[-1]))
         extreme = int(np.abs(np.asarray(levels, object)).max())
@@ -45,7 +46,7 @@ class Curve:
     def of_weights(
         cls, shop: Shop, makespans: list[int], saved: list[int], proof: dict[str, Any] | None
     ) -> "Curve":
-        """From bounds on the penalties saved by each of the rising makespans."""
+        """Build a curve from upper bounds on the penalties saved within each rising makespan."""
         levels = [
             shop.infinite_cost if most < 0 else max(0, shop.total_weight - most) for most in saved
         ]
@@ -74,7 +75,10 @@ class Curve:
         return min(found)
 
     def below(self, cost: int, first: int, last: int) -> tuple[int, int]:
-        """The first and last makespans of a range with a bound under `cost`, if it has any."""
+        """Return the first and last makespans in a range whose bound is under `cost`.
+
+        If there is none, the range that is returned is empty.
+        """
         a, b = self._steps(first, last)
         starts = np.maximum(self.starts[a : b + 1], first)
         ends = np.minimum(self.ends[a : b + 1], last)

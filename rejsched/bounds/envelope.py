@@ -10,9 +10,9 @@ class _Range(NamedTuple):
     bound: int
     first: int
     last: int
-    at: int  # where `curve` gives that bound
+    at: int  # the makespan at which the curve with the index `curve` gives `bound`
     curve: int
-    seen: int  # how many curves had been added when it was measured
+    seen: int  # the number of curves that existed when this range was measured
 
 
 class Envelope:
@@ -36,7 +36,7 @@ class Envelope:
         return _Range(bound, first, last, at, index, len(self._curves))
 
     def lowest(self) -> tuple[int, int]:
-        """(the bound on every schedule, a makespan at which no curve gives more)"""
+        """Return the lower bound on every schedule, and a makespan where no curve exceeds it."""
         ranges = self._ranges
         while True:
             low = ranges[0]
@@ -58,7 +58,7 @@ class Envelope:
         return first, last
 
     def certificate(self) -> dict[str, Any]:
-        """Proves `lowest`, with as few arguments as a greedy choice finds."""
+        """Return a certificate for the bound of `lowest`, from a greedy choice of few curves."""
         bound, _ = self.lowest()
         used: dict[int, int] = {}
         ranges: list[list[int]] = []

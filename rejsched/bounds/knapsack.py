@@ -13,9 +13,10 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import MACHINE_WORD, SLOW_CELL, integers
 from rejsched.shop.identical import MakespanData
 
-_MAX_MAKESPANS = 200_000  # a curve and its checking take a step for each
+_MAX_MAKESPANS = 200_000  # building and checking a curve take a step for each makespan
 _MAX_REACH = 10**7  # cells in the table's one row, which limits its memory
-_CORE_RADII = 100, 25  # jobs on each side of where the room runs out, if not all are affordable
+# If a table for all jobs is too large, it takes this many on each side of the first that overflows.
+_CORE_RADII = 100, 25
 
 
 def _affordable(
@@ -67,8 +68,8 @@ def knapsack_jobs(
 ) -> list[int]:
     """The optional jobs to accept within the room that this makespan leaves.
 
-    The best choice if the table is affordable; otherwise it decides on the jobs around the
-    place where the room runs out, or failing that, greedily.
+    The choice is optimal if the table is affordable. Otherwise a smaller table decides on the jobs
+    near the first that does not fit. Failing that, the choice is greedy.
     """
     sizes, penalties = data.sizes, data.penalties
     room = data.room(makespan) - data.mandatory_work

@@ -9,14 +9,16 @@ from rejsched.shop.identical import DeadlineData
 from rejsched.subroutines.lawler_moore import by_time, by_value
 from rejsched.subroutines.one_machine import time_table_fits, undominated, value_grid
 
-_BITS = 60  # of all weights together, so that the table holds machine words
-_VALUE_CELL = 8  # a table by value gets so many times fewer cells, as each takes more work
+# Weights are scaled until their sum has at most this many bits, so that it fits a machine word.
+_BITS = 60
+# A table by value gets this many times fewer cells, since each cell takes more work.
+_VALUE_CELL = 8
 
 
 def one_machine_bound(
     data: DeadlineData, likely: Container[int], cells: float, clock: Clock
 ) -> tuple[list[int], Bound]:
-    """A schedule and a bound from a table of about so many cells.
+    """Return a schedule and a bound, from a table of about `cells` cells.
 
     Where weights must be coarsened, rounding down costs the bound nothing if the job is accepted,
     and rounding up nothing if it is not. So the jobs `likely` to be accepted are rounded down.

@@ -11,18 +11,19 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.one_machine import best_set
 
-_MAX_JOBS = 10_000  # with more, a knapsack is as good as fractional
-_HEADROOM = 100  # times the checker's cells, so that `best_set` need not round
+_MAX_JOBS = 10_000  # with more jobs, the knapsack bound is hardly better than the fractional one
+# `best_set` may use this many times the checker's cells, so that it need not round.
+_HEADROOM = 100
 
 
 class Pooled(NamedTuple):
     weight: int
-    jobs: list[int]  # that attain it
+    jobs: list[int]  # the jobs that reach `weight` on the pooled machine
     proof: dict[str, Any]
 
 
 def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:
-    """None if its table would have more than so many cells."""
+    """Return the pooled bound, or None if there are too many jobs or its table exceeds `cells`."""
     if len(shop) > _MAX_JOBS:
         return None
     pooled = {job: row for job, row in _pooled_jobs(shop).items() if row[2]}
@@ -39,9 +40,9 @@ def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:
 
 
 def _pooled_jobs(shop: Shop) -> dict[int, tuple[int, int, int]]:
-    """For each job that fits somewhere: (the pooled deadline, its length, its weight)."""
+    """Map each job that fits somewhere to its pooled deadline, shortest length and weight."""
     lengths, due = np.full(len(shop), -1, object), np.zeros(len(shop), object)
-    opens, closes = [], []  # of every period of every machine
+    opens, closes = [], []  # the times at which machines open and close, with their counts
     for machine_type in shop.types:
         jobs = machine_type.windows_in_open_time(None)[0]
         new, old = machine_type.lengths[jobs], lengths[jobs]

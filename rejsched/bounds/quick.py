@@ -16,17 +16,18 @@ from rejsched.shop.identical import CompletionData, DeadlineData, MakespanData, 
 from rejsched.shop.scaling import shop_of
 from rejsched.shop.shop import Shop
 
-_ROUNDS, _ROUNDS_IF_LARGE = 8, 2  # makespans at which a shop's segment duals are found
-_NARROWING = 4  # each round makes the range of makespans so many times narrower
-_LARGE = 200_000  # pairs of a job and a type of machine
+# Segment duals are computed at this many makespans, and at fewer in a large shop.
+_ROUNDS, _ROUNDS_IF_LARGE = 8, 2
+_NARROWING = 4  # each round divides the width of the range of makespans by this
+_LARGE = 200_000  # a shop is large if it has more pairs of a job and a machine type than this
 
 
 @dataclass(frozen=True)
 class Bound:
-    """In the problem's whole cost units."""
+    """A bound on the optimum, in the problem's whole cost units."""
 
     value: int
-    certificate: dict[str, Any] | None = None  # None: a solver's claim
+    certificate: dict[str, Any] | None = None  # None if the bound is only a solver's claim
 
 
 def best_time_prices(data: DeadlineData) -> TimePrices:
@@ -43,7 +44,10 @@ def deadline_bound(data: DeadlineData, prices: TimePrices, clock: Clock) -> Boun
 
 
 def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) -> Iterator[Curve]:
-    """From segment duals, at ever closer makespans above the `lowest` point of the bound so far."""
+    """Yield curves from segment duals, at makespans that close in on `lowest()` from above.
+
+    `lowest` returns the makespan at which the bound so far is weakest.
+    """
     low, high, tried = 0, last, [shop.horizon]
     for _ in range(_ROUNDS_IF_LARGE if len(shop) * len(shop.types) > _LARGE else _ROUNDS):
         if clock.expired:
@@ -59,7 +63,7 @@ def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) 
 def makespan_envelope(problem: MakespanProblem, clock: Clock) -> Envelope:
     shop, data = shop_of(problem), MakespanData.of(shop_of(problem))
     envelope = quick_envelope(data, Volume(data), clock)
-    if problem.features:  # without any, segment duals can add nothing
+    if problem.features:  # in a problem without features, segment duals add nothing
         envelope.add(free_time_curve(shop))
         for curve in shop_curves(shop, lambda: envelope.lowest()[1], shop.horizon, clock):
             envelope.add(curve)
@@ -67,7 +71,7 @@ def makespan_envelope(problem: MakespanProblem, clock: Clock) -> Envelope:
 
 
 def quick_bound(problem: Problem, clock: Clock) -> Bound:
-    """Weaker, but still valid, if the clock has run out."""
+    """Return a certified bound. It is weaker, but still valid, if the clock has run out."""
     if isinstance(problem, CompletionProblem):
         return _completion_bound(completion_data(problem))
     if isinstance(problem, MakespanProblem):

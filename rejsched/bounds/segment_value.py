@@ -52,7 +52,7 @@ def upper_bounds(shop: Shop, proof: dict[str, Any], makespans: list[int]) -> lis
 
 
 def _lowest(duals: Array) -> Array:
-    """The lowest dual from each segment to each later one."""
+    """Return a table whose cell [a, b] is the lowest dual of the segments from a to b."""
     table = np.zeros((len(duals), len(duals)), object)
     for s in range(len(duals)):
         table[s, s:] = np.minimum.accumulate(duals[s:])
@@ -60,7 +60,7 @@ def _lowest(duals: Array) -> Array:
 
 
 def _overlapped(edges: Array, releases: Array, deadlines: Array) -> tuple[Array, Array]:
-    """For each window, its first and last segments."""
+    """Return the first and the last segment that each job's window overlaps."""
     first = np.searchsorted(edges[:-1], releases, side="right") - 1
     return first, np.maximum(first, np.searchsorted(edges[:-1], deadlines, side="left") - 1)
 
@@ -68,7 +68,7 @@ def _overlapped(edges: Array, releases: Array, deadlines: Array) -> tuple[Array,
 def _paid_with_lateness(
     machine_type: MachineType, starts: list[int], edges: Array, lowest: Array, scale: int
 ) -> Array:
-    """For each job that fits: what its time and its lateness cost, in its cheapest last segment."""
+    """Return what each fitting job pays for time and lateness, if it ends where that is least."""
     assert machine_type.costs
     jobs, releases, deadlines = machine_type.windows_in_open_time(None)
     first, last = _overlapped(edges, releases, deadlines)

@@ -2,8 +2,8 @@
 
 The relaxation lets work flow anywhere in its job's window. Its duals come from a smoothed auction:
 each job spreads over its options in proportion to cost ** -sharpness, and a segment's dual rises
-with its demand. Any duals give a valid bound. Neither
-time nor memory depends on how fine the times are.
+with its demand. Any duals give a valid bound. Neither time nor memory depends on how fine the times
+are.
 """
 
 import math
@@ -22,21 +22,23 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.shop import Shop
 
 _SEGMENTS = 32  # more rarely help, as a job pays the lowest dual in its window
-_SHARPNESS = (2, 6, 20, 60, 200)  # blunt rounds move far, and sharp ones settle
-_ROUNDS = 6  # at each sharpness
-_SAMPLE = 300_000  # pairs of a job and a type that stand for all of them
-_BITS = 30  # of the largest dual in the certificate
-_LEVELS = 200  # makespans at which one set of duals is evaluated
-_CHEAPEST = (
-    0.01  # to a local search, no machine's time is worth less than this share of the dearest
-)
+# A higher sharpness makes jobs favour their cheapest option more, and duals move in smaller steps.
+_SHARPNESS = (2, 6, 20, 60, 200)
+_ROUNDS = 6  # the number of updates of the duals at each sharpness
+# Beyond this many pairs of a job and a machine type, a sample of the jobs is used.
+_SAMPLE = 300_000
+_BITS = 30  # the certificate keeps at least this many bits of its largest dual
+_LEVELS = 200  # one set of duals is evaluated at about this many makespans
+# For a local search, every machine's time is worth at least this share of the most expensive.
+_CHEAPEST = 0.01
 _TINY = 1e-300
 
 
 @dataclass(frozen=True)
 class SegmentDuals:
-    proof: dict[str, Any]  # for the checker
-    job_duals: Array  # roughly what each job pays, in units of weight: infinite if it fits nowhere
+    proof: dict[str, Any]  # the certificate of these duals
+    # Roughly what each job pays, in units of weight. It is infinite if the job fits nowhere.
+    job_duals: Array
     budget: float  # what the whole budget is worth
     tick_values: Array  # for each machine, roughly what a tick is worth; never 0
 
@@ -44,14 +46,14 @@ class SegmentDuals:
         return upper_bounds(shop, self.proof, [shop.horizon])[0]
 
     def curve(self, shop: Shop, first: int, last: int) -> Curve:
-        """For the makespans up to `last`, which must be the one that the duals were made for."""
+        """Bound the makespans from `first` to `last`. The duals must have been made for `last`."""
         at = sorted({first + (last - first) * k // _LEVELS for k in range(_LEVELS + 1)})
         saved = upper_bounds(shop, self.proof, at)
         return Curve.of_weights(shop, at, saved, self.proof)
 
 
 class _Duals(NamedTuple):
-    time: Array  # for each type and segment, in weight for each tick
+    time: Array  # the weight that a tick is worth, for each machine type and segment
     energy: float
 
 
@@ -77,10 +79,14 @@ class _Market:
         self.weights = np.array(shop.weights, float)
         self.weights[list(shop.mandatory)] = math.inf
         self.budget = shop.budget
-        self._covers = np.arange(k)[:, None] <= np.arange(k)  # [a, s]: from a on
+        # Cell [a, s] is true if segment s is not before segment a.
+        self._covers = np.arange(k)[:, None] <= np.arange(k)
 
     def auction(self, start: _Duals | None, clock: Clock) -> Iterator[_Duals]:
-        """Duals to try. It works on their logarithms, and on a sample if there are many jobs."""
+        """Yield candidate duals.
+
+        It updates their logarithms, on a sample if there are many jobs.
+        """
         shortest = self.lengths.min(axis=0)
         jobs = np.flatnonzero((shortest > 0) & (shortest < math.inf) & (self.weights > 0))
         if not len(jobs):
@@ -113,8 +119,12 @@ class _Market:
         yield _Duals(np.where(demand < supply / 2, 0, np.exp(time)), math.exp(energy))
 
     def rescaled(self, duals: _Duals) -> tuple[tuple[float, float], _Duals, Array]:
-        """Their best multiple: (its rank, with the lowest first; the duals; what each job pays)."""
-        time = np.where(self.supply > 0, duals.time, duals.time.max())  # closed time is not cheap
+        """Scale the duals by the factor that gives the best bound.
+
+        Returns a rank (lower is better), the scaled duals, and what each job pays.
+        """
+        # A segment without open time gets the highest dual, so that no job finds it cheap.
+        time = np.where(self.supply > 0, duals.time, duals.time.max())
         costs = (time + duals.energy * self.rates)[:, None, :]
         lowest = np.minimum.accumulate(np.where(self._covers, costs, math.inf), axis=2)
         pays = ((lowest.ravel()[self.windows] + _TINY) * self.lengths).min(axis=0)
@@ -122,9 +132,8 @@ class _Market:
         forced = float(pays[(self.weights == math.inf) & (pays < math.inf)].sum())
         jobs = np.flatnonzero((self.weights < math.inf) & (self.weights > 0) & (pays < math.inf))
         weights, scale = self.weights[jobs], 1.0
-        if forced > max(
-            supply, 1e-100
-        ):  # infeasible, which shows once the duals outweigh every job
+        if forced > max(supply, 1e-100):
+            # The mandatory jobs do not fit. The bound shows that once the duals outweigh all jobs.
             scale = 2 * (weights.sum() + 1) / max(forced - supply, 1e-100)
         elif len(jobs):
             density = weights / np.maximum(pays[jobs], 1e-100)
@@ -146,7 +155,8 @@ class _Market:
         windows: Array,
     ) -> Array:
         appeal = np.where(self.supply > 0, -sharpness * costs, -1e9)[:, None, :]
-        within = np.logaddexp.accumulate(np.where(self._covers, appeal, -1e9), axis=2)  # [t, a, b]
+        # Cell [t, a, b] is the log of the summed preference for type t's segments a to b.
+        within = np.logaddexp.accumulate(np.where(self._covers, appeal, -1e9), axis=2)
         options, rejection = within.ravel()[windows] - sharpness * logs, -sharpness * weights
         top = np.maximum(options.max(axis=0), rejection)
         shares = np.exp(options - top)
@@ -160,7 +170,7 @@ class _Market:
 
 
 def _segment_starts(shop: Shop, makespan: int) -> list[int]:
-    """Evenly through the releases and deadlines; fewer where there are many types of machine."""
+    """Spread segments evenly over the releases and deadlines. Many machine types get fewer."""
     types = shop.types[:: len(shop.types) // 8 + 1]
     events = np.concatenate([c[t.lengths >= 0] for t in types for c in (t.releases, t.deadlines)])
     events = np.unique(events[:: len(events) // 10_000 + 1])
@@ -171,7 +181,10 @@ def _segment_starts(shop: Shop, makespan: int) -> list[int]:
 
 
 def segment_duals(shop: Shop, makespan: int, clock: Clock) -> SegmentDuals:
-    """With one segment first, as that settles quickly and is often enough."""
+    """Find duals for the schedules that end by `makespan`.
+
+    A single segment is tried first, since that settles quickly and is often enough.
+    """
     if clock.expired or not len(shop):
         return free_time(shop)
     if shop.has_costs:
@@ -191,7 +204,7 @@ def segment_duals(shop: Shop, makespan: int, clock: Clock) -> SegmentDuals:
 def _rounded(
     shop: Shop, duals: _Duals, pays: Array, starts: list[int], supply: Array
 ) -> SegmentDuals:
-    """With the duals as whole numbers, for the checker."""
+    """Round the duals to whole numbers, and put them into a certificate."""
     time, energy = duals
     means = (time * supply).sum(axis=1) / (supply.sum(axis=1) + _TINY)
     largest = max(time.max(), energy * max(machine_type.energy_rate for machine_type in shop.types))
@@ -221,7 +234,7 @@ def _even(shop: Shop) -> Array:
 
 
 def free_time(shop: Shop) -> SegmentDuals:
-    """All duals 0: every job that fits somewhere is counted."""
+    """Return duals that are all 0, whose bound counts every job that fits somewhere."""
     proof = {"kind": "segments", "unit": "1", "starts": [0], "budget": 0}
     return SegmentDuals(
         proof | {"duals": [[0] for _ in shop.types]}, np.zeros(len(shop)), 0, _even(shop)

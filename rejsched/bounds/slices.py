@@ -17,16 +17,19 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.identical import DeadlineData
 from rejsched.solver.incremental import GrowingLp
 
-_SLICES = 60  # times spread over the horizon; each is a dense row of the program
-_FIRST_BATCH = 1000  # jobs; later batches add half of those already in, so there are few solves
+# The number of times T that are spread over the horizon. Each is a dense row of the LP.
+_SLICES = 60
+# The LP starts with this many jobs. Later batches grow with the LP, so there are few solves.
+_FIRST_BATCH = 1000
 _TOLERANCE = 1e-6  # a job joins only if it gains more than the solver's own error
-_LEAST_PRICE = 1e-12  # of time, so that jobs whose time is free are ranked by density
+# This tiny price is added to all time, so that jobs whose time is free are ranked by density.
+_LEAST_PRICE = 1e-12
 
 
 def from_slices(data: DeadlineData, clock: Clock) -> TimePrices:
     p, d, w = (np.array(column, float) for column in (data.sizes, data.deadlines, data.weights))
     p, d, w = (column[(p > 0) & (p <= d) & (w > 0)] for column in (p, d, w))
-    # Time is dearest at the start, and scarce where deadlines crowd.
+    # Time is most expensive at the start, and scarce where deadlines crowd.
     spread = np.geomspace(p.min(), d.max(), _SLICES)
     crowded = np.quantile(d, np.linspace(0, 1, _SLICES // 2))
     times = np.unique(np.rint(np.concatenate((spread, crowded))))
@@ -40,7 +43,7 @@ def from_slices(data: DeadlineData, clock: Clock) -> TimePrices:
 def _slice_prices(
     sizes: Array, deadlines: Array, weights: Array, machines: int, times: Array, clock: Clock
 ) -> Array:
-    """The price of a tick up to each of the rising `times`. It never rises.
+    """Return the price of a tick before each of the rising `times`. The prices never rise.
 
     Jobs join the program in batches, while any left outside is worth more than its time costs.
     """

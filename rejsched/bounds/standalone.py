@@ -10,8 +10,8 @@ from rejsched.runtime.clock import NEVER
 from rejsched.shop.identical import makespan_data
 from rejsched.subroutines.list_scheduling import lpt
 
-_SCHEDULE_CELLS = 10**8  # for a schedule whose cost only narrows the range of makespans
-_BOUND_CELLS = 10**10  # for the bound itself, within what the checker would accept
+_SCHEDULE_CELLS = 10**8  # the table size for a first schedule, whose cost narrows the makespans
+_BOUND_CELLS = 10**10  # the table size for the bound, which is within the checker's limit
 
 
 def knapsack_bound(problem: MakespanProblem) -> Exact:

@@ -20,11 +20,12 @@ from rejsched.subroutines.one_machine import moore_hodgson
 
 @dataclass(frozen=True)
 class TimePrices:
-    steps: list[tuple[int, int]]  # (until, price): times rise, prices fall, and then are 0
+    # Each pair is (until, price). The times rise and the prices fall. Later time is free.
+    steps: list[tuple[int, int]]
     scale: int = 1  # prices are whole multiples of 1 / scale, in weight for each tick
 
     def time_costs(self, sizes: list[int], deadlines: list[int]) -> Array:
-        """Times `scale`, for each job, the price of the time just before its deadline."""
+        """Return each job's price for running just before its deadline, multiplied by `scale`."""
         horizon = max(deadlines, default=0) + max((t for t, _ in self.steps), default=0) + 1
         largest = 2 * horizon * max((price for _, price in self.steps), default=1)
         times = integers([0, *(until for until, _ in self.steps), horizon], largest)
@@ -45,7 +46,8 @@ class TimePrices:
             [*map(mul, data.weights, fits)], self.scale * max(data.weights, default=0) + self.scale
         )
         surpluses = weights * self.scale - costs
-        surplus = sum(surpluses[surpluses > 0].tolist())  # with the jobs that take no time
+        # This sum includes the full weight of the jobs that take no time.
+        surplus = sum(surpluses[surpluses > 0].tolist())
         end = self.steps[-1][0] if self.steps else 0
         machines = data.machines * int(self.time_costs([end], [end])[0])
         return int(surplus + machines) // self.scale
@@ -56,7 +58,7 @@ class TimePrices:
 
 
 def price_scale(machines: int, horizon: int) -> int:
-    """So fine that rounding every price moves the bound by under 0.001 of a weight."""
+    """Return a scale at which rounding all prices moves the bound by under 0.001 of a weight."""
     return 1 << (machines * horizon).bit_length() + 10
 
 
@@ -67,7 +69,7 @@ def fast_machine(data: DeadlineData) -> FractionalFill:
 
 
 def from_fast_machine(data: DeadlineData, fill: FractionalFill) -> TimePrices:
-    """That optimum's duals: time costs as much as the densest work cut then or later."""
+    """Return the duals of `fill`: a tick costs as much as the densest work cut then or later."""
     p, d, w = data.columns(data.candidates)
     scale = price_scale(data.machines, max(d, default=0))
     steps: list[tuple[int, int]] = []
@@ -81,7 +83,10 @@ def from_fast_machine(data: DeadlineData, fill: FractionalFill) -> TimePrices:
 
 
 def from_minimum_cut(data: DeadlineData) -> TimePrices:
-    """For weight = size: the price is 1 until the best moment, which gives the flow bound."""
+    """Return prices that give the flow bound when each weight equals its job's size.
+
+    Time costs 1 until the moment that gives the lowest bound, and nothing after it.
+    """
     p, d, _ = data.columns(data.candidates)
     exact = [0, *d, 0, *map(sub, d, p)]
     moments = np.array(exact, float)  # floats only choose the moment; any gives a valid bound
@@ -98,7 +103,7 @@ def from_minimum_cut(data: DeadlineData) -> TimePrices:
 
 
 def count_bound(data: DeadlineData) -> int:
-    """The largest weights, as many as the fast machine can have jobs on time."""
+    """Sum the k largest weights, where k jobs can be on time on one machine m times as fast."""
     p, d, w = data.columns(data.candidates)
     count = len(moore_hodgson(p, [data.machines * deadline for deadline in d]))
     return data.weight([data.instant]) + sum(sorted(w, reverse=True)[:count])

@@ -13,7 +13,10 @@ from rejsched.shop.identical import MakespanData
 
 
 def counting_curve(data: MakespanData) -> Curve:
-    """Of the km + r longest mandatory jobs, some r machines hold r(k + 1) between them."""
+    """Rule out short makespans by counting.
+
+    Of the km + r longest mandatory jobs, some r machines hold r(k + 1) between them.
+    """
     m = data.machines
     largest = 2 * data.work + len(data.sizes)
     sizes = np.sort(integers([data.sizes[j] for j in data.mandatory], largest))[::-1]
@@ -62,7 +65,7 @@ class Volume:
         return jobs, int(np.cumsum(self._sizes[jobs]).searchsorted(room, side="right"))
 
     def densest_first(self, makespan: int) -> list[int]:
-        """The optional jobs that take time but no longer than `makespan`."""
+        """Return the optional jobs with a length from 1 to `makespan`, densest first."""
         return list(self._jobs[self._fitting(makespan)[0]].tolist())
 
     def prices(self, makespan: int) -> tuple[Fraction, Fraction]:
@@ -75,7 +78,7 @@ class Volume:
         return (zero, price) if by_budget else (price, zero)
 
     def curve(self, makespan: int) -> Curve | None:
-        """A curve that is tight at this makespan, unless it was made before."""
+        """Return a curve that is tight at this makespan, or None if it was returned before."""
         prices = time, budget = self.prices(makespan)
         if prices in self._tried:
             return None
@@ -101,7 +104,7 @@ class Volume:
 
 
 def quick_envelope(data: MakespanData, volume: Volume, clock: Clock) -> Envelope:
-    """Counting, then volume wherever the bound is lowest, until that stops helping."""
+    """Start from the counting curve, and add volume curves at the lowest point while they help."""
     envelope = Envelope(counting_curve(data), data.horizon)
     while not clock.expired and (curve := volume.curve(envelope.lowest()[1])):
         envelope.add(curve)

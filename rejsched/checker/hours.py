@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
-Ticks = Any  # a whole number; or infinity, or a fraction after a start time between two ticks
+# A time is a whole number of ticks, infinity, or a fraction if a given start lies between ticks.
+Ticks = Any
 
 
 class OpenHours:
@@ -18,7 +19,8 @@ class OpenHours:
         self.opens = [opens for opens, _ in periods]
         self.closes = [closes for _, closes in periods]
         lengths = (closes - opens for opens, closes in periods[:-1])
-        self.open_time_before = [*accumulate(lengths, initial=0)]  # for each period
+        # Cell k is the total open time before period k.
+        self.open_time_before = [*accumulate(lengths, initial=0)]
 
     def earliest_run(self, ready: Ticks, length: int, pause: bool) -> tuple[Ticks, Ticks] | None:
         """The first (start, end) of a job from `ready` on, or None if it never fits."""

@@ -1,4 +1,4 @@
-"""Hold every statement of a result against what can be confirmed."""
+"""Compare every statement of a result with what the checker can confirm."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from rejsched.problems.errors import first_few
 from rejsched.problems.makespan import over_budget
 from rejsched.problems.numbers import Exact, spell
 
-_JOBS_NAMED = 12  # in one sentence
+_JOBS_NAMED = 12  # a message names at most this many jobs
 
 
 @runtime_checkable
@@ -45,7 +45,7 @@ class Report:
 
     violations: tuple[str, ...]
     lower: Exact | None = None  # the optimum is proved to be at least this
-    upper: Exact | None = None  # and at most this
+    upper: Exact | None = None  # the optimum is proved to be at most this
     unconfirmed: str | None = None  # the part of the result that rests on a solver
     conflict: str | None = None  # why no schedule exists, if that is proved
 
@@ -146,7 +146,7 @@ def _infeasibility(result: Statements) -> Report:
 
 
 def conflict_text(problem: Problem, jobs: Sequence[int]) -> str:
-    """Says that these mandatory jobs cannot all run."""
+    """Return the message that these mandatory jobs cannot all run."""
     if len(jobs) == 1:
         return f"{problem.job_name(jobs[0])} is mandatory, but cannot run even on its own"
     names = first_few(map(problem.job_id, jobs), len(jobs), _JOBS_NAMED)

@@ -10,16 +10,17 @@ from rejsched.problems.numbers import Exact
 class Changes:
     """What `replan` changed. Jobs are given by id, and each is in one list at the most."""
 
-    now: Exact  # on the clock of the result's problem
-    finished: tuple[str, ...] = ()  # by `now`, and still on the list
-    fixed: tuple[str, ...] = ()  # running at `now`, or frozen
-    new: tuple[str, ...] = ()  # accepted, which they were not before
-    moved: tuple[str, ...] = ()  # to another machine or start, and end no later
+    now: Exact  # measured on the clock of the result's problem
+    finished: tuple[str, ...] = ()  # ended by `now`, and are still on the job list
+    fixed: tuple[str, ...] = ()  # were running at `now`, or were frozen
+    new: tuple[str, ...] = ()  # are accepted now, and were not before
+    moved: tuple[str, ...] = ()  # have another machine or start time, and end no later
     later: tuple[str, ...] = ()  # end later than they did
     dropped: tuple[str, ...] = ()  # were accepted, and are now rejected
     removed: tuple[str, ...] = ()  # had not finished, and are no longer on the list
-    # For the next replan, by machine name: the family that it holds at `now`; and the family that
-    # it is changing to, with the time spent on that which the result's problem leaves out.
+    # The next replan needs these two, by machine name. `families` has the family that a machine is
+    # set up for at `now`. `setups_done` has the family that it is changing to, and the time already
+    # spent on that change, which the result's problem leaves out.
     families: Mapping[str, str] = field(default_factory=dict)
     setups_done: Mapping[str, tuple[str, Exact]] = field(default_factory=dict)
 

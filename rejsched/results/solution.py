@@ -29,7 +29,7 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, repr=False)
 class Solution:
-    """See `report.result.Result`, which adds the ways to show one."""
+    """The data of a result. Its subclass `report.result.Result` adds the ways to show it."""
 
     problem: Problem
     method: str
@@ -60,7 +60,7 @@ class Solution:
 
     @property
     def gap(self) -> float | None:
-        """|objective - bound| over the larger of their sizes; 0 when both are 0."""
+        """Return |objective - bound| over the larger absolute value, or 0 if both are 0."""
         if self.exact_objective is None or self.exact_bound is None:
             return None
         low, high = sorted((self.exact_objective, self.exact_bound))

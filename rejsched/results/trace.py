@@ -9,15 +9,18 @@ class StepRecord(NamedTuple):
     step: str
     runs: int
     effort: float  # counted work, in the seconds that it takes on a typical core
-    seconds: float  # on the clock
+    seconds: float  # the wall-clock time
     better_schedules: int
-    objective: Exact | None  # after the last of them
+    objective: Exact | None  # the objective of the step's last better schedule
     better_bounds: int
     bound: Exact | None
 
 
 class Trace(tuple[StepRecord, ...]):
-    """A record for each step that ran, in the order in which they began. It prints as a table."""
+    """A record for each step that ran, in the order in which the steps began.
+
+    It prints as a table.
+    """
 
     def __str__(self) -> str:
         rows = [("Step", "Runs", "Effort", "Seconds", "Schedules", "Objective", "Bounds", "Bound")]

@@ -14,17 +14,17 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 MACHINE_WORD = 2**62
-_SPARE_TERMS = 4  # such as a release, a setup, a length and a deadline in one expression
-SLOW_CELL = 25  # how many machine-word table cells cost as much as one Python integer
+_SPARE_TERMS = 4  # an expression may add a release, a setup, a length and a deadline
+SLOW_CELL = 25  # a table cell with a Python integer takes as long as this many int64 cells
 
 
 def dtype_for(largest: int) -> type:
-    """Machine words if no intermediate value passes `largest`, else Python's integers."""
+    """Return int64 if no intermediate value passes `largest`, and otherwise Python's integers."""
     return np.int64 if largest < MACHINE_WORD else object
 
 
 def time_dtype(latest: int, machines: int) -> type:
-    """For a shop in which no release, setup or job ends after `latest`, on any machine.
+    """Choose the type of times for a shop in which nothing ends after `latest`.
 
     It leaves room for a sum with a term for each machine, such as the length of every job on its
     quickest machine, and for a few terms more.
@@ -33,7 +33,7 @@ def time_dtype(latest: int, machines: int) -> type:
 
 
 def table_dtype(largest: int) -> type:
-    """Half words where they suffice: a wide table is limited by the speed of memory."""
+    """Choose int32 where it suffices, since the speed of memory limits a wide table."""
     return np.int32 if largest < 2**31 else dtype_for(largest)
 
 
@@ -46,7 +46,7 @@ def ceil_div(top: Any, bottom: Any) -> Any:
 
 
 def bundles(count: int) -> Iterator[int]:
-    """1, 2, 4, ... and a remainder: any number up to `count` is a sum of some of them."""
+    """Yield 1, 2, 4, ... and a remainder. Every number up to `count` is a sum of some of them."""
     size = 1
     while count > 0:
         yield min(size, count)

@@ -24,21 +24,25 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.evaluator import runs
 from rejsched.shop.shop import MachineType, Shop
 
-_MAX_CELLS = 3 * 10**7  # jobs times unlike open periods: about a second, and a gigabyte at worst
+# The limit on jobs times distinct open periods. That many take about a second and a gigabyte.
+_MAX_CELLS = 3 * 10**7
 
 MachinePeriod = tuple[int, int]  # a machine, and when one of its periods opens
 
 
 @dataclass(frozen=True, eq=False)
 class MachineClass:
-    """The arrays have an entry for each job that fits alone. Time starts at 0, in `step`s."""
+    """Identical machines that are always open, with the jobs that can run on them.
+
+    The arrays have a cell for each job that fits on its own. Time starts at 0, in `step`s.
+    """
 
     members: list[MachinePeriod]
     jobs: Array
     lengths: Array
     releases: Array
     deadlines: Array
-    step: int  # in ticks
+    step: int  # the number of ticks in one unit of this class's time
     energy_rate: int  # the budget that a step of work uses
     machine_type: MachineType
     backward: bool = False  # whether its clock runs from the common deadline back to 0
@@ -47,7 +51,7 @@ class MachineClass:
 
     @cached_property
     def costs(self) -> Array:
-        """What each job costs wherever it runs, with any lateness that it has at time 0."""
+        """Each job's cost on this class at any start time, with the lateness it has at time 0."""
         if (costs := self.machine_type.costs) is None:
             return np.zeros(len(self.jobs), int)
         overdue = costs.late[self.jobs] * np.maximum(-costs.due[self.jobs], 0)
@@ -68,7 +72,7 @@ class MachineClass:
         return replace(self, **{name: getattr(self, name)[kept] for name in names})
 
     def shares(self, budget: int | None) -> Array:
-        """Of the budget, that each job uses; 0 without one."""
+        """Return the share of the budget that each job uses, or zeros if there is no budget."""
         return np.asarray(self.lengths.astype(float) * (self.energy_rate / budget if budget else 0))
 
     @cached_property
@@ -77,7 +81,7 @@ class MachineClass:
 
     @cached_property
     def most_jobs(self) -> int:
-        """No machine holds more."""
+        """An upper limit on the number of jobs that one machine of this class can run."""
         return int(
             np.cumsum(np.sort(self.lengths)).searchsorted(
                 self.horizon - self.releases.min(), side="right"
@@ -90,7 +94,7 @@ class MachineClass:
 
     @cached_property
     def is_knapsack(self) -> bool:
-        """Whether any jobs fit that add up to at most the horizon."""
+        """Whether a set of jobs fits exactly when its lengths add up to at most the horizon."""
         return not self.is_timed and bool((self.deadlines == self.horizon).all())
 
 
@@ -127,7 +131,7 @@ class Reduction:
 
 
 def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[MachineClass]:
-    """The classes that can hold a job, with knapsacks of one step side by side, largest first.
+    """Return the classes that can hold a job. Knapsacks of equal step are adjacent, largest first.
 
     Letting jobs pause in a shop where they may not is a relaxation, with fewer classes.
     """
@@ -154,14 +158,17 @@ def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[Machi
 def machine_sequences(
     shop: Shop, classes: list[MachineClass], filled: Iterable[tuple[int, list[int]]]
 ) -> list[list[int]]:
-    """Each machine's jobs, from (a class, the jobs of its next member in that class's order)."""
+    """Return each machine's sequence, given pairs of a class number and a list of jobs.
+
+    Each list goes to the next unused member of its class, and is in that class's time order.
+    """
     members = [iter(found.members) for found in classes]
     parts = [(next(members[c]), jobs[:: -1 if classes[c].backward else 1]) for c, jobs in filled]
     return joined(shop, parts)
 
 
 def joined(shop: Shop, parts: Iterable[tuple[MachinePeriod, list[int]]]) -> list[list[int]]:
-    """Each machine's jobs, period after period."""
+    """Return each machine's sequence, by joining the jobs of its open periods in time order."""
     rows: list[list[int]] = [[] for _ in shop.type_of]
     for (machine, _), jobs in sorted(parts):
         rows[machine] += jobs
@@ -169,7 +176,7 @@ def joined(shop: Shop, parts: Iterable[tuple[MachinePeriod, list[int]]]) -> list
 
 
 def by_period(shop: Shop, rows: Sequence[Sequence[int]]) -> dict[MachinePeriod, list[int]]:
-    """The reverse of `joined`."""
+    """Split each machine's sequence by the open period in which its jobs start."""
     parts: dict[MachinePeriod, list[int]] = {}
     for machine, jobs in enumerate(rows):
         opens = shop.type_of[machine].calendar.opens if jobs else []
@@ -190,7 +197,7 @@ def _fingerprint(values: Array) -> Any:
 def _class(
     machine_type: MachineType, opens: list[int], jobs: Array, start: Array, end: Array
 ) -> MachineClass:
-    """In the coarsest step that rounds nothing but deadlines."""
+    """Build a class, counting time in the coarsest step that rounds nothing but deadlines."""
     step = int(np.gcd.reduce(np.concatenate((np.maximum(machine_type.lengths, 0), start)))) or 1
     places = [(machine, time) for time in opens for machine in machine_type.machines]
     lengths, start, end = machine_type.lengths[jobs] // step, start // step, end // step
@@ -210,13 +217,13 @@ def _class(
 
 
 def _is_sequenced(machine_type: MachineType, pause: bool) -> bool:
-    """A fixed cost is paid once for all of a machine's periods, so it ties them together too."""
+    """Whether the order of jobs matters, or one fixed cost ties several open periods together."""
     costs, cut = machine_type.costs, not pause and len(machine_type.calendar.opens) > 1
     return bool(machine_type.setups or (costs and (costs.has_lateness or (costs.fixed and cut))))
 
 
 def _sequenced_class(machine_type: MachineType, makespan: int | None, pause: bool) -> MachineClass:
-    """A whole machine, in open time."""
+    """Build a class whose machines are not cut into periods, and which counts only open time."""
     jobs, start, end = machine_type.windows_in_open_time(makespan)
     breaks = np.array(
         [] if pause else machine_type.calendar.before[1:-1], machine_type.lengths.dtype
@@ -255,7 +262,10 @@ def _members(
 
 
 def _periods(machine_type: MachineType, makespan: int | None) -> Iterator[MachineClass]:
-    """Periods of one length between the same releases and deadlines are worked out once."""
+    """Yield a class for each set of open periods that offer the jobs the same windows.
+
+    Periods do so if they are equally long and lie between the same releases and deadlines.
+    """
     allowed = machine_type.lengths >= 0
     last = int(machine_type.deadlines[allowed].max(initial=-1))
     last = last if makespan is None else min(last, makespan)

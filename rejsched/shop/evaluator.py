@@ -17,11 +17,11 @@ Run = tuple[Any, Any]  # (start, end) in ticks: whole numbers, or fractions in a
 
 
 class Usage(NamedTuple):
-    """What one machine spends on a sequence."""
+    """The time and cost that one machine spends on a sequence."""
 
-    jobs: list[int]  # those of the sequence that fit
+    jobs: list[int]  # the jobs of the sequence that meet their deadlines
     end: Any = 0
-    busy: Any = 0  # setups included
+    busy: Any = 0  # the time spent on jobs and on setups
     cost: Any = 0
 
 
@@ -36,7 +36,7 @@ class Evaluation(NamedTuple):
 def next_run(
     shop: Shop, machine_type: MachineType, free: Any, previous: int | None, job: int
 ) -> Run | None:
-    """The job's earliest run after a job that ends at `free`; None if it misses its deadline."""
+    """Return the job's earliest run once the machine is `free`, or None if it would be late."""
     length, release = machine_type.lengths.item(job), machine_type.releases.item(job)
     if length < 0:
         return None
@@ -51,7 +51,7 @@ def next_run(
 
 
 def runs(shop: Shop, machine: int, jobs: Sequence[int]) -> list[Run | None]:
-    """Each job's earliest run in this order; None for one that has to be skipped."""
+    """Return each job's earliest run in this order, with None for a job that must be skipped."""
     machine_type, free, previous = shop.type_of[machine], 0, None
     found = []
     for job in jobs:
@@ -62,20 +62,19 @@ def runs(shop: Shop, machine: int, jobs: Sequence[int]) -> list[Run | None]:
 
 
 def job_cost(machine_type: MachineType, job: int, end: Any) -> Any:
-    """Its own cost and that of its lateness. The machine's time comes on top."""
+    """Return the job's own cost plus its late cost. The cost of machine time is not included."""
     if (costs := machine_type.costs) is None:
         return 0
     return costs.jobs.item(job) + costs.late.item(job) * max(0, end - costs.due.item(job))
 
 
 def usage(shop: Shop, machine: int, jobs: Sequence[int]) -> Usage:
-    """Of running the jobs in this order, without those that would miss their deadlines."""
+    """Time and price the jobs in this order, skipping those that would miss their deadlines."""
     machine_type = shop.type_of[machine]
     if not jobs:
         return Usage([])
-    if machine_type.never_waits and not (
-        shop.rounded or machine_type.costs
-    ):  # many times faster, and common
+    # This common case has a shortcut that is many times faster.
+    if machine_type.never_waits and not (shop.rounded or machine_type.costs):
         index = np.array(jobs)
         lengths = machine_type.lengths[index]
         ends = lengths.cumsum()
@@ -94,7 +93,7 @@ def usage(shop: Shop, machine: int, jobs: Sequence[int]) -> Usage:
 
 
 def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Evaluation:
-    """What fits of a schedule: the jobs that meet their deadlines, as far as the budget goes."""
+    """Price a schedule, after dropping the jobs that miss their deadlines or exceed the budget."""
     kept: Assignment = [[] for _ in shop.type_of]
     room = None if shop.budget is None else shop.budget + shop.budget_fraction
     makespan = cost = 0
@@ -115,18 +114,21 @@ def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Evaluation:
 
 
 def lost_weight(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
-    """Of the jobs that a schedule leaves out. It costs at least that."""
+    """Return the weight of the jobs that a schedule leaves out, a lower bound on its cost."""
     return shop.total_weight - sum(map(shop.weights.__getitem__, chain.from_iterable(rows)))
 
 
 def energy(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
-    """How much of the budget a schedule uses."""
+    """Return how much of the budget a schedule uses, rounded up."""
     uses = (shop.type_of[i].energy_rate * usage(shop, i, jobs).busy for i, jobs in enumerate(rows))
     return int(-(-sum(uses) // 1))
 
 
 def _affordable(machine_type: MachineType, jobs: list[int], room: Any) -> list[int]:
-    """With setups, leaving a job out may delay the next, so the sequence is only cut short."""
+    """Return the jobs of a sequence that the remaining budget, `room`, can pay for.
+
+    With setups, leaving a job out may delay the next, so the sequence is only cut short.
+    """
     kept: list[int] = []
     for job, length in zip(jobs, machine_type.true_lengths(jobs), strict=True):
         setup = (

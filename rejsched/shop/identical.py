@@ -20,7 +20,7 @@ from rejsched.shop.shop import Shop
 
 
 def _shortest(shop: Shop) -> Array:
-    """Each job's length on its quickest machine; -1 if it can run on none."""
+    """Return each job's length on its quickest machine, or -1 if it can run on none."""
     shortest = shop.types[0].lengths
     for machine_type in shop.types[1:]:
         quicker = (machine_type.lengths >= 0) & ((shortest < 0) | (machine_type.lengths < shortest))
@@ -30,7 +30,7 @@ def _shortest(shop: Shop) -> Array:
 
 @dataclass(frozen=True)
 class DeadlineData:
-    """Times are in `tick`s, and weights in `unit`s.
+    """A deadline problem on identical machines. Times are in `tick`s, and weights in `unit`s.
 
     Machines need never idle, so jobs end on whole ticks and no later than the total work.
     Deadlines are cut to match, which changes no schedule's feasibility.
@@ -42,11 +42,15 @@ class DeadlineData:
     machines: int
     tick: Fraction = Fraction(1)
     unit: Fraction = Fraction(1)
-    uncut: Sequence[int] = ()  # for the papers' algorithms: the deadlines before that cut
+    # The papers' algorithms use these deadlines, which are not cut to the total work.
+    uncut: Sequence[int] = ()
 
     @classmethod
     def of(cls, shop: Shop) -> "DeadlineData":
-        """A job has the latest deadline that any machine gives it, counted in open time."""
+        """Relax a shop.
+
+        Each job gets the latest deadline that any machine gives it, in open time.
+        """
         sizes = _shortest(shop)
         deadlines = sizes * 0
         for machine_type in shop.types:
@@ -85,22 +89,23 @@ class DeadlineData:
 
 @dataclass(frozen=True)
 class MakespanData:
-    """Times are in `tick`s, and costs in `unit`s."""
+    """A makespan problem on identical machines. Times are in `tick`s, and costs in `unit`s."""
 
     sizes: list[int]
     penalties: list[int]  # 0 for a mandatory job
     mandatory: frozenset[int]
     machines: int
-    makespan_cost: int  # of one tick
-    budget: int | None  # None when it cannot bind
-    horizon: int  # no makespan need be later
+    makespan_cost: int  # the cost of each tick of the makespan
+    budget: int | None  # the most work that may be accepted, or None if all work may be
+    horizon: int  # some best schedule has ended by then
     tick: Fraction = Fraction(1)
     unit: Fraction = Fraction(1)
-    spare: Fraction = Fraction(0)  # the budget's last part of a tick, which only an LP can use
+    # The fraction of a tick that was rounded off the budget. Only an LP can use it.
+    spare: Fraction = Fraction(0)
 
     @classmethod
     def of(cls, shop: Shop) -> "MakespanData":
-        """Work uses the budget at the lowest of the machines' rates."""
+        """Relax a shop. All work uses the budget at the lowest energy rate of any machine."""
         shortest = _shortest(shop)
         sizes = np.where(shortest < 0, shop.horizon + 1, shortest.astype(object)).tolist()
         thrift = min(machine_type.energy_rate for machine_type in shop.types)
@@ -123,7 +128,7 @@ class MakespanData:
 
     @property
     def infinite_cost(self) -> int:
-        """More than the best schedule costs."""
+        """A cost above that of the best schedule, which stands for infinity."""
         return self.makespan_cost * self.horizon + self.total_penalty + 1
 
     @cached_property
@@ -141,7 +146,7 @@ class MakespanData:
 
     @cached_property
     def ratio(self) -> Fraction | None:
-        """Penalty over size, if all jobs are optional and share one."""
+        """The ratio of penalty to size, if all jobs are optional and share it, or else None."""
         if self.mandatory:
             return None
         ratio = Fraction(self.total_penalty, self.work or 1)
@@ -150,7 +155,7 @@ class MakespanData:
         return ratio if all(e * bottom == p * top for p, e in pairs) else None
 
     def prohibitive_penalties(self) -> list[int]:
-        """The penalties, with a mandatory job's dearer than any schedule that accepts it."""
+        """Return the penalties, with those of mandatory jobs so high that rejecting never pays."""
         never = 2 * self.infinite_cost
         return [never if j in self.mandatory else e for j, e in enumerate(self.penalties)]
 
@@ -168,7 +173,7 @@ class MakespanData:
 
 @dataclass(frozen=True)
 class CompletionData:
-    """The problem in whole numbers: costs in `unit`s."""
+    """A completion problem in whole numbers. Costs are in `unit`s."""
 
     sizes: list[int]
     penalties: list[int]  # 0 for a mandatory job
@@ -181,7 +186,7 @@ class CompletionData:
 
 @cached_on_argument
 def deadline_data(problem: DeadlineProblem) -> DeadlineData:
-    """One of the papers' problems, as their algorithms take it."""
+    """Convert a plain deadline problem to the form that the papers' algorithms take."""
     problem.require_plain()
     data, deadlines = DeadlineData.of(shop_of(problem)), problem.columns["deadline"]
     uncut = list(deadlines.floors(data.tick))
@@ -192,7 +197,7 @@ def deadline_data(problem: DeadlineProblem) -> DeadlineData:
 
 @cached_on_argument
 def makespan_data(problem: MakespanProblem) -> MakespanData:
-    """One of the papers' problems, as their algorithms take it."""
+    """Convert a plain makespan problem to the form that the papers' algorithms take."""
     problem.require_plain()
     data = MakespanData.of(shop_of(problem))
     return replace(data, spare=(problem.budget or 0) / data.tick % 1)
@@ -206,7 +211,7 @@ def completion_data(problem: CompletionProblem) -> CompletionData:
 
 
 def identical_data(problem: Problem) -> DeadlineData | MakespanData | CompletionData:
-    """Whichever of the three suits the problem's kind."""
+    """Convert a plain problem to the whole-number data of its kind."""
     if isinstance(problem, CompletionProblem):
         return completion_data(problem)
     if isinstance(problem, DeadlineProblem):

@@ -18,10 +18,11 @@ from rejsched.problems.setups import Label, Setups
 from rejsched.shop.arrays import Array, integers, time_dtype
 from rejsched.shop.shop import Costs, MachineType, SetupTimes, Shop, Uncut
 
-# Each speed with many digits makes the exact tick as many digits finer. With more ticks than this,
-# the search's floats would overflow, so lengths are rounded.
+# Each speed with many digits makes the exact tick that many digits finer. If the work takes more
+# ticks than this, the search's floats would overflow, so lengths are rounded.
 MOST_TICKS = 10**200
-_ROUNDED_TICKS = 2**56  # all work then fits a machine word, with room for sums
+# With this many ticks at most, all work fits a machine word with room for sums.
+_ROUNDED_TICKS = 2**56
 
 Alike = tuple[Machine, list[int]]  # a machine, and the positions of all that are like it
 
@@ -29,7 +30,7 @@ Alike = tuple[Machine, list[int]]  # a machine, and the positions of all that ar
 class _TimeScale(NamedTuple):
     tick: Fraction
     rounded: bool  # whether lengths are rounded down to the tick
-    dtype: type  # of every array of times in the shop
+    dtype: type  # the type of every array of times in the shop
 
 
 @cached_on_argument
@@ -68,14 +69,14 @@ def shop_of(problem: BaseProblem) -> Shop:
 
 
 def cost_unit(problem: BaseProblem) -> Fraction:
-    """The optimum is a whole multiple of this, and so bounds are too."""
+    """Return the unit of cost. The optimum is a whole multiple of it, so bounds may be rounded."""
     if problem.kind == "completion":
         return common_unit(1, problem.columns["penalty"].unit)
     return shop_of(problem).unit
 
 
 def _unit(column: Column | None) -> Exact:
-    """0, which every unit divides, if there are only zeros."""
+    """Return the column's unit, or 0 if it is missing or all zeros, as every unit divides 0."""
     return column.unit if column and any(column.counts) else 0
 
 
@@ -84,7 +85,7 @@ def _job_costs(problem: BaseProblem, machine: int) -> Column | None:
 
 
 def _prices(problem: BaseProblem, group: Alike, tick: Fraction) -> list[Exact]:
-    """What running jobs on these machines costs is a sum of whole multiples of these."""
+    """Return amounts such that every cost on these machines is a sum of their whole multiples."""
     machine, members = group
     late = _unit(problem.columns.get("late_cost"))
     return [
@@ -213,7 +214,7 @@ def _machine_type(
 
 
 def _limits(problem: BaseProblem, group: Alike, scale: _TimeScale, latest: int, work: int) -> Uncut:
-    """Hours and deadlines, cut to the time for this much work after the last opening or release."""
+    """Return hours and deadlines, cut where `work` would end after the last opening or release."""
     (machine, members), tick = group, scale.tick
     periods: list[tuple[int, Any]] = [
         (a // tick, b if b == math.inf else b // tick) for a, b in open_periods(machine)
@@ -233,8 +234,9 @@ def _limits(problem: BaseProblem, group: Alike, scale: _TimeScale, latest: int, 
 def _setup_times(
     problem: BaseProblem, machines: list[int], scale: _TimeScale
 ) -> dict[int, SetupTimes]:
-    """For each of these machines that has setups. A shared `Setups` is converted only once."""
-    users: dict[Setups, dict[int, list[Label]]] = {}  # each with the families that it can run
+    """Return the setup times of each machine that has any. Shared `Setups` are converted once."""
+    # For each `Setups`, this has the machines that use it and the families that each can run.
+    users: dict[Setups, dict[int, list[Label]]] = {}
     for machine in machines:
         setups = problem.setups_on(machine)
         if setups and setups.unit and (families := problem.families_on(machine)):

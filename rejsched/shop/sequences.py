@@ -1,8 +1,8 @@
 """A class of machines on which the order of jobs matters, laid out on a grid of open time.
 
 That is a class with setups, with late costs, or with a fixed cost over several open periods. The
-search and the checker both price it from these terms. Every rounding lowers a time or a cost, so
-they are a relaxation.
+search prices it from these terms. Every rounding lowers a time or a cost, so the terms are a
+relaxation.
 """
 
 from dataclasses import dataclass
@@ -13,32 +13,43 @@ from rejsched.problems.errors import TooLarge
 from rejsched.shop.arrays import Array, ceil_div
 from rejsched.shop.classes import MachineClass
 
-_MOST_STATES = 2**22  # times by families; it keeps the tables in memory
-_MOST_STEPS = 2**19  # no sum of charges along a path then overflows a machine word
-MOST_POINTS = 2**40  # no dual is as large, so a higher cost may be cut to this
-_MOST_FAMILIES = 1500  # the table of setups is square
-_CLOCK_RANGE = 2**21  # lateness is counted in at most so many parts, so that its cost fits a word
-_TRIANGLE_FAMILIES = 200  # with more, testing the triangle inequality takes too long
+# The limit on grid times multiplied by families, which keeps the tables in memory.
+_MOST_STATES = 2**22
+# With at most this many grid steps, no sum of charges along a path overflows a machine word.
+_MOST_STEPS = 2**19
+# No scaled dual is this large, so a higher scaled cost may be cut down to it.
+MOST_POINTS = 2**40
+_MOST_FAMILIES = 1500  # the table of setups grows with the square of this number
+# Lateness is counted in at most this many parts of the horizon, so that its cost fits a word.
+_CLOCK_RANGE = 2**21
+# With more families than this, testing the triangle inequality takes too long.
+_TRIANGLE_FAMILIES = 200
 
 
 @dataclass(frozen=True)
 class SequenceTerms:
-    """Times are in steps of the grid. An array is for the class's jobs, unless it says more."""
+    """The data for pricing a sequenced class. Times are in steps of the grid.
+
+    An array has a cell for each job of the class, unless its comment says otherwise.
+    """
 
     family: Array
-    setups: Array  # from row to column; the last row is for a machine's first job
-    early: bool
+    # Setup times from the row's family to the column's. The last row is for a machine's first job.
+    setups: Array
+    early: bool  # whether a setup may be done before its job is released
     skippable: Array  # whether leaving the job out of a sequence never lengthens a setup
-    period_end: Array  # for each time: when a job that starts then must have ended
-    clock: Array  # for each time: the real time, closed time included, in parts
-    due: Array  # in those parts
-    late: Array  # the cost of each part after `due`
-    setup_cost: int  # for each step
+    # For each grid time, the time by which a job that starts then must end.
+    period_end: Array
+    # For each grid time, the real time with closed hours included, in parts of the horizon.
+    clock: Array
+    due: Array  # due dates, in the same unit as `clock`
+    late: Array  # the cost of ending one unit of `clock` after `due`
+    setup_cost: int  # the cost of each grid step of setup time
     setup_energy: int
 
     @classmethod
     def of(cls, c: MachineClass, grid: int, round_up: bool = False) -> "SequenceTerms":
-        """With `round_up`, setups are rounded up instead, for patterns that really fit."""
+        """Lay a class out on a grid. `round_up` rounds setups up, so that patterns really fit."""
         machine_type, steps = c.machine_type, c.horizon // grid + 1
         family, exact = _setups(c)
         if steps * len(exact) > _MOST_STATES or steps > _MOST_STEPS:
@@ -53,7 +64,8 @@ class SequenceTerms:
         ends = np.append(np.minimum(c.breaks // grid, steps).astype(int), steps)
         part = machine_type.horizon // _CLOCK_RANGE + 1
         due = late = np.zeros(len(family), int)
-        if costs := machine_type.costs:  # what is overdue at time 0 is in `MachineClass.costs`
+        # Lateness that a job already has at time 0 is counted in `MachineClass.costs`.
+        if costs := machine_type.costs:
             due = ceil_div(np.maximum(costs.due[c.jobs], 0), part).astype(int)
             late = costs.late[c.jobs].astype(object) * part
         return cls(
@@ -71,7 +83,7 @@ class SequenceTerms:
 
     @property
     def alone(self) -> Array:
-        """Whether the job is the only one of its family."""
+        """For each job, whether it is the only one of its family."""
         return np.asarray(np.bincount(self.family)[self.family] == 1)
 
 
@@ -80,7 +92,7 @@ def family_count(c: MachineClass) -> int:
 
 
 def _families(c: MachineClass) -> tuple[Array, Array]:
-    """The class's families as those of the shop, and each job's place among them.
+    """Return the shop's number for each family of the class, and each job's index among them.
 
     Where a setup waits for its job's release, jobs with different releases count as different
     families. Then the setups of one family can all begin at one time.
@@ -94,12 +106,12 @@ def _families(c: MachineClass) -> tuple[Array, Array]:
 
 
 def least_grid(c: MachineClass) -> int:
-    """The finest on which its table is within the limits."""
+    """Return the finest grid on which the class's table of times and families fits the limits."""
     return c.horizon // (min(_MOST_STEPS, _MOST_STATES // (family_count(c) + 1)) - 1) + 1
 
 
 def _setups(c: MachineClass) -> tuple[Array, Array]:
-    """The jobs' families, numbered anew, and the setups between those in the class's steps."""
+    """Return each job's renumbered family, and the table of setups in the class's steps."""
     if (setups := c.machine_type.setups) is None:
         return np.zeros(len(c.jobs), int), np.zeros((2, 1), c.lengths.dtype)
     families, family = _families(c)
@@ -109,7 +121,7 @@ def _setups(c: MachineClass) -> tuple[Array, Array]:
 
 
 def _never_shortens(setups: Array) -> Array:
-    """For each family: whether no changeover is quicker by way of it."""
+    """Return for each family whether no changeover gets quicker by passing through it."""
     families = range(setups.shape[1])
     if len(families) > _TRIANGLE_FAMILIES:
         return np.zeros(len(families), bool)

@@ -17,15 +17,16 @@ from rejsched.shop.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class SetupTimes:
-    """In ticks, between families that are numbered from 0.
+    """Setup times in ticks, between families that are numbered from 0.
 
     Types of machine that have the same `Setups` share `first` and `times`.
     """
 
-    family: Array  # of each job
-    first: Array  # before a machine's first job
-    times: Array  # square; or with one axis, the time to change to a family from another
-    early: bool
+    family: Array  # each job's family
+    first: Array  # for each family, the setup before a machine's first job
+    # Either a square table, from row to column, or a vector of the times to change to each family.
+    times: Array
+    early: bool  # whether a setup may be done before its job is released
     present: Array  # the families of the jobs that can run on this type
 
     def before(self, previous: int | None, job: int) -> Any:
@@ -38,7 +39,7 @@ class SetupTimes:
         return 0 if origin == to else self.times.item(to)
 
     def table(self, families: Array) -> Array:
-        """Square, for some of the families."""
+        """Return the square table of setup times between the given families."""
         if self.times.ndim == 2:
             return np.asarray(self.times[np.ix_(families, families)])
         return np.asarray(np.where(families[:, None] == families, 0, self.times[families]))
@@ -64,11 +65,11 @@ class SetupTimes:
 class Costs:
     """What running jobs on one type of machine costs, in the shop's units."""
 
-    jobs: Array  # for each job, apart from its time
-    per_tick: int  # of busy time
-    fixed: int  # for a machine that runs any job
-    due: Array  # for each job; it may be negative
-    late: Array  # for each job, and each tick after `due`
+    jobs: Array  # each job's own cost, without the cost of machine time
+    per_tick: int  # the cost of each tick of busy time
+    fixed: int  # the cost of using a machine at all
+    due: Array  # each job's due date, which is negative if the job is overdue
+    late: Array  # each job's cost for each tick after its due date
 
     @cached_property
     def has_lateness(self) -> bool:
@@ -85,13 +86,13 @@ class Uncut(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class MachineType:
-    """Machines that are alike in every way. The arrays have an entry for each job, in ticks."""
+    """Machines that are alike in every way. The arrays have a cell for each job, in ticks."""
 
     machines: list[int]
     lengths: Array  # -1 where the job cannot run
     releases: Array
     deadlines: Array  # at most `horizon`
-    calendar: Calendar  # its last period ends by `horizon` too
+    calendar: Calendar  # the working hours, cut off at `horizon`
     horizon: int  # some best schedule has ended by then
     uncut: Uncut
     energy_rate: int  # the budget that a tick of work uses
@@ -100,7 +101,7 @@ class MachineType:
     costs: Costs | None = None
 
     def true_lengths(self, jobs: Sequence[int]) -> list[Any]:
-        """Whole numbers, or fractions in a rounded shop."""
+        """Return the jobs' unrounded lengths, which are fractions only in a rounded shop."""
         lengths = self.lengths[np.asarray(jobs, int)].tolist()
         if self.unrounded is None:
             return list(lengths)
@@ -131,7 +132,7 @@ class MachineType:
         return np.asarray(before[k] + np.maximum(np.minimum(times, closes[k]) - opens[k], 0))
 
     def time_at(self, worked: Array) -> Array:
-        """The reverse of `open_time_by`: the first time by which so much open time has passed."""
+        """Return the first times by which the machine has been open for `worked` ticks."""
         opens, _, before = self._periods
         k = np.clip(np.searchsorted(before, worked, side="left") - 1, 0, len(opens) - 1)
         return np.asarray(opens[k] + worked - before[k])
@@ -168,23 +169,25 @@ class Shop:
     """
 
     types: list[MachineType]
-    weights: list[int]  # or revenues, or penalties; an infinite penalty counts as 0
+    weights: list[int]  # the user's weights, revenues or penalties; an infinite penalty counts as 0
     mandatory: frozenset[int]
     pause: bool
-    makespan_cost: int | None  # of one tick; None unless it is a makespan problem
+    # The cost of each tick of the makespan, or None if this is not a makespan problem.
+    makespan_cost: int | None
     budget: int | None
     tick: Fraction
     unit: Fraction
     rounded: bool = False
-    maximises: bool = False  # whether the user sees weight less costs, or else the cost
-    budget_fraction: Exact = 0  # what rounding took off `budget`, which true lengths may use
+    maximises: bool = False  # whether the user's objective is weight less costs, and not the cost
+    # The fraction that was rounded off `budget`. A schedule's true lengths may use it.
+    budget_fraction: Exact = 0
 
     def __len__(self) -> int:
         return len(self.weights)
 
     @cached_property
     def type_of(self) -> list[MachineType]:
-        """For each machine."""
+        """The type of each machine."""
         found = [self.types[0]] * sum(len(machine_type.machines) for machine_type in self.types)
         for machine_type in self.types[1:]:
             for machine in machine_type.machines:
@@ -214,7 +217,7 @@ class Shop:
 
     @cached_property
     def infeasible_weight(self) -> int:
-        """Less than any schedule has. A schedule's weight is that of its jobs, less their costs."""
+        """A weight below that of every schedule, which is its jobs' weight less its costs."""
         dearest, machines = np.zeros(len(self), object), 0
         for machine_type in self.types:
             if costs := machine_type.costs:
@@ -226,16 +229,16 @@ class Shop:
 
     @property
     def infinite_cost(self) -> int:
-        """More than the best schedule costs."""
+        """A cost above that of the best schedule, which stands for infinity."""
         return (self.makespan_cost or 0) * self.horizon + self.total_weight - self.infeasible_weight
 
     def objective(self, cost: int) -> int:
-        """What the user calls a schedule of this cost, in `unit`s."""
+        """Convert a schedule's cost to the objective that the user sees, in `unit`s."""
         return self.total_weight - cost if self.maximises else cost
 
     @cached_property
     def as_floats(self) -> tuple[Array, Array, Array]:
-        """Lengths, releases and deadlines, with a row for each type. For heuristics alone.
+        """Lengths, releases and deadlines as floats for heuristics, with a row for each type.
 
         A length is infinite where the job cannot run.
         """
@@ -268,7 +271,7 @@ class Shop:
         return list(np.flatnonzero(~fits).tolist())
 
     def requiring(self, jobs: Iterable[int]) -> "Shop":
-        """The question whether these jobs can all run: nothing has a weight or a cost.
+        """Return a shop without weights or costs, which only asks whether these jobs can all run.
 
         The other jobs are left out, unless there are setups that one of them might shorten.
         """

@@ -10,7 +10,8 @@ from fractions import Fraction
 class FractionalFill:
     value: Fraction
     work: list[int]  # how much of each job is done
-    cuts: list[tuple[int, int]]  # (position whose deadline was full, the densest job cut there)
+    # For each overfull deadline, the position of its job and the densest job that was cut there.
+    cuts: list[tuple[int, int]]
 
     @property
     def bound(self) -> int:

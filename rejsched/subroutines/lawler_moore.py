@@ -13,11 +13,11 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array, table_dtype
 from rejsched.subroutines.fractional import fractional_fill
 
-MAX_CELLS = 2 * 10**9  # one bit each is kept, so 250 MB
+MAX_CELLS = 2 * 10**9  # the table keeps one bit for each cell, so this is 250 MB
 
 
 def packed_bit(bits: bytes, place: int) -> int:
-    """One of the bits that `np.packbits` packed."""
+    """Return a value that is nonzero if the bit at this index of `np.packbits` output is set."""
     return bits[place >> 3] & (128 >> (place & 7))
 
 
@@ -27,9 +27,9 @@ class ReachablePairs:
 
     times: Array
     values: Array
-    cells: Array  # where each pair stands in the table
-    # For each job: its position, the first and last cells it can end in, and a bit for each
-    # of those cells that says whether it improved it.
+    cells: Array  # each pair's index in the table
+    # Each job has a row: its position, the first and last cells in which it can end, and a bit for
+    # each of those cells that is set if the job improved that cell.
     rows: list[tuple[int, int, int, bytes]]
 
     @property
@@ -57,7 +57,7 @@ def by_time(
     *,
     late: bool = False,
 ) -> ReachablePairs:
-    """The most value for each end time. On a tie, `late` prefers the later job."""
+    """Find the most value for each end time. On a tie, `late` prefers the later job."""
     total = sum(values)
     best: Array = np.full(max(deadlines, default=0) + 1, -total - 1, table_dtype(total + 1))
     best[0] = reach = 0
@@ -77,7 +77,7 @@ def by_time(
 def by_value(
     sizes: Sequence[int], deadlines: Sequence[int], values: Sequence[int], clock: Clock
 ) -> ReachablePairs:
-    """The earliest end for each value."""
+    """Find the earliest end time for each total value."""
     most = fractional_fill(sizes, deadlines, values).bound
     if most * len(sizes) > 2 * MAX_CELLS:
         raise TooLarge(f"one machine can hold too many of these {len(sizes):,} jobs for a table")

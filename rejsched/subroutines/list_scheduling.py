@@ -7,7 +7,7 @@ from rejsched.problems.schedule import Assignment
 
 
 def longest_first(jobs: Iterable[int], sizes: Sequence[int]) -> list[int]:
-    """Ties go to the lower position."""
+    """Sort jobs by falling size. Ties go to the lower position."""
     return sorted(sorted(jobs), key=sizes.__getitem__, reverse=True)
 
 
@@ -16,7 +16,7 @@ def list_schedule(
 ) -> Assignment:
     """Put each job in turn on a least-loaded machine, the lowest-numbered on a tie."""
     rows = [list(row) for row in start] + [[] for _ in range(machines - len(start))]
-    # One integer a machine, load * machines + number, orders the heap as the pair would.
+    # Each machine is one integer, load * machines + number, which sorts as that pair would.
     heap = [load(row, sizes) * machines + i for i, row in enumerate(rows)]
     heapq.heapify(heap)
     for job in jobs:

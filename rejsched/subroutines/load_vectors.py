@@ -32,7 +32,7 @@ class LoadProblem:
 
 
 def state_estimate(jobs: int, machines: int, longest_load: int) -> int:
-    """Roughly the most load vectors that can occur at one step, before pruning."""
+    """Estimate the most load vectors that can occur at one step, before pruning."""
     jobs, machines = min(jobs, 200), min(machines, jobs, 50)
     by_jobs = (machines + 1) ** jobs // math.factorial(machines)
     return int(min(by_jobs, math.comb(longest_load + machines, machines)))
@@ -47,8 +47,9 @@ def cheapest(
     """
     m, rate = min(task.machines, max(1, len(order))), task.makespan_cost
     cheaper = [min(rate * task.sizes[j], m * task.penalties[j]) for j in order]
-    to_come = [*accumulate(reversed(cheaper), initial=0)][::-1]  # m times the least they add
-    # Sorted loads -> (penalty, trail); a trail is (job, the load it was put on, earlier trail).
+    # After each step, the jobs still to come add at least to_come[step] / m to the cost.
+    to_come = [*accumulate(reversed(cheaper), initial=0)][::-1]
+    # A state maps sorted loads to the least penalty paid, and the trail of moves that led there.
     states: dict[tuple[int, ...], tuple[int, Any]] = {(0,) * m: (0, None)}
     for step, job in enumerate(order, 1):
         size, following = task.sizes[job], dict[tuple[int, ...], tuple[int, Any]]()

@@ -15,16 +15,19 @@ from rejsched.subroutines.fractional import fractional_fill
 from rejsched.subroutines.lawler_moore import by_time, by_value
 
 MAX_WIDTH = 2 * 10**7  # cells in one row of a table, which keeps it within a few hundred megabytes
-_LEAST_WIDTH = 16  # a table by value that is any narrower would tell hardly any sets apart
-_LEAST_ROWS = 100  # a table's width is planned as if for so many jobs, since its rows cost memory
-_BITS_PER_CELL = 30  # a bit set handles so many times as quickly as a table handles one
-_FEW_JOBS = 200  # up to here, looking for dominated jobs does not pay
+# A table by value with fewer cells in a row would tell hardly any sets apart.
+_LEAST_WIDTH = 16
+# A table's width is planned for at least this many jobs, since wide rows cost memory.
+_LEAST_ROWS = 100
+_BITS_PER_CELL = 30  # a bit set handles this many bits in the time that a table takes for one cell
+_FEW_JOBS = 200  # with this many jobs or fewer, looking for dominated ones does not pay
 
 
 @dataclass(frozen=True)
 class Selection:
     jobs: list[int]  # positions, rising
-    bound: int  # no set is worth more; equal to the jobs' value unless values were rounded
+    # No set is worth more than this. It equals the value of `jobs` unless values were rounded.
+    bound: int
 
 
 def moore_hodgson(
@@ -46,7 +49,7 @@ def moore_hodgson(
 
 
 def undominated(sizes: Sequence[int], deadlines: Sequence[int], values: Sequence[int]) -> list[int]:
-    """Positions that suffice for a best set.
+    """Return the positions of the jobs that are not dominated, which suffice for a best set.
 
     One machine holds at most k = (their latest deadline) // p jobs of size p. So a job is not
     needed once k others of its size are due no earlier and are worth no less.
@@ -94,7 +97,11 @@ def best_set(
     *,
     late: bool = False,
 ) -> Selection:
-    """Optimal if a table of `cells` cells allows it; else `bound` says what rounding cost."""
+    """Find the most valuable set of jobs that one machine can run on time.
+
+    The set is optimal if a table of `cells` cells suffices. Otherwise values are rounded, and the
+    result's `bound` may exceed the value of its jobs.
+    """
     if not sizes:
         return Selection([], 0)
     keep: Sequence[int] = range(len(sizes))

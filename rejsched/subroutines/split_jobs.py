@@ -23,13 +23,14 @@ class Choice:
     whole: list[int]
     partial: dict[int, Fraction]  # at most one job, and the share of it that runs
     makespan: Fraction
-    cost: Fraction  # of the makespan, and of the optional work that is rejected
+    cost: Fraction  # the cost of the makespan, plus the penalties of the rejected work
 
 
 def densest_first(jobs: Iterable[int], data: MakespanData) -> list[int]:
-    """By falling penalty over size; jobs of no size lead, and ties keep their order."""
+    """Sort jobs by falling penalty over size. Jobs of size 0 come first; ties keep their order."""
     p, e = data.sizes, data.penalties
-    scale = max(p, default=0) ** 2  # enough to tell unequal densities apart
+    # At this scale, unequal densities stay unequal when rounded down.
+    scale = max(p, default=0) ** 2
     return sorted(jobs, key=lambda j: (p[j] > 0, -(e[j] * scale // (p[j] or 1))))
 
 
@@ -40,11 +41,12 @@ def choose(
     optional: Sequence[int],
     room: int,
 ) -> Choice:
-    """`room` is what the budget leaves for the optional jobs, in whole ticks."""
+    """Choose the optional jobs optimally. `room` is the budget left for them, in whole ticks."""
     p, e, m = data.sizes, data.penalties, data.machines
     work = sum(loads) + load(required, p)
     budget = work + room + data.spare
-    free = min(budget, Fraction(m * max(loads)))  # up to this much work, the makespan does not rise
+    # Until the total work reaches `free`, accepting more does not raise the makespan.
+    free = min(budget, Fraction(m * max(loads)))
     whole, partial, done = [], {}, Fraction(0)
     for job in densest_first(optional, data):
         limit = budget if data.makespan_cost * p[job] <= m * e[job] else free
@@ -65,7 +67,7 @@ def choose(
 def place(
     sizes: Sequence[int], loads: Sequence[int], required: Sequence[int], choice: Choice
 ) -> Shares:
-    """A basic solution: each split fills a machine, so fewer jobs are split than machines exist.
+    """Assign the jobs to machines as a basic solution, which splits fewer than m jobs.
 
     Jobs go whole to the least loaded machine while they fit. The rest are poured over what room
     is left, by McNaughton's wrap-around rule.

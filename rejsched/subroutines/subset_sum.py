@@ -6,11 +6,12 @@ import numpy as np
 
 from rejsched.shop.arrays import Array, ceil_div, dtype_for
 
-MAX_BITS = 2**31  # over all the rows kept for tracing back
-_CORE = 64  # the last jobs, which stay undecided for the table: enough to fill almost any gap
-_FEW_JOBS = 14  # whose subsets can all be listed
-_BITS_PER_SUBSET = 32  # listing one subset takes as long as so many bits of a table
-_LEAST_ROWS = 32  # a table's width is planned as if for at least so many jobs
+MAX_BITS = 2**31  # the limit on the bits of all the rows that are kept for tracing back
+# The table decides on this many last jobs, which are enough to fill almost any gap.
+_CORE = 64
+_FEW_JOBS = 14  # with this many jobs or fewer, all subsets can be listed
+_BITS_PER_SUBSET = 32  # listing one subset takes as long as this many bits of a table
+_LEAST_ROWS = 32  # a table's width is planned for at least this many jobs
 
 
 def fullest(sizes: Sequence[int], deadlines: Sequence[int], *, late: bool = False) -> list[int]:

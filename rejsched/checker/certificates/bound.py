@@ -11,7 +11,7 @@ from rejsched.problems.numbers import Exact, tidy
 
 
 def proved_bound(problem: Problem, certificate: Record) -> Exact:
-    """A value that no schedule beats.
+    """Return the bound on the objective that the certificate proves.
 
     Raises `Unsound` if the certificate proves none, and `TooLarge` if it would take too long.
     """
@@ -47,9 +47,10 @@ def require_conflict(problem: Problem, certificate: Record) -> None:
 
 
 def affordable(problem: Problem, certificate: Record) -> bool:
-    """Whether its tables for identical machines are small enough to check. It builds none.
+    """Whether the checker can afford the certificate's tables for identical machines.
 
-    The search asks this before it calls a bound certified. It keeps the other kinds small itself.
+    It builds no table. The search asks this before it calls a bound certified, and itself keeps the
+    other kinds of certificate small.
     """
     if certificate.get("kind") == "job-prices":
         work = deadline.table_work(_instance(problem, certificate), certificate)
@@ -67,7 +68,7 @@ def _instance(problem: Problem, certificate: Record) -> Instance:
 
 
 def _slots(problem: CompletionProblem, certificate: Record) -> Fraction:
-    """The k-th job to end does so at ceil(k / m) or later.
+    """Bound the completion problem: the k-th job to end does so at ceil(k / m) or later.
 
     The mandatory jobs take the first of those times. Each other job, from the highest penalty
     down, costs the next time or its penalty.

@@ -17,15 +17,19 @@ from itertools import chain
 from rejsched.checker.certificates.instance import Instance, MachineType, Window
 from rejsched.problems.errors import TooLarge
 
-_MAX_CELLS = 3 * 10**7  # jobs times unlike open periods: some seconds, and some gigabytes at worst
+# The limit on jobs times distinct open periods. That many take some seconds and gigabytes.
+_MAX_CELLS = 3 * 10**7
 
 
 @dataclass(frozen=True, eq=False)
 class MachineClass:
     machine_type: MachineType
     machines: int
-    windows: tuple[Window, ...]  # of the jobs that fit on their own, in steps from time 0
-    step: int  # in ticks; it divides every time but the deadlines, which are rounded down
+    # A window for each job that fits on its own, in steps from time 0.
+    windows: tuple[Window, ...]
+    # The ticks in one unit of time. It divides every time but the deadlines, which are rounded
+    # down.
+    step: int
     sequenced: bool = False
     backward: bool = False  # whether its time runs from a common deadline back to 0
     breaks: tuple[int, ...] = ()  # in a sequenced class, the times that no job may span
@@ -45,7 +49,7 @@ class MachineClass:
         return self.machine_type.energy_rate * self.step
 
     def cost(self, job: int, length: int) -> int:
-        """What a job costs whenever it runs. That includes the lateness that it has at time 0."""
+        """Return the job's cost at any start time, including the lateness that it has at time 0."""
         if (costs := self.machine_type.costs) is None:
             return 0
         overdue = costs.late[job] * max(0, -costs.due[job])
@@ -55,7 +59,9 @@ class MachineClass:
 def classes_and_groups(
     instance: Instance, makespan: int, pause: bool
 ) -> tuple[list[MachineClass], list[list[int]]]:
-    """A group is some interchangeable jobs, and a class lists only the first job of each group.
+    """Return the classes, and the groups of interchangeable jobs.
+
+    A class lists only the first job of each group.
 
     An optional job is in no group if it fits nowhere, or if it has no weight and there is no
     setup that it could shorten.
@@ -80,7 +86,7 @@ def classes_and_groups(
 
 
 def _classes(instance: Instance, makespan: int, pause: bool) -> list[MachineClass]:
-    """Equal classes are joined. They are sorted so that like knapsacks come largest first."""
+    """Return the classes, with equal ones joined. Knapsacks of equal step come largest first."""
     joined: dict[object, MachineClass] = {}
     cells = 0
     for machine_type in instance.types:
@@ -97,7 +103,7 @@ def _classes(instance: Instance, makespan: int, pause: bool) -> list[MachineClas
 
 
 def _knapsack_size(each: MachineClass) -> int:
-    """Its capacity if all its jobs have one deadline and no release, and otherwise 0."""
+    """Return the class's capacity if its jobs share one deadline and it is not timed, or else 0."""
     one_deadline = all(deadline == each.horizon for _, _, _, deadline in each.windows)
     return each.horizon if one_deadline and not each.timed else 0
 
@@ -136,7 +142,7 @@ def _in_steps(windows: list[Window], step: int) -> tuple[Window, ...]:
 
 
 def _periods(machine_type: MachineType, makespan: int) -> Iterator[tuple[int, list[Window]]]:
-    """For each set of like open periods: how many there are, and the jobs' windows in one.
+    """Yield, for each set of alike open periods, their number and the jobs' windows in one.
 
     Periods are alike if they are equally long, and lie between the same releases and deadlines.
     """
@@ -161,7 +167,7 @@ def _periods(machine_type: MachineType, makespan: int) -> Iterator[tuple[int, li
 
 
 def _setup_step(machine_type: MachineType) -> int:
-    """The greatest common divisor of the setups between the families that are allowed on it."""
+    """Return the greatest common divisor of the setups between this machine type's families."""
     step = 0
     if setups := machine_type.setups:
         for row in setups.rows_among(sorted({setups.family[job] for job in machine_type.jobs})):
@@ -173,7 +179,7 @@ def _setup_step(machine_type: MachineType) -> int:
 def _sequenced_class(
     machine_type: MachineType, setup_step: int, makespan: int, pause: bool
 ) -> MachineClass:
-    """Whole machines, in open time."""
+    """Build a class whose machines are not cut into periods, and which counts only open time."""
     windows = machine_type.windows(makespan)
     breaks = [] if pause else machine_type.hours.open_time_before[1:]
     times = chain.from_iterable((length, release) for _, length, release, _ in windows)

@@ -17,10 +17,11 @@ from rejsched.checker.certificates.instance import Instance
 
 
 class _Identical(NamedTuple):
-    """Time counts in the greatest common divisor of the lengths."""
+    """The jobs on identical machines. The unit of time is the lengths' greatest common divisor."""
 
-    jobs: list[tuple[int, int, int]]  # (job, deadline, length) if it takes time, and fits
-    free_weight: int  # of the jobs that take no time
+    # The (job, deadline, length) of each job that takes time and can meet its deadline.
+    jobs: list[tuple[int, int, int]]
+    free_weight: int  # the total weight of the jobs that take no time
 
 
 def upper_bound(instance: Instance, proof: Record) -> int:
@@ -32,7 +33,7 @@ def upper_bound(instance: Instance, proof: Record) -> int:
 
 
 def table_work(instance: Instance, proof: Record) -> int:
-    """The time that the kind `job-prices` takes."""
+    """Return the cell updates that checking a certificate of the kind `job-prices` takes."""
     duals = fields.prices(proof, len(instance.weights))
     return one_machine.work(_priced(_identical(instance), duals), fields.field(proof, "most"))
 
@@ -62,7 +63,7 @@ def _priced(view: _Identical, duals: list[int]) -> list[one_machine.Job]:
 
 
 def _job_prices(instance: Instance, view: _Identical, proof: Record) -> int:
-    """A job's weight is its dual, which its machine collects, plus the rest of its weight."""
+    """Split each job's weight into a dual, which its machine collects, and a surplus."""
     (top, bottom), weights = fields.unit(proof), instance.weights
     duals = fields.prices(proof, len(weights))
     _, collected = one_machine.value_steps(_priced(view, duals), fields.field(proof, "most"))[-1]

@@ -20,11 +20,15 @@ from rejsched.checker.hours import OpenHours
 from rejsched.problems import MakespanProblem, Problem, Setups
 from rejsched.problems.numbers import Column, Exact
 
-_ROUNDED_TICKS = 2**56  # the format's limit on all machines' time, where lengths are rounded
+# Where lengths are rounded, the format limits all machines' time together to this many ticks.
+_ROUNDED_TICKS = 2**56
 
 
 def derive(problem: Problem, rounded: bool) -> Instance:
-    """With `rounded`, the tick is coarser and lengths are rounded down to it, a relaxation."""
+    """Build the instance.
+
+    With `rounded`, lengths are rounded down to a coarser tick, a relaxation.
+    """
     groups = _alike_machines(problem)
     leaders = [machines[0] for machines in groups]
     users: dict[Setups, list[int]] = {}
@@ -65,7 +69,7 @@ def gcd_of(*values: Exact) -> Fraction:
 
 
 def floors(column: Column, unit: Exact) -> Sequence[int]:
-    """How many whole times the unit goes into each job's number. An infinite one gives 0."""
+    """Divide each job's number by `unit`, rounding down. An infinite number gives 0."""
     top, bottom = (column.unit / unit).as_integer_ratio()
     return column.counts if top == bottom else [count * top // bottom for count in column.counts]
 
@@ -79,7 +83,7 @@ def _column(problem: Problem, name: str, machine: int) -> Column | None:
 
 
 def _worth(problem: Problem) -> Column | None:
-    """None for orders that have neither revenues nor penalties."""
+    """Return the column of weights, revenues or penalties, or None if the problem has none."""
     names = (name for name in ("weight", "revenue", "penalty") if name in problem.columns)
     return next((problem.columns[name] for name in names), None)
 
@@ -119,7 +123,7 @@ class _SetupTimes:
         self.unit = gcd_of(*(time for time in distinct if time is not None))
 
     def in_ticks(self, problem: Problem, machines: list[int], tick: Fraction) -> SetupTable | None:
-        """For the families that are allowed on any of the machines, or None if every setup is 0.
+        """Return the setups between the families allowed on these machines, or None if all are 0.
 
         A pair that is left out counts as 0, which only relaxes.
         """
@@ -144,7 +148,10 @@ class _SetupTimes:
 
 
 def _by_label(values: Any) -> Any:
-    """A list or a dict, as a dict by the spelling of each family's label. A number stays one."""
+    """Key a list or a dict by the text of each family's label.
+
+    A single number is returned as is.
+    """
     if isinstance(values, list):
         return dict(zip(map(str, range(len(values))), values, strict=True))
     if isinstance(values, dict):
@@ -155,7 +162,10 @@ def _by_label(values: Any) -> Any:
 def _tick(
     problem: Problem, leaders: list[int], setups: Iterable[_SetupTimes], rounded: bool
 ) -> Fraction:
-    """Releases, hours, setups and due dates are whole ticks; unless `rounded`, so are lengths."""
+    """Return a tick that divides releases, hours, setups and due dates.
+
+    Unless `rounded`, it divides the lengths too.
+    """
     moments: set[Exact] = {each.unit for each in setups}
     if _unit_of(problem.columns.get("late_cost")):
         moments.add(_unit_of(problem.columns["due"]))
@@ -188,7 +198,7 @@ def _machine_type(
     energy: Fraction,
     rounded: bool,
 ) -> MachineType:
-    """All but its costs."""
+    """Build a machine type without its costs, which `derive` adds."""
     index, count = machines[0], len(problem)
     machine, durations = problem.fleet[index], problem.column("duration", index)
     barred = durations.infinite
@@ -224,9 +234,10 @@ def _machine_type(
 
 
 def _longest_setups(setups: SetupTable | None, jobs: Sequence[int]) -> list[int]:
-    """For every job of the problem, a limit on its setup where only `jobs` are allowed.
+    """Return the longest setup that each job can need, on a machine that may run only `jobs`.
 
-    The format counts one for the other jobs too: that of their family, or else the first family's.
+    The format gives the other jobs a value too: that of their family if it occurs among `jobs`, and
+    otherwise that of the first family that does.
     """
     if setups is None:
         return []
@@ -237,7 +248,7 @@ def _longest_setups(setups: SetupTable | None, jobs: Sequence[int]) -> list[int]
 
 
 def _most_energy(types: list[MachineType], count: int) -> int:
-    """No schedule uses more of the budget."""
+    """Return an upper limit on the budget that any schedule uses."""
     most = [0] * count
     for each in types:
         setups = _longest_setups(each.setups, each.jobs) or [0] * count
@@ -247,7 +258,7 @@ def _most_energy(types: list[MachineType], count: int) -> int:
 
 
 def _prices(problem: Problem, machine: int, tick: Fraction) -> list[Exact]:
-    """Every cost of running jobs on this machine is a sum of whole multiples of these."""
+    """Return amounts such that every cost on this machine is a sum of their whole multiples."""
     late = _unit_of(problem.columns.get("late_cost"))
     own = _unit_of(_column(problem, "cost", machine))
     return [problem.fleet[machine].cost * tick, problem.fleet[machine].fixed_cost, late * tick, own]

@@ -11,21 +11,22 @@ from rejsched.checker.certificates.fields import Record
 from rejsched.checker.certificates.instance import Instance, MachineType
 from rejsched.problems.errors import TooLarge
 
-MAX_STEPS = 3 * 10**7  # under a minute
+MAX_STEPS = 3 * 10**7  # this many steps take under a minute
 _EXTENSION_STEPS = 10  # the work of adding a job to a sequence, with setups or costs
-_FAR_TOO_MANY = 50  # jobs; the estimate of the steps goes no higher
+# The estimate of the steps counts at most this many jobs, which is already far past the limit.
+_FAR_TOO_MANY = 50
 
-# One way to run a set of jobs: two numbers that should both be low, and how it is made up.
+# A way to run a set of jobs is two numbers that should both be low, and a record of its sequences.
 Way = tuple[int, int, Any]
 
 
 class Optimum(NamedTuple):
     cost: int  # the weight lost, plus all costs
-    sequences: list[list[int]]  # for each machine
+    sequences: list[list[int]]  # the order of the jobs on each machine
 
 
 def steps(jobs: int, machines_by_type: Sequence[int], order_matters: bool) -> int:
-    """Each machine pairs every set of jobs with every set that shares no job with it."""
+    """Estimate the steps of `optimum`, in which each machine tries all pairs of disjoint sets."""
     jobs = min(jobs, _FAR_TOO_MANY)
     machines = sum(min(count, jobs) for count in machines_by_type)
     if not order_matters:
@@ -55,7 +56,7 @@ def optimum(
     if steps(len(jobs), [len(each.machines) for each in instance.types], order_matters) > MAX_STEPS:
         raise TooLarge("there are too many jobs to try every subset; not checked")
     makespan_cost = (instance.makespan_cost or 0) if makespan is None else 0
-    # For each set of jobs placed so far, as a bit mask: its ways, as (cost, energy, trail).
+    # This maps each set of placed jobs, as a bit mask, to its ways, as (cost, energy, trail).
     ways: dict[int, list[Way]] = {0: [(0, 0, None)]}
     for machine_type in instance.types:
         end_by = machine_type.horizon if makespan is None else makespan
@@ -88,7 +89,7 @@ def _with_machine(
     budget: int,
     poll: Callable[[], object],
 ) -> dict[int, list[Way]]:
-    """The ways once one more machine may run any set of the jobs that are left."""
+    """Extend the ways by one more machine, which may run any set of the remaining jobs."""
     grown = {placed: list(options) for placed, options in ways.items()}
     for placed, options in ways.items():
         poll()
@@ -155,7 +156,7 @@ def _one_machine(
 
 
 def _end_after(machine_type: MachineType, free: int, setup: int, job: int, pause: bool) -> Any:
-    """When the job ends on a machine that is `free` from then on, or None if it never fits."""
+    """Return the job's end on a machine that is free from `free`, or None if it never fits."""
     hours, release = machine_type.hours, machine_type.releases[job]
     if setup and machine_type.setups:
         begin = free if machine_type.setups.early else max(free, release)

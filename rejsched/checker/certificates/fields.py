@@ -33,7 +33,7 @@ def items(record: Record, name: str, kind: type) -> list[Any]:
 
 
 def pairs(record: Record, name: str) -> list[tuple[int, int]]:
-    """Pairs of whole numbers whose first members rise."""
+    """Read a list of pairs of whole numbers, whose first members must rise."""
     rows = items(record, name, list)
     if any(len(row) != 2 for row in rows):
         raise Unsound(f"`{name}` must hold pairs")
@@ -50,7 +50,7 @@ def prices(record: Record, jobs: int) -> list[int]:
 
 
 def unit(record: Record) -> tuple[int, int]:
-    """What one price point is worth, as (numerator, denominator)."""
+    """Read the value of one unit of the certificate's duals, as (numerator, denominator)."""
     try:
         return Fraction(*quotient(record.get("unit"))).as_integer_ratio()
     except (ValueError, ZeroDivisionError):
@@ -58,7 +58,7 @@ def unit(record: Record) -> tuple[int, int]:
 
 
 def numbers(values: object, name: str, count: int | None = None) -> list[int]:
-    """A list of whole numbers that are not negative, of the given length if there is one."""
+    """Check that `values` is a list of whole numbers from 0 up, of length `count` if given."""
     if not isinstance(values, list) or count not in (None, len(values)):
         raise Unsound(f"`{name}` is missing, or is not a list of the right length")
     if values and not (set(map(type, values)) == {int} and min(values) >= 0):
@@ -75,7 +75,7 @@ def rising(record: Record, name: str) -> list[int]:
 
 
 def inner(record: Record) -> Record:
-    """The argument that another one wraps."""
+    """Read the proof that this record wraps, which is saved under the key `argument`."""
     if not isinstance(found := record.get("argument"), dict):
         raise Unsound("`argument` is missing")
     return found

@@ -23,7 +23,7 @@ class Item(NamedTuple):
 
 
 def items_on_grid(each: MachineClass, group_of: Mapping[int, int], grid: int) -> list[Item]:
-    """One for each of the class's windows, in their order."""
+    """Return an item for each of the class's windows, in the same order."""
     if not 1 <= grid <= max(each.horizon, 1):
         raise Unsound("a grid is out of range")
     rate = each.energy_rate
@@ -42,7 +42,7 @@ class Duals(NamedTuple):
     unit: Fraction
 
     def charge(self, cost: int, energy: int = 0) -> int:
-        """A cost and a share of the budget, in the duals' unit. Rounding down only relaxes."""
+        """Convert a cost and a use of energy to the duals' unit. Rounding down only relaxes."""
         share = self.budget * energy // self.budget_size
         if not (cost and self.unit):
             return share

@@ -22,14 +22,14 @@ Window = tuple[int, int, int, int]  # a job, its length, its release and its dea
 class SetupTable:
     """Setup times between families, which are numbered from 0."""
 
-    family: Sequence[int]  # of each job; it may be -1 for a job that is not allowed here
+    family: Sequence[int]  # each job's family, which may be -1 if the job is not allowed here
     first: Sequence[int]  # for each family, the setup before a machine's first job
-    table: Sequence[Sequence[int]] | None  # from row to column
+    table: Sequence[Sequence[int]] | None  # setup times from the row's family to the column's
     into: Sequence[int]  # without a table: the time to change to each family from another
     early: bool  # whether a setup may be done before its job is released
 
     def between(self, origin: int | None, to: int) -> int:
-        """`origin` is None before a machine's first job."""
+        """Return the setup time between two families. `origin` is None before the first job."""
         if origin is None:
             return self.first[to]
         if self.table is not None:
@@ -37,7 +37,7 @@ class SetupTable:
         return 0 if origin == to else self.into[to]
 
     def among(self, families: list[int]) -> Any:
-        """An array from row to column, with the first setups as a last row."""
+        """Return the square table for these families, with the first setups as a last row."""
         rows = self._rows[:, families]
         if self.table is not None:
             return rows[[*families, -1]]
@@ -47,7 +47,7 @@ class SetupTable:
 
     @cached_property
     def _rows(self) -> Any:
-        """There is room for the sum of two setups."""
+        """All setups, in a type that holds the sum of any two. The first setups come last."""
         rows = [*([self.into] if self.table is None else self.table), self.first]
         return tables.exact_array(rows, 2 * max(map(max, rows)) + 1)
 
@@ -61,11 +61,11 @@ class SetupTable:
 class Costs:
     """What it costs to run jobs on one type of machine."""
 
-    own: Sequence[int]  # of each job
-    due: Sequence[int]  # of each job; it is negative for an overdue one
+    own: Sequence[int]  # each job's own cost, without the cost of machine time
+    due: Sequence[int]  # each job's due date, which is negative if the job is overdue
     late: Sequence[int]  # for each job, the cost of each tick after `due`
-    per_tick: int  # of busy time, setups included
-    fixed: int  # of a machine that runs any job
+    per_tick: int  # the cost of each tick of busy time, setups included
+    fixed: int  # the cost of using a machine at all
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +73,9 @@ class MachineType:
     """Machines that are alike in every way."""
 
     machines: Sequence[int]
-    jobs: Sequence[int]  # those that are allowed on it
-    lengths: Sequence[int]  # this and the next two have a cell for every job of the problem
+    jobs: Sequence[int]  # the jobs that are allowed on these machines
+    # Lengths, releases and deadlines have a cell for every job of the problem, allowed or not.
+    lengths: Sequence[int]
     releases: Sequence[int]
     deadlines: Sequence[int]  # cut to the horizon
     hours: OpenHours  # cut to the horizon
@@ -109,7 +110,8 @@ class Instance:
     weights: Sequence[int]  # an infinite penalty counts as 0, and its job is mandatory
     mandatory: frozenset[int]
     pause: bool
-    makespan_cost: int | None  # of one tick; None unless it is a makespan problem
+    # The cost of each tick of the makespan, or None if this is not a makespan problem.
+    makespan_cost: int | None
     budget: int | None  # None if there is none, or if it cannot bind
     unit: Fraction  # what a weight of 1 is in the user's numbers
 
@@ -142,7 +144,7 @@ class Instance:
 
     @cached_property
     def infinite_cost(self) -> int:
-        """In a makespan problem, more than the best schedule costs."""
+        """In a makespan problem, a cost above that of the best schedule."""
         return (self.makespan_cost or 0) * self.horizon + self.total_weight + 1
 
     @cached_property
@@ -158,7 +160,7 @@ class Instance:
         return shortest
 
     def requiring(self, jobs: Iterable[int]) -> "Instance":
-        """The question whether these jobs can all run: nothing has a weight or a cost.
+        """Return an instance without weights or costs, which asks whether these jobs can all run.
 
         The other jobs are left out, except where one of them might shorten a setup.
         """

@@ -2,7 +2,7 @@
 
 A label is a sequence so far. It is dropped if its Lagrangian bound is below the target, or if
 another that ended no later, in the same family and with the same jobs left, is worth as much.
-Labels are extended in the order of their end times. All values are in points.
+Labels are extended in the order of their end times. All values are in the unit of the duals.
 """
 
 from typing import NamedTuple
@@ -19,46 +19,50 @@ from rejsched.checker.certificates.sequence_kernel import (
 from rejsched.runtime.jit import helper, kernel
 from rejsched.runtime.kernel_types import Ints, Table
 
-# The columns of a label. NEXT links those of one time, or the unused ones. From DONE on come the
-# jobs that it has run, as bits in the order of their latest starts. An optional job's bit goes
-# once it can no longer start. A mandatory one's stays: a label that lacks it is not as far along.
+# The columns of a label. NEXT links the labels that end at one time, or the unused rows. The
+# columns from DONE on hold a bit for each job that the label has run, in the order of latest
+# starts. An optional job's bit is cleared once the job can no longer start, so that more labels
+# compare equal. A mandatory job's bit stays, since a label that has not run the job is not
+# equivalent.
 VALUE, BOUND, JOB, PARENT, NEXT, DONE = range(6)
-BITS = 62  # in each word
-TARGET, FOUND, FOUND_LABEL, CUT, USED, FREE, WORK = range(
-    7
-)  # of `totals`; CUT is the best bound lost
-LEVELS = 256  # of the histogram that finds the best labels of a time
-_BACKLOG = 3  # labels of a later time are thinned out once they are so many times the width
+BITS = 62  # the number of jobs whose bits share one machine word
+# The cells of `totals`. CUT is the highest bound of any label that was dropped for lack of room.
+TARGET, FOUND, FOUND_LABEL, CUT, USED, FREE, WORK = range(7)
+LEVELS = 256  # the number of bins in the histogram that finds the best labels of one end time
+# The labels of a later time are thinned out once they number this many times the width.
+_BACKLOG = 3
 _MIXER = 0x2545F4914F6CDD1D  # any large odd number spreads the bits
 
 
 class Jobs(NamedTuple):
-    """By their latest start."""
+    """The jobs, sorted by their latest start times."""
 
-    number: Ints  # in `Paths`
+    number: Ints  # each job's index in `Paths`
     family: Ints
-    surplus: Ints  # its weight less its dual
+    surplus: Ints  # each job's weight less its dual
     mandatory: Ints
-    mandatory_bits: Ints  # the same, as words
+    mandatory_bits: Ints  # `mandatory` packed into words, like a label's bits
     expired: Ints  # for each time: how many jobs can no longer start
 
 
 class Labels(NamedTuple):
     rows: Table
     first: Ints  # for each time, the first label that ends then; -1 if there is none
-    number: Ints  # for each time, how many do
-    least: Ints  # for each time, the bound below which they are cut
+    number: Ints  # for each time, the number of labels that end then
+    least: Ints  # for each time, the bound below which its labels are cut
     extended: Ints  # a hash table of the labels that were extended, with -1 for an empty cell
-    waiting: Ints  # the same for those of one time
-    ahead: Ints  # for one label and each job: the surplus to be had from that job on
+    waiting: Ints  # a hash table of the labels that end at one time, with -1 for an empty cell
+    # For the label being extended, cell k is the surplus still available from the jobs k and later.
+    ahead: Ints
     levels: Ints
     totals: Ints
-    width: int  # about so many labels of a time are extended; the best bound of the others is CUT
+    # About this many labels are extended for each end time. `totals[CUT]` bounds the others.
+    width: int
 
 
 @helper
 def _cell(jobs: Jobs, rows: Table, table: Ints, size: int, label: int) -> int:
-    """Where a label with the same family and jobs stands, or else where this one would."""
+    """Return the hash cell of a label with the same family and jobs, or else an empty cell."""
     code = family = jobs.family[rows[label, JOB]]
     for word in range(DONE, rows.shape[1]):
         code = (code ^ rows[label, word]) * _MIXER
@@ -81,7 +85,7 @@ def _release(labels: Labels, label: int) -> None:
 
 @helper
 def _undominated(jobs: Jobs, labels: Labels, time: int) -> int:
-    """Move the labels of a time into `waiting`. Returns how much of that table they use."""
+    """Put the undominated labels of a time into `waiting`. Return the table size that is used."""
     rows, size, count = labels.rows, 2, labels.number[time]
     while size < 2 * count:
         size *= 2
@@ -105,7 +109,7 @@ def _undominated(jobs: Jobs, labels: Labels, time: int) -> int:
 
 @helper
 def _least_bound_kept(labels: Labels, size: int, width: int) -> int:
-    """So that about `width` of the waiting labels are extended."""
+    """Return the threshold on bounds that about `width` of the waiting labels reach."""
     low, high, count = -UNREACHED, UNREACHED, 0
     for cell in range(size):
         if labels.waiting[cell] >= 0:
@@ -172,7 +176,8 @@ def _is_done(rows: Table, label: int, k: int) -> int:
 @helper
 def _extend(paths: Paths, gains: Table, jobs: Jobs, labels: Labels, label: int, time: int) -> None:
     rows, totals, ahead, count = labels.rows, labels.totals, labels.ahead, len(jobs.number)
-    urgent = next_urgent = count  # the two mandatory jobs left that must start soonest
+    # These will be the two remaining mandatory jobs that must start soonest.
+    urgent = next_urgent = count
     for k in range(count - 1, jobs.expired[time] - 1, -1):
         ahead[k] = ahead[k + 1]
         if not _is_done(rows, label, k):
@@ -217,7 +222,10 @@ def _extend(paths: Paths, gains: Table, jobs: Jobs, labels: Labels, label: int, 
 def extend_labels(
     paths: Paths, gains: Table, jobs: Jobs, labels: Labels, time: int, work: int
 ) -> int:
-    """From a time on, for about so much work. Returns the next time. Label 0 is the empty one."""
+    """Extend labels from `time` on, until about `work` steps are done. Return the next time.
+
+    Label 0 is the empty sequence.
+    """
     rows, extended, until = labels.rows, labels.extended, labels.totals[WORK] + work
     if time == 0:
         _extend(paths, gains, jobs, labels, time, time)

@@ -25,13 +25,15 @@ if TYPE_CHECKING:
 
 KERNEL = f"{__package__}.label_kernel"
 MOST_JOBS = 500  # each label has a bit for each job, and is extended by each
-MOST_LABELS = 2**23  # about 600 MB at worst; a power of two, like the hash tables
-_WORK_BETWEEN_POLLS = 5 * 10**6  # some milliseconds
-_ROWS_PER_WIDTH = 4  # for each time: the labels that wait there, and those that were extended
+# This many labels take about 600 MB at worst. The hash tables need a power of two.
+MOST_LABELS = 2**23
+_WORK_BETWEEN_POLLS = 5 * 10**6  # this many steps take some milliseconds
+# The table has this many times `width` rows for each time, for waiting and extended labels.
+_ROWS_PER_WIDTH = 4
 
 
 class Outcome(NamedTuple):
-    weight: int  # no sequence has more
+    weight: int  # an upper bound on the weight of every sequence
     jobs: list[int]  # the best sequence found, if one reached the target
     complete: bool  # whether no label was cut for lack of width
 
@@ -75,11 +77,11 @@ def search(
     weights = [math.ceil(instance.weights[job] / unit) for job in names]
     surpluses = [w - duals.groups[group] for w, group in zip(weights, listed, strict=True)]
     # A label's bound is its value, plus surpluses still to be had, plus the best path from there.
-    # Each job is charged three times at most, and so is the machine itself.
+    # Each job, and the machine itself, is charged at most three times, each up to MOST_CHARGE.
     charges = 4 * MOST_CHARGE * (len(items) + 1)
     value = sum(map(abs, surpluses)) + sum(duals.groups) + charges
     largest = 2 * value + terms.times * max(duals.groups)
-    if largest >= -UNREACHED:  # then twice any bound fits a machine word too
+    if largest >= -UNREACHED:  # passing this test also makes twice any bound fit a machine word
         raise Unsound("a dual is too large, or their unit too small")
     mandatory = [job in instance.mandatory for job in names]
     jobs = _jobs(numbers, terms, surpluses, mandatory, sorted(latest), largest)
@@ -107,7 +109,10 @@ def search(
 
 
 def _suits(instance: Instance, classes: list[MachineClass], grid: int) -> bool:
-    """Labels are extended in the order of their ends, so each job must take a step of the grid."""
+    """Whether the instance is one sequenced machine with few enough jobs, and has no budget.
+
+    Labels are extended in the order of their ends, so each job must also take a grid step.
+    """
     if len(classes) != 1 or instance.budget is not None:
         return False
     [only] = classes
@@ -139,7 +144,7 @@ def _jobs(
 
 
 def _no_labels(jobs: int, times: int, width: int) -> "Labels":
-    """Tables that hold only the empty label. Memory that is never used costs nothing."""
+    """Allocate tables that hold only the empty label. Memory that is never used costs nothing."""
     from rejsched.checker.certificates import label_kernel as kernel
     from rejsched.checker.certificates.sequence_kernel import UNREACHED
 

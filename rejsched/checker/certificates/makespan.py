@@ -19,7 +19,7 @@ from rejsched.checker.certificates.instance import Instance
 
 # What Python's own loops cost, in the cell updates that `tables.MAX_WORK` counts.
 _WORK_PER_JOB, _WORK_PER_MAKESPAN = 300, 500
-_MOST_MAKESPANS = 10**6  # in one knapsack proof, which lists a bound for each
+_MOST_MAKESPANS = 10**6  # the limit for one knapsack proof, which lists a bound for each makespan
 
 
 class _Curve(NamedTuple):
@@ -53,7 +53,7 @@ class _Identical:
 
     @cached_property
     def lengths(self) -> list[int]:
-        """A job that is allowed on no machine is longer than any makespan."""
+        """Each job's shortest length. A job allowed on no machine is longer than any makespan."""
         too_long = self.instance.horizon + 1
         return [too_long if p is None else p for p in self.instance.shortest_lengths]
 
@@ -68,12 +68,12 @@ class _Identical:
 
     @cached_property
     def optional(self) -> Counter[tuple[int, int]]:
-        """How many jobs that may be rejected have each (length, penalty)."""
+        """The number of optional jobs with each pair of length and penalty."""
         pairs = enumerate(zip(self.lengths, self.penalties, strict=True))
         return Counter(pair for job, pair in pairs if job not in self.mandatory)
 
     def least_paid(self, job: int, price: int, scale: int) -> int:
-        """A job pays the price if it is accepted, and its penalty times `scale` if it is not."""
+        """Return the cheaper of accepting the job at `price` and rejecting it, times `scale`."""
         return price if job in self.mandatory else min(price, self.penalties[job] * scale)
 
     def budget_dual(self, proof: Record) -> int:
@@ -108,7 +108,7 @@ def lower_bound(instance: Instance, certificate: Record) -> int:
 
 
 def _weight(view: _Identical, proof: Record) -> _Curve:
-    """The inner proof bounds the penalties that are saved by each of the makespans in `at`."""
+    """Build a curve from an inner proof, which bounds the penalties saved by each time in `at`."""
     instance, makespans = view.instance, fields.rising(proof, "at")
     levels = [
         instance.infinite_cost if saved < 0 else max(0, instance.total_weight - saved)
@@ -118,7 +118,11 @@ def _weight(view: _Identical, proof: Record) -> _Curve:
 
 
 def _counting(view: _Identical, proof: Record) -> _Curve:
-    """The r machines with most of the N longest mandatory jobs hold at least their share."""
+    """Rule out the makespans that are too short for the longest mandatory jobs.
+
+    The r machines that run most of those jobs run at least an even share of them, and at best the
+    shortest ones.
+    """
     count, r = fields.field(proof, "jobs"), fields.field(proof, "machines")
     if not 1 <= r <= view.machines:
         raise Unsound("`machines` is out of range")
@@ -144,7 +148,7 @@ def _volume(view: _Identical, proof: Record) -> _Curve:
 
 
 def _excess(view: _Identical, first: int, last: int) -> list[int]:
-    """For each C, by how much the jobs no longer than C exceed the work that can be accepted."""
+    """Return for each C the work of the jobs no longer than C, less the most that can run."""
     waiting, work, found = sorted(view.lengths, reverse=True), 0, []
     for makespan in range(first, last + 1):
         while waiting and waiting[-1] <= makespan:
@@ -208,7 +212,7 @@ _KINDS: dict[str, Callable[[_Identical, Record], _Curve]] = {
 
 
 def loop_work(jobs: int, certificate: Record) -> int:
-    """The time that checking takes apart from tables."""
+    """Return the work of checking apart from tables, counted in cell updates."""
     return _WORK_PER_JOB * jobs * len(fields.items(certificate, "arguments", dict))
 
 
@@ -218,7 +222,7 @@ def has_tables(certificate: Record) -> bool:
 
 
 def table_work(instance: Instance, certificate: Record) -> int:
-    """The time that the tables of the kinds `job-prices` and `knapsack` take."""
+    """Return the cell updates for the tables of the kinds `job-prices` and `knapsack`."""
     view, total = _Identical(instance), 0
     for proof in fields.items(certificate, "arguments", dict):
         if proof.get("kind") == "job-prices":

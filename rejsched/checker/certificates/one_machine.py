@@ -16,9 +16,9 @@ Job = tuple[int, int, int]
 
 
 def value_steps(jobs: list[Job], most: int) -> list[tuple[int, int]]:
-    """Pairs (t, v): a machine that is done before the next pair's t has a value of at most v.
+    """Return pairs (t, v), such that a machine that ends before the next t collects at most v.
 
-    The certificate says that v never passes `most`. That sizes the table, and is confirmed.
+    The certificate claims that v never exceeds `most`. The claim sizes the table, and is checked.
     """
     by_time, by_value = _table_works(jobs, most)
     tables.require_affordable(min(by_time, by_value))
@@ -29,7 +29,7 @@ def value_steps(jobs: list[Job], most: int) -> list[tuple[int, int]]:
 
 
 def work(jobs: list[Job], most: int) -> int:
-    """The time that `value_steps` takes."""
+    """Return the cell updates that `value_steps` takes."""
     return min(_table_works(jobs, most))
 
 
@@ -46,7 +46,7 @@ def best_by_time(jobs: list[Job]) -> Any:
 
 
 def bundles(count: int) -> Iterator[int]:
-    """1, 2, 4, ... and a remainder. Some of them add up to any number of copies up to `count`."""
+    """Yield 1, 2, 4, ... and a remainder. Every number up to `count` is a sum of some of them."""
     copies = 1
     while count > 0:
         yield min(copies, count)
@@ -54,7 +54,7 @@ def bundles(count: int) -> Iterator[int]:
 
 
 def _table_works(jobs: list[Job], most: int) -> tuple[int, int]:
-    """For a table by time, and for one by value."""
+    """Return the cell updates of a table indexed by time, and of one indexed by value."""
     horizon = max((deadline for deadline, _, _ in jobs), default=0)
     return (
         tables.work(len(jobs), horizon + 1, sum(value for _, _, value in jobs)),

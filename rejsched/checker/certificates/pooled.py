@@ -30,7 +30,7 @@ def upper_bound(instance: Instance, proof: Record, makespan: int) -> int:
     offsets = [*accumulate((time * count for time, count in changes), initial=0)]
 
     def open_time_by(time: int) -> int:
-        """The sum of count * (time - when) over the changes so far."""
+        """Return the total time for which all machines have been open by `time`."""
         passed = bisect_right(times, time)
         return time * counts[passed] - offsets[passed]
 

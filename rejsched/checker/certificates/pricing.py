@@ -7,24 +7,25 @@ from rejsched.checker.certificates import one_machine, tables
 from rejsched.checker.certificates.grid import Duals, Item
 from rejsched.checker.certificates.sequences import SequenceTerms
 
-_WORK_PER_ARC = 100  # one start of one job on a path, in the cell updates of `tables.MAX_WORK`
+# Trying one start of one job takes as long as this many of the cell updates in `tables.MAX_WORK`.
+_WORK_PER_ARC = 100
 
 Offer = tuple[Item, int, int]  # an item, its positive value, and how many copies of it may run
 
 
 @dataclass(frozen=True)
 class PricedClass:
-    """A class on its grid, as far as a branch of the tree allows."""
+    """A class on its grid, with the windows that a branch of the tree allows."""
 
     items: list[Item]
     machines: int
     timed: bool
     fixed_cost: int
-    terms: SequenceTerms | None  # if it is sequenced
+    terms: SequenceTerms | None  # None unless the class is sequenced
 
 
 def collected(classes: list[PricedClass], duals: Duals, copies: list[int]) -> int:
-    """`copies` says how many jobs of each group may run."""
+    """Return the most that all machines collect. `copies` limits the jobs of each group."""
     total, knapsacks = 0, _DeadlineOrder()
     for each in classes:
         values = duals.values(each.items)
@@ -49,7 +50,7 @@ def collected(classes: list[PricedClass], duals: Duals, copies: list[int]) -> in
 
 
 class _DeadlineOrder:
-    """Prices classes without release dates. A table serves again for smaller knapsacks."""
+    """Prices classes without release dates, and reuses the last table for smaller knapsacks."""
 
     def __init__(self) -> None:
         self._jobs: list[tuple[int, int, int]] = []  # (length, value, copies) in the last table
@@ -73,7 +74,7 @@ class _DeadlineOrder:
 
 
 def _longest_path(offers: list[Offer]) -> int:
-    """With release dates: the best sequence in which a job may come back, but not twice in a row.
+    """Return the best value of a path with release dates. A job may repeat, but not in a row.
 
     It sweeps through time. Of the paths that have ended so far, it keeps the best value, that
     path's last group, and the best value of a path with another last group.

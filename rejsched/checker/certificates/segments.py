@@ -20,7 +20,10 @@ _MAX_SEGMENTS = 1000  # the time to check grows with the square of their number
 
 
 def upper_bounds(instance: Instance, proof: Record, makespans: list[int]) -> list[int]:
-    """Segment s starts at `starts[s]`, and lasts until the next. The first must start at 0."""
+    """Return a bound on the weight for each of the rising `makespans`.
+
+    Segment s lasts from `starts[s]` until the next start. The first must start at 0.
+    """
     top, scale = fields.unit(proof)  # below, every amount is multiplied by `scale`
     starts, energy = fields.rising(proof, "starts"), fields.field(proof, "budget") * top
     rows = fields.items(proof, "duals", list)
@@ -80,7 +83,7 @@ class _Prices:
         return max(0, value - (self._type.costs.fixed * self._scale if self._type.costs else 0))
 
     def payments(self, makespan: int) -> Iterator[tuple[int, int]]:
-        """Each job that fits, with the least that it pays here."""
+        """Yield each job that fits, with the least that it pays on this type of machine."""
         costs, openings = self._type.costs, self._edges[:-1]
         for job, length, release, deadline in self._type.windows(makespan):
             # The window overlaps the segments from `first` to `last`.
@@ -96,13 +99,13 @@ class _Prices:
             )
 
     def _time_and_lateness(self, job: int, length: int, release: int, first: int, last: int) -> int:
-        """A job that ends in a later segment may find a lower dual, but is later."""
+        """Return what the job pays for time and lateness, in its cheapest last segment."""
         assert self._type.costs
         starts, due = self._starts, self._type.costs.due[job]
         rate = self._type.costs.late[job] * self._scale
         soonest = self._type.hours.time_at(release + length)
-        # Ending in the segment that holds both `soonest` and `due`, or the later of them, is no
-        # worse than ending in any before it.
+        # A job that ends by max(soonest, due) pays no avoidable lateness. So the segments before
+        # the one that holds that time need not be tried.
         begin = min(max(first, bisect_left(starts, max(soonest, due)) - 1), last)
         least = length * self._lowest_dual(first, begin) + rate * max(0, soonest - due)
         for segment in range(begin + 1, last + 1):

@@ -1,4 +1,4 @@
-"""The best paths over time and last family, each state from the states after it.
+"""Find the best path from each state (a time and a last family), working backwards in time.
 
 A job may come back on a path, except straight after itself, or after one other job when both are
 alone in their families. It is compiled, and works in machine words alone.
@@ -10,19 +10,21 @@ from rejsched.runtime.jit import NONE, helper, kernel
 from rejsched.runtime.kernel_types import Ints, Table
 
 UNREACHED = -(2**61)
-# A label is (the best value, its key, the best value with another key).
+# A row holds the best value, that value's key, and the best value that has a different key.
 BEST, KEY, OTHER = range(3)
 
 
 class Paths(NamedTuple):
-    first: Ints  # for each family and one more: where its jobs begin
-    alone: Ints  # for each family
-    setups: Table  # the last row is for a machine's first job
+    # The index of each family's first job, followed by the number of jobs.
+    first: Ints
+    alone: Ints  # for each family, whether it has only one job
+    # Setup times from the row's family to the column's. The last row is for a machine's first job.
+    setups: Table
     length: Ints
     release: Ints
-    setup_release: Ints  # when its setup may begin
+    setup_release: Ints  # the earliest time at which each job's setup may begin
     deadline: Ints
-    value: Ints  # if it is on time
+    value: Ints  # what each job collects if it is on time
     due: Ints
     late: Ints
     skippable: Ints
@@ -33,7 +35,7 @@ class Paths(NamedTuple):
 
 
 class Goals(NamedTuple):
-    """What a setup can be for: the jobs of one family whose setups may begin at the same time."""
+    """The targets of setups. A goal is the jobs of one family whose setups may begin together."""
 
     of_job: Ints
     family: Ints
@@ -82,11 +84,12 @@ def _start_jobs(paths: Paths, goals: Goals, gains: Table, starts: Table, time: i
 
 @kernel
 def fill_gains(paths: Paths, goals: Goals, gains: Table, starts: Table) -> None:
-    """`gains` gets a row for each time and family, with a last family for an unused machine: the
-    most that can be gained from there, keyed by the next job.
+    """Fill `gains` and `starts` with the most value that a path can still collect.
 
-    `starts` gets one for each time and goal: the same, once the setup is done. Its key is the next
-    job; but for a family of one job, which says that much already, it is the job after that.
+    `gains` has a row for each time and last family, with an extra family for an unused machine. Its
+    key is the next job. `starts` has a row for each time and goal, and assumes that the setup is
+    done. Its key is also the next job, unless the goal's family has only one job. Then the next job
+    is known, and the key is the job after it.
     """
     width, count, times = len(paths.alone) + 1, len(goals.family), len(paths.clock)
     for time in range(times - 1, -1, -1):

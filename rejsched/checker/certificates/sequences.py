@@ -23,14 +23,16 @@ KERNEL = f"{__package__}.sequence_kernel"
 # These three numbers are part of the format.
 MOST_CHARGE = 2**40  # a charge is cut to this, so that products with times fit a machine word
 _CLOCK_RANGE = 2**21  # lateness is counted in parts of the horizon, and there are at most this many
-_TRIANGLE_FAMILIES = 200  # with more, no job counts as skippable, as the test would take too long
+# With more families, no job counts as skippable, since the test would take too long.
+_TRIANGLE_FAMILIES = 200
 
-_MOST_STATES = 2**22  # times by families, which keeps the tables in memory
-_MOST_FAMILIES = 1500  # the table of setups is square
+# The limit on grid times multiplied by families, which keeps the tables in memory.
+_MOST_STATES = 2**22
+_MOST_FAMILIES = 1500  # the table of setups grows with the square of this number
 
 
 class SequenceTerms:
-    """What does not depend on the duals. The kernels list the class's items by family."""
+    """The pricing data that does not depend on the duals. Items are sorted by family."""
 
     def __init__(self, each: MachineClass, grid: int) -> None:
         costs, setups = each.machine_type.costs, each.machine_type.setups
@@ -39,7 +41,8 @@ class SequenceTerms:
         count = len(exact) - 1
         if times * len(exact) > _MOST_STATES:
             raise TooLarge("the table of times and families would be too large")
-        self.order = sorted(range(len(family)), key=family.__getitem__)  # positions of items
+        # `order` has the items' positions in the class, sorted by family.
+        self.order = sorted(range(len(family)), key=family.__getitem__)
         self.family = [family[k] for k in self.order]
         windows = [each.windows[k] for k in self.order]
         sizes = [0] * count
@@ -47,7 +50,8 @@ class SequenceTerms:
             sizes[number] += 1
         # A job that takes no time on the grid is on no path, but it may still change the family.
         bridges = {f for f, window in zip(self.family, windows, strict=True) if window[1] < grid}
-        divisor = min(each.step * grid, int(exact.max()) + 1)  # any larger one gives zeros too
+        # Any divisor above the longest setup gives only zeros, so a cap avoids overflow.
+        divisor = min(each.step * grid, int(exact.max()) + 1)
         rounded = np.minimum(exact // divisor, times)
         for bridge in bridges:
             rounded = np.minimum(rounded, rounded[bridge])
@@ -57,7 +61,8 @@ class SequenceTerms:
         part = each.machine_type.horizon // _CLOCK_RANGE + 1
         due = [-(-max(0, costs.due[job]) // part) if costs else 0 for job, *_ in windows]
         self._late = [costs.late[job] * part if costs else 0 for job, *_ in windows]
-        self._setup_cost = (costs.per_tick if costs else 0) * each.step * grid  # of a grid step
+        # This is the cost of one grid step of setup time.
+        self._setup_cost = (costs.per_tick if costs else 0) * each.step * grid
         self._setup_energy = each.energy_rate * grid
         fixed: dict[str, Any] = {
             "first": [*accumulate(sizes, initial=0)],
@@ -83,7 +88,10 @@ class SequenceTerms:
     def paths(
         self, items: list[Item], values: list[int], usable: list[bool], duals: Duals
     ) -> "Paths":
-        """The lists have a cell for each item. An item that takes no time is left off the paths."""
+        """Build the kernels' input from lists with a cell for each item.
+
+        An item that takes no time is left off the paths.
+        """
         from rejsched.checker.certificates.sequence_kernel import UNREACHED, Paths  # loads numba
 
         order, last = self.order, self.times - 1
@@ -124,7 +132,7 @@ def gains_along(paths: "Paths") -> Any:
 
 
 def _families_and_setups(each: MachineClass) -> tuple[list[int], Any]:
-    """Each window's family, numbered anew, and the setups in ticks, with the first setups last.
+    """Return each window's renumbered family, and the setups in ticks with the first setups last.
 
     Where a setup waits for its job's release, jobs with different releases count as different
     families. Then all setups for one family may begin at the same time.

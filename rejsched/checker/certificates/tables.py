@@ -18,24 +18,24 @@ _SLOW_CELL = 25  # a cell of Python integers takes as long as this many machine 
 
 
 def exact_array(values: Sequence[Any], largest: int) -> Any:
-    """An array in which arithmetic is exact for every result from -largest to largest."""
+    """Return an array whose arithmetic is exact for every result from -largest to largest."""
     return np.array(values, _dtype(largest))
 
 
 def filled(width: int, value: int, largest: int) -> Any:
-    """The same, with one value in every cell."""
+    """Return a row with `value` in every cell, which is exact from -largest to largest."""
     return np.full(width, value, _dtype(largest))
 
 
 def words(values: Sequence[Any], largest: int) -> Any:
-    """An array for compiled code, which has only machine words. `largest` is as above."""
+    """Return an int64 array for compiled code. Raises `Unsound` if `largest` would overflow it."""
     if largest >= 2**63:
         raise Unsound("a dual is too large, or their unit too small")
     return np.array(values, np.int64, order="C")
 
 
 def blank_words(*shape: int) -> Any:
-    """Zeros, for compiled code to fill. Its inputs must have come through `words`."""
+    """Return zeros for compiled code to fill. That code's inputs must come from `words`."""
     return np.zeros(shape, np.int64)
 
 

@@ -72,7 +72,7 @@ def _root(instance: Instance, proof: Record, makespan: int) -> tuple[_Branch, li
 
 
 def _split(branch: _Branch, rule: object, numbers: list[int], sizes: list[int]) -> list[_Branch]:
-    """The two sides of a decision. `sizes` has the number of jobs in each group."""
+    """Return the two branches of a decision. `sizes` has the number of jobs in each group."""
     lower, upper, classes = list(branch.lower), list(branch.upper), branch.classes
     match rule, numbers:
         case "count", [group, most] if group <= len(sizes):
@@ -126,10 +126,10 @@ def _leaf(instance: Instance, branch: _Branch, record: Record, weights: list[int
 def _energetic(
     classes: list[PricedClass], pairs: list[tuple[int, int]], groups: int
 ) -> tuple[list[int], int]:
-    """Duals for the groups, and what the machines collect of them, without a pricing problem.
+    """Return duals for the groups and the machines' total, by energetic reasoning.
 
-    For each pair (t, v), a job's dual has v times the part of the job that must be done before t.
-    A machine does at most t of that work.
+    For each pair (t, v), a job's dual gains v times the part of the job that must be done before t.
+    A machine does at most t of that work, so no pricing problem is needed.
     """
     if len(classes) != 1 or classes[0].timed:
         raise Unsound("`times` is for one class of machines, without release dates or setups")
@@ -150,7 +150,7 @@ def _energetic(
 
 
 def _best_surplus(surpluses: list[int], lower: list[int], upper: list[int]) -> int | None:
-    """The most surplus of any counts within the limits, or None if the limits allow none."""
+    """Return the best surplus of any job counts within the limits, or None if none are."""
     if any(map(operator.gt, lower, upper)) or sum(upper[:-1]) < lower[-1]:
         return None
     count, total = sum(lower[:-1]), sum(map(operator.mul, surpluses, lower))

@@ -18,7 +18,7 @@ from rejsched.problems.numbers import Exact, quotient
 MARK, FORMAT = "worst ratio", 1
 RESTS_ON_RUN = "that the tree of comparisons matches the function rests on the run that saved it"
 
-Key = tuple[frozenset[tuple[str, Exact]], bool]  # an inequality that can be put in a set
+Key = tuple[frozenset[tuple[str, Exact]], bool]  # the hashable form of an inequality
 
 
 def confirm(record: Record) -> str:
@@ -29,7 +29,7 @@ def confirm(record: Record) -> str:
         method = record["method"]
     except (InputError, KeyError, TypeError, ValueError) as error:
         raise Unsound(f"the method, setting or ratio cannot be read: {printable(error)}") from None
-    # The smaller objective over the larger, so that one argument serves both senses.
+    # The ratio is taken as the smaller objective over the larger, to serve both senses.
     smaller, larger = (top, bottom) if setting.maximises else (bottom, top)
     if smaller > larger:
         raise Unsound("the ratio is better than optimal")
@@ -129,8 +129,10 @@ class _Proof:
         return set().union(*(self._no_rival_wins(*pair, objective) for pair in pairs))
 
     def _contradiction(self, duals: object, fact: Callable[[str], Inequality | None]) -> set[Key]:
-        """Motzkin's theorem: the inequalities add up to one that says form > 0, of a form with no
-        positive coefficient. Returns the conditions that this took."""
+        """Check that the inequalities contradict each other, and return the conditions used.
+
+        By Motzkin's theorem they must add up to form > 0, for a form with no positive coefficient.
+        """
         if not isinstance(duals, dict) or any(type(y) is not int or y < 1 for y in duals.values()):
             raise Unsound("duals must be positive whole numbers, each under a name")
         used: dict[str, Inequality] = {}
@@ -144,8 +146,11 @@ class _Proof:
         return {_key(inequality) for name, inequality in used.items() if name in self._named}
 
     def _confirm_witness(self, witness: object, rows: forms.Rows, path: list[Inequality]) -> None:
-        """Inputs between the point and the limit take this path, and their ratios tend to the
-        limit's. Where the ratio is attained, the two may be the same."""
+        """Check that inputs on this path reach the ratio, or come arbitrarily close to it.
+
+        Inputs between the witness's point and its limit take this path, and their ratios tend to
+        that of the limit. If the ratio is attained, the point may be the limit itself.
+        """
         setting = self._setting
         if not isinstance(witness, dict):
             raise Unsound("the witness must have a point, a limit and a rival")

@@ -8,7 +8,8 @@ from rejsched.checker.ratio_proof.setting import ORDERS, Setting
 from rejsched.problems.numbers import Exact, tidy
 
 Form = dict[str, Exact]  # a coefficient for each variable; zeros are left out
-Inequality = tuple[Form, bool]  # form > 0 if true, else form >= 0
+# The pair means form > 0 if its flag is true, and form >= 0 otherwise.
+Inequality = tuple[Form, bool]
 Rows = Sequence[Sequence[int]]
 
 
@@ -25,7 +26,7 @@ def minus(first: Form, second: Form) -> Form:
 
 
 def total(setting: Setting, column: str, jobs: Iterable[int]) -> Form:
-    """The jobs must be distinct. Deadlines, which may be shared, are never added up."""
+    """Return the sum of a column over distinct jobs. Deadlines are only asked for singly."""
     if column == "weight" and setting.kind == "on-time":
         count = len(list(jobs))
         return {"1": count} if count else {}
@@ -38,7 +39,7 @@ def total(setting: Setting, column: str, jobs: Iterable[int]) -> Form:
 
 
 def assumptions(setting: Setting) -> list[Inequality]:
-    """What holds of every input, beside no variable being negative."""
+    """Return the inequalities that every input meets, apart from variables not being negative."""
     found: list[Inequality] = [({"1": 1}, True)]
     if setting.order:
         column, sign = ORDERS[setting.order]
@@ -48,20 +49,20 @@ def assumptions(setting: Setting) -> list[Inequality]:
 
 
 def cost(setting: Setting, jobs: Iterable[int], rejected: Iterable[int], spread: int = 1) -> Form:
-    """The objective if these jobs, spread evenly over so many machines, set the makespan."""
+    """Return the objective if these jobs, shared evenly by `spread` machines, set the makespan."""
     rate = tidy(Fraction(setting.machines if setting.kind == "proportional" else 1, spread))
     work, penalties = total(setting, "duration", jobs), total(setting, "penalty", rejected)
     return combine((rate, work), (1, penalties))
 
 
 def unit_cost(setting: Setting, counts: Iterable[int], rejected: Iterable[int]) -> Form:
-    """The objective if the machines run so many unit jobs each."""
+    """Return the objective if each machine runs the number of unit jobs given in `counts`."""
     ends = sum(count * (count + 1) // 2 for count in counts)
     return combine((ends, {"1": 1}), (1, total(setting, "penalty", rejected)))
 
 
 def objectives(setting: Setting, rows: Rows) -> list[Form]:
-    """A schedule's objective is the largest of these."""
+    """Return forms whose maximum is the schedule's objective."""
     accepted = set(chain(*rows))
     rejected = [job for job in range(setting.jobs) if job not in accepted]
     if setting.maximises:
@@ -78,7 +79,7 @@ def spare_time(setting: Setting, jobs: Sequence[int], overrun: Exact = 1) -> For
 
 
 def spare_budget(setting: Setting, accepted: Iterable[int]) -> list[Form]:
-    """Empty if there is no budget."""
+    """Return the unused budget as a list of one form, or an empty list if there is no budget."""
     work = total(setting, "duration", accepted)
     if setting.tightness is not None:
         everything = total(setting, "duration", range(setting.jobs))
@@ -87,7 +88,7 @@ def spare_budget(setting: Setting, accepted: Iterable[int]) -> list[Form]:
 
 
 def slacks(setting: Setting, rows: Rows, overrun: Exact = 1) -> list[Form]:
-    """A schedule is feasible where none of these is negative."""
+    """Return forms that are all at least 0 exactly when the schedule is feasible."""
     if not setting.maximises:
         return spare_budget(setting, chain(*rows))
     return [spare_time(setting, row[: k + 1], overrun) for row in rows for k in range(len(row))]

@@ -20,7 +20,7 @@ class Rival:
     setting: Setting
     accepted: frozenset[int]
     rejected: frozenset[int] = frozenset()
-    rows: tuple[tuple[int, ...], ...] = ()  # the accepted jobs that have a machine so far
+    rows: tuple[tuple[int, ...], ...] = ()  # each machine's sequence, as far as it is decided
 
     @classmethod
     def undecided(cls, setting: Setting) -> "Rival":
@@ -45,8 +45,11 @@ class Rival:
         ]
 
     def fact(self, name: str, objective: Form, share: Fraction) -> Inequality | None:
-        """What holds under this name, if some completion of this rival is feasible and makes
-        (the smaller objective) < share * (the larger). None if nothing does."""
+        """Return the inequality that has this name, or None if the name means nothing here.
+
+        The inequality holds if some completion of this rival is feasible and makes the smaller
+        objective less than `share` times the larger.
+        """
         setting = self.setting
         word, numbers = _parsed(name)
         if setting.maximises:
@@ -85,7 +88,7 @@ class Rival:
         return None
 
     def _up_to(self, job: int) -> tuple[int, ...]:
-        """The job, after those that are known to run before it on its machine."""
+        """Return the jobs known to run before this job on its machine, followed by the job."""
         return next((row[: row.index(job) + 1] for row in self.rows if job in row), (job,))
 
 

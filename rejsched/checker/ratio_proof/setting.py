@@ -28,7 +28,8 @@ ORDERS = {
     "earliest-deadline-first": ("deadline", 1),
     "heaviest-first": ("weight", -1),
 }
-_MOST = 50  # jobs or machines: far beyond what any search for a proof can finish
+# This many jobs or machines is far beyond what any search for a proof can finish.
+_MOST = 50
 _PLURALS = {"penalty": "penalties"}
 
 
@@ -41,9 +42,10 @@ class Setting:
     machines: int
     order: str | None = None
     rho: Exact | None = None
-    budget: bool = False  # there is one, and it may be any number
-    tightness: Exact | None = None  # there is one, and it is this share of all the work
-    overrun: Exact | None = None  # jobs share a deadline T; the function may take overrun * T
+    budget: bool = False  # whether there is a budget that may be any number
+    tightness: Exact | None = None  # if given, the budget is this share of all the work
+    # If given, all jobs share a deadline T, and the function may run until overrun * T.
+    overrun: Exact | None = None
 
     @classmethod
     def of(cls, kind: Any, jobs: Any, machines: Any, **more: Any) -> "Setting":
@@ -79,7 +81,7 @@ class Setting:
 
     @property
     def variables(self) -> list[str]:
-        """The last stands for the number 1, so that every linear form is homogeneous."""
+        """The variables' names. The last stands for the number 1, which makes forms homogeneous."""
         names = [self.variable(c, job) for c in COLUMNS[self.kind] for job in range(self.jobs)]
         return [*dict.fromkeys(names), *(["budget"] if self.budget else []), "1"]
 
@@ -87,7 +89,7 @@ class Setting:
         return column if column == "deadline" and self.overrun is not None else f"{column} {job}"
 
     def inputs(self) -> str:
-        """Every assumption, in words."""
+        """Describe in words every assumption about the inputs."""
         *others, last = (_PLURALS.get(column, f"{column}s") for column in COLUMNS[self.kind])
         numbers = f"{', '.join(others)} and {last}" if others else last
         parts = [

@@ -10,11 +10,11 @@ from rejsched.problems.numbers import Exact, tidy
 
 class Accounts(NamedTuple):
     revenue: Exact
-    penalties: Exact  # of the rejected jobs
+    penalties: Exact  # the penalties of the rejected jobs
     lateness: Exact
     job_costs: Exact
-    machine_time: Exact  # for busy time, setups included
-    machines_used: Exact  # their fixed costs
+    machine_time: Exact  # the cost of busy time, setups included
+    machines_used: Exact  # the fixed costs of the machines that run a job
 
     @property
     def cost(self) -> Exact:

@@ -21,7 +21,7 @@ def violations(problem: Problem, schedule: Schedule) -> list[str]:
             if counts[job] != 1:
                 fault = f"appears {counts[job]} times" if counts[job] else "is missing"
                 found.append(f"{problem.job_name(job)} {fault}")
-    # The papers' machines have no identity, so there only the number of rows in use matters.
+    # In a plain problem the machines are interchangeable, so only the number in use matters.
     if not problem.plain and any(schedule.machines[problem.machines :]):
         return [*found, f"a machine is used beyond the {problem.machines} that there are"]
     if (used := sum(map(bool, schedule.machines))) > problem.machines:

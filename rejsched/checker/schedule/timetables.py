@@ -25,8 +25,8 @@ class MachineRuns(NamedTuple):
     machine: int
     jobs: Sequence[int]
     times: "MachineTimes"
-    ends: list[Ticks]  # of each job
-    busy: int  # setups included
+    ends: list[Ticks]  # each job's end time
+    busy: int  # the time spent on jobs and on setups
     faults: list[str]
 
 
@@ -63,7 +63,7 @@ class MachineTimes:
         return spell(ticks * self.tick)
 
     def column(self, name: str, jobs: Sequence[int], default: Ticks = 0) -> list[Ticks]:
-        """Some jobs' values; `default` for each if the problem has no such column."""
+        """Return these jobs' values in ticks, or `default` for each if the column is missing."""
         if (column := self._columns.get(name)) is None:
             return [default] * len(jobs)
         counts, factor = column.counts, self._factors[name]
@@ -83,7 +83,7 @@ class MachineTimes:
 
 
 def timetables(problem: Problem, schedule: Schedule) -> Iterator[MachineRuns]:
-    """For each machine that runs a job. Rows beyond the last machine are timed like the last."""
+    """Yield the runs of each machine that has a job. Surplus machines are timed like the last."""
     by_machine = bool(problem.tables) or isinstance(problem.setups, tuple)
     times, last_pace = None, None
     for row, jobs in enumerate(schedule.machines):
@@ -109,7 +109,8 @@ def _timetable(
             return MachineRuns(machine, jobs, times, ends, ends[-1], [])
     where, spelled = f"machine {printable(problem.machine_name(machine))}", times.spelled
     ends, faults, busy, free = [], [], 0, 0
-    previous = occupant = None  # the job that set the family, and the one that ends last
+    # `previous` is the job that set the machine's family, and `occupant` the one that ends last.
+    previous = occupant = None
     rows = zip(jobs, lengths, times.column("release", jobs), deadlines, strict=True)
     for job, length, release, deadline in rows:
         if length == math.inf:
