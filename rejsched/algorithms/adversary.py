@@ -48,7 +48,7 @@ def adversary_penalties(
     limit = whole(most_jobs, "most_jobs", 1, 10**6)
     if top < bottom:
         raise InputError("the ratio must be at least 1")
-    ends = integers([(place // m + 1) * one for place in range(limit)], limit * limit * one)
+    ends = integers([(position // m + 1) * one for position in range(limit)], limit * limit * one)
     negated = np.zeros_like(ends)  # the penalties so far, negated so that the highest comes first
     penalties, online = [], 0
     for k in range(limit):
@@ -59,10 +59,10 @@ def adversary_penalties(
             return [tidy(Fraction(penalty, one)) for penalty in penalties]
         online += int(ends[k])
         # No job ends after `limit`, so a higher penalty acts the same.
-        entry = -min(penalties[k], limit * one)
-        place = int(negated[:k].searchsorted(entry))
-        negated[place + 1 : k + 1] = negated[place:k]
-        negated[place] = entry
+        negated_penalty = -min(penalties[k], limit * one)
+        position = int(negated[:k].searchsorted(negated_penalty))
+        negated[position + 1 : k + 1] = negated[position:k]
+        negated[position] = negated_penalty
     shown = spell(Fraction(top, bottom))
     raise InputError(f"the adversary cannot force the ratio {shown} within {limit:,} jobs")
 
@@ -116,13 +116,15 @@ def play_adversary(
         ratio = _ONE_MACHINE_RATIO if machines == 1 else largest_ratio(machines, 3)
     sent: list[Exact] = []
     cost: Exact = 0
-    for place, penalty in enumerate(adversary_penalties(ratio, machines)):
+    for position, penalty in enumerate(adversary_penalties(ratio, machines)):
         sent.append(penalty)
         if not policy(penalty):
             cost += penalty
             break
-        cost += place // machines + 1
+        cost += position // machines + 1
     problem = CompletionProblem(sent, machines)
-    rows = offline_optimum(completion_data(problem)).machines
-    optimum = sum(sent) + sum(end - sent[job] for row in rows for end, job in enumerate(row, 1))
+    sequences = offline_optimum(completion_data(problem)).machines
+    optimum = sum(sent) + sum(
+        end - sent[job] for sequence in sequences for end, job in enumerate(sequence, 1)
+    )
     return Game(problem, tidy(cost), tidy(optimum))

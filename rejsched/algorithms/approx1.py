@@ -37,9 +37,9 @@ def approx1(data: MakespanData, clock: Clock, lp: str) -> Outcome:
 
     try:
         for jobs in _by_model(data, clock) if lp == "model" else _by_sorting(data, clock, ceiling):
-            rows = lpt(jobs, data.sizes, data.machines)
-            if (new := data.cost(rows)) < cost:
-                best, cost = rows, new
+            sequences = lpt(jobs, data.sizes, data.machines)
+            if (new := data.cost(sequences)) < cost:
+                best, cost = sequences, new
     except OutOfTime:
         return Outcome.cut_short(best)
     return Outcome(best, Fraction(2))
@@ -49,9 +49,9 @@ def _by_model(data: MakespanData, clock: Clock) -> Iterator[list[int]]:
     from rejsched.models.formulations.lp2 import for_guess  # loads Pyomo
 
     durations, penalties = guesses(data)
-    for dearest in penalties:
+    for largest_penalty in penalties:
         for longest in clock.watch(durations):
-            if solution := for_guess(data, longest, dearest):
+            if solution := for_guess(data, longest, largest_penalty):
                 yield [*solution.A1, *solution.X1]
 
 
@@ -70,9 +70,9 @@ def _by_sorting(data: MakespanData, clock: Clock, ceiling: Ceiling) -> Iterator[
     densest = densest_first(worthwhile, data)
     largest = 2 * (data.infinite_cost + data.work)
     batch = max(1, _BATCH_CELLS // (len(p) + 1))  # duration guesses handled at once
-    for dearest in clock.watch(penalties):
-        a1 = [j for j in range(len(p)) if j in data.mandatory or e[j] > dearest]
-        work, undecided = load(a1, p), [j for j in densest if e[j] <= dearest]
+    for largest_penalty in clock.watch(penalties):
+        a1 = [j for j in range(len(p)) if j in data.mandatory or e[j] > largest_penalty]
+        work, undecided = load(a1, p), [j for j in densest if e[j] <= largest_penalty]
         room = (data.work if data.budget is None else data.budget) - work
         if room < 0:
             continue

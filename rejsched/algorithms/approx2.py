@@ -58,9 +58,9 @@ class Restricted:
     def is_large(self, job: int) -> bool:
         return self.data.makespan_cost * self.data.sizes[job] >= self.threshold
 
-    def cost(self, rows: Assignment) -> Fraction:
-        makespan = max(load(row, self.data.sizes) for row in rows)
-        saved = sum(self.penalties[job] for row in rows for job in row)
+    def cost(self, sequences: Assignment) -> Fraction:
+        makespan = max(load(sequence, self.data.sizes) for sequence in sequences)
+        saved = sum(self.penalties[job] for sequence in sequences for job in sequence)
         return self.data.makespan_cost * makespan + sum(self.penalties, Fraction(0)) - saved
 
     def least(self, jobs: list[int]) -> Fraction:
@@ -91,10 +91,10 @@ def approx2(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
             tiny = [job for job in accepted if not instance.is_large(job)]
             average = Fraction(data.makespan_cost * load(accepted, data.sizes), data.machines)
             floor = penalty + average + instance.least(instance.safe)
-            for rows in large_assignments(data, large, partial(ceiling, penalty), clock):
-                rows = complete(instance, rows, tiny)
-                if (new := instance.cost(rows)) < cost:
-                    best, cost = rows, new
+            for sequences in large_assignments(data, large, partial(ceiling, penalty), clock):
+                sequences = complete(instance, sequences, tiny)
+                if (new := instance.cost(sequences)) < cost:
+                    best, cost = sequences, new
                 if floor >= cost:
                     break
     except OutOfTime:
@@ -144,32 +144,32 @@ def large_assignments(
     stack: list[tuple[tuple[int, ...], tuple[int, ...]]] = [((0,) * data.machines, ())]
     while stack:
         clock.check()
-        loads, places = stack.pop()
+        loads, machine_of = stack.pop()
         if data.makespan_cost * max(loads) >= ceiling() or (key := tuple(sorted(loads))) in seen:
             continue
         if len(seen) * data.machines < _REMEMBERED_LOADS:
             seen.add(key)
-        if len(places) == len(large):
+        if len(machine_of) == len(large):
             yield [
-                [j for j, at in zip(large, places, strict=True) if at == i]
+                [j for j, at in zip(large, machine_of, strict=True) if at == i]
                 for i in range(len(loads))
             ]
             continue
-        size = data.sizes[large[len(places)]]
+        size = data.sizes[large[len(machine_of)]]
         for i in map(loads.index, sorted(set(loads), reverse=True)):
-            stack.append(((*loads[:i], loads[i] + size, *loads[i + 1 :]), (*places, i)))
+            stack.append(((*loads[:i], loads[i] + size, *loads[i + 1 :]), (*machine_of, i)))
 
 
 def complete(instance: Restricted, large: Assignment, tiny: list[int]) -> Assignment:
     """Section 4.3: follow a basic solution of LP(11), reject S3, and append T2."""
-    data, rows = instance.data, [list(row) for row in large]
-    loads = [load(row, data.sizes) for row in rows]
+    data, sequences = instance.data, [list(sequence) for sequence in large]
+    loads = [load(sequence, data.sizes) for sequence in sequences]
     room = (data.work if data.budget is None else data.budget) - sum(loads) - load(tiny, data.sizes)
     choice = choose(data, loads, tiny, instance.safe, room)
     machine = whole_places(place(data.sizes, loads, tiny, choice))
     for job, i in machine.items():
-        rows[i].append(job)
-    lightest = sorted(rows, key=lambda row: load(row, data.sizes))
-    for turn, job in enumerate(job for job in tiny if job not in machine):  # fewer than m
-        lightest[turn].append(job)
-    return rows
+        sequences[i].append(job)
+    lightest = sorted(sequences, key=lambda sequence: load(sequence, data.sizes))
+    for rank, job in enumerate(job for job in tiny if job not in machine):  # fewer than m
+        lightest[rank].append(job)
+    return sequences

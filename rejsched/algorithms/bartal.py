@@ -24,7 +24,7 @@ _ESTIMATED_STATES, _KEPT_STATES = 2 * 10**7, 10**6
 
 def approx(gains: Gains) -> Assignment:
     """Reject the cheap jobs, and list-schedule the best number of the shortest expensive ones."""
-    order = sorted(sorted(gains.dear), key=gains.lengths.__getitem__)
+    order = sorted(sorted(gains.expensive), key=gains.lengths.__getitem__)
     loads = [0] * min(gains.machines, len(order))
     makespan, penalty = 0, gains.total_penalty
     best = penalty, 0
@@ -56,15 +56,15 @@ def fptas(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
             limit + 1 if j in data.mandatory else e // grid for j, e in enumerate(gains.penalties)
         ]
         task = LoadProblem(lengths, penalties, m, makespan_cost=1)
-        rows = cheapest(task, gains.jobs, limit + 1, _KEPT_STATES, clock)
+        sequences = cheapest(task, gains.jobs, limit + 1, _KEPT_STATES, clock)
     except TooLarge:
         raise TooLarge(
             "the FPTAS's table is too large: raise epsilon, or use ou or exact"
         ) from None
     except OutOfTime:
         return Outcome.cut_short(gains.completed(rough), 2 - Fraction(1, m))
-    assert rows is not None  # the schedule of APPROX is within the limit
-    return Outcome(gains.completed(rows), 1 + epsilon)
+    assert sequences is not None  # the schedule of APPROX is within the limit
+    return Outcome(gains.completed(sequences), 1 + epsilon)
 
 
 def online(data: MakespanData, clock: Clock, rule: str, alpha: Fraction | None) -> Outcome:
@@ -91,5 +91,5 @@ def online(data: MakespanData, clock: Clock, rule: str, alpha: Fraction | None) 
                 accepted.append(job)
     a = alpha or _PHI - 1
     guarantee = _PHI if rule == "rp" else max(1 + (1 - 1 / m) / a, 2 + a - 2 / m)
-    rows = gains.completed(list_schedule(accepted, gains.lengths, m))
-    return Outcome(rows, guarantee if m > 1 else max(1, a))
+    sequences = gains.completed(list_schedule(accepted, gains.lengths, m))
+    return Outcome(sequences, guarantee if m > 1 else max(1, a))

@@ -22,7 +22,7 @@ class Gains:
         self.gain = [m * penalty - length for penalty, length in zip(e, p, strict=True)]
         # Jobs that cost nothing to run are left out here, and accepted by `completed`.
         self.jobs = longest_first((j for j, length in enumerate(p) if length), p)
-        self.dear = [j for j in self.jobs if self.gain[j] > 0]
+        self.expensive = [j for j in self.jobs if self.gain[j] > 0]
         self.total_penalty = load(self.jobs, e)
 
     @cached_property
@@ -36,18 +36,22 @@ class Gains:
     def lpt(self, jobs: Iterable[int]) -> Assignment:
         return lpt(jobs, self.lengths, self.machines)
 
-    def cost(self, rows: Assignment) -> int:
-        makespan = max((load(row, self.lengths) for row in rows), default=0)
-        return makespan + self.total_penalty - sum(load(row, self.penalties) for row in rows)
+    def cost(self, sequences: Assignment) -> int:
+        makespan = max((load(sequence, self.lengths) for sequence in sequences), default=0)
+        return (
+            makespan
+            + self.total_penalty
+            - sum(load(sequence, self.penalties) for sequence in sequences)
+        )
 
     def estimate(self, longest: int, work: int, after_first_m: int, penalty: int) -> int:
         """Return m times an upper bound on LPT's cost, given the (m + 1)-th longest length."""
         m = self.machines
         return max(m * longest, work + (m - 1) * after_first_m) + m * penalty
 
-    def completed(self, rows: Assignment) -> Assignment:
+    def completed(self, sequences: Assignment) -> Assignment:
         """Add to a schedule the jobs that cost nothing to run, and any missing mandatory job."""
-        data, placed = self._data, {job for row in rows for job in row}
+        data, placed = self._data, {job for sequence in sequences for job in sequence}
         needed = (j for j, p in enumerate(self.lengths) if not p or j in data.mandatory)
         missing = longest_first((job for job in needed if job not in placed), data.sizes)
-        return list_schedule(missing, data.sizes, self.machines, rows)
+        return list_schedule(missing, data.sizes, self.machines, sequences)

@@ -26,10 +26,12 @@ def bekp(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
     all_short = 4 * max(data.sizes)
     try:
         while True:
-            rows = filler.fill(target, clock)
-            if (new := data.cost(rows)) < cost:
-                best, cost = rows, new
-            if target >= upper or (target >= all_short and sum(map(len, rows)) == len(data.sizes)):
+            sequences = filler.fill(target, clock)
+            if (new := data.cost(sequences)) < cost:
+                best, cost = sequences, new
+            if target >= upper or (
+                target >= all_short and sum(map(len, sequences)) == len(data.sizes)
+            ):
                 return Outcome(best, guarantee)
             target *= 1 + epsilon
     except OutOfTime:

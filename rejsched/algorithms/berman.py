@@ -43,14 +43,14 @@ def berman(data: DeadlineData | Shop, clock: Clock) -> Outcome:
         first, *others = outcome.machines or [[]]
         return Outcome([data.instant + first, *others], outcome.guarantee, notes=outcome.notes)
     classes = classes_of(data)
-    places = [place for found in classes for place in found.members]
+    machine_periods = [machine_period for found in classes for machine_period in found.members]
     if len(classes) == 1:
-        outcome = _identical(_windows(classes[0]), data.weights, len(places), clock)
+        outcome = _identical(_windows(classes[0]), data.weights, len(machine_periods), clock)
     else:
         alike = [(_windows(found), len(found.members)) for found in clock.watch(classes)]
         outcome = _unlike([w for w, count in alike for _ in range(count)], data.weights, clock)
-    rows = joined(data, zip(places, outcome.machines, strict=False))
-    return Outcome(rows, outcome.guarantee, notes=outcome.notes)
+    sequences = joined(data, zip(machine_periods, outcome.machines, strict=False))
+    return Outcome(sequences, outcome.guarantee, notes=outcome.notes)
 
 
 def _windows(found: MachineClass) -> Windows:
@@ -72,17 +72,17 @@ def _identical(windows: Windows, weights: Sequence[int], m: int, clock: Clock) -
     ignored = _ignored_share([windows], weights)
     least = [int(weight * ignored) for weight in weights]
     notes = [_COARSE_NOTE] if ignored else []
-    rows: Assignment = []
+    sequences: Assignment = []
     rounds, taken = m, set[int]()
     try:
-        while len(rows) < m and (stack := _evaluate(windows, list(weights), least, clock)):
-            rows.append(_select(stack, taken))
+        while len(sequences) < m and (stack := _evaluate(windows, list(weights), least, clock)):
+            sequences.append(_select(stack, taken))
             windows = {job: window for job, window in windows.items() if job not in taken}
     except OutOfTime:
-        rounds = len(rows)
+        rounds = len(sequences)
         notes.append(CUT_SHORT)
     guarantee = 1 - float(1 - (1 - ignored) / (m + 1)) ** rounds
-    return Outcome(rows, guarantee or None, notes=tuple(notes))
+    return Outcome(sequences, guarantee or None, notes=tuple(notes))
 
 
 def _unlike(machines: Sequence[Windows], weights: Sequence[int], clock: Clock) -> Outcome:
@@ -97,8 +97,8 @@ def _unlike(machines: Sequence[Windows], weights: Sequence[int], clock: Clock) -
     except OutOfTime:
         guarantee = None
         notes.append(CUT_SHORT)
-    rows = [_select(stack, taken) for stack in reversed(stacks)]
-    return Outcome(rows[::-1], guarantee, notes=tuple(notes))
+    sequences = [_select(stack, taken) for stack in reversed(stacks)]
+    return Outcome(sequences[::-1], guarantee, notes=tuple(notes))
 
 
 def _evaluate(

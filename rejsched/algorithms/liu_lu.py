@@ -32,20 +32,20 @@ class _Candidate(NamedTuple):
 class _Family:
     """The candidate sets of jobs that share one longest job."""
 
-    def __init__(self, gains: Gains, place: int, rank: dict[int, int]) -> None:
-        self._gains, self._longest = gains, gains.jobs[place]
-        self._dear = [job for job in gains.dear if rank[job] > place]
-        self._cheap = [job for job in gains.cheap if rank[job] > place]
+    def __init__(self, gains: Gains, position: int, rank: dict[int, int]) -> None:
+        self._gains, self._longest = gains, gains.jobs[position]
+        self._expensive = [job for job in gains.expensive if rank[job] > position]
+        self._cheap = [job for job in gains.cheap if rank[job] > position]
         self._trimmed: list[int] = []
 
     def jobs(self, candidate: _Candidate) -> set[int]:
-        jobs = {self._longest, *self._dear, *self._cheap[: candidate.grown]}
+        jobs = {self._longest, *self._expensive, *self._cheap[: candidate.grown]}
         return jobs.difference(self._trimmed[: candidate.trimmed])
 
     def candidates(self) -> Iterator[_Candidate]:
         gains, m = self._gains, self._gains.machines
         p, e, longest = gains.lengths, gains.penalties, gains.lengths[self._longest]
-        base = [self._longest, *self._dear]
+        base = [self._longest, *self._expensive]
 
         def candidate(next_length: int, grown: int, trimmed: int) -> _Candidate:
             floor = max(longest, ceil_div(work, m)) + penalty
@@ -63,33 +63,33 @@ class _Family:
 
         work, penalty = start
         held: list[tuple[int, int, int]] = []
-        for scanned, job in enumerate(self._dear, 1):
+        for scanned, job in enumerate(self._expensive, 1):
             heapq.heappush(held, (gains.gain[job], -scanned, job))
             if len(held) == m:
                 dropped = heapq.heappop(held)[2]
                 self._trimmed.append(dropped)
                 work, penalty = work - p[dropped], penalty + e[dropped]
-                following = p[self._dear[scanned]] if scanned < len(self._dear) else 0
+                following = p[self._expensive[scanned]] if scanned < len(self._expensive) else 0
                 yield candidate(following, 0, len(self._trimmed))
 
 
 def liu_lu(data: MakespanData, clock: Clock, variant: str) -> Outcome:
     """Run the algorithm. For each longest job, `full` tries all candidates and `fast` only one."""
     gains = Gains(data)
-    rank = {job: place for place, job in enumerate(gains.jobs)}
+    rank = {job: position for position, job in enumerate(gains.jobs)}
     best: Assignment = []
     key = gains.total_penalty, -1, 0  # the best candidate's cost, family and number
-    for place in range(len(gains.jobs)):
-        family = _Family(gains, place, rank)
+    for position in range(len(gains.jobs)):
+        family = _Family(gains, position, rank)
         candidates = list(takewhile(lambda _: not clock.expired, family.candidates()))
         if variant == "fast" and candidates:
             candidates = [min(candidates, key=lambda candidate: candidate.estimate)]
         for candidate in sorted(c for c in candidates if c.floor <= key[0]):
-            if (candidate.floor, place, candidate.number) > key or clock.expired:
+            if (candidate.floor, position, candidate.number) > key or clock.expired:
                 break
-            rows = gains.lpt(family.jobs(candidate))
-            if (new := (gains.cost(rows), place, candidate.number)) < key:
-                best, key = rows, new
+            sequences = gains.lpt(family.jobs(candidate))
+            if (new := (gains.cost(sequences), position, candidate.number)) < key:
+                best, key = sequences, new
         if clock.expired:
             return Outcome.cut_short(gains.completed(best))
     return Outcome(gains.completed(best), Fraction(3 * data.machines - 1, 2 * data.machines))

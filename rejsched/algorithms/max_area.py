@@ -59,20 +59,22 @@ class MaxArea:
     def fill(self, target: Fraction, clock: Clock) -> Assignment:
         firsts = [bisect_left(self._negated, -int(limit * target)) for limit in LIMITS]
         following = list(firsts)  # in each class, the longest job not yet taken
-        rows: Assignment = [[] for _ in range(self._machines)]
-        for row, combination in zip(rows, self._best_quadruplet(firsts, clock), strict=False):
+        sequences: Assignment = [[] for _ in range(self._machines)]
+        for sequence, combination in zip(
+            sequences, self._best_quadruplet(firsts, clock), strict=False
+        ):
             for job_class in combination:
-                row.append(self._order[following[job_class]])
+                sequence.append(self._order[following[job_class]])
                 following[job_class] += 1
         # Short jobs go longest first to the least loaded machine, if they end by 5T/4.
         m, sizes = self._machines, self._sizes
-        heap = [load(row, sizes) * m + i for i, row in enumerate(rows)]
+        heap = [load(sequence, sizes) * m + i for i, sequence in enumerate(sequences)]
         heapify(heap)
         limit = (int(target * 5 / 4) + 1) * m
         for job in self._order[firsts[-1] :]:
             if (after := heap[0] + sizes[job] * m) < limit:
-                rows[heapreplace(heap, after) % m].append(job)
-        return rows
+                sequences[heapreplace(heap, after) % m].append(job)
+        return sequences
 
     def _best_quadruplet(self, firsts: list[int], clock: Clock) -> list[Combination]:
         """The combinations with most long work. Ties go to more singles, then to more pairs."""
@@ -110,5 +112,5 @@ def fill_max_area(problem: MakespanProblem, target: Number) -> Schedule:
     """
     require_kind(problem, MakespanProblem)
     data = makespan_data(problem)
-    rows = MaxArea(data.sizes, data.machines).fill(exact(target, "target") / data.tick, NEVER)
-    return Schedule(rows).completed(len(problem), problem.machines)
+    sequences = MaxArea(data.sizes, data.machines).fill(exact(target, "target") / data.tick, NEVER)
+    return Schedule(sequences).completed(len(problem), problem.machines)

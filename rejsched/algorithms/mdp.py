@@ -54,17 +54,17 @@ def mdp(data: DeadlineData | Shop, clock: Clock, kappa: int, ties: str) -> Outco
     """Run MDP, in which each round fills up to `kappa` identical machines at once."""
     if isinstance(data, DeadlineData):
         rounds = _fill(data, kappa, ties, MAX_CELLS / data.machines, clock)
-        return Outcome(rounds.rows, 1 - rounds.missed or None, notes=rounds.notes)
+        return Outcome(rounds.sequences, 1 - rounds.missed or None, notes=rounds.notes)
     classes = classes_of(data)
     cells = MAX_CELLS / max(1, sum(len(found.members) for found in classes))
     filled: list[tuple[MachinePeriod, list[int]]] = []
-    rounds, share, taken = _Rounds(), 1.0, np.zeros(len(data), bool)
+    rounds, share, taken = _Filling(), 1.0, np.zeros(len(data), bool)
     for found in classes:
         rest = found.only(~taken[found.jobs])
         rounds = _fill(_as_identical(rest, data), kappa, ties, cells, clock)
-        for place, row in zip(found.members, rounds.rows, strict=False):
-            filled.append((place, rest.jobs[row].tolist()))
-            taken[rest.jobs[row]] = True
+        for machine_period, sequence in zip(found.members, rounds.sequences, strict=False):
+            filled.append((machine_period, rest.jobs[sequence].tolist()))
+            taken[rest.jobs[sequence]] = True
         rounds.share = share = min(share, rounds.share)
         if not rounds.finished:
             break
@@ -83,10 +83,10 @@ def _as_identical(found: MachineClass, shop: Shop) -> DeadlineData:
 
 
 @dataclass
-class _Rounds:
+class _Filling:
     """The sequences and the guarantee from filling identical machines in rounds."""
 
-    rows: Assignment = field(default_factory=list)
+    sequences: Assignment = field(default_factory=list)
     missed: float = 1.0  # the most that is lost, as a share of the optimum
     share: float = 1.0  # the least share of its own optimum that a round reached
     finished: bool = True
@@ -97,13 +97,13 @@ class _Rounds:
         return (*notes, _ROUNDED) if self.share < 1 else notes
 
 
-def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock) -> _Rounds:
+def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock) -> _Filling:
     m, jobs = data.machines, [job for job in data.candidates if data.weights[job]]
-    done = _Rounds()
+    done = _Filling()
     try:
-        while jobs and len(done.rows) < m:
+        while jobs and len(done.sequences) < m:
             clock.check()
-            count, share = min(kappa, m - len(done.rows)), 1.0
+            count, share = min(kappa, m - len(done.sequences)), 1.0
             if count > 1:
                 filled = _several_machines(data, jobs, count, clock)
             else:
@@ -111,17 +111,19 @@ def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock)
                 filled = [[jobs[i] for i in found.jobs]]
                 if data.weight(filled) < found.bound:
                     share = data.weight(filled) / found.bound * (1 - 1e-12)
-            done.rows += filled
+            done.sequences += filled
             done.missed *= 1 - share * count / m
             done.share = min(done.share, share)
-            taken = {job for row in filled for job in row}
+            taken = {job for sequence in filled for job in sequence}
             jobs = [job for job in jobs if job not in taken]
-        rounds, last = divmod(m - len(done.rows), kappa)  # rounds with no job left lose nothing
+        rounds, last = divmod(
+            m - len(done.sequences), kappa
+        )  # rounds with no job left lose nothing
         done.missed *= (1 - min(kappa, m) / m) ** rounds * (1 - last / m)
     except OutOfTime:
         done.finished = False
-    first, *others = done.rows or [[]]
-    done.rows = [data.instant + first, *others]
+    first, *others = done.sequences or [[]]
+    done.sequences = [data.instant + first, *others]
     return done
 
 
@@ -160,12 +162,12 @@ def _full_table(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -
             np.maximum(old, new, out=old)
         choices.append(choice)
     cell = [int(time) for time in np.unravel_index(best.argmax(), best.shape)]
-    rows: Assignment = [[] for _ in range(count)]
+    sequences: Assignment = [[] for _ in range(count)]
     for job, choice in zip(reversed(jobs), reversed(choices), strict=True):
         if max(cell) < len(choice) and (machine := int(choice[tuple(cell)])):
-            rows[machine - 1].insert(0, job)
+            sequences[machine - 1].insert(0, job)
             cell[machine - 1] -= data.sizes[job]
-    return rows
+    return sequences
 
 
 def tight_family(machines: int) -> DeadlineProblem:

@@ -21,7 +21,7 @@ def ou(data: MakespanData, clock: Clock, epsilon: Fraction) -> Outcome:
     best = approx(gains)
     if m > 1 and (cost := gains.cost(best)):
         guesses, p = math.ceil(3 / epsilon), gains.lengths
-        by_gain = sorted(gains.dear, key=lambda job: -gains.gain[job])
+        by_gain = sorted(gains.expensive, key=lambda job: -gains.gain[job])
         least, chosen = math.inf, []
         for i in range(1, guesses + 1):
             if clock.expired:

@@ -71,8 +71,8 @@ def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock:
         return best
     finite = np.isfinite(costs)
     spread = np.where(finite, costs, 0).sum(axis=(0, 1)) / finite.sum(axis=(0, 1))
-    stakes = np.where(weights < np.inf, weights, spread)
-    duals = np.full(supply.shape, (stakes.mean() or 1) / 2 / lengths[lengths > 0].mean())
+    typical_costs = np.where(weights < np.inf, weights, spread)
+    duals = np.full(supply.shape, (typical_costs.mean() or 1) / 2 / lengths[lengths > 0].mean())
     highest = np.minimum(costs.min(axis=(0, 1)), weights).sum()
     for sharpness in np.repeat(_SHARPNESS, _ROUNDS):
         if clock.expired:

@@ -25,7 +25,7 @@ class CoverTable:
         self._scratch = np.empty_like(self.least)
         self.least[0] = 0
         self._rows: list[tuple[int, int, int, bytes]] | None = [] if trace else None
-        self._kinds = 0
+        self._groups = 0
 
     def add(self, size: int, penalty: int, count: int, clock: Clock) -> None:
         """Add `count` equal jobs."""
@@ -36,17 +36,17 @@ class CoverTable:
             new[:step] = copies * penalty
             np.add(least[: len(least) - step], copies * penalty, out=new[step:])
             if self._rows is not None:
-                self._rows.append((self._kinds, copies, step, np.packbits(new < least).tobytes()))
+                self._rows.append((self._groups, copies, step, np.packbits(new < least).tobytes()))
             np.minimum(least, new, out=least)
-        self._kinds += 1
+        self._groups += 1
 
     def shed(self) -> list[int]:
         """Return how many jobs of each `add` call make up the last cell. It needs `trace=True`."""
-        counts = [0] * self._kinds
+        counts = [0] * self._groups
         need = len(self.least) - 1
-        for kind, copies, step, take in reversed(self._rows or []):
+        for group, copies, step, take in reversed(self._rows or []):
             if packed_bit(take, need):
-                counts[kind] += copies
+                counts[group] += copies
                 need = max(0, need - step)
         return counts
 

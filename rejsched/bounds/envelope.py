@@ -74,5 +74,5 @@ class Envelope:
             if ranges and ranges[-1][1] == index:
                 ranges.pop()
             ranges.append([part.last, index])
-        arguments = [self._curves[i].proof for i in used]
-        return {"kind": "ranges", "arguments": arguments, "ranges": ranges}
+        proofs = [self._curves[i].proof for i in used]
+        return {"kind": "ranges", "arguments": proofs, "ranges": ranges}

@@ -20,10 +20,10 @@ _CORE_RADII = 100, 25
 
 
 def _affordable(
-    data: MakespanData, kinds: Counter[tuple[int, int]], reach: int, cells: float
+    data: MakespanData, groups: Counter[tuple[int, int]], reach: int, cells: float
 ) -> bool:
     slow = SLOW_CELL if 2 * data.infinite_cost >= MACHINE_WORD else 1
-    work = cover_cells([size for size, _ in kinds], list(kinds.values()), reach)
+    work = cover_cells([size for size, _ in groups], list(groups.values()), reach)
     return reach * slow <= _MAX_REACH and work * slow <= cells
 
 
@@ -42,15 +42,15 @@ def knapsack_curve(
     room = np.minimum(data.machines * makespans, data.work if data.budget is None else data.budget)
     excess = np.maximum(fitting - room, 0)
     jobs = enumerate(zip(data.sizes, data.penalties, strict=True))
-    kinds = Counter(job for j, job in jobs if 0 < job[0] <= last and j not in data.mandatory)
+    groups = Counter(job for j, job in jobs if 0 < job[0] <= last and j not in data.mandatory)
     reach = int(excess.max())
-    if not _affordable(data, kinds, reach, cells):
+    if not _affordable(data, groups, reach, cells):
         return None
     table = CoverTable(reach, data.infinite_cost)
     too_long = sum(e for p, e in zip(data.sizes, data.penalties, strict=True) if p)
     losses = np.zeros(len(makespans), object)
     done = 0
-    for (size, penalty), count in [*sorted(kinds.items()), ((last + 1, 0), 0)]:
+    for (size, penalty), count in [*sorted(groups.items()), ((last + 1, 0), 0)]:
         if size - first > done:  # the table now holds all the jobs that these makespans allow
             part = slice(done, size - first)
             losses[part] = too_long + table.least[excess[part].astype(int)].astype(object)
@@ -80,12 +80,12 @@ def knapsack_jobs(
     for radius in (len(work), *_CORE_RADII):
         first, last = max(0, edge - radius), min(len(work), edge + radius)
         core, excess = densest_first[first:last], int(work[last - 1]) - room
-        kinds = Counter((sizes[j], penalties[j]) for j in core)
-        if _affordable(data, kinds, excess, cells):
+        groups = Counter((sizes[j], penalties[j]) for j in core)
+        if _affordable(data, groups, excess, cells):
             table = CoverTable(excess, data.infinite_cost, trace=True)
-            for (size, penalty), count in kinds.items():
+            for (size, penalty), count in groups.items():
                 table.add(size, penalty, count, clock)
-            shed = dict(zip(kinds, table.shed(), strict=True))
+            shed = dict(zip(groups, table.shed(), strict=True))
             kept = densest_first[:first]
             for job in core:
                 shed[sizes[job], penalties[job]] -= 1

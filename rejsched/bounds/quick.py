@@ -90,5 +90,5 @@ def quick_bound(problem: Problem, clock: Clock) -> Bound:
 def _completion_bound(data: CompletionData) -> Bound:
     forced = len(data.mandatory)
     penalties = sorted(data.penalties, reverse=True)
-    ends = [(place // data.machines + 1) * data.step_cost for place in range(len(penalties))]
+    ends = [(position // data.machines + 1) * data.step_cost for position in range(len(penalties))]
     return Bound(sum(ends[:forced]) + sum(map(min, penalties, ends[forced:])), {"kind": "slots"})

@@ -52,7 +52,7 @@ class SegmentDuals:
         return Curve.of_weights(shop, at, saved, self.proof)
 
 
-class _Duals(NamedTuple):
+class _FloatDuals(NamedTuple):
     time: Array  # the weight that a tick is worth, for each machine type and segment
     energy: float
 
@@ -75,14 +75,16 @@ class _Market:
                 (t * k + first) * k + last,
             )
             self.supply[t] = np.diff(edges).astype(float) * len(machine_type.machines)
-        self.rates = np.array([[float(machine_type.energy_rate)] for machine_type in shop.types])
+        self.energy_rates = np.array(
+            [[float(machine_type.energy_rate)] for machine_type in shop.types]
+        )
         self.weights = np.array(shop.weights, float)
         self.weights[list(shop.mandatory)] = math.inf
         self.budget = shop.budget
         # Cell [a, s] is true if segment s is not before segment a.
         self._covers = np.arange(k)[:, None] <= np.arange(k)
 
-    def auction(self, start: _Duals | None, clock: Clock) -> Iterator[_Duals]:
+    def auction(self, start: _FloatDuals | None, clock: Clock) -> Iterator[_FloatDuals]:
         """Yield candidate duals.
 
         It updates their logarithms, on a sample if there are many jobs.
@@ -95,7 +97,7 @@ class _Market:
         densities = np.log(self.weights[optional] / shortest[optional]) if len(optional) else [0]
         time, energy = np.full(self.supply.shape, float(np.median(densities))), -math.inf
         if self.budget is not None:
-            energy = time.max() - math.log(max(1, self.rates.max()))
+            energy = time.max() - math.log(max(1, self.energy_rates.max()))
         if start and start.time.all():
             time[:] = np.log(start.time)
         if (stride := len(jobs) * len(self.supply) // _SAMPLE + 1) > 1:
@@ -103,29 +105,29 @@ class _Market:
         lengths, weights = self.lengths[:, jobs], np.log(self.weights[jobs])
         logs, lengths = np.log(lengths), np.where(lengths < math.inf, lengths, 0) * stride
         windows, supply = self.windows[:, jobs], self.supply + _TINY
-        yield _Duals(np.exp(time), math.exp(energy))
+        yield _FloatDuals(np.exp(time), math.exp(energy))
         for sharpness in _SHARPNESS:
             for _ in range(_ROUNDS):
                 if clock.expired:
                     return
-                costs = np.logaddexp(time, energy + np.log(self.rates + _TINY))
+                costs = np.logaddexp(time, energy + np.log(self.energy_rates + _TINY))
                 demand = self._demand(costs, sharpness, logs, weights, lengths, windows) + _TINY
                 time += (np.log(demand) - np.log(supply)).clip(-2, 2) / sharpness
                 if self.budget is not None:
-                    used = math.log((demand * self.rates).sum() + _TINY)
+                    used = math.log((demand * self.energy_rates).sum() + _TINY)
                     energy += np.clip(used - math.log(self.budget + _TINY), -2, 2) / sharpness
-            yield _Duals(np.exp(time), math.exp(energy))
+            yield _FloatDuals(np.exp(time), math.exp(energy))
         # Time that is left over is worth nothing.
-        yield _Duals(np.where(demand < supply / 2, 0, np.exp(time)), math.exp(energy))
+        yield _FloatDuals(np.where(demand < supply / 2, 0, np.exp(time)), math.exp(energy))
 
-    def rescaled(self, duals: _Duals) -> tuple[tuple[float, float], _Duals, Array]:
+    def rescaled(self, duals: _FloatDuals) -> tuple[tuple[float, float], _FloatDuals, Array]:
         """Scale the duals by the factor that gives the best bound.
 
         Returns a rank (lower is better), the scaled duals, and what each job pays.
         """
         # A segment without open time gets the highest dual, so that no job finds it cheap.
         time = np.where(self.supply > 0, duals.time, duals.time.max())
-        costs = (time + duals.energy * self.rates)[:, None, :]
+        costs = (time + duals.energy * self.energy_rates)[:, None, :]
         lowest = np.minimum.accumulate(np.where(self._covers, costs, math.inf), axis=2)
         pays = ((lowest.ravel()[self.windows] + _TINY) * self.lengths).min(axis=0)
         supply = float((time * self.supply).sum() + duals.energy * (self.budget or 0)) + _TINY
@@ -143,7 +145,7 @@ class _Market:
         value = scale * (supply - forced) + np.maximum(weights - scale * pays[jobs], 0).sum()
         pays[pays < math.inf] *= scale
         rank = max(value, 0) if len(jobs) else 0, -forced / supply
-        return rank, _Duals(time * scale, duals.energy * scale), pays
+        return rank, _FloatDuals(time * scale, duals.energy * scale), pays
 
     def _demand(
         self,
@@ -154,9 +156,9 @@ class _Market:
         lengths: Array,
         windows: Array,
     ) -> Array:
-        appeal = np.where(self.supply > 0, -sharpness * costs, -1e9)[:, None, :]
+        preference = np.where(self.supply > 0, -sharpness * costs, -1e9)[:, None, :]
         # Cell [t, a, b] is the log of the summed preference for type t's segments a to b.
-        within = np.logaddexp.accumulate(np.where(self._covers, appeal, -1e9), axis=2)
+        within = np.logaddexp.accumulate(np.where(self._covers, preference, -1e9), axis=2)
         options, rejection = within.ravel()[windows] - sharpness * logs, -sharpness * weights
         top = np.maximum(options.max(axis=0), rejection)
         shares = np.exp(options - top)
@@ -165,7 +167,7 @@ class _Market:
         spread = np.log(work.reshape(within.shape) + _TINY) - within
         spread = np.where(work.reshape(within.shape) > 0, spread, -math.inf)
         ending_later = np.logaddexp.accumulate(spread[:, :, ::-1], axis=2)[:, :, ::-1]
-        parts = np.exp(np.where(self._covers, ending_later + appeal, -math.inf))
+        parts = np.exp(np.where(self._covers, ending_later + preference, -math.inf))
         return np.asarray(parts.sum(axis=1))
 
 
@@ -189,7 +191,7 @@ def segment_duals(shop: Shop, makespan: int, clock: Clock) -> SegmentDuals:
         return free_time(shop)
     if shop.has_costs:
         starts, time, supply, pays = cost_duals(shop, clock)
-        return _rounded(shop, _Duals(time, 0.0), pays, starts, supply)
+        return _rounded(shop, _FloatDuals(time, 0.0), pays, starts, supply)
     best: Any = None
     for starts in ([0], _segment_starts(shop, makespan)):
         if clock.expired or (best and len(starts) == 1):
@@ -202,7 +204,7 @@ def segment_duals(shop: Shop, makespan: int, clock: Clock) -> SegmentDuals:
 
 
 def _rounded(
-    shop: Shop, duals: _Duals, pays: Array, starts: list[int], supply: Array
+    shop: Shop, duals: _FloatDuals, pays: Array, starts: list[int], supply: Array
 ) -> SegmentDuals:
     """Round the duals to whole numbers, and put them into a certificate."""
     time, energy = duals

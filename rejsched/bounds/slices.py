@@ -36,8 +36,8 @@ def from_slices(data: DeadlineData, clock: Clock) -> TimePrices:
     prices = _slice_prices(p, d, w, data.machines, times, clock)
     scale = price_scale(data.machines, int(times[-1]))
     steps = ((int(t), int(price * scale)) for t, price in zip(times, prices, strict=True))
-    last = {points: time for time, points in steps if points}
-    return TimePrices([(time, points) for points, time in last.items()], scale)
+    last = {scaled_price: time for time, scaled_price in steps if scaled_price}
+    return TimePrices([(time, scaled_price) for scaled_price, time in last.items()], scale)
 
 
 def _slice_prices(
@@ -57,11 +57,11 @@ def _slice_prices(
         wanted = np.flatnonzero(outside & (weights > costs * (1 + _TOLERANCE)))
         if not len(wanted):
             return prices
-        appeal = weights[wanted] / (
+        weight_per_cost = weights[wanted] / (
             costs[wanted] + _LEAST_PRICE * scale * sizes[wanted] / times[-1]
         )
         batch = _FIRST_BATCH + np.count_nonzero(~outside) // 2
-        jobs = wanted[np.argsort(-appeal, kind="stable")[:batch]]
+        jobs = wanted[np.argsort(-weight_per_cost, kind="stable")[:batch]]
         work = np.clip(times - starts[jobs, None], 0, sizes[jobs, None]) / times
         owners, rows = np.nonzero(work)
         firsts = np.searchsorted(owners, np.arange(len(jobs)))

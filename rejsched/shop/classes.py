@@ -169,16 +169,16 @@ def machine_sequences(
 
 def joined(shop: Shop, parts: Iterable[tuple[MachinePeriod, list[int]]]) -> list[list[int]]:
     """Return each machine's sequence, by joining the jobs of its open periods in time order."""
-    rows: list[list[int]] = [[] for _ in shop.type_of]
+    sequences: list[list[int]] = [[] for _ in shop.type_of]
     for (machine, _), jobs in sorted(parts):
-        rows[machine] += jobs
-    return rows
+        sequences[machine] += jobs
+    return sequences
 
 
-def by_period(shop: Shop, rows: Sequence[Sequence[int]]) -> dict[MachinePeriod, list[int]]:
+def by_period(shop: Shop, sequences: Sequence[Sequence[int]]) -> dict[MachinePeriod, list[int]]:
     """Split each machine's sequence by the open period in which its jobs start."""
     parts: dict[MachinePeriod, list[int]] = {}
-    for machine, jobs in enumerate(rows):
+    for machine, jobs in enumerate(sequences):
         opens = shop.type_of[machine].calendar.opens if jobs else []
         if len(opens) == 1 or (jobs and shop.pause):
             parts[machine, 0 if shop.pause else opens[0]] = list(jobs)
@@ -199,12 +199,12 @@ def _class(
 ) -> MachineClass:
     """Build a class, counting time in the coarsest step that rounds nothing but deadlines."""
     step = int(np.gcd.reduce(np.concatenate((np.maximum(machine_type.lengths, 0), start)))) or 1
-    places = [(machine, time) for time in opens for machine in machine_type.machines]
+    members = [(machine, time) for time in opens for machine in machine_type.machines]
     lengths, start, end = machine_type.lengths[jobs] // step, start // step, end // step
     if backward := bool(start.any() and (end == end[0]).all()):
         start, end = start * 0, end - start
     return MachineClass(
-        places,
+        members,
         jobs,
         lengths,
         start,
@@ -235,12 +235,19 @@ def _sequenced_class(machine_type: MachineType, makespan: int | None, pause: boo
     )
     step = math.gcd(machine_type.setups.step if machine_type.setups else 0, *steps) or 1
     times = machine_type.lengths[jobs] // step, start // step, end // step
-    places, rate = (
+    members, energy_rate = (
         [(machine, 0) for machine in machine_type.machines],
         machine_type.energy_rate * step,
     )
     return MachineClass(
-        places, jobs, *times, step, rate, machine_type, sequenced=True, breaks=breaks // step
+        members,
+        jobs,
+        *times,
+        step,
+        energy_rate,
+        machine_type,
+        sequenced=True,
+        breaks=breaks // step,
     )
 
 

@@ -92,12 +92,12 @@ def usage(shop: Shop, machine: int, jobs: Sequence[int]) -> Usage:
     return Usage(kept, max(end_of.values(), default=0), busy, cost)
 
 
-def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Evaluation:
+def evaluate(shop: Shop, sequences: Sequence[Sequence[int]]) -> Evaluation:
     """Price a schedule, after dropping the jobs that miss their deadlines or exceed the budget."""
     kept: Assignment = [[] for _ in shop.type_of]
     room = None if shop.budget is None else shop.budget + shop.budget_fraction
     makespan = cost = 0
-    for machine, jobs in enumerate(rows):
+    for machine, jobs in enumerate(sequences):
         if not jobs:
             continue
         used, machine_type = usage(shop, machine, jobs), shop.type_of[machine]
@@ -113,14 +113,16 @@ def evaluate(shop: Shop, rows: Sequence[Sequence[int]]) -> Evaluation:
     return Evaluation(kept, makespan, cost)
 
 
-def lost_weight(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
+def lost_weight(shop: Shop, sequences: Sequence[Sequence[int]]) -> int:
     """Return the weight of the jobs that a schedule leaves out, a lower bound on its cost."""
-    return shop.total_weight - sum(map(shop.weights.__getitem__, chain.from_iterable(rows)))
+    return shop.total_weight - sum(map(shop.weights.__getitem__, chain.from_iterable(sequences)))
 
 
-def energy(shop: Shop, rows: Sequence[Sequence[int]]) -> int:
+def energy(shop: Shop, sequences: Sequence[Sequence[int]]) -> int:
     """Return how much of the budget a schedule uses, rounded up."""
-    uses = (shop.type_of[i].energy_rate * usage(shop, i, jobs).busy for i, jobs in enumerate(rows))
+    uses = (
+        shop.type_of[i].energy_rate * usage(shop, i, jobs).busy for i, jobs in enumerate(sequences)
+    )
     return int(-(-sum(uses) // 1))
 
 

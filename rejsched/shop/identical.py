@@ -108,8 +108,12 @@ class MakespanData:
         """Relax a shop. All work uses the budget at the lowest energy rate of any machine."""
         shortest = _shortest(shop)
         sizes = np.where(shortest < 0, shop.horizon + 1, shortest.astype(object)).tolist()
-        thrift = min(machine_type.energy_rate for machine_type in shop.types)
-        budget = shop.budget // thrift if shop.budget is not None and thrift else None
+        lowest_energy_rate = min(machine_type.energy_rate for machine_type in shop.types)
+        budget = (
+            shop.budget // lowest_energy_rate
+            if shop.budget is not None and lowest_energy_rate
+            else None
+        )
         return cls(
             sizes=sizes,
             penalties=shop.weights,

@@ -27,7 +27,7 @@ _ROUNDED_TICKS = 2**56
 Alike = tuple[Machine, list[int]]  # a machine, and the positions of all that are like it
 
 
-class _TimeScale(NamedTuple):
+class _TickScale(NamedTuple):
     tick: Fraction
     rounded: bool  # whether lengths are rounded down to the tick
     dtype: type  # the type of every array of times in the shop
@@ -46,11 +46,11 @@ def shop_of(problem: BaseProblem) -> Shop:
     columns = problem.columns
     none = Column([0] * len(problem), Fraction(1))
     worth = columns.get(worth_column(columns), none)
-    rate = budget = None
+    makespan_cost = budget = None
     fraction: Exact = 0
     if isinstance(problem, MakespanProblem):
         unit = common_unit(problem.makespan_cost * tick, _unit(worth))
-        rate = problem.makespan_cost * tick // unit
+        makespan_cost = problem.makespan_cost * tick // unit
         budget = None if problem.budget is None else problem.budget // (tick * energy)
         if rounded and problem.budget is not None:
             fraction = problem.budget / (tick * energy) % 1
@@ -63,7 +63,7 @@ def shop_of(problem: BaseProblem) -> Shop:
             replace(machine_type, costs=_costs(problem, group, machine_type, tick, unit))
             for machine_type, group in zip(types, groups, strict=True)
         ]
-    rules = problem.mandatory, problem.pause, rate, budget
+    rules = problem.mandatory, problem.pause, makespan_cost, budget
     maximises = problem.sense == "max"
     return Shop(types, worth.floors(unit), *rules, tick, unit, rounded, maximises, fraction)
 
@@ -110,10 +110,10 @@ def _costs(
             late[job] = 0
     jobs = own.floors(unit) if own else zeros
     per_tick, span = machine.cost * tick // unit, machine_type.uncut.horizon - min(0, *due, 0) + 1
-    dearest = max(jobs, default=0) + (max(late, default=0) + per_tick + 1) * span
+    largest = max(jobs, default=0) + (max(late, default=0) + per_tick + 1) * span
     fixed = machine.fixed_cost // unit
     return Costs(
-        integers(jobs, dearest), per_tick, fixed, integers(due, dearest), integers(late, dearest)
+        integers(jobs, largest), per_tick, fixed, integers(due, largest), integers(late, largest)
     )
 
 
@@ -146,7 +146,7 @@ def _alike(problem: BaseProblem) -> list[Alike]:
     return [(fleet[members[0]], members) for members in groups.values()]
 
 
-def _time_scale(problem: BaseProblem, groups: list[Alike]) -> _TimeScale:
+def _time_scale(problem: BaseProblem, groups: list[Alike]) -> _TickScale:
     lengths: set[Exact] = set()
     moments: set[Exact] = set()
     work: Exact = 0
@@ -176,14 +176,14 @@ def _time_scale(problem: BaseProblem, groups: list[Alike]) -> _TimeScale:
             tick /= 10
     # In a rounded shop, each job may take up to a tick longer than its length says.
     last_end = (latest + work + len(problem) * (longest_setup + tick)) // tick
-    return _TimeScale(tick, rounded, time_dtype(last_end, problem.machines))
+    return _TickScale(tick, rounded, time_dtype(last_end, problem.machines))
 
 
 def _machine_type(
     problem: BaseProblem,
     group: Alike,
     setups: SetupTimes | None,
-    scale: _TimeScale,
+    scale: _TickScale,
     energy: Fraction,
 ) -> MachineType:
     (machine, members), n, (tick, rounded, dtype) = group, len(problem), scale
@@ -213,7 +213,7 @@ def _machine_type(
     return MachineType(members, *times, uncut, machine.rate // energy, unrounded, setups)
 
 
-def _limits(problem: BaseProblem, group: Alike, scale: _TimeScale, latest: int, work: int) -> Uncut:
+def _limits(problem: BaseProblem, group: Alike, scale: _TickScale, latest: int, work: int) -> Uncut:
     """Return hours and deadlines, cut where `work` would end after the last opening or release."""
     (machine, members), tick = group, scale.tick
     periods: list[tuple[int, Any]] = [
@@ -232,7 +232,7 @@ def _limits(problem: BaseProblem, group: Alike, scale: _TimeScale, latest: int, 
 
 
 def _setup_times(
-    problem: BaseProblem, machines: list[int], scale: _TimeScale
+    problem: BaseProblem, machines: list[int], scale: _TickScale
 ) -> dict[int, SetupTimes]:
     """Return the setup times of each machine that has any. Shared `Setups` are converted once."""
     # For each `Setups`, this has the machines that use it and the families that each can run.

@@ -115,10 +115,8 @@ class MachineType:
 
     @cached_property
     def _periods(self) -> tuple[Array, Array, Array]:
-        calendar, machine_type = self.calendar, self.lengths.dtype
-        a, b, c = (
-            np.array(v, machine_type) for v in (calendar.opens, calendar.closes, calendar.before)
-        )
+        calendar, dtype = self.calendar, self.lengths.dtype
+        a, b, c = (np.array(v, dtype) for v in (calendar.opens, calendar.closes, calendar.before))
         return a, b, c
 
     def open_time_by(self, times: Array) -> Array:
@@ -218,14 +216,14 @@ class Shop:
     @cached_property
     def infeasible_weight(self) -> int:
         """A weight below that of every schedule, which is its jobs' weight less its costs."""
-        dearest, machines = np.zeros(len(self), object), 0
+        highest_costs, machines = np.zeros(len(self), object), 0
         for machine_type in self.types:
             if costs := machine_type.costs:
                 end = machine_type.uncut.horizon
                 late = costs.late.astype(object) * np.maximum(end - costs.due, 0)
-                dearest = np.maximum(dearest, costs.jobs + late)
+                highest_costs = np.maximum(highest_costs, costs.jobs + late)
                 machines += len(machine_type.machines) * (costs.fixed + costs.per_tick * end)
-        return -1 - (int(dearest.sum()) + machines if self.has_costs else 0)
+        return -1 - (int(highest_costs.sum()) + machines if self.has_costs else 0)
 
     @property
     def infinite_cost(self) -> int:

@@ -16,9 +16,9 @@ from rejsched.subroutines.fractional import fractional_fill
 MAX_CELLS = 2 * 10**9  # the table keeps one bit for each cell, so this is 250 MB
 
 
-def packed_bit(bits: bytes, place: int) -> int:
+def packed_bit(bits: bytes, position: int) -> int:
     """Return a value that is nonzero if the bit at this index of `np.packbits` output is set."""
-    return bits[place >> 3] & (128 >> (place & 7))
+    return bits[position >> 3] & (128 >> (position & 7))
 
 
 @dataclass(frozen=True)

@@ -15,15 +15,15 @@ def list_schedule(
     jobs: Iterable[int], sizes: Sequence[int], machines: int, start: Sequence[list[int]] = ()
 ) -> Assignment:
     """Put each job in turn on a least-loaded machine, the lowest-numbered on a tie."""
-    rows = [list(row) for row in start] + [[] for _ in range(machines - len(start))]
+    sequences = [list(sequence) for sequence in start] + [[] for _ in range(machines - len(start))]
     # Each machine is one integer, load * machines + number, which sorts as that pair would.
-    heap = [load(row, sizes) * machines + i for i, row in enumerate(rows)]
+    heap = [load(sequence, sizes) * machines + i for i, sequence in enumerate(sequences)]
     heapq.heapify(heap)
     for job in jobs:
         top = heap[0]
-        rows[top % machines].append(job)
+        sequences[top % machines].append(job)
         heapq.heapreplace(heap, top + sizes[job] * machines)
-    return rows
+    return sequences
 
 
 def lpt(jobs: Iterable[int], sizes: Sequence[int], machines: int) -> Assignment:

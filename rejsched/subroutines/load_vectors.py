@@ -25,9 +25,9 @@ class LoadProblem:
     makespan_cost: int = 0
     budget: int | None = None
 
-    def cost(self, rows: Assignment) -> int:
-        makespan = max(sum(self.sizes[job] for job in row) for row in rows)
-        saved = sum(self.penalties[job] for row in rows for job in row)
+    def cost(self, sequences: Assignment) -> int:
+        makespan = max(sum(self.sizes[job] for job in sequence) for sequence in sequences)
+        saved = sum(self.penalties[job] for sequence in sequences for job in sequence)
         return self.makespan_cost * makespan + sum(self.penalties) - saved
 
 
@@ -45,8 +45,8 @@ def cheapest(
 
     With deadlines, `order` must follow them. Raises `TooLarge` past `max_states` states in all.
     """
-    m, rate = min(task.machines, max(1, len(order))), task.makespan_cost
-    cheaper = [min(rate * task.sizes[j], m * task.penalties[j]) for j in order]
+    m, makespan_cost = min(task.machines, max(1, len(order))), task.makespan_cost
+    cheaper = [min(makespan_cost * task.sizes[j], m * task.penalties[j]) for j in order]
     # After each step, the jobs still to come add at least to_come[step] / m to the cost.
     to_come = [*accumulate(reversed(cheaper), initial=0)][::-1]
     # A state maps sorted loads to the least penalty paid, and the trail of moves that led there.
@@ -65,7 +65,10 @@ def cheapest(
                         new = tuple(sorted((*loads[:i], load + size, *loads[i + 1 :])))
                         moves.append((new, total + size, paid, (job, load, trail)))
             for new, work, penalty, way in moves:
-                least = max(m * rate * new[-1], rate * work + to_come[step]) + m * penalty
+                least = (
+                    max(m * makespan_cost * new[-1], makespan_cost * work + to_come[step])
+                    + m * penalty
+                )
                 if least <= m * (cutoff - 1) and (
                     new not in following or penalty < following[new][0]
                 ):
@@ -76,7 +79,7 @@ def cheapest(
         max_states -= len(states) // 4  # trails of earlier steps stay in memory
     if not states:
         return None
-    best = min(states, key=lambda loads: rate * loads[-1] + states[loads][0])
+    best = min(states, key=lambda loads: makespan_cost * loads[-1] + states[loads][0])
     return _replay(states[best][1], task)
 
 
@@ -85,10 +88,10 @@ def _replay(trail: Any, task: LoadProblem) -> Assignment:
     while trail:
         job, load, trail = trail
         moves.append((job, load))
-    rows: Assignment = [[] for _ in range(task.machines)]
+    sequences: Assignment = [[] for _ in range(task.machines)]
     loads = [0] * task.machines
     for job, load in reversed(moves):
         machine = loads.index(load)
-        rows[machine].append(job)
+        sequences[machine].append(job)
         loads[machine] += task.sizes[job]
-    return rows
+    return sequences

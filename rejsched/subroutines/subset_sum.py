@@ -68,7 +68,7 @@ def closest_below(sizes: Sequence[int], capacity: int, bits: int = 2**26) -> lis
     if len(jobs) <= _FEW_JOBS and capacity > _BITS_PER_SUBSET << len(jobs):
         sums = subset_sums([sizes[j] for j in jobs])
         best = int(np.where(sums <= min(capacity, sums[-1]), sums, -1).argmax())
-        return chosen + [job for place, job in enumerate(jobs) if best >> place & 1]
+        return chosen + [job for position, job in enumerate(jobs) if best >> position & 1]
     grid = max(len(jobs), _LEAST_ROWS) * capacity // bits + 1
     room = capacity // grid
     jobs = [j for j in jobs if sizes[j] <= room * grid]
@@ -79,6 +79,6 @@ def closest_below(sizes: Sequence[int], capacity: int, bits: int = 2**26) -> lis
 def subset_sums(sizes: Sequence[int]) -> Array:
     """The sum of every subset, indexed by its bit mask."""
     sums: Array = np.zeros(1 << len(sizes), dtype_for(4 * sum(sizes)))
-    for place, size in enumerate(sizes):
-        sums[1 << place : 2 << place] = sums[: 1 << place] + size
+    for position, size in enumerate(sizes):
+        sums[1 << position : 2 << position] = sums[: 1 << position] + size
     return sums

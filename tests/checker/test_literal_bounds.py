@@ -22,7 +22,7 @@ from rejsched.checker.certificates import (
 )
 from rejsched.checker.certificates.derivation import derive
 from rejsched.checker.certificates.fields import Unsound
-from rejsched.checker.certificates.grid import Duals, Item
+from rejsched.checker.certificates.grid import Item, ScaledDuals
 from rejsched.checker.certificates.instance import SetupTable
 from rejsched.shop.classes import Reduction, machine_classes
 from rejsched.shop.scaling import shop_of
@@ -70,7 +70,7 @@ def test_pricing(timed):
             values = [y - energy * length // budget for y, length in zip(duals, p, strict=True)]
             jobs = [job for job in zip(p, r, d, values, copies, strict=True) if job[3] > 0]
             expected += machines * (best_path if timed else best_knapsack)(jobs)
-        assert pricing.collected(classes, Duals(duals, energy, budget, 1), copies) == expected
+        assert pricing.collected(classes, ScaledDuals(duals, energy, budget, 1), copies) == expected
 
 
 def test_the_best_surplus_within_the_branching_limits():

@@ -13,7 +13,7 @@ import pytest
 import rejsched as rs
 from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.ratio_proof import Setting, confirm
-from rejsched.checker.ratio_proof.rivals import Rival
+from rejsched.checker.ratio_proof.rivals import PartialRival
 from tests.proving.test_ratios import dear_jobs, first_fit
 
 PROOFS = {
@@ -174,7 +174,7 @@ def test_schedules_must_be_feasible():
 
 def test_a_rival_yields_only_what_has_been_decided():
     def holds(kind, name):
-        rival = Rival(Setting.of(kind, 4, 2), frozenset({0, 1, 2}), frozenset(), ((1, 0),))
+        rival = PartialRival(Setting.of(kind, 4, 2), frozenset({0, 1, 2}), frozenset(), ((1, 0),))
         return rival.fact(name, {}, Fraction(1))
 
     assert all(holds("penalty", name) for name in ("machine 0", "job 2", "average", "positive"))
@@ -186,7 +186,7 @@ def test_a_rival_yields_only_what_has_been_decided():
         assert not holds("deadline", name)
     assert holds("completion", "cost") == ({"1": -4}, True) and not holds("completion", "job 0")
     with pytest.raises(Unsound, match="nothing about it is left open"):
-        Rival(Setting.of("penalty", 1, 1), frozenset(), frozenset({0})).branches(0)
+        PartialRival(Setting.of("penalty", 1, 1), frozenset(), frozenset({0})).branches(0)
 
 
 @pytest.mark.parametrize("name", ["budget", "deadline"])

@@ -16,7 +16,7 @@ from rejsched.checker.certificates.fields import Record, Unsound
 from rejsched.checker.certificates.instance import Instance
 
 
-class _Identical(NamedTuple):
+class _DeadlineView(NamedTuple):
     """The jobs on identical machines. The unit of time is the lengths' greatest common divisor."""
 
     # The (job, deadline, length) of each job that takes time and can meet its deadline.
@@ -38,7 +38,7 @@ def table_work(instance: Instance, proof: Record) -> int:
     return one_machine.work(_priced(_identical(instance), duals), fields.field(proof, "most"))
 
 
-def _identical(instance: Instance) -> _Identical:
+def _identical(instance: Instance) -> _DeadlineView:
     deadlines = [0] * len(instance.weights)
     for machine_type in instance.types:
         open_time = cache(machine_type.hours.open_time_by)
@@ -55,14 +55,14 @@ def _identical(instance: Instance) -> _Identical:
         if length and length <= deadlines[job]
     ]
     pairs = zip(shortest, instance.weights, strict=True)
-    return _Identical(jobs, sum(weight for length, weight in pairs if length == 0))
+    return _DeadlineView(jobs, sum(weight for length, weight in pairs if length == 0))
 
 
-def _priced(view: _Identical, duals: list[int]) -> list[one_machine.Job]:
+def _priced(view: _DeadlineView, duals: list[int]) -> list[one_machine.Job]:
     return [(deadline, length, duals[job]) for job, deadline, length in view.jobs if duals[job]]
 
 
-def _job_prices(instance: Instance, view: _Identical, proof: Record) -> int:
+def _job_prices(instance: Instance, view: _DeadlineView, proof: Record) -> int:
     """Split each job's weight into a dual, which its machine collects, and a surplus."""
     (top, bottom), weights = fields.unit(proof), instance.weights
     duals = fields.prices(proof, len(weights))
@@ -71,7 +71,7 @@ def _job_prices(instance: Instance, view: _Identical, proof: Record) -> int:
     return (surplus + instance.machines * collected * top) // bottom
 
 
-def _time_prices(instance: Instance, view: _Identical, proof: Record) -> int:
+def _time_prices(instance: Instance, view: _DeadlineView, proof: Record) -> int:
     """Machine time has a falling price, so a job pays least by ending at its deadline."""
     top, bottom = fields.unit(proof)
     steps = fields.pairs(proof, "steps")
@@ -95,7 +95,7 @@ def _time_prices(instance: Instance, view: _Identical, proof: Record) -> int:
     return (surplus + instance.machines * paid[-1] * top) // bottom
 
 
-def _count(instance: Instance, view: _Identical, _: Record) -> int:
+def _count(instance: Instance, view: _DeadlineView, _: Record) -> int:
     """No more jobs are on time than on one machine that is m times as fast.
 
     The rule of Moore and Hodgson finds that number: when a job is late, drop the longest so far.

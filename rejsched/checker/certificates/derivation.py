@@ -35,7 +35,7 @@ def derive(problem: Problem, rounded: bool) -> Instance:
     for machine in leaders:
         if setups := problem.setups_on(machine):
             users.setdefault(setups, []).append(machine)
-    times = {setups: _SetupTimes(setups) for setups in users}
+    times = {setups: _GivenSetups(setups) for setups in users}
     tick = _tick(problem, leaders, times.values(), rounded)
     tables: dict[Setups | None, SetupTable | None] = {
         setups: each.in_ticks(problem, users[setups], tick) for setups, each in times.items()
@@ -108,7 +108,7 @@ def _alike_machines(problem: Problem) -> list[Sequence[int]]:
     return list(groups.values())
 
 
-class _SetupTimes:
+class _GivenSetups:
     """One of the user's `Setups`, read once for all the machines that share it."""
 
     def __init__(self, setups: Setups) -> None:
@@ -160,7 +160,7 @@ def _by_label(values: Any) -> Any:
 
 
 def _tick(
-    problem: Problem, leaders: list[int], setups: Iterable[_SetupTimes], rounded: bool
+    problem: Problem, leaders: list[int], setups: Iterable[_GivenSetups], rounded: bool
 ) -> Fraction:
     """Return a tick that divides releases, hours, setups and due dates.
 

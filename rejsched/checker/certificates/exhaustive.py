@@ -20,7 +20,7 @@ _FAR_TOO_MANY = 50
 Way = tuple[int, int, Any]
 
 
-class Optimum(NamedTuple):
+class CheapestSchedule(NamedTuple):
     cost: int  # the weight lost, plus all costs
     sequences: list[list[int]]  # the order of the jobs on each machine
 
@@ -42,7 +42,7 @@ def upper_bound(instance: Instance, _: Record, makespan: int) -> int:
 
 def optimum(
     instance: Instance, makespan: int | None, poll: Callable[[], object] = bool
-) -> Optimum | None:
+) -> CheapestSchedule | None:
     """The cheapest schedule, or None if there is none. `poll` may raise to stop the search.
 
     With a `makespan` to end by, the makespan itself costs nothing.
@@ -78,7 +78,7 @@ def optimum(
     while trail:
         machine, order, trail = trail
         sequences[machine] = list(order)
-    return Optimum(best[0], sequences)
+    return CheapestSchedule(best[0], sequences)
 
 
 def _with_machine(

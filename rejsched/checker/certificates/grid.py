@@ -26,14 +26,14 @@ def items_on_grid(each: MachineClass, group_of: Mapping[int, int], grid: int) ->
     """Return an item for each of the class's windows, in the same order."""
     if not 1 <= grid <= max(each.horizon, 1):
         raise Unsound("a grid is out of range")
-    rate = each.energy_rate
+    energy_rate = each.energy_rate
     return [
-        Item(group_of[job], p // grid, r // grid, d // grid, each.cost(job, p), p * rate)
+        Item(group_of[job], p // grid, r // grid, d // grid, each.cost(job, p), p * energy_rate)
         for job, p, r, d in each.windows
     ]
 
 
-class Duals(NamedTuple):
+class ScaledDuals(NamedTuple):
     """Dual values, as whole multiples of `unit`."""
 
     groups: list[int]

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from rejsched.checker.certificates import fields, sequences, tables
 from rejsched.checker.certificates.classes import MachineClass, classes_and_groups
 from rejsched.checker.certificates.fields import Record, Unsound
-from rejsched.checker.certificates.grid import Duals, items_on_grid
+from rejsched.checker.certificates.grid import ScaledDuals, items_on_grid
 from rejsched.checker.certificates.instance import Instance
 from rejsched.checker.certificates.sequences import MOST_CHARGE, SequenceTerms
 from rejsched.problems.errors import TooLarge
@@ -32,7 +32,7 @@ _WORK_BETWEEN_POLLS = 5 * 10**6  # this many steps take some milliseconds
 _ROWS_PER_WIDTH = 4
 
 
-class Outcome(NamedTuple):
+class LabelResult(NamedTuple):
     weight: int  # an upper bound on the weight of every sequence
     jobs: list[int]  # the best sequence found, if one reached the target
     complete: bool  # whether no label was cut for lack of width
@@ -53,7 +53,7 @@ def search(
     target: int,
     width: int,
     poll: Callable[[int], object] = bool,
-) -> Outcome:
+) -> LabelResult:
     """Find the best sequence with a weight of `target` or more. `poll` is told the steps done."""
     from rejsched.checker.certificates import label_kernel as kernel  # loads numba
     from rejsched.checker.certificates.sequence_kernel import UNREACHED
@@ -62,7 +62,7 @@ def search(
     grid, unit = fields.field(proof, "grid"), Fraction(*fields.unit(proof))
     if not (_suits(instance, classes, grid) and unit):
         raise Unsound("`labels` is for one machine with setups or late costs, and a unit above 0")
-    [only], duals = classes, Duals(fields.prices(proof, len(groups)), 0, 1, unit)
+    [only], duals = classes, ScaledDuals(fields.prices(proof, len(groups)), 0, 1, unit)
     items = items_on_grid(only, {group[0]: number for number, group in enumerate(groups)}, grid)
     terms, costs = SequenceTerms(only, grid), only.machine_type.costs
     paths = terms.paths(items, duals.values(items), [True] * len(items), duals)
@@ -105,7 +105,7 @@ def search(
     most = max([target - 1, *(math.floor(value * unit) for value in reached)])
     if not instance.mandatory:  # the empty schedule pays no fixed cost
         most = max(most, 0)
-    return Outcome(most, sequence[::-1], totals[kernel.CUT] == UNREACHED)
+    return LabelResult(most, sequence[::-1], totals[kernel.CUT] == UNREACHED)
 
 
 def _suits(instance: Instance, classes: list[MachineClass], grid: int) -> bool:

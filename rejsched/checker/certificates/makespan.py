@@ -22,7 +22,7 @@ _WORK_PER_JOB, _WORK_PER_MAKESPAN = 300, 500
 _MOST_MAKESPANS = 10**6  # the limit for one knapsack proof, which lists a bound for each makespan
 
 
-class _Curve(NamedTuple):
+class _CostCurve(NamedTuple):
     """From C = starts[k] until the next start, cost >= (slope * C + levels[k]) / scale."""
 
     starts: list[int]
@@ -40,7 +40,7 @@ class _Curve(NamedTuple):
         return -(-min(found) // self.scale)
 
 
-class _Identical:
+class _MakespanView:
     """The instance as identical machines that are always open, which only relaxes it.
 
     A job takes its shortest length, and uses the budget at the lowest of the machines' rates.
@@ -60,10 +60,10 @@ class _Identical:
     @cached_property
     def budget(self) -> int | None:
         """The most work that can be accepted, or None if all of it can."""
-        rate = min(machine_type.energy_rate for machine_type in self.instance.types)
-        if self.instance.budget is None or not rate:
+        energy_rate = min(machine_type.energy_rate for machine_type in self.instance.types)
+        if self.instance.budget is None or not energy_rate:
             return None
-        work = self.instance.budget // rate
+        work = self.instance.budget // energy_rate
         return work if work < sum(self.lengths) else None
 
     @cached_property
@@ -100,24 +100,26 @@ def lower_bound(instance: Instance, certificate: Record) -> int:
             raise Unsound("a range names an argument that is not there")
         spans[index].append((first, last))
         first = last + 1
-    view, bounds = _Identical(instance), []
+    view, bounds = _MakespanView(instance), []
     for proof, covered in zip(proofs, spans, strict=True):
         curve = _KINDS[proof["kind"]](view, proof)
         bounds += [curve.least(*span) for span in covered]
     return min(bounds)
 
 
-def _weight(view: _Identical, proof: Record) -> _Curve:
+def _weight(view: _MakespanView, proof: Record) -> _CostCurve:
     """Build a curve from an inner proof, which bounds the penalties saved by each time in `at`."""
     instance, makespans = view.instance, fields.rising(proof, "at")
     levels = [
         instance.infinite_cost if saved < 0 else max(0, instance.total_weight - saved)
         for saved in weight.upper_bounds(instance, fields.inner(proof), makespans)
     ]
-    return _Curve([0, *(makespan + 1 for makespan in makespans)], [*levels, 0], view.makespan_cost)
+    return _CostCurve(
+        [0, *(makespan + 1 for makespan in makespans)], [*levels, 0], view.makespan_cost
+    )
 
 
-def _counting(view: _Identical, proof: Record) -> _Curve:
+def _counting(view: _MakespanView, proof: Record) -> _CostCurve:
     """Rule out the makespans that are too short for the longest mandatory jobs.
 
     The r machines that run most of those jobs run at least an even share of them, and at best the
@@ -130,10 +132,10 @@ def _counting(view: _Identical, proof: Record) -> _Curve:
     each, extra = divmod(len(longest), view.machines)
     share = r * each + min(r, extra)
     least = -(-sum(longest[len(longest) - share :]) // r)
-    return _Curve([-1, least], [view.instance.infinite_cost, 0], view.makespan_cost)
+    return _CostCurve([-1, least], [view.instance.infinite_cost, 0], view.makespan_cost)
 
 
-def _volume(view: _Identical, proof: Record) -> _Curve:
+def _volume(view: _MakespanView, proof: Record) -> _CostCurve:
     """Accepted work is at most m * C and at most the budget. Each limit has a dual."""
     top, scale = fields.unit(proof)
     time, budget = fields.field(proof, "time") * top, view.budget_dual(proof)
@@ -144,10 +146,10 @@ def _volume(view: _Identical, proof: Record) -> _Curve:
     starts, levels = sorted(change), [0]
     for start in starts:
         levels.append(levels[-1] + change[start])
-    return _Curve(starts, levels[1:], view.makespan_cost * scale - time * view.machines, scale)
+    return _CostCurve(starts, levels[1:], view.makespan_cost * scale - time * view.machines, scale)
 
 
-def _excess(view: _Identical, first: int, last: int) -> list[int]:
+def _excess(view: _MakespanView, first: int, last: int) -> list[int]:
     """Return for each C the work of the jobs no longer than C, less the most that can run."""
     waiting, work, found = sorted(view.lengths, reverse=True), 0, []
     for makespan in range(first, last + 1):
@@ -158,7 +160,7 @@ def _excess(view: _Identical, first: int, last: int) -> list[int]:
     return found
 
 
-def _knapsack(view: _Identical, proof: Record) -> _Curve:
+def _knapsack(view: _MakespanView, proof: Record) -> _CostCurve:
     """Jobs longer than C are rejected, and so are whole jobs that make up the excess."""
     first, last = fields.field(proof, "from"), fields.field(proof, "to")
     if first > last:
@@ -179,16 +181,16 @@ def _knapsack(view: _Identical, proof: Record) -> _Curve:
                     with_bundle[copies * length :] += least[: len(least) - copies * length]
                 np.minimum(least, with_bundle, out=least)
         levels.append(too_long + int(least[shed]))
-    return _Curve([-1, *range(first, last + 2)], [0, *levels, 0], view.makespan_cost)
+    return _CostCurve([-1, *range(first, last + 2)], [0, *levels, 0], view.makespan_cost)
 
 
-def _priced(view: _Identical, proof: Record) -> list[one_machine.Job]:
+def _priced(view: _MakespanView, proof: Record) -> list[one_machine.Job]:
     last = fields.field(proof, "to")
     jobs = zip(view.lengths, fields.prices(proof, len(view.lengths)), strict=True)
     return [(last, length, dual) for length, dual in jobs if 0 < length <= last and dual]
 
 
-def _job_prices(view: _Identical, proof: Record) -> _Curve:
+def _job_prices(view: _MakespanView, proof: Record) -> _CostCurve:
     """Every job pays its dual or its penalty. The machines and the budget refund the duals."""
     top, scale = fields.unit(proof)
     last, budget = fields.field(proof, "to"), view.budget_dual(proof)
@@ -199,10 +201,10 @@ def _job_prices(view: _Identical, proof: Record) -> _Curve:
     steps = one_machine.value_steps(_priced(view, proof), fields.field(proof, "most"))
     starts = [*(time for time, _ in steps), last + 1]
     levels = [*(paid - view.machines * collected * top for _, collected in steps), 0]
-    return _Curve(starts, levels, view.makespan_cost * scale, scale)
+    return _CostCurve(starts, levels, view.makespan_cost * scale, scale)
 
 
-_KINDS: dict[str, Callable[[_Identical, Record], _Curve]] = {
+_KINDS: dict[str, Callable[[_MakespanView, Record], _CostCurve]] = {
     "weight": _weight,
     "counting": _counting,
     "volume": _volume,
@@ -223,7 +225,7 @@ def has_tables(certificate: Record) -> bool:
 
 def table_work(instance: Instance, certificate: Record) -> int:
     """Return the cell updates for the tables of the kinds `job-prices` and `knapsack`."""
-    view, total = _Identical(instance), 0
+    view, total = _MakespanView(instance), 0
     for proof in fields.items(certificate, "arguments", dict):
         if proof.get("kind") == "job-prices":
             total += one_machine.work(_priced(view, proof), fields.field(proof, "most"))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from rejsched.checker.certificates import one_machine, tables
-from rejsched.checker.certificates.grid import Duals, Item
+from rejsched.checker.certificates.grid import Item, ScaledDuals
 from rejsched.checker.certificates.sequences import SequenceTerms
 
 # Trying one start of one job takes as long as this many of the cell updates in `tables.MAX_WORK`.
@@ -24,7 +24,7 @@ class PricedClass:
     terms: SequenceTerms | None  # None unless the class is sequenced
 
 
-def collected(classes: list[PricedClass], duals: Duals, copies: list[int]) -> int:
+def collected(classes: list[PricedClass], duals: ScaledDuals, copies: list[int]) -> int:
     """Return the most that all machines collect. `copies` limits the jobs of each group."""
     total, knapsacks = 0, _DeadlineOrder()
     for each in classes:

@@ -35,7 +35,7 @@ def upper_bounds(instance: Instance, proof: Record, makespans: list[int]) -> lis
     cheapest: list[int | None] = [None] * len(instance.weights)  # None if the job fits nowhere
     for machine_type, row in zip(instance.types, rows, strict=True):
         duals = [dual * top for dual in fields.numbers(row, "duals", len(starts))]
-        prices = _Prices(machine_type, starts, duals, energy, scale)
+        prices = _TypePrices(machine_type, starts, duals, energy, scale)
         for k, makespan in enumerate(makespans):
             supply[k] += len(machine_type.machines) * prices.machine_value(makespan)
         for job, paid in prices.payments(makespans[-1]):
@@ -53,7 +53,7 @@ def upper_bounds(instance: Instance, proof: Record, makespans: list[int]) -> lis
     return [(surplus + value) // scale for value in supply]
 
 
-class _Prices:
+class _TypePrices:
     """What time and energy cost on one type of machine."""
 
     def __init__(
@@ -102,14 +102,14 @@ class _Prices:
         """Return what the job pays for time and lateness, in its cheapest last segment."""
         assert self._type.costs
         starts, due = self._starts, self._type.costs.due[job]
-        rate = self._type.costs.late[job] * self._scale
+        late_cost = self._type.costs.late[job] * self._scale
         soonest = self._type.hours.time_at(release + length)
         # A job that ends by max(soonest, due) pays no avoidable lateness. So the segments before
         # the one that holds that time need not be tried.
         begin = min(max(first, bisect_left(starts, max(soonest, due)) - 1), last)
-        least = length * self._lowest_dual(first, begin) + rate * max(0, soonest - due)
+        least = length * self._lowest_dual(first, begin) + late_cost * max(0, soonest - due)
         for segment in range(begin + 1, last + 1):
-            lateness = rate * (starts[segment] - due)
+            lateness = late_cost * (starts[segment] - due)
             if lateness >= least:
                 break
             least = min(least, length * self._lowest_dual(first, segment) + lateness)

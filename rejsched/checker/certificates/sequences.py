@@ -10,7 +10,7 @@ import numpy as np
 
 from rejsched.checker.certificates import tables
 from rejsched.checker.certificates.classes import MachineClass
-from rejsched.checker.certificates.grid import Duals, Item
+from rejsched.checker.certificates.grid import Item, ScaledDuals
 from rejsched.problems.errors import TooLarge
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import NEVER
@@ -79,14 +79,14 @@ class SequenceTerms:
         self._arrays = {name: tables.words(values, largest) for name, values in fixed.items()}
 
     def best_path(
-        self, items: list[Item], values: list[int], usable: list[bool], duals: Duals
+        self, items: list[Item], values: list[int], usable: list[bool], duals: ScaledDuals
     ) -> int:
         """The most that an unused machine can collect from time 0 on."""
         paths = self.paths(items, values, usable, duals)
         return int(gains_along(paths)[len(paths.alone), 0])
 
     def paths(
-        self, items: list[Item], values: list[int], usable: list[bool], duals: Duals
+        self, items: list[Item], values: list[int], usable: list[bool], duals: ScaledDuals
     ) -> "Paths":
         """Build the kernels' input from lists with a cell for each item.
 

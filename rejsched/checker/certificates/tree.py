@@ -17,7 +17,7 @@ from itertools import accumulate
 from rejsched.checker.certificates import fields, pricing
 from rejsched.checker.certificates.classes import classes_and_groups
 from rejsched.checker.certificates.fields import Record, Unsound
-from rejsched.checker.certificates.grid import Duals, Item, items_on_grid
+from rejsched.checker.certificates.grid import Item, ScaledDuals, items_on_grid
 from rejsched.checker.certificates.instance import Instance
 from rejsched.checker.certificates.pricing import PricedClass
 from rejsched.checker.certificates.sequences import SequenceTerms
@@ -115,7 +115,7 @@ def _leaf(instance: Instance, branch: _Branch, record: Record, weights: list[int
         duals, budget_dual = fields.prices(record, len(weights)), fields.field(record, "budget")
         if budget_dual and not instance.budget:
             raise Unsound("it prices a budget that does not bind")
-        prices = Duals(duals, budget_dual, instance.budget or 1, Fraction(top, bottom))
+        prices = ScaledDuals(duals, budget_dual, instance.budget or 1, Fraction(top, bottom))
         collected = budget_dual + pricing.collected(branch.classes, prices, branch.upper)
     surpluses = [weight * bottom - y * top for weight, y in zip(weights, duals, strict=True)]
     if (surplus := _best_surplus(surpluses, branch.lower, branch.upper)) is None:

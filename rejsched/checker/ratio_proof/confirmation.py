@@ -9,7 +9,7 @@ from typing import Any
 from rejsched.checker.certificates.fields import Record, Unsound, items
 from rejsched.checker.ratio_proof import forms
 from rejsched.checker.ratio_proof.forms import Form, Inequality
-from rejsched.checker.ratio_proof.rivals import Rival
+from rejsched.checker.ratio_proof.rivals import PartialRival
 from rejsched.checker.ratio_proof.setting import Setting
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
@@ -36,7 +36,7 @@ def confirm(record: Record) -> str:
     statement = setting.statement(method, Fraction(top, bottom) if bottom else math.inf)
     if record.get("statement") != statement or record.get("variables") != setting.variables:
         raise Unsound("the statement or the variables are not those of the setting and the ratio")
-    _Proof(record, setting, Fraction(smaller, larger)).confirm()
+    _Confirmation(record, setting, Fraction(smaller, larger)).confirm()
     return statement
 
 
@@ -57,13 +57,13 @@ def _holds(inequality: Inequality, point: Form) -> bool:
     return value > 0 if inequality[1] else value >= 0
 
 
-def _entry(table: list[Any], index: object, name: str) -> Any:
+def _look_up(table: list[Any], index: object, name: str) -> Any:
     if type(index) is not int or not 0 <= index < len(table):
         raise Unsound(f"there is no {name} {printable(index)}")
     return table[index]
 
 
-class _Proof:
+class _Confirmation:
     def __init__(self, record: Record, setting: Setting, share: Fraction) -> None:
         self._record, self._setting, self._share = record, setting, share
         self._conditions = [
@@ -82,25 +82,27 @@ class _Proof:
                 raise Unsound("the tree goes on after its last leaf")
             path = open_paths.pop()
             if isinstance(node, dict):
-                rows = self._schedule(node.get("schedule"))
-                self._confirm_leaf(node, rows, path)
+                sequences = self._schedule(node.get("schedule"))
+                self._confirm_leaf(node, sequences, path)
                 if "witness" in node:
-                    self._confirm_witness(node["witness"], rows, path)
+                    self._confirm_witness(node["witness"], sequences, path)
                     reached = True
             else:
-                condition = _entry(self._conditions, node, "condition")
+                condition = _look_up(self._conditions, node, "condition")
                 open_paths += [[*path, _negation(condition)], [*path, condition]]
         if open_paths:
             raise Unsound("the tree leaves some inputs out")
         if not reached:
             raise Unsound("no leaf shows that the ratio is reached")
 
-    def _confirm_leaf(self, leaf: Record, rows: forms.Rows, path: list[Inequality]) -> None:
+    def _confirm_leaf(
+        self, leaf: Record, sequences: forms.Sequences, path: list[Inequality]
+    ) -> None:
         setting = self._setting
         known = {*map(_key, path), *(_key((form, False)) for form, _ in path)}
         goals = {
-            "feasible": forms.slacks(setting, rows, _overrun(setting)),
-            "bounded": forms.objectives(setting, rows),
+            "feasible": forms.slacks(setting, sequences, _overrun(setting)),
+            "bounded": forms.objectives(setting, sequences),
         }
         for role, wanted in goals.items():
             if len(lemmas := items(leaf, role, int)) != len(wanted):
@@ -112,15 +114,15 @@ class _Proof:
     def _lemma_premises(self, lemma: int, role: str, form: Form) -> set[Key]:
         """Confirm a lemma, the first time that it is used for this goal."""
         if (key := (lemma, role, frozenset(form.items()))) not in self._premises:
-            node = _entry(self._lemmas, lemma, "lemma")
+            node = _look_up(self._lemmas, lemma, "lemma")
             self._premises[key] = (
                 self._contradiction(node, {"broken": _negation((form, False))}.get)
                 if role == "feasible"
-                else self._no_rival_wins(node, Rival.undecided(self._setting), form)
+                else self._no_rival_wins(node, PartialRival.undecided(self._setting), form)
             )
         return self._premises[key]
 
-    def _no_rival_wins(self, node: object, rival: Rival, objective: Form) -> set[Key]:
+    def _no_rival_wins(self, node: object, rival: PartialRival, objective: Form) -> set[Key]:
         if not isinstance(node, list) or not node:
             return self._contradiction(node, lambda name: rival.fact(name, objective, self._share))
         if len(branches := rival.branches(node[0])) != len(node) - 1:
@@ -145,7 +147,9 @@ class _Proof:
             raise Unsound("the duals of a lemma do not add up to a contradiction")
         return {_key(inequality) for name, inequality in used.items() if name in self._named}
 
-    def _confirm_witness(self, witness: object, rows: forms.Rows, path: list[Inequality]) -> None:
+    def _confirm_witness(
+        self, witness: object, sequences: forms.Sequences, path: list[Inequality]
+    ) -> None:
         """Check that inputs on this path reach the ratio, or come arbitrarily close to it.
 
         Inputs between the witness's point and its limit take this path, and their ratios tend to
@@ -162,7 +166,7 @@ class _Proof:
             raise Unsound("the witness is not on its path, or its rival is infeasible")
         ours, theirs = (
             max(_value(form, limit) for form in forms.objectives(setting, schedule))
-            for schedule in (rows, rival)
+            for schedule in (sequences, rival)
         )
         smaller, larger = (ours, theirs) if setting.maximises else (theirs, ours)
         if not larger or smaller != self._share * larger:
@@ -174,17 +178,17 @@ class _Proof:
             raise Unsound("a form or a point must have a whole number for each variable")
         return {name: value for name, value in zip(names, values, strict=True) if value}
 
-    def _schedule(self, rows: Any) -> forms.Rows:
+    def _schedule(self, sequences: Any) -> forms.Sequences:
         setting = self._setting
-        if not isinstance(rows, list) or not all(isinstance(row, list) for row in rows):
+        if not isinstance(sequences, list) or not all(isinstance(row, list) for row in sequences):
             raise Unsound("a schedule must be a list of jobs for each machine")
-        jobs = list(chain(*rows))
+        jobs = list(chain(*sequences))
         exist = all(type(job) is int and 0 <= job < setting.jobs for job in jobs)
-        if not exist or len(set(jobs)) < len(jobs) or len(rows) > setting.machines:
+        if not exist or len(set(jobs)) < len(jobs) or len(sequences) > setting.machines:
             raise Unsound("a schedule repeats a job, or uses a job or machine that does not exist")
         if setting.kind == "mandatory" and len(jobs) < setting.jobs:
             raise Unsound("a schedule rejects a mandatory job")
-        return rows
+        return sequences
 
 
 def _overrun(setting: Setting) -> Exact:

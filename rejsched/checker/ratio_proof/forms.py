@@ -10,7 +10,7 @@ from rejsched.problems.numbers import Exact, tidy
 Form = dict[str, Exact]  # a coefficient for each variable; zeros are left out
 # The pair means form > 0 if its flag is true, and form >= 0 otherwise.
 Inequality = tuple[Form, bool]
-Rows = Sequence[Sequence[int]]
+Sequences = Sequence[Sequence[int]]
 
 
 def combine(*terms: tuple[Exact, Form]) -> Form:
@@ -50,9 +50,11 @@ def assumptions(setting: Setting) -> list[Inequality]:
 
 def cost(setting: Setting, jobs: Iterable[int], rejected: Iterable[int], spread: int = 1) -> Form:
     """Return the objective if these jobs, shared evenly by `spread` machines, set the makespan."""
-    rate = tidy(Fraction(setting.machines if setting.kind == "proportional" else 1, spread))
+    makespan_cost = tidy(
+        Fraction(setting.machines if setting.kind == "proportional" else 1, spread)
+    )
     work, penalties = total(setting, "duration", jobs), total(setting, "penalty", rejected)
-    return combine((rate, work), (1, penalties))
+    return combine((makespan_cost, work), (1, penalties))
 
 
 def unit_cost(setting: Setting, counts: Iterable[int], rejected: Iterable[int]) -> Form:
@@ -61,15 +63,15 @@ def unit_cost(setting: Setting, counts: Iterable[int], rejected: Iterable[int]) 
     return combine((ends, {"1": 1}), (1, total(setting, "penalty", rejected)))
 
 
-def objectives(setting: Setting, rows: Rows) -> list[Form]:
+def objectives(setting: Setting, sequences: Sequences) -> list[Form]:
     """Return forms whose maximum is the schedule's objective."""
-    accepted = set(chain(*rows))
+    accepted = set(chain(*sequences))
     rejected = [job for job in range(setting.jobs) if job not in accepted]
     if setting.maximises:
         return [total(setting, "weight", accepted)]
     if setting.kind == "completion":
-        return [unit_cost(setting, map(len, rows), rejected)]
-    return [cost(setting, row, rejected) for row in rows or [[]]]
+        return [unit_cost(setting, map(len, sequences), rejected)]
+    return [cost(setting, sequence, rejected) for sequence in sequences or [[]]]
 
 
 def spare_time(setting: Setting, jobs: Sequence[int], overrun: Exact = 1) -> Form:
@@ -87,8 +89,12 @@ def spare_budget(setting: Setting, accepted: Iterable[int]) -> list[Form]:
     return [minus({"budget": 1}, work)] if setting.budget else []
 
 
-def slacks(setting: Setting, rows: Rows, overrun: Exact = 1) -> list[Form]:
+def slacks(setting: Setting, sequences: Sequences, overrun: Exact = 1) -> list[Form]:
     """Return forms that are all at least 0 exactly when the schedule is feasible."""
     if not setting.maximises:
-        return spare_budget(setting, chain(*rows))
-    return [spare_time(setting, row[: k + 1], overrun) for row in rows for k in range(len(row))]
+        return spare_budget(setting, chain(*sequences))
+    return [
+        spare_time(setting, sequence[: k + 1], overrun)
+        for sequence in sequences
+        for k in range(len(sequence))
+    ]

@@ -16,22 +16,22 @@ from rejsched.checker.ratio_proof.setting import Setting
 
 
 @dataclass(frozen=True)
-class Rival:
+class PartialRival:
     setting: Setting
     accepted: frozenset[int]
     rejected: frozenset[int] = frozenset()
-    rows: tuple[tuple[int, ...], ...] = ()  # each machine's sequence, as far as it is decided
+    sequences: tuple[tuple[int, ...], ...] = ()  # each machine's sequence, as far as it is decided
 
     @classmethod
-    def undecided(cls, setting: Setting) -> "Rival":
+    def undecided(cls, setting: Setting) -> "PartialRival":
         return cls(setting, frozenset(range(setting.jobs if setting.kind == "mandatory" else 0)))
 
-    def branches(self, job: object) -> list["Rival"]:
+    def branches(self, job: object) -> list["PartialRival"]:
         """Every way to take the next decision on a job: whether it runs, and then where."""
-        setting, rows = self.setting, self.rows
+        setting, sequences = self.setting, self.sequences
         if type(job) is not int or not 0 <= job < setting.jobs:
             raise Unsound("a lemma branches on a job that does not exist")
-        if job in self.rejected or job in chain(*rows):
+        if job in self.rejected or job in chain(*sequences):
             raise Unsound(f"a lemma branches on job {job} when nothing about it is left open")
         if job not in self.accepted:
             return [
@@ -39,9 +39,16 @@ class Rival:
                 replace(self, rejected=self.rejected | {job}),
             ]
         return [
-            replace(self, rows=(*rows[:i], (*row[:place], job, *row[place:]), *rows[i + 1 :]))
-            for i, row in enumerate((*rows, ())[: setting.machines])
-            for place in range(0 if setting.maximises else len(row), len(row) + 1)
+            replace(
+                self,
+                sequences=(
+                    *sequences[:i],
+                    (*sequence[:position], job, *sequence[position:]),
+                    *sequences[i + 1 :],
+                ),
+            )
+            for i, sequence in enumerate((*sequences, ())[: setting.machines])
+            for position in range(0 if setting.maximises else len(sequence), len(sequence) + 1)
         ]
 
     def fact(self, name: str, objective: Form, share: Fraction) -> Inequality | None:
@@ -71,8 +78,8 @@ class Rival:
                 return forms.cost(setting, self.accepted, rejected, m)
             case "job", (job,), False if job in self.accepted:
                 return forms.cost(setting, [job], rejected)
-            case "machine", (i,), False if i < len(self.rows):
-                return forms.cost(setting, self.rows[i], rejected)
+            case "machine", (i,), False if i < len(self.sequences):
+                return forms.cost(setting, self.sequences[i], rejected)
         return None
 
     def _requirement(self, word: str, numbers: tuple[int, ...]) -> Inequality | None:
@@ -89,7 +96,10 @@ class Rival:
 
     def _up_to(self, job: int) -> tuple[int, ...]:
         """Return the jobs known to run before this job on its machine, followed by the job."""
-        return next((row[: row.index(job) + 1] for row in self.rows if job in row), (job,))
+        return next(
+            (sequence[: sequence.index(job) + 1] for sequence in self.sequences if job in sequence),
+            (job,),
+        )
 
 
 def _parsed(name: str) -> tuple[str, tuple[int, ...]]:
