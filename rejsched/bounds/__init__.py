@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from rejsched.bounds.beaumont import beaumont_lower_bound as beaumont_lower_bound
     from rejsched.bounds.beaumont import beaumont_upper_bound as beaumont_upper_bound
     from rejsched.bounds.flow import preemptive_bound as preemptive_bound
-    from rejsched.bounds.standalone import knapsack_bound as knapsack_bound
+    from rejsched.bounds.knapsack import knapsack_bound as knapsack_bound
     from rejsched.engine.pattern_bound import pattern_bound as pattern_bound
 
 __all__, __getattr__ = exports(
@@ -16,7 +16,7 @@ __all__, __getattr__ = exports(
     {
         "beaumont": ["beaumont_lower_bound", "beaumont_upper_bound"],
         "flow": ["preemptive_bound"],
-        "standalone": ["knapsack_bound"],
+        "knapsack": ["knapsack_bound"],
         "..engine.pattern_bound": ["pattern_bound"],
     },
 )

@@ -4,19 +4,81 @@ Certified by the checker's own knapsack table.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
-from rejsched.bounds.cover_table import CoverTable, cover_cells
 from rejsched.bounds.curve import Curve
-from rejsched.runtime.clock import Clock
-from rejsched.shop.arrays import MACHINE_WORD, SLOW_CELL, integers
-from rejsched.shop.identical import MakespanData
+from rejsched.bounds.volume import Volume, quick_envelope
+from rejsched.problems import InputError, MakespanProblem
+from rejsched.problems.base import require_kind
+from rejsched.problems.errors import TooLarge
+from rejsched.problems.numbers import Exact, tidy
+from rejsched.runtime.clock import NEVER, Clock
+from rejsched.shop.arrays import (
+    MACHINE_WORD,
+    SLOW_CELL,
+    Array,
+    bundles,
+    ceil_div,
+    integers,
+    table_dtype,
+)
+from rejsched.shop.identical import MakespanData, makespan_data
+from rejsched.subroutines.lawler_moore import packed_bit
+from rejsched.subroutines.list_scheduling import lpt
 
 _MAX_MAKESPANS = 200_000  # building and checking a curve take a step for each makespan
+_ROW_OVERHEAD = 1000  # starting a row takes as long as updating this many cells
+_SCHEDULE_CELLS = 10**8  # the table size for a first schedule, whose cost narrows the makespans
+_BOUND_CELLS = 10**10  # the table size for the bound, which is within the checker's limit
 _MAX_REACH = 10**7  # cells in the table's one row, which limits its memory
 # If a table for all jobs is too large, it takes this many on each side of the first that overflows.
 _CORE_RADII = 100, 25
+
+
+class CoverTable:
+    """`least[x]` is the least penalty of jobs added so far that hold at least x work.
+
+    A cell holds `infinite_cost` if all the jobs together hold less work than that. Near an optimum
+    little work is rejected, so this table is far smaller than one of accepted work.
+    """
+
+    def __init__(self, reach: int, infinite_cost: int, *, trace: bool = False) -> None:
+        self.least: Array = np.full(reach + 1, infinite_cost, table_dtype(2 * infinite_cost))
+        self._scratch = np.empty_like(self.least)
+        self.least[0] = 0
+        self._rows: list[tuple[int, int, int, bytes]] | None = [] if trace else None
+        self._groups = 0
+
+    def add(self, size: int, penalty: int, count: int, clock: Clock) -> None:
+        """Add `count` equal jobs."""
+        least, new = self.least, self._scratch
+        for copies in bundles(min(count, ceil_div(len(least) - 1, size))):
+            clock.check()
+            step = min(copies * size, len(least))
+            new[:step] = copies * penalty
+            np.add(least[: len(least) - step], copies * penalty, out=new[step:])
+            if self._rows is not None:
+                self._rows.append((self._groups, copies, step, np.packbits(new < least).tobytes()))
+            np.minimum(least, new, out=least)
+        self._groups += 1
+
+    def shed(self) -> list[int]:
+        """Return how many jobs of each `add` call make up the last cell. It needs `trace=True`."""
+        counts = [0] * self._groups
+        need = len(self.least) - 1
+        for group, copies, step, take in reversed(self._rows or []):
+            if packed_bit(take, need):
+                counts[group] += copies
+                need = max(0, need - step)
+        return counts
+
+
+def cover_cells(sizes: Sequence[int], counts: Sequence[int], reach: int) -> int:
+    """Return the number of cell updates for a table that covers work up to `reach`."""
+    pairs = zip(sizes, counts, strict=True)
+    return (reach + _ROW_OVERHEAD) * sum(min(c, ceil_div(reach, p)).bit_length() for p, c in pairs)
 
 
 def _affordable(
@@ -98,3 +160,33 @@ def knapsack_jobs(
             kept.append(job)
             room -= sizes[job]
     return kept
+
+
+def knapsack_bound(problem: MakespanProblem) -> Exact:
+    """The least cost if, for a makespan C, any jobs no longer than C fit in min(m * C, budget).
+
+    Makespans too short for the longest mandatory jobs are left out.
+
+    Args:
+        problem: A `MakespanProblem` on identical machines.
+
+    Returns:
+        A lower bound on the optimum, as an exact number.
+
+    >>> rs.bounds.knapsack_bound(rs.MakespanProblem([4, 4, 4], machines=2))
+    8
+    """
+    require_kind(problem, MakespanProblem)
+    if reason := problem.infeasibility():
+        raise InputError(f"there is no optimum to bound: {reason}")
+    data = makespan_data(problem)
+    volume = Volume(data)
+    envelope = quick_envelope(data, volume, NEVER)
+    makespan = envelope.lowest()[1]
+    chosen = knapsack_jobs(data, volume.densest_first(makespan), makespan, _SCHEDULE_CELLS, NEVER)
+    ceiling = data.cost(lpt([*data.mandatory, *chosen], data.sizes, data.machines))
+    curve = knapsack_curve(data, *envelope.window(ceiling + 1), _BOUND_CELLS, NEVER)
+    if curve is None:
+        raise TooLarge("the knapsack table would be too large; round the durations")
+    envelope.add(curve)
+    return tidy(envelope.lowest()[0] * data.unit)
