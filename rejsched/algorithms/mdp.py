@@ -35,6 +35,8 @@ _TABLE_CELLS = 10**7
 _TABLE_STEPS = 5 * 10**8  # the limit on cells times jobs
 _ESTIMATED_STATES = 5 * 10**6  # the limit on load vectors, as estimated before pruning
 _KEPT_STATES = 10**6
+_MOST_AXES = 30  # a table for more machines than this is far past every limit anyway
+_ROUND_DOWN = 1 - 1e-12  # this factor keeps floating-point error from overstating a guarantee
 _CELLS_PER_STATE = 300  # numpy fills this many cells while Python handles one vector of loads
 
 
@@ -110,7 +112,7 @@ def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock)
                 found = best_set(*data.columns(jobs), cells, clock, late=ties == "late")
                 filled = [[jobs[i] for i in found.jobs]]
                 if data.weight(filled) < found.bound:
-                    share = data.weight(filled) / found.bound * (1 - 1e-12)
+                    share = data.weight(filled) / found.bound * _ROUND_DOWN
             done.sequences += filled
             done.missed *= 1 - share * count / m
             done.share = min(done.share, share)
@@ -130,7 +132,7 @@ def _fill(data: DeadlineData, kappa: int, ties: str, cells: float, clock: Clock)
 def _several_machines(data: DeadlineData, jobs: list[int], count: int, clock: Clock) -> Assignment:
     """Solve equation (12) by a full table or, if that is larger, over the loads that occur."""
     horizon = data.deadlines[jobs[-1]]
-    cells = (horizon + 1) ** min(count, 30)  # a higher power is far past every limit anyway
+    cells = (horizon + 1) ** min(count, _MOST_AXES)
     states = state_estimate(len(jobs), count, horizon)
     affordable = min(_TABLE_CELLS, _TABLE_STEPS / len(jobs), _CELLS_PER_STATE * states)
     if cells <= affordable and data.weight([jobs]) < 2**61:

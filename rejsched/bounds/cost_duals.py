@@ -22,7 +22,12 @@ _SHARPNESS = (3, 6, 12, 25, 50, 100)
 _ROUNDS = 10  # the number of updates of the duals at each sharpness
 # The segments span this multiple of a machine's even share of the work. The last takes the rest.
 _SPARE_TIME = 1.2
-_TINY = 1e-30
+_MOST_DUALS = 2000  # many machine types get fewer segments each, which keeps a round quick
+_MOST_LOG_EXCESS = 2  # a cap on log(demand / supply), so that one round cannot overshoot far
+_MEAN_DIVISOR = 4  # the mean price over this is added to each job's, so no choice is too sharp
+_IDLE_FACTOR = 10  # late time counts as left over if its supply is this many times its demand
+_IDLE_DECAY = 0.7  # each round multiplies the dual of left-over time by this
+_TINY = 1e-30  # prevents division by zero
 
 
 class CostDuals(NamedTuple):
@@ -81,15 +86,18 @@ def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock:
         least = np.minimum(prices.min(axis=(0, 1)), weights)
         if (bound := least.sum() - (duals * supply).sum()) > highest:
             best, highest = duals, bound
-        scale = sharpness / (least + least.mean() / 4 + _TINY)
+        scale = sharpness / (least + least.mean() / _MEAN_DIVISOR + _TINY)
         shares = np.exp(((least - prices) * scale).astype(np.float32))
         shares /= shares.sum(axis=(0, 1)) + np.exp((least - weights) * scale)
         demand = (shares * lengths).sum(axis=2)
-        excess = np.log((demand + _TINY) / (supply + _TINY)).clip(-2, 2) * (supply > 0)
+        excess = np.log((demand + _TINY) / (supply + _TINY))
+        excess = excess.clip(-_MOST_LOG_EXCESS, _MOST_LOG_EXCESS) * (supply > 0)
         duals = _never_rising(duals * np.exp(excess / sharpness), supply)
         # Time that is left over at the end is worth nothing, so its dual falls quickly.
-        unwanted = np.cumsum(demand[:, ::-1], axis=1) < np.cumsum(supply[:, ::-1], axis=1) / 10
-        duals = np.where(unwanted[:, ::-1], duals * 0.7, duals)
+        unwanted = (
+            np.cumsum(demand[:, ::-1], axis=1) < np.cumsum(supply[:, ::-1], axis=1) / _IDLE_FACTOR
+        )
+        duals = np.where(unwanted[:, ::-1], duals * _IDLE_DECAY, duals)
     return best
 
 
@@ -146,6 +154,6 @@ def _segment_starts(shop: Shop) -> list[int]:
     work = _SPARE_TIME * shortest[shortest < np.inf].sum() / len(shop.type_of)
     waiting = machine_type.open_time_by(machine_type.releases.max(keepdims=True))[0]
     span = min(max(int(work), waiting + int(work / 2)), machine_type.calendar.before[-1])
-    count = max(2, min(_SEGMENTS, 2000 // len(shop.types)))
+    count = max(2, min(_SEGMENTS, _MOST_DUALS // len(shop.types)))
     times = np.array([int(span) * k // count for k in range(1, count)], machine_type.lengths.dtype)
     return sorted({0, *machine_type.time_at(times).tolist()})

@@ -31,7 +31,13 @@ _BITS = 30  # the certificate keeps at least this many bits of its largest dual
 _LEVELS = 200  # one set of duals is evaluated at about this many makespans
 # For a local search, every machine's time is worth at least this share of the most expensive.
 _CHEAPEST = 0.01
-_TINY = 1e-300
+_LOG_EXCESS = -2, 2  # limits on log(demand / supply), so that one round cannot overshoot far
+_SAMPLED_TYPES, _SAMPLED_EVENTS = 8, 10_000  # samples of this size suffice to place the segments
+_MOST_WINDOWS = 20_000  # the limit on machine types times segments squared keeps a round quick
+_DUAL_RANGE = 2**100  # the budget's dual is resolved down to the largest dual divided by this
+_LOG_ZERO = -1e9  # stands for log(0), but stays finite so that differences are defined
+_LEAST_DIVISOR, _MOST_WORK = 1e-100, 1e200  # these keep quotients within the range of a float
+_TINY = 1e-300  # prevents division by zero, and the logarithm of zero
 
 
 @dataclass(frozen=True)
@@ -112,10 +118,12 @@ class _Market:
                     return
                 costs = np.logaddexp(time, energy + np.log(self.energy_rates + _TINY))
                 demand = self._demand(costs, sharpness, logs, weights, lengths, windows) + _TINY
-                time += (np.log(demand) - np.log(supply)).clip(-2, 2) / sharpness
+                time += (np.log(demand) - np.log(supply)).clip(*_LOG_EXCESS) / sharpness
                 if self.budget is not None:
                     used = math.log((demand * self.energy_rates).sum() + _TINY)
-                    energy += np.clip(used - math.log(self.budget + _TINY), -2, 2) / sharpness
+                    energy += (
+                        np.clip(used - math.log(self.budget + _TINY), *_LOG_EXCESS) / sharpness
+                    )
             yield _FloatDuals(np.exp(time), math.exp(energy))
         # Time that is left over is worth nothing.
         yield _FloatDuals(np.where(demand < supply / 2, 0, np.exp(time)), math.exp(energy))
@@ -134,11 +142,11 @@ class _Market:
         forced = float(pays[(self.weights == math.inf) & (pays < math.inf)].sum())
         jobs = np.flatnonzero((self.weights < math.inf) & (self.weights > 0) & (pays < math.inf))
         weights, scale = self.weights[jobs], 1.0
-        if forced > max(supply, 1e-100):
+        if forced > max(supply, _LEAST_DIVISOR):
             # The mandatory jobs do not fit. The bound shows that once the duals outweigh all jobs.
-            scale = 2 * (weights.sum() + 1) / max(forced - supply, 1e-100)
+            scale = 2 * (weights.sum() + 1) / max(forced - supply, _LEAST_DIVISOR)
         elif len(jobs):
-            density = weights / np.maximum(pays[jobs], 1e-100)
+            density = weights / np.maximum(pays[jobs], _LEAST_DIVISOR)
             order = np.argsort(-density)
             edge = np.cumsum(pays[jobs][order]).searchsorted(supply - forced)
             scale = float(density[order[edge]]) if edge < len(jobs) else 0.0
@@ -156,9 +164,9 @@ class _Market:
         lengths: Array,
         windows: Array,
     ) -> Array:
-        preference = np.where(self.supply > 0, -sharpness * costs, -1e9)[:, None, :]
+        preference = np.where(self.supply > 0, -sharpness * costs, _LOG_ZERO)[:, None, :]
         # Cell [t, a, b] is the log of the summed preference for type t's segments a to b.
-        within = np.logaddexp.accumulate(np.where(self._covers, preference, -1e9), axis=2)
+        within = np.logaddexp.accumulate(np.where(self._covers, preference, _LOG_ZERO), axis=2)
         options, rejection = within.ravel()[windows] - sharpness * logs, -sharpness * weights
         top = np.maximum(options.max(axis=0), rejection)
         shares = np.exp(options - top)
@@ -173,11 +181,11 @@ class _Market:
 
 def _segment_starts(shop: Shop, makespan: int) -> list[int]:
     """Spread segments evenly over the releases and deadlines. Many machine types get fewer."""
-    types = shop.types[:: len(shop.types) // 8 + 1]
+    types = shop.types[:: len(shop.types) // _SAMPLED_TYPES + 1]
     events = np.concatenate([c[t.lengths >= 0] for t in types for c in (t.releases, t.deadlines)])
-    events = np.unique(events[:: len(events) // 10_000 + 1])
+    events = np.unique(events[:: len(events) // _SAMPLED_EVENTS + 1])
     events = events[events < makespan]
-    count = max(2, min(_SEGMENTS, int(math.sqrt(20_000 / len(shop.types)))))
+    count = max(2, min(_SEGMENTS, int(math.sqrt(_MOST_WINDOWS / len(shop.types)))))
     picks = np.linspace(0, len(events) - 1, min(count, len(events))).astype(int)
     return sorted({0, *events[picks].tolist()})
 
@@ -210,7 +218,7 @@ def _rounded(
     time, energy = duals
     means = (time * supply).sum(axis=1) / (supply.sum(axis=1) + _TINY)
     largest = max(time.max(), energy * max(machine_type.energy_rate for machine_type in shop.types))
-    smallest = max(min(largest, energy or largest), largest / 2**100)
+    smallest = max(min(largest, energy or largest), largest / _DUAL_RANGE)
     unit = Fraction(2) ** (math.frexp(smallest)[1] - _BITS)
     proof = {
         "kind": "segments",
@@ -232,7 +240,7 @@ def _even(shop: Shop) -> Array:
     work = min(
         float(np.maximum(machine_type.lengths, 0).sum()) or math.inf for machine_type in shop.types
     )
-    return np.full(len(shop.type_of), (shop.total_weight or 1) / 2 / min(work, 1e200))
+    return np.full(len(shop.type_of), (shop.total_weight or 1) / 2 / min(work, _MOST_WORK))
 
 
 def free_time(shop: Shop) -> SegmentDuals:

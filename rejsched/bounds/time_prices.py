@@ -17,6 +17,8 @@ from rejsched.shop.identical import DeadlineData
 from rejsched.subroutines.fractional import FractionalFill, fractional_fill
 from rejsched.subroutines.one_machine import moore_hodgson
 
+_SPARE_BITS = 10  # rounding the prices then moves a bound by less than 2**-10 of a weight
+
 
 @dataclass(frozen=True)
 class TimePrices:
@@ -59,7 +61,7 @@ class TimePrices:
 
 def price_scale(machines: int, horizon: int) -> int:
     """Return a scale at which rounding all prices moves the bound by under 0.001 of a weight."""
-    return 1 << (machines * horizon).bit_length() + 10
+    return 1 << (machines * horizon).bit_length() + _SPARE_BITS
 
 
 def fast_machine(data: DeadlineData) -> FractionalFill:

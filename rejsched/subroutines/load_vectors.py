@@ -13,6 +13,11 @@ from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock
 
+# The estimate of the states counts no more than these, which keeps its own arithmetic quick.
+_MOST_JOBS, _MOST_MACHINES = 200, 50
+_LOADS_PER_STATE = 8  # this many machine loads take as much memory as the rest of a state
+_TRAILS_PER_STATE = 4  # this many trails take as much memory as one state
+
 
 @dataclass(frozen=True)
 class LoadProblem:
@@ -33,7 +38,7 @@ class LoadProblem:
 
 def state_estimate(jobs: int, machines: int, longest_load: int) -> int:
     """Estimate the most load vectors that can occur at one step, before pruning."""
-    jobs, machines = min(jobs, 200), min(machines, jobs, 50)
+    jobs, machines = min(jobs, _MOST_JOBS), min(machines, jobs, _MOST_MACHINES)
     by_jobs = (machines + 1) ** jobs // math.factorial(machines)
     return int(min(by_jobs, math.comb(longest_load + machines, machines)))
 
@@ -73,10 +78,10 @@ def cheapest(
                     new not in following or penalty < following[new][0]
                 ):
                     following[new] = penalty, way
-            if len(following) * (1 + m // 8) > max_states:
+            if len(following) * (1 + m // _LOADS_PER_STATE) > max_states:
                 raise TooLarge("the table of machine loads has too many states")
         states = following
-        max_states -= len(states) // 4  # trails of earlier steps stay in memory
+        max_states -= len(states) // _TRAILS_PER_STATE  # earlier trails stay in memory
     if not states:
         return None
     best = min(states, key=lambda loads: makespan_cost * loads[-1] + states[loads][0])

@@ -6,6 +6,7 @@ import numpy as np
 
 from rejsched.shop.arrays import Array, ceil_div, dtype_for
 
+_QUICK_BITS = 2**26  # a table of this many bits takes 8 MB, and milliseconds to fill
 MAX_BITS = 2**31  # the limit on the bits of all the rows that are kept for tracing back
 # The table decides on this many last jobs, which are enough to fill almost any gap.
 _CORE = 64
@@ -47,7 +48,7 @@ def fullest(sizes: Sequence[int], deadlines: Sequence[int], *, late: bool = Fals
     return chosen[::-1]
 
 
-def closest_below(sizes: Sequence[int], capacity: int, bits: int = 2**26) -> list[int]:
+def closest_below(sizes: Sequence[int], capacity: int, bits: int = _QUICK_BITS) -> list[int]:
     """Positions whose sizes come close to `capacity` from below, preferring early positions.
 
     The answer is the best one if a table of `bits` bits allows. Otherwise the first jobs are

@@ -31,6 +31,9 @@ TARGET, FOUND, FOUND_LABEL, CUT, USED, FREE, WORK = range(7)
 LEVELS = 256  # the number of bins in the histogram that finds the best labels of one end time
 # The labels of a later time are thinned out once they number this many times the width.
 _BACKLOG = 3
+# The steps counted for hashing a label, for extending one, and for each job that it tries.
+_HASH_WORK, _LABEL_WORK, _JOB_WORK = 40, 30, 4
+_MIX_SHIFT = 29  # folds the high bits of a hash into the low ones, which choose the cell
 _MIXER = 0x2545F4914F6CDD1D  # any large odd number spreads the bits
 
 
@@ -66,7 +69,7 @@ def _cell(jobs: Jobs, rows: Table, table: Ints, size: int, label: int) -> int:
     code = family = jobs.family[rows[label, JOB]]
     for word in range(DONE, rows.shape[1]):
         code = (code ^ rows[label, word]) * _MIXER
-        code ^= code >> 29
+        code ^= code >> _MIX_SHIFT
     while True:
         code &= size - 1
         other = table[code]
@@ -91,7 +94,7 @@ def _undominated(jobs: Jobs, labels: Labels, time: int) -> int:
         size *= 2
     for cell in range(size):
         labels.waiting[cell] = -1
-    labels.totals[WORK] += 40 * count
+    labels.totals[WORK] += _HASH_WORK * count
     following = labels.first[time]
     while following >= 0:
         label, following = following, rows[following, NEXT]
@@ -187,7 +190,7 @@ def _extend(paths: Paths, gains: Table, jobs: Jobs, labels: Labels, label: int, 
     if urgent == count and rows[label, VALUE] > totals[FOUND]:
         totals[FOUND], totals[FOUND_LABEL] = rows[label, VALUE], label
         totals[TARGET] = max(totals[TARGET], totals[FOUND] + 1)
-    totals[WORK] += 30 + 4 * (count - jobs.expired[time])
+    totals[WORK] += _LABEL_WORK + _JOB_WORK * (count - jobs.expired[time])
     width = len(paths.alone) + 1
     origin = jobs.family[rows[label, JOB]] if label else width - 1
     for k in range(jobs.expired[time], count):

@@ -14,6 +14,8 @@ from rejsched.checker.ratio_proof import forms
 from rejsched.checker.ratio_proof.forms import Form, Inequality
 from rejsched.checker.ratio_proof.setting import Setting
 
+_MOST_DIGITS = 8  # no job or machine has a longer number, and a huge one is slow to parse
+
 
 @dataclass(frozen=True)
 class PartialRival:
@@ -104,6 +106,6 @@ class PartialRival:
 
 def _parsed(name: str) -> tuple[str, tuple[int, ...]]:
     word, *numbers = name.split(" ")
-    if not all(number.isdecimal() and len(number) < 9 for number in numbers):
+    if not all(number.isdecimal() and len(number) <= _MOST_DIGITS for number in numbers):
         return "", ()
     return word, tuple(map(int, numbers))
