@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
 
+from rejsched.bounds.curve import ProofRecord
 from rejsched.bounds.quick import Bound
 from rejsched.problems.numbers import Exact
 from rejsched.problems.schedule import Assignment
@@ -17,7 +17,7 @@ class Conflict:
     """A finding that no schedule exists."""
 
     jobs: tuple[int, ...] = ()  # mandatory jobs that cannot all run, if some were singled out
-    proof: dict[str, Any] | None = None  # the certificate, or None for a solver's claim
+    proof: ProofRecord | None = None  # the certificate, or None for a solver's claim
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ from rejsched.shop.arrays import Array, ceil_div, integers
 from rejsched.shop.identical import MakespanData
 from rejsched.shop.shop import Shop
 
+ProofRecord = dict[str, Any]  # a certificate or a part of one, as JSON
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -21,7 +23,7 @@ class Curve:
     slope: int
     scale: int
     # What the checker needs to confirm it, or None for a solver's claim.
-    proof: dict[str, Any] | None
+    proof: ProofRecord | None
 
     @classmethod
     def of(
@@ -29,7 +31,7 @@ class Curve:
         data: MakespanData | Shop,
         starts: Array | list[int],
         levels: Array | list[int],
-        proof: dict[str, Any] | None,
+        proof: ProofRecord | None,
         slope: int | None = None,
         scale: int = 1,
     ) -> "Curve":
@@ -44,7 +46,7 @@ class Curve:
 
     @classmethod
     def of_weights(
-        cls, shop: Shop, makespans: list[int], saved: list[int], proof: dict[str, Any] | None
+        cls, shop: Shop, makespans: list[int], saved: list[int], proof: ProofRecord | None
     ) -> "Curve":
         """Build a curve from upper bounds on the penalties saved within each rising makespan."""
         levels = [

@@ -1,9 +1,9 @@
 """The best of several curves at each makespan, and the makespan where that is lowest."""
 
 import heapq
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from rejsched.bounds.curve import Curve
+from rejsched.bounds.curve import Curve, ProofRecord
 
 
 class _Range(NamedTuple):
@@ -57,7 +57,7 @@ class Envelope:
                 first, last = curve.below(cost, first, last)
         return first, last
 
-    def certificate(self) -> dict[str, Any]:
+    def certificate(self) -> ProofRecord:
         """Return a certificate for the bound of `lowest`, from a greedy choice of few curves."""
         bound, _ = self.lowest()
         used: dict[int, int] = {}

@@ -2,10 +2,11 @@
 
 from bisect import bisect_right
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from rejsched.bounds.curve import ProofRecord
 from rejsched.checker.certificates import one_machine
 from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import Shop
@@ -19,7 +20,7 @@ _HEADROOM = 100
 class Pooled(NamedTuple):
     weight: int
     jobs: list[int]  # the jobs that reach `weight` on the pooled machine
-    proof: dict[str, Any]
+    proof: ProofRecord
 
 
 def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 from rejsched.bounds import time_prices
-from rejsched.bounds.curve import Curve
+from rejsched.bounds.curve import Curve, ProofRecord
 from rejsched.bounds.envelope import Envelope
 from rejsched.bounds.segments import free_time, free_time_curve, segment_duals
 from rejsched.bounds.time_prices import TimePrices
@@ -27,7 +26,7 @@ class Bound:
     """A bound on the optimum, in the problem's whole cost units."""
 
     value: int
-    certificate: dict[str, Any] | None = None  # None if the bound is only a solver's claim
+    certificate: ProofRecord | None = None  # None if the bound is only a solver's claim
 
 
 def best_time_prices(data: DeadlineData) -> TimePrices:

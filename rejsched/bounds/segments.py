@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rejsched.bounds.cost_duals import cost_duals
-from rejsched.bounds.curve import Curve
+from rejsched.bounds.curve import Curve, ProofRecord
 from rejsched.bounds.segment_value import upper_bounds
 from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array
@@ -42,7 +42,7 @@ _TINY = 1e-300  # prevents division by zero, and the logarithm of zero
 
 @dataclass(frozen=True)
 class SegmentDuals:
-    proof: dict[str, Any]  # the certificate of these duals
+    proof: ProofRecord  # the certificate of these duals
     # Roughly what each job pays, in units of weight. It is infinite if the job fits nowhere.
     job_duals: Array
     budget: float  # what the whole budget is worth

@@ -7,10 +7,10 @@ the weight on time is at most the value of all machine time, plus each job's wei
 from dataclasses import dataclass
 from fractions import Fraction
 from operator import le, mul, sub
-from typing import Any
 
 import numpy as np
 
+from rejsched.bounds.curve import ProofRecord
 from rejsched.problems.numbers import spell
 from rejsched.shop.arrays import Array, ceil_div, integers
 from rejsched.shop.identical import DeadlineData
@@ -35,9 +35,9 @@ class TimePrices:
         paid = np.concatenate((times[:1], np.cumsum(np.diff(times) * prices)))
         ends = integers(deadlines, largest)
 
-        def until(time: Array) -> Any:
+        def until(time: Array) -> Array:
             step = np.searchsorted(times, time, side="right") - 1
-            return paid[step] + (time - times[step]) * prices[step]
+            return np.asarray(paid[step] + (time - times[step]) * prices[step])
 
         return np.asarray(until(ends) - until(ends - integers(sizes, largest)))
 
@@ -54,7 +54,7 @@ class TimePrices:
         machines = data.machines * int(self.time_costs([end], [end])[0])
         return int(surplus + machines) // self.scale
 
-    def certificate(self) -> dict[str, Any]:
+    def certificate(self) -> ProofRecord:
         unit = spell(Fraction(1, self.scale))
         return {"kind": "time-prices", "unit": unit, "steps": list(map(list, self.steps))}
 
@@ -94,11 +94,11 @@ def from_minimum_cut(data: DeadlineData) -> TimePrices:
     moments = np.array(exact, float)  # floats only choose the moment; any gives a valid bound
     ends, starts = moments[: len(p) + 1], np.sort(moments[len(p) + 1 :])
 
-    def beyond(times: Array) -> Any:
+    def beyond(times: Array) -> Array:
         """For each moment, the sum of max(0, time - moment)."""
         later = np.searchsorted(times, moments, side="right")
         sums = np.concatenate((np.cumsum(times[::-1])[::-1], times[:1] * 0))
-        return sums[later] - (len(times) - later) * moments
+        return np.asarray(sums[later] - (len(times) - later) * moments)
 
     best = exact[np.argmin(data.machines * moments + beyond(ends) - beyond(starts))]
     return TimePrices([(best, 1)] if best else [])

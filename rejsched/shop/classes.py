@@ -12,7 +12,7 @@ Such a class is `sequenced`, and sequences.py has its terms.
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -117,11 +117,11 @@ class Reduction:
         weights, mandatory = shop.weights, shop.mandatory
         useful = (j for j in np.flatnonzero(fitting).tolist() if weights[j] or shop.has_setups)
         jobs = sorted(mandatory.union(useful))
-        times: dict[int, Any] = {}
+        times: dict[int, Hashable] = {}
         if len(classes) == 1 and not (only := classes[0]).is_timed:
             columns = (column.tolist() for column in (only.lengths, only.deadlines, only.costs))
             times = dict(zip(only.jobs.tolist(), zip(*columns, strict=True), strict=True))
-        groups: dict[Any, list[int]] = {}
+        groups: dict[Hashable, list[int]] = {}
         for job in jobs:
             groups.setdefault((times.get(job, job), weights[job], job in mandatory), []).append(job)
         first = np.zeros(len(shop), bool)
@@ -135,7 +135,7 @@ def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[Machi
 
     Letting jobs pause in a shop where they may not is a relaxation, with fewer classes.
     """
-    found: dict[Any, MachineClass] = {}
+    found: dict[Hashable, MachineClass] = {}
     cells = 0
     for machine_type in shop.types:
         for new in _members(machine_type, makespan, pause, shop.budget):
@@ -190,7 +190,7 @@ def by_period(shop: Shop, sequences: Sequence[Sequence[int]]) -> dict[MachinePer
     return parts
 
 
-def _fingerprint(values: Array) -> Any:
+def _fingerprint(values: Array) -> Hashable:
     return tuple(values) if values.dtype == object else values.tobytes()
 
 

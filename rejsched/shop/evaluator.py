@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rejsched.problems.numbers import Exact
 from rejsched.problems.schedule import Assignment
 from rejsched.shop.shop import MachineType, Shop
 
@@ -126,7 +127,7 @@ def energy(shop: Shop, sequences: Sequence[Sequence[int]]) -> int:
     return int(-(-sum(uses) // 1))
 
 
-def _affordable(machine_type: MachineType, jobs: list[int], room: Any) -> list[int]:
+def _affordable(machine_type: MachineType, jobs: list[int], room: Exact) -> list[int]:
     """Return the jobs of a sequence that the remaining budget, `room`, can pay for.
 
     With setups, leaving a job out may delay the next, so the sequence is only cut short.

@@ -1,6 +1,7 @@
 """From a problem's exact numbers to the whole numbers of its `Shop`."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -135,8 +136,8 @@ def _alike(problem: BaseProblem) -> list[Alike]:
         fleet
     ):
         return [(fleet[0], list(range(len(fleet))))]
-    numbers: dict[Any, int] = {}
-    groups: dict[Any, list[int]] = {}
+    numbers: dict[Hashable, int] = {}
+    groups: dict[Hashable, list[int]] = {}
     for index, machine in enumerate(fleet):
         columns = (table[index] for table in problem.tables.values())
         times = [numbers.setdefault((*c.counts, c.unit, c.infinite), len(numbers)) for c in columns]

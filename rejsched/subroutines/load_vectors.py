@@ -7,7 +7,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
 
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
@@ -17,6 +16,9 @@ from rejsched.runtime.clock import Clock
 _MOST_JOBS, _MOST_MACHINES = 200, 50
 _LOADS_PER_STATE = 8  # this many machine loads take as much memory as the rest of a state
 _TRAILS_PER_STATE = 4  # this many trails take as much memory as one state
+
+# A trail is the last job placed, the load that it was put on, and the trail before that.
+_Trail = tuple[int, int, "_Trail"] | None
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,9 @@ def cheapest(
     # After each step, the jobs still to come add at least to_come[step] / m to the cost.
     to_come = [*accumulate(reversed(cheaper), initial=0)][::-1]
     # A state maps sorted loads to the least penalty paid, and the trail of moves that led there.
-    states: dict[tuple[int, ...], tuple[int, Any]] = {(0,) * m: (0, None)}
+    states: dict[tuple[int, ...], tuple[int, _Trail]] = {(0,) * m: (0, None)}
     for step, job in enumerate(order, 1):
-        size, following = task.sizes[job], dict[tuple[int, ...], tuple[int, Any]]()
+        size, following = task.sizes[job], dict[tuple[int, ...], tuple[int, _Trail]]()
         for loads, (paid, trail) in states.items():
             clock.check()
             total = sum(loads)
@@ -88,7 +90,7 @@ def cheapest(
     return _replay(states[best][1], task)
 
 
-def _replay(trail: Any, task: LoadProblem) -> Assignment:
+def _replay(trail: _Trail, task: LoadProblem) -> Assignment:
     moves = []
     while trail:
         job, load, trail = trail

@@ -144,18 +144,21 @@ def _one_machine(
                 family = setups.family[job] if setups else None
                 setup = setups.between(last_family, setups.family[job]) if setups else 0
                 for free, spent, order in ways:
-                    end = _end_after(machine_type, free, setup, job, instance.pause)
-                    if end is not None and end <= min(machine_type.deadlines[job], end_by):
+                    ends_at = _end_after(machine_type, free, setup, job, instance.pause)
+                    if ends_at is not None and ends_at <= min(machine_type.deadlines[job], end_by):
                         spent += per_tick * (setup + machine_type.lengths[job])
                         if costs:
-                            spent += costs.own[job] + costs.late[job] * max(0, end - costs.due[job])
+                            lateness = max(0, ends_at - costs.due[job])
+                            spent += costs.own[job] + costs.late[job] * lateness
                         longer = sequences[done | 1 << bit].setdefault(family, [])
-                        _keep(longer, (end, spent, (*order, job)))
+                        _keep(longer, (ends_at, spent, (*order, job)))
         by_family.clear()
     return found
 
 
-def _end_after(machine_type: MachineType, free: int, setup: int, job: int, pause: bool) -> Any:
+def _end_after(
+    machine_type: MachineType, free: int, setup: int, job: int, pause: bool
+) -> int | None:
     """Return the job's end on a machine that is free from `free`, or None if it never fits."""
     hours, release = machine_type.hours, machine_type.releases[job]
     if setup and machine_type.setups:

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
 
@@ -36,7 +35,7 @@ class SetupTable:
             return self.table[origin][to]
         return 0 if origin == to else self.into[to]
 
-    def among(self, families: list[int]) -> Any:
+    def among(self, families: list[int]) -> tables.Array:
         """Return the square table for these families, with the first setups as a last row."""
         rows = self._rows[:, families]
         if self.table is not None:
@@ -46,7 +45,7 @@ class SetupTable:
         return square
 
     @cached_property
-    def _rows(self) -> Any:
+    def _rows(self) -> tables.Array:
         """All setups, in a type that holds the sum of any two. The first setups come last."""
         rows = [*([self.into] if self.table is None else self.table), self.first]
         return tables.exact_array(rows, 2 * max(map(max, rows)) + 1)

@@ -5,7 +5,6 @@ by deadline, so a table that takes the jobs in that order meets every set that c
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -33,7 +32,7 @@ def work(jobs: list[Job], most: int) -> int:
     return min(_table_works(jobs, most))
 
 
-def best_by_time(jobs: list[Job]) -> Any:
+def best_by_time(jobs: list[Job]) -> tables.Array:
     """For each time up to the last deadline, the most value that can be done by then."""
     width = max((deadline for deadline, _, _ in jobs), default=0) + 1
     total = sum(value for _, _, value in jobs)

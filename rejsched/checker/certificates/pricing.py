@@ -54,7 +54,7 @@ class _DeadlineOrder:
 
     def __init__(self) -> None:
         self._jobs: list[tuple[int, int, int]] = []  # (length, value, copies) in the last table
-        self._best_by_time = [0]
+        self._best_by_time = tables.blank_words(1)
         self._capacity = -1  # the earliest deadline in the last table
 
     def best(self, offers: list[Offer]) -> int:

@@ -113,7 +113,7 @@ class SequenceTerms:
         )
 
 
-def gains_along(paths: "Paths") -> Any:
+def gains_along(paths: "Paths") -> tables.Array:
     """The table of the best path from each time and family, as `fill_gains` describes it."""
     from rejsched.checker.certificates import sequence_kernel as kernel
 
@@ -131,7 +131,7 @@ def gains_along(paths: "Paths") -> Any:
     return gains
 
 
-def _families_and_setups(each: MachineClass) -> tuple[list[int], Any]:
+def _families_and_setups(each: MachineClass) -> tuple[list[int], tables.Array]:
     """Return each window's renumbered family, and the setups in ticks with the first setups last.
 
     Where a setup waits for its job's release, jobs with different releases count as different
@@ -146,7 +146,7 @@ def _families_and_setups(each: MachineClass) -> tuple[list[int], Any]:
     return [numbers[key] for key in keys], setups.among([family for family, _ in numbers])
 
 
-def _never_shortens(setups: Any) -> list[bool]:
+def _never_shortens(setups: tables.Array) -> list[bool]:
     """For each family, whether no changeover is quicker by way of it.
 
     Leaving such a job out of a sequence delays no other. So the best sequence needs no such job

@@ -7,9 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rejsched.checker.certificates.fields import Unsound
 from rejsched.problems.errors import TooLarge
+
+Array = NDArray[Any]  # its cells are int32, int64 or Python integers
 
 MAX_WORK = 2 * 10**10  # cell updates for a whole certificate: about a minute
 _MAX_WIDTH = 5 * 10**7  # cells in one row: 400 MB of machine words
@@ -17,24 +20,24 @@ _ROW_OVERHEAD = 2000  # starting a row takes as long as this many cells
 _SLOW_CELL = 25  # a cell of Python integers takes as long as this many machine words
 
 
-def exact_array(values: Sequence[Any], largest: int) -> Any:
+def exact_array(values: Sequence[Any], largest: int) -> Array:
     """Return an array whose arithmetic is exact for every result from -largest to largest."""
     return np.array(values, _dtype(largest))
 
 
-def filled(width: int, value: int, largest: int) -> Any:
+def filled(width: int, value: int, largest: int) -> Array:
     """Return a row with `value` in every cell, which is exact from -largest to largest."""
     return np.full(width, value, _dtype(largest))
 
 
-def words(values: Sequence[Any], largest: int) -> Any:
+def words(values: Sequence[Any], largest: int) -> Array:
     """Return an int64 array for compiled code. Raises `Unsound` if `largest` would overflow it."""
     if largest >= 2**63:
         raise Unsound("a dual is too large, or their unit too small")
     return np.array(values, np.int64, order="C")
 
 
-def blank_words(*shape: int) -> Any:
+def blank_words(*shape: int) -> Array:
     """Return zeros for compiled code to fill. That code's inputs must come from `words`."""
     return np.zeros(shape, np.int64)
 

@@ -72,7 +72,7 @@ class _Confirmation:
         ]
         self._named = {f"if {i}": condition for i, condition in enumerate(self._conditions)}
         self._lemmas = items(record, "lemmas", object)
-        self._premises: dict[tuple[Any, ...], set[Key]] = {}
+        self._premises: dict[tuple[int, str, frozenset[tuple[str, Exact]]], set[Key]] = {}
 
     def confirm(self) -> None:
         """Each fork has a condition and its negation below it, so the leaves cover every input."""
@@ -178,7 +178,7 @@ class _Confirmation:
             raise Unsound("a form or a point must have a whole number for each variable")
         return {name: value for name, value in zip(names, values, strict=True) if value}
 
-    def _schedule(self, sequences: Any) -> forms.Sequences:
+    def _schedule(self, sequences: object) -> forms.Sequences:
         setting = self._setting
         if not isinstance(sequences, list) or not all(isinstance(row, list) for row in sequences):
             raise Unsound("a schedule must be a list of jobs for each machine")
