@@ -25,7 +25,9 @@ else:
 
 _PERTURBATION = 1e-7  # each row is loosened by up to this, so that no two vertices coincide
 _DRIFT = 1e-9  # the error in the duals at which the inverse is made afresh
-_SPELL = 2 * 10**8  # cells of the inverse, over all pivots, before the clock is looked at
+_CELLS_PER_CLOCK_CHECK = (
+    2 * 10**8
+)  # cells of the inverse, over all pivots, before the clock is looked at
 _MAX_PIVOTS = 200  # for each row, in one solve
 
 
@@ -34,7 +36,7 @@ class DenseLp:
 
     def __init__(self) -> None:
         floats, ints = np.zeros(0), np.zeros(0, int)
-        self._program = simplex.Program(
+        self._program = simplex.StandardForm(
             np.zeros(1, int), np.zeros(0, np.int32), floats, floats, floats, floats, ints
         )
         self._inverse, self._basic, self._status = np.zeros((0, 0)), ints, ints
@@ -45,7 +47,7 @@ class DenseLp:
         self, costs: Array, starts: Array, rows: Array, values: Array, bounds: tuple[Array, Array]
     ) -> Array:
         p, first = self._program, len(self._status)
-        self._program = simplex.Program(
+        self._program = simplex.StandardForm(
             np.concatenate((p.starts[:-1], starts + len(p.rows), [len(p.rows) + len(rows)])),
             np.concatenate((p.rows, rows.astype(np.int32))),
             np.concatenate((p.values, values)),
@@ -112,7 +114,7 @@ class DenseLp:
         new, sizes = np.cumsum(kept) - 1, np.diff(p.starts)
         cells = np.repeat(kept, sizes)
         starts = np.append(0, np.cumsum(sizes[kept]))
-        self._program = simplex.Program(
+        self._program = simplex.StandardForm(
             starts,
             p.rows[cells],
             p.values[cells],
@@ -145,7 +147,7 @@ class DenseLp:
             simplex.dual_simplex,
             0,
             0,
-            max(2 * size, _SPELL // size**2),
+            max(2 * size, _CELLS_PER_CLOCK_CHECK // size**2),
         )
         while True:
             clock.check()

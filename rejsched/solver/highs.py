@@ -146,13 +146,13 @@ def _branch_and_bound(
 
 
 @dataclass(frozen=True)
-class Vertex:
+class BasicSolution:
     x: Array
     basic: Array  # for each variable, whether the simplex basis holds it
     duals: Array  # for each row
 
 
-def vertex(program: Program) -> Vertex | None:
+def vertex(program: Program) -> BasicSolution | None:
     """An optimal basic solution of a linear program, or None if it is infeasible."""
     highs = loaded(program, solver="simplex", presolve="off")
     highs.run()
@@ -166,4 +166,4 @@ def vertex(program: Program) -> Vertex | None:
     if in_basis.sum() + basis.row_status.count(basic) != len(program.row_lower):
         raise SolverError("HiGHS returned a basis of the wrong size")
     solution = highs.getSolution()
-    return Vertex(np.array(solution.col_value), in_basis, np.array(solution.row_dual))
+    return BasicSolution(np.array(solution.col_value), in_basis, np.array(solution.row_dual))

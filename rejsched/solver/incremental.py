@@ -16,7 +16,7 @@ _OPTIONS = {
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
 }
-_SPELL = 1.0  # seconds that HiGHS runs before Ctrl-C is looked for
+_SECONDS_PER_RUN = 1.0  # seconds that HiGHS runs before Ctrl-C is looked for
 
 
 class LpSolution(NamedTuple):
@@ -89,7 +89,9 @@ class GrowingLp:
         highs, failures, pivots = self._highs, 0, 0
         while failures < 2:
             clock.check()
-            highs.setOptionValue("time_limit", highs.getRunTime() + min(clock.remaining, _SPELL))
+            highs.setOptionValue(
+                "time_limit", highs.getRunTime() + min(clock.remaining, _SECONDS_PER_RUN)
+            )
             highs.run()
             status, pivots = (
                 highs.getModelStatus(),

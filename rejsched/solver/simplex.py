@@ -17,15 +17,15 @@ from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Shorts
 OPTIMAL, UNFINISHED, FAILED = range(3)
 AT_LOWER, AT_UPPER, BASIC = 1, -1, 0  # the direction in which a column may move
 
-_FEASIBLE = 1e-9  # tolerances: on bounds, on reduced costs, and the smallest pivot
-_OPTIMAL = 1e-8
-_PIVOT = 1e-7
+_BOUND_TOLERANCE = 1e-9  # tolerances: on bounds, on reduced costs, and the smallest pivot
+_COST_TOLERANCE = 1e-8
+_SMALLEST_PIVOT = 1e-7
 _SHIFT = 1e-6  # of a reduced cost during the dual method, against ties
 _SCATTER = (math.sqrt(5) - 1) / 2  # an irrational number, which gives each column another shift
 _ZERO = 1e-13
 
 
-class Program(NamedTuple):
+class StandardForm(NamedTuple):
     starts: Ints  # the matrix, by columns
     rows: Shorts
     values: Floats
@@ -60,7 +60,7 @@ DUALS, ALPHA, RHO, TAU = range(4)
 
 
 @arithmetic
-def _ftran(program: Program, basis: Basis, column: int) -> None:
+def _ftran(program: StandardForm, basis: Basis, column: int) -> None:
     alpha = basis.vectors[ALPHA, : len(basis.basic)]
     for i in range(len(alpha)):
         alpha[i] = 0.0
@@ -83,7 +83,7 @@ def _dot(a: Floats, b: Floats) -> float:
 
 
 @arithmetic
-def _price(program: Program, column: int, vector: Floats) -> float:
+def _price(program: StandardForm, column: int, vector: Floats) -> float:
     total = 0.0
     for k in range(np.uint64(program.starts[column]), np.uint64(program.starts[column + 1])):
         total += program.values[k] * vector[np.uint32(program.rows[k])]
@@ -91,7 +91,7 @@ def _price(program: Program, column: int, vector: Floats) -> float:
 
 
 @kernel
-def transpose(program: Program, rows: Rows) -> None:
+def transpose(program: StandardForm, rows: Rows) -> None:
     """`rows.starts` has two more items than there are rows, all 0."""
     for filling in (False, True):
         for column in range(len(program.cost)):
@@ -118,19 +118,19 @@ def _price_all(rows: Rows, vector: Floats, out: Floats) -> None:
 
 
 @arithmetic
-def _update_inverse(basis: Basis, place: int) -> None:
+def _update_inverse(basis: Basis, position: int) -> None:
     """For the column whose transform is in ALPHA to be basic at this place."""
     size = len(basis.basic)
     alpha = basis.vectors[ALPHA, :size]
     for r in range(size):
-        factor = basis.inverse[r, place] / alpha[place]
+        factor = basis.inverse[r, position] / alpha[position]
         if abs(factor) > _ZERO:
             _add(basis.inverse[r, :size], alpha, -factor)
-        basis.inverse[r, place] = factor if abs(factor) > _ZERO else 0.0
+        basis.inverse[r, position] = factor if abs(factor) > _ZERO else 0.0
 
 
 @kernel
-def invert(program: Program, basis: Basis) -> None:
+def invert(program: StandardForm, basis: Basis) -> None:
     """Afresh, from the slack basis. A column that proves dependent is left out."""
     size, alpha, free = len(basis.basic), basis.vectors[ALPHA], basis.vectors[RHO]
     for r in range(size):
@@ -142,21 +142,21 @@ def invert(program: Program, basis: Basis) -> None:
     for column in range(len(basis.status)):
         if basis.status[column] == BASIC:
             _ftran(program, basis, column)
-            place, largest = -1, _PIVOT
+            position, largest = -1, _SMALLEST_PIVOT
             for i in range(size):
                 if free[i] and abs(alpha[i]) > largest:
-                    place, largest = i, abs(alpha[i])
-            if place < 0:
+                    position, largest = i, abs(alpha[i])
+            if position < 0:
                 basis.status[column] = AT_LOWER
             else:
-                _update_inverse(basis, place)
-                basis.basic[place], free[place] = column, 0.0
+                _update_inverse(basis, position)
+                basis.basic[position], free[position] = column, 0.0
     for r in range(size):
         basis.status[program.slack[r]] = BASIC if free[r] else basis.status[program.slack[r]] - 4
 
 
 @kernel
-def evaluate(program: Program, basis: Basis) -> float:
+def evaluate(program: StandardForm, basis: Basis) -> float:
     """Set x, the duals and the reduced costs from the basis. Returns the error in them."""
     size, x, status = len(basis.basic), basis.x, basis.status
     duals, values, rest, costs = (
@@ -193,22 +193,22 @@ def evaluate(program: Program, basis: Basis) -> float:
 
 @arithmetic
 def _exchange(
-    program: Program, basis: Basis, place: int, entering: int, step: float, leaves_at: int
+    program: StandardForm, basis: Basis, position: int, entering: int, step: float, leaves_at: int
 ) -> None:
-    """Move the entering column by `step`, and make it basic at `place` unless that is -1."""
+    """Move the entering column by `step`, and make it basic at `position` unless that is -1."""
     for i in range(len(basis.basic)):
         basis.x[basis.basic[i]] -= step * basis.vectors[ALPHA, i]
     basis.x[entering] += step
-    if place >= 0:
-        basis.status[basis.basic[place]], basis.status[entering] = leaves_at, BASIC
-        leaving, basis.basic[place] = basis.basic[place], entering
+    if position >= 0:
+        basis.status[basis.basic[position]], basis.status[entering] = leaves_at, BASIC
+        leaving, basis.basic[position] = basis.basic[position], entering
         basis.free[leaving] = leaves_at * (program.lower[leaving] < program.upper[leaving])
         basis.free[entering] = 0.0
-        _update_inverse(basis, place)
+        _update_inverse(basis, position)
 
 
 @kernel
-def dual_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> int:
+def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
     """Returns 3 * the pivots + how it ended. Costs are shifted so as to start dual feasible."""
     size, status, reduced, pivot_row = (
         len(basis.basic),
@@ -222,26 +222,28 @@ def dual_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> int:
         reduced[column] = status[column] * (max(0.0, status[column] * reduced[column]) + shift)
     for pivots in range(limit):
         _row_norms(basis, norms)
-        place, worst, excess = -1, 0.0, 0.0
+        position, worst, excess = -1, 0.0, 0.0
         for i in range(size):
             column = basis.basic[i]
             outside = basis.x[column] - min(
                 max(basis.x[column], program.lower[column]), program.upper[column]
             )
-            if abs(outside) > 4 * _FEASIBLE and outside * outside > worst * norms[i]:
-                place, worst, excess = i, outside * outside / norms[i], outside
-        if place < 0:
+            if abs(outside) > 4 * _BOUND_TOLERANCE and outside * outside > worst * norms[i]:
+                position, worst, excess = i, outside * outside / norms[i], outside
+        if position < 0:
             return 3 * pivots + OPTIMAL
         sign, reach = math.copysign(1.0, excess), math.inf
         for r in range(size):
-            rho[r] = sign * basis.inverse[r, place]
+            rho[r] = sign * basis.inverse[r, position]
         _price_all(rows, rho, pivot_row)
         free = basis.free
         for column in range(len(free)):  # Harris's test: the longest step within tolerance
             slope = pivot_row[column] * free[column]
-            if (slope > _PIVOT) & (reduced[column] * free[column] + _OPTIMAL < reach * slope):
-                reach = (reduced[column] * free[column] + _OPTIMAL) / slope
-        entering, largest = -1, _PIVOT
+            if (slope > _SMALLEST_PIVOT) & (
+                reduced[column] * free[column] + _COST_TOLERANCE < reach * slope
+            ):
+                reach = (reduced[column] * free[column] + _COST_TOLERANCE) / slope
+        entering, largest = -1, _SMALLEST_PIVOT
         for column in range(len(free)):  # and the largest pivot within that step
             slope = pivot_row[column] * free[column]
             if (slope > largest) & (reduced[column] * free[column] <= reach * slope):
@@ -250,9 +252,11 @@ def dual_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> int:
             return 3 * pivots + FAILED
         step = max(0.0, reduced[entering] / pivot_row[entering])
         _add(reduced, pivot_row, -step)
-        reduced[basis.basic[place]], reduced[entering] = -sign * step, 0.0
+        reduced[basis.basic[position]], reduced[entering] = -sign * step, 0.0
         _ftran(program, basis, entering)
-        _exchange(program, basis, place, entering, excess / basis.vectors[ALPHA, place], -int(sign))
+        _exchange(
+            program, basis, position, entering, excess / basis.vectors[ALPHA, position], -int(sign)
+        )
     return 3 * limit + UNFINISHED
 
 
@@ -267,10 +271,10 @@ def _row_norms(basis: Basis, norms: Floats) -> None:
 
 
 @arithmetic
-def _ratio_test(program: Program, basis: Basis, direction: int) -> tuple[int, float]:
+def _ratio_test(program: StandardForm, basis: Basis, direction: int) -> tuple[int, float]:
     """The place that blocks first, by Harris's test, or -1; and the step to it."""
     alpha, reach = basis.vectors[ALPHA], math.inf
-    place, largest, step = -1, _PIVOT, math.inf
+    position, largest, step = -1, _SMALLEST_PIVOT, math.inf
     for second in (False, True):
         for i in range(len(basis.basic)):
             column, slope = basis.basic[i], abs(alpha[i])
@@ -282,14 +286,14 @@ def _ratio_test(program: Program, basis: Basis, direction: int) -> tuple[int, fl
                     else program.upper[column] - basis.x[column]
                 )
                 if not second:
-                    reach = min(reach, (max(room, 0.0) + _FEASIBLE) / slope)
+                    reach = min(reach, (max(room, 0.0) + _BOUND_TOLERANCE) / slope)
                 elif room <= reach * slope and room < 1e30:
-                    place, largest, step = i, slope, max(room, 0.0) / slope
-    return place, step
+                    position, largest, step = i, slope, max(room, 0.0) / slope
+    return position, step
 
 
 @kernel
-def primal_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> int:
+def primal_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
     """Returns 3 * the pivots + how it ended. An edge's weight is worked out when first needed."""
     size, status, reduced, weights = len(basis.basic), basis.status, basis.reduced, basis.weights
     alpha, rho, tau = basis.vectors[ALPHA, :size], basis.vectors[RHO], basis.vectors[TAU]
@@ -299,7 +303,7 @@ def primal_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> in
         entering, best = -1, 0.0
         for column in range(len(status)):
             gain = reduced[column] * basis.free[column]
-            if (gain < -_OPTIMAL) & (gain * gain > best * weights[column]):
+            if (gain < -_COST_TOLERANCE) & (gain * gain > best * weights[column]):
                 if not weights[column]:
                     _ftran(program, basis, column)
                     weights[column] = 1 + _dot(alpha, alpha)
@@ -309,7 +313,7 @@ def primal_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> in
             return 3 * pivots + OPTIMAL
         _ftran(program, basis, entering)
         direction = status[entering]
-        place, step = _ratio_test(program, basis, direction)
+        position, step = _ratio_test(program, basis, direction)
         span = program.upper[entering] - program.lower[entering]
         if span <= step:
             if span > 1e30:
@@ -318,7 +322,10 @@ def primal_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> in
             status[entering] = basis.free[entering] = -direction
             continue
         for r in range(size):
-            rho[r], tau[r] = basis.inverse[r, place] / alpha[place], _dot(alpha, basis.inverse[r])
+            rho[r], tau[r] = (
+                basis.inverse[r, position] / alpha[position],
+                _dot(alpha, basis.inverse[r]),
+            )
         gain, weight = reduced[entering], 1 + _dot(alpha, alpha)
         _price_all(rows, rho, basis.pivot_row)
         _price_all(rows, tau, basis.overlap)
@@ -327,15 +334,15 @@ def primal_simplex(program: Program, rows: Rows, basis: Basis, limit: int) -> in
             ratio = basis.pivot_row[column]
             new = weights[column] + ratio * (ratio * weight - 2 * basis.overlap[column])
             weights[column] = max(new, 1 + ratio * ratio) * (weights[column] > 0)
-        leaving = basis.basic[place]
-        reduced[leaving], reduced[entering] = -gain / alpha[place], 0.0
-        weights[leaving] = max(1.0, weight / alpha[place] ** 2)
+        leaving = basis.basic[position]
+        reduced[leaving], reduced[entering] = -gain / alpha[position], 0.0
+        weights[leaving] = max(1.0, weight / alpha[position] ** 2)
         _exchange(
             program,
             basis,
-            place,
+            position,
             entering,
             direction * step,
-            AT_LOWER if alpha[place] * direction > 0 else AT_UPPER,
+            AT_LOWER if alpha[position] * direction > 0 else AT_UPPER,
         )
     return 3 * limit + UNFINISHED

@@ -67,8 +67,8 @@ def solve_verified(
             closed = min(closed, bound)
         # The lowest bound goes first. Within `gap` the newest does, which dives to a solution.
         rank = bound if bound > rank + gap else rank
-        for turn, new in enumerate(smaller or ()):
-            heapq.heappush(parts, (rank, turn - 2 * solves, bound, new))
+        for index, new in enumerate(smaller or ()):
+            heapq.heappush(parts, (rank, index - 2 * solves, bound, new))
     bound = min([closed, *(bound for *_, bound, _ in parts)])
     if best is None and bound < math.inf and not clock.expired:
         failure = failure or _UNSETTLED

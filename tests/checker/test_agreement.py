@@ -25,7 +25,7 @@ from rejsched.checker.certificates.derivation import derive
 from rejsched.engine.borrowed import as_instance
 from rejsched.engine.column_generation import branching
 from rejsched.engine.column_generation.instance import PatternProblem
-from rejsched.engine.column_generation.pricing import Duals, Pricing
+from rejsched.engine.column_generation.pricing import PatternDuals, Pricing
 from rejsched.runtime.clock import NEVER
 from rejsched.runtime.effort import Effort
 from rejsched.shop import scaling
@@ -220,7 +220,7 @@ def priced_tree(instance, rng):
             return
         node = branching.restricted(instance, sides)
         y = [(w or 5) * rng.choice([0.5, 1, 1, 1.25]) for w in instance.weights]
-        bound, _ = pricing.price(node, Duals(np.array(y), 4.0 * bool(instance.shop.budget)))
+        bound, _ = pricing.price(node, PatternDuals(np.array(y), 4.0 * bool(instance.shop.budget)))
         nodes.append(["leaf", len(duals)])
         duals.append(bound.record())
         weights.extend([bound.weight] if node.possible else [])

@@ -39,7 +39,7 @@ class BranchAndPrice(Tree):
             if found.converged:
                 break
         assert found.solution is not None
-        choice = branching.on_place(self.instance, found.node, found.solution)
+        choice = branching.on_class_or_start(self.instance, found.node, found.solution)
         above = node.parent.decision if node.parent else None
         if not (choice and above and above[0] != "count"):
             self._dive(found, goal, 1)

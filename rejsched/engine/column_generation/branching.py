@@ -31,16 +31,16 @@ def restricted(instance: PatternProblem, sides: list[tuple[Decision, bool]]) -> 
         elif rule == "count":
             upper[group] = min(upper[group], numbers[0])
         elif rule == "class":
-            entries = instance.entry_of[:, group]
-            barred = entries[: numbers[0]] if second else entries[numbers[0] :]
+            pairs = instance.pair_of[:, group]
+            barred = pairs[: numbers[0]] if second else pairs[numbers[0] :]
             deadline[barred[barred >= 0]] = -1
             lower[group] = max(lower[group], second)
         else:
-            entry, time = instance.entry_of[numbers[0], group], numbers[1]
+            pair, time = instance.pair_of[numbers[0], group], numbers[1]
             if second:
-                release[entry] = max(release[entry], time + 1)
+                release[pair] = max(release[pair], time + 1)
             else:
-                deadline[entry] = min(deadline[entry], time + instance.length[entry])
+                deadline[pair] = min(deadline[pair], time + instance.length[pair])
     return Restriction(lower, upper, release, deadline, node.machines)
 
 
@@ -59,13 +59,13 @@ def on_count(group: int, accepted: Array) -> tuple[Decision, bool]:
     return ("count", group, math.floor(accepted[group])), bool(accepted[group] % 1 > 0.5)
 
 
-def on_place(
+def on_class_or_start(
     instance: PatternProblem, node: Restriction, solution: MasterSolution
 ) -> tuple[Decision, bool] | None:
     """The same for classes and starts; None if each accepted job has one of each."""
     columns = solution.columns
-    groups, amounts = instance.group[columns.entry], solution.amounts[columns.owner]
-    classes = instance.class_of[columns.entry]
+    groups, amounts = instance.group[columns.pair], solution.amounts[columns.owner]
+    classes = instance.class_of[columns.pair]
     open_ = (instance.counts[groups] == 1) & (solution.accepted[groups] > 0.5)
     uses = groups, amounts, columns.lateness
     if len(instance.classes) > 1 and (
@@ -99,9 +99,9 @@ def _split(
         return sums[cuts + 1] - sums[first], sums[last] - sums[cuts + 1]
 
     (below, above), (cost_below, cost_above) = sides(amounts), sides(amounts * lateness[order])
-    stakes = np.abs(cost_above / above - cost_below / below)
-    if stakes.max() < _FRACTIONAL:
-        stakes = instance.sizes[groups[cuts]]
-    best = int(np.argmax(np.minimum(below, above) * stakes))
+    scores = np.abs(cost_above / above - cost_below / below)
+    if scores.max() < _FRACTIONAL:
+        scores = instance.sizes[groups[cuts]]
+    best = int(np.argmax(np.minimum(below, above) * scores))
     cut = cuts[best]
     return int(groups[cut]), int(values[cut]), int(values[cut + 1]), bool(above[best] > below[best])

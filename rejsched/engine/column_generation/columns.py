@@ -15,7 +15,7 @@ class Columns:
     cost: Array
     share: Array  # of the budget
     owner: Array
-    entry: Array
+    pair: Array
     start: Array
     lateness: Array  # its cost
 
@@ -23,12 +23,12 @@ class Columns:
         items = kept[self.owner]
         owner = (np.cumsum(kept) - 1)[self.owner[items]]
         patterns = self.machine_class[kept], self.cost[kept], self.share[kept]
-        return Columns(*patterns, owner, self.entry[items], self.start[items], self.lateness[items])
+        return Columns(*patterns, owner, self.pair[items], self.start[items], self.lateness[items])
 
     def joined(self, other: "Columns") -> "Columns":
         other = replace(other, owner=other.owner + len(self.machine_class))
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Columns(*map(np.concatenate, pairs))
+        fields = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Columns(*map(np.concatenate, fields))
 
     def sums(self, values: Array) -> Array:
         """For each pattern, from a value for each item."""

@@ -18,16 +18,18 @@ class Core:
     ) -> None:
         """`reduced_costs` has one for each entry, under the duals of `bound`."""
         self._instance, self.bound, self._costs = instance, bound, reduced_costs
-        self._class_at = {place: k for k, c in enumerate(instance.classes) for place in c.members}
+        self._class_of_member = {
+            member: k for k, c in enumerate(instance.classes) for member in c.members
+        }
         self._least = np.full(len(instance.groups), np.inf)
         np.minimum.at(self._least, instance.group, reduced_costs)
 
     def narrowed(self, classes: list[MachineClass], most: float) -> list[MachineClass]:
         """Each with the jobs that cost at most so much on it, or that have no better class."""
-        return [self._narrowed(c, most) for c in classes if c.members[0] in self._class_at]
+        return [self._narrowed(c, most) for c in classes if c.members[0] in self._class_of_member]
 
     def _narrowed(self, c: MachineClass, most: float) -> MachineClass:
         groups = self._instance.group_of[c.jobs]
-        entries = self._instance.entry_of[self._class_at[c.members[0]], groups]
-        cheap = self._costs[entries] <= np.maximum(most, self._least[groups])
+        pairs = self._instance.pair_of[self._class_of_member[c.members[0]], groups]
+        cheap = self._costs[pairs] <= np.maximum(most, self._least[groups])
         return c.only(cheap & (groups >= 0))

@@ -15,7 +15,7 @@ _BATCH = 25  # of so many machines left, one more is fixed at each step
 
 
 @dataclass(frozen=True, eq=False)
-class _Level:
+class _DiveLevel:
     relaxation: Relaxation
     fixed: tuple[Pattern, ...] = ()
     avoided: frozenset[Pattern] = frozenset()
@@ -29,7 +29,7 @@ class Dive:
     """
 
     def __init__(self, lp: ColumnGeneration, root: Relaxation) -> None:
-        self._lp, self._waiting = lp, [_Level(root)]
+        self._lp, self._waiting = lp, [_DiveLevel(root)]
 
     def descend(self, goal: Goal) -> bool:
         """Whether there was a path left to follow."""
@@ -91,7 +91,7 @@ class _Remainder:
         """As much of it as is left."""
         instance, c, groups = self._instance, pattern.machine_class, []
         for group in pattern.groups:
-            share = instance.share[instance.entry_of[c, group]] if instance.shop.budget else 0
+            share = instance.share[instance.pair_of[c, group]] if instance.shop.budget else 0
             if self.left[group] and share <= self.budget + 1e-13:
                 self.left[group] -= 1
                 self.budget, self.weight = (

@@ -106,18 +106,18 @@ class PatternProblem:
         self.first = np.cumsum([0, *(len(c.jobs) for c in self.classes)])
         self.class_of = np.repeat(np.arange(len(self.classes)), np.diff(self.first))
         self.group = self.group_of[_joined([c.jobs for c in self.classes])]
-        self.entry_of = np.full((len(self.classes), len(self.groups)), -1, np.int32)
-        self.entry_of[self.class_of, self.group] = np.arange(len(self.group))
-        pairs = list(zip(self.classes, self.grids, strict=True))
+        self.pair_of = np.full((len(self.classes), len(self.groups)), -1, np.int32)
+        self.pair_of[self.class_of, self.group] = np.arange(len(self.group))
+        gridded = list(zip(self.classes, self.grids, strict=True))
         down = np.floor_divide
         up = ceil_div if round_up else down
-        self.length = _joined([up(c.lengths, grid) for c, grid in pairs])
+        self.length = _joined([up(c.lengths, grid) for c, grid in gridded])
         self.share = np.concatenate([[], *(c.shares(shop.budget) for c in self.classes)])
         self.root = Restriction(
             np.append(self.counts * self.mandatory, 0),
             np.append(self.counts, self.counts.sum()),
-            _joined([up(c.releases, grid) for c, grid in pairs]),
-            _joined([down(c.deadlines, grid) for c, grid in pairs]),
+            _joined([up(c.releases, grid) for c, grid in gridded]),
+            _joined([down(c.deadlines, grid) for c, grid in gridded]),
             np.array([len(c.members) for c in self.classes], int),
         )
 
@@ -175,8 +175,8 @@ class PatternProblem:
 
     def jobs(self, counts: Array) -> list[int]:
         """So many of each group."""
-        pairs = zip(self.groups, counts.tolist(), strict=True)
-        return [job for group, count in pairs for job in group[: int(count)]]
+        wanted = zip(self.groups, counts.tolist(), strict=True)
+        return [job for group, count in wanted for job in group[: int(count)]]
 
     def schedule(self, patterns: list[Pattern]) -> Assignment:
         """Deal out each group's jobs. A place stays empty once its group has run out."""
@@ -185,7 +185,7 @@ class PatternProblem:
         for pattern in patterns:
             c, groups = pattern.machine_class, list(pattern.groups)
             if not self.timed[c]:
-                groups.sort(key=self.entry_of[c].__getitem__)
+                groups.sort(key=self.pair_of[c].__getitem__)
             filled.append((c, [left[group].pop() for group in groups if left[group]]))
         return machine_sequences(self.shop, self.classes, filled)
 

@@ -45,7 +45,7 @@ class Labelling:
     def run(self, bound: LagrangianBound, target: int) -> tuple[Assignment, int, dict[str, Any]]:
         """Once more, and wider. Returns a schedule, and a bound with its certificate."""
         instance, shop, [grid] = self._instance, self._instance.shop, self._instance.grids
-        unit, duals = str(Fraction(2) ** bound.exponent), bound.points.tolist()
+        unit, duals = str(Fraction(2) ** bound.exponent), bound.scaled_duals.tolist()
         proof = {"kind": "labels", "grid": grid, "unit": unit, "prices": duals}
         compiler.ensure_ready(KERNELS, self._effort.clock)
         found = labels.search(

@@ -18,7 +18,7 @@ import numpy as np
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Pattern, PatternProblem, Restriction
-from rejsched.engine.column_generation.pricing import Duals
+from rejsched.engine.column_generation.pricing import PatternDuals
 from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array
 from rejsched.solver.dense import DenseLp
@@ -37,7 +37,7 @@ _KEPT_PATTERNS, _KEPT_PER_ROW = 300, 3  # pruning leaves so many, and so many mo
 @dataclass(frozen=True, eq=False)
 class MasterSolution:
     value: float  # after the penalties
-    duals: Duals
+    duals: PatternDuals
     machine_duals: Array
     accepted: Array  # of each group, then in all
     missing: float  # jobs that are artificial
@@ -47,8 +47,8 @@ class MasterSolution:
     def patterns(self, instance: PatternProblem) -> list[tuple[float, Pattern]]:
         """The most used first."""
         columns = self.columns
-        order = np.lexsort((columns.entry, columns.start, columns.owner))
-        groups = instance.group[columns.entry[order]].tolist()
+        order = np.lexsort((columns.pair, columns.start, columns.owner))
+        groups = instance.group[columns.pair[order]].tolist()
         ends = np.searchsorted(columns.owner, np.arange(len(self.amounts) + 1)).tolist()
         classes, amounts = columns.machine_class.tolist(), self.amounts.tolist()
         costs = list(map(round, columns.cost.tolist()))
@@ -59,14 +59,14 @@ class MasterSolution:
 
 
 class Master:
-    def __init__(self, instance: PatternProblem, guess: Duals, effort: Effort) -> None:
+    def __init__(self, instance: PatternProblem, guess: PatternDuals, effort: Effort) -> None:
         self._instance, self._effort, self._node = instance, effort, instance.root
         weights = np.array(instance.weights, float)
         if not instance.shop.only_feasibility:
-            stakes = np.maximum(weights, guess.groups) if instance.shop.has_costs else weights
-            stakes = stakes[stakes > 0] if stakes.any() else np.ones(1)
-            self._penalties = np.full(len(weights), _PENALTY * stakes.max())
-            typical = max(float(np.median(stakes)), stakes.max() / 1e5)
+            magnitudes = np.maximum(weights, guess.groups) if instance.shop.has_costs else weights
+            magnitudes = magnitudes[magnitudes > 0] if magnitudes.any() else np.ones(1)
+            self._penalties = np.full(len(weights), _PENALTY * magnitudes.max())
+            typical = max(float(np.median(magnitudes)), magnitudes.max() / 1e5)
         else:  # any missing job settles the question, and duals near the guess converge best
             self._penalties = 2 * np.maximum(guess.groups, guess.groups.max(initial=0) / 1e4 or 1)
             typical = float(self._penalties.mean())
@@ -105,7 +105,7 @@ class Master:
 
     def add(self, columns: Columns) -> None:
         instance, count = self._instance, len(columns.machine_class)
-        groups, index = instance.group[columns.entry], np.arange(count)
+        groups, index = instance.group[columns.pair], np.arange(count)
         self._add_rows(groups)
         parts = [
             (columns.owner, self._row[groups], np.ones(len(groups))),
@@ -114,8 +114,8 @@ class Master:
         if instance.shop.budget:
             parts.append((index, np.full(count, self._budget_row), columns.share))
         owners, rows, values = map(np.concatenate, zip(*parts, strict=True))
-        cells, places = np.unique(owners << 32 | rows, return_inverse=True)
-        starts, sums = np.searchsorted(cells >> 32, index), np.bincount(places, values)
+        cells, indices = np.unique(owners << 32 | rows, return_inverse=True)
+        starts, sums = np.searchsorted(cells >> 32, index), np.bincount(indices, values)
         added = self._lp.add_columns(columns.cost / self._scale, starts, cells & (2**32 - 1), sums)
         self._columns, self._positions = (
             self._columns.joined(columns),
@@ -134,9 +134,9 @@ class Master:
         lp.bound_row(self._budget_row, -math.inf, node.budget)
         for c in np.flatnonzero(node.machines != old.machines).tolist():
             lp.bound_row(c, -math.inf, node.machines[c])
-        ends = columns.start + self._instance.length[columns.entry]
-        outside = (columns.start < node.release[columns.entry]) | (
-            ends > node.deadline[columns.entry]
+        ends = columns.start + self._instance.length[columns.pair]
+        outside = (columns.start < node.release[columns.pair]) | (
+            ends > node.deadline[columns.pair]
         )
         enabled = columns.sums(outside) == 0
         changed, self._enabled = enabled != self._enabled, enabled
@@ -169,25 +169,25 @@ class Master:
         used = amounts > _UNUSED
         solution = MasterSolution(
             node.fixed - value * self._scale,
-            Duals(groups, max(0, -duals[self._budget_row])),
+            PatternDuals(groups, max(0, -duals[self._budget_row])),
             (-duals[: self._budget_row]).clip(0),
             np.append(accepted, accepted.sum()),
             float(x[0] + x[self._artificial[seen]].sum()),
             self._columns.only(used),
             amounts[used],
         )
-        entries = len(self._columns.entry) + 3 * len(self._positions)
+        nonzeros = len(self._columns.pair) + 3 * len(self._positions)
         if isinstance(self._lp, DenseLp):
-            effort = effort_rates.DENSE_LP.of(entries, len(duals) ** 2, pivots)
+            effort = effort_rates.DENSE_LP.of(nonzeros, len(duals) ** 2, pivots)
         else:
-            effort = effort_rates.SPARSE_LP.of(entries, len(duals), pivots)
+            effort = effort_rates.SPARSE_LP.of(nonzeros, len(duals), pivots)
         self._effort.spend(effort)
         return solution
 
     def gains(self, columns: Columns, solution: MasterSolution) -> Array:
         """The reduced costs of some patterns, as a share of a typical weight."""
         instance, duals = self._instance, solution.duals
-        values = columns.sums(duals.groups[instance.group[columns.entry]])
+        values = columns.sums(duals.groups[instance.group[columns.pair]])
         gains = values - columns.cost - duals.budget * columns.share
         gains -= solution.machine_duals[columns.machine_class]
         return np.asarray(gains / self._scale)
@@ -202,6 +202,6 @@ class Master:
             self._lp.delete_columns(dropped)
             self._columns, self._enabled = self._columns.only(~poor), self._enabled[~poor]
             self._positions, self._accepted, self._artificial = (
-                places - np.searchsorted(dropped, places)
-                for places in (self._positions[~poor], self._accepted, self._artificial)
+                indices - np.searchsorted(dropped, indices)
+                for indices in (self._positions[~poor], self._accepted, self._artificial)
             )

@@ -10,13 +10,13 @@ import numpy as np
 
 from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
 from rejsched.engine.column_generation.pricer_helpers import (
-    ENTRY,
     GROUP,
+    PAIR,
     THROUGH,
     close_pattern,
-    entry_value,
     next_seed,
     open_pattern,
+    pair_value,
     put,
 )
 from rejsched.runtime.jit import NONE, ZERO, helper, kernel
@@ -30,21 +30,21 @@ LENGTH, DUE, VALUE, AT, SOONEST, ACTIVE = range(3, 9)
 _LABEL_COLUMNS = 6
 
 
-class Scratch(NamedTuple):
+class PathLabels(NamedTuple):
     items: Table
     labels: Table
     mirrored: Table
 
 
-def new_scratch(classes: Classes, own: Ints, copies: Ints) -> Scratch:
+def new_scratch(classes: Classes, own: Ints, copies: Ints) -> PathLabels:
     horizon = max(classes.deadline[classes.first[c] : classes.first[c + 1]].max() for c in own)
     labels = np.empty((horizon + 1, _LABEL_COLUMNS), int)
     items = np.zeros((np.diff(classes.first)[own].max() + 1, ACTIVE + 1), int)
-    return Scratch(items, labels, labels.copy())
+    return PathLabels(items, labels, labels.copy())
 
 
 @kernel
-def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: Scratch) -> int:
+def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: PathLabels) -> int:
     work = 0
     for c in own:
         if request.machines[c]:
@@ -54,14 +54,14 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
 
 
 @helper
-def _offer_label(labels: Table, time: int, value: int, entry: int, start: int) -> None:
+def _offer_label(labels: Table, time: int, value: int, pair: int, start: int) -> None:
     if value > labels[time, 0]:
-        if labels[time, 1] != entry:
+        if labels[time, 1] != pair:
             labels[time, 3], labels[time, 4] = labels[time, 0], labels[time, 1]
             labels[time, 5] = labels[time, 2]
-        labels[time, 0], labels[time, 1], labels[time, 2] = value, entry, start
-    elif value > labels[time, 3] and labels[time, 1] != entry:
-        labels[time, 3], labels[time, 4], labels[time, 5] = value, entry, start
+        labels[time, 0], labels[time, 1], labels[time, 2] = value, pair, start
+    elif value > labels[time, 3] and labels[time, 1] != pair:
+        labels[time, 3], labels[time, 4], labels[time, 5] = value, pair, start
 
 
 @helper
@@ -87,23 +87,23 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
                 )
             for k in (0, 1, 3):
                 changed |= labels[time, k] != labels[time - 1, k]
-        place = 0 if changed else active  # a later start with the same labels gains nothing
+        position = 0 if changed else active  # a later start with the same labels gains nothing
         while items[waiting, SOONEST] <= time:
             items[active, ACTIVE], early = waiting, max(early, items[waiting, AT])
             waiting, active = waiting + 1, active + 1
         best, last, second = labels[time, 0], labels[time, 1], labels[time, 3]
-        work += 7 + active - place
-        while place < active:
-            i = items[place, ACTIVE]
+        work += 7 + active - position
+        while position < active:
+            i = items[position, ACTIVE]
             end = time + items[i, LENGTH]
             if end > items[i, DUE]:
                 active -= 1
-                items[place, ACTIVE] = items[active, ACTIVE]
+                items[position, ACTIVE] = items[active, ACTIVE]
                 continue
-            value = items[i, VALUE] + (second if items[i, ENTRY] == last else best)
+            value = items[i, VALUE] + (second if items[i, PAIR] == last else best)
             if value > labels[end, 3] and items[i, AT] <= time:
-                _offer_label(labels, end, value, items[i, ENTRY], time)
-            place += 1
+                _offer_label(labels, end, value, items[i, PAIR], time)
+            position += 1
     return 12 * work
 
 
@@ -111,35 +111,37 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
 def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror: int) -> int:
     """With a `mirror` above 0, time runs back from there."""
     count = 0
-    for place in range(classes.first[c], classes.first[c + 1]):
-        entry = classes.by_deadline[place] if mirror else place
-        value = entry_value(classes, entry, request)
-        if value and classes.length[entry]:
-            start, end = classes.release[entry], classes.deadline[entry]
+    for position in range(classes.first[c], classes.first[c + 1]):
+        pair = classes.by_deadline[position] if mirror else position
+        value = pair_value(classes, pair, request)
+        if value and classes.length[pair]:
+            start, end = classes.release[pair], classes.deadline[pair]
             items[count, AT] = mirror - end if mirror else start
             items[count, DUE] = mirror - start if mirror else end
-            items[count, GROUP], items[count, ENTRY] = classes.group[entry], entry
-            items[count, LENGTH], items[count, VALUE] = classes.length[entry], value
+            items[count, GROUP], items[count, PAIR] = classes.group[pair], pair
+            items[count, LENGTH], items[count, VALUE] = classes.length[pair], value
             count += 1
     return count
 
 
 @helper
 def _trace_path(
-    classes: Classes, labels: Table, time: int, entry: int, mirror: int, found: Found
+    classes: Classes, labels: Table, time: int, pair: int, mirror: int, found: Found
 ) -> None:
-    """The best path that ends by `time`, and not with `entry`."""
+    """The best path that ends by `time`, and not with `pair`."""
     while True:
-        k = 3 if labels[time, 1] == entry else 0
-        entry = labels[time, k + 1]
-        if entry < 0:
+        k = 3 if labels[time, 1] == pair else 0
+        pair = labels[time, k + 1]
+        if pair < 0:
             return
         time = labels[time, k + 2]
-        put(found, classes.group[entry], mirror - time - classes.length[entry] if mirror else time)
+        put(found, classes.group[pair], mirror - time - classes.length[pair] if mirror else time)
 
 
 @helper
-def _price_paths(classes: Classes, c: int, request: Request, found: Found, scratch: Scratch) -> int:
+def _price_paths(
+    classes: Classes, c: int, request: Request, found: Found, scratch: PathLabels
+) -> int:
     items, labels, mirrored = scratch.items, scratch.labels, scratch.mirrored
     count, horizon = _list_timed(classes, c, request, items, ZERO), 0
     for i in range(count):
@@ -154,25 +156,25 @@ def _price_paths(classes: Classes, c: int, request: Request, found: Found, scrat
     _list_timed(classes, c, request, items, horizon)
     work += _longest_paths(items, count, horizon, mirrored)
     for i in range(count):
-        entry, length, most, at = items[i, ENTRY], items[i, LENGTH], -1, 0
-        for start in range(classes.release[entry], classes.deadline[entry] - length + 1):
+        pair, length, most, at = items[i, PAIR], items[i, LENGTH], -1, 0
+        for start in range(classes.release[pair], classes.deadline[pair] - length + 1):
             rest = horizon - start - length
-            value = labels[start, 3 if labels[start, 1] == entry else 0]
-            value += mirrored[rest, 3 if mirrored[rest, 1] == entry else 0]
+            value = labels[start, 3 if labels[start, 1] == pair else 0]
+            value += mirrored[rest, 3 if mirrored[rest, 1] == pair else 0]
             if value > most:
                 most, at = value, start
         items[i, THROUGH], items[i, AT] = free + most + items[i, VALUE], at
-        found.through[entry] = items[i, THROUGH]
-        work += 6 * (classes.deadline[entry] - length - classes.release[entry])
+        found.through[pair] = items[i, THROUGH]
+        work += 6 * (classes.deadline[pair] - length - classes.release[pair])
     for _ in range(request.extra):
         seed = next_seed(items, count, found.held, request.threshold[c])
         if seed < 0:
             break
-        entry, start = items[seed, ENTRY], items[seed, AT]
+        pair, start = items[seed, PAIR], items[seed, AT]
         open_pattern(classes, c, request, found)
-        _trace_path(classes, labels, start, entry, ZERO, found)
-        put(found, classes.group[entry], start)
-        _trace_path(classes, mirrored, horizon - start - items[seed, LENGTH], entry, horizon, found)
+        _trace_path(classes, labels, start, pair, ZERO, found)
+        put(found, classes.group[pair], start)
+        _trace_path(classes, mirrored, horizon - start - items[seed, LENGTH], pair, horizon, found)
         close_pattern(found)
         items[seed, THROUGH] = -1
     return work

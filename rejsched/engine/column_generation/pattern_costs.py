@@ -15,7 +15,7 @@ from rejsched.shop.sequences import MOST_POINTS, SequenceTerms
 class Charges(NamedTuple):
     """Costs in the duals' unit. They are rounded down, which keeps the bound valid."""
 
-    entries: Array
+    pairs: Array
     late: Array  # for each entry, and each part of the clock
     setups: Array  # for each class, and each step
     fixed: Array  # for each class
@@ -30,7 +30,7 @@ class PatternCosts:
         ]
         self.terms = _side_by_side(instance, terms)
         self._exact = Charges(
-            entries=_joined([c.costs for c in classes], object),
+            pairs=_joined([c.costs for c in classes], object),
             late=_joined(
                 [t.late if t else c.jobs * 0 for c, t in zip(classes, terms, strict=True)], object
             ),
@@ -50,31 +50,29 @@ class PatternCosts:
         if exponent not in self._charges:
             up, down = 1 << max(0, -exponent), 1 << max(0, exponent)
             scaled = (np.minimum(costs * up // down, MOST_POINTS) for costs in self._exact)
-            self._charges[exponent] = Charges(*(points.astype(int) for points in scaled))
+            self._charges[exponent] = Charges(*(costs.astype(int) for costs in scaled))
         return self._charges[exponent]
 
     @cached_property
     def _floats(self) -> Charges:
         return Charges(*(costs.astype(float) for costs in self._exact))
 
-    def of(self, classes: Array, owner: Array, entry: Array, start: Array) -> Columns:
+    def of(self, classes: Array, owner: Array, pair: Array, start: Array) -> Columns:
         """Patterns with their costs, and their shares of the budget."""
         instance, terms, count = self._instance, self.terms, len(classes)
-        shares = np.bincount(owner, instance.share[entry], count)
-        items, lateness = (owner, entry, start), np.zeros(len(entry))
+        shares = np.bincount(owner, instance.share[pair], count)
+        items, lateness = (owner, pair, start), np.zeros(len(pair))
         if not (instance.shop.has_costs or instance.shop.has_setups):
             return Columns(classes, np.zeros(count), shares, *items, lateness)
         rates = self._floats
         used = np.bincount(owner, minlength=count) > 0
-        costs = np.bincount(owner, rates.entries[entry], count) + rates.fixed[classes] * used
-        on_path = np.flatnonzero(
-            (terms.families[classes[owner]] > 0) & (instance.length[entry] > 0)
-        )
+        costs = np.bincount(owner, rates.pairs[pair], count) + rates.fixed[classes] * used
+        on_path = np.flatnonzero((terms.families[classes[owner]] > 0) & (instance.length[pair] > 0))
         order = on_path[np.lexsort((start[on_path], owner[on_path]))]
-        owner, entry, c = owner[order], entry[order], classes[owner[order]]
-        ends = terms.clock[terms.first_time[c] + start[order] + instance.length[entry]]
-        lateness[order] = late = rates.late[entry] * np.maximum(ends - terms.due[entry], 0)
-        family, is_first = terms.family[entry], np.diff(owner, prepend=-1) > 0
+        owner, pair, c = owner[order], pair[order], classes[owner[order]]
+        ends = terms.clock[terms.first_time[c] + start[order] + instance.length[pair]]
+        lateness[order] = late = rates.late[pair] * np.maximum(ends - terms.due[pair], 0)
+        family, is_first = terms.family[pair], np.diff(owner, prepend=-1) > 0
         origin = np.where(is_first, terms.families[c], np.roll(family, 1))
         setups = terms.setups[terms.first_setup[c] + family * (terms.families[c] + 1) + origin]
         steps = np.bincount(owner, setups, count)
@@ -93,7 +91,7 @@ def _side_by_side(instance: PatternProblem, terms: list[SequenceTerms | None]) -
     releases = np.split(instance.root.release, instance.first[1:-1]) if terms else []
     changes = [_changes(t, r) for t, r in zip(terms, releases, strict=True) if t]
 
-    def for_entries(values: list[Array]) -> Array:
+    def for_pairs(values: list[Array]) -> Array:
         joined = np.zeros(len(instance.group), int)
         joined[instance.sequenced[instance.class_of]] = _joined(values)
         return joined
@@ -106,10 +104,10 @@ def _side_by_side(instance: PatternProblem, terms: list[SequenceTerms | None]) -
         changes=np.concatenate([np.zeros((0, 3), int), *changes]),
         clock=_joined([t.clock for t in present]),
         period_end=_joined([t.period_end for t in present]),
-        family=for_entries([t.family for t in present]),
-        alone=for_entries([t.alone for t in present]),
-        skippable=for_entries([t.skippable for t in present]),
-        due=for_entries([t.due for t in present]),
+        family=for_pairs([t.family for t in present]),
+        alone=for_pairs([t.alone for t in present]),
+        skippable=for_pairs([t.skippable for t in present]),
+        due=for_pairs([t.due for t in present]),
     )
 
 

@@ -13,7 +13,7 @@ from rejsched.engine.column_generation.diving import Dive
 from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.labelling import Labelling
-from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
+from rejsched.engine.column_generation.pricing import LagrangianBound, PatternDuals, Pricing
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
 from rejsched.runtime.effort import Effort
@@ -42,7 +42,7 @@ class PatternSearch:
         bound, columns = self._pricing.price(instance.root, self._guess)
         self._rounds = subgradient.first_rounds(instance, effort.spent - before)
         self.tree = BranchAndPrice(instance, bound, effort)
-        jobs, patterns = len(columns.entry), len(columns.machine_class)
+        jobs, patterns = len(columns.pair), len(columns.machine_class)
         many_timed = instance.timed.any() and len(instance.groups) > _MANY_JOBS
         if instance.sequenced.any():  # costs can leave the first patterns short
             jobs = max(jobs, instance.jobs_that_fit * patterns // int(instance.root.machines.sum()))
@@ -157,7 +157,7 @@ class PatternSearch:
         return improved
 
 
-def _guess(instance: PatternProblem, job_duals: Array, budget: float) -> Duals:
+def _guess(instance: PatternProblem, job_duals: Array, budget: float) -> PatternDuals:
     y = job_duals[[group[0] for group in instance.groups]]
     y = np.where(instance.mandatory, y, np.minimum(y, np.array(instance.weights, float)))
     if not instance.classes:  # with nothing to run, no later step would correct the duals
@@ -168,4 +168,4 @@ def _guess(instance: PatternProblem, job_duals: Array, budget: float) -> Duals:
         factor = instance.sizes.sum() / y.sum() if y.sum() > 1e-100 else 0
         y, budget = np.maximum(y * factor, instance.sizes / 1000), budget * factor
     prohibitive = 2 * (y[finite].sum() + instance.shop.total_weight + 1)
-    return Duals(np.where(finite, y, prohibitive), budget)
+    return PatternDuals(np.where(finite, y, prohibitive), budget)

@@ -66,7 +66,7 @@ class Request(NamedTuple):
     most_charge: int  # a product of those two with a time is cut to this
     energy: float  # the dual of the whole budget
     extra: int  # the most patterns for a class, beyond its best
-    turn: int  # rotates the jobs that classes with one table try
+    round_number: int  # rotates the jobs that classes with one table try
 
 
 class Found(NamedTuple):

@@ -6,34 +6,34 @@ from rejsched.runtime.kernel_types import Ints, Table
 
 # A pricer keeps a table of items, whose first columns are these: the item's group, its entry, and
 # the value of the best pattern that holds it.
-GROUP, ENTRY, THROUGH = range(3)
+GROUP, PAIR, THROUGH = range(3)
 
 
 @helper
-def is_usable(classes: Classes, entry: int, request: Request) -> bool:
-    fits = classes.release[entry] + classes.length[entry] <= classes.deadline[entry]
-    return bool(fits and request.copies[classes.group[entry]] > 0)
+def is_usable(classes: Classes, pair: int, request: Request) -> bool:
+    fits = classes.release[pair] + classes.length[pair] <= classes.deadline[pair]
+    return bool(fits and request.copies[classes.group[pair]] > 0)
 
 
 @helper
-def net_value(classes: Classes, entry: int, request: Request) -> int:
+def net_value(classes: Classes, pair: int, request: Request) -> int:
     """Its dual less its costs. The budget's part is a little low, so that rounding is safe."""
-    energy = int(request.energy * classes.share[entry] * (1 - 1e-12))
-    return int(request.duals[classes.group[entry]] - request.charges[entry] - energy)
+    energy = int(request.energy * classes.share[pair] * (1 - 1e-12))
+    return int(request.duals[classes.group[pair]] - request.charges[pair] - energy)
 
 
 @helper
-def entry_value(classes: Classes, entry: int, request: Request) -> int:
+def pair_value(classes: Classes, pair: int, request: Request) -> int:
     """0 if the entry is of no use."""
-    return max(0, net_value(classes, entry, request)) if is_usable(classes, entry, request) else 0
+    return max(0, net_value(classes, pair, request)) if is_usable(classes, pair, request) else 0
 
 
 @helper
 def put(found: Found, group: int, start: int) -> None:
     row = found.patterns[0, 0] + 1
-    place = found.patterns[row, 1]
-    if place < len(found.jobs):  # only a path that repeats jobs again and again is cut short
-        found.jobs[place, 0], found.jobs[place, 1] = group, start
+    position = found.patterns[row, 1]
+    if position < len(found.jobs):  # only a path that repeats jobs again and again is cut short
+        found.jobs[position, 0], found.jobs[position, 1] = group, start
         found.patterns[row, 1] += 1
 
 
@@ -42,11 +42,11 @@ def open_pattern(classes: Classes, c: int, request: Request, found: Found) -> in
     """Begin with the jobs that take no time, and return their value."""
     row, free = found.patterns[0, 0] + 1, 0
     found.patterns[row, 0], found.patterns[row, 1] = c, found.patterns[row - 1, 1]
-    for entry in range(classes.first[c], classes.first[c + 1]):
-        value = 0 if classes.length[entry] else entry_value(classes, entry, request)
+    for pair in range(classes.first[c], classes.first[c + 1]):
+        value = 0 if classes.length[pair] else pair_value(classes, pair, request)
         if value:
-            for _ in range(request.copies[classes.group[entry]]):
-                put(found, classes.group[entry], classes.release[entry])
+            for _ in range(request.copies[classes.group[pair]]):
+                put(found, classes.group[pair], classes.release[pair])
                 free += value
     return free
 
@@ -54,8 +54,8 @@ def open_pattern(classes: Classes, c: int, request: Request, found: Found) -> in
 @helper
 def close_pattern(found: Found) -> None:
     row = found.patterns[0, 0] = found.patterns[0, 0] + 1
-    for place in range(found.patterns[row - 1, 1], found.patterns[row, 1]):
-        found.held[found.jobs[place, 0]] = 1
+    for position in range(found.patterns[row - 1, 1], found.patterns[row, 1]):
+        found.held[found.jobs[position, 0]] = 1
 
 
 @helper

@@ -34,12 +34,12 @@ _CELLS_PER_GROUP = 100  # what the work in Python is worth
 
 
 @dataclass(frozen=True, eq=False)
-class Duals:
+class PatternDuals:
     groups: Array
     budget: float = 0.0  # of the whole budget
 
-    def toward(self, other: "Duals", share: float) -> "Duals":
-        return Duals(
+    def toward(self, other: "PatternDuals", share: float) -> "PatternDuals":
+        return PatternDuals(
             self.groups + share * (other.groups - self.groups),
             self.budget + share * (other.budget - self.budget),
         )
@@ -47,20 +47,24 @@ class Duals:
 
 @dataclass(frozen=True, eq=False)
 class LagrangianBound:
-    points: Array  # each group's dual, in units of 2**exponent
-    budget_points: int
+    scaled_duals: Array  # each group's dual, in units of 2**exponent
+    scaled_budget_dual: int
     exponent: int
     value: float
     weight: int  # exactly: no schedule within the restriction has more
 
     @property
-    def duals(self) -> Duals:
+    def duals(self) -> PatternDuals:
         unit = 2.0**self.exponent
-        return Duals(self.points * unit, self.budget_points * unit)
+        return PatternDuals(self.scaled_duals * unit, self.scaled_budget_dual * unit)
 
     def record(self) -> dict[str, Any]:
         unit = str(Fraction(2) ** self.exponent)
-        return {"unit": unit, "prices": self.points.tolist(), "budget": self.budget_points}
+        return {
+            "unit": unit,
+            "prices": self.scaled_duals.tolist(),
+            "budget": self.scaled_budget_dual,
+        }
 
 
 def best_counts(surpluses: Array, node: Restriction) -> Array:
@@ -103,7 +107,7 @@ class Pricing:
         root, count = instance.root, len(instance.classes)
         self._weights: dict[int, Array] = {}
         self._least_exponent = instance.shop.total_weight.bit_length() - _WEIGHT_BITS
-        self._extra, self._turn = ceil_div(_EXTRA, max(1, count)), 0
+        self._extra, self._round_number = ceil_div(_EXTRA, max(1, count)), 0
         self._bits = _SEQUENCE_BITS if instance.sequenced.all() else _DUAL_BITS
         self.costs = PatternCosts(instance)
         self._classes = Classes(
@@ -138,23 +142,25 @@ class Pricing:
         )
 
     def price(
-        self, node: Restriction, duals: Duals, thresholds: Array | None = None
+        self, node: Restriction, duals: PatternDuals, thresholds: Array | None = None
     ) -> tuple[LagrangianBound, Columns]:
         """The best pattern of each class; with `thresholds`, also others that are worth more."""
         instance, found = self.instance, self._found
         request, exponent = self._request(node, duals, thresholds)
         classes = self._classes._replace(release=node.release, deadline=node.deadline)
         found.best[:] = found.held[:] = found.patterns[0] = 0
-        work = sum(price(classes, own, request, found, room) for price, own, room in self._pricers)
+        work = sum(
+            price(classes, own, request, found, scratch) for price, own, scratch in self._pricers
+        )
         self.effort.spend(effort_rates.PRICING.of(work + _CELLS_PER_GROUP * len(instance.groups)))
-        points, energy = request.duals, int(request.energy)
-        surpluses = self._scaled_weights(exponent) - points
+        scaled_duals, energy = request.duals, int(request.energy)
+        surpluses = self._scaled_weights(exponent) - scaled_duals
         gains = found.best - self.costs.charges(exponent).fixed
         collected = sum(map(operator.mul, gains.clip(0).tolist(), node.machines.tolist()))
         total = int(surpluses @ best_counts(surpluses, node)) + collected
         total += math.ceil(energy * node.budget)
         weight = node.fixed + (total << exponent if exponent > 0 else total >> -exponent)
-        kept = points.astype(np.int32) if self._bits == _DUAL_BITS else points
+        kept = scaled_duals.astype(np.int32) if self._bits == _DUAL_BITS else scaled_duals
         bound = LagrangianBound(kept, energy, exponent, node.fixed + total * 2.0**exponent, weight)
         columns = self._columns()
         return bound, columns.only(gains[columns.machine_class] >= 0) if gains.min(
@@ -162,7 +168,7 @@ class Pricing:
         ) < 0 else columns
 
     def _request(
-        self, node: Restriction, duals: Duals, thresholds: Array | None
+        self, node: Restriction, duals: PatternDuals, thresholds: Array | None
     ) -> tuple[Request, int]:
         """In whole points, and the power of two that a point is worth."""
         copies = np.ascontiguousarray(node.upper[:-1])
@@ -171,19 +177,19 @@ class Pricing:
         unit, charges = 2.0**exponent, self.costs.charges(exponent)
         energy = int(min(duals.budget / unit, 2**50))
         setups = charges.setups + np.floor(energy * self.costs.setup_shares * (1 - 1e-12))
-        self._turn += 1
+        self._round_number += 1
         return Request(
             duals=np.rint(y / unit).astype(int),
             copies=copies,
             machines=node.machines,
             threshold=charges.fixed + (0.0 if thresholds is None else thresholds / unit),
-            charges=charges.entries,
+            charges=charges.pairs,
             late_charges=charges.late,
             setup_charges=np.minimum(setups, MOST_POINTS).astype(int),
             most_charge=MOST_POINTS,
             energy=float(energy),
             extra=0 if thresholds is None else self._extra,
-            turn=self._turn,
+            round_number=self._round_number,
         ), exponent
 
     def _columns(self) -> Columns:
@@ -191,10 +197,10 @@ class Pricing:
         patterns = found.patterns[: found.patterns[0, 0] + 1]
         owner = np.repeat(np.arange(len(patterns) - 1), np.diff(patterns[:, 1]))
         machine_class, jobs = patterns[1:, 0].copy(), found.jobs[: len(owner)]
-        items = owner, self.instance.entry_of[machine_class[owner], jobs[:, 0]], jobs[:, 1].copy()
+        items = owner, self.instance.pair_of[machine_class[owner], jobs[:, 0]], jobs[:, 1].copy()
         return self.costs.of(machine_class, *items)
 
-    def reduced_costs(self, duals: Duals) -> Array:
+    def reduced_costs(self, duals: PatternDuals) -> Array:
         """For each entry, how much less the best pattern that holds it is worth; 0 if unknown."""
         instance, found = self.instance, self._found
         found.through[:] = -1

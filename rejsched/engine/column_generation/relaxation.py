@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from rejsched.engine.column_generation.instance import PatternProblem, Restriction
 from rejsched.engine.column_generation.master import TOLERANCE, Master, MasterSolution
-from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
+from rejsched.engine.column_generation.pricing import LagrangianBound, PatternDuals, Pricing
 from rejsched.engine.column_generation.tree import is_tighter
 from rejsched.runtime.effort import Effort
 
@@ -24,7 +24,7 @@ class Relaxation:
 class ColumnGeneration:
     """Keeps its patterns and its basis from one node to the next."""
 
-    def __init__(self, pricing: Pricing, guess: Duals, effort: Effort) -> None:
+    def __init__(self, pricing: Pricing, guess: PatternDuals, effort: Effort) -> None:
         self.instance: PatternProblem = pricing.instance
         self.pricing, self.effort = pricing, effort
         self.master = Master(self.instance, guess, effort)
@@ -32,7 +32,7 @@ class ColumnGeneration:
     def solve(
         self,
         node: Restriction,
-        guess: Duals,
+        guess: PatternDuals,
         target: int,
         *,
         slack: float = 0,

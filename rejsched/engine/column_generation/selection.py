@@ -55,8 +55,8 @@ class SelectionTree(Tree):
         )
         super().__init__(instance, EnergeticBound([], 0, float(total), total), effort)
         self._node_size, self._machines = _NODE_SIZE, int(instance.root.machines[0])
-        entries = instance.entry_of[0]
-        self._lengths, self._due = instance.length[entries], instance.root.deadline[entries]
+        pairs = instance.pair_of[0]
+        self._lengths, self._due = instance.length[pairs], instance.root.deadline[pairs]
         self._by_start, self._by_end = np.argsort(self._due - self._lengths), np.argsort(self._due)
         self._exponent = total.bit_length() - _BITS
         up, down = 1 << max(0, -self._exponent), 1 << max(0, self._exponent)
@@ -127,13 +127,15 @@ class SelectionTree(Tree):
         # The huge duals of an infeasible node need a coarser scale.
         size = duals @ self._reach
         shift = min(_BITS, max(0, math.frexp(size)[1] - _BITS))
-        points = (duals * min(0.5**shift, 2**_BITS / (size or 1))).astype(int)
-        surpluses = -(-self._weights >> shift) - self._parts @ points
+        scaled_duals = (duals * min(0.5**shift, 2**_BITS / (size or 1))).astype(int)
+        surpluses = -(-self._weights >> shift) - self._parts @ scaled_duals
         total = int(surpluses @ best_counts(surpluses, limits)) + self._machines * int(
-            points @ self._times
+            scaled_duals @ self._times
         )
         exponent = self._exponent + shift
-        times = [[t, y] for t, y in zip(self._times.tolist(), points.tolist(), strict=True) if y]
+        times = [
+            [t, y] for t, y in zip(self._times.tolist(), scaled_duals.tolist(), strict=True) if y
+        ]
         weight = total << exponent if exponent > 0 else total >> -exponent
         bound = EnergeticBound(times, exponent, total * 2.0**exponent, weight)
         if is_tighter(bound, node.bound):

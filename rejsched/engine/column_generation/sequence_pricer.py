@@ -21,8 +21,8 @@ from rejsched.engine.column_generation.pricer_contract import (
     Request,
 )
 from rejsched.engine.column_generation.pricer_helpers import (
-    ENTRY,
     GROUP,
+    PAIR,
     THROUGH,
     close_pattern,
     is_usable,
@@ -45,7 +45,7 @@ _CELLS_PER_STEP = 10  # work is counted in cells of Lawler and Moore's table, wh
 _UNREACHED = -(2**62)
 
 
-class Scratch(NamedTuple):
+class SequenceLabels(NamedTuple):
     items: Table
     opening: Ints  # for each time, the first item of a list
     labels: Table  # a row for each time and family; the last family stands for an unused machine
@@ -59,10 +59,10 @@ class Scratch(NamedTuple):
     ready: Table  # forward: (value, its state in `done`) of the best that is set up by then
 
 
-def new_scratch(classes: Classes, own: Ints, copies: Ints) -> Scratch:
+def new_scratch(classes: Classes, own: Ints, copies: Ints) -> SequenceLabels:
     times, families = np.diff(classes.terms.first_time)[own], classes.terms.families[own] + 1
     states, most_items = int((times * families).max()), np.diff(classes.first)[own].max()
-    return Scratch(
+    return SequenceLabels(
         items=np.zeros((most_items + 1, FROM + 1), int),
         opening=np.empty(times.max(), int),
         labels=np.empty((states, 2 * SECOND), int),
@@ -77,7 +77,7 @@ def new_scratch(classes: Classes, own: Ints, copies: Ints) -> Scratch:
     )
 
 
-class Line(NamedTuple):
+class MachineTerms(NamedTuple):
     """The terms of one class."""
 
     width: int  # the number of families, and one more
@@ -88,7 +88,7 @@ class Line(NamedTuple):
 
 
 @helper
-def _line_of(classes: Classes, c: int, request: Request) -> Line:
+def _machine_terms(classes: Classes, c: int, request: Request) -> MachineTerms:
     terms = classes.terms
     first, last = terms.first_time[c], terms.first_time[c + 1]
     clock, period_end, at = (
@@ -97,39 +97,43 @@ def _line_of(classes: Classes, c: int, request: Request) -> Line:
         terms.first_setup[c],
     )
     width, changes = terms.families[c] + 1, terms.changes[at:]
-    return Line(width, changes, clock, period_end, request.setup_charges[c])
+    return MachineTerms(width, changes, clock, period_end, request.setup_charges[c])
 
 
 @helper
-def _setup_charge(line: Line, request: Request, setup: int) -> int:
-    return min(line.setup_price * setup, request.most_charge)
+def _setup_charge(machine: MachineTerms, request: Request, setup: int) -> int:
+    return min(machine.setup_price * setup, request.most_charge)
 
 
 @helper
-def _late_charge(classes: Classes, request: Request, line: Line, entry: int, end: int) -> int:
-    lateness = max(0, line.clock[end] - classes.terms.due[entry])
-    return int(min(request.late_charges[entry] * lateness, request.most_charge))
+def _late_charge(
+    classes: Classes, request: Request, machine: MachineTerms, pair: int, end: int
+) -> int:
+    lateness = max(0, machine.clock[end] - classes.terms.due[pair])
+    return int(min(request.late_charges[pair] * lateness, request.most_charge))
 
 
 @helper
-def _list_items(classes: Classes, c: int, request: Request, line: Line, items: Table) -> int:
+def _list_items(
+    classes: Classes, c: int, request: Request, machine: MachineTerms, items: Table
+) -> int:
     count = 0
-    for entry in range(classes.first[c], classes.first[c + 1]):
-        length = classes.length[entry]
-        if not (length and is_usable(classes, entry, request)):
+    for pair in range(classes.first[c], classes.first[c + 1]):
+        length = classes.length[pair]
+        if not (length and is_usable(classes, pair, request)):
             continue
-        value, first = net_value(classes, entry, request), classes.release[entry]
-        last = classes.deadline[entry] - length
-        low = first - 1 if classes.terms.skippable[entry] else last
+        value, first = net_value(classes, pair, request), classes.release[pair]
+        last = classes.deadline[pair] - length
+        low = first - 1 if classes.terms.skippable[pair] else last
         while low < last:  # bisect for the last start at which it is still worth something
             middle = (low + last + 1) // 2
-            if value > _late_charge(classes, request, line, entry, middle + length):
+            if value > _late_charge(classes, request, machine, pair, middle + length):
                 low = middle
             else:
                 last = middle - 1
         if first <= last:
-            items[count, GROUP], items[count, ENTRY] = classes.group[entry], entry
-            items[count, FAMILY], items[count, LENGTH] = classes.terms.family[entry], length
+            items[count, GROUP], items[count, PAIR] = classes.group[pair], pair
+            items[count, FAMILY], items[count, LENGTH] = classes.terms.family[pair], length
             items[count, VALUE], items[count, FIRST], items[count, LAST] = value, first, last
             count += 1
     return count
@@ -167,25 +171,30 @@ def _carry(labels: Table, row: int, later: int) -> None:
 
 @helper
 def _start_items(
-    classes: Classes, request: Request, line: Line, scratch: Scratch, time: int, active: int
+    classes: Classes,
+    request: Request,
+    machine: MachineTerms,
+    scratch: SequenceLabels,
+    time: int,
+    active: int,
 ) -> int:
     """Enter the paths whose first item starts at this time. Returns how many items stay active.
 
     For a family of one job, whose item is known, the labels hold the item after it.
     """
-    items, labels, starts, place = scratch.items, scratch.labels, scratch.starts, 0
-    while place < active:
-        i = items[place, ACTIVE]
+    items, labels, starts, position = scratch.items, scratch.labels, scratch.starts, 0
+    while position < active:
+        i = items[position, ACTIVE]
         if time < items[i, FIRST]:
             active -= 1
-            items[place, ACTIVE] = items[active, ACTIVE]
+            items[position, ACTIVE] = items[active, ACTIVE]
             continue
-        place, end, family = place + 1, time + items[i, LENGTH], items[i, FAMILY]
-        after, row = end * line.width + family, time * line.width + family
+        position, end, family = position + 1, time + items[i, LENGTH], items[i, FAMILY]
+        after, row = end * machine.width + family, time * machine.width + family
         hopeless = items[i, VALUE] + labels[after, GAIN] <= starts[row, SECOND + GAIN]
-        if hopeless or end > line.period_end[time]:
+        if hopeless or end > machine.period_end[time]:
             continue
-        own = items[i, VALUE] - _late_charge(classes, request, line, items[i, ENTRY], end)
+        own = items[i, VALUE] - _late_charge(classes, request, machine, items[i, PAIR], end)
         if scratch.sole[family] >= 0:
             _offer(starts, row, own + labels[after, GAIN], labels[after, ITEM], time)
             _offer(starts, row, own + labels[after, SECOND + GAIN], NONE - 1, time)
@@ -202,17 +211,19 @@ def _start_items(
 
 
 @helper
-def _set_up(request: Request, line: Line, scratch: Scratch, time: int, origin: int) -> int:
+def _set_up(
+    request: Request, machine: MachineTerms, scratch: SequenceLabels, time: int, origin: int
+) -> int:
     """Try the next families by rising setup, until none can do better. Returns how many."""
-    labels, starts, sole, width = scratch.labels, scratch.starts, scratch.sole, line.width
-    row, times = time * width + origin, len(line.clock)
+    labels, starts, sole, width = scratch.labels, scratch.starts, scratch.sole, machine.width
+    row, times = time * width + origin, len(machine.clock)
     for tried in range(width - 1):
         change = origin * (width - 1) + tried
-        to, setup = line.changes[change, TO], line.changes[change, SETUP]
-        charge, bar = _setup_charge(line, request, setup), labels[row, SECOND + GAIN]
+        to, setup = machine.changes[change, TO], machine.changes[change, SETUP]
+        charge, bar = _setup_charge(machine, request, setup), labels[row, SECOND + GAIN]
         if time + setup >= times or scratch.top[time + setup] - charge <= bar:
             return tried + 1
-        ready = (max(time, line.changes[change, BEGIN]) + setup) * width + to
+        ready = (max(time, machine.changes[change, BEGIN]) + setup) * width + to
         if ready >= times * width or starts[ready, GAIN] - charge <= bar:
             continue
         if sole[to] < 0:
@@ -232,9 +243,9 @@ def _set_up(request: Request, line: Line, scratch: Scratch, time: int, origin: i
 
 @rare_helper
 def _fill_labels(
-    classes: Classes, request: Request, line: Line, scratch: Scratch, count: int
+    classes: Classes, request: Request, machine: MachineTerms, scratch: SequenceLabels, count: int
 ) -> int:
-    items, width, times, active, work = scratch.items, line.width, len(line.clock), 0, 0
+    items, width, times, active, work = scratch.items, machine.width, len(machine.clock), 0, 0
     _link(items, count, LAST, scratch.opening, times)
     sole, soonest, latest = scratch.sole, scratch.soonest, scratch.latest
     for family in range(width):
@@ -242,7 +253,7 @@ def _fill_labels(
     soonest[width - 1] = latest[width - 1] = 0
     for i in range(count):
         family = items[i, FAMILY]
-        sole[family] = i if classes.terms.alone[items[i, ENTRY]] else -1
+        sole[family] = i if classes.terms.alone[items[i, PAIR]] else -1
         soonest[family] = min(soonest[family], items[i, FIRST] + items[i, LENGTH])
         latest[family] = max(latest[family], items[i, LAST] + items[i, LENGTH])
     for time in range(times - 1, -1, -1):
@@ -252,35 +263,41 @@ def _fill_labels(
         i = scratch.opening[time]
         while i >= 0:
             items[active, ACTIVE], i, active = i, items[i, NEXT], active + 1
-        active = _start_items(classes, request, line, scratch, time, active)
+        active = _start_items(classes, request, machine, scratch, time, active)
         work += 2 * width + 2 * active
         for origin in range(width):
             if soonest[origin] <= time <= latest[origin]:
                 row = time * width + origin
                 _carry(scratch.labels, row, row + width if time < latest[origin] else NONE)
-                work += 2 + _set_up(request, line, scratch, time, origin)
+                work += 2 + _set_up(request, machine, scratch, time, origin)
     return _CELLS_PER_STEP * work
 
 
 @rare_helper
 def _trace(
-    classes: Classes, line: Line, scratch: Scratch, row: int, last: int, before: int, found: Found
+    classes: Classes,
+    machine: MachineTerms,
+    scratch: SequenceLabels,
+    row: int,
+    last: int,
+    before: int,
+    found: Found,
 ) -> None:
     """The best path from a state that was reached by the items `before` and `last`."""
     items, labels, alone = scratch.items, scratch.labels, classes.terms.alone
     while True:
         i = labels[row, ITEM]
-        returns = i == before and i >= 0 and alone[items[i, ENTRY]] and alone[items[last, ENTRY]]
+        returns = i == before and i >= 0 and alone[items[i, PAIR]] and alone[items[last, PAIR]]
         k = SECOND if i == last or returns else 0
         i, start = labels[row, k + ITEM], labels[row, k + START]
         if i < 0:
             return
         put(found, items[i, GROUP], start)
-        row, last, before = (start + items[i, LENGTH]) * line.width + items[i, FAMILY], i, last
+        row, last, before = (start + items[i, LENGTH]) * machine.width + items[i, FAMILY], i, last
 
 
 @helper
-def _last_two(scratch: Scratch, row: int) -> tuple[int, int]:
+def _last_two(scratch: SequenceLabels, row: int) -> tuple[int, int]:
     """The last item of a forward path, and the one before; -1 where there is none."""
     last = scratch.done[row, ITEM]
     return last, scratch.done[scratch.done[row, _ORIGIN], ITEM] if last >= 0 else -1
@@ -288,11 +305,11 @@ def _last_two(scratch: Scratch, row: int) -> tuple[int, int]:
 
 @rare_helper
 def _fill_forward(
-    classes: Classes, request: Request, line: Line, scratch: Scratch, count: int
+    classes: Classes, request: Request, machine: MachineTerms, scratch: SequenceLabels, count: int
 ) -> int:
     """Sets each item's THROUGH, AT and FROM."""
     items, labels, done, ready = scratch.items, scratch.labels, scratch.done, scratch.ready
-    width, times, active, work = line.width, len(line.clock), 0, 0
+    width, times, active, work = machine.width, len(machine.clock), 0, 0
     _link(items, count, FIRST, scratch.opening, times)
     for row in range(times * width):
         done[row, GAIN] = ready[row, GAIN] = _UNREACHED
@@ -308,10 +325,10 @@ def _fill_forward(
                 scratch.leaders[origin], work = done[row, GAIN], work + 2 * width
                 last = done[row, ITEM]
                 for change in range(origin * (width - 1), (origin + 1) * (width - 1)):
-                    to, setup = line.changes[change, TO], line.changes[change, SETUP]
-                    value = done[row, GAIN] - _setup_charge(line, request, setup)
-                    repeats = to == origin and classes.terms.alone[items[last, ENTRY]]
-                    later = (max(time, line.changes[change, BEGIN]) + setup) * width + to
+                    to, setup = machine.changes[change, TO], machine.changes[change, SETUP]
+                    value = done[row, GAIN] - _setup_charge(machine, request, setup)
+                    repeats = to == origin and classes.terms.alone[items[last, PAIR]]
+                    later = (max(time, machine.changes[change, BEGIN]) + setup) * width + to
                     if later < times * width and value > ready[later, GAIN] and not repeats:
                         ready[later, GAIN], ready[later, 1] = value, row
         for row in range(max(time, 1) * width, (time + 1) * width):
@@ -320,19 +337,19 @@ def _fill_forward(
         i = scratch.opening[time]
         while i >= 0:
             items[active, ACTIVE], i, active = i, items[i, NEXT], active + 1
-        place, work = 0, work + 4 * (width + active)
-        while place < active:
-            i = items[place, ACTIVE]
+        position, work = 0, work + 4 * (width + active)
+        while position < active:
+            i = items[position, ACTIVE]
             if time > items[i, LAST]:
                 active -= 1
-                items[place, ACTIVE] = items[active, ACTIVE]
+                items[position, ACTIVE] = items[active, ACTIVE]
                 continue
-            place, end, family = place + 1, time + items[i, LENGTH], items[i, FAMILY]
+            position, end, family = position + 1, time + items[i, LENGTH], items[i, FAMILY]
             value, origin = ready[time * width + family, GAIN], ready[time * width + family, 1]
-            if value == _UNREACHED or end > line.period_end[time]:
+            if value == _UNREACHED or end > machine.period_end[time]:
                 continue
-            entry, row = items[i, ENTRY], end * width + family
-            value += items[i, VALUE] - _late_charge(classes, request, line, entry, end)
+            pair, row = items[i, PAIR], end * width + family
+            value += items[i, VALUE] - _late_charge(classes, request, machine, pair, end)
             if value <= done[row, GAIN] and value + labels[row, GAIN] <= items[i, THROUGH]:
                 continue
             last, before = _last_two(scratch, origin)
@@ -349,7 +366,7 @@ def _fill_forward(
 
 
 @helper
-def _put_forward(scratch: Scratch, row: int, found: Found) -> None:
+def _put_forward(scratch: SequenceLabels, row: int, found: Found) -> None:
     """The items of a forward path, from the last to the first."""
     while scratch.done[row, ITEM] >= 0:
         put(found, scratch.items[scratch.done[row, ITEM], GROUP], scratch.done[row, START])
@@ -357,24 +374,26 @@ def _put_forward(scratch: Scratch, row: int, found: Found) -> None:
 
 
 @kernel
-def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: Scratch) -> int:
+def price(
+    classes: Classes, own: Ints, request: Request, found: Found, scratch: SequenceLabels
+) -> int:
     items, work = scratch.items, 0
     for c in own:
         if not request.machines[c]:
             continue
-        line = _line_of(classes, c, request)
-        count = _list_items(classes, c, request, line, items)
-        work += _fill_labels(classes, request, line, scratch, count)
+        machine = _machine_terms(classes, c, request)
+        count = _list_items(classes, c, request, machine, items)
+        work += _fill_labels(classes, request, machine, scratch, count)
         free = open_pattern(classes, c, request, found)
-        found.best[c] = free + scratch.labels[line.width - 1, GAIN]
-        _trace(classes, line, scratch, line.width - 1, NONE, NONE, found)
+        found.best[c] = free + scratch.labels[machine.width - 1, GAIN]
+        _trace(classes, machine, scratch, machine.width - 1, NONE, NONE, found)
         close_pattern(found)
         if not (request.extra and found.best[c] > request.threshold[c]):
             continue
-        work += _fill_forward(classes, request, line, scratch, count)
+        work += _fill_forward(classes, request, machine, scratch, count)
         for i in range(count):
             items[i, THROUGH] += free
-            found.through[items[i, ENTRY]] = max(0, min(items[i, THROUGH], found.best[c]))
+            found.through[items[i, PAIR]] = max(0, min(items[i, THROUGH], found.best[c]))
         for _ in range(request.extra):
             seed = next_seed(items, count, found.held, request.threshold[c])
             if seed < 0:
@@ -383,8 +402,8 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
             start, origin = items[seed, AT], items[seed, FROM]
             _put_forward(scratch, origin, found)
             put(found, items[seed, GROUP], start)
-            row = (start + items[seed, LENGTH]) * line.width + items[seed, FAMILY]
-            _trace(classes, line, scratch, row, seed, scratch.done[origin, ITEM], found)
+            row = (start + items[seed, LENGTH]) * machine.width + items[seed, FAMILY]
+            _trace(classes, machine, scratch, row, seed, scratch.done[origin, ITEM], found)
             close_pattern(found)
             items[seed, THROUGH] = _UNREACHED
     return work

@@ -17,7 +17,7 @@ import numpy as np
 
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import PatternProblem, Restriction
-from rejsched.engine.column_generation.pricing import Duals, LagrangianBound, Pricing
+from rejsched.engine.column_generation.pricing import LagrangianBound, PatternDuals, Pricing
 from rejsched.engine.column_generation.tree import is_tighter
 
 
@@ -34,7 +34,7 @@ BOLD, POLISHING = Pace(0.3, 0.003, 0.05), Pace(0.02, 0.0005, 0.05)
 _MOMENTUM, _MEMORY = 0.05, 0.005  # the newest subgradient's weight in the mean, and the mean square
 _FULL_RUN = 400  # rounds; a shorter run keeps longer steps and a shorter memory
 _KEPT = 30  # rounds whose patterns seed the master
-_BLOCKS, _BLOCK_ENTRIES = 10, 1000  # at most; and at least in each, to be worth a call
+_BLOCKS, _BLOCK_PAIRS = 10, 1000  # at most; and at least in each, to be worth a call
 _BOUND_EVERY = 8  # rounds; a block alone gives no bound
 # The first run aims at so many seconds, within so many rounds: without blocks, and with them.
 _FIRST_RUNS = (15, 40, 300), (2.5, 12, 300)
@@ -42,8 +42,8 @@ _FIRST_RUNS = (15, 40, 300), (2.5, 12, 300)
 
 def first_rounds(instance: PatternProblem, seconds: float) -> int:
     """If one round takes so long."""
-    aim, fewest, most = _FIRST_RUNS[len(_blocks(instance)) > 1]
-    return int(np.clip(aim / seconds, fewest, most))
+    allowed_seconds, fewest, most = _FIRST_RUNS[len(_blocks(instance)) > 1]
+    return int(np.clip(allowed_seconds / seconds, fewest, most))
 
 
 def descend(
@@ -75,10 +75,10 @@ def descend(
     steps = np.geomspace(pace.first_step, last, rounds * len(blocks))
     for k, step in enumerate(steps, 1):
         pricing.effort.checkpoint()
-        duals, block = Duals(y[:-1], y[-1]), k % len(blocks)
+        duals, block = PatternDuals(y[:-1], y[-1]), k % len(blocks)
         bound, columns = pricing.price(blocks[block], duals)
         copies = root.machines[columns.machine_class][columns.owner]
-        uses[block, :-1] = np.bincount(instance.group[columns.entry], copies, len(weights))
+        uses[block, :-1] = np.bincount(instance.group[columns.pair], copies, len(weights))
         uses[block, -1] = columns.share @ root.machines[columns.machine_class]
         if len(blocks) == 1 or (len(steps) - k) % (_BOUND_EVERY * len(blocks)) == 0:
             if len(blocks) > 1:
@@ -101,7 +101,7 @@ def descend(
 def _blocks(instance: PatternProblem) -> list[Restriction]:
     """Classes without release dates stay together, as they may share a table."""
     root, timed = instance.root, np.flatnonzero(instance.timed)
-    count = min(_BLOCKS, len(timed), int(instance.timed[instance.class_of].sum()) // _BLOCK_ENTRIES)
+    count = min(_BLOCKS, len(timed), int(instance.timed[instance.class_of].sum()) // _BLOCK_PAIRS)
     if count <= 1:
         return [root]
     block = np.cumsum(instance.timed) % count * instance.timed

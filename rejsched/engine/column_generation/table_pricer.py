@@ -10,13 +10,13 @@ import numpy as np
 
 from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
 from rejsched.engine.column_generation.pricer_helpers import (
-    ENTRY,
     GROUP,
+    PAIR,
     THROUGH,
     close_pattern,
-    entry_value,
     next_seed,
     open_pattern,
+    pair_value,
     put,
 )
 from rejsched.runtime.jit import helper, kernel
@@ -26,27 +26,27 @@ from rejsched.runtime.kernel_types import Ints, Shorts, Table
 COPIES, LENGTH, DUE, VALUE, ROW = range(3, 8)
 
 
-class Scratch(NamedTuple):
+class ValueTables(NamedTuple):
     forward: Shorts
     backward: Shorts
     items: Table
 
 
-def new_scratch(classes: Classes, own: Ints, copies: Ints) -> Scratch:
+def new_scratch(classes: Classes, own: Ints, copies: Ints) -> ValueTables:
     cells = items = 0
     for c in own.tolist():
-        entries = slice(classes.first[c], classes.first[c + 1])
-        due = np.maximum(classes.deadline[entries], 0)
-        fitting = due // np.maximum(classes.length[entries], 1)
-        bundles = np.frexp(np.minimum(copies[classes.group[entries]], fitting))[1].clip(1)
+        pairs = slice(classes.first[c], classes.first[c + 1])
+        due = np.maximum(classes.deadline[pairs], 0)
+        fitting = due // np.maximum(classes.length[pairs], 1)
+        bundles = np.frexp(np.minimum(copies[classes.group[pairs]], fitting))[1].clip(1)
         cells = max(cells, int(bundles @ (due + 1)) + int(due.max()) + 2)
         items = max(items, int(bundles.sum()) + 1)
     tables = np.empty(cells, np.int32), np.empty(cells, np.int32)
-    return Scratch(*tables, np.zeros((items, ROW + 1), int))
+    return ValueTables(*tables, np.zeros((items, ROW + 1), int))
 
 
 @kernel
-def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: Scratch) -> int:
+def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: ValueTables) -> int:
     items, work, count, both_ways = scratch.items, 0, -1, False
     for c in own:
         if not request.machines[c]:
@@ -73,17 +73,17 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
 def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int:
     """Bundles of 1, 2, 4, ... copies, and then a last row that stands for the end."""
     count = row = due = 0
-    for entry in range(classes.first[c], classes.first[c + 1]):
-        value, length = entry_value(classes, entry, request), classes.length[entry]
+    for pair in range(classes.first[c], classes.first[c + 1]):
+        value, length = pair_value(classes, pair, request), classes.length[pair]
         if value and length:
-            group, due = classes.group[entry], classes.deadline[entry]
+            group, due = classes.group[pair], classes.deadline[pair]
             copies, left = 1, min(request.copies[group], due // length)
             while left:
                 copies = min(copies, left)
                 items[count, GROUP], items[count, COPIES] = group, copies
                 items[count, LENGTH], items[count, VALUE] = copies * length, copies * value
                 items[count, DUE], items[count, ROW] = due, row
-                items[count, ENTRY] = entry
+                items[count, PAIR] = pair
                 count, row, left, copies = count + 1, row + due + 1, left - copies, 2 * copies
     items[count, DUE], items[count, ROW] = due, row
     return count
@@ -95,16 +95,16 @@ def _shared_capacity(classes: Classes, c: int, request: Request, items: Table, c
     if count <= 0 or classes.sharing[c] == 1 or items[0, DUE] != items[count, DUE]:
         return -1
     i, capacity = 0, -1
-    for entry in range(classes.first[c], classes.first[c + 1]):
-        value, length = entry_value(classes, entry, request), classes.length[entry]
+    for pair in range(classes.first[c], classes.first[c + 1]):
+        value, length = pair_value(classes, pair, request), classes.length[pair]
         if value and length:
             if capacity < 0:
-                capacity = classes.deadline[entry]
+                capacity = classes.deadline[pair]
             while i < count and items[i, LENGTH] > capacity:
                 i += 1
-            if i == count or items[i, GROUP] != classes.group[entry] or items[i, VALUE] != value:
+            if i == count or items[i, GROUP] != classes.group[pair] or items[i, VALUE] != value:
                 return -1
-            if items[i, LENGTH] != length or classes.deadline[entry] != capacity:
+            if items[i, LENGTH] != length or classes.deadline[pair] != capacity:
                 return -1
             i += 1
     while i < count and items[i, LENGTH] > capacity:
@@ -153,7 +153,7 @@ def _put_item(found: Found, items: Table, i: int) -> None:
 
 
 @helper
-def _trace_back(scratch: Scratch, before: int, time: int, found: Found) -> None:
+def _trace_back(scratch: ValueTables, before: int, time: int, found: Found) -> None:
     items, table = scratch.items, scratch.forward
     for i in range(before - 1, -1, -1):
         time = min(time, items[i, DUE])
@@ -171,7 +171,7 @@ def _add_through(
     c: int,
     request: Request,
     found: Found,
-    scratch: Scratch,
+    scratch: ValueTables,
     count: int,
     capacity: int,
     free: int,
@@ -181,7 +181,7 @@ def _add_through(
     shift, stride = items[count, DUE] - capacity, max(1, classes.sharing[c] // 2)
     for i in range(count):
         items[i, THROUGH], starts = -1, items[i, DUE] - shift - items[i, LENGTH] + 1
-        if starts > 0 and not (i + c + request.turn) % stride:
+        if starts > 0 and not (i + c + request.round_number) % stride:
             heads = scratch.forward[items[i, ROW] :]
             tails = scratch.backward[items[i + 1, ROW] + shift + items[i, LENGTH] :]
             most = np.int32(0)
@@ -189,7 +189,7 @@ def _add_through(
                 most = max(most, np.int32(heads[t] + tails[t]))
             items[i, THROUGH], work = free + most + items[i, VALUE], work + starts
             if items[i, COPIES] == 1 and not shift:
-                found.through[items[i, ENTRY]] = items[i, THROUGH]
+                found.through[items[i, PAIR]] = items[i, THROUGH]
     for _ in range(request.extra):
         seed = next_seed(items, count, found.held, request.threshold[c])
         if seed < 0:

@@ -12,7 +12,7 @@ import numpy as np
 
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import Pattern, PatternProblem
-from rejsched.engine.column_generation.pricing import Duals
+from rejsched.engine.column_generation.pricing import PatternDuals
 from rejsched.engine.effort_rates import TIME_INDEXED_GROUP, TIME_INDEXED_PIVOT
 from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array
@@ -41,10 +41,10 @@ class TimeIndexedLp:
         lp.add_rows(np.full(horizon + 1, -math.inf), np.append(instance.root.machines, times * 0))
         waits = np.column_stack((times, times + 1)).ravel()
         lp.add_columns(np.zeros(horizon), 2 * times, waits, np.tile([1, -1], horizon))
-        self._entries, self._starts = times * 0 - 1, times  # of each arc; -1 for waiting
+        self._pairs, self._starts = times * 0 - 1, times  # of each arc; -1 for waiting
         self._rows, self._flow = np.full(len(instance.group), -1), np.zeros(horizon)
 
-    def rounds(self, guess: Duals) -> Iterator[Duals]:
+    def rounds(self, guess: PatternDuals) -> Iterator[PatternDuals]:
         """The duals after each round, until no arc is worth adding."""
         instance = self._instance
         weights = np.array(instance.weights, float)[instance.group]
@@ -66,7 +66,7 @@ class TimeIndexedLp:
             gains = surpluses / (costs + scale / 10) * timed
             y = np.zeros(len(instance.groups))
             y[instance.group] = np.clip(costs, 0, weights)
-            yield Duals(y)
+            yield PatternDuals(y)
 
     def _cheapest(self, values: Array) -> tuple[Array, Array]:
         """For each entry, the least value that a machine loses by running it, and that start."""
@@ -78,14 +78,14 @@ class TimeIndexedLp:
         latest = self._instance.root.deadline - self._instance.length
         return least[index, latest], at[index, latest]
 
-    def _add_arcs(self, entries: Array, starts: Array, weights: Array) -> None:
-        instance, new, count = self._instance, entries[self._rows[entries] < 0], len(entries)
+    def _add_arcs(self, pairs: Array, starts: Array, weights: Array) -> None:
+        instance, new, count = self._instance, pairs[self._rows[pairs] < 0], len(pairs)
         copies = instance.counts[instance.group[new]]
         self._rows[new] = self._lp.add_rows(np.full(len(new), -math.inf), copies)
-        cells = np.column_stack((starts, starts + instance.length[entries], self._rows[entries]))
+        cells = np.column_stack((starts, starts + instance.length[pairs], self._rows[pairs]))
         values = np.tile([1, -1, 1], count)
         self._lp.add_columns(-weights, 3 * np.arange(count), cells.ravel(), values)
-        self._entries = np.append(self._entries, entries)
+        self._pairs = np.append(self._pairs, pairs)
         self._starts = np.append(self._starts, starts)
 
     def _paths(self) -> list[tuple[float, list[int]]]:
@@ -94,7 +94,7 @@ class TimeIndexedLp:
         for arc in np.flatnonzero(self._flow > _TOLERANCE).tolist():
             leaving.setdefault(int(self._starts[arc]), {})[arc] = self._flow[arc]
         paths = []
-        lengths = np.append(self._instance.length, 1)[self._entries].tolist()
+        lengths = np.append(self._instance.length, 1)[self._pairs].tolist()
         while leaving.get(0):
             path, time = {}, 0
             while options := leaving.get(time):
@@ -105,32 +105,32 @@ class TimeIndexedLp:
                 leaving[time][arc] -= amount
                 if leaving[time][arc] <= _TOLERANCE:
                     del leaving[time][arc]
-            entries = self._entries[[*path.values()]].tolist()
-            paths.append((amount, [entry for entry in entries if entry >= 0]))
+            pairs = self._pairs[[*path.values()]].tolist()
+            paths.append((amount, [pair for pair in pairs if pair >= 0]))
         return sorted(paths, reverse=True)
 
     def patterns(self) -> Columns:
-        paths = [entries for _, entries in self._paths()]
+        paths = [pairs for _, pairs in self._paths()]
         owner = np.repeat(np.arange(len(paths)), [*map(len, paths)]).astype(int)
-        entries = np.array([entry for path in paths for entry in path], int)
+        pairs = np.array([pair for path in paths for pair in path], int)
         classes, free = np.zeros(len(paths), int), np.zeros(len(paths))
-        return Columns(classes, free, free, owner, entries, owner * 0, owner * 0.0)
+        return Columns(classes, free, free, owner, pairs, owner * 0, owner * 0.0)
 
     def dive(self) -> list[Pattern]:
         """Fix the paths that are used most and solve the rest again, until no machine is left."""
         instance, machines = self._instance, int(self._instance.root.machines[0])
         left, fixed = instance.counts[instance.group], list[Pattern]()
         while machines and (paths := self._paths()):
-            for place, (amount, entries) in enumerate(paths):
-                if place > machines // _BATCH and amount < 1 - _TOLERANCE:
+            for rank, (amount, pairs) in enumerate(paths):
+                if rank > machines // _BATCH and amount < 1 - _TOLERANCE:
                     break
-                if machines and (not place or left[entries].all()):
+                if machines and (not rank or left[pairs].all()):
                     taken = []
-                    for entry in entries:
-                        if left[entry]:
-                            left[entry] -= 1
-                            taken.append(int(instance.group[entry]))
-                            self._lp.bound_row(self._rows[entry], -math.inf, left[entry])
+                    for pair in pairs:
+                        if left[pair]:
+                            left[pair] -= 1
+                            taken.append(int(instance.group[pair]))
+                            self._lp.bound_row(self._rows[pair], -math.inf, left[pair])
                     fixed.append(Pattern(0, tuple(taken)))
                     machines -= 1
             self._lp.bound_row(0, -math.inf, machines)

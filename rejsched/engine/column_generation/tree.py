@@ -109,7 +109,7 @@ class Tree(ABC):
                     break
                 self._effort.checkpoint()
                 node = self._expand(node, goal)
-            open_ = [*self._unpacked, *(entry[-1] for entry in waiting[:1])]
+            open_ = [*self._unpacked, *(queued[-1] for queued in waiting[:1])]
             goal.prove(max([goal.target() - 1, *(other.weight for other in open_)]))
         self.exhausted = True
         return self._retry(goal, until)

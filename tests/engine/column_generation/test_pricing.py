@@ -15,7 +15,7 @@ import rejsched as rs
 from rejsched.engine.column_generation import subgradient
 from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pattern_search import PatternSearch
-from rejsched.engine.column_generation.pricing import Duals, Pricing, kernels_for
+from rejsched.engine.column_generation.pricing import PatternDuals, Pricing, kernels_for
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
 from rejsched.shop.classes import machine_classes
@@ -37,17 +37,17 @@ def one_machine(rng, releases):
 
 def best_sequence(instance, duals, through=None, repeats=False):
     """With `repeats`, a job may come back, though not twice in a row."""
-    root, entries = instance.root, range(len(instance.group))
+    root, pairs = instance.root, range(len(instance.group))
 
     @cache
     def best(free, done):
         options = [0 if through is None or through in done else -np.inf]
-        for entry in entries:
-            end = max(free, root.release[entry]) + instance.length[entry]
-            copies = instance.counts[instance.group[entry]]
-            allowed = done[-1:] != (entry,) if repeats else done.count(entry) < copies
-            if allowed and end <= root.deadline[entry]:
-                options.append(duals[instance.group[entry]] + best(end, (*done, entry)))
+        for pair in pairs:
+            end = max(free, root.release[pair]) + instance.length[pair]
+            copies = instance.counts[instance.group[pair]]
+            allowed = done[-1:] != (pair,) if repeats else done.count(pair) < copies
+            if allowed and end <= root.deadline[pair]:
+                options.append(duals[instance.group[pair]] + best(end, (*done, pair)))
         return max(options)
 
     return best(0, ())
@@ -59,14 +59,14 @@ def test_a_pricer_finds_the_best_pattern_and_the_best_through_each_job(rng, rele
     duals = np.array([rng.randint(1, 9) for _ in instance.groups], float)
     pricing, repeats = Pricing(instance, Effort(Clock())), bool(instance.timed[0])
     assert kernels_for(instance.classes)[0].endswith("path_pricer" if repeats else "table_pricer")
-    bound, columns = pricing.price(instance.root, Duals(duals), np.zeros(1))
+    bound, columns = pricing.price(instance.root, PatternDuals(duals), np.zeros(1))
     best = best_sequence(instance, duals, repeats=repeats)
     assert bound.weight == best + (np.array(instance.weights) - duals).clip(0) @ instance.counts
-    values = columns.sums(duals[instance.group[columns.entry]])
+    values = columns.sums(duals[instance.group[columns.pair]])
     assert values[0] == values.max() == best
     if instance.counts.max() == 1:
         through = [best_sequence(instance, duals, e, repeats) for e in range(len(instance.group))]
-        assert pricing.reduced_costs(Duals(duals)).tolist() == [best - v for v in through]
+        assert pricing.reduced_costs(PatternDuals(duals)).tolist() == [best - v for v in through]
 
 
 def one_line(rng):
@@ -150,11 +150,13 @@ def priced_at_revenues(case):
     unit = Fraction(sum(case.shop.worth), instance.shop.total_weight)
     duals = np.array(instance.weights, float)
     pricing = Pricing(instance, Effort(Clock()))
-    bound, columns = pricing.price(instance.root, Duals(duals), np.zeros(len(instance.classes)))
-    values, patterns = columns.sums(duals[instance.group[columns.entry]]) - columns.cost, []
+    bound, columns = pricing.price(
+        instance.root, PatternDuals(duals), np.zeros(len(instance.classes))
+    )
+    values, patterns = columns.sums(duals[instance.group[columns.pair]]) - columns.cost, []
     for pattern, value in enumerate(values):
         own = columns.owner == pattern
-        groups = instance.group[columns.entry[own][np.argsort(columns.start[own])]]
+        groups = instance.group[columns.pair[own][np.argsort(columns.start[own])]]
         patterns.append((tuple(instance.groups[g][0] for g in groups), Fraction(value) * unit))
     return bound.weight * unit, patterns
 
@@ -204,7 +206,7 @@ def test_a_job_may_end_with_its_shift_but_no_later(closes, costs):
     setups = rs.Setups(5, first=1)
     problem = rs.DeadlineProblem([3, 3, 2], [9] * 3, [machine], [1] * 3, setups=setups)
     instance = instance_of(problem)
-    duals = Duals(np.array([[11.0, 9.0, 7.0][job] for [job] in instance.groups]))
+    duals = PatternDuals(np.array([[11.0, 9.0, 7.0][job] for [job] in instance.groups]))
     found = Pricing(instance, Effort(Clock())).reduced_costs(duals)
     assert found.tolist() == [costs[instance.groups[group][0]] for group in instance.group]
 
@@ -227,8 +229,8 @@ def pattern_search(problem, budget=0):
 @pytest.mark.parametrize("seed", range(3))
 def test_pricing_in_blocks_gives_a_true_bound_that_is_as_tight(seed, monkeypatch):
     bounds = []
-    for entries in (10**9, 1):
-        monkeypatch.setattr(subgradient, "_BLOCK_ENTRIES", entries)
+    for pairs in (10**9, 1):
+        monkeypatch.setattr(subgradient, "_BLOCK_PAIRS", pairs)
         search = pattern_search(problem := nights(seed))
         subgradient.descend(search._pricing, search.bound, 400, 0, search.tree.tighten)
         bounds.append(search.bound.value)
@@ -241,7 +243,7 @@ def test_the_core_drops_a_job_from_a_class_only_if_it_costs_more_there(seed):
     instance, costs = search.instance, search._pricing.reduced_costs(search.bound.duals)
     narrowed = search.core().narrowed(instance.classes, 0)
     for job, group in enumerate(instance.group_of):
-        there = costs[instance.entry_of[:, group]]
+        there = costs[instance.pair_of[:, group]]
         assert [job in c.jobs for c in narrowed] == (there == there.min()).tolist()
 
 
