@@ -29,6 +29,9 @@ _CELLS_PER_CLOCK_CHECK = (
     2 * 10**8
 )  # cells of the inverse, over all pivots, before the clock is looked at
 _MAX_PIVOTS = 200  # for each row, in one solve
+_MAX_RESTARTS = 2  # A solve may start again from the slack basis this often before it gives up.
+_LEAST_PERTURBATION = 0.3  # Every row is loosened by at least this share of `_PERTURBATION`.
+_CACHE_LINE = 8  # A line of the processor's cache holds this many floats.
 
 
 class DenseLp:
@@ -69,13 +72,16 @@ class DenseLp:
         self._basic, self._status[slack] = np.append(self._basic, slack), simplex.BASIC
         self._program = self._program._replace(slack=np.append(self._program.slack, slack))
         self._loosening = np.append(
-            self._loosening, _PERTURBATION * self._rng.uniform(0.3, 1, count)
+            self._loosening, _PERTURBATION * self._rng.uniform(_LEAST_PERTURBATION, 1, count)
         )
-        if old + count > len(
-            self._inverse
-        ):  # an odd number of cache lines keeps rows from colliding
+        if old + count > len(self._inverse):
+            # Each row gets an odd number of cache lines, so that rows do not evict each other.
             self._inverse = np.pad(
-                self._inverse, (0, ((old + count) // 16 * 2 + 3) * 8 - len(self._inverse))
+                self._inverse,
+                (
+                    0,
+                    ((old + count) // (2 * _CACHE_LINE) * 2 + 3) * _CACHE_LINE - len(self._inverse),
+                ),
             )
         self._inverse[rows, rows] = 1
         return rows
@@ -141,7 +147,7 @@ class DenseLp:
         simplex.transpose(program, rows)
         kept = self._inverse, self._basic, self._status
         basis = simplex.Basis(
-            *kept, x, reduced, weights, free, pivot_row, overlap, np.zeros((4, size))
+            *kept, x, reduced, weights, free, pivot_row, overlap, np.zeros((simplex.VECTORS, size))
         )
         method, pivots, failures, limit = (
             simplex.dual_simplex,
@@ -154,14 +160,14 @@ class DenseLp:
             if not simplex.evaluate(program, basis) < _DRIFT:
                 simplex.invert(program, basis)
                 simplex.evaluate(program, basis)
-            steps, ending = divmod(method(program, rows, basis, limit), 3)
+            steps, ending = divmod(method(program, rows, basis, limit), simplex.ENDINGS)
             pivots += steps
             if ending == simplex.OPTIMAL and method is simplex.primal_simplex:
                 break
             if ending == simplex.OPTIMAL:
                 method = simplex.primal_simplex
             elif ending == simplex.FAILED or pivots > _MAX_PIVOTS * size * (failures + 1):
-                if (failures := failures + 1) > 2:
+                if (failures := failures + 1) > _MAX_RESTARTS:
                     raise LpStalled
                 self._status[:] = simplex.AT_LOWER
                 simplex.invert(program, basis)

@@ -17,6 +17,7 @@ _OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,
 }
 _SECONDS_PER_RUN = 1.0  # seconds that HiGHS runs before Ctrl-C is looked for
+_ATTEMPTS = 2  # If a solve from the old basis fails, we try once more from scratch.
 
 
 class LpSolution(NamedTuple):
@@ -87,7 +88,7 @@ class GrowingLp:
 
     def solve(self, clock: Clock) -> LpSolution:
         highs, failures, pivots = self._highs, 0, 0
-        while failures < 2:
+        while failures < _ATTEMPTS:
             clock.check()
             highs.setOptionValue(
                 "time_limit", highs.getRunTime() + min(clock.remaining, _SECONDS_PER_RUN)

@@ -30,6 +30,7 @@ _DIALECTS: dict[str, tuple[str, str, dict[str, Any]]] = {
     "scip": ("limits/gap", "limits/time", {}),
 }
 _PRINTED = 1e-5  # the relative error of a bound that Pyomo may have read from a solver's log
+_ERROR_LENGTH = 200  # A solver's error may hold its whole log, so we cut it to this length.
 _End = pyo.TerminationCondition
 
 
@@ -72,7 +73,7 @@ class PyomoSolver:
                     report.solver.status = pyo.SolverStatus.ok
                     model.solutions.load_from(report)
         except Exception as error:  # each solver's interface has errors of its own
-            return Answer(failure=f"{type(error).__name__}: {printable(error, 200)}")
+            return Answer(failure=f"{type(error).__name__}: {printable(error, _ERROR_LENGTH)}")
         values = [variable.value for variable in model.x.values()][: len(relaxed.cost)]
         if all(value is None for value in values):
             return Answer(failure="" if clock.expired else f"it ended with the status {end}")

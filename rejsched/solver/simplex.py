@@ -15,6 +15,7 @@ from rejsched.runtime.jit import NONE, arithmetic, kernel
 from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Shorts
 
 OPTIMAL, UNFINISHED, FAILED = range(3)
+ENDINGS = 3  # A method returns ENDINGS * pivots + its ending, as one integer.
 AT_LOWER, AT_UPPER, BASIC = 1, -1, 0  # the direction in which a column may move
 
 _BOUND_TOLERANCE = 1e-9  # tolerances: on bounds, on reduced costs, and the smallest pivot
@@ -22,7 +23,11 @@ _COST_TOLERANCE = 1e-8
 _SMALLEST_PIVOT = 1e-7
 _SHIFT = 1e-6  # of a reduced cost during the dual method, against ties
 _SCATTER = (math.sqrt(5) - 1) / 2  # an irrational number, which gives each column another shift
-_ZERO = 1e-13
+_ZERO = 1e-13  # A smaller number is rounding error, and is skipped to keep vectors sparse.
+# The dual method mends only violations that are well beyond what the primal ratio test allows.
+_VIOLATION = 4 * _BOUND_TOLERANCE
+_UNBOUNDED = 1e30  # A longer step counts as infinite: no bound stops it.
+_SLACK_MARK = 4  # Adding this to a column's status gives a number that is no status.
 
 
 class StandardForm(NamedTuple):
@@ -57,6 +62,7 @@ class Basis(NamedTuple):
 
 
 DUALS, ALPHA, RHO, TAU = range(4)
+VECTORS = TAU + 1
 
 
 @arithmetic
@@ -138,7 +144,7 @@ def invert(program: StandardForm, basis: Basis) -> None:
             basis.inverse[r, i] = 0.0
         basis.inverse[r, r], basis.basic[r] = 1.0, program.slack[r]
         free[r] = basis.status[program.slack[r]] != BASIC
-        basis.status[program.slack[r]] += 4  # marks the slacks for the loop below
+        basis.status[program.slack[r]] += _SLACK_MARK  # marks the slacks for the loop below
     for column in range(len(basis.status)):
         if basis.status[column] == BASIC:
             _ftran(program, basis, column)
@@ -152,7 +158,9 @@ def invert(program: StandardForm, basis: Basis) -> None:
                 _update_inverse(basis, position)
                 basis.basic[position], free[position] = column, 0.0
     for r in range(size):
-        basis.status[program.slack[r]] = BASIC if free[r] else basis.status[program.slack[r]] - 4
+        basis.status[program.slack[r]] = (
+            BASIC if free[r] else basis.status[program.slack[r]] - _SLACK_MARK
+        )
 
 
 @kernel
@@ -209,7 +217,7 @@ def _exchange(
 
 @kernel
 def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
-    """Returns 3 * the pivots + how it ended. Costs are shifted so as to start dual feasible."""
+    """Returns ENDINGS * the pivots + how it ended. Costs are shifted so as to start dual feasible."""
     size, status, reduced, pivot_row = (
         len(basis.basic),
         basis.status,
@@ -228,10 +236,10 @@ def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) ->
             outside = basis.x[column] - min(
                 max(basis.x[column], program.lower[column]), program.upper[column]
             )
-            if abs(outside) > 4 * _BOUND_TOLERANCE and outside * outside > worst * norms[i]:
+            if abs(outside) > _VIOLATION and outside * outside > worst * norms[i]:
                 position, worst, excess = i, outside * outside / norms[i], outside
         if position < 0:
-            return 3 * pivots + OPTIMAL
+            return ENDINGS * pivots + OPTIMAL
         sign, reach = math.copysign(1.0, excess), math.inf
         for r in range(size):
             rho[r] = sign * basis.inverse[r, position]
@@ -249,7 +257,7 @@ def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) ->
             if (slope > largest) & (reduced[column] * free[column] <= reach * slope):
                 entering, largest = column, slope
         if entering < 0:
-            return 3 * pivots + FAILED
+            return ENDINGS * pivots + FAILED
         step = max(0.0, reduced[entering] / pivot_row[entering])
         _add(reduced, pivot_row, -step)
         reduced[basis.basic[position]], reduced[entering] = -sign * step, 0.0
@@ -257,7 +265,7 @@ def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) ->
         _exchange(
             program, basis, position, entering, excess / basis.vectors[ALPHA, position], -int(sign)
         )
-    return 3 * limit + UNFINISHED
+    return ENDINGS * limit + UNFINISHED
 
 
 @arithmetic
@@ -287,14 +295,14 @@ def _ratio_test(program: StandardForm, basis: Basis, direction: int) -> tuple[in
                 )
                 if not second:
                     reach = min(reach, (max(room, 0.0) + _BOUND_TOLERANCE) / slope)
-                elif room <= reach * slope and room < 1e30:
+                elif room <= reach * slope and room < _UNBOUNDED:
                     position, largest, step = i, slope, max(room, 0.0) / slope
     return position, step
 
 
 @kernel
 def primal_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
-    """Returns 3 * the pivots + how it ended. An edge's weight is worked out when first needed."""
+    """Returns ENDINGS * the pivots + how it ended. An edge's weight is worked out when first needed."""
     size, status, reduced, weights = len(basis.basic), basis.status, basis.reduced, basis.weights
     alpha, rho, tau = basis.vectors[ALPHA, :size], basis.vectors[RHO], basis.vectors[TAU]
     for column in range(len(status)):
@@ -310,14 +318,14 @@ def primal_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) 
                 if reduced[column] ** 2 > best * weights[column]:
                     entering, best = column, reduced[column] ** 2 / weights[column]
         if entering < 0:
-            return 3 * pivots + OPTIMAL
+            return ENDINGS * pivots + OPTIMAL
         _ftran(program, basis, entering)
         direction = status[entering]
         position, step = _ratio_test(program, basis, direction)
         span = program.upper[entering] - program.lower[entering]
         if span <= step:
-            if span > 1e30:
-                return 3 * pivots + FAILED
+            if span > _UNBOUNDED:
+                return ENDINGS * pivots + FAILED
             _exchange(program, basis, NONE, entering, direction * span, direction)
             status[entering] = basis.free[entering] = -direction
             continue
@@ -345,4 +353,4 @@ def primal_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) 
             direction * step,
             AT_LOWER if alpha[position] * direction > 0 else AT_UPPER,
         )
-    return 3 * limit + UNFINISHED
+    return ENDINGS * limit + UNFINISHED

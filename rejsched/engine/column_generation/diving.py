@@ -9,6 +9,7 @@ from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import Pattern, PatternProblem, Restriction
 from rejsched.engine.column_generation.master import TOLERANCE
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
+from rejsched.solver.program import ROUNDING
 
 _SLACK = 0.1  # a dive's programs need not converge
 _BATCH = 25  # of so many machines left, one more is fixed at each step
@@ -92,7 +93,7 @@ class _Remainder:
         instance, c, groups = self._instance, pattern.machine_class, []
         for group in pattern.groups:
             share = instance.share[instance.pair_of[c, group]] if instance.shop.budget else 0
-            if self.left[group] and share <= self.budget + 1e-13:
+            if self.left[group] and share <= self.budget + ROUNDING:
                 self.left[group] -= 1
                 self.budget, self.weight = (
                     self.budget - share,

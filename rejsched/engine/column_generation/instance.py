@@ -31,6 +31,7 @@ class _Sizes(NamedTuple):
 _CELLS = _Sizes(3 * 10**7, 10**7, 5 * 10**7)
 _ARCS = _Sizes(6 * 10**6, 3 * 10**6, 8 * 10**7)
 _STATE_ARCS = 6  # a state of a time and a family is as much work as so many arcs
+_TIME_ARCS = 4  # Without families, one time step takes as much work as this many arcs.
 _SMALL_TABLES = 3  # tables for several classes stay in the cache, and are this much quicker
 _RESOLUTION = 100  # steps that a typical job should keep
 _COARSEST = 8  # with fewer steps for a typical job, the bound is worse than the quick one
@@ -164,7 +165,7 @@ class PatternProblem:
 
     def _work(self, c: MachineClass) -> float:
         if c.is_timed:
-            per_time = _STATE_ARCS * (family_count(c) + 1) if c.sequenced else 4
+            per_time = _STATE_ARCS * (family_count(c) + 1) if c.sequenced else _TIME_ARCS
             return float(
                 (c.deadlines - c.releases - c.lengths).astype(float).sum() + per_time * c.horizon
             )

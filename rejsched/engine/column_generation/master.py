@@ -29,6 +29,11 @@ _UNUSED = 1e-5  # a smaller amount is an effect of rounding
 
 _PENALTY = 20  # an artificial job first costs so many of the largest weights
 _MAX_PENALTY = 1e7  # beyond that, HiGHS's tolerances would swamp the weights
+_WEIGHT_RANGE = 1e5  # After scaling, no weight exceeds this, which keeps the LP well conditioned.
+# If only feasibility matters, a missing job costs this multiple of its guessed dual. The dual is
+# first raised to the largest one divided by `_PENALTY_RANGE`, so that no job is free to miss.
+_GUESS_MARGIN, _PENALTY_RANGE = 2, 1e4
+_NONZEROS_PER_PATTERN = 3  # In the effort, a pattern counts as this many non-zeros beyond its jobs.
 _DENSE_ROWS = 800  # with more, HiGHS is the faster
 _ROWS_PER_JOB = 1.5  # of a schedule: some rejected jobs get a row too
 _KEPT_PATTERNS, _KEPT_PER_ROW = 300, 3  # pruning leaves so many, and so many more for each row
@@ -66,9 +71,11 @@ class Master:
             magnitudes = np.maximum(weights, guess.groups) if instance.shop.has_costs else weights
             magnitudes = magnitudes[magnitudes > 0] if magnitudes.any() else np.ones(1)
             self._penalties = np.full(len(weights), _PENALTY * magnitudes.max())
-            typical = max(float(np.median(magnitudes)), magnitudes.max() / 1e5)
+            typical = max(float(np.median(magnitudes)), magnitudes.max() / _WEIGHT_RANGE)
         else:  # any missing job settles the question, and duals near the guess converge best
-            self._penalties = 2 * np.maximum(guess.groups, guess.groups.max(initial=0) / 1e4 or 1)
+            self._penalties = _GUESS_MARGIN * np.maximum(
+                guess.groups, guess.groups.max(initial=0) / _PENALTY_RANGE or 1
+            )
             typical = float(self._penalties.mean())
         # HiGHS's tolerances are absolute, so a typical weight is brought near 1.
         self._scale, self._weights = typical, weights
@@ -176,7 +183,7 @@ class Master:
             self._columns.only(used),
             amounts[used],
         )
-        nonzeros = len(self._columns.pair) + 3 * len(self._positions)
+        nonzeros = len(self._columns.pair) + _NONZEROS_PER_PATTERN * len(self._positions)
         if isinstance(self._lp, DenseLp):
             effort = effort_rates.DENSE_LP.of(nonzeros, len(duals) ** 2, pivots)
         else:

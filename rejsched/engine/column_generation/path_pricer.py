@@ -10,6 +10,7 @@ import numpy as np
 
 from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
 from rejsched.engine.column_generation.pricer_helpers import (
+    CELLS_PER_PAIR,
     GROUP,
     PAIR,
     THROUGH,
@@ -27,7 +28,11 @@ from rejsched.runtime.kernel_types import Ints, Table
 LENGTH, DUE, VALUE, AT, SOONEST, ACTIVE = range(3, 9)
 # A time has two labels, side by side: the best path that ends by then, and the best with another
 # last job. Each is (value, that entry, its start).
-_LABEL_COLUMNS = 6
+GAIN, LAST_PAIR, START, SECOND = range(4)
+# Work is reported in cells of Lawler and Moore's table, so these rates convert running times.
+_CELLS_PER_ARC = 12  # An arc tries one item at one time.
+_ARCS_PER_TIME = 7  # Carrying the labels on to the next time takes as long as this many arcs.
+_CELLS_PER_JOIN = 6  # A join adds a forward and a mirrored label around one start of an item.
 
 
 class PathLabels(NamedTuple):
@@ -38,7 +43,7 @@ class PathLabels(NamedTuple):
 
 def new_scratch(classes: Classes, own: Ints, copies: Ints) -> PathLabels:
     horizon = max(classes.deadline[classes.first[c] : classes.first[c + 1]].max() for c in own)
-    labels = np.empty((horizon + 1, _LABEL_COLUMNS), int)
+    labels = np.empty((horizon + 1, 2 * SECOND), int)
     items = np.zeros((np.diff(classes.first)[own].max() + 1, ACTIVE + 1), int)
     return PathLabels(items, labels, labels.copy())
 
@@ -48,28 +53,35 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
     work = 0
     for c in own:
         if request.machines[c]:
-            work += 8 * (classes.first[c + 1] - classes.first[c])
+            work += CELLS_PER_PAIR * (classes.first[c + 1] - classes.first[c])
             work += _price_paths(classes, c, request, found, scratch)
     return work
 
 
 @helper
 def _offer_label(labels: Table, time: int, value: int, pair: int, start: int) -> None:
-    if value > labels[time, 0]:
-        if labels[time, 1] != pair:
-            labels[time, 3], labels[time, 4] = labels[time, 0], labels[time, 1]
-            labels[time, 5] = labels[time, 2]
-        labels[time, 0], labels[time, 1], labels[time, 2] = value, pair, start
-    elif value > labels[time, 3] and labels[time, 1] != pair:
-        labels[time, 3], labels[time, 4], labels[time, 5] = value, pair, start
+    if value > labels[time, GAIN]:
+        if labels[time, LAST_PAIR] != pair:
+            labels[time, SECOND + GAIN], labels[time, SECOND + LAST_PAIR] = (
+                labels[time, GAIN],
+                labels[time, LAST_PAIR],
+            )
+            labels[time, SECOND + START] = labels[time, START]
+        labels[time, GAIN], labels[time, LAST_PAIR], labels[time, START] = value, pair, start
+    elif value > labels[time, SECOND + GAIN] and labels[time, LAST_PAIR] != pair:
+        (
+            labels[time, SECOND + GAIN],
+            labels[time, SECOND + LAST_PAIR],
+            labels[time, SECOND + START],
+        ) = value, pair, start
 
 
 @helper
 def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int:
     """Items come roughly by their earliest start, AT."""
     for time in range(horizon + 1):
-        labels[time, 0] = labels[time, 3] = 0
-        labels[time, 1] = labels[time, 4] = -1
+        labels[time, GAIN] = labels[time, SECOND + GAIN] = 0
+        labels[time, LAST_PAIR] = labels[time, SECOND + LAST_PAIR] = -1
     items[count, SOONEST] = horizon + 1
     for i in range(count - 1, -1, -1):
         items[i, SOONEST] = min(items[i, AT], items[i + 1, SOONEST])
@@ -77,22 +89,26 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
     for time in range(horizon + 1):
         changed = time <= early
         if time:
-            for k in (0, 3):
+            for k in (0, SECOND):
                 _offer_label(
                     labels,
                     time,
                     labels[time - 1, k],
-                    labels[time - 1, k + 1],
-                    labels[time - 1, k + 2],
+                    labels[time - 1, k + LAST_PAIR],
+                    labels[time - 1, k + START],
                 )
-            for k in (0, 1, 3):
+            for k in (GAIN, LAST_PAIR, SECOND + GAIN):
                 changed |= labels[time, k] != labels[time - 1, k]
         position = 0 if changed else active  # a later start with the same labels gains nothing
         while items[waiting, SOONEST] <= time:
             items[active, ACTIVE], early = waiting, max(early, items[waiting, AT])
             waiting, active = waiting + 1, active + 1
-        best, last, second = labels[time, 0], labels[time, 1], labels[time, 3]
-        work += 7 + active - position
+        best, last, second = (
+            labels[time, GAIN],
+            labels[time, LAST_PAIR],
+            labels[time, SECOND + GAIN],
+        )
+        work += _ARCS_PER_TIME + active - position
         while position < active:
             i = items[position, ACTIVE]
             end = time + items[i, LENGTH]
@@ -101,10 +117,10 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
                 items[position, ACTIVE] = items[active, ACTIVE]
                 continue
             value = items[i, VALUE] + (second if items[i, PAIR] == last else best)
-            if value > labels[end, 3] and items[i, AT] <= time:
+            if value > labels[end, SECOND + GAIN] and items[i, AT] <= time:
                 _offer_label(labels, end, value, items[i, PAIR], time)
             position += 1
-    return 12 * work
+    return _CELLS_PER_ARC * work
 
 
 @helper
@@ -130,11 +146,11 @@ def _trace_path(
 ) -> None:
     """The best path that ends by `time`, and not with `pair`."""
     while True:
-        k = 3 if labels[time, 1] == pair else 0
-        pair = labels[time, k + 1]
+        k = SECOND if labels[time, LAST_PAIR] == pair else 0
+        pair = labels[time, k + LAST_PAIR]
         if pair < 0:
             return
-        time = labels[time, k + 2]
+        time = labels[time, k + START]
         put(found, classes.group[pair], mirror - time - classes.length[pair] if mirror else time)
 
 
@@ -148,7 +164,7 @@ def _price_paths(
         horizon = max(horizon, items[i, DUE])
     work = _longest_paths(items, count, horizon, labels)
     free = open_pattern(classes, c, request, found)
-    found.best[c] = free + labels[horizon, 0]
+    found.best[c] = free + labels[horizon, GAIN]
     _trace_path(classes, labels, horizon, NONE, ZERO, found)
     close_pattern(found)
     if not (request.extra and count and found.best[c] > request.threshold[c]):
@@ -159,13 +175,13 @@ def _price_paths(
         pair, length, most, at = items[i, PAIR], items[i, LENGTH], -1, 0
         for start in range(classes.release[pair], classes.deadline[pair] - length + 1):
             rest = horizon - start - length
-            value = labels[start, 3 if labels[start, 1] == pair else 0]
-            value += mirrored[rest, 3 if mirrored[rest, 1] == pair else 0]
+            value = labels[start, SECOND if labels[start, LAST_PAIR] == pair else 0]
+            value += mirrored[rest, SECOND if mirrored[rest, LAST_PAIR] == pair else 0]
             if value > most:
                 most, at = value, start
         items[i, THROUGH], items[i, AT] = free + most + items[i, VALUE], at
         found.through[pair] = items[i, THROUGH]
-        work += 6 * (classes.deadline[pair] - length - classes.release[pair])
+        work += _CELLS_PER_JOIN * (classes.deadline[pair] - length - classes.release[pair])
     for _ in range(request.extra):
         seed = next_seed(items, count, found.held, request.threshold[c])
         if seed < 0:

@@ -29,6 +29,9 @@ _SEEDS = 300  # so many of the subgradient method's last patterns start the mast
 _DIVE_BACKOFF = 0.5  # dives that find nothing get this much less time, while the tree can use it
 _NEAR, _FAR = 0.002, 0.02  # gaps of the LP: good enough to dive from; and too wide to wait for
 _DIVE_SLACK = 0.1  # the LP that a dive starts from need not converge
+_LEAST_TOTAL = 1e-9  # The gap is divided by at least this, since all duals may be 0.
+_NEGLIGIBLE = 1e-100  # Duals with a smaller sum count as 0, as scaling them up could overflow.
+_DUAL_RANGE = 1000  # If only feasibility matters, each dual starts at its length over this or more.
 
 
 class PatternSearch:
@@ -95,7 +98,9 @@ class PatternSearch:
         if not (root and root.solution) or root.converged:
             return 0
         total = float(root.bound.duals.groups @ self.instance.counts)
-        return (root.bound.value - root.solution.value) / max(total, abs(root.bound.value), 1e-9)
+        return (root.bound.value - root.solution.value) / max(
+            total, abs(root.bound.value), _LEAST_TOTAL
+        )
 
     def start_from_time_indexed_lp(self, goal: Goal) -> None:
         flows, improved = TimeIndexedLp(self.instance, self._effort), self._improver(goal)
@@ -165,7 +170,7 @@ def _guess(instance: PatternProblem, job_duals: Array, budget: float) -> Pattern
     finite = np.isfinite(y)  # only a mandatory job that fits nowhere has an infinite dual
     if finite.all() and len(y) and instance.shop.only_feasibility:
         # The duals then have no scale of their own, and must not all be 0.
-        factor = instance.sizes.sum() / y.sum() if y.sum() > 1e-100 else 0
-        y, budget = np.maximum(y * factor, instance.sizes / 1000), budget * factor
+        factor = instance.sizes.sum() / y.sum() if y.sum() > _NEGLIGIBLE else 0
+        y, budget = np.maximum(y * factor, instance.sizes / _DUAL_RANGE), budget * factor
     prohibitive = 2 * (y[finite].sum() + instance.shop.total_weight + 1)
     return PatternDuals(np.where(finite, y, prohibitive), budget)

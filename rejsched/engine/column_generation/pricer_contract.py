@@ -23,6 +23,8 @@ from typing import NamedTuple
 from rejsched.runtime.kernel_types import Floats, Ints, Table
 
 TO, SETUP, BEGIN = range(3)  # of a change: the next family, its setup, and when that may begin
+# A product of floats is multiplied by this, so that rounding can never make a cost too high.
+JUST_BELOW_ONE = 1 - 1e-12
 
 
 class Terms(NamedTuple):

@@ -1,12 +1,20 @@
 """The compiled helpers that all pricers share."""
 
-from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
+from rejsched.engine.column_generation.pricer_contract import (
+    JUST_BELOW_ONE,
+    Classes,
+    Found,
+    Request,
+)
 from rejsched.runtime.jit import helper
 from rejsched.runtime.kernel_types import Ints, Table
 
 # A pricer keeps a table of items, whose first columns are these: the item's group, its entry, and
 # the value of the best pattern that holds it.
 GROUP, PAIR, THROUGH = range(3)
+# All pricers count their work in cells of Lawler and Moore's table. Listing one pair takes about
+# as long as this many cells.
+CELLS_PER_PAIR = 8
 
 
 @helper
@@ -18,7 +26,7 @@ def is_usable(classes: Classes, pair: int, request: Request) -> bool:
 @helper
 def net_value(classes: Classes, pair: int, request: Request) -> int:
     """Its dual less its costs. The budget's part is a little low, so that rounding is safe."""
-    energy = int(request.energy * classes.share[pair] * (1 - 1e-12))
+    energy = int(request.energy * classes.share[pair] * JUST_BELOW_ONE)
     return int(request.duals[classes.group[pair]] - request.charges[pair] - energy)
 
 

@@ -19,7 +19,12 @@ from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import PatternProblem, Restriction
 from rejsched.engine.column_generation.pattern_costs import PatternCosts
-from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
+from rejsched.engine.column_generation.pricer_contract import (
+    JUST_BELOW_ONE,
+    Classes,
+    Found,
+    Request,
+)
 from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array, ceil_div
@@ -31,6 +36,8 @@ _SEQUENCE_BITS = 38  # the same where every class is sequenced, whose costs need
 _WEIGHT_BITS = 58  # all weights together, on the duals' scale
 _EXTRA = 60  # patterns of one round, beyond the best of each class
 _CELLS_PER_GROUP = 100  # what the work in Python is worth
+_MAX_BUDGET_DUAL = 2**50  # The budget's scaled dual is cut to this, which a float holds exactly.
+_SPARE_JOBS = 99  # The output gets this many spare rows, for short paths that repeat jobs.
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +139,7 @@ class Pricing:
         repeats = int(np.diff(self.costs.terms.first_time).sum())
         most_jobs = (self._extra + 1) * (
             2 * int(instance.counts[instance.group].sum()) + repeats
-        ) + 99
+        ) + _SPARE_JOBS
         self._found = Found(
             best=np.zeros(count, int),
             patterns=np.zeros((count * (self._extra + 1) + 2, 2), int),
@@ -163,9 +170,9 @@ class Pricing:
         kept = scaled_duals.astype(np.int32) if self._bits == _DUAL_BITS else scaled_duals
         bound = LagrangianBound(kept, energy, exponent, node.fixed + total * 2.0**exponent, weight)
         columns = self._columns()
-        return bound, columns.only(gains[columns.machine_class] >= 0) if gains.min(
-            initial=0
-        ) < 0 else columns
+        if gains.min(initial=0) < 0:
+            columns = columns.only(gains[columns.machine_class] >= 0)
+        return bound, columns
 
     def _request(
         self, node: Restriction, duals: PatternDuals, thresholds: Array | None
@@ -175,8 +182,8 @@ class Pricing:
         y = np.where(copies > 0, np.maximum(duals.groups, 0), 0)
         exponent = max(math.frexp(float(y @ copies))[1] - self._bits, self._least_exponent)
         unit, charges = 2.0**exponent, self.costs.charges(exponent)
-        energy = int(min(duals.budget / unit, 2**50))
-        setups = charges.setups + np.floor(energy * self.costs.setup_shares * (1 - 1e-12))
+        energy = int(min(duals.budget / unit, _MAX_BUDGET_DUAL))
+        setups = charges.setups + np.floor(energy * self.costs.setup_shares * JUST_BELOW_ONE)
         self._round_number += 1
         return Request(
             duals=np.rint(y / unit).astype(int),

@@ -11,6 +11,10 @@ from rejsched.engine.column_generation.tree import is_tighter
 from rejsched.runtime.effort import Effort
 
 _SMOOTHING = 0.6  # how far pricing goes back from the master's duals toward the best so far
+_RELATIVE_ERROR = 1e-11  # The master's value may be off by this share of itself.
+# Smoothed duals may undervalue a useful pattern, so the pricers' thresholds are lowered by the
+# smoothing divided by this.
+_THRESHOLD_EASING = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +61,9 @@ class ColumnGeneration:
             self.effort.checkpoint()
             real = solution.missing < TOLERANCE
             converged = (
-                real and solution.value + TOLERANCE + 1e-11 * abs(solution.value) >= best.weight
+                real
+                and solution.value + TOLERANCE + _RELATIVE_ERROR * abs(solution.value)
+                >= best.weight
             )
             near = real and best.value - solution.value < slack * (best.value - target)
             if converged or near or self.effort.spent >= until:
@@ -65,7 +71,7 @@ class ColumnGeneration:
             for smoothing in (_SMOOTHING, 0.0):
                 duals = solution.duals.toward(best.duals, smoothing)
                 bound, columns = pricing.price(
-                    node, duals, solution.machine_duals * (1 - smoothing / 10)
+                    node, duals, solution.machine_duals * (1 - smoothing / _THRESHOLD_EASING)
                 )
                 if is_tighter(bound, best):
                     best = bound

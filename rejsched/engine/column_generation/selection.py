@@ -32,6 +32,7 @@ _EAGER = 32  # nodes that always look for broken rows; after that, one in so man
 _PENALTY = 1e4  # for overfilling a row by a typical job, in typical weights
 _TRIES = 4  # how hard a selection is first packed, and how much harder at each later attempt
 _MAX_FAILURES = 3  # with more selections that cannot be packed, this LP is too weak
+_OVERFILL = 1e-6  # A row is broken if it is overfilled by this share of a typical length.
 _NODE_SIZE = 40  # numbers that a node's memory is worth
 
 
@@ -114,7 +115,7 @@ class SelectionTree(Tree):
             for part in np.array_split(np.arange(len(due)), _NEW_ROWS)
             if len(part)
         ]
-        return np.array([due[k] for k in worst if excess[k] > 1e-6 * self._scale[1]], int)
+        return np.array([due[k] for k in worst if excess[k] > _OVERFILL * self._scale[1]], int)
 
     def _solve(self, node: Node, limits: Restriction) -> Array:
         """Returns how many of each group the LP accepts, and how many in all."""

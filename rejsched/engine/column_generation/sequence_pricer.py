@@ -42,7 +42,13 @@ FAMILY, LENGTH, VALUE, FIRST, LAST, NEXT, ACTIVE, AT, FROM = range(3, 12)
 GAIN, ITEM, START, SECOND = range(4)
 _ORIGIN = 3  # in a forward label: the state that its item started from
 _CELLS_PER_STEP = 10  # work is counted in cells of Lawler and Moore's table, which are quicker
-_UNREACHED = -(2**62)
+_STEPS_PER_LABEL = 2  # Updating a label takes twice as long as the step of trying one setup.
+_FORWARD_STEPS_PER_LABEL = 4  # In the forward pass, visiting a state or an item takes this many.
+_FORWARD_STEPS_PER_SETUP = 2  # In the forward pass, trying one setup takes this many steps.
+_FORWARD_SPEEDUP = 2  # A forward step keeps one label and not two, so it takes half as long.
+_UNREACHED = -(2**62)  # This is the value of a state that no path reaches; adding to it is safe.
+_READY_FROM = 1  # This column of `ready` holds the state in `done` at which the setup began.
+_OTHER_ITEM = NONE - 1  # This stands for a next item that differs from the first label's.
 
 
 class SequenceLabels(NamedTuple):
@@ -73,7 +79,7 @@ def new_scratch(classes: Classes, own: Ints, copies: Ints) -> SequenceLabels:
         top=np.empty(times.max(), int),
         leaders=np.empty(families.max(), int),
         done=np.empty((states, _ORIGIN + 1), int),
-        ready=np.empty((states, 2), int),
+        ready=np.empty((states, _READY_FROM + 1), int),
     )
 
 
@@ -197,7 +203,7 @@ def _start_items(
         own = items[i, VALUE] - _late_charge(classes, request, machine, items[i, PAIR], end)
         if scratch.sole[family] >= 0:
             _offer(starts, row, own + labels[after, GAIN], labels[after, ITEM], time)
-            _offer(starts, row, own + labels[after, SECOND + GAIN], NONE - 1, time)
+            _offer(starts, row, own + labels[after, SECOND + GAIN], _OTHER_ITEM, time)
         else:
             _offer(
                 starts,
@@ -264,12 +270,12 @@ def _fill_labels(
         while i >= 0:
             items[active, ACTIVE], i, active = i, items[i, NEXT], active + 1
         active = _start_items(classes, request, machine, scratch, time, active)
-        work += 2 * width + 2 * active
+        work += _STEPS_PER_LABEL * (width + active)
         for origin in range(width):
             if soonest[origin] <= time <= latest[origin]:
                 row = time * width + origin
                 _carry(scratch.labels, row, row + width if time < latest[origin] else NONE)
-                work += 2 + _set_up(request, machine, scratch, time, origin)
+                work += _STEPS_PER_LABEL + _set_up(request, machine, scratch, time, origin)
     return _CELLS_PER_STEP * work
 
 
@@ -322,7 +328,10 @@ def _fill_forward(
         for origin in range(width):
             row = time * width + origin
             if done[row, GAIN] > scratch.leaders[origin]:
-                scratch.leaders[origin], work = done[row, GAIN], work + 2 * width
+                scratch.leaders[origin], work = (
+                    done[row, GAIN],
+                    work + _FORWARD_STEPS_PER_SETUP * width,
+                )
                 last = done[row, ITEM]
                 for change in range(origin * (width - 1), (origin + 1) * (width - 1)):
                     to, setup = machine.changes[change, TO], machine.changes[change, SETUP]
@@ -330,14 +339,17 @@ def _fill_forward(
                     repeats = to == origin and classes.terms.alone[items[last, PAIR]]
                     later = (max(time, machine.changes[change, BEGIN]) + setup) * width + to
                     if later < times * width and value > ready[later, GAIN] and not repeats:
-                        ready[later, GAIN], ready[later, 1] = value, row
+                        ready[later, GAIN], ready[later, _READY_FROM] = value, row
         for row in range(max(time, 1) * width, (time + 1) * width):
             if ready[row - width, GAIN] >= ready[row, GAIN]:
-                ready[row, GAIN], ready[row, 1] = ready[row - width, GAIN], ready[row - width, 1]
+                ready[row, GAIN], ready[row, _READY_FROM] = (
+                    ready[row - width, GAIN],
+                    ready[row - width, _READY_FROM],
+                )
         i = scratch.opening[time]
         while i >= 0:
             items[active, ACTIVE], i, active = i, items[i, NEXT], active + 1
-        position, work = 0, work + 4 * (width + active)
+        position, work = 0, work + _FORWARD_STEPS_PER_LABEL * (width + active)
         while position < active:
             i = items[position, ACTIVE]
             if time > items[i, LAST]:
@@ -345,7 +357,10 @@ def _fill_forward(
                 items[position, ACTIVE] = items[active, ACTIVE]
                 continue
             position, end, family = position + 1, time + items[i, LENGTH], items[i, FAMILY]
-            value, origin = ready[time * width + family, GAIN], ready[time * width + family, 1]
+            value, origin = (
+                ready[time * width + family, GAIN],
+                ready[time * width + family, _READY_FROM],
+            )
             if value == _UNREACHED or end > machine.period_end[time]:
                 continue
             pair, row = items[i, PAIR], end * width + family
@@ -362,7 +377,7 @@ def _fill_forward(
             value += labels[row, SECOND + GAIN if following in (i, last) else GAIN]
             if value > items[i, THROUGH]:
                 items[i, THROUGH], items[i, AT], items[i, FROM] = value, time, origin
-    return _CELLS_PER_STEP * work // 2
+    return _CELLS_PER_STEP * work // _FORWARD_SPEEDUP
 
 
 @helper

@@ -33,6 +33,8 @@ BOLD, POLISHING = Pace(0.3, 0.003, 0.05), Pace(0.02, 0.0005, 0.05)
 
 _MOMENTUM, _MEMORY = 0.05, 0.005  # the newest subgradient's weight in the mean, and the mean square
 _FULL_RUN = 400  # rounds; a shorter run keeps longer steps and a shorter memory
+_MAX_BREVITY = 7  # A short run lengthens its steps and shortens its memory by at most this factor.
+_SCALE_DIVISOR = 10  # Duals that are 0 give no scale, so we assume a tenth of a related total.
 _KEPT = 30  # rounds whose patterns seed the master
 _BLOCKS, _BLOCK_PAIRS = 10, 1000  # at most; and at least in each, to be worth a call
 _BOUND_EVERY = 8  # rounds; a block alone gives no bound
@@ -59,13 +61,17 @@ def descend(
     weights = np.array(instance.weights, float)
     ceiling = np.append(np.where(instance.mandatory, np.inf, weights), np.inf)
     y = np.append(best.duals.groups, best.duals.budget)
-    total = float(y[:-1] @ instance.counts) or float(weights @ instance.counts) / 10 or 1.0
+    total = (
+        float(y[:-1] @ instance.counts) or float(weights @ instance.counts) / _SCALE_DIVISOR or 1.0
+    )
     typical = instance.sizes * total / (instance.sizes @ instance.counts)
     # Windows can clash even where the guess finds time to spare.
     typical = np.maximum(typical, weights / 2 * instance.timed.any())
-    scale = np.append((y[:-1] + np.minimum(typical, ceiling[:-1])) / 2, y[-1] + total / 10)
+    scale = np.append(
+        (y[:-1] + np.minimum(typical, ceiling[:-1])) / 2, y[-1] + total / _SCALE_DIVISOR
+    )
     mean, square = np.zeros(len(y)), np.zeros(len(y))
-    brevity = min(max(1, _FULL_RUN / rounds), 7)
+    brevity = min(max(1, _FULL_RUN / rounds), _MAX_BREVITY)
     blocks = _blocks(instance)
     momentum = min(1, _MOMENTUM * brevity * len(blocks))
     uses = np.zeros((len(blocks), len(y)))  # each block's latest: of each group, and of the budget

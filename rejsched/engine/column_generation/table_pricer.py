@@ -10,6 +10,7 @@ import numpy as np
 
 from rejsched.engine.column_generation.pricer_contract import Classes, Found, Request
 from rejsched.engine.column_generation.pricer_helpers import (
+    CELLS_PER_PAIR,
     GROUP,
     PAIR,
     THROUGH,
@@ -24,6 +25,7 @@ from rejsched.runtime.kernel_types import Ints, Shorts, Table
 
 # An item is some copies of an entry. ROW is where its row of a table begins.
 COPIES, LENGTH, DUE, VALUE, ROW = range(3, 8)
+_CELLS_PER_TRACED_ITEM = 30  # Tracing jumps between rows, so one item is as slow as 30 cells.
 
 
 class ValueTables(NamedTuple):
@@ -51,7 +53,7 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
     for c in own:
         if not request.machines[c]:
             continue
-        work += 8 * (classes.first[c + 1] - classes.first[c])
+        work += CELLS_PER_PAIR * (classes.first[c + 1] - classes.first[c])
         capacity = _shared_capacity(classes, c, request, items, count)
         if capacity < 0:
             count, both_ways = _list_items(classes, c, request, items), False
@@ -209,5 +211,5 @@ def _add_through(
                 _put_item(found, items, i)
                 time += items[i, LENGTH]
         close_pattern(found)
-        items[seed, THROUGH], work = -1, work + 30 * count
+        items[seed, THROUGH], work = -1, work + _CELLS_PER_TRACED_ITEM * count
     return work

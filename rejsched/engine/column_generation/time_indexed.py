@@ -22,6 +22,9 @@ _MANY_GROUPS = 2000  # with fewer, the master is quick by itself
 _MAX_HORIZON = 2500  # a row for each time, and a table of lengths by times
 _NEW_ARCS = 1500  # in one round
 _BATCH = 30  # of so many machines left, one more is fixed at each step of the dive
+# Arcs are ranked by surplus over cost. The mean weight divided by this is added to each cost, so
+# that arcs that cost almost nothing do not crowd out the rest.
+_COST_DAMPING = 10
 _TOLERANCE = 1e-6
 
 
@@ -63,7 +66,7 @@ class TimeIndexedLp:
             self._flow, duals = found.x, -found.duals * scale
             costs, starts = self._cheapest(duals[: self._horizon + 1])
             surpluses = weights - costs - np.where(self._rows < 0, 0, duals[self._rows])
-            gains = surpluses / (costs + scale / 10) * timed
+            gains = surpluses / (costs + scale / _COST_DAMPING) * timed
             y = np.zeros(len(instance.groups))
             y[instance.group] = np.clip(costs, 0, weights)
             yield PatternDuals(y)
