@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.shop.arrays import Array
 from rejsched.solver import highs
+from rejsched.solver.conditioning import without_entries
 from rejsched.solver.program import Answer, Program
 from rejsched.solver.rounding import branches, excess, rounded
 
@@ -82,3 +83,24 @@ def _split(program: Program, x: Array, verdict: Verdict) -> list[Program] | None
     broken = excess(program, x)
     tried = (branches(program, x, row, broken[row] > 0) for row in np.flatnonzero(broken).tolist())
     return next((found for found in tried if found is not None), None)
+
+
+def solve_reduced(solver: Solver, program: Program, clock: Clock) -> Answer:
+    free = program.lower != program.upper
+    rest = without_entries(program, ~free[program.columns])
+    rest = replace(
+        rest,
+        cost=program.cost[free],
+        offset=program.offset + float(program.cost[~free] @ program.lower[~free]),
+        lower=program.lower[free],
+        upper=program.upper[free],
+        integer=program.integer[free],
+        columns=(np.cumsum(free) - 1)[rest.columns].astype(np.int32),
+        start=None if program.start is None else program.start[free],
+    )
+    answer = solver(rest, clock)
+    if answer.x is None:
+        return answer
+    x = program.lower.copy()
+    x[free] = answer.x
+    return replace(answer, x=x)

@@ -106,19 +106,19 @@ class PatternProblem:
         self.grids = self._grids() if tables else [c.horizon // _FINEST + 1 for c in self.classes]
         self.first = np.cumsum([0, *(len(c.jobs) for c in self.classes)])
         self.class_of = np.repeat(np.arange(len(self.classes)), np.diff(self.first))
-        self.group = self.group_of[_joined([c.jobs for c in self.classes])]
+        self.group = self.group_of[concatenated([c.jobs for c in self.classes])]
         self.pair_of = np.full((len(self.classes), len(self.groups)), -1, np.int32)
         self.pair_of[self.class_of, self.group] = np.arange(len(self.group))
         gridded = list(zip(self.classes, self.grids, strict=True))
         down = np.floor_divide
         up = ceil_div if round_up else down
-        self.length = _joined([up(c.lengths, grid) for c, grid in gridded])
+        self.length = concatenated([up(c.lengths, grid) for c, grid in gridded])
         self.share = np.concatenate([[], *(c.shares(shop.budget) for c in self.classes)])
         self.root = Restriction(
             np.append(self.counts * self.mandatory, 0),
             np.append(self.counts, self.counts.sum()),
-            _joined([up(c.releases, grid) for c, grid in gridded]),
-            _joined([down(c.deadlines, grid) for c, grid in gridded]),
+            concatenated([up(c.releases, grid) for c, grid in gridded]),
+            concatenated([down(c.deadlines, grid) for c, grid in gridded]),
             np.array([len(c.members) for c in self.classes], int),
         )
 
@@ -191,8 +191,8 @@ class PatternProblem:
         return machine_sequences(self.shop, self.classes, filled)
 
 
-def _joined(arrays: list[Array]) -> Array:
-    return np.concatenate([np.zeros(0, int), *(array.astype(int) for array in arrays)])
+def concatenated(arrays: list[Array], dtype: type = int) -> Array:
+    return np.concatenate([np.zeros(0, dtype), *(array.astype(dtype) for array in arrays)])
 
 
 def _in_pricing_order(c: MachineClass) -> MachineClass:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.engine.column_generation.columns import Columns
-from rejsched.engine.column_generation.instance import PatternProblem
+from rejsched.engine.column_generation.instance import PatternProblem, concatenated
 from rejsched.engine.column_generation.pricer_contract import Terms
 from rejsched.shop.arrays import Array
 from rejsched.shop.sequences import MOST_POINTS, SequenceTerms
@@ -30,8 +30,8 @@ class PatternCosts:
         ]
         self.terms = _side_by_side(instance, terms)
         self._exact = Charges(
-            pairs=_joined([c.costs for c in classes], object),
-            late=_joined(
+            pairs=concatenated([c.costs for c in classes], object),
+            late=concatenated(
                 [t.late if t else c.jobs * 0 for c, t in zip(classes, terms, strict=True)], object
             ),
             setups=np.array([t.setup_cost if t else 0 for t in terms], object),
@@ -81,10 +81,6 @@ class PatternCosts:
         return Columns(classes, costs, shares, *items, lateness)
 
 
-def _joined(arrays: list[Array], dtype: type = int) -> Array:
-    return np.concatenate([np.zeros(0, dtype), *(array.astype(dtype) for array in arrays)])
-
-
 def _side_by_side(instance: PatternProblem, terms: list[SequenceTerms | None]) -> Terms:
     """A class that is not sequenced has no families, and zeros for its entries."""
     present = [t for t in terms if t]
@@ -93,17 +89,17 @@ def _side_by_side(instance: PatternProblem, terms: list[SequenceTerms | None]) -
 
     def for_pairs(values: list[Array]) -> Array:
         joined = np.zeros(len(instance.group), int)
-        joined[instance.sequenced[instance.class_of]] = _joined(values)
+        joined[instance.sequenced[instance.class_of]] = concatenated(values)
         return joined
 
     return Terms(
         families=np.array([t.setups.shape[1] if t else 0 for t in terms], int),
         first_setup=np.cumsum([0, *(t.setups.size if t else 0 for t in terms)]),
         first_time=np.cumsum([0, *(len(t.clock) if t else 0 for t in terms)]),
-        setups=_joined([t.setups.T.ravel() for t in present]),
+        setups=concatenated([t.setups.T.ravel() for t in present]),
         changes=np.concatenate([np.zeros((0, 3), int), *changes]),
-        clock=_joined([t.clock for t in present]),
-        period_end=_joined([t.period_end for t in present]),
+        clock=concatenated([t.clock for t in present]),
+        period_end=concatenated([t.period_end for t in present]),
         family=for_pairs([t.family for t in present]),
         alone=for_pairs([t.alone for t in present]),
         skippable=for_pairs([t.skippable for t in present]),

@@ -23,8 +23,7 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.scaling import cost_unit
 from rejsched.solver import highs
 from rejsched.solver.program import Program
-from rejsched.solver.reduction import solve_reduced
-from rejsched.solver.verified import Solver, solve_verified
+from rejsched.solver.verified import Solver, solve_reduced, solve_verified
 
 TOO_WIDE = "the numbers are too wide for the solver's tolerances, so its bound was weakened"
 NOT_WHOLE = (
