@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import highspy
 import numpy as np
@@ -18,7 +17,7 @@ from rejsched.shop.arrays import Array
 from rejsched.solver.conditioning import conditioned
 from rejsched.solver.program import Answer as Answer
 from rejsched.solver.program import Program as Program
-from rejsched.solver.settings import Settings
+from rejsched.solver.settings import OptionValue, Settings
 
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
@@ -27,23 +26,23 @@ _DEFAULTS = Settings()
 _MOST_NONZEROS_IN_PROCESS = 8_000  # above this HiGHS can overrun its time limit by seconds
 
 
-def new_solver(**options: Any) -> Any:
+def new_solver(**options: OptionValue) -> highspy.Highs:
     highs = highspy.Highs()
     for name, value in {"output_flag": False, **options}.items():
         highs.setOptionValue(name, value)
     return highs
 
 
-def require_options(options: Mapping[str, Any]) -> None:
+def require_options(options: Mapping[str, OptionValue]) -> None:
     for name, value in options.items():
-        is_plain = isinstance(value, int | float | str)
+        is_plain = isinstance(value, OptionValue)
         if not is_plain or new_solver().setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise InputError(
                 f"HiGHS has no option {printable(name)} that takes {printable(repr(value))}"
             )
 
 
-def loaded(program: Program, **options: Any) -> Any:
+def loaded(program: Program, **options: OptionValue) -> highspy.Highs:
     highs, p = new_solver(**options), program
     sizes = len(p.cost), len(p.row_lower), len(p.values)
     row_wise, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
@@ -103,7 +102,7 @@ def _branch_and_bound(
     program: Program, clock: Clock, settings: Settings, tell: Callable[[Answer | str], None]
 ) -> Answer:
     """`tell` hears of each better point or bound, and of each line of the log."""
-    options: dict[str, Any] = {"presolve": "off", "time_limit": clock.remaining}
+    options: dict[str, OptionValue] = {"presolve": "off", "time_limit": clock.remaining}
     options |= {"mip_rel_gap": float(settings.gap), "objective_target": program.target}
     try:
         highs = loaded(program, **{**options, **settings.options})
@@ -111,7 +110,7 @@ def _branch_and_bound(
         return Answer(failure="the model's numbers are too far apart")
     reported_bound = -math.inf
 
-    def poll(event: Any) -> None:
+    def poll(event: "highspy.highs.HighsCallbackEvent") -> None:
         nonlocal reported_bound
         if reported_bound < event.data_out.mip_dual_bound < math.inf:
             reported_bound = event.data_out.mip_dual_bound

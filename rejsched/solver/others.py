@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.opt import SolverResults
 
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
@@ -18,10 +18,10 @@ from rejsched.solver import highs
 from rejsched.solver.conditioning import conditioned, without_big_m
 from rejsched.solver.program import Answer, Program
 from rejsched.solver.rounding import polished, rounded
-from rejsched.solver.settings import Settings
+from rejsched.solver.settings import OptionValue, Settings
 
 # By a part of each solver's name: what it calls its gap and its time limit, and other options.
-_DIALECTS: dict[str, tuple[str, str, dict[str, Any]]] = {
+_DIALECTS: dict[str, tuple[str, str, dict[str, OptionValue]]] = {
     "cbc": ("ratioGap", "sec", {"timeMode": "elapsed"}),
     "cplex": ("mip_tolerances_mipgap", "timelimit", {}),
     "glpk": ("mipgap", "tmlim", {}),
@@ -88,11 +88,11 @@ class PyomoSolver:
         bound = min(value, _reported_bound(report) + (0 if gap else relaxed.offset))
         return Answer(x, min(bound, value - gap * abs(value)), end == _End.optimal)
 
-    def _run(self, model: Any, clock: Clock) -> Any:
+    def _run(self, model: pyo.ConcreteModel, clock: Clock) -> SolverResults:
         solver, settings = pyo.SolverFactory(self.name), self._settings
         gap_name, limit_name, defaults = self._dialect or ("", "", {})
         options = {**defaults, **settings.options}
-        arguments: dict[str, Any] = {"tee": settings.tee}
+        arguments: dict[str, OptionValue] = {"tee": settings.tee}
         if gap_name:  # this much of the objective or of the bound is within `gap` of the objective
             options[gap_name] = settings.gap / (1 + settings.gap)
         if math.isfinite(clock.remaining):
@@ -131,10 +131,10 @@ def _silenced() -> Iterator[None]:
         logger.setLevel(level)
 
 
-def _as_model(program: Program, clock: Clock) -> Any:
+def _as_model(program: Program, clock: Clock) -> "pyo.ConcreteModel | None":
     """None if a row without variables is broken."""
 
-    def finite(*sides: Any) -> list[float | None]:
+    def finite(*sides: float) -> list[float | None]:
         return [float(side) if math.isfinite(side) else None for side in sides]
 
     model = pyo.ConcreteModel("program")
@@ -160,7 +160,7 @@ def _as_model(program: Program, clock: Clock) -> Any:
     return model
 
 
-def _reported_bound(report: Any) -> float:
+def _reported_bound(report: SolverResults) -> float:
     bound = report.problem.lower_bound
     if not isinstance(bound, int | float) or not math.isfinite(bound):
         return -math.inf

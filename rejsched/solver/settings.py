@@ -3,10 +3,11 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
+
+OptionValue = int | float | str
 
 # After a gap or a cutoff of its own, a solver's "optimal" or "infeasible" would be no proof.
 _RESERVED = re.compile(
@@ -19,12 +20,12 @@ _RESERVED = re.compile(
 @dataclass(frozen=True)
 class Settings:
     name: str | None = None  # None: HiGHS, called directly
-    options: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, OptionValue] = field(default_factory=dict)
     gap: float = 0  # relative
     tee: bool = False
 
 
-def checked_options(given: Any, name: str) -> dict[str, Any]:
+def checked_options(given: object, name: str) -> dict[str, OptionValue]:
     if not isinstance(given, Mapping) or not all(isinstance(key, str) for key in given):
         raise InputError(f"{name} must be a dict from the solver's option names to their values")
     if taken := next(filter(_RESERVED.search, given), None):

@@ -5,7 +5,7 @@ on which class each job runs, and then, where there are release dates, when it s
 """
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from rejsched.engine.column_generation.instance import PatternProblem, Restricti
 from rejsched.engine.column_generation.master import MasterSolution
 from rejsched.shop.arrays import Array
 
-Decision = tuple[Any, ...]  # the rule, the group, and its numbers
+Decision = tuple[str, int, *tuple[int, ...]]  # the rule, the group, and its numbers
 
 _FRACTIONAL = 1e-6
 _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")

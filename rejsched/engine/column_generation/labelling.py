@@ -5,9 +5,9 @@ itself is the checker's, which repeats it to confirm the bound.
 """
 
 from fractions import Fraction
-from typing import Any
 
 from rejsched.checker.certificates import labels, sequences
+from rejsched.checker.certificates.fields import Record
 from rejsched.engine import effort_rates
 from rejsched.engine.borrowed import as_instance
 from rejsched.engine.column_generation.instance import PatternProblem
@@ -42,7 +42,7 @@ class Labelling:
         self._instance, self._effort, self._width = instance, effort, _FIRST_WIDTH
         self.exhausted = False  # whether a wider beam would find no more
 
-    def run(self, bound: LagrangianBound, target: int) -> tuple[Assignment, int, dict[str, Any]]:
+    def run(self, bound: LagrangianBound, target: int) -> tuple[Assignment, int, Record]:
         """Once more, and wider. Returns a schedule, and a bound with its certificate."""
         instance, shop, [grid] = self._instance, self._instance.shop, self._instance.grids
         unit, duals = str(Fraction(2) ** bound.exponent), bound.scaled_duals.tolist()

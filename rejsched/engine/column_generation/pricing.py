@@ -11,10 +11,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from rejsched.checker.certificates.fields import Record
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import PatternProblem, Restriction
@@ -65,7 +66,7 @@ class LagrangianBound:
         unit = 2.0**self.exponent
         return PatternDuals(self.scaled_duals * unit, self.scaled_budget_dual * unit)
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         unit = str(Fraction(2) ** self.exponent)
         return {
             "unit": unit,

@@ -11,10 +11,10 @@ packed, and is then optimal.
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
+from rejsched.checker.certificates.fields import Record
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation import branching
 from rejsched.engine.column_generation.goal import Goal
@@ -43,7 +43,7 @@ class EnergeticBound:
     value: float
     weight: int
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         return {"unit": str(Fraction(2) ** self.exponent), "times": self.times}
 
 

@@ -4,8 +4,9 @@ import heapq
 import itertools
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Protocol
 
+from rejsched.checker.certificates.fields import Record
 from rejsched.engine.column_generation import branching
 from rejsched.engine.column_generation.branching import Decision
 from rejsched.engine.column_generation.goal import Goal
@@ -25,7 +26,7 @@ class NodeBound(Protocol):
     def weight(self) -> int:
         """Exactly: no schedule in the node has more."""
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> Record:
         """The duals, for the checker."""
 
 
@@ -75,10 +76,10 @@ class Tree(ABC):
             leaves += [] if node.children else [node.weight]
         return max(self.instance.shop.infeasible_weight, min(self.root.weight, max(leaves)))
 
-    def proof(self) -> dict[str, Any]:
+    def proof(self) -> Record:
         """For the checker: as little of the tree as proves `weight`."""
         weight, stack = self.weight, [self.root]
-        nodes: list[list[Any]] = []
+        nodes: list[list[str | int]] = []
         duals: dict[NodeBound, int] = {}
         while stack:
             node = stack.pop()
