@@ -1,1 +1,1 @@
-"""The door to HiGHS, and the translation of Pyomo models for it."""
+"""Solvers for programs given as arrays: HiGHS, those that Pyomo knows, and a simplex method."""

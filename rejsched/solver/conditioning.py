@@ -10,15 +10,18 @@ import numpy as np
 from rejsched.shop.arrays import Array
 from rejsched.solver.program import ROUNDING, Program
 
-_LARGEST = 2.0**20  # an entry's rounding error is then far below the feasibility tolerance, 1e-6
-_SMALLEST = 1e-4  # an entry or a cost within a hundred tolerances of 0 is not seen reliably
-_WELL_SCALED = 2.0**10  # a matrix with entries from 1 to this is left as it is
-_NOTICEABLE = 1e-3  # the share of a row's other terms that a big M's rounding error may reach
-_BIG_M = 1e4  # a whole variable's entry is a big M if it is this many times the rest of its row
+# Up to this size, a coefficient's rounding error is far below the feasibility tolerance, 1e-6.
+_LARGEST = 2.0**20
+# A solver may overlook a smaller coefficient or cost, which is within a hundred tolerances of 0.
+_SMALLEST = 1e-4
+_WELL_SCALED = 2.0**10  # A matrix with coefficients from 1 to this is left as it is.
+_NOTICEABLE = 1e-3  # A big M's rounding error may reach this share of the other terms in its row.
+# An integer variable's coefficient is a big M if it is this many times the rest of its row.
+_BIG_M = 1e4
 
 
 def conditioned(program: Program) -> Program:
-    """The same variables and rows, with no entry or cost that is too large or too small."""
+    """Return a relaxation with the same variables and rows, and no extreme coefficient or cost."""
     sizes = np.abs(program.values)
     if len(sizes) and (sizes.min() < 1 or sizes.max() > _WELL_SCALED):
         # Once a variable is fixed, its coefficient need no longer drown the others in its row.
@@ -33,9 +36,10 @@ def conditioned(program: Program) -> Program:
 
 
 def without_big_m(program: Program) -> Program:
-    """Each row with a big M as if that were switched off, until its variable is fixed.
+    """Relax each row that has a big M, as if the big M switched it off.
 
-    CBC calls a program infeasible when its relaxation has a solution that only seems whole.
+    The row returns once branching fixes the variable. Without this, CBC calls a program infeasible
+    when its relaxation has a solution that only seems whole.
     """
     return without_entries(program, _big_m(program))
 
@@ -49,7 +53,7 @@ def drowned_rows(program: Program) -> Array:
 
 
 def normalised(program: Program) -> Program:
-    """The same optimal points, with the objective in a unit that leaves the fewest costs faint."""
+    """Scale the objective up to the largest safe size, so that small costs stay visible."""
     factor = _LARGEST / (np.abs(program.cost).max(initial=0) or _LARGEST)
     return replace(program, cost=program.cost * factor, offset=program.offset * factor)
 
@@ -61,7 +65,7 @@ def _extremes(factors: Array, lower: Array, upper: Array) -> tuple[Array, Array]
 
 
 def _big_m(program: Program) -> Array:
-    """For each entry of the matrix, whether it is one."""
+    """Return, for each entry of the matrix, whether it is a big M."""
     sizes, rows = np.abs(program.values), program.rows
     largest = sizes == program.row_maxima(sizes)[rows]
     rest = program.row_sums(sizes * ~largest)[rows]
@@ -73,7 +77,7 @@ def _big_m(program: Program) -> Array:
 
 
 def _tightened(program: Program) -> Program:
-    """Each big M on a binary variable, cut to the least that still switches its row off."""
+    """Cut each big M on a binary variable to the least value that still switches its row off."""
     big, rows = _big_m(program), program.rows
     bounds = program.lower[program.columns], program.upper[program.columns]
     least, most = map(program.row_sums, _extremes(np.where(big, 0, program.values), *bounds))
@@ -94,7 +98,10 @@ def _cut(entry: float, side: float, most: float) -> tuple[float, float]:
 
 
 def _scaled(program: Program) -> Program:
-    """Each row's largest entry within 1 to `_LARGEST`, by a power of two, which rounds nothing."""
+    """Scale each row so that its largest entry lies between 1 and `_LARGEST`.
+
+    The factors are powers of two, so nothing is rounded.
+    """
     largest = program.row_maxima(np.abs(program.values))
     largest[largest == 0] = 1
     up, down = np.ceil(-np.log2(largest)), np.floor(np.log2(_LARGEST / largest))

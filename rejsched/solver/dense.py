@@ -23,19 +23,19 @@ if TYPE_CHECKING:
 else:
     simplex = LazyModule(KERNEL)
 
-_PERTURBATION = 1e-7  # each row is loosened by up to this, so that no two vertices coincide
-_DRIFT = 1e-9  # the error in the duals at which the inverse is made afresh
+_PERTURBATION = 1e-7  # Each row is loosened by up to this, so that no two vertices coincide.
+_DRIFT = 1e-9  # If the duals are off by this much, the inverse is computed afresh.
 _CELLS_PER_CLOCK_CHECK = (
     2 * 10**8
-)  # cells of the inverse, over all pivots, before the clock is looked at
-_MAX_PIVOTS = 200  # for each row, in one solve
+)  # We check the clock after the pivots have updated this many cells of the inverse.
+_MAX_PIVOTS = 200  # A solve restarts once it has taken this many pivots for each row.
 _MAX_RESTARTS = 2  # A solve may start again from the slack basis this often before it gives up.
 _LEAST_PERTURBATION = 0.3  # Every row is loosened by at least this share of `_PERTURBATION`.
 _CACHE_LINE = 8  # A line of the processor's cache holds this many floats.
 
 
 class DenseLp:
-    """It minimises, and must always be feasible. Inside, each row has a slack among the columns."""
+    """A minimising LP, which the caller must keep feasible. Each row has a hidden slack column."""
 
     def __init__(self) -> None:
         floats, ints = np.zeros(0), np.zeros(0, int)
@@ -43,7 +43,9 @@ class DenseLp:
             np.zeros(1, int), np.zeros(0, np.int32), floats, floats, floats, floats, ints
         )
         self._inverse, self._basic, self._status = np.zeros((0, 0)), ints, ints
-        self._own, self._reduced = ints, floats  # the callers' columns; the last reduced costs
+        # `_own` maps the caller's column numbers to ours, which also count the slacks. `_reduced`
+        # holds the last reduced costs.
+        self._own, self._reduced = ints, floats
         self._rng, self._loosening = np.random.default_rng(0), floats
 
     def _append(
@@ -63,7 +65,7 @@ class DenseLp:
         return np.arange(first, len(self._status))
 
     def add_rows(self, lower: Array, upper: Array) -> Array:
-        """Empty rows; returns their numbers."""
+        """Add empty rows, and return their numbers."""
         old, count = len(self._basic), len(lower)
         rows = np.arange(old, old + count)
         slack = self._append(
@@ -89,7 +91,7 @@ class DenseLp:
     def add_columns(
         self, costs: Array, starts: ArrayLike, rows: ArrayLike, values: ArrayLike
     ) -> Array:
-        """Variables from 0 upward, as a sparse matrix by columns; returns their numbers."""
+        """Add non-negative variables from a sparse matrix by columns, and return their numbers."""
         count = len(costs)
         bounds = np.zeros(count), np.full(count, math.inf)
         added = self._append(
@@ -110,11 +112,11 @@ class DenseLp:
         self._program.cost[self._own[columns]] = costs
 
     def reduced_costs(self) -> Array:
-        """At the last solution."""
+        """Return each column's reduced cost at the last solution."""
         return self._reduced
 
     def delete_columns(self, columns: Array) -> None:
-        """They must not be basic. Later columns move up."""
+        """Delete columns that are not basic. Later columns are renumbered to close the gaps."""
         p, kept = self._program, np.ones(len(self._status), bool)
         kept[self._own[columns]] = False
         new, sizes = np.cumsum(kept) - 1, np.diff(p.starts)

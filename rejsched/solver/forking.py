@@ -10,15 +10,19 @@ import sys
 
 
 def guard_forks() -> None:
-    """It also covers threads that the user's own calls started, and does not load HiGHS."""
+    """Make each forked child forget HiGHS's threads, without loading HiGHS.
+
+    This also covers threads that the user's own calls of HiGHS started.
+    """
     if not hasattr(os, "register_at_fork"):
         return
     os.register_at_fork(after_in_child=_forget_threads)
     multiprocessing = sys.modules.get("multiprocessing")
-    if multiprocessing and multiprocessing.parent_process():  # a pool's worker, forked already
+    # This process is a pool's worker, which has been forked already.
+    if multiprocessing and multiprocessing.parent_process():
         _forget_threads()
 
 
 def _forget_threads() -> None:
     if highs := getattr(sys.modules.get("highspy"), "Highs", None):
-        highs.resetGlobalScheduler(False)  # True would wait for the threads that are gone
+        highs.resetGlobalScheduler(False)  # True would wait for threads that no longer exist.

@@ -23,7 +23,9 @@ _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
 _DONE = (_Status.kOptimal, _Status.kObjectiveTarget)
 _DEFAULTS = Settings()
-_MOST_NONZEROS_IN_PROCESS = 8_000  # above this HiGHS can overrun its time limit by seconds
+# On a larger program HiGHS can overrun its time limit by seconds, so it runs in a child process
+# that can be stopped.
+_MOST_NONZEROS_IN_PROCESS = 8_000
 
 
 def new_solver(**options: OptionValue) -> highspy.Highs:
@@ -43,6 +45,7 @@ def require_options(options: Mapping[str, OptionValue]) -> None:
 
 
 def loaded(program: Program, **options: OptionValue) -> highspy.Highs:
+    """Return a new instance of HiGHS that holds the program."""
     highs, p = new_solver(**options), program
     sizes = len(p.cost), len(p.row_lower), len(p.values)
     row_wise, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
@@ -57,7 +60,7 @@ def loaded(program: Program, **options: OptionValue) -> highspy.Highs:
 
 
 def solve(program: Program, clock: Clock, settings: Settings = _DEFAULTS) -> Answer:
-    """Branch and bound. A time-out keeps the best point and the best bound.
+    """Solve the program by branch and bound. A time-out keeps the best point and the best bound.
 
     HiGHS solves a relaxation with well-scaled numbers, so the caller must check the point. Its
     presolve is off by default, as it has cut off optima in models of every size. If HiGHS fails,
@@ -78,7 +81,8 @@ def solve(program: Program, clock: Clock, settings: Settings = _DEFAULTS) -> Ans
         else:
             best = Answer(best.x if update.x is None else update.x, max(best.bound, update.bound))
 
-    # A process keeps the number of threads of its first solve.
+    # HiGHS keeps the thread count of a process's first solve, so the option `threads` needs a new
+    # process.
     if len(program.values) <= _MOST_NONZEROS_IN_PROCESS and "threads" not in settings.options:
         return _branch_and_bound(program, clock, settings, listen)
     if is_frozen():
@@ -101,7 +105,7 @@ def _in_child(program: Program, settings: Settings) -> Answer:
 def _branch_and_bound(
     program: Program, clock: Clock, settings: Settings, tell: Callable[[Answer | str], None]
 ) -> Answer:
-    """`tell` hears of each better point or bound, and of each line of the log."""
+    """Run HiGHS in this process. Call `tell` with each better point or bound, and each log line."""
     options: dict[str, OptionValue] = {"presolve": "off", "time_limit": clock.remaining}
     options |= {"mip_rel_gap": float(settings.gap), "objective_target": program.target}
     try:
@@ -118,7 +122,7 @@ def _branch_and_bound(
         if clock.expired:
             event.interrupt()
 
-    if settings.tee:  # through Python, so that a notebook shows it
+    if settings.tee:  # The log is printed through Python, so that a notebook shows it.
         highs.setOptionValue("log_to_console", False)
         highs.setOptionValue("output_flag", True)
         highs.cbLogging += lambda event: tell(event.message)
@@ -147,8 +151,8 @@ def _branch_and_bound(
 @dataclass(frozen=True)
 class BasicSolution:
     x: Array
-    basic: Array  # for each variable, whether the simplex basis holds it
-    duals: Array  # for each row
+    basic: Array  # This says for each variable whether it is in the simplex basis.
+    duals: Array  # Each row has one dual.
 
 
 def vertex(program: Program) -> BasicSolution | None:

@@ -16,14 +16,14 @@ _OPTIONS = {
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,
 }
-_SECONDS_PER_RUN = 1.0  # seconds that HiGHS runs before Ctrl-C is looked for
+_SECONDS_PER_RUN = 1.0  # HiGHS runs for at most this long before we check for Ctrl-C.
 _ATTEMPTS = 2  # If a solve from the old basis fails, we try once more from scratch.
 
 
 class LpSolution(NamedTuple):
     value: float
     x: Array
-    duals: Array  # of the rows
+    duals: Array  # Each row has one dual.
     pivots: int
 
 
@@ -36,15 +36,16 @@ def _floats(values: ArrayLike) -> Array:
 
 
 class GrowingLp:
-    """It minimises, and must always be feasible."""
+    """A minimising LP in HiGHS. The caller must keep it feasible."""
 
     def __init__(self) -> None:
-        from rejsched.solver.highs import new_solver  # an easy solve never loads HiGHS
+        # It is imported late, so that easy problems never load HiGHS.
+        from rejsched.solver.highs import new_solver
 
         self._highs = new_solver(presolve="off", **_OPTIONS)
 
     def add_rows(self, lower: Array, upper: Array) -> Array:
-        """Empty rows; returns their numbers."""
+        """Add empty rows, and return their numbers."""
         first, count = self._highs.getNumRow(), len(lower)
         starts, none = np.zeros(count, np.int32), np.zeros(0, np.int32)
         self._highs.addRows(count, _floats(lower), _floats(upper), 0, starts, none, _floats(none))
@@ -58,7 +59,7 @@ class GrowingLp:
         values: ArrayLike,
         upper: float = math.inf,
     ) -> Array:
-        """Variables from 0 upward, as a sparse matrix by columns; returns their numbers."""
+        """Add non-negative variables from a sparse matrix by columns, and return their numbers."""
         first, count, cells = self._highs.getNumCol(), len(costs), _indices(rows)
         bounds = np.zeros(count), np.full(count, float(upper))
         self._highs.addCols(
@@ -79,11 +80,11 @@ class GrowingLp:
         self._highs.changeColsCost(len(columns), _indices(columns), _floats(costs))
 
     def reduced_costs(self) -> Array:
-        """At the last solution."""
+        """Return each column's reduced cost at the last solution."""
         return np.array(self._highs.getSolution().col_dual)
 
     def delete_columns(self, columns: Array) -> None:
-        """Later columns move up."""
+        """Delete the columns. Later columns are renumbered to close the gaps."""
         self._highs.deleteCols(len(columns), _indices(columns))
 
     def solve(self, clock: Clock) -> LpSolution:
@@ -107,6 +108,6 @@ class GrowingLp:
                     pivots,
                 )
             if status != type(status).kTimeLimit:
-                highs.clearSolver()  # a basis gone bad is the usual cause
+                highs.clearSolver()  # A numerically bad basis is the usual cause, so we drop it.
                 failures += 1
         raise LpStalled

@@ -20,7 +20,8 @@ from rejsched.solver.program import Answer, Program
 from rejsched.solver.rounding import polished, rounded
 from rejsched.solver.settings import OptionValue, Settings
 
-# By a part of each solver's name: what it calls its gap and its time limit, and other options.
+# Each key is a part of a solver's name. Its value is the name of the solver's gap option, the name
+# of its time limit option, and the other options that we set.
 _DIALECTS: dict[str, tuple[str, str, dict[str, OptionValue]]] = {
     "cbc": ("ratioGap", "sec", {"timeMode": "elapsed"}),
     "cplex": ("mip_tolerances_mipgap", "timelimit", {}),
@@ -29,13 +30,14 @@ _DIALECTS: dict[str, tuple[str, str, dict[str, OptionValue]]] = {
     "highs": ("mip_rel_gap", "time_limit", {"presolve": "off"}),
     "scip": ("limits/gap", "limits/time", {}),
 }
-_PRINTED = 1e-5  # the relative error of a bound that Pyomo may have read from a solver's log
+# Pyomo may read a bound from a solver's log, where it is printed with this relative error.
+_PRINTED = 1e-5
 _ERROR_LENGTH = 200  # A solver's error may hold its whole log, so we cut it to this length.
 _End = pyo.TerminationCondition
 
 
 class PyomoSolver:
-    """Called as `highs.solve` is. The solver gets a fresh model, never the user's own."""
+    """A solver that is called like `highs.solve`. It gets a fresh model, never the user's own."""
 
     def __init__(self, settings: Settings) -> None:
         name, self._settings = settings.name, settings
@@ -65,20 +67,21 @@ class PyomoSolver:
                 end = report.solver.termination_condition
                 if end in (_End.infeasible, _End.infeasibleOrUnbounded) and not clock.expired:
                     return Answer(None, math.inf, True)
-                for variable in model.x.values():  # the start is no answer
+                # Clear the starting point, so that it is not mistaken for an answer.
+                for variable in model.x.values():
                     variable.set_value(None)
                 if len(report.solution) and end != _End.intermediateNonInteger:
                     # Pyomo takes a limit that it does not know for a failure, and would not load
                     # the point. The caller checks every point, so the status need not vouch for it.
                     report.solver.status = pyo.SolverStatus.ok
                     model.solutions.load_from(report)
-        except Exception as error:  # each solver's interface has errors of its own
+        except Exception as error:  # Each solver's interface raises errors of its own.
             return Answer(failure=f"{type(error).__name__}: {printable(error, _ERROR_LENGTH)}")
         values = [variable.value for variable in model.x.values()][: len(relaxed.cost)]
         if all(value is None for value in values):
             return Answer(failure="" if clock.expired else f"it ended with the status {end}")
         x = rounded(relaxed, np.array([value or 0 for value in values], float))
-        x = polished(program, x)  # some solvers print only 8 digits
+        x = polished(program, x)  # Some solvers print only 8 digits.
         value, gap = float(relaxed.cost @ x) + relaxed.offset, self._settings.gap
         if end == _End.optimal and self._dialect:
             # Within a gap, some interfaces report the objective as the bound.
@@ -93,22 +96,24 @@ class PyomoSolver:
         gap_name, limit_name, defaults = self._dialect or ("", "", {})
         options = {**defaults, **settings.options}
         arguments: dict[str, OptionValue] = {"tee": settings.tee}
-        if gap_name:  # this much of the objective or of the bound is within `gap` of the objective
+        # Solvers divide their gap by the objective or by the bound. This value keeps either within
+        # `gap` of the objective.
+        if gap_name:
             options[gap_name] = settings.gap / (1 + settings.gap)
         if math.isfinite(clock.remaining):
-            seconds = math.ceil(clock.remaining) or 1  # some solvers take whole seconds only
+            seconds = math.ceil(clock.remaining) or 1  # Some solvers take whole seconds only.
             (options if limit_name else arguments)[limit_name or "timelimit"] = seconds
         if model.x[0].value is not None and getattr(solver, "warm_start_capable", bool)():
             arguments["warmstart"] = True
         for name, value in options.items():
             solver.options[name] = value
-        if hasattr(solver, "set_instance"):  # a persistent interface
+        if hasattr(solver, "set_instance"):  # A persistent interface must be given the model first.
             solver.set_instance(model)
         return solver.solve(model, load_solutions=False, **arguments)
 
 
 def _with_constant(program: Program) -> Program:
-    """The objective's constant as a last, fixed variable, so that a relative gap counts it."""
+    """Add the objective's constant as a last, fixed variable, so that a relative gap counts it."""
     return replace(
         program,
         cost=np.append(program.cost, program.offset),
@@ -121,7 +126,7 @@ def _with_constant(program: Program) -> Program:
 
 @contextmanager
 def _silenced() -> Iterator[None]:
-    """Pyomo logs a traceback for a missing solver, and a warning for a run that is cut short."""
+    """Silence Pyomo's log, which has a traceback for a missing solver and warns of time-outs."""
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
@@ -132,7 +137,7 @@ def _silenced() -> Iterator[None]:
 
 
 def _as_model(program: Program, clock: Clock) -> "pyo.ConcreteModel | None":
-    """None if a row without variables is broken."""
+    """Return the program as a Pyomo model, or None if a row without variables is violated."""
 
     def finite(*sides: float) -> list[float | None]:
         return [float(side) if math.isfinite(side) else None for side in sides]

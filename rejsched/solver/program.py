@@ -7,7 +7,8 @@ import numpy as np
 
 from rejsched.shop.arrays import Array
 
-ROUNDING = 1e-13  # the relative error allowed for in a sum of floats: thousands of roundings
+# We allow a sum of floats this relative error, which covers thousands of roundings.
+ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,12 @@ class Program:
     integer: Array
     row_lower: Array
     row_upper: Array
-    starts: Array  # the matrix, row by row
+    starts: Array  # `starts`, `columns` and `values` hold the matrix in compressed sparse row form.
     columns: Array
     values: Array
-    start: Array | None = None  # a solution to begin from
-    target: float = -math.inf  # a solution this good is known to be optimal, so a solver may stop
+    start: Array | None = None  # The solver may begin from this solution.
+    # A solution this good is known to be optimal, so a solver may stop there.
+    target: float = -math.inf
 
     @property
     def rows(self) -> Array:
@@ -33,11 +35,11 @@ class Program:
         return np.repeat(np.arange(len(self.row_lower)), np.diff(self.starts))
 
     def row_sums(self, entries: Array) -> Array:
-        """From a number for each entry of the matrix, their sum in each row."""
+        """Given a number for each entry of the matrix, return the sum in each row."""
         return np.bincount(self.rows, entries, len(self.row_lower)).astype(float)
 
     def row_maxima(self, entries: Array) -> Array:
-        """Likewise their largest, or 0."""
+        """Given a number for each entry of the matrix, return each row's largest, or at least 0."""
         largest = np.zeros(len(self.row_lower))
         np.maximum.at(largest, self.rows, entries)
         return largest
@@ -48,6 +50,6 @@ class Answer:
     """A floating-point claim: `x` may break a row by the solver's tolerance."""
 
     x: Array | None = None
-    bound: float = -math.inf  # infinite if the program is infeasible
+    bound: float = -math.inf  # This lower bound is infinite if the program is infeasible.
     finished: bool = False
-    failure: str = ""  # why the solver gave up, if not for lack of time
+    failure: str = ""  # This says why the solver gave up, unless it only ran out of time.

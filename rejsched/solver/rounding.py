@@ -14,20 +14,22 @@ from rejsched.shop.arrays import Array
 from rejsched.solver import highs
 from rejsched.solver.program import ROUNDING, Program
 
-_CONTINUOUS = 2e-6  # how far a continuous variable may be off: twice a solver's tolerance
-_DROWNS = 1e4  # an entry this many times another's size can hide it from a solver
-_REFINEMENTS = 3  # each looks about seven digits further than the last
+# A continuous variable may be off by this much, which is twice a solver's tolerance.
+_CONTINUOUS = 2e-6
+_DROWNS = 1e4  # A coefficient this many times as large as another can hide that one from a solver.
+_REFINEMENTS = 3  # Each round of refinement gains about seven digits.
 
 
 def rounded(program: Program, x: Array) -> Array:
-    """Whole where it must be, and within its bounds."""
+    """Round the integer variables of `x`, and clip all variables to their bounds."""
     return np.where(program.integer, np.rint(x), x).clip(program.lower, program.upper)
 
 
 def excess(program: Program, x: Array) -> Array:
-    """For each row: above 0 if it is over its upper side, below 0 if under its lower, else 0.
+    """Return each row's violation: positive above its upper side, negative below its lower.
 
-    A row of whole numbers and whole variables is judged exactly.
+    Rows with integer coefficients and variables are checked exactly. Others are checked up to
+    rounding error.
     """
     terms, continuous = program.values * x[program.columns], program.integer[program.columns] == 0
     sums = program.row_sums(terms)
@@ -40,7 +42,7 @@ def excess(program: Program, x: Array) -> Array:
 
 
 def polished(program: Program, x: Array) -> Array:
-    """A rounded point, with its continuous variables solved for again if that succeeds."""
+    """Solve again for the continuous variables of a rounded point. Return `x` if that fails."""
     if program.integer.all():
         return x
     lower, upper = (np.where(program.integer, x, side) for side in (program.lower, program.upper))
@@ -53,10 +55,11 @@ def polished(program: Program, x: Array) -> Array:
 
 
 def row_held_by_tolerance(program: Program, x: Array, rows: Array, free: Array) -> int | None:
-    """One of the `rows`, if no values of the `free` variables meet them all but for rounding.
+    """Return one of the `rows` that holds only thanks to a solver's tolerance, or None.
 
-    A solver lets a continuous variable be slightly off, and a large coefficient makes much of that.
-    So the errors are magnified and solved for again: iterative refinement.
+    There is such a row if no values of the `free` variables meet all `rows` up to rounding error. A
+    solver lets a continuous variable be slightly off, and a large coefficient multiplies that
+    error. So the errors are magnified and solved for again: iterative refinement.
     """
     values = program.values * free[program.columns]
     largest = program.row_maxima(np.abs(values))
@@ -90,11 +93,12 @@ def row_held_by_tolerance(program: Program, x: Array, rows: Array, free: Array) 
 
 
 def branches(program: Program, x: Array, row: int, over: bool) -> list[Program] | None:
-    """Programs that share all the solutions between them, given that `x` breaks the row.
+    """Split the program in two without losing a solution, given that `x` violates the row.
 
-    The split is on the weightiest whole variable that could mend the row, unless a far weightier
-    one is not yet fixed. The part that eases the row comes first. The list is empty if nothing can
-    mend the row, and None if only a continuous variable can.
+    We split on the integer variable with the largest coefficient that could mend the row, unless
+    one with a far larger coefficient is not yet fixed. The part that eases the row comes first. The
+    list is empty if nothing can mend the row, and None is returned if only a continuous variable
+    can.
     """
     entries = slice(program.starts[row], program.starts[row + 1])
     columns, values = program.columns[entries], program.values[entries] * (1 if over else -1)

@@ -19,9 +19,10 @@ _RESERVED = re.compile(
 
 @dataclass(frozen=True)
 class Settings:
-    name: str | None = None  # None: HiGHS, called directly
+    # This is Pyomo's name for the solver. None means that we call HiGHS directly.
+    name: str | None = None
     options: Mapping[str, OptionValue] = field(default_factory=dict)
-    gap: float = 0  # relative
+    gap: float = 0  # The solver may stop within this share of the objective.
     tee: bool = False
 
 

@@ -16,13 +16,14 @@ from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Shorts
 
 OPTIMAL, UNFINISHED, FAILED = range(3)
 ENDINGS = 3  # A method returns ENDINGS * pivots + its ending, as one integer.
-AT_LOWER, AT_UPPER, BASIC = 1, -1, 0  # the direction in which a column may move
+# A column's status is also the direction in which it may move.
+AT_LOWER, AT_UPPER, BASIC = 1, -1, 0
 
-_BOUND_TOLERANCE = 1e-9  # tolerances: on bounds, on reduced costs, and the smallest pivot
-_COST_TOLERANCE = 1e-8
-_SMALLEST_PIVOT = 1e-7
-_SHIFT = 1e-6  # of a reduced cost during the dual method, against ties
-_SCATTER = (math.sqrt(5) - 1) / 2  # an irrational number, which gives each column another shift
+_BOUND_TOLERANCE = 1e-9  # A variable may break its bounds by this much.
+_COST_TOLERANCE = 1e-8  # A reduced cost may have the wrong sign by this much.
+_SMALLEST_PIVOT = 1e-7  # Dividing by a smaller pivot would spoil the inverse.
+_SHIFT = 1e-6  # The dual method shifts each reduced cost by about this much, to break ties.
+_SCATTER = (math.sqrt(5) - 1) / 2  # An irrational factor gives each column a different shift.
 _ZERO = 1e-13  # A smaller number is rounding error, and is skipped to keep vectors sparse.
 # The dual method mends only violations that are well beyond what the primal ratio test allows.
 _VIOLATION = 4 * _BOUND_TOLERANCE
@@ -31,17 +32,19 @@ _SLACK_MARK = 4  # Adding this to a column's status gives a number that is no st
 
 
 class StandardForm(NamedTuple):
-    starts: Ints  # the matrix, by columns
+    """The LP: minimise cost @ x, subject to A x = 0 and lower <= x <= upper."""
+
+    starts: Ints  # `starts`, `rows` and `values` hold A in compressed sparse column form.
     rows: Shorts
     values: Floats
     cost: Floats
     lower: Floats
     upper: Floats
-    slack: Ints  # each row's column
+    slack: Ints  # This holds the number of each row's slack column.
 
 
 class Rows(NamedTuple):
-    """The matrix again, by rows, without the columns that cannot move."""
+    """The matrix A in compressed sparse row form, without the columns whose bounds meet."""
 
     starts: Ints
     columns: Shorts
@@ -49,24 +52,29 @@ class Rows(NamedTuple):
 
 
 class Basis(NamedTuple):
-    inverse: Matrix  # transposed, so that a column of the inverse is contiguous; with room to grow
-    basic: Ints  # for each row, a column
-    status: Ints  # for each column
+    # The inverse is stored transposed, so that its columns are contiguous. It has spare room for
+    # new rows.
+    inverse: Matrix
+    basic: Ints  # This holds the basic column at each position of the basis.
+    status: Ints  # Each column is AT_LOWER, AT_UPPER or BASIC.
     x: Floats
     reduced: Floats
-    weights: Floats  # of steepest edge
-    free: Floats  # its status, or 0 if its bounds meet
+    weights: Floats  # These are the squared lengths of the edges, or 0 where not yet computed.
+    free: Floats  # This is each column's status, or 0 if its bounds meet and it cannot move.
     pivot_row: Floats
-    overlap: Floats  # of each edge with the entering one
-    vectors: Matrix  # the rows below
+    overlap: Floats  # This is the inner product of each column's edge with the entering edge.
+    vectors: Matrix  # The rows of this working memory are named below.
 
 
+# ALPHA is the inverse times the entering column, RHO is the inverse's row at the pivot, and TAU is
+# the transposed inverse times ALPHA. Between pivots, these three serve as scratch space.
 DUALS, ALPHA, RHO, TAU = range(4)
 VECTORS = TAU + 1
 
 
 @arithmetic
 def _ftran(program: StandardForm, basis: Basis, column: int) -> None:
+    """Set ALPHA to the inverse times the column (the forward transformation)."""
     alpha = basis.vectors[ALPHA, : len(basis.basic)]
     for i in range(len(alpha)):
         alpha[i] = 0.0
@@ -98,7 +106,7 @@ def _price(program: StandardForm, column: int, vector: Floats) -> float:
 
 @kernel
 def transpose(program: StandardForm, rows: Rows) -> None:
-    """`rows.starts` has two more items than there are rows, all 0."""
+    """Copy the matrix into `rows`. `rows.starts` must hold a zero for each row, and two more."""
     for filling in (False, True):
         for column in range(len(program.cost)):
             if program.lower[column] < program.upper[column]:
@@ -125,7 +133,7 @@ def _price_all(rows: Rows, vector: Floats, out: Floats) -> None:
 
 @arithmetic
 def _update_inverse(basis: Basis, position: int) -> None:
-    """For the column whose transform is in ALPHA to be basic at this place."""
+    """Update the inverse, as the column transformed in ALPHA becomes basic at `position`."""
     size = len(basis.basic)
     alpha = basis.vectors[ALPHA, :size]
     for r in range(size):
@@ -137,14 +145,15 @@ def _update_inverse(basis: Basis, position: int) -> None:
 
 @kernel
 def invert(program: StandardForm, basis: Basis) -> None:
-    """Afresh, from the slack basis. A column that proves dependent is left out."""
+    """Compute the inverse afresh from the slack basis. Dependent columns leave the basis."""
     size, alpha, free = len(basis.basic), basis.vectors[ALPHA], basis.vectors[RHO]
     for r in range(size):
         for i in range(size):
             basis.inverse[r, i] = 0.0
         basis.inverse[r, r], basis.basic[r] = 1.0, program.slack[r]
         free[r] = basis.status[program.slack[r]] != BASIC
-        basis.status[program.slack[r]] += _SLACK_MARK  # marks the slacks for the loop below
+        # The mark makes the loop below skip the slack columns.
+        basis.status[program.slack[r]] += _SLACK_MARK
     for column in range(len(basis.status)):
         if basis.status[column] == BASIC:
             _ftran(program, basis, column)
@@ -165,7 +174,10 @@ def invert(program: StandardForm, basis: Basis) -> None:
 
 @kernel
 def evaluate(program: StandardForm, basis: Basis) -> float:
-    """Set x, the duals and the reduced costs from the basis. Returns the error in them."""
+    """Set x, the duals and the reduced costs from the basis.
+
+    Returns the largest reduced cost of a basic column, which would be 0 without rounding error.
+    """
     size, x, status = len(basis.basic), basis.x, basis.status
     duals, values, rest, costs = (
         basis.vectors[DUALS, :size],
@@ -217,7 +229,10 @@ def _exchange(
 
 @kernel
 def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
-    """Returns ENDINGS * the pivots + how it ended. Costs are shifted so as to start dual feasible."""
+    """Pivot until x is within its bounds, at most `limit` times.
+
+    Returns ENDINGS * pivots + the ending. Reduced costs are first shifted to be dual feasible.
+    """
     size, status, reduced, pivot_row = (
         len(basis.basic),
         basis.status,
@@ -245,14 +260,15 @@ def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) ->
             rho[r] = sign * basis.inverse[r, position]
         _price_all(rows, rho, pivot_row)
         free = basis.free
-        for column in range(len(free)):  # Harris's test: the longest step within tolerance
+        # Harris's ratio test first finds the longest step within tolerance.
+        for column in range(len(free)):
             slope = pivot_row[column] * free[column]
             if (slope > _SMALLEST_PIVOT) & (
                 reduced[column] * free[column] + _COST_TOLERANCE < reach * slope
             ):
                 reach = (reduced[column] * free[column] + _COST_TOLERANCE) / slope
         entering, largest = -1, _SMALLEST_PIVOT
-        for column in range(len(free)):  # and the largest pivot within that step
+        for column in range(len(free)):  # Its second pass takes the largest pivot within that step.
             slope = pivot_row[column] * free[column]
             if (slope > largest) & (reduced[column] * free[column] <= reach * slope):
                 entering, largest = column, slope
@@ -280,7 +296,7 @@ def _row_norms(basis: Basis, norms: Floats) -> None:
 
 @arithmetic
 def _ratio_test(program: StandardForm, basis: Basis, direction: int) -> tuple[int, float]:
-    """The place that blocks first, by Harris's test, or -1; and the step to it."""
+    """Return the basis position that blocks first by Harris's test, or -1, and the step to it."""
     alpha, reach = basis.vectors[ALPHA], math.inf
     position, largest, step = -1, _SMALLEST_PIVOT, math.inf
     for second in (False, True):
@@ -302,7 +318,10 @@ def _ratio_test(program: StandardForm, basis: Basis, direction: int) -> tuple[in
 
 @kernel
 def primal_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
-    """Returns ENDINGS * the pivots + how it ended. An edge's weight is worked out when first needed."""
+    """Pivot until no reduced cost promises a gain, at most `limit` times.
+
+    Returns ENDINGS * pivots + the ending. An edge's weight is computed when it is first needed.
+    """
     size, status, reduced, weights = len(basis.basic), basis.status, basis.reduced, basis.weights
     alpha, rho, tau = basis.vectors[ALPHA, :size], basis.vectors[RHO], basis.vectors[TAU]
     for column in range(len(status)):

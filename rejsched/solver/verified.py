@@ -17,7 +17,8 @@ from rejsched.solver.rounding import branches, excess, rounded
 
 Solver = Callable[[Program, Clock], Answer]
 
-_MAX_SOLVES = 500  # one is the rule; many more mean that floating point cannot tell points apart
+# One solve is usual. Needing this many means that floating point cannot tell the points apart.
+_MAX_SOLVES = 500
 _UNSETTLED = "its solutions meet the constraints only within its tolerances"
 
 
@@ -25,8 +26,9 @@ _UNSETTLED = "its solutions meet the constraints only within its tolerances"
 class Verdict:
     """What an exact check says of a solver's point, once that is rounded."""
 
-    value: float | None  # its true objective; None if it is no solution
-    over: int | None = None  # a row known to be over its upper side, by too little to show
+    value: float | None  # This is the point's true objective, or None if the point is infeasible.
+    # This row, if any, exceeds its upper side by too little for floats to show.
+    over: int | None = None
 
 
 def _by_rows(program: Program, x: Array) -> Verdict:
@@ -49,8 +51,9 @@ def solve_verified(
     best, value, failure = None, math.inf, ""
     if program.start is not None and (first := judge(program.start).value) is not None:
         best, value = program.start, first
-    parts = [(-math.inf, 0, -math.inf, program)]  # a heap of (rank, tie-break, bound, program)
-    closed, solves = math.inf, 0  # the least bound of the parts that are done with
+    # This is a heap of (rank, tie-break, bound, program).
+    parts = [(-math.inf, 0, -math.inf, program)]
+    closed, solves = math.inf, 0  # `closed` is the least bound of the parts that are finished.
     while parts and parts[0][0] < value - gap and solves < _MAX_SOLVES and not clock.expired:
         try:
             answer, solves = solver(parts[0][-1], clock), solves + 1
@@ -66,7 +69,8 @@ def solve_verified(
                 smaller = _split(part, x, verdict)
         if smaller is None:
             closed = min(closed, bound)
-        # The lowest bound goes first. Within `gap` the newest does, which dives to a solution.
+        # The part with the lowest bound is solved first. Among bounds within `gap` of each other
+        # the newest part is, which dives toward a solution.
         rank = bound if bound > rank + gap else rank
         for index, new in enumerate(smaller or ()):
             heapq.heappush(parts, (rank, index - 2 * solves, bound, new))
@@ -77,7 +81,7 @@ def solve_verified(
 
 
 def _split(program: Program, x: Array, verdict: Verdict) -> list[Program] | None:
-    """On the first broken row that allows it."""
+    """Split the program on the first violated row that allows it, or return None if none does."""
     if verdict.over is not None:
         return branches(program, x, verdict.over, over=True)
     broken = excess(program, x)
@@ -86,6 +90,7 @@ def _split(program: Program, x: Array, verdict: Verdict) -> list[Program] | None
 
 
 def solve_reduced(solver: Solver, program: Program, clock: Clock) -> Answer:
+    """Solve a program without its fixed variables, which HiGHS keeps as its presolve is off."""
     free = program.lower != program.upper
     rest = without_entries(program, ~free[program.columns])
     rest = replace(

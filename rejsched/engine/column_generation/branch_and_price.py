@@ -11,12 +11,14 @@ from rejsched.engine.column_generation.pricing import LagrangianBound
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 from rejsched.engine.column_generation.tree import Node, Tree, is_tighter
 
-_SLACK = 0.05  # a node that will branch anyway need not converge
-_MORE_PATHS = 3  # each attempt at packing a node dives so many times as often
+# A node that will branch anyway may stop when its LP's gap is this share of the distance to the
+# target.
+_SLACK = 0.05
+_MORE_PATHS = 3  # Each attempt at packing a node dives this many times as often as the last.
 
 
 class BranchAndPrice(Tree):
-    lp: ColumnGeneration  # set once the root has been worked on
+    lp: ColumnGeneration  # `PatternSearch` sets this when it first solves the root's LP.
 
     def _relax(self, node: Node, goal: Goal, slack: float) -> Relaxation:
         assert isinstance(node.bound, LagrangianBound)

@@ -13,14 +13,15 @@ from rejsched.engine.column_generation.instance import PatternProblem, Restricti
 from rejsched.engine.column_generation.master import MasterSolution
 from rejsched.shop.arrays import Array
 
-Decision = tuple[str, int, *tuple[int, ...]]  # the rule, the group, and its numbers
+# A decision is the rule's name, the group that it splits on, and the rule's numbers.
+Decision = tuple[str, int, *tuple[int, ...]]
 
 _FRACTIONAL = 1e-6
 _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
 def restricted(instance: PatternProblem, sides: list[tuple[Decision, bool]]) -> Restriction:
-    """The root after some decisions, each with whether its second side is taken."""
+    """Apply decisions to the root. Each comes with whether its second branch is taken."""
     node = instance.root
     lower, upper, release, deadline = (
         a.copy() for a in (node.lower, node.upper, node.release, node.deadline)
@@ -45,24 +46,31 @@ def restricted(instance: PatternProblem, sides: list[tuple[Decision, bool]]) -> 
 
 
 def fractional_counts(instance: PatternProblem, node: Restriction, accepted: Array) -> list[int]:
-    """The groups of which the LP accepts a fraction: first the total, and then the long jobs."""
+    """Return the groups of which the LP accepts a fractional number, best to branch on first.
+
+    The total of all groups counts as one more group, and comes first. Long jobs come next.
+    """
     x = np.minimum(np.maximum(accepted, node.lower), node.upper)
     fraction = np.abs(x - np.rint(x))
-    fraction[-1] *= not instance.equal_weights  # the total is then the objective, and no help
+    # With equal weights the total is the objective, and branching on it does not help.
+    fraction[-1] *= not instance.equal_weights
     groups = np.flatnonzero(fraction >= _FRACTIONAL)
     priority = np.append(instance.sizes, math.inf)[groups] * fraction[groups]
     return list(groups[np.argsort(-priority, kind="stable")].tolist())
 
 
 def on_count(group: int, accepted: Array) -> tuple[Decision, bool]:
-    """A decision, and whether the LP leans to its second side."""
+    """Return a decision on the group's count, and whether the LP leans to its second branch."""
     return ("count", group, math.floor(accepted[group])), bool(accepted[group] % 1 > 0.5)
 
 
 def on_class_or_start(
     instance: PatternProblem, node: Restriction, solution: MasterSolution
 ) -> tuple[Decision, bool] | None:
-    """The same for classes and starts; None if each accepted job has one of each."""
+    """Return a decision on a job's class or start, and whether the LP leans to its second branch.
+
+    Returns None if the LP gives each accepted job a single class and a single start.
+    """
     columns = solution.columns
     groups, amounts = instance.group[columns.pair], solution.amounts[columns.owner]
     classes = instance.class_of[columns.pair]
@@ -83,9 +91,11 @@ def on_class_or_start(
 def _split(
     instance: PatternProblem, values: Array, groups: Array, amounts: Array, lateness: Array
 ) -> tuple[int, int, int, bool] | None:
-    """A cut through one job's values: (group, the value below, the value above, the leaning).
+    """Choose a job to which the LP gives several values (classes or starts), and cut between two.
 
-    It is an even cut through a long job; or, better, one whose sides differ much in late costs.
+    Returns the group, the values below and above the cut, and whether the LP has more above; or
+    None if no job has several values. We prefer an even cut whose sides differ much in late costs.
+    If late costs do not differ, we prefer an even cut through a long job.
     """
     order = np.lexsort((values, groups))
     groups, values, amounts = groups[order], values[order], amounts[order]

@@ -9,15 +9,19 @@ from rejsched.shop.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Patterns side by side. The last four arrays have an item for each job of each."""
+    """Patterns side by side.
+
+    The first three arrays have an item for each pattern, and the last four an item for each job of
+    each pattern.
+    """
 
     machine_class: Array
     cost: Array
-    share: Array  # of the budget
-    owner: Array
+    share: Array  # Each pattern uses this share of the budget.
+    owner: Array  # This is the number of the job's pattern.
     pair: Array
     start: Array
-    lateness: Array  # its cost
+    lateness: Array  # This is the job's late cost.
 
     def only(self, kept: Array) -> "Columns":
         items = kept[self.owner]
@@ -31,5 +35,5 @@ class Columns:
         return Columns(*map(np.concatenate, fields))
 
     def sums(self, values: Array) -> Array:
-        """For each pattern, from a value for each item."""
+        """Given a value for each job, return the sum for each pattern."""
         return np.bincount(self.owner, values, len(self.machine_class))

@@ -16,7 +16,7 @@ class Core:
     def __init__(
         self, instance: PatternProblem, bound: LagrangianBound, reduced_costs: Array
     ) -> None:
-        """`reduced_costs` has one for each entry, under the duals of `bound`."""
+        """`reduced_costs` holds each pair's reduced cost under the duals of `bound`."""
         self._instance, self.bound, self._costs = instance, bound, reduced_costs
         self._class_of_member = {
             member: k for k, c in enumerate(instance.classes) for member in c.members
@@ -25,7 +25,10 @@ class Core:
         np.minimum.at(self._least, instance.group, reduced_costs)
 
     def narrowed(self, classes: list[MachineClass], most: float) -> list[MachineClass]:
-        """Each with the jobs that cost at most so much on it, or that have no better class."""
+        """Return the classes, each with only its jobs of reduced cost at most `most`.
+
+        A job always stays in the class where its reduced cost is least.
+        """
         return [self._narrowed(c, most) for c in classes if c.members[0] in self._class_of_member]
 
     def _narrowed(self, c: MachineClass, most: float) -> MachineClass:

@@ -11,8 +11,9 @@ from rejsched.engine.column_generation.master import TOLERANCE
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 from rejsched.solver.program import ROUNDING
 
-_SLACK = 0.1  # a dive's programs need not converge
-_BATCH = 25  # of so many machines left, one more is fixed at each step
+_SLACK = 0.1  # An LP in a dive may stop when its gap is this share of the distance to the target.
+# Each step fixes one fractional pattern, and one more for every `_BATCH` machines left.
+_BATCH = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,16 +25,17 @@ class _DiveLevel:
 
 
 class Dive:
-    """A dead end is left by another pattern at the level with the fewest such choices so far.
+    """A limited discrepancy search, which follows one path to its end in each call of `descend`.
 
-    That is limited discrepancy search. Each call of `descend` follows one path to its end.
+    After a dead end, it goes back to the level that has departed least often from the LP's choice,
+    and fixes another pattern there.
     """
 
     def __init__(self, lp: ColumnGeneration, root: Relaxation) -> None:
         self._lp, self._waiting = lp, [_DiveLevel(root)]
 
     def descend(self, goal: Goal) -> bool:
-        """Whether there was a path left to follow."""
+        """Follow one path and offer its schedules. Return False if no path was left."""
         lp, instance = self._lp, self._lp.instance
         self._waiting = [w for w in self._waiting if w.relaxation.bound.weight >= goal.target()]
         if not self._waiting:
@@ -63,7 +65,10 @@ class Dive:
 
 
 def _weight(instance: PatternProblem, patterns: list[Pattern]) -> int:
-    """Less their costs. It is that of no schedule if a mandatory job is missing."""
+    """Return the patterns' weight less their costs.
+
+    If a mandatory job is missing, return the weight that stands for an infeasible schedule.
+    """
     counts = np.bincount(
         [g for pattern in patterns for g in pattern.groups], minlength=len(instance.groups)
     )
@@ -74,7 +79,7 @@ def _weight(instance: PatternProblem, patterns: list[Pattern]) -> int:
 
 
 class _Remainder:
-    """A node, as patterns are taken out of it."""
+    """The jobs, machines and budget that a node has left while patterns are taken out of it."""
 
     def __init__(self, instance: PatternProblem, node: Restriction) -> None:
         self._instance, self._node = instance, node
@@ -89,7 +94,7 @@ class _Remainder:
         return all(self.left[group] >= count for group, count in Counter(pattern.groups).items())
 
     def take(self, pattern: Pattern) -> Pattern:
-        """As much of it as is left."""
+        """Take out the pattern's jobs that are left and fit the budget, and return that part."""
         instance, c, groups = self._instance, pattern.machine_class, []
         for group in pattern.groups:
             share = instance.share[instance.pair_of[c, group]] if instance.shop.budget else 0
@@ -102,7 +107,8 @@ class _Remainder:
                 groups.append(group)
         self.left[-1] -= len(groups)
         self.machines[c] -= 1
-        cost = pattern.cost * len(groups) // max(1, len(pattern.groups))  # a guess, for a part
+        # A part of a pattern is assumed to cost in proportion to its number of jobs.
+        cost = pattern.cost * len(groups) // max(1, len(pattern.groups))
         self.weight -= cost
         return Pattern(c, tuple(groups), cost)
 
@@ -118,7 +124,10 @@ class _Remainder:
 def _rounded(
     instance: PatternProblem, node: Restriction, used: list[tuple[float, Pattern]]
 ) -> list[Pattern]:
-    """A pattern for each machine: first those that clash with none so far, then parts of others."""
+    """Round the LP's solution to at most one pattern for each machine.
+
+    We first take the patterns whose jobs are all left, and then parts of the others.
+    """
     rest, taken = _Remainder(instance, node), []
     for whole in (True, False):
         for amount, pattern in used:
@@ -131,7 +140,10 @@ def _rounded(
 def _fix_some(
     instance: PatternProblem, node: Restriction, used: list[tuple[float, Pattern]]
 ) -> tuple[Restriction, list[Pattern], list[Pattern]]:
-    """Those used whole, and a few more. Returns the rest, the patterns, and their parts fixed."""
+    """Fix the patterns that the LP uses at least once, and a few that it uses fractionally.
+
+    Returns the remaining node, the chosen patterns, and the part of each that could be fixed.
+    """
     rest, chosen, parts = _Remainder(instance, node), list[Pattern](), []
     fractions = 1 + int(node.machines.sum()) // _BATCH
     for amount, pattern in used:

@@ -8,7 +8,11 @@ from rejsched.problems.schedule import Assignment
 
 @dataclass(frozen=True)
 class Goal:
-    target: Callable[[], int]  # the least weight that is of interest; it rises with each success
-    offer: Callable[[Assignment], None]  # it may leave out mandatory jobs, or not quite fit
-    prove: Callable[[int], None]  # no schedule has more weight
-    pack: Callable[[list[int], int], None]  # try to fit just these jobs, in so many tries
+    # This returns the least weight that is still of interest, which rises with each better
+    # schedule.
+    target: Callable[[], int]
+    # This takes a candidate schedule, which may leave out mandatory jobs or not quite fit.
+    offer: Callable[[Assignment], None]
+    prove: Callable[[int], None]  # This takes a proven upper bound on the weight.
+    # This tries to schedule exactly the given jobs, with the given number of tries.
+    pack: Callable[[list[int], int], None]

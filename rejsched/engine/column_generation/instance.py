@@ -1,8 +1,11 @@
 """The question that column generation answers: which jobs run where, for the most weight?
 
-It is a shop reduced to classes of machines and groups of equal jobs, laid out for the kernels. An
-entry is a group on a class. Where times are too fine for a table they are put on a grid, so that
-neither time nor memory grows with their digits.
+The shop is reduced to classes of machines and groups of equal jobs, laid out for the kernels.
+Throughout this package, a *pair* is a group of jobs together with a class of machines that can run
+it. Pairs are numbered class by class.
+
+Where times are too fine for a table they are put on a grid, so that neither time nor memory grows
+with their digits.
 """
 
 from collections import Counter
@@ -21,23 +24,28 @@ from rejsched.shop.shop import Shop
 
 
 class _Sizes(NamedTuple):
-    """Of one round of pricing, in table cells or in arcs of a path."""
+    """Limits on the cost of one pricing round, counted in table cells or path arcs."""
 
-    exact: int  # up to here, times are not rounded
-    usual: int  # what they are rounded to beyond that
-    most: int  # or, if a typical job would have too few steps, up to this
+    exact: int  # Times are not rounded if a round costs at most this.
+    usual: int  # Otherwise the grid is chosen so that a round costs about this.
+    most: int  # A round may cost up to this if a typical job would keep too few steps.
 
 
 _CELLS = _Sizes(3 * 10**7, 10**7, 5 * 10**7)
 _ARCS = _Sizes(6 * 10**6, 3 * 10**6, 8 * 10**7)
-_STATE_ARCS = 6  # a state of a time and a family is as much work as so many arcs
+_STATE_ARCS = 6  # One state (a time and a family) takes as much work as this many arcs.
 _TIME_ARCS = 4  # Without families, one time step takes as much work as this many arcs.
-_SMALL_TABLES = 3  # tables for several classes stay in the cache, and are this much quicker
-_RESOLUTION = 100  # steps that a typical job should keep
-_COARSEST = 8  # with fewer steps for a typical job, the bound is worse than the quick one
-_FINEST = 2**30  # steps, where no table is needed: it leaves the duals half of a machine word
-_MAX_PAIRS = 3 * 10**7  # of a class and a group
-_MAX_SETUPS = 5 * 10**6  # over all classes; laying them out takes half a second, unstoppably
+# The small tables of several classes fit the cache, and fill up to this many times as fast.
+_SMALL_TABLES = 3
+_RESOLUTION = 100  # A typical job should be this many grid steps long.
+_COARSEST = 8  # If a typical job has fewer grid steps, the bound is worse than the quick bounds.
+# Without tables, the horizon may have this many steps. That leaves half of a 64-bit word for the
+# duals.
+_FINEST = 2**30
+_MAX_PAIRS = 3 * 10**7  # This limits classes times groups, which is the size of `pair_of`.
+# This limits the setup times of all classes together. Laying out that many takes half a second, and
+# cannot be interrupted.
+_MAX_SETUPS = 5 * 10**6
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,8 @@ class Pattern:
     """What one machine of a class runs."""
 
     machine_class: int
-    groups: tuple[int, ...]  # one for each copy; by start time if the class is timed
+    # A group appears once for each job. In a timed class, they are in order of start.
+    groups: tuple[int, ...]
     cost: int = 0
 
 
@@ -53,16 +62,18 @@ class Pattern:
 class Restriction:
     """What is left of an instance at a node of the tree, or part of the way down a dive."""
 
-    lower: Array  # how many jobs of each group are accepted, and last of all groups together
+    # `lower` and `upper` limit the accepted jobs of each group. Their last items limit the total.
+    lower: Array
     upper: Array
-    release: Array  # for each entry
-    deadline: Array  # negative where the entry is barred
-    machines: Array  # for each class
-    budget: float = 1.0  # the share that is left
-    fixed: int = 0  # the weight of the patterns that a dive has fixed
+    release: Array  # Each pair has a release date.
+    deadline: Array  # Each pair has a deadline, which is negative if the pair is barred.
+    machines: Array  # Each class has this many machines left.
+    budget: float = 1.0  # This share of the budget is left.
+    fixed: int = 0  # This is the weight of the patterns that a dive has fixed.
 
     @property
     def possible(self) -> bool:
+        """Whether some choice of jobs meets all the limits on their numbers."""
         lower, upper = self.lower, self.upper
         totals = lower[:-1].sum() <= upper[-1] and lower[-1] <= upper[:-1].sum()
         return bool(totals and (lower <= upper).all())
@@ -78,10 +89,12 @@ class PatternProblem:
         round_up: bool = False,
         tables: bool = True,
     ) -> None:
-        """On a grid, lengths are rounded down: bounds hold, but a pattern may not quite fit.
+        """Lay out the shop for schedules that end by `makespan`.
 
-        With `round_up` it is the other way round. Without `tables` to fill, the grid is far finer.
-        If there were too many `classes` to list, jobs are allowed to pause, which is a relaxation.
+        On a grid, lengths are rounded down: bounds hold, but a pattern may not quite fit. With
+        `round_up`, patterns fit but bounds do not hold. Without `tables` to fill, the grid is far
+        finer. `classes` is None if there were too many to list. Jobs are then allowed to pause,
+        which is a relaxation.
         """
         self.shop, self.makespan, self._given = shop, makespan, classes
         self.relaxed, self.round_up = classes is None, round_up
@@ -139,13 +152,17 @@ class PatternProblem:
 
     @cached_property
     def jobs_that_fit(self) -> int:
-        """Roughly how many groups a good schedule has: the densest, until the machines are full."""
+        """Estimate how many groups a good schedule has.
+
+        We count groups by falling weight per unit of time, until the machines are full.
+        """
         time = sum(float(c.horizon * c.step) * len(c.members) for c in self.classes)
         density = np.where(self.mandatory, np.inf, np.array(self.weights, float) / self.sizes)
         work = (self.sizes * self.counts)[np.argsort(-density, kind="stable")]
         return int(np.cumsum(work).searchsorted(time)) + 1
 
     def _grids(self) -> list[int]:
+        """Choose each class's grid step, so that a pricing round stays affordable."""
         grids = [1] * len(self.classes)
         for timed, (exact, usual, most) in enumerate((_CELLS, _ARCS)):
             members = np.flatnonzero(self.timed == timed).tolist()
@@ -164,6 +181,7 @@ class PatternProblem:
         return grids
 
     def _work(self, c: MachineClass) -> float:
+        """Estimate the cells or arcs that pricing the class takes without a grid."""
         if c.is_timed:
             per_time = _STATE_ARCS * (family_count(c) + 1) if c.sequenced else _TIME_ARCS
             return float(
@@ -175,12 +193,12 @@ class PatternProblem:
         return float(c.deadlines.astype(float) @ np.frexp(copies.astype(float))[1] + c.horizon)
 
     def jobs(self, counts: Array) -> list[int]:
-        """So many of each group."""
+        """Return the first `counts[g]` jobs of each group g."""
         wanted = zip(self.groups, counts.tolist(), strict=True)
         return [job for group, count in wanted for job in group[: int(count)]]
 
     def schedule(self, patterns: list[Pattern]) -> Assignment:
-        """Deal out each group's jobs. A place stays empty once its group has run out."""
+        """Turn patterns into a schedule. Copies beyond the size of a group are left out."""
         left = [list(reversed(group)) for group in self.groups]
         filled = []
         for pattern in patterns:
@@ -196,13 +214,16 @@ def concatenated(arrays: list[Array], dtype: type = int) -> Array:
 
 
 def _in_pricing_order(c: MachineClass) -> MachineClass:
-    """By release date; or by deadline, and then the longest first."""
+    """Sort the jobs by release date in a timed class, else by deadline; longest first on ties."""
     c = c.only(np.argsort(-c.lengths, kind="stable"))
     return c.only(np.argsort(c.releases if c.is_timed else c.deadlines, kind="stable"))
 
 
 def _sharing(classes: list[MachineClass]) -> Array:
-    """For each class, the length of its run of ever smaller knapsacks for the same jobs."""
+    """Count, for each class, the classes that can share its pricing table, itself included.
+
+    Consecutive classes can share one if they are ever smaller knapsacks for the same jobs.
+    """
     leaders: list[int] = []
     for index, c in enumerate(classes):
         leader = classes[leaders[-1]] if leaders else c

@@ -1,7 +1,7 @@
 """On one machine: a beam search through its sequences, bounded by the duals of column generation.
 
-A beam that never overflows is a proof. One that does still bounds all that it cut off. The search
-itself is the checker's, which repeats it to confirm the bound.
+If the beam never drops a label, the search proves its result. Otherwise the dropped labels still
+give a bound. We call the checker's own search, which the checker repeats to confirm the bound.
 """
 
 from fractions import Fraction
@@ -18,12 +18,17 @@ from rejsched.runtime.effort import Effort
 from rejsched.shop.classes import MachineClass, machine_sequences
 from rejsched.shop.shop import Shop
 
-_FIRST_WIDTH, _WIDENING = 16, 3  # labels for each time; a wide beam costs less after a narrow one
+# The first beam keeps `_FIRST_WIDTH` labels for each time, and each later beam `_WIDENING` times as
+# many. A narrow beam raises the target, which makes the next one cheaper.
+_FIRST_WIDTH, _WIDENING = 16, 3
 KERNELS = labels.KERNEL, sequences.KERNEL
 
 
 def suits(shop: Shop, classes: list[MachineClass], grid: int) -> bool:
-    """One sequenced machine, no budget, and few jobs that each take a step of the grid or more."""
+    """Return whether the beam search applies.
+
+    It needs one sequenced machine, no budget, and few jobs, each at least one grid step long.
+    """
     if len(classes) != 1 or shop.budget is not None:
         return False
     [only] = classes
@@ -40,10 +45,10 @@ class Labelling:
 
     def __init__(self, instance: PatternProblem, effort: Effort) -> None:
         self._instance, self._effort, self._width = instance, effort, _FIRST_WIDTH
-        self.exhausted = False  # whether a wider beam would find no more
+        self.exhausted = False  # This turns true once a wider beam is useless or too large.
 
     def run(self, bound: LagrangianBound, target: int) -> tuple[Assignment, int, Record]:
-        """Once more, and wider. Returns a schedule, and a bound with its certificate."""
+        """Search with a wider beam than last time. Return a schedule, a bound and its proof."""
         instance, shop, [grid] = self._instance, self._instance.shop, self._instance.grids
         unit, duals = str(Fraction(2) ** bound.exponent), bound.scaled_duals.tolist()
         proof = {"kind": "labels", "grid": grid, "unit": unit, "prices": duals}

@@ -6,8 +6,8 @@
                 sum_S share(S) * x_S <= 1                    under a budget
                 the node's limits on each accepted_g, and on their sum
 
-A group gets its row when a pattern first holds it, or it must be accepted. Dear artificial
-variables stand in for missing jobs, so the program is always feasible.
+A group gets its row when a pattern first holds it, or it must be accepted. Expensive
+artificial variables stand in for missing jobs, so the program is always feasible.
 """
 
 import math
@@ -25,32 +25,36 @@ from rejsched.solver.dense import DenseLp
 from rejsched.solver.incremental import GrowingLp
 
 TOLERANCE = 1e-6
-_UNUSED = 1e-5  # a smaller amount is an effect of rounding
+_UNUSED = 1e-5  # A pattern with a smaller amount counts as unused: the amount is rounding error.
 
-_PENALTY = 20  # an artificial job first costs so many of the largest weights
-_MAX_PENALTY = 1e7  # beyond that, HiGHS's tolerances would swamp the weights
+# An artificial job first costs this many times the largest weight. Each rise multiplies its cost by
+# this again.
+_PENALTY = 20
+_MAX_PENALTY = 1e7  # With higher penalties, HiGHS's tolerances would swamp the weights.
 _WEIGHT_RANGE = 1e5  # After scaling, no weight exceeds this, which keeps the LP well conditioned.
 # If only feasibility matters, a missing job costs this multiple of its guessed dual. The dual is
 # first raised to the largest one divided by `_PENALTY_RANGE`, so that no job is free to miss.
 _GUESS_MARGIN, _PENALTY_RANGE = 2, 1e4
 _NONZEROS_PER_PATTERN = 3  # In the effort, a pattern counts as this many non-zeros beyond its jobs.
-_DENSE_ROWS = 800  # with more, HiGHS is the faster
-_ROWS_PER_JOB = 1.5  # of a schedule: some rejected jobs get a row too
-_KEPT_PATTERNS, _KEPT_PER_ROW = 300, 3  # pruning leaves so many, and so many more for each row
+_DENSE_ROWS = 800  # With more rows than this, HiGHS is faster than our dense simplex method.
+# We expect this many rows for each accepted job, as some rejected jobs get a row too.
+_ROWS_PER_JOB = 1.5
+# Pruning keeps `_KEPT_PATTERNS` patterns, plus `_KEPT_PER_ROW` for each group that has a row.
+_KEPT_PATTERNS, _KEPT_PER_ROW = 300, 3
 
 
 @dataclass(frozen=True, eq=False)
 class MasterSolution:
-    value: float  # after the penalties
+    value: float  # This is the objective, less the penalties for artificial jobs.
     duals: PatternDuals
     machine_duals: Array
-    accepted: Array  # of each group, then in all
-    missing: float  # jobs that are artificial
-    columns: Columns  # the patterns in use
+    accepted: Array  # This counts the accepted jobs of each group. The last item is their total.
+    missing: float  # Artificial variables stand in for this many jobs.
+    columns: Columns  # Only the patterns with a positive amount are listed.
     amounts: Array
 
     def patterns(self, instance: PatternProblem) -> list[tuple[float, Pattern]]:
-        """The most used first."""
+        """Return (amount, pattern) for each pattern in use, the largest amount first."""
         columns = self.columns
         order = np.lexsort((columns.pair, columns.start, columns.owner))
         groups = instance.group[columns.pair[order]].tolist()
@@ -72,7 +76,9 @@ class Master:
             magnitudes = magnitudes[magnitudes > 0] if magnitudes.any() else np.ones(1)
             self._penalties = np.full(len(weights), _PENALTY * magnitudes.max())
             typical = max(float(np.median(magnitudes)), magnitudes.max() / _WEIGHT_RANGE)
-        else:  # any missing job settles the question, and duals near the guess converge best
+        # One missing job already means failure, so low penalties suffice. They keep the duals near
+        # the guess, which converges best.
+        else:
             self._penalties = _GUESS_MARGIN * np.maximum(
                 guess.groups, guess.groups.max(initial=0) / _PENALTY_RANGE or 1
             )
@@ -92,7 +98,7 @@ class Master:
             np.array([self._penalties.max() / typical]), [0], [self._total_row], [1]
         )
         self._columns = Columns(*[np.zeros(0, int)] * 7)
-        self._positions = np.zeros(0, int)  # of the patterns among the program's columns
+        self._positions = np.zeros(0, int)  # This holds each pattern's column number in the LP.
         self._enabled = np.zeros(0, bool)
         self.restrict(self._node)
 
@@ -131,6 +137,7 @@ class Master:
         self._enabled = np.append(self._enabled, np.ones(count, bool))
 
     def restrict(self, node: Restriction) -> None:
+        """Impose the node's limits, and switch off the patterns that break its time windows."""
         old, self._node, lp, columns = self._node, node, self._lp, self._columns
         self._add_rows(np.flatnonzero(node.lower[:-1]))
         changed = ((node.lower != old.lower) | (node.upper != old.upper))[:-1] & (self._row >= 0)
@@ -151,7 +158,7 @@ class Master:
         lp.bound_columns(self._positions[changed], np.zeros(len(upper)), upper)
 
     def raise_penalties(self) -> bool:
-        """Whether they could be raised."""
+        """Make the artificial jobs more expensive if that is allowed, and return whether it was."""
         settled = self._instance.shop.only_feasibility
         if settled or self._penalties.max() > _MAX_PENALTY * self._scale:
             return False

@@ -23,11 +23,13 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import NONE, ZERO, helper, kernel
 from rejsched.runtime.kernel_types import Ints, Table
 
-# AT is an item's earliest start, and later its start on the best path through it. SOONEST is the
-# least AT from this item on. The column ACTIVE lists the items whose windows are open.
+# An item is a pair that is worth running, and these are its further columns in `items`. AT is its
+# earliest start, and later its start on the best path through it. SOONEST is the least AT from this
+# item on. The column ACTIVE lists the items whose windows are open.
 LENGTH, DUE, VALUE, AT, SOONEST, ACTIVE = range(3, 9)
-# A time has two labels, side by side: the best path that ends by then, and the best with another
-# last job. Each is (value, that entry, its start).
+# Each time has two labels: the best path that ends by then, and the best with another last job. A
+# label is (the path's value, its last pair, that pair's start). The second label begins at column
+# SECOND.
 GAIN, LAST_PAIR, START, SECOND = range(4)
 # Work is reported in cells of Lawler and Moore's table, so these rates convert running times.
 _CELLS_PER_ARC = 12  # An arc tries one item at one time.
@@ -60,6 +62,7 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
 
 @helper
 def _offer_label(labels: Table, time: int, value: int, pair: int, start: int) -> None:
+    """Keep a path if it is one of the two best at this time that end with different pairs."""
     if value > labels[time, GAIN]:
         if labels[time, LAST_PAIR] != pair:
             labels[time, SECOND + GAIN], labels[time, SECOND + LAST_PAIR] = (
@@ -78,7 +81,10 @@ def _offer_label(labels: Table, time: int, value: int, pair: int, start: int) ->
 
 @helper
 def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int:
-    """Items come roughly by their earliest start, AT."""
+    """Fill in the labels of all times, and return the work done.
+
+    It is fastest if the items are roughly sorted by their earliest start, AT.
+    """
     for time in range(horizon + 1):
         labels[time, GAIN] = labels[time, SECOND + GAIN] = 0
         labels[time, LAST_PAIR] = labels[time, SECOND + LAST_PAIR] = -1
@@ -99,7 +105,9 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
                 )
             for k in (GAIN, LAST_PAIR, SECOND + GAIN):
                 changed |= labels[time, k] != labels[time - 1, k]
-        position = 0 if changed else active  # a later start with the same labels gains nothing
+        # If the labels did not change, starting an open item later gains nothing, so only new items
+        # are tried.
+        position = 0 if changed else active
         while items[waiting, SOONEST] <= time:
             items[active, ACTIVE], early = waiting, max(early, items[waiting, AT])
             waiting, active = waiting + 1, active + 1
@@ -125,7 +133,10 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
 
 @helper
 def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror: int) -> int:
-    """With a `mirror` above 0, time runs back from there."""
+    """List the class's useful pairs as items, and return their number.
+
+    If `mirror` is above 0, their times are measured backward from it.
+    """
     count = 0
     for position in range(classes.first[c], classes.first[c + 1]):
         pair = classes.by_deadline[position] if mirror else position
@@ -144,7 +155,7 @@ def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror
 def _trace_path(
     classes: Classes, labels: Table, time: int, pair: int, mirror: int, found: Found
 ) -> None:
-    """The best path that ends by `time`, and not with `pair`."""
+    """Add to the open pattern the best path that ends by `time`, and not with `pair`."""
     while True:
         k = SECOND if labels[time, LAST_PAIR] == pair else 0
         pair = labels[time, k + LAST_PAIR]

@@ -1,4 +1,4 @@
-"""What patterns cost: as floats for the master LP, and as whole points for the pricers."""
+"""What patterns cost: as floats for the master LP, and as scaled integers for the pricers."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -16,9 +16,9 @@ class Charges(NamedTuple):
     """Costs in the duals' unit. They are rounded down, which keeps the bound valid."""
 
     pairs: Array
-    late: Array  # for each entry, and each part of the clock
-    setups: Array  # for each class, and each step
-    fixed: Array  # for each class
+    late: Array  # Each pair costs this for each unit of `Terms.clock` by which it is late.
+    setups: Array  # Each class costs this for each grid step of setup.
+    fixed: Array  # Each class costs this for each machine that is used.
 
 
 class PatternCosts:
@@ -44,7 +44,7 @@ class PatternCosts:
         self._charges: dict[int, Charges] = {}
 
     def charges(self, exponent: int) -> Charges:
-        """In units of 2**exponent."""
+        """Return all costs as integers, in units of 2**exponent."""
         if not self._instance.shop.has_costs:
             exponent = 0
         if exponent not in self._charges:
@@ -58,7 +58,7 @@ class PatternCosts:
         return Charges(*(costs.astype(float) for costs in self._exact))
 
     def of(self, classes: Array, owner: Array, pair: Array, start: Array) -> Columns:
-        """Patterns with their costs, and their shares of the budget."""
+        """Return the patterns as columns, with their costs and their shares of the budget."""
         instance, terms, count = self._instance, self.terms, len(classes)
         shares = np.bincount(owner, instance.share[pair], count)
         items, lateness = (owner, pair, start), np.zeros(len(pair))
@@ -82,7 +82,10 @@ class PatternCosts:
 
 
 def _side_by_side(instance: PatternProblem, terms: list[SequenceTerms | None]) -> Terms:
-    """A class that is not sequenced has no families, and zeros for its entries."""
+    """Join the terms of all classes into flat arrays.
+
+    A class that is not sequenced has no families, and zeros for its pairs.
+    """
     present = [t for t in terms if t]
     releases = np.split(instance.root.release, instance.first[1:-1]) if terms else []
     changes = [_changes(t, r) for t, r in zip(terms, releases, strict=True) if t]
@@ -108,6 +111,7 @@ def _side_by_side(instance: PatternProblem, terms: list[SequenceTerms | None]) -
 
 
 def _changes(terms: SequenceTerms, releases: Array) -> Array:
+    """Return one class's rows of `Terms.changes`."""
     begins = np.zeros(terms.setups.shape[1], int)
     if not terms.early:
         begins[terms.family] = releases

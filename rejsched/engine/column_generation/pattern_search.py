@@ -19,16 +19,24 @@ from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
 from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array
 
-_MORE_ROUNDS = 3  # each run of the subgradient method is so many times as long as the last
-# The LP is slow to converge with so many jobs on a machine, or in one pattern for each class.
+_MORE_ROUNDS = 3  # Each run of the subgradient method is this many times as long as the last.
+# The LP converges slowly if the first patterns have more than `_LONG_PATTERN` jobs on average, or
+# more than `_MANY_JOBS` jobs together.
 _LONG_PATTERN, _MANY_JOBS = 25, 150
-_MAX_ROWS = 10_000  # with more, a single solve of the master takes seconds
-_MAX_BEAM_ROWS = 60  # with more jobs in one sequence, the time is better spent on the beam
-_PROGRESS = 0.05  # the share of the gap that a run must close for another to be worthwhile
-_SEEDS = 300  # so many of the subgradient method's last patterns start the master
-_DIVE_BACKOFF = 0.5  # dives that find nothing get this much less time, while the tree can use it
-_NEAR, _FAR = 0.002, 0.02  # gaps of the LP: good enough to dive from; and too wide to wait for
-_DIVE_SLACK = 0.1  # the LP that a dive starts from need not converge
+_MAX_ROWS = 10_000  # With more rows than this, a single solve of the master takes seconds.
+# With more jobs than this on one machine, time is better spent on the beam search than on the LP.
+_MAX_BEAM_ROWS = 60
+# A subgradient run must close this share of the gap for another run to be worthwhile.
+_PROGRESS = 0.05
+_SEEDS = 300  # The master starts with about this many of the subgradient method's last patterns.
+# After a dive that finds nothing, the time for dives is multiplied by this, as long as the tree can
+# use the time.
+_DIVE_BACKOFF = 0.5
+# With a gap below `_NEAR`, the root's LP is good enough to dive from. With a gap above `_FAR`, the
+# subgradient method is run to help it.
+_NEAR, _FAR = 0.002, 0.02
+# A dive's first LP may stop when its gap is this share of the distance to the target.
+_DIVE_SLACK = 0.1
 _LEAST_TOTAL = 1e-9  # The gap is divided by at least this, since all duals may be 0.
 _NEGLIGIBLE = 1e-100  # Duals with a smaller sum count as 0, as scaling them up could overflow.
 _DUAL_RANGE = 1000  # If only feasibility matters, each dual starts at its length over this or more.
@@ -38,7 +46,7 @@ class PatternSearch:
     def __init__(
         self, instance: PatternProblem, job_duals: Array, budget: float, effort: Effort
     ) -> None:
-        """From a guess at each job's dual, and at that of the whole budget."""
+        """Start from a guess at each job's dual, and at the dual of the whole budget."""
         self.instance, self._effort = instance, effort
         self._pricing, self._guess = Pricing(instance, effort), _guess(instance, job_duals, budget)
         before = effort.spent
@@ -47,10 +55,11 @@ class PatternSearch:
         self.tree = BranchAndPrice(instance, bound, effort)
         jobs, patterns = len(columns.pair), len(columns.machine_class)
         many_timed = instance.timed.any() and len(instance.groups) > _MANY_JOBS
-        if instance.sequenced.any():  # costs can leave the first patterns short
+        # With costs, the first patterns may have fewer jobs than later ones will.
+        if instance.sequenced.any():
             jobs = max(jobs, instance.jobs_that_fit * patterns // int(instance.root.machines.sum()))
         self._lp_is_slow = bool(jobs > min(_MANY_JOBS, _LONG_PATTERN * patterns) or many_timed)
-        self.has_good_duals = False  # whether any method has improved on the guess
+        self.has_good_duals = False  # This turns true once any method has worked on the guess.
         self._has_stalled = False
         self._seeds: list[Columns] = []
         self._lp: ColumnGeneration | None = None
@@ -61,18 +70,18 @@ class PatternSearch:
 
     @property
     def bound(self) -> LagrangianBound:
-        """The best one for the whole instance, before any branching."""
+        """The best bound for the whole instance, before any branching."""
         assert isinstance(self.tree.root.bound, LagrangianBound)
         return self.tree.root.bound
 
     @property
     def job_duals(self) -> Array:
-        """In that bound; 0 for a job that is in no group."""
+        """Each job's dual in the best bound, or 0 for a job that is in no group."""
         return np.take(np.append(self.bound.duals.groups, 0), self.instance.group_of)
 
     @property
     def is_too_large(self) -> bool:
-        """For the master LP."""
+        """Whether the master LP would have too many rows to be worth solving."""
         return self.instance.jobs_that_fit > (_MAX_BEAM_ROWS if self.labelling else _MAX_ROWS)
 
     @property
@@ -110,7 +119,7 @@ class PatternSearch:
         goal.offer(self.instance.schedule(flows.dive()))
 
     def descend(self, goal: Goal) -> None:
-        """One run of the subgradient method."""
+        """Improve the bound by one run of the subgradient method."""
         pace, rounds, before = subgradient.USUAL, self._rounds, self.bound.value
         if self.labelling:
             pace = subgradient.POLISHING if self.has_good_duals else subgradient.BOLD
@@ -130,11 +139,11 @@ class PatternSearch:
         self._root = lp.solve(root, self.bound.duals, goal.target(), until=until, improved=improved)
 
     def core(self) -> Core:
-        """Under the best duals so far."""
+        """Return the core of the instance under the best duals so far."""
         return Core(self.instance, self.bound, self._pricing.reduced_costs(self.bound.duals))
 
     def dive(self, goal: Goal, seconds: float) -> bool:
-        """Follow at least one path. Returns whether more are left."""
+        """Dive for about `seconds`, and at least once. Return whether paths are left to try."""
         if self.bound.weight < goal.target():
             return False
         self._dive = self._dive or self._new_dive(goal)
@@ -146,7 +155,10 @@ class PatternSearch:
         return more
 
     def _new_dive(self, goal: Goal) -> Dive:
-        """On a grid it gets an LP of its own, with lengths rounded up so that patterns fit."""
+        """Start a dive at the root.
+
+        On a grid the dive gets an LP of its own, with lengths rounded up so that patterns fit.
+        """
         assert self._lp and self._root
         if not self.instance.rounded:
             return Dive(self._lp, self._root)
@@ -163,13 +175,16 @@ class PatternSearch:
 
 
 def _guess(instance: PatternProblem, job_duals: Array, budget: float) -> PatternDuals:
+    """Turn guessed duals for the jobs into finite duals for the groups."""
     y = job_duals[[group[0] for group in instance.groups]]
     y = np.where(instance.mandatory, y, np.minimum(y, np.array(instance.weights, float)))
-    if not instance.classes:  # with nothing to run, no later step would correct the duals
+    # If no machine can run anything, no later step would correct the duals.
+    if not instance.classes:
         y, budget = np.where(instance.mandatory, np.inf, y), 0
-    finite = np.isfinite(y)  # only a mandatory job that fits nowhere has an infinite dual
+    finite = np.isfinite(y)  # Only a mandatory job that fits nowhere has an infinite dual.
     if finite.all() and len(y) and instance.shop.only_feasibility:
-        # The duals then have no scale of their own, and must not all be 0.
+        # If only feasibility matters, the duals have no natural scale. We scale them to the jobs'
+        # lengths, and keep them above 0.
         factor = instance.sizes.sum() / y.sum() if y.sum() > _NEGLIGIBLE else 0
         y, budget = np.maximum(y * factor, instance.sizes / _DUAL_RANGE), budget * factor
     prohibitive = 2 * (y[finite].sum() + instance.shop.total_weight + 1)

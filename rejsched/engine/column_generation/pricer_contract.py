@@ -3,7 +3,7 @@
 A pricer finds the most valuable pattern for one machine of a class. A pattern is worth the duals
 of its jobs, less its cost; the caller takes off a machine's fixed cost.
 
-A pricer is a module with two functions:
+A pricer is a module with two functions. (instance.py defines groups, classes and pairs.)
 
     new_scratch(classes, own, copies) -> its working memory, for the classes numbered in `own`
     price(classes, own, request, found, scratch) -> the number of table cells that it went through
@@ -22,7 +22,9 @@ from typing import NamedTuple
 
 from rejsched.runtime.kernel_types import Floats, Ints, Table
 
-TO, SETUP, BEGIN = range(3)  # of a change: the next family, its setup, and when that may begin
+# These are the columns of `Terms.changes`: the next family, the length of the setup, and the
+# earliest time at which the setup may begin.
+TO, SETUP, BEGIN = range(3)
 # A product of floats is multiplied by this, so that rounding can never make a cost too high.
 JUST_BELOW_ONE = 1 - 1e-12
 
@@ -30,50 +32,61 @@ JUST_BELOW_ONE = 1 - 1e-12
 class Terms(NamedTuple):
     """The `SequenceTerms` of all classes, side by side."""
 
-    families: Ints  # for each class; 0 if it is not sequenced
-    first_setup: Ints  # for each class and one more, where its part of `setups` begins
-    first_time: Ints  # the same for `clock` and `period_end`
-    setups: Ints  # a row for each family that they lead to
-    changes: Table  # the same by the family that they start from, and then by rising length
+    families: Ints  # Each class has this many families, or 0 if it is not sequenced.
+    first_setup: Ints  # Class c's part of `setups` runs from first_setup[c] to first_setup[c + 1].
+    first_time: Ints  # This marks each class's part of `clock` and `period_end` in the same way.
+    setups: Ints  # The setup times are flattened, with one row for each family that they lead to.
+    # This lists the setups by the family that they start from, and then by rising length.
+    changes: Table
     clock: Ints
     period_end: Ints
-    family: Ints  # for each entry, like all that follow
+    family: Ints  # This array and the three below it have one item for each pair.
     alone: Ints
     skippable: Ints
     due: Ints
 
 
 class Classes(NamedTuple):
-    """An entry is a group of jobs on a class. They come by deadline, or by release date."""
+    """The pairs of all classes. Within a class, they are sorted by deadline or by release date."""
 
-    first: Ints  # for each class and one more, where its entries begin
-    sharing: Ints  # for each class, how many are likely to use the same table
+    first: Ints  # Class c has the pairs from first[c] up to first[c + 1].
+    sharing: Ints  # For each class, this counts the classes that are likely to use its table.
     group: Ints
     length: Ints
     release: Ints
-    deadline: Ints  # negative where the entry is barred
-    by_deadline: Ints  # each class's entries, the latest deadline first
-    share: Floats  # of the budget
+    deadline: Ints  # A negative deadline bars the pair.
+    by_deadline: Ints  # This lists each class's pairs, the latest deadline first.
+    share: Floats  # One job of each pair uses this share of the budget.
     terms: Terms
 
 
 class Request(NamedTuple):
-    duals: Ints  # for each group; where there are tables, all copies together stay below 2**31
+    """The input of one pricing round. Duals and costs are scaled to integers."""
+
+    # Each group has a dual. Where there are tables, the duals of all jobs sum to less than 2**31.
+    duals: Ints
     copies: Ints
-    machines: Ints  # for each class; one without any is skipped
-    threshold: Floats  # for each class
-    charges: Ints  # for each entry, its cost in the duals' unit
-    late_charges: Ints  # for each entry, and each part of the clock
-    setup_charges: Ints  # for each class, and each step
-    most_charge: int  # a product of those two with a time is cut to this
-    energy: float  # the dual of the whole budget
-    extra: int  # the most patterns for a class, beyond its best
-    round_number: int  # rotates the jobs that classes with one table try
+    machines: Ints  # Each class has this many machines. A class without any is skipped.
+    threshold: Floats  # An extra pattern must be worth more than its class's threshold.
+    charges: Ints  # This is the cost of running one job of each pair.
+    late_charges: Ints  # Each pair costs this for each unit of `Terms.clock` by which it is late.
+    setup_charges: Ints  # Each class costs this for each grid step of setup.
+    most_charge: int  # The cost of one late job or one setup is cut to this, to avoid overflow.
+    energy: float  # This is the dual of the whole budget.
+    extra: int  # A class may give this many patterns beyond its best.
+    # Classes that share a table each try only some jobs. This number changes which ones from round
+    # to round.
+    round_number: int
 
 
 class Found(NamedTuple):
-    best: Ints  # for each class
-    patterns: Table  # rows (class, where its jobs end in `jobs`); row 0 is (their number, 0)
-    jobs: Table  # rows (group, start), one for each copy
-    through: Ints  # for each entry, the best pattern that holds it, if others were looked for
-    held: Ints  # for each group, whether a pattern of this round holds it
+    """The output of one pricing round, which the pricers write into."""
+
+    best: Ints  # No pattern of a class is worth more than this.
+    # Row 0 is (the number of patterns, 0). Each later row is (a pattern's class, where its jobs end
+    # in `jobs`).
+    patterns: Table
+    jobs: Table  # Each job of each pattern has a row (group, start).
+    # If extra patterns were sought, this has the value of the best pattern that holds each pair.
+    through: Ints
+    held: Ints  # A group has 1 here if a pattern of this round holds it.

@@ -9,7 +9,7 @@ from rejsched.engine.column_generation.pricer_contract import (
 from rejsched.runtime.jit import helper
 from rejsched.runtime.kernel_types import Ints, Table
 
-# A pricer keeps a table of items, whose first columns are these: the item's group, its entry, and
+# A pricer keeps a table of items, whose first columns are these: the item's group, its pair, and
 # the value of the best pattern that holds it.
 GROUP, PAIR, THROUGH = range(3)
 # All pricers count their work in cells of Lawler and Moore's table. Listing one pair takes about
@@ -25,29 +25,31 @@ def is_usable(classes: Classes, pair: int, request: Request) -> bool:
 
 @helper
 def net_value(classes: Classes, pair: int, request: Request) -> int:
-    """Its dual less its costs. The budget's part is a little low, so that rounding is safe."""
+    """Return the pair's dual less its costs. The budget's cost is rounded down, to be safe."""
     energy = int(request.energy * classes.share[pair] * JUST_BELOW_ONE)
     return int(request.duals[classes.group[pair]] - request.charges[pair] - energy)
 
 
 @helper
 def pair_value(classes: Classes, pair: int, request: Request) -> int:
-    """0 if the entry is of no use."""
+    """Return the pair's net value, or 0 if that is negative or the pair cannot be used."""
     return max(0, net_value(classes, pair, request)) if is_usable(classes, pair, request) else 0
 
 
 @helper
 def put(found: Found, group: int, start: int) -> None:
+    """Add one job of the group to the open pattern."""
     row = found.patterns[0, 0] + 1
     position = found.patterns[row, 1]
-    if position < len(found.jobs):  # only a path that repeats jobs again and again is cut short
+    # Only a path that repeats jobs very often can overflow, and it is cut short.
+    if position < len(found.jobs):
         found.jobs[position, 0], found.jobs[position, 1] = group, start
         found.patterns[row, 1] += 1
 
 
 @helper
 def open_pattern(classes: Classes, c: int, request: Request, found: Found) -> int:
-    """Begin with the jobs that take no time, and return their value."""
+    """Begin a new pattern with the jobs that take no time, and return their value."""
     row, free = found.patterns[0, 0] + 1, 0
     found.patterns[row, 0], found.patterns[row, 1] = c, found.patterns[row - 1, 1]
     for pair in range(classes.first[c], classes.first[c + 1]):
@@ -61,6 +63,7 @@ def open_pattern(classes: Classes, c: int, request: Request, found: Found) -> in
 
 @helper
 def close_pattern(found: Found) -> None:
+    """Finish the open pattern, and mark its groups as held."""
     row = found.patterns[0, 0] = found.patterns[0, 0] + 1
     for position in range(found.patterns[row - 1, 1], found.patterns[row, 1]):
         found.held[found.jobs[position, 0]] = 1
@@ -68,7 +71,11 @@ def close_pattern(found: Found) -> None:
 
 @helper
 def next_seed(items: Table, count: int, held: Ints, threshold: float) -> int:
-    """The item with the best pattern through it, of those not yet held; -1 if none is worth it."""
+    """Choose the item to build the next extra pattern around, or return -1 if there is none.
+
+    Of the items that no pattern holds yet, it is the one whose best pattern is worth most. That
+    pattern must be worth more than `threshold`.
+    """
     seed = -1
     for i in range(count):
         if items[i, THROUGH] > threshold and not held[items[i, GROUP]]:

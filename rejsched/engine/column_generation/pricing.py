@@ -32,11 +32,15 @@ from rejsched.shop.arrays import Array, ceil_div
 from rejsched.shop.classes import MachineClass
 from rejsched.shop.sequences import MOST_POINTS
 
-_DUAL_BITS = 30  # all duals together, so that a table fits half words with room for rounding
-_SEQUENCE_BITS = 38  # the same where every class is sequenced, whose costs need finer duals
-_WEIGHT_BITS = 58  # all weights together, on the duals' scale
-_EXTRA = 60  # patterns of one round, beyond the best of each class
-_CELLS_PER_GROUP = 100  # what the work in Python is worth
+# The scaled duals of all jobs sum to less than 2 to this power, so that a table fits 32-bit
+# integers with room for rounding.
+_DUAL_BITS = 30
+# This replaces `_DUAL_BITS` if every class is sequenced, as their costs need finer duals.
+_SEQUENCE_BITS = 38
+_WEIGHT_BITS = 58  # Scaled like the duals, all weights together must fit in this many bits.
+_EXTRA = 60  # One round finds about this many patterns beyond the best of each class.
+# A round's work in Python takes as long as this many table cells for each group.
+_CELLS_PER_GROUP = 100
 _MAX_BUDGET_DUAL = 2**50  # The budget's scaled dual is cut to this, which a float holds exactly.
 _SPARE_JOBS = 99  # The output gets this many spare rows, for short paths that repeat jobs.
 
@@ -44,7 +48,7 @@ _SPARE_JOBS = 99  # The output gets this many spare rows, for short paths that r
 @dataclass(frozen=True, eq=False)
 class PatternDuals:
     groups: Array
-    budget: float = 0.0  # of the whole budget
+    budget: float = 0.0  # This is the dual of the whole budget.
 
     def toward(self, other: "PatternDuals", share: float) -> "PatternDuals":
         return PatternDuals(
@@ -55,11 +59,11 @@ class PatternDuals:
 
 @dataclass(frozen=True, eq=False)
 class LagrangianBound:
-    scaled_duals: Array  # each group's dual, in units of 2**exponent
+    scaled_duals: Array  # Each group's dual is this integer times 2**exponent.
     scaled_budget_dual: int
     exponent: int
     value: float
-    weight: int  # exactly: no schedule within the restriction has more
+    weight: int  # This bound is exact: no schedule within the restriction has more weight.
 
     @property
     def duals(self) -> PatternDuals:
@@ -95,7 +99,7 @@ class Pricer(NamedTuple):
     supports: Callable[[MachineClass], bool]
 
 
-PRICERS = (  # a class goes to the first that supports it
+PRICERS = (  # A class goes to the first pricer that supports it.
     Pricer(f"{__package__}.sequence_pricer", lambda c: c.sequenced),
     Pricer(f"{__package__}.table_pricer", lambda c: not c.has_releases),
     Pricer(f"{__package__}.path_pricer", lambda c: True),
@@ -103,7 +107,7 @@ PRICERS = (  # a class goes to the first that supports it
 
 
 def kernels_for(classes: list[MachineClass]) -> list[str]:
-    """Each class's pricer."""
+    """Return the module name of each class's pricer."""
     return [next(p.module for p in PRICERS if p.supports(c)) for c in classes]
 
 
@@ -152,7 +156,11 @@ class Pricing:
     def price(
         self, node: Restriction, duals: PatternDuals, thresholds: Array | None = None
     ) -> tuple[LagrangianBound, Columns]:
-        """The best pattern of each class; with `thresholds`, also others that are worth more."""
+        """Return the bound that the duals give, and the best pattern of each class.
+
+        With `thresholds`, other patterns are returned too if they are worth more than their class's
+        threshold.
+        """
         instance, found = self.instance, self._found
         request, exponent = self._request(node, duals, thresholds)
         classes = self._classes._replace(release=node.release, deadline=node.deadline)
@@ -178,7 +186,7 @@ class Pricing:
     def _request(
         self, node: Restriction, duals: PatternDuals, thresholds: Array | None
     ) -> tuple[Request, int]:
-        """In whole points, and the power of two that a point is worth."""
+        """Scale duals and costs to integers. Return them, and the exponent of their unit."""
         copies = np.ascontiguousarray(node.upper[:-1])
         y = np.where(copies > 0, np.maximum(duals.groups, 0), 0)
         exponent = max(math.frexp(float(y @ copies))[1] - self._bits, self._least_exponent)
@@ -209,7 +217,10 @@ class Pricing:
         return self.costs.of(machine_class, *items)
 
     def reduced_costs(self, duals: PatternDuals) -> Array:
-        """For each entry, how much less the best pattern that holds it is worth; 0 if unknown."""
+        """Return, for each pair, the value that a pattern loses by having to hold it.
+
+        The loss is measured against the best pattern of the class, and is 0 where it is unknown.
+        """
         instance, found = self.instance, self._found
         found.through[:] = -1
         bound, _ = self.price(instance.root, duals, np.zeros(len(instance.classes)))
@@ -217,7 +228,7 @@ class Pricing:
         return np.asarray(costs * 2.0**bound.exponent)
 
     def _scaled_weights(self, exponent: int) -> Array:
-        """Rounded up, which keeps the bound valid."""
+        """Return the weights in units of 2**exponent, rounded up to keep the bound valid."""
         if exponent not in self._weights:
             up, down = 1 << max(0, -exponent), 1 << max(0, exponent)
             self._weights[exponent] = np.array(

@@ -10,7 +10,8 @@ from rejsched.engine.column_generation.pricing import LagrangianBound, PatternDu
 from rejsched.engine.column_generation.tree import is_tighter
 from rejsched.runtime.effort import Effort
 
-_SMOOTHING = 0.6  # how far pricing goes back from the master's duals toward the best so far
+# Pricing moves the master's duals this share of the way toward the best duals so far.
+_SMOOTHING = 0.6
 _RELATIVE_ERROR = 1e-11  # The master's value may be off by this share of itself.
 # Smoothed duals may undervalue a useful pattern, so the pricers' thresholds are lowered by the
 # smoothing divided by this.
@@ -20,13 +21,14 @@ _THRESHOLD_EASING = 10
 @dataclass(frozen=True, eq=False)
 class Relaxation:
     node: Restriction
-    bound: LagrangianBound  # the best met
-    solution: MasterSolution | None  # None if the bound fell below the target first
+    bound: LagrangianBound  # This is the tightest bound that any round gave.
+    # This is the master's last solution, or None if the bound fell below the target first.
+    solution: MasterSolution | None
     converged: bool = False
 
 
 class ColumnGeneration:
-    """Keeps its patterns and its basis from one node to the next."""
+    """Solves the LP of one node after another, and keeps its patterns and basis between them."""
 
     def __init__(self, pricing: Pricing, guess: PatternDuals, effort: Effort) -> None:
         self.instance: PatternProblem = pricing.instance
@@ -43,7 +45,7 @@ class ColumnGeneration:
         until: float = math.inf,
         improved: Callable[[LagrangianBound], None] | None = None,
     ) -> Relaxation:
-        """Stop when the bound is below `target`, or can fall no further by a whole unit.
+        """Generate columns until the bound is below `target`, or cannot fall by a whole unit.
 
         With `slack`, stop once it can fall by only that share of its distance from the target. Stop
         too when the effort spent reaches `until`. The master's duals swing wildly, so pricing is

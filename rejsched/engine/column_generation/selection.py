@@ -26,19 +26,23 @@ from rejsched.shop.arrays import Array, ceil_div
 from rejsched.solver.dense import DenseLp
 from rejsched.subroutines.one_machine import moore_hodgson
 
-_BITS = 58  # of all weights together, on the duals' scale
-_NEW_ROWS = 8  # at most, from as many stretches of time, when the LP breaks some
-_EAGER = 32  # nodes that always look for broken rows; after that, one in so many does
-_PENALTY = 1e4  # for overfilling a row by a typical job, in typical weights
-_TRIES = 4  # how hard a selection is first packed, and how much harder at each later attempt
-_MAX_FAILURES = 3  # with more selections that cannot be packed, this LP is too weak
+_BITS = 58  # Scaled like the duals, all weights together fit in this many bits.
+_NEW_ROWS = 8  # Time is cut into this many stretches, and each may add its most violated row.
+# The first `_EAGER` nodes always look for violated rows. After that, one node in `_EAGER` does.
+_EAGER = 32
+_PENALTY = 1e4  # Overfilling a row by one typical job costs this many typical weights.
+# A selection first gets this many tries at packing, and each later attempt multiplies them by this.
+_TRIES = 4
+# If more selections than this cannot be packed, the LP is too weak and we give up.
+_MAX_FAILURES = 3
 _OVERFILL = 1e-6  # A row is broken if it is overfilled by this share of a typical length.
-_NODE_SIZE = 40  # numbers that a node's memory is worth
+_NODE_SIZE = 40  # A node takes as much memory as this many numbers.
 
 
 @dataclass(frozen=True, eq=False)
 class EnergeticBound:
-    times: list[list[int]]  # (t, the dual of its row in units of 2**exponent)
+    # Each item is (a deadline, the dual of its row in units of 2**exponent).
+    times: list[list[int]]
     exponent: int
     value: float
     weight: int
@@ -48,7 +52,7 @@ class EnergeticBound:
 
 
 class SelectionTree(Tree):
-    """For one class of machines without release dates, on which every group fits."""
+    """A tree for one class of machines without release dates, on which every group fits."""
 
     def __init__(self, instance: PatternProblem, effort: Effort) -> None:
         total = sum(
@@ -70,6 +74,7 @@ class SelectionTree(Tree):
         return failures > _MAX_FAILURES or super()._is_hopeless(goal)
 
     def _build(self, times: Array) -> None:
+        """Build the LP anew, with a row for each of the `times`."""
         self._times, count = times, len(self._lengths)
         self._parts = np.clip(
             times - (self._due - self._lengths)[:, None], 0, self._lengths[:, None]
@@ -87,7 +92,7 @@ class SelectionTree(Tree):
         lp.add_columns(np.full(len(times), _PENALTY), rows[:-1], rows[:-1], np.full(len(times), -1))
 
     def _work_before(self, x: Array) -> Array:
-        """For each deadline, in rising order: the work that cannot be put off beyond it."""
+        """Return, for each deadline in rising order, the work of `x` that must be done by then."""
         due, work = self._due[self._by_end].astype(float), np.zeros(len(x))
         starts = self._due - self._lengths
         for order, edges, sign in ((self._by_start, starts, 1), (self._by_end, self._due, -1)):
@@ -97,7 +102,10 @@ class SelectionTree(Tree):
         return work
 
     def _most_jobs(self, x: Array) -> Array:
-        """Round for equal weights: Moore and Hodgson's rule, in the time that later jobs leave."""
+        """Round `x` to whole counts, for jobs of equal weight.
+
+        Moore and Hodgson's rule chooses the jobs, in the time that jobs with later deadlines leave.
+        """
         order, counts = self._by_end, self.instance.counts
         later = self._work_before(x) - np.cumsum((x * self._lengths)[order])
         room = np.maximum(self._machines * self._due[order] - later, 0).astype(int)
@@ -106,7 +114,7 @@ class SelectionTree(Tree):
         return np.bincount(order[copies[kept]], minlength=len(order))
 
     def _broken_rows(self, x: Array) -> Array:
-        """The deadline that is overfilled most, in each of a few stretches of time."""
+        """Return the most overfilled deadline in each of a few stretches of time."""
         due = self._due[self._by_end]
         excess = self._work_before(x) - self._machines * due
         excess[np.isin(due, self._times)] = 0
@@ -118,7 +126,7 @@ class SelectionTree(Tree):
         return np.array([due[k] for k in worst if excess[k] > _OVERFILL * self._scale[1]], int)
 
     def _solve(self, node: Node, limits: Restriction) -> Array:
-        """Returns how many of each group the LP accepts, and how many in all."""
+        """Tighten the node's bound. Return the LP's count for each group, and then their total."""
         lp, rows = self._lp, len(self._times)
         lp.bound_columns(self._columns, limits.lower[:-1], limits.upper[:-1])
         lp.bound_row(rows, limits.lower[-1], limits.upper[-1])
@@ -153,7 +161,8 @@ class SelectionTree(Tree):
             if node.weight < goal.target():
                 return node
             groups = branching.fractional_counts(self.instance, limits, x)
-            # Rows are looked for near the root, and before a selection is taken for a real one.
+            # We look for violated rows near the root, now and then, and always before a whole
+            # selection is packed.
             if groups and self.nodes > _EAGER and self.nodes % _EAGER != 1:
                 break
             if not len(broken := self._broken_rows(x[:-1])):

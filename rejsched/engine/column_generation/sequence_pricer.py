@@ -34,14 +34,16 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import NONE, helper, kernel, rare_helper
 from rejsched.runtime.kernel_types import Ints, Table
 
-# An item is an entry that can be used. It may start from FIRST to LAST. NEXT links the items whose
-# windows open at one time, and the column ACTIVE lists those that are open. AT and FROM say where
-# the best path through it has it start, and from which state.
+# An item is a pair that can be used, and these are its further columns in `items`. It may start
+# from FIRST to LAST. NEXT links the items whose windows open at one time, and the column ACTIVE
+# lists those that are open. On the best path through the item, it starts at time AT and follows the
+# state FROM.
 FAMILY, LENGTH, VALUE, FIRST, LAST, NEXT, ACTIVE, AT, FROM = range(3, 12)
-# A label is (value, the next item, its start). The second label of a state lies beside the first.
+# A label is (value, the next item, its start). A state's second label begins at column SECOND.
 GAIN, ITEM, START, SECOND = range(4)
-_ORIGIN = 3  # in a forward label: the state that its item started from
-_CELLS_PER_STEP = 10  # work is counted in cells of Lawler and Moore's table, which are quicker
+_ORIGIN = 3  # This column of a forward label holds the state that its item started from.
+# One step here takes as long as this many cells of Lawler and Moore's table, the unit of work.
+_CELLS_PER_STEP = 10
 _STEPS_PER_LABEL = 2  # Updating a label takes twice as long as the step of trying one setup.
 _FORWARD_STEPS_PER_LABEL = 4  # In the forward pass, visiting a state or an item takes this many.
 _FORWARD_STEPS_PER_SETUP = 2  # In the forward pass, trying one setup takes this many steps.
@@ -53,16 +55,24 @@ _OTHER_ITEM = NONE - 1  # This stands for a next item that differs from the firs
 
 class SequenceLabels(NamedTuple):
     items: Table
-    opening: Ints  # for each time, the first item of a list
-    labels: Table  # a row for each time and family; the last family stands for an unused machine
-    starts: Table  # the same for the paths that are set up by then
-    sole: Ints  # for each family, its item if it has only one job; else -1
-    soonest: Ints  # for each family, the times between which its jobs end: it has labels for those
+    # For each time, this holds the first of the linked items whose windows open then.
+    opening: Ints
+    # Each time and family has a row of labels. The last family stands for an unused machine.
+    labels: Table
+    # These rows are like `labels`, but for paths whose first job is of that family and needs no
+    # further setup.
+    starts: Table
+    sole: Ints  # A family with only one job has its item here. Other families have -1.
+    # A family's jobs end between `soonest` and `latest`, so it has labels only for those times.
+    soonest: Ints
     latest: Ints
-    top: Ints  # for each time, the best of those
-    leaders: Ints  # forward: for each family, the best path so far
-    done: Table  # forward: the best path that has ended by then
-    ready: Table  # forward: (value, its state in `done`) of the best that is set up by then
+    top: Ints  # For each time, this holds the best value in `starts` of any family.
+    leaders: Ints  # The forward pass keeps here the value of each family's best path so far.
+    # The forward pass keeps here the best path that ends at each time with each family.
+    done: Table
+    # The forward pass keeps here the best path that is set up for each family by each time, as
+    # (value, its state in `done`).
+    ready: Table
 
 
 def new_scratch(classes: Classes, own: Ints, copies: Ints) -> SequenceLabels:
@@ -84,9 +94,9 @@ def new_scratch(classes: Classes, own: Ints, copies: Ints) -> SequenceLabels:
 
 
 class MachineTerms(NamedTuple):
-    """The terms of one class."""
+    """The part of `Terms` that describes a machine of one class."""
 
-    width: int  # the number of families, and one more
+    width: int  # This counts the families, plus one that stands for an unused machine.
     changes: Table
     clock: Ints
     period_end: Ints
@@ -123,6 +133,7 @@ def _late_charge(
 def _list_items(
     classes: Classes, c: int, request: Request, machine: MachineTerms, items: Table
 ) -> int:
+    """List the class's usable pairs as items, and return their number."""
     count = 0
     for pair in range(classes.first[c], classes.first[c + 1]):
         length = classes.length[pair]
@@ -131,7 +142,8 @@ def _list_items(
         value, first = net_value(classes, pair, request), classes.release[pair]
         last = classes.deadline[pair] - length
         low = first - 1 if classes.terms.skippable[pair] else last
-        while low < last:  # bisect for the last start at which it is still worth something
+        # Bisect for the last start at which the job's value exceeds its late cost.
+        while low < last:
             middle = (low + last + 1) // 2
             if value > _late_charge(classes, request, machine, pair, middle + length):
                 low = middle
@@ -147,6 +159,7 @@ def _list_items(
 
 @helper
 def _link(items: Table, count: int, column: int, opening: Ints, times: int) -> None:
+    """Chain the items into one linked list for each time, by the time in their `column`."""
     for time in range(times):
         opening[time] = -1
     for i in range(count):
@@ -156,6 +169,7 @@ def _link(items: Table, count: int, column: int, opening: Ints, times: int) -> N
 
 @helper
 def _offer(labels: Table, row: int, value: int, item: int, start: int) -> None:
+    """Keep a path if it is one of the state's two best with different next items."""
     if value > labels[row, GAIN]:
         if labels[row, ITEM] != item:
             for k in range(SECOND):
@@ -168,7 +182,10 @@ def _offer(labels: Table, row: int, value: int, item: int, start: int) -> None:
 
 @helper
 def _carry(labels: Table, row: int, later: int) -> None:
-    """What can be gained from a later time can be gained from this one; nothing if `later` < 0."""
+    """Copy the labels of the state `later` to `row`, as a machine may wait.
+
+    If `later` is negative, the row gets the labels of the empty path.
+    """
     for k in (0, SECOND):
         labels[row, k + GAIN] = labels[later, k + GAIN] if later >= 0 else 0
         labels[row, k + ITEM] = labels[later, k + ITEM] if later >= 0 else -1
@@ -184,9 +201,9 @@ def _start_items(
     time: int,
     active: int,
 ) -> int:
-    """Enter the paths whose first item starts at this time. Returns how many items stay active.
+    """Record the paths whose first item starts at `time`. Return how many items stay active.
 
-    For a family of one job, whose item is known, the labels hold the item after it.
+    In a family of one job the first item is known, so the labels hold the item after it.
     """
     items, labels, starts, position = scratch.items, scratch.labels, scratch.starts, 0
     while position < active:
@@ -220,7 +237,10 @@ def _start_items(
 def _set_up(
     request: Request, machine: MachineTerms, scratch: SequenceLabels, time: int, origin: int
 ) -> int:
-    """Try the next families by rising setup, until none can do better. Returns how many."""
+    """Try setups from the family `origin`, shortest first, until none can improve its labels.
+
+    Returns the number of setups tried.
+    """
     labels, starts, sole, width = scratch.labels, scratch.starts, scratch.sole, machine.width
     row, times = time * width + origin, len(machine.clock)
     for tried in range(width - 1):
@@ -251,6 +271,7 @@ def _set_up(
 def _fill_labels(
     classes: Classes, request: Request, machine: MachineTerms, scratch: SequenceLabels, count: int
 ) -> int:
+    """Fill in the labels from the horizon back to time 0, and return the work done."""
     items, width, times, active, work = scratch.items, machine.width, len(machine.clock), 0, 0
     _link(items, count, LAST, scratch.opening, times)
     sole, soonest, latest = scratch.sole, scratch.soonest, scratch.latest
@@ -289,7 +310,10 @@ def _trace(
     before: int,
     found: Found,
 ) -> None:
-    """The best path from a state that was reached by the items `before` and `last`."""
+    """Add to the open pattern the best path from the state `row`.
+
+    The state was reached by running the item `before` and then the item `last`.
+    """
     items, labels, alone = scratch.items, scratch.labels, classes.terms.alone
     while True:
         i = labels[row, ITEM]
@@ -304,7 +328,7 @@ def _trace(
 
 @helper
 def _last_two(scratch: SequenceLabels, row: int) -> tuple[int, int]:
-    """The last item of a forward path, and the one before; -1 where there is none."""
+    """Return the last item of a forward path and the one before it, with -1 for a missing one."""
     last = scratch.done[row, ITEM]
     return last, scratch.done[scratch.done[row, _ORIGIN], ITEM] if last >= 0 else -1
 
@@ -313,7 +337,7 @@ def _last_two(scratch: SequenceLabels, row: int) -> tuple[int, int]:
 def _fill_forward(
     classes: Classes, request: Request, machine: MachineTerms, scratch: SequenceLabels, count: int
 ) -> int:
-    """Sets each item's THROUGH, AT and FROM."""
+    """Run the forward pass to set each item's THROUGH, AT and FROM. Return the work done."""
     items, labels, done, ready = scratch.items, scratch.labels, scratch.done, scratch.ready
     width, times, active, work = machine.width, len(machine.clock), 0, 0
     _link(items, count, FIRST, scratch.opening, times)
@@ -382,7 +406,7 @@ def _fill_forward(
 
 @helper
 def _put_forward(scratch: SequenceLabels, row: int, found: Found) -> None:
-    """The items of a forward path, from the last to the first."""
+    """Add the items of a forward path to the open pattern, from the last to the first."""
     while scratch.done[row, ITEM] >= 0:
         put(found, scratch.items[scratch.done[row, ITEM], GROUP], scratch.done[row, START])
         row = scratch.done[row, _ORIGIN]

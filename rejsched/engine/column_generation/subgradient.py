@@ -22,28 +22,36 @@ from rejsched.engine.column_generation.tree import is_tighter
 
 
 class Pace(NamedTuple):
-    first_step: float  # as a share of a typical dual
+    first_step: float  # Steps are measured as a share of a typical dual.
     last_step: float
-    damping: float  # keeps a dual still once its job is nearly always covered once
+    # Damping slows a dual down once the patterns nearly always cover its job exactly once.
+    damping: float
 
 
 USUAL = Pace(0.15, 0.0002, 0.3)
 # The first guess knows nothing of setups, so the duals of one long sequence have far to go.
 BOLD, POLISHING = Pace(0.3, 0.003, 0.05), Pace(0.02, 0.0005, 0.05)
 
-_MOMENTUM, _MEMORY = 0.05, 0.005  # the newest subgradient's weight in the mean, and the mean square
-_FULL_RUN = 400  # rounds; a shorter run keeps longer steps and a shorter memory
+# The newest subgradient has the weight `_MOMENTUM` in the running mean, and `_MEMORY` in the
+# running mean square.
+_MOMENTUM, _MEMORY = 0.05, 0.005
+# A run with fewer rounds than this takes longer steps and forgets old subgradients sooner.
+_FULL_RUN = 400
 _MAX_BREVITY = 7  # A short run lengthens its steps and shortens its memory by at most this factor.
 _SCALE_DIVISOR = 10  # Duals that are 0 give no scale, so we assume a tenth of a related total.
-_KEPT = 30  # rounds whose patterns seed the master
-_BLOCKS, _BLOCK_PAIRS = 10, 1000  # at most; and at least in each, to be worth a call
-_BOUND_EVERY = 8  # rounds; a block alone gives no bound
-# The first run aims at so many seconds, within so many rounds: without blocks, and with them.
+_KEPT = 30  # The patterns of this many last rounds are kept to seed the master.
+# There are at most `_BLOCKS` blocks. Each needs `_BLOCK_PAIRS` pairs to be worth a call of the
+# pricer.
+_BLOCKS, _BLOCK_PAIRS = 10, 1000
+# One block gives no bound, so all classes are priced together once in this many rounds.
+_BOUND_EVERY = 8
+# The first run is planned by (seconds to take, fewest rounds, most rounds). The first triple
+# applies without blocks, and the second with them.
 _FIRST_RUNS = (15, 40, 300), (2.5, 12, 300)
 
 
 def first_rounds(instance: PatternProblem, seconds: float) -> int:
-    """If one round takes so long."""
+    """Return the number of rounds for the first run, given that one round takes `seconds`."""
     allowed_seconds, fewest, most = _FIRST_RUNS[len(_blocks(instance)) > 1]
     return int(np.clip(allowed_seconds / seconds, fewest, most))
 
@@ -65,7 +73,8 @@ def descend(
         float(y[:-1] @ instance.counts) or float(weights @ instance.counts) / _SCALE_DIVISOR or 1.0
     )
     typical = instance.sizes * total / (instance.sizes @ instance.counts)
-    # Windows can clash even where the guess finds time to spare.
+    # Time windows can clash even if the guess sees spare time, so with release dates we expect a
+    # dual of at least half the weight.
     typical = np.maximum(typical, weights / 2 * instance.timed.any())
     scale = np.append(
         (y[:-1] + np.minimum(typical, ceiling[:-1])) / 2, y[-1] + total / _SCALE_DIVISOR
@@ -74,7 +83,8 @@ def descend(
     brevity = min(max(1, _FULL_RUN / rounds), _MAX_BREVITY)
     blocks = _blocks(instance)
     momentum = min(1, _MOMENTUM * brevity * len(blocks))
-    uses = np.zeros((len(blocks), len(y)))  # each block's latest: of each group, and of the budget
+    # A row holds how much of each group, and of the budget, one block's latest patterns use.
+    uses = np.zeros((len(blocks), len(y)))
     supply = np.append(instance.counts, 1)
     recent: deque[Columns] = deque(maxlen=_KEPT)
     last = pace.last_step * brevity * max(1, brevity / len(blocks))
@@ -99,13 +109,18 @@ def descend(
         mean += (gradient - mean) * max(momentum, 1 / k)
         square += (gradient**2 - square) * max(_MEMORY, 1 / k)
         y = np.clip(y + step * scale * mean / np.sqrt(square + pace.damping), 0, ceiling)
-        if instance.shop.only_feasibility:  # duals then have no scale of their own, and 0 is a trap
+        # If only feasibility matters, the duals could all shrink to 0 and stay there. So we keep
+        # their sum constant.
+        if instance.shop.only_feasibility:
             y *= total / (y[:-1] @ instance.counts or total)
     return list(recent)
 
 
 def _blocks(instance: PatternProblem) -> list[Restriction]:
-    """Classes without release dates stay together, as they may share a table."""
+    """Split the classes into blocks that are priced in turn.
+
+    Classes without release dates stay together, as they may share a table.
+    """
     root, timed = instance.root, np.flatnonzero(instance.timed)
     count = min(_BLOCKS, len(timed), int(instance.timed[instance.class_of].sum()) // _BLOCK_PAIRS)
     if count <= 1:

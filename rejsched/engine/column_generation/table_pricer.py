@@ -1,7 +1,7 @@
 """Pricing without release dates: Lawler and Moore's table, over the jobs in deadline order.
 
-Row i of `forward` holds, for each time, the most value that the items before i can end by then.
-Row i of `backward` holds the most that those from i on can start then or later.
+Row i of `forward` holds, for each time, the most value of items before i that end by then.
+Row i of `backward` holds the most value of items from i on that start then or later.
 """
 
 from typing import NamedTuple
@@ -23,7 +23,8 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import helper, kernel
 from rejsched.runtime.kernel_types import Ints, Shorts, Table
 
-# An item is some copies of an entry. ROW is where its row of a table begins.
+# An item is a bundle of jobs of one pair. These are its further columns in `items`. ROW is where
+# the item's row begins in `forward` and `backward`.
 COPIES, LENGTH, DUE, VALUE, ROW = range(3, 8)
 _CELLS_PER_TRACED_ITEM = 30  # Tracing jumps between rows, so one item is as slow as 30 cells.
 
@@ -73,7 +74,10 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
 
 @helper
 def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int:
-    """Bundles of 1, 2, 4, ... copies, and then a last row that stands for the end."""
+    """Split each useful pair into items of 1, 2, 4, ... jobs, and return the number of items.
+
+    One more row of `items` describes the table's last row.
+    """
     count = row = due = 0
     for pair in range(classes.first[c], classes.first[c + 1]):
         value, length = pair_value(classes, pair, request), classes.length[pair]
@@ -93,7 +97,10 @@ def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int
 
 @helper
 def _shared_capacity(classes: Classes, c: int, request: Request, items: Table, count: int) -> int:
-    """If the class is a smaller knapsack for the items at hand, its capacity; else -1."""
+    """Return the class's capacity if it can reuse the table of the listed items, or else -1.
+
+    It can if it is a knapsack for the same items, and no larger.
+    """
     if count <= 0 or classes.sharing[c] == 1 or items[0, DUE] != items[count, DUE]:
         return -1
     i, capacity = 0, -1
@@ -116,7 +123,7 @@ def _shared_capacity(classes: Classes, c: int, request: Request, items: Table, c
 
 @helper
 def _better_of(out: Shorts, kept: Shorts, taken: Shorts, value: int) -> None:
-    """Plain enough for the compiler to do many cells at once."""
+    """Set `out` to the larger of `kept` and `taken + value`, in a loop that can be vectorised."""
     gain = np.int32(value)
     for t in range(len(out)):
         out[t] = max(kept[t], np.int32(taken[t] + gain))
@@ -156,6 +163,7 @@ def _put_item(found: Found, items: Table, i: int) -> None:
 
 @helper
 def _trace_back(scratch: ValueTables, before: int, time: int, found: Found) -> None:
+    """Add to the open pattern the best choice of items below `before` that ends by `time`."""
     items, table = scratch.items, scratch.forward
     for i in range(before - 1, -1, -1):
         time = min(time, items[i, DUE])
@@ -178,7 +186,10 @@ def _add_through(
     capacity: int,
     free: int,
 ) -> int:
-    """A smaller knapsack reads `backward` as if it started `shift` later."""
+    """Add extra patterns, each the best through some item, and return the work done.
+
+    A knapsack that is smaller than the table reads `backward` as if it started `shift` later.
+    """
     items, work = scratch.items, 0
     shift, stride = items[count, DUE] - capacity, max(1, classes.sharing[c] // 2)
     for i in range(count):

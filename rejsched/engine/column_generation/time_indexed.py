@@ -18,10 +18,12 @@ from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array
 from rejsched.solver.incremental import GrowingLp
 
-_MANY_GROUPS = 2000  # with fewer, the master is quick by itself
-_MAX_HORIZON = 2500  # a row for each time, and a table of lengths by times
-_NEW_ARCS = 1500  # in one round
-_BATCH = 30  # of so many machines left, one more is fixed at each step of the dive
+_MANY_GROUPS = 2000  # With fewer groups than this, the master is quick without this start.
+# The horizon is limited because each time needs a row of the LP and a column of a table.
+_MAX_HORIZON = 2500
+_NEW_ARCS = 1500  # One round adds at most this many arcs.
+# Each step of the dive fixes one path, and up to one more for every `_BATCH` machines left.
+_BATCH = 30
 # Arcs are ranked by surplus over cost. The mean weight divided by this is added to each cost, so
 # that arcs that cost almost nothing do not crowd out the rest.
 _COST_DAMPING = 10
@@ -44,11 +46,12 @@ class TimeIndexedLp:
         lp.add_rows(np.full(horizon + 1, -math.inf), np.append(instance.root.machines, times * 0))
         waits = np.column_stack((times, times + 1)).ravel()
         lp.add_columns(np.zeros(horizon), 2 * times, waits, np.tile([1, -1], horizon))
-        self._pairs, self._starts = times * 0 - 1, times  # of each arc; -1 for waiting
+        # Each arc has a pair and a start. The pair is -1 for an arc that only waits.
+        self._pairs, self._starts = times * 0 - 1, times
         self._rows, self._flow = np.full(len(instance.group), -1), np.zeros(horizon)
 
     def rounds(self, guess: PatternDuals) -> Iterator[PatternDuals]:
-        """The duals after each round, until no arc is worth adding."""
+        """Add arcs and solve again until no arc is worth adding. Yield each round's duals."""
         instance = self._instance
         weights = np.array(instance.weights, float)[instance.group]
         scale, timed = weights.mean(), instance.length > 0
@@ -72,7 +75,10 @@ class TimeIndexedLp:
             yield PatternDuals(y)
 
     def _cheapest(self, values: Array) -> tuple[Array, Array]:
-        """For each entry, the least value that a machine loses by running it, and that start."""
+        """Return each pair's least cost in machine time, and the start that attains it.
+
+        `values` holds the dual value of a machine that is free at each time.
+        """
         lengths, index = np.unique(self._instance.length, return_inverse=True)
         times = np.arange(len(values))
         losses = values - values[np.minimum(times + lengths[:, None], self._horizon)]
@@ -92,7 +98,7 @@ class TimeIndexedLp:
         self._starts = np.append(self._starts, starts)
 
     def _paths(self) -> list[tuple[float, list[int]]]:
-        """The last flow, taken apart: (amount, entries), the largest first."""
+        """Decompose the last flow into paths (amount, pairs), the largest amount first."""
         leaving: dict[int, dict[int, float]] = {}
         for arc in np.flatnonzero(self._flow > _TOLERANCE).tolist():
             leaving.setdefault(int(self._starts[arc]), {})[arc] = self._flow[arc]

@@ -13,9 +13,12 @@ from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import PatternProblem, Restriction
 from rejsched.runtime.effort import Effort
 
-_PLUNGE = 0.3  # go on down while a node is within this share of the gap from the best, or one unit
-_OVERRUN = 0.5  # seconds by which one such plunge may outlast its round
-_MAX_NUMBERS = 10**7  # in all nodes: about 50 MB as a saved certificate
+# The search keeps descending while a node's bound is near the best open bound: within this share of
+# the gap to the target, or within one unit.
+_PLUNGE = 0.3
+_OVERRUN = 0.5  # One descent may overrun the search's effort limit by this many seconds.
+# All nodes together may hold this many numbers, which is about 50 MB in a saved certificate.
+_MAX_NUMBERS = 10**7
 
 
 class NodeBound(Protocol):
@@ -24,25 +27,29 @@ class NodeBound(Protocol):
 
     @property
     def weight(self) -> int:
-        """Exactly: no schedule in the node has more."""
+        """The exact bound: no schedule in the node has more weight."""
 
     def record(self) -> Record:
-        """The duals, for the checker."""
+        """Return the duals in the form that the checker reads."""
 
 
 def is_tighter(bound: NodeBound, other: NodeBound) -> bool:
-    """The exact weights decide. Their floats cannot tell 17 digits apart, and only break a tie."""
+    """Return whether `bound` is below `other`.
+
+    The exact weights decide. The float values lose digits, so they only break a tie.
+    """
     return (bound.weight, bound.value) < (other.weight, other.value)
 
 
 @dataclass(eq=False)
 class Node:
-    bound: NodeBound  # its parent's, until it is solved
+    bound: NodeBound  # A node has its parent's bound until it is solved.
     parent: "Node | None" = None
     decision: Decision | None = None
     children: list["Node"] = field(default_factory=list)
-    infeasible_weight: int | None = None  # set once its limits are seen to contradict each other
-    attempts: int = 0  # at packing it, once no decision is left
+    # This replaces the bound once the node's limits are seen to contradict each other.
+    infeasible_weight: int | None = None
+    attempts: int = 0  # This counts the attempts to pack a node that cannot be split.
 
     @property
     def weight(self) -> int:
@@ -50,25 +57,27 @@ class Node:
 
 
 class Tree(ABC):
-    """It is a valid proof at every moment, whatever cuts the search short."""
+    """A branch-and-bound tree that is a valid proof at every moment, even if it is cut short."""
 
     def __init__(self, instance: PatternProblem, bound: NodeBound, effort: Effort) -> None:
         self.instance, self.root, self._effort = instance, Node(bound), effort
-        self._order = itertools.count(0, -1)  # among equal bounds, the newest first
-        self._waiting: list[tuple[int, float, int, Node]] = []  # a heap, the largest weight first
+        self._order = itertools.count(0, -1)  # Among equal bounds, the newest node comes first.
+        # This heap gives the node with the largest bound first.
+        self._waiting: list[tuple[int, float, int, Node]] = []
         self._wait(self.root)
-        self._unpacked: list[Node] = []  # open, though no decision is left to split them
-        self.exhausted = False  # whether no more nodes will be split
+        # These nodes are still open, but no decision can split them.
+        self._unpacked: list[Node] = []
+        self.exhausted = False  # This turns true once no more nodes will be split.
         self.nodes, self._node_size = 1, len(instance.groups)
 
     def tighten(self, bound: NodeBound) -> None:
-        """With a bound on the whole instance."""
+        """Give the root this bound on the whole instance, if it is tighter."""
         if is_tighter(bound, self.root.bound):
             self.root.bound = bound
 
     @property
     def weight(self) -> int:
-        """No schedule has more."""
+        """The bound that the tree proves: no schedule has more weight."""
         leaves, stack = [], [self.root]
         while stack:
             node = stack.pop()
@@ -77,7 +86,7 @@ class Tree(ABC):
         return max(self.instance.shop.infeasible_weight, min(self.root.weight, max(leaves)))
 
     def proof(self) -> Record:
-        """For the checker: as little of the tree as proves `weight`."""
+        """Return, for the checker, the smallest part of the tree that proves `weight`."""
         weight, stack = self.weight, [self.root]
         nodes: list[list[str | int]] = []
         duals: dict[NodeBound, int] = {}
@@ -92,7 +101,7 @@ class Tree(ABC):
         return proof | {"nodes": nodes, "duals": [bound.record() for bound in duals]}
 
     def search(self, goal: Goal, until: float) -> bool:
-        """Until so much effort has been spent. Returns whether more would help."""
+        """Expand nodes until the effort spent reaches `until`. Return whether more would help."""
         waiting = self._waiting
         while waiting and waiting[0][-1].weight >= goal.target():
             if self._is_hopeless(goal):
@@ -106,7 +115,8 @@ class Tree(ABC):
             while node:
                 far = best - node.bound.value > max(1, _PLUNGE * (best - goal.target() + 1))
                 if far or node.weight < goal.target() or self._effort.spent >= until + _OVERRUN:
-                    self._wait(node)  # even if it is beaten, as a later target may be lower
+                    # We keep even a node below the target, as a later target may be lower.
+                    self._wait(node)
                     break
                 self._effort.checkpoint()
                 node = self._expand(node, goal)
@@ -136,7 +146,7 @@ class Tree(ABC):
         return branching.restricted(self.instance, sides)
 
     def _split(self, node: Node, decision: Decision, second: bool) -> Node:
-        """Returns the side to go on with."""
+        """Give the node two children. Return the one to go on with, and queue the other."""
         node.decision, node.children = decision, [Node(node.bound, node), Node(node.bound, node)]
         self.nodes += 2
         self._wait(node.children[not second])
@@ -151,8 +161,11 @@ class Tree(ABC):
 
     @abstractmethod
     def _expand(self, node: Node, goal: Goal) -> Node | None:
-        """Solve a node and split it. Returns the child to go on with, or itself if it is beaten."""
+        """Solve a node and split it, and return the child to go on with.
+
+        Returns the node itself if its bound is below the target, and None if it cannot be split.
+        """
 
     @abstractmethod
     def _pack(self, node: Node, goal: Goal, until: float) -> None:
-        """Look for a schedule in a node that cannot be split: the harder, the more `attempts`."""
+        """Look for a schedule in a node that cannot be split. Try harder at each attempt."""
