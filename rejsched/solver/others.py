@@ -14,6 +14,7 @@ from pyomo.opt import SolverResults
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
+from rejsched.shop.arrays import Array
 from rejsched.solver import highs
 from rejsched.solver.conditioning import conditioned, without_big_m
 from rejsched.solver.program import Answer, Program
@@ -139,7 +140,7 @@ def _silenced() -> Iterator[None]:
 def _as_model(program: Program, clock: Clock) -> "pyo.ConcreteModel | None":
     """Return the program as a Pyomo model, or None if a row without variables is violated."""
 
-    def finite(*sides: float) -> list[float | None]:
+    def finite(*sides: float | Array) -> list[float | None]:
         return [float(side) if math.isfinite(side) else None for side in sides]
 
     model = pyo.ConcreteModel("program")
