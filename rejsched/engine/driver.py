@@ -1,17 +1,20 @@
 """Runs a state's steps, the cheapest first, until schedule and bound meet."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, fields, replace
+from typing import Any
 
 from rejsched.engine import effort_rates, parameters
 from rejsched.engine.column_generation import labelling
 from rejsched.engine.column_generation.pricing import kernels_for
 from rejsched.engine.local_search import annealing, bin_exchange, sequencing
-from rejsched.engine.local_search.runs import LocalSearch
+from rejsched.engine.local_search.runs import Aim, LocalSearch, Searcher
 from rejsched.engine.local_search.standby import Standby
 from rejsched.engine.makespans import Rounds
 from rejsched.engine.state import SearchState
-from rejsched.engine.step import Step
-from rejsched.engine.subproblem import Subproblem, Turn
+from rejsched.engine.step import Ability, Step
+from rejsched.engine.subproblem import Packing, Subproblem, Turn
 from rejsched.problems.errors import TooLarge
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import OutOfTime
@@ -20,19 +23,49 @@ from rejsched.solver import dense
 from rejsched.solver.errors import LpStalled
 
 
-def run_steps(state: SearchState) -> bool:
-    """Returns whether it ended early, because no step could close the gap."""
+@dataclass(frozen=True)
+class Steps:
+    first: tuple[Step[SearchState, None], ...]  # they run even if the time is up
+    quick: tuple[Step[SearchState, None], ...]  # once each, without compiled code
+    search: tuple[Step[Turn, bool], ...]  # in rounds; each says whether more effort would help
+    packing: tuple[Step[Packing, None], ...]  # a tree calls the first that supports its jobs
+    local_search: tuple[Step[Aim, Searcher], ...]  # on the second core
+    last: tuple[Step[SearchState, None], ...]  # once no step of the search can do more
+
+    def __iter__(self) -> Iterator[Step[Any, Any]]:
+        return (step for stage in fields(self) for step in getattr(self, stage.name))
+
+    def provide(self, ability: Ability) -> bool:
+        return any(step.provides is ability for step in self)
+
+    def run(self, state: SearchState) -> bool:
+        """Run the steps. Returns whether they ended early because none could close the gap."""
+        return _run_steps(state, self)
+
+    def only(self, *names: str) -> "Steps":
+        if unknown := set(names).difference(step.name for step in self):
+            raise ValueError(f"there is no step {min(unknown)!r}")
+        stages = {stage.name: getattr(self, stage.name) for stage in fields(self)}
+        kept = {name: tuple(s for s in steps if s.name in names) for name, steps in stages.items()}
+        return replace(self, **kept)
+
+    def without(self, *names: str) -> "Steps":
+        dropped = {step.name for step in self.only(*names)}
+        return self.only(*(step.name for step in self if step.name not in dropped))
+
+
+def _run_steps(state: SearchState, steps: Steps) -> bool:
     standby = Standby(state)
     with suppress(Finished, OutOfTime):
-        for step in state.steps.first:
+        for step in steps.first:
             with suppress(OutOfTime):
                 _run_once(state, step)
-        for step in state.steps.quick:
+        for step in steps.quick:
             state.effort.checkpoint()
             _run_once(state, step)
         state.effort.checkpoint()
         if state.has_schedule or (state.shop.only_feasibility and not state.has_makespan):
-            _search(state, standby)
+            _search(state, steps, standby)
         return not state.settled
     if state.clock.expired:
         standby.hand_in()
@@ -46,18 +79,18 @@ def _run_once(state: SearchState, step: Step[SearchState, None]) -> None:
             step.run(state)
 
 
-def _search(state: SearchState, standby: Standby) -> None:
+def _search(state: SearchState, steps: Steps, standby: Standby) -> None:
     with state.recorder.step("setting up"):
-        rounds = Rounds(state)
+        rounds = Rounds(state, steps.packing)
         typical = Subproblem(state, state.best.makespan) if state.has_makespan else rounds.whole
         compiler.ensure_ready(_kernels(typical), state.clock, standby.work)
-    with state.effort.beside(LocalSearch(rounds.whole), len(state.shop)):
-        _take_turns(state, rounds)
-        for step in state.steps.last:
+    with state.effort.beside(LocalSearch(rounds.whole, steps.local_search), len(state.shop)):
+        _take_turns(state, steps, rounds)
+        for step in steps.last:
             state.effort.checkpoint()
             _run_once(state, step)
         if not state.within(parameters.RESOLUTION):
-            LocalSearch(rounds.whole).carry_on()
+            LocalSearch(rounds.whole, steps.local_search).carry_on()
 
 
 def _kernels(typical: Subproblem) -> list[str]:
@@ -70,14 +103,14 @@ def _kernels(typical: Subproblem) -> list[str]:
     return [*modules, bin_exchange.KERNEL] if bin_exchange.suits(classes) else modules
 
 
-def _take_turns(state: SearchState, rounds: Rounds) -> None:
+def _take_turns(state: SearchState, steps: Steps, rounds: Rounds) -> None:
     seconds, hopeful = parameters.FIRST_ROUND, True
     while hopeful:
         hopeful = False
         for turn in rounds.turns(seconds):
             if state.within(parameters.RESOLUTION):
                 return
-            outcomes = [_run_turn(turn, step) for step in state.steps.search]
+            outcomes = [_run_turn(turn, step) for step in steps.search]
             hopeful = hopeful or any(outcomes) or not turn.branching
         seconds *= parameters.ROUND_GROWTH
 

@@ -8,7 +8,6 @@ from contextlib import suppress
 from functools import cached_property
 from itertools import chain, compress
 from operator import le
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from rejsched.bounds.volume import Volume
 from rejsched.engine import parameters
 from rejsched.engine.construction.backward import densest_first, greedy_schedules, promising
 from rejsched.engine.construction.packing import Packer
+from rejsched.engine.progress import Progress
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime.clock import Clock, OutOfTime
@@ -32,14 +32,11 @@ from rejsched.subroutines.lawler_moore import MAX_CELLS
 from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first, lpt
 from rejsched.subroutines.load_vectors import LoadProblem
 
-if TYPE_CHECKING:
-    from rejsched.engine.state import SearchState
-
 _ROUGH_TABLE = 20  # one machine's table is first so many times smaller, which often suffices
 
 
 class IdenticalDeadlines:
-    def __init__(self, state: "SearchState", data: DeadlineData) -> None:
+    def __init__(self, state: Progress, data: DeadlineData) -> None:
         self._state, self.data = state, data
         self.fits = False  # whether the first schedule came through the evaluator unchanged
         self._jobs: list[int] = []  # to choose from, by deadline
@@ -128,7 +125,7 @@ class IdenticalDeadlines:
 
 
 class IdenticalMakespan:
-    def __init__(self, state: "SearchState", data: MakespanData) -> None:
+    def __init__(self, state: Progress, data: MakespanData) -> None:
         self._state, self.data = state, data
         self.fits = False  # whether the first schedules came through the evaluator unchanged
         self._packer: Packer | None = None

@@ -12,14 +12,15 @@ import numpy as np
 from rejsched.engine import effort_rates, parameters
 from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
 from rejsched.engine.state import SearchState
-from rejsched.engine.subproblem import Subproblem, Turn
+from rejsched.engine.subproblem import PackingSteps, Subproblem, Turn
 
 
 class Rounds:
     """Hands out turns. `whole` is the subproblem of a deadline problem, or of the horizon."""
 
-    def __init__(self, state: SearchState) -> None:
-        self._state, self.whole = state, Subproblem(state, state.shop.horizon)
+    def __init__(self, state: SearchState, packing_steps: PackingSteps) -> None:
+        self._state, self._packing_steps = state, packing_steps
+        self.whole = Subproblem(state, state.shop.horizon, packing_steps)
         self._subproblems: dict[int, Subproblem] = {}  # by makespan, the last used at the end
         self._relaxed: set[int] = set()  # the makespans whose root has had a turn
         duals, identical = state.duals, state.identical
@@ -64,7 +65,9 @@ class Rounds:
         return (low + min(above, default=last)) // 2 if done else low
 
     def _subproblem(self, makespan: int) -> Subproblem:
-        found = self._subproblems.pop(makespan, None) or Subproblem(self._state, makespan)
+        found = self._subproblems.pop(makespan, None) or Subproblem(
+            self._state, makespan, self._packing_steps
+        )
         self._subproblems[makespan] = found
         for old in list(self._subproblems.values())[: -parameters.KEPT_MAKESPANS]:
             old.forget()

@@ -7,7 +7,6 @@ import numpy as np
 from rejsched.algorithms.outcome import Conflict
 from rejsched.bounds.segments import segment_duals
 from rejsched.engine import parameters
-from rejsched.engine.driver import run_steps
 from rejsched.engine.state import SearchState
 from rejsched.runtime.clock import OutOfTime
 from rejsched.runtime.effort import Effort
@@ -33,7 +32,7 @@ def _try(state: SearchState, jobs: list[int], seconds: float) -> SearchState:
     effort, steps = Effort(state.clock, seconds), state.steps.without(NAME)
     answer = SearchState(state.shop.requiring(jobs), steps, effort, state.rng)
     answer.first_plan_clock = state.clock
-    run_steps(answer)
+    steps.run(answer)
     state.effort.spend(effort.spent)
     return answer
 

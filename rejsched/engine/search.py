@@ -4,9 +4,8 @@ import random
 from fractions import Fraction
 
 from rejsched.algorithms.outcome import Outcome
-from rejsched.engine.driver import run_steps
+from rejsched.engine.driver import Steps
 from rejsched.engine.state import SearchState
-from rejsched.engine.step import Steps
 from rejsched.engine.steps import STEPS
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime import compiler
@@ -34,7 +33,7 @@ def search(
         with state.recorder.step("given schedule"):
             state.offer(start)
     try:
-        if run_steps(state):
+        if steps.run(state):
             notes.append(ENDED_EARLY)
     except KeyboardInterrupt:
         clock.interrupted = True

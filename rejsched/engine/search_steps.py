@@ -5,6 +5,7 @@ from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.engine.column_generation.selection import SelectionTree
 from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
+from rejsched.engine.step import Ability
 from rejsched.engine.subproblem import Turn
 
 
@@ -97,8 +98,8 @@ def can_label(turn: Turn) -> bool:
 
 def _has_beam(turn: Turn) -> bool:
     """On one machine a beam finds better schedules than dives do."""
-    labelling, steps = _search(turn).labelling, turn.state.steps.search
-    enabled = not turn.state.has_makespan and any(step.run is label for step in steps)
+    labelling = _search(turn).labelling
+    enabled = not turn.state.has_makespan and turn.state.steps.provide(Ability.LABELLING)
     return enabled and labelling is not None and not labelling.exhausted
 
 

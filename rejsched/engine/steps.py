@@ -7,10 +7,11 @@ benchmarks/without.py what is lost without it.
 from functools import partial
 
 from rejsched.engine import mandatory, parameters, quick_steps, search_steps
+from rejsched.engine.driver import Steps
 from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
 from rejsched.engine.local_search import packing, runs
 from rejsched.engine.state import SearchState
-from rejsched.engine.step import Step, Steps
+from rejsched.engine.step import Ability, Step
 
 
 def _features_bind(state: SearchState) -> bool:
@@ -98,7 +99,7 @@ STEPS = Steps(
         Step("time-indexed LP", search_steps.time_indexed_lp, search_steps.suits_time_indexed_lp),
         Step("subgradient", search_steps.subgradient, search_steps.needs_subgradient),
         Step("root LP", search_steps.root_lp, search_steps.needs_root_lp),
-        Step("labelling", search_steps.label, search_steps.can_label),
+        Step("labelling", search_steps.label, search_steps.can_label, provides=Ability.LABELLING),
         Step("core", search_steps.find_core, search_steps.has_new_duals),
         Step("dive", search_steps.dive, search_steps.can_dive),
         Step("branch and price", search_steps.branch_and_price, search_steps.can_branch),
@@ -108,7 +109,12 @@ STEPS = Steps(
         Step("pairing", packing.by_pairing, packing.suits_pairing),
     ),
     local_search=(
-        Step("bin exchange", runs.bin_exchanger, runs.suits_bin_exchange),
+        Step(
+            "bin exchange",
+            runs.bin_exchanger,
+            runs.suits_bin_exchange,
+            provides=Ability.BIN_EXCHANGE,
+        ),
         Step("annealing", runs.annealer, runs.suits_annealing),
         Step("sequencing", runs.sequencer, runs.suits_sequencing),
     ),

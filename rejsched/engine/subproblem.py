@@ -15,6 +15,7 @@ from rejsched.engine.column_generation.selection import SelectionTree
 from rejsched.engine.column_generation.tree import Tree
 from rejsched.engine.identical import IdenticalMakespan
 from rejsched.engine.state import SearchState
+from rejsched.engine.step import Step
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
 from rejsched.shop.arrays import Array
@@ -23,8 +24,10 @@ from rejsched.shop.evaluator import evaluate
 
 
 class Subproblem:
-    def __init__(self, state: SearchState, makespan: int) -> None:
-        self.state, self.makespan = state, makespan
+    def __init__(
+        self, state: SearchState, makespan: int, packing_steps: "PackingSteps" = ()
+    ) -> None:
+        self.state, self.makespan, self._packing_steps = state, makespan, packing_steps
         self.patterns: PatternSearch | None = None
         self.selection: SelectionTree | None = None
         self.core: Core | None = None
@@ -69,7 +72,7 @@ class Subproblem:
         """Try to fit just these jobs, by the first packing step that can."""
         state = self.state
         packing = Packing(self, jobs, tries, start or state.best.sequences)
-        if step := next((step for step in state.steps.packing if step.supports(packing)), None):
+        if step := next((step for step in self._packing_steps if step.supports(packing)), None):
             with state.recorder.step(step.name):
                 step.run(packing)
 
@@ -134,3 +137,6 @@ class Packing:
     jobs: list[int]
     tries: int
     start: Assignment
+
+
+PackingSteps = tuple[Step[Packing, None], ...]

@@ -12,7 +12,6 @@ import pytest
 
 import rejsched as rs
 from rejsched.bounds import pooled, segments
-from rejsched.engine.driver import run_steps
 from rejsched.engine.state import SearchState
 from rejsched.problems import SolverError
 from rejsched.runtime.clock import Clock
@@ -116,7 +115,7 @@ def test_a_false_bound_is_refused(plant, build, steps, monkeypatch):
     problem = build()
     state = SearchState(shop_of(problem), steps, Effort(Clock(), 0.2), random.Random(0))
     with suppress(SolverError):  # the search may notice that a schedule beats its bound
-        run_steps(state)
+        state.steps.run(state)
     claim = [bound for bound in state.bounds() if bound.certificate][-1]
     bound = claim.value * state.shop.unit
     assert support.crosses(problem, bound, honest.exact_objective)

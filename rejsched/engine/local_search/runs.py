@@ -13,6 +13,7 @@ from rejsched.engine.identical import IdenticalMakespan
 from rejsched.engine.local_search import bin_exchange
 from rejsched.engine.local_search.annealing import Annealer
 from rejsched.engine.local_search.sequencing import MAX_PAIRS, Sequencer, needs_sequencing
+from rejsched.engine.step import Ability, Step
 from rejsched.engine.subproblem import Subproblem
 from rejsched.problems.schedule import Assignment
 
@@ -85,7 +86,7 @@ def suits_annealing(aim: Aim) -> bool:
     state = aim.subproblem.state
     if needs_sequencing(state.shop) or aim.subproblem.classes is None:
         return False
-    exchanges = any(step.run is bin_exchanger for step in state.steps.local_search)
+    exchanges = state.steps.provide(Ability.BIN_EXCHANGE)
     only_makespan = state.has_makespan and not state.shop.total_weight
     return not (only_makespan and exchanges and suits_bin_exchange(aim))
 
@@ -130,8 +131,8 @@ class _Run(NamedTuple):
 class LocalSearch:
     """Each run starts from the best schedule so far."""
 
-    def __init__(self, whole: Subproblem) -> None:
-        self._whole, self._state = whole, whole.state
+    def __init__(self, whole: Subproblem, steps: tuple[Step[Aim, Searcher], ...]) -> None:
+        self._whole, self._state, self._steps = whole, whole.state, steps
         self._runs = self._all_runs()
         self._run: _Run | None = None
         self._done, self._seed = 0.0, 0
@@ -185,7 +186,7 @@ class LocalSearch:
             supported = False
             for subproblem in self._makespans() if state.has_makespan else [self._whole]:
                 aim = Aim(subproblem, seconds, width, None if state.has_makespan else annealer)
-                for step in state.steps.local_search:
+                for step in self._steps:
                     if aim.is_open and step.supports(aim):
                         supported = True
                         with state.recorder.step(step.name):

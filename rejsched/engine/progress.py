@@ -1,0 +1,152 @@
+"""What a search knows: the best schedule, and the best bound with its certificate."""
+
+import logging
+import random
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from rejsched.algorithms.outcome import Conflict
+from rejsched.bounds.curve import Curve
+from rejsched.bounds.envelope import Envelope
+from rejsched.bounds.quick import Bound
+from rejsched.bounds.segments import SegmentDuals, segment_duals
+from rejsched.bounds.volume import counting_curve
+from rejsched.engine import parameters
+from rejsched.engine.recorder import Recorder
+from rejsched.problems import SolverError
+from rejsched.problems.numbers import Exact, rounded, tidy
+from rejsched.problems.schedule import Assignment
+from rejsched.runtime.clock import Clock
+from rejsched.runtime.effort import Effort
+from rejsched.shop.evaluator import Evaluation, evaluate, lost_weight
+from rejsched.shop.identical import MakespanData
+from rejsched.shop.shop import Shop
+
+Record = dict[str, Any]
+Certificate = Record | Callable[[], Record]  # one that is dear to write out comes as a function
+
+logger = logging.getLogger("rejsched.progress.search")
+
+
+class Progress:
+    """Costs are minimised: the weight lost, plus that of the makespan if it has one.
+
+    Its methods only keep the books. The search ends at the next `Effort.checkpoint` after the
+    state is `settled`.
+    """
+
+    def __init__(self, shop: Shop, effort: Effort, rng: random.Random, gap: Fraction) -> None:
+        """It is settled once the relative gap is at most `gap`."""
+        self.shop, self.effort, self.rng, self._gap = shop, effort, rng, gap
+        self.clock, self.recorder = effort.clock, Recorder(effort)
+        self.best: Evaluation = evaluate(shop, [])
+        self.bound = 0
+        self.conflict: Conflict | None = None
+        self.settled = self.within(gap)
+        self.pooled_jobs: list[int] = []  # those that the bound of pooled machines accepts
+        self._certified: tuple[int, Certificate] | None = None
+        effort.reached_goal = lambda: self.settled
+        hurried = self.clock.remaining < parameters.FIRST_PLAN_SECONDS
+        self.first_plan_clock = Clock(parameters.FIRST_PLAN_SECONDS) if hurried else self.clock
+
+    @property
+    def has_schedule(self) -> bool:
+        """Whether one is known that runs every mandatory job."""
+        return self.best.cost < self.shop.infinite_cost
+
+    @property
+    def has_makespan(self) -> bool:
+        return self.shop.makespan_cost is not None
+
+    @cached_property
+    def makespan_data(self) -> MakespanData:
+        """A shop with a makespan, seen as identical machines."""
+        return MakespanData.of(self.shop)
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        """Where the makespan counts: a bound on the cost for each makespan."""
+        assert self.has_makespan
+        return Envelope(counting_curve(self.makespan_data), self.shop.horizon)
+
+    @cached_property
+    def duals(self) -> SegmentDuals:
+        """A first guess at what time is worth, for the most promising makespan."""
+        makespan = self.lowest_makespan() if self.has_makespan else self.shop.horizon
+        return segment_duals(self.shop, makespan, self.clock)
+
+    def offer(self, rows: Assignment) -> Evaluation | None:
+        """Consider what fits of a schedule. Returns that, unless it clearly cannot be better."""
+        if lost_weight(self.shop, rows) >= self.best.cost:
+            return None
+        plan = evaluate(self.shop, rows)
+        if plan.cost < self.best.cost:
+            self.best = plan
+            self.recorder.better_schedule(self.objective(plan.cost))
+            self._moved()
+        return plan
+
+    def prove(self, cost: int, certificate: Certificate | None = None) -> None:
+        """No schedule costs less."""
+        if certificate is not None and (not self._certified or cost > self._certified[0]):
+            self._certified = cost, certificate
+        if cost > self.bound:
+            self.bound = cost
+            self.recorder.better_bound(self.objective(cost))
+            self._moved()
+
+    def prove_weight(self, weight: int, certificate: Certificate) -> None:
+        """Without a makespan: no schedule accepts more."""
+        self.prove(min(self.shop.total_weight - weight, self.shop.infinite_cost), certificate)
+
+    def prove_curve(self, curve: Curve | None) -> None:
+        """With a makespan: a bound on the cost for each."""
+        if curve:
+            self.envelope.add(curve)
+        self.prove(min(self.envelope.lowest()[0], self.shop.infinite_cost))
+
+    def rule_out(self, conflict: Conflict) -> None:
+        """There is no schedule at all."""
+        self.conflict, self.settled = conflict, True
+
+    def lowest_makespan(self) -> int:
+        """The one whose bound is lowest, and so the most promising."""
+        return self.envelope.lowest()[1]
+
+    def open_makespans(self) -> tuple[int, int]:
+        """No makespan outside this range can improve on the best schedule."""
+        return self.envelope.window(self.best.cost)
+
+    def within(self, gap: Fraction | float) -> bool:
+        """Whether the relative gap is at most that."""
+        if self.bound == self.best.cost or not (gap and self.has_schedule):
+            return self.bound == self.best.cost
+        sizes = (abs(self.shop.objective(cost)) for cost in (self.best.cost, self.bound))
+        return self.best.cost - self.bound <= Fraction(gap) * max(sizes)
+
+    def objective(self, cost: int) -> Exact:
+        """A cost as the user sees it."""
+        return tidy(self.shop.objective(cost) * self.shop.unit)
+
+    def bounds(self) -> list[Bound]:
+        """The best bound, and the best ones that have a certificate."""
+        found: list[tuple[int, Certificate | None]] = [(self.bound, None)]
+        if self.has_makespan:
+            found.insert(0, (self.envelope.lowest()[0], self.envelope.certificate()))
+        if self._certified:
+            found.append(self._certified)
+        return [
+            Bound(self.shop.objective(cost), proof() if callable(proof) else proof)
+            for cost, proof in found
+        ]
+
+    def _moved(self) -> None:
+        if self.bound > self.best.cost:
+            raise SolverError("a bound was beaten by a schedule; please report this instance")
+        # That no makespan is possible ends nothing yet: the user is owed the jobs that clash.
+        self.settled = self.within(self._gap) and (self.has_schedule or not self.has_makespan)
+        if self.has_schedule and (self.has_makespan or not self.shop.only_feasibility):
+            shown = (rounded(self.objective(cost)) for cost in (self.best.cost, self.bound))
+            logger.info("best %s, bound %s", *shown)
