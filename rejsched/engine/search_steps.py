@@ -1,12 +1,14 @@
 """The steps that take turns on a subproblem. Each returns whether more effort would help."""
 
-from rejsched.engine import parameters
+from rejsched.engine import effort_rates, parameters
 from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.engine.column_generation.selection import SelectionTree
 from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
+from rejsched.engine.local_search import bin_exchange
+from rejsched.engine.local_search.pairing import Pairing
 from rejsched.engine.step import Ability
-from rejsched.engine.subproblem import Turn
+from rejsched.engine.subproblem import Packing, Turn
 
 
 def is_crowded(turn: Turn) -> bool:
@@ -146,3 +148,35 @@ def can_branch(turn: Turn) -> bool:
 def branch_and_price(turn: Turn) -> bool:
     tree = _search(turn).tree
     return tree.search(turn.goal(tree), turn.until)
+
+
+def suits_bin_exchange(packing: Packing) -> bool:
+    subproblem = packing.subproblem
+    if subproblem.state.shop.has_costs:
+        return False
+    return bin_exchange.suits(subproblem.classes or [], packing.jobs)
+
+
+def by_bin_exchange(packing: Packing) -> None:
+    """One short run, on this core."""
+    subproblem, state = packing.subproblem, packing.subproblem.state
+    classes, seconds = subproblem.classes or [], packing.tries * parameters.QUICK_PACK
+    exchanger = bin_exchange.BinExchanger(
+        state.shop, classes, packing.jobs, state.duals.tick_values, state.clock
+    )
+    exchanger.start(packing.start, seconds)
+    spent = exchanger.run(seconds, 0, 1, state.rng.getrandbits(31))
+    state.effort.spend(spent + effort_rates.LOCAL_SEARCH_RUN.of(len(state.shop)))
+    if rows := exchanger.take_improvement(final=True):
+        subproblem.offer(rows)
+
+
+def suits_pairing(packing: Packing) -> bool:
+    return packing.subproblem.only_class is not None
+
+
+def by_pairing(packing: Packing) -> None:
+    subproblem, state = packing.subproblem, packing.subproblem.state
+    assert subproblem.only_class
+    pairing = Pairing(state.shop, subproblem.only_class, state.rng, state.effort)
+    subproblem.offer(pairing.pack(packing.jobs, packing.tries))

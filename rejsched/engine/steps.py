@@ -9,7 +9,7 @@ from functools import partial
 from rejsched.engine import mandatory, parameters, quick_steps, search_steps
 from rejsched.engine.driver import Steps
 from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
-from rejsched.engine.local_search import packing, runs
+from rejsched.engine.local_search import runs
 from rejsched.engine.state import SearchState
 from rejsched.engine.step import Ability, Step
 
@@ -105,8 +105,8 @@ STEPS = Steps(
         Step("branch and price", search_steps.branch_and_price, search_steps.can_branch),
     ),
     packing=(
-        Step("bin exchange", packing.by_bin_exchange, packing.suits_bin_exchange),
-        Step("pairing", packing.by_pairing, packing.suits_pairing),
+        Step("bin exchange", search_steps.by_bin_exchange, search_steps.suits_bin_exchange),
+        Step("pairing", search_steps.by_pairing, search_steps.suits_pairing),
     ),
     local_search=(
         Step(
