@@ -9,12 +9,12 @@ from rejsched.engine import effort_rates, parameters
 from rejsched.engine.column_generation import labelling
 from rejsched.engine.column_generation.pricing import kernels_for
 from rejsched.engine.local_search import annealing, bin_exchange, sequencing
-from rejsched.engine.local_search.runs import Aim, LocalSearch, Searcher
+from rejsched.engine.local_search.runs import LocalSearch, Searcher, SearchTask
 from rejsched.engine.local_search.standby import Standby
-from rejsched.engine.makespans import Rounds
+from rejsched.engine.makespans import RoundPlanner
 from rejsched.engine.state import SearchState
 from rejsched.engine.step import Ability, Step
-from rejsched.engine.subproblem import Packing, Subproblem, Turn
+from rejsched.engine.subproblem import PackingRequest, Round, Subproblem
 from rejsched.problems.errors import TooLarge
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import OutOfTime
@@ -27,9 +27,9 @@ from rejsched.solver.errors import LpStalled
 class Steps:
     first: tuple[Step[SearchState, None], ...]  # they run even if the time is up
     quick: tuple[Step[SearchState, None], ...]  # once each, without compiled code
-    search: tuple[Step[Turn, bool], ...]  # in rounds; each says whether more effort would help
-    packing: tuple[Step[Packing, None], ...]  # a tree calls the first that supports its jobs
-    local_search: tuple[Step[Aim, Searcher], ...]  # on the second core
+    search: tuple[Step[Round, bool], ...]  # in rounds; each says whether more effort would help
+    packing: tuple[Step[PackingRequest, None], ...]  # a tree calls the first that supports its jobs
+    local_search: tuple[Step[SearchTask, Searcher], ...]  # on the second core
     last: tuple[Step[SearchState, None], ...]  # once no step of the search can do more
 
     def __iter__(self) -> Iterator[Step[Any, Any]]:
@@ -81,16 +81,16 @@ def _run_once(state: SearchState, step: Step[SearchState, None]) -> None:
 
 def _search(state: SearchState, steps: Steps, standby: Standby) -> None:
     with state.recorder.step("setting up"):
-        rounds = Rounds(state, steps.packing)
-        typical = Subproblem(state, state.best.makespan) if state.has_makespan else rounds.whole
+        planner = RoundPlanner(state, steps.packing)
+        typical = Subproblem(state, state.best.makespan) if state.has_makespan else planner.whole
         compiler.ensure_ready(_kernels(typical), state.clock, standby.work)
-    with state.effort.beside(LocalSearch(rounds.whole, steps.local_search), len(state.shop)):
-        _take_turns(state, steps, rounds)
+    with state.effort.beside(LocalSearch(planner.whole, steps.local_search), len(state.shop)):
+        _run_rounds(state, steps, planner)
         for step in steps.last:
             state.effort.checkpoint()
             _run_once(state, step)
         if not state.within(parameters.RESOLUTION):
-            LocalSearch(rounds.whole, steps.local_search).carry_on()
+            LocalSearch(planner.whole, steps.local_search).carry_on()
 
 
 def _kernels(typical: Subproblem) -> list[str]:
@@ -103,26 +103,26 @@ def _kernels(typical: Subproblem) -> list[str]:
     return [*modules, bin_exchange.KERNEL] if bin_exchange.suits(classes) else modules
 
 
-def _take_turns(state: SearchState, steps: Steps, rounds: Rounds) -> None:
+def _run_rounds(state: SearchState, steps: Steps, planner: RoundPlanner) -> None:
     seconds, hopeful = parameters.FIRST_ROUND, True
     while hopeful:
         hopeful = False
-        for turn in rounds.turns(seconds):
+        for round_ in planner.sweep(seconds):
             if state.within(parameters.RESOLUTION):
                 return
-            outcomes = [_run_turn(turn, step) for step in steps.search]
-            hopeful = hopeful or any(outcomes) or not turn.branching
+            outcomes = [_run_in_round(round_, step) for step in steps.search]
+            hopeful = hopeful or any(outcomes) or not round_.branching
         seconds *= parameters.ROUND_GROWTH
 
 
-def _run_turn(turn: Turn, step: Step[Turn, bool]) -> bool:
-    state, subproblem = turn.state, turn.subproblem
+def _run_in_round(round_: Round, step: Step[Round, bool]) -> bool:
+    state, subproblem = round_.state, round_.subproblem
     state.effort.checkpoint()
-    if step.name in subproblem.failed_steps or not step.supports(turn):
+    if step.name in subproblem.failed_steps or not step.supports(round_):
         return False
     with state.recorder.step(step.name):
         try:
-            return step.run(turn)
+            return step.run(round_)
         except (TooLarge, LpStalled):
             subproblem.failed_steps.add(step.name)
             return False

@@ -53,9 +53,9 @@ class IdenticalDeadlines:
             self._jobs = promising(data, self._prices)
         else:
             self._jobs = [job for job in data.candidates if data.weights[job]]
-        rows = self._with_instant(densest_first(data, self._jobs, state.first_plan_clock))
-        plan = state.offer(rows) or evaluate(state.shop, rows)
-        self.fits = plan.cost == state.shop.total_weight - data.weight(rows)
+        sequences = self._with_instant(densest_first(data, self._jobs, state.first_plan_clock))
+        plan = state.offer(sequences) or evaluate(state.shop, sequences)
+        self.fits = plan.cost == state.shop.total_weight - data.weight(sequences)
 
     @cached_property
     def is_weighted(self) -> bool:
@@ -79,17 +79,17 @@ class IdenticalDeadlines:
     def construct(self) -> None:
         """Each call draws other schedules."""
         state = self._state
-        for rows in greedy_schedules(
-            self.data, self._jobs, self._timed_rows(), self._prices, state.rng, state.clock
+        for sequences in greedy_schedules(
+            self.data, self._jobs, self._timed_sequences(), self._prices, state.rng, state.clock
         ):
-            state.offer(self._with_instant(rows))
+            state.offer(self._with_instant(sequences))
             state.effort.checkpoint()
 
     def one_machine_table(self) -> None:
         state = self._state
         with suppress(TooLarge):
             for cells in (MAX_CELLS / _ROUGH_TABLE, MAX_CELLS):
-                likely = set(self._timed_rows()[0])
+                likely = set(self._timed_sequences()[0])
                 jobs, bound = one_machine_bound(self.data, likely, cells, state.clock)
                 self._prove(bound)
                 state.offer(self._with_instant([jobs]))
@@ -116,12 +116,15 @@ class IdenticalDeadlines:
     def _prove(self, bound: Bound) -> None:
         self._state.prove_weight(bound.value, bound.certificate or {})
 
-    def _with_instant(self, rows: Assignment) -> Assignment:
-        return [self.data.instant + rows[0], *rows[1:]]
+    def _with_instant(self, sequences: Assignment) -> Assignment:
+        return [self.data.instant + sequences[0], *sequences[1:]]
 
-    def _timed_rows(self) -> Assignment:
+    def _timed_sequences(self) -> Assignment:
         """The best schedule, without the jobs that take no time."""
-        return [[job for job in row if self.data.sizes[job]] for row in self._state.best.sequences]
+        return [
+            [job for job in sequence if self.data.sizes[job]]
+            for sequence in self._state.best.sequences
+        ]
 
 
 class IdenticalMakespan:
@@ -161,8 +164,8 @@ class IdenticalMakespan:
         state.effort.checkpoint()
         if packer is None or packer.makespan != makespan:
             packer = self._new_packer(makespan, state.clock)
-        for rows in packer.squeezed(parameters.RESPLIT_PATIENCE, state.clock):
-            state.offer(self.completed(rows))
+        for sequences in packer.squeezed(parameters.RESPLIT_PATIENCE, state.clock):
+            state.offer(self.completed(sequences))
             state.effort.checkpoint()
 
     def lowest_makespan(self, clock: Clock) -> int:
@@ -179,11 +182,13 @@ class IdenticalMakespan:
         optional = self._volume.densest_first(makespan)
         return knapsack_jobs(self.data, optional, makespan, parameters.SELECTION_CELLS, clock)
 
-    def completed(self, rows: Assignment) -> Assignment:
+    def completed(self, sequences: Assignment) -> Assignment:
         """With the mandatory jobs that it lacks, each on the machine with the least load."""
-        data, placed = self.data, set(chain.from_iterable(rows))
+        data, placed = self.data, set(chain.from_iterable(sequences))
         missing = longest_first((job for job in data.forced if job not in placed), data.sizes)
-        return list_schedule(missing, data.sizes, data.machines, rows) if missing else rows
+        return (
+            list_schedule(missing, data.sizes, data.machines, sequences) if missing else sequences
+        )
 
     def load_task(self) -> tuple[LoadProblem, list[int]]:
         """For the program over machine loads, with the order in which it takes the jobs."""
@@ -201,13 +206,13 @@ class IdenticalMakespan:
     def _new_packer(self, makespan: int, clock: Clock) -> Packer:
         chosen, optional = self.selection(makespan, clock), self._volume.densest_first(makespan)
         packer = Packer(self.data, makespan, chosen, optional, self._state.rng)
-        self._offer(packer.rows)
+        self._offer(packer.sequences)
         if self.fits and not self._state.settled:
             packer.balance(0, clock)
-            self._offer(packer.rows)
+            self._offer(packer.sequences)
         return packer
 
-    def _offer(self, rows: Assignment) -> None:
-        if plan := self._state.offer(rows):
-            longest = max(load(row, self.data.sizes) for row in rows)
-            self.fits = self.fits and plan.sequences == rows and plan.makespan == longest
+    def _offer(self, sequences: Assignment) -> None:
+        if plan := self._state.offer(sequences):
+            longest = max(load(sequence, self.data.sizes) for sequence in sequences)
+            self.fits = self.fits and plan.sequences == sequences and plan.makespan == longest

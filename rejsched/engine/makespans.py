@@ -12,10 +12,10 @@ import numpy as np
 from rejsched.engine import effort_rates, parameters
 from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
 from rejsched.engine.state import SearchState
-from rejsched.engine.subproblem import PackingSteps, Subproblem, Turn
+from rejsched.engine.subproblem import PackingSteps, Round, Subproblem
 
 
-class Rounds:
+class RoundPlanner:
     """Hands out turns. `whole` is the subproblem of a deadline problem, or of the horizon."""
 
     def __init__(self, state: SearchState, packing_steps: PackingSteps) -> None:
@@ -28,11 +28,11 @@ class Rounds:
         if isinstance(identical, IdenticalDeadlines) and identical.fits:
             self._guess = identical.job_duals(), duals.budget
 
-    def turns(self, seconds: float) -> Iterator[Turn]:
+    def sweep(self, seconds: float) -> Iterator[Round]:
         """One round: until both ends of the open makespans have been branched on."""
         state, branched = self._state, set[int]()
         if not state.has_makespan:
-            yield Turn(self.whole, seconds, self._guess)
+            yield Round(self.whole, seconds, self._guess)
             return
         while True:
             low = self._lowest()
@@ -45,7 +45,7 @@ class Rounds:
             done.add(makespan := self._next(low, last, done))
             state.effort.spend(effort_rates.PROBE.of(0))
             subproblem = self._subproblem(makespan)
-            yield Turn(subproblem, seconds, self._guess, low, branching)
+            yield Round(subproblem, seconds, self._guess, low, branching)
             self._learn(subproblem)
 
     def _lowest(self) -> int:

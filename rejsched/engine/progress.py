@@ -77,11 +77,11 @@ class Progress:
         makespan = self.lowest_makespan() if self.has_makespan else self.shop.horizon
         return segment_duals(self.shop, makespan, self.clock)
 
-    def offer(self, rows: Assignment) -> Evaluation | None:
+    def offer(self, sequences: Assignment) -> Evaluation | None:
         """Consider what fits of a schedule. Returns that, unless it clearly cannot be better."""
-        if lost_weight(self.shop, rows) >= self.best.cost:
+        if lost_weight(self.shop, sequences) >= self.best.cost:
             return None
-        plan = evaluate(self.shop, rows)
+        plan = evaluate(self.shop, sequences)
         if plan.cost < self.best.cost:
             self.best = plan
             self.recorder.better_schedule(self.objective(plan.cost))

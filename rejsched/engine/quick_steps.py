@@ -39,12 +39,12 @@ def priced_plan(state: SearchState) -> None:
     )
 
 
-def _fill(state: SearchState, rows: Assignment, clock: Clock) -> None:
-    shop, placed = state.shop, set(chain.from_iterable(rows))
-    state.offer(rows)
+def _fill(state: SearchState, sequences: Assignment, clock: Clock) -> None:
+    shop, placed = state.shop, set(chain.from_iterable(sequences))
+    state.offer(sequences)
     if not state.has_makespan and placed.issuperset(shop.mandatory) and not clock.expired:
         rest = (job for job, weight in enumerate(shop.weights) if weight and job not in placed)
-        state.offer(dispatch(shop, rest, clock, rows))
+        state.offer(dispatch(shop, rest, clock, sequences))
 
 
 def segment_bound(state: SearchState) -> None:
@@ -100,15 +100,15 @@ def digits_are_many(state: SearchState) -> bool:
     if not loads_are_few(state):
         return False
     task, _ = state.identical.load_task()
-    dearest = max(task.penalties, default=0)
-    return sum(task.sizes) > parameters.MANY_TICKS or dearest > parameters.MANY_UNITS
+    largest_penalty = max(task.penalties, default=0)
+    return sum(task.sizes) > parameters.MANY_TICKS or largest_penalty > parameters.MANY_UNITS
 
 
 def try_machine_loads(state: SearchState, most_vectors: int) -> None:
     """An exact program for identical machines, whose time does not depend on the numbers' size."""
     task, order = state.identical.load_task()
     with suppress(TooLarge):
-        rows = cheapest(task, order, state.best.cost, most_vectors, state.clock)
-        state.prove(state.best.cost if rows is None else task.cost(rows))
-        if rows is not None:
-            state.offer(rows)
+        sequences = cheapest(task, order, state.best.cost, most_vectors, state.clock)
+        state.prove(state.best.cost if sequences is None else task.cost(sequences))
+        if sequences is not None:
+            state.offer(sequences)

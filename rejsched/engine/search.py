@@ -39,7 +39,7 @@ def search(
         clock.interrupted = True
     if clock.expired and not state.settled and (note := compiler.note()):
         notes.append(note)
-    rows = state.best.sequences if state.has_schedule else []
+    sequences = state.best.sequences if state.has_schedule else []
     # Without a schedule, a bound may say that there is none. Only a conflict reports that.
     bounds = tuple(state.bounds()) if state.has_schedule else ()
-    return Outcome(rows, None, bounds, tuple(notes), state.conflict, state.recorder.trace())
+    return Outcome(sequences, None, bounds, tuple(notes), state.conflict, state.recorder.trace())

@@ -8,15 +8,15 @@ from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
 from rejsched.engine.local_search import bin_exchange
 from rejsched.engine.local_search.pairing import Pairing
 from rejsched.engine.step import Ability
-from rejsched.engine.subproblem import Packing, Turn
+from rejsched.engine.subproblem import PackingRequest, Round
 
 
-def is_crowded(turn: Turn) -> bool:
+def is_crowded(round_: Round) -> bool:
     """Whether the selection tree suits: identical machines, with many jobs on each.
 
     Where the makespan counts, the knapsack bound already does what the selection tree would.
     """
-    state, subproblem, shop = turn.state, turn.subproblem, turn.state.shop
+    state, subproblem, shop = round_.state, round_.subproblem, round_.state.shop
     if subproblem.selection:
         return True
     if state.has_makespan or len(shop) > parameters.SELECTION_JOBS or not shop.total_weight:
@@ -25,8 +25,8 @@ def is_crowded(turn: Turn) -> bool:
     return only is not None and accepted >= parameters.CROWDED * len(only.members)
 
 
-def choose_then_pack(turn: Turn) -> bool:
-    subproblem, state, until = turn.subproblem, turn.state, turn.until
+def choose_then_pack(round_: Round) -> bool:
+    subproblem, state, until = round_.subproblem, round_.state, round_.until
     if (tree := subproblem.selection) is None:
         instance = PatternProblem(state.shop, subproblem.makespan, subproblem.classes, tables=False)
         tree = subproblem.selection = SelectionTree(instance, state.effort)
@@ -34,149 +34,151 @@ def choose_then_pack(turn: Turn) -> bool:
         until = state.effort.spent + head_start
     elif tree.exhausted and subproblem.patterns and subproblem.patterns.root_is_solved:
         return False  # branch and price packs the same selections, with a better bound
-    return tree.search(turn.goal(tree), until)
+    return tree.search(round_.goal(tree), until)
 
 
-def needs_pricing(turn: Turn) -> bool:
-    return turn.subproblem.patterns is None
+def needs_pricing(round_: Round) -> bool:
+    return round_.subproblem.patterns is None
 
 
-def first_pricing(turn: Turn) -> bool:
-    subproblem, state = turn.subproblem, turn.state
+def first_pricing(round_: Round) -> bool:
+    subproblem, state = round_.subproblem, round_.state
     instance = PatternProblem(state.shop, subproblem.makespan, subproblem.classes)
-    subproblem.patterns = search = PatternSearch(instance, *turn.guess, state.effort)
-    turn.goal(search.tree).prove(search.bound.weight)
+    subproblem.patterns = search = PatternSearch(instance, *round_.guess, state.effort)
+    round_.goal(search.tree).prove(search.bound.weight)
     return False
 
 
-def is_open(turn: Turn) -> bool:
+def is_open(round_: Round) -> bool:
     """Whether column generation is set up, and its bound leaves room for an improvement."""
-    search = turn.subproblem.patterns
+    search = round_.subproblem.patterns
     if search is None or not search.instance.classes:
         return False
-    return search.bound.weight >= turn.goal(search.tree).target()
+    return search.bound.weight >= round_.goal(search.tree).target()
 
 
-def _search(turn: Turn) -> PatternSearch:
-    assert turn.subproblem.patterns
-    return turn.subproblem.patterns
+def _search(round_: Round) -> PatternSearch:
+    assert round_.subproblem.patterns
+    return round_.subproblem.patterns
 
 
-def suits_time_indexed_lp(turn: Turn) -> bool:
-    if not is_open(turn) or (search := _search(turn)).has_good_duals or search.is_too_large:
+def suits_time_indexed_lp(round_: Round) -> bool:
+    if not is_open(round_) or (search := _search(round_)).has_good_duals or search.is_too_large:
         return False
     return TimeIndexedLp.suits(search.instance)
 
 
-def time_indexed_lp(turn: Turn) -> bool:
-    search = _search(turn)
-    search.start_from_time_indexed_lp(turn.goal(search.tree))
+def time_indexed_lp(round_: Round) -> bool:
+    search = _search(round_)
+    search.start_from_time_indexed_lp(round_.goal(search.tree))
     return False
 
 
-def needs_subgradient(turn: Turn) -> bool:
-    return is_open(turn) and _search(turn).needs_subgradient
+def needs_subgradient(round_: Round) -> bool:
+    return is_open(round_) and _search(round_).needs_subgradient
 
 
-def subgradient(turn: Turn) -> bool:
-    search = _search(turn)
-    search.descend(turn.goal(search.tree))
+def subgradient(round_: Round) -> bool:
+    search = _search(round_)
+    search.descend(round_.goal(search.tree))
     return search.is_too_large
 
 
-def needs_root_lp(turn: Turn) -> bool:
-    return is_open(turn) and not (_search(turn).root_is_solved or _search(turn).is_too_large)
+def needs_root_lp(round_: Round) -> bool:
+    return is_open(round_) and not (_search(round_).root_is_solved or _search(round_).is_too_large)
 
 
-def root_lp(turn: Turn) -> bool:
-    search = _search(turn)
-    search.solve_root(turn.goal(search.tree), turn.until)
+def root_lp(round_: Round) -> bool:
+    search = _search(round_)
+    search.solve_root(round_.goal(search.tree), round_.until)
     return not search.root_is_solved
 
 
-def can_label(turn: Turn) -> bool:
-    return is_open(turn) and _has_beam(turn)
+def can_label(round_: Round) -> bool:
+    return is_open(round_) and _has_beam(round_)
 
 
-def _has_beam(turn: Turn) -> bool:
+def _has_beam(round_: Round) -> bool:
     """On one machine a beam finds better schedules than dives do."""
-    labelling = _search(turn).labelling
-    enabled = not turn.state.has_makespan and turn.state.steps.provide(Ability.LABELLING)
+    labelling = _search(round_).labelling
+    enabled = not round_.state.has_makespan and round_.state.steps.provide(Ability.LABELLING)
     return enabled and labelling is not None and not labelling.exhausted
 
 
-def label(turn: Turn) -> bool:
-    search, state, until = _search(turn), turn.state, turn.until
+def label(round_: Round) -> bool:
+    search, state, until = _search(round_), round_.state, round_.until
     assert search.labelling
     while state.effort.spent < until and not search.labelling.exhausted:
         state.effort.checkpoint()
-        rows, weight, proof = search.labelling.run(search.bound, turn.goal(search.tree).target())
-        state.offer(rows)
+        sequences, weight, proof = search.labelling.run(
+            search.bound, round_.goal(search.tree).target()
+        )
+        state.offer(sequences)
         state.prove_weight(weight, proof)
     return True
 
 
-def has_new_duals(turn: Turn) -> bool:
+def has_new_duals(round_: Round) -> bool:
     """For the local search, which works at other makespans than these turns do."""
-    if turn.state.has_makespan or not is_open(turn):
+    if round_.state.has_makespan or not is_open(round_):
         return False
-    search, core = _search(turn), turn.subproblem.core
+    search, core = _search(round_), round_.subproblem.core
     has_choice = len(search.instance.classes) > 1 and not search.instance.relaxed
     return has_choice and (core is None or core.bound is not search.bound)
 
 
-def find_core(turn: Turn) -> bool:
-    turn.subproblem.core = _search(turn).core()
+def find_core(round_: Round) -> bool:
+    round_.subproblem.core = _search(round_).core()
     return False
 
 
-def can_dive(turn: Turn) -> bool:
-    return is_open(turn) and _search(turn).root_is_nearly_solved and not _has_beam(turn)
+def can_dive(round_: Round) -> bool:
+    return is_open(round_) and _search(round_).root_is_nearly_solved and not _has_beam(round_)
 
 
-def dive(turn: Turn) -> bool:
+def dive(round_: Round) -> bool:
     """A dive looks for a schedule that is better at its own makespan."""
-    search, subproblem = _search(turn), turn.subproblem
+    search, subproblem = _search(round_), round_.subproblem
     goal = subproblem.goal(search.tree, subproblem.makespan)
-    return search.dive(goal, parameters.DIVE_SHARE * turn.seconds if turn.branching else 0)
+    return search.dive(goal, parameters.DIVE_SHARE * round_.seconds if round_.branching else 0)
 
 
-def can_branch(turn: Turn) -> bool:
-    return turn.branching and is_open(turn) and _search(turn).root_is_solved
+def can_branch(round_: Round) -> bool:
+    return round_.branching and is_open(round_) and _search(round_).root_is_solved
 
 
-def branch_and_price(turn: Turn) -> bool:
-    tree = _search(turn).tree
-    return tree.search(turn.goal(tree), turn.until)
+def branch_and_price(round_: Round) -> bool:
+    tree = _search(round_).tree
+    return tree.search(round_.goal(tree), round_.until)
 
 
-def suits_bin_exchange(packing: Packing) -> bool:
-    subproblem = packing.subproblem
+def suits_bin_exchange(request: PackingRequest) -> bool:
+    subproblem = request.subproblem
     if subproblem.state.shop.has_costs:
         return False
-    return bin_exchange.suits(subproblem.classes or [], packing.jobs)
+    return bin_exchange.suits(subproblem.classes or [], request.jobs)
 
 
-def by_bin_exchange(packing: Packing) -> None:
+def by_bin_exchange(request: PackingRequest) -> None:
     """One short run, on this core."""
-    subproblem, state = packing.subproblem, packing.subproblem.state
-    classes, seconds = subproblem.classes or [], packing.tries * parameters.QUICK_PACK
+    subproblem, state = request.subproblem, request.subproblem.state
+    classes, seconds = subproblem.classes or [], request.tries * parameters.QUICK_PACK
     exchanger = bin_exchange.BinExchanger(
-        state.shop, classes, packing.jobs, state.duals.tick_values, state.clock
+        state.shop, classes, request.jobs, state.duals.tick_values, state.clock
     )
-    exchanger.start(packing.start, seconds)
+    exchanger.start(request.start, seconds)
     spent = exchanger.run(seconds, 0, 1, state.rng.getrandbits(31))
     state.effort.spend(spent + effort_rates.LOCAL_SEARCH_RUN.of(len(state.shop)))
-    if rows := exchanger.take_improvement(final=True):
-        subproblem.offer(rows)
+    if sequences := exchanger.take_improvement(final=True):
+        subproblem.offer(sequences)
 
 
-def suits_pairing(packing: Packing) -> bool:
-    return packing.subproblem.only_class is not None
+def suits_pairing(request: PackingRequest) -> bool:
+    return request.subproblem.only_class is not None
 
 
-def by_pairing(packing: Packing) -> None:
-    subproblem, state = packing.subproblem, packing.subproblem.state
+def by_pairing(request: PackingRequest) -> None:
+    subproblem, state = request.subproblem, request.subproblem.state
     assert subproblem.only_class
     pairing = Pairing(state.shop, subproblem.only_class, state.rng, state.effort)
-    subproblem.offer(pairing.pack(packing.jobs, packing.tries))
+    subproblem.offer(pairing.pack(request.jobs, request.tries))

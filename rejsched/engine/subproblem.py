@@ -54,27 +54,27 @@ class Subproblem:
         self.patterns = self.selection = self.core = None
         vars(self).pop("classes", None)
 
-    def offer(self, rows: Assignment) -> bool:
+    def offer(self, sequences: Assignment) -> bool:
         """Returns whether the schedule is feasible within the makespan, as it stands."""
         state, identical = self.state, self.state.identical
         if not isinstance(identical, IdenticalMakespan):
-            state.offer(rows)
+            state.offer(sequences)
             return True
-        state.offer(identical.completed(rows) if identical.fits else rows)
-        plan, shop = evaluate(state.shop, rows), state.shop
+        state.offer(identical.completed(sequences) if identical.fits else sequences)
+        plan, shop = evaluate(state.shop, sequences), state.shop
         if plan.makespan > self.makespan or plan.cost >= shop.infinite_cost:
             return False
         weight = shop.total_weight - plan.cost + (shop.makespan_cost or 0) * plan.makespan
         self.most_weight = max(self.most_weight, weight)
-        return sum(map(len, plan.sequences)) == sum(map(len, rows))
+        return sum(map(len, plan.sequences)) == sum(map(len, sequences))
 
     def pack(self, jobs: list[int], tries: int, start: Assignment | None = None) -> None:
         """Try to fit just these jobs, by the first packing step that can."""
         state = self.state
-        packing = Packing(self, jobs, tries, start or state.best.sequences)
-        if step := next((step for step in self._packing_steps if step.supports(packing)), None):
+        request = PackingRequest(self, jobs, tries, start or state.best.sequences)
+        if step := next((step for step in self._packing_steps if step.supports(request)), None):
             with state.recorder.step(step.name):
-                step.run(packing)
+                step.run(request)
 
     def goal(self, tree: Tree, at_makespan: int) -> Goal:
         """More weight than is known, and enough to beat the best schedule at `at_makespan`."""
@@ -86,9 +86,9 @@ class Subproblem:
             )
             return max(needed, self.most_weight + 1)
 
-        def offer(rows: Assignment) -> None:
-            if not self.offer(rows):
-                self.pack(sorted(shop.mandatory.union(*rows)), 1, rows)
+        def offer(sequences: Assignment) -> None:
+            if not self.offer(sequences):
+                self.pack(sorted(shop.mandatory.union(*sequences)), 1, sequences)
 
         def prove(weight: int) -> None:
             if not state.has_makespan:  # a curve is dear to make, so `report_bound` does that
@@ -107,7 +107,7 @@ class Subproblem:
 
 
 @dataclass(frozen=True)
-class Turn:
+class Round:
     """What the steps of the search are given in one round."""
 
     subproblem: Subproblem
@@ -130,7 +130,7 @@ class Turn:
 
 
 @dataclass(frozen=True)
-class Packing:
+class PackingRequest:
     """A request to fit just these jobs. The more `tries`, the harder."""
 
     subproblem: Subproblem
@@ -139,4 +139,4 @@ class Packing:
     start: Assignment
 
 
-PackingSteps = tuple[Step[Packing, None], ...]
+PackingSteps = tuple[Step[PackingRequest, None], ...]

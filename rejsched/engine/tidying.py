@@ -27,9 +27,9 @@ _FEW = 30  # with at most so many jobs in all, swaps are tried too
 Change = dict[int, Usage]  # new sequences for some machines
 
 
-def tidied(problem: Problem, rows: Assignment, clock: Clock) -> Assignment:
+def tidied(problem: Problem, sequences: Assignment, clock: Clock) -> Assignment:
     """The cost never rises."""
-    plan = _Plan(problem, rows, clock)
+    plan = _Plan(problem, sequences, clock)
     if not clock.expired:
         plan.fill()
         before = list(plan.machines)
@@ -40,15 +40,17 @@ def tidied(problem: Problem, rows: Assignment, clock: Clock) -> Assignment:
 
 
 class _Plan:
-    def __init__(self, problem: Problem, rows: Assignment, clock: Clock) -> None:
+    def __init__(self, problem: Problem, sequences: Assignment, clock: Clock) -> None:
         self._shop: Shop = shop_of(problem)
         self._clock, self._steps, shop = clock, 0, self._shop
         self._identical = len(shop.types) == 1 and shop.types[0].never_waits and not shop.has_costs
         self._due = None if problem.tables else problem.columns.get("deadline")
-        rows = [*rows, *[[]] * (len(shop.type_of) - len(rows))]
+        sequences = [*sequences, *[[]] * (len(shop.type_of) - len(sequences))]
         if self._identical and self._due:
-            rows = [sorted(row, key=self._urgency) for row in rows]
-        self.machines = [usage(shop, machine, row) for machine, row in enumerate(rows)]
+            sequences = [sorted(sequence, key=self._urgency) for sequence in sequences]
+        self.machines = [
+            usage(shop, machine, sequence) for machine, sequence in enumerate(sequences)
+        ]
         self._makespan = max(machine.end for machine in self.machines)
         pairs = zip(shop.type_of, self.machines, strict=True)
         self._energy = sum(
@@ -65,24 +67,29 @@ class _Plan:
     def _must_stop(self) -> bool:
         return self._steps < 0 or self._clock.expired
 
-    def _running(self, machine: int, row: list[int]) -> Usage | None:
+    def _running(self, machine: int, sequence: list[int]) -> Usage | None:
         """None if a job does not fit."""
-        self._steps -= len(row) + _CALL_STEPS
-        found = usage(self._shop, machine, row)
-        return found if len(found.jobs) == len(row) else None
+        self._steps -= len(sequence) + _CALL_STEPS
+        found = usage(self._shop, machine, sequence)
+        return found if len(found.jobs) == len(sequence) else None
 
-    def _with(self, machine: int, row: list[int], job: int) -> Usage | None:
+    def _with(self, machine: int, sequence: list[int], job: int) -> Usage | None:
         """The row with one more job, in the place where it then costs least and ends soonest."""
-        machine_type, places = self._shop.type_of[machine], {len(row)}
+        machine_type, positions = self._shop.type_of[machine], {len(sequence)}
         if self._identical and self._due:
-            places = {bisect_right(row, self._urgency(job), key=self._urgency)}
-        elif len(row) <= _SHORT and not (self._identical and self._shop.makespan_cost is not None):
-            places = set(range(len(row) + 1))
+            positions = {bisect_right(sequence, self._urgency(job), key=self._urgency)}
+        elif len(sequence) <= _SHORT and not (
+            self._identical and self._shop.makespan_cost is not None
+        ):
+            positions = set(range(len(sequence) + 1))
         elif not self._identical:
             for times in (machine_type.releases, machine_type.deadlines):
-                places.add(bisect_right(row, times[job], key=times.__getitem__))
-        rows = ([*row[:place], job, *row[place:]] for place in sorted(places, reverse=True))
-        options = filter(None, (self._running(machine, new) for new in rows))
+                positions.add(bisect_right(sequence, times[job], key=times.__getitem__))
+        sequences = (
+            [*sequence[:position], job, *sequence[position:]]
+            for position in sorted(positions, reverse=True)
+        )
+        options = filter(None, (self._running(machine, new) for new in sequences))
         return min(options, key=lambda option: (option.cost, option.end), default=None)
 
     def _take(self, change: Change, saved: int = 0) -> bool:
@@ -91,8 +98,8 @@ class _Plan:
         more = (shop.type_of[i].energy_rate * (new.busy - old[i].busy) for i, new in change.items())
         energy = self._energy + sum(more)
         makespan = max(self._makespan, *(new.end for new in change.values()))
-        dearer = sum(new.cost - old[i].cost for i, new in change.items())
-        if dearer + (shop.makespan_cost or 0) * (makespan - self._makespan) > saved:
+        extra_cost = sum(new.cost - old[i].cost for i, new in change.items())
+        if extra_cost + (shop.makespan_cost or 0) * (makespan - self._makespan) > saved:
             return False
         if shop.budget is not None and energy > shop.budget:
             return False
@@ -114,12 +121,12 @@ class _Plan:
         lightest = sorted((machine.busy, i) for i, machine in enumerate(self.machines))
         any_will_do = self._identical and self._shop.makespan_cost is not None
         for job in self._worth_trying():
-            for place, (_, machine) in enumerate(lightest[:1] if any_will_do else lightest):
+            for position, (_, machine) in enumerate(lightest[:1] if any_will_do else lightest):
                 if self._must_stop:
                     return
                 new = self._with(machine, self.machines[machine].jobs, job)
                 if new and self._take({machine: new}, self._shop.weights[job]):
-                    del lightest[place]
+                    del lightest[position]
                     insort(lightest, (new.busy, machine))
                     break
 
@@ -130,7 +137,7 @@ class _Plan:
             return ()
         placed = set(chain.from_iterable(machine.jobs for machine in self.machines))
         rejected = (job for job in range(len(shop)) if job not in placed)
-        if (rate := shop.makespan_cost) is None or not self._identical:
+        if (makespan_cost := shop.makespan_cost) is None or not self._identical:
             return (job for job in rejected if not weights[job] or len(shop) <= _FEW)
         machine_type, room = (
             shop.types[0],
@@ -140,7 +147,7 @@ class _Plan:
         return (
             job
             for job in rejected
-            if rate * (lengths[job] - room) <= weights[job]
+            if makespan_cost * (lengths[job] - room) <= weights[job]
             and (shop.budget is None or lengths[job] * machine_type.energy_rate <= spare)
         )
 
@@ -171,10 +178,12 @@ class _Plan:
         if level and len(jobs) > _FEW:
             return True
         if self._due:
-            rows = list_schedule(sorted(jobs, key=self._urgency), lengths, count)
+            sequences = list_schedule(sorted(jobs, key=self._urgency), lengths, count)
         else:
-            rows = lpt(jobs, lengths, count)
-        change = {i: new for i, row in enumerate(rows) if (new := self._running(i, row))}
+            sequences = lpt(jobs, lengths, count)
+        change = {
+            i: new for i, sequence in enumerate(sequences) if (new := self._running(i, sequence))
+        }
         if len(change) == count and sorted((n.end for n in change.values()), reverse=True) < ends:
             self._take(change)
         return False

@@ -32,7 +32,7 @@ def backward(
     waiting = len(jobs)
     ready: list[tuple[float, int]] = []
     free = [(-deadlines[jobs[-1]] if jobs else 0, i) for i in range(min(data.machines, waiting))]
-    rows: Assignment = [[] for _ in range(data.machines)]
+    sequences: Assignment = [[] for _ in range(data.machines)]
     while (waiting or ready) and not clock.expired:
         time, machine = -free[0][0], free[0][1]
         if not ready:
@@ -43,9 +43,9 @@ def backward(
         job = heapq.heappop(ready)[1]
         time = min(time, deadlines[job])
         if sizes[job] <= time:
-            rows[machine].append(job)
+            sequences[machine].append(job)
             heapq.heapreplace(free, (sizes[job] - time, machine))
-    return [row[::-1] for row in rows]
+    return [sequence[::-1] for sequence in sequences]
 
 
 def densest_first(data: DeadlineData, jobs: list[int], clock: Clock) -> Assignment:
@@ -95,24 +95,24 @@ def greedy_schedules(
         blur = 1 if attempt % 2 else 0  # every other attempt keeps that order only roughly
         urgency = [p[i] * (1 + blur * rng.random()) for i in kept]
         clock.check()
-        rows = backward([jobs[i] for i in kept], data, urgency, clock)
-        yield rows
-        rows = _traded(rows, ranked, splitter)
-        yield rows
-        best = max(best, rows, key=data.weight)
-    placed = {job for row in best for job in row}
+        sequences = backward([jobs[i] for i in kept], data, urgency, clock)
+        yield sequences
+        sequences = _traded(sequences, ranked, splitter)
+        yield sequences
+        best = max(best, sequences, key=data.weight)
+    placed = {job for sequence in best for job in sequence}
     for _ in splitter.improve(best, [job for job in jobs if job not in placed], _PATIENCE):
         yield best
 
 
-def _traded(rows: Assignment, ranked: list[int], splitter: Resplitter) -> Assignment:
+def _traded(sequences: Assignment, ranked: list[int], splitter: Resplitter) -> Assignment:
     """Refill each machine in turn from its own jobs and the first rejected ones in `ranked`."""
-    placed = {job for row in rows for job in row}
+    placed = {job for sequence in sequences for job in sequence}
     rejected = [job for job in ranked if job not in placed]
-    rows = list(rows)
-    for i, row in enumerate(rows):
+    sequences = list(sequences)
+    for i, sequence in enumerate(sequences):
         if rejected and not splitter.clock.expired:
-            [new], left = splitter.fill(row + rejected[:_CANDIDATES], 1)
-            if load(new, splitter.weights) >= load(row, splitter.weights):
-                rows[i], rejected[:_CANDIDATES] = new, left
-    return rows
+            [new], left = splitter.fill(sequence + rejected[:_CANDIDATES], 1)
+            if load(new, splitter.weights) >= load(sequence, splitter.weights):
+                sequences[i], rejected[:_CANDIDATES] = new, left
+    return sequences

@@ -18,7 +18,7 @@ _SUBSETS = 200  # tried for each of two parts; every pair of them is compared
 
 
 def balance(
-    rows: Assignment,
+    sequences: Assignment,
     sizes: Sequence[int],
     target: int,
     patience: int,
@@ -26,28 +26,28 @@ def balance(
     clock: Clock,
 ) -> Assignment:
     """Relieve the fullest machine until `target` is met, or no pair and `patience` triples help."""
-    rows = list(rows)
-    loads = [load(row, sizes) for row in rows]
+    sequences = list(sequences)
+    loads = [load(sequence, sizes) for sequence in sequences]
     tries = 0
     while (top := max(loads)) > target:
-        tries += len(rows) // _MACHINES_PER_TRY
+        tries += len(sequences) // _MACHINES_PER_TRY
         fullest = loads.index(top)
         for group in _groups(loads, fullest, patience, rng):
             tries += 1
             if clock.expired or tries > _MOST_TRIES + len(sizes) // _JOBS_PER_TRY:
-                return rows
-            jobs = [job for machine in group for job in rows[machine]]
+                return sequences
+            jobs = [job for machine in group for job in sequences[machine]]
             rng.shuffle(jobs)
             lengths = [sizes[job] for job in jobs]
             split = _in_two(lengths, top) if len(group) == 2 else _in_three(lengths, top, rng)
             for machine, part in zip(group, split, strict=False):
-                rows[machine] = [jobs[i] for i in part]
+                sequences[machine] = [jobs[i] for i in part]
                 loads[machine] = load(part, lengths)
             if loads[fullest] < top:
                 break
         else:
             break
-    return rows
+    return sequences
 
 
 def _groups(

@@ -21,7 +21,7 @@ class _Timeline:
     """One machine: the jobs so far, and the `booked` ones that later jobs must leave in place."""
 
     def __init__(self, shop: Shop, machine: int, booked: Sequence[int]) -> None:
-        self._shop, self._kind = shop, shop.type_of[machine]
+        self._shop, self._machine_type = shop, shop.type_of[machine]
         self.jobs: list[int] = []
         self.free = 0
         timed = zip(booked, runs(shop, machine, booked), strict=True)
@@ -29,7 +29,7 @@ class _Timeline:
 
     def first_gap(self, job: int) -> tuple[int, int] | None:
         """The job's earliest end, and how many booked jobs come before it; None if it is late."""
-        shop, machine_type, booked = self._shop, self._kind, self._booked
+        shop, machine_type, booked = self._shop, self._machine_type, self._booked
         soonest = machine_type.releases.item(job) + machine_type.lengths.item(job)
         first = len(booked) - bisect_right(booked, -soonest, key=lambda run: -run[0])
         for passed in (*range(first, min(first + _GAPS_TRIED, len(booked))), len(booked)):
@@ -52,7 +52,7 @@ class _Timeline:
 
     def cost(self, job: int, end: int, passed: int) -> tuple[int, int]:
         """What the job would cost there, and for how long it would keep the machine busy."""
-        machine_type, busy = self._kind, self._kind.lengths.item(job)
+        machine_type, busy = self._machine_type, self._machine_type.lengths.item(job)
         if machine_type.setups:
             last = self.jobs[-1] if self.jobs else None
             busy += machine_type.setups.before(self._booked[-passed][-1] if passed else last, job)
@@ -77,14 +77,14 @@ def dispatch(
 
     A job that fits nowhere is left out, as are all that remain when the clock runs out.
     """
-    return _dispatch(shop, jobs, clock, around or [[] for _ in shop.type_of], thrifty=False)
+    return _dispatch(shop, jobs, clock, around or [[] for _ in shop.type_of], save_energy=False)
 
 
 def _dispatch(
-    shop: Shop, jobs: Iterable[int], clock: Clock, around: Assignment, *, thrifty: bool
+    shop: Shop, jobs: Iterable[int], clock: Clock, around: Assignment, *, save_energy: bool
 ) -> Assignment:
-    """The best machine ends a job soon and in little time; if `thrifty`, on the least energy."""
-    timelines = [_Timeline(shop, machine, row) for machine, row in enumerate(around)]
+    """The best machine ends a job soon and in little time; if `save_energy`, on the least energy."""
+    timelines = [_Timeline(shop, machine, sequence) for machine, sequence in enumerate(around)]
     first_free = [
         [(0, machine) for machine in machine_type.machines] for machine_type in shop.types
     ]  # heaps
@@ -96,7 +96,7 @@ def _dispatch(
         if clock.expired:
             break
         options = []
-        types = ranking.types(job) if ranking and not thrifty else range(len(shop.types))
+        types = ranking.types(job) if ranking and not save_energy else range(len(shop.types))
         for t in types if job in shop.mandatory else types[: 2 * _TYPES_TRIED]:
             timeline = timelines[first_free[t][0][1]]
             if not (gap := timeline.first_gap(job)):
@@ -105,9 +105,9 @@ def _dispatch(
             use = busy * shop.types[t].energy_rate
             worthwhile = job in shop.mandatory or cost <= shop.weights[job]
             if worthwhile and (room is None or use <= room):
-                rank = use if thrifty else 0, gap[0] + followers * busy
+                rank = use if save_energy else 0, gap[0] + followers * busy
                 options.append((rank, t, gap, use))
-                if len(options) == _TYPES_TRIED and not thrifty:
+                if len(options) == _TYPES_TRIED and not save_energy:
                     break
         if options:
             _, t, (end, passed), use = min(options)
@@ -158,12 +158,12 @@ def _in_natural_order(shop: Shop, jobs: Iterable[int]) -> list[int]:
 def mandatory_only(shop: Shop, clock: Clock) -> Assignment | None:
     """None if this simple rule cannot place them all."""
     empty: Assignment = [[] for _ in shop.type_of]
-    for thrifty in (False,) if shop.budget is None else (False, True):
-        rows = evaluate(
-            shop, _dispatch(shop, shop.mandatory, clock, empty, thrifty=thrifty)
+    for save_energy in (False,) if shop.budget is None else (False, True):
+        sequences = evaluate(
+            shop, _dispatch(shop, shop.mandatory, clock, empty, save_energy=save_energy)
         ).sequences
-        if sum(map(len, rows)) == len(shop.mandatory):
-            return rows
+        if sum(map(len, sequences)) == len(shop.mandatory):
+            return sequences
     return None
 
 

@@ -14,7 +14,7 @@ _BALANCE_PATIENCE = 8  # a try at balancing costs about so many times less than 
 
 
 class Packer:
-    """`rows` is the best packing so far of the mandatory jobs, and `chosen` of the `optional`."""
+    """`sequences` is the best packing so far of the mandatory jobs, and `chosen` of the `optional`."""
 
     def __init__(
         self,
@@ -28,10 +28,12 @@ class Packer:
         # Where only the amount of work matters, any other jobs may stand in for those chosen.
         interchangeable = data.ratio is not None and data.budget is None
         self._spare = sorted(set(optional).difference(chosen)) if interchangeable else []
-        self.rows = lpt(data.forced + chosen, data.sizes, data.machines)
+        self.sequences = lpt(data.forced + chosen, data.sizes, data.machines)
 
     def balance(self, patience: int, clock: Clock) -> None:
-        self.rows = balance(self.rows, self._sizes, self.makespan, patience, self._rng, clock)
+        self.sequences = balance(
+            self.sequences, self._sizes, self.makespan, patience, self._rng, clock
+        )
 
     def squeezed(self, patience: int, clock: Clock) -> Iterator[Assignment]:
         """Take the excess off each machine, and re-split until as much work is back on.
@@ -40,20 +42,20 @@ class Packer:
         """
         sizes = self._sizes
         splitter = Resplitter(sizes, [self.makespan] * len(sizes), sizes, self._rng, clock)
-        rows, left = list(self.rows), []
-        for i, row in enumerate(rows):
-            if load(row, sizes) > self.makespan:
-                [rows[i]], over = splitter.fill(row, 1)
+        sequences, left = list(self.sequences), []
+        for i, sequence in enumerate(sequences):
+            if load(sequence, sizes) > self.makespan:
+                [sequences[i]], over = splitter.fill(sequence, 1)
                 left += over
         missing = load(left, sizes)
         try:
-            for gain in splitter.improve(rows, left + self._spare if left else [], patience):
+            for gain in splitter.improve(sequences, left + self._spare if left else [], patience):
                 if (missing := missing - gain) <= 0:
                     break
         except OutOfTime:
-            yield rows
+            yield sequences
             raise
-        yield rows
+        yield sequences
         if missing > 0:
             self.balance(_BALANCE_PATIENCE * patience, clock)
-            yield self.rows
+            yield self.sequences

@@ -33,7 +33,7 @@ class Resplitter:
         sizes, draw = self.sizes, self.rng.random
         # Ties favour long jobs, since short ones are easier to place later.
         pool = sorted(pool, key=lambda j: (self.deadlines[j], -sizes[j] * (_LENGTH_BIAS + draw())))
-        rows = []
+        sequences = []
         for _ in range(machines):
             self.clock.check()
             p, d, w = (
@@ -43,21 +43,23 @@ class Resplitter:
                 chosen = closest_below(p, d[0])
             else:
                 chosen = best_set(p, d, w, _CELLS, self.clock).jobs
-            rows.append([pool[i] for i in chosen])
-            taken = set(rows[-1])
+            sequences.append([pool[i] for i in chosen])
+            taken = set(sequences[-1])
             pool = [job for job in pool if job not in taken]
-        return rows, pool
+        return sequences, pool
 
-    def improve(self, rows: Assignment, rejected: list[int], patience: int) -> Iterator[int]:
+    def improve(self, sequences: Assignment, rejected: list[int], patience: int) -> Iterator[int]:
         """Change both in place and yield each gain, until `patience` tries bring none."""
         rng, failures = self.rng, 0
         for _ in range(_MOST_TRIES):
             if not rejected or failures >= patience:
                 return
-            picked = rng.sample(range(len(rows)), min(len(rows), rng.randint(1, _MOST_MACHINES)))
+            picked = rng.sample(
+                range(len(sequences)), min(len(sequences), rng.randint(1, _MOST_MACHINES))
+            )
             lightest = min(
-                rng.sample(range(len(rows)), min(len(rows), _COMPARED)),
-                key=lambda i: load(rows[i], self.sizes),
+                rng.sample(range(len(sequences)), min(len(sequences), _COMPARED)),
+                key=lambda i: load(sequences[i], self.sizes),
             )
             if lightest not in picked and rng.random() < _LIGHTEST_SHARE:
                 picked[0] = lightest
@@ -65,13 +67,13 @@ class Resplitter:
             for i in range(1, candidates + 1):  # moves a random sample to the end of the list
                 other = rng.randrange(len(rejected) - i + 1)
                 rejected[-i], rejected[other] = rejected[other], rejected[-i]
-            old = list(chain.from_iterable(rows[i] for i in picked))
+            old = list(chain.from_iterable(sequences[i] for i in picked))
             new, left = self.fill(old + rejected[-candidates:], len(picked))
             gain = load(chain.from_iterable(new), self.weights) - load(old, self.weights)
             failures = 0 if gain > 0 else failures + 1
             if gain >= 0:
                 rejected[-candidates:] = left
-                for i, row in zip(picked, new, strict=True):
-                    rows[i] = row
+                for i, sequence in zip(picked, new, strict=True):
+                    sequences[i] = sequence
             if gain > 0:
                 yield gain

@@ -23,7 +23,7 @@ else:
 
 _HOT, _COLD = 0.1, 0.004  # temperatures, as shares of what a typical job's time is worth
 _SETTLING = 2e-4  # seconds for each job that a run needs before the full heat pays
-_THRIFT = 0.3  # the share of its time's worth that counts against a job, so that room is prized
+_IDLE_PRICE = 0.3  # the share of its time's worth that counts against a job, so that room is prized
 _MANDATORY = 4  # such a job outweighs so many of the heaviest
 # An insertion shifts the jobs behind it, so a machine with at least so many slices of so many jobs
 # is cut into them.
@@ -51,11 +51,11 @@ class Annealer:
         whole = [c.only(np.argsort(c.releases, kind="stable")) for c in found if len(c.jobs)]
         self._classes = classes = [part for c in whole for part in _slices(c)]
         self.is_sliced, self._reported = len(classes) > len(whole), math.inf
-        entries = np.concatenate(
-            [np.zeros((0, 5), int), *map(_entries, classes, range(len(classes)))]
+        pairs = np.concatenate(
+            [np.zeros((0, 5), int), *map(_job_class_pairs, classes, range(len(classes)))]
         )
-        self._jobs, entries[:, kernel.JOB] = np.unique(entries[:, kernel.JOB], return_inverse=True)
-        job_of, count = entries[:, kernel.JOB], len(self._jobs)
+        self._jobs, pairs[:, kernel.JOB] = np.unique(pairs[:, kernel.JOB], return_inverse=True)
+        job_of, count = pairs[:, kernel.JOB], len(self._jobs)
         ticks = [c.lengths.astype(float) * c.step for c in classes]
         cost = np.concatenate(
             [[], *(t * tick_values[c.members[0][0]] for c, t in zip(classes, ticks, strict=True))]
@@ -65,23 +65,25 @@ class Annealer:
         cheapest = np.full(count, np.inf)
         np.minimum.at(cheapest, job_of, cost)
         cost += share * cheapest.sum() / 2
-        self._typical = (
+        self._temperature_scale = (
             float(np.where(forced, cheapest, np.minimum(cheapest, weights)).sum() / max(1, count))
             or 1.0
         )
-        weights += forced * (_MANDATORY * weights.max(initial=0) + cheapest + self._typical)
+        weights += forced * (
+            _MANDATORY * weights.max(initial=0) + cheapest + self._temperature_scale
+        )
         self._machines = [min(len(c.members), len(c.jobs)) for c in classes]
         table = np.zeros((len(classes) + 1, 4), int)
-        table[1:, kernel.FIRST_ENTRY] = np.cumsum([len(c.jobs) for c in classes])
+        table[1:, kernel.FIRST_PAIR] = np.cumsum([len(c.jobs) for c in classes])
         table[1:, kernel.FIRST_MACHINE] = np.cumsum(self._machines)
         table[:-1, kernel.TIMED] = [c.has_releases for c in classes]
         np.maximum.at(
             table[:, kernel.WIDEST],
-            entries[:, kernel.CLASS],
-            entries[:, kernel.DUE] - entries[:, kernel.RELEASE],
+            pairs[:, kernel.CLASS],
+            pairs[:, kernel.DUE] - pairs[:, kernel.RELEASE],
         )
-        self._layout = kernel.Layout(
-            entries,
+        self._layout = kernel.AnnealingLayout(
+            pairs,
             table,
             np.append(0, np.cumsum(np.bincount(job_of, minlength=count))),
             np.argsort(job_of, kind="stable"),
@@ -89,21 +91,23 @@ class Annealer:
                 0, np.cumsum(np.repeat([c.most_jobs for c in classes], self._machines))
             ).astype(int),
             weights,
-            weights[job_of] - _THRIFT * np.minimum(cost, weights[job_of]),
-            cost + self._typical * 1e-9,
+            weights[job_of] - _IDLE_PRICE * np.minimum(cost, weights[job_of]),
+            cost + self._temperature_scale * 1e-9,
             share,
         )
-        self._densest = np.argsort(-weights / (cheapest + self._typical * 1e-9), kind="stable")
+        self._densest = np.argsort(
+            -weights / (cheapest + self._temperature_scale * 1e-9), kind="stable"
+        )
         self._state = self._empty()
         self._heat = _HOT
 
-    def _empty(self) -> "kernel.State":
+    def _empty(self) -> "kernel.AnnealingState":
         slots, machines, jobs = (
             int(self._layout.first_slot[-1]),
             sum(self._machines),
             len(self._jobs),
         )
-        return kernel.State(
+        return kernel.AnnealingState(
             np.zeros((slots + 1, 3), int),
             np.zeros(machines, int),
             np.full(jobs, -1),
@@ -119,32 +123,33 @@ class Annealer:
             np.zeros(1, int),
         )
 
-    def start(self, rows: Assignment, seconds: float) -> None:
+    def start(self, sequences: Assignment, seconds: float) -> None:
         """Begin a run of this length from what fits of a schedule, filled up greedily."""
         self._heat = max(_COLD, _HOT * min(1, seconds / (_SETTLING * len(self._jobs) or 1)))
         if self.is_sliced and self._reported < math.inf:  # others' schedules would cross the cuts
             return
         layout, placed = self._layout, [np.zeros((0, 2), int)]
-        parts = {} if self.is_sliced else by_period(self._shop, rows)
+        parts = {} if self.is_sliced else by_period(self._shop, sequences)
         for index, c in enumerate(self._classes if parts else ()):
-            first, machine = layout.classes[index, [kernel.FIRST_ENTRY, kernel.FIRST_MACHINE]]
-            entry_of = np.full(len(self._shop), -1)
-            entry_of[c.jobs] = np.arange(len(c.jobs)) + first
-            used = [parts[place] for place in c.members if place in parts][: self._machines[index]]
+            first, machine = layout.classes[index, [kernel.FIRST_PAIR, kernel.FIRST_MACHINE]]
+            pair_of = np.full(len(self._shop), -1)
+            pair_of[c.jobs] = np.arange(len(c.jobs)) + first
+            used = [
+                parts[machine_period] for machine_period in c.members if machine_period in parts
+            ][: self._machines[index]]
             for number, jobs in enumerate(used, machine):
-                entries = entry_of[jobs][entry_of[jobs] >= 0][:: -1 if c.backward else 1]
+                pairs = pair_of[jobs][pair_of[jobs] >= 0][:: -1 if c.backward else 1]
                 if not c.has_releases:
-                    entries = entries[
-                        np.argsort(layout.entries[entries, kernel.DUE], kind="stable")
-                    ]
-                placed.append(np.column_stack((np.full(len(entries), number), entries)))
+                    pairs = pairs[np.argsort(layout.pairs[pairs, kernel.DUE], kind="stable")]
+                placed.append(np.column_stack((np.full(len(pairs), number), pairs)))
         self._state, self._reported = self._empty(), -1.0
         self._kernels.start_from(layout, self._state, np.concatenate(placed), self._densest)
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
         """The part of a run from the share `first` of it to `last`. Returns its length."""
         hot, cold = (
-            self._typical * self._heat * (_COLD / _HOT) ** share for share in (first, last)
+            self._temperature_scale * self._heat * (_COLD / _HOT) ** share
+            for share in (first, last)
         )
         self._kernels.anneal(
             self._layout, self._state, int(seconds / ANNEALING_STEP), hot, cold, seed
@@ -164,7 +169,7 @@ class Annealer:
         ):
             return None
         self._reported = state.totals[kernel.BEST]
-        jobs = self._jobs[layout.entries[state.best_slots, kernel.JOB]].tolist()
+        jobs = self._jobs[layout.pairs[state.best_slots, kernel.JOB]].tolist()
         classes = np.repeat(np.arange(len(self._classes)), self._machines).tolist()
         spans = zip(classes, layout.first_slot.tolist(), state.best_size.tolist(), strict=False)
         return machine_sequences(
@@ -184,17 +189,17 @@ def _slices(c: MachineClass) -> list[MachineClass]:
     span, widest, parts = c.horizon // count + 1, int((c.deadlines - c.releases).max()), []
     for opens in range(0, c.horizon, span):
         near = c.only(np.arange(*c.releases.searchsorted([opens - widest, opens + span])))
-        places = [(machine, time + opens * c.step) for machine, time in c.members]
+        machine_periods = [(machine, time + opens * c.step) for machine, time in c.members]
         releases, deadlines = (
             np.maximum(near.releases, opens),
             np.minimum(near.deadlines, opens + span),
         )
-        part = replace(near, members=places, releases=releases, deadlines=deadlines)
+        part = replace(near, members=machine_periods, releases=releases, deadlines=deadlines)
         parts.append(part.only(releases + near.lengths <= deadlines))
     return [part for part in parts if len(part.jobs)]
 
 
-def _entries(c: MachineClass, index: int) -> Array:
+def _job_class_pairs(c: MachineClass, index: int) -> Array:
     grid = c.horizon // _LONGEST + 1
     releases, deadlines = c.releases // grid, c.deadlines // grid
     lengths = np.minimum(ceil_div(c.lengths, grid), deadlines - releases)

@@ -13,8 +13,8 @@ from rejsched.runtime.kernel_types import Floats, Ints, Table
 from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
 JOB, CLASS, LENGTH, RELEASE, DUE = range(5)  # the columns of an entry: a job on a class
-ENTRY, END, LATEST = range(3)  # of a slot: a place in a machine's sequence
-FIRST_ENTRY, FIRST_MACHINE, TIMED, WIDEST = range(4)  # of a class
+PAIR, END, LATEST = range(3)  # of a slot: a place in a machine's sequence
+FIRST_PAIR, FIRST_MACHINE, TIMED, WIDEST = range(4)  # of a class
 
 LIST_SIZE = 400  # more than the jobs, or the changes, of any one move
 _STRING = 6  # the most jobs taken from one machine
@@ -27,11 +27,11 @@ _WANDER = 0.01  # the chance that a move in a large shop starts on another class
 _SNAPSHOT_JOBS = 5000  # with more, copying each new best would take longer than finding it
 
 
-class Layout(NamedTuple):
-    entries: Table  # by class, and then by release
+class AnnealingLayout(NamedTuple):
+    pairs: Table  # by class, and then by release
     classes: Table  # with a last row for the ends
-    job_first: Ints  # where each job's entries begin in `job_entries`
-    job_entries: Ints
+    job_first: Ints  # where each job's entries begin in `job_pairs`
+    job_pairs: Ints
     first_slot: Ints  # for each machine, and one more
     weight: Floats  # for each job; a mandatory one outweighs all the others
     worth: Floats  # for each entry: its job's weight as the annealing sees it
@@ -39,12 +39,12 @@ class Layout(NamedTuple):
     share: Floats  # for each entry: of the budget
 
 
-class State(NamedTuple):
+class AnnealingState(NamedTuple):
     slots: Table
     size: Ints  # for each machine
     machine: Ints  # for each job; -1 if it is rejected
     pool: Ints  # the jobs, with the rejected ones first
-    place: Ints  # each job's place in `pool`
+    position: Ints  # each job's place in `pool`
     totals: Floats
     best_slots: Ints  # the entries of the best state, and the sizes of its machines
     best_size: Ints
@@ -60,20 +60,22 @@ REJECTED, LOGGED, QUEUED, WORK = range(4)  # of `counts`
 
 
 @helper
-def _retime(layout: Layout, state: State, machine: int, forward: int, backward: int) -> None:
+def _retime(
+    layout: AnnealingLayout, state: AnnealingState, machine: int, forward: int, backward: int
+) -> None:
     """Spread a change both ways, until the times are as before."""
-    slots, entries, first = state.slots, layout.entries, layout.first_slot[machine]
+    slots, pairs, first = state.slots, layout.pairs, layout.first_slot[machine]
     last = first + state.size[machine]
     time = slots[forward - 1, END] if forward > first else 0
     for slot in range(forward, last):
-        time = max(time, entries[slots[slot, ENTRY], RELEASE]) + entries[slots[slot, ENTRY], LENGTH]
+        time = max(time, pairs[slots[slot, PAIR], RELEASE]) + pairs[slots[slot, PAIR], LENGTH]
         if time == slots[slot, END]:
             break
         slots[slot, END] = time
         state.counts[WORK] += 1
     time = slots[backward + 1, LATEST] if backward + 1 < last else 2**62
     for slot in range(backward, first - 1, -1):
-        time = min(time, entries[slots[slot, ENTRY], DUE]) - entries[slots[slot, ENTRY], LENGTH]
+        time = min(time, pairs[slots[slot, PAIR], DUE]) - pairs[slots[slot, PAIR], LENGTH]
         if time == slots[slot, LATEST]:
             break
         slots[slot, LATEST] = time
@@ -81,9 +83,11 @@ def _retime(layout: Layout, state: State, machine: int, forward: int, backward: 
 
 
 @helper
-def _change(layout: Layout, state: State, machine: int, slot: int, entry: int, sign: int) -> None:
+def _change(
+    layout: AnnealingLayout, state: AnnealingState, machine: int, slot: int, pair: int, sign: int
+) -> None:
     """Insert the entry at the slot (sign 1), or remove it from there (sign -1)."""
-    slots, job = state.slots, layout.entries[entry, JOB]
+    slots, job = state.slots, layout.pairs[pair, JOB]
     last = layout.first_slot[machine] + state.size[machine]
     if sign > 0:
         moved = slots[slot : last + 1]
@@ -93,7 +97,7 @@ def _change(layout: Layout, state: State, machine: int, slot: int, entry: int, s
                 moved[k - 1, 1],
                 moved[k - 1, 2],
             )
-        slots[slot, ENTRY], slots[slot, END], slots[slot, LATEST] = entry, -1, -1
+        slots[slot, PAIR], slots[slot, END], slots[slot, LATEST] = pair, -1, -1
     else:
         moved = slots[slot:last]
         for k in range(len(moved) - 1):
@@ -107,25 +111,27 @@ def _change(layout: Layout, state: State, machine: int, slot: int, entry: int, s
     _retime(layout, state, machine, slot, slot if sign > 0 else slot - 1)
     state.machine[job] = machine if sign > 0 else -1
     edge = state.counts[REJECTED] - (sign > 0)
-    other, place = state.pool[edge], state.place[job]
-    state.pool[place], state.place[other] = other, place
-    state.pool[edge], state.place[job] = job, edge
+    other, position = state.pool[edge], state.position[job]
+    state.pool[position], state.position[other] = other, position
+    state.pool[edge], state.position[job] = job, edge
     state.counts[REJECTED] -= sign
     state.totals[WEIGHT] += sign * layout.weight[job]
-    state.totals[WORTH] += sign * layout.worth[entry]
-    state.totals[SPENT] += sign * layout.share[entry]
+    state.totals[WORTH] += sign * layout.worth[pair]
+    state.totals[SPENT] += sign * layout.share[pair]
     row = state.counts[LOGGED] % LIST_SIZE
     state.log[row, 0], state.log[row, 1], state.log[row, 2], state.log[row, 3] = (
         machine,
         slot,
-        entry,
+        pair,
         sign,
     )
     state.counts[LOGGED] += 1
 
 
 @helper
-def _first_slot_from(layout: Layout, state: State, machine: int, column: int, time: int) -> int:
+def _first_slot_from(
+    layout: AnnealingLayout, state: AnnealingState, machine: int, column: int, time: int
+) -> int:
     """The first slot whose END or LATEST is at least `time`; both rise along a machine."""
     low = layout.first_slot[machine]
     high = low + state.size[machine]
@@ -136,23 +142,25 @@ def _first_slot_from(layout: Layout, state: State, machine: int, column: int, ti
 
 
 @helper
-def _position(layout: Layout, state: State, machine: int, entry: int) -> tuple[int, float]:
+def _position(
+    layout: AnnealingLayout, state: AnnealingState, machine: int, pair: int
+) -> tuple[int, float]:
     """A slot where the entry fits, or -1; and how much time that wastes, over its length."""
-    slots, entries, first = state.slots, layout.entries, layout.first_slot[machine]
+    slots, pairs, first = state.slots, layout.pairs, layout.first_slot[machine]
     last = first + state.size[machine]
-    length, release, due = entries[entry, LENGTH], entries[entry, RELEASE], entries[entry, DUE]
+    length, release, due = pairs[pair, LENGTH], pairs[pair, RELEASE], pairs[pair, DUE]
     state.counts[WORK] += 8
     if (
         last == layout.first_slot[machine + 1]
-        or state.totals[SPENT] + layout.share[entry] > 1 + 1e-13
+        or state.totals[SPENT] + layout.share[pair] > 1 + 1e-13
     ):
         return -1, 0.0
-    if not layout.classes[entries[entry, CLASS], TIMED]:  # deadline order is best
+    if not layout.classes[pairs[pair, CLASS], TIMED]:  # deadline order is best
         low, high = first, last
         while low < high:
             middle = (low + high) // 2
             low, high = (
-                (middle + 1, high) if entries[slots[middle, ENTRY], DUE] <= due else (low, middle)
+                (middle + 1, high) if pairs[slots[middle, PAIR], DUE] <= due else (low, middle)
             )
         end = length + (slots[low - 1, END] if low > first else 0)
         room = min(due, slots[low, LATEST] if low < last else due) - end
@@ -182,32 +190,34 @@ def _position(layout: Layout, state: State, machine: int, entry: int) -> tuple[i
 
 
 @helper
-def _random_entry(layout: Layout, state: State, job: int) -> int:
+def _random_pair(layout: AnnealingLayout, state: AnnealingState, job: int) -> int:
     first = layout.job_first[job]
-    return int(layout.job_entries[first + below(state.stream, layout.job_first[job + 1] - first)])
+    return int(layout.job_pairs[first + below(state.stream, layout.job_first[job + 1] - first)])
 
 
 @helper
-def _insert(layout: Layout, state: State, job: int, only_entry: int, only_machine: int) -> None:
+def _insert(
+    layout: AnnealingLayout, state: AnnealingState, job: int, only_pair: int, only_machine: int
+) -> None:
     """Where it costs least: on the machine given, or on any of several."""
     first, count = layout.job_first[job], layout.job_first[job + 1] - layout.job_first[job]
     chosen = chosen_machine = chosen_slot = -1
     least, start, tried = math.inf, below(state.stream, count), 0
-    for k in range(1 if only_entry >= 0 else min(count, 4 * _OPTIONS)):
-        entry = only_entry if only_entry >= 0 else layout.job_entries[first + (start + k) % count]
-        if layout.cost[entry] >= least:
+    for k in range(1 if only_pair >= 0 else min(count, 4 * _OPTIONS)):
+        pair = only_pair if only_pair >= 0 else layout.job_pairs[first + (start + k) % count]
+        if layout.cost[pair] >= least:
             continue
-        c = layout.entries[entry, CLASS]
+        c = layout.pairs[pair, CLASS]
         low = layout.classes[c, FIRST_MACHINE]
         machines = layout.classes[c + 1, FIRST_MACHINE] - low
         offset = below(state.stream, machines)
-        for i in range(1 if only_entry >= 0 else min(machines, _OPTIONS)):
-            machine = only_machine if only_entry >= 0 else low + (offset + i) % machines
-            slot, waste = _position(layout, state, machine, entry)
+        for i in range(1 if only_pair >= 0 else min(machines, _OPTIONS)):
+            machine = only_machine if only_pair >= 0 else low + (offset + i) % machines
+            slot, waste = _position(layout, state, machine, pair)
             tried += 1
-            cost = layout.cost[entry] * (1 + waste)
+            cost = layout.cost[pair] * (1 + waste)
             if slot >= 0 and cost < least:
-                chosen, chosen_machine, chosen_slot, least = entry, machine, slot, cost
+                chosen, chosen_machine, chosen_slot, least = pair, machine, slot, cost
         if tried >= _OPTIONS and chosen >= 0:
             break
     if chosen >= 0:
@@ -215,43 +225,43 @@ def _insert(layout: Layout, state: State, job: int, only_entry: int, only_machin
 
 
 @helper
-def _enqueue(layout: Layout, state: State, entry: int, machine: int, greed: float) -> None:
+def _enqueue(
+    layout: AnnealingLayout, state: AnnealingState, pair: int, machine: int, greed: float
+) -> None:
     """Keep the queue sorted by weight over length ** greed, with noise."""
-    job, place = layout.entries[entry, JOB], state.counts[QUEUED]
+    job, position = layout.pairs[pair, JOB], state.counts[QUEUED]
     key = (
         layout.weight[job]
-        / (layout.cost[entry] + 1e-300) ** greed
+        / (layout.cost[pair] + 1e-300) ** greed
         * (0.75 + 0.5 * uniform(state.stream))
     )
-    while place and state.keys[place - 1] < key:
-        state.keys[place] = state.keys[place - 1]
+    while position and state.keys[position - 1] < key:
+        state.keys[position] = state.keys[position - 1]
         for k in range(3):
-            state.queue[place, k] = state.queue[place - 1, k]
-        place -= 1
-    state.keys[place], state.queue[place, 0] = key, job
-    state.queue[place, 1], state.queue[place, 2] = entry if machine >= 0 else -1, machine
+            state.queue[position, k] = state.queue[position - 1, k]
+        position -= 1
+    state.keys[position], state.queue[position, 0] = key, job
+    state.queue[position, 1], state.queue[position, 2] = pair if machine >= 0 else -1, machine
     state.counts[QUEUED] += 1
     state.counts[WORK] += 15
 
 
 @helper
-def _first_released(layout: Layout, c: int, time: int) -> int:
-    low, high = layout.classes[c, FIRST_ENTRY], layout.classes[c + 1, FIRST_ENTRY]
+def _first_released(layout: AnnealingLayout, c: int, time: int) -> int:
+    low, high = layout.classes[c, FIRST_PAIR], layout.classes[c + 1, FIRST_PAIR]
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if layout.entries[middle, RELEASE] < time else (low, middle)
+        low, high = (middle + 1, high) if layout.pairs[middle, RELEASE] < time else (low, middle)
     return int(low)
 
 
 @helper
-def _ruin(layout: Layout, state: State, seed: int, greed: float) -> None:
+def _ruin(layout: AnnealingLayout, state: AnnealingState, seed: int, greed: float) -> None:
     """Take jobs off a machine where the entry `seed` could run, and queue rejected jobs for it."""
-    entries, c = layout.entries, layout.entries[seed, CLASS]
+    pairs, c = layout.pairs, layout.pairs[seed, CLASS]
     low = layout.classes[c, FIRST_MACHINE]
     machine = low + below(state.stream, layout.classes[c + 1, FIRST_MACHINE] - low)
-    time = entries[seed, RELEASE] + below(
-        state.stream, entries[seed, DUE] - entries[seed, RELEASE] + 1
-    )
+    time = pairs[seed, RELEASE] + below(state.stream, pairs[seed, DUE] - pairs[seed, RELEASE] + 1)
     first, taken = (
         layout.first_slot[machine],
         min(1 + below(state.stream, _STRING), state.size[machine]),
@@ -261,9 +271,9 @@ def _ruin(layout: Layout, state: State, seed: int, greed: float) -> None:
     for _ in range(taken):
         slot += (below(state.stream, 7) - 3) * scattered
         slot = max(first, min(slot, first + state.size[machine] - 1))
-        entry = state.slots[slot, ENTRY]
-        _change(layout, state, machine, slot, entry, NONE)
-        _enqueue(layout, state, entry, NONE, greed)
+        pair = state.slots[slot, PAIR]
+        _change(layout, state, machine, slot, pair, NONE)
+        _enqueue(layout, state, pair, NONE, greed)
     slot = min(slot, first + state.size[machine])
     opens = state.slots[slot - 1, END] if slot > first else 0
     closes = state.slots[slot, LATEST] if slot < first + state.size[machine] else 2**62
@@ -273,44 +283,41 @@ def _ruin(layout: Layout, state: State, seed: int, greed: float) -> None:
     )
     candidates = 0
     for _ in range(min(8 * _CANDIDATES, 2 * (high - low))):
-        entry = low + below(state.stream, high - low)
+        pair = low + below(state.stream, high - low)
         state.counts[WORK] += 3
-        if (
-            state.machine[entries[entry, JOB]] < 0
-            and entries[entry, DUE] - entries[entry, LENGTH] >= opens
-        ):
-            _enqueue(layout, state, entry, machine, greed)
+        if state.machine[pairs[pair, JOB]] < 0 and pairs[pair, DUE] - pairs[pair, LENGTH] >= opens:
+            _enqueue(layout, state, pair, machine, greed)
             candidates += 1
             if candidates == _CANDIDATES:
                 break
 
 
 @helper
-def _snapshot(layout: Layout, state: State) -> None:
+def _snapshot(layout: AnnealingLayout, state: AnnealingState) -> None:
     state.totals[BEST] = state.totals[WEIGHT]
     for machine in range(len(state.size)):
         state.best_size[machine] = state.size[machine]
         for slot in range(
             layout.first_slot[machine], layout.first_slot[machine] + state.size[machine]
         ):
-            state.best_slots[slot] = state.slots[slot, ENTRY]
+            state.best_slots[slot] = state.slots[slot, PAIR]
 
 
 @kernel
-def start_from(layout: Layout, state: State, placed: Table, others: Ints) -> None:
+def start_from(layout: AnnealingLayout, state: AnnealingState, placed: Table, others: Ints) -> None:
     """Append each (machine, entry) that fits, to empty machines. Then insert the other jobs."""
     for k in range(len(placed)):
-        machine, entry = placed[k, 0], placed[k, 1]
-        first, entries = layout.first_slot[machine], layout.entries
+        machine, pair = placed[k, 0], placed[k, 1]
+        first, pairs = layout.first_slot[machine], layout.pairs
         slot = first + state.size[machine]
         free = state.slots[slot - 1, END] if slot > first else 0
-        fits = max(free, entries[entry, RELEASE]) + entries[entry, LENGTH] <= entries[entry, DUE]
+        fits = max(free, pairs[pair, RELEASE]) + pairs[pair, LENGTH] <= pairs[pair, DUE]
         if (
             fits
             and slot < layout.first_slot[machine + 1]
-            and state.totals[SPENT] + layout.share[entry] <= 1 + 1e-13
+            and state.totals[SPENT] + layout.share[pair] <= 1 + 1e-13
         ):
-            _change(layout, state, machine, slot, entry, ONE)
+            _change(layout, state, machine, slot, pair, ONE)
     seed_stream(state.stream, ZERO)
     for job in others:
         if state.machine[job] < 0:
@@ -319,7 +326,9 @@ def start_from(layout: Layout, state: State, placed: Table, others: Ints) -> Non
 
 
 @kernel
-def anneal(layout: Layout, state: State, work: int, hot: float, cold: float, seed: int) -> None:
+def anneal(
+    layout: AnnealingLayout, state: AnnealingState, work: int, hot: float, cold: float, seed: int
+) -> None:
     """Cool from `hot` to `cold` over so much work. Stops early if no job is left rejected."""
     seed_stream(state.stream, seed)
     counts, totals, jobs = state.counts, state.totals, len(state.machine)
@@ -332,24 +341,24 @@ def anneal(layout: Layout, state: State, work: int, hot: float, cold: float, see
         job = state.pool[
             below(state.stream, counts[REJECTED] if uniform(state.stream) < 0.7 else jobs)
         ]
-        entry = _random_entry(layout, state, job)
+        pair = _random_pair(layout, state, job)
         if (
             jobs > _SNAPSHOT_JOBS and uniform(state.stream) > _WANDER
         ):  # stay where the cache is warm
-            low, high = layout.classes[home, FIRST_ENTRY], layout.classes[home + 1, FIRST_ENTRY]
-            entry = low + below(state.stream, high - low)
-            job = layout.entries[entry, JOB]
-        home = layout.entries[entry, CLASS]
+            low, high = layout.classes[home, FIRST_PAIR], layout.classes[home + 1, FIRST_PAIR]
+            pair = low + below(state.stream, high - low)
+            job = layout.pairs[pair, JOB]
+        home = layout.pairs[pair, CLASS]
         if state.machine[job] < 0:  # half of the time it goes first, whatever its weight
-            _enqueue(layout, state, entry, NONE, greed)
+            _enqueue(layout, state, pair, NONE, greed)
             state.keys[0] *= 1e30 if uniform(state.stream) < 0.5 else 1.0
         for _ in range(1 + below(state.stream, _RUINED)):
-            _ruin(layout, state, entry, greed)
+            _ruin(layout, state, pair, greed)
             if counts[LOGGED]:  # next, a machine to which one of those jobs could move
-                entry = _random_entry(
+                pair = _random_pair(
                     layout,
                     state,
-                    layout.entries[state.log[below(state.stream, counts[LOGGED]), 2], JOB],
+                    layout.pairs[state.log[below(state.stream, counts[LOGGED]), 2], JOB],
                 )
         for k in range(counts[QUEUED]):
             if state.machine[state.queue[k, 0]] < 0:

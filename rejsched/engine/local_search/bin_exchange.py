@@ -71,7 +71,7 @@ class BinExchanger:
         limit = ranked[:, min(int(_CLASSES), len(classes)) - 1, None]
         tried = (costs <= limit + 1e-9) & (lengths >= 0)
         gaps = (ranked[:, min(1, len(classes) - 1)] - ranked[:, 0]).clip(0, 1e18)
-        self._scale = max(1.0, float(np.median(gaps)) / 10) if not alike else 1.0
+        self._temperature_scale = max(1.0, float(np.median(gaps)) / 10) if not alike else 1.0
         counts = [min(len(c.members), len(jobs)) for c in classes]
         class_of = np.repeat(np.arange(len(classes)), counts)
         # Room for as many jobs as fit, and for an overload.
@@ -91,18 +91,20 @@ class BinExchanger:
             duals[class_of],
         )
 
-    def start(self, rows: Assignment, seconds: float) -> None:
+    def start(self, sequences: Assignment, seconds: float) -> None:
         """Jobs stay where the schedule has them. Others go, longest first, where there is room."""
         knapsacks, lengths = self._knapsacks, self._knapsacks.length
         count, limits = len(knapsacks.capacity), np.diff(knapsacks.first_slot).tolist()
         members: list[list[int]] = [[] for _ in range(count)]
         number = {job: index for index, job in enumerate(self._jobs.tolist())}
-        parts, loads = by_period(self._shop, rows), [0] * count
+        parts, loads = by_period(self._shop, sequences), [0] * count
         heaps = []
         for index, c in enumerate(self._classes):
             own = range(knapsacks.first_knapsack[index], knapsacks.first_knapsack[index + 1])
             for k, jobs in zip(
-                own, (parts[place] for place in c.members if place in parts), strict=False
+                own,
+                (parts[machine_period] for machine_period in c.members if machine_period in parts),
+                strict=False,
             ):
                 jobs = [job for job in jobs if job in number and lengths[number[job], index] >= 0]
                 members[k] = [number.pop(job) for job in jobs[: limits[k] - 1]]
@@ -125,7 +127,7 @@ class BinExchanger:
             slots[first : first + len(jobs)] = jobs
         over = np.array(loads) > knapsacks.capacity
         order = np.argsort(~over, kind="stable")
-        self._packing = kernel.Packing(
+        self._state = kernel.BinExchangeState(
             slots,
             np.array([*map(len, members)]),
             np.array(loads),
@@ -139,25 +141,27 @@ class BinExchanger:
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
         """The part of a run from the share `first` of it to `last`. Returns its length."""
-        hot, cold = (self._scale * _HOT * (_COLD / _HOT) ** share for share in (first, last))
+        hot, cold = (
+            self._temperature_scale * _HOT * (_COLD / _HOT) ** share for share in (first, last)
+        )
         work = int(seconds / BIN_EXCHANGE_STEP)
-        done = kernel.repack(self._knapsacks, self._packing, work, hot, cold, seed)
+        done = kernel.repack(self._knapsacks, self._state, work, hot, cold, seed)
         return done * BIN_EXCHANGE_STEP
 
     @property
     def finished(self) -> bool:
         """Whether all the jobs fit."""
-        return not self._packing.excess[0]
+        return not self._state.excess[0]
 
     def take_improvement(self, final: bool) -> Assignment | None:
         """At the end of a run: the packing, overloaded or not."""
         if not final:
             return None
-        knapsacks, jobs = self._knapsacks, self._jobs[self._packing.slots].tolist()
+        knapsacks, jobs = self._knapsacks, self._jobs[self._state.slots].tolist()
         spans = zip(
             knapsacks.class_of.tolist(),
             knapsacks.first_slot.tolist(),
-            self._packing.size.tolist(),
+            self._state.size.tolist(),
             strict=False,
         )
         return machine_sequences(

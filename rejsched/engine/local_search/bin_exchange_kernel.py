@@ -28,12 +28,12 @@ class Knapsacks(NamedTuple):
     dual: Floats
 
 
-class Packing(NamedTuple):
+class BinExchangeState(NamedTuple):
     slots: Ints  # jobs
     size: Ints  # for each knapsack
     load: Ints
     overloaded: Ints  # the knapsacks, with the overloaded ones first
-    place: Ints  # each knapsack's place in that
+    position: Ints  # each knapsack's place in that
     excess: Ints  # one number: how many are overloaded
     penalty: Floats  # for each knapsack: what a tick of overload costs, over a tick of load
     subsets: Table  # rows (length here, length there, a slot or -1, another); SUBSETS for each side
@@ -42,18 +42,18 @@ class Packing(NamedTuple):
 
 @helper
 def _list_subsets(
-    knapsacks: Knapsacks, packing: Packing, here: int, there: int, start: int, row: int
+    knapsacks: Knapsacks, state: BinExchangeState, here: int, there: int, start: int, row: int
 ) -> int:
     """Of some jobs that may move, from slot `start` on. Returns the row after the last."""
-    subsets, first, size = packing.subsets, knapsacks.first_slot[here], packing.size[here]
+    subsets, first, size = state.subsets, knapsacks.first_slot[here], state.size[here]
     subsets[row, 0], subsets[row, 1], subsets[row, 2], subsets[row, 3] = 0, 0, -1, -1
     singles, a, b = row + 1, knapsacks.class_of[here], knapsacks.class_of[there]
     for k in range(size):
         slot = first + (start + k if start + k < size else start + k - size)
-        length = knapsacks.length[packing.slots[slot], b]
+        length = knapsacks.length[state.slots[slot], b]
         if length >= 0:
             subsets[singles, 0], subsets[singles, 1] = (
-                knapsacks.length[packing.slots[slot], a],
+                knapsacks.length[state.slots[slot], a],
                 length,
             )
             subsets[singles, 2], subsets[singles, 3] = slot, -1
@@ -76,86 +76,82 @@ def _list_subsets(
 
 
 @helper
-def _take(knapsacks: Knapsacks, packing: Packing, knapsack: int, slot: int) -> int:
+def _take(knapsacks: Knapsacks, state: BinExchangeState, knapsack: int, slot: int) -> int:
     if slot < 0:
         return -1
-    job = packing.slots[slot]
-    packing.size[knapsack] -= 1
-    packing.slots[slot] = packing.slots[knapsacks.first_slot[knapsack] + packing.size[knapsack]]
+    job = state.slots[slot]
+    state.size[knapsack] -= 1
+    state.slots[slot] = state.slots[knapsacks.first_slot[knapsack] + state.size[knapsack]]
     return int(job)
 
 
 @helper
-def _give(knapsacks: Knapsacks, packing: Packing, knapsack: int, job: int) -> None:
+def _give(knapsacks: Knapsacks, state: BinExchangeState, knapsack: int, job: int) -> None:
     if job >= 0:
         first = knapsacks.first_slot[knapsack]
         slot = first + below(
-            packing.stream, packing.size[knapsack] + 1
+            state.stream, state.size[knapsack] + 1
         )  # neighbours are considered together
-        packing.slots[first + packing.size[knapsack]] = packing.slots[slot]
-        packing.slots[slot] = job
-        packing.size[knapsack] += 1
+        state.slots[first + state.size[knapsack]] = state.slots[slot]
+        state.slots[slot] = job
+        state.size[knapsack] += 1
 
 
 @helper
-def _set_load(knapsacks: Knapsacks, packing: Packing, knapsack: int, load: int) -> None:
-    packing.load[knapsack] = load
-    place, over = packing.place[knapsack], load > knapsacks.capacity[knapsack]
-    if over != (place < packing.excess[0]):
-        edge = packing.excess[0] - (not over)
-        other = packing.overloaded[edge]
-        packing.overloaded[place], packing.place[other] = other, place
-        packing.overloaded[edge], packing.place[knapsack] = knapsack, edge
-        packing.excess[0] += 1 if over else -1
+def _set_load(knapsacks: Knapsacks, state: BinExchangeState, knapsack: int, load: int) -> None:
+    state.load[knapsack] = load
+    position, over = state.position[knapsack], load > knapsacks.capacity[knapsack]
+    if over != (position < state.excess[0]):
+        edge = state.excess[0] - (not over)
+        other = state.overloaded[edge]
+        state.overloaded[position], state.position[other] = other, position
+        state.overloaded[edge], state.position[knapsack] = knapsack, edge
+        state.excess[0] += 1 if over else -1
 
 
 @kernel
 def repack(
-    knapsacks: Knapsacks, packing: Packing, work: int, hot: float, cold: float, seed: int
+    knapsacks: Knapsacks, state: BinExchangeState, work: int, hot: float, cold: float, seed: int
 ) -> int:
     """Cool from `hot` to `cold` over so much work, or until all fits. Returns the work done."""
-    seed_stream(packing.stream, seed)
-    subsets, done, temperature, moves = packing.subsets, 0, hot, 0
-    while done < work and packing.excess[0]:
+    seed_stream(state.stream, seed)
+    subsets, done, temperature, moves = state.subsets, 0, hot, 0
+    while done < work and state.excess[0]:
         done, moves = done + 25, moves + 1
         if not moves % 256:
             temperature = hot * (cold / hot) ** (done / work)
-        a = packing.overloaded[
+        a = state.overloaded[
             below(
-                packing.stream,
-                packing.excess[0] if uniform(packing.stream) < _FOCUS else len(packing.size),
+                state.stream,
+                state.excess[0] if uniform(state.stream) < _FOCUS else len(state.size),
             )
         ]
-        if not packing.size[a]:
+        if not state.size[a]:
             continue
-        start = below(packing.stream, packing.size[a])
-        job = packing.slots[knapsacks.first_slot[a] + start]
+        start = below(state.stream, state.size[a])
+        job = state.slots[knapsacks.first_slot[a] + start]
         first = knapsacks.job_first[job]
-        c = knapsacks.job_classes[
-            first + below(packing.stream, knapsacks.job_first[job + 1] - first)
-        ]
+        c = knapsacks.job_classes[first + below(state.stream, knapsacks.job_first[job + 1] - first)]
         b = knapsacks.first_knapsack[c] + below(
-            packing.stream, knapsacks.first_knapsack[c + 1] - knapsacks.first_knapsack[c]
+            state.stream, knapsacks.first_knapsack[c + 1] - knapsacks.first_knapsack[c]
         )
         if a == b:
             continue
-        end_a = _list_subsets(knapsacks, packing, a, b, start, ZERO)
-        end_b = _list_subsets(
-            knapsacks, packing, b, a, below(packing.stream, packing.size[b]), end_a
-        )
-        done += packing.size[a] + packing.size[b] + end_a * (end_b - end_a) // 2
+        end_a = _list_subsets(knapsacks, state, a, b, start, ZERO)
+        end_b = _list_subsets(knapsacks, state, b, a, below(state.stream, state.size[b]), end_a)
+        done += state.size[a] + state.size[b] + end_a * (end_b - end_a) // 2
         over_a, over_b = (
-            packing.load[a] - knapsacks.capacity[a],
-            packing.load[b] - knapsacks.capacity[b],
+            state.load[a] - knapsacks.capacity[a],
+            state.load[b] - knapsacks.capacity[b],
         )
         dual_a, dual_b, penalty_a, penalty_b = (
             knapsacks.dual[a],
             knapsacks.dual[b],
-            packing.penalty[a],
-            packing.penalty[b],
+            state.penalty[a],
+            state.penalty[b],
         )
         least = dual_a * penalty_a * max(over_a, 0) + dual_b * penalty_b * max(over_b, 0)
-        least -= temperature * math.log(uniform(packing.stream) + 1e-300)
+        least -= temperature * math.log(uniform(state.stream) + 1e-300)
         chosen_i = chosen_j = -1
         for i in range(end_a):
             for j in range(end_a + (i == 0), end_b):
@@ -165,22 +161,22 @@ def repack(
                 if cost < least:
                     chosen_i, chosen_j, least = i, j, cost
         i, j = chosen_i, chosen_j
-        room_a = knapsacks.first_slot[a + 1] - knapsacks.first_slot[a] - packing.size[a]
-        room_b = knapsacks.first_slot[b + 1] - knapsacks.first_slot[b] - packing.size[b]
+        room_a = knapsacks.first_slot[a + 1] - knapsacks.first_slot[a] - state.size[a]
+        room_b = knapsacks.first_slot[b + 1] - knapsacks.first_slot[b] - state.size[b]
         if i < 0 or not -room_b <= _members(subsets, j) - _members(subsets, i) <= room_a:
             continue
         a1, a2 = (
-            _take(knapsacks, packing, a, subsets[i, 2]),
-            _take(knapsacks, packing, a, subsets[i, 3]),
+            _take(knapsacks, state, a, subsets[i, 2]),
+            _take(knapsacks, state, a, subsets[i, 3]),
         )
         b1, b2 = (
-            _take(knapsacks, packing, b, subsets[j, 2]),
-            _take(knapsacks, packing, b, subsets[j, 3]),
+            _take(knapsacks, state, b, subsets[j, 2]),
+            _take(knapsacks, state, b, subsets[j, 3]),
         )
         for knapsack, job in ((a, b1), (a, b2), (b, a1), (b, a2)):
-            _give(knapsacks, packing, knapsack, job)
-        _set_load(knapsacks, packing, a, packing.load[a] + subsets[j, 1] - subsets[i, 0])
-        _set_load(knapsacks, packing, b, packing.load[b] + subsets[i, 1] - subsets[j, 0])
+            _give(knapsacks, state, knapsack, job)
+        _set_load(knapsacks, state, a, state.load[a] + subsets[j, 1] - subsets[i, 0])
+        _set_load(knapsacks, state, b, state.load[b] + subsets[i, 1] - subsets[j, 0])
         done += 30
     return done
 

@@ -37,7 +37,7 @@ _PARTNERS = 4  # a late machine chooses its partner from at most so many
 _CANDIDATES, _CELLS = 60, 3e7  # rejected jobs and table cells, to refill a machine that stays late
 _PRECISION = 8  # bisection stops once the least lateness is known to one part in so many
 
-Pins = dict[int, int]  # a machine for each of some jobs
+FixedJobs = dict[int, int]  # a machine for each of some jobs
 Reach = list[tuple[int, int]]  # for each step: (the lowest load, the loads from there as bits)
 
 
@@ -57,14 +57,20 @@ class Pairing:
         jobs = sorted(jobs, key=self._due.__getitem__)
         count = min(len(self._class.members), len(jobs) + 1)
         found = []
-        for heads, pins in self._starts(jobs, count, tries):
-            found.append(self._paired(self._listed(heads, pins, count), pins, tries * count))
+        for heads, fixed_jobs in self._starts(jobs, count, tries):
+            found.append(
+                self._paired(self._listed(heads, fixed_jobs, count), fixed_jobs, tries * count)
+            )
             if not any(map(self._lateness, found[-1])):
                 break
-        best = max(map(self._refilled, found), key=lambda rows: load(chain(*rows), self._weights))
-        return machine_sequences(self._shop, [self._class], ((0, row) for row in best))
+        best = max(
+            map(self._refilled, found), key=lambda sequences: load(chain(*sequences), self._weights)
+        )
+        return machine_sequences(self._shop, [self._class], ((0, sequence) for sequence in best))
 
-    def _starts(self, jobs: list[int], count: int, tries: int) -> Iterator[tuple[list[int], Pins]]:
+    def _starts(
+        self, jobs: list[int], count: int, tries: int
+    ) -> Iterator[tuple[list[int], FixedJobs]]:
         """Starting points to try: (the jobs that are free to move, those pinned to a machine)."""
         has_tail = count > 2 and len(jobs) > 2 * _TAIL * count
         if count < _MANY_MACHINES or not has_tail:
@@ -75,15 +81,15 @@ class Pairing:
         heads, tail = jobs[: -_TAIL * count], jobs[-_TAIL * count :]
         before, width = due[heads[-1]], max(1, _BEAM * tries // count)
         beam = [Job(job, sizes[job], due[job]) for job in tail]
-        pins, room = place_tail(beam, before, count, width, self._effort)
+        fixed_jobs, room = place_tail(beam, before, count, width, self._effort)
         if room < load(heads, sizes) and (spare := self._spare(jobs)):
             # The jobs do not all fit, so rejected ones may fill gaps in the tail. That leaves less
             # room for the early jobs, which the surcharge allows for.
             price = _SURCHARGE * self._price(load(jobs, sizes))
             beam += [Job(j, sizes[j], due[j], weights[j] / price) for j in spare if due[j] > before]
             beam.sort(key=lambda job: (job.deadline, job.number))
-            pins, _ = place_tail(beam, before, count, width, self._effort)
-        yield heads, pins
+            fixed_jobs, _ = place_tail(beam, before, count, width, self._effort)
+        yield heads, fixed_jobs
 
     def _price(self, time: int) -> float:
         """The weight per unit of time of the last job in, if the densest jobs fill `time`."""
@@ -92,40 +98,44 @@ class Pairing:
         last = densest[bisect_left([*accumulate(sizes[job] for job in densest[:-1])], time)]
         return weights[last] / sizes[last]
 
-    def _listed(self, jobs: list[int], pins: Pins, count: int) -> Assignment:
+    def _listed(self, jobs: list[int], fixed_jobs: FixedJobs, count: int) -> Assignment:
         """By latest start, to spread long and urgent jobs, which re-splitting pairs does badly."""
         order = sorted(jobs, key=lambda job: self._due[job] - self._sizes[job])
-        rows = list_schedule(order, self._sizes, count)
-        for job, machine in pins.items():
-            rows[machine].append(job)
-        return [sorted(row, key=self._due.__getitem__) for row in rows]
+        sequences = list_schedule(order, self._sizes, count)
+        for job, machine in fixed_jobs.items():
+            sequences[machine].append(job)
+        return [sorted(sequence, key=self._due.__getitem__) for sequence in sequences]
 
     def _spare(self, jobs: Iterable[int]) -> set[int]:
         useful = (j for j in self._class.jobs.tolist() if self._weights[j] and self._sizes[j])
         return set(useful).difference(jobs)
 
-    def _margins(self, row: list[int]) -> list[tuple[int, int]]:
+    def _margins(self, sequence: list[int]) -> list[tuple[int, int]]:
         """For each job: by how much it is late, and its deadline."""
-        ends = accumulate(map(self._sizes.__getitem__, row))
+        ends = accumulate(map(self._sizes.__getitem__, sequence))
         return [
-            (end - due, due) for due, end in zip(map(self._due.__getitem__, row), ends, strict=True)
+            (end - due, due)
+            for due, end in zip(map(self._due.__getitem__, sequence), ends, strict=True)
         ]
 
-    def _lateness(self, row: list[int]) -> int:
-        return max([(0, 0), *self._margins(row)])[0]
+    def _lateness(self, sequence: list[int]) -> int:
+        return max([(0, 0), *self._margins(sequence)])[0]
 
-    def _paired(self, rows: Assignment, pins: Pins, tries: int) -> Assignment:
+    def _paired(self, sequences: Assignment, fixed_jobs: FixedJobs, tries: int) -> Assignment:
         """Gives up after so many tries without gain, with some jobs late."""
-        rng, late, failures = self._rng, [*map(self._lateness, rows)], 0
-        for _ in range(_PATIENCE * tries if len(rows) > 1 else 0):
+        rng, late, failures = self._rng, [*map(self._lateness, sequences)], 0
+        for _ in range(_PATIENCE * tries if len(sequences) > 1 else 0):
             self._effort.checkpoint()
             if failures >= tries or not any(late):
                 break
             a = rng.choice([i for i, amount in enumerate(late) if amount])
-            b = self._partner(rows, a)
+            b = self._partner(sequences, a)
             a, b = rng.sample((a, b), 2)  # all their lateness goes to the first
-            jobs, before = sorted(rows[a] + rows[b], key=self._due.__getitem__), late[a] + late[b]
-            sides = [int(pins[job] == b) if job in pins else None for job in jobs]
+            jobs, before = (
+                sorted(sequences[a] + sequences[b], key=self._due.__getitem__),
+                late[a] + late[b],
+            )
+            sides = [int(fixed_jobs[job] == b) if job in fixed_jobs else None for job in jobs]
             pair = _Pair(
                 [self._sizes[j] for j in jobs], [self._due[j] for j in jobs], sides, self._effort
             )
@@ -133,43 +143,43 @@ class Pairing:
             for _ in range(splits if reach else 0):
                 split = [[jobs[k] for k in side] for side in pair.split(reach, rng)]
                 if sum(new := [*map(self._lateness, split)]) <= late[a] + late[b]:
-                    (rows[a], rows[b]), (late[a], late[b]) = split, new
+                    (sequences[a], sequences[b]), (late[a], late[b]) = split, new
                 if not any(new):
                     break
             failures = 0 if late[a] + late[b] < before else failures + 1
-        return rows
+        return sequences
 
-    def _partner(self, rows: Assignment, late: int) -> int:
+    def _partner(self, sequences: Assignment, late: int) -> int:
         """Of a few other machines, the one with the most time to spare where this one is late."""
-        rng, (_, time) = self._rng, max(self._margins(rows[late]))
+        rng, (_, time) = self._rng, max(self._margins(sequences[late]))
 
         def tightness(machine: int) -> int:
-            margins = self._margins(rows[machine])
+            margins = self._margins(sequences[machine])
             return max((margin for margin, due in margins if due >= time), default=-time)
 
-        others = [machine for machine in range(len(rows)) if machine != late]
+        others = [machine for machine in range(len(sequences)) if machine != late]
         return min(rng.choices(others, k=rng.randint(1, _PARTNERS)), key=tightness)
 
-    def _refilled(self, rows: Assignment) -> Assignment:
+    def _refilled(self, sequences: Assignment) -> Assignment:
         """Each late machine does the best that it can with its own jobs and some rejected ones."""
         p, d, w = self._sizes, self._due, self._weights
-        spare = self._spare(chain(*rows))
-        for i, row in enumerate(rows):
-            if self._lateness(row):
+        spare = self._spare(chain(*sequences))
+        for i, sequence in enumerate(sequences):
+            if self._lateness(sequence):
                 candidates = heapq.nsmallest(_CANDIDATES, spare, key=lambda j: (p[j] / w[j], j))
                 pool = sorted(
-                    (job for job in row + candidates if w[job] and p[job]), key=d.__getitem__
+                    (job for job in sequence + candidates if w[job] and p[job]), key=d.__getitem__
                 )
                 sizes, due, weights = ([column[job] for job in pool] for column in (p, d, w))
                 chosen = [
                     pool[k] for k in best_set(sizes, due, weights, _CELLS, self._effort.clock).jobs
                 ]
                 self._effort.spend(REFILL_CELL * min(_CELLS, sum(due)))
-                rows[i], spare = (
-                    [job for job in row if not p[job]] + chosen,
+                sequences[i], spare = (
+                    [job for job in sequence if not p[job]] + chosen,
                     spare.union(pool).difference(chosen),
                 )
-        return rows
+        return sequences
 
 
 class _Pair:
@@ -221,12 +231,12 @@ class _Pair:
         higher = loads >> skipped
         load = low + skipped + (higher & -higher).bit_length() - 1  # the lowest bit that is set
         self._effort.spend(len(steps) * SUBSET_SUM_STEP.of(self._band))
-        rows: Assignment = [[], []]
+        sequences: Assignment = [[], []]
         for k in range(len(self._sizes) - 1, -1, -1):
             (low, loads), rest, side = steps[k], load - self._sizes[k], self._sides[k]
             if side is None:
                 first, second = (old >= low and (loads >> (old - low)) & 1 for old in (rest, load))
                 side = 0 if first and (not second or rng.random() < 0.5) else 1
             load = load if side else rest
-            rows[side].append(k)
-        return [row[::-1] for row in rows]
+            sequences[side].append(k)
+        return [sequence[::-1] for sequence in sequences]

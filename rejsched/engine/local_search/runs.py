@@ -26,7 +26,7 @@ _FIRST_STRIDE, _STRIDE_SHRINKAGE = 3, 4
 class Searcher(Protocol):
     """A local search that cools down once in each run."""
 
-    def start(self, rows: Assignment, seconds: float) -> None:
+    def start(self, sequences: Assignment, seconds: float) -> None:
         """Begin a run of this length from a schedule."""
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
@@ -41,7 +41,7 @@ class Searcher(Protocol):
 
 
 @dataclass(eq=False)
-class Aim:
+class SearchTask:
     """What one run is for. `annealer` is the last one that worked on the same subproblem."""
 
     subproblem: Subproblem
@@ -70,77 +70,77 @@ class Aim:
         )
 
 
-def suits_bin_exchange(aim: Aim) -> bool:
-    classes = aim.subproblem.classes or []
-    return bin_exchange.suits(classes) and bin_exchange.suits(classes, aim.selection)
+def suits_bin_exchange(task: SearchTask) -> bool:
+    classes = task.subproblem.classes or []
+    return bin_exchange.suits(classes) and bin_exchange.suits(classes, task.selection)
 
 
-def bin_exchanger(aim: Aim) -> Searcher:
-    state, classes = aim.subproblem.state, aim.subproblem.classes or []
+def bin_exchanger(task: SearchTask) -> Searcher:
+    state, classes = task.subproblem.state, task.subproblem.classes or []
     values = state.duals.tick_values
-    return bin_exchange.BinExchanger(state.shop, classes, aim.selection, values, state.clock)
+    return bin_exchange.BinExchanger(state.shop, classes, task.selection, values, state.clock)
 
 
-def suits_annealing(aim: Aim) -> bool:
+def suits_annealing(task: SearchTask) -> bool:
     """Where a makespan is all that counts, bin exchange does better if it applies."""
-    state = aim.subproblem.state
-    if needs_sequencing(state.shop) or aim.subproblem.classes is None:
+    state = task.subproblem.state
+    if needs_sequencing(state.shop) or task.subproblem.classes is None:
         return False
     exchanges = state.steps.provide(Ability.BIN_EXCHANGE)
     only_makespan = state.has_makespan and not state.shop.total_weight
-    return not (only_makespan and exchanges and suits_bin_exchange(aim))
+    return not (only_makespan and exchanges and suits_bin_exchange(task))
 
 
-def annealer(aim: Aim) -> Searcher:
+def annealer(task: SearchTask) -> Searcher:
     """Short runs, and those without a core, use the last annealer again.
 
     A time-sliced annealer cannot load another schedule, so it is replaced only once: when there
     first is a core.
     """
-    subproblem, state, last = aim.subproblem, aim.subproblem.state, aim.annealer
+    subproblem, state, last = task.subproblem, task.subproblem.state, task.annealer
     new = partial(Annealer, state.shop, tick_values=state.duals.tick_values)
     classes, core = subproblem.classes or [], subproblem.core
     gap = (state.best.cost - state.bound) / max(1, sum(map(len, state.best.sequences)))
     if last is None:
-        last = aim.annealer = new(classes)
+        last = task.annealer = new(classes)
     if core and last.is_sliced and not last.in_core:
         narrowed = core.narrowed(classes, parameters.LASTING_CORE * gap)
-        last = aim.annealer = new(narrowed, in_core=True)
-    if core and not last.is_sliced and aim.core_width and aim.seconds >= parameters.CORE_RUN:
-        return new(core.narrowed(classes, aim.core_width * gap), in_core=True)
+        last = task.annealer = new(narrowed, in_core=True)
+    if core and not last.is_sliced and task.core_width and task.seconds >= parameters.CORE_RUN:
+        return new(core.narrowed(classes, task.core_width * gap), in_core=True)
     return last
 
 
-def suits_sequencing(aim: Aim) -> bool:
-    shop = aim.subproblem.state.shop
+def suits_sequencing(task: SearchTask) -> bool:
+    shop = task.subproblem.state.shop
     affordable = len(shop) * len(shop.types) <= MAX_PAIRS
     return needs_sequencing(shop) and affordable and len(shop.unschedulable) < len(shop)
 
 
-def sequencer(aim: Aim) -> Searcher:
-    state = aim.subproblem.state
-    return Sequencer(state.shop, aim.subproblem.makespan, state.duals.tick_values)
+def sequencer(task: SearchTask) -> Searcher:
+    state = task.subproblem.state
+    return Sequencer(state.shop, task.subproblem.makespan, state.duals.tick_values)
 
 
-class _Run(NamedTuple):
+class _ActiveRun(NamedTuple):
     name: str
     searcher: Searcher
-    aim: Aim
+    task: SearchTask
 
 
 class LocalSearch:
     """Each run starts from the best schedule so far."""
 
-    def __init__(self, whole: Subproblem, steps: tuple[Step[Aim, Searcher], ...]) -> None:
+    def __init__(self, whole: Subproblem, steps: tuple[Step[SearchTask, Searcher], ...]) -> None:
         self._whole, self._state, self._steps = whole, whole.state, steps
         self._runs = self._all_runs()
-        self._run: _Run | None = None
+        self._run: _ActiveRun | None = None
         self._done, self._seed = 0.0, 0
         self._unrecorded = 0.0, 0.0  # effort and real seconds
 
     def run(self, seconds: float) -> None:
         if run := self._run:
-            length, first, began = run.aim.seconds, self._done, time.perf_counter()
+            length, first, began = run.task.seconds, self._done, time.perf_counter()
             self._done = min(1, first + seconds / length)
             spent = run.searcher.run((self._done - first) * length, first, self._done, self._seed)
             self._unrecorded = spent, time.perf_counter() - began
@@ -150,11 +150,11 @@ class LocalSearch:
         if run := self._run:
             (spent, seconds), self._unrecorded = self._unrecorded, (0.0, 0.0)
             state.recorder.add(run.name, effort=spent, seconds=seconds)
-            over = self._done >= 1 or run.searcher.finished or not run.aim.is_open
+            over = self._done >= 1 or run.searcher.finished or not run.task.is_open
             final = over or state.clock.expired
             with state.recorder.step(run.name, runs=0):
-                if rows := run.searcher.take_improvement(final):
-                    run.aim.subproblem.offer(rows)
+                if sequences := run.searcher.take_improvement(final):
+                    run.task.subproblem.offer(sequences)
             self._run = None if final else run
         if not (self._run or state.settled or state.clock.expired):
             self._run, self._done = next(self._runs, None), 0.0
@@ -174,7 +174,7 @@ class LocalSearch:
             if state.best.cost < cost:
                 cost, since = state.best.cost, effort.spent
 
-    def _all_runs(self) -> Iterator[_Run]:
+    def _all_runs(self) -> Iterator[_ActiveRun]:
         """Ever longer ones, for as long as any step supports them."""
         state, annealer = self._state, None
         least = effort_rates.LOCAL_SEARCH_RUN.of(len(state.shop))
@@ -185,15 +185,17 @@ class LocalSearch:
         for width in cycle(parameters.CORE_WIDTHS):
             supported = False
             for subproblem in self._makespans() if state.has_makespan else [self._whole]:
-                aim = Aim(subproblem, seconds, width, None if state.has_makespan else annealer)
+                task = SearchTask(
+                    subproblem, seconds, width, None if state.has_makespan else annealer
+                )
                 for step in self._steps:
-                    if aim.is_open and step.supports(aim):
+                    if task.is_open and step.supports(task):
                         supported = True
                         with state.recorder.step(step.name):
-                            searcher = step.run(aim)
+                            searcher = step.run(task)
                             searcher.start(state.best.sequences, seconds)
-                        yield _Run(step.name, searcher, aim)
-                annealer = aim.annealer
+                        yield _ActiveRun(step.name, searcher, task)
+                annealer = task.annealer
             if not supported:
                 return
             seconds = min(seconds * parameters.RUN_GROWTH, longest)

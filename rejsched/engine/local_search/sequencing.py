@@ -28,7 +28,7 @@ _USUAL = 0.2, 0.008
 _FOR_MAKESPANS = 0.2, 0.02  # any colder, and the machines stop trading jobs
 _FOR_ASSIGNMENTS = 0.06, 0.007  # any hotter, and it does not find its way back to where all fit
 _SETTLING = 1e-3  # seconds for each job that a run needs before the full heat pays
-_THRIFT = 0.1  # the share of its worth that counts against time, where it could earn something
+_IDLE_PRICE = 0.1  # the share of its worth that counts against time, where it could earn something
 # Where jobs only have to be assigned, time counts at nearly its full worth. A job then costs about
 # the same on all its good machines, and only this share of unused time's worth pushes them to fill.
 _SLACK_COST = 0.4
@@ -64,9 +64,9 @@ class Sequencer:
         self._optional = ~np.isin(self._jobs, list(shop.mandatory))
         self._table = np.array([self._job_rows(machine_type) for machine_type in shop.types])
         time_worth = self._lengths * self._values[:, None]
-        self._appeal = time_worth + self._table[:, :, kernel.NET]  # the lower, the better
-        self._table[:, :, kernel.OUTLAY] = self._appeal
-        self._stake = self._typical_stake(time_worth.min(axis=0))
+        self._assignment_cost = time_worth + self._table[:, :, kernel.NET]  # the lower, the better
+        self._table[:, :, kernel.ASSIGNMENT_COST] = self._assignment_cost
+        self._temperature_scale = self._typical_cost_change(time_worth.min(axis=0))
         windows = any(
             machine_type.releases.any() or _differ(machine_type.deadlines)
             for machine_type in shop.types
@@ -75,11 +75,14 @@ class Sequencer:
         self._is_assignment = not (self._order_matters or self._optional.any())
         self._temperatures = _FOR_MAKESPANS if shop.makespan_cost else _USUAL
         if self._is_assignment:
-            self._stake, self._temperatures = self._stake * _SLACK_COST, _FOR_ASSIGNMENTS
+            self._temperature_scale, self._temperatures = (
+                self._temperature_scale * _SLACK_COST,
+                _FOR_ASSIGNMENTS,
+            )
         self._heat, self._reported = 1.0, np.inf
 
     def _job_rows(self, machine_type: MachineType) -> Array:
-        rows, jobs = np.zeros((len(self._jobs), kernel.OUTLAY + 1)), self._jobs
+        rows, jobs = np.zeros((len(self._jobs), kernel.ASSIGNMENT_COST + 1)), self._jobs
         rows[:, kernel.LENGTH], rows[:, kernel.RELEASE] = (
             machine_type.lengths[jobs],
             machine_type.releases[jobs],
@@ -96,32 +99,32 @@ class Sequencer:
             rows[:, kernel.LENGTH] = -1
         return rows
 
-    def _typical_stake(self, time_worth: Array) -> float:
+    def _typical_cost_change(self, time_worth: Array) -> float:
         """What a move of one job typically wins or loses."""
         weights = np.array(self._shop.weights, float)[self._jobs]
         delay = self._table[0, :, kernel.LATE] * self._lengths.min(axis=0).mean()
-        stakes = np.where(self._optional, np.minimum(time_worth, weights), time_worth)
-        stakes = np.where(~self._optional & (delay > 0), delay, np.maximum(stakes, delay / 4))
-        return float(stakes.mean()) or 1.0
+        scales = np.where(self._optional, np.minimum(time_worth, weights), time_worth)
+        scales = np.where(~self._optional & (delay > 0), delay, np.maximum(scales, delay / 4))
+        return float(scales.mean()) or 1.0
 
-    def start(self, rows: Assignment, seconds: float) -> None:
+    def start(self, sequences: Assignment, seconds: float) -> None:
         """Begin a run of this length from a schedule, with any mandatory jobs that it lacks."""
         self._heat = min(1, seconds / (_SETTLING * len(self._jobs)))
         number = {job: k for k, job in enumerate(self._jobs.tolist())}
         self._machines: list[int] = []
         for machine_type, (_, count) in zip(self._shop.types, self._groups, strict=True):
-            self._machines += sorted(machine_type.machines, key=lambda i: not rows[i])[:count]
-        sequences = [[number.pop(job) for job in rows[machine]] for machine in self._machines]
+            self._machines += sorted(machine_type.machines, key=lambda i: not sequences[i])[:count]
+        numbered = [[number.pop(job) for job in sequences[machine]] for machine in self._machines]
         for job in [k for k in number.values() if not self._optional[k]]:
-            first, count = self._groups[self._appeal[:, job].argmin()]
-            min(sequences[first : first + count], key=len).append(job)
-        self._layout = self._new_layout(max(map(len, sequences)))
-        self._state, self._reported = self._new_state(sequences), np.inf
-        first = np.cumsum([0, *map(len, sequences)])
-        jobs = np.array([*chain.from_iterable(sequences)], int)
+            first, count = self._groups[self._assignment_cost[:, job].argmin()]
+            min(numbered[first : first + count], key=len).append(job)
+        self._layout = self._new_layout(max(map(len, numbered)))
+        self._state, self._reported = self._new_state(numbered), np.inf
+        first = np.cumsum([0, *map(len, numbered)])
+        jobs = np.array([*chain.from_iterable(numbered)], int)
         self._kernels.start_from(self._layout, self._state, first, jobs)
 
-    def _new_layout(self, longest: int) -> "kernel.Layout":
+    def _new_layout(self, longest: int) -> "kernel.SequencingLayout":
         shop, count, type_of = self._shop, len(self._jobs), self._type_of
         length = float(self._lengths.min(axis=0).mean())
         room = min(count, _ROOM * max(count // len(type_of) + 8, longest))
@@ -138,13 +141,15 @@ class Sequencer:
         ]
         machines[:, kernel.EARLY] = np.array(early)[type_of]
         machines[:, kernel.FIRST_PERIOD] = np.cumsum([0, *map(len, periods)])[type_of]
-        appeal = np.where(self._table[:, :, kernel.LENGTH] < 0, np.inf, self._appeal)
-        ranking = np.argsort(appeal, axis=0, kind="stable")
-        ranked = np.take_along_axis(appeal, ranking, axis=0)
-        limit = ranked[min(_CHOICES, len(appeal)) - 1] + self._stake / 2
+        assignment_cost = np.where(
+            self._table[:, :, kernel.LENGTH] < 0, np.inf, self._assignment_cost
+        )
+        ranking = np.argsort(assignment_cost, axis=0, kind="stable")
+        ranked = np.take_along_axis(assignment_cost, ranking, axis=0)
+        limit = ranked[min(_CHOICES, len(assignment_cost)) - 1] + self._temperature_scale / 2
         chosen = (ranked <= limit) & np.isfinite(np.take_along_axis(self._lengths, ranking, axis=0))
-        return kernel.Layout(
-            jobs=self._table.reshape(-1, kernel.OUTLAY + 1),
+        return kernel.SequencingLayout(
+            jobs=self._table.reshape(-1, kernel.ASSIGNMENT_COST + 1),
             optional=self._optional.astype(int),
             first_choice=np.cumsum([0, *chosen.sum(axis=0)]),
             choices=ranking.T[chosen.T],
@@ -153,15 +158,15 @@ class Sequencer:
             setups=setups,
             periods=np.concatenate(periods),
             pause=int(shop.pause),
-            makespan_rate=float(shop.makespan_cost or 0),
-            aim_follows=int(shop.only_feasibility and bool(shop.makespan_cost)),
+            makespan_cost=float(shop.makespan_cost or 0),
+            target_follows=int(shop.only_feasibility and bool(shop.makespan_cost)),
             band=max(1.0, _BAND * length),
             staying=_STAYING if self._order_matters else 0.0,
             budget=np.inf if shop.budget is None else float(shop.budget),
-            penalty=self._stake / max(1.0, length),
+            penalty=self._temperature_scale / max(1.0, length),
         )
 
-    def _new_state(self, sequences: list[list[int]]) -> "kernel.State":
+    def _new_state(self, sequences: list[list[int]]) -> "kernel.SequencingState":
         shop, machines, count = self._shop, self._layout.machines, len(self._jobs)
         room, values = int(machines[0, kernel.ROOM]), self._values[self._type_of]
         slots = np.zeros((len(machines) * (room + 1), kernel.PERIOD + 1))
@@ -169,23 +174,23 @@ class Sequencer:
         slots[machines[:, kernel.FIRST_SLOT], kernel.PERIOD] = machines[:, kernel.FIRST_PERIOD]
         prices = np.zeros((len(machines), kernel.WARP + 1))
         for row, machine_type in zip(prices, (shop.types[t] for t in self._type_of), strict=True):
-            row[kernel.ENERGY] = machine_type.energy_rate
+            row[kernel.ENERGY_RATE] = machine_type.energy_rate
             if machine_type.costs:
                 row[kernel.PER_TICK], row[kernel.FIXED] = (
                     machine_type.costs.per_tick,
                     machine_type.costs.fixed,
                 )
         if self._optional.any() or not shop.has_costs:
-            prices[:, kernel.THRIFT] = _THRIFT * values
+            prices[:, kernel.IDLE_PRICE] = _IDLE_PRICE * values
         elif self._is_assignment:
-            prices[:, kernel.THRIFT] = (1 - _SLACK_COST) * values
+            prices[:, kernel.IDLE_PRICE] = (1 - _SLACK_COST) * values
         if shop.makespan_cost is not None:
             prices[:, kernel.OVERRUN] = _OVERRUN * values
         prices[:, kernel.WARP] = self._layout.penalty
         pool = np.setdiff1d(np.arange(count), [*chain.from_iterable(sequences)])
         position = np.zeros(count, int)
         position[pool] = np.arange(len(pool))
-        return kernel.State(
+        return kernel.SequencingState(
             slots=slots,
             size=np.zeros(len(machines), int),
             prices=prices,
@@ -205,7 +210,9 @@ class Sequencer:
         """The part of a run from the share `first` of it to `last`. Returns the effort spent."""
         start, end = self._temperatures[0] * self._heat, self._temperatures[1] * self._heat**0.5
         start = max(start, end)
-        hot, cold = (self._stake * start * (end / start) ** share for share in (first, last))
+        hot, cold = (
+            self._temperature_scale * start * (end / start) ** share for share in (first, last)
+        )
         work = int(seconds / SEQUENCING_STEP)
         self._kernels.anneal(self._layout, self._state, work, hot, cold, seed)
         return float(self._state.counts[kernel.WORK] * SEQUENCING_STEP)
@@ -218,14 +225,14 @@ class Sequencer:
 
     def take_improvement(self, final: bool) -> Assignment | None:
         """The best schedule of this run, if it has changed since the last call."""
-        state, rows = self._state, [list[int]() for _ in self._shop.type_of]
+        state, sequences = self._state, [list[int]() for _ in self._shop.type_of]
         if state.totals[kernel.BEST] >= self._reported:
             return None
         self._reported, jobs = state.totals[kernel.BEST], self._jobs[state.best_jobs]
         firsts = self._layout.machines[:, kernel.FIRST_SLOT] + 1
         for machine, first, size in zip(self._machines, firsts, state.best_size, strict=True):
-            rows[machine] = jobs[first : first + size].tolist()
-        return rows
+            sequences[machine] = jobs[first : first + size].tolist()
+        return sequences
 
 
 def _differ(times: Array) -> bool:

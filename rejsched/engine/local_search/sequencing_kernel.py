@@ -17,26 +17,26 @@ from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
 # The columns of a job on a type of machine. NET is its cost there, less its weight. OUTLAY is
 # that plus the worth of its time, which says how well the type suits it.
-LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY, OUTLAY = range(8)
+LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY, ASSIGNMENT_COST = range(8)
 # Of a machine, as whole numbers. FAMILIES is 0 without setups, and negative if they are no table.
 JOB_ROW, FIRST_SLOT, ROOM, FAMILIES, FIRST_SETUP, EARLY, FIRST_PERIOD = range(7)
 # And its prices. THRIFT counts against busy time, so that room is prized; OVERRUN against an end
 # near the makespan that is aimed at; WARP against missed deadlines.
-PER_TICK, FIXED, ENERGY, THRIFT, OVERRUN, WARP = range(6)
+PER_TICK, FIXED, ENERGY_RATE, IDLE_PRICE, OVERRUN, WARP = range(6)
 # A slot holds a job, and sums over the sequence up to it. Each machine's first slot is empty.
 END, COST, BUSY, WARPED, JOB, PERIOD = range(6)
-TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY, AIM = range(5)  # of `totals`
+TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY, TARGET = range(5)  # of `totals`
 REJECTED, WARPING, WORK = range(3)  # of `counts`
 
 _REACH = 8  # positions on each side among which a job looks for its shortest setups
 _LONGEST_BLOCK = 30  # jobs that move together, unless they are one batch
 _PARTNERS = 12  # at most so many jobs in a row are considered for a trade
-_BLINK = 0.5  # the noise with which it judges them
+_SETUP_NOISE = 0.5  # the noise with which it judges them
 _ADAPT_EVERY = 200  # moves
 _ADAPTATION, _PENALTY_RANGE = 1.03, 30.0  # each change of a penalty; and how far it may go
 
 
-class Layout(NamedTuple):
+class SequencingLayout(NamedTuple):
     jobs: Matrix  # a row for each type and job
     optional: Ints
     first_choice: Ints  # for each job and one more: where its machines begin in `choices`
@@ -46,15 +46,15 @@ class Layout(NamedTuple):
     setups: Floats  # for each type: the first setups, and then the table or the one row
     periods: Matrix  # (opens, closes); each type's last never closes
     pause: int
-    makespan_rate: float
-    aim_follows: int  # whether the aim stays just below the best makespan
+    makespan_cost: float
+    target_follows: int  # whether the aim stays just below the best makespan
     band: float  # an end begins to cost this long before the aim, and ever more steeply
     staying: float  # the share of moves that keep a job on its machine
     budget: float
     penalty: float  # what a tick of warp costs at first
 
 
-class State(NamedTuple):
+class SequencingState(NamedTuple):
     slots: Matrix
     size: Ints  # for each machine
     prices: Matrix
@@ -89,7 +89,7 @@ class Edit(NamedTuple):
 
 
 @helper
-def _job_at(layout: Layout, state: State, machine: int, position: int) -> int:
+def _job_at(layout: SequencingLayout, state: SequencingState, machine: int, position: int) -> int:
     """-1 before the first job, and after the last."""
     if position > state.size[machine]:
         return -1
@@ -97,7 +97,7 @@ def _job_at(layout: Layout, state: State, machine: int, position: int) -> int:
 
 
 @helper
-def _setup(layout: Layout, machine: int, previous: int, job: int) -> float:
+def _setup(layout: SequencingLayout, machine: int, previous: int, job: int) -> float:
     families, first = layout.machines[machine, FAMILIES], layout.machines[machine, FIRST_SETUP]
     if not families or job < 0:
         return 0.0
@@ -125,23 +125,29 @@ def _worked(periods: Matrix, time: float, k: int, amount: float, pause: int) -> 
 
 @helper
 def _score(
-    layout: Layout, state: State, machine: int, end: float, cost: float, busy: float, warped: float
+    layout: SequencingLayout,
+    state: SequencingState,
+    machine: int,
+    end: float,
+    cost: float,
+    busy: float,
+    warped: float,
 ) -> float:
     """What the annealing minimises, for one machine."""
     prices = state.prices
-    cost += prices[machine, THRIFT] * busy + prices[machine, WARP] * warped
-    overrun = max(0.0, end - state.totals[AIM] + layout.band)
+    cost += prices[machine, IDLE_PRICE] * busy + prices[machine, WARP] * warped
+    overrun = max(0.0, end - state.totals[TARGET] + layout.band)
     return float(cost + prices[machine, OVERRUN] * overrun * overrun / layout.band)
 
 
 @helper
-def _last_slot(layout: Layout, state: State, machine: int) -> int:
+def _last_slot(layout: SequencingLayout, state: SequencingState, machine: int) -> int:
     return int(layout.machines[machine, FIRST_SLOT] + state.size[machine])
 
 
 @helper
 def _walk(
-    layout: Layout, state: State, edit: Edit, limit: float, write: int
+    layout: SequencingLayout, state: SequencingState, edit: Edit, limit: float, write: int
 ) -> tuple[float, float]:
     """By how much an edit raises the machine's score and energy; infinity once it passes `limit`.
 
@@ -199,23 +205,23 @@ def _walk(
             )
             if time == slots[old, END] or score - before > limit:
                 state.counts[WORK] += step
-                return score - before, more_busy * state.prices[machine, ENERGY]
+                return score - before, more_busy * state.prices[machine, ENERGY_RATE]
     state.counts[WORK] += step
     if write:
         state.size[machine] = slot - base
     rise = _score(layout, state, machine, time, cost, busy, warped) - before
-    return rise, (busy - old_busy) * state.prices[machine, ENERGY]
+    return rise, (busy - old_busy) * state.prices[machine, ENERGY_RATE]
 
 
 @helper
-def _reject(state: State, job: int) -> None:
+def _reject(state: SequencingState, job: int) -> None:
     state.machine[job], state.position[job] = -1, state.counts[REJECTED]
     state.pool[state.counts[REJECTED]] = job
     state.counts[REJECTED] += 1
 
 
 @rare_helper
-def _apply(layout: Layout, state: State, edit: Edit) -> None:
+def _apply(layout: SequencingLayout, state: SequencingState, edit: Edit) -> None:
     machine, slots, count = edit.machine, state.slots, edit.jobs
     for k in range(count):
         state.drafts[2, k] = state.drafts[edit.draft, k]
@@ -232,17 +238,17 @@ def _apply(layout: Layout, state: State, edit: Edit) -> None:
 
 
 @rare_helper
-def _keep_if_best(layout: Layout, state: State) -> None:
+def _keep_if_best(layout: SequencingLayout, state: SequencingState) -> None:
     cost, makespan = state.totals[TOTAL_COST], 0.0
     if state.counts[WARPING] or state.totals[TOTAL_ENERGY] > layout.budget:
         return
-    for machine in range(len(state.size) if layout.makespan_rate else 0):
+    for machine in range(len(state.size) if layout.makespan_cost else 0):
         makespan = max(makespan, state.slots[_last_slot(layout, state, machine), END])
-    cost += layout.makespan_rate * makespan
+    cost += layout.makespan_cost * makespan
     if cost < state.totals[BEST]:
         state.totals[BEST] = cost
-        if layout.aim_follows:
-            state.totals[AIM] = makespan - 1
+        if layout.target_follows:
+            state.totals[TARGET] = makespan - 1
         for machine in range(len(state.size)):
             if state.changed[machine]:
                 state.changed[machine], state.best_size[machine] = 0, state.size[machine]
@@ -253,7 +259,13 @@ def _keep_if_best(layout: Layout, state: State) -> None:
 
 @helper
 def _copy(
-    layout: Layout, state: State, machine: int, low: int, high: int, row: int, at: int
+    layout: SequencingLayout,
+    state: SequencingState,
+    machine: int,
+    low: int,
+    high: int,
+    row: int,
+    at: int,
 ) -> int:
     """Some of a machine's jobs into a draft, from the place `at` on. Returns the next place."""
     for position in range(low, high):
@@ -262,7 +274,9 @@ def _copy(
 
 
 @helper
-def _position_at(layout: Layout, state: State, machine: int, time: float) -> int:
+def _position_at(
+    layout: SequencingLayout, state: SequencingState, machine: int, time: float
+) -> int:
     """The first position whose job ends after that time."""
     low, high, first = 1, state.size[machine] + 1, layout.machines[machine, FIRST_SLOT]
     while low < high:
@@ -274,8 +288,14 @@ def _position_at(layout: Layout, state: State, machine: int, time: float) -> int
 
 
 @helper
-def _best_place(
-    layout: Layout, state: State, machine: int, near: int, gap: Stretch, head: int, tail: int
+def _best_position(
+    layout: SequencingLayout,
+    state: SequencingState,
+    machine: int,
+    near: int,
+    gap: Stretch,
+    head: int,
+    tail: int,
 ) -> int:
     """A position nearby before which jobs from `head` to `tail` add little setup time.
 
@@ -288,7 +308,9 @@ def _best_place(
         before = _job_at(layout, state, machine, position - 1)
         after = _job_at(layout, state, machine, position + (gap.jobs if position == gap.low else 0))
         added = _setup(layout, machine, before, head) + _setup(layout, machine, tail, after)
-        added += _BLINK * uniform(state.stream) * added - _setup(layout, machine, before, after)
+        added += _SETUP_NOISE * uniform(state.stream) * added - _setup(
+            layout, machine, before, after
+        )
         added += 1e-6 * uniform(state.stream)
         if added < least and not (position == gap.low and gap.machine == state.machine[head]):
             chosen, least = position, added
@@ -297,7 +319,7 @@ def _best_place(
 
 
 @helper
-def _block(layout: Layout, state: State, machine: int, low: int) -> int:
+def _block(layout: SequencingLayout, state: SequencingState, machine: int, low: int) -> int:
     """How many jobs to take from a position on: mostly one, or a few, or the rest of a batch."""
     left, draw = state.size[machine] + 1 - low, uniform(state.stream)
     if draw < 0.65 or left <= 1:
@@ -318,7 +340,13 @@ def _block(layout: Layout, state: State, machine: int, low: int) -> int:
 
 @helper
 def _within(
-    layout: Layout, state: State, machine: int, a: int, taken: int, b: int, given: int
+    layout: SequencingLayout,
+    state: SequencingState,
+    machine: int,
+    a: int,
+    taken: int,
+    b: int,
+    given: int,
 ) -> Edit:
     """Swap the `taken` jobs at position a with the `given` ones at b, on one machine."""
     if b < a:
@@ -332,7 +360,9 @@ def _within(
 
 
 @helper
-def _best_partner(layout: Layout, state: State, machine: int, near: int, other: int) -> int:
+def _best_partner(
+    layout: SequencingLayout, state: SequencingState, machine: int, near: int, other: int
+) -> int:
     """Of a few jobs near a position, the one that is best suited to the other machine."""
     here, there = layout.machines[machine, JOB_ROW], layout.machines[other, JOB_ROW]
     chosen, least = near, math.inf
@@ -340,14 +370,21 @@ def _best_partner(layout: Layout, state: State, machine: int, near: int, other: 
         near, min(near + 1 + below(state.stream, _PARTNERS), state.size[machine] + 1)
     ):
         job = _job_at(layout, state, machine, position)
-        loss = layout.jobs[there + job, OUTLAY] - layout.jobs[here + job, OUTLAY]
+        loss = layout.jobs[there + job, ASSIGNMENT_COST] - layout.jobs[here + job, ASSIGNMENT_COST]
         if loss < least:
             chosen, least = position, loss
     return chosen
 
 
 @helper
-def _traded(layout: Layout, state: State, out: Stretch, new: Stretch, job: int, draft: int) -> Edit:
+def _traded(
+    layout: SequencingLayout,
+    state: SequencingState,
+    out: Stretch,
+    new: Stretch,
+    job: int,
+    draft: int,
+) -> Edit:
     """One machine's part of a trade: `out` leaves, and `new` comes, or else the rejected `job`."""
     machine, at, head, tail = out.machine, out.low, job, job
     if state.size[machine] + new.jobs - out.jobs > layout.machines[machine, ROOM]:
@@ -356,7 +393,7 @@ def _traded(layout: Layout, state: State, out: Stretch, new: Stretch, job: int, 
         head = _job_at(layout, state, new.machine, new.low)
         tail = _job_at(layout, state, new.machine, new.low + new.jobs - 1)
     if new.jobs and layout.machines[machine, FAMILIES] and uniform(state.stream) < 0.7:
-        at = _best_place(layout, state, machine, at, out, head, tail)
+        at = _best_position(layout, state, machine, at, out, head, tail)
     low, high = min(at, out.low), max(at, out.low + out.jobs)
     count = _copy(layout, state, machine, min(out.low + out.jobs, high), at, draft, ZERO)
     if new.machine >= 0:
@@ -368,7 +405,9 @@ def _traded(layout: Layout, state: State, out: Stretch, new: Stretch, job: int, 
 
 
 @helper
-def _propose(layout: Layout, state: State, job: int) -> tuple[Edit, Edit, Stretch]:
+def _propose(
+    layout: SequencingLayout, state: SequencingState, job: int
+) -> tuple[Edit, Edit, Stretch]:
     """The edits of the machine that gives the job and of the one that takes it, and the jobs that
     are then rejected. An edit's machine is -1 for the pool, and -2 if the move is impossible.
     """
@@ -408,7 +447,7 @@ def _propose(layout: Layout, state: State, job: int) -> tuple[Edit, Edit, Stretc
     if source == target:
         if layout.machines[target, FAMILIES] and uniform(state.stream) < 0.6:
             tail = _job_at(layout, state, source, a + taken - 1)
-            b, given = _best_place(layout, state, target, b, ours, job, tail), 0
+            b, given = _best_position(layout, state, target, b, ours, job, tail), 0
         return nothing, _within(layout, state, source, a, taken, b, given), nobody
     taking = _traded(layout, state, theirs, ours, job, ZERO)
     if source >= 0:
@@ -420,7 +459,7 @@ def _propose(layout: Layout, state: State, job: int) -> tuple[Edit, Edit, Stretc
 
 
 @helper
-def _try_move(layout: Layout, state: State, job: int, limit: float) -> None:
+def _try_move(layout: SequencingLayout, state: SequencingState, job: int, limit: float) -> None:
     """Make a random move with this job, if it raises the score by less than `limit`."""
     giving, taking, leaving = _propose(layout, state, job)
     if giving.machine + taking.machine <= -2 or min(giving.machine, taking.machine) < -1:
@@ -449,7 +488,7 @@ def _try_move(layout: Layout, state: State, job: int, limit: float) -> None:
 
 
 @rare_helper
-def _adapt_penalties(layout: Layout, state: State) -> None:
+def _adapt_penalties(layout: SequencingLayout, state: SequencingState) -> None:
     """Raise those of the limits that are broken. While none is, lower them all."""
     low, high = layout.penalty / _PENALTY_RANGE, layout.penalty * _PENALTY_RANGE
     for machine in range(len(state.size)):
@@ -465,7 +504,7 @@ def _adapt_penalties(layout: Layout, state: State) -> None:
 
 
 @kernel
-def start_from(layout: Layout, state: State, first: Ints, jobs: Ints) -> None:
+def start_from(layout: SequencingLayout, state: SequencingState, first: Ints, jobs: Ints) -> None:
     """Give each empty machine its jobs, which begin in `jobs` at `first`."""
     for machine in range(len(state.size)):
         count = first[machine + 1] - first[machine]
@@ -476,7 +515,9 @@ def start_from(layout: Layout, state: State, first: Ints, jobs: Ints) -> None:
 
 
 @kernel
-def anneal(layout: Layout, state: State, work: int, hot: float, cold: float, seed: int) -> None:
+def anneal(
+    layout: SequencingLayout, state: SequencingState, work: int, hot: float, cold: float, seed: int
+) -> None:
     """Cool from `hot` to `cold` over so much work."""
     seed_stream(state.stream, seed)
     counts, temperature, moves = state.counts, hot, 0

@@ -51,8 +51,10 @@ class Standby:
             for done in range(slices):
                 shares = done / slices, (done + 1) / slices
                 annealer.run(_SLICE / _SLOWDOWN, *shares, rng.getrandbits(31))
-                if rows := annealer.take_improvement(final=False):
-                    self._best = min(self._best, evaluate(shop, rows), key=lambda plan: plan.cost)
+                if sequences := annealer.take_improvement(final=False):
+                    self._best = min(
+                        self._best, evaluate(shop, sequences), key=lambda plan: plan.cost
+                    )
                 yield True
                 if annealer.finished:
                     break
