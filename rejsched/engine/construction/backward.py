@@ -19,6 +19,7 @@ _TOLERANCE = 1e-6  # a job that is worth just what its time costs must count as 
 _JOBS_PER_RESTART = 4  # a random restart for every so many jobs on a machine
 _RESTART_JOBS = 3 * 10**5  # all restarts together handle at most so many jobs, to stay quick
 _PATIENCE = 5  # re-splits in a row without gain; the local search does better after that
+_OVERSUPPLY = 1.5  # This many jobs are kept for each worthwhile one, as the prices are rough.
 
 
 def backward(
@@ -58,7 +59,7 @@ def promising(data: DeadlineData, prices: TimePrices) -> list[int]:
     jobs = np.flatnonzero((p > 0) & (p <= d) & (w > 0))
     costs = prices.time_costs([*map(min, data.sizes, data.deadlines)], data.deadlines)[jobs]
     ratios = costs.astype(float) / prices.scale / w[jobs]
-    count = _CANDIDATES + 3 * np.count_nonzero(ratios <= 1 + _TOLERANCE) // 2
+    count = _CANDIDATES + int(_OVERSUPPLY * np.count_nonzero(ratios <= 1 + _TOLERANCE))
     kept = [
         j
         for j in jobs[np.argsort(ratios, kind="stable")[:count]].tolist()

@@ -15,6 +15,8 @@ from rejsched.shop.shop import Shop
 
 _TYPES_TRIED = 8  # with more types of machine, an optional job tries only the most promising
 _GAPS_TRIED = 4  # between booked jobs, before a job goes behind them all
+_TYPES_SEEN = 2 * _TYPES_TRIED  # An optional job that fits none of this many types is left out.
+_ROUNDING = 1e-9  # This relative slack keeps rounding error from ruling out a type that fits.
 
 
 class _Timeline:
@@ -97,7 +99,7 @@ def _dispatch(
             break
         options = []
         types = ranking.types(job) if ranking and not save_energy else range(len(shop.types))
-        for t in types if job in shop.mandatory else types[: 2 * _TYPES_TRIED]:
+        for t in types if job in shop.mandatory else types[:_TYPES_SEEN]:
             timeline = timelines[first_free[t][0][1]]
             if not (gap := timeline.first_gap(job)):
                 continue
@@ -132,7 +134,7 @@ class _Ranking:
     def types(self, job: int) -> list[int]:
         lengths = self._lengths[:, job]
         ends = np.maximum(self.free, self._releases[:, job]) + lengths
-        able = np.flatnonzero(ends <= self._deadlines[:, job] * (1 + 1e-9))
+        able = np.flatnonzero(ends <= self._deadlines[:, job] * (1 + _ROUNDING))
         return list(able[np.argsort(ends[able] + self._followers * lengths[able])].tolist())
 
 

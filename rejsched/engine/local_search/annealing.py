@@ -29,6 +29,11 @@ _MANDATORY = 4  # such a job outweighs so many of the heaviest
 # is cut into them.
 _FEWEST_SLICES, _SLICE = 4, 150
 _LONGEST = 2**58  # times are rounded to fit machine words
+_WINDOW_SLICES = (
+    2  # If the mean window spans more slices than this, cuts would restrict jobs too much.
+)
+_BUDGET_WORTH = 0.5  # The whole budget is priced at this share of the value of all jobs' time.
+_LEAST_COST = 1e-9  # This share of the temperature scale is added to costs, so that none is zero.
 
 
 class Annealer:
@@ -64,7 +69,7 @@ class Annealer:
         weights, forced = weights[self._jobs], forced[self._jobs]
         cheapest = np.full(count, np.inf)
         np.minimum.at(cheapest, job_of, cost)
-        cost += share * cheapest.sum() / 2
+        cost += share * cheapest.sum() * _BUDGET_WORTH
         self._temperature_scale = (
             float(np.where(forced, cheapest, np.minimum(cheapest, weights)).sum() / max(1, count))
             or 1.0
@@ -92,11 +97,11 @@ class Annealer:
             ).astype(int),
             weights,
             weights[job_of] - _IDLE_PRICE * np.minimum(cost, weights[job_of]),
-            cost + self._temperature_scale * 1e-9,
+            cost + self._temperature_scale * _LEAST_COST,
             share,
         )
         self._densest = np.argsort(
-            -weights / (cheapest + self._temperature_scale * 1e-9), kind="stable"
+            -weights / (cheapest + self._temperature_scale * _LEAST_COST), kind="stable"
         )
         self._state = self._empty()
         self._heat = _HOT
@@ -183,7 +188,7 @@ def _slices(c: MachineClass) -> list[MachineClass]:
     count = c.horizon // span
     if (
         not _FEWEST_SLICES <= count <= len(c.jobs)
-        or (c.deadlines - c.releases).astype(float).mean() > 2 * span
+        or (c.deadlines - c.releases).astype(float).mean() > _WINDOW_SLICES * span
     ):
         return [c]
     span, widest, parts = c.horizon // count + 1, int((c.deadlines - c.releases).max()), []

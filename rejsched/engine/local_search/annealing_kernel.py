@@ -26,6 +26,37 @@ _BLINK = 0.03  # the chance of overlooking a position
 _WANDER = 0.01  # the chance that a move in a large shop starts on another class than the last
 _SNAPSHOT_JOBS = 5000  # with more, copying each new best would take longer than finding it
 
+# In search of `_OPTIONS` machines for a job, at most this many of its classes are looked at.
+_CLASSES_SEEN = 4 * _OPTIONS
+# Most random jobs are placed already, so finding rejected ones takes many draws. There are at most
+# this many in all, and this many for each job that is near enough in time.
+_CANDIDATE_DRAWS, _DRAWS_PER_JOB = 8 * _CANDIDATES, 2
+_FROM_REJECTED = 0.7  # This share of moves starts at a rejected job, since only those add weight.
+# The chances that the removed jobs are scattered and not consecutive. With release dates a job
+# needs one long gap, so scattering is rarer there.
+_SCATTER_TIMED, _SCATTER_UNTIMED = 0.3, 0.7
+_SCATTER_REACH = 3  # Scattered jobs are at most this many slots apart, so their room can combine.
+# Wasted time raises an insertion's cost at this rate. It is small, so the choice of class leads.
+_WASTE_COST = 0.2
+_MOST_WASTE = (
+    3.0  # A gap of more than this many job lengths can hold other jobs, so it is no worse.
+)
+_WASTE_NOISE = 0.3  # Noise of up to this many job lengths varies the choice among similar slots.
+_ORDER_NOISE = 0.5  # Queue keys are scaled at random over this range around 1, to vary the order.
+# Each move draws its `greed` from this value up to 1, so some favour heavy jobs and some dense ones.
+_LEAST_GREED = 0.3
+# With this chance, the rejected job that starts a move has its key multiplied by this factor. It is
+# then inserted first, which gives light jobs a chance too.
+_FIRST_CHANCE, _FIRST_FACTOR = 0.5, 1e30
+_FULL_BUDGET = 1 + 1e-13  # Shares of the budget may add up to 1, plus rounding error.
+_NEVER = 2**62  # This time is later than any deadline, and still fits a machine word.
+_TINY = 1e-300  # This keeps the argument of a logarithm, or a divisor, above zero.
+# Work is counted in steps of about equal duration, so that a run needs no clock.
+# These are the fixed costs of a move, an insertion or removal, a test of one machine, a job put in
+# the queue, and a draw of a candidate.
+_MOVE_WORK, _CHANGE_WORK, _TEST_WORK, _QUEUE_WORK, _DRAW_WORK = 50, 12, 8, 15, 3
+_SHIFTS_PER_WORK = 2  # Shifting a slot is a plain copy, so this many count as one step.
+
 
 class AnnealingLayout(NamedTuple):
     pairs: Table  # by class, and then by release
@@ -73,7 +104,7 @@ def _retime(
             break
         slots[slot, END] = time
         state.counts[WORK] += 1
-    time = slots[backward + 1, LATEST] if backward + 1 < last else 2**62
+    time = slots[backward + 1, LATEST] if backward + 1 < last else _NEVER
     for slot in range(backward, first - 1, -1):
         time = min(time, pairs[slots[slot, PAIR], DUE]) - pairs[slots[slot, PAIR], LENGTH]
         if time == slots[slot, LATEST]:
@@ -107,7 +138,7 @@ def _change(
                 moved[k + 1, 2],
             )
     state.size[machine] += sign
-    state.counts[WORK] += 12 + (last - slot) // 2
+    state.counts[WORK] += _CHANGE_WORK + (last - slot) // _SHIFTS_PER_WORK
     _retime(layout, state, machine, slot, slot if sign > 0 else slot - 1)
     state.machine[job] = machine if sign > 0 else -1
     edge = state.counts[REJECTED] - (sign > 0)
@@ -149,10 +180,10 @@ def _position(
     slots, pairs, first = state.slots, layout.pairs, layout.first_slot[machine]
     last = first + state.size[machine]
     length, release, due = pairs[pair, LENGTH], pairs[pair, RELEASE], pairs[pair, DUE]
-    state.counts[WORK] += 8
+    state.counts[WORK] += _TEST_WORK
     if (
         last == layout.first_slot[machine + 1]
-        or state.totals[SPENT] + layout.share[pair] > 1 + 1e-13
+        or state.totals[SPENT] + layout.share[pair] > _FULL_BUDGET
     ):
         return -1, 0.0
     if not layout.classes[pairs[pair, CLASS], TIMED]:  # deadline order is best
@@ -164,7 +195,7 @@ def _position(
             )
         end = length + (slots[low - 1, END] if low > first else 0)
         room = min(due, slots[low, LATEST] if low < last else due) - end
-        return (low if room >= 0 else -1), 0.2 * room / (room + length + 1)  # best fit
+        return (low if room >= 0 else -1), _WASTE_COST * room / (room + length + 1)  # best fit
     chosen, least = -1, math.inf
     low = _first_slot_from(layout, state, machine, LATEST, release + length)
     high = min(last, _first_slot_from(layout, state, machine, END, due - length + 1))
@@ -183,10 +214,10 @@ def _position(
             # What the job wastes lies before it, and before the next job's latest start.
             latest = slots[slot, LATEST] if slot < last else due
             waste = (end - length - free + max(0, latest - due)) / (length + 1)
-            waste = min(waste, 3.0) + 0.3 * uniform(state.stream)
+            waste = min(waste, _MOST_WASTE) + _WASTE_NOISE * uniform(state.stream)
             if waste < least:
                 chosen, least = slot, waste
-    return chosen, 0.2 * least
+    return chosen, _WASTE_COST * least
 
 
 @helper
@@ -203,7 +234,7 @@ def _insert(
     first, count = layout.job_first[job], layout.job_first[job + 1] - layout.job_first[job]
     chosen = chosen_machine = chosen_slot = -1
     least, start, tried = math.inf, below(state.stream, count), 0
-    for k in range(1 if only_pair >= 0 else min(count, 4 * _OPTIONS)):
+    for k in range(1 if only_pair >= 0 else min(count, _CLASSES_SEEN)):
         pair = only_pair if only_pair >= 0 else layout.job_pairs[first + (start + k) % count]
         if layout.cost[pair] >= least:
             continue
@@ -232,8 +263,8 @@ def _enqueue(
     job, position = layout.pairs[pair, JOB], state.counts[QUEUED]
     key = (
         layout.weight[job]
-        / (layout.cost[pair] + 1e-300) ** greed
-        * (0.75 + 0.5 * uniform(state.stream))
+        / (layout.cost[pair] + _TINY) ** greed
+        * (1 - _ORDER_NOISE / 2 + _ORDER_NOISE * uniform(state.stream))
     )
     while position and state.keys[position - 1] < key:
         state.keys[position] = state.keys[position - 1]
@@ -243,7 +274,7 @@ def _enqueue(
     state.keys[position], state.queue[position, 0] = key, job
     state.queue[position, 1], state.queue[position, 2] = pair if machine >= 0 else -1, machine
     state.counts[QUEUED] += 1
-    state.counts[WORK] += 15
+    state.counts[WORK] += _QUEUE_WORK
 
 
 @helper
@@ -267,24 +298,26 @@ def _ruin(layout: AnnealingLayout, state: AnnealingState, seed: int, greed: floa
         min(1 + below(state.stream, _STRING), state.size[machine]),
     )
     slot = _first_slot_from(layout, state, machine, END, time) - below(state.stream, taken)
-    scattered = uniform(state.stream) < (0.3 if layout.classes[c, TIMED] else 0.7)
+    scattered = uniform(state.stream) < (
+        _SCATTER_TIMED if layout.classes[c, TIMED] else _SCATTER_UNTIMED
+    )
     for _ in range(taken):
-        slot += (below(state.stream, 7) - 3) * scattered
+        slot += (below(state.stream, 2 * _SCATTER_REACH + 1) - _SCATTER_REACH) * scattered
         slot = max(first, min(slot, first + state.size[machine] - 1))
         pair = state.slots[slot, PAIR]
         _change(layout, state, machine, slot, pair, NONE)
         _enqueue(layout, state, pair, NONE, greed)
     slot = min(slot, first + state.size[machine])
     opens = state.slots[slot - 1, END] if slot > first else 0
-    closes = state.slots[slot, LATEST] if slot < first + state.size[machine] else 2**62
+    closes = state.slots[slot, LATEST] if slot < first + state.size[machine] else _NEVER
     low, high = (
         _first_released(layout, c, opens - layout.classes[c, WIDEST]),
         _first_released(layout, c, closes),
     )
     candidates = 0
-    for _ in range(min(8 * _CANDIDATES, 2 * (high - low))):
+    for _ in range(min(_CANDIDATE_DRAWS, _DRAWS_PER_JOB * (high - low))):
         pair = low + below(state.stream, high - low)
-        state.counts[WORK] += 3
+        state.counts[WORK] += _DRAW_WORK
         if state.machine[pairs[pair, JOB]] < 0 and pairs[pair, DUE] - pairs[pair, LENGTH] >= opens:
             _enqueue(layout, state, pair, machine, greed)
             candidates += 1
@@ -315,7 +348,7 @@ def start_from(layout: AnnealingLayout, state: AnnealingState, placed: Table, ot
         if (
             fits
             and slot < layout.first_slot[machine + 1]
-            and state.totals[SPENT] + layout.share[pair] <= 1 + 1e-13
+            and state.totals[SPENT] + layout.share[pair] <= _FULL_BUDGET
         ):
             _change(layout, state, machine, slot, pair, ONE)
     seed_stream(state.stream, ZERO)
@@ -335,11 +368,13 @@ def anneal(
     counts[WORK] = home = 0
     while counts[WORK] < work and counts[REJECTED]:
         counts[LOGGED] = counts[QUEUED] = 0
-        counts[WORK] += 50
+        counts[WORK] += _MOVE_WORK
         weight, worth, spent = totals[WEIGHT], totals[WORTH], totals[SPENT]
-        greed = 0.3 + 0.7 * uniform(state.stream)
+        greed = _LEAST_GREED + (1 - _LEAST_GREED) * uniform(state.stream)
         job = state.pool[
-            below(state.stream, counts[REJECTED] if uniform(state.stream) < 0.7 else jobs)
+            below(
+                state.stream, counts[REJECTED] if uniform(state.stream) < _FROM_REJECTED else jobs
+            )
         ]
         pair = _random_pair(layout, state, job)
         if (
@@ -351,7 +386,7 @@ def anneal(
         home = layout.pairs[pair, CLASS]
         if state.machine[job] < 0:  # half of the time it goes first, whatever its weight
             _enqueue(layout, state, pair, NONE, greed)
-            state.keys[0] *= 1e30 if uniform(state.stream) < 0.5 else 1.0
+            state.keys[0] *= _FIRST_FACTOR if uniform(state.stream) < _FIRST_CHANCE else 1.0
         for _ in range(1 + below(state.stream, _RUINED)):
             _ruin(layout, state, pair, greed)
             if counts[LOGGED]:  # next, a machine to which one of those jobs could move
@@ -367,7 +402,7 @@ def anneal(
             _snapshot(layout, state)
         temperature = hot * (cold / hot) ** (counts[WORK] / work)
         if counts[REJECTED] and totals[WORTH] < worth + temperature * math.log(
-            uniform(state.stream) + 1e-300
+            uniform(state.stream) + _TINY
         ):
             for k in range(counts[LOGGED] - 1, -1, -1):
                 _change(

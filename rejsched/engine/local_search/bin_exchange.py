@@ -26,6 +26,17 @@ _LONGEST = 2**52  # lengths are rounded to what a float holds exactly
 _CLASSES = 6  # a job is tried on its cheapest so many, and on all that cost next to the same
 _PENALTY = 2.0  # of a tick of overload, over a tick of load
 _HOT, _COLD = 0.5, 0.15  # temperatures, in ticks or in the typical difference between classes
+_COST_TOLERANCE = 1e-9  # Costs that differ by less than this differ only by rounding error.
+_LARGEST_GAP = (
+    1e18  # A job with only one class has an infinite gap to its second, which is cut to this.
+)
+_GAP_DIVISOR = (
+    10  # The temperature scale is the median gap over this, so jobs seldom leave their best class.
+)
+_SPARE_SLOTS = 3  # Even a small knapsack needs slots for the jobs that overload it.
+# In the first packing, overload counts as its length over the first number. Free room counts less
+# again, by the second number, so that it only breaks ties.
+_OVERLOAD_DIVISOR, _ROOM_DIVISOR = 4, 1e3
 
 
 def suits(classes: list[MachineClass], jobs: Sequence[int] | None = None) -> bool:
@@ -69,16 +80,18 @@ class BinExchanger:
         self._costs = costs = np.where(lengths < 0, np.inf, lengths * duals)
         ranked = np.sort(costs, axis=1)
         limit = ranked[:, min(int(_CLASSES), len(classes)) - 1, None]
-        tried = (costs <= limit + 1e-9) & (lengths >= 0)
-        gaps = (ranked[:, min(1, len(classes) - 1)] - ranked[:, 0]).clip(0, 1e18)
-        self._temperature_scale = max(1.0, float(np.median(gaps)) / 10) if not alike else 1.0
+        tried = (costs <= limit + _COST_TOLERANCE) & (lengths >= 0)
+        gaps = (ranked[:, min(1, len(classes) - 1)] - ranked[:, 0]).clip(0, _LARGEST_GAP)
+        self._temperature_scale = (
+            max(1.0, float(np.median(gaps)) / _GAP_DIVISOR) if not alike else 1.0
+        )
         counts = [min(len(c.members), len(jobs)) for c in classes]
         class_of = np.repeat(np.arange(len(classes)), counts)
         # Room for as many jobs as fit, and for an overload.
         slots = (
             np.array([min(c.most_jobs, len(jobs)) for c in classes])[class_of]
             + len(jobs) // len(class_of)
-            + 3
+            + _SPARE_SLOTS
         )
         self._knapsacks = kernel.Knapsacks(
             np.ascontiguousarray(lengths),
@@ -113,7 +126,10 @@ class BinExchanger:
         room = np.array([knapsacks.capacity[heap[0][1]] - heap[0][0] for heap in heaps], float)
         for job in sorted(number.values(), key=lambda job: -self._costs[job].min()):
             index = int(
-                np.argmin(self._costs[job] + np.maximum(lengths[job] - room, -room / 1e3) / 4)
+                np.argmin(
+                    self._costs[job]
+                    + np.maximum(lengths[job] - room, -room / _ROOM_DIVISOR) / _OVERLOAD_DIVISOR
+                )
             )
             load, k = heapq.heappop(heaps[index])
             members[k].append(job)

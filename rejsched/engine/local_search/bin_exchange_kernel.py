@@ -16,6 +16,13 @@ CANDIDATES = 5  # jobs of each knapsack that a move considers
 SUBSETS = 1 + CANDIDATES * (CANDIDATES + 1) // 2
 _FOCUS = 0.5  # the share of moves that start at an overloaded knapsack
 
+_COOL_EVERY = 256  # A power is slow to compute, so the temperature changes once in this many moves.
+_TINY = 1e-300  # This keeps the argument of a logarithm above zero.
+# Work is counted in steps of about equal duration, so that a run needs no clock.
+# These are the fixed costs of proposing a move, and of carrying out an exchange.
+_MOVE_WORK, _EXCHANGE_WORK = 25, 30
+_COMPARISONS_PER_WORK = 2  # Comparing two subsets is quick, so this many count as one step.
+
 
 class Knapsacks(NamedTuple):
     length: Table  # for each job and class; -1 where it may not go
@@ -117,8 +124,8 @@ def repack(
     seed_stream(state.stream, seed)
     subsets, done, temperature, moves = state.subsets, 0, hot, 0
     while done < work and state.excess[0]:
-        done, moves = done + 25, moves + 1
-        if not moves % 256:
+        done, moves = done + _MOVE_WORK, moves + 1
+        if not moves % _COOL_EVERY:
             temperature = hot * (cold / hot) ** (done / work)
         a = state.overloaded[
             below(
@@ -139,7 +146,7 @@ def repack(
             continue
         end_a = _list_subsets(knapsacks, state, a, b, start, ZERO)
         end_b = _list_subsets(knapsacks, state, b, a, below(state.stream, state.size[b]), end_a)
-        done += state.size[a] + state.size[b] + end_a * (end_b - end_a) // 2
+        done += state.size[a] + state.size[b] + end_a * (end_b - end_a) // _COMPARISONS_PER_WORK
         over_a, over_b = (
             state.load[a] - knapsacks.capacity[a],
             state.load[b] - knapsacks.capacity[b],
@@ -151,7 +158,7 @@ def repack(
             state.penalty[b],
         )
         least = dual_a * penalty_a * max(over_a, 0) + dual_b * penalty_b * max(over_b, 0)
-        least -= temperature * math.log(uniform(state.stream) + 1e-300)
+        least -= temperature * math.log(uniform(state.stream) + _TINY)
         chosen_i = chosen_j = -1
         for i in range(end_a):
             for j in range(end_a + (i == 0), end_b):
@@ -177,7 +184,7 @@ def repack(
             _give(knapsacks, state, knapsack, job)
         _set_load(knapsacks, state, a, state.load[a] + subsets[j, 1] - subsets[i, 0])
         _set_load(knapsacks, state, b, state.load[b] + subsets[i, 1] - subsets[j, 0])
-        done += 30
+        done += _EXCHANGE_WORK
     return done
 
 

@@ -37,6 +37,11 @@ _BAND = 1.0  # typical lengths before that makespan at which an end begins to co
 _CHOICES = 6  # a job is tried on at least so many types of machine, the cheapest for it
 _STAYING = 0.25  # the share of moves that only reorder a machine
 _ROOM = 4  # a machine can hold so many times an even share of the jobs
+_SPARE_ROOM = 8  # This many jobs are added to an even share, since small shares vary the most.
+_NEAR_TIE = 0.5  # A type is tried too if it is within this share of the temperature scale of the last choice.
+_OPTIONAL_DELAY = (
+    0.25  # An optional job can be dropped when late, so only this share of its delay counts.
+)
 
 
 def needs_sequencing(shop: Shop) -> bool:
@@ -104,7 +109,9 @@ class Sequencer:
         weights = np.array(self._shop.weights, float)[self._jobs]
         delay = self._table[0, :, kernel.LATE] * self._lengths.min(axis=0).mean()
         scales = np.where(self._optional, np.minimum(time_worth, weights), time_worth)
-        scales = np.where(~self._optional & (delay > 0), delay, np.maximum(scales, delay / 4))
+        scales = np.where(
+            ~self._optional & (delay > 0), delay, np.maximum(scales, delay * _OPTIONAL_DELAY)
+        )
         return float(scales.mean()) or 1.0
 
     def start(self, sequences: Assignment, seconds: float) -> None:
@@ -127,7 +134,7 @@ class Sequencer:
     def _new_layout(self, longest: int) -> "kernel.SequencingLayout":
         shop, count, type_of = self._shop, len(self._jobs), self._type_of
         length = float(self._lengths.min(axis=0).mean())
-        room = min(count, _ROOM * max(count // len(type_of) + 8, longest))
+        room = min(count, _ROOM * max(count // len(type_of) + _SPARE_ROOM, longest))
         setups, first_setups = _all_setups(shop)
         periods = [_period_rows(machine_type) for machine_type in shop.types]
         machines = np.zeros((len(type_of), kernel.FIRST_PERIOD + 1), int)
@@ -146,7 +153,9 @@ class Sequencer:
         )
         ranking = np.argsort(assignment_cost, axis=0, kind="stable")
         ranked = np.take_along_axis(assignment_cost, ranking, axis=0)
-        limit = ranked[min(_CHOICES, len(assignment_cost)) - 1] + self._temperature_scale / 2
+        limit = (
+            ranked[min(_CHOICES, len(assignment_cost)) - 1] + self._temperature_scale * _NEAR_TIE
+        )
         chosen = (ranked <= limit) & np.isfinite(np.take_along_axis(self._lengths, ranking, axis=0))
         return kernel.SequencingLayout(
             jobs=self._table.reshape(-1, kernel.ASSIGNMENT_COST + 1),

@@ -35,6 +35,30 @@ _SETUP_NOISE = 0.5  # the noise with which it judges them
 _ADAPT_EVERY = 200  # moves
 _ADAPTATION, _PENALTY_RANGE = 1.03, 30.0  # each change of a penalty; and how far it may go
 
+# One uniform draw chooses how many jobs move together. Short blocks are quick to judge and are
+# accepted most often, so they get most draws. Below the first threshold one job moves, below the
+# second a few, below the third the rest of a batch, and above it a block of random length.
+_ONE_JOB_BELOW, _FEW_JOBS_BELOW, _BATCH_BELOW = 0.65, 0.85, 0.93
+_FEW_JOBS, _FEW_JOBS_CHOICES = 2, 3  # A block of a few jobs has 2, 3 or 4 of them.
+# Another draw chooses the kind of move. Above the first threshold two machines trade the ends of
+# their sequences, and above the second a job is rejected. Both seldom pay, so both are rare.
+_TRADE_ENDS_ABOVE, _REJECT_ABOVE = 0.96, 0.98
+_KEEP_TIME = (
+    0.6  # This share of moves keeps a job near its present time, where it is likely to fit.
+)
+_JITTER = 3  # The target position shifts by up to this many jobs, so that neighbours get tried too.
+_SWAP = 0.55  # This share of moves takes jobs back in exchange, which keeps both loads about level.
+# These shares of moves between machines, and within one, look for the position with the shortest
+# setups. The others do not, since deadlines may favour a position with longer setups.
+_SEEK_SETUPS_BETWEEN, _SEEK_SETUPS_WITHIN = 0.7, 0.6
+_TIE_NOISE = 1e-6  # Noise far below one tick breaks ties between positions with equal setups.
+_FROM_REJECTED = (
+    0.1  # This share of moves picks a rejected job, so that even a few are tried often.
+)
+_TINY = 1e-300  # This keeps the argument of a logarithm above zero.
+# Work is counted in steps of about equal duration, so that a run needs no clock.
+_MOVE_WORK = 12  # Proposing a move takes as long as timing this many jobs.
+
 
 class SequencingLayout(NamedTuple):
     jobs: Matrix  # a row for each type and job
@@ -311,7 +335,7 @@ def _best_position(
         added += _SETUP_NOISE * uniform(state.stream) * added - _setup(
             layout, machine, before, after
         )
-        added += 1e-6 * uniform(state.stream)
+        added += _TIE_NOISE * uniform(state.stream)
         if added < least and not (position == gap.low and gap.machine == state.machine[head]):
             chosen, least = position, added
     state.counts[WORK] += min(2 * _REACH, size)
@@ -322,12 +346,12 @@ def _best_position(
 def _block(layout: SequencingLayout, state: SequencingState, machine: int, low: int) -> int:
     """How many jobs to take from a position on: mostly one, or a few, or the rest of a batch."""
     left, draw = state.size[machine] + 1 - low, uniform(state.stream)
-    if draw < 0.65 or left <= 1:
+    if draw < _ONE_JOB_BELOW or left <= 1:
         return int(min(1, left))
-    if draw > 0.93:
+    if draw > _BATCH_BELOW:
         return 1 + below(state.stream, min(left, _LONGEST_BLOCK))
-    if draw < 0.85 or not layout.machines[machine, FAMILIES]:
-        return int(min(2 + below(state.stream, 3), left))
+    if draw < _FEW_JOBS_BELOW or not layout.machines[machine, FAMILIES]:
+        return int(min(_FEW_JOBS + below(state.stream, _FEW_JOBS_CHOICES), left))
     row, count = layout.machines[machine, JOB_ROW], 1
     family = layout.jobs[row + _job_at(layout, state, machine, low), FAMILY]
     while (
@@ -392,7 +416,11 @@ def _traded(
     if new.machine >= 0:
         head = _job_at(layout, state, new.machine, new.low)
         tail = _job_at(layout, state, new.machine, new.low + new.jobs - 1)
-    if new.jobs and layout.machines[machine, FAMILIES] and uniform(state.stream) < 0.7:
+    if (
+        new.jobs
+        and layout.machines[machine, FAMILIES]
+        and uniform(state.stream) < _SEEK_SETUPS_BETWEEN
+    ):
         at = _best_position(layout, state, machine, at, out, head, tail)
     low, high = min(at, out.low), max(at, out.low + out.jobs)
     count = _copy(layout, state, machine, min(out.low + out.jobs, high), at, draft, ZERO)
@@ -430,22 +458,24 @@ def _propose(
     time = soonest + uniform(state.stream) * (latest - soonest)
     if source >= 0:
         a = state.position[job]
-        if draw > 0.98 and layout.optional[job]:
+        if draw > _REJECT_ABOVE and layout.optional[job]:
             return Edit(source, ZERO, a, a + 1, ZERO), nothing, Stretch(source, a, ONE)
         taken = _block(layout, state, source, a)
-        if uniform(state.stream) < 0.6:  # most moves keep the job near its time
+        if uniform(state.stream) < _KEEP_TIME:
             time = state.slots[layout.machines[source, FIRST_SLOT] + a - 1, END]
-    b = _position_at(layout, state, target, time) + below(state.stream, 7) - 3
+    b = _position_at(layout, state, target, time) + below(state.stream, 2 * _JITTER + 1) - _JITTER
     b = max(1, min(b, state.size[target] + 1))
     given = 0
-    if uniform(state.stream) < 0.55:
+    if uniform(state.stream) < _SWAP:
         b = _best_partner(layout, state, target, b, source) if source >= 0 else b
         given = _block(layout, state, target, b)
-    if source >= 0 and source != target and 0.96 < draw < 0.98:  # trade the rest of both
+    if (
+        source >= 0 and source != target and _TRADE_ENDS_ABOVE < draw < _REJECT_ABOVE
+    ):  # trade the rest of both
         taken, given = state.size[source] + 1 - a, state.size[target] + 1 - b
     ours, theirs = Stretch(source, a, taken), Stretch(target, b, given)
     if source == target:
-        if layout.machines[target, FAMILIES] and uniform(state.stream) < 0.6:
+        if layout.machines[target, FAMILIES] and uniform(state.stream) < _SEEK_SETUPS_WITHIN:
             tail = _job_at(layout, state, source, a + taken - 1)
             b, given = _best_position(layout, state, target, b, ours, job, tail), 0
         return nothing, _within(layout, state, source, a, taken, b, given), nobody
@@ -523,11 +553,11 @@ def anneal(
     counts, temperature, moves = state.counts, hot, 0
     counts[WORK] = 0
     while counts[WORK] < work:
-        counts[WORK], moves = counts[WORK] + 12, moves + 1
+        counts[WORK], moves = counts[WORK] + _MOVE_WORK, moves + 1
         if not moves % _ADAPT_EVERY:
             temperature = hot * (cold / hot) ** (counts[WORK] / work)
             _adapt_penalties(layout, state)
         job = below(state.stream, len(state.machine))
-        if counts[REJECTED] and uniform(state.stream) < 0.1:
+        if counts[REJECTED] and uniform(state.stream) < _FROM_REJECTED:
             job = state.pool[below(state.stream, counts[REJECTED])]
-        _try_move(layout, state, job, -temperature * math.log(uniform(state.stream) + 1e-300))
+        _try_move(layout, state, job, -temperature * math.log(uniform(state.stream) + _TINY))
