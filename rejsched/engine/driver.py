@@ -25,12 +25,18 @@ from rejsched.solver.errors import LpStalled
 
 @dataclass(frozen=True)
 class Steps:
-    first: tuple[Step[SearchState, None], ...]  # they run even if the time is up
-    quick: tuple[Step[SearchState, None], ...]  # once each, without compiled code
-    search: tuple[Step[Round, bool], ...]  # in rounds; each says whether more effort would help
-    packing: tuple[Step[PackingRequest, None], ...]  # a tree calls the first that supports its jobs
-    local_search: tuple[Step[SearchTask, Searcher], ...]  # on the second core
-    last: tuple[Step[SearchState, None], ...]  # once no step of the search can do more
+    # These steps run even if the time is up, so that there always is a schedule.
+    first: tuple[Step[SearchState, None], ...]
+    # These steps run once each, and need no compiled code.
+    quick: tuple[Step[SearchState, None], ...]
+    # These steps run in every round. Each returns whether more effort would help.
+    search: tuple[Step[Round, bool], ...]
+    # When a tree wants a set of jobs packed, the first of these steps that supports them runs.
+    packing: tuple[Step[PackingRequest, None], ...]
+    # These steps run on the second core, beside the search.
+    local_search: tuple[Step[SearchTask, Searcher], ...]
+    # These steps run once no step of the search can do more.
+    last: tuple[Step[SearchState, None], ...]
 
     def __iter__(self) -> Iterator[Step[Any, Any]]:
         return (step for stage in fields(self) for step in getattr(self, stage.name))
@@ -94,7 +100,7 @@ def _search(state: SearchState, steps: Steps, standby: Standby) -> None:
 
 
 def _kernels(typical: Subproblem) -> list[str]:
-    """The kernels that the search is likely to need, so that they are compiled side by side."""
+    """Returns the kernels that the search is likely to need, so they can compile in parallel."""
     classes = typical.classes or []
     if sequencing.needs_sequencing(typical.state.shop):
         one = labelling.KERNELS if labelling.suits(typical.state.shop, classes, 1) else ()

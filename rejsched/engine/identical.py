@@ -1,7 +1,8 @@
-"""Quick steps that see the shop as identical machines. They settle most of the papers' problems.
+"""Quick steps that treat the shop as identical machines. They settle most published problems.
 
 Their bounds hold for any shop. Their schedules go through the evaluator like any others. If the
-first one comes through unchanged, the shop's features hardly bind, and the dearer steps run too.
+evaluator leaves the first schedule unchanged, the shop's other features hardly matter, so the more
+expensive of these steps run too.
 """
 
 from contextlib import suppress
@@ -32,14 +33,16 @@ from rejsched.subroutines.lawler_moore import MAX_CELLS
 from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first, lpt
 from rejsched.subroutines.load_vectors import LoadProblem
 
-_ROUGH_TABLE = 20  # one machine's table is first so many times smaller, which often suffices
+# The table for one machine is first built this many times smaller, which often suffices.
+_ROUGH_TABLE = 20
 
 
 class IdenticalDeadlines:
     def __init__(self, state: Progress, data: DeadlineData) -> None:
         self._state, self.data = state, data
-        self.fits = False  # whether the first schedule came through the evaluator unchanged
-        self._jobs: list[int] = []  # to choose from, by deadline
+        self.fits = False  # This becomes true if the evaluator leaves the first schedule unchanged.
+        # Schedules are built from these jobs, which are in deadline order.
+        self._jobs: list[int] = []
         self._prices = TimePrices([])
 
     def first_plan(self) -> None:
@@ -59,7 +62,10 @@ class IdenticalDeadlines:
 
     @cached_property
     def is_weighted(self) -> bool:
-        """With weight equal to size, or with one machine, the simple prices are already best."""
+        """Whether weights differ from sizes and there are several machines.
+
+        Only then can prices from time slices give a better bound than the simple prices.
+        """
         return self.data.weights != self.data.sizes and self.data.machines > 1
 
     @property
@@ -77,7 +83,7 @@ class IdenticalDeadlines:
         self._prove(Bound(self._prices.bound(self.data), self._prices.certificate()))
 
     def construct(self) -> None:
-        """Each call draws other schedules."""
+        """Offer greedy schedules. They are randomised, so each call offers different ones."""
         state = self._state
         for sequences in greedy_schedules(
             self.data, self._jobs, self._timed_sequences(), self._prices, state.rng, state.clock
@@ -96,7 +102,7 @@ class IdenticalDeadlines:
                 state.effort.checkpoint()
 
     def job_duals(self) -> Array:
-        """What each job's time is worth in the best of those bounds."""
+        """Returns the value of each job's processing time, at the latest prices of time."""
         data, duals = self.data, np.zeros(len(self.data.sizes))
         sizes, deadlines, _ = data.columns(data.candidates)
         costs = self._prices.time_costs(sizes, deadlines)
@@ -104,7 +110,7 @@ class IdenticalDeadlines:
         return duals
 
     def load_task(self) -> tuple[LoadProblem, list[int]]:
-        """For the program over machine loads, with the order in which it takes the jobs."""
+        """Returns the input of the dynamic program over machine loads, and its order of jobs."""
         data = self.data
         task = LoadProblem(data.sizes, data.weights, data.machines, data.deadlines)
         return task, data.instant + data.candidates + self._too_late()
@@ -120,7 +126,7 @@ class IdenticalDeadlines:
         return [self.data.instant + sequences[0], *sequences[1:]]
 
     def _timed_sequences(self) -> Assignment:
-        """The best schedule, without the jobs that take no time."""
+        """Returns the best schedule without the jobs that take no time."""
         return [
             [job for job in sequence if self.data.sizes[job]]
             for sequence in self._state.best.sequences
@@ -130,7 +136,8 @@ class IdenticalDeadlines:
 class IdenticalMakespan:
     def __init__(self, state: Progress, data: MakespanData) -> None:
         self._state, self.data = state, data
-        self.fits = False  # whether the first schedules came through the evaluator unchanged
+        # This becomes true if the evaluator leaves the first schedules unchanged.
+        self.fits = False
         self._packer: Packer | None = None
 
     @cached_property
@@ -138,7 +145,7 @@ class IdenticalMakespan:
         return Volume(self.data)
 
     def first_plan(self) -> None:
-        """The mandatory jobs alone, and then with those that the volume bound would accept."""
+        """Offer a schedule of the mandatory jobs, and then one with promising optional jobs."""
         state, data = self._state, self.data
         state.prove_curve(None)
         self.fits = True
@@ -148,7 +155,7 @@ class IdenticalMakespan:
             self._packer = self._new_packer(self.lowest_makespan(clock), clock)
 
     def simple_bounds(self) -> None:
-        """Volume at the shortest makespans that are open."""
+        """Prove volume bounds at the shortest makespans that could still beat the best schedule."""
         for _ in range(parameters.VOLUME_CURVES if self.data.total_penalty else 0):
             self._state.prove_curve(self._volume.curve(self._state.open_makespans()[0]))
             self._state.effort.checkpoint()
@@ -158,7 +165,7 @@ class IdenticalMakespan:
         state.prove_curve(knapsack_curve(self.data, *state.open_makespans(), cells, state.clock))
 
     def construct(self) -> None:
-        """Each call draws other schedules."""
+        """Offer greedy schedules. They are randomised, so each call offers different ones."""
         state, packer = self._state, self._packer
         makespan, self._packer = self.lowest_makespan(state.clock), None
         state.effort.checkpoint()
@@ -169,7 +176,7 @@ class IdenticalMakespan:
             state.effort.checkpoint()
 
     def lowest_makespan(self, clock: Clock) -> int:
-        """The most promising makespan, once the volume bound is tight there."""
+        """Returns the most promising makespan, after tightening the volume bound there."""
         while True:
             clock.check()
             makespan = self._state.lowest_makespan()
@@ -178,12 +185,12 @@ class IdenticalMakespan:
                 return makespan
 
     def selection(self, makespan: int, clock: Clock) -> list[int]:
-        """The optional jobs that the knapsack bound would accept."""
+        """Returns the optional jobs that the knapsack bound accepts at this makespan."""
         optional = self._volume.densest_first(makespan)
         return knapsack_jobs(self.data, optional, makespan, parameters.SELECTION_CELLS, clock)
 
     def completed(self, sequences: Assignment) -> Assignment:
-        """With the mandatory jobs that it lacks, each on the machine with the least load."""
+        """Add the mandatory jobs that a schedule lacks, each to the least loaded machine."""
         data, placed = self.data, set(chain.from_iterable(sequences))
         missing = longest_first((job for job in data.forced if job not in placed), data.sizes)
         return (
@@ -191,7 +198,7 @@ class IdenticalMakespan:
         )
 
     def load_task(self) -> tuple[LoadProblem, list[int]]:
-        """For the program over machine loads, with the order in which it takes the jobs."""
+        """Returns the input of the dynamic program over machine loads, and its order of jobs."""
         data = self.data
         penalties = data.prohibitive_penalties()
         task = LoadProblem(

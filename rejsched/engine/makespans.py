@@ -1,8 +1,8 @@
-"""The outer loop: which subproblem has the next turn.
+"""The outer loop, which chooses the subproblem for each round.
 
 A fixed makespan is a deadline, and what is proved at one makespan holds for all shorter ones. So
 the open makespans are probed by bisection, first by the root LP alone and then by its tree, always
-to lift the lowest bound.
+to raise the lowest bound.
 """
 
 from collections.abc import Iterator
@@ -16,20 +16,24 @@ from rejsched.engine.subproblem import PackingSteps, Round, Subproblem
 
 
 class RoundPlanner:
-    """Hands out turns. `whole` is the subproblem of a deadline problem, or of the horizon."""
+    """Hands out rounds. `whole` is the subproblem whose makespan is the shop's horizon."""
 
     def __init__(self, state: SearchState, packing_steps: PackingSteps) -> None:
         self._state, self._packing_steps = state, packing_steps
         self.whole = Subproblem(state, state.shop.horizon, packing_steps)
-        self._subproblems: dict[int, Subproblem] = {}  # by makespan, the last used at the end
-        self._relaxed: set[int] = set()  # the makespans whose root has had a turn
+        # The subproblems are keyed by makespan, and the most recently used comes last.
+        self._subproblems: dict[int, Subproblem] = {}
+        self._relaxed: set[int] = set()  # The root LP has had a round at each of these makespans.
         duals, identical = state.duals, state.identical
         self._guess = duals.job_duals, duals.budget
         if isinstance(identical, IdenticalDeadlines) and identical.fits:
             self._guess = identical.job_duals(), duals.budget
 
     def sweep(self, seconds: float) -> Iterator[Round]:
-        """One round: until both ends of the open makespans have been branched on."""
+        """Yield rounds until the most promising and the last open makespan have been branched on.
+
+        A deadline problem has only one subproblem, and so gets one round.
+        """
         state, branched = self._state, set[int]()
         if not state.has_makespan:
             yield Round(self.whole, seconds, self._guess)
@@ -55,13 +59,16 @@ class RoundPlanner:
             return identical.lowest_makespan(self._state.clock)
 
     def _next(self, low: int, last: int, done: set[int]) -> int:
-        """The makespan to try next in order to settle `low`."""
+        """Returns the makespan to try next in order to raise the bound at `low`."""
         above = [makespan for makespan in done if low < makespan <= last]
         if low not in done and not above and not self._state.shop.total_weight:
-            # Ruling a makespan out is far quicker than failing to, so these strides start short.
+            # Proving a makespan infeasible is far quicker than a failed attempt at that, so we
+            # start near `low` and double the distance each time.
             return int(min(low + 2 ** len(done) - 1, (low + last + 1) // 2))
         if low in done or (len(done) % 2 and not above):
-            return last  # settles everything at once, if the best schedule is optimal
+            # If the best schedule is optimal, a proof at the last open makespan settles all of
+            # them.
+            return last
         return (low + min(above, default=last)) // 2 if done else low
 
     def _subproblem(self, makespan: int) -> Subproblem:
@@ -74,7 +81,7 @@ class RoundPlanner:
         return found
 
     def _learn(self, subproblem: Subproblem) -> None:
-        """The duals of one makespan are the guess for the next."""
+        """Keep this subproblem's duals as the starting guess for the next makespan."""
         if (search := subproblem.patterns) and search.bound.duals.groups.any():
             known = search.instance.group_of >= 0
             job_duals = np.where(known, search.job_duals, self._guess[0])

@@ -28,7 +28,7 @@ def place_mandatory(state: SearchState) -> None:
 
 
 def _try(state: SearchState, jobs: list[int], seconds: float) -> SearchState:
-    """Tests feasibility by solving with zero weights."""
+    """Test whether these jobs can all run, by a search in which all weights are zero."""
     effort, steps = Effort(state.clock, seconds), state.steps.without(NAME)
     answer = SearchState(state.shop.requiring(jobs), steps, effort, state.rng)
     answer.first_plan_clock = state.clock
@@ -42,7 +42,10 @@ def _conflict(answer: SearchState) -> Conflict:
 
 
 def _narrow(state: SearchState, jobs: list[int]) -> None:
-    """Leave out ever smaller batches of jobs, those with the least claim on scarce time first."""
+    """Shrink a conflict by leaving out ever smaller batches of jobs while the rest still clash.
+
+    Jobs with the lowest dual values are left out first, as they use the least scarce time.
+    """
     shop, effort = state.shop, state.effort
     claims = segment_duals(shop.requiring(jobs), shop.horizon, state.clock).job_duals
     jobs = sorted(jobs, key=np.nan_to_num(claims).__getitem__)

@@ -4,54 +4,68 @@ A number that concerns one algorithm alone stands at the top of its module. Seco
 ones, as `runtime.effort` counts them, unless a comment says that they are real.
 """
 
-# Real seconds that the first plan may take, however short the time limit. Enough for 100,000 jobs.
+# The first plan may take this many real seconds, however short the time limit. That is enough for
+# 100,000 jobs.
 FIRST_PLAN_SECONDS = 1.5
-# Real seconds for each job to set up the search, which cannot be cut short. With less time left,
-# all of it goes to building schedules.
+# Setting up the search takes this many real seconds for each job, and cannot be cut short. If less
+# time is left, all of it goes to building schedules.
 SET_UP_PER_JOB = 5e-6
 
-# Trying every subset comes first while it is quicker than loading the compiled kernels.
+# Up to this many steps, trying every subset is quicker than loading the kernels, so it goes first.
 QUICK_SUBSET_STEPS = 4 * 10**5
 
-# The most jobs for the dynamic program over machine loads. It leaves no certificate, so it runs
-# early only if times or costs have too many digits for tables and floating point.
+# The dynamic program over machine loads takes at most this many jobs. It leaves no certificate, so
+# it runs early only if times or costs exceed the next two limits, where tables and floating point
+# fail. The last two numbers limit its states when it runs early and late.
 LOAD_VECTOR_JOBS = 40
 MANY_TICKS, MANY_UNITS = 10**6, 10**12
 EARLY_LOAD_VECTORS, LATE_LOAD_VECTORS = 30_000, 10**6
 
-# Table cells. The knapsack bound of a makespan gets about a second, as it often ends the search.
+# The table of the knapsack bound may have this many cells. That takes about a second, which pays
+# because the bound often ends the search.
 KNAPSACK_CELLS = 2e9
-SELECTION_CELLS = 5e7  # for choosing the jobs that this bound would accept
-POOLED_CELLS = 4e8  # for all machines pooled into one
-VOLUME_CURVES = 3  # at the short end of the open makespans, to narrow the knapsack table
-RESPLIT_PATIENCE = 50  # failed tries before column generation takes over
-MANY_WEIGHTED_JOBS = 200_000  # sorting more takes seconds, so at first only some are tried
+# The table that chooses the jobs which the knapsack bound accepts may have this many cells.
+SELECTION_CELLS = 5e7
+# The table of the bound that pools all machines into one may have this many cells.
+POOLED_CELLS = 4e8
+# This many volume bounds are proved at the shortest open makespans, to narrow the knapsack table.
+VOLUME_CURVES = 3
+RESPLIT_PATIENCE = 50  # After this many failed re-splits in a row, column generation takes over.
+# Sorting more jobs than this takes seconds, so the first plan then tries only the promising ones.
+MANY_WEIGHTED_JOBS = 200_000
 
-# Each round gives every step of the search so many seconds. Rounds grow, so that no step can starve
-# another, and none is cut short for ever.
+# The first round gives each step of the search this many seconds, and later rounds grow by this
+# factor. So no step can starve another, and each gets as long as it needs in the end.
 FIRST_ROUND, ROUND_GROWTH = 0.3, 1.4
-DIVE_SHARE = 0.25  # of a round; the tree finds schedules too
-KEPT_MAKESPANS = 3  # whose LP and tree stay in memory
+DIVE_SHARE = 0.25  # Dives get only this share of a round, since the tree finds schedules too.
+KEPT_MAKESPANS = 3  # The LP and the tree stay in memory for this many recent makespans.
 
-# The selection tree suits so many jobs on each machine or more, up to so many in all. It has the
-# first seconds to itself, as it usually ends within them.
+# The selection tree needs at least `CROWDED` jobs on each machine, and at most `SELECTION_JOBS` in
+# all. It first runs alone for the head start, in seconds, as it usually ends within that time.
 CROWDED, SELECTION_JOBS = 10, 20_000
 HEAD_START, HEAD_START_PER_JOB = 3.0, 0.003
 
-# A run of the local search cools down once. Long runs end better, but short ones end sooner.
+# A run of the local search cools down once. Long runs find better schedules, but short ones report
+# sooner. So runs start short and grow by a factor, up to a longest time in seconds.
 FIRST_RUN, RUN_GROWTH, LONGEST_RUN = 0.01, 1.7, 2.5
-LARGE_SHOP, LARGE_SHOP_RUN = 300, 5.0  # with so many jobs, runs are still gaining at that length
-QUICK_PACK = 0.004  # for the jobs that a node of a tree accepts
+# Shops with at least this many jobs get runs of up to this many seconds, as they still gain then.
+LARGE_SHOP, LARGE_SHOP_RUN = 300, 5.0
+# One try at packing the jobs that a node of a tree accepts gets this many seconds.
+QUICK_PACK = 0.004
 
-# Once there are duals, runs keep to the jobs and classes of small reduced cost: at most these
-# shares of the gap for each job, in turn. Too narrow a core fails, so 0 is a run without one.
+# Once there are duals, a run uses only a core: the pairs of a job and a class whose reduced cost is
+# small. Successive runs limit that cost to these shares of the gap per accepted job. A narrow core
+# can exclude every better schedule, so 0 stands for a run without a core.
 CORE_WIDTHS = 0.3, 0.15, 1.0, 0
-LASTING_CORE = 0.5  # for the largest shops, which get only one
-CORE_RUN = 0.1  # a shorter run is not worth setting a core up for
+LASTING_CORE = 0.5  # The largest shops get only one core for all their runs, and it has this width.
+CORE_RUN = 0.1  # A run of fewer seconds than this is not worth setting up a core for.
 
-# Shrinking a set of mandatory jobs that cannot all run: for each subset tried, and in all.
+# When we shrink a set of mandatory jobs that cannot all run, each subset gets the first number of
+# seconds, and all subsets together get the second.
 CONFLICT_TRY, CONFLICT_TOTAL = 0.1, 3.0
 
-# With no time limit and no way left to improve the bound, local search gives up after this long.
+# With no time limit and no way left to improve the bound, local search gives up after this many
+# seconds without a better schedule.
 PATIENCE = 60.0
-RESOLUTION = 1e-8  # a smaller relative gap is beyond the duals of a floating-point LP
+# The duals of a floating-point LP are too imprecise to close a smaller relative gap than this.
+RESOLUTION = 1e-8

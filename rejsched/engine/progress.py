@@ -25,27 +25,30 @@ from rejsched.shop.identical import MakespanData
 from rejsched.shop.shop import Shop
 
 Record = dict[str, Any]
-Certificate = Record | Callable[[], Record]  # one that is dear to write out comes as a function
+# A certificate that is expensive to write out is passed as a function that writes it.
+Certificate = Record | Callable[[], Record]
 
 logger = logging.getLogger("rejsched.progress.search")
 
 
 class Progress:
-    """Costs are minimised: the weight lost, plus that of the makespan if it has one.
+    """The best schedule and the best bound so far.
 
-    Its methods only keep the books. The search ends at the next `Effort.checkpoint` after the
-    state is `settled`.
+    The search minimises a cost: the weight that is lost, plus the cost of the makespan if the shop
+    has one. These methods only record results. The search ends at the next `Effort.checkpoint`
+    after `settled` becomes true.
     """
 
     def __init__(self, shop: Shop, effort: Effort, rng: random.Random, gap: Fraction) -> None:
-        """It is settled once the relative gap is at most `gap`."""
+        """The search counts as settled once the relative gap is at most `gap`."""
         self.shop, self.effort, self.rng, self._gap = shop, effort, rng, gap
         self.clock, self.recorder = effort.clock, Recorder(effort)
         self.best: Evaluation = evaluate(shop, [])
         self.bound = 0
         self.conflict: Conflict | None = None
         self.settled = self.within(gap)
-        self.pooled_jobs: list[int] = []  # those that the bound of pooled machines accepts
+        # These are the jobs accepted by the bound that pools all machines into one.
+        self.pooled_jobs: list[int] = []
         self._certified: tuple[int, Certificate] | None = None
         effort.reached_goal = lambda: self.settled
         hurried = self.clock.remaining < parameters.FIRST_PLAN_SECONDS
@@ -53,7 +56,7 @@ class Progress:
 
     @property
     def has_schedule(self) -> bool:
-        """Whether one is known that runs every mandatory job."""
+        """Whether a schedule is known that runs every mandatory job."""
         return self.best.cost < self.shop.infinite_cost
 
     @property
@@ -67,18 +70,22 @@ class Progress:
 
     @cached_property
     def envelope(self) -> Envelope:
-        """Where the makespan counts: a bound on the cost for each makespan."""
+        """A lower bound on the cost at each makespan. Only shops with a makespan have one."""
         assert self.has_makespan
         return Envelope(counting_curve(self.makespan_data), self.shop.horizon)
 
     @cached_property
     def duals(self) -> SegmentDuals:
-        """A first guess at what time is worth, for the most promising makespan."""
+        """A first estimate of the dual value of machine time, at the most promising makespan."""
         makespan = self.lowest_makespan() if self.has_makespan else self.shop.horizon
         return segment_duals(self.shop, makespan, self.clock)
 
     def offer(self, sequences: Assignment) -> Evaluation | None:
-        """Consider what fits of a schedule. Returns that, unless it clearly cannot be better."""
+        """Evaluate a schedule, dropping jobs that do not fit, and keep it if it is the best so far.
+
+        Returns the evaluation, or None if the schedule loses too much weight to be worth
+        evaluating.
+        """
         if lost_weight(self.shop, sequences) >= self.best.cost:
             return None
         plan = evaluate(self.shop, sequences)
@@ -89,7 +96,7 @@ class Progress:
         return plan
 
     def prove(self, cost: int, certificate: Certificate | None = None) -> None:
-        """No schedule costs less."""
+        """Record that no schedule costs less than `cost`."""
         if certificate is not None and (not self._certified or cost > self._certified[0]):
             self._certified = cost, certificate
         if cost > self.bound:
@@ -98,40 +105,40 @@ class Progress:
             self._moved()
 
     def prove_weight(self, weight: int, certificate: Certificate) -> None:
-        """Without a makespan: no schedule accepts more."""
+        """Record that no schedule accepts more than `weight`, in a shop without a makespan."""
         self.prove(min(self.shop.total_weight - weight, self.shop.infinite_cost), certificate)
 
     def prove_curve(self, curve: Curve | None) -> None:
-        """With a makespan: a bound on the cost for each."""
+        """Record a lower bound on the cost at each makespan, and update the overall bound."""
         if curve:
             self.envelope.add(curve)
         self.prove(min(self.envelope.lowest()[0], self.shop.infinite_cost))
 
     def rule_out(self, conflict: Conflict) -> None:
-        """There is no schedule at all."""
+        """Record that no schedule exists, because the jobs in `conflict` cannot all run."""
         self.conflict, self.settled = conflict, True
 
     def lowest_makespan(self) -> int:
-        """The one whose bound is lowest, and so the most promising."""
+        """Returns the makespan with the lowest bound on the cost, which is the most promising."""
         return self.envelope.lowest()[1]
 
     def open_makespans(self) -> tuple[int, int]:
-        """No makespan outside this range can improve on the best schedule."""
+        """Returns the first and last makespan at which the best schedule might be beaten."""
         return self.envelope.window(self.best.cost)
 
     def within(self, gap: Fraction | float) -> bool:
-        """Whether the relative gap is at most that."""
+        """Whether the relative gap between the best schedule and the bound is at most `gap`."""
         if self.bound == self.best.cost or not (gap and self.has_schedule):
             return self.bound == self.best.cost
         sizes = (abs(self.shop.objective(cost)) for cost in (self.best.cost, self.bound))
         return self.best.cost - self.bound <= Fraction(gap) * max(sizes)
 
     def objective(self, cost: int) -> Exact:
-        """A cost as the user sees it."""
+        """Convert an internal cost to the objective value in the user's units."""
         return tidy(self.shop.objective(cost) * self.shop.unit)
 
     def bounds(self) -> list[Bound]:
-        """The best bound, and the best ones that have a certificate."""
+        """Returns the best bound, along with the best bounds that have a certificate."""
         found: list[tuple[int, Certificate | None]] = [(self.bound, None)]
         if self.has_makespan:
             found.insert(0, (self.envelope.lowest()[0], self.envelope.certificate()))
@@ -145,7 +152,8 @@ class Progress:
     def _moved(self) -> None:
         if self.bound > self.best.cost:
             raise SolverError("a bound was beaten by a schedule; please report this instance")
-        # That no makespan is possible ends nothing yet: the user is owed the jobs that clash.
+        # A proof that no makespan is feasible does not settle the search, because we must still
+        # find the conflicting jobs to report.
         self.settled = self.within(self._gap) and (self.has_schedule or not self.has_makespan)
         if self.has_schedule and (self.has_makespan or not self.shop.only_feasibility):
             shown = (rounded(self.objective(cost)) for cost in (self.best.cost, self.bound))

@@ -1,4 +1,4 @@
-"""Quick steps for any shop: a greedy plan, bounds from dual values of time, and few jobs."""
+"""Quick steps for any shop: greedy plans, bounds from duals, and exact methods for few jobs."""
 
 from contextlib import suppress
 from itertools import chain
@@ -19,11 +19,13 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.load_vectors import cheapest
 
-_NEARLY = 0.999  # the marginal job's dual equals its weight, but the duals are only approximate
+# A marginal job's dual equals its weight. The duals are only approximate, so a job counts as
+# worthwhile if its weight reaches this share of its dual.
+_NEARLY = 0.999
 
 
 def greedy_plan(state: SearchState) -> None:
-    """The mandatory jobs, around them the densest others, and then whatever still fits."""
+    """Schedule the mandatory jobs, then the densest others, and then whatever still fits."""
     shop, clock = state.shop, state.first_plan_clock
     if (mandatory := mandatory_only(shop, clock)) is not None:
         state.offer(mandatory)
@@ -31,7 +33,7 @@ def greedy_plan(state: SearchState) -> None:
 
 
 def priced_plan(state: SearchState) -> None:
-    """The mandatory jobs together with those that are worth what they pay for their time."""
+    """Schedule the mandatory jobs together with those whose weight covers their dual value."""
     shop, weights = state.shop, np.array(state.shop.weights, float)
     worthwhile = np.flatnonzero((weights > 0) & (weights >= state.duals.job_duals * _NEARLY))
     _fill(
@@ -70,7 +72,10 @@ def pool_machines(state: SearchState) -> None:
 
 
 def _subset_steps(shop: Shop) -> int:
-    """Without setups, an optional job of no weight is never tried."""
+    """Returns the number of steps needed to try every subset of the jobs.
+
+    Without setups, optional jobs of no weight are never tried, so they are not counted.
+    """
     weightless = shop.weights.count(0) - sum(not shop.weights[job] for job in shop.mandatory)
     jobs = len(shop) - (0 if shop.has_setups else weightless)
     counts = [len(machine_type.machines) for machine_type in shop.types]
@@ -105,7 +110,7 @@ def digits_are_many(state: SearchState) -> bool:
 
 
 def try_machine_loads(state: SearchState, most_vectors: int) -> None:
-    """An exact program for identical machines, whose time does not depend on the numbers' size."""
+    """Solve identical machines exactly, in a time that does not depend on the numbers' size."""
     task, order = state.identical.load_task()
     with suppress(TooLarge):
         sequences = cheapest(task, order, state.best.cost, most_vectors, state.clock)

@@ -11,7 +11,7 @@ from rejsched.runtime.effort import Effort
 
 
 class Recorder:
-    """While one step calls another, as a tree calls a packer, only the inner one is charged."""
+    """Keeps a record for each step. While one step calls another, only the inner one is charged."""
 
     def __init__(self, effort: Effort) -> None:
         self._effort = effort

@@ -1,4 +1,4 @@
-"""`exact`, from a shop to the best schedule and bound that the steps reach."""
+"""The entry point of `exact`, which returns the best schedule and bound that the steps reach."""
 
 import random
 from fractions import Fraction
@@ -23,7 +23,10 @@ def search(
     start: Assignment | None = None,
     steps: Steps = STEPS,
 ) -> Outcome:
-    """Stop once the relative gap is at most `gap`. What fits of `start` is the first schedule."""
+    """Search until the relative gap is at most `gap`, or the time or effort runs out.
+
+    The jobs of `start` that fit the shop form the first schedule.
+    """
     state, clock, notes = (
         SearchState(shop, steps, effort, random.Random(seed), gap),
         effort.clock,
@@ -40,6 +43,7 @@ def search(
     if clock.expired and not state.settled and (note := compiler.note()):
         notes.append(note)
     sequences = state.best.sequences if state.has_schedule else []
-    # Without a schedule, a bound may say that there is none. Only a conflict reports that.
+    # Without a schedule, a bound might claim that none exists. We return no bounds then, because
+    # infeasibility is reported only through a conflict.
     bounds = tuple(state.bounds()) if state.has_schedule else ()
     return Outcome(sequences, None, bounds, tuple(notes), state.conflict, state.recorder.trace())

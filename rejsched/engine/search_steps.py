@@ -1,4 +1,8 @@
-"""The steps that take turns on a subproblem. Each returns whether more effort would help."""
+"""The steps that work on a subproblem, and the tests of when each applies.
+
+A step that is given a `Round` returns whether more effort would help. A step that is given a
+`PackingRequest` tries to schedule the jobs that a node of a tree accepts.
+"""
 
 from rejsched.engine import effort_rates, parameters
 from rejsched.engine.column_generation.instance import PatternProblem
@@ -12,7 +16,7 @@ from rejsched.engine.subproblem import PackingRequest, Round
 
 
 def is_crowded(round_: Round) -> bool:
-    """Whether the selection tree suits: identical machines, with many jobs on each.
+    """Whether the selection tree applies, which needs identical machines with many jobs on each.
 
     Where the makespan counts, the knapsack bound already does what the selection tree would.
     """
@@ -99,7 +103,7 @@ def can_label(round_: Round) -> bool:
 
 
 def _has_beam(round_: Round) -> bool:
-    """On one machine a beam finds better schedules than dives do."""
+    """Whether labelling's beam search is available. On one machine it does better than dives."""
     labelling = _search(round_).labelling
     enabled = not round_.state.has_makespan and round_.state.steps.provide(Ability.LABELLING)
     return enabled and labelling is not None and not labelling.exhausted
@@ -119,7 +123,11 @@ def label(round_: Round) -> bool:
 
 
 def has_new_duals(round_: Round) -> bool:
-    """For the local search, which works at other makespans than these turns do."""
+    """Whether there are new duals from which to choose a core for the local search.
+
+    Makespan problems get no core, since their local search works at other makespans than the rounds
+    do.
+    """
     if round_.state.has_makespan or not is_open(round_):
         return False
     search, core = _search(round_), round_.subproblem.core
@@ -137,7 +145,7 @@ def can_dive(round_: Round) -> bool:
 
 
 def dive(round_: Round) -> bool:
-    """A dive looks for a schedule that is better at its own makespan."""
+    """Dive for a schedule that beats the best one at the subproblem's own makespan."""
     search, subproblem = _search(round_), round_.subproblem
     goal = subproblem.goal(search.tree, subproblem.makespan)
     return search.dive(goal, parameters.DIVE_SHARE * round_.seconds if round_.branching else 0)
@@ -160,7 +168,7 @@ def suits_bin_exchange(request: PackingRequest) -> bool:
 
 
 def by_bin_exchange(request: PackingRequest) -> None:
-    """One short run, on this core."""
+    """Try to pack the jobs by one short run of bin exchange, on the calling thread."""
     subproblem, state = request.subproblem, request.subproblem.state
     classes, seconds = subproblem.classes or [], request.tries * parameters.QUICK_PACK
     exchanger = bin_exchange.BinExchanger(

@@ -37,7 +37,7 @@ class SearchState(Progress):
 
     @cached_property
     def identical(self) -> IdenticalDeadlines | IdenticalMakespan:
-        """The steps that see the shop as identical machines, with what they know so far."""
+        """The steps that treat the shop as identical machines, and their results so far."""
         if self.has_makespan:
             return IdenticalMakespan(self, self.makespan_data)
         return IdenticalDeadlines(self, DeadlineData.of(self.shop))

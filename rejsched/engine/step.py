@@ -1,4 +1,4 @@
-"""What a step is. steps.py has the list."""
+"""A step is one method of the search, with a test of when it applies. steps.py lists them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,7 +22,12 @@ def always(_: object) -> bool:
 
 @dataclass(frozen=True)
 class Step(Generic[Subject, Returned]):
-    """`supports` is asked each time that the step is due, and does no searching of its own."""
+    """A named method of the search, which `run` carries out.
+
+    `supports` says whether the step applies. It is called whenever the step is due, so it must be
+    quick and must not search. Other steps can ask whether the list includes what this one
+    `provides`.
+    """
 
     name: str
     run: Callable[[Subject], Returned]

@@ -1,7 +1,7 @@
-"""The one list of all that `exact` can do, in the order in which it is tried.
+"""The list of all that `exact` can do, in the order in which it is tried.
 
-To add a step, write its function and give it a row here. `--trace` shows what each one did, and
-benchmarks/without.py what is lost without it.
+To add a step, write its function and give it a row here. `--trace` shows what each step did, and
+benchmarks/without.py shows how much worse the search does without it.
 """
 
 from functools import partial
@@ -33,14 +33,17 @@ def _identical_deadlines(state: SearchState) -> bool:
 
 
 def _construct(state: SearchState) -> None:
-    """If there is no time to set up a search, all that is left goes to building schedules."""
+    """Build schedules once, or until the time limit if there is no time to set up a search."""
     state.identical.construct()
     while state.clock.remaining < parameters.SET_UP_PER_JOB * len(state.shop):
         state.identical.construct()
 
 
 def _pooling_helps(state: SearchState) -> bool:
-    """On identical machines with several deadlines, the trees do better."""
+    """Whether to try the bound that pools all machines into one.
+
+    It is skipped on identical machines with several deadlines, where the trees do better.
+    """
     if state.has_makespan or state.shop.has_costs or not state.shop.total_weight:
         return False
     data = _deadlines(state).data

@@ -1,4 +1,4 @@
-"""The question that the search works on: what is the most weight within one makespan?
+"""The question that the search works on: how much weight can be accepted within one makespan?
 
 A deadline problem is one such question, whose makespan is the horizon. For a makespan problem,
 makespans.py asks it at one value after another.
@@ -31,13 +31,20 @@ class Subproblem:
         self.patterns: PatternSearch | None = None
         self.selection: SelectionTree | None = None
         self.core: Core | None = None
-        self.failed_steps: set[str] = set()  # for which it is too large, or too ill-conditioned
-        self.most_weight = state.shop.infeasible_weight  # of a known schedule within the makespan
-        self._reported: int | None = None  # the bound on the weight that the state has been told
+        # These steps found the subproblem too large or too ill-conditioned, and are not tried
+        # again.
+        self.failed_steps: set[str] = set()
+        # This is the most weight that a known schedule accepts within the makespan.
+        self.most_weight = state.shop.infeasible_weight
+        # This is the last bound on the weight that was reported to the state.
+        self._reported: int | None = None
 
     @cached_property
     def classes(self) -> list[MachineClass] | None:
-        """None if there are too many open periods to treat each as a machine."""
+        """The classes of alike machines, in which each open period counts as a machine.
+
+        The value is None if there are too many open periods for that.
+        """
         try:
             return machine_classes(self.state.shop, self.makespan, self.state.shop.pause)
         except TooLarge:
@@ -45,7 +52,7 @@ class Subproblem:
 
     @property
     def only_class(self) -> MachineClass | None:
-        """If all machines are alike, and there are no release dates, setups or costs."""
+        """The only class of machines. None if there are several, or releases, setups or costs."""
         classes = [] if self.state.shop.has_costs else self.classes or []
         return classes[0] if len(classes) == 1 and not classes[0].is_timed else None
 
@@ -55,7 +62,7 @@ class Subproblem:
         vars(self).pop("classes", None)
 
     def offer(self, sequences: Assignment) -> bool:
-        """Returns whether the schedule is feasible within the makespan, as it stands."""
+        """Offer a schedule to the state. Returns whether all its jobs fit within the makespan."""
         state, identical = self.state, self.state.identical
         if not isinstance(identical, IdenticalMakespan):
             state.offer(sequences)
@@ -69,7 +76,7 @@ class Subproblem:
         return sum(map(len, plan.sequences)) == sum(map(len, sequences))
 
     def pack(self, jobs: list[int], tries: int, start: Assignment | None = None) -> None:
-        """Try to fit just these jobs, by the first packing step that can."""
+        """Try to schedule exactly these jobs, with the first packing step that supports them."""
         state = self.state
         request = PackingRequest(self, jobs, tries, start or state.best.sequences)
         if step := next((step for step in self._packing_steps if step.supports(request)), None):
@@ -77,7 +84,10 @@ class Subproblem:
                 step.run(request)
 
     def goal(self, tree: Tree, at_makespan: int) -> Goal:
-        """More weight than is known, and enough to beat the best schedule at `at_makespan`."""
+        """Returns the goal for a tree: to find a schedule with more weight than any known one.
+
+        The weight must also be enough to beat the best schedule if the makespan were `at_makespan`.
+        """
         state, shop = self.state, self.state.shop
 
         def target() -> int:
@@ -91,13 +101,14 @@ class Subproblem:
                 self.pack(sorted(shop.mandatory.union(*sequences)), 1, sequences)
 
         def prove(weight: int) -> None:
-            if not state.has_makespan:  # a curve is dear to make, so `report_bound` does that
+            # With a makespan, a bound needs an expensive curve, so it is left to `report_bound`.
+            if not state.has_makespan:
                 state.prove_weight(weight, tree.proof)
 
         return Goal(target, offer, prove, self.pack)
 
     def report_bound(self) -> None:
-        """What holds at this makespan holds for all shorter ones."""
+        """Report the tree's bound on the weight, which also holds at every shorter makespan."""
         if self.state.has_makespan and self.patterns:
             shop, tree = self.state.shop, self.patterns.tree
             if self._reported is None or tree.weight < self._reported:
@@ -108,13 +119,14 @@ class Subproblem:
 
 @dataclass(frozen=True)
 class Round:
-    """What the steps of the search are given in one round."""
+    """One round of work on a subproblem, in which each step of the search gets `seconds`."""
 
     subproblem: Subproblem
     seconds: float
-    guess: tuple[Array, float]  # duals to start from: each job's, and the whole budget's
-    lowest: int = 0  # the makespan whose bound is to be lifted
-    branching: bool = True  # if not, only the root is worked on
+    # Pricing starts from these duals: one for each job, and one for the whole budget.
+    guess: tuple[Array, float]
+    lowest: int = 0  # The round tries to raise the bound at this makespan.
+    branching: bool = True  # Without branching, the steps work only on the root of the tree.
 
     @property
     def state(self) -> SearchState:
@@ -131,7 +143,7 @@ class Round:
 
 @dataclass(frozen=True)
 class PackingRequest:
-    """A request to fit just these jobs. The more `tries`, the harder."""
+    """A request to schedule exactly these jobs. The effort spent grows with `tries`."""
 
     subproblem: Subproblem
     jobs: list[int]

@@ -16,19 +16,20 @@ from rejsched.shop.scaling import shop_of
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, lpt
 
-# Work is counted in jobs looked at. Levelling gets a little, and more for each job if machines
-# differ or one is empty. Running more jobs matters more.
+# Work is counted in steps, one for each job looked at. Levelling gets a fixed number, plus some for
+# each job if machines differ or one is empty. Filling gets far more, since running more jobs
+# matters more than level loads.
 _LEVEL_STEPS, _LEVEL_STEPS_PER_JOB = 400, 10
 _FILL_STEPS = 10**6
-_CALL_STEPS = 10  # what evaluating a sequence costs besides its jobs
-_SHORT = 8  # on a machine with at most so many jobs, every position is tried
-_FEW = 30  # with at most so many jobs in all, swaps are tried too
+_CALL_STEPS = 10  # Evaluating a sequence costs this many steps, besides one for each job.
+_SHORT = 8  # On a machine with at most this many jobs, every position is tried.
+_FEW = 30  # In a shop with at most this many jobs, swaps are tried too.
 
-Change = dict[int, Usage]  # new sequences for some machines
+Change = dict[int, Usage]  # A change maps some machines to their new sequences.
 
 
 def tidied(problem: Problem, sequences: Assignment, clock: Clock) -> Assignment:
-    """The cost never rises."""
+    """Returns the schedule with free jobs added and loads levelled. Its cost never rises."""
     plan = _Plan(problem, sequences, clock)
     if not clock.expired:
         plan.fill()
@@ -58,7 +59,7 @@ class _Plan:
         )
 
     def _urgency(self, job: int) -> float:
-        """The true deadline, which the shop has cut to its horizon. Instant jobs come first."""
+        """Returns the job's deadline, not cut to the horizon, or 0 if it takes no time."""
         if not self._due or not self._shop.types[0].lengths.item(job):
             return 0
         return math.inf if job in self._due.infinite else self._due.counts[job]
@@ -68,13 +69,13 @@ class _Plan:
         return self._steps < 0 or self._clock.expired
 
     def _running(self, machine: int, sequence: list[int]) -> Usage | None:
-        """None if a job does not fit."""
+        """Returns the machine's usage under this sequence, or None if a job does not fit."""
         self._steps -= len(sequence) + _CALL_STEPS
         found = usage(self._shop, machine, sequence)
         return found if len(found.jobs) == len(sequence) else None
 
     def _with(self, machine: int, sequence: list[int], job: int) -> Usage | None:
-        """The row with one more job, in the place where it then costs least and ends soonest."""
+        """Returns the usage with the job at its cheapest position, or None if it does not fit."""
         machine_type, positions = self._shop.type_of[machine], {len(sequence)}
         if self._identical and self._due:
             positions = {bisect_right(sequence, self._urgency(job), key=self._urgency)}
@@ -93,7 +94,7 @@ class _Plan:
         return min(options, key=lambda option: (option.cost, option.end), default=None)
 
     def _take(self, change: Change, saved: int = 0) -> bool:
-        """Make a change, unless it passes the budget or costs more than is `saved` by it."""
+        """Make a change if it keeps the budget and costs at most `saved`. Returns True if so."""
         shop, old = self._shop, self.machines
         more = (shop.type_of[i].energy_rate * (new.busy - old[i].busy) for i, new in change.items())
         energy = self._energy + sum(more)
@@ -109,7 +110,10 @@ class _Plan:
         return True
 
     def fill(self) -> None:
-        """Run each rejected job that costs no more than it saves. A later end makes more room."""
+        """Add each rejected job that costs no more than it saves.
+
+        This is repeated while the makespan grows, since that makes room on the other machines.
+        """
         self._steps, self._makespan = _FILL_STEPS, max(machine.end for machine in self.machines)
         while True:
             before = self._makespan
@@ -131,7 +135,7 @@ class _Plan:
                     break
 
     def _worth_trying(self) -> Iterable[int]:
-        """The rejected jobs that may fit for free. The search has tried those that would gain."""
+        """Returns rejected jobs that may fit for free. The search has tried profitable ones."""
         shop, weights = self._shop, self._shop.weights
         if shop.makespan_cost is None and not shop.has_costs and all(weights):
             return ()
@@ -152,7 +156,7 @@ class _Plan:
         )
 
     def level(self) -> None:
-        """On identical machines a list schedule may do it at once. Then jobs move one at a time."""
+        """Even out the loads, by a list schedule on identical machines and then by single moves."""
         jobs, all_used = len(self._shop), all(machine.jobs for machine in self.machines)
         if self._identical and self._relist(all_used) and jobs > _FEW:
             return
@@ -189,7 +193,7 @@ class _Plan:
         return False
 
     def _pairs(self) -> Iterator[tuple[int, int]]:
-        """(a machine that gives, one that takes). Empty machines are served first."""
+        """Yield pairs of machines (giver, taker) of a job, with empty takers first."""
         machines = self.machines
         order = sorted(
             range(len(machines)), key=lambda i: (bool(machines[i].jobs), machines[i].end)
@@ -206,7 +210,7 @@ class _Plan:
                     yield heavy, light
 
     def _relieve(self, heavy: int, light: int) -> bool:
-        """Move or swap a job if the two then end sooner, or as soon with more even loads."""
+        """Move or swap a job if the two machines then end sooner, or as soon but more evenly."""
         giver, taker = self.machines[heavy], self.machines[light]
         length = self._shop.type_of[light].lengths.item
         crowded = not taker.jobs and len(giver.jobs) > 1
@@ -237,6 +241,6 @@ class _Plan:
 
 
 def _rank(*machines: Usage) -> tuple[list[int], int]:
-    """The lower, the more level."""
+    """Returns a sort key that is lower when the machines are more evenly loaded."""
     ends = sorted((machine.end for machine in machines), reverse=True)
     return ends, max(machine.busy for machine in machines)

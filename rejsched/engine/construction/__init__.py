@@ -1,1 +1,1 @@
-"""Schedules built in plain Python, which spares an easy solve from loading numba."""
+"""Schedules built in plain Python, so that an easy solve need not load numba."""

@@ -14,11 +14,12 @@ from rejsched.shop.identical import DeadlineData
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.one_machine import moore_hodgson
 
-_CANDIDATES = 300  # rejected jobs that one machine may trade with
-_TOLERANCE = 1e-6  # a job that is worth just what its time costs must count as worth it
-_JOBS_PER_RESTART = 4  # a random restart for every so many jobs on a machine
-_RESTART_JOBS = 3 * 10**5  # all restarts together handle at most so many jobs, to stay quick
-_PATIENCE = 5  # re-splits in a row without gain; the local search does better after that
+_CANDIDATES = 300  # One machine may trade with this many rejected jobs.
+# This slack keeps rounding error from excluding a job whose weight equals the cost of its time.
+_TOLERANCE = 1e-6
+_JOBS_PER_RESTART = 4  # There is one random restart for every this many jobs on a machine.
+_RESTART_JOBS = 3 * 10**5  # All restarts together handle at most this many jobs, to stay quick.
+_PATIENCE = 5  # After this many re-splits in a row without gain, the local search does better.
 _OVERSUPPLY = 1.5  # This many jobs are kept for each worthwhile one, as the prices are rough.
 
 
@@ -54,7 +55,7 @@ def densest_first(data: DeadlineData, jobs: list[int], clock: Clock) -> Assignme
 
 
 def promising(data: DeadlineData, prices: TimePrices) -> list[int]:
-    """The jobs worth what their time costs, and some of the next best; in deadline order."""
+    """Returns the jobs worth the cost of their time and some of the next best, by deadline."""
     p, d, w = (np.array(column, float) for column in (data.sizes, data.deadlines, data.weights))
     jobs = np.flatnonzero((p > 0) & (p <= d) & (w > 0))
     costs = prices.time_costs([*map(min, data.sizes, data.deadlines)], data.deadlines)[jobs]
@@ -76,7 +77,7 @@ def greedy_schedules(
     rng: random.Random,
     clock: Clock,
 ) -> Iterator[Assignment]:
-    """Schedules to try. The LP is slow with many jobs on a machine, so those get more restarts."""
+    """Yield greedy schedules. Crowded machines get more restarts, as the LP is slow on them."""
     clock.check()
     p, d, w = data.columns(jobs)
     surplus = np.array(w, float) - prices.time_costs(p, d).astype(float) / prices.scale
@@ -92,7 +93,8 @@ def greedy_schedules(
         # Real machines cannot all end on the same deadline, so they need some room to spare.
         spare = int(rng.random() * (m - 1) * mean) if attempt else 0
         kept = moore_hodgson(p, [max(deadline, m * deadline - spare) for deadline in d], w)
-        # The longest go first, which leaves the short ones to even out the start.
+        # Working backwards, the longest jobs are placed first, which leaves the short ones to even
+        # out the start of the schedule.
         blur = 1 if attempt % 2 else 0  # every other attempt keeps that order only roughly
         urgency = [p[i] * (1 + blur * rng.random()) for i in kept]
         clock.check()

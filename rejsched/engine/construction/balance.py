@@ -10,11 +10,13 @@ from rejsched.runtime.clock import Clock
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.subset_sum import closest_below, subset_sums
 
-# So many tries take about as long as loading the compiled search, which then does better. Setting
-# that up takes a try's time for so many jobs, and finding the fullest machine for so many machines.
+# `_MOST_TRIES` tries take about as long as loading the compiled search, which then does better.
+# Setting that search up takes longer with more jobs, so one more try is allowed for every
+# `_JOBS_PER_TRY` jobs. Finding the fullest machine counts as a try for every `_MACHINES_PER_TRY`.
 _MOST_TRIES, _JOBS_PER_TRY, _MACHINES_PER_TRY = 3000, 20, 100
-_FEW = 15  # jobs whose subsets can all be listed
-_SUBSETS = 200  # tried for each of two parts; every pair of them is compared
+_FEW = 15  # All subsets are listed only for at most this many jobs.
+# A three-way split tries this many subsets for each of two parts, and compares every pair.
+_SUBSETS = 200
 
 
 def balance(
@@ -25,7 +27,10 @@ def balance(
     rng: random.Random,
     clock: Clock,
 ) -> Assignment:
-    """Relieve the fullest machine until `target` is met, or no pair and `patience` triples help."""
+    """Re-split the fullest machine with others until its load is at most `target`.
+
+    It gives up once every pair of machines, and `patience` triples, have failed to help.
+    """
     sequences = list(sequences)
     loads = [load(sequence, sizes) for sequence in sequences]
     tries = 0
@@ -53,7 +58,7 @@ def balance(
 def _groups(
     loads: list[int], fullest: int, triples: int, rng: random.Random
 ) -> Iterator[list[int]]:
-    """The machines to re-split: pairs with the fullest, and then random triples.
+    """Yield the machines to re-split: pairs with the fullest, and then random triples.
 
     Every other triple leaves the fullest out. That changes the others, so later triples may work.
     """
@@ -66,14 +71,14 @@ def _groups(
 
 
 def _in_two(sizes: list[int], limit: int) -> list[list[int]]:
-    """The most even split, if both parts stay under `limit`."""
+    """Returns the most even split in two, or an empty list if a part would reach `limit`."""
     lighter = closest_below(sizes, sum(sizes) // 2)
     heavier = sorted(set(range(len(sizes))).difference(lighter))
     return [lighter, heavier] if load(heavier, sizes) < limit else []
 
 
 def _in_three(sizes: list[int], limit: int, rng: random.Random) -> list[list[int]]:
-    """A random split whose three parts stay under `limit`, if there is one."""
+    """Returns a random split in three with every part under `limit`, or else an empty list."""
     total = sum(sizes)
     if len(sizes) > _FEW or total > 3 * (limit - 1):
         return []

@@ -13,8 +13,9 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.evaluator import energy, evaluate, job_cost, next_run, runs
 from rejsched.shop.shop import Shop
 
-_TYPES_TRIED = 8  # with more types of machine, an optional job tries only the most promising
-_GAPS_TRIED = 4  # between booked jobs, before a job goes behind them all
+# A job is compared on at most this many types of machine, the most promising first.
+_TYPES_TRIED = 8
+_GAPS_TRIED = 4  # A job tries this many gaps between booked jobs before it goes behind them all.
 _TYPES_SEEN = 2 * _TYPES_TRIED  # An optional job that fits none of this many types is left out.
 _ROUNDING = 1e-9  # This relative slack keeps rounding error from ruling out a type that fits.
 
@@ -27,10 +28,11 @@ class _Timeline:
         self.jobs: list[int] = []
         self.free = 0
         timed = zip(booked, runs(shop, machine, booked), strict=True)
-        self._booked = [(*run, job) for job, run in timed if run][::-1]  # (start, end, job)
+        # Each booked job is held as (start, end, job), with the earliest last.
+        self._booked = [(*run, job) for job, run in timed if run][::-1]
 
     def first_gap(self, job: int) -> tuple[int, int] | None:
-        """The job's earliest end, and how many booked jobs come before it; None if it is late."""
+        """Returns the job's earliest end and the count of booked jobs before it; None if late."""
         shop, machine_type, booked = self._shop, self._machine_type, self._booked
         soonest = machine_type.releases.item(job) + machine_type.lengths.item(job)
         first = len(booked) - bisect_right(booked, -soonest, key=lambda run: -run[0])
@@ -53,7 +55,7 @@ class _Timeline:
         return None
 
     def cost(self, job: int, end: int, passed: int) -> tuple[int, int]:
-        """What the job would cost there, and for how long it would keep the machine busy."""
+        """Returns the job's cost if it ends at `end`, and how long it keeps the machine busy."""
         machine_type, busy = self._machine_type, self._machine_type.lengths.item(job)
         if machine_type.setups:
             last = self.jobs[-1] if self.jobs else None
@@ -85,11 +87,15 @@ def dispatch(
 def _dispatch(
     shop: Shop, jobs: Iterable[int], clock: Clock, around: Assignment, *, save_energy: bool
 ) -> Assignment:
-    """The best machine ends a job soon and in little time; if `save_energy`, on the least energy."""
+    """Put each job on the machine that ends it soon and spends little time on it.
+
+    With `save_energy`, the machine that uses the least energy is preferred.
+    """
     timelines = [_Timeline(shop, machine, sequence) for machine, sequence in enumerate(around)]
+    # Each type has a heap of its machines, ordered by the time at which they become free.
     first_free = [
         [(0, machine) for machine in machine_type.machines] for machine_type in shop.types
-    ]  # heaps
+    ]
     room = None if shop.budget is None else shop.budget - energy(shop, around)
     # Time that a job wastes on a slow machine delays the jobs that follow it there.
     followers = math.isqrt(len(shop) // len(timelines))
@@ -139,7 +145,10 @@ class _Ranking:
 
 
 def _in_natural_order(shop: Shop, jobs: Iterable[int]) -> list[int]:
-    """By due date and family; or, where the makespan counts, by release and the longest first."""
+    """Sort the jobs by due date, release date and family, and then with the longest first.
+
+    Where the makespan counts, hard deadlines are left out of the order.
+    """
     index = np.fromiter(jobs, int)
     lengths, releases, deadlines = (table[:, index] for table in shop.as_floats)
     able, first = lengths < np.inf, shop.types[0]
@@ -158,7 +167,7 @@ def _in_natural_order(shop: Shop, jobs: Iterable[int]) -> list[int]:
 
 
 def mandatory_only(shop: Shop, clock: Clock) -> Assignment | None:
-    """None if this simple rule cannot place them all."""
+    """Returns a greedy schedule of the mandatory jobs, or None if it cannot place them all."""
     empty: Assignment = [[] for _ in shop.type_of]
     for save_energy in (False,) if shop.budget is None else (False, True):
         sequences = evaluate(

@@ -10,11 +10,12 @@ from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load, lpt
 
-_BALANCE_PATIENCE = 8  # a try at balancing costs about so many times less than a re-split
+# Balancing gets this many times the tries of re-splitting, as a try is that much cheaper.
+_BALANCE_PATIENCE = 8
 
 
 class Packer:
-    """`sequences` is the best packing so far of the mandatory jobs, and `chosen` of the `optional`."""
+    """Packs the mandatory jobs and the `chosen` optional ones. `sequences` is the best so far."""
 
     def __init__(
         self,
@@ -36,9 +37,9 @@ class Packer:
         )
 
     def squeezed(self, patience: int, clock: Clock) -> Iterator[Assignment]:
-        """Take the excess off each machine, and re-split until as much work is back on.
+        """Take the excess off each machine, and re-split until the same amount of work is back on.
 
-        The schedules may lack mandatory jobs.
+        The schedules that it yields may lack mandatory jobs.
         """
         sizes = self._sizes
         splitter = Resplitter(sizes, [self.makespan] * len(sizes), sizes, self._rng, clock)

@@ -11,13 +11,19 @@ from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.one_machine import best_set
 from rejsched.subroutines.subset_sum import closest_below
 
-_MOST_TRIES = 400  # they take about as long as loading the compiled search, which then does better
-_SAMPLE = 150  # rejected jobs that join one re-split
-_CELLS = 2 * 10**6  # of the table that fills one machine: a few milliseconds
-_MOST_MACHINES = 4  # in one re-split; filling more in turn seldom matches what they had
-_COMPARED = 16  # machines that are sampled to find a lightly loaded one
-_LIGHTEST_SHARE = 0.7  # of re-splits include that machine, where a gain is likeliest
-_LENGTH_BIAS = 0.3  # ties go by length times (this + a random share), so long jobs tend to lead
+# This many tries take about as long as loading the compiled search, which then does better.
+_MOST_TRIES = 400
+_SAMPLE = 150  # This many rejected jobs join one re-split.
+# The table that fills one machine has at most this many cells, which takes a few milliseconds.
+_CELLS = 2 * 10**6
+# A re-split takes at most this many machines. Refilling more in turn seldom matches what they had.
+_MOST_MACHINES = 4
+_COMPARED = 16  # This many machines are sampled to find a lightly loaded one.
+# This share of re-splits includes a lightly loaded machine, where a gain is likeliest.
+_LIGHTEST_SHARE = 0.7
+# Jobs with equal deadlines are ordered by their length times the sum of this and a random number
+# below 1, so long jobs tend to come first.
+_LENGTH_BIAS = 0.3
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class Resplitter:
     clock: Clock
 
     def fill(self, pool: list[int], machines: int) -> tuple[Assignment, list[int]]:
-        """Give each machine in turn the best of what is left; return what then remains."""
+        """Give each machine in turn the best jobs left. Returns sequences and unused jobs."""
         sizes, draw = self.sizes, self.rng.random
         # Ties favour long jobs, since short ones are easier to place later.
         pool = sorted(pool, key=lambda j: (self.deadlines[j], -sizes[j] * (_LENGTH_BIAS + draw())))
@@ -49,7 +55,10 @@ class Resplitter:
         return sequences, pool
 
     def improve(self, sequences: Assignment, rejected: list[int], patience: int) -> Iterator[int]:
-        """Change both in place and yield each gain, until `patience` tries bring none."""
+        """Re-split random machines and yield each gain. Both lists are changed in place.
+
+        It stops after `patience` tries in a row without a gain.
+        """
         rng, failures = self.rng, 0
         for _ in range(_MOST_TRIES):
             if not rejected or failures >= patience:

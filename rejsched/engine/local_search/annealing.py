@@ -1,4 +1,4 @@
-"""Ruin and recreate for any shop: the arrays for the compiled search, and the way back."""
+"""Builds the arrays for the ruin-and-recreate kernel, and reads schedules back from them."""
 
 import math
 from dataclasses import replace
@@ -21,14 +21,18 @@ if TYPE_CHECKING:
 else:
     kernel = LazyModule(KERNEL)
 
-_HOT, _COLD = 0.1, 0.004  # temperatures, as shares of what a typical job's time is worth
-_SETTLING = 2e-4  # seconds for each job that a run needs before the full heat pays
-_IDLE_PRICE = 0.3  # the share of its time's worth that counts against a job, so that room is prized
-_MANDATORY = 4  # such a job outweighs so many of the heaviest
-# An insertion shifts the jobs behind it, so a machine with at least so many slices of so many jobs
-# is cut into them.
+# These are a run's first and last temperatures, as shares of the value of a typical job's time.
+_HOT, _COLD = 0.1, 0.004
+# A run with fewer seconds than this for each job starts cooler, as it has no time to settle.
+_SETTLING = 2e-4
+# This share of the value of a job's time is taken off its weight, so that idle time has a value.
+_IDLE_PRICE = 0.3
+_MANDATORY = 4  # A mandatory job weighs more than this many of the heaviest optional jobs.
+# An insertion shifts all the jobs behind it, which is slow on a long machine. So a machine is cut
+# into time slices of about `_SLICE` jobs, if that gives at least `_FEWEST_SLICES` slices.
 _FEWEST_SLICES, _SLICE = 4, 150
-_LONGEST = 2**58  # times are rounded to fit machine words
+# Longer horizons are rounded down to this many ticks, so that times fit machine words.
+_LONGEST = 2**58
 _WINDOW_SLICES = (
     2  # If the mean window spans more slices than this, cuts would restrict jobs too much.
 )
@@ -131,7 +135,8 @@ class Annealer:
     def start(self, sequences: Assignment, seconds: float) -> None:
         """Begin a run of this length from what fits of a schedule, filled up greedily."""
         self._heat = max(_COLD, _HOT * min(1, seconds / (_SETTLING * len(self._jobs) or 1)))
-        if self.is_sliced and self._reported < math.inf:  # others' schedules would cross the cuts
+        # A sliced annealer keeps its own schedule, as jobs in other schedules would cross its cuts.
+        if self.is_sliced and self._reported < math.inf:
             return
         layout, placed = self._layout, [np.zeros((0, 2), int)]
         parts = {} if self.is_sliced else by_period(self._shop, sequences)
@@ -151,7 +156,7 @@ class Annealer:
         self._kernels.start_from(layout, self._state, np.concatenate(placed), self._densest)
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
-        """The part of a run from the share `first` of it to `last`. Returns its length."""
+        """Anneal from the fraction `first` of the run to `last`. Returns the effort spent."""
         hot, cold = (
             self._temperature_scale * self._heat * (_COLD / _HOT) ** share
             for share in (first, last)
@@ -167,7 +172,7 @@ class Annealer:
         return not self._state.counts[kernel.REJECTED]
 
     def take_improvement(self, final: bool) -> Assignment | None:
-        """The best schedule of this run, if it has changed since the last call."""
+        """Returns the best schedule of this run, or None if it has been returned before."""
         state, layout = self._state, self._layout
         if state.totals[kernel.BEST] <= self._reported or (
             self.is_sliced and self._reported > 0 and not final
@@ -183,7 +188,7 @@ class Annealer:
 
 
 def _slices(c: MachineClass) -> list[MachineClass]:
-    """Stretches of time that no job crosses, if the machines are long and the windows short."""
+    """Cut a class into time slices that no job may cross, if it is long and windows are short."""
     span = int(_SLICE * c.lengths.astype(float).mean()) + 1
     count = c.horizon // span
     if (

@@ -12,19 +12,27 @@ from rejsched.runtime.jit import NONE, ONE, ZERO, helper, kernel
 from rejsched.runtime.kernel_types import Floats, Ints, Table
 from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
-JOB, CLASS, LENGTH, RELEASE, DUE = range(5)  # the columns of an entry: a job on a class
-PAIR, END, LATEST = range(3)  # of a slot: a place in a machine's sequence
-FIRST_PAIR, FIRST_MACHINE, TIMED, WIDEST = range(4)  # of a class
+# These are the columns of `pairs`. A pair is a job together with a class of machines that can run
+# it.
+JOB, CLASS, LENGTH, RELEASE, DUE = range(5)
+# These are the columns of `slots`. A slot is a position in a machine's sequence, and holds a pair
+# with its earliest end and its latest start.
+PAIR, END, LATEST = range(3)
+# These are the columns of `classes`. TIMED says whether the class has release dates, and WIDEST is
+# its longest time window.
+FIRST_PAIR, FIRST_MACHINE, TIMED, WIDEST = range(4)
 
-LIST_SIZE = 400  # more than the jobs, or the changes, of any one move
-_STRING = 6  # the most jobs taken from one machine
-_RUINED = 4  # the most machines in a move
-_CANDIDATES = 12  # rejected jobs that are tried for each of them
-_OPTIONS = 16  # machines on which a job that was taken off is tried
-_POSITIONS = 24  # in one sequence, that are tried
-_BLINK = 0.03  # the chance of overlooking a position
-_WANDER = 0.01  # the chance that a move in a large shop starts on another class than the last
-_SNAPSHOT_JOBS = 5000  # with more, copying each new best would take longer than finding it
+LIST_SIZE = 400  # No move queues this many jobs, or makes this many changes.
+_STRING = 6  # A move takes at most this many jobs from one machine.
+_RUINED = 4  # A move takes jobs from at most this many machines.
+_CANDIDATES = 12  # This many rejected jobs are tried on each machine that lost jobs.
+_OPTIONS = 16  # A job that was taken off is tried on about this many machines.
+_POSITIONS = 24  # At most this many positions are tried in one sequence.
+_BLINK = 0.03  # A feasible position is skipped with this chance, so that insertions vary.
+# In a large shop, a move leaves the class of the previous move only with this chance.
+_WANDER = 0.01
+# With more jobs than this, copying each new best schedule would take longer than finding it.
+_SNAPSHOT_JOBS = 5000
 
 # In search of `_OPTIONS` machines for a job, at most this many of its classes are looked at.
 _CLASSES_SEEN = 4 * _OPTIONS
@@ -38,12 +46,11 @@ _SCATTER_TIMED, _SCATTER_UNTIMED = 0.3, 0.7
 _SCATTER_REACH = 3  # Scattered jobs are at most this many slots apart, so their room can combine.
 # Wasted time raises an insertion's cost at this rate. It is small, so the choice of class leads.
 _WASTE_COST = 0.2
-_MOST_WASTE = (
-    3.0  # A gap of more than this many job lengths can hold other jobs, so it is no worse.
-)
+# A gap longer than this many job lengths can hold other jobs, so waste is capped there.
+_MOST_WASTE = 3.0
 _WASTE_NOISE = 0.3  # Noise of up to this many job lengths varies the choice among similar slots.
 _ORDER_NOISE = 0.5  # Queue keys are scaled at random over this range around 1, to vary the order.
-# Each move draws its `greed` from this value up to 1, so some favour heavy jobs and some dense ones.
+# Each move draws its `greed` from this value up to 1, to favour either heavy jobs or dense ones.
 _LEAST_GREED = 0.3
 # With this chance, the rejected job that starts a move has its key multiplied by this factor. It is
 # then inserted first, which gives light jobs a chance too.
@@ -59,42 +66,49 @@ _SHIFTS_PER_WORK = 2  # Shifting a slot is a plain copy, so this many count as o
 
 
 class AnnealingLayout(NamedTuple):
-    pairs: Table  # by class, and then by release
-    classes: Table  # with a last row for the ends
-    job_first: Ints  # where each job's entries begin in `job_pairs`
+    pairs: Table  # The job-class pairs are sorted by class, and then by release date.
+    classes: Table  # An extra last row marks where the last class's pairs and machines end.
+    job_first: Ints  # This says where each job's pairs begin in `job_pairs`.
     job_pairs: Ints
-    first_slot: Ints  # for each machine, and one more
-    weight: Floats  # for each job; a mandatory one outweighs all the others
-    worth: Floats  # for each entry: its job's weight as the annealing sees it
-    cost: Floats  # for each entry: the dual value of the time that it takes
-    share: Floats  # for each entry: of the budget
+    first_slot: Ints  # This says where each machine's slots begin, and lastly where they all end.
+    # Each job has a weight, which is raised for mandatory jobs so that they come first.
+    weight: Floats
+    # The annealing maximises this: each pair's weight, less the idle price of its time.
+    worth: Floats
+    cost: Floats  # Each pair costs the dual value of the time and the budget that it uses.
+    share: Floats  # Each pair uses this share of the budget.
 
 
 class AnnealingState(NamedTuple):
     slots: Table
-    size: Ints  # for each machine
-    machine: Ints  # for each job; -1 if it is rejected
-    pool: Ints  # the jobs, with the rejected ones first
-    position: Ints  # each job's place in `pool`
+    size: Ints  # This is the number of jobs on each machine.
+    machine: Ints  # This is each job's machine, or -1 if it is rejected.
+    pool: Ints  # This lists all jobs, with the rejected ones first.
+    position: Ints  # This is each job's index in `pool`.
     totals: Floats
-    best_slots: Ints  # the entries of the best state, and the sizes of its machines
+    # These two hold the best schedule: the pair in each slot, and each machine's size.
+    best_slots: Ints
     best_size: Ints
-    log: Table  # the changes of this move: (machine, position, entry, whether it was inserted)
-    queue: Table  # the jobs to insert: (job, entry, machine), with -1 for any
+    log: Table  # Each change of this move is logged for undoing, as (machine, slot, pair, sign).
+    # Jobs wait here for insertion as (job, pair, machine), where -1 leaves the choice open.
+    queue: Table
     keys: Floats
     counts: Ints
-    stream: Ints  # the state of its random numbers
+    stream: Ints  # This is the state of the random number generator.
 
 
-WEIGHT, WORTH, SPENT, BEST = range(4)  # of `totals`
-REJECTED, LOGGED, QUEUED, WORK = range(4)  # of `counts`
+WEIGHT, WORTH, SPENT, BEST = range(4)  # These are the indices of `totals`.
+REJECTED, LOGGED, QUEUED, WORK = range(4)  # These are the indices of `counts`.
 
 
 @helper
 def _retime(
     layout: AnnealingLayout, state: AnnealingState, machine: int, forward: int, backward: int
 ) -> None:
-    """Spread a change both ways, until the times are as before."""
+    """Update earliest ends from slot `forward` on, and latest starts from slot `backward` back.
+
+    Each pass stops at the first slot whose time does not change.
+    """
     slots, pairs, first = state.slots, layout.pairs, layout.first_slot[machine]
     last = first + state.size[machine]
     time = slots[forward - 1, END] if forward > first else 0
@@ -117,7 +131,7 @@ def _retime(
 def _change(
     layout: AnnealingLayout, state: AnnealingState, machine: int, slot: int, pair: int, sign: int
 ) -> None:
-    """Insert the entry at the slot (sign 1), or remove it from there (sign -1)."""
+    """Insert the pair at the slot (sign 1), or remove it from there (sign -1)."""
     slots, job = state.slots, layout.pairs[pair, JOB]
     last = layout.first_slot[machine] + state.size[machine]
     if sign > 0:
@@ -163,7 +177,7 @@ def _change(
 def _first_slot_from(
     layout: AnnealingLayout, state: AnnealingState, machine: int, column: int, time: int
 ) -> int:
-    """The first slot whose END or LATEST is at least `time`; both rise along a machine."""
+    """Returns the first slot whose END or LATEST is at least `time`. Both rise along a machine."""
     low = layout.first_slot[machine]
     high = low + state.size[machine]
     while low < high:
@@ -176,7 +190,7 @@ def _first_slot_from(
 def _position(
     layout: AnnealingLayout, state: AnnealingState, machine: int, pair: int
 ) -> tuple[int, float]:
-    """A slot where the entry fits, or -1; and how much time that wastes, over its length."""
+    """Returns a slot where the pair fits, or -1, and a relative surcharge for wasted time."""
     slots, pairs, first = state.slots, layout.pairs, layout.first_slot[machine]
     last = first + state.size[machine]
     length, release, due = pairs[pair, LENGTH], pairs[pair, RELEASE], pairs[pair, DUE]
@@ -186,7 +200,8 @@ def _position(
         or state.totals[SPENT] + layout.share[pair] > _FULL_BUDGET
     ):
         return -1, 0.0
-    if not layout.classes[pairs[pair, CLASS], TIMED]:  # deadline order is best
+    # Without release dates, deadline order is best, so only one slot needs testing.
+    if not layout.classes[pairs[pair, CLASS], TIMED]:
         low, high = first, last
         while low < high:
             middle = (low + high) // 2
@@ -195,7 +210,8 @@ def _position(
             )
         end = length + (slots[low - 1, END] if low > first else 0)
         room = min(due, slots[low, LATEST] if low < last else due) - end
-        return (low if room >= 0 else -1), _WASTE_COST * room / (room + length + 1)  # best fit
+        # The surcharge grows with the room left over, so the tightest fit wins.
+        return (low if room >= 0 else -1), _WASTE_COST * room / (room + length + 1)
     chosen, least = -1, math.inf
     low = _first_slot_from(layout, state, machine, LATEST, release + length)
     high = min(last, _first_slot_from(layout, state, machine, END, due - length + 1))
@@ -211,7 +227,8 @@ def _position(
             and (slot == last or end <= slots[slot, LATEST])
             and uniform(state.stream) > _BLINK
         ):
-            # What the job wastes lies before it, and before the next job's latest start.
+            # Waste is the idle time before the job, plus that from its deadline to the next job's
+            # latest start.
             latest = slots[slot, LATEST] if slot < last else due
             waste = (end - length - free + max(0, latest - due)) / (length + 1)
             waste = min(waste, _MOST_WASTE) + _WASTE_NOISE * uniform(state.stream)
@@ -230,7 +247,7 @@ def _random_pair(layout: AnnealingLayout, state: AnnealingState, job: int) -> in
 def _insert(
     layout: AnnealingLayout, state: AnnealingState, job: int, only_pair: int, only_machine: int
 ) -> None:
-    """Where it costs least: on the machine given, or on any of several."""
+    """Insert the job where it costs least: on `only_machine` if given, else on one of several."""
     first, count = layout.job_first[job], layout.job_first[job + 1] - layout.job_first[job]
     chosen = chosen_machine = chosen_slot = -1
     least, start, tried = math.inf, below(state.stream, count), 0
@@ -259,7 +276,7 @@ def _insert(
 def _enqueue(
     layout: AnnealingLayout, state: AnnealingState, pair: int, machine: int, greed: float
 ) -> None:
-    """Keep the queue sorted by weight over length ** greed, with noise."""
+    """Queue a job for insertion. The queue is sorted by weight / cost ** greed, with noise."""
     job, position = layout.pairs[pair, JOB], state.counts[QUEUED]
     key = (
         layout.weight[job]
@@ -288,7 +305,7 @@ def _first_released(layout: AnnealingLayout, c: int, time: int) -> int:
 
 @helper
 def _ruin(layout: AnnealingLayout, state: AnnealingState, seed: int, greed: float) -> None:
-    """Take jobs off a machine where the entry `seed` could run, and queue rejected jobs for it."""
+    """Take jobs off a machine where the pair `seed` could run, and queue rejected jobs for it."""
     pairs, c = layout.pairs, layout.pairs[seed, CLASS]
     low = layout.classes[c, FIRST_MACHINE]
     machine = low + below(state.stream, layout.classes[c + 1, FIRST_MACHINE] - low)
@@ -338,7 +355,7 @@ def _snapshot(layout: AnnealingLayout, state: AnnealingState) -> None:
 
 @kernel
 def start_from(layout: AnnealingLayout, state: AnnealingState, placed: Table, others: Ints) -> None:
-    """Append each (machine, entry) that fits, to empty machines. Then insert the other jobs."""
+    """Fill empty machines with each (machine, pair) of `placed` that fits, then insert `others`."""
     for k in range(len(placed)):
         machine, pair = placed[k, 0], placed[k, 1]
         first, pairs = layout.first_slot[machine], layout.pairs
@@ -362,7 +379,7 @@ def start_from(layout: AnnealingLayout, state: AnnealingState, placed: Table, ot
 def anneal(
     layout: AnnealingLayout, state: AnnealingState, work: int, hot: float, cold: float, seed: int
 ) -> None:
-    """Cool from `hot` to `cold` over so much work. Stops early if no job is left rejected."""
+    """Cool from `hot` to `cold` over `work` steps. Stops early if no job is left rejected."""
     seed_stream(state.stream, seed)
     counts, totals, jobs = state.counts, state.totals, len(state.machine)
     counts[WORK] = home = 0
@@ -377,19 +394,19 @@ def anneal(
             )
         ]
         pair = _random_pair(layout, state, job)
-        if (
-            jobs > _SNAPSHOT_JOBS and uniform(state.stream) > _WANDER
-        ):  # stay where the cache is warm
+        # Large shops mostly stay on the class of the last move, whose data is in the CPU cache.
+        if jobs > _SNAPSHOT_JOBS and uniform(state.stream) > _WANDER:
             low, high = layout.classes[home, FIRST_PAIR], layout.classes[home + 1, FIRST_PAIR]
             pair = low + below(state.stream, high - low)
             job = layout.pairs[pair, JOB]
         home = layout.pairs[pair, CLASS]
-        if state.machine[job] < 0:  # half of the time it goes first, whatever its weight
+        # A rejected job that starts the move is sometimes inserted first, whatever its weight.
+        if state.machine[job] < 0:
             _enqueue(layout, state, pair, NONE, greed)
             state.keys[0] *= _FIRST_FACTOR if uniform(state.stream) < _FIRST_CHANCE else 1.0
         for _ in range(1 + below(state.stream, _RUINED)):
             _ruin(layout, state, pair, greed)
-            if counts[LOGGED]:  # next, a machine to which one of those jobs could move
+            if counts[LOGGED]:  # The next machine to ruin is one to which a removed job could move.
                 pair = _random_pair(
                     layout,
                     state,

@@ -1,4 +1,4 @@
-"""Fit a given set of jobs on machines that are knapsacks: the arrays for the compiled search."""
+"""Builds the arrays for the kernel that packs jobs into knapsacks, and reads schedules back."""
 
 import heapq
 from collections.abc import Sequence
@@ -21,21 +21,23 @@ if TYPE_CHECKING:
 else:
     kernel = LazyModule(KERNEL)
 
-_MAX_PAIRS = 10**7  # of a job and a class
-_LONGEST = 2**52  # lengths are rounded to what a float holds exactly
-_CLASSES = 6  # a job is tried on its cheapest so many, and on all that cost next to the same
-_PENALTY = 2.0  # of a tick of overload, over a tick of load
-_HOT, _COLD = 0.5, 0.15  # temperatures, in ticks or in the typical difference between classes
+_MAX_PAIRS = 10**7  # The table of lengths holds at most this many pairs of a job and a class.
+# Longer horizons are rounded down to this many ticks, which a float holds exactly.
+_LONGEST = 2**52
+_CLASSES = 6  # A job is tried on this many of its cheapest classes, and on any that tie with them.
+_PENALTY = 2.0  # A tick of overload costs this many times as much as a tick of load.
+# These are a run's first and last temperatures. Their unit is a tick, or more if a job's cost
+# differs much between classes.
+_HOT, _COLD = 0.5, 0.15
 _COST_TOLERANCE = 1e-9  # Costs that differ by less than this differ only by rounding error.
-_LARGEST_GAP = (
-    1e18  # A job with only one class has an infinite gap to its second, which is cut to this.
-)
-_GAP_DIVISOR = (
-    10  # The temperature scale is the median gap over this, so jobs seldom leave their best class.
-)
+# A job that fits only one class has an infinite gap in cost to its second, which is cut to this.
+_LARGEST_GAP = 1e18
+# The temperature scale is the median gap in cost between a job's two cheapest classes, divided by
+# this, so that jobs seldom leave their cheapest class.
+_GAP_DIVISOR = 10
 _SPARE_SLOTS = 3  # Even a small knapsack needs slots for the jobs that overload it.
-# In the first packing, overload counts as its length over the first number. Free room counts less
-# again, by the second number, so that it only breaks ties.
+# In the first packing, a job's cost on a class rises by the overload that it causes, divided by the
+# first number. Free room is divided by the second number too, so that it only breaks ties.
 _OVERLOAD_DIVISOR, _ROOM_DIVISOR = 4, 1e3
 
 
@@ -51,7 +53,7 @@ def suits(classes: list[MachineClass], jobs: Sequence[int] | None = None) -> boo
 
 
 def _lengths(classes: list[MachineClass], jobs: list[int], count: int, grid: int) -> Array:
-    """A row for each of the jobs, out of `count`; -1 where it does not fit."""
+    """Returns each job's length on each class, or -1 if it does not fit."""
     lengths = np.empty((len(jobs), len(classes)), int)
     for index, c in enumerate(classes):
         column = np.full(count, -1)
@@ -70,7 +72,8 @@ class BinExchanger:
         clock: Clock,
     ) -> None:
         compiler.ensure_ready([KERNEL], clock)
-        longest = min(_LONGEST, MACHINE_WORD // (len(jobs) + 1))  # so that any load fits a word
+        # Lengths are limited so that any load fits a machine word.
+        longest = min(_LONGEST, MACHINE_WORD // (len(jobs) + 1))
         grid = max(c.horizon for c in classes) // longest + 1
         lengths = _lengths(classes, jobs, len(shop), grid)
         self._shop, self._classes, self._jobs = shop, classes, np.array(jobs)
@@ -87,7 +90,7 @@ class BinExchanger:
         )
         counts = [min(len(c.members), len(jobs)) for c in classes]
         class_of = np.repeat(np.arange(len(classes)), counts)
-        # Room for as many jobs as fit, and for an overload.
+        # Each knapsack has slots for as many jobs as fit, and for some that overload it.
         slots = (
             np.array([min(c.most_jobs, len(jobs)) for c in classes])[class_of]
             + len(jobs) // len(class_of)
@@ -105,7 +108,7 @@ class BinExchanger:
         )
 
     def start(self, sequences: Assignment, seconds: float) -> None:
-        """Jobs stay where the schedule has them. Others go, longest first, where there is room."""
+        """Begin a run from a schedule. Missing jobs go, longest first, where there is room."""
         knapsacks, lengths = self._knapsacks, self._knapsacks.length
         count, limits = len(knapsacks.capacity), np.diff(knapsacks.first_slot).tolist()
         members: list[list[int]] = [[] for _ in range(count)]
@@ -156,7 +159,7 @@ class BinExchanger:
         )
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
-        """The part of a run from the share `first` of it to `last`. Returns its length."""
+        """Anneal from the fraction `first` of the run to `last`. Returns the effort spent."""
         hot, cold = (
             self._temperature_scale * _HOT * (_COLD / _HOT) ** share for share in (first, last)
         )
@@ -170,7 +173,7 @@ class BinExchanger:
         return not self._state.excess[0]
 
     def take_improvement(self, final: bool) -> Assignment | None:
-        """At the end of a run: the packing, overloaded or not."""
+        """Returns the packing, overloaded or not, once the run is over, and None until then."""
         if not final:
             return None
         knapsacks, jobs = self._knapsacks, self._jobs[self._state.slots].tolist()

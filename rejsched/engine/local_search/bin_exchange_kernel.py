@@ -12,9 +12,9 @@ from rejsched.runtime.jit import ZERO, helper, kernel
 from rejsched.runtime.kernel_types import Floats, Ints, Table
 from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
-CANDIDATES = 5  # jobs of each knapsack that a move considers
+CANDIDATES = 5  # A move considers this many jobs of each knapsack.
 SUBSETS = 1 + CANDIDATES * (CANDIDATES + 1) // 2
-_FOCUS = 0.5  # the share of moves that start at an overloaded knapsack
+_FOCUS = 0.5  # This share of moves starts at an overloaded knapsack.
 
 _COOL_EVERY = 256  # A power is slow to compute, so the temperature changes once in this many moves.
 _TINY = 1e-300  # This keeps the argument of a logarithm above zero.
@@ -25,33 +25,41 @@ _COMPARISONS_PER_WORK = 2  # Comparing two subsets is quick, so this many count 
 
 
 class Knapsacks(NamedTuple):
-    length: Table  # for each job and class; -1 where it may not go
-    job_first: Ints  # where each job's classes begin in `job_classes`, the most promising first
+    length: Table  # This is each job's length on each class, or -1 where it may not go.
+    # This says where the classes on which each job is tried begin in `job_classes`.
+    job_first: Ints
     job_classes: Ints
-    first_knapsack: Ints  # for each class, and one more
-    class_of: Ints  # for each knapsack
+    # This says where each class's knapsacks begin, and lastly where they all end.
+    first_knapsack: Ints
+    class_of: Ints  # This is each knapsack's class.
     capacity: Ints
-    first_slot: Ints  # for each knapsack, and one more
+    first_slot: Ints  # This says where each knapsack's slots begin, and lastly where they all end.
     dual: Floats
 
 
 class BinExchangeState(NamedTuple):
-    slots: Ints  # jobs
-    size: Ints  # for each knapsack
+    slots: Ints  # Each slot holds a job.
+    size: Ints  # This is the number of jobs in each knapsack.
     load: Ints
-    overloaded: Ints  # the knapsacks, with the overloaded ones first
-    position: Ints  # each knapsack's place in that
-    excess: Ints  # one number: how many are overloaded
-    penalty: Floats  # for each knapsack: what a tick of overload costs, over a tick of load
-    subsets: Table  # rows (length here, length there, a slot or -1, another); SUBSETS for each side
-    stream: Ints  # the state of its random numbers
+    overloaded: Ints  # This lists all knapsacks, with the overloaded ones first.
+    position: Ints  # This is each knapsack's index in `overloaded`.
+    excess: Ints  # Its one element is the number of overloaded knapsacks.
+    penalty: Floats  # In each knapsack, a tick of overload costs this many times a tick of load.
+    # Each subset that may move has a row: its length in its own knapsack, its length in the other,
+    # and the slots of its two jobs, with -1 for none. Each knapsack has up to SUBSETS rows.
+    subsets: Table
+    stream: Ints  # This is the state of the random number generator.
 
 
 @helper
 def _list_subsets(
     knapsacks: Knapsacks, state: BinExchangeState, here: int, there: int, start: int, row: int
 ) -> int:
-    """Of some jobs that may move, from slot `start` on. Returns the row after the last."""
+    """List subsets of at most two jobs that could move from knapsack `here` to `there`.
+
+    The jobs are taken from slot `start` on. The subsets are written from `row` on, and the next
+    free row is returned.
+    """
     subsets, first, size = state.subsets, knapsacks.first_slot[here], state.size[here]
     subsets[row, 0], subsets[row, 1], subsets[row, 2], subsets[row, 3] = 0, 0, -1, -1
     singles, a, b = row + 1, knapsacks.class_of[here], knapsacks.class_of[there]
@@ -96,9 +104,8 @@ def _take(knapsacks: Knapsacks, state: BinExchangeState, knapsack: int, slot: in
 def _give(knapsacks: Knapsacks, state: BinExchangeState, knapsack: int, job: int) -> None:
     if job >= 0:
         first = knapsacks.first_slot[knapsack]
-        slot = first + below(
-            state.stream, state.size[knapsack] + 1
-        )  # neighbours are considered together
+        # Moves consider neighbouring slots together, so a random slot varies the subsets.
+        slot = first + below(state.stream, state.size[knapsack] + 1)
         state.slots[first + state.size[knapsack]] = state.slots[slot]
         state.slots[slot] = job
         state.size[knapsack] += 1
@@ -120,7 +127,7 @@ def _set_load(knapsacks: Knapsacks, state: BinExchangeState, knapsack: int, load
 def repack(
     knapsacks: Knapsacks, state: BinExchangeState, work: int, hot: float, cold: float, seed: int
 ) -> int:
-    """Cool from `hot` to `cold` over so much work, or until all fits. Returns the work done."""
+    """Cool from `hot` to `cold` over `work` steps, or until all fits. Returns the steps done."""
     seed_stream(state.stream, seed)
     subsets, done, temperature, moves = state.subsets, 0, hot, 0
     while done < work and state.excess[0]:

@@ -25,24 +25,30 @@ from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, load
 from rejsched.subroutines.one_machine import best_set
 
-_WIDTH = 2**17  # the most loads that are told apart at one step; finer times are rounded
-_BAND = 2  # two loads stay within so many of the longest jobs of an even split
-_SPLITS = 5  # so many splits are tried where rounding makes each a little off
-_PATIENCE = 3  # all tries together may be so many times those allowed in a row without gain
-_TAIL = 5  # last jobs for each machine, which the beam search places
-_BEAM = 400  # the beam's width times the machines, for each of `tries`
-_MANY_MACHINES = 12  # with so many, pairs alone seldom bring all of them to a good end
-_SURCHARGE = 1.05  # on the price of time, for a job that was not among those to be packed
-_PARTNERS = 4  # a late machine chooses its partner from at most so many
-_CANDIDATES, _CELLS = 60, 3e7  # rejected jobs and table cells, to refill a machine that stays late
-_PRECISION = 8  # bisection stops once the least lateness is known to one part in so many
+_WIDTH = 2**17  # The subset sum tells at most this many loads apart. Finer times are rounded.
+_BAND = 2  # Each of the two loads stays within this many longest-job lengths of an even split.
+_SPLITS = 5  # Where times are rounded, a split may be a little off, so this many are tried.
+# The total number of tries is at most this many times the number allowed in a row without gain.
+_PATIENCE = 3
+_TAIL = 5  # The beam search places this many last jobs for each machine.
+_BEAM = 400  # The beam's width is this number times `tries`, divided by the number of machines.
+# With at least this many machines, pairs alone seldom end them all well, so the beam goes first.
+_MANY_MACHINES = 12
+# The price of time is raised by this factor for a job that was not among those to be packed.
+_SURCHARGE = 1.05
+_PARTNERS = 4  # A late machine chooses its partner from at most this many machines.
+# Refilling a machine that stays late uses at most this many rejected jobs and table cells.
+_CANDIDATES, _CELLS = 60, 3e7
+# Bisection stops once the least lateness is known to within its size divided by this.
+_PRECISION = 8
 
-FixedJobs = dict[int, int]  # a machine for each of some jobs
-Reach = list[tuple[int, int]]  # for each step: (the lowest load, the loads from there as bits)
+FixedJobs = dict[int, int]  # This maps each fixed job to the machine on which it must stay.
+# For each job in turn, this holds a lowest load and a bit set of the loads reachable from there up.
+Reach = list[tuple[int, int]]
 
 
 class Pairing:
-    """For a shop with one class of machines, which has no release dates."""
+    """Packs jobs in a shop with one class of machines and no release dates."""
 
     def __init__(self, shop: Shop, only: MachineClass, rng: random.Random, effort: Effort) -> None:
         self._shop, self._class, self._rng, self._effort = shop, only, rng, effort
@@ -53,7 +59,10 @@ class Pairing:
         self._weights = shop.weights
 
     def pack(self, jobs: list[int], tries: int) -> Assignment:
-        """`tries` is for each machine. If the jobs do not all fit, some are swapped for others."""
+        """Schedule the jobs, with `tries` tries for each machine.
+
+        If the jobs do not all fit, some are swapped for others.
+        """
         jobs = sorted(jobs, key=self._due.__getitem__)
         count = min(len(self._class.members), len(jobs) + 1)
         found = []
@@ -71,7 +80,7 @@ class Pairing:
     def _starts(
         self, jobs: list[int], count: int, tries: int
     ) -> Iterator[tuple[list[int], FixedJobs]]:
-        """Starting points to try: (the jobs that are free to move, those pinned to a machine)."""
+        """Yield starting points, as the jobs that are free to move and those fixed to a machine."""
         has_tail = count > 2 and len(jobs) > 2 * _TAIL * count
         if count < _MANY_MACHINES or not has_tail:
             yield jobs, {}
@@ -92,14 +101,18 @@ class Pairing:
         yield heads, fixed_jobs
 
     def _price(self, time: int) -> float:
-        """The weight per unit of time of the last job in, if the densest jobs fill `time`."""
+        """Fill `time` with the densest jobs, and return the last one's weight per unit of time."""
         sizes, weights = self._sizes, self._weights
         densest = sorted(self._spare(()), key=lambda job: sizes[job] / weights[job])
         last = densest[bisect_left([*accumulate(sizes[job] for job in densest[:-1])], time)]
         return weights[last] / sizes[last]
 
     def _listed(self, jobs: list[int], fixed_jobs: FixedJobs, count: int) -> Assignment:
-        """By latest start, to spread long and urgent jobs, which re-splitting pairs does badly."""
+        """Returns a list schedule in order of latest start, with the fixed jobs added.
+
+        That order spreads long and urgent jobs over the machines, which re-splitting pairs does
+        badly.
+        """
         order = sorted(jobs, key=lambda job: self._due[job] - self._sizes[job])
         sequences = list_schedule(order, self._sizes, count)
         for job, machine in fixed_jobs.items():
@@ -111,7 +124,7 @@ class Pairing:
         return set(useful).difference(jobs)
 
     def _margins(self, sequence: list[int]) -> list[tuple[int, int]]:
-        """For each job: by how much it is late, and its deadline."""
+        """Returns each job's lateness, which is negative if it is early, and its deadline."""
         ends = accumulate(map(self._sizes.__getitem__, sequence))
         return [
             (end - due, due)
@@ -122,7 +135,7 @@ class Pairing:
         return max([(0, 0), *self._margins(sequence)])[0]
 
     def _paired(self, sequences: Assignment, fixed_jobs: FixedJobs, tries: int) -> Assignment:
-        """Gives up after so many tries without gain, with some jobs late."""
+        """Re-split pairs of machines until no job is late, or `tries` tries in a row fail."""
         rng, late, failures = self._rng, [*map(self._lateness, sequences)], 0
         for _ in range(_PATIENCE * tries if len(sequences) > 1 else 0):
             self._effort.checkpoint()
@@ -130,7 +143,9 @@ class Pairing:
                 break
             a = rng.choice([i for i, amount in enumerate(late) if amount])
             b = self._partner(sequences, a)
-            a, b = rng.sample((a, b), 2)  # all their lateness goes to the first
+            # The split puts all the pair's lateness on the first machine, so we draw which is
+            # first.
+            a, b = rng.sample((a, b), 2)
             jobs, before = (
                 sorted(sequences[a] + sequences[b], key=self._due.__getitem__),
                 late[a] + late[b],
@@ -150,7 +165,7 @@ class Pairing:
         return sequences
 
     def _partner(self, sequences: Assignment, late: int) -> int:
-        """Of a few other machines, the one with the most time to spare where this one is late."""
+        """Of a few random machines, returns the one with most slack where `late` is latest."""
         rng, (_, time) = self._rng, max(self._margins(sequences[late]))
 
         def tightness(machine: int) -> int:
@@ -161,7 +176,7 @@ class Pairing:
         return min(rng.choices(others, k=rng.randint(1, _PARTNERS)), key=tightness)
 
     def _refilled(self, sequences: Assignment) -> Assignment:
-        """Each late machine does the best that it can with its own jobs and some rejected ones."""
+        """Refill each late machine with the best on-time set of its own and some rejected jobs."""
         p, d, w = self._sizes, self._due, self._weights
         spare = self._spare(chain(*sequences))
         for i, sequence in enumerate(sequences):
@@ -183,7 +198,7 @@ class Pairing:
 
 
 class _Pair:
-    """Jobs in deadline order. Each may be pinned to side 0 or 1."""
+    """The jobs of two machines, in deadline order. Each may be fixed to side 0 or 1."""
 
     def __init__(
         self, sizes: list[int], due: list[int], sides: list[int | None], effort: Effort
@@ -195,7 +210,10 @@ class _Pair:
         self._due = [time // self._grid for time in due]
 
     def least_late(self, most: int) -> Reach:
-        """Try no lateness, then `most`, then roughly bisect. Empty if even `most` is too little."""
+        """Returns the loads reachable at about the least lateness; empty if that is over `most`.
+
+        It tries no lateness, then `most`, and then bisects roughly.
+        """
         low, high, allowed = 0, most // self._grid + (1 if self.rounded else 0), 0
         best: Reach = []
         while low <= high and (not best or _PRECISION * (high - low) > high):
@@ -207,7 +225,10 @@ class _Pair:
         return best
 
     def _reach(self, allowed: int) -> Reach:
-        """The loads that side 0 can have after each job, if only it may be so late."""
+        """Returns the loads that side 0 can have after each job, or nothing if the jobs do not fit.
+
+        Side 0 may be late by `allowed`, and side 1 may not be late.
+        """
         steps, low, loads, total, band = [(0, 1)], 0, 1, 0, self._band
         for size, due, side in zip(self._sizes, self._due, self._sides, strict=True):
             total += size
@@ -225,7 +246,7 @@ class _Pair:
         return steps if loads else []
 
     def split(self, steps: Reach, rng: random.Random) -> Assignment:
-        """The positions of each side's jobs."""
+        """Draw one of the reachable splits. Returns the positions of each side's jobs."""
         low, loads = steps[-1]
         skipped = rng.randrange(loads.bit_length())
         higher = loads >> skipped

@@ -1,4 +1,4 @@
-"""Runs of local search, one after another, as the partner of the main search."""
+"""Runs of local search, one after another, which work beside the main search."""
 
 import math
 import time
@@ -17,7 +17,8 @@ from rejsched.engine.step import Ability, Step
 from rejsched.engine.subproblem import Subproblem
 from rejsched.problems.schedule import Assignment
 
-_LONGEST_OVER_LEAST = 5  # in a large shop, runs grow to so many times their overhead
+# In a large shop, runs grow to this many times the cost of starting and ending one.
+_LONGEST_OVER_LEAST = 5
 # Without weights, a run aims below the best makespan by a third of the open range. After each
 # failure that share shrinks fourfold.
 _FIRST_STRIDE, _STRIDE_SHRINKAGE = 3, 4
@@ -30,10 +31,10 @@ class Searcher(Protocol):
         """Begin a run of this length from a schedule."""
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
-        """The part of the run from the share `first` of it to `last`. Returns the effort spent."""
+        """Anneal from the fraction `first` of the run to `last`. Returns the effort spent."""
 
     def take_improvement(self, final: bool) -> Assignment | None:
-        """The best schedule of this run, if there is one that has not been taken yet."""
+        """Returns the best schedule of this run, or None if it has been returned before."""
 
     @property
     def finished(self) -> bool:
@@ -42,7 +43,7 @@ class Searcher(Protocol):
 
 @dataclass(eq=False)
 class SearchTask:
-    """What one run is for. `annealer` is the last one that worked on the same subproblem."""
+    """What one run works on. `annealer` is the last annealer that worked on the same subproblem."""
 
     subproblem: Subproblem
     seconds: float
@@ -82,7 +83,7 @@ def bin_exchanger(task: SearchTask) -> Searcher:
 
 
 def suits_annealing(task: SearchTask) -> bool:
-    """Where a makespan is all that counts, bin exchange does better if it applies."""
+    """Whether annealing applies. It yields to bin exchange where only the makespan counts."""
     state = task.subproblem.state
     if needs_sequencing(state.shop) or task.subproblem.classes is None:
         return False
@@ -92,10 +93,10 @@ def suits_annealing(task: SearchTask) -> bool:
 
 
 def annealer(task: SearchTask) -> Searcher:
-    """Short runs, and those without a core, use the last annealer again.
+    """Returns an annealer for the task. Short runs, and those without a core, reuse the last one.
 
-    A time-sliced annealer cannot load another schedule, so it is replaced only once: when there
-    first is a core.
+    A time-sliced annealer cannot load another schedule, so it is replaced only once, when a core
+    first becomes available.
     """
     subproblem, state, last = task.subproblem, task.subproblem.state, task.annealer
     new = partial(Annealer, state.shop, tick_values=state.duals.tick_values)
@@ -129,14 +130,15 @@ class _ActiveRun(NamedTuple):
 
 
 class LocalSearch:
-    """Each run starts from the best schedule so far."""
+    """Carries out runs of local search in small parts. Each run starts from the best schedule."""
 
     def __init__(self, whole: Subproblem, steps: tuple[Step[SearchTask, Searcher], ...]) -> None:
         self._whole, self._state, self._steps = whole, whole.state, steps
         self._runs = self._all_runs()
         self._run: _ActiveRun | None = None
         self._done, self._seed = 0.0, 0
-        self._unrecorded = 0.0, 0.0  # effort and real seconds
+        # The recorder has yet to be told of this effort and these real seconds.
+        self._unrecorded = 0.0, 0.0
 
     def run(self, seconds: float) -> None:
         if run := self._run:
@@ -161,13 +163,16 @@ class LocalSearch:
         self._seed = state.rng.getrandbits(31)
 
     def carry_on(self) -> None:
-        """On this core, once the main search has no more to do. Without a limit it may give up."""
+        """Continue on the calling thread once the main search has no more to do.
+
+        Without a time limit, it gives up after `PATIENCE` seconds without a better schedule.
+        """
         state, effort = self._state, self._state.effort
         cost, since = state.best.cost, effort.spent
         while effort.clock.limited or effort.spent < since + parameters.PATIENCE:
             self.exchange()
             effort.checkpoint()
-            if self._run is None:  # the shop is too large for any
+            if self._run is None:  # the shop is too large for every local search
                 return
             self.run(effort.turn)
             effort.spend(effort.turn)
@@ -175,7 +180,7 @@ class LocalSearch:
                 cost, since = state.best.cost, effort.spent
 
     def _all_runs(self) -> Iterator[_ActiveRun]:
-        """Ever longer ones, for as long as any step supports them."""
+        """Yield ever longer runs, for as long as any step supports them."""
         state, annealer = self._state, None
         least = effort_rates.LOCAL_SEARCH_RUN.of(len(state.shop))
         seconds = max(parameters.FIRST_RUN, least)
@@ -201,9 +206,13 @@ class LocalSearch:
             seconds = min(seconds * parameters.RUN_GROWTH, longest)
 
     def _makespans(self) -> Iterator[Subproblem]:
-        """Aim at the bound; then, for as long as that succeeds, at just under the best schedule."""
+        """Yield the subproblem at the most promising makespan, and then others that are still open.
+
+        It stops once they no longer improve the best schedule.
+        """
         state = self._state
-        if needs_sequencing(state.shop) and state.shop.only_feasibility:  # it lowers its own aim
+        # The sequencer lowers its own target makespan as it succeeds, so one subproblem is enough.
+        if needs_sequencing(state.shop) and state.shop.only_feasibility:
             yield Subproblem(state, max(0, state.open_makespans()[1]))
             return
         yield Subproblem(state, state.lowest_makespan())

@@ -1,4 +1,4 @@
-"""Annealing for shops with setups or costs: the arrays for the compiled search, and the way back.
+"""Builds the arrays for annealing with setups or costs, and reads schedules back from them.
 
 The search works in floats. That is safe, since the evaluator judges each schedule that it finds.
 """
@@ -22,23 +22,31 @@ if TYPE_CHECKING:
 else:
     kernel = LazyModule(KERNEL)
 
-MAX_PAIRS = 10**7  # of a job and a type of machine
-# The first and last temperatures of a run, as shares of what is at stake for a typical job.
+MAX_PAIRS = 10**7  # The tables hold at most this many pairs of a job and a type of machine.
+# These are a run's first and last temperatures, as shares of a typical move's change in cost.
 _USUAL = 0.2, 0.008
-_FOR_MAKESPANS = 0.2, 0.02  # any colder, and the machines stop trading jobs
-_FOR_ASSIGNMENTS = 0.06, 0.007  # any hotter, and it does not find its way back to where all fit
-_SETTLING = 1e-3  # seconds for each job that a run needs before the full heat pays
-_IDLE_PRICE = 0.1  # the share of its worth that counts against time, where it could earn something
-# Where jobs only have to be assigned, time counts at nearly its full worth. A job then costs about
-# the same on all its good machines, and only this share of unused time's worth pushes them to fill.
+# Makespan problems end warmer, since machines stop trading jobs when it is any colder.
+_FOR_MAKESPANS = 0.2, 0.02
+# Assignment problems start cooler, since a hotter run does not return to a schedule where all fit.
+_FOR_ASSIGNMENTS = 0.06, 0.007
+# A run with fewer seconds than this for each job starts cooler, as it has no time to settle.
+_SETTLING = 1e-3
+# Busy time is charged this share of its dual value, since idle time could take another job.
+_IDLE_PRICE = 0.1
+# Where jobs only have to be assigned, busy time is charged its dual value less this share. A job
+# then costs about the same on all its good machines, and the discount rewards filling them.
 _SLACK_COST = 0.4
-_OVERRUN = 0.1  # what ending at the makespan costs, as a share of a typical length's worth
-_BAND = 1.0  # typical lengths before that makespan at which an end begins to cost
-_CHOICES = 6  # a job is tried on at least so many types of machine, the cheapest for it
-_STAYING = 0.25  # the share of moves that only reorder a machine
-_ROOM = 4  # a machine can hold so many times an even share of the jobs
+# A machine that ends at the target makespan is charged this share of the value of a typical job.
+_OVERRUN = 0.1
+# A machine's end begins to cost this many typical job lengths before the target makespan.
+_BAND = 1.0
+_CHOICES = 6  # A job is tried on at least this many types of machine, the cheapest for it.
+_STAYING = 0.25  # This share of moves only reorders the jobs of one machine.
+_ROOM = 4  # A machine has slots for this many times an even share of the jobs.
 _SPARE_ROOM = 8  # This many jobs are added to an even share, since small shares vary the most.
-_NEAR_TIE = 0.5  # A type is tried too if it is within this share of the temperature scale of the last choice.
+# A job is also tried on types that cost at most this share of the temperature scale more than the
+# last of its `_CHOICES` cheapest.
+_NEAR_TIE = 0.5
 _OPTIONAL_DELAY = (
     0.25  # An optional job can be dropped when late, so only this share of its delay counts.
 )
@@ -52,7 +60,7 @@ class Sequencer:
     def __init__(
         self, shop: Shop, makespan: int, tick_values: Array, *, interpreted: bool = False
     ) -> None:
-        """It aims to end by `makespan`. `tick_values` says what a tick is worth on each machine."""
+        """The search aims to end by `makespan`. `tick_values` prices a tick on each machine."""
         self._shop, self._makespan = shop, makespan
         self._kernels = uncompiled(import_module(KERNEL)) if interpreted else kernel
         self._lengths = shop.as_floats[0]
@@ -62,14 +70,14 @@ class Sequencer:
         self._type_of = np.repeat(np.arange(len(counts)), counts)
         self._groups = np.column_stack((np.cumsum(counts) - counts, counts))
         self._values = tick_values[[machine_type.machines[0] for machine_type in shop.types]]
-        if (
-            shop.makespan_cost
-        ):  # the makespan is the same for all machines, and so is what their time costs
+        # All machines share one makespan, so time is given the same value on each.
+        if shop.makespan_cost:
             self._values = np.full(len(counts), self._values.mean())
         self._optional = ~np.isin(self._jobs, list(shop.mandatory))
         self._table = np.array([self._job_rows(machine_type) for machine_type in shop.types])
         time_worth = self._lengths * self._values[:, None]
-        self._assignment_cost = time_worth + self._table[:, :, kernel.NET]  # the lower, the better
+        # A job's assignment cost on a type is its net cost there plus the value of its time.
+        self._assignment_cost = time_worth + self._table[:, :, kernel.NET]
         self._table[:, :, kernel.ASSIGNMENT_COST] = self._assignment_cost
         self._temperature_scale = self._typical_cost_change(time_worth.min(axis=0))
         windows = any(
@@ -105,7 +113,7 @@ class Sequencer:
         return rows
 
     def _typical_cost_change(self, time_worth: Array) -> float:
-        """What a move of one job typically wins or loses."""
+        """Returns how much a move of one job typically changes the cost."""
         weights = np.array(self._shop.weights, float)[self._jobs]
         delay = self._table[0, :, kernel.LATE] * self._lengths.min(axis=0).mean()
         scales = np.where(self._optional, np.minimum(time_worth, weights), time_worth)
@@ -216,7 +224,7 @@ class Sequencer:
         )
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
-        """The part of a run from the share `first` of it to `last`. Returns the effort spent."""
+        """Anneal from the fraction `first` of the run to `last`. Returns the effort spent."""
         start, end = self._temperatures[0] * self._heat, self._temperatures[1] * self._heat**0.5
         start = max(start, end)
         hot, cold = (
@@ -228,12 +236,12 @@ class Sequencer:
 
     @property
     def finished(self) -> bool:
-        """Whether it has placed jobs that only had to fit."""
+        """Whether the task was only to make the jobs fit, and such a schedule has been found."""
         found = self._state.totals[kernel.BEST] < np.inf
         return bool(found and self._shop.only_feasibility and not self._shop.makespan_cost)
 
     def take_improvement(self, final: bool) -> Assignment | None:
-        """The best schedule of this run, if it has changed since the last call."""
+        """Returns the best schedule of this run, or None if it has been returned before."""
         state, sequences = self._state, [list[int]() for _ in self._shop.type_of]
         if state.totals[kernel.BEST] >= self._reported:
             return None
@@ -249,14 +257,17 @@ def _differ(times: Array) -> bool:
 
 
 def _families(machine_type: MachineType) -> int:
-    """How many there are; negated if a setup depends only on the family that it leads to."""
+    """Returns the number of families, negated if a setup depends only on the family it leads to."""
     if machine_type.setups is None:
         return 0
     return len(machine_type.setups.first) * (1 if machine_type.setups.times.ndim == 2 else -1)
 
 
 def _all_setups(shop: Shop) -> tuple[Array, Array]:
-    """Each table once, behind its first setups; and where each type of machine finds its own."""
+    """Returns all setup times in one array, and the index at which each type's times begin.
+
+    A type's first setups come before its table. A table that several types share is stored once.
+    """
     parts, size, begins = [np.zeros(1)], 1, dict[int, int]()
     for machine_type in shop.types:
         if machine_type.setups and id(machine_type.setups.times) not in begins:
@@ -272,6 +283,9 @@ def _all_setups(shop: Shop) -> tuple[Array, Array]:
 
 
 def _period_rows(machine_type: MachineType) -> Array:
-    """The last period never closes: a job that runs beyond it misses its deadline."""
+    """Returns a row (opens, closes) for each open period of the type.
+
+    The last period never closes, so a job that runs beyond it simply misses its deadline.
+    """
     opens, closes = machine_type.calendar.opens or [0], [*machine_type.calendar.closes[:-1], np.inf]
     return np.column_stack((np.array(opens, float), np.array(closes, float)))

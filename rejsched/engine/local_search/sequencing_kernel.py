@@ -2,7 +2,7 @@
 
 A move replaces a stretch of one or two sequences: it moves or swaps a few neighbouring jobs, or
 trades them with a rejected job. It is judged by walking on from the first change, until the times
-are as before or the move is clearly too dear.
+are as before or the move is clearly too expensive.
 
 On the walk, an optional job that misses its deadline or loses money is dropped. A mandatory one
 stays and "warps" back to its deadline, at a penalty that each machine adapts to its own overruns.
@@ -15,25 +15,29 @@ from rejsched.runtime.jit import NONE, ONE, ZERO, helper, kernel, rare_helper
 from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Table
 from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
-# The columns of a job on a type of machine. NET is its cost there, less its weight. OUTLAY is
-# that plus the worth of its time, which says how well the type suits it.
+# These are the columns of `jobs`, for a job on a type of machine. NET is its cost there, less its
+# weight. ASSIGNMENT_COST adds the value of its time, and so says how well the type suits it.
 LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY, ASSIGNMENT_COST = range(8)
-# Of a machine, as whole numbers. FAMILIES is 0 without setups, and negative if they are no table.
+# These are the columns of `machines`. FAMILIES counts the setup families. It is 0 without setups,
+# and negated if a setup depends only on the family that it leads to.
 JOB_ROW, FIRST_SLOT, ROOM, FAMILIES, FIRST_SETUP, EARLY, FIRST_PERIOD = range(7)
-# And its prices. THRIFT counts against busy time, so that room is prized; OVERRUN against an end
-# near the makespan that is aimed at; WARP against missed deadlines.
+# These are the columns of `prices`. IDLE_PRICE is charged on busy time, so that idle time has a
+# value. OVERRUN is charged on an end near the target makespan, and WARP on missed deadlines.
 PER_TICK, FIXED, ENERGY_RATE, IDLE_PRICE, OVERRUN, WARP = range(6)
 # A slot holds a job, and sums over the sequence up to it. Each machine's first slot is empty.
 END, COST, BUSY, WARPED, JOB, PERIOD = range(6)
-TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY, TARGET = range(5)  # of `totals`
-REJECTED, WARPING, WORK = range(3)  # of `counts`
+# These are the indices of `totals`.
+TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY, TARGET = range(5)
+REJECTED, WARPING, WORK = range(3)  # These are the indices of `counts`.
 
-_REACH = 8  # positions on each side among which a job looks for its shortest setups
-_LONGEST_BLOCK = 30  # jobs that move together, unless they are one batch
-_PARTNERS = 12  # at most so many jobs in a row are considered for a trade
-_SETUP_NOISE = 0.5  # the noise with which it judges them
-_ADAPT_EVERY = 200  # moves
-_ADAPTATION, _PENALTY_RANGE = 1.03, 30.0  # each change of a penalty; and how far it may go
+_REACH = 8  # A job looks for its shortest setups among this many positions on each side.
+_LONGEST_BLOCK = 30  # At most this many jobs move together, unless they are one batch.
+_PARTNERS = 12  # At most this many consecutive jobs are considered for a trade.
+# When positions are compared, their setup times are raised at random by up to this share.
+_SETUP_NOISE = 0.5
+_ADAPT_EVERY = 200  # The temperature and the penalties are updated once in this many moves.
+# A penalty changes by the first factor at a time, and stays within the second factor of its start.
+_ADAPTATION, _PENALTY_RANGE = 1.03, 30.0
 
 # One uniform draw chooses how many jobs move together. Short blocks are quick to judge and are
 # accepted most often, so they get most draws. Below the first threshold one job moves, below the
@@ -43,9 +47,8 @@ _FEW_JOBS, _FEW_JOBS_CHOICES = 2, 3  # A block of a few jobs has 2, 3 or 4 of th
 # Another draw chooses the kind of move. Above the first threshold two machines trade the ends of
 # their sequences, and above the second a job is rejected. Both seldom pay, so both are rare.
 _TRADE_ENDS_ABOVE, _REJECT_ABOVE = 0.96, 0.98
-_KEEP_TIME = (
-    0.6  # This share of moves keeps a job near its present time, where it is likely to fit.
-)
+# This share of moves keeps a job near its present time, where it is likely to fit.
+_KEEP_TIME = 0.6
 _JITTER = 3  # The target position shifts by up to this many jobs, so that neighbours get tried too.
 _SWAP = 0.55  # This share of moves takes jobs back in exchange, which keeps both loads about level.
 # These shares of moves between machines, and within one, look for the position with the shortest
@@ -61,41 +64,48 @@ _MOVE_WORK = 12  # Proposing a move takes as long as timing this many jobs.
 
 
 class SequencingLayout(NamedTuple):
-    jobs: Matrix  # a row for each type and job
+    jobs: Matrix  # There is a row for each pair of a type of machine and a job.
     optional: Ints
-    first_choice: Ints  # for each job and one more: where its machines begin in `choices`
-    choices: Ints  # rows of `groups`
-    groups: Table  # (the first of a type's machines, how many there are)
+    # This says where each job's types begin in `choices`, and lastly where they all end.
+    first_choice: Ints
+    choices: Ints  # These are the types on which each job is tried, as row numbers of `groups`.
+    groups: Table  # Each type has a row with its first machine and its number of machines.
     machines: Table
-    setups: Floats  # for each type: the first setups, and then the table or the one row
-    periods: Matrix  # (opens, closes); each type's last never closes
+    # Each type has its first setups here, followed by its table or single row of setups.
+    setups: Floats
+    # Each open period has a row (opens, closes). A type's last period never closes.
+    periods: Matrix
     pause: int
     makespan_cost: float
-    target_follows: int  # whether the aim stays just below the best makespan
-    band: float  # an end begins to cost this long before the aim, and ever more steeply
-    staying: float  # the share of moves that keep a job on its machine
+    # If this is 1, the target makespan is kept just below the best makespan found.
+    target_follows: int
+    # A machine's end begins to cost this long before the target, and rises quadratically.
+    band: float
+    staying: float  # This share of moves keeps a job on its machine.
     budget: float
-    penalty: float  # what a tick of warp costs at first
+    penalty: float  # A tick of warp has this cost at the start of a run.
 
 
 class SequencingState(NamedTuple):
     slots: Matrix
-    size: Ints  # for each machine
+    size: Ints  # This is the number of jobs on each machine.
     prices: Matrix
-    machine: Ints  # for each job; -1 if it is rejected
-    position: Ints  # on its machine, counted from 1; or in `pool`
-    pool: Ints  # the rejected jobs
-    drafts: Table  # the new stretches of the two machines, and a row to work in
+    machine: Ints  # This is each job's machine, or -1 if it is rejected.
+    # This is each job's position on its machine, counted from 1, or its index in `pool`.
+    position: Ints
+    pool: Ints  # This lists the rejected jobs.
+    # Rows 0 and 1 hold a move's new stretches for its two machines. Row 2 is scratch space.
+    drafts: Table
     totals: Floats
     counts: Ints
-    changed: Ints  # for each machine: whether it differs from the best state
+    changed: Ints  # This says for each machine whether it differs from the best schedule.
     best_jobs: Ints
     best_size: Ints
-    stream: Ints  # the state of its random numbers
+    stream: Ints  # This is the state of the random number generator.
 
 
 class Stretch(NamedTuple):
-    """Some jobs in a row on a machine."""
+    """A stretch is `jobs` consecutive jobs on a machine, from position `low` on."""
 
     machine: int
     low: int
@@ -114,7 +124,7 @@ class Edit(NamedTuple):
 
 @helper
 def _job_at(layout: SequencingLayout, state: SequencingState, machine: int, position: int) -> int:
-    """-1 before the first job, and after the last."""
+    """Returns the job at a position, or -1 before the first job and after the last."""
     if position > state.size[machine]:
         return -1
     return int(state.slots[layout.machines[machine, FIRST_SLOT] + position, JOB])
@@ -137,7 +147,10 @@ def _setup(layout: SequencingLayout, machine: int, previous: int, job: int) -> f
 
 @helper
 def _worked(periods: Matrix, time: float, k: int, amount: float, pause: int) -> tuple[float, int]:
-    """When so much work ends that may begin at `time`, and in which period from k on."""
+    """Returns when `amount` of work ends if it may begin at `time`, and the period it ends in.
+
+    The search for open time starts at period `k`.
+    """
     while True:
         time = max(time, periods[k, 0])
         if time + amount <= periods[k, 1]:
@@ -157,7 +170,7 @@ def _score(
     busy: float,
     warped: float,
 ) -> float:
-    """What the annealing minimises, for one machine."""
+    """Returns one machine's part of the score that the annealing minimises."""
     prices = state.prices
     cost += prices[machine, IDLE_PRICE] * busy + prices[machine, WARP] * warped
     overrun = max(0.0, end - state.totals[TARGET] + layout.band)
@@ -173,9 +186,11 @@ def _last_slot(layout: SequencingLayout, state: SequencingState, machine: int) -
 def _walk(
     layout: SequencingLayout, state: SequencingState, edit: Edit, limit: float, write: int
 ) -> tuple[float, float]:
-    """By how much an edit raises the machine's score and energy; infinity once it passes `limit`.
+    """Returns by how much an edit raises the machine's score and its energy.
 
-    With `write`, the draft must reach to the end of the sequence, and the edit is made.
+    The walk may stop early once the rise is sure to exceed `limit`. The rise is infinite if the
+    machine cannot run a job. With `write`, the edit is made, and its draft must reach to the end of
+    the sequence.
     """
     machine, slots, jobs, periods = edit.machine, state.slots, layout.jobs, layout.periods
     base, size = layout.machines[machine, FIRST_SLOT], state.size[machine]
@@ -220,7 +235,8 @@ def _walk(
             slots[slot, END], slots[slot, COST], slots[slot, BUSY] = time, cost, busy
             slots[slot, WARPED], slots[slot, JOB], slots[slot, PERIOD] = warped, job, k
             state.machine[job], state.position[job] = machine, slot - base
-        elif step > edit.jobs and time >= slots[old, END]:  # the rest can do no better than before
+        # This job ends no earlier than it did, so the later jobs cost at least as much as before.
+        elif step > edit.jobs and time >= slots[old, END]:
             more_busy = busy - slots[old, BUSY]
             rest_cost = cost + old_cost - slots[old, COST]
             rest_warp = warped + slots[last, WARPED] - slots[old, WARPED]
@@ -291,7 +307,7 @@ def _copy(
     row: int,
     at: int,
 ) -> int:
-    """Some of a machine's jobs into a draft, from the place `at` on. Returns the next place."""
+    """Copy the jobs from `low` up to `high` into a draft at index `at`. Returns the next index."""
     for position in range(low, high):
         state.drafts[row, at + position - low] = _job_at(layout, state, machine, position)
     return at + max(0, high - low)
@@ -301,7 +317,7 @@ def _copy(
 def _position_at(
     layout: SequencingLayout, state: SequencingState, machine: int, time: float
 ) -> int:
-    """The first position whose job ends after that time."""
+    """Returns the first position whose job ends after `time`."""
     low, high, first = 1, state.size[machine] + 1, layout.machines[machine, FIRST_SLOT]
     while low < high:
         middle = (low + high) // 2
@@ -321,9 +337,10 @@ def _best_position(
     head: int,
     tail: int,
 ) -> int:
-    """A position nearby before which jobs from `head` to `tail` add little setup time.
+    """Returns a position around `near` where inserting a block adds little setup time.
 
-    The jobs of `gap` are leaving the machine.
+    The block begins with job `head` and ends with job `tail`. The jobs of `gap` are leaving the
+    machine.
     """
     chosen, least, size = near, math.inf, state.size[machine]
     for position in range(max(1, near - _REACH), min(near + _REACH, size + 1) + 1):
@@ -344,7 +361,7 @@ def _best_position(
 
 @helper
 def _block(layout: SequencingLayout, state: SequencingState, machine: int, low: int) -> int:
-    """How many jobs to take from a position on: mostly one, or a few, or the rest of a batch."""
+    """Draw how many jobs move from `low` on: mostly one, else a few or the rest of a batch."""
     left, draw = state.size[machine] + 1 - low, uniform(state.stream)
     if draw < _ONE_JOB_BELOW or left <= 1:
         return int(min(1, left))
@@ -387,7 +404,7 @@ def _within(
 def _best_partner(
     layout: SequencingLayout, state: SequencingState, machine: int, near: int, other: int
 ) -> int:
-    """Of a few jobs near a position, the one that is best suited to the other machine."""
+    """Returns the position, from `near` on, of a job that suits the `other` machine well."""
     here, there = layout.machines[machine, JOB_ROW], layout.machines[other, JOB_ROW]
     chosen, least = near, math.inf
     for position in range(
@@ -409,7 +426,7 @@ def _traded(
     job: int,
     draft: int,
 ) -> Edit:
-    """One machine's part of a trade: `out` leaves, and `new` comes, or else the rejected `job`."""
+    """Returns one machine's edit in a trade of `out` for `new`, or for the rejected `job`."""
     machine, at, head, tail = out.machine, out.low, job, job
     if state.size[machine] + new.jobs - out.jobs > layout.machines[machine, ROOM]:
         return Edit(NONE - 1, ZERO, ZERO, ZERO, ZERO)
@@ -436,8 +453,11 @@ def _traded(
 def _propose(
     layout: SequencingLayout, state: SequencingState, job: int
 ) -> tuple[Edit, Edit, Stretch]:
-    """The edits of the machine that gives the job and of the one that takes it, and the jobs that
-    are then rejected. An edit's machine is -1 for the pool, and -2 if the move is impossible.
+    """Draw a random move for the job.
+
+    Returns the edit of the machine that gives the job, the edit of the machine that takes it, and
+    the jobs that become rejected. An edit's machine is -1 if no machine changes on that side, and
+    -2 if the move is impossible.
     """
     nothing, source, a, taken = Edit(NONE, ZERO, ZERO, ZERO, ZERO), state.machine[job], 0, 1
     nobody = Stretch(NONE, ZERO, ZERO)
@@ -445,9 +465,8 @@ def _propose(
         layout.first_choice[job],
         layout.first_choice[job + 1] - layout.first_choice[job],
     )
-    group = layout.choices[
-        first + below(state.stream, 1 + below(state.stream, options))
-    ]  # the cheapest most often
+    # The job's types are sorted by cost, and the nested draw favours the cheapest.
+    group = layout.choices[first + below(state.stream, 1 + below(state.stream, options))]
     target = layout.groups[group, 0] + below(state.stream, layout.groups[group, 1])
     draw = uniform(state.stream)
     if source >= 0 and draw < layout.staying:
@@ -469,9 +488,8 @@ def _propose(
     if uniform(state.stream) < _SWAP:
         b = _best_partner(layout, state, target, b, source) if source >= 0 else b
         given = _block(layout, state, target, b)
-    if (
-        source >= 0 and source != target and _TRADE_ENDS_ABOVE < draw < _REJECT_ABOVE
-    ):  # trade the rest of both
+    # The two machines trade all their jobs from these positions on.
+    if source >= 0 and source != target and _TRADE_ENDS_ABOVE < draw < _REJECT_ABOVE:
         taken, given = state.size[source] + 1 - a, state.size[target] + 1 - b
     ours, theirs = Stretch(source, a, taken), Stretch(target, b, given)
     if source == target:
@@ -519,7 +537,11 @@ def _try_move(layout: SequencingLayout, state: SequencingState, job: int, limit:
 
 @rare_helper
 def _adapt_penalties(layout: SequencingLayout, state: SequencingState) -> None:
-    """Raise those of the limits that are broken. While none is, lower them all."""
+    """Raise the penalty of each limit that is broken.
+
+    Warp penalties fall while no machine warps, and the budget's penalty falls while the budget
+    holds.
+    """
     low, high = layout.penalty / _PENALTY_RANGE, layout.penalty * _PENALTY_RANGE
     for machine in range(len(state.size)):
         penalty = state.prices[machine, WARP]
@@ -535,7 +557,7 @@ def _adapt_penalties(layout: SequencingLayout, state: SequencingState) -> None:
 
 @kernel
 def start_from(layout: SequencingLayout, state: SequencingState, first: Ints, jobs: Ints) -> None:
-    """Give each empty machine its jobs, which begin in `jobs` at `first`."""
+    """Fill the empty machines. Machine i gets `jobs[first[i]:first[i + 1]]`."""
     for machine in range(len(state.size)):
         count = first[machine + 1] - first[machine]
         for k in range(count):
@@ -548,7 +570,7 @@ def start_from(layout: SequencingLayout, state: SequencingState, first: Ints, jo
 def anneal(
     layout: SequencingLayout, state: SequencingState, work: int, hot: float, cold: float, seed: int
 ) -> None:
-    """Cool from `hot` to `cold` over so much work."""
+    """Cool from `hot` to `cold` over `work` steps."""
     seed_stream(state.stream, seed)
     counts, temperature, moves = state.counts, hot, 0
     counts[WORK] = 0

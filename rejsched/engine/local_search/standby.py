@@ -14,11 +14,13 @@ from rejsched.engine.state import SearchState
 from rejsched.engine.subproblem import Subproblem
 from rejsched.shop.evaluator import Evaluation, evaluate
 
-_MOST_JOBS = 2000  # a run's greedy start cannot be stopped, and takes about 0.2 ms for each job
-_MOST_PAIRS = 10**5  # of a job and a type of machine
-_SLOWDOWN = 150  # of plain Python against compiled code
-_RUN, _SLICE = 1.0, 0.03  # real seconds for cooling down once, and between looks at the compiler
-_STRIDE = 50  # a run aims at a makespan that is shorter by up to one part in so many
+# A run's greedy start cannot be stopped and takes about 0.2 ms a job, so larger shops get no run.
+_MOST_JOBS = 2000
+_MOST_PAIRS = 10**5  # A shop with more pairs of a job and a type of machine than this gets no run.
+_SLOWDOWN = 150  # Plain Python is about this many times slower than compiled code.
+# These are the real seconds of one run, and the real seconds between checks on the compiler.
+_RUN, _SLICE = 1.0, 0.03
+_STRIDE = 50  # A run aims to shorten the makespan by up to the makespan divided by this.
 
 
 class Standby:

@@ -17,28 +17,32 @@ class Job(NamedTuple):
     number: int
     size: int
     deadline: int
-    worth: float = math.inf  # in units of time: how much idleness it may cause and still be run
+    worth: float = math.inf  # The job is worth running if it causes at most this much idle time.
 
 
 def place_tail(
     jobs: Sequence[Job], before: int, count: int, width: int, effort: Effort
 ) -> tuple[dict[int, int], int]:
-    """A machine for each job that is run, and how much time that leaves for earlier jobs.
+    """Returns a machine for each job that is run, and the time that is left for earlier jobs.
 
-    `jobs` are in deadline order, and the earlier ones are due by `before`. Floating point is
+    `jobs` are in deadline order, and the earlier jobs are due by `before`. Floating point is
     enough, as the packing is checked afterwards.
     """
-    # For each state of the beam: until when each machine is free, and the worth of jobs left out.
+    # Each state of the beam holds the time until which each machine is free, and the total worth of
+    # the jobs left out.
     free, lost = np.full((1, count), float(jobs[-1].deadline)), np.zeros(1)
-    choices = np.eye(count + 1, count)  # a row for each machine, and one for leaving the job out
-    hashing = np.arange(1.0, count + 1) ** 1.5  # uneven factors, so that equal states sort together
+    # There is a row for each machine that the job may go to, and one for leaving it out.
+    choices = np.eye(count + 1, count)
+    # Uneven factors give different states different sums, so equal states sort together.
+    hashing = np.arange(1.0, count + 1) ** 1.5
     caps, moves = [before, *(job.deadline for job in jobs[:-1])], []
     for job, cap in zip(reversed(jobs), reversed(caps), strict=True):
         effort.checkpoint()
         effort.spend(BEAM_LEVEL.of(free.size * count))
         grown = np.minimum(free[:, None] - job.size * choices, float(cap)).reshape(-1, count)
         losses = (lost[:, None] + [*[0] * count, job.worth]).ravel()
-        ordered = np.sort(grown, axis=1)  # machines are alike, so this tells states apart
+        # Machines are alike, so states that differ only in their order are equal.
+        ordered = np.sort(grown, axis=1)
         order = np.lexsort((ordered @ hashing, ordered[:, -1], losses - grown.sum(axis=1)))
         new = np.append(True, (ordered[order[1:]] != ordered[order[:-1]]).any(axis=1))
         moves.append(order[new & (losses[order] < math.inf)][:width])
