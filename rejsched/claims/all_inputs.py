@@ -36,7 +36,7 @@ def _proved(method: MethodLike, setting: Setting) -> WorstRatio:
 
 
 def _fill_max_area(problem: DeadlineProblem, mended: bool = True) -> Assignment:
-    """With the jobs' common deadline as the target T."""
+    """Run FillMaxArea with the jobs' common deadline as the target T."""
     target = problem.deadlines[0]
     return printed.fill_max_area(problem.durations, problem.machines, target, mended=mended)
 
@@ -104,7 +104,7 @@ class _Unaided:
 
 
 def _sizes(kind: str, *sizes: tuple[int, int], **more: Any) -> list[Setting]:
-    """From (jobs, machines)."""
+    """Make a `Setting` for each (jobs, machines) pair."""
     return [Setting.of(kind, jobs, machines, **more) for jobs, machines in sizes]
 
 

@@ -75,7 +75,7 @@ def _targets(problem: MakespanProblem) -> list[Fraction]:
 
 
 def _least_rejected(problem: MakespanProblem, target: Fraction) -> Exact:
-    """R*(T)"""
+    """Return the paper's R*(T): the least rejected work of any schedule with makespan at most T."""
     p = problem.durations
     return sum(p) - optimum(DeadlineProblem(p, [target] * len(p), problem.machines))
 

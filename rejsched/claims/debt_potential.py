@@ -44,7 +44,9 @@ class Quadratic:
     a0: Fraction
 
     def room_from(self, start: Fraction | int) -> Fraction | bool:
-        """How far it stays below 0 from `start` on. False unless it falls all the way."""
+        """Return how far the polynomial stays below 0 from `start` on, or False unless it decreases
+        throughout.
+        """
         falls = self.a2 <= 0 and 2 * self.a2 * start + self.a1 <= 0
         return falls and -(self.a2 * start**2 + self.a1 * start + self.a0)
 

@@ -33,7 +33,7 @@ def _sequences(machines: tuple[int, ...], rng: random.Random) -> CompletionProbl
 
 
 def _at_threshold(accepts: list[bool]) -> CompletionProblem:
-    """The rules (Acc) and (Rej)."""
+    """Build an instance for these decisions by the paper's rules (Acc) and (Rej)."""
     penalties, accepted = [], 0
     for accept in accepts:
         penalties.append((_ABOVE_ALPHA if accept else ALPHA_BELOW) * (accepted + 1))

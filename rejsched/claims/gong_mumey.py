@@ -45,7 +45,9 @@ def _uneven(rng: random.Random) -> MakespanProblem:
 
 
 def _level(rng: random.Random) -> MakespanProblem:
-    """A like large job for each machine, so that LP(11) must split small ones to level them."""
+    """Draw an instance with one large job of similar size for each machine, so that LP(11) must
+    split small jobs to balance the loads.
+    """
     m, small = rng.randint(2, 3), rng.randint(3, 6)
     p = [rng.randint(398, 400) for _ in range(m)] + [rng.randint(3, 9) for _ in range(small)]
     e = [1000] * m + [rng.choice((rng.randint(3, 8), 50)) for _ in range(small)]
@@ -53,7 +55,9 @@ def _level(rng: random.Random) -> MakespanProblem:
 
 
 def _many_split(rng: random.Random) -> MakespanProblem:
-    """Enough machines and like tiny jobs for LP(11) to split three or more."""
+    """Draw an instance with enough machines and similar tiny jobs for LP(11) to split three or
+    more.
+    """
     m = rng.randint(4, 7)
     tiny, safe = rng.randint(m, 3 * m), rng.choice((0, 0, 3))
     p = [1000] * m + [rng.randint(5, 6) for _ in range(tiny + safe)]
@@ -62,8 +66,11 @@ def _many_split(rng: random.Random) -> MakespanProblem:
 
 
 def _budgets(rng: random.Random) -> Problem:
-    """A third of the time, APPROX1's worst case: LP(2) takes a short job first, and then neither of
-    two dear jobs fits the budget whole."""
+    """Draw an instance with a budget.
+
+    A third are APPROX1's worst case: LP(2) takes a short job first, and then neither of two jobs
+    with high penalties fits the budget whole.
+    """
     if rng.random() < 2 / 3:
         return small_problems("budget")(rng)
     long, density = rng.randint(20, 200), rng.randint(5, 100)

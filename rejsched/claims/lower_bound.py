@@ -29,7 +29,10 @@ _DECIMALS = 7
 
 
 def prefix_optima(penalties: Sequence[Exact], machines: int) -> Iterator[Fraction]:
-    """OPT_k for each k: the i-th dearest job costs min(its penalty, ceil(i / m))."""
+    """Yield OPT_k for each k.
+
+    The job with the i-th highest penalty costs min(penalty, ceil(i / m)).
+    """
     unit = common_unit(1, *penalties)
     negated_ends = [-(place // machines + 1) // unit for place in range(len(penalties))]
     negated: list[int] = []

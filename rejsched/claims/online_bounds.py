@@ -60,8 +60,9 @@ class Tail:
     """The constants of the argument for long runs, in E5 and E6."""
 
     cap_share: Fraction  # kappa
-    level: int  # the first c that it covers
-    steps: int  # of the trapezoid rule; enough for its error to be well inside a_2's slack
+    level: int  # the first level c that the argument covers
+    # The trapezoid rule uses this many steps, which keeps its error well inside the slack of a_2.
+    steps: int
 
 
 RAMP, RESET_RULE = Ramp(), ResetRule()
@@ -227,7 +228,10 @@ def _theorem(
     steps: Mapping[str, Callable[[], Margin]],
     written: str,
 ) -> Claim:
-    """`ratio` says whether the constants under test have the ratio that the statement names."""
+    """Build the claim for a theorem.
+
+    `ratio` says whether the constants under test have the ratio that the statement names.
+    """
     checks = {"the stated ratio": ratio, **steps}
     return Claim(
         name,

@@ -21,9 +21,9 @@ from rejsched.shop.identical import deadline_data, makespan_data
 from rejsched.subroutines.list_scheduling import longest_first
 from rejsched.subroutines.load_vectors import LoadProblem, cheapest
 
-_FLOAT_ERROR = 1e-12  # of a guarantee that is irrational, and so is reported as a float
+_FLOAT_ERROR = 1e-12  # The error allowed in an irrational guarantee, which is reported as a float.
 _MOST_JOBS = 9  # up to here, a dynamic program over the machines' loads is quicker than `exact`
-_MOST_STATES = 10**7  # of that program, to cap its memory
+_MOST_STATES = 10**7  # The dynamic program may have this many states, which caps its memory.
 
 
 def optimal_schedule(problem: Problem) -> Schedule:

@@ -23,9 +23,11 @@ from rejsched.runtime.clock import Clock
 logger = logging.getLogger("rejsched.progress")
 
 _PATIENCE = 400  # steps without progress before starting afresh
-_PATIENCE_AT_ONE = 10  # the same while the method is optimal, as there is then no slope to climb
+# The search restarts after this many steps if the ratio is still 1, as there is then no slope to
+# climb.
+_PATIENCE_AT_ONE = 10
 _SHRINKING_TRIES = 1000
-_LARGEST = 1000  # of the numbers in an instance, so that it stays easy to read
+_LARGEST = 1000  # No number in an instance exceeds this, so that the instance stays easy to read.
 # How often each change is made to an instance, as running totals. Otherwise a number is moved.
 _COPY_JOB, _DROP_JOB, _REORDER, _MOVE_BUDGET = 0.08, 0.14, 0.2, 0.3
 _KINDS = {"lpt": "mandatory", "bekp": "proportional", "approx1": "budget", "approx2": "budget"}

@@ -11,15 +11,16 @@ from rejsched.problems.numbers import spell
 from rejsched.report.text.job_table import MOMENTS
 from rejsched.report.text.wording import counted, moment
 
-_ROWS = 5  # of jobs, and of machines
-_PERIODS = 4  # of a machine's hours: enough to show a break and the next day
+_ROWS = 5  # The preview shows this many jobs, and this many machines.
+# The preview shows this many open periods of a machine: enough for a break and the next day.
+_PERIODS = 4
 
 
 def show_reading(problem: Problem, as_json: bool) -> None:
     sections: dict[str, dict[str, list[str]]] = {}
     for account in getattr(problem.origin, "accounts", ()):
         title = f"{printable(account.name, 300)}: {counted(account.rows, 'row')}"
-        while title in sections:  # sheets of one workbook
+        while title in sections:  # sheets of one workbook can share a title
             title += ", another sheet"
         sections[title] = {
             "column": [use.header for use in account.columns],

@@ -109,7 +109,10 @@ def generate(
 
 
 def _require_targets(out: Text, tables: dict[str, Text]) -> None:
-    """Before anything is written. `tables` maps options to the files that they name."""
+    """Check the output files before anything is written.
+
+    `tables` maps options to the files that they name.
+    """
     from rejsched.files.output.atomic import require_writable
 
     taken = {Path(out).resolve(): "--out"} if out else {}

@@ -38,7 +38,7 @@ def _option(metavar: str, text: str, *names: str) -> Any:
 
 
 def pairs(items: list[str] | None, flag: str) -> dict[str, str]:
-    """From repeated NAME=VALUE."""
+    """Parse the values of a repeated NAME=VALUE option into a dict."""
     found: dict[str, str] = {}
     for item in items or []:
         name, equals, value = item.partition("=")
@@ -122,7 +122,11 @@ class JobList:
         return [self.file, self.machines_file, setups, self.calendar, self.closed]
 
     def read(self, methods: Sequence[object] = ()) -> "Problem":
-        """Without its release dates, if they were not asked for and only they bar the `methods`."""
+        """Read the problem.
+
+        Guessed release dates are dropped if they are the only reason that one of the `methods`
+        refuses it.
+        """
         from rejsched.methods.guessed_releases import fit_for
 
         return fit_for(self._read(), [m for m in methods if isinstance(m, str)])

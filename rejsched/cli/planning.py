@@ -184,7 +184,10 @@ def _range(text: str, flag: str) -> list[Any] | None:
 
 
 def _read_for_sweep(jobs: JobList, firsts: dict[str, Any], method: object) -> "Problem":
-    """At the range's first value. A saved problem that refuses it is read as it was saved."""
+    """Read the problem with the range's first value.
+
+    A saved problem that refuses that value is read as it was saved.
+    """
     try:
         return replace(jobs, **firsts).read([method])
     except InputError as error:

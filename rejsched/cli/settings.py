@@ -13,7 +13,7 @@ _PAIRS = "rejsched.pairs"  # in the context's `meta`: the tables of NAME = VALUE
 
 
 def _parameters(command: Any) -> dict[str, Any]:
-    """By each long name, with underscores."""
+    """Return the command's options, keyed by each long name with underscores for hyphens."""
     return {
         name.lstrip("-").replace("-", "_"): parameter
         for parameter in command.params

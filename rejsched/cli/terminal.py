@@ -102,7 +102,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 
 def print_table(columns: Mapping[str, Sequence[Any]]) -> None:
-    """Columns that are empty throughout are left out."""
+    """Print a table, leaving out columns that are empty throughout."""
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text

@@ -12,7 +12,9 @@ logger = logging.getLogger("rejsched")
 
 
 def fit_for(problem: Problem, methods: Sequence[str]) -> Problem:
-    """The problem without its guessed release dates, with a warning, if they alone are refused."""
+    """Return the problem without its release dates, and warn, if they were only guessed from a
+    file's header and are the only reason that one of the methods refuses it.
+    """
     if not problem.origin.release_guessed or problem.features != (Feature.RELEASES,):
         return problem
     refusing = [name for name in methods if lookup(name).refusal(problem)]

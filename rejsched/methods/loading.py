@@ -13,7 +13,7 @@ from typing import Any
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
-_PREFIX = "_rejsched_"  # of the modules made from users' files
+_PREFIX = "_rejsched_"  # Modules loaded from users' files get names with this prefix.
 
 
 def resolve(name: str, folder: Path = Path()) -> Any:
@@ -39,7 +39,9 @@ def is_own_code(name: str) -> bool:
 
 
 def announce(name: str, named_in: str, folder: Path = Path()) -> None:
-    """Say which code a file makes us run, since whoever gave that file may not have read it."""
+    """Warn that the file `named_in` makes us run a user's code, since whoever passed that file may
+    not have read it.
+    """
     if is_own_code(name):
         source = name.rpartition(":")[0]
         code = os.path.abspath(folder / source) if source.endswith(".py") else f"module {source}"
@@ -49,7 +51,10 @@ def announce(name: str, named_in: str, folder: Path = Path()) -> None:
 
 
 def fault_in_own_code(error: Exception) -> str | None:
-    """The error with its place in a user's file, if it passed through one."""
+    """Describe the error with its file and line in the user's code.
+
+    Returns None if the traceback does not pass through a user's file.
+    """
     for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
         if frame.f_globals.get("__name__", "").startswith(_PREFIX):
             place = f"{printable(frame.f_code.co_filename, 300)}, line {line}"

@@ -27,7 +27,11 @@ def exact(
 
 
 def fallback(problem: Problem) -> Assignment:
-    """For when a method is stopped before it has a schedule. Empty if none is easy to find."""
+    """Return a quick schedule of the mandatory jobs, for a method that was stopped before it had
+    one.
+
+    The result is empty if no such schedule is easy to find.
+    """
     if isinstance(problem, CompletionProblem):
         return lpt(
             completion_data(problem).mandatory, completion_data(problem).sizes, problem.machines

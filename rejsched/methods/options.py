@@ -34,7 +34,7 @@ def count(default: int, least: int) -> Option:
 
 
 def choice(*names: str) -> Option:
-    """The first name is the default."""
+    """Make an option whose value is one of `names`. The first name is the default."""
 
     def check(value: Any, name: str) -> str:
         if value not in names:

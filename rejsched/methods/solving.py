@@ -31,12 +31,16 @@ INTERRUPTED = "interrupted: this is the best found so far"
 TIMED_OUT = "the time limit was reached: this is the best found so far"
 NOT_FOUND = "no schedule that runs every mandatory job was found, and none was ruled out"
 
-_TIDY_SECONDS = 0.2  # allowed beyond the time limit, so that a plan cut short is still level
+# Tidying may run this long past the time limit, so that an interrupted plan still has balanced
+# loads.
+_TIDY_SECONDS = 0.2
 _JOBS_IN_A_NOTE = 12  # about one line of ids
-# The checker only adds up durations in the papers' problems, but times each job in any other.
+# These estimate the checker's time. On a plain problem it only adds up durations; on any other it
+# must compute each job's start and end.
 _CHECK_SECONDS_PER_PLAIN_JOB = 1.5e-6
 _CHECK_SECONDS_PER_JOB = 8e-6
-_CHECK_OVERRUN_SECONDS = 0.3  # a check this short may run past the limit; small solves lose nothing
+# The check may run this long past the time limit, so small problems give up no search time for it.
+_CHECK_OVERRUN_SECONDS = 0.3
 
 
 def solve(
@@ -72,7 +76,10 @@ def solve(
 
 
 def start_schedule(problem: Problem, given: Any) -> Schedule:
-    """It has the problem's jobs and machines, but need not be feasible."""
+    """Convert a user's `start` into a schedule.
+
+    It must use the problem's jobs and machines, but need not be feasible.
+    """
     if isinstance(given, Result) and given.problem.ids != problem.ids:
         raise InputError("the result to start from has other jobs; `replan` matches jobs by id")
     schedule = as_schedule(problem, given)
@@ -108,7 +115,9 @@ def seconds(time_limit: object) -> float:
 
 
 def clock_for(problem: Problem, time_limit: float | None) -> Clock:
-    """A clock that leaves the time to check the answer, which cannot be cut short."""
+    """Return a clock that expires early enough to leave time for checking the answer, since the
+    check cannot be cut short.
+    """
     if not isinstance(problem, Problem):
         raise InputError(f"expected a problem, not {type(problem).__name__}")
     per_job = _CHECK_SECONDS_PER_PLAIN_JOB if problem.plain else _CHECK_SECONDS_PER_JOB
@@ -116,7 +125,7 @@ def clock_for(problem: Problem, time_limit: float | None) -> Clock:
 
 
 def name_of(method: MethodLike) -> str:
-    function = getattr(method, "func", method)  # of a functools.partial
+    function = getattr(method, "func", method)  # a functools.partial keeps its function in `func`
     return (
         method if isinstance(method, str) else getattr(function, "__name__", type(method).__name__)
     )
@@ -129,7 +138,10 @@ def run(
     options: dict[str, Any],
     start: Assignment | None = None,
 ) -> Result:
-    """`solve`, for callers that handle Ctrl-C themselves. Only exact methods take `start`."""
+    """Do the work of `solve`, for callers that handle Ctrl-C themselves.
+
+    Only exact methods take `start`.
+    """
     name = name_of(method)
     known = None if callable(method) else lookup(method, problem)
     settings = known.settings(options) if known else options
@@ -150,7 +162,7 @@ def run(
     if outcome.conflict:
         result = infeasible(problem, name, outcome.conflict, clock)
         return replace(result, notes=result.notes + outcome.notes)
-    # Placing the mandatory jobs of a real shop is hard. A method that fails leaves one out.
+    # Fitting in all the mandatory jobs can be hard. A method signals failure by leaving one out.
     placed = problem.mandatory.issubset(chain.from_iterable(outcome.machines))
     rows = outcome.machines
     if placed and known.exact and problem.kind != "completion":
@@ -169,7 +181,9 @@ def run(
 
 
 def as_schedule(problem: Problem, given: Any) -> Schedule:
-    """From a schedule, a result, or one list of job positions for each machine."""
+    """Convert a schedule, a result, or one list of job positions for each machine into a complete
+    `Schedule`.
+    """
     given = given.schedule if isinstance(given, Result) else given
     schedule = given if isinstance(given, Schedule) else Schedule(given)
     return schedule.completed(len(problem), problem.machines)

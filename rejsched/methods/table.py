@@ -36,24 +36,28 @@ class Need:
     """Something that a method requires of a problem."""
 
     text: str
-    met: Callable[[Any], bool]  # of the problem's whole-number form
+    met: Callable[[Any], bool]  # tests the whole-number form of the problem
 
 
 @dataclass(frozen=True)
 class Method:
     name: str
     problems: tuple[str, ...]
-    run: Callable[..., Outcome]  # (data, clock, **options); an exact or online one gets the problem
+    # Called as run(data, clock, **options). Exact and online methods get the problem itself as
+    # `data`; the others get its whole-number form.
+    run: Callable[..., Outcome]
     guarantee: str
     cost: str
     source: str
     options: Mapping[str, Option] = field(default_factory=dict)
     needs: tuple[Need, ...] = ()
     exact: bool = False  # it aims at the optimum, and brings its own bound
-    features: tuple[Feature, ...] = ()  # those of `problem.features` that it takes
+    features: tuple[Feature, ...] = ()  # the problem features that the method accepts
     every_feature: bool = False
-    reconstructed: bool = False  # from a description, without the paper at hand
-    online: bool = False  # the whole-number form would tell it about later jobs
+    reconstructed: bool = False  # true if we wrote it from a description, without the paper at hand
+    # An online method gets the problem itself, because the scaling of the whole-number form would
+    # reveal later jobs.
+    online: bool = False
 
     def refusal(self, problem: Problem) -> str | None:
         """Why this method does not accept the problem, or None if it does."""

@@ -35,7 +35,10 @@ def array_library(error: BaseException) -> str | None:
 
 
 def _frames(error: BaseException) -> Sequence[FrameSummary]:
-    """From the function inwards. A refusal's traceback ends wherever a library swallowed it."""
+    """Return the error's stack frames outside this package, outermost first.
+
+    A refusal carries its own stack, because its traceback ends wherever a library caught it.
+    """
     frames = error.stack if isinstance(error, Refused) else extract_tb(error.__traceback__)
     return [frame for frame in frames if not frame.filename.startswith(_THIS_PACKAGE)]
 

@@ -80,7 +80,11 @@ class HashWatch:
     def same_elsewhere(
         self, function: Callable[[Any], Any], setting: Setting, traces: list[Trace], clock: Clock
     ) -> bool:
-        """Raises `WorkerFailed` if the function cannot be run in another process."""
+        """Return whether the function repeats the recorded paths in processes with other hash
+        salts.
+
+        Raises `WorkerFailed` if the function cannot be run in another process.
+        """
 
         def under(salt: int) -> bool:
             with Worker({"PYTHONHASHSEED": str(salt)}) as worker:
@@ -91,7 +95,7 @@ class HashWatch:
 
 
 def _is_set(value: object) -> bool:
-    """Not by `isinstance`, which a symbol refuses."""
+    """Test for a set without `isinstance`, which raises when it is given a symbol."""
     return issubclass(type(value), set | frozenset) or value is set or value is frozenset
 
 
@@ -101,7 +105,10 @@ def _module_name(function: "partial[Any]") -> str:
 
 @contextmanager
 def sent_whole(function: "partial[Any]") -> Iterator[None]:
-    """A fresh import would lose what the caller has since assigned to the module's variables."""
+    """Within the block, pickle the function's module by value.
+
+    A fresh import would lose what the caller has since assigned to the module's variables.
+    """
     name = _module_name(function)
     module = None if name.startswith("rejsched.") else sys.modules.get(name)
     new = module and module.__name__ not in cloudpickle.list_registry_pickle_by_value()
@@ -119,7 +126,7 @@ class _Replay:
 
     def __init__(self) -> None:
         self.rounds = self.strayed = False
-        self.left: list[tuple[Form, bool]] = []  # the next one last
+        self.left: list[tuple[Form, bool]] = []  # the comparisons still to come, in reverse order
 
     def is_positive(self, form: Form) -> bool:
         if not self.left or self.left[-1][0] != form:

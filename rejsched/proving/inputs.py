@@ -28,7 +28,10 @@ def minus(first: Form, second: Form) -> Form:
 
 
 def times(factor: Exact, form: Form) -> Form:
-    """For factors that `Inputs.scale` makes whole."""
+    """Multiply a form by a factor.
+
+    `Inputs.scale` must be large enough to make the product whole.
+    """
     return tuple([c * factor.numerator // factor.denominator for c in form])
 
 
@@ -79,7 +82,7 @@ class Inputs:
         return tuple([self.makespan_cost * a + b for a, b in pairs])
 
     def objectives(self, rows: Rows) -> list[Form]:
-        """A schedule's objective is the largest of these."""
+        """Return linear forms whose maximum is the schedule's objective."""
         if self.setting.maximises:
             return [self.total("weight", chain(*rows))]
         rejected = set(self.jobs).difference(*rows)
@@ -89,7 +92,7 @@ class Inputs:
         return [self.cost(self.total("duration", row), rejected) for row in rows or [()]]
 
     def slacks(self, rows: Rows, overrun: Exact | None = None) -> list[Form]:
-        """A schedule is feasible where none of these is negative."""
+        """Return linear forms that are all non-negative exactly where the schedule is feasible."""
         if self.budget:
             return [minus(self.budget, self.total("duration", chain(*rows)))]
         if not self.setting.maximises:

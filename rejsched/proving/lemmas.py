@@ -31,7 +31,7 @@ _REMEMBERED_ROWS = 100_000  # every path meets much the same rivals
 def _beaten(
     name: str, high: Form, low: Form, top: int, bottom: int, strict: bool, scale: int
 ) -> Row:
-    """low < (top / bottom) * high"""
+    """Return the inequality low < (top / bottom) * high."""
     form = tuple([top * a - bottom * b for a, b in zip(high, low, strict=True)])
     return Row(form, strict, name, bottom * scale)
 
@@ -40,8 +40,8 @@ def _beaten(
 class Worst:
     """A cone of inputs on which the function is measured against one rival."""
 
-    share: Fraction  # the least that max(lows) / high comes to there
-    limit: Form  # where it comes to that, which may be just outside the cone
+    share: Fraction  # the minimum of max(lows) / high on the cone
+    limit: Form  # the point of that minimum, which may lie just outside the cone
     cone: list[Row]
     high: Form
     lows: list[Form]
@@ -49,7 +49,11 @@ class Worst:
     attained: bool = False  # whether an input has exactly `share`
 
     def is_worse_than(self, other: "Worst | None") -> bool:
-        """Of two with one share, the one that attains it is the better example."""
+        """Compare by share.
+
+        On a tie, a cone in which some input attains the share counts as worse, since it gives the
+        better example.
+        """
         return not other or (self.share, not self.attained) < (other.share, not other.attained)
 
     def within(self, share: Fraction) -> list[Row]:
@@ -74,7 +78,10 @@ class Lemmas:
         self._premises: set[Row] = set()
 
     def feasible(self, slack: Form) -> int | Row:
-        """The lemma that the slack is never negative on the path; or else the row that it is."""
+        """Prove that the slack is never negative on the path, and return the lemma's number.
+
+        If it can be negative, return the inequality that says so.
+        """
         if (lemma := self._memory.find(("feasible", slack), self._path.known)) is not None:
             return lemma
         broken = Row(tuple(-c for c in slack), True, "broken", self._inputs.scale)
@@ -107,7 +114,8 @@ class Lemmas:
             [(name, high)] = limits.objectives
             lows = [(name, objective)]
         top, bottom = self.worst.share.as_integer_ratio() if self.worst else (1, 1)
-        attained = not self.worst or self.worst.attained  # if not, ties are sought too
+        # Until some input attains the worst share, we also look for rivals that tie with it.
+        attained = not self.worst or self.worst.attained
         rows = [_beaten(name, high, low, top, bottom, attained, scale) for name, low in lows]
         if not attained:
             rows.append(Row(high, True, "positive", scale))

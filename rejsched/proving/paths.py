@@ -14,11 +14,17 @@ from rejsched.proving.symbols import KEEP_NO_STATE, Refused
 
 T = TypeVar("T")
 
-# No search with paths this long could finish. They come of loops whose length depends on an input.
+# These limit one path. Longer paths come from loops whose length depends on an input, and no search
+# of them could finish.
 _MOST_FORKS, _MOST_COMPARISONS = 500, 10**6
-_LARGEST = 10**200  # a coefficient; leaves room to scale an input by a dozen floats in turn
-_MOST_LONG_FORKS, _LONG = 100, 10**40  # stops a loop that halves an input, whose forks are slow
-_PARTS = 4  # into which the rest of a search is split; more would be too small to be worth sending
+# The largest coefficient allowed. It leaves room to scale an input by a dozen floats in turn.
+_LARGEST = 10**200
+# These limit the forks with huge coefficients, which are slow. They stop a loop that keeps halving
+# an input.
+_MOST_LONG_FORKS, _LONG = 100, 10**40
+# The rest of a search is split into this many parts. Smaller parts would not be worth sending to
+# another process.
+_PARTS = 4
 
 
 class Memory(Generic[T]):
@@ -60,7 +66,8 @@ class Path:
     def __init__(self, assumptions: list[Row]) -> None:
         self.rows = list(assumptions)
         self.known: set[Row] = set()  # the rows, and the weak form of each
-        self.forks: list[Row] = []  # those that the last run met for the first time, as answered
+        # The forks that the last run met for the first time, as it answered them.
+        self.forks: list[Row] = []
         self.rounds = False
         self.refusal: Refused | None = None
         self._answers: list[tuple[Form, bool]] = []

@@ -12,7 +12,8 @@ from rejsched.problems.errors import MAX_DIGITS
 from rejsched.proving.inputs import Inputs
 from rejsched.proving.simplex import Form, Row, point_in
 
-_MARGIN = 10**10  # one part in this many is far above rounding errors, and far below the tolerance
+# A relative margin of 1 / _MARGIN is far above rounding errors, and far below the tolerance.
+_MARGIN = 10**10
 _LARGEST: int = 10 ** (MAX_DIGITS - 5)  # leaves room for a sum of jobs, or a factor such as rho
 _DIGITS = (12, 20, 35)  # tried in turn when a point is shortened; the last two keep the margin
 
@@ -42,7 +43,7 @@ def is_thin(rows: Sequence[Row]) -> bool:
 
 
 def _clear(form: Form) -> Form:
-    """Positive where the form is, by more than a rounding error."""
+    """Return a form that is positive only where `form` exceeds 0 by more than a rounding error."""
     return tuple(_MARGIN * c - abs(c) for c in form)
 
 

@@ -19,7 +19,8 @@ from rejsched.runtime.clock import NEVER, Clock
 from rejsched.runtime.worker import Worker, WorkerFailed
 
 Search = Callable[[Clock], Subtree | InputError]
-Pool = Callable[[Sequence[Search], Clock], Iterator[Subtree | InputError]]  # keeps their order
+# A pool runs searches and yields their results in the order given.
+Pool = Callable[[Sequence[Search], Clock], Iterator[Subtree | InputError]]
 
 logger = logging.getLogger("rejsched")
 
@@ -49,7 +50,10 @@ def open_pool(workers: int = 1, scheduler: str | None = None) -> Iterator[Pool]:
 
 
 class _Processes:
-    """Each starts when it is first needed. If they fail, the work goes on in this process."""
+    """A pool of processes, each started when first needed.
+
+    If they fail, the work goes on in this process.
+    """
 
     def __init__(self, count: int) -> None:
         self._workers = [Worker() for _ in range(count)]
@@ -90,14 +94,14 @@ def _in_child(search: Search, worker: Worker, clock: Clock = NEVER) -> Subtree |
 
 
 def _untimed(search: Search) -> Subtree | InputError:
-    """The parent keeps the time."""
+    """Run a search without a time limit, since the parent process enforces the limit."""
     return search(NEVER)
 
 
 def _on_cluster(
     client: Any, searches: Sequence[Search], clock: Clock
 ) -> Iterator[Subtree | InputError]:
-    """Dask runs a search again if its worker dies."""
+    """Run the searches on a Dask cluster, which repeats a search if its worker dies."""
     from distributed import KilledWorker
 
     try:

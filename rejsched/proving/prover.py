@@ -29,7 +29,8 @@ from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 
 logger, progress = logging.getLogger("rejsched"), logging.getLogger("rejsched.progress")
 
-Place = tuple[int, ...]  # which part of which part; sorted, they are in preorder
+# A subtree's position, as the part chosen at each split. Sorting positions gives preorder.
+Place = tuple[int, ...]
 Wave = dict[Place, Unexplored | None]
 
 
@@ -143,7 +144,7 @@ class Prover:
         return WorstRatio(ratio, True, statement, *values, self._record(statement))
 
     def _explore(self) -> bool:
-        """Whether every path was seen."""
+        """Search the function's paths, and return whether all of them were covered."""
         try:
             wave = self._run({(): None}, in_this_process)  # so a short proof starts no process
             with sent_whole(self._subject.own):
@@ -155,7 +156,7 @@ class Prover:
         return True
 
     def _run(self, wave: Wave, pool: Pool) -> Wave:
-        """Returns the next wave."""
+        """Run one wave of searches, and return the unexplored parts as the next wave."""
         known = [summary for summary, _ in self._lemmas]
         search = partial(subtrees.search, self._subject, self._setting)
         work = subtrees.WORK + len(known)  # each search must first take in all the known lemmas
@@ -171,7 +172,10 @@ class Prover:
         return following
 
     def _add(self, place: Place, found: Subtree, known: int) -> None:
-        """Its own lemmas, numbered from `known`, go after those that its wave has added so far."""
+        """Merge a finished subtree into the proof.
+
+        Its new lemmas, numbered from `known`, are renumbered to follow those already added.
+        """
         shift, leaves = len(self._lemmas) - known, found.leaves
         for leaf, role in product(leaves, ("feasible", "bounded")):
             leaf[role] = [lemma if lemma < known else lemma + shift for lemma in leaf[role]]
@@ -189,7 +193,9 @@ class Prover:
         return share if self._setting.maximises else _quotient(1, share)
 
     def _nearest_cones(self, worst: Worst, tolerance: Fraction) -> list[list[Row]]:
-        """Where the ratio is attained, which may be nowhere; then where it is nearly so."""
+        """Return the cone in which the worst ratio is attained, which may be empty, and then the
+        cone in which it is nearly attained.
+        """
         tolerance /= 2  # so that the instance is still within it when compared in floating point
         if self._setting.maximises:
             near = worst.share + tolerance
@@ -202,7 +208,9 @@ class Prover:
     def _confirmed_instance(
         self, cones: list[list[Row]], schedule: Schedule
     ) -> tuple[Problem, Exact, Exact]:
-        """With the objective from running the function, and the optimum from the exact method."""
+        """Return a worst instance, with its objective from running the function and its optimum
+        from the exact method.
+        """
         for cone in cones:
             for problem in self._runner.instances(cone, schedule):
                 best = run(problem, "exact", NEVER, {})

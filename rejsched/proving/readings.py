@@ -15,7 +15,10 @@ ALPHA_ABOVE = Fraction(571, 418)  # GREEDY's alpha, (1 + sqrt 3)/2, is 0.0000033
 
 
 def list_schedule(jobs: Iterable[int], p: Sequence[Any], m: int) -> tuple[Assignment, list[Any]]:
-    """Also the machines' loads after each job."""
+    """Put each job on a least loaded machine.
+
+    Returns the schedule, and the machines' loads after each job.
+    """
     rows: Assignment = [[] for _ in range(m)]
     loads, history = [0] * m, []
     for job in jobs:

@@ -13,7 +13,8 @@ from typing import NamedTuple
 from rejsched.proving.inputs import Inputs, Rows, minus, times
 from rejsched.proving.simplex import Form, Row
 
-_REMEMBERED = 50_000  # partial rivals; every path meets much the same ones
+# The size of the cache of partial rivals. Caching pays because most paths meet the same ones.
+_REMEMBERED = 50_000
 
 
 class Rival(NamedTuple):
@@ -25,7 +26,7 @@ class Rival(NamedTuple):
 
 class Limits(NamedTuple):
     objectives: list[tuple[str, Form]]  # no completion does better than any of these
-    needs: list[Row]  # and none is feasible without these
+    needs: list[Row]  # every feasible completion satisfies these inequalities
 
 
 class Rivals:
@@ -65,7 +66,10 @@ class Rivals:
         return [Rival(undecided, waiting - {job}, rejected, new) for new in found]
 
     def schedule(self, rival: Rival) -> Rows:
-        """Of a complete rival. Unit jobs need no search: they are dealt out in turn."""
+        """Return the schedule of a complete rival.
+
+        Unit jobs need no search: they are dealt out to the machines in turn.
+        """
         jobs, m = sorted(rival.waiting), self._setting.machines
         return rival.rows or tuple(tuple(jobs[i::m]) for i in range(min(m, len(jobs))))
 

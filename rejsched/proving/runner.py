@@ -1,4 +1,4 @@
-"""Run a user's function on symbols, and hold that against what it does with plain numbers."""
+"""Run a user's function on symbols, and compare that with what it does on plain numbers."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ class Subject:
 
     function: Callable[[Any], Any]
     name: str
-    home: str  # where it is defined
+    home: str  # where the function is defined, for error messages
     own: "partial[Any]"  # the user's code and options, which `function` may wrap
 
 
@@ -135,7 +135,10 @@ class Runner:
         )
 
     def _require_same_on_numbers(self, problem: Problem, schedule: Schedule) -> None:
-        """Rounding can excuse a difference near a tie, and nothing else can."""
+        """Refuse the function if it acts differently on plain numbers than on symbols.
+
+        Only a rounding error near a tie excuses a difference.
+        """
         path = self._path
         again = self._randomness.second_run(partial(self._watched_outcome, problem))
         if self._randomness.drew:

@@ -11,7 +11,7 @@ from rejsched.files.output.atomic import PathLike, require_writable, write_text
 
 
 def write_proof(record: dict[str, Any], path: PathLike) -> None:
-    """One key a line, so that the statement can be read at the top."""
+    """Write a proof with one key on each line, so that the statement can be read at the top."""
     require_writable(path, [".json"])
     lines = (
         f" {json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}"
@@ -21,7 +21,10 @@ def write_proof(record: dict[str, Any], path: PathLike) -> None:
 
 
 def read_proof(path: str) -> dict[str, Any] | None:
-    """None if the file holds something else. A pipe is left unread, as it can be read only once."""
+    """Return the proof in a file, or None if the file holds something else.
+
+    A pipe is left unread, as it can be read only once.
+    """
     if not os.path.isfile(path):
         return None
     name, content = read_bytes(path)

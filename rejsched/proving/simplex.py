@@ -38,7 +38,7 @@ class Vertex(NamedTuple):
 
     @property
     def x(self) -> Form:
-        """Up to a positive factor."""
+        """The vertex's coordinates, up to a positive factor."""
         return tuple(self.point[:-1])
 
 
@@ -102,7 +102,7 @@ def _cheapest_edge(edges: list[list[int]], gains: list[int]) -> int | None:
 
 
 def condition(form: Sequence[int], strict: bool) -> Row:
-    """In lowest terms, so that equal conditions are equal rows."""
+    """Return the inequality in lowest terms, so that equal conditions give equal rows."""
     divisor = math.gcd(*form) or 1
     return Row(tuple([c // divisor for c in form]), strict)
 

@@ -30,9 +30,11 @@ class Subtree:
 
     nodes: list[Row | Leaf] = field(default_factory=list)
     rest: list[Unexplored] = field(default_factory=list)
-    lemmas: list[Lemma] = field(default_factory=list)  # numbered on from those that it was given
-    worst: tuple[Worst, Schedule, Leaf] | None = None  # if worse than the one that it was given
-    traces: list[Trace] = field(default_factory=list)  # if the function may use sets
+    # Numbered after the lemmas that the search was given.
+    lemmas: list[Lemma] = field(default_factory=list)
+    # Set only if the search found a ratio worse than the one it was given.
+    worst: tuple[Worst, Schedule, Leaf] | None = None
+    traces: list[Trace] = field(default_factory=list)  # recorded only if the function may use sets
     programs: int = 0
     cut_short: bool = False
 
@@ -50,7 +52,10 @@ def search(
     work: int,
     clock: Clock,
 ) -> Subtree | InputError:
-    """From `start`, or from the root. An error is returned, so that it leaves a process whole."""
+    """Search the subtree at `start`, or from the root.
+
+    An input error is returned instead of raised, so that it reaches the parent process intact.
+    """
     inputs, found = Inputs(setting), Subtree()
     path = Path(inputs.assumptions())
     if start:

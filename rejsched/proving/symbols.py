@@ -24,7 +24,10 @@ _COMPARE_INSTEAD = "compare it with constants instead, as in `sum(x >= k for k i
 
 
 class Refused(BaseException):
-    """Not an `Exception`, so that the function's own handlers let it pass."""
+    """Raised when a function uses a symbol in an unsupported way.
+
+    It is not an `Exception`, so the function's own handlers let it pass.
+    """
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
@@ -36,7 +39,7 @@ class Refused(BaseException):
 
 
 class Run(Protocol):
-    """Whoever answers the comparisons."""
+    """An object that decides the outcome of each comparison between symbols."""
 
     rounds: bool  # whether on plain numbers the function would have used floats
 
@@ -53,7 +56,10 @@ def _refusal(reason: str) -> Callable[..., Any]:
 
 
 class Linear:
-    """(form @ inputs) / divisor. The last input is the number 1."""
+    """A symbolic number with the value (form @ inputs) / divisor.
+
+    The last input is the constant 1.
+    """
 
     __slots__ = ("divisor", "form", "run")
 

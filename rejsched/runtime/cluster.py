@@ -21,7 +21,10 @@ _on_this_thread = threading.local()
 
 @cache
 def versions() -> dict[str, str]:
-    """The code is known by a hash of its source, since a version number can lag behind it."""
+    """Return the versions of the software in use.
+
+    Our code is identified by a hash of its source, since a version number can lag behind it.
+    """
     source = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source.update(path.read_text(encoding="utf-8").encode())

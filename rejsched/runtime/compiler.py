@@ -72,7 +72,7 @@ _loaded: dict[str, Path | None] = {}  # with the cache file of each, if it has o
 _wanted: dict[str, _Wanted] = {}
 _processes: list[CacheFiller | UncachedCompiler] = []
 _announced: set[str] = set()
-_lock = threading.RLock()  # guards those four
+_lock = threading.RLock()  # guards the four variables above
 
 
 def ensure_ready(
@@ -160,7 +160,9 @@ def _advance(names: Sequence[str], *, may_compile_here: bool) -> bool:
 
 
 def _start_compilers(missing: list[_Wanted]) -> None:
-    """For the modules that no process of ours is working on, as far as cores are free."""
+    """Start compiling the modules that none of our processes is working on, as far as cores are
+    free.
+    """
     in_progress = {name for process in _processes for name in process.modules}
     waiting = [
         module for module in missing if module.name not in in_progress and not module.uncached

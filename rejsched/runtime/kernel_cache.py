@@ -28,7 +28,10 @@ class Entry:
 
 
 def entry(module_file: Path, name: str) -> Entry:
-    """Folders that cannot be written to are still read, as an image's warm cache is one."""
+    """Find a module's cache files.
+
+    Read-only folders are searched too, since a container image may hold a warm cache in one.
+    """
     candidates = []
     for folder in _folders(module_file):
         candidates.append(folder / name)
@@ -64,7 +67,10 @@ def _private_temporary_folder() -> Path | None:
 
 
 def file_name(module: str, fingerprint: str) -> str:
-    """No longer than a draft's name, so a folder that passes the probe has room for it."""
+    """Return the cache file's name.
+
+    It is no longer than the name of the probe file, so it fits in any folder that passed the probe.
+    """
     return f"{module.rpartition('.')[2][:10]}-{fingerprint}.nbc"
 
 
@@ -73,7 +79,10 @@ def _draft(folder: Path) -> Path:
 
 
 def _is_writable(folder: Path) -> bool:
-    """We try once. On Windows, `tempfile` would retry a refusal two billion times."""
+    """Test the folder with one write.
+
+    We avoid `tempfile`, which on Windows retries a refusal two billion times.
+    """
     probe = _draft(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -87,7 +96,7 @@ def _is_writable(folder: Path) -> bool:
 
 
 def read(path: Path) -> bytes | None:
-    """None if the file is missing or damaged."""
+    """Return the cached code, or None if the file is missing or damaged."""
     try:
         content = path.read_bytes()
     except OSError:
@@ -97,7 +106,7 @@ def read(path: Path) -> bytes | None:
 
 
 def write(path: Path, code: bytes) -> None:
-    """The file appears whole or not at all."""
+    """Write the code atomically, so that the file appears whole or not at all."""
     draft = _draft(path.parent)
     try:
         draft.write_bytes(hashlib.sha256(code).digest() + code)

@@ -93,7 +93,10 @@ class Folder:
         write_text(self._files[number], json.dumps(rows, default=str))
 
     def rows(self) -> list[Row]:
-        """If several versions made them, each has a `version`."""
+        """Return the rows of the finished instances.
+
+        If several versions of rejsched made them, each row has a `version`.
+        """
         try:
             rows = [row for file in self._files for row in _read(file)]
         except InputError as error:

@@ -23,7 +23,7 @@ class Instance:
     parameters: dict[str, Any]
     seed: int | None = None
     read: Problem | None = None  # a file's problem travels along, as workers may not see the file
-    digest: str = ""  # of that file, and of its machines file
+    digest: str = ""  # a hash of the instance's file and its machines file
 
     def problem(self) -> Problem:
         return generate(**self.parameters, seed=self.seed or 0) if self.read is None else self.read

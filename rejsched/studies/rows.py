@@ -30,7 +30,7 @@ def _paper_bound(problem: Problem) -> Exact | None:
 
 
 def _ratio_range(objective: Exact, bound: Exact, best: Exact) -> tuple[float | None, float | None]:
-    """Of the objective over an optimum that lies between `bound` and `best`."""
+    """Return the range of objective / optimum, for an optimum between `bound` and `best`."""
     one, other = ratio(objective, bound), ratio(objective, best)
     return (None, None) if one is None or other is None else (min(one, other), max(one, other))
 
@@ -50,7 +50,10 @@ def blank_row(
 def measure(
     instance: Instance, entries: tuple[Entry, ...], time_limit: float, worker: Worker
 ) -> list[Row]:
-    """Raises `SolverError` if a bound crosses an objective."""
+    """Run every method on one instance, and return a row for each.
+
+    Raises `SolverError` if a bound crosses an objective.
+    """
     problem = instance.problem()
     runs = entries if _EXACT in entries else (*entries, _EXACT)
     attempts = [(entry.label, attempt(problem, entry, time_limit, worker)) for entry in runs]

@@ -89,7 +89,11 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
 
 
 def _add_budget(model: Any, shop: Shop, lengths: list[dict[int, int]], clock: Clock) -> None:
-    """A job that uses the same energy on every machine has one term, which prunes better."""
+    """Add the energy budget.
+
+    A job that uses the same energy on every machine gets a single term, which helps the solver
+    prune.
+    """
     terms, total = [], 0
     for j in clock.watch(range(len(shop))):
         uses = {i: on[j] * shop.type_of[i].energy_rate for i, on in enumerate(lengths) if j in on}
@@ -106,7 +110,10 @@ def _add_budget(model: Any, shop: Shop, lengths: list[dict[int, int]], clock: Cl
 
 
 def _schedule(shop: Shop, model: Any) -> Schedule:
-    """Each machine runs its jobs period by period, and within one in order of release."""
+    """Read the schedule from a solved model.
+
+    Each machine runs its jobs period by period, and within a period in order of release.
+    """
     rows: list[list[int]] = [[] for _ in shop.type_of]
     for (job, machine), variable in model.assign.items():
         if variable.value:

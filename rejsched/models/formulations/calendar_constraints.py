@@ -27,11 +27,15 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import MachineType, Shop
 
 Period = tuple[int, int]
-Work = dict[int, list[tuple[int, Any]]]  # a time -> (length, variable) of the jobs ready from then
+# Maps a time to the (length, variable) pairs of the jobs that become ready at that time.
+Work = dict[int, list[tuple[int, Any]]]
 
 
 def earliest_ends(kind: MachineType, pause: bool) -> dict[int, int]:
-    """When each job that fits on this type of machine would end, if it were alone."""
+    """Return the time at which each job would end if it ran alone on this type of machine.
+
+    Jobs that do not fit are left out.
+    """
     jobs = enumerate(zip(kind.lengths.tolist(), kind.releases.tolist(), strict=True))
     runs = ((j, kind.calendar.earliest(r, p, pause)) for j, (p, r) in jobs if p >= 0)
     return {job: run[1] for job, run in runs if run}
@@ -50,7 +54,10 @@ def has_waiting(shop: Shop) -> bool:
 def add_waiting(
     model: Any, shop: Shop, ends: Mapping[MachineType, dict[int, int]], step: int, clock: Clock
 ) -> None:
-    """`ends` has each type's `earliest_ends`."""
+    """Add the constraints for release dates and working hours.
+
+    `ends` maps each machine type to its `earliest_ends`.
+    """
     cuts = {0}
     for kind in shop.types:
         cuts.update(kind.calendar.opens, kind.calendar.closes)
@@ -70,7 +77,8 @@ def add_waiting(
         rows.add(used[s] <= (end - start) / step * reached[s])
     rows.add(pyo.quicksum(used.values()) <= model.steps)
 
-    # Jobs of no length need these rows; for the others they tighten the relaxation.
+    # The makespan must reach the segment in which an accepted job can first end. Jobs of zero
+    # length need these rows; for other jobs they only tighten the relaxation.
     for j in clock.watch(range(len(shop))):
         by_segment = defaultdict[int, list[Any]](list)
         for i, kind in enumerate(shop.type_of):
@@ -97,7 +105,9 @@ def add_waiting(
 def _stretches(
     model: Any, machine: int, kind: MachineType, jobs: list[int], pause: bool, clock: Clock
 ) -> list[tuple[list[Period], Work]]:
-    """The stretches of open time that a job must stay within, each with the work it may get."""
+    """Split a machine's open time into stretches that no job may cross, and return each stretch
+    with the jobs that may run in it.
+    """
     hours = list(zip(kind.calendar.opens, kind.calendar.closes, strict=True))
     one_stretch = pause or len(hours) == 1
     stretches = [hours] if one_stretch else [[period] for period in hours]
@@ -108,7 +118,7 @@ def _stretches(
             works[0][release].append((length, model.assign[j, machine]))
             continue
         fitting = [k for k, (a, b) in enumerate(hours) if max(a, release) + length <= b]
-        if not length:  # it takes no room, so the first period is best
+        if not length:  # A job of zero length takes no room, so its first period is best.
             fitting = fitting[:1]
         choices = {k: model.in_period[j, machine, k] for k in fitting}
         model.waiting.add(pyo.quicksum(choices.values()) == model.assign[j, machine])

@@ -22,7 +22,8 @@ from rejsched.solver.conditioning import normalised
 from rejsched.solver.rounding import polished
 from rejsched.solver.verified import solve_verified
 
-MAX_VARIABLES = 300_000  # Pyomo takes seconds, and hundreds of megabytes, to build as many
+# Pyomo takes seconds, and hundreds of megabytes, to build a model of this size.
+MAX_VARIABLES = 300_000
 
 
 def require_small(variables: int) -> None:
@@ -34,7 +35,10 @@ def require_small(variables: int) -> None:
 
 
 def require_supported(problem: Problem, kind: type) -> None:
-    """For the models that know neither setups nor the costs of orders."""
+    """Raise `InputError` if the problem has the wrong type, has setups, or is an order problem.
+
+    Only the sequence model handles those last two.
+    """
     if isinstance(problem, OrderProblem):
         raise InputError(f"expected a {kind.__name__}, not OrderProblem; use sequence_model")
     require_kind(problem, kind)
@@ -46,13 +50,13 @@ def require_supported(problem: Problem, kind: type) -> None:
 class Formulation:
     problem: Problem
     objective: Any  # the expression as it was built
-    extra_cost: Any  # the component that the objective refers to
+    extra_cost: Any  # the `extra_cost` component that the objective was built with
     original: Original
-    largest_cost: int  # of one variable, in the problem's whole cost units
-    schedule: Callable[[Any], Schedule]  # reads a solved model
-    step: Fraction | None  # in a makespan model, how long one of `model.steps` lasts
-    grid: Grid | None  # in a model with a variable for each start time
-    timescale: Timescale | None  # in a model with continuous start times
+    largest_cost: int  # the largest objective coefficient, in the problem's whole cost units
+    schedule: Callable[[Any], Schedule]  # reads the schedule from a solved model
+    step: Fraction | None  # the duration of one unit of `model.steps`; None without a makespan
+    grid: Grid | None  # set only if the model has a variable for each start time
+    timescale: Timescale | None  # set only if the model has continuous start times
 
 
 def remember(
@@ -66,7 +70,7 @@ def remember(
     grid: Grid | None = None,
     timescale: Timescale | None = None,
 ) -> None:
-    """The last step in building a model."""
+    """Store a `Formulation` on the finished model, so that later edits can be detected."""
     unguarded = ("extra_cost",) if timescale else ("extra_cost", "start_time")
     objective, original = model.objective.expr, record(model, clock, unguarded)
     model.formulation = Formulation(

@@ -31,7 +31,7 @@ class Lp11Solution:
     S1: tuple[int, ...]  # safe, on one machine
     S2: tuple[int, ...]  # safe, rejected
     S3: tuple[int, ...]  # safe, split
-    machine: dict[int, int]  # for the jobs of T1 and S1
+    machine: dict[int, int]  # the machine of each job in T1 and S1
     value: float
     model: Any
 
@@ -90,7 +90,8 @@ def for_loads(
     room = (data.work if data.budget is None else data.budget) - sum(loads) - load(tiny, p)
     if room < 0:
         return None
-    # HiGHS's tolerances are absolute, so costs are divided by one that the optimum is near.
+    # HiGHS's tolerances are absolute, so we divide the costs by a number of the same magnitude as
+    # the optimum.
     scale = max(
         [
             1,
@@ -156,7 +157,9 @@ def _model(
 
 
 def _undivided(model: Any) -> tuple[dict[int, int], set[int]]:
-    """In a solved model: the machine of each job that has just one, and the jobs with none."""
+    """Return the machine of each job that the solved model puts wholly on one machine, and the set
+    of jobs that it wholly rejects.
+    """
     machines: dict[int, list[int]] = {j: [] for j in model.decided}
     for (j, i), y in model.y.items():
         if y.value > ZERO:

@@ -75,7 +75,8 @@ def for_guess(data: MakespanData, longest: int, dearest: int) -> Lp2Solution | N
     if room < 0:
         return None
 
-    scale = max([1, *(e[j] for j in undecided)])  # HiGHS's tolerances are absolute
+    # We scale the costs to at most 1, because HiGHS's tolerances are absolute.
+    scale = max([1, *(e[j] for j in undecided)])
     model = pyo.ConcreteModel("lp2")
     model.x = x = pyo.Var(undecided, domain=pyo.NonNegativeReals)
     model.y = y = pyo.Var(undecided, domain=pyo.NonNegativeReals)
@@ -112,5 +113,5 @@ def for_guess(data: MakespanData, longest: int, dearest: int) -> Lp2Solution | N
 
 
 def share(part: int | Fraction, whole: int) -> float:
-    """`part` over `whole`, as a coefficient that HiGHS can take."""
+    """Return `part / whole` as a float, capped at a size that HiGHS can handle."""
     return min(float(Fraction(part, max(whole, 1))), _LARGEST)

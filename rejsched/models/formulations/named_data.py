@@ -11,7 +11,10 @@ from rejsched.runtime.clock import Clock
 
 
 def new_model(name: str, problem: Problem, clock: Clock) -> Any:
-    """The Params are for a user's own constraints; the model's rows come from the exact data."""
+    """Create a model with the problem's Sets and Params.
+
+    The Params serve a user's own constraints; the model's rows are built from the exact data.
+    """
     model = pyo.ConcreteModel(name)
     model.jobs = pyo.RangeSet(0, len(problem) - 1)
     model.machines = pyo.RangeSet(0, problem.machines - 1)
@@ -25,13 +28,14 @@ def new_model(name: str, problem: Problem, clock: Clock) -> Any:
     # These are looked up on demand, as there may be a million machines.
     model.machine_name = pyo.Param(model.machines, default=_machine_name, within=pyo.Any)
     model.length = pyo.Param(model.jobs, model.machines, default=_length)
-    # From a plain 0, `+= variable` would give the variable itself, and replace the component.
+    # If this started as a plain 0, a user's `extra_cost += variable` would replace the component
+    # with the variable.
     model.extra_cost = pyo.Expression(expr=SumExpression([0]))
     return model
 
 
 def set_objective(model: Any, problem: Problem, value: Any) -> None:
-    """The problem's own objective, made worse by `extra_cost`."""
+    """Set the objective to `value`, plus `extra_cost` if minimising or minus it if maximising."""
     if problem.sense == "min":
         model.objective = pyo.Objective(expr=value + model.extra_cost)
     else:

@@ -15,17 +15,17 @@ class Period:
 
     opens: Exact
     closes: Exact
-    closed_before: Exact  # the machine's closed time up to this period
+    closed_before: Exact  # how long the machine has been closed, in total, before this period
 
 
 @dataclass(frozen=True)
 class Placement:
-    """A job on a machine where it fits if it needs no setup."""
+    """The times at which one job could run on one machine, if it needed no setup."""
 
     length: Exact
     release: Exact
     earliest_end: Exact
-    periods: list[Period]  # those in which it may start or end
+    periods: list[Period]  # the open periods in which the job may start or end
 
     @property
     def latest_end(self) -> Exact:
@@ -33,7 +33,7 @@ class Placement:
 
 
 def placements(problem: Problem, i: int, horizon: Exact, clock: Clock) -> dict[int, Placement]:
-    """For each job that machine i can run by the horizon."""
+    """Return a `Placement` for each job that machine i can finish by the horizon."""
     calendar, found = problem.fleet[i].calendar, {}
     for job in clock.watch(range(len(problem))):
         length, (release, deadline) = problem.length(job, i), problem.window(job, i)
@@ -54,7 +54,9 @@ def placements(problem: Problem, i: int, horizon: Exact, clock: Clock) -> dict[i
 
 
 def sufficient_horizon(problem: Problem, clock: Clock, after: Exact = 0) -> Exact:
-    """Time to run all the jobs in turn, from `after` or the last release or opening."""
+    """Return a time by which all the jobs could run one after another, starting at the latest of
+    `after`, the last release and the last opening.
+    """
     shop, work, start = shop_of(problem), [0 * after] * len(problem), after
     for kind in shop.types:
         i = kind.machines[0]
@@ -68,7 +70,10 @@ def sufficient_horizon(problem: Problem, clock: Clock, after: Exact = 0) -> Exac
 
 
 def default_horizon(problem: Problem, clock: Clock) -> Exact:
-    """The last deadline. A job without one may wait until all the others could have ended."""
+    """Return the last deadline.
+
+    If some job has no deadline, add enough time to run all the jobs after it.
+    """
     deadlines = [
         problem.window(job, kind.machines[0])[1]
         for kind in shop_of(problem).types

@@ -40,9 +40,12 @@ from rejsched.runtime.clock import NEVER, Clock
 from rejsched.shop.scaling import cost_unit, shop_of
 from rejsched.solver.program import ROUNDING
 
-# The horizon is the big M. At this many steps, a solver's tolerance lets jobs overlap by 0.01.
+# The horizon serves as the big M, so we limit its number of steps. At this limit, a solver's
+# tolerance lets jobs overlap by 0.01 of a step.
 _MOST_STEPS = 10_000
-_SHORT_LINK = 1e-3  # of the horizon: within tolerances, shorter links could close into a cycle
+# Jobs shorter than this share of the horizon could form a cycle within the solver's tolerances, so
+# their links also get rank constraints.
+_SHORT_LINK = 1e-3
 
 Terms = list[tuple[Exact, Any]]  # (coefficient, variable or expression)
 
@@ -119,8 +122,11 @@ class _Builder:
         ]
         self.span, tick = max(self.latest_end, default=0), shop_of(problem).tick
         self.step = tick * max(1, math.ceil(self.span / tick / _MOST_STEPS))
-        self.setups: dict[tuple[int, int], Terms] = {}  # (job, machine) -> a term a predecessor
-        self.links = defaultdict[tuple[int, int], Terms](list)  # (a, b) -> a setup a machine
+        # Maps (job, machine) to a (setup time, variable) term for each possible predecessor.
+        self.setups: dict[tuple[int, int], Terms] = {}
+        # Maps jobs (a, b) to a (setup time, variable) term for each machine on which b may follow
+        # a.
+        self.links = defaultdict[tuple[int, int], Terms](list)
 
         self.model = model = new_model("sequence", problem, clock)
         model.assign = pyo.Var(model.jobs, model.machines, domain=pyo.Binary)
@@ -195,7 +201,9 @@ class _Builder:
         self.add(model.open_start[j] >= self._time(ready))
 
     def _choose_period(self, variable: Any, j: int, i: int) -> list[tuple[Any, Any]]:
-        """Each of the job's periods on the machine, with the binary variable that chooses it."""
+        """Return each open period that job j may use on machine i, with the binary variable that
+        chooses it.
+        """
         periods, assigned = self.fits[i][j].periods, self.model.assign[j, i]
         if len(periods) == 1:
             return [(periods[0], assigned)]
@@ -204,7 +212,7 @@ class _Builder:
         return list(zip(periods, choices, strict=True))
 
     def add_links(self) -> None:
-        """A job starts after the one before it, and the setup between them."""
+        """Make each job start after its predecessor has ended and the setup between them is done."""
         model, count = self.model, len(self.jobs)
         model.rank = pyo.Var(pyo.Any, bounds=(0, count), dense=False)
         has_breaks = any(len(machine.calendar.opens) > 1 for machine in self.problem.fleet)
@@ -213,7 +221,8 @@ class _Builder:
             linked, big_m = pyo.quicksum(link for _, link in setups), self.latest_end[a]
             gap = self._time((setup + big_m, link) for setup, link in setups) - self._steps(big_m)
             self.add(model.open_start[b] >= model.open_end[a] + gap)
-            if has_breaks:  # a closing and the next opening are the same moment of open time
+            # In open time, a closing and the next opening coincide, so we order the real times too.
+            if has_breaks:
                 slack = self._steps(big_m) * (1 - linked)
                 self.add(model.start_step[b] >= model.end_step[a] - slack)
             if self._steps(shortest[a]) <= _SHORT_LINK * self._steps(self.span):
@@ -235,7 +244,7 @@ class _Builder:
                 earlier = work
 
     def add_makespan(self, problem: MakespanProblem) -> Terms:
-        """Returns its cost."""
+        """Add the makespan variable and its constraints, and return its terms of the objective."""
         model = self.model
         model.steps = pyo.Var(domain=pyo.NonNegativeReals)
         model.makespan = pyo.Expression(expr=float(self.step) * model.steps)
@@ -261,7 +270,9 @@ class _Builder:
         self.model.budget = pyo.Constraint(expr=_linear(uses, unit * scale) <= limit)
 
     def add_lateness(self, problem: OrderProblem) -> Terms:
-        """Returns its cost."""
+        """Add a lateness variable for each job that can be late, and return the late costs as terms
+        of the objective.
+        """
         model, costs = self.model, Terms()
         model.lateness = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)
         for j, rate in enumerate(problem.late_costs or ()):
@@ -275,7 +286,7 @@ class _Builder:
         return costs
 
     def add_objective(self, time_costs: Terms) -> int:
-        """Returns the largest coefficient, in the problem's whole cost units."""
+        """Set the objective, and return its largest coefficient in the problem's whole cost units."""
         model, problem, costs = self.model, self.problem, list(time_costs)
         for j, i in self.clock.watch(self.setups):
             machine = problem.fleet[i]
@@ -296,7 +307,11 @@ class _Builder:
 
 
 def _schedule(model: Any) -> Schedule:
-    """Each machine's chain. Jobs that a solver's tolerance left off it go last, to be checked."""
+    """Read each machine's chain of jobs from a solved model.
+
+    If a solver's tolerance left an assigned job off the chain, it goes last, and the checker judges
+    the result.
+    """
     following = {(a, i): b for (a, b, i), link in model.follows.items() if link.value}
     first = {i: j for (j, i), chosen in model.first.items() if chosen.value}
     rows = []

@@ -20,7 +20,7 @@ Runs = dict[tuple[int, int], int]  # (job, start) -> end
 
 
 def _jobs(problem: DeadlineProblem, machine: int, clock: Clock) -> dict[int, tuple[Any, Any, Any]]:
-    """(length, release, deadline) of each job that the machine may run."""
+    """Return the (length, release, deadline) of each job that the machine may run."""
     return {
         job: (length, *problem.window(job, machine))
         for job in clock.watch(range(len(problem)))
@@ -29,7 +29,11 @@ def _jobs(problem: DeadlineProblem, machine: int, clock: Clock) -> dict[int, tup
 
 
 def default_horizon(problem: DeadlineProblem, machine: int, step: Fraction, clock: Clock) -> Exact:
-    """The last deadline. A job without one may wait until all the others could have ended."""
+    """Return the last deadline.
+
+    If some job has no deadline, return a time that lets all the jobs run after every release,
+    opening and deadline.
+    """
     jobs = _jobs(problem, machine, clock).values()
     last: Exact = max((deadline for *_, deadline in jobs), default=0)
     if last != math.inf:
@@ -43,18 +47,22 @@ def default_horizon(problem: DeadlineProblem, machine: int, step: Fraction, cloc
 def at_every_step(
     problem: DeadlineProblem, machine: int, step: Fraction, horizon: Exact, clock: Clock
 ) -> Runs:
-    """Times count steps. A job that ends between two steps frees its machine at the later one."""
+    """Return every run that starts at a multiple of `step`, with times counted in steps.
+
+    A job that ends between two steps frees its machine at the later one.
+    """
     periods = open_periods(problem.fleet[machine])
     jobs = {
         job: (length, release, min(deadline, horizon))
         for job, (length, release, deadline) in _jobs(problem, machine, clock).items()
     }
-    # A unit that makes every time whole, as fractions are slow.
+    # We count in a unit that makes every time an integer, because fractions are slow.
     unit = common_unit(step, *(t for t in chain(*jobs.values(), *periods) if t != math.inf))
     stride = step // unit
     calendar = Calendar([(a // unit, b if b == math.inf else b // unit) for a, b in periods])
     jobs = {job: (p // unit, r // unit, d // unit) for job, (p, r, d) in jobs.items()}
-    if problem.fleet[machine].hours is None:  # then the count is known beforehand
+    # Without working hours, we can count the runs before building them.
+    if problem.fleet[machine].hours is None:
         require_small(sum(max(0, d - p - r) // stride for p, r, d in jobs.values()))
     runs: Runs = {}
     for job, (length, ready, deadline) in clock.watch(jobs.items()):
@@ -68,7 +76,9 @@ def at_every_step(
 
 
 def as_early_as_possible(kind: MachineType, pause: bool, clock: Clock) -> Runs:
-    """Each job starts once the job before it, its release and the machine's hours allow."""
+    """Return the runs in which a job starts as soon as its predecessor, its release and the
+    machine's hours allow.
+    """
     p, r, d = (column.tolist() for column in (kind.lengths, kind.releases, kind.deadlines))
     runs: Runs = {}
 
@@ -81,7 +91,9 @@ def as_early_as_possible(kind: MachineType, pause: bool, clock: Clock) -> Runs:
 
     allowed = kind.lengths >= 0
     if not kind.releases[allowed].any() and (pause or len(kind.calendar.opens) == 1):
-        ends = {0}  # without releases, deadline order is best; long jobs first leaves fewer ends
+        # Without releases, deadline order is optimal. Breaking ties by longest job first gives
+        # fewer distinct end times.
+        ends = {0}
         jobs = sorted(np.flatnonzero(allowed).tolist(), key=lambda j: (p[j] > 0, d[j], -p[j]))
         for job in clock.watch(jobs):
             ends |= {end for ready in ends if (end := end_after(job, ready)) is not None}

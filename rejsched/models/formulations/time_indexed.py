@@ -34,7 +34,7 @@ from rejsched.shop.scaling import shop_of
 
 @dataclass(frozen=True)
 class _Network:
-    """Machines of one type, and the runs that are open to them."""
+    """The machines of one type, and the runs (job, start, end) that they may perform."""
 
     machines: list[int]
     runs: start_times.Runs
@@ -110,7 +110,10 @@ def time_indexed_model(
 
 
 def needless_starts(model: Any, clock: Clock) -> list[Any]:
-    """The variables that a compact model leaves out. Without rules on times, they may all be 0."""
+    """Return the start variables that a compact model would leave out.
+
+    They can be fixed at 0 unless the user has constrained the times.
+    """
     form = model.formulation
     own, shop, grid = form.original.variables, shop_of(form.problem), form.grid
     if "idle" not in own or grid.horizon is None or grid.lossy:
@@ -185,7 +188,7 @@ def _add_starts(model: Any, networks: list[_Network], compact: bool, clock: Cloc
 
 
 def _starts(model: Any, network: _Network) -> Iterator[tuple[int, int, int, Any]]:
-    """(start, end, job, variable) for each of the network's runs."""
+    """Yield (start, end, job, variable) for each of the network's runs."""
     first, alone = network.machines[0], model.component("start_on") is None
     for (job, time), end in network.runs.items():
         yield time, end, job, model.start[job, time] if alone else model.start_on[job, first, time]
@@ -212,7 +215,10 @@ def _add_flow(model: Any, network: _Network, idle: bool, clock: Clock) -> None:
 
 
 def _schedule(networks: list[_Network], step: Exact | None, model: Any) -> Schedule:
-    """In order of time, each job goes to the machine of its type that is free first."""
+    """Read the schedule from a solved model.
+
+    In order of start time, each job goes to the machine of its type that is free first.
+    """
     rows: list[list[int]] = [[] for network in networks for _ in network.machines]
     starts = {}
     for network in networks:

@@ -1,4 +1,4 @@
-"""From a Pyomo model to a checked schedule, and as much of the solver's bound as is safe."""
+"""Turn a Pyomo model into a checked schedule and a bound that allows for solver tolerances."""
 
 import math
 from collections.abc import Iterable
@@ -37,19 +37,20 @@ EXTRA_NOT_WHOLE = (
 CONTRADICTED = "the solver's bound was beaten by a checked schedule, so it was not used"
 _UNEDITED = Edits([], [], [])
 _SHOWN_PARTS = 1000  # a bound that cannot be rounded up is rounded down to thousandths of a unit
-_START_SHARE = 0.25  # of the time left: the most for completing one schedule to a point
+# Turning one schedule into a solver's starting point may take this share of the time left.
+_START_SHARE = 0.25
 
 
 @dataclass(frozen=True)
 class ModelAnswer:
     plan: JudgedSchedule | None = None
-    bounds: tuple[Bound, ...] = ()  # they count the extra cost
-    infeasible: bool = False  # on the solver's word
+    bounds: tuple[Bound, ...] = ()  # these bounds include the user's extra cost
+    infeasible: bool = False  # the solver claimed this, and nothing has checked it
     notes: tuple[str, ...] = ()
 
 
 class ModelProgram:
-    """A model as arrays, with the judge of their points."""
+    """A model translated into arrays, with the `Judge` that checks a solver's solutions."""
 
     def __init__(self, model: Any, clock: Clock, edits: Edits = _UNEDITED) -> None:
         self._model, self._edits, self._form = model, edits, (form := formulation(model))
@@ -62,15 +63,19 @@ class ModelProgram:
         self.judge = Judge(model, self.translation, edits, extra, self._scale)
         self._column = {id(v): k for k, v in enumerate(self.translation.variables)}
         timed = form.timescale and (form.timescale.time_has_cost or extra.has_times)
-        # Some best schedule's cost is a whole number of these parts of a unit, if that is not None.
+        # The optimal cost is a whole multiple of `_cost_unit / _parts`. `_parts` is None if no such
+        # denominator is known.
         self._parts = None if not extra.whole else self.judge.delays.parts if timed else 1
-        # So a gap of half a part proves the optimum. A gap below SAFETY gains nothing.
+        # A gap of half that multiple proves optimality. A gap below SAFETY gains nothing, because
+        # SAFETY is taken off the bound anyway.
         self._gap = max(1 / (2 * self._unit * self._parts), SAFETY) if self._parts else SAFETY
 
     def point(self, schedule: Schedule, clock: Clock) -> Array | None:
-        """A feasible schedule as a solution: the solver finds the times and the user's variables.
+        """Convert a feasible schedule into values for all variables.
 
-        None if the model's constraints or its grid rule the schedule out.
+        The solver fills in the times and the user's own variables.
+
+        Returns None if the model's constraints or its grid rule the schedule out.
         """
         values = decisions(self._model, schedule)
         program = None if values is None else self._fixed(values)
@@ -91,15 +96,20 @@ class ModelProgram:
         floor: Exact | None = None,
         complete: bool = True,
     ) -> ModelAnswer:
-        """Solve from the point `start`, or give `known` if that is better.
+        """Solve the program from the point `start`.
 
-        No plan costs less than `floor`. `complete` says that the solver closes its gap.
+        The answer holds `known` if the solver finds no better schedule.
+
+        `floor` is a known lower bound on the cost. `complete` says that no setting lets the solver
+        stop before it has proved optimality.
         """
         program, problem = self.translation.program, self._form.problem
         if (smaller := self._without_needless_starts(clock)) is not None:
             program, solver = smaller, partial(solve_reduced, solver)
         program = replace(program, start=start)
-        if floor is not None and not self._edits.rewritten:  # a loosened row must come to light
+        # We stop at the floor only if no row was rewritten: the solver must be free to go below it,
+        # to expose a loosened row.
+        if floor is not None and not self._edits.rewritten:
             program = replace(program, target=float(floor / self._scale) + SAFETY / self._unit / 10)
         answer = solve_verified(program, clock, solver, self.judge.verdict, self._gap)
         found = [] if answer.x is None else [self.judge.plan(answer.x)]
@@ -119,7 +129,7 @@ class ModelProgram:
             notes = (TOO_WIDE if self._parts else EXTRA_NOT_WHOLE if by_extra else NOT_WHOLE,)
         in_units: Any = (
             sign(problem) * bound / cost_unit(problem)
-        )  # unlike others, not always whole
+        )  # unlike other bounds, this one need not be a whole number of cost units
         return ModelAnswer(plan, (Bound(in_units),), notes=notes)
 
     def _without_needless_starts(self, clock: Clock) -> Program | None:
@@ -130,7 +140,9 @@ class ModelProgram:
         return self._fixed((variable, 0) for variable in needless) if needless else None
 
     def _fixed(self, values: Iterable[tuple[Any, int]]) -> Program | None:
-        """None if a value is one that its variable may not take."""
+        """Return the program with these variables fixed, or None if a value is outside its
+        variable's bounds.
+        """
         program = self.translation.program
         lower, upper = program.lower.copy(), program.upper.copy()
         for variable, value in values:

@@ -33,7 +33,10 @@ def solver_settings(**given: Any) -> Settings:
 
 
 def chosen_solver(settings: Settings) -> "Solver":
-    """Raises `InputError` if it is not installed, or if HiGHS lacks one of the options."""
+    """Return the solver that the settings ask for.
+
+    Raises `InputError` if it is not installed, or if HiGHS lacks one of the options.
+    """
     from rejsched.solver import highs
 
     if settings.name is not None:

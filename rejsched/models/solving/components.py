@@ -60,7 +60,11 @@ def require_fixed_within_bounds(variable: Any) -> None:
 
 
 def linear_form(expression: Any, owner: Any) -> Any:
-    """With fixed variables and parameters replaced by their values."""
+    """Return an expression's linear form, with fixed variables and parameters replaced by their
+    values.
+
+    Errors name the component `owner`.
+    """
     try:
         form = generate_standard_repn(expression, quadratic=False)
     except (ValueError, TypeError, ArithmeticError) as error:
@@ -73,7 +77,9 @@ def linear_form(expression: Any, owner: Any) -> Any:
 
 
 def magnitude(expression: Any) -> float:
-    """The sum of a linear expression's coefficients and constants, if none cancelled another."""
+    """Return the sum of the absolute values of a linear expression's coefficients and constants,
+    before any of them cancel.
+    """
     if pyo.is_constant(expression) or not expression.is_potentially_variable():
         return float(abs(pyo.value(expression)))
     if expression.is_variable_type():
@@ -102,7 +108,10 @@ def limits(component: Any) -> tuple[float, float]:
 
 
 def is_integer(variable: Any) -> bool:
-    """Raises unless its domain is a range of whole numbers or of real ones."""
+    """Return whether the variable is integer.
+
+    Raises `InputError` unless its domain is a range of integers or of real numbers.
+    """
     if id(variable.domain) in _WHOLE:
         return True
     first, _, step = variable.domain.get_interval() or (None, None, None)

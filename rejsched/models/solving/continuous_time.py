@@ -19,19 +19,22 @@ from rejsched.models.solving.extra_cost import ExtraCost
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.numbers import Exact, spell
 
-_MOST_PARTS = 10_000  # of a tick; a solver's tolerance would blur finer ones
+# A tick is divided into at most this many parts, because a solver's tolerance would blur finer
+# ones.
+_MOST_PARTS = 10_000
 _SAME_NUMBER = 1e-12  # the relative error of a constant after a few operations in floats
-_SOLVER_ERROR = Fraction(1, 10**5)  # in steps: ten times a solver's tolerance
+# The error allowed in a solver's time values, in steps. It is ten times the usual tolerance.
+_SOLVER_ERROR = Fraction(1, 10**5)
 
 
 @dataclass(frozen=True)
 class Timescale:
-    """Of a model with continuous times."""
+    """The time units and the horizon of a model with continuous start times."""
 
     step: Fraction  # how long one unit of a time variable lasts
     tick: Fraction
     horizon: Exact
-    chosen_horizon: bool  # by the user, so that it may cut off the optimum
+    chosen_horizon: bool  # true if the user chose the horizon, which may then cut off the optimum
     time_has_cost: bool
 
 
@@ -40,7 +43,9 @@ class Delays:
     """What the user's constraints can do to the start times."""
 
     possible: bool = False  # whether they can make a job wait
-    parts: int | None = 1  # some best schedule has times in ticks / parts; None if unknown
+    # Some optimal schedule has all its times at multiples of tick / parts. None means that no such
+    # number is known.
+    parts: int | None = 1
 
 
 def find_delays(model: Any, scale: Timescale | None, edits: Edits, extra: ExtraCost) -> Delays:
@@ -58,7 +63,9 @@ def find_delays(model: Any, scale: Timescale | None, edits: Edits, extra: ExtraC
 
 
 def horizon_note(scale: Timescale | None, delays: Delays) -> str | None:
-    """What a result must say if its status and bound may hold only up to the horizon."""
+    """Return a note for the result if its status and bound may hold only up to the horizon, and
+    otherwise None.
+    """
     if scale is None or not (scale.chosen_horizon or delays.possible):
         return None
     return (
@@ -98,7 +105,9 @@ def set_times(model: Any, problem: Problem, schedule: Schedule, step: Fraction) 
 
 
 def _can_delay(row: Any, times: set[int]) -> bool:
-    """Whether an earlier time can break the row."""
+    """Return whether making some time earlier can violate the row, so that the row can force a job
+    to wait.
+    """
     form, (lower, upper) = linear_form(row.body, row), limits(row)
     return any(
         (weight > 0 and lower > -math.inf) or (weight < 0 and upper < math.inf)
@@ -108,7 +117,10 @@ def _can_delay(row: Any, times: set[int]) -> bool:
 
 
 def _parts_for(row: Any, times: set[int], scale: Timescale) -> int | None:
-    """Into how many parts the row cuts a tick. None unless it bounds a time or a difference."""
+    """Return the least n for which the row's constants are multiples of tick / n.
+
+    Returns None unless the row bounds one time or a difference of two times.
+    """
     form = linear_form(row.body, row)
     terms = list(zip(form.linear_vars, form.linear_coefs, strict=True))
     weights = [weight for variable, weight in terms if id(variable) in times]

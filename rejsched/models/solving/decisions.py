@@ -10,7 +10,9 @@ from rejsched.shop.scaling import shop_of
 
 
 def decisions(model: Any, schedule: Schedule) -> list[tuple[Any, int]] | None:
-    """(variable, value) for a feasible schedule. None if the model lacks a variable for it."""
+    """Return the (variable, value) pairs that encode a feasible schedule, or None if the model
+    lacks a variable that the schedule needs.
+    """
     found = []
     for name, ones in _ones(model, schedule):
         variables = model.component(name)
@@ -21,7 +23,9 @@ def decisions(model: Any, schedule: Schedule) -> list[tuple[Any, int]] | None:
 
 
 def _ones(model: Any, schedule: Schedule) -> Iterator[tuple[str, set[Any]]]:
-    """Each deciding component, with the indices at which it is 1."""
+    """Yield the name of each binary variable that encodes the schedule, with the indices at which
+    it is 1.
+    """
     form, rows = model.formulation, list(enumerate(schedule.machines))
     own, problem = form.original.variables, form.problem
     yield "rejected", set(schedule.rejected)

@@ -15,7 +15,7 @@ from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
 
 TIMING_ROWS = ("machine_load", "waiting", "sequencing")  # they define the makespan and other times
-# These serve those rows, and their values need not describe the schedule.
+# These variables only serve the TIMING_ROWS, and their values need not describe the schedule.
 AUXILIARY = (
     *("time_used", "time_reached", "time_spare", "in_period"),
     *("first", "follows", "starts_in", "ends_in", "open_start", "open_end"),
@@ -34,23 +34,31 @@ class _Variable(NamedTuple):
 
 @dataclass(frozen=True)
 class Original:
-    """Pyomo's expressions are immutable, so an edit always puts another object in their place."""
+    """A snapshot of a model's components as they were built.
+
+    Pyomo's expressions are immutable, so an edit shows as a different object in the same place.
+    """
 
     components: dict[str, Any]
     rows: dict[str, dict[Any, Any]]  # component -> index -> expression
-    expressions: dict[str, dict[Any, Any]]  # likewise
+    expressions: dict[str, dict[Any, Any]]  # component -> index -> expression
     variables: dict[str, dict[Any, _Variable]]
 
 
 @dataclass(frozen=True)
 class Edits:
     rows: list[Any]  # every active row that the user added or rewrote
-    rewritten: list[tuple[Any, Any]]  # the model's own among them, each with what it said before
+    # The model's own rows that the user rewrote, each with its original expression.
+    rewritten: list[tuple[Any, Any]]
     narrowed: list[Any]  # the model's own variables that were fixed, or given tighter bounds
 
 
 def record(model: Any, clock: Clock, unguarded: tuple[str, ...]) -> Original:
-    """`unguarded` names the expressions that nothing reads but a user's own constraints."""
+    """Take a snapshot of the model.
+
+    Components named in `unguarded` are left out: only a user's own terms read them, so the user may
+    change them.
+    """
 
     def parts(kind: Any, describe: Any) -> dict[str, dict[Any, Any]]:
         return {
@@ -67,7 +75,10 @@ def record(model: Any, clock: Clock, unguarded: tuple[str, ...]) -> Original:
 
 
 def find_edits(model: Any, original: Original) -> Edits:
-    """Raises `InputError` for a change that cannot be honoured."""
+    """Compare the model with its snapshot, and return what the user has changed.
+
+    Raises `InputError` for a change that cannot be honoured.
+    """
     for name, component in original.components.items():
         if model.component(name) is not component:
             kind = "constraint " if name in original.rows else ""
@@ -93,7 +104,9 @@ def find_edits(model: Any, original: Original) -> Edits:
 
 
 def loosened_row(edits: Edits) -> Any:
-    """A rewritten row whose original form the variables' present values break, or None."""
+    """Return a rewritten row whose original form is violated by the variables' present values, or
+    None if there is none.
+    """
     return next((row for row, before in edits.rewritten if not pyo.value(before)), None)
 
 

@@ -11,17 +11,20 @@ from pyomo.core.expr.numeric_expr import SumExpression
 from rejsched.problems.numbers import Exact
 from rejsched.solver.program import ROUNDING
 
-_EXACT_FLOATS = 2**53  # a larger float is whole, whatever number was meant
+# Floats from this size on are always integers, so they may have been rounded.
+_EXACT_FLOATS = 2**53
 
 
 class _Value(NamedTuple):
     number: Exact
-    size: Exact  # what the number would be if nothing cancelled
+    size: Exact  # the sum of the terms' absolute values, which sets the scale of rounding errors
     rounded: bool  # whether a float went into it that may stand for a slightly different number
 
 
 def holds(row: Any, known: Mapping[int, Exact]) -> bool:
-    """Exactly if the row is written in whole numbers, and otherwise but for their rounding.
+    """Return whether the constraint holds.
+
+    Rows with integer coefficients are checked exactly. Others are checked up to rounding error.
 
     `known` has the exact values of some variables or named expressions, by their `id`.
     """

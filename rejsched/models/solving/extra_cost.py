@@ -13,7 +13,8 @@ from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.shop.scaling import cost_unit, shop_of
 
-_LARGEST_DENOMINATOR = 10**6  # of a coefficient such as 1/3, which a float only comes near
+# A float coefficient is read as a fraction, such as 1/3, with at most this denominator.
+_LARGEST_DENOMINATOR = 10**6
 _SAME_NUMBER = 1e-14  # the relative error of a coefficient after a few operations in floats
 
 
@@ -21,7 +22,7 @@ _SAME_NUMBER = 1e-14  # the relative error of a coefficient after a few operatio
 class ExtraCost:
     constant: Fraction
     terms: list[tuple[Fraction, Any]]  # (coefficient, variable)
-    least: Fraction  # no values within the variables' bounds cost less
+    least: Fraction  # a lower bound on the extra cost, from the variables' bounds
     parts: int  # if `whole`, each term is a multiple of the problem's cost unit / parts
     whole: bool  # false if a term can take other values, as with a continuous variable
     largest: Fraction  # the largest absolute value of a coefficient
@@ -33,14 +34,20 @@ class ExtraCost:
         return bool(self.terms or self.constant)
 
     def value(self, known: Mapping[int, Exact]) -> Exact:
-        """At the variables' present values. `known` has some of them exactly, by their `id`."""
+        """Return the extra cost at the variables' present values.
+
+        `known` holds exact values for some variables, keyed by their `id`.
+        """
         values = (known.get(id(v), Fraction(str(v.value))) for _, v in self.terms)
         costs = (factor * value for (factor, _), value in zip(self.terms, values, strict=True))
         return tidy(self.constant + sum(costs))
 
 
 def read_extra_cost(model: Any) -> ExtraCost:
-    """Raises `InputError` for terms that cannot be solved as they are meant."""
+    """Read the user's `extra_cost` expression into exact terms.
+
+    Raises `InputError` for terms that cannot be solved as they are meant.
+    """
     form, linear = model.formulation, linear_form(model.extra_cost.expr, model.extra_cost)
     problem, constant = form.problem, _meant(linear.constant)
     terms, increments, least = [], [constant], constant
@@ -74,7 +81,7 @@ def read_extra_cost(model: Any) -> ExtraCost:
 
 
 def _meant(number: float) -> Fraction:
-    """The number that was written: 1/10 for 0.1, and 1/3 for 1 / 3."""
+    """Return the fraction that the user probably meant: 1/10 for 0.1, and 1/3 for 1 / 3."""
     written = Fraction(str(number))
     simple = written.limit_denominator(_LARGEST_DENOMINATOR)
     return simple if abs(simple - written) <= _SAME_NUMBER * abs(written) else written

@@ -54,12 +54,16 @@ class ModelFacts:
 
     @property
     def floor(self) -> Exact:
-        """No plan's `cost` is below this."""
+        """The best known lower bound on the `cost` of any schedule that the model allows."""
         best = max(sign(self._problem) * bound.value for bound in self._bounds)
         return tidy(best * cost_unit(self._problem) + self._extra.least)
 
     def run_exact(self, seconds: float | None = None) -> Schedule | None:
-        """Keeps its bounds. Its schedule is feasible, but may break the user's constraints."""
+        """Run the method `exact` on the problem, keep its bounds, and return its schedule if it
+        found one.
+
+        That schedule may violate the user's constraints.
+        """
         problem, clock = self._problem, self._clock
         if self.infeasible:
             return None
@@ -107,7 +111,10 @@ class ModelFacts:
         return replace(result, notes=tuple(notes))
 
     def _with_extra_cost(self, result: Result, answer: ModelAnswer) -> Result:
-        """The certificate stays that of the problem without the extra cost."""
+        """Add the user's extra cost to the result's objective and bound.
+
+        The certificate still covers only the problem without the extra cost.
+        """
         side, unit, plan = sign(self._problem), cost_unit(self._problem), answer.plan
         floor = max([self.floor, *(side * bound.value * unit for bound in answer.bounds)])
         result = replace(result, exact_bound=tidy(side * floor), proof="solver", exact_extra_cost=0)

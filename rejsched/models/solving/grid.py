@@ -21,12 +21,14 @@ _TIMED = ("start", "start_on", "end", "idle")  # variables whose last index is a
 class Grid:
     step: Exact
     horizon: Exact | None  # None in a compact model, which keeps only some of the steps
-    arguments: str  # those of the model's builder that change the grid
+    arguments: str  # the builder's arguments that change the grid, as named in messages
     lossy: bool = False  # whether it may lose the optimum even without constraints on times
 
 
 def grid_note(model: Any, grid: Grid | None, original: Original, edits: Edits) -> str | None:
-    """What a result must say if its status and bound may hold only on the grid."""
+    """Return a note for the result if its status and bound may hold only on the grid, and otherwise
+    None.
+    """
     if grid is None:
         return None
     for name, value in (("step", grid.step), ("horizon", grid.horizon)):
@@ -51,7 +53,11 @@ def grid_note(model: Any, grid: Grid | None, original: Original, edits: Edits) -
 
 
 def first_with_times(model: Any, original: Original, edits: Edits) -> Any:
-    """A variable, a row or `extra_cost`, unless it weighs all of a job's times alike."""
+    """Return the first of the user's edits that depends on when a job runs, or None.
+
+    The edit is a variable, a row or `extra_cost`. A sum that gives all of a job's start times the
+    same coefficient only asks whether the job runs, so it does not count.
+    """
     timed = [model.component(name) for name in _TIMED if name in original.variables]
     series = {
         id(variable): (component.name, key[:-1])

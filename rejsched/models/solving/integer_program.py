@@ -26,7 +26,9 @@ def time_indexed(problem: DeadlineProblem, clock: Clock, **options: Any) -> Outc
 
 
 def model_to_export(problem: Problem) -> Any:
-    """The model of `time-indexed` where that applies, as its LP is tighter; else that of `ilp`."""
+    """Build the model of `time-indexed` where that applies, as its LP is tighter, and otherwise the
+    model of `ilp`.
+    """
     if isinstance(problem, DeadlineProblem) and Feature.SETUPS not in problem.features:
         return models.time_indexed_model(problem, compact=True)
     return _ilp_model(problem, NEVER)
@@ -37,7 +39,8 @@ def _ilp_model(problem: Problem, clock: Clock) -> Any:
         return models.completion_model(problem, clock)
     if isinstance(problem, MakespanProblem) and Feature.SETUPS not in problem.features:
         return models.makespan_model(problem, clock)
-    # No constraint of a user's makes a job wait, so distant deadlines need not widen the big M.
+    # There are no user constraints here to make a job wait, so a short horizon is enough. It keeps
+    # the big M small even if deadlines are distant.
     return models.sequence_model(problem, clock, horizon=sufficient_horizon(problem, clock))
 
 
@@ -48,7 +51,10 @@ def _by_model(
     start: Assignment | None = None,
     **options: Any,
 ) -> Outcome:
-    """It takes nothing from `exact`, so that it is a second opinion."""
+    """Build a model and solve it.
+
+    The search of `exact` is not used, so the answer is an independent second opinion.
+    """
     from rejsched.models.solving.answer import ModelProgram  # loads Pyomo
     from rejsched.models.solving.judge import JudgedSchedule
 

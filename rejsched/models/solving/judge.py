@@ -27,7 +27,9 @@ from rejsched.solver.program import ROUNDING
 from rejsched.solver.rounding import excess, row_held_by_tolerance
 from rejsched.solver.verified import Verdict
 
-_DENOMINATOR, _SOLVER_ERROR = 1000, 2e-6  # a solver's value this near such a fraction stands for it
+# A solver's value is read as a fraction with at most this denominator, if it lies within
+# _SOLVER_ERROR of one.
+_DENOMINATOR, _SOLVER_ERROR = 1000, 2e-6
 
 
 def sign(problem: Problem) -> int:
@@ -40,7 +42,8 @@ class JudgedSchedule:
 
     schedule: Schedule
     extra_cost: Exact
-    cost: Exact  # with the extra cost, and negated where the objective is to be maximised
+    # The objective including the extra cost. It is negated for a problem that maximises.
+    cost: Exact
 
     @classmethod
     def of(cls, problem: Problem, schedule: Schedule, extra_cost: Exact = 0) -> "JudgedSchedule":
@@ -49,7 +52,10 @@ class JudgedSchedule:
 
 
 class Judge:
-    """The checker judges the problem's rules, and the rows are evaluated for all the others.
+    """Decides whether a solver's point is a valid solution.
+
+    The checker tests the problem's rules, and the other constraints are evaluated from the model's
+    rows.
 
     Raises `InputError` for a row of the user's that cannot be solved as it is meant.
     """
@@ -74,11 +80,13 @@ class Judge:
         return self._judged(x)[1]
 
     def plan(self, x: Array) -> JudgedSchedule:
-        """Of a point that was accepted. The model's variables are left at it."""
+        """Return the schedule of a point that `verdict` accepted, and leave the model's variables
+        set to it.
+        """
         return self._priced(self._judged(x)[0])
 
     def fault(self, x: Array) -> str:
-        """Why a point was not accepted."""
+        """Return a message that says why `verdict` refused the point."""
         if faults := checker.violations(self._form.problem, self._judged(x)[0]):
             return faults[0]
         for point in (x, self._translation.point()):
@@ -92,9 +100,11 @@ class Judge:
         return JudgedSchedule.of(self._form.problem, schedule, self._extra.value(known))
 
     def _exact_values(self, schedule: Schedule) -> dict[int, Exact] | None:
-        """Of the times, and of the continuous variables that are near a simple fraction.
+        """Return exact values for the times, and for the continuous variables that are near a
+        simple fraction, keyed by `id`.
 
-        Where those have a cost, a tolerance would falsify it. So None unless the user's rows hold.
+        If continuous variables have a cost, a solver's tolerance would distort it. In that case we
+        return None unless the user's rows hold at these values.
         """
         times = self._set_times(schedule)
         if self._extra.whole:
@@ -113,7 +123,10 @@ class Judge:
         return not excess(self._program, x).any()
 
     def _judged(self, x: Array) -> tuple[Schedule, Verdict]:
-        """Jobs start as early as they can, unless the user's rows need the solver's own times."""
+        """Return the point's schedule and the verdict on it.
+
+        Jobs start as early as they can, unless the user's rows need the solver's own times.
+        """
         model, form, problem = self._model, self._form, self._form.problem
         self._translation.load(x)
         schedule = form.schedule(model).completed(len(problem), problem.machines)
@@ -130,7 +143,10 @@ class Judge:
         return schedule, Verdict(float(self._priced(schedule).cost / self._unit))
 
     def _in_open_time(self, schedule: Schedule) -> Schedule:
-        """The model lets a job that may pause start at a closing. It really starts on opening."""
+        """Move each start that falls on a closing time to the next opening.
+
+        The model allows such a start for a job that may pause.
+        """
         problem, starts = self._form.problem, dict(schedule.starts or {})
         for i, row in enumerate(schedule.machines if problem.pause else ()):
             for job in row:
@@ -152,7 +168,11 @@ class Judge:
         return known
 
     def _meets_rows(self, schedule: Schedule, x: Array | None) -> bool:
-        """With the solver's point `x`, a row that needs a false makespan is an error."""
+        """Return whether the schedule satisfies the model's rows.
+
+        If the solver's point `x` is given and a row holds only with an inflated makespan, raise
+        `InputError`.
+        """
         translation, scale = self._translation, self._form.timescale
         known = self._set_times(schedule)
         if scale and schedule.makespan(self._form.problem) > scale.horizon:
@@ -178,7 +198,7 @@ class Judge:
         return lowered and self._solves_rows(x)
 
     def _meets_users_rows(self, known: dict[int, Exact]) -> bool:
-        """Without the solver's tolerances."""
+        """Return whether the user's rows hold without the help of a solver's tolerances."""
         program, translation, added = self._program, self._translation, self._added
         steps = self._model.steps if self._form.step else None
         if steps is not None and steps.has_ub() and steps.value > steps.ub * (1 + ROUNDING):

@@ -25,7 +25,10 @@ def refuse_suffixes(model: Any, but: str | None = None) -> None:
 
 
 def fill_duals(model: Any, translation: Translation) -> None:
-    """Of a linear program: what the objective gains as each row's binding side rises by 1."""
+    """Fill the `dual` Suffix of a linear program.
+
+    A row's dual is the change in the objective when its binding side rises by 1.
+    """
     for suffix in _awaiting(model):
         duals = [0.0] * len(translation.constraints)
         if translation.variables:

@@ -27,9 +27,11 @@ from rejsched.shop.arrays import Array
 from rejsched.solver import highs
 from rejsched.solver.program import ROUNDING, Program
 
-_WIDEST = 10**6  # the reciprocal of a solver's tolerances
-SAFETY = 1e-3  # taken off a solver's bound: a thousand tolerances
-_RELATIVE_SAFETY = 1e-9  # and this share of it, for rounding
+# Coefficients are scaled to at most this size, the reciprocal of a solver's tolerances.
+_WIDEST = 10**6
+# We subtract this from a solver's bound. It is a thousand times the solver's tolerance.
+SAFETY = 1e-3
+_RELATIVE_SAFETY = 1e-9  # We also subtract this share of the bound, to allow for rounding errors.
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,9 @@ class Translation:
 
 
 def translate(model: Any, clock: Clock, unit: float = 1.0) -> Translation:
-    """The objective is counted in `unit`s, and negated if it is to be maximised.
+    """Translate a linear model into arrays.
+
+    The objective is divided by `unit`, and negated if it is to be maximised.
 
     Raises `InputError` for anything in the model that the arrays would not express.
     """
@@ -69,7 +73,8 @@ def translate(model: Any, clock: Clock, unit: float = 1.0) -> Translation:
     def linear(expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
         form = linear_form(expression, owner)
         for variable in form.linear_vars:
-            if id(variable) not in column:  # as in a disjunct, once it has been transformed
+            # A variable of a transformed disjunct, for example, is not among those declared.
+            if id(variable) not in column:
                 require_own(variable, owner, model)
                 column[id(variable)] = len(variables)
                 variables.append(variable)
@@ -106,7 +111,11 @@ def translate(model: Any, clock: Clock, unit: float = 1.0) -> Translation:
 
 
 def _sides(constraint: Any, coefficients: list[float], constant: float) -> tuple[float, float]:
-    """Widened by the rounding error of what cancels, as in 1.1 * (1 - x) + 2.2 * (1 - y) <= 3.3."""
+    """Return a constraint's lower and upper sides, less its constant.
+
+    They are widened by the rounding error of terms that cancel, as in 1.1 * (1 - x) + 2.2 * (1 - y)
+    <= 3.3.
+    """
     lower, upper = limits(constraint)
     sides = [side for side in (lower, upper) if math.isfinite(side)]
     error = 0.0
@@ -119,9 +128,9 @@ def _sides(constraint: Any, coefficients: list[float], constant: float) -> tuple
 
 
 def objective_unit(largest: int) -> int:
-    """What to divide coefficients by, so that HiGHS sees none above a million.
+    """Return the divisor that brings the coefficient `largest` down to at most a million.
 
-    It is whole, as both numbers may be beyond the range of floats.
+    The divisor is an integer, because it and `largest` may both be beyond the range of floats.
     """
     return max(1, -(-largest // _WIDEST))
 

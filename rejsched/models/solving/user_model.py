@@ -135,7 +135,10 @@ def result_from_model(model: Any, time_limit: float | None = 5) -> Result:
 
 
 def _present_point(translation: Translation) -> Array:
-    """A solver leaves a variable that no row uses without a value."""
+    """Return the model's present values as a point, rounded where they must be whole.
+
+    Missing values are filled in, since a solver does not set a variable that no row uses.
+    """
     program, given = translation.program, translation.point()
     if len(given) and np.isnan(given).all():
         raise InputError("the model's variables have no values; solve it, and load the solution")
