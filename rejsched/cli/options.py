@@ -127,7 +127,7 @@ class JobList:
         Guessed release dates are dropped if they are the only reason that one of the `methods`
         refuses it.
         """
-        from rejsched.methods.guessed_releases import fit_for
+        from rejsched.methods.table import fit_for
 
         return fit_for(self._read(), [m for m in methods if isinstance(m, str)])
 

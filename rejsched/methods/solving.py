@@ -13,9 +13,8 @@ from rejsched.algorithms.outcome import Conflict, Outcome
 from rejsched.bounds.quick import Bound, quick_bound
 from rejsched.checker.report import conflict_text
 from rejsched.engine.tidying import tidied
-from rejsched.methods.guessed_releases import fit_for
 from rejsched.methods.optimal import fallback
-from rejsched.methods.table import lookup
+from rejsched.methods.table import fit_for, lookup
 from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.makespan import plain_infeasibility

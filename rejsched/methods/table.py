@@ -1,6 +1,7 @@
 """Every method in one table. A new algorithm is one module and one row."""
 
-from collections.abc import Callable, Mapping
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -279,3 +280,24 @@ def lookup(name: object, problem: Problem | None = None) -> Method:
             f"{name} {reason}; these methods accept this problem: {', '.join(applicable(problem))}"
         )
     return method
+
+
+logger = logging.getLogger("rejsched")
+
+
+def fit_for(problem: Problem, methods: Sequence[str]) -> Problem:
+    """Return the problem without its release dates, and warn, if they were only guessed from a
+    file's header and are the only reason that one of the methods refuses it.
+    """
+    if not problem.origin.release_guessed or problem.features != (Feature.RELEASES,):
+        return problem
+    refusing = [name for name in methods if lookup(name).refusal(problem)]
+    plain = problem.replace(releases=None) if refusing else problem
+    if not refusing or any(lookup(name).refusal(plain) for name in refusing):
+        return problem
+    logger.warning(
+        "the column %s was not used: %s takes no release dates, so jobs may start before them",
+        printable(problem.origin.columns["release"]),
+        refusing[0],
+    )
+    return plain

@@ -1,16 +1,16 @@
 """Turn a Pyomo model into a checked schedule and a bound that allows for solver tolerances."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from rejsched.bounds.quick import Bound
 from rejsched.models.formulations.formulation import formulation
 from rejsched.models.formulations.time_indexed import needless_starts
-from rejsched.models.solving.decisions import decisions
 from rejsched.models.solving.edits import Edits
 from rejsched.models.solving.extra_cost import read_extra_cost
 from rejsched.models.solving.grid import first_with_times
@@ -20,7 +20,7 @@ from rejsched.problems import Schedule
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array
-from rejsched.shop.scaling import cost_unit
+from rejsched.shop.scaling import cost_unit, shop_of
 from rejsched.solver import highs
 from rejsched.solver.program import Program
 from rejsched.solver.verified import Solver, solve_reduced, solve_verified
@@ -160,3 +160,39 @@ def _safe_bound(value: float, unit: int, parts: int | None) -> Fraction:
     if parts is None:
         return Fraction(int(safe_bound(value, unit * _SHOWN_PARTS)) - 1, _SHOWN_PARTS)
     return Fraction(int(safe_bound(value, unit * parts)), parts)
+
+
+def decisions(model: Any, schedule: Schedule) -> list[tuple[Any, int]] | None:
+    """Return the (variable, value) pairs that encode a feasible schedule, or None if the model
+    lacks a variable that the schedule needs.
+    """
+    found = []
+    for name, ones in _ones(model, schedule):
+        variables = model.component(name)
+        if not ones.issubset(variables.keys()):
+            return None
+        found += [(variable, int(key in ones)) for key, variable in variables.items()]
+    return found
+
+
+def _ones(model: Any, schedule: Schedule) -> Iterator[tuple[str, set[Any]]]:
+    """Yield the name of each binary variable that encodes the schedule, with the indices at which
+    it is 1.
+    """
+    form, rows = model.formulation, list(enumerate(schedule.machines))
+    own, problem = form.original.variables, form.problem
+    yield "rejected", set(schedule.rejected)
+    if "assign" in own:
+        yield "assign", {(job, i) for i, row in rows for job in row}
+    if "follows" in own:
+        yield "first", {(row[0], i) for i, row in rows if row}
+        yield "follows", {(a, b, i) for i, row in rows for a, b in pairwise(row)}
+    if "end" in own:
+        yield "end", {(job, end) for job, _, _, end in schedule.runs(problem)}
+    elif form.grid:
+        starts = [(j, i, Fraction(t) / form.grid.step) for j, i, t, _ in schedule.runs(problem)]
+        if "start" in own:
+            yield "start", {(job, step) for job, _, step in starts}
+        if "start_on" in own:
+            kinds = shop_of(problem).type_of
+            yield "start_on", {(job, kinds[i].machines[0], step) for job, i, step in starts}

@@ -12,8 +12,7 @@ from rejsched.models.formulations.formulation import formulation
 from rejsched.models.solving.answer import ModelAnswer, ModelProgram
 from rejsched.models.solving.choice import chosen_solver, solver_settings
 from rejsched.models.solving.facts import ModelFacts
-from rejsched.models.solving.suffixes import refuse_suffixes
-from rejsched.models.solving.translation import Translation
+from rejsched.models.solving.translation import Translation, refuse_suffixes
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Number
