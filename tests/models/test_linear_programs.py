@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import rejsched as rs
 from rejsched.models.formulations import lp2, lp11
-from rejsched.models.solving.translation import translate
+from rejsched.models.reading.translation import translate
 from rejsched.runtime.clock import NEVER
 from rejsched.shop.identical import identical_data
 from tests import support

@@ -23,7 +23,7 @@ from rejsched.models.formulations.calendar_constraints import (
 )
 from rejsched.models.formulations.formulation import remember, require_small, require_supported
 from rejsched.models.formulations.named_data import new_model, set_objective
-from rejsched.models.solving.translation import objective_unit
+from rejsched.models.reading.translation import objective_unit
 from rejsched.problems import MakespanProblem, Schedule
 from rejsched.runtime.clock import NEVER, Clock
 from rejsched.shop.scaling import shop_of

@@ -14,7 +14,7 @@ import pyomo.core as pyo
 
 from rejsched.models.formulations.formulation import remember, require_small, require_supported
 from rejsched.models.formulations.named_data import new_model, set_objective
-from rejsched.models.solving.grid import Grid
+from rejsched.models.reading.grid import Grid
 from rejsched.problems import CompletionProblem, Schedule
 from rejsched.problems.numbers import whole
 from rejsched.runtime.clock import NEVER, Clock

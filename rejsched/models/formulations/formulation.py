@@ -8,10 +8,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.solving.continuous_time import Timescale
-from rejsched.models.solving.edits import Original, record
-from rejsched.models.solving.grid import Grid
-from rejsched.models.solving.translation import fill_duals, refuse_suffixes, translate
+from rejsched.models.reading.continuous_time import Timescale
+from rejsched.models.reading.edits import Original, record
+from rejsched.models.reading.grid import Grid
+from rejsched.models.reading.translation import fill_duals, refuse_suffixes, translate
 from rejsched.problems import InputError, OrderProblem, Problem, Schedule
 from rejsched.problems.base import require_kind
 from rejsched.problems.errors import TooLarge

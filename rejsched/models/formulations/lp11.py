@@ -14,7 +14,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from rejsched.models.formulations.lp2 import ZERO, share
-from rejsched.models.solving.translation import basic_solution
+from rejsched.models.reading.translation import basic_solution
 from rejsched.problems import InputError, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.shop.identical import MakespanData, makespan_data

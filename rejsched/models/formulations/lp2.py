@@ -11,7 +11,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from rejsched.models.solving.translation import basic_solution
+from rejsched.models.reading.translation import basic_solution
 from rejsched.problems import MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.problems.numbers import Number, exact

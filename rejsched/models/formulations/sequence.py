@@ -25,8 +25,8 @@ import pyomo.core as pyo
 from rejsched.models.formulations.formulation import remember, require_small
 from rejsched.models.formulations.named_data import new_model, set_objective
 from rejsched.models.formulations.placements import default_horizon, placements
-from rejsched.models.solving.continuous_time import Timescale
-from rejsched.models.solving.translation import objective_unit
+from rejsched.models.reading.continuous_time import Timescale
+from rejsched.models.reading.translation import objective_unit
 from rejsched.problems import (
     DeadlineProblem,
     InputError,

@@ -25,7 +25,7 @@ import pyomo.core as pyo
 from rejsched.models.formulations import start_times
 from rejsched.models.formulations.formulation import remember, require_small, require_supported
 from rejsched.models.formulations.named_data import new_model, set_objective
-from rejsched.models.solving.grid import Grid
+from rejsched.models.reading.grid import Grid
 from rejsched.problems import DeadlineProblem, InputError, Schedule
 from rejsched.problems.numbers import Exact, Number, common_unit, exact
 from rejsched.runtime.clock import NEVER, Clock

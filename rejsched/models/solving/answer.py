@@ -11,11 +11,11 @@ from typing import Any
 from rejsched.bounds.quick import Bound
 from rejsched.models.formulations.formulation import formulation
 from rejsched.models.formulations.time_indexed import needless_starts
-from rejsched.models.solving.edits import Edits
-from rejsched.models.solving.extra_cost import read_extra_cost
-from rejsched.models.solving.grid import first_with_times
+from rejsched.models.reading.edits import Edits
+from rejsched.models.reading.extra_cost import read_extra_cost
+from rejsched.models.reading.grid import first_with_times
+from rejsched.models.reading.translation import SAFETY, objective_unit, safe_bound, translate
 from rejsched.models.solving.judge import Judge, JudgedSchedule, sign
-from rejsched.models.solving.translation import SAFETY, objective_unit, safe_bound, translate
 from rejsched.problems import Schedule
 from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import Clock

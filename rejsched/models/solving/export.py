@@ -50,7 +50,7 @@ def write_model(problem: Problem, path: str | Path) -> list[str]:
 
 
 def _is_wide(model: Any) -> bool:
-    from rejsched.models.solving.translation import objective_unit  # loads Pyomo
+    from rejsched.models.reading.translation import objective_unit  # loads Pyomo
 
     shop = shop_of(model.formulation.problem) if model.formulation.step else None
     sizes = [model.formulation.largest_cost, *([shop.horizon, shop.budget or 0] if shop else [])]

@@ -14,11 +14,11 @@ from rejsched.bounds.quick import quick_bound
 from rejsched.methods.optimal import exact
 from rejsched.methods.solving import INTERRUPTED, TIMED_OUT, conclude, infeasible
 from rejsched.models.formulations.formulation import formulation
+from rejsched.models.reading.continuous_time import find_delays, horizon_note
+from rejsched.models.reading.edits import find_edits
+from rejsched.models.reading.extra_cost import read_extra_cost
+from rejsched.models.reading.grid import grid_note
 from rejsched.models.solving.answer import ModelAnswer
-from rejsched.models.solving.continuous_time import find_delays, horizon_note
-from rejsched.models.solving.edits import find_edits
-from rejsched.models.solving.extra_cost import read_extra_cost
-from rejsched.models.solving.grid import grid_note
 from rejsched.models.solving.judge import sign
 from rejsched.problems import Schedule, SolverError
 from rejsched.problems.makespan import plain_infeasibility

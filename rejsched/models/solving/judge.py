@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from rejsched import checker
-from rejsched.models.solving.continuous_time import at_solver_times, find_delays, set_times
-from rejsched.models.solving.edits import (
+from rejsched.models.reading.continuous_time import at_solver_times, find_delays, set_times
+from rejsched.models.reading.edits import (
     AUXILIARY,
     TIMING_ROWS,
     Edits,
     loosened_row,
     refuse_loosened,
 )
+from rejsched.models.reading.extra_cost import ExtraCost
+from rejsched.models.reading.translation import Translation
 from rejsched.models.solving.evaluation import holds
-from rejsched.models.solving.extra_cost import ExtraCost
-from rejsched.models.solving.translation import Translation
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact

@@ -9,10 +9,10 @@ import numpy as np
 from rejsched import checker
 from rejsched.methods.solving import clock_for, start_schedule
 from rejsched.models.formulations.formulation import formulation
+from rejsched.models.reading.translation import Translation, refuse_suffixes
 from rejsched.models.solving.answer import ModelAnswer, ModelProgram
 from rejsched.models.solving.choice import chosen_solver, solver_settings
 from rejsched.models.solving.facts import ModelFacts
-from rejsched.models.solving.translation import Translation, refuse_suffixes
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Number

@@ -8,8 +8,8 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from rejsched.models.solving.components import linear_form
-from rejsched.models.solving.edits import Edits, Original
+from rejsched.models.reading.components import linear_form
+from rejsched.models.reading.edits import Edits, Original
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, spell

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 
 import pyomo.core as pyo
 
-from rejsched.models.solving.components import is_integer, limits
+from rejsched.models.reading.components import is_integer, limits
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from rejsched.models.solving.components import is_integer, limits, linear_form
-from rejsched.models.solving.edits import AUXILIARY, TIME_VARIABLES
+from rejsched.models.reading.components import is_integer, limits, linear_form
+from rejsched.models.reading.edits import AUXILIARY, TIME_VARIABLES
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact, tidy

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from rejsched.models.solving.components import is_integer, limits, linear_form
-from rejsched.models.solving.edits import TIME_VARIABLES, Edits
-from rejsched.models.solving.extra_cost import ExtraCost
+from rejsched.models.reading.components import is_integer, limits, linear_form
+from rejsched.models.reading.edits import TIME_VARIABLES, Edits
+from rejsched.models.reading.extra_cost import ExtraCost
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.numbers import Exact, spell
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from rejsched.models.solving.components import (
+from rejsched.models.reading.components import (
     is_integer,
     limits,
     linear_form,
