@@ -108,7 +108,7 @@ class Potential:
         return sum((convex_sum(charge, *ends) for ends in pairwise(cuts)), Fraction(0))
 
 
-class Level:
+class LevelBounds:
     """A_c and B_c for one cap, for runs that end at the level c, and then at each later one."""
 
     def __init__(self, rule: Rule, cap: Fraction, level: int) -> None:

@@ -13,7 +13,7 @@ from rejsched.algorithms import debt
 from rejsched.algorithms.debt import Rule
 from rejsched.claims.claim import Claim, Margin
 from rejsched.claims.debt_potential import (
-    Level,
+    LevelBounds,
     Potential,
     Quadratic,
     idle_credit,
@@ -164,7 +164,7 @@ def _premises(rule: Rule, tail: Tail) -> bool:
 
 def _debt_level_1() -> Margin:
     rule, cap = debt.RULE, Fraction(1)
-    charge, (ends, _) = Potential(rule, cap).charge(1, 0), Level(rule, cap, 1).bounds()
+    charge, (ends, _) = Potential(rule, cap).charge(1, 0), LevelBounds(rule, cap, 1).bounds()
     return min(rule.ratio - rule.first, -charge, -charge - ends)
 
 
@@ -184,7 +184,7 @@ def _debt_levels() -> Margin:
     margins: list[Fraction] = []
     level = 2
     while level < DEBT_TAIL.level:
-        tries = (Level(debt.RULE, cap, level) for cap in _caps(level))
+        tries = (LevelBounds(debt.RULE, cap, level) for cap in _caps(level))
         run = next((run for run in tries if max(run.bounds()) <= 0), None)
         if run is None:
             return False

@@ -19,8 +19,8 @@ def exact(
     problem: Problem, clock: Clock, gap: Fraction, seed: int, start: Assignment | None = None
 ) -> Outcome:
     if isinstance(problem, CompletionProblem):
-        rows = offline_optimum(completion_data(problem)).machines
-        return Outcome(rows, bounds=(quick_bound(problem, clock),))
+        sequences = offline_optimum(completion_data(problem)).machines
+        return Outcome(sequences, bounds=(quick_bound(problem, clock),))
     from rejsched.engine.search import search  # the other methods need not load it
 
     return search(shop_of(problem), Effort(clock), gap, seed, start)

@@ -34,6 +34,7 @@ NOT_FOUND = "no schedule that runs every mandatory job was found, and none was r
 # loads.
 _TIDY_SECONDS = 0.2
 _JOBS_IN_A_NOTE = 12  # about one line of ids
+_FAULTS_IN_A_MESSAGE = 5  # enough to show a pattern without flooding the terminal
 # These estimate the checker's time. On a plain problem it only adds up durations; on any other it
 # must compute each job's start and end.
 _CHECK_SECONDS_PER_PLAIN_JOB = 1.5e-6
@@ -69,7 +70,7 @@ def solve(
     clock = clock_for(problem, time_limit)
     if callable(method):
         return run(problem, method, clock, options)
-    start = _start_rows(problem, options.pop("start", None)) if lookup(method).exact else None
+    start = _start_sequences(problem, options.pop("start", None)) if lookup(method).exact else None
     with clock.stopped_by_ctrl_c():
         return run(fit_for(problem, [method]), method, clock, options, start)
 
@@ -90,7 +91,7 @@ def start_schedule(problem: Problem, given: Any) -> Schedule:
     return schedule
 
 
-def _start_rows(problem: Problem, given: Any) -> Assignment | None:
+def _start_sequences(problem: Problem, given: Any) -> Assignment | None:
     if given is None:
         return None
     schedule = start_schedule(problem, given)
@@ -163,10 +164,10 @@ def run(
         return replace(result, notes=result.notes + outcome.notes)
     # Fitting in all the mandatory jobs can be hard. A method signals failure by leaving one out.
     placed = problem.mandatory.issubset(chain.from_iterable(outcome.machines))
-    rows = outcome.machines
+    sequences = outcome.machines
     if placed and known.exact and problem.kind != "completion":
-        rows = tidied(problem, rows, Clock(_TIDY_SECONDS) if clock.expired else clock)
-    found = Schedule(rows, starts=outcome.starts) if placed else None
+        sequences = tidied(problem, sequences, Clock(_TIDY_SECONDS) if clock.expired else clock)
+    found = Schedule(sequences, starts=outcome.starts) if placed else None
     result = conclude(problem, name, found, bounds + outcome.bounds, clock)
     guarantee = None if outcome.guarantee is None else float(outcome.guarantee)
     notes = outcome.notes
@@ -198,7 +199,9 @@ def own_schedule(
     except InputError as error:
         raise InputError(f"{name} returned {printable(repr(returned))}, but {error}") from None
     if faults := checker.violations(problem, schedule):
-        raise InputError(f"{name} returned an infeasible schedule: {'; '.join(faults[:5])}")
+        raise InputError(
+            f"{name} returned an infeasible schedule: {'; '.join(faults[:_FAULTS_IN_A_MESSAGE])}"
+        )
     return schedule
 
 

@@ -35,7 +35,7 @@ _NAMES = {"set", "frozenset", "hash", "__hash__", "id", "keys", "items"}  # a - 
 _OURS = dirname(dirname(__file__)) + sep
 
 
-class Trace(NamedTuple):
+class RecordedPath(NamedTuple):
     """One path: each comparison with its answer, and the schedule."""
 
     answers: Sequence[tuple[Form, bool]]
@@ -78,7 +78,11 @@ class HashWatch:
             )
 
     def same_elsewhere(
-        self, function: Callable[[Any], Any], setting: Setting, traces: list[Trace], clock: Clock
+        self,
+        function: Callable[[Any], Any],
+        setting: Setting,
+        traces: list[RecordedPath],
+        clock: Clock,
     ) -> bool:
         """Return whether the function repeats the recorded paths in processes with other hash
         salts.
@@ -138,7 +142,7 @@ class _Replay:
         raise Refused(reason)
 
 
-def _repeats(function: Callable[[Any], Any], setting: Setting, traces: list[Trace]) -> bool:
+def _repeats(function: Callable[[Any], Any], setting: Setting, traces: list[RecordedPath]) -> bool:
     problem = Inputs(setting).symbolic(replay := _Replay())
     for answers, expected in traces:
         replay.left = list(reversed(answers))

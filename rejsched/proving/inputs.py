@@ -11,7 +11,7 @@ from rejsched.checker.ratio_proof.setting import COLUMNS, ORDERS, Setting
 from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem, Problem
 from rejsched.problems.numbers import Exact
 from rejsched.proving.simplex import Form, Row, condition
-from rejsched.proving.symbols import Linear, Run
+from rejsched.proving.symbols import Comparer, Linear
 
 Rows = tuple[tuple[int, ...], ...]  # the jobs of each machine that has any
 
@@ -130,7 +130,7 @@ class Inputs:
             return x
         return *x[:-1], math.gcd(*x[:-1]) or 1
 
-    def symbolic(self, run: Run) -> Any:
+    def symbolic(self, run: Comparer) -> Any:
         """What the function gets in place of a problem."""
         example = self.problem((1,) * len(self.zero))
         known = {name: getattr(example, name) for name in _FIXED if hasattr(example, name)}
@@ -147,7 +147,7 @@ class Inputs:
 class _SymbolicProblem:
     """Passes for a problem, but gives out only the attributes that it was handed."""
 
-    def __init__(self, example: Problem, known: dict[str, Any], run: Run) -> None:
+    def __init__(self, example: Problem, known: dict[str, Any], run: Comparer) -> None:
         vars(self).update(known, _example=example, _run=run)
 
     @property  # type: ignore[misc]

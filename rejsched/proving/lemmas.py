@@ -14,8 +14,8 @@ from typing import Any
 
 from rejsched.proving.inputs import Inputs, Rows
 from rejsched.proving.paths import Memory, Path
-from rejsched.proving.rivals import Rival, Rivals
-from rejsched.proving.simplex import Duals, Form, Row, Vertex, least_share, point_in, solve
+from rejsched.proving.rivals import PartialRival, Rivals
+from rejsched.proving.simplex import ConeVertex, Duals, Form, Row, least_share, point_in, solve
 from rejsched.runtime.clock import Clock
 
 # The duals under their rows' names, or under the rows themselves for conditions of the path; or a
@@ -88,7 +88,7 @@ class Lemmas:
         found = solve(self._path.vertex, [broken, *self._path.rows])
         return (
             broken
-            if isinstance(found, Vertex)
+            if isinstance(found, ConeVertex)
             else self._add(("feasible", slack), self._leaf(found))
         )
 
@@ -105,7 +105,7 @@ class Lemmas:
         self._premises = set()
         return number
 
-    def _search(self, objective: Form, rival: Rival, start: Vertex) -> Node:
+    def _search(self, objective: Form, rival: PartialRival, start: ConeVertex) -> Node:
         self._clock.check()
         self.programs += 1
         limits, scale = self._rivals.limits(rival), self._inputs.scale
@@ -120,7 +120,7 @@ class Lemmas:
         if not attained:
             rows.append(Row(high, True, "positive", scale))
         found = solve(start, limits.needs + rows + self._path.rows)
-        if not isinstance(found, Vertex):
+        if not isinstance(found, ConeVertex):
             return self._leaf(found)
         if (job := self._rivals.next_job(rival, found.x)) is not None:
             branches = self._rivals.branches(rival, job)

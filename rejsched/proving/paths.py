@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterable
 from operator import mul
 from typing import Generic, NamedTuple, NoReturn, TypeVar
 
-from rejsched.proving.simplex import Form, Row, Vertex, condition, origin, solve
+from rejsched.proving.simplex import ConeVertex, Form, Row, condition, origin, solve
 from rejsched.proving.symbols import KEEP_NO_STATE, Refused
 
 T = TypeVar("T")
@@ -49,7 +49,7 @@ class _Fork(NamedTuple):
     comparisons: int
     rows: int
     row: Row
-    vertex: Vertex
+    vertex: ConeVertex
 
 
 class Unexplored(NamedTuple):
@@ -75,7 +75,7 @@ class Path:
         self._open: list[_Fork] = []
         self._impossible = Memory[bool]()
         vertex = solve(origin([1] * len(self.rows[0].form)), self.rows)
-        assert isinstance(vertex, Vertex)
+        assert isinstance(vertex, ConeVertex)
         self.vertex = vertex
         self._learn(self.rows)
 
@@ -149,7 +149,7 @@ class Path:
         if row in self.known or self._impossible.find(other, self.known):
             return answer
         found = solve(self.vertex, [other, *self.rows])
-        if isinstance(found, Vertex):
+        if isinstance(found, ConeVertex):
             self._open.append(_Fork(self._asked, len(self.rows), other, found))
             self.rows.append(row)
             self.forks.append(row)

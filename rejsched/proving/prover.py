@@ -16,7 +16,7 @@ from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.notebook import labelled_lines, problem_html
 from rejsched.problems.numbers import Exact, spell
 from rejsched.proving import subtrees
-from rejsched.proving.hash_order import Trace, sent_whole
+from rejsched.proving.hash_order import RecordedPath, sent_whole
 from rejsched.proving.inputs import Inputs
 from rejsched.proving.lemmas import Lemma, Node, Worst
 from rejsched.proving.paths import Path, Unexplored
@@ -110,7 +110,7 @@ class Prover:
         self._runner = Runner(subject, inputs, path)
         self._nodes: dict[Place, list[Row | Leaf]] = {}
         self._lemmas: list[Lemma] = []
-        self._traces: list[Trace] = []
+        self._traces: list[RecordedPath] = []
         self._paths = self._programs = 0
         # Until a rival wins somewhere, the ratio is 1, and the first path attains it.
         self._worst: Worst | None = None

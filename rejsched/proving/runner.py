@@ -15,7 +15,7 @@ from rejsched.methods.solving import as_schedule
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import spell
-from rejsched.proving.hash_order import HashWatch, Trace
+from rejsched.proving.hash_order import HashWatch, RecordedPath
 from rejsched.proving.inputs import Inputs, Rows
 from rejsched.proving.paths import Path
 from rejsched.proving.points import fits, is_thin, points
@@ -63,7 +63,7 @@ class Runner:
         self._subject, self._inputs, self._path = subject, inputs, path
         self._symbolic = inputs.symbolic(path)
         self._randomness, self._hashing = RandomnessWatch(subject.own), HashWatch(subject.own)
-        self._traces: list[Trace] = []
+        self._traces: list[RecordedPath] = []
         self._well_formed: set[Rows] = set()
 
     def schedule(self) -> Schedule:
@@ -88,14 +88,14 @@ class Runner:
             if self._fault(self._inputs.one, outcome):
                 self.report_fault(path.rows, outcome)
             self._well_formed.add(outcome.machines)
-        self._traces.append(Trace(path.answers, outcome))
+        self._traces.append(RecordedPath(path.answers, outcome))
         return outcome
 
-    def traces_to_replay(self) -> list[Trace]:
+    def traces_to_replay(self) -> list[RecordedPath]:
         """The paths so far, if the function may have used sets on any."""
         return self._traces if self._hashing.suspect else []
 
-    def require_same_in_other_processes(self, traces: list[Trace], clock: Clock) -> None:
+    def require_same_in_other_processes(self, traces: list[RecordedPath], clock: Clock) -> None:
         subject, setting = self._subject, self._inputs.setting
         if not traces:
             return

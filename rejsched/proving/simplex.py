@@ -25,7 +25,7 @@ class Row(NamedTuple):
         return Row(tuple([-c for c in self.form]), not self.strict)
 
 
-class Vertex(NamedTuple):
+class ConeVertex(NamedTuple):
     """x = (point + the sum of slack_k * edges[k]) / determinant, for the slacks of the basis.
 
     The point and each edge carry their cost as one more coordinate, at the end.
@@ -45,14 +45,14 @@ class Vertex(NamedTuple):
 Duals = list[tuple[Row, int]]  # rows whose weighted sum is a contradiction
 
 
-def origin(costs: Sequence[int]) -> Vertex:
+def origin(costs: Sequence[int]) -> ConeVertex:
     """Where to start minimising costs @ x, with no cost negative."""
     size = len(costs)
     edges = [[*(int(i == k) for i in range(size)), cost] for k, cost in enumerate(costs)]
-    return Vertex([None] * size, edges, [0] * (size + 1), 1)
+    return ConeVertex([None] * size, edges, [0] * (size + 1), 1)
 
 
-def solve(start: Vertex, rows: Sequence[Row]) -> Vertex | Duals:
+def solve(start: ConeVertex, rows: Sequence[Row]) -> ConeVertex | Duals:
     """A vertex that meets the rows, or why there is none. The start's basis must hold as well."""
     basis, edges, point, determinant = start
     while True:
@@ -66,7 +66,7 @@ def solve(start: Vertex, rows: Sequence[Row]) -> Vertex | Duals:
                 if (value := sum(map(mul, entering.form, point))) < entering.strict:
                     break
             else:
-                return Vertex(basis, edges, point, determinant)
+                return ConeVertex(basis, edges, point, determinant)
             gains = [sum(map(mul, entering.form, edge)) for edge in edges]
             value -= entering.strict * determinant
         if (k := _cheapest_edge(edges, gains)) is None:
@@ -110,10 +110,10 @@ def condition(form: Sequence[int], strict: bool) -> Row:
 def point_in(rows: Sequence[Row], positive: Iterable[Form] = ()) -> Form | None:
     """A small solution, at which as many of the given forms as can be are positive."""
     rows = list(rows)
-    if not isinstance(vertex := solve(origin([1] * len(rows[0].form)), rows), Vertex):
+    if not isinstance(vertex := solve(origin([1] * len(rows[0].form)), rows), ConeVertex):
         return None
     for form in positive:
-        if isinstance(better := solve(vertex, [*rows, Row(form, True)]), Vertex):
+        if isinstance(better := solve(vertex, [*rows, Row(form, True)]), ConeVertex):
             rows.append(Row(form, True))
             vertex = better
     return vertex.x
@@ -124,5 +124,5 @@ def least_share(high: Form, lows: Sequence[Form], rows: Sequence[Row]) -> tuple[
     program = [Row((*high, 0), True), *(Row((*row.form, 0), False) for row in rows)]
     program += [Row((*(-c for c in low), 1), False) for low in lows]
     vertex = solve(origin([0] * len(high) + [1]), program)
-    assert isinstance(vertex, Vertex)  # callers know of a point at which `high` is positive
+    assert isinstance(vertex, ConeVertex)  # callers know of a point at which `high` is positive
     return vertex.x[-1], vertex.determinant, vertex.x[:-1]

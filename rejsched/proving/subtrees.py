@@ -10,7 +10,7 @@ from typing import Any
 
 from rejsched.checker.ratio_proof import Setting
 from rejsched.problems import InputError, Schedule
-from rejsched.proving.hash_order import Trace
+from rejsched.proving.hash_order import RecordedPath
 from rejsched.proving.inputs import Inputs
 from rejsched.proving.lemmas import Lemma, Lemmas, Summary, Worst
 from rejsched.proving.paths import Path, Unexplored
@@ -34,7 +34,9 @@ class Subtree:
     lemmas: list[Lemma] = field(default_factory=list)
     # Set only if the search found a ratio worse than the one it was given.
     worst: tuple[Worst, Schedule, Leaf] | None = None
-    traces: list[Trace] = field(default_factory=list)  # recorded only if the function may use sets
+    traces: list[RecordedPath] = field(
+        default_factory=list
+    )  # recorded only if the function may use sets
     programs: int = 0
     cut_short: bool = False
 

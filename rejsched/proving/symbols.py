@@ -38,7 +38,7 @@ class Refused(BaseException):
         self.stack = traceback.StackSummary.extract(frames)[::-1]  # from the function inwards
 
 
-class Run(Protocol):
+class Comparer(Protocol):
     """An object that decides the outcome of each comparison between symbols."""
 
     rounds: bool  # whether on plain numbers the function would have used floats
@@ -63,7 +63,7 @@ class Linear:
 
     __slots__ = ("divisor", "form", "run")
 
-    def __init__(self, form: Form, divisor: int, run: Run) -> None:
+    def __init__(self, form: Form, divisor: int, run: Comparer) -> None:
         self.form, self.divisor, self.run = form, divisor, run
 
     def _constant(self, value: Any) -> Fraction | int:

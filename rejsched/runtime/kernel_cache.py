@@ -16,7 +16,7 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 @dataclass(frozen=True)
-class Entry:
+class CacheEntry:
     """The files in which a module's machine code may be, and the one to write, if any can be."""
 
     candidates: tuple[Path, ...]
@@ -27,7 +27,7 @@ class Entry:
         return next(((path, code) for path in self.candidates if (code := read(path))), None)
 
 
-def entry(module_file: Path, name: str) -> Entry:
+def entry(module_file: Path, name: str) -> CacheEntry:
     """Find a module's cache files.
 
     Read-only folders are searched too, since a container image may hold a warm cache in one.
@@ -36,8 +36,8 @@ def entry(module_file: Path, name: str) -> Entry:
     for folder in _folders(module_file):
         candidates.append(folder / name)
         if _is_writable(folder):
-            return Entry(tuple(candidates), folder / name)
-    return Entry(tuple(candidates), None)
+            return CacheEntry(tuple(candidates), folder / name)
+    return CacheEntry(tuple(candidates), None)
 
 
 def _folders(module_file: Path) -> Iterator[Path]:

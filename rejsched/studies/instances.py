@@ -18,7 +18,7 @@ from rejsched.problems.numbers import whole
 
 
 @dataclass(frozen=True)
-class Instance:
+class StudyInstance:
     name: str
     parameters: dict[str, Any]
     seed: int | None = None
@@ -29,7 +29,7 @@ class Instance:
         return generate(**self.parameters, seed=self.seed or 0) if self.read is None else self.read
 
 
-def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> list[Instance]:
+def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> list[StudyInstance]:
     """Every combination of the values given as lists."""
     if "folder" in table:
         return _from_files(table, repeats, home)
@@ -49,7 +49,7 @@ def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> lis
             # The seed depends on this instance alone, so a wider grid keeps the instances it had.
             key = json.dumps([seed, parameters, repeat], sort_keys=True, default=str)
             own_seed = int(hashlib.sha256(key.encode()).hexdigest()[:12], 16)
-            found.append(Instance(_name(f"#{repeat}", parameters), parameters, own_seed))
+            found.append(StudyInstance(_name(f"#{repeat}", parameters), parameters, own_seed))
     return found
 
 
@@ -73,7 +73,7 @@ def _name(last: str, parameters: dict[str, Any]) -> str:
     )
 
 
-def _from_files(table: dict[str, Any], repeats: int, home: Path) -> list[Instance]:
+def _from_files(table: dict[str, Any], repeats: int, home: Path) -> list[StudyInstance]:
     folder, pattern = home / str(table.pop("folder")), str(table.pop("pattern", "*"))
     columns = table.pop("columns", None)
     if repeats > 1:
@@ -101,7 +101,9 @@ def _from_files(table: dict[str, Any], repeats: int, home: Path) -> list[Instanc
         problem = read(path, **parameters | fleet, columns=columns)
         content = b"".join(read_bytes(file)[1] for file in (path, *fleet.values()))
         name = _name(path.relative_to(folder).as_posix(), parameters)
-        found.append(Instance(name, parameters, None, problem, hashlib.sha256(content).hexdigest()))
+        found.append(
+            StudyInstance(name, parameters, None, problem, hashlib.sha256(content).hexdigest())
+        )
     return found
 
 

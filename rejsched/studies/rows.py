@@ -8,7 +8,7 @@ from rejsched.bounds.beaumont import beaumont_lower_bound, beaumont_upper_bound
 from rejsched.problems import DeadlineProblem, InputError, MakespanProblem, Problem, SolverError
 from rejsched.problems.numbers import Exact, rounded
 from rejsched.runtime.worker import Worker
-from rejsched.studies.instances import Instance
+from rejsched.studies.instances import StudyInstance
 
 Row = dict[str, Any]
 
@@ -36,7 +36,7 @@ def _ratio_range(objective: Exact, bound: Exact, best: Exact) -> tuple[float | N
 
 
 def blank_row(
-    instance: Instance, entry: Entry, status: str, seconds: float | None, note: str
+    instance: StudyInstance, entry: Entry, status: str, seconds: float | None, note: str
 ) -> Row:
     row = {
         "instance": instance.name,
@@ -48,7 +48,7 @@ def blank_row(
 
 
 def measure(
-    instance: Instance, entries: tuple[Entry, ...], time_limit: float, worker: Worker
+    instance: StudyInstance, entries: tuple[Entry, ...], time_limit: float, worker: Worker
 ) -> list[Row]:
     """Run every method on one instance, and return a row for each.
 

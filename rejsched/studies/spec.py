@@ -16,7 +16,7 @@ from rejsched.methods.table import lookup
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import whole
-from rejsched.studies.instances import Instance, instances
+from rejsched.studies.instances import StudyInstance, instances
 
 BUILT_IN = Path(__file__).with_name("specs")
 
@@ -24,7 +24,7 @@ BUILT_IN = Path(__file__).with_name("specs")
 @dataclass(frozen=True)
 class Spec:
     entries: tuple[Entry, ...]
-    instances: tuple[Instance, ...]
+    instances: tuple[StudyInstance, ...]
     time_limit: float
     layout: dict[str, str]  # rows, columns, x -> a parameter
     record: dict[str, Any]  # all that the rows depend on, as plain data
@@ -127,7 +127,7 @@ def _described(entry: Entry) -> dict[str, Any]:
     return record | {"code": hashlib.sha256(source.encode()).hexdigest()}
 
 
-def _layout(given: Mapping[str, Any], cases: list[Instance]) -> dict[str, str]:
+def _layout(given: Mapping[str, Any], cases: list[StudyInstance]) -> dict[str, str]:
     names = list(cases[0].parameters)
     for key, name in given.items():
         if key not in ("x", "rows", "columns") or name not in names:

@@ -8,7 +8,7 @@ import rejsched as rs
 from rejsched.algorithms import debt
 from rejsched.algorithms.debt import RULE
 from rejsched.claims import online_bounds
-from rejsched.claims.debt_potential import Level, Potential, idle_credit, shift, tail_bound
+from rejsched.claims.debt_potential import LevelBounds, Potential, idle_credit, shift, tail_bound
 
 HOMES = {
     "RAMP": (online_bounds, "E3"),
@@ -104,17 +104,19 @@ def test_a_and_b_match_their_definitions(c, cap):
     credit = r * sum(max(0, cap - i) for i in range(1, 100))
     a = credit + sum(g(i, i + 1) for i in range(1, c)) + r * s(top(1)) - e(top(c))
     b = credit + sum(g(i, i) for i in range(1, c)) + max(0, g(c, c))
-    stepped = Level(RULE, cap, 1)
+    stepped = LevelBounds(RULE, cap, 1)
     for _ in range(c - 1):
         stepped.advance()
-    assert Level(RULE, cap, c).bounds() == stepped.bounds() == (a, b)
+    assert LevelBounds(RULE, cap, c).bounds() == stepped.bounds() == (a, b)
 
 
 @pytest.mark.parametrize("c", [10, 300, 3000, 100_000])
 def test_the_polynomial_is_above_a_and_b(c):
     share, y = F("0.677"), c - shift(RULE)
     bound = tail_bound(RULE, share, min(c, 3000), 200)
-    assert max(Level(RULE, share * y, c).bounds()) <= bound.a2 * y * y + bound.a1 * y + bound.a0
+    assert (
+        max(LevelBounds(RULE, share * y, c).bounds()) <= bound.a2 * y * y + bound.a1 * y + bound.a0
+    )
 
 
 def test_the_written_steps_hold_on_random_runs():

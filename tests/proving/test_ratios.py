@@ -13,7 +13,7 @@ import rejsched as rs
 from examples.classic_rules import PHI, moore_hodgson, reject_total_penalty
 from rejsched.checker.ratio_proof import confirm
 from rejsched.proving import readings
-from rejsched.proving.simplex import Row, Vertex, origin, solve
+from rejsched.proving.simplex import ConeVertex, Row, origin, solve
 from tests import support
 
 
@@ -219,7 +219,7 @@ def test_the_simplex_method_gives_a_point_or_a_contradiction():
         rows = [Row(form, rng.random() < 0.5) for form in forms]
         found = solve(origin([1] * 4), rows)
         answers.add(type(found))
-        if isinstance(found, Vertex):
+        if isinstance(found, ConeVertex):
             values = [sum(a * b for a, b in zip(r.form, found.x, strict=True)) for r in rows]
             assert min(found.x) >= 0
             assert all(v > 0 if r.strict else v >= 0 for v, r in zip(values, rows, strict=True))

@@ -54,9 +54,14 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     shop = shop_of(problem)
     # Time is counted in whole ticks, unless they are too many for floating point to tell apart.
     step = objective_unit(shop.horizon)
-    ends = {kind: earliest_ends(kind, shop.pause) for kind in clock.watch(shop.types)}
-    sizes = {kind: kind.lengths.tolist() for kind in shop.types}
-    lengths = [{j: sizes[kind][j] for j in ends[kind]} for kind in shop.type_of]
+    ends = {
+        machine_type: earliest_ends(machine_type, shop.pause)
+        for machine_type in clock.watch(shop.types)
+    }
+    sizes = {machine_type: machine_type.lengths.tolist() for machine_type in shop.types}
+    lengths = [
+        {j: sizes[machine_type][j] for j in ends[machine_type]} for machine_type in shop.type_of
+    ]
 
     model = new_model("makespan_with_rejection", problem, clock)
     model.assign = pyo.Var(model.jobs, model.machines, domain=pyo.Binary, dense=False)
@@ -114,13 +119,16 @@ def _schedule(shop: Shop, model: Any) -> Schedule:
 
     Each machine runs its jobs period by period, and within a period in order of release.
     """
-    rows: list[list[int]] = [[] for _ in shop.type_of]
+    sequences: list[list[int]] = [[] for _ in shop.type_of]
     for (job, machine), variable in model.assign.items():
         if variable.value:
-            rows[machine].append(job)
+            sequences[machine].append(job)
     chosen = model.in_period.items() if has_waiting(shop) else ()
     period = {job: k for (job, _, k), variable in chosen if variable.value}
     return Schedule(
-        [job for *_, job in sorted((period.get(j, 0), kind.releases[j], j) for j in row)]
-        for row, kind in zip(rows, shop.type_of, strict=True)
+        [
+            job
+            for *_, job in sorted((period.get(j, 0), machine_type.releases[j], j) for j in sequence)
+        ]
+        for sequence, machine_type in zip(sequences, shop.type_of, strict=True)
     )

@@ -31,23 +31,25 @@ Period = tuple[int, int]
 Work = dict[int, list[tuple[int, Any]]]
 
 
-def earliest_ends(kind: MachineType, pause: bool) -> dict[int, int]:
+def earliest_ends(machine_type: MachineType, pause: bool) -> dict[int, int]:
     """Return the time at which each job would end if it ran alone on this type of machine.
 
     Jobs that do not fit are left out.
     """
-    jobs = enumerate(zip(kind.lengths.tolist(), kind.releases.tolist(), strict=True))
-    runs = ((j, kind.calendar.earliest(r, p, pause)) for j, (p, r) in jobs if p >= 0)
+    jobs = enumerate(
+        zip(machine_type.lengths.tolist(), machine_type.releases.tolist(), strict=True)
+    )
+    runs = ((j, machine_type.calendar.earliest(r, p, pause)) for j, (p, r) in jobs if p >= 0)
     return {job: run[1] for job, run in runs if run}
 
 
 def has_waiting(shop: Shop) -> bool:
     """Whether a machine can be closed, or a job not yet released, at some time that matters."""
     return any(
-        kind.releases.any()
-        or kind.calendar.opens != [0]
-        or kind.horizon < np.maximum(kind.lengths, 0).sum()
-        for kind in shop.types
+        machine_type.releases.any()
+        or machine_type.calendar.opens != [0]
+        or machine_type.horizon < np.maximum(machine_type.lengths, 0).sum()
+        for machine_type in shop.types
     )
 
 
@@ -59,11 +61,13 @@ def add_waiting(
     `ends` maps each machine type to its `earliest_ends`.
     """
     cuts = {0}
-    for kind in shop.types:
-        cuts.update(kind.calendar.opens, kind.calendar.closes)
-        cuts.update(kind.releases[list(ends[kind])].tolist())
+    for machine_type in shop.types:
+        cuts.update(machine_type.calendar.opens, machine_type.calendar.closes)
+        cuts.update(machine_type.releases[list(ends[machine_type])].tolist())
     times = sorted(cuts)
-    periods = sum(1 if shop.pause else len(kind.calendar.opens) for kind in shop.type_of)
+    periods = sum(
+        1 if shop.pause else len(machine_type.calendar.opens) for machine_type in shop.type_of
+    )
     require_small(2 * len(times) + periods * len(shop))
 
     segments = range(len(times) - 1)
@@ -81,15 +85,19 @@ def add_waiting(
     # length need these rows; for other jobs they only tighten the relaxation.
     for j in clock.watch(range(len(shop))):
         by_segment = defaultdict[int, list[Any]](list)
-        for i, kind in enumerate(shop.type_of):
-            if j in ends[kind]:
-                by_segment[bisect_right(times, ends[kind][j]) - 1].append(model.assign[j, i])
+        for i, machine_type in enumerate(shop.type_of):
+            if j in ends[machine_type]:
+                by_segment[bisect_right(times, ends[machine_type][j]) - 1].append(
+                    model.assign[j, i]
+                )
         for s, variables in by_segment.items():
             rows.add(pyo.quicksum(variables) <= reached[s])
 
     segment = {time: s for s, time in enumerate(times)}
-    for i, kind in enumerate(shop.type_of):
-        for hours, work in _stretches(model, i, kind, list(ends[kind]), shop.pause, clock):
+    for i, machine_type in enumerate(shop.type_of):
+        for hours, work in _stretches(
+            model, i, machine_type, list(ends[machine_type]), shop.pause, clock
+        ):
             is_open = [s for a, b in hours for s in range(segment[a], segment[b])]
             later: Any = 0
             for time in clock.watch(sorted(work, reverse=True)):
@@ -103,17 +111,17 @@ def add_waiting(
 
 
 def _stretches(
-    model: Any, machine: int, kind: MachineType, jobs: list[int], pause: bool, clock: Clock
+    model: Any, machine: int, machine_type: MachineType, jobs: list[int], pause: bool, clock: Clock
 ) -> list[tuple[list[Period], Work]]:
     """Split a machine's open time into stretches that no job may cross, and return each stretch
     with the jobs that may run in it.
     """
-    hours = list(zip(kind.calendar.opens, kind.calendar.closes, strict=True))
+    hours = list(zip(machine_type.calendar.opens, machine_type.calendar.closes, strict=True))
     one_stretch = pause or len(hours) == 1
     stretches = [hours] if one_stretch else [[period] for period in hours]
     works: list[Work] = [defaultdict(list) for _ in stretches]
     for j in clock.watch(jobs):
-        length, release = int(kind.lengths[j]), int(kind.releases[j])
+        length, release = int(machine_type.lengths[j]), int(machine_type.releases[j])
         if one_stretch:
             works[0][release].append((length, model.assign[j, machine]))
             continue

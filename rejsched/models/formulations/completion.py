@@ -69,11 +69,11 @@ def completion_model(
 
 
 def _schedule(machines: int, model: Any) -> Schedule:
-    rows: list[list[int]] = [[] for _ in range(machines)]
+    sequences: list[list[int]] = [[] for _ in range(machines)]
     used: Counter[int] = Counter()
     starts = {}
     for end, job in sorted((t, j) for (j, t), variable in model.end.items() if variable.value):
-        rows[used[end]].append(job)
+        sequences[used[end]].append(job)
         used[end] += 1
         starts[job] = end - 1
-    return Schedule(rows, starts=starts)
+    return Schedule(sequences, starts=starts)

@@ -58,12 +58,14 @@ def sufficient_horizon(problem: Problem, clock: Clock, after: Exact = 0) -> Exac
     `after`, the last release and the last opening.
     """
     shop, work, start = shop_of(problem), [0 * after] * len(problem), after
-    for kind in shop.types:
-        i = kind.machines[0]
+    for machine_type in shop.types:
+        i = machine_type.machines[0]
         start = max([start, *problem.fleet[i].calendar.opens])
         for job in clock.watch(range(len(problem))):
             if (length := problem.length(job, i)) is not None:
-                setup = kind.setups.longest.item(job) * shop.tick if kind.setups else 0
+                setup = (
+                    machine_type.setups.longest.item(job) * shop.tick if machine_type.setups else 0
+                )
                 work[job] = max(work[job], length + setup)
                 start = max(start, problem.window(job, i)[0])
     return start + sum(work)
@@ -75,8 +77,8 @@ def default_horizon(problem: Problem, clock: Clock) -> Exact:
     If some job has no deadline, add enough time to run all the jobs after it.
     """
     deadlines = [
-        problem.window(job, kind.machines[0])[1]
-        for kind in shop_of(problem).types
+        problem.window(job, machine_type.machines[0])[1]
+        for machine_type in shop_of(problem).types
         for job in clock.watch(range(len(problem)))
     ]
     last: Exact = max((time for time in deadlines if time != math.inf), default=0)

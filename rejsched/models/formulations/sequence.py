@@ -314,13 +314,13 @@ def _schedule(model: Any) -> Schedule:
     """
     following = {(a, i): b for (a, b, i), link in model.follows.items() if link.value}
     first = {i: j for (j, i), chosen in model.first.items() if chosen.value}
-    rows = []
+    sequences = []
     for i in range(model.formulation.problem.machines):
         left = {j for j in model.rejected if model.assign[j, i].value}
-        row, job = [], first.get(i)
+        sequence, job = [], first.get(i)
         while job is not None and job in left:
             left.remove(job)
-            row.append(job)
+            sequence.append(job)
             job = following.get((job, i))
-        rows.append(row + sorted(left))
-    return Schedule(rows)
+        sequences.append(sequence + sorted(left))
+    return Schedule(sequences)

@@ -75,22 +75,27 @@ def at_every_step(
     return runs
 
 
-def as_early_as_possible(kind: MachineType, pause: bool, clock: Clock) -> Runs:
+def as_early_as_possible(machine_type: MachineType, pause: bool, clock: Clock) -> Runs:
     """Return the runs in which a job starts as soon as its predecessor, its release and the
     machine's hours allow.
     """
-    p, r, d = (column.tolist() for column in (kind.lengths, kind.releases, kind.deadlines))
+    p, r, d = (
+        column.tolist()
+        for column in (machine_type.lengths, machine_type.releases, machine_type.deadlines)
+    )
     runs: Runs = {}
 
     def end_after(job: int, ready: int) -> int | None:
-        run = kind.calendar.earliest(max(ready, r[job]), p[job], pause)
+        run = machine_type.calendar.earliest(max(ready, r[job]), p[job], pause)
         if run is None or run[1] > d[job]:
             return None
         runs[job, run[0]] = run[1]
         return int(run[1])
 
-    allowed = kind.lengths >= 0
-    if not kind.releases[allowed].any() and (pause or len(kind.calendar.opens) == 1):
+    allowed = machine_type.lengths >= 0
+    if not machine_type.releases[allowed].any() and (
+        pause or len(machine_type.calendar.opens) == 1
+    ):
         # Without releases, deadline order is optimal. Breaking ties by longest job first gives
         # fewer distinct end times.
         ends = {0}
@@ -105,7 +110,9 @@ def as_early_as_possible(kind: MachineType, pause: bool, clock: Clock) -> Runs:
         clock.check()
         ready = heapq.heappop(times)
         # A job that is released later starts at the same time as on an empty machine.
-        new = (kind.releases < ready) & (ready + kind.lengths <= kind.deadlines) | (not ready)
+        new = (machine_type.releases < ready) & (
+            ready + machine_type.lengths <= machine_type.deadlines
+        ) | (not ready)
         for job in np.flatnonzero(allowed & new).tolist():
             end = None if already_run[ready] >> job & 1 else end_after(job, ready)
             if end is not None and end > ready:

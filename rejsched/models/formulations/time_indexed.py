@@ -88,7 +88,7 @@ def time_indexed_model(
     _add_starts(model, networks, compact, clock)
     model.flow = pyo.ConstraintList()
     model.idle = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)
-    may_idle = not (compact and all(kind.never_waits for kind in shop.types))
+    may_idle = not (compact and all(machine_type.never_waits for machine_type in shop.types))
     for network in networks:
         _add_flow(model, network, may_idle, clock)
 
@@ -120,9 +120,9 @@ def needless_starts(model: Any, clock: Clock) -> list[Any]:
         return []
     stride = shop.tick // grid.step
     needed = {
-        (job, kind.machines[0], time * stride)
-        for kind in shop.types
-        for job, time in start_times.as_early_as_possible(kind, shop.pause, clock)
+        (job, machine_type.machines[0], time * stride)
+        for machine_type in shop.types
+        for job, time in start_times.as_early_as_possible(machine_type, shop.pause, clock)
     }
     anywhere = {(job, time) for job, _, time in needed}
     found = [variable for key, variable in model.start.items() if key not in anywhere]
@@ -152,19 +152,21 @@ def _grid(
     lossy = chosen or shop.rounded  # a rounded tick does not divide the lengths
     if horizon is not None:
         return Grid(spacing, exact(horizon, "horizon"), arguments, lossy)
-    machines = (kind.machines[0] for kind in shop.types)
+    machines = (machine_type.machines[0] for machine_type in shop.types)
     last = max(start_times.default_horizon(problem, i, spacing, clock) for i in machines)
     return Grid(spacing, last, arguments, lossy)
 
 
 def _networks(problem: DeadlineProblem, grid: Grid, clock: Clock) -> Iterator[_Network]:
-    for kind in shop_of(problem).types:
+    for machine_type in shop_of(problem).types:
         if grid.horizon is None:
-            runs = start_times.as_early_as_possible(kind, problem.pause, clock)
+            runs = start_times.as_early_as_possible(machine_type, problem.pause, clock)
         else:
             step = Fraction(grid.step)
-            runs = start_times.at_every_step(problem, kind.machines[0], step, grid.horizon, clock)
-        yield _Network(kind.machines, runs)
+            runs = start_times.at_every_step(
+                problem, machine_type.machines[0], step, grid.horizon, clock
+            )
+        yield _Network(machine_type.machines, runs)
 
 
 def _add_starts(model: Any, networks: list[_Network], compact: bool, clock: Clock) -> None:
@@ -173,17 +175,17 @@ def _add_starts(model: Any, networks: list[_Network], compact: bool, clock: Cloc
         return
     index = [(job, on.machines[0], time) for on in networks for job, time in on.runs]
     model.start_on = pyo.Var(index, domain=pyo.Binary, dense=False)
-    places = defaultdict[tuple[int, int], list[Any]](list)
+    by_start = defaultdict[tuple[int, int], list[Any]](list)
     for job, machine, time in clock.watch(index):
-        places[job, time].append(model.start_on[job, machine, time])
+        by_start[job, time].append(model.start_on[job, machine, time])
     if compact:  # variables for the sums would only slow the solver
         model.start = pyo.Expression(pyo.Any)
-        for key, variables in clock.watch(places.items()):
+        for key, variables in clock.watch(by_start.items()):
             model.start[key] = pyo.quicksum(variables)
         return
-    model.start = pyo.Var(list(places), domain=pyo.Binary, dense=False)
+    model.start = pyo.Var(list(by_start), domain=pyo.Binary, dense=False)
     model.somewhere = pyo.ConstraintList()
-    for key, variables in clock.watch(places.items()):
+    for key, variables in clock.watch(by_start.items()):
         model.somewhere.add(model.start[key] == pyo.quicksum(variables))
 
 
@@ -219,12 +221,12 @@ def _schedule(networks: list[_Network], step: Exact | None, model: Any) -> Sched
 
     In order of start time, each job goes to the machine of its type that is free first.
     """
-    rows: list[list[int]] = [[] for network in networks for _ in network.machines]
+    sequences: list[list[int]] = [[] for network in networks for _ in network.machines]
     starts = {}
     for network in networks:
         free = [(0, machine) for machine in network.machines]
         for time, end, job in sorted(run[:3] for run in _starts(model, network) if run[3].value):
-            rows[free[0][1]].append(job)
+            sequences[free[0][1]].append(job)
             heapq.heapreplace(free, (end, free[0][1]))
             starts[job] = time * (step or 0)
-    return Schedule(rows, starts=starts if step else None)
+    return Schedule(sequences, starts=starts if step else None)

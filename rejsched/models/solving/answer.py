@@ -35,6 +35,8 @@ EXTRA_NOT_WHOLE = (
     "fraction, and the solver's bound could not be rounded up to it; whole variables avoid that"
 )
 CONTRADICTED = "the solver's bound was beaten by a checked schedule, so it was not used"
+# The solver may stop within a tenth of SAFETY of a known bound, as its values are inexact.
+_TARGET_DIVISOR = 10
 _UNEDITED = Edits([], [], [])
 _SHOWN_PARTS = 1000  # a bound that cannot be rounded up is rounded down to thousandths of a unit
 # Turning one schedule into a solver's starting point may take this share of the time left.
@@ -110,7 +112,9 @@ class ModelProgram:
         # We stop at the floor only if no row was rewritten: the solver must be free to go below it,
         # to expose a loosened row.
         if floor is not None and not self._edits.rewritten:
-            program = replace(program, target=float(floor / self._scale) + SAFETY / self._unit / 10)
+            program = replace(
+                program, target=float(floor / self._scale) + SAFETY / self._unit / _TARGET_DIVISOR
+            )
         answer = solve_verified(program, clock, solver, self.judge.verdict, self._gap)
         found = [] if answer.x is None else [self.judge.plan(answer.x)]
         plan = min([*found, *filter(None, [known])], key=lambda plan: plan.cost, default=None)
@@ -179,14 +183,14 @@ def _ones(model: Any, schedule: Schedule) -> Iterator[tuple[str, set[Any]]]:
     """Yield the name of each binary variable that encodes the schedule, with the indices at which
     it is 1.
     """
-    form, rows = model.formulation, list(enumerate(schedule.machines))
+    form, sequences = model.formulation, list(enumerate(schedule.machines))
     own, problem = form.original.variables, form.problem
     yield "rejected", set(schedule.rejected)
     if "assign" in own:
-        yield "assign", {(job, i) for i, row in rows for job in row}
+        yield "assign", {(job, i) for i, sequence in sequences for job in sequence}
     if "follows" in own:
-        yield "first", {(row[0], i) for i, row in rows if row}
-        yield "follows", {(a, b, i) for i, row in rows for a, b in pairwise(row)}
+        yield "first", {(sequence[0], i) for i, sequence in sequences if sequence}
+        yield "follows", {(a, b, i) for i, sequence in sequences for a, b in pairwise(sequence)}
     if "end" in own:
         yield "end", {(job, end) for job, _, _, end in schedule.runs(problem)}
     elif form.grid:
@@ -194,5 +198,5 @@ def _ones(model: Any, schedule: Schedule) -> Iterator[tuple[str, set[Any]]]:
         if "start" in own:
             yield "start", {(job, step) for job, _, step in starts}
         if "start_on" in own:
-            kinds = shop_of(problem).type_of
-            yield "start_on", {(job, kinds[i].machines[0], step) for job, i, step in starts}
+            machine_types = shop_of(problem).type_of
+            yield "start_on", {(job, machine_types[i].machines[0], step) for job, i, step in starts}

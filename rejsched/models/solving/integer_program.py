@@ -61,7 +61,9 @@ def _by_model(
     solver = chosen_solver(settings := solver_settings(**options))
     quick = quick_bound(problem, clock)
     given = [fallback(problem), *([] if start is None else [start])]
-    schedules = (Schedule(rows).completed(len(problem), problem.machines) for rows in given)
+    schedules = (
+        Schedule(sequences).completed(len(problem), problem.machines) for sequences in given
+    )
     plans = [JudgedSchedule.of(problem, s) for s in schedules if not checker.violations(problem, s)]
     known = min(plans, key=lambda plan: plan.cost, default=None)
     try:
@@ -78,5 +80,5 @@ def _by_model(
         return Outcome(
             [], conflict=Conflict(tuple(unschedulable[:1])), notes=() if unschedulable else (word,)
         )
-    rows = sequences_of(answer.plan.schedule) if answer.plan else []
-    return Outcome(rows, bounds=(quick, *answer.bounds), notes=answer.notes)
+    sequences = sequences_of(answer.plan.schedule) if answer.plan else []
+    return Outcome(sequences, bounds=(quick, *answer.bounds), notes=answer.notes)
