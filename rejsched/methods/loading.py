@@ -62,7 +62,7 @@ def fault_in_own_code(error: Exception) -> str | None:
     return None
 
 
-def _run(path: Path) -> Any:
+def _run(path: Path) -> types.ModuleType:
     import cloudpickle
 
     code = path.read_bytes()

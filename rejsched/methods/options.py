@@ -36,7 +36,7 @@ def count(default: int, least: int) -> Option:
 def choice(*names: str) -> Option:
     """Make an option whose value is one of `names`. The first name is the default."""
 
-    def check(value: Any, name: str) -> str:
+    def check(value: object, name: str) -> str:
         if value not in names:
             raise InputError(f"{name} must be {' or '.join(names)}, not {printable(value)}")
         return str(value)

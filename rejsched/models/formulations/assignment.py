@@ -12,7 +12,6 @@ machines' symmetry, so a constraint may name a particular machine.
 """
 
 from functools import partial
-from typing import Any
 
 import pyomo.core as pyo
 
@@ -23,6 +22,7 @@ from rejsched.models.formulations.calendar_constraints import (
 )
 from rejsched.models.formulations.formulation import remember, require_small, require_supported
 from rejsched.models.formulations.named_data import new_model, set_objective
+from rejsched.models.pyomo_types import Model
 from rejsched.models.reading.translation import objective_unit
 from rejsched.problems import MakespanProblem, Schedule
 from rejsched.runtime.clock import NEVER, Clock
@@ -31,7 +31,7 @@ from rejsched.shop.shop import Shop
 from rejsched.solver.program import ROUNDING
 
 
-def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
+def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Model:
     """Build the assignment model, to which you can add constraints before `rs.solve_model`.
 
     Args:
@@ -93,7 +93,7 @@ def makespan_model(problem: MakespanProblem, clock: Clock = NEVER) -> Any:
     return model
 
 
-def _add_budget(model: Any, shop: Shop, lengths: list[dict[int, int]], clock: Clock) -> None:
+def _add_budget(model: Model, shop: Shop, lengths: list[dict[int, int]], clock: Clock) -> None:
     """Add the energy budget.
 
     A job that uses the same energy on every machine gets a single term, which helps the solver
@@ -114,7 +114,7 @@ def _add_budget(model: Any, shop: Shop, lengths: list[dict[int, int]], clock: Cl
         model.budget = pyo.Constraint(expr=used <= (shop.budget or 0) / scale + error)
 
 
-def _schedule(shop: Shop, model: Any) -> Schedule:
+def _schedule(shop: Shop, model: Model) -> Schedule:
     """Read the schedule from a solved model.
 
     Each machine runs its jobs period by period, and within a period in order of release.

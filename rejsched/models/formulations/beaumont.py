@@ -2,17 +2,17 @@
 
 import math
 from itertools import pairwise
-from typing import Any
 
 import pyomo.core as pyo
 
 from rejsched.models.formulations.formulation import require_small
+from rejsched.models.pyomo_types import Model
 from rejsched.problems import DeadlineProblem, MakespanProblem
 from rejsched.problems.base import require_kind
 from rejsched.shop.identical import makespan_data
 
 
-def lower_bound_model(problem: MakespanProblem) -> Any:
+def lower_bound_model(problem: MakespanProblem) -> Model:
     """Choose the jobs to accept, knowing of the makespan only the two textbook bounds.
 
     minimise    makespan_cost * C + sum_j penalty_j * (1 - x[j])
@@ -48,7 +48,7 @@ def lower_bound_model(problem: MakespanProblem) -> Any:
     return model
 
 
-def upper_bound_model(problem: DeadlineProblem) -> Any:
+def upper_bound_model(problem: DeadlineProblem) -> Model:
     """Let jobs be done in part, and on several machines at once.
 
     maximise    sum_j,k x[j, k] * weight_j / duration_j

@@ -17,18 +17,18 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from rejsched.models.formulations.formulation import require_small
+from rejsched.models.pyomo_types import Expression, Model, Variable
 from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import MachineType, Shop
 
 Period = tuple[int, int]
 # Maps a time to the (length, variable) pairs of the jobs that become ready at that time.
-Work = dict[int, list[tuple[int, Any]]]
+Work = dict[int, list[tuple[int, Variable]]]
 
 
 def earliest_ends(machine_type: MachineType, pause: bool) -> dict[int, int]:
@@ -54,7 +54,7 @@ def has_waiting(shop: Shop) -> bool:
 
 
 def add_waiting(
-    model: Any, shop: Shop, ends: Mapping[MachineType, dict[int, int]], step: int, clock: Clock
+    model: Model, shop: Shop, ends: Mapping[MachineType, dict[int, int]], step: int, clock: Clock
 ) -> None:
     """Add the constraints for release dates and working hours.
 
@@ -84,7 +84,7 @@ def add_waiting(
     # The makespan must reach the segment in which an accepted job can first end. Jobs of zero
     # length need these rows; for other jobs they only tighten the relaxation.
     for j in clock.watch(range(len(shop))):
-        by_segment = defaultdict[int, list[Any]](list)
+        by_segment = defaultdict[int, list[Variable]](list)
         for i, machine_type in enumerate(shop.type_of):
             if j in ends[machine_type]:
                 by_segment[bisect_right(times, ends[machine_type][j]) - 1].append(
@@ -99,7 +99,7 @@ def add_waiting(
             model, i, machine_type, list(ends[machine_type]), shop.pause, clock
         ):
             is_open = [s for a, b in hours for s in range(segment[a], segment[b])]
-            later: Any = 0
+            later: Expression = 0
             for time in clock.watch(sorted(work, reverse=True)):
                 gained = []
                 while is_open and is_open[-1] >= segment[time]:
@@ -111,7 +111,12 @@ def add_waiting(
 
 
 def _stretches(
-    model: Any, machine: int, machine_type: MachineType, jobs: list[int], pause: bool, clock: Clock
+    model: Model,
+    machine: int,
+    machine_type: MachineType,
+    jobs: list[int],
+    pause: bool,
+    clock: Clock,
 ) -> list[tuple[list[Period], Work]]:
     """Split a machine's open time into stretches that no job may cross, and return each stretch
     with the jobs that may run in it.

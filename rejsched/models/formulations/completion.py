@@ -8,12 +8,12 @@ subject to  sum_t end[j, t] + rejected[j] = 1     for each job j
 import sys
 from collections import Counter
 from functools import partial
-from typing import Any
 
 import pyomo.core as pyo
 
 from rejsched.models.formulations.formulation import remember, require_small, require_supported
 from rejsched.models.formulations.named_data import new_model, set_objective
+from rejsched.models.pyomo_types import Model
 from rejsched.models.reading.grid import Grid
 from rejsched.problems import CompletionProblem, Schedule
 from rejsched.problems.numbers import whole
@@ -23,7 +23,7 @@ from rejsched.shop.identical import completion_data
 
 def completion_model(
     problem: CompletionProblem, clock: Clock = NEVER, *, horizon: int | None = None
-) -> Any:
+) -> Model:
     """Build the model of unit jobs, to which you can add constraints before `rs.solve_model`.
 
     Args:
@@ -68,7 +68,7 @@ def completion_model(
     return model
 
 
-def _schedule(machines: int, model: Any) -> Schedule:
+def _schedule(machines: int, model: Model) -> Schedule:
     sequences: list[list[int]] = [[] for _ in range(machines)]
     used: Counter[int] = Counter()
     starts = {}

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import pyomo.core as pyo
 
+from rejsched.models.pyomo_types import Component, Expression, Model
 from rejsched.models.reading.continuous_time import Timescale
 from rejsched.models.reading.edits import Original, record
 from rejsched.models.reading.grid import Grid
@@ -48,21 +48,21 @@ def require_supported(problem: Problem, kind: type) -> None:
 @dataclass(frozen=True)
 class Formulation:
     problem: Problem
-    objective: Any  # the expression as it was built
-    extra_cost: Any  # the `extra_cost` component that the objective was built with
+    objective: Expression  # the expression as it was built
+    extra_cost: Component  # the `extra_cost` component that the objective was built with
     original: Original
     largest_cost: int  # the largest objective coefficient, in the problem's whole cost units
-    schedule: Callable[[Any], Schedule]  # reads the schedule from a solved model
+    schedule: Callable[[Model], Schedule]  # reads the schedule from a solved model
     step: Fraction | None  # the duration of one unit of `model.steps`; None without a makespan
     grid: Grid | None  # set only if the model has a variable for each start time
     timescale: Timescale | None  # set only if the model has continuous start times
 
 
 def remember(
-    model: Any,
+    model: Model,
     problem: Problem,
     largest_cost: int,
-    schedule: Callable[[Any], Schedule],
+    schedule: Callable[[Model], Schedule],
     clock: Clock,
     *,
     step: Fraction | None = None,
@@ -85,7 +85,7 @@ def remember(
     )
 
 
-def formulation(model: Any) -> Formulation:
+def formulation(model: Model) -> Formulation:
     found = getattr(model, "formulation", None)
     if not isinstance(found, Formulation):
         raise InputError(
@@ -107,7 +107,7 @@ def formulation(model: Any) -> Formulation:
     return found
 
 
-def optimal_value(model: Any) -> float:
+def optimal_value(model: Model) -> float:
     """Solve any linear Pyomo model with HiGHS, and set its variables.
 
     Integer variables are rounded, and the constraints evaluated again. That the value is optimal

@@ -14,6 +14,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from rejsched.models.formulations.lp2 import ZERO, share
+from rejsched.models.pyomo_types import Model
 from rejsched.models.reading.translation import basic_solution
 from rejsched.problems import InputError, MakespanProblem
 from rejsched.problems.base import require_kind
@@ -33,7 +34,7 @@ class Lp11Solution:
     S3: tuple[int, ...]  # safe, split
     machine: dict[int, int]  # the machine of each job in T1 and S1
     value: float
-    model: Any
+    model: Model
 
     def support_graph(self) -> Any:
         """A networkx graph that joins each job to the machines, or "rejected", that share it."""
@@ -135,7 +136,7 @@ def _model(
     safe: Sequence[int],
     room: int,
     scale: int,
-) -> Any:
+) -> Model:
     p, e, machines, jobs = data.sizes, data.penalties, range(data.machines), [*tiny, *safe]
     length = {j: share(data.makespan_cost * p[j], scale) for j in jobs}
     model = pyo.ConcreteModel("lp11")
@@ -156,7 +157,7 @@ def _model(
     return model
 
 
-def _undivided(model: Any) -> tuple[dict[int, int], set[int]]:
+def _undivided(model: Model) -> tuple[dict[int, int], set[int]]:
     """Return the machine of each job that the solved model puts wholly on one machine, and the set
     of jobs that it wholly rejects.
     """

@@ -7,10 +7,10 @@ subject to  sum_j y[j] * p_j <= U - (the work of A1)
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import pyomo.core as pyo
 
+from rejsched.models.pyomo_types import Model
 from rejsched.models.reading.translation import basic_solution
 from rejsched.problems import MakespanProblem
 from rejsched.problems.base import require_kind
@@ -33,7 +33,7 @@ class Lp2Solution:
     X2: tuple[int, ...]  # rejected by the LP
     X3: tuple[int, ...]  # fractional: at most one
     value: float
-    model: Any
+    model: Model
 
 
 def solve_lp2(problem: MakespanProblem, longest: Number, dearest: Number) -> Lp2Solution | None:

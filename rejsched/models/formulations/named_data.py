@@ -6,11 +6,12 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.core.expr.numeric_expr import SumExpression
 
+from rejsched.models.pyomo_types import Expression, Model
 from rejsched.problems import Problem
 from rejsched.runtime.clock import Clock
 
 
-def new_model(name: str, problem: Problem, clock: Clock) -> Any:
+def new_model(name: str, problem: Problem, clock: Clock) -> Model:
     """Create a model with the problem's Sets and Params.
 
     The Params serve a user's own constraints; the model's rows are built from the exact data.
@@ -34,7 +35,7 @@ def new_model(name: str, problem: Problem, clock: Clock) -> Any:
     return model
 
 
-def set_objective(model: Any, problem: Problem, value: Any) -> None:
+def set_objective(model: Model, problem: Problem, value: Expression) -> None:
     """Set the objective to `value`, plus `extra_cost` if minimising or minus it if maximising."""
     if problem.sense == "min":
         model.objective = pyo.Objective(expr=value + model.extra_cost)
@@ -46,10 +47,10 @@ def _number(value: Any) -> int | float:
     return value if isinstance(value, int) else float(value)
 
 
-def _machine_name(model: Any, machine: int) -> str:
+def _machine_name(model: Model, machine: int) -> str:
     return str(model.formulation.problem.machine_name(machine))
 
 
-def _length(model: Any, job: int, machine: int) -> int | float:
+def _length(model: Model, job: int, machine: int) -> int | float:
     length = model.formulation.problem.length(job, machine)
     return math.inf if length is None else _number(length)

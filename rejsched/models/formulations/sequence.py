@@ -18,13 +18,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from itertools import permutations
-from typing import Any
 
 import pyomo.core as pyo
 
 from rejsched.models.formulations.formulation import remember, require_small
 from rejsched.models.formulations.named_data import new_model, set_objective
-from rejsched.models.formulations.placements import default_horizon, placements
+from rejsched.models.formulations.placements import Period, default_horizon, placements
+from rejsched.models.pyomo_types import Expression, Model, Variable
 from rejsched.models.reading.continuous_time import Timescale
 from rejsched.models.reading.translation import objective_unit
 from rejsched.problems import (
@@ -47,10 +47,12 @@ _MOST_STEPS = 10_000
 # their links also get rank constraints.
 _SHORT_LINK = 1e-3
 
-Terms = list[tuple[Exact, Any]]  # (coefficient, variable or expression)
+Terms = list[tuple[Exact, Expression]]  # (coefficient, variable or expression)
 
 
-def sequence_model(problem: Problem, clock: Clock = NEVER, *, horizon: Number | None = None) -> Any:
+def sequence_model(
+    problem: Problem, clock: Clock = NEVER, *, horizon: Number | None = None
+) -> Model:
     """Build the model with continuous times, to which you can add constraints.
 
     Solve it with `rs.solve_model`. It has a variable for each pair of jobs on each machine, however
@@ -101,7 +103,7 @@ def sequence_model(problem: Problem, clock: Clock = NEVER, *, horizon: Number | 
     return model
 
 
-def _linear(terms: Iterable[tuple[Exact, Any]], unit: Exact = 1) -> Any:
+def _linear(terms: Iterable[tuple[Exact, Expression]], unit: Exact = 1) -> Expression:
     return pyo.quicksum(float(Fraction(factor) / unit) * term for factor, term in terms if factor)
 
 
@@ -145,7 +147,7 @@ class _Builder:
     def _steps(self, time: Exact) -> float:
         return float(time / self.step)
 
-    def _time(self, terms: Iterable[tuple[Exact, Any]]) -> Any:
+    def _time(self, terms: Iterable[tuple[Exact, Expression]]) -> Expression:
         return _linear(terms, self.step)
 
     def _busy(self, job: int, i: int) -> Terms:
@@ -160,7 +162,7 @@ class _Builder:
             for i in self.machines:
                 model.assign[j, i].setub(int(j in self.fits[i]))
         for i, fits in enumerate(self.fits):
-            successors = defaultdict[int, list[Any]](list)
+            successors = defaultdict[int, list[Variable]](list)
             for j in fits:
                 self.setups[j, i] = [(problem.setup_time(i, None, j), model.first[j, i])]
             for a, b in self.clock.watch(permutations(fits, 2)):
@@ -200,7 +202,7 @@ class _Builder:
         self.add(model.open_end[j] == model.open_start[j] + self._time(length))
         self.add(model.open_start[j] >= self._time(ready))
 
-    def _choose_period(self, variable: Any, j: int, i: int) -> list[tuple[Any, Any]]:
+    def _choose_period(self, variable: Variable, j: int, i: int) -> list[tuple[Period, Variable]]:
         """Return each open period that job j may use on machine i, with the binary variable that
         chooses it.
         """
@@ -306,7 +308,7 @@ class _Builder:
         return max((math.ceil(abs(factor / cost_unit(problem))) for factor, _ in terms), default=0)
 
 
-def _schedule(model: Any) -> Schedule:
+def _schedule(model: Model) -> Schedule:
     """Read each machine's chain of jobs from a solved model.
 
     If a solver's tolerance left an assigned job off the chain, it goes last, and the checker judges

@@ -18,13 +18,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import pyomo.core as pyo
 
 from rejsched.models.formulations import start_times
 from rejsched.models.formulations.formulation import remember, require_small, require_supported
 from rejsched.models.formulations.named_data import new_model, set_objective
+from rejsched.models.pyomo_types import Model, Variable
 from rejsched.models.reading.grid import Grid
 from rejsched.problems import DeadlineProblem, InputError, Schedule
 from rejsched.problems.numbers import Exact, Number, common_unit, exact
@@ -47,7 +47,7 @@ def time_indexed_model(
     compact: bool = False,
     horizon: Number | None = None,
     step: Number | None = None,
-) -> Any:
+) -> Model:
     """Build the time-indexed model, to which you can add constraints before `rs.solve_model`.
 
     Args:
@@ -93,7 +93,7 @@ def time_indexed_model(
         _add_flow(model, network, may_idle, clock)
 
     model.times = pyo.Set(initialize=sorted({t for on in networks for _, t in on.runs}))
-    starts: list[list[tuple[int, Any]]] = [[] for _ in jobs]
+    starts: list[list[tuple[int, Variable]]] = [[] for _ in jobs]
     for (job, time), start in clock.watch(model.start.items()):
         starts[job].append((time, start))
     model.once, model.start_time = pyo.Constraint(model.jobs), pyo.Expression(model.jobs)
@@ -109,7 +109,7 @@ def time_indexed_model(
     return model
 
 
-def needless_starts(model: Any, clock: Clock) -> list[Any]:
+def needless_starts(model: Model, clock: Clock) -> list[Variable]:
     """Return the start variables that a compact model would leave out.
 
     They can be fixed at 0 unless the user has constrained the times.
@@ -169,13 +169,13 @@ def _networks(problem: DeadlineProblem, grid: Grid, clock: Clock) -> Iterator[_N
         yield _Network(machine_type.machines, runs)
 
 
-def _add_starts(model: Any, networks: list[_Network], compact: bool, clock: Clock) -> None:
+def _add_starts(model: Model, networks: list[_Network], compact: bool, clock: Clock) -> None:
     if len(networks) == 1:
         model.start = pyo.Var(list(networks[0].runs), domain=pyo.Binary, dense=False)
         return
     index = [(job, on.machines[0], time) for on in networks for job, time in on.runs]
     model.start_on = pyo.Var(index, domain=pyo.Binary, dense=False)
-    by_start = defaultdict[tuple[int, int], list[Any]](list)
+    by_start = defaultdict[tuple[int, int], list[Variable]](list)
     for job, machine, time in clock.watch(index):
         by_start[job, time].append(model.start_on[job, machine, time])
     if compact:  # variables for the sums would only slow the solver
@@ -189,15 +189,15 @@ def _add_starts(model: Any, networks: list[_Network], compact: bool, clock: Cloc
         model.somewhere.add(model.start[key] == pyo.quicksum(variables))
 
 
-def _starts(model: Any, network: _Network) -> Iterator[tuple[int, int, int, Any]]:
+def _starts(model: Model, network: _Network) -> Iterator[tuple[int, int, int, Variable]]:
     """Yield (start, end, job, variable) for each of the network's runs."""
     first, alone = network.machines[0], model.component("start_on") is None
     for (job, time), end in network.runs.items():
         yield time, end, job, model.start[job, time] if alone else model.start_on[job, first, time]
 
 
-def _add_flow(model: Any, network: _Network, idle: bool, clock: Clock) -> None:
-    leaving, arriving, instant = (defaultdict[int, list[Any]](list) for _ in range(3))
+def _add_flow(model: Model, network: _Network, idle: bool, clock: Clock) -> None:
+    leaving, arriving, instant = (defaultdict[int, list[Variable]](list) for _ in range(3))
     for time, end, _, variable in clock.watch(_starts(model, network)):
         if end > time:
             leaving[time].append(variable)
@@ -216,7 +216,7 @@ def _add_flow(model: Any, network: _Network, idle: bool, clock: Clock) -> None:
             model.flow.add(variable <= pyo.quicksum(arriving[time]))
 
 
-def _schedule(networks: list[_Network], step: Exact | None, model: Any) -> Schedule:
+def _schedule(networks: list[_Network], step: Exact | None, model: Model) -> Schedule:
     """Read the schedule from a solved model.
 
     In order of start time, each job goes to the machine of its type that is free first.

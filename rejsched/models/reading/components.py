@@ -8,6 +8,7 @@ from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpre
 from pyomo.core.expr.numeric_expr import SumExpression
 from pyomo.repn.standard_repn import generate_standard_repn
 
+from rejsched.models.pyomo_types import Component, Expression, Model, Variable
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
@@ -26,11 +27,11 @@ _TRANSFORMATIONS = {
 _WHOLE = {id(pyo.Binary), id(pyo.NonNegativeIntegers)}  # the usual domains, told apart quickly
 
 
-def _name(component: Any) -> str:
+def _name(component: Component) -> str:
     return printable(component.name)
 
 
-def require_known_components(model: Any) -> None:
+def require_known_components(model: Model) -> None:
     if not isinstance(model, pyo.Block) or not model.is_constructed():
         raise InputError(f"expected a concrete Pyomo model, not {type(model).__name__}")
     for component in model.component_objects(active=True):
@@ -45,7 +46,7 @@ def require_known_components(model: Any) -> None:
         raise InputError(f"{_name(component)} is a {kind}, which is not translated: {advice}")
 
 
-def require_own(variable: Any, owner: Any, model: Any) -> None:
+def require_own(variable: Variable, owner: Component, model: Model) -> None:
     if variable.model() is not model.model():
         raise InputError(
             f"{_name(owner)} uses {_name(variable)}, a variable of another model; "
@@ -53,13 +54,13 @@ def require_own(variable: Any, owner: Any, model: Any) -> None:
         )
 
 
-def require_fixed_within_bounds(variable: Any) -> None:
+def require_fixed_within_bounds(variable: Variable) -> None:
     value, (lower, upper) = variable.value, limits(variable)
     if value is None or not lower <= value <= upper or (is_integer(variable) and value % 1):
         raise InputError(f"{_name(variable)} is fixed at {value}, outside its domain or bounds")
 
 
-def linear_form(expression: Any, owner: Any) -> Any:
+def linear_form(expression: Expression, owner: Component) -> Any:
     """Return an expression's linear form, with fixed variables and parameters replaced by their
     values.
 
@@ -76,7 +77,7 @@ def linear_form(expression: Any, owner: Any) -> Any:
     return form
 
 
-def magnitude(expression: Any) -> float:
+def magnitude(expression: Expression) -> float:
     """Return the sum of the absolute values of a linear expression's coefficients and constants,
     before any of them cancel.
     """
@@ -95,7 +96,7 @@ def magnitude(expression: Any) -> float:
     return float(abs(pyo.value(expression, exception=False) or 0))
 
 
-def limits(component: Any) -> tuple[float, float]:
+def limits(component: Component) -> tuple[float, float]:
     """The sides of a constraint, or the bounds of a variable."""
     try:
         lower, upper = component.lb, component.ub
@@ -107,7 +108,7 @@ def limits(component: Any) -> tuple[float, float]:
     raise InputError(f"{_name(component)} has a bound that is NaN, wrongly infinite or not set")
 
 
-def is_integer(variable: Any) -> bool:
+def is_integer(variable: Variable) -> bool:
     """Return whether the variable is integer.
 
     Raises `InputError` unless its domain is a range of integers or of real numbers.

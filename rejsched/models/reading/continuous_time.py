@@ -11,8 +11,8 @@ other constraint that makes a job wait, nothing is known of the optimum's denomi
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
+from rejsched.models.pyomo_types import Constraint, Model
 from rejsched.models.reading.components import is_integer, limits, linear_form
 from rejsched.models.reading.edits import TIME_VARIABLES, Edits
 from rejsched.models.reading.extra_cost import ExtraCost
@@ -48,7 +48,7 @@ class Delays:
     parts: int | None = 1
 
 
-def find_delays(model: Any, scale: Timescale | None, edits: Edits, extra: ExtraCost) -> Delays:
+def find_delays(model: Model, scale: Timescale | None, edits: Edits, extra: ExtraCost) -> Delays:
     if scale is None:
         return Delays()
     if extra.rewards_delay:
@@ -74,7 +74,7 @@ def horizon_note(scale: Timescale | None, delays: Delays) -> str | None:
     )
 
 
-def at_solver_times(model: Any, schedule: Schedule, scale: Timescale, delays: Delays) -> Schedule:
+def at_solver_times(model: Model, schedule: Schedule, scale: Timescale, delays: Delays) -> Schedule:
     """The same sequences, with the exact start times that the solver's values stand for."""
 
     def start(job: int) -> Exact:
@@ -89,7 +89,9 @@ def at_solver_times(model: Any, schedule: Schedule, scale: Timescale, delays: De
     return Schedule(schedule.machines, schedule.rejected, starts)
 
 
-def set_times(model: Any, problem: Problem, schedule: Schedule, step: Fraction) -> dict[int, Exact]:
+def set_times(
+    model: Model, problem: Problem, schedule: Schedule, step: Fraction
+) -> dict[int, Exact]:
     """Give the time variables a feasible schedule's values. Returns them exactly, by their `id`."""
     runs = {job: (start, end) for job, _, start, end in schedule.runs(problem)}
     known: dict[int, Exact] = {}
@@ -104,7 +106,7 @@ def set_times(model: Any, problem: Problem, schedule: Schedule, step: Fraction) 
     return known
 
 
-def _can_delay(row: Any, times: set[int]) -> bool:
+def _can_delay(row: Constraint, times: set[int]) -> bool:
     """Return whether making some time earlier can violate the row, so that the row can force a job
     to wait.
     """
@@ -116,7 +118,7 @@ def _can_delay(row: Any, times: set[int]) -> bool:
     )
 
 
-def _parts_for(row: Any, times: set[int], scale: Timescale) -> int | None:
+def _parts_for(row: Constraint, times: set[int], scale: Timescale) -> int | None:
     """Return the least n for which the row's constants are multiples of tick / n.
 
     Returns None unless the row bounds one time or a difference of two times.

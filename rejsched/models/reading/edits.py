@@ -4,11 +4,13 @@ A change that only rules out schedules is honoured. Any other would make the mod
 its objective, differ from those of the problem, so it is refused.
 """
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
 import pyomo.core as pyo
 
+from rejsched.models.pyomo_types import Component, Constraint, Expression, Model, Variable
 from rejsched.models.reading.components import is_integer, limits
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
@@ -25,8 +27,8 @@ TIME_VARIABLES = ("start_step", "end_step")  # behind the sequence model's start
 _ADVICE = "change the problem instead, or add a constraint under another name"
 
 
-class _Variable(NamedTuple):
-    variable: Any
+class _VariableState(NamedTuple):
+    variable: Variable
     lower: float
     upper: float
     integer: bool
@@ -39,28 +41,28 @@ class Original:
     Pyomo's expressions are immutable, so an edit shows as a different object in the same place.
     """
 
-    components: dict[str, Any]
-    rows: dict[str, dict[Any, Any]]  # component -> index -> expression
-    expressions: dict[str, dict[Any, Any]]  # component -> index -> expression
-    variables: dict[str, dict[Any, _Variable]]
+    components: dict[str, Component]
+    rows: dict[str, dict[Hashable, Expression]]  # component -> index -> expression
+    expressions: dict[str, dict[Hashable, Expression]]  # component -> index -> expression
+    variables: dict[str, dict[Hashable, _VariableState]]
 
 
 @dataclass(frozen=True)
 class Edits:
-    rows: list[Any]  # every active row that the user added or rewrote
+    rows: list[Constraint]  # every active row that the user added or rewrote
     # The model's own rows that the user rewrote, each with its original expression.
-    rewritten: list[tuple[Any, Any]]
-    narrowed: list[Any]  # the model's own variables that were fixed, or given tighter bounds
+    rewritten: list[tuple[Constraint, Expression]]
+    narrowed: list[Variable]  # the model's own variables that were fixed, or given tighter bounds
 
 
-def record(model: Any, clock: Clock, unguarded: tuple[str, ...]) -> Original:
+def record(model: Model, clock: Clock, unguarded: tuple[str, ...]) -> Original:
     """Take a snapshot of the model.
 
     Components named in `unguarded` are left out: only a user's own terms read them, so the user may
     change them.
     """
 
-    def parts(kind: Any, describe: Any) -> dict[str, dict[Any, Any]]:
+    def parts(kind: Any, describe: Any) -> dict[str, dict[Hashable, Expression]]:
         return {
             component.name: {key: describe(part) for key, part in clock.watch(component.items())}
             for component in model.component_objects(kind)
@@ -74,7 +76,7 @@ def record(model: Any, clock: Clock, unguarded: tuple[str, ...]) -> Original:
     return Original(components, rows, expressions, variables)
 
 
-def find_edits(model: Any, original: Original) -> Edits:
+def find_edits(model: Model, original: Original) -> Edits:
     """Compare the model with its snapshot, and return what the user has changed.
 
     Raises `InputError` for a change that cannot be honoured.
@@ -103,14 +105,14 @@ def find_edits(model: Any, original: Original) -> Edits:
     return Edits(added + [row for row, _ in rewritten], rewritten, narrowed)
 
 
-def loosened_row(edits: Edits) -> Any:
+def loosened_row(edits: Edits) -> Constraint | None:
     """Return a rewritten row whose original form is violated by the variables' present values, or
     None if there is none.
     """
     return next((row for row, before in edits.rewritten if not pyo.value(before)), None)
 
 
-def refuse_loosened(row: Any) -> NoReturn:
+def refuse_loosened(row: Constraint) -> NoReturn:
     _refuse(f"{printable(row.name)} was edited to allow what the problem does not")
 
 
@@ -118,12 +120,14 @@ def _refuse(reason: str) -> NoReturn:
     raise InputError(f"{reason}; {_ADVICE}")
 
 
-def _state(variable: Any) -> _Variable:
+def _state(variable: Variable) -> _VariableState:
     lower, upper = limits(variable)
-    return _Variable(variable, lower, upper, is_integer(variable))
+    return _VariableState(variable, lower, upper, is_integer(variable))
 
 
-def _rewritten(model: Any, name: str, built: dict[Any, Any]) -> list[tuple[Any, Any]]:
+def _rewritten(
+    model: Model, name: str, built: dict[Hashable, Expression]
+) -> list[tuple[Constraint, Expression]]:
     now = {key: row for key, row in model.component(name).items() if row.active}
     if now.keys() != built.keys():
         _refuse(f"the model's own constraint {name} was removed, deactivated or extended")
@@ -133,7 +137,7 @@ def _rewritten(model: Any, name: str, built: dict[Any, Any]) -> list[tuple[Any, 
     return found
 
 
-def _narrowed(component: Any, built: dict[Any, _Variable]) -> list[Any]:
+def _narrowed(component: Component, built: dict[Hashable, _VariableState]) -> list[Variable]:
     present, found = dict(component.items()), []
     for key, before in built.items():
         variable = before.variable

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
+from rejsched.models.pyomo_types import Model, Variable
 from rejsched.models.reading.components import is_integer, limits, linear_form
 from rejsched.models.reading.edits import AUXILIARY, TIME_VARIABLES
 from rejsched.problems import InputError
@@ -21,7 +21,7 @@ _SAME_NUMBER = 1e-14  # the relative error of a coefficient after a few operatio
 @dataclass(frozen=True)
 class ExtraCost:
     constant: Fraction
-    terms: list[tuple[Fraction, Any]]  # (coefficient, variable)
+    terms: list[tuple[Fraction, Variable]]  # (coefficient, variable)
     least: Fraction  # a lower bound on the extra cost, from the variables' bounds
     parts: int  # if `whole`, each term is a multiple of the problem's cost unit / parts
     whole: bool  # false if a term can take other values, as with a continuous variable
@@ -43,7 +43,7 @@ class ExtraCost:
         return tidy(self.constant + sum(costs))
 
 
-def read_extra_cost(model: Any) -> ExtraCost:
+def read_extra_cost(model: Model) -> ExtraCost:
     """Read the user's `extra_cost` expression into exact terms.
 
     Raises `InputError` for terms that cannot be solved as they are meant.

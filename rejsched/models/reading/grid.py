@@ -5,9 +5,10 @@ runs, a better schedule may lie between its steps or beyond its horizon.
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
+from rejsched.models.pyomo_types import Component, Model
 from rejsched.models.reading.components import linear_form
 from rejsched.models.reading.edits import Edits, Original
 from rejsched.problems import InputError
@@ -25,7 +26,7 @@ class Grid:
     lossy: bool = False  # whether it may lose the optimum even without constraints on times
 
 
-def grid_note(model: Any, grid: Grid | None, original: Original, edits: Edits) -> str | None:
+def grid_note(model: Model, grid: Grid | None, original: Original, edits: Edits) -> str | None:
     """Return a note for the result if its status and bound may hold only on the grid, and otherwise
     None.
     """
@@ -52,7 +53,7 @@ def grid_note(model: Any, grid: Grid | None, original: Original, edits: Edits) -
     )
 
 
-def first_with_times(model: Any, original: Original, edits: Edits) -> Any:
+def first_with_times(model: Model, original: Original, edits: Edits) -> Component | None:
     """Return the first of the user's edits that depends on when a job runs, or None.
 
     The edit is a variable, a row or `extra_cost`. A sum that gives all of a job's start times the
@@ -71,7 +72,7 @@ def first_with_times(model: Any, original: Original, edits: Edits) -> Any:
     sizes = Counter(series.values())
     sums = [(row, row.body) for row in edits.rows] + [(model.extra_cost, model.extra_cost.expr)]
     for row, body in sums:
-        form, weights = linear_form(body, row), defaultdict[Any, list[float]](list)
+        form, weights = linear_form(body, row), defaultdict[tuple[str, Hashable], list[float]](list)
         for variable, weight in zip(form.linear_vars, form.linear_coefs, strict=True):
             if id(variable) in series:
                 weights[series[id(variable)]].append(weight)

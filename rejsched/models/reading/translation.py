@@ -7,11 +7,11 @@ as long again to import.
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
+from rejsched.models.pyomo_types import Component, Constraint, Expression, Model, Variable
 from rejsched.models.reading.components import (
     is_integer,
     limits,
@@ -38,8 +38,8 @@ _RELATIVE_SAFETY = 1e-9  # We also subtract this share of the bound, to allow fo
 @dataclass(frozen=True)
 class Translation:
     program: Program
-    variables: list[Any]  # one for each column
-    constraints: list[Any]  # one for each row
+    variables: list[Variable]  # one for each column
+    constraints: list[Constraint]  # one for each row
 
     def load(self, x: Array) -> None:
         """Set the model's variables, rounding those that must be whole."""
@@ -53,7 +53,7 @@ class Translation:
         return np.array([variable.value for variable in self.variables], float)
 
 
-def translate(model: Any, clock: Clock, unit: float = 1.0) -> Translation:
+def translate(model: Model, clock: Clock, unit: float = 1.0) -> Translation:
     """Translate a linear model into arrays.
 
     The objective is divided by `unit`, and negated if it is to be maximised.
@@ -71,7 +71,7 @@ def translate(model: Any, clock: Clock, unit: float = 1.0) -> Translation:
             require_fixed_within_bounds(variable)
     column = {id(variable): i for i, variable in enumerate(variables)}
 
-    def linear(expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
+    def linear(expression: Expression, owner: Component) -> tuple[list[int], list[float], float]:
         form = linear_form(expression, owner)
         for variable in form.linear_vars:
             # A variable of a transformed disjunct, for example, is not among those declared.
@@ -111,7 +111,9 @@ def translate(model: Any, clock: Clock, unit: float = 1.0) -> Translation:
     return Translation(program, variables, constraints)
 
 
-def _sides(constraint: Any, coefficients: list[float], constant: float) -> tuple[float, float]:
+def _sides(
+    constraint: Constraint, coefficients: list[float], constant: float
+) -> tuple[float, float]:
     """Return a constraint's lower and upper sides, less its constant.
 
     They are widened by the rounding error of terms that cancel, as in 1.1 * (1 - x) + 2.2 * (1 - y)
@@ -143,7 +145,7 @@ def safe_bound(value: float, unit: int) -> float:
     return math.ceil(Fraction(value - SAFETY - _RELATIVE_SAFETY * abs(value)) * unit)
 
 
-def basic_solution(model: Any) -> bool:
+def basic_solution(model: Model) -> bool:
     """Set a linear program's variables to what HiGHS calls an optimal basic solution.
 
     False if HiGHS finds none, or if a positive variable is not in the basis that it reports.
@@ -161,11 +163,11 @@ def basic_solution(model: Any) -> bool:
     return True
 
 
-def _awaiting(model: Any) -> list[Any]:
+def _awaiting(model: Model) -> list[Component]:
     return [s for s in model.component_objects(pyo.Suffix, active=True) if s.import_enabled()]
 
 
-def refuse_suffixes(model: Any, but: str | None = None) -> None:
+def refuse_suffixes(model: Model, but: str | None = None) -> None:
     for suffix in _awaiting(model):
         if suffix.name != but:
             raise InputError(
@@ -175,7 +177,7 @@ def refuse_suffixes(model: Any, but: str | None = None) -> None:
             )
 
 
-def fill_duals(model: Any, translation: Translation) -> None:
+def fill_duals(model: Model, translation: Translation) -> None:
     """Fill the `dual` Suffix of a linear program.
 
     A row's dual is the change in the objective when its binding side rises by 1.

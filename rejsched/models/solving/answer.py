@@ -1,7 +1,7 @@
 """Turn a Pyomo model into a checked schedule and a bound that allows for solver tolerances."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -11,6 +11,7 @@ from typing import Any
 from rejsched.bounds.quick import Bound
 from rejsched.models.formulations.formulation import formulation
 from rejsched.models.formulations.time_indexed import needless_starts
+from rejsched.models.pyomo_types import Model, Variable
 from rejsched.models.reading.edits import Edits
 from rejsched.models.reading.extra_cost import read_extra_cost
 from rejsched.models.reading.grid import first_with_times
@@ -54,7 +55,7 @@ class ModelAnswer:
 class ModelProgram:
     """A model translated into arrays, with the `Judge` that checks a solver's solutions."""
 
-    def __init__(self, model: Any, clock: Clock, edits: Edits = _UNEDITED) -> None:
+    def __init__(self, model: Model, clock: Clock, edits: Edits = _UNEDITED) -> None:
         self._model, self._edits, self._form = model, edits, (form := formulation(model))
         self._extra = extra = read_extra_cost(model)
         self._cost_unit = Fraction(cost_unit(form.problem)) / extra.parts
@@ -143,7 +144,7 @@ class ModelProgram:
         needless = needless_starts(model, clock)
         return self._fixed((variable, 0) for variable in needless) if needless else None
 
-    def _fixed(self, values: Iterable[tuple[Any, int]]) -> Program | None:
+    def _fixed(self, values: Iterable[tuple[Variable, int]]) -> Program | None:
         """Return the program with these variables fixed, or None if a value is outside its
         variable's bounds.
         """
@@ -166,7 +167,7 @@ def _safe_bound(value: float, unit: int, parts: int | None) -> Fraction:
     return Fraction(int(safe_bound(value, unit * parts)), parts)
 
 
-def decisions(model: Any, schedule: Schedule) -> list[tuple[Any, int]] | None:
+def decisions(model: Model, schedule: Schedule) -> list[tuple[Variable, int]] | None:
     """Return the (variable, value) pairs that encode a feasible schedule, or None if the model
     lacks a variable that the schedule needs.
     """
@@ -179,7 +180,7 @@ def decisions(model: Any, schedule: Schedule) -> list[tuple[Any, int]] | None:
     return found
 
 
-def _ones(model: Any, schedule: Schedule) -> Iterator[tuple[str, set[Any]]]:
+def _ones(model: Model, schedule: Schedule) -> Iterator[tuple[str, set[Hashable]]]:
     """Yield the name of each binary variable that encodes the schedule, with the indices at which
     it is 1.
     """

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from rejsched.solver.verified import Solver
 
 
-def _switch(value: Any, name: str) -> bool:
+def _switch(value: object, name: str) -> bool:
     if (word := str(value).lower()) not in ("true", "false", "1", "0"):
         raise InputError(f"{name} must be True or False, not {printable(value)}")
     return word in ("true", "1")

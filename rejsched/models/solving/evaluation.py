@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyomo.core as pyo
 from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpression
 from pyomo.core.expr.numeric_expr import SumExpression
 
+from rejsched.models.pyomo_types import Constraint, Expression
 from rejsched.problems.numbers import Exact
 from rejsched.solver.program import ROUNDING
 
@@ -21,7 +22,7 @@ class _Value(NamedTuple):
     rounded: bool  # whether a float went into it that may stand for a slightly different number
 
 
-def holds(row: Any, known: Mapping[int, Exact]) -> bool:
+def holds(row: Constraint, known: Mapping[int, Exact]) -> bool:
     """Return whether the constraint holds.
 
     Rows with integer coefficients are checked exactly. Others are checked up to rounding error.
@@ -41,7 +42,7 @@ def holds(row: Any, known: Mapping[int, Exact]) -> bool:
     return True
 
 
-def _value(node: Any, known: Mapping[int, Exact]) -> _Value:
+def _value(node: Expression, known: Mapping[int, Exact]) -> _Value:
     if (given := known.get(id(node))) is not None:
         return _Value(given, max(given, -given), False)
     if isinstance(node, SumExpression):

@@ -1,8 +1,8 @@
 """Write a problem's integer program as a file that other solvers read."""
 
 from pathlib import Path
-from typing import Any
 
+from rejsched.models.pyomo_types import Model
 from rejsched.models.solving.integer_program import model_to_export
 from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import printable
@@ -49,7 +49,7 @@ def write_model(problem: Problem, path: str | Path) -> list[str]:
     return notes
 
 
-def _is_wide(model: Any) -> bool:
+def _is_wide(model: Model) -> bool:
     from rejsched.models.reading.translation import objective_unit  # loads Pyomo
 
     shop = shop_of(model.formulation.problem) if model.formulation.step else None

@@ -6,7 +6,6 @@ schedule, hold for the model too.
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from rejsched import checker
 from rejsched.algorithms.outcome import Conflict
@@ -14,6 +13,7 @@ from rejsched.bounds.quick import quick_bound
 from rejsched.methods.optimal import exact
 from rejsched.methods.solving import INTERRUPTED, TIMED_OUT, conclude, infeasible
 from rejsched.models.formulations.formulation import formulation
+from rejsched.models.pyomo_types import Model
 from rejsched.models.reading.continuous_time import find_delays, horizon_note
 from rejsched.models.reading.edits import find_edits
 from rejsched.models.reading.extra_cost import read_extra_cost
@@ -36,7 +36,7 @@ _EXACT_SHARE, _EXACT_SECONDS = 0.25, 5
 class ModelFacts:
     """Bounds and conflicts of the model's problem. An unsupported edit raises `InputError`."""
 
-    def __init__(self, model: Any, clock: Clock) -> None:
+    def __init__(self, model: Model, clock: Clock) -> None:
         form = formulation(model)
         self._problem, self._clock = form.problem, clock
         self.edits = edits = find_edits(model, form.original)

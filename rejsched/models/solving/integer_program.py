@@ -9,6 +9,7 @@ from rejsched.algorithms.outcome import Conflict, Outcome
 from rejsched.bounds.quick import quick_bound
 from rejsched.methods.optimal import fallback
 from rejsched.models.formulations.placements import sufficient_horizon
+from rejsched.models.pyomo_types import Model
 from rejsched.models.solving.choice import chosen_solver, solver_settings
 from rejsched.problems import CompletionProblem, DeadlineProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.features import Feature
@@ -25,7 +26,7 @@ def time_indexed(problem: DeadlineProblem, clock: Clock, **options: Any) -> Outc
     return _by_model(problem, clock, partial(models.time_indexed_model, compact=True), **options)
 
 
-def model_to_export(problem: Problem) -> Any:
+def model_to_export(problem: Problem) -> Model:
     """Build the model of `time-indexed` where that applies, as its LP is tighter, and otherwise the
     model of `ilp`.
     """
@@ -34,7 +35,7 @@ def model_to_export(problem: Problem) -> Any:
     return _ilp_model(problem, NEVER)
 
 
-def _ilp_model(problem: Problem, clock: Clock) -> Any:
+def _ilp_model(problem: Problem, clock: Clock) -> Model:
     if isinstance(problem, CompletionProblem):
         return models.completion_model(problem, clock)
     if isinstance(problem, MakespanProblem) and Feature.SETUPS not in problem.features:
@@ -47,7 +48,7 @@ def _ilp_model(problem: Problem, clock: Clock) -> Any:
 def _by_model(
     problem: Problem,
     clock: Clock,
-    build: Callable[..., Any],
+    build: Callable[..., Model],
     start: Assignment | None = None,
     **options: Any,
 ) -> Outcome:

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from rejsched import checker
+from rejsched.models.pyomo_types import Model
 from rejsched.models.reading.continuous_time import at_solver_times, find_delays, set_times
 from rejsched.models.reading.edits import (
     AUXILIARY,
@@ -61,7 +61,7 @@ class Judge:
     """
 
     def __init__(
-        self, model: Any, translation: Translation, edits: Edits, extra: ExtraCost, unit: Exact
+        self, model: Model, translation: Translation, edits: Edits, extra: ExtraCost, unit: Exact
     ) -> None:
         """`unit` is what 1 of the program's objective is worth."""
         self._model, self._translation, self._edits = model, translation, edits

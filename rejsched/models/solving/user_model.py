@@ -9,6 +9,7 @@ import numpy as np
 from rejsched import checker
 from rejsched.methods.solving import clock_for, start_schedule
 from rejsched.models.formulations.formulation import formulation
+from rejsched.models.pyomo_types import Model
 from rejsched.models.reading.translation import Translation, refuse_suffixes
 from rejsched.models.solving.answer import ModelAnswer, ModelProgram
 from rejsched.models.solving.choice import chosen_solver, solver_settings
@@ -26,7 +27,7 @@ _NEARLY_WHOLE = 1e-4  # ten times the loosest integrality tolerance of the usual
 
 
 def solve_model(
-    model: Any,
+    model: Model,
     time_limit: float | None = 60,
     *,
     solver: str | None = None,
@@ -102,7 +103,7 @@ def solve_model(
     return replace(result, notes=(*result.notes, *notes))
 
 
-def result_from_model(model: Any, time_limit: float | None = 5) -> Result:
+def result_from_model(model: Model, time_limit: float | None = 5) -> Result:
     """Turn a model that you solved yourself into a checked schedule.
 
     The variables' values are rounded, and checked as in `solve_model`. Jobs start as early as
