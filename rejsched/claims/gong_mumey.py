@@ -171,7 +171,7 @@ def _lemma_19(problem: MakespanProblem) -> Margin:
 
 
 def _rounding(problem: MakespanProblem) -> Margin:
-    """Section 4.3 with the actual longest tiny job and dearest safe job in place of Delta."""
+    """Section 4.3 with the actual longest tiny job and highest safe penalty for Delta."""
     data, instance, m = makespan_data(problem), _restricted(problem), problem.machines
     risky = [job for job in range(len(problem)) if job not in instance.safe]
     large = lpt(filter(instance.is_large, risky), data.sizes, m)

@@ -102,7 +102,7 @@ def objective_of(problem: Problem, method: MethodLike, **options: Any) -> Exact:
 
 
 def slack(problem: Problem, method: MethodLike, ratio: Exact, **options: Any) -> Fraction | bool:
-    """How far a method is from a proved ratio. False if it reports a better one than that."""
+    """Return a method's margin to a proved ratio, or False if it claims a better guarantee."""
     schedule, reported = schedule_of(problem, method, **options)
     sign, best = 1 if problem.sense == "min" else -1, optimum(problem)
     if best < 0:

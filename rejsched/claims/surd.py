@@ -34,4 +34,4 @@ class Surd:
 
 ALPHA = Surd(Fraction(1, 2), Fraction(1, 2))
 STEP = Fraction(1, 10**30)  # stands for an infinitesimal
-ALPHA_BELOW = (1 + math.isqrt(3 * STEP.denominator**2) * STEP) / 2  # by less than a STEP
+ALPHA_BELOW = (1 + math.isqrt(3 * STEP.denominator**2) * STEP) / 2  # within a STEP of alpha

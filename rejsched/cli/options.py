@@ -111,7 +111,7 @@ class JobList:
 
     @property
     def machines_file(self) -> str | None:
-        """What -m names, unless it is a number."""
+        """Return the file that -m names, or None if -m is a number or was not given."""
         named = self.machines and isinstance(as_number(self.machines), str)
         return self.machines if named and os.path.exists(self.machines or "") else None
 

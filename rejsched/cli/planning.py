@@ -168,7 +168,7 @@ def compare(
 
 
 def _range(text: str, flag: str) -> list[Any] | None:
-    """The values of 2,4,8 or FIRST:LAST[:STEP]; None for a single value."""
+    """Parse a range such as 2,4,8 or FIRST:LAST[:STEP]. Returns None for a single value."""
     from rejsched.problems.numbers import exact
 
     if "," in text:

@@ -17,7 +17,7 @@ _PREFIX = "_rejsched_"  # Modules loaded from users' files get names with this p
 
 
 def resolve(name: str, folder: Path = Path()) -> Any:
-    """The object that the name points to; a name without a colon is returned as it is."""
+    """Load the object that FILE.py:NAME or MODULE:NAME names. Other names come back unchanged."""
     source, colon, attribute = name.rpartition(":")
     if not colon:
         return name

@@ -83,7 +83,7 @@ class Method:
 
 
 def _whole(problem: Problem) -> Any:
-    """The whole-number form that a published algorithm works on."""
+    """Return the problem scaled to whole numbers, which the published algorithms work on."""
     return (
         shop_of(problem)
         if isinstance(problem, OrderProblem) or problem.features

@@ -28,7 +28,7 @@ from rejsched.proving.symbols import Refused
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.worker import Worker
 
-# Under the first three, a set of up to nine ids has every pair in both orders. The others make it
+# The first three salts give both orders of each pair in a set of up to nine ids. The rest make it
 # unlikely that a set of other texts keeps one order by chance.
 _SALTS = (2, 6, 15, 1, 3, 4)
 _NAMES = {"set", "frozenset", "hash", "__hash__", "id", "keys", "items"}  # a - b.keys() is a set

@@ -36,7 +36,7 @@ def times(factor: Exact, form: Form) -> Form:
 
 
 class Inputs:
-    """Every form here is `scale` times the number that it stands for, which keeps it whole."""
+    """A setting's inputs as linear forms, each multiplied by `scale` to keep it in integers."""
 
     def __init__(self, setting: Setting) -> None:
         self.setting, self.jobs = setting, range(setting.jobs)
@@ -131,7 +131,7 @@ class Inputs:
         return *x[:-1], math.gcd(*x[:-1]) or 1
 
     def symbolic(self, run: Comparer) -> Any:
-        """What the function gets in place of a problem."""
+        """Return the symbolic stand-in that the function gets in place of a problem."""
         example = self.problem((1,) * len(self.zero))
         known = {name: getattr(example, name) for name in _FIXED if hasattr(example, name)}
         for column, forms in self.columns.items():

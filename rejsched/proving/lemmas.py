@@ -93,7 +93,7 @@ class Lemmas:
         )
 
     def bounded(self, objective: Form) -> int:
-        """The lemma that no rival beats this objective by more than the share, on the path."""
+        """Prove that no rival beats the objective by more than the share; return the lemma."""
         if (lemma := self._memory.find(objective, self._path.known)) is not None:
             return lemma
         return self._add(objective, self._search(objective, self._rivals.root, self._path.vertex))

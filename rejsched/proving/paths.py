@@ -44,7 +44,7 @@ class Memory(Generic[T]):
 
 
 class _Fork(NamedTuple):
-    """Where to take up a fork's second answer."""
+    """The state needed to go back to a fork and explore its second answer."""
 
     comparisons: int
     rows: int
@@ -134,7 +134,7 @@ class Path:
         return answer
 
     def _answer(self, form: Form) -> bool:
-        """The answer at the vertex. If the other one is possible too, that is kept for later."""
+        """Answer a comparison at the vertex, and note a fork if the other answer is possible."""
         long = len(self.rows) > _MOST_FORKS or self._asked > _MOST_COMPARISONS
         if long or max(map(abs, form)) > (_LONG if len(self.rows) > _MOST_LONG_FORKS else _LARGEST):
             self.refuse(

@@ -72,7 +72,7 @@ def _install(seed: Callable[..., None], urandom: Callable[[int], bytes]) -> None
 
 
 def within_reach(function: Any) -> Iterator[Any]:
-    """The values in its module, closure, defaults and own attributes."""
+    """Yield the values in a function's module, closure, defaults and attributes."""
     if isinstance(function, partial):
         yield from (*function.args, *function.keywords.values(), *within_reach(function.func))
         return

@@ -46,14 +46,14 @@ Duals = list[tuple[Row, int]]  # rows whose weighted sum is a contradiction
 
 
 def origin(costs: Sequence[int]) -> ConeVertex:
-    """Where to start minimising costs @ x, with no cost negative."""
+    """Return the vertex x = 0, from which to minimise costs @ x. No cost may be negative."""
     size = len(costs)
     edges = [[*(int(i == k) for i in range(size)), cost] for k, cost in enumerate(costs)]
     return ConeVertex([None] * size, edges, [0] * (size + 1), 1)
 
 
 def solve(start: ConeVertex, rows: Sequence[Row]) -> ConeVertex | Duals:
-    """A vertex that meets the rows, or why there is none. The start's basis must hold as well."""
+    """Return a vertex that meets the rows and the start's basis, or duals that rule one out."""
     basis, edges, point, determinant = start
     while True:
         entering: Row | None = None
@@ -84,7 +84,7 @@ def solve(start: ConeVertex, rows: Sequence[Row]) -> ConeVertex | Duals:
 
 
 def _cheapest_edge(edges: list[list[int]], gains: list[int]) -> int | None:
-    """The least cost for each unit gained; on a tie, the lexicographically least edge."""
+    """Pick the edge with the least cost per unit gained. Ties are broken lexicographically."""
     best = None
     for k, gain in enumerate(gains):
         if gain <= 0:

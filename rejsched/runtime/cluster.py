@@ -51,7 +51,7 @@ def connect(address: str) -> Any:
 
 
 def submit(client: Any, task: Callable[[Worker], Any]) -> Any:
-    """A Dask future. Raises `WorkerFailed` if the task cannot be sent."""
+    """Submit a task and return its Dask future. Raises `WorkerFailed` if it cannot be sent."""
     return client.submit(_remote, packed(task), versions(), pure=False)
 
 

@@ -98,7 +98,7 @@ def ensure_ready(
 
 
 def note() -> str | None:
-    """For a result that the clock cut short: why kernels that it wanted are missing, if any are."""
+    """Return a note on why wanted kernels are missing, for a result cut short by the clock."""
     with _lock:
         missing = [module for module in _wanted.values() if not module.code()]
     if not missing:
@@ -122,7 +122,7 @@ def _no_cache() -> str:
 
 
 def cache_file(module: str) -> Path | None:
-    """Where a later run will find a module that is ready. None if it will not."""
+    """Return the cache file of a loaded module, or None if its code could not be cached."""
     return _loaded.get(module)
 
 
@@ -134,7 +134,7 @@ def _jit_is_disabled() -> bool:
 
 
 def _advance(names: Sequence[str], *, may_compile_here: bool) -> bool:
-    """Load what is compiled, and start compiling the rest. Whether all are loaded."""
+    """Load the compiled modules and start compiling the rest. Return whether all are loaded."""
     with _lock:
         from rejsched.runtime import machine_code
 

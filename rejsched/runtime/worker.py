@@ -22,7 +22,7 @@ T = TypeVar("T")
 _START = (
     "import sys; sys.path[:] = sys.argv[1:]; from rejsched.runtime.worker import serve; serve()"
 )
-_READY = b"rejsched worker ready\n"  # opens each stream: what comes before it is no message
+_READY = b"rejsched worker ready\n"  # starts each stream; earlier output is ignored
 NO_CHILDREN = "a frozen application cannot start another Python process"
 _replies: IO[bytes] | None = None  # set in the child only
 _sending = threading.Lock()

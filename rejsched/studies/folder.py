@@ -19,7 +19,7 @@ FORMAT = 1
 
 
 def _version_text(record: Any) -> str:
-    """`versions` in one cell. Twelve digits of the source's hash are enough to tell it by."""
+    """Format `versions` for one table cell. Twelve digits of the source's hash identify it."""
     record = record if isinstance(record, dict) else {}
     return ", ".join(
         f"{name} {str(value)[:12] if name == 'source' else value}" for name, value in record.items()

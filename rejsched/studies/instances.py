@@ -30,7 +30,7 @@ class StudyInstance:
 
 
 def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> list[StudyInstance]:
-    """Every combination of the values given as lists."""
+    """Return a study's instances, for every combination of the values given as lists."""
     if "folder" in table:
         return _from_files(table, repeats, home)
     if not isinstance(table.get("kind"), str) or table["kind"] not in KINDS:

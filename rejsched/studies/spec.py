@@ -26,7 +26,7 @@ class Spec:
     entries: tuple[Entry, ...]
     instances: tuple[StudyInstance, ...]
     time_limit: float
-    layout: dict[str, str]  # rows, columns, x -> a parameter
+    layout: dict[str, str]  # the parameter that the figures show along "rows", "columns" and "x"
     record: dict[str, Any]  # all that the rows depend on, as plain data
 
 
@@ -106,7 +106,7 @@ def _entry(item: Any, folder: Path) -> Entry:
 
 
 def _described(entry: Entry) -> dict[str, Any]:
-    """A user's function is known by the file that defines it, and by the values that it holds."""
+    """Describe a method as plain data. A user's function is identified by its file and values."""
     record = {"label": entry.label, "method": name_of(entry.method), "options": dict(entry.options)}
     if not callable(entry.method):
         return record | {"options": lookup(entry.method).settings(entry.options)}

@@ -203,9 +203,7 @@ class _Builder:
         self.add(model.open_start[j] >= self._time(ready))
 
     def _choose_period(self, variable: Variable, j: int, i: int) -> list[tuple[Period, Variable]]:
-        """Return each open period that job j may use on machine i, with the binary variable that
-        chooses it.
-        """
+        """Return each open period that job j may use on machine i, with its binary variable."""
         periods, assigned = self.fits[i][j].periods, self.model.assign[j, i]
         if len(periods) == 1:
             return [(periods[0], assigned)]
@@ -272,9 +270,7 @@ class _Builder:
         self.model.budget = pyo.Constraint(expr=_linear(uses, unit * scale) <= limit)
 
     def add_lateness(self, problem: OrderProblem) -> Terms:
-        """Add a lateness variable for each job that can be late, and return the late costs as terms
-        of the objective.
-        """
+        """Add a lateness variable for each job that can be late, and return the cost terms."""
         model, costs = self.model, Terms()
         model.lateness = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)
         for j, rate in enumerate(problem.late_costs or ()):

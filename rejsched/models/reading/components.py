@@ -97,7 +97,7 @@ def magnitude(expression: Expression) -> float:
 
 
 def limits(component: Component) -> tuple[float, float]:
-    """The sides of a constraint, or the bounds of a variable."""
+    """Return the lower and upper sides of a constraint, or the bounds of a variable."""
     try:
         lower, upper = component.lb, component.ub
         lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper

@@ -75,7 +75,7 @@ def horizon_note(scale: Timescale | None, delays: Delays) -> str | None:
 
 
 def at_solver_times(model: Model, schedule: Schedule, scale: Timescale, delays: Delays) -> Schedule:
-    """The same sequences, with the exact start times that the solver's values stand for."""
+    """Return the schedule with the exact start times that the solver's values stand for."""
 
     def start(job: int) -> Exact:
         steps = Fraction(model.start_step[job].value)

@@ -139,7 +139,7 @@ def objective_unit(largest: int) -> int:
 
 
 def safe_bound(value: float, unit: int) -> float:
-    """HiGHS's bound on a whole-number objective, rounded up after allowing for its tolerances."""
+    """Round HiGHS's bound on a whole-number objective up, after allowing for its tolerances."""
     if math.isinf(value):
         return value
     return math.ceil(Fraction(value - SAFETY - _RELATIVE_SAFETY * abs(value)) * unit)
@@ -148,7 +148,7 @@ def safe_bound(value: float, unit: int) -> float:
 def basic_solution(model: Model) -> bool:
     """Set a linear program's variables to what HiGHS calls an optimal basic solution.
 
-    False if HiGHS finds none, or if a positive variable is not in the basis that it reports.
+    Returns False if HiGHS finds none, or if a positive variable is not in the reported basis.
     """
     translation = translate(model, NEVER)
     if not translation.variables:
