@@ -101,7 +101,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         yield update
 
 
-def print_table(columns: Mapping[str, Sequence[Any]]) -> None:
+def print_table(columns: Mapping[str, Sequence[object]]) -> None:
     """Print a table, leaving out columns that are empty throughout."""
     from rich.console import Console
     from rich.table import Column, Table
@@ -123,7 +123,7 @@ def print_table(columns: Mapping[str, Sequence[Any]]) -> None:
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def _cell(name: str, cell: Any) -> str:
+def _cell(name: str, cell: object) -> str:
     from rejsched.report.text.wording import guarantee_text, percent, ratio_text
 
     if cell is None or cell != cell:

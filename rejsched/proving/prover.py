@@ -22,7 +22,7 @@ from rejsched.proving.lemmas import Lemma, Node, Worst
 from rejsched.proving.paths import Path, Unexplored
 from rejsched.proving.pools import Pool, in_this_process
 from rejsched.proving.runner import Runner, Subject
-from rejsched.proving.saved import write_proof
+from rejsched.proving.saved import ProofRecord, write_proof
 from rejsched.proving.simplex import Row, point_in
 from rejsched.proving.subtrees import Leaf, Subtree
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
@@ -55,7 +55,7 @@ class WorstRatio:
     optimum: Exact
     paths: int
     programs: int
-    record: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    record: ProofRecord | None = field(default=None, repr=False, compare=False)
 
     @property
     def attained(self) -> bool:
@@ -219,7 +219,7 @@ class Prover:
                 return problem, checker.objective(problem, schedule), best.exact_objective
         self._runner.refuse_unconfirmed()
 
-    def _record(self, statement: str) -> dict[str, Any]:
+    def _record(self, statement: str) -> ProofRecord:
         conditions: dict[Row, int] = {}
 
         def number(condition: Row) -> int:

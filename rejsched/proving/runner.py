@@ -52,7 +52,7 @@ def numbers_of(problem: Problem) -> str:
 class Subject:
     """The function under proof."""
 
-    function: Callable[[Any], Any]
+    function: Callable[[Any], object]
     name: str
     home: str  # where the function is defined, for error messages
     own: "partial[Any]"  # the user's code and options, which `function` may wrap

@@ -223,5 +223,5 @@ class Linear:
     )
 
 
-def _is_infinite(value: Any) -> bool:
+def _is_infinite(value: object) -> bool:
     return type(value) is not Linear and isinstance(value, float) and math.isinf(value)

@@ -107,5 +107,5 @@ def _from_files(table: dict[str, Any], repeats: int, home: Path) -> list[StudyIn
     return found
 
 
-def _is_file_name(machines: Any) -> bool:
+def _is_file_name(machines: object) -> bool:
     return isinstance(machines, Path) or (isinstance(machines, str) and not machines.isdigit())

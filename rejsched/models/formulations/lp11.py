@@ -7,7 +7,7 @@ subject to  sum_i y[j, i] = 1                           for each j in T
             sum_{j in S} (1 - x[j]) * p_j <= U - (the work of the large and tiny jobs)
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,7 +40,7 @@ class Lp11Solution:
         """A networkx graph that joins each job to the machines, or "rejected", that share it."""
         import networkx as nx
 
-        shares: list[Any] = [
+        shares: list[tuple[Hashable, Hashable, float]] = [
             (("job", j), ("machine", i), y.value) for (j, i), y in self.model.y.items()
         ]
         shares += [(("job", j), "rejected", x.value) for j, x in self.model.x.items()]

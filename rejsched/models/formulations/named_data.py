@@ -1,13 +1,13 @@
 """The Sets and Params with which every public model of a schedule begins."""
 
 import math
-from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.expr.numeric_expr import SumExpression
 
 from rejsched.models.pyomo_types import Expression, Model
 from rejsched.problems import Problem
+from rejsched.problems.numbers import Exact
 from rejsched.runtime.clock import Clock
 
 
@@ -43,7 +43,7 @@ def set_objective(model: Model, problem: Problem, value: Expression) -> None:
         model.objective = pyo.Objective(expr=value - model.extra_cost, sense=pyo.maximize)
 
 
-def _number(value: Any) -> int | float:
+def _number(value: Exact | float) -> int | float:
     return value if isinstance(value, int) else float(value)
 
 

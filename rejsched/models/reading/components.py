@@ -1,12 +1,11 @@
 """The parts of a Pyomo model that can be translated. Any other is refused, with what to do."""
 
 import math
-from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.expr import DivisionExpression, NegationExpression, ProductExpression
 from pyomo.core.expr.numeric_expr import SumExpression
-from pyomo.repn.standard_repn import generate_standard_repn
+from pyomo.repn.standard_repn import StandardRepn, generate_standard_repn
 
 from rejsched.models.pyomo_types import Component, Expression, Model, Variable
 from rejsched.problems import InputError
@@ -60,7 +59,7 @@ def require_fixed_within_bounds(variable: Variable) -> None:
         raise InputError(f"{_name(variable)} is fixed at {value}, outside its domain or bounds")
 
 
-def linear_form(expression: Expression, owner: Component) -> Any:
+def linear_form(expression: Expression, owner: Component) -> StandardRepn:
     """Return an expression's linear form, with fixed variables and parameters replaced by their
     values.
 

@@ -4,9 +4,9 @@ A change that only rules out schedules is honoured. Any other would make the mod
 its objective, differ from those of the problem, so it is refused.
 """
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, TypeVar
 
 import pyomo.core as pyo
 
@@ -15,6 +15,8 @@ from rejsched.models.reading.components import is_integer, limits
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.runtime.clock import Clock
+
+T = TypeVar("T")
 
 TIMING_ROWS = ("machine_load", "waiting", "sequencing")  # they define the makespan and other times
 # These variables only serve the TIMING_ROWS, and their values need not describe the schedule.
@@ -62,7 +64,7 @@ def record(model: Model, clock: Clock, unguarded: tuple[str, ...]) -> Original:
     change them.
     """
 
-    def parts(kind: Any, describe: Any) -> dict[str, dict[Hashable, Expression]]:
+    def parts(kind: type, describe: Callable[[Component], T]) -> dict[str, dict[Hashable, T]]:
         return {
             component.name: {key: describe(part) for key, part in clock.watch(component.items())}
             for component in model.component_objects(kind)

@@ -1,7 +1,7 @@
 """The options that `solve_model` and the model methods share, and the solver that they choose."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rejsched.methods.options import Option, number
 from rejsched.problems import InputError
@@ -26,7 +26,7 @@ SOLVER_OPTIONS = {
 }
 
 
-def solver_settings(**given: Any) -> Settings:
+def solver_settings(**given: object) -> Settings:
     values = {name: option.value(given.get(name), name) for name, option in SOLVER_OPTIONS.items()}
     options = values["solver_options"] or {}
     return Settings(values["solver"], options, float(values["gap"]), values["tee"])
