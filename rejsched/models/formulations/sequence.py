@@ -212,7 +212,7 @@ class _Builder:
         return list(zip(periods, choices, strict=True))
 
     def add_links(self) -> None:
-        """Make each job start after its predecessor has ended and the setup between them is done."""
+        """Make each job start after its predecessor and the setup between them have ended."""
         model, count = self.model, len(self.jobs)
         model.rank = pyo.Var(pyo.Any, bounds=(0, count), dense=False)
         has_breaks = any(len(machine.calendar.opens) > 1 for machine in self.problem.fleet)
@@ -284,7 +284,7 @@ class _Builder:
         return costs
 
     def add_objective(self, time_costs: Terms) -> int:
-        """Set the objective, and return its largest coefficient in the problem's whole cost units."""
+        """Set the objective, and return its largest coefficient in whole cost units."""
         model, problem, costs = self.model, self.problem, list(time_costs)
         for j, i in self.clock.watch(self.setups):
             machine = problem.fleet[i]
