@@ -4,12 +4,9 @@ import copy
 import inspect
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from datetime import datetime
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -19,8 +16,10 @@ from rejsched.problems.errors import InputError, UnclearWorth, printable
 from rejsched.problems.features import Feature
 from rejsched.problems.frozen import Frozen
 from rejsched.problems.machine import Machine, count_and_fleet
-from rejsched.problems.notebook import problem_html
-from rejsched.problems.numbers import Column, Exact, listed, tidy, whole
+from rejsched.problems.notebook import column_table, labelled_lines
+from rejsched.problems.numbers import Column, Exact, listed, spell, tidy, whole
+from rejsched.problems.origin import SECONDS as SECONDS
+from rejsched.problems.origin import Origin as Origin
 from rejsched.problems.setups import Label, Setups, label_of, one_each, require_families
 from rejsched.problems.tables import (
     ByMachine,
@@ -35,45 +34,7 @@ AnyProblem = TypeVar("AnyProblem", bound="BaseProblem")
 Fleet = int | Iterable[Machine]
 Times = Iterable[Any] | Column  # for each job a number, or a row with one for each machine
 GivenSetups = Setups | Iterable[Setups | None] | None
-
-SECONDS: dict[str, Exact] = {
-    "ms": Fraction(1, 1000),
-    "s": 1,
-    "min": 60,
-    "h": 3600,
-    "d": 86400,
-    "w": 604800,
-}
-
-
-@dataclass(frozen=True)
-class Origin:
-    """How a job list was written, so that output can speak its language."""
-
-    unit: str | None = None  # of durations: a key of SECONDS
-    start: datetime | None = None  # the date and time of time 0
-    columns: Mapping[str, str] = field(default_factory=dict)  # role -> header
-    others: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # header -> one cell a job
-    path: Path | None = None  # never to be overwritten
-    format: str | None = None  # the name of the file format that it was read as
-    release_guessed: bool = field(default=False, kw_only=True)  # from a header, not on request
-    # id -> the negative time of a deadline before the start, which the problem itself has as 0
-    overdue: Mapping[str, Exact] = field(default_factory=dict, kw_only=True)
-
-    def passed_on(
-        self, old: "BaseProblem", new: AnyProblem, changed: Collection[str]
-    ) -> AnyProblem:
-        """`new`, with as much of this origin as still holds when those arguments have changed."""
-        replaced = {JOB_ATTRIBUTES[name].column for name in changed if name in JOB_ATTRIBUTES}
-        same_jobs = bool(self.others) and new.ids == old.ids
-        origin = replace(
-            self,
-            columns={role: title for role, title in self.columns.items() if role not in replaced},
-            others=self.others if same_jobs else {},
-            release_guessed=self.release_guessed and RELEASE.argument not in changed,
-            overdue={} if {"deadlines", "ids"} & {*changed} else self.overdue,
-        )
-        return new.with_origin(origin)
+_MOST_SHOWN = 10  # A notebook lists at most this number of jobs or machines, as pandas does.
 
 
 class BaseProblem(Frozen):
@@ -131,7 +92,8 @@ class BaseProblem(Frozen):
         >>> rs.solve(problem.replace(machines=3)).objective
         3
         """
-        return self.origin.passed_on(self, self.rebuilt(changes), changes)
+        changed: Self = self.origin.passed_on(self, self.rebuilt(changes), changes)
+        return changed
 
     __replace__ = replace  # for `copy.replace`
 
@@ -450,3 +412,34 @@ def sized(values: Any, name: str) -> Any:
 def require_kind(problem: object, kind: type) -> None:
     if not isinstance(problem, kind):
         raise InputError(f"expected a {kind.__name__}, not {type(problem).__name__}")
+
+
+def problem_html(problem: BaseProblem) -> str:
+    """Return the HTML that Jupyter shows for a problem: its main facts and its first jobs."""
+    jobs = range(min(len(problem), _MOST_SHOWN))
+    columns: dict[str, Sequence[str]] = {"id": problem.ids[:_MOST_SHOWN]}
+    for name, column in problem.columns.items():
+        title = f"{name} (best machine)" if name in problem.tables else name
+        columns[title] = [spell(column.at(job)) for job in jobs]
+    if problem.families:
+        columns["family"] = [str(problem.families[job]) for job in jobs]
+    if problem.mandatory:
+        columns["mandatory"] = ["yes" if job in problem.mandatory else "no" for job in jobs]
+    return labelled_lines(_facts(problem)) + column_table(columns)
+
+
+def _facts(problem: BaseProblem) -> Iterator[tuple[str, str]]:
+    yield "Problem", type(problem).__name__
+    cut = f"; the first {_MOST_SHOWN} are shown" if len(problem) > _MOST_SHOWN else ""
+    yield "Jobs", f"{len(problem):,}{cut}"
+    machines = f"{problem.machines:,}"
+    if problem.named and problem.machines <= _MOST_SHOWN:
+        machines += ": " + ", ".join(map(problem.machine_name, range(problem.machines)))
+    yield "Machines", machines
+    for name in ("makespan_cost", "rho", "budget"):
+        if (value := getattr(problem, name, None)) is not None:
+            yield name.replace("_", " ").capitalize(), spell(value)
+    if problem.origin.unit:
+        yield "Unit of time", problem.origin.unit
+    if problem.origin.start:
+        yield "Time 0", f"{problem.origin.start:%Y-%m-%d %H:%M}"

@@ -13,7 +13,8 @@ from rejsched.checker.ratio_proof import FORMAT, MARK, Setting
 from rejsched.files.output.atomic import PathLike
 from rejsched.methods.solving import run
 from rejsched.problems import InputError, Problem, Schedule, SolverError
-from rejsched.problems.notebook import labelled_lines, problem_html
+from rejsched.problems.base import problem_html
+from rejsched.problems.notebook import labelled_lines
 from rejsched.problems.numbers import Exact, spell
 from rejsched.proving import subtrees
 from rejsched.proving.hash_order import RecordedPath, sent_whole

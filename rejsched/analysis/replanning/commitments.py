@@ -14,9 +14,9 @@ from rejsched.analysis.replanning.earlier import within
 from rejsched.analysis.replanning.lanes import Lane, deadline_of, shifted
 from rejsched.files.machines.weekly_hours import ShopOrigin
 from rejsched.problems import Problem, Setups
-from rejsched.problems.base import SECONDS, Origin
 from rejsched.problems.calendar import ALWAYS_OPEN
 from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.origin import SECONDS, Origin
 
 
 def time_shift(problem: Problem, lanes: list[Lane]) -> Exact:

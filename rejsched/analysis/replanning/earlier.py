@@ -10,9 +10,9 @@ from rejsched import checker
 from rejsched.files.jobs.dates import in_units
 from rejsched.methods.solving import as_schedule
 from rejsched.problems import InputError, Problem
-from rejsched.problems.base import SECONDS, Origin
 from rejsched.problems.machine import open_periods
 from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.origin import SECONDS, Origin
 from rejsched.report.result import Result
 
 Period = tuple[Any, Any]

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from rejsched.problems import Problem
-from rejsched.problems.base import Origin
 from rejsched.problems.errors import printable
+from rejsched.problems.origin import Origin
 from rejsched.report.charts.style import BLUE, RED, SKY
 from rejsched.report.text.wording import moment, objective_name
 

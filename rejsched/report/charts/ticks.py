@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, Locator, MaxNLocator
 
-from rejsched.problems.base import SECONDS, Origin
+from rejsched.problems.origin import SECONDS, Origin
 from rejsched.report.text.wording import moment
 from rejsched.report.timeline import TimeAxis
 

@@ -20,8 +20,8 @@ from typing import Any
 
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.attributes import JOB_ATTRIBUTES
-from rejsched.problems.base import SECONDS
 from rejsched.problems.numbers import spell
+from rejsched.problems.origin import SECONDS
 from rejsched.report import timeline
 from rejsched.report.families import family_colours
 from rejsched.report.text.job_table import MOMENTS, job_table

@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import partial
 
-from rejsched.problems.base import SECONDS, BaseProblem, Origin
+from rejsched.problems.base import BaseProblem
 from rejsched.problems.errors import printable
 from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact, Rounding, is_decimal, last_place, spell, to_digits
+from rejsched.problems.origin import SECONDS, Origin
 
 
 def number(value: Exact, rounding: Rounding = round) -> str:
