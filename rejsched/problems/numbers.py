@@ -12,6 +12,7 @@ from typing import Any
 from rejsched.problems.errors import MAX_DIGITS, MAX_JOBS, InputError, printable
 
 Exact = int | Fraction
+ExactOrInf = Exact | float  # The only floats allowed are `math.inf` and `-math.inf`.
 Number = int | float | Fraction | Decimal
 
 Rounding = Callable[[Fraction], int]  # `round`, `math.floor` or `math.ceil`

@@ -3,11 +3,12 @@
 import operator
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain
 
 from rejsched.problems.base import BaseProblem
 from rejsched.problems.errors import InputError
 from rejsched.problems.numbers import Exact, Number, exact, tidy
+from rejsched.problems.timing import TimedJob, Timing
 
 Assignment = list[list[int]]  # each machine's jobs, in the order in which it runs them
 
@@ -69,35 +70,14 @@ class Schedule:
         if problem.plain:
             yield from self.timeline(problem.durations)
             return
-        for machine, jobs in enumerate(self.machines):
-            end: Exact = 0
-            early = getattr(problem.setups_on(machine), "early", True) if jobs else True
-            for previous, job in pairwise((None, *jobs)):
-                assert job is not None
-                length, calendar = problem.length(job, machine), problem.fleet[machine].calendar
-                if length is None:
-                    times = None
-                elif self.starts:
-                    times = calendar.earliest(self.starts[job], length, problem.pause)
-                else:
-                    setup = end, problem.setup_time(machine, previous, job), early
-                    release = problem.window(job, machine)[0]
-                    times = calendar.run_after_setup(*setup, release, length, problem.pause)
-                if times is None:
-                    raise InputError(f"{problem.job_name(job)} does not fit on its machine")
-                start, end = map(tidy, times)
-                yield job, machine, start, end
+        for timing, run in timed_jobs(problem, self):
+            yield run.job, timing.machine, tidy(run.start), tidy(run.end)
 
     def setup_runs(self, problem: BaseProblem) -> Iterator[tuple[int, int, Exact, Exact]]:
         """(job, machine, start, end) for each setup that takes time, done as early as it may be."""
-        before: dict[int, tuple[int, Exact]] = {}  # each machine's last job, and its end
-        for job, machine, _, end in self.runs(problem) if problem.setups else ():
-            previous, free = before.get(machine, (None, 0))
-            before[machine], setups = (job, end), problem.setups_on(machine)
-            if setups and (setup := problem.setup_time(machine, previous, job)):
-                begin = free if setups.early else max(free, problem.window(job, machine)[0])
-                if times := problem.fleet[machine].calendar.earliest(begin, setup, pause=True):
-                    yield job, machine, tidy(times[0]), tidy(times[1])
+        for timing, run in timed_jobs(problem, self) if problem.setups else ():
+            if span := run.setup_span:
+                yield run.job, timing.machine, tidy(span[0]), tidy(span[1])
 
     def timeline(self, durations: tuple[Exact, ...]) -> Iterator[tuple[int, int, Exact, Exact]]:
         """`runs`, on identical machines that are always open."""
@@ -112,3 +92,18 @@ class Schedule:
 def sequences_of(schedule: Schedule) -> Assignment:
     """Its machines' jobs, as lists that a search may change."""
     return list(map(list, schedule.machines))
+
+
+def timed_jobs(problem: BaseProblem, schedule: Schedule) -> Iterator[tuple[Timing, TimedJob]]:
+    """Yield each accepted job's run with the `Timing` of its machine, machine by machine."""
+    for machine, jobs in enumerate(schedule.machines):
+        if jobs:
+            timing = Timing(problem, machine)
+            for run in timing.sequence(jobs, schedule.starts):
+                yield timing, run
+
+
+def budget_used(problem: BaseProblem, schedule: Schedule) -> Exact:
+    """Return the sum over the machines of energy rate times busy time, setups included."""
+    used = ((Timing(problem, i), jobs) for i, jobs in enumerate(schedule.machines) if jobs)
+    return tidy(sum(timing.energy(timing.busy_time(jobs)) for timing, jobs in used))

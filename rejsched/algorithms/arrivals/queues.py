@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rejsched.problems import Problem
+from rejsched.problems.timing import Timing, lateness
 
 # Both limit the work for one arrival, however long a queue grows.
 _MOST_MOVABLE = 100  # jobs at the end of a queue; those before them keep their times
@@ -51,7 +52,7 @@ class Queue:
 
     def __init__(self, problem: Problem, index: int) -> None:
         machine = problem.fleet[index]
-        self.index, self.calendar = index, machine.calendar
+        self.index, self._timing = index, Timing(problem, index)
         self.settled: list[Slot] = []
         self.waiting: list[Slot] = []
         self.end: Any = 0
@@ -59,21 +60,21 @@ class Queue:
         self.opening_cost = float(machine.fixed_cost)
         self._problem, self._setups = problem, problem.setups_on(index)
         self._time_cost = float(machine.cost)
-        self._order_costs = self._setups is not None or "late_cost" in problem.columns
+        self._has_late_costs = "late_cost" in problem.columns
+        self._order_costs = self._setups is not None or self._has_late_costs
         self._setup_times: dict[tuple[object, object], Any] = {}
 
     def task(self, job: int) -> Task | None:
         """None if the job cannot run here."""
-        problem, columns = self._problem, self._problem.columns
-        if (length := problem.length(job, self.index)) is None:
+        timing = self._timing
+        if (length := timing.length(job)) is None:
             return None
-        release, deadline = problem.window(job, self.index)
-        due, late_cost, cost = deadline, 0.0, self._time_cost * length
-        if "late_cost" in columns:
-            due, late_cost = min(due, columns["due"].at(job)), float(columns["late_cost"].at(job))
-        if "cost" in columns:
-            cost += problem.column("cost", self.index).at(job)
-        return Task(job, length, release, deadline, due, late_cost, cost)
+        due = deadline = timing.deadline(job)
+        late_cost = 0.0
+        if self._has_late_costs:
+            due, late_cost = min(deadline, timing.due(job)), float(timing.late_rate(job))
+        cost = self._time_cost * length + timing.own_cost(job)
+        return Task(job, length, timing.release(job), deadline, due, late_cost, cost)
 
     def settle(self, now: Any) -> None:
         """A job whose setup or work has begun no longer moves."""
@@ -146,7 +147,7 @@ class Queue:
         families = self._problem.family_labels
         change = None if previous is None else families[previous], families[job]
         if change not in self._setup_times:
-            self._setup_times[change] = self._problem.setup_time(self.index, previous, job)
+            self._setup_times[change] = self._timing.setup_time(previous, job)
         return self._setup_times[change]
 
     def _added_setup(self, job: int, place: int) -> Any:
@@ -168,17 +169,13 @@ class Queue:
     def slot(self, before: Slot | None, task: Task, now: Any) -> Slot | None:
         """The job's earliest run after another. Not even its setup begins before `now`."""
         free = before.end if before and before.end > now else now
-        setup, begins = self._setup(before, task.job) if self._setups else 0, None
-        if setup and self._setups:
-            ready = free if self._setups.early else max(free, task.release)
-            if (change := self.calendar.earliest(ready, setup, pause=True)) is None:
-                return None
-            begins, free = change
-        run = self.calendar.earliest(max(free, task.release), task.length, self._problem.pause)
-        if run is None or run[1] > task.deadline:
+        setup = self._setup(before, task.job) if self._setups else 0
+        if (spans := self._timing.spans(free, setup, task.release, task.length)) is None:
             return None
-        start, end = run
+        setup_span, (start, end) = spans
+        if end > task.deadline:
+            return None
         cost = self._time_cost * setup
-        if task.late_cost and end > task.due:
-            cost += task.late_cost * (end - task.due)
-        return Slot(task, setup, start if begins is None else begins, start, end, cost)
+        if task.late_cost:
+            cost += task.late_cost * lateness(end, task.due)
+        return Slot(task, setup, setup_span[0] if setup_span else start, start, end, cost)

@@ -13,6 +13,7 @@ from rejsched import checker
 from rejsched.engine.search import search
 from rejsched.problems import OrderProblem, Problem, Schedule
 from rejsched.problems.subsets import only_jobs
+from rejsched.problems.timing import Timing
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
 from rejsched.shop.scaling import cost_unit, shop_of
@@ -49,19 +50,10 @@ class Deliveries:
         return Delivery(end, any(b.value * cost_unit(variant) >= end for b in outcome.bounds))
 
     def _last_on(self, machine: int, job: int) -> Any:
-        problem, row = self._problem, self._schedule.machines[machine]
-        if (length := problem.length(job, machine)) is None:
-            return math.inf
-        setups, last = problem.setups_on(machine), row[-1] if row else None
-        run = problem.fleet[machine].calendar.run_after_setup(
-            0 if last is None else self._ends[last],
-            problem.setup_time(machine, last, job),
-            not setups or setups.early,
-            problem.window(job, machine)[0],
-            length,
-            problem.pause,
-        )
-        return run[1] if run else math.inf
+        jobs = self._schedule.machines[machine]
+        last, free = (jobs[-1], self._ends[jobs[-1]]) if jobs else (None, 0)
+        run = Timing(self._problem, machine).run(job, last, free)
+        return run.end if run else math.inf
 
     def _variant(self, jobs: list[int]) -> OrderProblem:
         """Every job is mandatory, and the only cost is the end of the last of `jobs`."""

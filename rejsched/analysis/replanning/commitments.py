@@ -17,6 +17,7 @@ from rejsched.problems import Problem, Setups
 from rejsched.problems.calendar import ALWAYS_OPEN
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.origin import SECONDS, Origin
+from rejsched.problems.timing import Timing
 
 
 def time_shift(problem: Problem, lanes: list[Lane]) -> Exact:
@@ -62,17 +63,15 @@ def committed(problem: Problem, lanes: list[Lane], now: Exact, shift: Exact) -> 
 
 
 def _has_setups(problem: Problem, lane: Lane) -> bool:
-    setups = None if lane.place is None else problem.setups_on(lane.place)
-    return bool(setups and setups.unit)
+    return lane.place is not None and Timing(problem, lane.place).has_setups
 
 
 def _windows(
     problem: Problem, lane: Lane, pinned: set[int], now: Exact, shift: Exact
 ) -> list[tuple[Any, Any, Any]]:
     """Each job's (duration, release, deadline) on one machine."""
-    setups = None if lane.place is None else problem.setups_on(lane.place)
     # A setup that waits for the release pins its job only as long as the job before it stays too.
-    waits = bool(setups and setups.unit and not setups.early)
+    waits = lane.place is not None and Timing(problem, lane.place).setup_waits_for_release
     ready = max(now, lane.pins[-1].end) if waits and lane.pins else now
     cells: list[tuple[Any, Any, Any]] = [(None, now + shift, math.inf)] * len(problem)
     if (place := lane.place) is not None:

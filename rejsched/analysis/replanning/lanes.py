@@ -11,6 +11,7 @@ from rejsched.problems.calendar import ALWAYS_OPEN, Calendar
 from rejsched.problems.machine import open_periods
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.setups import Label
+from rejsched.problems.timing import Timing
 from rejsched.results.changes import Changes
 
 
@@ -86,7 +87,7 @@ def _lane(problem: Problem, earlier: EarlierPlan, place: int, now: Exact, freeze
         elif pin := _pin(problem, lane, place, booking, now, after_unlisted=last is not None):
             lane.started.append(pin)
             last = booking
-    if (setups := problem.setups_on(place)) and setups.unit:
+    if Timing(problem, place).has_setups:
         following = coming[0] if coming else None
         _hand_over(problem, earlier, lane, last, following)
         _close_the_past(lane, last, now)
@@ -107,28 +108,25 @@ def _pin(
     after_unlisted: bool = False,
 ) -> Pin | None:
     """None if today's numbers do not let the job stay where it is."""
-    job, start, calendar = booking.job, booking.start, lane.calendar
-    if job is None or (length := problem.length(job, place)) is None:
+    job, start, timing = booking.job, booking.start, Timing(problem, place, lane.calendar)
+    if job is None or (run := timing.run_from(job, start)) is None:
         return None
-    run = calendar.earliest(start, length, problem.pause)
     previous = lane.pins[-1] if lane.pins else None
     free = previous.end if previous else min(0, start)
-    if not run or run[0] != start or start < free or run[1] > deadline_of(problem, job, place):
+    if run.start != start or start < free or run.end > deadline_of(problem, job, place):
         return None
-    setups = problem.setups_on(place)
-    setup = problem.setup_time(place, previous and previous.job, job)
+    setup = timing.setup_time(previous and previous.job, job)
     if start < now:  # its setup is past, whatever today's table says of it
-        done = calendar.earliest(free, setup, pause=True)
+        done = timing.setup_span(free, setup)
         if (after_unlisted and not previous) or not done or done[1] > start:
             setup = 0
     else:
         if lane.next_setups and not lane.frozen:
             setup = lane.next_setups[str(problem.family_labels[job])]
-        early, release = not setups or setups.early, problem.window(job, place)[0]
-        first = calendar.run_after_setup(free, setup, early, release, length, problem.pause)
-        if not first or first[0] > start:
+        earliest = timing.run(job, free=free, setup=setup)
+        if not earliest or earliest.start > start:
             return None
-    return Pin(job, start, tidy(run[1]), length, setup)
+    return Pin(job, start, tidy(run.end), run.length, setup)
 
 
 def _hand_over(

@@ -15,6 +15,7 @@ from rejsched.methods.solving import clock_for, run
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import first_few
 from rejsched.problems.numbers import Exact, Number, exact, tidy
+from rejsched.problems.timing import Timing
 from rejsched.report.result import Result
 from rejsched.results.changes import CHANGE_LISTS, Changes
 
@@ -151,8 +152,9 @@ def _setups_in_the_past(
             continue
         job = row[count]
         planned = (b.job for b in plan.bookings.get(lane.name, ()) if b.start >= now)
-        setup = problem.setup_time(machine, row[count - 1] if count else None, job)
-        done = problem.fleet[machine].calendar.earliest(now + shift, setup, pause=True)
+        timing = Timing(problem, machine)
+        setup = timing.setup_time(row[count - 1] if count else None, job)
+        done = timing.setup_span(now + shift, setup)
         if setup and job != next(planned, None) and (done is None or done[1] > starts[job]):
             yield f"{problem.job_name(job)} needs its setup to have begun before now"
 

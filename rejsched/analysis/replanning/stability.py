@@ -1,6 +1,5 @@
 """Among plans that are no worse, look for one that leaves more jobs where they were."""
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from itertools import combinations
@@ -11,6 +10,7 @@ from rejsched.engine.search import search
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.problems.schedule import Assignment, sequences_of
+from rejsched.problems.timing import TimedJob, Timing
 from rejsched.report.result import Result, Status
 from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
@@ -101,12 +101,9 @@ class _Best:
 
 def _end(problem: Problem, job: int, place: Place) -> Any:
     """None if the job cannot start there, even on its own."""
-    length = problem.length(job, place.machine)
-    release, deadline = problem.window(job, place.machine)
-    if length is None or place.start < release:
-        return None
-    run = problem.fleet[place.machine].calendar.earliest(place.start, length, problem.pause)
-    return run[1] if run and run[0] == place.start and run[1] <= deadline else None
+    timing = Timing(problem, place.machine)
+    run = timing.run(job, free=place.start, setup=0)
+    return run.end if run and run.start == place.start and timing.meets_deadline(run) else None
 
 
 def _holding(problem: Problem, held: Mapping[int, Place]) -> Problem:
@@ -117,8 +114,8 @@ def _holding(problem: Problem, held: Mapping[int, Place]) -> Problem:
     windows = [[problem.window(job, i) for i in machines] for job in jobs]
     for job, place in held.items():
         machine, start = place
-        setups = problem.setups_on(machine)
-        if setups and setups.unit and not setups.early:  # a later release would delay its setup
+        # A later release would delay a setup that waits for it, so such a job keeps its release.
+        if Timing(problem, machine).setup_waits_for_release:
             start = windows[job][machine][0]
         durations[job] = [durations[job][i] if i == machine else None for i in machines]
         windows[job][machine] = start, _end(problem, job, place)
@@ -130,35 +127,26 @@ def _waiting(
     problem: Problem, machine: int, row: tuple[int, ...], wanted: Mapping[int, Exact]
 ) -> dict[int, Exact]:
     """Starts for a feasible row. A job waits for its `wanted` start if that harms no job."""
-    calendar, setups = problem.fleet[machine].calendar, problem.setups_on(machine)
-    early, rates = not setups or setups.early, problem.columns.get("late_cost")
+    timing = Timing(problem, machine)
 
-    def after(k: int, free: Any) -> Any:
-        job, setup = row[k], problem.setup_time(machine, row[k - 1] if k else None, row[k])
-        release, length = problem.window(job, machine)[0], problem.length(job, machine)
-        return calendar.run_after_setup(free, setup, early, release, length, problem.pause)
+    def harmless(old: TimedJob, new: TimedJob) -> bool:
+        costs_no_more = timing.late_cost(new) <= timing.late_cost(old)
+        return timing.meets_deadline(new) and costs_no_more and old.start != wanted.get(old.job)
 
-    def harmless(k: int, run: Any) -> bool:
-        job, (start, end) = row[k], runs[k]
-        due = problem.columns["due"].at(job) if rates and rates.counts[job] else math.inf
-        latest = min(problem.window(job, machine)[1], max(end, due))
-        return bool(run and run[1] <= latest and start != wanted.get(job))
-
-    runs: list[Any] = []
-    for k in range(len(row)):
-        runs.append(after(k, runs[-1][1] if k else 0))
+    runs = list(timing.sequence(row))
     for first, job in enumerate(row):
-        if runs[first][0] >= wanted.get(job, 0):
+        if runs[first].start >= wanted.get(job, 0):
             continue
-        run = calendar.earliest(wanted[job], problem.length(job, machine), problem.pause)
-        delayed: list[Any] = []
+        new = timing.run_from(job, wanted[job])
+        delayed: list[TimedJob] = []
         for k in range(first, len(row)):
-            run = after(k, delayed[-1][1]) if delayed else run
-            if run == runs[k]:
+            if delayed:
+                new = timing.run(row[k], row[k - 1], delayed[-1].end)
+            if new and new.start == runs[k].start:
                 break
-            if not harmless(k, run):
+            if not (new and harmless(runs[k], new)):
                 delayed = []
                 break
-            delayed.append(run)
+            delayed.append(new)
         runs[first : first + len(delayed)] = delayed
-    return {job: tidy(start) for job, (start, _) in zip(row, runs, strict=True)}
+    return {run.job: tidy(run.start) for run in runs}

@@ -14,8 +14,10 @@ from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import as_schedule
 from rejsched.problems import DeadlineProblem, InputError, OrderProblem, Problem, Schedule
 from rejsched.problems.attributes import worth_column
+from rejsched.problems.base import BaseProblem
 from rejsched.problems.errors import encodable
 from rejsched.problems.numbers import whole
+from rejsched.problems.timing import Timing, lateness
 from rejsched.report.result import Result
 from rejsched.shop.arrays import Array
 
@@ -74,10 +76,10 @@ def risk(
         if not jobs:
             continue
         loss += float(machine.fixed_cost)
-        last_close = Hours(machine.calendar).last_close
-        for played in machine_runs(problem, plan, index, spreads, runs, seed):
-            loss += _loss(problem, index, played, last_close)
-            rows[played.job] = _row(problem, index, played)
+        timing, last_close = Timing(problem, index), Hours(machine.calendar).last_close
+        for played in machine_runs(timing, plan, spreads, runs, seed):
+            loss += _loss(timing, played, last_close)
+            rows[played.job] = _row(timing, played)
     most = sum(_worth(problem, job) for job in range(len(problem)))
     objective = most - loss if problem.sense == "max" else loss
     columns = [*_COLUMNS, *(f"end_p{share}" for share in PERCENTILES)]
@@ -127,33 +129,29 @@ def _require_playable(problem: Problem, plan: Schedule) -> None:
         _refuse([f"{problem.job_name(job)} has no start time" for job in unset])
 
 
-def _value(problem: Problem, name: str, job: int, machine: int, default: float) -> float:
-    return float(problem.column(name, machine).at(job)) if name in problem.columns else default
-
-
-def _worth(problem: Problem, job: int) -> float:
+def _worth(problem: BaseProblem, job: int) -> float:
     """An infinite penalty only marks a job as mandatory, and counts as 0."""
-    worth = _value(problem, worth_column(problem.columns), job, 0, 0)
+    column = problem.columns.get(worth_column(problem.columns))
+    worth = 0 if column is None else float(column.at(job))
     return worth if worth < math.inf else 0
 
 
-def _loss(problem: Problem, machine: int, played: Runs, last_close: float) -> Array:
+def _loss(timing: Timing, played: Runs, last_close: float) -> Array:
     """A job that fails loses its worth, or the late cost that it had run up, if that is more."""
-    job = played.job
-    limit = min(_value(problem, "deadline", job, machine, math.inf), last_close)
+    problem, job = timing.problem, played.job
+    limit = min(float(timing.deadline(job)), last_close)
     loss = np.zeros(len(played.end))
-    if rate := _value(problem, "late_cost", job, machine, 0):
-        due = _value(problem, "due", job, machine, 0)
-        loss = rate * np.maximum(0, np.minimum(played.end, limit) - due)
+    if rate := float(timing.late_rate(job)):
+        loss = rate * lateness(np.minimum(played.end, limit), float(timing.due(job)), np.maximum)
     loss = np.where(played.end > limit * LEEWAY, np.maximum(loss, _worth(problem, job)), loss)
-    running = float(problem.fleet[machine].cost) * played.busy
-    return np.asarray(loss + running + _value(problem, "cost", job, machine, 0))
+    running = float(problem.fleet[timing.machine].cost) * played.busy
+    return np.asarray(loss + running + float(timing.own_cost(job)))
 
 
-def _row(problem: Problem, machine: int, played: Runs) -> tuple[Any, ...]:
-    job, ends = played.job, played.end[1:]
-    due = min(_value(problem, name, job, machine, math.inf) for name in ("due", "deadline"))
+def _row(timing: Timing, played: Runs) -> tuple[Any, ...]:
+    problem, job, ends = timing.problem, played.job, played.end[1:]
+    due = float(min(timing.due(job), timing.deadline(job)))
     on_time = np.mean((ends <= due * LEEWAY) & (ends < math.inf))
     percentiles = np.percentile(ends, PERCENTILES, method="inverted_cdf")  # allows infinite ends
-    name = problem.machine_name(machine)
+    name = problem.machine_name(timing.machine)
     return problem.job_id(job), on_time, name, due, played.end[0], ends.mean(), *percentiles

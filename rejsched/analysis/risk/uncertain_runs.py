@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rejsched.problems import Problem, Schedule
+from rejsched.problems import Schedule
 from rejsched.problems.calendar import Calendar
+from rejsched.problems.timing import Timing
 from rejsched.shop.arrays import Array
 
 # Floats make 0.1 + 0.2 more than 0.3. A time meets a limit if it is within this factor of it,
@@ -67,9 +68,8 @@ def factors(job: int, spread: float, runs: int, seed: int) -> Array:
 
 
 def machine_runs(
-    problem: Problem,
+    timing: Timing,
     schedule: Schedule,
-    machine: int,
     spreads: Sequence[float],
     runs: int,
     seed: int,
@@ -79,15 +79,15 @@ def machine_runs(
     Nobody knows a duration before the job ends. So a job that may not pause starts if its listed
     duration fits before closing time. If it then overruns, it goes on when the machine next opens.
     """
-    hours, setups = Hours(problem.fleet[machine].calendar), problem.setups_on(machine)
+    hours = Hours(timing.calendar)
     free, previous = np.zeros(runs + 1), None
-    for job in schedule.machines[machine]:
-        release, length = float(problem.window(job, machine)[0]), problem.length(job, machine) or 0
+    for job in schedule.machines[timing.machine]:
+        release, length = float(timing.release(job)), timing.length(job) or 0
         setting_up: Any = 0
-        if setups and (setup := float(problem.setup_time(machine, previous, job))):
-            ready = free if setups.early else np.maximum(free, release)
+        if setup := float(timing.setup_time(previous, job)):
+            ready = timing.setup_ready(free, release, np.maximum)
             free, setting_up = hours.end(hours.start(ready, 0), setup)
-        fit = 0 if problem.pause else float(length), not length
+        fit = 0 if timing.problem.pause else float(length), not length
         start = hours.start(np.maximum(free, release), *fit)
         if schedule.starts and (planned := float(schedule.starts[job])) > start[0] * LEEWAY:
             start = hours.start(np.maximum(start, planned), *fit)  # the plan holds it back

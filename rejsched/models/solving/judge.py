@@ -21,6 +21,7 @@ from rejsched.models.solving.evaluation import holds
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact
+from rejsched.problems.schedule import budget_used
 from rejsched.shop.arrays import Array
 from rejsched.solver.conditioning import drowned_rows
 from rejsched.solver.program import ROUNDING
@@ -223,12 +224,7 @@ class Judge:
         if "budget" not in self._form.original.rows:
             return None
         problem, rows = self._form.problem, self._translation.constraints
-        energy = sum(
-            problem.fleet[i].rate * (length + problem.setup_time(i, previous, job))
-            for i, jobs in enumerate(schedule.machines)
-            for previous, job in zip((None, *jobs), jobs, strict=False)
-            if (length := problem.length(job, i)) is not None
-        )
+        energy = budget_used(problem, schedule)
         row = next(r for r, row in enumerate(rows) if row is self._model.budget)
         return row if energy > problem.budget and not self._added[row] else None
 

@@ -28,7 +28,7 @@ from rejsched.report.charts.heading import add_heading
 from rejsched.report.charts.style import BLUE, ORANGE, SKY
 from rejsched.report.charts.ticks import set_time_axis
 from rejsched.report.families import FamilyColours, chosen_colours
-from rejsched.report.text.outlays import lateness
+from rejsched.report.text.usage import lateness
 from rejsched.report.text.wording import counted
 from rejsched.report.timeline import TimeAxis
 from rejsched.results.solution import Solution

@@ -25,8 +25,8 @@ from rejsched.problems.origin import SECONDS
 from rejsched.report import timeline
 from rejsched.report.families import family_colours
 from rejsched.report.text.job_table import MOMENTS, job_table
-from rejsched.report.text.outlays import lateness
 from rejsched.report.text.summary import summary
+from rejsched.report.text.usage import lateness
 from rejsched.report.text.wording import brief, counted, instant, moment, own_name, span
 from rejsched.results.solution import Solution
 

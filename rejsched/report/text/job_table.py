@@ -1,13 +1,14 @@
 """A plan as a table, with a row for each job."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.attributes import DEADLINE, DUE, RELEASE
 from rejsched.problems.features import Feature
-from rejsched.problems.numbers import Exact, tidy
-from rejsched.report.text.outlays import lateness, setup_times
+from rejsched.problems.numbers import Exact
+from rejsched.problems.schedule import timed_jobs
+from rejsched.problems.timing import TimedJob, Timing
 from rejsched.report.text.reasons import caveat, reasons
 from rejsched.report.text.wording import moment
 from rejsched.results.solution import Solution
@@ -32,9 +33,7 @@ def job_table(result: Solution) -> dict[str, Sequence[Any]]:
         "end": end,
     }
     table |= {name: _on_own_machine(problem, name, machine) for name in problem.columns}
-    setups = setup_times(problem, result.schedule) if result.schedule else {}
-    table |= _shop_columns(problem, machine, setups)
-    table |= _setups_and_lateness(problem, result.schedule, setups)
+    table |= _shop_columns(problem, result.schedule)
     if result.changes:
         table["change"] = list(map(result.changes.by_id().get, problem.ids))
     if origin.unit:
@@ -71,40 +70,31 @@ def _on_own_machine(problem: Problem, name: str, machine: list[int | None]) -> S
     return [best[job] if row is None else columns[row].at(job) for job, row in enumerate(machine)]
 
 
-def _shop_columns(
-    problem: Problem, machine: list[int | None], setups: dict[int, Exact]
-) -> dict[str, Sequence[Any]]:
-    """Only those that say something which the other columns do not."""
-    features, table = problem.features, dict[str, Sequence[Any]]()
+def _shop_columns(problem: Problem, schedule: Schedule | None) -> dict[str, Sequence[Any]]:
+    """Return the columns for the problem's features, such as setups, energy and lateness."""
+    features, jobs, table = problem.features, range(len(problem)), dict[str, Sequence[Any]]()
+    runs: list[tuple[Timing, TimedJob]] = []
+
+    def add(name: str, value: Callable[[Timing, TimedJob], Exact]) -> None:
+        if schedule and not runs:  # The jobs are timed only if some column needs their runs.
+            runs.extend(timed_jobs(problem, schedule))
+        values = {run.job: value(timing, run) for timing, run in runs}
+        table[name] = list(map(values.get, jobs))
+
     if problem.mandatory and problem.kind in ("deadline", "orders"):
-        table["mandatory"] = [job in problem.mandatory for job in range(len(problem))]
+        table["mandatory"] = [job in problem.mandatory for job in jobs]
     if {Feature.SPEEDS, Feature.ENERGY_RATES} & {*features} or (
         problem.pause and Feature.HOURS in features
     ):
-        busy: list[Any] = [
-            None if row is None else problem.length(job, row) for job, row in enumerate(machine)
-        ]
-        table["busy"] = busy
-        if Feature.ENERGY_RATES in features:
-            table["energy"] = [
-                None if row is None else tidy((time + setups.get(job, 0)) * problem.fleet[row].rate)
-                for job, (time, row) in enumerate(zip(busy, machine, strict=True))
-            ]
-    return table
-
-
-def _setups_and_lateness(
-    problem: Problem, schedule: Schedule | None, setups: dict[int, Exact]
-) -> dict[str, Sequence[Any]]:
-    jobs, table = range(len(problem)), dict[str, Sequence[Any]]()
+        add("busy", lambda _, run: run.length)
+    if Feature.ENERGY_RATES in features:
+        add("energy", lambda timing, run: timing.energy(run.busy))
     if problem.families is not None:
         table["family"] = problem.families
-    if Feature.SETUPS in problem.features:
-        table["setup"] = list(map(setups.get, jobs))
+    if Feature.SETUPS in features:
+        add("setup", lambda _, run: run.setup)
     if "due" in problem.columns:
-        late = lateness(problem, schedule) if schedule else {}
-        table["lateness"] = list(map(late.get, jobs))
+        add("lateness", Timing.lateness)
         if "late_cost" in problem.columns:
-            rates = problem.columns["late_cost"].values()
-            table["lateness_cost"] = [tidy(rates[j] * late[j]) if j in late else None for j in jobs]
+            add("lateness_cost", Timing.late_cost)
     return table

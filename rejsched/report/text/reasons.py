@@ -11,7 +11,7 @@ from rejsched.problems import CompletionProblem, MakespanProblem, Problem, Sched
 from rejsched.problems.attributes import worth_column
 from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact, tidy
-from rejsched.report.text.outlays import budget_used
+from rejsched.problems.schedule import budget_used
 from rejsched.report.text.trials import Trial, Trials
 from rejsched.report.text.wording import (
     brief,

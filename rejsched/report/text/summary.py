@@ -9,8 +9,9 @@ from rejsched.problems import DeadlineProblem, MakespanProblem, OrderProblem, Pr
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact
+from rejsched.problems.schedule import budget_used
 from rejsched.report.text.job_table import job_table as job_table
-from rejsched.report.text.outlays import budget_used, lateness, setup_times
+from rejsched.report.text.usage import lateness, setup_times
 from rejsched.report.text.wording import (
     bound_text,
     brief,

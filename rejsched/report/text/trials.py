@@ -1,11 +1,13 @@
 """What running one more job would take, with its setup and its costs, in exact numbers."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache, partial
 from typing import NamedTuple
 
 from rejsched.problems import MakespanProblem, Problem, Schedule
 from rejsched.problems.numbers import Exact
-from rejsched.report.text.outlays import budget_used
+from rejsched.problems.schedule import budget_used
+from rejsched.problems.timing import Timing
 from rejsched.shop.scaling import shop_of
 
 
@@ -34,6 +36,7 @@ class Trials:
 
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem = problem
+        self._timing = cache(partial(Timing, problem))
         self._firsts = [_Place(kind.machines[0]) for kind in shop_of(problem).types]
         last = {
             machine: _Place(machine, job, end) for job, machine, _, end in schedule.runs(problem)
@@ -95,23 +98,16 @@ class Trials:
     def _timed(
         self, job: int, machine: int, free: Exact, setup: Exact, budget: Exact | None
     ) -> Trial | None:
-        problem, columns = self._problem, self._problem.columns
-        length, spec = problem.length(job, machine), problem.fleet[machine]
-        if length is None or (budget is not None and (setup + length) * spec.rate > budget):
+        problem, timing = self._problem, self._timing(machine)
+        run = timing.run(job, free=free, setup=setup)
+        if run is None or not timing.meets_deadline(run):
             return None
-        (release, deadline), setups = problem.window(job, machine), problem.setups_on(machine)
-        early = setups is None or setups.early
-        run = spec.calendar.run_after_setup(free, setup, early, release, length, problem.pause)
-        if run is None or run[1] > deadline:
+        if budget is not None and timing.energy(run.busy) > budget:
             return None
-        costs = {"machine time": spec.cost * (setup + length)}
-        if "late_cost" in columns and job not in columns["due"].infinite:
-            late = max(0, run[1] - columns["due"].total([job]))
-            costs["lateness"] = columns["late_cost"].total([job]) * late
-        if "cost" in columns:
-            costs["its own cost"] = problem.column("cost", machine).total([job])
+        machine_time, lateness, own = timing.costs(run)
+        costs = {"machine time": machine_time, "lateness": lateness, "its own cost": own}
         if isinstance(problem, MakespanProblem):
-            costs["makespan"] = problem.makespan_cost * max(0, run[1] - self._makespan)
+            costs["makespan"] = problem.makespan_cost * max(0, run.end - self._makespan)
         return Trial(machine, setup, {name: cost for name, cost in costs.items() if cost})
 
 
