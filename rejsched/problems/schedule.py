@@ -39,14 +39,14 @@ class Schedule:
         starts: Mapping[int, Number] | None = None,
     ) -> None:
         try:
-            rows = tuple(tuple(map(operator.index, jobs)) for jobs in machines)
+            sequences = tuple(tuple(map(operator.index, jobs)) for jobs in machines)
             left_out = tuple(map(operator.index, rejected))
         except TypeError:
             raise InputError(
                 "a schedule is one list of job positions (whole numbers from 0) for each machine"
             ) from None
         times = starts and {j: exact(t, f"position {j}: start") for j, t in starts.items()}
-        object.__setattr__(self, "machines", rows)
+        object.__setattr__(self, "machines", sequences)
         object.__setattr__(self, "rejected", left_out)
         object.__setattr__(self, "starts", times or None)
 

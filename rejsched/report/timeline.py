@@ -22,7 +22,7 @@ _ALL_GAPS = 0.12  # and all of them together
 _WIDEST = 1.5  # makespans; a longer axis would leave the jobs too little room
 
 
-class Run(NamedTuple):
+class DrawnRun(NamedTuple):
     """An accepted job. It has several `pieces` if it pauses over closed time."""
 
     job: int
@@ -30,17 +30,17 @@ class Run(NamedTuple):
     pieces: list[Period]
 
 
-def runs(problem: Problem, schedule: Schedule) -> list[Run]:
+def runs(problem: Problem, schedule: Schedule) -> list[DrawnRun]:
     return [
-        Run(job, machine, _pieces(problem, machine, start, end))
+        DrawnRun(job, machine, _pieces(problem, machine, start, end))
         for job, machine, start, end in schedule.runs(problem)
     ]
 
 
-def setups(problem: Problem, schedule: Schedule) -> list[Run]:
+def setups(problem: Problem, schedule: Schedule) -> list[DrawnRun]:
     """Each setup that takes time, with the job that it is for. Any setup may pause."""
     return [
-        Run(job, machine, _open_periods(problem.fleet[machine].calendar, start, end))
+        DrawnRun(job, machine, _open_periods(problem.fleet[machine].calendar, start, end))
         for job, machine, start, end in schedule.setup_runs(problem)
     ]
 

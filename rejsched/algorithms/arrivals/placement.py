@@ -41,26 +41,26 @@ class Floor:
         old = [slot for queue in used for slot in queue.waiting]
         if len(used) < 2 or not 0 < len(old) <= _MOST_REDEALT:
             return None
-        rows: dict[Queue, list[Slot]] = {queue: [] for queue in used}
+        sequences: dict[Queue, list[Slot]] = {queue: [] for queue in used}
         lasts = ((queue, queue.before(0)) for queue in used)
         free = sorted((last.end if last else 0, q.index, q, last) for q, last in lasts)
         tasks = [*(slot.task for slot in old), new]
         for task in sorted(tasks, key=lambda task: task.due - task.length):
-            for place, (_, index, queue, last) in enumerate(free):
+            for position, (_, index, queue, last) in enumerate(free):
                 terms = task if self._alike else queue.task(task.job)
                 if terms and (slot := queue.slot(last, terms, now)):
-                    rows[queue].append(slot)
-                    del free[place]
+                    sequences[queue].append(slot)
+                    del free[position]
                     insort(free, (slot.end, index, queue, slot))
                     break
             else:
                 return None
             if task is new:
                 home, own = queue, slot
-        slots = [slot for row in rows.values() for slot in row]
+        slots = [slot for sequence in sequences.values() for slot in sequence]
         cost = _cost(slots) - _cost(old)
         setup = sum(slot.setup for slot in slots) - sum(slot.setup for slot in old)
-        return Offer(cost, setup, rows[home][-1].end, home, own, rows)
+        return Offer(cost, setup, sequences[home][-1].end, home, own, sequences)
 
 
 def _cost(slots: list[Slot]) -> float:

@@ -12,7 +12,7 @@ from rejsched.problems.timing import Timing, lateness
 
 # Both limit the work for one arrival, however long a queue grows.
 _MOST_MOVABLE = 100  # jobs at the end of a queue; those before them keep their times
-_PLACES_TRIED = 4  # in a queue, beside its end
+_POSITIONS_TRIED = 4  # in a queue, beside its end
 
 
 class Task(NamedTuple):
@@ -61,7 +61,7 @@ class Queue:
         self._problem, self._setups = problem, problem.setups_on(index)
         self._time_cost = float(machine.cost)
         self._has_late_costs = "late_cost" in problem.columns
-        self._order_costs = self._setups is not None or self._has_late_costs
+        self._order_matters = self._setups is not None or self._has_late_costs
         self._setup_times: dict[tuple[object, object], Any] = {}
 
     def task(self, job: int) -> Task | None:
@@ -86,19 +86,19 @@ class Queue:
         """The best of the places tried at which every job meets its deadline."""
         waiting, best = self.waiting, None
         self.settle(now)
-        for place in self._places(task, now):
-            moved = waiting[place:]
-            slots = self._timed(place, [task, *(slot.task for slot in moved)], now)
+        for position in self._positions(task, now):
+            moved = waiting[position:]
+            slots = self._timed(position, [task, *(slot.task for slot in moved)], now)
             if slots is None:
                 continue
             cost, setup = task.cost + self.opening_cost, 0
-            if self._order_costs:
+            if self._order_matters:
                 cost += sum(slot.cost for slot in slots) - sum(slot.cost for slot in moved)
                 setup = sum(slot.setup for slot in slots) - sum(slot.setup for slot in moved)
             found = Offer(
-                cost, setup, slots[-1].end, self, slots[0], {self: waiting[:place] + slots}
+                cost, setup, slots[-1].end, self, slots[0], {self: waiting[:position] + slots}
             )
-            if not self._order_costs:
+            if not self._order_matters:
                 return found
             if best is None or found[:3] < best[:3]:
                 best = found
@@ -111,33 +111,37 @@ class Queue:
         if last:
             self.opening_cost = 0.0
 
-    def _places(self, task: Task, now: Any) -> list[int]:
+    def _positions(self, task: Task, now: Any) -> list[int]:
         """The most promising: with the least setup, and then nearest to the order of due dates."""
-        if not (places := list(self._roomy_places(task, now))):
+        if not (positions := list(self._positions_with_room(task, now))):
             return []
         in_order = sum(slot.task.due <= task.due for slot in self.waiting)
-        ranked = sorted(places, key=lambda place: abs(place - in_order))
+        ranked = sorted(positions, key=lambda position: abs(position - in_order))
         if self._setups:
-            ranked.sort(key=lambda place: self._added_setup(task.job, place))
+            ranked.sort(key=lambda position: self._added_setup(task.job, position))
         last = len(self.waiting)
-        return [place for k, place in enumerate(ranked) if k < _PLACES_TRIED or place == last]
+        return [
+            position
+            for k, position in enumerate(ranked)
+            if k < _POSITIONS_TRIED or position == last
+        ]
 
-    def _roomy_places(self, task: Task, now: Any) -> Iterator[int]:
+    def _positions_with_room(self, task: Task, now: Any) -> Iterator[int]:
         """Those at which the job would fit if there were no setups and no closed time."""
         ready, latest_end = max(now, task.release), task.deadline
         latest_start = math.inf  # of the job after the place
-        for place in range(len(self.waiting), -1, -1):
-            before = self.before(place)
+        for position in range(len(self.waiting), -1, -1):
+            before = self.before(position)
             end = (before.end if before and before.end > ready else ready) + task.length
             if end <= latest_end and end <= latest_start:
-                yield place
+                yield position
             if before:
                 latest_start = min(latest_start, before.task.deadline) - before.task.length
 
-    def before(self, place: int) -> Slot | None:
+    def before(self, position: int) -> Slot | None:
         """The job before a place among the waiting ones."""
-        if place:
-            return self.waiting[place - 1]
+        if position:
+            return self.waiting[position - 1]
         return self.settled[-1] if self.settled else None
 
     def _setup(self, before: Slot | None, job: int) -> Any:
@@ -150,16 +154,16 @@ class Queue:
             self._setup_times[change] = self._timing.setup_time(previous, job)
         return self._setup_times[change]
 
-    def _added_setup(self, job: int, place: int) -> Any:
-        added = self._setup(self.before(place), job)
-        if place < len(self.waiting):
-            after = self.waiting[place]
+    def _added_setup(self, job: int, position: int) -> Any:
+        added = self._setup(self.before(position), job)
+        if position < len(self.waiting):
+            after = self.waiting[position]
             added += self._changeover(job, after.task.job) - after.setup
         return added
 
-    def _timed(self, place: int, tasks: Sequence[Task], now: Any) -> list[Slot] | None:
+    def _timed(self, position: int, tasks: Sequence[Task], now: Any) -> list[Slot] | None:
         """From that place on; None if one misses its deadline."""
-        before, slots = self.before(place), []
+        before, slots = self.before(position), []
         for task in tasks:
             if (before := self.slot(before, task, now)) is None:
                 return None

@@ -80,9 +80,9 @@ def replay(problem: Problem, policy: Policy, clock: Clock) -> Outcome:
                 _credit_missed_gain(offer.queue, arrival.gain or 0)
         past.append(arrival)
         accepted.append(wanted)
-    rows = [queue.settled + queue.waiting for queue in queues]
-    starts = {slot.task.job: slot.start for row in rows for slot in row}
-    machines = [[slot.task.job for slot in row] for row in rows]
+    sequences = [queue.settled + queue.waiting for queue in queues]
+    starts = {slot.task.job: slot.start for sequence in sequences for slot in sequence}
+    machines = [[slot.task.job for slot in sequence] for sequence in sequences]
     return Outcome(machines, notes=tuple(notes), starts=None if problem.plain else starts)
 
 

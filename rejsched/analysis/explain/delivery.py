@@ -38,9 +38,9 @@ class Deliveries:
             return Delivery(end, False)
         jobs = [*self._ends, job]
         variant, position = self._variant(jobs), {old: new for new, old in enumerate(jobs)}
-        rows = [[position[j] for j in row] for row in self._schedule.machines]
-        rows[machine].append(position[job])
-        outcome = search(shop_of(variant), Effort(clock, _EFFORT), start=rows)
+        sequences = [[position[j] for j in sequence] for sequence in self._schedule.machines]
+        sequences[machine].append(position[job])
+        outcome = search(shop_of(variant), Effort(clock, _EFFORT), start=sequences)
         if outcome.conflict:
             return Delivery(math.inf, True)
         if len(list(chain(*outcome.machines))) == len(jobs):

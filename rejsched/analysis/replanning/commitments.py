@@ -11,7 +11,11 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched.analysis.replanning.earlier import within
-from rejsched.analysis.replanning.lanes import Lane, deadline_of, shifted
+from rejsched.analysis.replanning.machine_commitments import (
+    MachineCommitments,
+    deadline_of,
+    shifted,
+)
 from rejsched.files.machines.weekly_hours import ShopOrigin
 from rejsched.problems import Problem, Setups
 from rejsched.problems.calendar import ALWAYS_OPEN
@@ -20,14 +24,16 @@ from rejsched.problems.origin import SECONDS, Origin
 from rejsched.problems.timing import Timing
 
 
-def time_shift(problem: Problem, lanes: list[Lane]) -> Exact:
+def time_shift(problem: Problem, fleet: list[MachineCommitments]) -> Exact:
     """How much sooner time 0 must be, for no listed job to start before it."""
-    shift = -min([0, *(pin.start for lane in lanes for pin in lane.started)])
+    shift = -min(
+        [0, *(fixed_job.start for commitments in fleet for fixed_job in commitments.started)]
+    )
     if any(
-        (pin.start, closes) == (-shift, -shift)
-        for lane in lanes
-        for pin in lane.started[:1]
-        for _, closes in lane.hours
+        (fixed_job.start, closes) == (-shift, -shift)
+        for commitments in fleet
+        for fixed_job in commitments.started[:1]
+        for _, closes in commitments.hours
     ):
         shift += 1  # a job of no length ran at closing time, so some of that period must remain
     if unit := problem.origin.unit:  # a date must hold it exactly
@@ -35,122 +41,149 @@ def time_shift(problem: Problem, lanes: list[Lane]) -> Exact:
     return shift
 
 
-def committed(problem: Problem, lanes: list[Lane], now: Exact, shift: Exact) -> Problem:
+def committed(
+    problem: Problem, fleet: list[MachineCommitments], now: Exact, shift: Exact
+) -> Problem:
     """The same jobs in the same order, with every time later by `shift`."""
-    pinned = {pin.job for lane in lanes for pin in lane.pins}
-    columns = [_windows(problem, lane, pinned, now, shift) for lane in lanes]
+    fixed = {fixed_job.job for commitments in fleet for fixed_job in commitments.fixed_jobs}
+    columns = [_windows(problem, commitments, fixed, now, shift) for commitments in fleet]
     changes: dict[str, Any] = {
         name: [[cell[k] for cell in row] for row in zip(*columns, strict=True)]
         for k, name in enumerate(("durations", "releases", "deadlines"))
     }
-    if not pinned and "deadline" not in problem.columns:
+    if not fixed and "deadline" not in problem.columns:
         del changes["deadlines"]
-    for lane in lanes:
-        if lane.machine.hours is None and not _has_setups(problem, lane) and lane.place is not None:
-            lane.hours = [(-shift, math.inf)]  # releases alone keep new jobs out of the past
-    changes["machines"] = [shifted(lane, shift) for lane in lanes]
-    changes["mandatory"] = problem.mandatory | pinned
+    for commitments in fleet:
+        if (
+            commitments.machine.hours is None
+            and not _has_setups(problem, commitments)
+            and commitments.index is not None
+        ):
+            commitments.hours = [(-shift, math.inf)]  # releases alone keep new jobs out of the past
+    changes["machines"] = [shifted(commitments, shift) for commitments in fleet]
+    changes["mandatory"] = problem.mandatory | fixed
     if "weight" in problem.columns:
         changes["weights"] = problem.columns["weight"]
     if "due" in problem.columns:
         changes["due"] = [due + shift for due in problem.columns["due"].values()]
     if "cost" in problem.tables:
-        gone = [0] * (len(lanes) - problem.machines)
+        gone = [0] * (len(fleet) - problem.machines)
         rows = zip(*(column.values() for column in problem.tables["cost"]), strict=True)
         changes["costs"] = [[*row, *gone] for row in rows]
-    changes |= _setups(problem, lanes)
+    changes |= _setups(problem, fleet)
     return problem.rebuilt(changes).with_origin(_origin(problem.origin, shift))
 
 
-def _has_setups(problem: Problem, lane: Lane) -> bool:
-    return lane.place is not None and Timing(problem, lane.place).has_setups
+def _has_setups(problem: Problem, commitments: MachineCommitments) -> bool:
+    return commitments.index is not None and Timing(problem, commitments.index).has_setups
 
 
 def _windows(
-    problem: Problem, lane: Lane, pinned: set[int], now: Exact, shift: Exact
+    problem: Problem, commitments: MachineCommitments, fixed: set[int], now: Exact, shift: Exact
 ) -> list[tuple[Any, Any, Any]]:
     """Each job's (duration, release, deadline) on one machine."""
     # A setup that waits for the release pins its job only as long as the job before it stays too.
-    waits = lane.place is not None and Timing(problem, lane.place).setup_waits_for_release
-    ready = max(now, lane.pins[-1].end) if waits and lane.pins else now
+    waits = (
+        commitments.index is not None and Timing(problem, commitments.index).setup_waits_for_release
+    )
+    ready = max(now, commitments.fixed_jobs[-1].end) if waits and commitments.fixed_jobs else now
     cells: list[tuple[Any, Any, Any]] = [(None, now + shift, math.inf)] * len(problem)
-    if (place := lane.place) is not None:
-        durations = problem.column("duration", place)
-        for job in set(range(len(problem))) - pinned - durations.infinite:
-            release, deadline = problem.window(job, place)[0], deadline_of(problem, job, place)
+    if (index := commitments.index) is not None:
+        durations = problem.column("duration", index)
+        for job in set(range(len(problem))) - fixed - durations.infinite:
+            release, deadline = problem.window(job, index)[0], deadline_of(problem, job, index)
             earliest = ready
-            if waits and not lane.frozen and lane.setting_up and lane.setting_up[0] == job:
-                setup = _next_setup(problem, lane, place, job)
-                earliest = max(lane.setting_up[1], _setup_start(lane, setup, ready))
+            if (
+                waits
+                and not commitments.frozen
+                and commitments.setting_up
+                and commitments.setting_up[0] == job
+            ):
+                setup = _next_setup(problem, commitments, index, job)
+                earliest = max(commitments.setting_up[1], _setup_start(commitments, setup, ready))
             cells[job] = durations.at(job), max(release, earliest) + shift, max(0, deadline + shift)
-    for pin in lane.pins:
-        release = _setup_start(lane, pin.setup, pin.start) if waits else pin.start
-        cells[pin.job] = pin.length * lane.machine.speed, release + shift, pin.end + shift
+    for fixed_job in commitments.fixed_jobs:
+        release = (
+            _setup_start(commitments, fixed_job.setup, fixed_job.start)
+            if waits
+            else fixed_job.start
+        )
+        cells[fixed_job.job] = (
+            fixed_job.length * commitments.machine.speed,
+            release + shift,
+            fixed_job.end + shift,
+        )
     return cells
 
 
-def _next_setup(problem: Problem, lane: Lane, place: int, job: int) -> Exact:
-    if lane.next_setups:
-        return lane.next_setups[str(problem.family_labels[job])]
-    return problem.setup_time(place, lane.started[-1].job if lane.started else None, job)
+def _next_setup(problem: Problem, commitments: MachineCommitments, index: int, job: int) -> Exact:
+    if commitments.next_setups:
+        return commitments.next_setups[str(problem.family_labels[job])]
+    return problem.setup_time(
+        index, commitments.started[-1].job if commitments.started else None, job
+    )
 
 
-def _setup_start(lane: Lane, setup: Exact, end: Exact) -> Any:
+def _setup_start(commitments: MachineCommitments, setup: Exact, end: Exact) -> Any:
     """The last moment from which a setup of this length is done by `end`."""
     time, left = end, setup
-    for opens, closes in reversed(within(lane.hours or ALWAYS_OPEN, -math.inf, end)):
+    for opens, closes in reversed(within(commitments.hours or ALWAYS_OPEN, -math.inf, end)):
         if left:
             time = max(opens, closes - left)
             left -= closes - time
     return time
 
 
-def _setups(problem: Problem, lanes: list[Lane]) -> dict[str, Any]:
+def _setups(problem: Problem, fleet: list[MachineCommitments]) -> dict[str, Any]:
     """Today's setups, changed where the past differs from what they say."""
     if problem.setups is None:
         return {}
     labels = problem.family_labels
-    special = {job for lane in lanes for job in _special_jobs(problem, lane)}
+    special = {job for commitments in fleet for job in _special_jobs(problem, commitments)}
     families = [
         f"{label} ({problem.job_id(job)})" if job in special else label
         for job, label in enumerate(labels)
     ]
-    each = [_lane_setups(problem, lane, families, bool(special)) for lane in lanes]
+    each = [_machine_setups(problem, commitments, families, bool(special)) for commitments in fleet]
     if each == [problem.setups_on(machine) for machine in range(problem.machines)] and not special:
         return {}
     return {"setups": each, "families": families}
 
 
-def _special_jobs(problem: Problem, lane: Lane) -> list[int]:
+def _special_jobs(problem: Problem, commitments: MachineCommitments) -> list[int]:
     """Started jobs whose setups are not their family's, so that each needs a family of its own."""
-    if lane.place is None or not lane.started:
+    if commitments.index is None or not commitments.started:
         return []
-    pairs = zip(lane.started, lane.started[1:], strict=False)
-    jobs = [b.job for a, b in pairs if b.setup != problem.setup_time(lane.place, a.job, b.job)]
-    return [*jobs, lane.started[-1].job] if lane.next_setups else jobs
+    pairs = zip(commitments.started, commitments.started[1:], strict=False)
+    jobs = [
+        b.job for a, b in pairs if b.setup != problem.setup_time(commitments.index, a.job, b.job)
+    ]
+    return [*jobs, commitments.started[-1].job] if commitments.next_setups else jobs
 
 
-def _lane_setups(problem: Problem, lane: Lane, families: list[Any], renamed: bool) -> Setups:
-    if (place := lane.place) is None or (setups := problem.setups_on(place)) is None:
+def _machine_setups(
+    problem: Problem, commitments: MachineCommitments, families: list[Any], renamed: bool
+) -> Setups:
+    if (index := commitments.index) is None or (setups := problem.setups_on(index)) is None:
         return Setups(0)
-    jobs = {f: job for job, f in enumerate(families) if problem.length(job, place) is not None}
-    usual = {f: problem.setup_time(place, None, job) for f, job in jobs.items()}
-    following = lane.next_setups and {
-        f: lane.next_setups[str(problem.family_labels[job])] for f, job in jobs.items()
+    jobs = {f: job for job, f in enumerate(families) if problem.length(job, index) is not None}
+    usual = {f: problem.setup_time(index, None, job) for f, job in jobs.items()}
+    following = commitments.next_setups and {
+        f: commitments.next_setups[str(problem.family_labels[job])] for f, job in jobs.items()
     }
-    if lane.started:
-        first = usual | {families[lane.started[0].job]: lane.started[0].setup}
+    if commitments.started:
+        first = usual | {families[commitments.started[0].job]: commitments.started[0].setup}
     else:
         first = following or usual
     if not renamed:
         return setups if first == usual else Setups(setups.times, first=first, early=setups.early)
     table = {
-        a: {b: problem.setup_time(place, i, j) for b, j in jobs.items()} for a, i in jobs.items()
+        a: {b: problem.setup_time(index, i, j) for b, j in jobs.items()} for a, i in jobs.items()
     }
-    for a, b in zip(lane.started, lane.started[1:], strict=False):
+    for a, b in zip(commitments.started, commitments.started[1:], strict=False):
         table[families[a.job]][families[b.job]] = b.setup
-    if lane.started and following:
-        table[families[lane.started[-1].job]] = following
+    if commitments.started and following:
+        table[families[commitments.started[-1].job]] = following
     return Setups(table or 0, first=first or 0, early=setups.early)
 
 

@@ -55,8 +55,8 @@ class EarlierPlan:
         was, now = old.origin, today.origin
         self.scale = Fraction(SECONDS[was.unit]) / SECONDS[now.unit] if was.unit and now.unit else 1
         self._zero = time_of(was.start, now) if was.start and now.start else 0
-        self.places = {old.machine_name(i): i for i in range(old.machines)}
-        self.bookings: dict[str, list[Booking]] = {name: [] for name in self.places}
+        self.machine_indices = {old.machine_name(i): i for i in range(old.machines)}
+        self.bookings: dict[str, list[Booking]] = {name: [] for name in self.machine_indices}
         positions = {name: job for job, name in enumerate(today.ids)}
         setups = {job: (self.time(a), self.time(b)) for job, _, a, b in schedule.setup_runs(old)}
         for job, machine, start, end in schedule.runs(old):
@@ -69,9 +69,9 @@ class EarlierPlan:
         return old_time if old_time == math.inf else tidy(self._zero + old_time * self.scale)
 
     def hours(self, machine: str) -> list[Period]:
-        if machine not in self.places:
+        if machine not in self.machine_indices:
             return []
-        hours = open_periods(self.problem.fleet[self.places[machine]])
+        hours = open_periods(self.problem.fleet[self.machine_indices[machine]])
         return [(self.time(a), self.time(b)) for a, b in hours]
 
 

@@ -18,15 +18,17 @@ _WORTH = ("weights", "revenues", "penalties")
 
 class Kept(NamedTuple):
     jobs: frozenset[int]
-    rows: Assignment  # a plan that runs them, if one was found
+    sequences: Assignment  # a plan that runs them, if one was found
     proved: bool  # that no plan keeps more weight
 
 
-def keep_most(problem: Problem, promised: Collection[int], rows: Assignment, clock: Clock) -> Kept:
-    """Of the sets with the most weight, one that allows the best plan. `rows` is a first try."""
+def keep_most(
+    problem: Problem, promised: Collection[int], sequences: Assignment, clock: Clock
+) -> Kept:
+    """Of the sets with the most weight, one that allows the best plan. `sequences` is a first try."""
     optional = frozenset(promised) - problem.mandatory
     if not optional:
-        return Kept(optional, rows, True)
+        return Kept(optional, sequences, True)
     argument = next(name for name in _WORTH if JOB_ATTRIBUTES[name].column in problem.columns)
     worth = problem.columns[JOB_ATTRIBUTES[argument].column]
     # Jobs of no weight get priority 1. The factor makes any other job outweigh all of those.
@@ -34,9 +36,11 @@ def keep_most(problem: Problem, promised: Collection[int], rows: Assignment, clo
     priorities = [
         (worth.counts[job] * factor or 1) if job in optional else 0 for job in range(len(problem))
     ]
-    first = run(_on_time(problem, priorities), "exact", clock.part(clock.remaining / 2), {}, rows)
+    first = run(
+        _on_time(problem, priorities), "exact", clock.part(clock.remaining / 2), {}, sequences
+    )
     if first.schedule is None:  # the mandatory jobs are at fault, as the last solve will report
-        return Kept(frozenset(), rows, False)
+        return Kept(frozenset(), sequences, False)
     best = first.schedule
     if optional.intersection(best.rejected):
         # With a bonus above all that the objective could gain, promises come first.

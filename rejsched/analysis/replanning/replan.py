@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 
 from rejsched.analysis.replanning.commitments import committed, time_shift
 from rejsched.analysis.replanning.earlier import EarlierPlan, time_of
-from rejsched.analysis.replanning.lanes import Lane, lanes
+from rejsched.analysis.replanning.machine_commitments import MachineCommitments, machine_commitments
 from rejsched.analysis.replanning.promises import keep_most
-from rejsched.analysis.replanning.stability import Place, steadied
+from rejsched.analysis.replanning.stability import Placement, minimise_moves
 from rejsched.files.jobs.dates import in_units
 from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import clock_for, run
@@ -69,28 +69,37 @@ def replan(
     plan = EarlierPlan(problem, earlier)
     ends = (booking.end for bookings in plan.bookings.values() for booking in bookings)
     problem = with_hours(problem, max([moment, *ends]))
-    fleet = lanes(problem, plan, moment, frozen_for)
+    fleet = machine_commitments(problem, plan, moment, frozen_for)
     shift = time_shift(problem, fleet)
     restated = committed(problem, fleet, moment, shift)
-    places = {
-        booking.job: Place(machine, booking.start + shift)
-        for machine, lane in enumerate(fleet)
-        for booking in plan.bookings.get(lane.name, ())
+    placements = {
+        booking.job: Placement(machine, booking.start + shift)
+        for machine, commitments in enumerate(fleet)
+        for booking in plan.bookings.get(commitments.name, ())
         if booking.job is not None
     }
-    pinned = {pin.job for lane in fleet for pin in lane.pins}
-    rows = [[job for job, place in places.items() if place.machine == i] for i in range(len(fleet))]
-    promised = {b.job: b for row in plan.bookings.values() for b in row if b.job is not None}
+    fixed = {fixed_job.job for commitments in fleet for fixed_job in commitments.fixed_jobs}
+    sequences = [
+        [job for job, placement in placements.items() if placement.machine == i]
+        for i in range(len(fleet))
+    ]
+    promised = {
+        b.job: b for sequence in plan.bookings.values() for b in sequence if b.job is not None
+    }
     with clock.stopped_by_ctrl_c():
-        kept = keep_most(restated, promised, rows, clock.part(clock.remaining * _PROMISES_SHARE))
+        kept = keep_most(
+            restated, promised, sequences, clock.part(clock.remaining * _PROMISES_SHARE)
+        )
         final = restated.replace(mandatory=restated.mandatory | kept.jobs)
-        result = run(final, "exact", clock.part(clock.remaining * _SEARCH_SHARE), {}, kept.rows)
+        result = run(
+            final, "exact", clock.part(clock.remaining * _SEARCH_SHARE), {}, kept.sequences
+        )
         if result.schedule is None:
             return replace(result, seconds=clock.elapsed)
-        movable = {job: places[job] for job in final.mandatory - pinned if job in places}
-        result = steadied(result, movable, rows, clock)
+        movable = {job: placements[job] for job in final.mandatory - fixed if job in placements}
+        result = minimise_moves(result, movable, sequences, clock)
     changes = _changes(result, plan, fleet, moment, shift)
-    loose = [b.id for j, b in promised.items() if b.start < moment + frozen_for and j not in pinned]
+    loose = [b.id for j, b in promised.items() if b.start < moment + frozen_for and j not in fixed]
     notes = list(result.notes)
     notes += _notes(changes, loose, kept.proved)
     notes += _setups_in_the_past(result, plan, fleet, moment, shift)
@@ -108,30 +117,36 @@ def _length(freeze: Number | timedelta, problem: Problem) -> Exact:
 
 
 def _changes(
-    result: Result, plan: EarlierPlan, fleet: list[Lane], now: Exact, shift: Exact
+    result: Result, plan: EarlierPlan, fleet: list[MachineCommitments], now: Exact, shift: Exact
 ) -> Changes:
     problem, schedule = result.problem, result.schedule
     assert schedule is not None
     before = {b.id: (name, b) for name, bookings in plan.bookings.items() for b in bookings}
-    pinned = {pin.job for lane in fleet for pin in lane.pins}
+    fixed = {fixed_job.job for commitments in fleet for fixed_job in commitments.fixed_jobs}
     lists: dict[str, list[str]] = {name: [] for name in CHANGE_LISTS}
     for job, machine, start, end in sorted(schedule.runs(problem)):
         name = problem.job_id(job)
         where, booking = before.get(name, (None, None))
         if booking is None:
             lists["new"].append(name)
-        elif job in pinned and start - shift < now and end - shift <= now:
+        elif job in fixed and start - shift < now and end - shift <= now:
             lists["finished"].append(name)
         elif end - shift > booking.end:
             lists["later"].append(name)
-        elif job in pinned:
+        elif job in fixed:
             lists["fixed"].append(name)
         elif (fleet[machine].name, start - shift) != (where, booking.start):
             lists["moved"].append(name)
     lists["dropped"] = [name for name in map(problem.job_id, schedule.rejected) if name in before]
     lists["removed"] = [b.id for _, b in before.values() if b.job is None and b.end > now]
-    families = {lane.name: lane.family for lane in fleet if lane.family is not None}
-    done = {lane.name: lane.setup_done for lane in fleet if lane.setup_done}
+    families = {
+        commitments.name: commitments.family
+        for commitments in fleet
+        if commitments.family is not None
+    }
+    done = {
+        commitments.name: commitments.setup_done for commitments in fleet if commitments.setup_done
+    }
     return Changes(
         tidy(now + shift),
         families=families,
@@ -141,19 +156,19 @@ def _changes(
 
 
 def _setups_in_the_past(
-    result: Result, plan: EarlierPlan, fleet: list[Lane], now: Exact, shift: Exact
+    result: Result, plan: EarlierPlan, fleet: list[MachineCommitments], now: Exact, shift: Exact
 ) -> Iterator[str]:
     """Notes for jobs whose setup the new plan puts before `now`, when none was planned for them."""
     problem, schedule = result.problem, result.schedule
     assert schedule is not None
     starts = {job: start for job, _, start, _ in schedule.runs(problem)}
-    for machine, (lane, row) in enumerate(zip(fleet, schedule.machines, strict=True)):
-        if len(row) == (count := len(lane.started)):
+    for machine, (commitments, sequence) in enumerate(zip(fleet, schedule.machines, strict=True)):
+        if len(sequence) == (count := len(commitments.started)):
             continue
-        job = row[count]
-        planned = (b.job for b in plan.bookings.get(lane.name, ()) if b.start >= now)
+        job = sequence[count]
+        planned = (b.job for b in plan.bookings.get(commitments.name, ()) if b.start >= now)
         timing = Timing(problem, machine)
-        setup = timing.setup_time(row[count - 1] if count else None, job)
+        setup = timing.setup_time(sequence[count - 1] if count else None, job)
         done = timing.setup_span(now + shift, setup)
         if setup and job != next(planned, None) and (done is None or done[1] > starts[job]):
             yield f"{problem.job_name(job)} needs its setup to have begun before now"

@@ -21,28 +21,30 @@ _EXHAUSTIVE_JOBS = 6
 _TRIAL_EFFORT = 0.25  # seconds of counted effort, so that the same input gives the same plan
 
 
-class Place(NamedTuple):
+class Placement(NamedTuple):
     machine: int
     start: Exact
 
 
-def steadied(
-    result: Result, places: Mapping[int, Place], earlier_rows: Assignment, clock: Clock
+def minimise_moves(
+    result: Result, placements: Mapping[int, Placement], earlier_sequences: Assignment, clock: Clock
 ) -> Result:
-    """The result, with as many jobs back in their old `places` as was found to cost nothing."""
-    problem, best = result.problem, _Best(result, places)
-    possible = [job for job in sorted(places) if _end(problem, job, places[job]) is not None]
+    """The result, with as many jobs back in their old `placements` as was found to cost nothing."""
+    problem, best = result.problem, _Best(result, placements)
+    possible = [
+        job for job in sorted(placements) if _end(problem, job, placements[job]) is not None
+    ]
     trials = 0
 
     def hold(jobs: Collection[int]) -> None:
         nonlocal trials
         if trials < _TRIALS and not clock.expired and not best.staying.issuperset(jobs):
             trials += 1
-            shop = shop_of(_holding(problem, {job: places[job] for job in jobs}))
-            start = earlier_rows if len(jobs) == len(possible) else best.rows_with(jobs)
+            shop = shop_of(_holding(problem, {job: placements[job] for job in jobs}))
+            start = earlier_sequences if len(jobs) == len(possible) else best.sequences_with(jobs)
             best.offer(search(shop, Effort(clock, _TRIAL_EFFORT), start=start).machines)
 
-    best.offer(earlier_rows)
+    best.offer(earlier_sequences)
     hold(possible)
     if len(possible) <= _EXHAUSTIVE_JOBS:
         for size in reversed(range(len(possible))):
@@ -50,7 +52,7 @@ def steadied(
                 if size > len(best.staying):
                     hold(jobs)
         return best.result
-    possible.sort(key=places.__getitem__)
+    possible.sort(key=placements.__getitem__)
     batch = len(possible)
     while batch > 1:  # ever smaller batches join the jobs that already stay
         batch = (batch + 1) // 2
@@ -60,22 +62,26 @@ def steadied(
 
 
 class _Best:
-    def __init__(self, result: Result, places: Mapping[int, Place]) -> None:
+    def __init__(self, result: Result, placements: Mapping[int, Placement]) -> None:
         assert result.schedule is not None
-        self.result, self._places, self.staying = result, places, set[int]()
+        self.result, self._placements, self.staying = result, placements, set[int]()
         self.offer(sequences_of(result.schedule))
 
-    def offer(self, rows: Assignment) -> None:
-        problem, places = self.result.problem, self._places
-        plan = Schedule(rows).completed(len(problem), problem.machines)
+    def offer(self, sequences: Assignment) -> None:
+        problem, placements = self.result.problem, self._placements
+        plan = Schedule(sequences).completed(len(problem), problem.machines)
         if checker.violations(problem, plan):
             return
         starts: dict[int, Exact] = {}
         staying = set()
-        for machine, row in enumerate(plan.machines):
-            here = [job for job in row if job in places and places[job].machine == machine]
-            starts |= _waiting(problem, machine, row, {job: places[job].start for job in here})
-            staying |= {job for job in here if starts[job] == places[job].start}
+        for machine, sequence in enumerate(plan.machines):
+            here = [
+                job for job in sequence if job in placements and placements[job].machine == machine
+            ]
+            starts |= _starts_with_waiting(
+                problem, machine, sequence, {job: placements[job].start for job in here}
+            )
+            staying |= {job for job in here if starts[job] == placements[job].start}
         plan = Schedule(plan.machines, plan.rejected, starts)
         if checker.violations(problem, plan):
             return
@@ -87,44 +93,46 @@ class _Best:
             self.result = replace(self.result, schedule=plan, exact_objective=value, status=status)
             self.staying = staying
 
-    def rows_with(self, held: Collection[int]) -> Assignment:
+    def sequences_with(self, held: Collection[int]) -> Assignment:
         """The best plan, with these jobs back in their places. Some others may no longer fit."""
         problem, schedule = self.result.problem, self.result.schedule
         assert schedule is not None
-        places = {job: Place(machine, start) for job, machine, start, _ in schedule.runs(problem)}
-        places |= {job: self._places[job] for job in held}
-        rows: Assignment = [[] for _ in range(problem.machines)]
-        for job in sorted(places, key=places.__getitem__):
-            rows[places[job].machine].append(job)
-        return rows
+        placements = {
+            job: Placement(machine, start) for job, machine, start, _ in schedule.runs(problem)
+        }
+        placements |= {job: self._placements[job] for job in held}
+        sequences: Assignment = [[] for _ in range(problem.machines)]
+        for job in sorted(placements, key=placements.__getitem__):
+            sequences[placements[job].machine].append(job)
+        return sequences
 
 
-def _end(problem: Problem, job: int, place: Place) -> Any:
+def _end(problem: Problem, job: int, placement: Placement) -> Any:
     """None if the job cannot start there, even on its own."""
-    timing = Timing(problem, place.machine)
-    run = timing.run(job, free=place.start, setup=0)
-    return run.end if run and run.start == place.start and timing.meets_deadline(run) else None
+    timing = Timing(problem, placement.machine)
+    run = timing.run(job, free=placement.start, setup=0)
+    return run.end if run and run.start == placement.start and timing.meets_deadline(run) else None
 
 
-def _holding(problem: Problem, held: Mapping[int, Place]) -> Problem:
+def _holding(problem: Problem, held: Mapping[int, Placement]) -> Problem:
     machines, jobs = range(problem.machines), range(len(problem))
     durations: list[list[Any]] = [
         [problem.column("duration", i).at(job) for i in machines] for job in jobs
     ]
     windows = [[problem.window(job, i) for i in machines] for job in jobs]
-    for job, place in held.items():
-        machine, start = place
+    for job, placement in held.items():
+        machine, start = placement
         # A later release would delay a setup that waits for it, so such a job keeps its release.
         if Timing(problem, machine).setup_waits_for_release:
             start = windows[job][machine][0]
         durations[job] = [durations[job][i] if i == machine else None for i in machines]
-        windows[job][machine] = start, _end(problem, job, place)
+        windows[job][machine] = start, _end(problem, job, placement)
     releases, deadlines = ([[window[k] for window in row] for row in windows] for k in (0, 1))
     return problem.rebuilt({"durations": durations, "releases": releases, "deadlines": deadlines})
 
 
-def _waiting(
-    problem: Problem, machine: int, row: tuple[int, ...], wanted: Mapping[int, Exact]
+def _starts_with_waiting(
+    problem: Problem, machine: int, sequence: tuple[int, ...], wanted: Mapping[int, Exact]
 ) -> dict[int, Exact]:
     """Starts for a feasible row. A job waits for its `wanted` start if that harms no job."""
     timing = Timing(problem, machine)
@@ -133,15 +141,15 @@ def _waiting(
         costs_no_more = timing.late_cost(new) <= timing.late_cost(old)
         return timing.meets_deadline(new) and costs_no_more and old.start != wanted.get(old.job)
 
-    runs = list(timing.sequence(row))
-    for first, job in enumerate(row):
+    runs = list(timing.sequence(sequence))
+    for first, job in enumerate(sequence):
         if runs[first].start >= wanted.get(job, 0):
             continue
         new = timing.run_from(job, wanted[job])
         delayed: list[TimedJob] = []
-        for k in range(first, len(row)):
+        for k in range(first, len(sequence)):
             if delayed:
-                new = timing.run(row[k], row[k - 1], delayed[-1].end)
+                new = timing.run(sequence[k], sequence[k - 1], delayed[-1].end)
             if new and new.start == runs[k].start:
                 break
             if not (new and harmless(runs[k], new)):

@@ -15,7 +15,7 @@ from matplotlib.textpath import text_to_path
 from rejsched.problems import Problem
 from rejsched.problems.errors import printable
 from rejsched.report.charts.style import GREEN, LATE, RED, SETUP
-from rejsched.report.timeline import Period, Run
+from rejsched.report.timeline import DrawnRun, Period
 
 STAR = "\N{BLACK STAR}"
 _TYPE_SIZE, _LINE_HEIGHT = 8, 7  # points, of a name
@@ -54,7 +54,7 @@ def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
     )
 
 
-def draw_setups(ax: Axes, setups: list[Run], bar_height: float) -> Patch:
+def draw_setups(ax: Axes, setups: list[DrawnRun], bar_height: float) -> Patch:
     """Returns the legend's entry, as `mark_late` does."""
     height = _SETUP_HEIGHT * bar_height
     boxes = [(*piece, run.machine + 1.0, height) for run in setups for piece in run.pieces]

@@ -22,13 +22,13 @@ def job_table(result: Solution) -> dict[str, Sequence[Any]]:
     problem, origin = result.problem, result.problem.origin
     machine, start, end = (list[Any]([None]) * len(problem) for _ in range(3))
     if result.schedule:
-        for job, row, begins, ends in result.schedule.runs(problem):
-            machine[job], start[job], end[job] = row, begins, ends
-    label = problem.machine_name if problem.named else lambda row: row + 1
+        for job, index, begins, ends in result.schedule.runs(problem):
+            machine[job], start[job], end[job] = index, begins, ends
+    label = problem.machine_name if problem.named else lambda index: index + 1
     table: dict[str, Sequence[Any]] = {
         "id": problem.ids,
-        "accepted": [row is not None for row in machine],
-        "machine": [None if row is None else label(row) for row in machine],
+        "accepted": [index is not None for index in machine],
+        "machine": [None if index is None else label(index) for index in machine],
         "start": start,
         "end": end,
     }
@@ -67,7 +67,9 @@ def _on_own_machine(problem: Problem, name: str, machine: list[int | None]) -> S
     if name not in problem.tables:
         return best
     columns = problem.tables[name]
-    return [best[job] if row is None else columns[row].at(job) for job, row in enumerate(machine)]
+    return [
+        best[job] if index is None else columns[index].at(job) for job, index in enumerate(machine)
+    ]
 
 
 def _shop_columns(problem: Problem, schedule: Schedule | None) -> dict[str, Sequence[Any]]:

@@ -80,7 +80,7 @@ def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
     never = [job for job in rejected if job in unschedulable]
     others = [job for job in rejected if job not in unschedulable]
     found = dict.fromkeys(rejected, _passed_over(problem, schedule))
-    why_never = _too_long if problem.plain and problem.kind == "deadline" else _for_misfits
+    why_never = _too_long if problem.plain and problem.kind == "deadline" else _for_unschedulable
     found.update(zip(never, why_never(problem, never), strict=True))
     if problem.kind == "orders" or Feature.SETUPS in problem.features:
         trials = Trials(problem, schedule)
@@ -106,7 +106,7 @@ def _passed_over(problem: Problem, schedule: Schedule) -> Reason:
 
 
 def _too_long(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
-    """`_for_misfits` where only a deadline can be in the way, and several times faster."""
+    """`_for_unschedulable` where only a deadline can be in the way, and several times faster."""
     unit = f" {problem.origin.unit}" if problem.origin.unit else ""
     durations, deadlines = problem.columns["duration"], problem.columns["deadline"]
     spelled = in_multiples(durations.unit, deadlines.unit)
@@ -119,31 +119,31 @@ def _never(why: str) -> Reason:
     return Reason(f"Can never run: {why}.", never=True)
 
 
-def _for_misfits(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
+def _for_unschedulable(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
     """Jobs with the same times share one reason, which is worked out once."""
-    kinds = {kind.machines[0]: len(kind.machines) for kind in shop_of(problem).types}
+    machine_types = {kind.machines[0]: len(kind.machines) for kind in shop_of(problem).types}
     names = [name for name in ("duration", "release", "deadline") if name in problem.columns]
     columns = [c for name in names for c in problem.tables.get(name, [problem.columns[name]])]
     keys = ([None if job in c.infinite else c.counts[job] for job in jobs] for c in columns)
     known: dict[Any, Reason] = {}
     for job, key in zip(jobs, zip(*keys, strict=True), strict=True):
         if key not in known:
-            known[key] = _never(_why_never(problem, job, kinds))
+            known[key] = _never(_why_never(problem, job, machine_types))
         yield known[key]
 
 
-def _why_never(problem: Problem, job: int, kinds: dict[int, int]) -> str:
+def _why_never(problem: Problem, job: int, machine_types: dict[int, int]) -> str:
     """Each rule that it breaks, on the machine where it comes closest to keeping it."""
     by_rule: dict[_Rule, list[_Obstacle]] = {}
-    for machine in kinds:
+    for machine in machine_types:
         if obstacle := _obstacle(problem, job, machine):
             by_rule.setdefault(obstacle.rule, []).append(obstacle)
     parts, able = [], 0
     for obstacles in by_rule.values():
         _, machine, rule, needed, available = min(obstacles)
         text = _filled(problem, rule, needed, available)
-        able += (count := sum(kinds[obstacle.machine] for obstacle in obstacles))
-        if len(kinds) > 1:
+        able += (count := sum(machine_types[obstacle.machine] for obstacle in obstacles))
+        if len(machine_types) > 1:
             text = f"on {machine_called(problem, machine)} {text}"
             if count > 1:
                 text += f" (likewise on {counted(count - 1, 'other machine')})"

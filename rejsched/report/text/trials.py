@@ -23,7 +23,7 @@ class Trial(NamedTuple):
         return sum(self.costs.values())
 
 
-class _Place(NamedTuple):
+class _Opening(NamedTuple):
     """Where a job could go: on a machine, after a job or first, and from what time on."""
 
     machine: int
@@ -37,22 +37,24 @@ class Trials:
     def __init__(self, problem: Problem, schedule: Schedule) -> None:
         self._problem = problem
         self._timing = cache(partial(Timing, problem))
-        self._firsts = [_Place(kind.machines[0]) for kind in shop_of(problem).types]
+        self._firsts = [
+            _Opening(machine_type.machines[0]) for machine_type in shop_of(problem).types
+        ]
         last = {
-            machine: _Place(machine, job, end) for job, machine, _, end in schedule.runs(problem)
+            machine: _Opening(machine, job, end) for job, machine, _, end in schedule.runs(problem)
         }
-        self._lasts = list(self._best_places(last))
-        self._makespan = max((place.free for place in last.values()), default=0)
+        self._lasts = list(self._best_openings(last))
+        self._makespan = max((opening.free for opening in last.values()), default=0)
         self._budget = problem.budget if isinstance(problem, MakespanProblem) else None
         self.budget_left = self._budget and self._budget - budget_used(problem, schedule)
 
     def last(self, job: int) -> Trial | None:
         """After the schedule's jobs on some machine."""
-        return _cheapest(self._run(job, place, self.budget_left) for place in self._lasts)
+        return _cheapest(self._run(job, opening, self.budget_left) for opening in self._lasts)
 
     def alone(self, job: int) -> Trial | None:
         """As the only job."""
-        return _cheapest(self._run(job, place, self._budget) for place in self._firsts)
+        return _cheapest(self._run(job, opening, self._budget) for opening in self._firsts)
 
     def at_best(self, job: int) -> Trial | None:
         """From time 0, with no setup and no fixed cost. No plan of orders runs it for less."""
@@ -73,21 +75,23 @@ class Trials:
         one_of_each = {family: j for j, family in labels if j != job and j not in barred}
         return min(problem.setup_time(machine, j, job) for j in (None, *one_of_each.values()))
 
-    def _best_places(self, last: dict[int, _Place]) -> Iterator[_Place]:
+    def _best_openings(self, last: dict[int, _Opening]) -> Iterator[_Opening]:
         """Of like machines that need the same setups, only the first to be free matters."""
         problem = self._problem
-        for kind in shop_of(problem).types:
-            places = (last.get(machine, _Place(machine)) for machine in kind.machines)
-            by_state: dict[object, _Place] = {}
-            for place in sorted(places, key=lambda place: place.free):
+        for machine_type in shop_of(problem).types:
+            openings = (last.get(machine, _Opening(machine)) for machine in machine_type.machines)
+            by_state: dict[object, _Opening] = {}
+            for opening in sorted(openings, key=lambda opening: opening.free):
                 state = None
-                if place.previous is not None:
-                    state = problem.family_labels[place.previous] if kind.setups else "in use"
-                by_state.setdefault(state, place)
+                if opening.previous is not None:
+                    state = (
+                        problem.family_labels[opening.previous] if machine_type.setups else "in use"
+                    )
+                by_state.setdefault(state, opening)
             yield from by_state.values()
 
-    def _run(self, job: int, place: _Place, budget: Exact | None) -> Trial | None:
-        problem, (machine, previous, free) = self._problem, place
+    def _run(self, job: int, opening: _Opening, budget: Exact | None) -> Trial | None:
+        problem, (machine, previous, free) = self._problem, opening
         if problem.length(job, machine) is None:
             return None
         trial = self._timed(job, machine, free, problem.setup_time(machine, previous, job), budget)

@@ -15,7 +15,7 @@ from rejsched.problems.timing import Timing
 from rejsched.results.changes import Changes
 
 
-class Pin(NamedTuple):
+class FixedJob(NamedTuple):
     """A job that keeps its machine and start."""
 
     job: int
@@ -26,15 +26,15 @@ class Pin(NamedTuple):
 
 
 @dataclass
-class Lane:
+class MachineCommitments:
     """One machine. Times are on today's clock, and may be negative."""
 
     name: str
-    place: int | None  # in today's fleet; None for one that only holds finished jobs
+    index: int | None  # in today's fleet; None for one that only holds finished jobs
     machine: Machine
     hours: list[Period]
-    started: list[Pin]
-    frozen: list[Pin]
+    started: list[FixedJob]
+    frozen: list[FixedJob]
     family: str | None = None  # that it is set up for at `now`
     # The setup to each family from here, if it differs from that after the last of `started`.
     next_setups: dict[str, Exact] | None = None
@@ -42,7 +42,7 @@ class Lane:
     setting_up: tuple[int, Exact] | None = None  # a job whose setup has begun by `now`, and when
 
     @property
-    def pins(self) -> list[Pin]:
+    def fixed_jobs(self) -> list[FixedJob]:
         return self.started + self.frozen
 
     @property
@@ -50,33 +50,39 @@ class Lane:
         return Calendar(self.hours)
 
 
-def lanes(problem: Problem, earlier: EarlierPlan, now: Exact, freeze: Exact) -> list[Lane]:
+def machine_commitments(
+    problem: Problem, earlier: EarlierPlan, now: Exact, freeze: Exact
+) -> list[MachineCommitments]:
     """Today's machines in order, and then those that are gone but have finished a listed job."""
-    found = [_lane(problem, earlier, place, now, freeze) for place in range(problem.machines)]
-    names = {lane.name for lane in found}
+    found = [
+        _commitments_on(problem, earlier, index, now, freeze) for index in range(problem.machines)
+    ]
+    names = {commitments.name for commitments in found}
     for name, bookings in earlier.bookings.items():
         done = [
-            Pin(b.job, b.start, b.end, b.length, 0)
+            FixedJob(b.job, b.start, b.end, b.length, 0)
             for b in bookings
             if b.job is not None and b.start < now and b.end <= now
         ]
         if done and name not in names:
             hours = within(earlier.hours(name), -math.inf, now)
-            found.append(Lane(name, None, Machine(name), hours, done, []))
+            found.append(MachineCommitments(name, None, Machine(name), hours, done, []))
     return found
 
 
-def deadline_of(problem: Problem, job: int, place: int) -> Any:
+def deadline_of(problem: Problem, job: int, index: int) -> Any:
     """Negative if the job is overdue, which the problem itself has as 0."""
-    return problem.origin.overdue.get(problem.job_id(job), problem.window(job, place)[1])
+    return problem.origin.overdue.get(problem.job_id(job), problem.window(job, index)[1])
 
 
-def _lane(problem: Problem, earlier: EarlierPlan, place: int, now: Exact, freeze: Exact) -> Lane:
-    name, machine = problem.machine_name(place), problem.fleet[place]
+def _commitments_on(
+    problem: Problem, earlier: EarlierPlan, index: int, now: Exact, freeze: Exact
+) -> MachineCommitments:
+    name, machine = problem.machine_name(index), problem.fleet[index]
     hours = within(earlier.hours(name), -math.inf, 0)
     for opens, closes in open_periods(machine):
         hours.append((hours.pop()[0] if hours and hours[-1][1] == opens else opens, closes))
-    lane = Lane(name, place, machine, hours, [], [])
+    commitments = MachineCommitments(name, index, machine, hours, [], [])
     bookings = earlier.bookings.get(name, [])
     begun = [booking for booking in bookings if booking.start < now]
     coming = bookings[len(begun) :]
@@ -84,36 +90,40 @@ def _lane(problem: Problem, earlier: EarlierPlan, place: int, now: Exact, freeze
     for booking in begun:
         if booking.job is None:
             last = booking
-        elif pin := _pin(problem, lane, place, booking, now, after_unlisted=last is not None):
-            lane.started.append(pin)
+        elif fixed_job := _fixed_job(
+            problem, commitments, index, booking, now, after_unlisted=last is not None
+        ):
+            commitments.started.append(fixed_job)
             last = booking
-    if Timing(problem, place).has_setups:
+    if Timing(problem, index).has_setups:
         following = coming[0] if coming else None
-        _hand_over(problem, earlier, lane, last, following)
-        _close_the_past(lane, last, now)
+        _hand_over(problem, earlier, commitments, last, following)
+        _close_the_past(commitments, last, now)
         if following and following.job is not None and following.setup and following.setup[0] < now:
-            lane.setting_up = following.job, max(0, following.setup[0])
+            commitments.setting_up = following.job, max(0, following.setup[0])
     for booking in coming:
-        if booking.start < now + freeze and (pin := _pin(problem, lane, place, booking, now)):
-            lane.frozen.append(pin)
-    return lane
+        if booking.start < now + freeze and (
+            fixed_job := _fixed_job(problem, commitments, index, booking, now)
+        ):
+            commitments.frozen.append(fixed_job)
+    return commitments
 
 
-def _pin(
+def _fixed_job(
     problem: Problem,
-    lane: Lane,
-    place: int,
+    commitments: MachineCommitments,
+    index: int,
     booking: Booking,
     now: Exact,
     after_unlisted: bool = False,
-) -> Pin | None:
+) -> FixedJob | None:
     """None if today's numbers do not let the job stay where it is."""
-    job, start, timing = booking.job, booking.start, Timing(problem, place, lane.calendar)
+    job, start, timing = booking.job, booking.start, Timing(problem, index, commitments.calendar)
     if job is None or (run := timing.run_from(job, start)) is None:
         return None
-    previous = lane.pins[-1] if lane.pins else None
+    previous = commitments.fixed_jobs[-1] if commitments.fixed_jobs else None
     free = previous.end if previous else min(0, start)
-    if run.start != start or start < free or run.end > deadline_of(problem, job, place):
+    if run.start != start or start < free or run.end > deadline_of(problem, job, index):
         return None
     setup = timing.setup_time(previous and previous.job, job)
     if start < now:  # its setup is past, whatever today's table says of it
@@ -121,46 +131,50 @@ def _pin(
         if (after_unlisted and not previous) or not done or done[1] > start:
             setup = 0
     else:
-        if lane.next_setups and not lane.frozen:
-            setup = lane.next_setups[str(problem.family_labels[job])]
+        if commitments.next_setups and not commitments.frozen:
+            setup = commitments.next_setups[str(problem.family_labels[job])]
         earliest = timing.run(job, free=free, setup=setup)
         if not earliest or earliest.start > start:
             return None
-    return Pin(job, start, tidy(run.end), run.length, setup)
+    return FixedJob(job, start, tidy(run.end), run.length, setup)
 
 
 def _hand_over(
     problem: Problem,
     earlier: EarlierPlan,
-    lane: Lane,
+    commitments: MachineCommitments,
     last: Booking | None,
     following: Booking | None,
 ) -> None:
     """Set the family that the machine holds after its `last` job, and the setups from there."""
-    assert lane.place is not None
-    labels, place = problem.family_labels, lane.place
-    previous = lane.started[-1].job if lane.started else None
-    jobs = {str(labels[j]): j for j in range(len(problem)) if problem.length(j, place) is not None}
-    usual = {family: problem.setup_time(place, previous, job) for family, job in jobs.items()}
+    assert commitments.index is not None
+    labels, index = problem.family_labels, commitments.index
+    previous = commitments.started[-1].job if commitments.started else None
+    jobs = {str(labels[j]): j for j in range(len(problem)) if problem.length(j, index) is not None}
+    usual = {family: problem.setup_time(index, previous, job) for family, job in jobs.items()}
     times, before = dict(usual), _state_then(earlier, last)
-    lane.family = before.families.get(lane.name) if before else None
-    if last and lane.family is None:
+    commitments.family = before.families.get(commitments.name) if before else None
+    if last and commitments.family is None:
         if last.job is None:
-            lane.family = _family(earlier.problem, last.old_job)
+            commitments.family = _family(earlier.problem, last.old_job)
         else:
-            lane.family = _family(problem, last.job)
-    if lane.family is not None and (previous is None or lane.family != _family(problem, previous)):
-        times = {f: _setup_from(problem, earlier, lane, last, job) for f, job in jobs.items()}
+            commitments.family = _family(problem, last.job)
+    if commitments.family is not None and (
+        previous is None or commitments.family != _family(problem, previous)
+    ):
+        times = {
+            f: _setup_from(problem, earlier, commitments, last, job) for f, job in jobs.items()
+        }
     if following and following.job is not None and (family := str(labels[following.job])) in times:
-        setup = within(earlier.hours(lane.name), *following.setup) if following.setup else []
+        setup = within(earlier.hours(commitments.name), *following.setup) if following.setup else []
         done = sum(b - a for a, b in within(setup, -math.inf, 0))
         to = _family(problem, following.job)
-        if before and lane.name in before.setups_done:
-            was_to, time = before.setups_done[lane.name]
+        if before and commitments.name in before.setups_done:
+            was_to, time = before.setups_done[commitments.name]
             done += time * earlier.scale if was_to == to else 0
         times[family] = max(0, times[family] - done)
-        lane.setup_done = (to, tidy(done)) if done else None
-    lane.next_setups = None if times == usual else times
+        commitments.setup_done = (to, tidy(done)) if done else None
+    commitments.next_setups = None if times == usual else times
 
 
 def _state_then(earlier: EarlierPlan, last: Booking | None) -> Changes | None:
@@ -169,16 +183,16 @@ def _state_then(earlier: EarlierPlan, last: Booking | None) -> Changes | None:
     return before if before and (last is None or last.start < earlier.time(before.now)) else None
 
 
-def _close_the_past(lane: Lane, last: Booking | None, now: Exact) -> None:
+def _close_the_past(commitments: MachineCommitments, last: Booking | None, now: Exact) -> None:
     """Keep new setups out of the time before 0, and out of that of a job that has left the list."""
-    free: Any = lane.started[-1].end if lane.started else -math.inf
+    free: Any = commitments.started[-1].end if commitments.started else -math.inf
     until = max(0, min(last.end, now)) if last and last.job is None else 0
     if free < until:
-        past = within(lane.hours, -math.inf, free)
-        if lane.started and not (past and past[-1][1] == free):
+        past = within(commitments.hours, -math.inf, free)
+        if commitments.started and not (past and past[-1][1] == free):
             # A job of no length ran just as the machine opened, and a period cannot be empty.
             past.append((Fraction(free + (past[-1][1] if past else free - 1), 2), free))
-        lane.hours = past + within(lane.hours, until, math.inf)
+        commitments.hours = past + within(commitments.hours, until, math.inf)
 
 
 def _family(problem: Problem, job: int) -> str:
@@ -187,34 +201,40 @@ def _family(problem: Problem, job: int) -> str:
 
 
 def _setup_from(
-    problem: Problem, earlier: EarlierPlan, lane: Lane, last: Booking | None, job: int
+    problem: Problem,
+    earlier: EarlierPlan,
+    commitments: MachineCommitments,
+    last: Booking | None,
+    job: int,
 ) -> Exact:
     """From the lane's family: by today's table, or else the earlier one, or else the longest."""
-    assert lane.place is not None and lane.family is not None
-    setups, to = problem.setups_on(lane.place), problem.family_labels[job]
-    old, old_place = earlier.problem, earlier.places[lane.name]
+    assert commitments.index is not None and commitments.family is not None
+    setups, to = problem.setups_on(commitments.index), problem.family_labels[job]
+    old, old_index = earlier.problem, earlier.machine_indices[commitments.name]
     assert setups is not None
     by_position = isinstance(problem.family_labels, range)
-    origin: Label = f"job {lane.family}" if by_position else lane.family
+    origin: Label = f"job {lane.family}" if by_position else commitments.family
     try:
         return setups.between(origin, to)
     except InputError:
         pass
     try:
-        if old_setups := old.setups_on(old_place):
+        if old_setups := old.setups_on(old_index):
             old_to = old.family_labels[old.ids.index(problem.job_id(job))] if by_position else to
             time = old_setups.between(old.family_labels[last.old_job] if last else None, old_to)
-            if (before := _state_then(earlier, last)) and lane.name in before.setups_done:
-                family, done = before.setups_done[lane.name]
+            if (before := _state_then(earlier, last)) and commitments.name in before.setups_done:
+                family, done = before.setups_done[commitments.name]
                 time += done if family == _family(problem, job) else 0
             return tidy(time * earlier.scale)
     except ValueError:  # the earlier plan did not know this job or family
         pass
-    return max(setups.between(family, to) for family in (None, *problem.families_on(lane.place)))
+    return max(
+        setups.between(family, to) for family in (None, *problem.families_on(commitments.index))
+    )
 
 
-def shifted(lane: Lane, shift: Exact) -> Machine:
+def shifted(commitments: MachineCommitments, shift: Exact) -> Machine:
     """The lane's machine, on a clock that begins `shift` sooner."""
-    hours = [(a + shift, b + shift) for a, b in within(lane.hours, -shift, math.inf)]
-    unlimited = lane.machine.hours is None and hours == list(ALWAYS_OPEN)
-    return lane.machine if unlimited else replace(lane.machine, hours=hours)  # type: ignore[arg-type]
+    hours = [(a + shift, b + shift) for a, b in within(commitments.hours, -shift, math.inf)]
+    unlimited = commitments.machine.hours is None and hours == list(ALWAYS_OPEN)
+    return commitments.machine if unlimited else replace(commitments.machine, hours=hours)  # type: ignore[arg-type]
