@@ -44,9 +44,9 @@ class Judgement:
 
     @property
     def ratio(self) -> float | None:
-        """The objective over the bound: the furthest that it can be from the optimum.
+        """The objective divided by the bound, which limits its distance from the optimum.
 
-        None for a loss that is not optimal, as a quotient would then mean nothing.
+        It is None for a loss that is not optimal, as a quotient would then mean nothing.
         """
         if self.result is None or self.result.exact_objective is None:
             return None

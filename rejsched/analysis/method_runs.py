@@ -55,7 +55,7 @@ class Attempt:
 def attempt(
     problem: Problem, entry: Entry, time_limit: float | None, worker: Worker | None
 ) -> Attempt:
-    """In this process, or in a worker, which is stopped soon after the limit."""
+    """Run a method in this process, or in a worker that is stopped soon after the time limit."""
     if worker is None:
         return _attempt(problem, entry, time_limit)
     clock = Clock(_START_UP)
@@ -97,16 +97,17 @@ def _attempt(problem: Problem, entry: Entry, time_limit: float | None) -> Attemp
 
 @dataclass(frozen=True)
 class Optimum:
-    """Between the best bound and the best objective of all attempts on one problem."""
+    """The range in which the optimum lies: from the best bound to the best objective found."""
 
     bound: Exact
-    best: Exact | None  # None if no attempt found a schedule
+    best: Exact | None  # The best objective, or None if no attempt found a schedule.
 
     @classmethod
     def of(cls, problem: Problem, attempts: Iterable[tuple[str, Attempt]]) -> "Optimum | None":
-        """None if there is no bound, or no schedule exists.
+        """Return the range that the attempts establish, or None if there is no bound or no
+        schedule.
 
-        Raises `SolverError` if any schedule beats a bound, or a claim of infeasibility.
+        Raises `SolverError` if any schedule beats a bound, or contradicts a claim of infeasibility.
         """
         bounds, objectives, deniers = [], [], []
         for label, found in attempts:
@@ -139,7 +140,7 @@ class Optimum:
 
 
 def require_reference(name: str, problem: Problem) -> None:
-    """The method that others are measured against must aim at the optimum."""
+    """Raise an error unless the method that others are measured against aims at the optimum."""
     known = [method.name for method in METHODS.values() if method.exact]
     if name not in known:
         raise InputError(f"the reference must be {' or '.join(known)}, not {printable(name)}")
@@ -147,9 +148,10 @@ def require_reference(name: str, problem: Problem) -> None:
 
 
 def ratio(objective: Exact, reference: Exact) -> float | None:
-    """1 only if they are equal, however near they are. Otherwise None if either is negative.
+    """Return objective / reference, which is exactly 1 only if the two are equal.
 
-    With a loss on either side, a quotient does not say how far apart the two are.
+    If they differ and either is negative, the result is None, because a quotient then does not say
+    how far apart they are.
     """
     if objective == reference:
         return 1.0

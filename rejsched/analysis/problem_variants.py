@@ -17,13 +17,13 @@ Job = tuple[Any, ...]
 
 
 def _given_numbers(problem: Problem) -> dict[str, Column | ByMachine]:
-    """The job attributes that do not follow from others."""
+    """Return the job attributes that were given, rather than derived from other attributes."""
     given = problem.arguments().items()
     return {name: value for name, value in given if name in JOB_ATTRIBUTES and value is not None}
 
 
 def _lists_mandatory_jobs(problem: Problem) -> bool:
-    """As opposed to having none, or marking them by infinite penalties."""
+    """Return whether the problem lists mandatory jobs, rather than using infinite penalties."""
     return bool(problem.arguments().get("mandatory"))
 
 
@@ -43,9 +43,10 @@ def job_rows(problem: Problem) -> list[Job]:
 def with_rows(
     problem: Problem, jobs: Sequence[Job], like: Sequence[int] | None = None, **changes: Any
 ) -> Problem:
-    """With other jobs, laid out as by `job_rows`, and without ids. `changes` go to `replace`.
+    """Return a copy with other jobs, which are laid out as by `job_rows` and have no ids.
 
-    Job k is of the family of the problem's job `like[k]`; by default, of its job k.
+    `changes` are passed to `replace`. New job k has the family of the old job `like[k]`, or by
+    default that of the old job k.
     """
     cells = [iter(job) for job in jobs]
     for name, given in _given_numbers(problem).items():
@@ -64,7 +65,7 @@ def with_rows(
 
 
 def with_machines(problem: Problem, count: Any) -> Problem:
-    """Any number of identical machines; of unlike ones, the first so many."""
+    """Return a copy with `count` machines. Of machines that differ, the first `count` are kept."""
     count = whole(count, "machines", 1, MAX_MACHINES)
     if count <= problem.machines:
         return first_machines(problem, count)

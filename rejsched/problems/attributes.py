@@ -38,5 +38,8 @@ JOB_SETS = ("mandatory",)  # the positions of some jobs
 
 
 def worth_column(columns: Container[str]) -> str:
-    """The one that says what a job is worth. Only orders that must all run lack that column."""
+    """Return the name of the column that says what a job is worth.
+
+    An order problem in which every job is mandatory does not have that column.
+    """
     return next((a.column for a in (WEIGHT, REVENUE) if a.column in columns), PENALTY.column)

@@ -32,7 +32,7 @@ from rejsched.problems.tables import (
 
 AnyProblem = TypeVar("AnyProblem", bound="BaseProblem")
 Fleet = int | Iterable[Machine]
-Times = Iterable[Any] | Column  # for each job a number, or a row with one for each machine
+Times = Iterable[Any] | Column  # Each job has one number, or a row with a number for each machine.
 GivenSetups = Setups | Iterable[Setups | None] | None
 _MOST_SHOWN = 10  # A notebook lists at most this number of jobs or machines, as pandas does.
 
@@ -102,7 +102,7 @@ class BaseProblem(Frozen):
         return self._arguments_for(self._constructor({}))
 
     def rebuilt(self, changes: Mapping[str, Any]) -> Self:
-        """`replace`, but without an origin. Not part of the stable interface."""
+        """Return a changed copy as `replace` does, but with no origin. Not a stable interface."""
         constructor = self._constructor(changes)
         arguments = self._arguments_for(constructor)
         if unknown := [name for name in changes if name not in arguments]:
@@ -113,13 +113,13 @@ class BaseProblem(Frozen):
         return constructor(**{**arguments, **changes})
 
     def with_origin(self, origin: Origin) -> Self:
-        """A copy that speaks another job list's language. Not part of the stable interface."""
+        """Return a copy that has this origin. Not part of the stable interface."""
         twin = copy.copy(self)
         vars(twin)["origin"] = origin
         return twin
 
     def _constructor(self, changes: Mapping[str, Any]) -> Callable[..., Self]:
-        """What builds a copy with these changes."""
+        """Return the constructor that builds a copy with these changes."""
         return type(self)
 
     def _arguments_for(self, constructor: Callable[..., Self]) -> dict[str, Any]:
@@ -182,7 +182,7 @@ class BaseProblem(Frozen):
 
     @cached_property
     def features(self) -> tuple[Feature, ...]:
-        """What this problem has that the papers' problems lack, in words."""
+        """The features that this problem has beyond the basic problems of the papers."""
         unusual = [machine for machine in self._fleet or () if not machine.ideal]
         budget = getattr(self, "budget", None)
         found = {
@@ -199,7 +199,7 @@ class BaseProblem(Frozen):
 
     @property
     def plain(self) -> bool:
-        """Whether it is one of the papers' problems."""
+        """Whether the problem has no `features`, and so is a basic problem of the papers."""
         return not self.features
 
     def column(self, name: str, machine: int) -> Column:
@@ -228,7 +228,9 @@ class BaseProblem(Frozen):
 
     @cached_property
     def family_labels(self) -> Sequence[Label]:
-        """`families`, or else each job's position, or its id if the setups go by ids."""
+        """Each job's family. Without `families`, it is the job's id if the setups name ids, and
+        otherwise the job's position.
+        """
         if self.families is not None:
             return self.families
         positions = range(self._jobs)
@@ -241,7 +243,7 @@ class BaseProblem(Frozen):
         return self._ids if by_id else positions
 
     def families_on(self, machine: int) -> list[Label]:
-        """Those of the jobs that can run there, each once."""
+        """Return the distinct families of the jobs that can run on the machine."""
         barred = self.column("duration", machine).infinite
         found = {str(f): f for job, f in enumerate(self.family_labels) if job not in barred}
         return list(found.values())
@@ -250,14 +252,14 @@ class BaseProblem(Frozen):
         return self.setups[machine] if isinstance(self.setups, tuple) else self.setups
 
     def setup_time(self, machine: int, previous: int | None, job: int) -> Exact:
-        """Between two jobs, by position. `previous` is None before the machine's first job."""
+        """Return the setup time between two jobs. `previous` is None for a machine's first job."""
         if (setups := self.setups_on(machine)) is None:
             return 0
         labels = self.family_labels
         return setups.between(None if previous is None else labels[previous], labels[job])
 
     def machine_name(self, machine: int) -> str:
-        """Its name, or else its number from 1."""
+        """Return the machine's name, or its number from 1 if it has no name."""
         name = self._fleet[machine].name if self._fleet else None
         return str(machine + 1) if name is None else name
 
@@ -274,7 +276,7 @@ class BaseProblem(Frozen):
         return self.columns[name].values()
 
     def job_id(self, job: int) -> str:
-        """One of `ids`, without spelling out a million others."""
+        """Return one job's id without building `ids`, which is slow for a million jobs."""
         return self._ids[job] if self._ids else str(job + 1)
 
     def job_name(self, job: int) -> str:
@@ -376,7 +378,10 @@ class BaseProblem(Frozen):
                 used.require_times(self.families_on(machine))
 
     def _one_duration_each(self, instead: str) -> Column:
-        """The durations at speed 1, where they are to stand for what jobs are worth."""
+        """Return the durations at speed 1, for use as the jobs' default worth.
+
+        If a job's duration differs by machine, the error asks for the argument `instead`.
+        """
         shortest = self.columns["duration"]
         if table := self.tables.get("duration"):
             longest = extreme(table, max, table)
@@ -404,7 +409,7 @@ def _parameters(constructor: Callable[..., Any]) -> tuple[str, ...]:
 
 
 def sized(values: Any, name: str) -> Any:
-    """The first column of a problem, in a form whose length is the number of jobs."""
+    """Return a constructor's first argument in a form whose length is the number of jobs."""
     keep = isinstance(values, Column | ByMachine) or getattr(values, "ndim", 1) == 2
     return values if keep else listed(values, name)
 

@@ -8,12 +8,12 @@ from typing import Any
 
 
 class Calendar:
-    """Open periods that rise and do not touch, in any exact numbers. Both ends are included."""
+    """A machine's open periods, sorted and not touching. Each period includes both its ends."""
 
     def __init__(self, periods: Sequence[tuple[Any, Any]]) -> None:
         self.opens = [opens for opens, _ in periods]
         self.closes = [closes for _, closes in periods]
-        # The open time before each period, and then in all.
+        # `before[k]` is the open time before period k. The last item is the total open time.
         self.before = [*accumulate((b if b == math.inf else b - a for a, b in periods), initial=0)]
         self._longest = max((b - a for a, b in periods), default=0)
 
@@ -47,7 +47,10 @@ class Calendar:
     def run_after_setup(
         self, free: Any, setup: Any, early: bool, release: Any, length: Any, pause: bool
     ) -> tuple[Any, Any] | None:
-        """`earliest`, on a machine that is `free` from then on but must first be set up."""
+        """Return a job's first (start, end) after a setup, or None if they never fit.
+
+        The machine is free from `free` on. The setup waits for the release unless `early` is set.
+        """
         if setup:
             done = self.earliest(free if early else max(free, release), setup, pause=True)
             if done is None:

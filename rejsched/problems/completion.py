@@ -43,5 +43,5 @@ class CompletionProblem(BaseProblem):
 
     @cached_property
     def penalties(self) -> tuple[Any, ...]:
-        """Exact numbers; `math.inf` for a mandatory job."""
+        """Each job's exact penalty, which is `math.inf` for a mandatory job."""
         return self.columns["penalty"].values()

@@ -62,7 +62,7 @@ class DeadlineProblem(BaseProblem):
 
     @cached_property
     def deadlines(self) -> tuple[Any, ...]:
-        """Exact numbers, or rows of them; `math.inf` for a job without a deadline."""
+        """Each job's exact deadline or row of deadlines. It is `math.inf` if the job has none."""
         return self._values("deadline")
 
     @cached_property

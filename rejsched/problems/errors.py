@@ -60,9 +60,9 @@ def printable(text: object, width: int = 60) -> str:
 
 
 def encodable(value: Any) -> Any:
-    """Text, or lists and dicts of it, with an escape for each half of a surrogate pair.
+    """Return the value with lone surrogates escaped in its text, also inside lists and dicts.
 
-    JSON and undecodable file names can hold such halves, but UTF-8 cannot.
+    JSON and undecodable file names can hold lone surrogates, but UTF-8 cannot.
     """
     if isinstance(value, str):
         return value.encode(errors="backslashreplace").decode()
@@ -74,6 +74,6 @@ def encodable(value: Any) -> Any:
 
 
 def first_few(names: Iterable[str], count: int, most: int) -> str:
-    """At most `most` of the `count` names, and how many are left out."""
+    """Join the first `most` of the `count` names, and say how many are left out."""
     listed = ", ".join(printable(name, 30) for name in islice(names, most))
     return f"{listed} and {count - most:,} more" if count > most else listed

@@ -68,13 +68,13 @@ class Machine:
 
     @property
     def ideal(self) -> bool:
-        """Whether it is the papers' machine in all but name."""
+        """Whether it is always open, has speed 1 and energy rate 1, and costs nothing."""
         free = not (self.cost or self.fixed_cost)
         return free and self.speed == self.rate == 1 and self.hours in (None, ALWAYS_OPEN)
 
 
 def open_periods(machine: Machine) -> tuple[tuple[Exact, Any], ...]:
-    """Its hours, or one endless period if it has none."""
+    """Return the machine's open periods. A machine without hours has one endless period."""
     return ALWAYS_OPEN if machine.hours is None else machine.hours
 
 
@@ -100,7 +100,7 @@ def _periods(hours: Any, label: str) -> tuple[tuple[Exact, Any], ...]:
 
 
 def count_and_fleet(machines: Any) -> tuple[int, tuple[Machine, ...] | None]:
-    """From a count, or a list of machines."""
+    """Return the number of machines, and the machines themselves if a list was given."""
     if isinstance(machines, Machine):
         machines = [machines]
     if isinstance(machines, str) or not isinstance(machines, Iterable):

@@ -135,11 +135,11 @@ class MakespanProblem(BaseProblem):
 
     @cached_property
     def penalties(self) -> tuple[Any, ...]:
-        """Exact numbers; `math.inf` for a mandatory job."""
+        """Each job's exact penalty, which is `math.inf` for a mandatory job."""
         return self.columns["penalty"].values()
 
     def infeasibility(self) -> str | None:
-        """For a plain problem: why no schedule exists, or None if one does."""
+        """Return why a plain problem has no schedule, or None if it has one."""
         self.require_plain()
         work = self.columns["duration"].total(self.mandatory)
         if self.budget is None or work <= self.budget:
@@ -148,7 +148,7 @@ class MakespanProblem(BaseProblem):
 
 
 def over_budget(work: Exact, budget: Exact) -> str:
-    """Says that the mandatory jobs need too much."""
+    """Return the message that the mandatory jobs need more than the budget."""
     return (
         f"the mandatory jobs take {spell(work)} in all, "
         f"which is more than the budget of {spell(budget)}"
@@ -156,7 +156,10 @@ def over_budget(work: Exact, budget: Exact) -> str:
 
 
 def plain_infeasibility(problem: object) -> str | None:
-    """Why no schedule exists, where that takes no search. With other features it may take one."""
+    """Return why a plain makespan problem has no schedule, and None in every other case.
+
+    For a problem with features, only a search can tell.
+    """
     if isinstance(problem, MakespanProblem) and problem.plain:
         return problem.infeasibility()
     return None

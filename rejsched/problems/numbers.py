@@ -25,7 +25,8 @@ PLAIN_DECIMALS = re.compile(r"\d{1,40}(\.\d{1,40})?", re.ASCII)
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*+)\.?(\d*+)(?:[eE]([+-]?\d{1,6}))?", re.ASCII)
 _QUOTIENT = re.compile(r"([+-]?\d{1,400})/(0*[1-9]\d{0,400})", re.ASCII)
 _INFINITE = (1, 0)  # as (numerator, denominator)
-_LONGEST_TEXT = 400  # also the largest exponent; checked first, so that no huge number is built
+# Longer text and larger exponents are refused first, so that no huge number is built.
+_LONGEST_TEXT = 400
 
 
 class NotANumber(ValueError):
@@ -92,7 +93,7 @@ def exact(value: object, name: str) -> Exact:
 
 
 def whole(value: object, name: str, least: int, most: int) -> int:
-    """A whole number in a range."""
+    """Return the value as an int, or raise an error unless it is whole and within the range."""
     integral = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not integral or not least <= int(value) <= most:  # type: ignore[call-overload]
         raise InputError(
@@ -125,7 +126,7 @@ def float_toward(value: Exact, side: float) -> float:
 
 
 def last_place(value: Exact, digits: int) -> Fraction:
-    """The power of ten in which a positive number's last significant digit counts."""
+    """Return the place value of the last of a positive number's first `digits` digits."""
     exponent = len(str(value.numerator)) - len(str(value.denominator))
     if value < Fraction(10) ** exponent:
         exponent -= 1
@@ -133,13 +134,13 @@ def last_place(value: Exact, digits: int) -> Fraction:
 
 
 def to_digits(value: Exact, digits: int, rounding: Rounding = round) -> Exact:
-    """A number >= 0, rounded to so many significant digits."""
+    """Round a number >= 0 to `digits` significant digits."""
     place = last_place(value, digits) if value else Fraction(1)
     return tidy(rounding(value / place) * place)
 
 
 def is_decimal(value: Exact) -> bool:
-    """Whether its decimal spelling ends."""
+    """Return whether the number has a finite decimal expansion."""
     return not 10 ** value.denominator.bit_length() % value.denominator
 
 
@@ -222,7 +223,7 @@ class Column:
 
     @classmethod
     def of_signed(cls, values: list[Any], name: Callable[[int], str]) -> "Column":
-        """`of`, for numbers that may also be negative, or infinitely large."""
+        """Convert numbers as `of` does, but allow negative numbers and positive infinity."""
         negative = [str(value).lstrip().startswith("-") for value in values]
         sizes = [
             (value.lstrip()[1:] if isinstance(value, str) else -value) if minus else value
@@ -239,7 +240,10 @@ class Column:
 
     @classmethod
     def _of_plain_decimals(cls, values: list[Any]) -> "Column | None":
-        """The usual case, several times faster: each distinct value is spelled out once."""
+        """Convert plain decimals quickly, by parsing each distinct value once.
+
+        Returns None if some value needs the general conversion.
+        """
         parts: dict[Any, tuple[int, int]] = {}
         for value in set(values):
             if PLAIN_DECIMALS.fullmatch(text := str(value)):
@@ -279,7 +283,7 @@ class Column:
         return tuple(values)
 
     def at(self, job: int) -> Exact | float:
-        """One of `values`."""
+        """Return one job's number, without building all of `values`."""
         if job in self.infinite:
             return math.inf
         top, bottom = self.unit.numerator, self.unit.denominator

@@ -104,7 +104,7 @@ class OrderProblem(BaseProblem):
 
     @cached_property
     def revenues(self) -> tuple[Exact, ...] | None:
-        """Exact numbers. Like the five that follow, it is None if it was not given."""
+        """The exact revenues. Every job attribute of an order problem is None if it was not given."""
         return self._given("revenue")
 
     @cached_property

@@ -23,16 +23,19 @@ SECONDS: dict[str, Exact] = {
 
 @dataclass(frozen=True)
 class Origin:
-    """How a job list was written, so that output can speak its language."""
+    """Records the units, dates and headers of a job list, so that output can use the same ones."""
 
-    unit: str | None = None  # of durations: a key of SECONDS
+    unit: str | None = None  # The unit of the durations, which is a key of SECONDS.
     start: datetime | None = None  # the date and time of time 0
-    columns: Mapping[str, str] = field(default_factory=dict)  # role -> header
-    others: Mapping[str, Sequence[Any]] = field(default_factory=dict)  # header -> one cell a job
-    path: Path | None = None  # never to be overwritten
+    # Maps each role, such as "deadline", to the header of its column.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    # Maps the header of each column without a role to its cells, one for each job.
+    others: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    path: Path | None = None  # The file that was read. Output must never overwrite it.
     format: str | None = None  # the name of the file format that it was read as
-    release_guessed: bool = field(default=False, kw_only=True)  # from a header, not on request
-    # id -> the negative time of a deadline before the start, which the problem itself has as 0
+    # Whether a column was taken as release dates because of its header, without being asked for.
+    release_guessed: bool = field(default=False, kw_only=True)
+    # Maps the id of each overdue job to its negative deadline. The problem itself stores 0.
     overdue: Mapping[str, Exact] = field(default_factory=dict, kw_only=True)
 
     def passed_on(self, old: Any, new: Any, changed: Collection[str]) -> Any:

@@ -51,7 +51,7 @@ class Schedule:
         object.__setattr__(self, "starts", times or None)
 
     def completed(self, jobs: int, machines: int) -> "Schedule":
-        """With idle machines listed; and if no job is listed as rejected, all unplaced ones."""
+        """Return a copy that lists idle machines, and rejects unplaced jobs if it rejected none."""
         rejected: Iterable[int] = self.rejected
         if not rejected:
             placed = set(chain.from_iterable(self.machines))
@@ -80,7 +80,7 @@ class Schedule:
                 yield run.job, timing.machine, tidy(span[0]), tidy(span[1])
 
     def timeline(self, durations: tuple[Exact, ...]) -> Iterator[tuple[int, int, Exact, Exact]]:
-        """`runs`, on identical machines that are always open."""
+        """Yield (job, machine, start, end) for identical machines that are always open."""
         for machine, jobs in enumerate(self.machines):
             end: Exact = 0
             for job in jobs:
@@ -90,7 +90,7 @@ class Schedule:
 
 
 def sequences_of(schedule: Schedule) -> Assignment:
-    """Its machines' jobs, as lists that a search may change."""
+    """Return each machine's jobs as a list that a search may change."""
     return list(map(list, schedule.machines))
 
 

@@ -17,7 +17,7 @@ Label = int | str
 
 def label_of(value: object) -> Label:
     """Whole numbers stay numbers, and all else becomes text. Labels match by their spelling."""
-    if type(value) is int:  # by far the commonest, and much quicker to tell
+    if type(value) is int:  # Plain ints are the most common labels, and this test is the fastest.
         return value
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     return int(value) if whole and not isinstance(value, bool) else str(value)  # type: ignore[call-overload]
@@ -27,7 +27,8 @@ class _ByFamily:
     """A time for each family, or one for all. A missing one counts as infinite in `times`."""
 
     def __init__(self, values: Any, name: Callable[[Label], str]) -> None:
-        self.labels: Sequence[Label] | None = None  # None if one number stands for all
+        # The families that have a time, or None if one number applies to all families.
+        self.labels: Sequence[Label] | None = None
         self.by_position = not hasattr(values, "items")
         if getattr(values, "shape", None) == ():  # one of numpy's numbers
             values = values[()]
@@ -46,14 +47,14 @@ class _ByFamily:
         self.times = Column(times.counts, times.unit, blank)
 
     def counts(self, families: Sequence[str]) -> list[int]:
-        """In the unit of `times`, with 0 for a family that has no time."""
+        """Return each family's time as a multiple of the unit of `times`, or 0 if it has none."""
         counts = self.times.counts
         if self.labels is None:
             return [counts[0]] * len(families)
         return [0 if k is None else counts[k] for k in map(self._places.get, families)]
 
     def lacking(self, families: set[str]) -> set[str]:
-        """Those of the families that have no time."""
+        """Return the families among these that have no time."""
         if self.labels is None:
             return set()
         blank = {str(self.labels[place]) for place in self.times.infinite}
@@ -65,7 +66,7 @@ class _ByFamily:
         return None if isinstance(time, float) else time
 
     def plain(self) -> Any:
-        """As a number, a list or a dict."""
+        """Return the times as a number, a list or a dict."""
         values = [None if time == math.inf else time for time in self.times.values()]
         if self.labels is None or self.by_position:
             return values[0] if self.labels is None else values
@@ -74,7 +75,7 @@ class _ByFamily:
 
 @lru_cache(maxsize=1)
 def _index(labels: tuple[Label, ...]) -> tuple[Sequence[Label], dict[str, int]]:
-    """The labels and their places. Cached, so that the rows of a table share one copy."""
+    """Return the labels and their positions. The cache lets a table's rows share one copy."""
     return labels, _places(labels)
 
 
@@ -133,7 +134,7 @@ class Setups(Frozen):
 
     @property
     def times(self) -> Any:
-        """Exact numbers, as one number, a list, a dict, or lists or dicts of those."""
+        """The exact setup times: one number, a list, a dict, or lists or dicts of those."""
         if self._rows is None:
             return self._to.plain()
         rows = [row.plain() for row in self._rows.values()]
@@ -141,7 +142,7 @@ class Setups(Frozen):
 
     @property
     def first(self) -> Any:
-        """Exact numbers, as one number, a list or a dict."""
+        """The exact setup times before a machine's first job: one number, a list or a dict."""
         return self._first.plain()
 
     def between(self, origin: Label | None, to: Label) -> Exact:
@@ -184,7 +185,7 @@ class Setups(Frozen):
 
     @cached_property
     def _total(self) -> Exact:
-        """It tells most unequal tables apart, which saves comparing their cells."""
+        """A sum of the times. It tells most unequal tables apart without comparing their cells."""
         return sum(sum(part.times.counts) * part.times.unit for part in self._parts())
 
     def __repr__(self) -> str:
@@ -204,7 +205,7 @@ class Setups(Frozen):
 
     @cached_property
     def unit(self) -> Fraction | None:
-        """Every time is a whole multiple of it. None if all are 0."""
+        """A number of which every setup time is a whole multiple, or None if all times are 0."""
         units = {part.times.unit for part in self._parts() if any(part.times.counts)}
         return common_unit(*units) if units else None
 
@@ -223,7 +224,7 @@ class Setups(Frozen):
 
     @property
     def named_families(self) -> set[str]:
-        """Those that `times` or `first` give by label, as opposed to by position."""
+        """The families that `times` or `first` give by label, rather than by position."""
         first = () if self._first.by_position else map(str, self._first.labels or ())
         return set(first).union(() if self.by_position else self.labels or ())
 
@@ -250,7 +251,11 @@ class Setups(Frozen):
                 raise self._missing(origin, next(to for to in families if str(to) in lacking))
 
     def in_ticks(self, families: Sequence[str], tick: Fraction) -> tuple[list[int], list[Any]]:
-        """The first setups; and a row for each family, or the setup to each. A gap counts as 0."""
+        """Return the first setups and the later setups as whole ticks. A missing time is 0.
+
+        The later setups are a row for each family if `times` is a table, and otherwise the time to
+        change to each family.
+        """
 
         def scaled(part: _ByFamily | None) -> list[int]:
             if part is None:
@@ -268,7 +273,7 @@ def _naming(origin: Label) -> Callable[[Label], str]:
 
 
 def _table_rows(times: Any) -> list[tuple[Any, Any]] | None:
-    """(the family that a row changes from, the row); None unless `times` is a table."""
+    """Return a (family changed from, row) pair for each row, or None if `times` is no table."""
     if hasattr(times, "iterrows"):
         _places(list(map(label_of, times.columns)))  # refuses a header that appears twice
         columns = {name: listed(times[name], "setup times") for name in times.columns}
@@ -290,7 +295,7 @@ def _table_rows(times: Any) -> list[tuple[Any, Any]] | None:
 
 
 def one_each(given: Any, machines: int) -> tuple[Setups, ...]:
-    """From a list with the setups of each machine, or None for one that needs none."""
+    """Return each machine's `Setups` from a list, in which None means that it needs no setups."""
     items = list(given) if isinstance(given, list | tuple) else [given]
     if not all(item is None or isinstance(item, Setups) for item in items):
         raise InputError("setups must be rs.Setups(...), or a list with one for each machine")
@@ -302,7 +307,10 @@ def one_each(given: Any, machines: int) -> tuple[Setups, ...]:
 def require_families(
     setups: Setups, families: Sequence[Label], implied: bool, job_name: Callable[[int], str]
 ) -> None:
-    """Lists go by position, so they must cover every family. Labels are checked where needed."""
+    """Raise an error unless setups that are given by position cover every family.
+
+    Setups that are given by label are checked later, for each machine that uses them.
+    """
     for what, count in setups.list_lengths().items():
         if implied and count != len(families):
             raise InputError(

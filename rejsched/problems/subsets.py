@@ -1,4 +1,4 @@
-"""A problem with only some of its jobs or machines. Both follow from `BaseProblem.arguments`."""
+"""Copies of a problem that have only some of its jobs or machines."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +10,7 @@ from rejsched.problems.tables import ByMachine
 
 
 def only_jobs(problem: AnyProblem, jobs: Sequence[int]) -> AnyProblem:
-    """The jobs at these positions, in this order. Jobs without ids are numbered anew."""
+    """Return a copy with only these jobs, in this order. Jobs without ids are renumbered."""
     changes: dict[str, Any] = {}
     for name, value in problem.arguments().items():
         if value is None:
@@ -28,7 +28,7 @@ def only_jobs(problem: AnyProblem, jobs: Sequence[int]) -> AnyProblem:
 
 
 def first_machines(problem: AnyProblem, count: int) -> AnyProblem:
-    """On the first `count` machines. Every job keeps its weight or penalty."""
+    """Return a copy with the first `count` machines. Every job keeps its weight or penalty."""
     arguments = problem.arguments()
     changes: dict[str, Any] = {
         name: ByMachine(value.columns[:count])
@@ -39,7 +39,8 @@ def first_machines(problem: AnyProblem, count: int) -> AnyProblem:
     if isinstance(problem.setups, tuple):
         changes["setups"] = problem.setups[:count]
     fewer = problem.replace(**changes)
-    # A job that loses all its machines also loses the duration that said what it is worth.
+    # A default weight comes from the duration, which changes if the job can no longer run anywhere.
+    # Such weights are therefore passed on explicitly.
     keys = {name: JOB_ATTRIBUTES[name].column for name in problem.implied_arguments}
     worth = problem.columns
     lost = {name: worth[key] for name, key in keys.items() if worth[key] != fewer.columns[key]}

@@ -45,14 +45,14 @@ def has_rows(items: list[Any]) -> bool:
 
 
 def is_blank(value: Any) -> bool:
-    """pandas turns None into NaN or NA."""
+    """Return whether a cell is None, or the NaN or NA into which pandas turns None."""
     return value is None or type(value).__name__ == "NAType" or value != value
 
 
 def machine_columns(
     items: list[Any], machines: int, name: Callable[[int], str]
 ) -> tuple[list[Column], list[frozenset[int]]]:
-    """Each machine's column, and the jobs whose cell in it is blank. Those count as infinite."""
+    """Return each machine's column, and the jobs with a blank cell in it. Blanks are infinite."""
     kinds = {kind: _is_row(kind) for kind in set(map(type, items))}
     rows = [
         (item if type(item) in (list, tuple) else listed(item, name(job)))
@@ -78,7 +78,10 @@ def machine_columns(
 def extreme(
     columns: Sequence[Column], pick: Callable[..., Any], barred: Sequence[Column]
 ) -> Column:
-    """For each job, `pick` (min or max) of its cells, leaving out those infinite in `barred`."""
+    """Return each job's minimum or maximum over the machines, as `pick` says.
+
+    A machine is skipped for a job whose cell in `barred` is infinite.
+    """
     unit = common_unit(*(column.unit for column in columns))
     skip, cells = math.inf if pick is min else -1, []
     for column, bar in zip(columns, barred, strict=True):

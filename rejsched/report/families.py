@@ -8,7 +8,7 @@ from rejsched.problems import InputError, Problem
 
 class Shade(NamedTuple):
     fill: str
-    ink: str  # of text on it
+    ink: str  # The colour of text that is drawn on this shade.
 
 
 # Red, black and grey are left out: they mean late, setup and idle.
@@ -39,7 +39,10 @@ class FamilyColours(NamedTuple):
 
 
 def family_colours(problem: Problem) -> FamilyColours | None:
-    """None without families. Colours depend on the problem alone, so its plans can be compared."""
+    """Return the families' colours, or None if the problem has no families.
+
+    Colours depend on the problem alone, so that its plans can be compared.
+    """
     if not problem.families:
         return None
     names = list(map(str, problem.families))
@@ -55,7 +58,7 @@ def family_colours(problem: Problem) -> FamilyColours | None:
 
 
 def chosen_colours(problem: Problem, by_family: bool | None) -> FamilyColours | None:
-    """As `Result.plot` was asked; None if the bars are not to be coloured by family."""
+    """Return the colours that `Result.plot` was asked for, or None if bars ignore families."""
     colours = family_colours(problem)
     if by_family and colours is None:
         raise InputError("the chart cannot be coloured by family: the jobs have no families")

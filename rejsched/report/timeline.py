@@ -16,10 +16,11 @@ from rejsched.problems.numbers import Exact
 Period = tuple[float, float]
 
 # While every machine is closed the axis is shortened, so that nights leave room for the work.
-_ONE_GAP = 0.025  # the most that one such stretch takes, as a share of the open time
-_ALL_GAPS = 0.12  # and all of them together
+_ONE_GAP = 0.025  # One closed stretch takes at most this share of the open time on the axis.
+_ALL_GAPS = 0.12  # All closed stretches together take at most this share of the open time.
 
-_WIDEST = 1.5  # makespans; a longer axis would leave the jobs too little room
+# The axis is at most this multiple of the makespan, so that the jobs keep enough room.
+_WIDEST = 1.5
 
 
 class DrawnRun(NamedTuple):
@@ -61,7 +62,7 @@ def _open_periods(calendar: Calendar, start: Exact | float, end: Exact | float) 
 
 
 def _between(periods: Iterable[Period], end: float) -> list[Period]:
-    """What the periods, which may overlap, leave of the time from 0 to `end`."""
+    """Return the gaps that the periods, which may overlap, leave between 0 and `end`."""
     gaps, reached = [], 0.0
     for opens, closes in [*sorted(periods), (end, end)]:
         if opens > reached:
@@ -71,7 +72,7 @@ def _between(periods: Iterable[Period], end: float) -> list[Period]:
 
 
 def closed_periods(problem: Problem, end: float) -> dict[int, list[Period]]:
-    """For each machine that is ever closed before `end`."""
+    """Return the closed periods before `end` of each machine that has any."""
     if Feature.HOURS not in problem.features:
         return {}
     closed = (_between(_open_periods(m.calendar, 0, end), end) for m in problem.fleet)
@@ -98,7 +99,7 @@ class TimeAxis(NamedTuple):
         return cls(times, [*accumulate(widths, initial=0.0)], sorted(shortened))
 
     def place(self, time: Any) -> Any:
-        """Of a number or an array."""
+        """Return where a time, or an array of times, is drawn on the axis."""
         return self._mapped(time, self.times, self.places)
 
     def time(self, place: Any) -> Any:
@@ -111,7 +112,7 @@ class TimeAxis(NamedTuple):
 
 
 def last_moment(problem: Problem, makespan: float, longest: float = 0) -> float:
-    """Late deadlines and the `longest` rejected job widen a chart, within limits."""
+    """Return where the axis ends. Late deadlines and the `longest` rejected job extend it."""
     wanted = [makespan, longest]
     for name in ("deadline", "due"):
         if times := problem.columns.get(name):

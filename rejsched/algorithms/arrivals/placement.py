@@ -1,4 +1,4 @@
-"""Where an arriving job would go: by dealing all queues anew, or into one machine's queue."""
+"""Finds room for an arriving job, in one machine's queue or by reassigning all waiting jobs."""
 
 from bisect import insort
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 from rejsched.algorithms.arrivals.queues import Offer, Queue, Slot, Task
 from rejsched.problems import Problem
 
-_MOST_REDEALT = 200  # waiting jobs; it limits the work for one arrival
+# Waiting jobs are reassigned only up to this number, which limits the work for one arrival.
+_MOST_REDEALT = 200
 
 
 class Floor:
@@ -19,7 +20,7 @@ class Floor:
         self._any_place_will_do = problem.kind == "deadline" and problem.setups is None
 
     def offer(self, job: int, now: Any) -> Offer | None:
-        """None if no place was found at which every accepted job meets its deadline."""
+        """Return the best offer for the job, or None if none lets every job meet its deadline."""
         if self._alike:
             tasks = [self.queues[0].task(job)] * len(self.queues)
         else:
@@ -34,7 +35,9 @@ class Floor:
         return min(offers, key=lambda offer: offer[:2], default=None)
 
     def _redealt(self, new: Task, now: Any) -> Offer | None:
-        """Each waiting job, by least slack, goes to the first free machine that suits it."""
+        """Reassign the waiting jobs in order of slack, each to the first free machine that suits
+        it.
+        """
         for queue in self.queues:
             queue.settle(now)
         used = [queue for queue in self.queues if not queue.opening_cost]
@@ -68,7 +71,10 @@ def _cost(slots: list[Slot]) -> float:
 
 
 def _inserted(choices: list[tuple[Queue, Task]], now: Any) -> Offer | None:
-    """The best offer of one queue. Queues are tried by an optimistic estimate, while it can win."""
+    """Return the best insertion into one queue.
+
+    Queues are tried in the order of an optimistic estimate, until none can beat the best offer.
+    """
     estimates = sorted(
         (task.cost + queue.opening_cost, 0, max(now, queue.end) + task.length, k)
         for k, (queue, task) in enumerate(choices)

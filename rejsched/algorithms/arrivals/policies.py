@@ -13,8 +13,9 @@ from rejsched.algorithms.outcome import Outcome
 from rejsched.problems import Problem
 from rejsched.runtime.clock import Clock
 
-_MEMORY = 500  # arrivals from which the price is learned, so that it follows a change in demand
-# The price is learned again once this share of them is new. More often is slow, and no better.
+# The price is learned from this number of recent arrivals, so that it follows changes in demand.
+_MEMORY = 500
+# The price is learned again once this share of those arrivals is new. More often is no better.
 _RELEARN_AFTER = 1 / 20
 # The rest were tuned on the `windows` set of benchmarks/sets.py, with seeds 1 to 3 and 20 to 36.
 # The usual window is the mean of `_window` over recent jobs. When that much work is waiting, a job
@@ -23,7 +24,8 @@ _BACKLOG_SHARE = 0.9
 # The share falls by this for each usual window that the job could still wait, as it can make way.
 _PATIENCE_SHARE = 0.1
 _UNDERLOAD_POWER = 4  # the rate falls quickly with a load below 1, where nearly every job fits
-_BURST_WINDOWS = 0.4  # added to the time over which the load is measured, which may be 0
+# The load is measured over a time that may be 0, so this share of a usual window is added.
+_BURST_WINDOWS = 0.4
 
 
 def first_come(problem: Problem, clock: Clock) -> Outcome:
@@ -83,7 +85,7 @@ class _Prices:
 
 
 def _window(job: Arrival) -> float:
-    """From its release until its deadline, or until lateness has cost all of its weight."""
+    """Return the time from the job's release until its deadline, or until it is worthless."""
     worthless = float(job.due) + float(job.weight) / job.late_cost if job.late_cost else math.inf
     return max(0.0, float(min(job.deadline, worthless) - job.release))
 

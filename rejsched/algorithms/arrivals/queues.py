@@ -11,12 +11,14 @@ from rejsched.problems import Problem
 from rejsched.problems.timing import Timing, lateness
 
 # Both limit the work for one arrival, however long a queue grows.
-_MOST_MOVABLE = 100  # jobs at the end of a queue; those before them keep their times
-_POSITIONS_TRIED = 4  # in a queue, beside its end
+# Only this number of jobs at the end of a queue may move. Earlier jobs keep their times.
+_MOST_MOVABLE = 100
+# An arriving job is tried at this number of positions in a queue, and also at its end.
+_POSITIONS_TRIED = 4
 
 
 class Task(NamedTuple):
-    """A job's terms on one machine."""
+    """A job's times and costs on one machine."""
 
     job: int
     length: Any
@@ -30,18 +32,18 @@ class Task(NamedTuple):
 class Slot(NamedTuple):
     task: Task
     setup: Any
-    begins: Any  # the start of its setup, or else its own
+    begins: Any  # When the job's setup begins, or the job itself if it has no setup.
     start: Any
     end: Any
-    cost: float  # of its lateness and its setup
+    cost: float  # The cost of the job's lateness and of its setup.
 
 
 class Offer(NamedTuple):
     """A place for a job. Offers are ranked by their first three fields."""
 
-    cost: float  # what the plan's cost rises by
-    setup: Any  # what the time for setups rises by
-    end: Any  # of the last job on its machine
+    cost: float  # The increase in the plan's cost.
+    setup: Any  # The increase in the total setup time.
+    end: Any  # When the last job on the chosen machine would end.
     queue: "Queue"
     slot: Slot
     waiting: dict["Queue", list[Slot]]  # the new list of each machine that changes
@@ -56,7 +58,8 @@ class Queue:
         self.settled: list[Slot] = []
         self.waiting: list[Slot] = []
         self.end: Any = 0
-        # Charged to the first job. Gains that were missed because of it are taken off.
+        # The machine's fixed cost is charged to its first job, less the gains already missed
+        # because of that cost.
         self.opening_cost = float(machine.fixed_cost)
         self._problem, self._setups = problem, problem.setups_on(index)
         self._time_cost = float(machine.cost)
@@ -65,7 +68,7 @@ class Queue:
         self._setup_times: dict[tuple[object, object], Any] = {}
 
     def task(self, job: int) -> Task | None:
-        """None if the job cannot run here."""
+        """Return the job's times and costs on this machine, or None if it cannot run here."""
         timing = self._timing
         if (length := timing.length(job)) is None:
             return None
@@ -77,13 +80,13 @@ class Queue:
         return Task(job, length, timing.release(job), deadline, due, late_cost, cost)
 
     def settle(self, now: Any) -> None:
-        """A job whose setup or work has begun no longer moves."""
+        """Settle the jobs whose setup or work has begun, so that they no longer move."""
         waiting = self.waiting
         while waiting and (waiting[0].begins < now or len(waiting) > _MOST_MOVABLE):
             self.settled.append(waiting.pop(0))
 
     def offer(self, task: Task, now: Any) -> Offer | None:
-        """The best of the places tried at which every job meets its deadline."""
+        """Return the best tried position at which every job meets its deadline, or None."""
         waiting, best = self.waiting, None
         self.settle(now)
         for position in self._positions(task, now):
@@ -112,7 +115,7 @@ class Queue:
             self.opening_cost = 0.0
 
     def _positions(self, task: Task, now: Any) -> list[int]:
-        """The most promising: with the least setup, and then nearest to the order of due dates."""
+        """Return the positions to try: by least added setup, then nearest to due-date order."""
         if not (positions := list(self._positions_with_room(task, now))):
             return []
         in_order = sum(slot.task.due <= task.due for slot in self.waiting)
@@ -127,9 +130,9 @@ class Queue:
         ]
 
     def _positions_with_room(self, task: Task, now: Any) -> Iterator[int]:
-        """Those at which the job would fit if there were no setups and no closed time."""
+        """Yield the positions at which the job would fit without setups and closed time."""
         ready, latest_end = max(now, task.release), task.deadline
-        latest_start = math.inf  # of the job after the place
+        latest_start = math.inf  # The latest time at which the job after this position may start.
         for position in range(len(self.waiting), -1, -1):
             before = self.before(position)
             end = (before.end if before and before.end > ready else ready) + task.length
@@ -162,7 +165,7 @@ class Queue:
         return added
 
     def _timed(self, position: int, tasks: Sequence[Task], now: Any) -> list[Slot] | None:
-        """From that place on; None if one misses its deadline."""
+        """Time the tasks in order from that position on. Return None if one misses its deadline."""
         before, slots = self.before(position), []
         for task in tasks:
             if (before := self.slot(before, task, now)) is None:
@@ -171,7 +174,10 @@ class Queue:
         return slots
 
     def slot(self, before: Slot | None, task: Task, now: Any) -> Slot | None:
-        """The job's earliest run after another. Not even its setup begins before `now`."""
+        """Return the job's earliest run after another, or None if it would miss its deadline.
+
+        Neither the job nor its setup begins before `now`.
+        """
         free = before.end if before and before.end > now else now
         setup = self._setup(before, task.job) if self._setups else 0
         if (spans := self._timing.spans(free, setup, task.release, task.length)) is None:

@@ -26,13 +26,13 @@ class Arrival(NamedTuple):
     deadline: Any
     due: Any
     late_cost: Any
-    weight: Any  # or its revenue, or its penalty
+    weight: Any  # The job's weight, revenue or penalty, whichever the problem has.
     family: Label | None
     mandatory: bool
-    # The rest is about the place that was found for it; None if there is none.
+    # The remaining fields describe where the job would run. They are None if it fits nowhere.
     machine: int | None
     end: Any
-    setup: Any  # what the time for setups rises by
+    setup: Any  # The increase in the total setup time.
     gain: float | None  # its weight, less what the plan's cost rises by
 
 
@@ -44,14 +44,14 @@ class State:
     fleet: tuple[Machine, ...]
     free: tuple[Any, ...]  # when each machine will have done the jobs accepted so far
     past: Sequence[Arrival]  # every earlier job
-    accepted: Sequence[bool]  # for each of those
+    accepted: Sequence[bool]  # Whether each job in `past` was accepted.
 
 
 Policy = Callable[[Arrival, State], bool]
 
 
 def replay(problem: Problem, policy: Policy, clock: Clock) -> Outcome:
-    """The policy is asked about each job that has a place and is not mandatory."""
+    """Play the arrivals in order, and ask the policy about each optional job that fits."""
     floor = Floor(problem)
     queues = floor.queues
     releases = problem.columns.get("release")
@@ -87,9 +87,10 @@ def replay(problem: Problem, policy: Policy, clock: Clock) -> Outcome:
 
 
 def _credit_missed_gain(queue: Queue, gain: float) -> None:
-    """No one job may pay for a machine's fixed cost, so the gains missed for want of it add up.
+    """Lower a machine's opening cost by the gain that a job missed because of that cost.
 
-    As in ski rental, the machine is opened once they would have paid for it.
+    A single job may never cover the fixed cost. As in ski rental, the machine is opened once the
+    missed gains would have paid for it.
     """
     queue.opening_cost = max(0.0, min(queue.opening_cost, -gain))
 

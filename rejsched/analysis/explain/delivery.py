@@ -18,11 +18,12 @@ from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
 from rejsched.shop.scaling import cost_unit, shop_of
 
-_EFFORT = 0.5  # seconds of counted effort for each job; the first answer is usually near the best
+# Each job's search gets these seconds of counted effort. Its first answer is usually near the best.
+_EFFORT = 0.5
 
 
 class Delivery(NamedTuple):
-    end: Any  # a plan ends the job then; infinite if none was found
+    end: Any  # The earliest end that was found for the job, or infinity if none was found.
     exact: bool  # whether it is proved that no plan ends it sooner
 
 
@@ -32,7 +33,7 @@ class Deliveries:
         self._ends = {job: end for job, _, _, end in schedule.runs(problem)}
 
     def earliest(self, job: int, clock: Clock) -> Delivery:
-        """Once the clock has run out, the job is only tried last on each machine."""
+        """Find the job's earliest end. With no time left, only try it last on each machine."""
         end, machine = min((self._last_on(i, job), i) for i in range(self._problem.machines))
         if clock.expired:
             return Delivery(end, False)
@@ -56,7 +57,7 @@ class Deliveries:
         return run.end if run else math.inf
 
     def _variant(self, jobs: list[int]) -> OrderProblem:
-        """Every job is mandatory, and the only cost is the end of the last of `jobs`."""
+        """Return a problem that must run all `jobs`, and whose cost is the end of the last listed."""
         problem, machines = self._problem, range(self._problem.machines)
         due = problem.columns.get("due")
         deadlines = []

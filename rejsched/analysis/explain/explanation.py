@@ -38,14 +38,15 @@ logger = logging.getLogger("rejsched.progress")
 
 COLUMNS = ("id", "reason", "cost", "exact", "cost_low", "cost_high", "make_way", "break_even")
 
-_FIRST_PASS = 0.75  # of the time, shared evenly, so that a hard job cannot starve the others
+# This share of the time is split evenly among the jobs, so that a hard one cannot use it all.
+_FIRST_PASS = 0.75
 # When all rejected jobs are asked about, the hardest few should not hold up the answer. It comes
 # after these seconds or this share of the time limit, whichever is later.
 _OVERVIEW_SECONDS, _OVERVIEW_SHARE = 28, 0.45
-_DELIVERY_SHARE = 0.15  # of the time, for the question by when each job could be done
-_SHORTEST = 0.05  # seconds; with less, a solve would not get past its set-up
-_HINTED = 12  # machines on which the plan is tried with the job added
-_NAMED = 5  # jobs that a reason lists
+_DELIVERY_SHARE = 0.15  # This share of the time goes to finding by when each job could be done.
+_SHORTEST = 0.05  # A solve gets at least this number of seconds, as it needs them just to start.
+_HINTED = 12  # Starting plans are made by adding the job to at most this number of machines.
+_NAMED = 5  # A reason names at most this number of jobs.
 
 
 @dataclass
@@ -54,7 +55,7 @@ class _Case:
 
     job: int
     reason: Reason
-    low: Any  # no plan that runs the job costs less
+    low: Any  # A lower bound on the cost of any plan that runs the job.
     high: Any = math.inf  # the cost of `plan`
     plan: Schedule | None = None
 
@@ -133,7 +134,10 @@ def _chosen(problem: Problem, rejected: tuple[int, ...], jobs: Any) -> list[int]
 
 
 def _confirmed_bound(result: Result, clock: Clock) -> Exact:
-    """The stated bound is not used: it may be forged, or hold only under a model's constraints."""
+    """Return a bound for the result's problem that we have confirmed ourselves.
+
+    The stated bound may be forged, or hold only under the constraints of a user's model.
+    """
     problem = result.problem
     try:
         return checker.proved_bound(problem, result.certificate)
@@ -168,7 +172,7 @@ class _Explainer:
         ]
 
     def solve(self, clock: Clock) -> None:
-        """First a short try at each job, and then the time that is left for those still open."""
+        """Give each job a short solve, then spend the remaining time on the unsettled jobs."""
         if self._bound < self._best and not all(case.settled for case in self.cases):
             logger.info("looking for the optimum")
             found = self._exact(
@@ -189,7 +193,8 @@ class _Explainer:
                         case,
                         stop.part(max(_SHORTEST, 2 * stop.remaining / (len(waiting) - done + 1))),
                     )
-            if self._bound < self._best:  # no cost can then be exact
+            # No job's cost can be exact while the original problem has a gap.
+            if self._bound < self._best:
                 return
 
     def deliveries(self, clock: Clock) -> dict[str, list[Any]]:
@@ -225,7 +230,7 @@ class _Explainer:
                 )
 
     def _exact(self, problem: Problem, start: Schedule | None, clock: Clock) -> Any:
-        """Learn from the best plan found. Returns a bound: infinite if there is no plan."""
+        """Solve the problem and record its best plan. Return its bound, or infinity if infeasible."""
         if plain_infeasibility(problem):
             return math.inf
         rows = start and sequences_of(start)
@@ -241,7 +246,7 @@ class _Explainer:
         return self._sign * (found.exact_bound or 0)
 
     def _learn(self, plan: Schedule) -> None:
-        """A plan serves every job that it runs."""
+        """Record the plan for each rejected job that it runs, if it is that job's best so far."""
         if not checker.violations(self._problem, plan):
             cost, rejected = self._sign * checker.objective(self._problem, plan), set(plan.rejected)
             self._best = min(self._best, cost)
@@ -274,7 +279,7 @@ class _Explainer:
         )
 
     def _without_plan(self) -> str:
-        """For a job that would fit on its own, were it not for setups."""
+        """Return the reason for a job that has no plan, but would fit alone without setups."""
         if Feature.SETUPS not in self._problem.features:
             return "Lost to the mandatory jobs: no plan runs it as well as all of them."
         if self._problem.mandatory:
@@ -307,7 +312,7 @@ class _Explainer:
 
 
 def _with_job(variant: Problem, schedule: Schedule, job: int) -> Iterator[Assignment]:
-    """The plan with the job put on some machine, less the jobs that then no longer fit."""
+    """Yield plans that add the job to one machine and drop the jobs that then no longer fit."""
     if isinstance(variant, CompletionProblem):
         return
     shop, rows = shop_of(variant), sequences_of(schedule)

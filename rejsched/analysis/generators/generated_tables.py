@@ -9,7 +9,8 @@ from rejsched.problems.numbers import spell
 
 Table = dict[str, Sequence[Any]]
 
-_IMPLIED = {  # the column that follows from the others, or from an option
+# For each kind, the column that is left out because other columns or an option imply it.
+_IMPLIED = {
     "proportional": "penalty",
     "mandatory": "penalty",
     "deadline": "weight",
@@ -18,7 +19,7 @@ _IMPLIED = {  # the column that follows from the others, or from an option
 
 
 def job_list(kind: str, problem: Problem) -> Table:
-    """A generated job has one duration on all the machines that can run it."""
+    """Return the table of jobs. A generated job has one duration on all machines that run it."""
     table: Table = {"id": problem.ids}
     table |= {n: c.values() for n, c in problem.columns.items() if n != _IMPLIED.get(kind)}
     if problem.families is not None:
@@ -33,7 +34,7 @@ def job_list(kind: str, problem: Problem) -> Table:
 
 
 def _able(problem: Problem, durations: Any) -> str:
-    """Empty if any machine can run the job."""
+    """Return the cell that names the machines that can run a job. It is empty if all can."""
     names = [problem.machine_name(i) for i, time in enumerate(durations) if time != math.inf]
     return "; ".join(names) if len(names) < problem.machines else ""
 
@@ -51,7 +52,7 @@ def machine_list(problem: Problem) -> Table:
 
 
 def setup_list(problem: Problem) -> Table:
-    """A generated problem has the same setups on every machine."""
+    """Return the table of setups, which in a generated problem is the same on every machine."""
     setups = problem.setups_on(0)
     assert setups is not None
     families = range(len(setups.times))

@@ -9,17 +9,19 @@ from rejsched.analysis.generators.shop_kinds import DAY, SHIFT, lognormal
 from rejsched.problems import Machine, OrderProblem, Setups
 from rejsched.problems.numbers import Exact
 
-MAX_FAMILIES = 2000  # a table of setups grows with their square
+# The size of a table of setups grows with the square of the number of families.
+MAX_FAMILIES = 2000
 
 _WORKDAY = 2 * SHIFT
-_OVERLOAD = 1.2  # a factory's work, over what its machines can do by the last due date
+# A factory's work is this multiple of what its machines can do by the last due date.
+_OVERLOAD = 1.2
 _SPARE_DAYS = 5  # working days after the last due date, in which late orders can still run
 
 
 def acceptance(
     rng: np.random.Generator, n: int, m: int, tardiness: Exact, due_range: Exact
 ) -> OrderProblem:
-    """After Cesaret, Oguz and Salman, who have one machine. Several share the total work.
+    """Generate orders as Cesaret, Oguz and Salman do, with the work shared by m machines.
 
     An order's revenue falls evenly from its due date, and is 0 at its deadline.
     """
@@ -47,7 +49,10 @@ def acceptance(
 
 
 def factory(rng: np.random.Generator, n: int, m: int, families: int, pause: bool) -> OrderProblem:
-    """Two shifts on weekdays, from a Monday. Times are minutes, and orders are due at closing."""
+    """Generate a factory that works two shifts on weekdays, starting on a Monday.
+
+    Times are in minutes, and orders are due at closing time.
+    """
     p = np.minimum(5 * lognormal(rng, 100 / 5, 0.6, n), SHIFT)
     days = max(1, math.ceil(int(p.sum()) / _OVERLOAD / m / _WORKDAY))
     opens = np.array([(day // 5 * 7 + day % 5) * DAY for day in range(days + _SPARE_DAYS)])

@@ -17,7 +17,10 @@ def lognormal(rng: np.random.Generator, median: float, sigma: float, n: int) -> 
 
 
 def book(rng: np.random.Generator, n: int, m: int, weights: str, scale: int) -> DeadlineProblem:
-    """Due dates are uniform over the last 90% of a horizon that holds 1 / 1.4 of the work."""
+    """Generate an order book whose work is 1.4 times what fits in its horizon.
+
+    Due dates are uniform over the last 90% of the horizon.
+    """
     p = lognormal(rng, 90 * scale, 0.8, n)
     horizon = p.sum() / 1.4 / m
     due = np.maximum(p, rng.uniform(0.1 * horizon, horizon, n).astype(np.int64))
@@ -30,7 +33,7 @@ def book(rng: np.random.Generator, n: int, m: int, weights: str, scale: int) -> 
 
 
 def windows(rng: np.random.Generator, n: int, m: int, slack: float, scale: int) -> DeadlineProblem:
-    """Work arrives at 1.5 times the capacity, and a job may wait for up to `slack` hours."""
+    """Generate jobs that arrive at 1.5 times the capacity and may wait up to `slack` hours."""
     p = lognormal(rng, 45 * scale, 0.7, n)
     releases = rng.integers(0, int(p.sum() / 1.5 / m) + 1, n)
     due = releases + p + rng.integers(0, int(60 * slack * scale) + 1, n)
@@ -39,7 +42,7 @@ def windows(rng: np.random.Generator, n: int, m: int, slack: float, scale: int) 
 
 
 def workshop(rng: np.random.Generator, n: int, m: int, pause: bool) -> DeadlineProblem:
-    """Work arrives by the day, at 1.3 times the capacity, and has 1 to 4 days."""
+    """Generate jobs that arrive daily, at 1.3 times the capacity, and are due in 1 to 4 days."""
     kinds = [_WORKSHOP[i % len(_WORKSHOP)] for i in range(m)]
     p = np.minimum(6 * lognormal(rng, 100 / 6, 0.7, n), 420)  # every job fits in a shift
     days = max(1, math.ceil(int(p.sum()) / 1.3 / sum(s * k * SHIFT for s, k in kinds)))

@@ -36,7 +36,8 @@ def time_shift(problem: Problem, fleet: list[MachineCommitments]) -> Exact:
         for _, closes in commitments.hours
     ):
         shift += 1  # a job of no length ran at closing time, so some of that period must remain
-    if unit := problem.origin.unit:  # a date must hold it exactly
+    # The shift is rounded up to whole seconds, so that a date can hold it exactly.
+    if unit := problem.origin.unit:
         return tidy(Fraction(math.ceil(shift * SECONDS[unit])) / SECONDS[unit])
     return shift
 
@@ -44,7 +45,7 @@ def time_shift(problem: Problem, fleet: list[MachineCommitments]) -> Exact:
 def committed(
     problem: Problem, fleet: list[MachineCommitments], now: Exact, shift: Exact
 ) -> Problem:
-    """The same jobs in the same order, with every time later by `shift`."""
+    """Return a problem that states the commitments, with the same jobs and times later by `shift`."""
     fixed = {fixed_job.job for commitments in fleet for fixed_job in commitments.fixed_jobs}
     columns = [_windows(problem, commitments, fixed, now, shift) for commitments in fleet]
     changes: dict[str, Any] = {
@@ -82,7 +83,9 @@ def _windows(
     problem: Problem, commitments: MachineCommitments, fixed: set[int], now: Exact, shift: Exact
 ) -> list[tuple[Any, Any, Any]]:
     """Each job's (duration, release, deadline) on one machine."""
-    # A setup that waits for the release pins its job only as long as the job before it stays too.
+    # If setups wait for releases, a fixed job is released when its setup begins. Its start then
+    # holds only if no other job gets in before it, so other jobs are released after the last fixed
+    # one.
     waits = (
         commitments.index is not None and Timing(problem, commitments.index).setup_waits_for_release
     )
@@ -135,7 +138,7 @@ def _setup_start(commitments: MachineCommitments, setup: Exact, end: Exact) -> A
 
 
 def _setups(problem: Problem, fleet: list[MachineCommitments]) -> dict[str, Any]:
-    """Today's setups, changed where the past differs from what they say."""
+    """Return the `setups` and `families` arguments, adjusted to the setups that really took place."""
     if problem.setups is None:
         return {}
     labels = problem.family_labels
@@ -188,7 +191,8 @@ def _machine_setups(
 
 
 def _origin(origin: Origin, shift: Exact) -> Origin:
-    if isinstance(origin, ShopOrigin):  # written out again, weekly hours would undo the past
+    # Weekly hours are dropped, because expanding them again would overwrite the past hours.
+    if isinstance(origin, ShopOrigin):
         origin = replace(origin, timetables={})
     start = origin.start
     if start and origin.unit:

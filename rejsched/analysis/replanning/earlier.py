@@ -32,7 +32,7 @@ class Booking:
 
 
 def time_of(moment: datetime, origin: Origin) -> Exact:
-    """By the wall clock, as working hours are."""
+    """Convert a date to the problem's time. Like working hours, it follows the wall clock."""
     if origin.start is None or origin.unit is None:
         raise InputError("a date needs a problem that was read with a start and a unit of time")
     if moment.tzinfo and origin.start.tzinfo:
@@ -42,7 +42,10 @@ def time_of(moment: datetime, origin: Origin) -> Exact:
 
 
 class EarlierPlan:
-    """Jobs are matched by id, and machines by name. Without dates, both clocks begin together."""
+    """The earlier plan, with its jobs matched to today's by id and its machines by name.
+
+    If either problem has no dates, the two share their time 0.
+    """
 
     def __init__(self, today: Problem, earlier: Any) -> None:
         if isinstance(earlier, Result) and earlier.schedule is None:

@@ -22,24 +22,28 @@ class FixedJob(NamedTuple):
     start: Exact
     end: Exact
     length: Exact
-    setup: Exact  # before it, after the pin that precedes it
+    setup: Exact  # The setup time between the previous fixed job and this one.
 
 
 @dataclass
 class MachineCommitments:
-    """One machine. Times are on today's clock, and may be negative."""
+    """What one machine is committed to. Times are on today's clock, and may be negative."""
 
     name: str
-    index: int | None  # in today's fleet; None for one that only holds finished jobs
+    # The machine's position in today's fleet, or None if it is gone and only holds finished jobs.
+    index: int | None
     machine: Machine
     hours: list[Period]
     started: list[FixedJob]
     frozen: list[FixedJob]
-    family: str | None = None  # that it is set up for at `now`
-    # The setup to each family from here, if it differs from that after the last of `started`.
+    family: str | None = None  # The family that the machine is set up for at `now`.
+    # The next setup's time for each family, if it differs from the usual time after the last
+    # started job.
     next_setups: dict[str, Exact] | None = None
-    setup_done: tuple[str, Exact] | None = None  # a setup under way at 0: its family, time spent
-    setting_up: tuple[int, Exact] | None = None  # a job whose setup has begun by `now`, and when
+    # The family of a setup that is under way at time 0, and the time already spent on it.
+    setup_done: tuple[str, Exact] | None = None
+    # The job whose setup has begun by `now`, and the time at which that setup began.
+    setting_up: tuple[int, Exact] | None = None
 
     @property
     def fixed_jobs(self) -> list[FixedJob]:
@@ -53,7 +57,7 @@ class MachineCommitments:
 def machine_commitments(
     problem: Problem, earlier: EarlierPlan, now: Exact, freeze: Exact
 ) -> list[MachineCommitments]:
-    """Today's machines in order, and then those that are gone but have finished a listed job."""
+    """Return the commitments of today's machines, then of removed ones that finished a listed job."""
     found = [
         _commitments_on(problem, earlier, index, now, freeze) for index in range(problem.machines)
     ]
@@ -71,7 +75,7 @@ def machine_commitments(
 
 
 def deadline_of(problem: Problem, job: int, index: int) -> Any:
-    """Negative if the job is overdue, which the problem itself has as 0."""
+    """Return the job's deadline. For an overdue job it is negative, though the problem has 0."""
     return problem.origin.overdue.get(problem.job_id(job), problem.window(job, index)[1])
 
 
@@ -117,7 +121,7 @@ def _fixed_job(
     now: Exact,
     after_unlisted: bool = False,
 ) -> FixedJob | None:
-    """None if today's numbers do not let the job stay where it is."""
+    """Return the booking as a fixed job, or None if today's numbers do not let it stay."""
     job, start, timing = booking.job, booking.start, Timing(problem, index, commitments.calendar)
     if job is None or (run := timing.run_from(job, start)) is None:
         return None
@@ -126,7 +130,7 @@ def _fixed_job(
     if run.start != start or start < free or run.end > deadline_of(problem, job, index):
         return None
     setup = timing.setup_time(previous and previous.job, job)
-    if start < now:  # its setup is past, whatever today's table says of it
+    if start < now:  # The job has started, so its setup is over, whatever today's table says.
         done = timing.setup_span(free, setup)
         if (after_unlisted and not previous) or not done or done[1] > start:
             setup = 0
@@ -178,7 +182,7 @@ def _hand_over(
 
 
 def _state_then(earlier: EarlierPlan, last: Booking | None) -> Changes | None:
-    """What an earlier replan noted, if no job has started on the machine since."""
+    """Return the changes that an earlier replan saved, unless the machine has started a job since."""
     before = earlier.changes
     return before if before and (last is None or last.start < earlier.time(before.now)) else None
 
@@ -196,7 +200,7 @@ def _close_the_past(commitments: MachineCommitments, last: Booking | None, now: 
 
 
 def _family(problem: Problem, job: int) -> str:
-    """Its family, or else its id. Unlike a position, that is the same on the next day's list."""
+    """Return the job's family, or else its id. Unlike a position, both stay the same next day."""
     return problem.job_id(job) if problem.families is None else str(problem.families[job])
 
 
@@ -207,13 +211,17 @@ def _setup_from(
     last: Booking | None,
     job: int,
 ) -> Exact:
-    """From the lane's family: by today's table, or else the earlier one, or else the longest."""
+    """Return the setup time from the machine's current family to the job.
+
+    If today's table has no time for that family, we use the earlier plan's table. Failing that, we
+    assume the longest setup.
+    """
     assert commitments.index is not None and commitments.family is not None
     setups, to = problem.setups_on(commitments.index), problem.family_labels[job]
     old, old_index = earlier.problem, earlier.machine_indices[commitments.name]
     assert setups is not None
     by_position = isinstance(problem.family_labels, range)
-    origin: Label = f"job {lane.family}" if by_position else commitments.family
+    origin: Label = f"job {commitments.family}" if by_position else commitments.family
     try:
         return setups.between(origin, to)
     except InputError:
@@ -234,7 +242,7 @@ def _setup_from(
 
 
 def shifted(commitments: MachineCommitments, shift: Exact) -> Machine:
-    """The lane's machine, on a clock that begins `shift` sooner."""
+    """Return the machine with its hours on a clock that begins `shift` sooner."""
     hours = [(a + shift, b + shift) for a, b in within(commitments.hours, -shift, math.inf)]
     unlimited = commitments.machine.hours is None and hours == list(ALWAYS_OPEN)
     return commitments.machine if unlimited else replace(commitments.machine, hours=hours)  # type: ignore[arg-type]

@@ -19,13 +19,16 @@ _WORTH = ("weights", "revenues", "penalties")
 class Kept(NamedTuple):
     jobs: frozenset[int]
     sequences: Assignment  # a plan that runs them, if one was found
-    proved: bool  # that no plan keeps more weight
+    proved: bool  # Whether it is proved that no plan keeps more weight.
 
 
 def keep_most(
     problem: Problem, promised: Collection[int], sequences: Assignment, clock: Clock
 ) -> Kept:
-    """Of the sets with the most weight, one that allows the best plan. `sequences` is a first try."""
+    """Choose the promised jobs of most total weight, and break ties by the plan's objective.
+
+    The search starts from `sequences`.
+    """
     optional = frozenset(promised) - problem.mandatory
     if not optional:
         return Kept(optional, sequences, True)

@@ -19,7 +19,7 @@ from rejsched.problems.timing import Timing
 from rejsched.report.result import Result
 from rejsched.results.changes import CHANGE_LISTS, Changes
 
-# Shares of the time that is left. What a step does not use goes to the next.
+# Each step gets this share of the remaining time. What it does not use goes to the next.
 _PROMISES_SHARE = 0.5
 _SEARCH_SHARE = 0.75
 _JOBS_IN_A_NOTE = 12

@@ -16,9 +16,11 @@ from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
 from rejsched.shop.scaling import shop_of
 
-_TRIALS = 64  # solves with some jobs held in place: enough for every subset of six jobs
+# We run at most this number of solves with jobs held in place. It covers every subset of six jobs.
+_TRIALS = 64
 _EXHAUSTIVE_JOBS = 6
-_TRIAL_EFFORT = 0.25  # seconds of counted effort, so that the same input gives the same plan
+# Each solve gets these seconds of counted effort, so the same input gives the same plan.
+_TRIAL_EFFORT = 0.25
 
 
 class Placement(NamedTuple):
@@ -29,7 +31,7 @@ class Placement(NamedTuple):
 def minimise_moves(
     result: Result, placements: Mapping[int, Placement], earlier_sequences: Assignment, clock: Clock
 ) -> Result:
-    """The result, with as many jobs back in their old `placements` as was found to cost nothing."""
+    """Return a result that is no worse, with as many jobs as we can at their old `placements`."""
     problem, best = result.problem, _Best(result, placements)
     possible = [
         job for job in sorted(placements) if _end(problem, job, placements[job]) is not None
@@ -94,7 +96,7 @@ class _Best:
             self.staying = staying
 
     def sequences_with(self, held: Collection[int]) -> Assignment:
-        """The best plan, with these jobs back in their places. Some others may no longer fit."""
+        """Return the best plan with the `held` jobs put back. Other jobs may then no longer fit."""
         problem, schedule = self.result.problem, self.result.schedule
         assert schedule is not None
         placements = {
@@ -108,7 +110,7 @@ class _Best:
 
 
 def _end(problem: Problem, job: int, placement: Placement) -> Any:
-    """None if the job cannot start there, even on its own."""
+    """Return the job's end if it starts at this placement, or None if it cannot, even alone."""
     timing = Timing(problem, placement.machine)
     run = timing.run(job, free=placement.start, setup=0)
     return run.end if run and run.start == placement.start and timing.meets_deadline(run) else None
@@ -134,7 +136,7 @@ def _holding(problem: Problem, held: Mapping[int, Placement]) -> Problem:
 def _starts_with_waiting(
     problem: Problem, machine: int, sequence: tuple[int, ...], wanted: Mapping[int, Exact]
 ) -> dict[int, Exact]:
-    """Starts for a feasible row. A job waits for its `wanted` start if that harms no job."""
+    """Return starts for a feasible sequence. A job waits for its `wanted` start if none suffers."""
     timing = Timing(problem, machine)
 
     def harmless(old: TimedJob, new: TimedJob) -> bool:

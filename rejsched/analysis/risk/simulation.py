@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 PERCENTILES = (10, 50, 90, 95)
 _COLUMNS = ("id", "on_time", "machine", "due", "planned_end", "mean_end")
-_MOST_RUNS = 10**7  # 80 MB for each array
+_MOST_RUNS = 10**7  # At this number of runs, each array takes 80 MB.
 
 
 def risk(
@@ -111,7 +111,7 @@ def _refuse(faults: list[str]) -> None:
 
 
 def _with_room_to_overrun(problem: Problem, plan: Schedule) -> Problem:
-    """Weekly hours are written out only as far as a plan can need. Late runs need more."""
+    """Return the problem with its weekly hours extended, since late runs go on past the plan."""
     starts = (plan.starts or {}).values()
     problem = with_hours(problem, max(starts, default=0))
     closes = (m.hours[-1][1] for m in problem.fleet if m.hours and m.hours[-1][1] < math.inf)
@@ -119,7 +119,7 @@ def _with_room_to_overrun(problem: Problem, plan: Schedule) -> Problem:
 
 
 def _require_playable(problem: Problem, plan: Schedule) -> None:
-    """Deadlines and start times are what the simulation puts to the test; other rules must hold."""
+    """Raise an error if the plan breaks any rule other than deadlines and start times."""
     lenient = problem.rebuilt({"deadlines": [math.inf] * len(problem)})
     _refuse(checker.violations(lenient, Schedule(plan.machines, plan.rejected)))
     if any(plan.machines[problem.machines :]):
@@ -130,14 +130,17 @@ def _require_playable(problem: Problem, plan: Schedule) -> None:
 
 
 def _worth(problem: BaseProblem, job: int) -> float:
-    """An infinite penalty only marks a job as mandatory, and counts as 0."""
+    """Return the job's worth. An infinite penalty only marks it as mandatory, and counts as 0."""
     column = problem.columns.get(worth_column(problem.columns))
     worth = 0 if column is None else float(column.at(job))
     return worth if worth < math.inf else 0
 
 
 def _loss(timing: Timing, played: Runs, last_close: float) -> Array:
-    """A job that fails loses its worth, or the late cost that it had run up, if that is more."""
+    """Return the job's cost in each run.
+
+    A job that misses its deadline loses its worth, or its late cost until then if that is more.
+    """
     problem, job = timing.problem, played.job
     limit = min(float(timing.deadline(job)), last_close)
     loss = np.zeros(len(played.end))

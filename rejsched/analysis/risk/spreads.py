@@ -17,7 +17,7 @@ _TYPED = re.compile(r"(-?[\d.,]+(?:e-?\d+)?)\s*(%?)", re.I)
 
 
 def spreads_of(problem: Problem, spread: Any) -> list[float]:
-    """Text that is no number is the header of a column."""
+    """Return each job's spread. Text that is not a number is taken as a column's header."""
     name = "spread"
     if isinstance(spread, str) and not _TYPED.fullmatch(spread.strip()):
         name, spread = _column(problem, spread)

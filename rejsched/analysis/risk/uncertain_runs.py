@@ -31,7 +31,7 @@ class Hours:
         self.last_close = float(calendar.closes[-1]) if calendar.closes else 0.0
 
     def start(self, ready: Array, room: float, instant: bool = False) -> Array:
-        """The first open moment from `ready` on with so much `room` before closing time."""
+        """Return the first open moment from `ready` on that is at least `room` before closing."""
         # Only a job of no length (`instant`) can start at closing time.
         latest = ready / LEEWAY if instant else ready * LEEWAY
         period = np.searchsorted(self._closes[:-1], latest, "left" if instant else "right")
@@ -57,11 +57,14 @@ class Hours:
 class Runs(NamedTuple):
     job: int
     end: Array
-    busy: Array  # its setup included
+    busy: Array  # The machine time that the job and its setup take.
 
 
 def factors(job: int, spread: float, runs: int, seed: int) -> Array:
-    """Lognormal with mean 1. Each job has its own stream, so two plans meet the same durations."""
+    """Return the factors on a job's duration: 1 for run 0, then lognormal with mean 1.
+
+    Each job has its own random stream, so that two plans meet the same durations.
+    """
     variance = math.log1p(spread**2)
     rng = np.random.default_rng([seed, job])
     return np.append(1.0, rng.lognormal(-variance / 2, math.sqrt(variance), runs))

@@ -18,23 +18,23 @@ from rejsched.report.charts.style import GREEN, LATE, RED, SETUP
 from rejsched.report.timeline import DrawnRun, Period
 
 STAR = "\N{BLACK STAR}"
-_TYPE_SIZE, _LINE_HEIGHT = 8, 7  # points, of a name
-_MOST_VECTORS = 2000  # rectangles; more are drawn as an image, to keep a PDF or SVG small
-_MOST_EDGED = 400  # bars; with more, white edges would hide the narrow ones
+_TYPE_SIZE, _LINE_HEIGHT = 8, 7  # The type size and line height of a job's name, in points.
+_MOST_VECTORS = 2000  # More rectangles than this are drawn as an image, to keep a PDF or SVG small.
+_MOST_EDGED = 400  # With more bars than this, white edges would hide the narrow ones.
 _SETUP_HEIGHT, _LATE_HEIGHT = 0.5, 0.13  # as shares of a job's bar
-_FEW = 20  # jobs whose deadlines can each be followed by eye
+_FEW = 20  # Up to this number of jobs, the eye can follow a line from each job to its deadline.
 
 
 class Bar(NamedTuple):
     job: int
-    machine: int | None  # None for a rejected job
+    machine: int | None  # The job's machine, or None if the job is rejected.
     pieces: list[Period]
-    y: float  # of its middle; machine i, from 0, is at y = i + 1
+    y: float  # The height of the bar's middle. Machine i, counted from 0, is at y = i + 1.
     height: float
 
 
 def rectangles(ax: Axes, boxes: list[tuple[float, float, float, float]], **style: Any) -> Any:
-    """Each box is (left, right, the y of its middle, height)."""
+    """Draw boxes, each given as (left, right, the y of its middle, height)."""
     left, right, y, height = np.array(boxes).reshape(-1, 4).T
     low, high = y - height / 2, y + height / 2
     corners = np.array([(left, low), (left, high), (right, high), (right, low)]).transpose(2, 0, 1)
@@ -43,7 +43,7 @@ def rectangles(ax: Axes, boxes: list[tuple[float, float, float, float]], **style
 
 
 def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
-    """The colours are used in turn. Two shades separate neighbours that have no room for edges."""
+    """Draw the bars with the colours in turn, which separates neighbours too narrow for edges."""
     shades = [colours[k % len(colours)] for k, bar in enumerate(bars) for _ in bar.pieces]
     rectangles(
         ax,
@@ -55,7 +55,7 @@ def draw_bars(ax: Axes, bars: list[Bar], colours: list[str]) -> None:
 
 
 def draw_setups(ax: Axes, setups: list[DrawnRun], bar_height: float) -> Patch:
-    """Returns the legend's entry, as `mark_late` does."""
+    """Draw the setups, and return their entry for the legend."""
     height = _SETUP_HEIGHT * bar_height
     boxes = [(*piece, run.machine + 1.0, height) for run in setups for piece in run.pieces]
     rectangles(ax, boxes, facecolors=SETUP, linewidths=0, gid="setups")
@@ -63,7 +63,7 @@ def draw_setups(ax: Axes, setups: list[DrawnRun], bar_height: float) -> Patch:
 
 
 def mark_late(ax: Axes, bars: list[Bar]) -> Patch:
-    """A band under each, which leaves its colour and its name alone."""
+    """Draw a band under each late job, and return the entry for the legend."""
     boxes = [
         (*piece, bar.y + bar.height * (1 + _LATE_HEIGHT) / 2, bar.height * _LATE_HEIGHT)
         for bar in bars
@@ -82,7 +82,7 @@ def join_pauses(ax: Axes, bars: list[Bar]) -> None:
 
 
 def name_bars(ax: Axes, problem: Problem, bars: list[Bar], colours: list[str]) -> None:
-    """Only where the name, or both its ends, fit inside: along the bar, or else across it."""
+    """Write each job's name along or across its bar, if the name or both its ends fit."""
     pieces = [(k, *piece) for k, bar in enumerate(bars) for piece in bar.pieces]
     owners, starts, ends = np.array(pieces).reshape(-1, 3).T
     left, right = (
@@ -111,7 +111,7 @@ def name_bars(ax: Axes, problem: Problem, bars: list[Bar], colours: list[str]) -
 
 @cache
 def _width(letter: str) -> float:
-    """In points. Beyond ASCII a font may lack the letter, so it counts as a square."""
+    """Return a letter's width in points. A font may lack a non-ASCII one, so it is a square."""
     if not letter.isascii():
         return _TYPE_SIZE
     font = FontProperties(size=_TYPE_SIZE)
@@ -125,7 +125,7 @@ def _fitted(name: str, points: float) -> str:
 
 
 def mark_times(ax: Axes, problem: Problem, bars: list[Bar], name: str) -> None:
-    """Releases below the bars, deadlines and due dates above. With room, a line leads to each."""
+    """Mark releases below the bars, or deadlines or due dates above, with lines if there is room."""
     is_limit = name != "release"
     side, marker = (-1, "v") if is_limit else (1, "^")
     colour = {"release": GREEN, "deadline": RED, "due": SETUP}[name]

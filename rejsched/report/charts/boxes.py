@@ -29,7 +29,11 @@ def _groups(table: Any, name: str | None) -> list[tuple[str, Any]]:
 def box_grid(
     table: Any, value: str, label: str, layout: Mapping[str, str], methods: Mapping[str, str]
 ) -> Figure:
-    """`layout` names the columns for rows, columns and x; `methods` maps labels to legend text."""
+    """Draw the grid of box plots.
+
+    `layout` names the table's columns for the grid's rows, its columns and the x axis. `methods`
+    maps labels to legend text.
+    """
     rows = _groups(table, layout.get("rows"))
     across = len(_groups(table, layout.get("columns")))
     figure = Figure((max(6.5, 3.6 * across), 1.2 + 2 * len(rows)), layout="constrained")

@@ -41,12 +41,12 @@ _CLOSED: dict[str, Any] = {
     "hatch": "//////",
     "linewidth": 0,
 }
-_BAR = 0.7  # of a machine's row
+_BAR = 0.7  # A bar takes this share of the height of a machine's row.
 _ROW, _TALL_ROW = 0.42, 1.0  # inches; a tall row has room for names across narrow bars
-_OWN_LANES = 6  # up to so many rejected jobs get a lane each
-_MOST_SHADED = 1000  # rejected jobs; with more, alternating shades blur into stripes
+_OWN_LANES = 6  # Up to this number of rejected jobs are each drawn on a line of their own.
+_MOST_SHADED = 1000  # With more rejected jobs than this, alternating shades blur into stripes.
 _MARGIN = 1.02  # the time axis runs a little past the last thing on it
-_MOST_NAMES = 50  # of machines, down the side
+_MOST_NAMES = 50  # At most this number of machines are named down the side.
 
 
 def _row_height(problem: Problem) -> float:
@@ -114,7 +114,7 @@ def _draw_jobs(
     families: FamilyColours | None,
     background: list[Artist],
 ) -> list[Artist]:
-    """Returns the legend so far, with the entries for the `background`."""
+    """Draw the jobs, and return the legend's entries, including those of the `background`."""
     if families:
         for bars in (running, rejected):
             draw_bars(ax, bars, [families.of_job(bar.job).fill for bar in bars])
@@ -135,9 +135,10 @@ def _work(problem: Problem, job: int) -> float:
 
 
 def _rejected_bars(problem: Problem, schedule: Schedule, axis: TimeAxis) -> list[Bar]:
-    """A few get a lane each, from their releases. Many share lanes, in a band of limited height.
+    """Return the rejected jobs' bars, with widths on the scale of open time.
 
-    Their widths are on the scale of open time.
+    If they are few, each has its own line and starts at its release. Otherwise they share lines, in
+    a band of limited height.
     """
     jobs, m, width = schedule.rejected, problem.machines, axis.places[-1] / _MARGIN
     lengths = {job: _work(problem, job) for job in jobs}
@@ -158,7 +159,7 @@ def _rejected_bars(problem: Problem, schedule: Schedule, axis: TimeAxis) -> list
 
 
 def _draw_machines(ax: Axes, problem: Problem, makespan: float) -> list[Artist]:
-    """What lies behind the jobs. Returns its entries in the legend."""
+    """Draw the background of the machines' rows, and return its entries for the legend."""
     until = ax.get_xlim()[1] if Feature.HOURS in problem.features else makespan
     idle = [(0.0, until, machine + 1.0, _BAR) for machine in range(problem.machines)]
     rectangles(ax, idle, facecolors=_IDLE, linewidths=0)

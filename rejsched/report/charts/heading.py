@@ -12,7 +12,8 @@ from rejsched.results.solution import Solution
 
 _TYPE_SIZE = 9  # points
 _LINE = 1.55 * _TYPE_SIZE  # points, from one line of the legend to the next
-_LETTER, _SWATCH = 0.6, 3.2  # widths in type sizes; the swatch's includes the gaps beside it
+# The widths of a letter and of a legend's swatch with its gaps, as multiples of the type size.
+_LETTER, _SWATCH = 0.6, 3.2
 _SIDES = 1.2  # inches of the figure's width that the machines' names and the margins take
 
 
@@ -41,6 +42,6 @@ def add_heading(ax: Axes, result: Solution, handles: list[Artist]) -> None:
 
 
 def _width(labels: list[str], lines: int) -> float:
-    """Roughly, in points, of a legend that is filled column by column."""
+    """Estimate the width, in points, of a legend that is filled column by column."""
     columns = (labels[first : first + lines] for first in range(0, len(labels), lines))
     return _TYPE_SIZE * sum(_SWATCH + _LETTER * max(map(len, column)) for column in columns)

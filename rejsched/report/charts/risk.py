@@ -14,11 +14,11 @@ from rejsched.problems.origin import Origin
 from rejsched.report.charts.style import BLUE, RED, SKY
 from rejsched.report.text.wording import moment, objective_name
 
-_MOST_ROWS = 40  # of a chart; beyond that, the ids cannot be read
+_MOST_ROWS = 40  # A chart has at most this number of rows, since with more the ids cannot be read.
 
 
 def estimate(value: float) -> str:
-    """Four digits, or all whole ones, without an exponent."""
+    """Format a number without an exponent, to four digits or all those before the point."""
     digits = max(4, len(f"{abs(value):.0f}"))
     return np.format_float_positional(value, digits, fractional=False, trim="-")
 
@@ -34,7 +34,7 @@ def headline(table: Any, problem: Problem) -> str:
 
 
 def readable(table: Any, problem: Problem) -> dict[str, list[str]]:
-    """The riskiest job first."""
+    """Return the table's columns as text, with the riskiest job first."""
     table = table.sort_values("on_time", kind="stable")
     times = {"Due": "due", "Planned end": "planned_end", "Median end": "end_p50"}
     times |= {"90% end by": "end_p90", "95% end by": "end_p95"}
@@ -47,7 +47,7 @@ def readable(table: Any, problem: Problem) -> dict[str, list[str]]:
 
 
 def _chance(share: float) -> str:
-    """As a percentage, which is never rounded to 0% or 100%."""
+    """Format a chance as a percentage, which is never rounded to 0% or 100%."""
     return f"{share if share in (0, 1) else min(max(share, 0.01), 0.99):.0%}"
 
 
@@ -76,7 +76,7 @@ def risk_figure(table: Any, problem: Problem) -> Figure:
 
 
 def _draw_ends(ax: Any, shown: Any, origin: Origin) -> None:
-    """Against each job's due date, so that a week's jobs share one scale. Infinity is left out."""
+    """Draw each job's finite ends relative to its due date, so that all jobs share one scale."""
     rows = np.arange(len(shown))
     low, median, high, planned = (
         (shown[name] - shown["due"]).replace([math.inf, -math.inf], math.nan)

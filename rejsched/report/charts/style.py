@@ -14,7 +14,7 @@ SETUP, LATE = "#333333", "#D7191C"  # web/chart.js has the same
 
 
 def write(figure: Figure, path: Path) -> None:
-    """The same figure gives the same bytes."""
+    """Save the figure, in such a way that the same figure always gives the same bytes."""
     undated = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
     with (
         matplotlib.rc_context({"svg.hashsalt": "rejsched"}),

@@ -15,12 +15,13 @@ from rejsched.report.timeline import TimeAxis
 
 _HOUR, _DAY = 3600, 86400
 _CLOCK_STEPS = (1, 2, 5, 15, 30, 60, 120, 300, 900, 1800, _HOUR, 2 * _HOUR, 4 * _HOUR)
-_LONG_HOURS = (6 * _HOUR, 12 * _HOUR)  # these could miss every shift
+# Ticks at these long steps could all fall outside the shifts.
+_LONG_HOURS = (6 * _HOUR, 12 * _HOUR)
 _CLOCK_ROOM, _DAY_ROOM = 32, 56  # points that a label such as 08:00, or Mon 1 Mar, takes
 
 
 def set_time_axis(ax: Axes, axis: TimeAxis, origin: Origin) -> None:
-    """Data stay in the jobs' unit of time, so a caller can go on drawing in it."""
+    """Set up the time axis. Data stay in the jobs' unit, so a caller can go on drawing in it."""
     if axis.shortened:
         ax.set_xscale("function", functions=(axis.place, axis.time))
     ax.set_xlim(0, axis.times[-1])
@@ -37,7 +38,7 @@ def set_time_axis(ax: Axes, axis: TimeAxis, origin: Origin) -> None:
 
 
 class _Ticks(Locator):
-    """Round numbers, as many as the open time has room for."""
+    """Places ticks at round numbers, as many as the open time has room for."""
 
     def __init__(self, ax: Axes, axis: TimeAxis) -> None:
         self._ax, self._shortened = ax, axis.shortened
@@ -52,7 +53,7 @@ class _Ticks(Locator):
         return self._multiples(vmin, vmax, 0, second - first, room, False)
 
     def length_of(self, points: float) -> float:
-        """In open time."""
+        """Return the length of open time that takes up this number of points on the axis."""
         left, right = self._place(np.array(self._ax.get_xlim()))
         return float(abs(right - left) * points / 72 * self._ax.figure.dpi / self._ax.bbox.width)
 
@@ -62,7 +63,10 @@ class _Ticks(Locator):
     def _multiples(
         self, vmin: float, vmax: float, zero: float, step: float, room: float, when_closed: bool
     ) -> list[float]:
-        """From the right, so that the start of a shift wins over the end of the one before it."""
+        """Return ticks at multiples of the step.
+
+        They are chosen from the right, so that a shift's start wins over the previous shift's end.
+        """
         times: list[float] = []
         while (time := zero + step * math.floor((vmax - zero) / step + 1e-9)) >= vmin - 1e-9 * step:
             closing = next((a for a, b in self._shortened if a < time < b), None)
@@ -74,7 +78,7 @@ class _Ticks(Locator):
 
 
 class _DateTicks(_Ticks):
-    """Round times of day; or else midnights, and Mondays once the step is a week."""
+    """Places ticks at round times of day, or at midnights, or on Mondays if the step is a week."""
 
     daily = False
 
@@ -102,7 +106,7 @@ class _DateTicks(_Ticks):
 
 
 class _DateLabels(Formatter):
-    """A second line gives the day, or the year, where it changes."""
+    """Labels ticks with dates. A second line gives the day, or the year, where it changes."""
 
     def __init__(self, ticks: _DateTicks, origin: Origin) -> None:
         self._ticks, self._origin = ticks, origin

@@ -31,9 +31,10 @@ from rejsched.report.text.wording import brief, counted, instant, moment, own_na
 from rejsched.results.solution import Solution
 
 _SCRIPTS = ("axis.js", "chart.js", "controls.js")
-_UNFOLDED = 300  # jobs; with more, the lists start folded, which spares the browser their layout
-_LONG = 32  # characters; a cell with more may take several lines
-_LARGE = 100_000  # jobs, which make a page of tens of megabytes
+# With more jobs than this, the lists start folded, which spares the browser their layout.
+_UNFOLDED = 300
+_LONG = 32  # A cell with more characters than this may take several lines.
+_LARGE = 100_000  # This number of jobs makes a page of tens of megabytes.
 
 _Column = tuple[str, Callable[[int], str]]  # a heading, and a job's cell as HTML
 
@@ -72,7 +73,7 @@ def _asset(name: str) -> str:
 
 
 def _digest(source: str) -> str:
-    """The page's security policy lets the browser run only the code that has this digest."""
+    """Return the digest by which the page's security policy lets the browser run this code."""
     return base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()
 
 
@@ -138,7 +139,7 @@ def _lists(result: Solution, schedule: Schedule) -> dict[str, str]:
 
 
 def _input_keys(problem: Problem, table: Mapping[str, Sequence[Any]]) -> set[str]:
-    """Where the table has the job list's own columns, which may be called anything."""
+    """Return the keys under which the table has the job list's own columns."""
     return {key for key, cells in problem.origin.others.items() if table.get(key) is cells}
 
 
@@ -161,7 +162,7 @@ def _column(
 
 
 def _columns(problem: Problem, table: Mapping[str, Sequence[Any]]) -> list[_Column]:
-    """What the job list says of a job, the id first."""
+    """Return the columns that describe a job as the job list does, starting with its id."""
     shows: dict[str, Callable[[Any], str]] = dict.fromkeys(
         MOMENTS, partial(instant, problem.origin)
     )
@@ -182,7 +183,7 @@ def _columns(problem: Problem, table: Mapping[str, Sequence[Any]]) -> list[_Colu
 
 
 def _heading(problem: Problem, key: str) -> str:
-    """The job list's own header, except for numbers that are shown in another unit than its."""
+    """Return a column's heading: the job list's header, unless the page uses another unit."""
     if key in ("duration", "late_cost"):
         return ""
     stand_in = {"revenue": "weight", "due": "deadline"}.get(key, key)  # a job list's role for it

@@ -62,7 +62,7 @@ def job_table(result: Solution) -> dict[str, Sequence[Any]]:
 
 
 def _on_own_machine(problem: Problem, name: str, machine: list[int | None]) -> Sequence[Any]:
-    """A rejected job has no machine, and shows its best case."""
+    """Return each job's value on its own machine. A rejected job shows its best case."""
     best = problem.columns[name].values()
     if name not in problem.tables:
         return best

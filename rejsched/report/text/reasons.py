@@ -44,7 +44,7 @@ _MODEL = " That leaves aside any constraints that were added to the model."
 
 
 class Reason(NamedTuple):
-    """`never` is whether it is shown that no plan can run the job."""
+    """Why a job is rejected. `never` is true if it is shown that no plan can run the job."""
 
     text: str
     never: bool = False
@@ -95,7 +95,7 @@ def reasons(problem: Problem, schedule: Schedule) -> dict[int, Reason]:
 
 
 def caveat(method: str, reason: Reason) -> str:
-    """What to add to a reason: the constraints of `solve_model` are not part of its result."""
+    """Return the words to add to a reason because a user's model may have further constraints."""
     return _MODEL if method == "model" and not reason.never else ""
 
 
@@ -106,7 +106,7 @@ def _passed_over(problem: Problem, schedule: Schedule) -> Reason:
 
 
 def _too_long(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
-    """`_for_unschedulable` where only a deadline can be in the way, and several times faster."""
+    """Yield reasons quickly for unschedulable jobs, where only a deadline can be the cause."""
     unit = f" {problem.origin.unit}" if problem.origin.unit else ""
     durations, deadlines = problem.columns["duration"], problem.columns["deadline"]
     spelled = in_multiples(durations.unit, deadlines.unit)
@@ -120,7 +120,7 @@ def _never(why: str) -> Reason:
 
 
 def _for_unschedulable(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
-    """Jobs with the same times share one reason, which is worked out once."""
+    """Yield a reason for each unschedulable job. Jobs with the same times share one."""
     machine_types = {kind.machines[0]: len(kind.machines) for kind in shop_of(problem).types}
     names = [name for name in ("duration", "release", "deadline") if name in problem.columns]
     columns = [c for name in names for c in problem.tables.get(name, [problem.columns[name]])]
@@ -133,7 +133,7 @@ def _for_unschedulable(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason
 
 
 def _why_never(problem: Problem, job: int, machine_types: dict[int, int]) -> str:
-    """Each rule that it breaks, on the machine where it comes closest to keeping it."""
+    """Describe each rule that the job breaks, on the machine where it comes closest to keeping it."""
     by_rule: dict[_Rule, list[_Obstacle]] = {}
     for machine in machine_types:
         if obstacle := _obstacle(problem, job, machine):
@@ -154,7 +154,7 @@ def _why_never(problem: Problem, job: int, machine_types: dict[int, int]) -> str
 
 
 def _obstacle(problem: Problem, job: int, machine: int) -> _Obstacle | None:
-    """For a job that fits nowhere. None if the machine cannot take it at all."""
+    """Return what keeps an unschedulable job off a machine, or None if it is barred there."""
     if (length := problem.length(job, machine)) is None:
         return None
     release, deadline = problem.window(job, machine)
@@ -219,10 +219,11 @@ def _weighed(
 
 
 def _by_trial(problem: Problem, trials: Trials, job: int) -> Reason | None:
-    """For orders and setups. None if all there is to say is that it could run on its own.
+    """Find a reason by trying the job, in a problem with orders or setups.
 
-    A job that does not fit first may fit after another, and one that does not pay may still
-    shorten the setups of others. So neither is said to be useless in every plan.
+    Returns None if all there is to say is that the job could run on its own. A job that does not
+    fit first may fit after another, and one that does not pay may still shorten the setups of
+    others. So neither is said to be useless in every plan.
     """
     fits_alone = trials.alone(job) is not None
     if not fits_alone and trials.after_shortest_setup(job) is None:
@@ -282,7 +283,8 @@ def _for_makespan(
         math.inf if problem.budget is None else problem.budget - budget_used(problem, schedule)
     )
     machines = [min(kind.machines, key=ends.__getitem__) for kind in shop.types]
-    energies = [shop.tick * problem.fleet[machine].rate for machine in machines]  # of a tick
+    # The energy that each machine uses in one tick.
+    energies = [shop.tick * problem.fleet[machine].rate for machine in machines]
     places = [
         (
             machine,

@@ -29,7 +29,7 @@ from rejsched.report.text.wording import percent as percent
 from rejsched.results.changes import Changes
 from rejsched.results.solution import Solution
 
-_NAMES_LISTED = 8  # of jobs or machines, on one line of a summary
+_NAMES_LISTED = 8  # One line of a summary names at most this number of jobs or machines.
 _BETTER = {"cost": "costs less", "profit": "makes more profit", "on time": "gets more on time"}
 
 
@@ -108,7 +108,7 @@ def _accounts(
 
 
 def _late_jobs(problem: Problem, schedule: Schedule) -> str:
-    """The latest come first."""
+    """Describe the late jobs, starting with the one that is most late."""
     times = lateness(problem, schedule)
     late = sorted((job for job in times if times[job]), key=lambda job: (-times[job], job))
     if not late:

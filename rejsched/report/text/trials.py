@@ -16,7 +16,7 @@ class Trial(NamedTuple):
 
     machine: int
     setup: Exact
-    costs: dict[str, Exact]  # by what they are for; none is 0
+    costs: dict[str, Exact]  # The costs that are not 0, keyed by what they pay for.
 
     @property
     def cost(self) -> Exact:
@@ -49,19 +49,19 @@ class Trials:
         self.budget_left = self._budget and self._budget - budget_used(problem, schedule)
 
     def last(self, job: int) -> Trial | None:
-        """After the schedule's jobs on some machine."""
+        """Try the job after the last job of each machine."""
         return _cheapest(self._run(job, opening, self.budget_left) for opening in self._lasts)
 
     def alone(self, job: int) -> Trial | None:
-        """As the only job."""
+        """Try the job as the only one in the plan."""
         return _cheapest(self._run(job, opening, self._budget) for opening in self._firsts)
 
     def at_best(self, job: int) -> Trial | None:
-        """From time 0, with no setup and no fixed cost. No plan of orders runs it for less."""
+        """Try the job at time 0 without setup or fixed cost. No plan of orders runs it for less."""
         return _cheapest(self._timed(job, p.machine, 0, 0, self._budget) for p in self._firsts)
 
     def after_shortest_setup(self, job: int) -> Trial | None:
-        """From time 0, after the shortest setup that it can have. If None, no plan runs it."""
+        """Try the job at time 0 after its shortest possible setup. If that fails, no plan runs it."""
         return _cheapest(
             self._timed(job, machine, 0, self._shortest_setup(job, machine), self._budget)
             for machine, _, _ in self._firsts
@@ -76,7 +76,7 @@ class Trials:
         return min(problem.setup_time(machine, j, job) for j in (None, *one_of_each.values()))
 
     def _best_openings(self, last: dict[int, _Opening]) -> Iterator[_Opening]:
-        """Of like machines that need the same setups, only the first to be free matters."""
+        """Yield the openings worth trying: of alike machines in one setup state, the first free."""
         problem = self._problem
         for machine_type in shop_of(problem).types:
             openings = (last.get(machine, _Opening(machine)) for machine in machine_type.machines)

@@ -14,7 +14,7 @@ from rejsched.problems.origin import SECONDS, Origin
 
 
 def number(value: Exact, rounding: Rounding = round) -> str:
-    """Exact when that is short; otherwise marked as rounded."""
+    """Format a number exactly if that is short, and otherwise rounded and marked as such."""
     text = spell(value)
     if value.denominator == 1 or (len(text) <= 16 and "/" not in text):
         return text
@@ -22,19 +22,19 @@ def number(value: Exact, rounding: Rounding = round) -> str:
 
 
 def bound_text(problem: BaseProblem, bound: Exact) -> str:
-    """`number`, rounded so that it is still a bound."""
+    """Format a bound, rounding in the direction that keeps it a valid bound."""
     return number(bound, math.floor if problem.sense == "min" else math.ceil)
 
 
 def guarantee_text(guarantee: float) -> str:
-    """Rounded away from 1, so that it promises no more than the method does."""
+    """Format a guarantee, rounded away from 1 so that it promises no more than the method does."""
     return spell(
         to_digits(Fraction(repr(guarantee)), 6, math.ceil if guarantee > 1 else math.floor)
     )
 
 
 def ratio_text(ratio: float) -> str:
-    """Six digits, or as many as it takes to show that a ratio is not 1."""
+    """Format a ratio to six digits, or to as many as it takes to show that it is not 1."""
     texts = (f"{ratio:.{digits}g}" for digits in range(6, 18))
     return next((text for text in texts if text != "1"), "1")
 
@@ -52,12 +52,12 @@ def _shortened(value: Exact, rounding: Rounding, more: int) -> Exact:
 
 
 def brief(value: Exact, rounding: Rounding = round, more: int = 0) -> str:
-    """For a list to skim: a number whose decimals never end is marked as rounded, and short."""
+    """Format a number for a list. If its decimals never end, it is shortened and marked."""
     return spell(value) if is_decimal(value) else f"~{spell(_shortened(value, rounding, more))}"
 
 
 def telling_apart(first: Exact, second: Exact) -> Callable[[Exact], str]:
-    """`brief`, with enough digits that the smaller of two numbers also looks smaller."""
+    """Return a formatter like `brief`, with enough digits to show which number is smaller."""
     (low, high), more = sorted((first, second)), 0
     while low < high and _shortened(low, round, more) >= _shortened(high, round, more):
         more += 1
@@ -93,7 +93,7 @@ def _decimal_multiples(unit: Fraction) -> Callable[[int], str] | None:
 
 
 def percent(gap: float) -> str:
-    """A gap that is not zero never shows as zero."""
+    """Format a gap as a percentage. A gap that is not zero never shows as zero."""
     return f"{100 * gap:.3g}%"
 
 
@@ -107,7 +107,10 @@ def machine_called(problem: BaseProblem, machine: int) -> str:
 
 
 def own_name(problem: BaseProblem, *roles: str) -> str | None:
-    """The job list's header for the first of these roles that it has, unless that says no more."""
+    """Return the job list's header for the first of these roles that it has.
+
+    Returns None if there is none, or if the header says no more than the role's name.
+    """
     columns = problem.origin.columns
     header = next((columns[role] for role in roles if role in columns), None)
     if header is None or header.lower().replace(" ", "_") in roles:
@@ -127,7 +130,7 @@ def span(origin: Origin, time: Exact, show: Callable[[Exact], str] = brief) -> s
 
 
 def of_budget(problem: BaseProblem, first: Exact, second: Exact) -> tuple[str, str]:
-    """Two amounts to compare. A budget is of time, unless the machines have energy rates."""
+    """Format two amounts of the budget, which is time unless the machines have energy rates."""
     origin = Origin() if Feature.ENERGY_RATES in problem.features else problem.origin
     show = telling_apart(first, second)
     return span(origin, first, show), span(origin, second, show)
