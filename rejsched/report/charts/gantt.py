@@ -24,12 +24,12 @@ from rejsched.report.charts.bars import (
     name_bars,
     rectangles,
 )
-from rejsched.report.charts.heading import add_heading
 from rejsched.report.charts.style import BLUE, ORANGE, SKY
 from rejsched.report.charts.ticks import set_time_axis
 from rejsched.report.families import FamilyColours, chosen_colours
+from rejsched.report.text.summary import describe
 from rejsched.report.text.usage import lateness
-from rejsched.report.text.wording import counted
+from rejsched.report.text.wording import counted, number, objective_name, percent
 from rejsched.report.timeline import TimeAxis
 from rejsched.results.solution import Solution
 from rejsched.subroutines.list_scheduling import lpt
@@ -47,6 +47,13 @@ _OWN_LANES = 6  # Up to this number of rejected jobs are each drawn on a line of
 _MOST_SHADED = 1000  # With more rejected jobs than this, alternating shades blur into stripes.
 _MARGIN = 1.02  # the time axis runs a little past the last thing on it
 _MOST_NAMES = 50  # At most this number of machines are named down the side.
+
+# These sizes lay out the title and the legend.
+_TYPE_SIZE = 9  # points
+_LINE = 1.55 * _TYPE_SIZE  # points, from one line of the legend to the next
+# The widths of a letter and of a legend's swatch with its gaps, as multiples of the type size.
+_LETTER, _SWATCH = 0.6, 3.2
+_SIDES = 1.2  # inches of the figure's width that the machines' names and the margins take
 
 
 def _row_height(problem: Problem) -> float:
@@ -99,7 +106,7 @@ def gantt(result: Solution, ax: Axes | None, by_family: bool | None = None) -> A
         handles.append(Line2D([], [], color="black", marker="*", linestyle="", label="mandatory"))
     _mark(ax, problem, running, rejected, makespan)
     marks = {mark.get_label(): mark for mark in ax.get_legend_handles_labels()[0]}
-    add_heading(ax, result, [*handles, *marks.values()])
+    _add_heading(ax, result, [*handles, *marks.values()])
     for bars, inks in ((running, ["white", "black"]), (rejected, ["black"])):
         name_bars(
             ax, problem, bars, [families.of_job(b.job).ink for b in bars] if families else inks
@@ -201,3 +208,35 @@ def _label_rows(ax: Axes, problem: Problem, rejected: int) -> None:
     ax.set_yticks(ticks, labels, parse_math=False, usetex=False)
     ax.set_ylabel("" if problem.named else "machine")
     ax.spines[["top", "right"]].set_visible(False)
+
+
+def _add_heading(ax: Axes, result: Solution, handles: list[Artist]) -> None:
+    labels = [str(handle.get_label()) for handle in handles]
+    room = min(ax.bbox.width / ax.figure.dpi * 1.1, ax.figure.bbox.width / ax.figure.dpi - _SIDES)
+    lines = next(
+        (n for n in range(1, len(labels)) if _legend_width(labels, n) <= 72 * room), len(labels)
+    )
+    above: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
+    legend = ax.legend(
+        handles,
+        [""] * len(handles),  # set below, since matplotlib may hide a label that starts with _
+        ncols=math.ceil(len(handles) / lines),
+        frameon=False,
+        fontsize=_TYPE_SIZE,
+        columnspacing=1.2,
+        handletextpad=0.5,
+        handlelength=1.5,
+        **above,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False, usetex=False)
+    value = f"{objective_name(result.problem)} {number(result.exact_objective or 0)}"
+    quality = f"gap {percent(result.gap)}" if result.gap else "optimal"
+    title = f"{describe(result.problem)}: {value} ({quality})"
+    ax.set_title(title, loc="left", fontsize=10, pad=10 + _LINE * lines)
+
+
+def _legend_width(labels: list[str], lines: int) -> float:
+    """Estimate the width, in points, of a legend that is filled column by column."""
+    columns = (labels[first : first + lines] for first in range(0, len(labels), lines))
+    return _TYPE_SIZE * sum(_SWATCH + _LETTER * max(map(len, column)) for column in columns)
