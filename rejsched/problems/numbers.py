@@ -282,7 +282,7 @@ class Column:
             values[job] = math.inf
         return tuple(values)
 
-    def at(self, job: int) -> Exact | float:
+    def at(self, job: int) -> ExactOrInf:
         """Return one job's number, without building all of `values`."""
         if job in self.infinite:
             return math.inf

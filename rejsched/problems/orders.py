@@ -104,7 +104,7 @@ class OrderProblem(BaseProblem):
 
     @cached_property
     def revenues(self) -> tuple[Exact, ...] | None:
-        """The exact revenues. Every job attribute of an order problem is None if it was not given."""
+        """The exact revenues. Each of an order problem's optional numbers is None if not given."""
         return self._given("revenue")
 
     @cached_property

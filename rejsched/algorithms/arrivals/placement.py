@@ -1,10 +1,10 @@
 """Finds room for an arriving job, in one machine's queue or by reassigning all waiting jobs."""
 
 from bisect import insort
-from typing import Any
 
 from rejsched.algorithms.arrivals.queues import Offer, Queue, Slot, Task
 from rejsched.problems import Problem
+from rejsched.problems.numbers import Exact
 
 # Waiting jobs are reassigned only up to this number, which limits the work for one arrival.
 _MOST_REDEALT = 200
@@ -19,7 +19,7 @@ class Floor:
         self._alike = len(paces) == 1 and not problem.tables  # a job has the same terms on all
         self._any_place_will_do = problem.kind == "deadline" and problem.setups is None
 
-    def offer(self, job: int, now: Any) -> Offer | None:
+    def offer(self, job: int, now: Exact) -> Offer | None:
         """Return the best offer for the job, or None if none lets every job meet its deadline."""
         if self._alike:
             tasks = [self.queues[0].task(job)] * len(self.queues)
@@ -34,7 +34,7 @@ class Floor:
         offers = [offer for offer in (_inserted(choices, now), redealt) if offer]
         return min(offers, key=lambda offer: offer[:2], default=None)
 
-    def _redealt(self, new: Task, now: Any) -> Offer | None:
+    def _redealt(self, new: Task, now: Exact) -> Offer | None:
         """Reassign the waiting jobs in order of slack, each to the first free machine that suits
         it.
         """
@@ -70,7 +70,7 @@ def _cost(slots: list[Slot]) -> float:
     return sum(slot.cost + slot.task.cost for slot in slots)
 
 
-def _inserted(choices: list[tuple[Queue, Task]], now: Any) -> Offer | None:
+def _inserted(choices: list[tuple[Queue, Task]], now: Exact) -> Offer | None:
     """Return the best insertion into one queue.
 
     Queues are tried in the order of an optimistic estimate, until none can beat the best offer.

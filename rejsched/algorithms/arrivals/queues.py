@@ -5,9 +5,10 @@ Times are the problem's exact numbers. Costs are floats, as they only steer choi
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rejsched.problems import Problem
+from rejsched.problems.numbers import Exact, ExactOrInf
 from rejsched.problems.timing import Timing, lateness
 
 # Both limit the work for one arrival, however long a queue grows.
@@ -21,20 +22,20 @@ class Task(NamedTuple):
     """A job's times and costs on one machine."""
 
     job: int
-    length: Any
-    release: Any
-    deadline: Any
-    due: Any  # the sooner of the due date and the deadline
+    length: Exact
+    release: Exact
+    deadline: ExactOrInf
+    due: ExactOrInf  # the sooner of the due date and the deadline
     late_cost: float
     cost: float
 
 
 class Slot(NamedTuple):
     task: Task
-    setup: Any
-    begins: Any  # When the job's setup begins, or the job itself if it has no setup.
-    start: Any
-    end: Any
+    setup: Exact
+    begins: Exact  # When the job's setup begins, or the job itself if it has no setup.
+    start: Exact
+    end: Exact
     cost: float  # The cost of the job's lateness and of its setup.
 
 
@@ -42,8 +43,8 @@ class Offer(NamedTuple):
     """A place for a job. Offers are ranked by their first three fields."""
 
     cost: float  # The increase in the plan's cost.
-    setup: Any  # The increase in the total setup time.
-    end: Any  # When the last job on the chosen machine would end.
+    setup: Exact  # The increase in the total setup time.
+    end: Exact  # When the last job on the chosen machine would end.
     queue: "Queue"
     slot: Slot
     waiting: dict["Queue", list[Slot]]  # the new list of each machine that changes
@@ -57,7 +58,7 @@ class Queue:
         self.index, self._timing = index, Timing(problem, index)
         self.settled: list[Slot] = []
         self.waiting: list[Slot] = []
-        self.end: Any = 0
+        self.end: Exact = 0
         # The machine's fixed cost is charged to its first job, less the gains already missed
         # because of that cost.
         self.opening_cost = float(machine.fixed_cost)
@@ -65,7 +66,7 @@ class Queue:
         self._time_cost = float(machine.cost)
         self._has_late_costs = "late_cost" in problem.columns
         self._order_matters = self._setups is not None or self._has_late_costs
-        self._setup_times: dict[tuple[object, object], Any] = {}
+        self._setup_times: dict[tuple[object, object], Exact] = {}
 
     def task(self, job: int) -> Task | None:
         """Return the job's times and costs on this machine, or None if it cannot run here."""
@@ -79,13 +80,13 @@ class Queue:
         cost = self._time_cost * length + timing.own_cost(job)
         return Task(job, length, timing.release(job), deadline, due, late_cost, cost)
 
-    def settle(self, now: Any) -> None:
+    def settle(self, now: Exact) -> None:
         """Settle the jobs whose setup or work has begun, so that they no longer move."""
         waiting = self.waiting
         while waiting and (waiting[0].begins < now or len(waiting) > _MOST_MOVABLE):
             self.settled.append(waiting.pop(0))
 
-    def offer(self, task: Task, now: Any) -> Offer | None:
+    def offer(self, task: Task, now: Exact) -> Offer | None:
         """Return the best tried position at which every job meets its deadline, or None."""
         waiting, best = self.waiting, None
         self.settle(now)
@@ -94,7 +95,8 @@ class Queue:
             slots = self._timed(position, [task, *(slot.task for slot in moved)], now)
             if slots is None:
                 continue
-            cost, setup = task.cost + self.opening_cost, 0
+            cost = task.cost + self.opening_cost
+            setup: Exact = 0
             if self._order_matters:
                 cost += sum(slot.cost for slot in slots) - sum(slot.cost for slot in moved)
                 setup = sum(slot.setup for slot in slots) - sum(slot.setup for slot in moved)
@@ -114,7 +116,7 @@ class Queue:
         if last:
             self.opening_cost = 0.0
 
-    def _positions(self, task: Task, now: Any) -> list[int]:
+    def _positions(self, task: Task, now: Exact) -> list[int]:
         """Return the positions to try: by least added setup, then nearest to due-date order."""
         if not (positions := list(self._positions_with_room(task, now))):
             return []
@@ -129,10 +131,12 @@ class Queue:
             if k < _POSITIONS_TRIED or position == last
         ]
 
-    def _positions_with_room(self, task: Task, now: Any) -> Iterator[int]:
+    def _positions_with_room(self, task: Task, now: Exact) -> Iterator[int]:
         """Yield the positions at which the job would fit without setups and closed time."""
         ready, latest_end = max(now, task.release), task.deadline
-        latest_start = math.inf  # The latest time at which the job after this position may start.
+        latest_start: ExactOrInf = (
+            math.inf
+        )  # The latest time at which the job after this position may start.
         for position in range(len(self.waiting), -1, -1):
             before = self.before(position)
             end = (before.end if before and before.end > ready else ready) + task.length
@@ -147,24 +151,24 @@ class Queue:
             return self.waiting[position - 1]
         return self.settled[-1] if self.settled else None
 
-    def _setup(self, before: Slot | None, job: int) -> Any:
+    def _setup(self, before: Slot | None, job: int) -> Exact:
         return self._changeover(before.task.job if before else None, job)
 
-    def _changeover(self, previous: int | None, job: int) -> Any:
+    def _changeover(self, previous: int | None, job: int) -> Exact:
         families = self._problem.family_labels
         change = None if previous is None else families[previous], families[job]
         if change not in self._setup_times:
             self._setup_times[change] = self._timing.setup_time(previous, job)
         return self._setup_times[change]
 
-    def _added_setup(self, job: int, position: int) -> Any:
+    def _added_setup(self, job: int, position: int) -> Exact:
         added = self._setup(self.before(position), job)
         if position < len(self.waiting):
             after = self.waiting[position]
             added += self._changeover(job, after.task.job) - after.setup
         return added
 
-    def _timed(self, position: int, tasks: Sequence[Task], now: Any) -> list[Slot] | None:
+    def _timed(self, position: int, tasks: Sequence[Task], now: Exact) -> list[Slot] | None:
         """Time the tasks in order from that position on. Return None if one misses its deadline."""
         before, slots = self.before(position), []
         for task in tasks:
@@ -173,7 +177,7 @@ class Queue:
             slots.append(before)
         return slots
 
-    def slot(self, before: Slot | None, task: Task, now: Any) -> Slot | None:
+    def slot(self, before: Slot | None, task: Task, now: Exact) -> Slot | None:
         """Return the job's earliest run after another, or None if it would miss its deadline.
 
         Neither the job nor its setup begins before `now`.

@@ -63,7 +63,7 @@ def replay(problem: Problem, policy: Policy, clock: Clock) -> Outcome:
         if clock.expired:
             notes.append(CUT_SHORT)
             break
-        now = releases.at(job) if releases else 0
+        now: Any = releases.at(job) if releases else 0
         offer = floor.offer(job, now)
         arrival, wanted = _arrival(problem, job, offer), False
         if offer is None:

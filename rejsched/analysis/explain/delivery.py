@@ -7,11 +7,12 @@ than it already is. Jobs may change places.
 import math
 from dataclasses import replace
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rejsched import checker
 from rejsched.engine.search import search
 from rejsched.problems import OrderProblem, Problem, Schedule
+from rejsched.problems.numbers import ExactOrInf
 from rejsched.problems.subsets import only_jobs
 from rejsched.problems.timing import Timing
 from rejsched.runtime.clock import Clock
@@ -23,7 +24,7 @@ _EFFORT = 0.5
 
 
 class Delivery(NamedTuple):
-    end: Any  # The earliest end that was found for the job, or infinity if none was found.
+    end: ExactOrInf  # The earliest end that was found for the job, or infinity if none was found.
     exact: bool  # whether it is proved that no plan ends it sooner
 
 
@@ -50,14 +51,14 @@ class Deliveries:
                 end = min(end, checker.objective(variant, plan))
         return Delivery(end, any(b.value * cost_unit(variant) >= end for b in outcome.bounds))
 
-    def _last_on(self, machine: int, job: int) -> Any:
+    def _last_on(self, machine: int, job: int) -> ExactOrInf:
         jobs = self._schedule.machines[machine]
         last, free = (jobs[-1], self._ends[jobs[-1]]) if jobs else (None, 0)
         run = Timing(self._problem, machine).run(job, last, free)
         return run.end if run else math.inf
 
     def _variant(self, jobs: list[int]) -> OrderProblem:
-        """Return a problem that must run all `jobs`, and whose cost is the end of the last listed."""
+        """Return a problem that must run all `jobs`, and whose cost is the end of `jobs[-1]`."""
         problem, machines = self._problem, range(self._problem.machines)
         due = problem.columns.get("due")
         deadlines = []

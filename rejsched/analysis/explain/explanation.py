@@ -230,7 +230,7 @@ class _Explainer:
                 )
 
     def _exact(self, problem: Problem, start: Schedule | None, clock: Clock) -> Any:
-        """Solve the problem and record its best plan. Return its bound, or infinity if infeasible."""
+        """Solve the problem, record its best plan, and return its bound (inf if infeasible)."""
         if plain_infeasibility(problem):
             return math.inf
         rows = start and sequences_of(start)

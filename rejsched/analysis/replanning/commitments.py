@@ -45,7 +45,7 @@ def time_shift(problem: Problem, fleet: list[MachineCommitments]) -> Exact:
 def committed(
     problem: Problem, fleet: list[MachineCommitments], now: Exact, shift: Exact
 ) -> Problem:
-    """Return a problem that states the commitments, with the same jobs and times later by `shift`."""
+    """Return a problem that states the commitments, with all times later by `shift`."""
     fixed = {fixed_job.job for commitments in fleet for fixed_job in commitments.fixed_jobs}
     columns = [_windows(problem, commitments, fixed, now, shift) for commitments in fleet]
     changes: dict[str, Any] = {
@@ -138,7 +138,7 @@ def _setup_start(commitments: MachineCommitments, setup: Exact, end: Exact) -> A
 
 
 def _setups(problem: Problem, fleet: list[MachineCommitments]) -> dict[str, Any]:
-    """Return the `setups` and `families` arguments, adjusted to the setups that really took place."""
+    """Return the `setups` and `families` arguments, adjusted to the setups that took place."""
     if problem.setups is None:
         return {}
     labels = problem.family_labels

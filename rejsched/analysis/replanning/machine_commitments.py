@@ -57,7 +57,7 @@ class MachineCommitments:
 def machine_commitments(
     problem: Problem, earlier: EarlierPlan, now: Exact, freeze: Exact
 ) -> list[MachineCommitments]:
-    """Return the commitments of today's machines, then of removed ones that finished a listed job."""
+    """Return commitments for today's machines, then removed ones that finished a listed job."""
     found = [
         _commitments_on(problem, earlier, index, now, freeze) for index in range(problem.machines)
     ]
@@ -182,7 +182,7 @@ def _hand_over(
 
 
 def _state_then(earlier: EarlierPlan, last: Booking | None) -> Changes | None:
-    """Return the changes that an earlier replan saved, unless the machine has started a job since."""
+    """Return what an earlier replan saved, unless the machine has started a job since."""
     before = earlier.changes
     return before if before and (last is None or last.start < earlier.time(before.now)) else None
 

@@ -109,7 +109,7 @@ class _Best:
         return sequences
 
 
-def _end(problem: Problem, job: int, placement: Placement) -> Any:
+def _end(problem: Problem, job: int, placement: Placement) -> Exact | None:
     """Return the job's end if it starts at this placement, or None if it cannot, even alone."""
     timing = Timing(problem, placement.machine)
     run = timing.run(job, free=placement.start, setup=0)

@@ -125,7 +125,7 @@ def _fitted(name: str, points: float) -> str:
 
 
 def mark_times(ax: Axes, problem: Problem, bars: list[Bar], name: str) -> None:
-    """Mark releases below the bars, or deadlines or due dates above, with lines if there is room."""
+    """Mark releases below the bars, or deadlines or due dates above, with lines if they fit."""
     is_limit = name != "release"
     side, marker = (-1, "v") if is_limit else (1, "^")
     colour = {"release": GREEN, "deadline": RED, "due": SETUP}[name]

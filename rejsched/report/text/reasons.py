@@ -133,7 +133,7 @@ def _for_unschedulable(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason
 
 
 def _why_never(problem: Problem, job: int, machine_types: dict[int, int]) -> str:
-    """Describe each rule that the job breaks, on the machine where it comes closest to keeping it."""
+    """Describe each rule that the job breaks, on the machine that comes closest to keeping it."""
     by_rule: dict[_Rule, list[_Obstacle]] = {}
     for machine in machine_types:
         if obstacle := _obstacle(problem, job, machine):

@@ -61,7 +61,7 @@ class Trials:
         return _cheapest(self._timed(job, p.machine, 0, 0, self._budget) for p in self._firsts)
 
     def after_shortest_setup(self, job: int) -> Trial | None:
-        """Try the job at time 0 after its shortest possible setup. If that fails, no plan runs it."""
+        """Try the job at time 0 after its shortest setup. If that fails, no plan runs it."""
         return _cheapest(
             self._timed(job, machine, 0, self._shortest_setup(job, machine), self._budget)
             for machine, _, _ in self._firsts
