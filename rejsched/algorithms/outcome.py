@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from rejsched.bounds.curve import ProofRecord
 from rejsched.bounds.quick import Bound
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import Exact
 from rejsched.problems.schedule import Assignment
 from rejsched.results.trace import Trace
@@ -17,7 +17,7 @@ class Conflict:
     """A finding that no schedule exists."""
 
     jobs: tuple[int, ...] = ()  # mandatory jobs that cannot all run, if some were singled out
-    proof: ProofRecord | None = None  # the certificate, or None for a solver's claim
+    proof: JsonRecord | None = None  # the certificate, or None for a solver's claim
 
 
 @dataclass(frozen=True)

@@ -80,8 +80,8 @@ def _several(methods: Any) -> list[MethodLike]:
     return [methods] if isinstance(methods, str) or callable(methods) else list(methods)
 
 
-def _row(label: str, found: Attempt, optimum: Optimum | None) -> dict[str, Any]:
-    row: dict[str, Any] = {"method": label, "status": found.status}
+def _row(label: str, found: Attempt, optimum: Optimum | None) -> dict[str, object]:
+    row: dict[str, object] = {"method": label, "status": found.status}
     row |= dict.fromkeys(("objective", "bound", "ratio", "ratio_to"))
     if optimum and found.status == "unknown":
         row["bound"] = rounded(optimum.bound)

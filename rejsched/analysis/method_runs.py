@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
 from rejsched.methods.solving import MethodLike, clock_for, name_of, run, seconds
 from rejsched.methods.table import METHODS, lookup
@@ -30,10 +29,10 @@ class Entry:
 
     label: str
     method: MethodLike
-    options: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, object] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, method: MethodLike, options: Mapping[str, Any] | None = None) -> "Entry":
+    def of(cls, method: MethodLike, options: Mapping[str, object] | None = None) -> "Entry":
         options = dict(options or {})
         if not callable(method):
             lookup(method).settings(options)

@@ -76,7 +76,7 @@ def with_machines(problem: Problem, count: Any) -> Problem:
             f"the {problem.machines} machines differ, so it is not known what more would be like; "
             "list them all, and a smaller number takes the first so many"
         )
-    changes: dict[str, Any] = {"machines": count if problem.plain else [*kinds] * count}
+    changes: dict[str, object] = {"machines": count if problem.plain else [*kinds] * count}
     if setups:
         changes["setups"] = setups[0]
     return problem.replace(**changes)

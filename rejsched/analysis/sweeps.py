@@ -68,7 +68,7 @@ def sweep(
         variant = _variant(problem, name, value)
         result = run(variant, method, clock_for(variant, time_limit), options)
         schedule = result.schedule
-        row: dict[str, Any] = {name: rounded(value), "status": str(result.status)}
+        row: dict[str, object] = {name: rounded(value), "status": str(result.status)}
         row |= {key: getattr(result, key) for key in ("objective", "bound", "gap")}
         row["makespan"] = schedule and rounded(schedule.makespan(variant))
         row["rejected"] = schedule and len(schedule.rejected)

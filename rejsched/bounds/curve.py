@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from rejsched.problems.json_types import JsonRecord
 from rejsched.shop.arrays import Array, ceil_div, integers
 from rejsched.shop.identical import MakespanData
 from rejsched.shop.shop import Shop
-
-ProofRecord = dict[str, Any]  # a certificate or a part of one, as JSON
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,7 @@ class Curve:
     slope: int
     scale: int
     # What the checker needs to confirm it, or None for a solver's claim.
-    proof: ProofRecord | None
+    proof: JsonRecord | None
 
     @classmethod
     def of(
@@ -31,7 +29,7 @@ class Curve:
         data: MakespanData | Shop,
         starts: Array | list[int],
         levels: Array | list[int],
-        proof: ProofRecord | None,
+        proof: JsonRecord | None,
         slope: int | None = None,
         scale: int = 1,
     ) -> "Curve":
@@ -46,7 +44,7 @@ class Curve:
 
     @classmethod
     def of_weights(
-        cls, shop: Shop, makespans: list[int], saved: list[int], proof: ProofRecord | None
+        cls, shop: Shop, makespans: list[int], saved: list[int], proof: JsonRecord | None
     ) -> "Curve":
         """Build a curve from upper bounds on the penalties saved within each rising makespan."""
         levels = [

@@ -3,7 +3,8 @@
 import heapq
 from typing import NamedTuple
 
-from rejsched.bounds.curve import Curve, ProofRecord
+from rejsched.bounds.curve import Curve
+from rejsched.problems.json_types import JsonRecord
 
 
 class _Range(NamedTuple):
@@ -57,7 +58,7 @@ class Envelope:
                 first, last = curve.below(cost, first, last)
         return first, last
 
-    def certificate(self) -> ProofRecord:
+    def certificate(self) -> JsonRecord:
         """Return a certificate for the bound of `lowest`, from a greedy choice of few curves."""
         bound, _ = self.lowest()
         used: dict[int, int] = {}

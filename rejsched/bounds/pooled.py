@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.bounds.curve import ProofRecord
 from rejsched.checker.certificates import one_machine
+from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.one_machine import best_set
@@ -20,7 +20,7 @@ _HEADROOM = 100
 class Pooled(NamedTuple):
     weight: int
     jobs: list[int]  # the jobs that reach `weight` on the pooled machine
-    proof: ProofRecord
+    proof: JsonRecord
 
 
 def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from rejsched.bounds import time_prices
-from rejsched.bounds.curve import Curve, ProofRecord
+from rejsched.bounds.curve import Curve
 from rejsched.bounds.envelope import Envelope
 from rejsched.bounds.segments import free_time, free_time_curve, segment_duals
 from rejsched.bounds.time_prices import TimePrices
 from rejsched.bounds.volume import Volume, quick_envelope
 from rejsched.problems import CompletionProblem, MakespanProblem, Problem
+from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime.clock import Clock
 from rejsched.shop.identical import CompletionData, DeadlineData, MakespanData, completion_data
 from rejsched.shop.scaling import shop_of
@@ -26,7 +27,7 @@ class Bound:
     """A bound on the optimum, in the problem's whole cost units."""
 
     value: int
-    certificate: ProofRecord | None = None  # None if the bound is only a solver's claim
+    certificate: JsonRecord | None = None  # None if the bound is only a solver's claim
 
 
 def best_time_prices(data: DeadlineData) -> TimePrices:

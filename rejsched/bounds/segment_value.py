@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from rejsched.bounds.curve import ProofRecord
+from rejsched.problems.json_types import JsonRecord
 from rejsched.shop.arrays import Array, dtype_for
 from rejsched.shop.shop import MachineType, Shop
 
 
-def upper_bounds(shop: Shop, proof: ProofRecord, makespans: list[int]) -> list[int]:
+def upper_bounds(shop: Shop, proof: JsonRecord, makespans: list[int]) -> list[int]:
     """For each of the rising `makespans`, a bound on the weight of schedules that end by then."""
     top, bottom = Fraction(proof["unit"]).as_integer_ratio()
     starts, energy = proof["starts"], proof["budget"]

@@ -15,8 +15,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rejsched.bounds.cost_duals import cost_duals
-from rejsched.bounds.curve import Curve, ProofRecord
+from rejsched.bounds.curve import Curve
 from rejsched.bounds.segment_value import upper_bounds
+from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array
 from rejsched.shop.shop import Shop
@@ -42,7 +43,7 @@ _TINY = 1e-300  # prevents division by zero, and the logarithm of zero
 
 @dataclass(frozen=True)
 class SegmentDuals:
-    proof: ProofRecord  # the certificate of these duals
+    proof: JsonRecord  # the certificate of these duals
     # Roughly what each job pays, in units of weight. It is infinite if the job fits nowhere.
     job_duals: Array
     budget: float  # what the whole budget is worth

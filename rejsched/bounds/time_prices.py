@@ -10,7 +10,7 @@ from operator import le, mul, sub
 
 import numpy as np
 
-from rejsched.bounds.curve import ProofRecord
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import spell
 from rejsched.shop.arrays import Array, ceil_div, integers
 from rejsched.shop.identical import DeadlineData
@@ -54,7 +54,7 @@ class TimePrices:
         machines = data.machines * int(self.time_costs([end], [end])[0])
         return int(surplus + machines) // self.scale
 
-    def certificate(self) -> ProofRecord:
+    def certificate(self) -> JsonRecord:
         unit = spell(Fraction(1, self.scale))
         return {"kind": "time-prices", "unit": unit, "steps": list(map(list, self.steps))}
 

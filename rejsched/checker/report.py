@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Protocol, runtime_checkable
 
 from rejsched.checker.certificates.bound import proved_bound, require_conflict
-from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.schedule.rules import objective, violations
 from rejsched.problems import InputError, MakespanProblem, Problem, Schedule
 from rejsched.problems.errors import first_few
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.makespan import over_budget
 from rejsched.problems.numbers import Exact, spell
 
@@ -36,7 +37,7 @@ class Statements(Protocol):
     @property
     def proof(self) -> str: ...
     @property
-    def certificate(self) -> Record: ...
+    def certificate(self) -> JsonRecord: ...
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from rejsched.claims.oracle import objective_of, optimum, slack
 from rejsched.claims.surd import ALPHA_BELOW
 from rejsched.methods.solving import MethodLike
 from rejsched.problems import DeadlineProblem, MakespanProblem, Problem
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.schedule import Assignment
 from rejsched.proving.prover import Prover, WorstRatio
 from rejsched.proving.readings import ALPHA_ABOVE
@@ -78,7 +79,7 @@ class _Guarantee:
     def claim(self, deep: bool) -> Claim:
         settings = [*self.quick, *self.deep] if deep else self.quick
 
-        def details() -> dict[str, Any]:
+        def details() -> JsonRecord:
             ratios = (str(_proved(self.method, setting).ratio) for setting in settings)
             pairs = zip(ratios, settings, strict=True)
             return {"ratios": [{"ratio": ratio, "inputs": s.inputs()} for ratio, s in pairs]}

@@ -10,6 +10,7 @@ from typing import Any
 from rejsched.claims.shrinker import shrink
 from rejsched.problems import InputError, Problem, SolverError
 from rejsched.problems.errors import printable
+from rejsched.problems.json_types import JsonRecord
 
 Margin = int | float | Fraction | bool | None
 
@@ -43,9 +44,9 @@ class Claim:
     statement: str
     check: Callable[[Any], Margin]
     instances: Callable[[random.Random], Any] | None = None
-    cases: Iterable[Any] = ()
+    cases: Iterable[object] = ()
     false: bool = False
-    details: Callable[[], dict[str, Any]] = dict
+    details: Callable[[], JsonRecord] = dict
     rests_on: str = ""
 
     @property
@@ -81,7 +82,7 @@ class Finding:
     trials: int
     margin: float | None = None
     counterexample: Any = None
-    details: dict[str, Any] = field(default_factory=dict)
+    details: JsonRecord = field(default_factory=dict)
     note: str = ""
 
     @property
@@ -89,7 +90,7 @@ class Finding:
         return self.verdict == self.expected
 
 
-def _margin(claim: Claim, case: Any) -> Margin:
+def _margin(claim: Claim, case: object) -> Margin:
     try:
         margin = claim.check(case)
     except SolverError as error:
@@ -110,7 +111,7 @@ def _also_fails(claim: Claim, smaller: Problem) -> bool:
         return False
 
 
-def _cases(claim: Claim, trials: int, seed: int) -> Iterator[Any]:
+def _cases(claim: Claim, trials: int, seed: int) -> Iterator[object]:
     yield from claim.cases
     rng = random.Random(f"{seed} {claim.name}")
     if claim.instances:

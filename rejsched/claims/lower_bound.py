@@ -6,10 +6,10 @@ import random
 from bisect import insort
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
 from rejsched.algorithms.adversary import adversary_penalties, largest_ratio
 from rejsched.claims.claim import Claim, Margin
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import Exact, common_unit, spell
 
 # fmt: off
@@ -107,7 +107,7 @@ def _any_durations(ratio: int) -> Margin:
     return margin > 0 and margin
 
 
-def _bound(ratio: Exact, machines: int) -> dict[str, Any]:
+def _bound(ratio: Exact, machines: int) -> JsonRecord:
     return {
         "machines": machines,
         "ratio": spell(ratio),

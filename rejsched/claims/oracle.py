@@ -87,7 +87,7 @@ def schedule_of(problem: Problem, method: MethodLike, **options: Any) -> tuple[S
     return schedule, outcome.guarantee
 
 
-def objective_of(problem: Problem, method: MethodLike, **options: Any) -> Exact:
+def objective_of(problem: Problem, method: MethodLike, **options: object) -> Exact:
     """The objective that a method reaches on a problem, as an int or a Fraction.
 
     Args:
@@ -101,7 +101,7 @@ def objective_of(problem: Problem, method: MethodLike, **options: Any) -> Exact:
     return checker.objective(problem, schedule_of(problem, method, **options)[0])
 
 
-def slack(problem: Problem, method: MethodLike, ratio: Exact, **options: Any) -> Fraction | bool:
+def slack(problem: Problem, method: MethodLike, ratio: Exact, **options: object) -> Fraction | bool:
     """Return a method's margin to a proved ratio, or False if it claims a better guarantee."""
     schedule, reported = schedule_of(problem, method, **options)
     sign, best = 1 if problem.sense == "min" else -1, optimum(problem)

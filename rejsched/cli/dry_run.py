@@ -2,12 +2,12 @@
 
 import json
 import math
-from typing import Any
+from collections.abc import Sequence
 
 from rejsched.cli.terminal import print_table
 from rejsched.problems import Problem
 from rejsched.problems.errors import first_few, printable
-from rejsched.problems.numbers import spell
+from rejsched.problems.numbers import Exact, ExactOrInf, spell
 from rejsched.report.text.job_table import MOMENTS
 from rejsched.report.text.wording import counted, moment
 
@@ -41,7 +41,7 @@ def show_reading(problem: Problem, as_json: bool) -> None:
     print(f"Problem: {traits}. Nothing was solved.")
 
 
-def _time(problem: Problem, time: Any) -> str:
+def _time(problem: Problem, time: ExactOrInf) -> str:
     if time == math.inf:
         return "never"
     date = moment(problem.origin, time)
@@ -82,7 +82,7 @@ def _machines(problem: Problem) -> dict[str, list[str]]:
     return table | {"open": [_hours(problem, machine.hours) for machine in fleet]}
 
 
-def _hours(problem: Problem, hours: Any) -> str:
+def _hours(problem: Problem, hours: Sequence[tuple[Exact, ExactOrInf]] | None) -> str:
     if hours is None:
         return "always"
     periods = []

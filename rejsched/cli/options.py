@@ -33,7 +33,7 @@ Method = Annotated[
 ]
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
+def _option(metavar: str, text: str, *names: str) -> object:
     return Option(*names, metavar=metavar, help=text, show_default=False)
 
 

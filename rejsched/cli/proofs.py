@@ -13,6 +13,7 @@ from typer import Argument, Exit, Option
 from rejsched.cli.options import Json, Machines, MethodOptions, Seed, Text, TimeLimit, grouped
 from rejsched.cli.terminal import print_table, show_progress
 from rejsched.problems.errors import InputError, printable
+from rejsched.problems.json_types import JsonRecord
 
 if TYPE_CHECKING:
     from rejsched.claims.claim import Finding
@@ -68,7 +69,7 @@ def verify(
         raise Exit(1)
 
 
-def _print_findings(records: list[dict[str, Any]]) -> None:
+def _print_findings(records: list[JsonRecord]) -> None:
     shown = ("name", "verdict", "trials", "margin", "statement")
     print_table({key: [record[key] for record in records] for key in shown})
     seen = {record["verdict"] for record in records}
@@ -85,7 +86,7 @@ def _print_findings(records: list[dict[str, Any]]) -> None:
             print(f"{name}: worst ratio {size['ratio']} for {size['inputs']}")
 
 
-def _record(finding: "Finding", folder: Path) -> dict[str, Any]:
+def _record(finding: "Finding", folder: Path) -> JsonRecord:
     """A finding as JSON, with its counterexample saved."""
     from rejsched.files.output.instance import instance_record
     from rejsched.files.output.writers import save_problem
@@ -271,7 +272,7 @@ def prove(
     raise Exit(0 if found.proved else 1)
 
 
-def _ratio_record(found: "WorstRatio") -> dict[str, Any]:
+def _ratio_record(found: "WorstRatio") -> JsonRecord:
     from rejsched.problems.numbers import rounded
 
     record = {name: getattr(found, name) for name in ("proved", "statement", "attained", "paths")}

@@ -41,7 +41,7 @@ def _load(context: Context, path: str | None) -> str | None:
         raise InputError(
             f"{path}: there is no option --{printable(min(unknown).replace('_', '-'))}"
         )
-    defaults: dict[str, Any] = {}
+    defaults: dict[str, object] = {}
     context.meta[_PAIRS] = {}
     for name, value in (settings | section).items():
         if (parameter := own.get(name)) is None:

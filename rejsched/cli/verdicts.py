@@ -3,16 +3,17 @@
 import json
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, NoReturn
 
 from typer import Argument, Exit, Option
 
 from rejsched.cli.options import JobList, Json, Reference, TimeLimit, grouped, pairs
 from rejsched.cli.terminal import show_progress
+from rejsched.problems.json_types import JsonRecord
 
 
 def _finish(
-    record: dict[str, Any], lines: list[str], violations: Sequence[str], as_json: bool
+    record: JsonRecord, lines: list[str], violations: Sequence[str], as_json: bool
 ) -> NoReturn:
     text = "\n".join([*lines, *(f"Violation  {violation}" for violation in violations)])
     print(json.dumps(record | {"violations": list(violations)}) if as_json else text)
@@ -71,7 +72,7 @@ def check(
     _finish(record, lines, violations, as_json)
 
 
-def _check_proof(proof: dict[str, Any], as_json: bool) -> NoReturn:
+def _check_proof(proof: JsonRecord, as_json: bool) -> NoReturn:
     from rejsched.checker.certificates.fields import Unsound
     from rejsched.checker.ratio_proof import RESTS_ON_RUN, confirm
     from rejsched.files.output.saved import RESULT_KEYS
@@ -121,7 +122,7 @@ def certify(
             date_order=jobs.date_order,
             encoding=jobs.encoding,
         )
-    record: dict[str, Any] = {"feasible": found.feasible, "status": "infeasible"}
+    record: JsonRecord = {"feasible": found.feasible, "status": "infeasible"}
     record |= {"objective": found.objective, "bound": found.bound, "gap": found.gap}
     lines = ["Verdict    the schedule is not feasible"]
     if found.result and found.best:

@@ -1,7 +1,6 @@
 """`online`: a user's own policy as a method."""
 
 from functools import partial
-from typing import Any
 
 from rejsched.algorithms.arrivals.replay import Policy, replay
 from rejsched.methods.solving import name_of
@@ -16,7 +15,7 @@ class OnlineMethod:
     def __init__(self, policy: Policy) -> None:
         self.policy, self.__name__ = policy, name_of(policy)
 
-    def __call__(self, problem: Problem, **options: Any) -> Schedule:
+    def __call__(self, problem: Problem, **options: object) -> Schedule:
         if problem.kind not in ("deadline", "orders"):
             raise InputError(f"{self.__name__} is for deadline and orders problems")
         outcome = replay(problem, partial(self.policy, **options), NEVER)

@@ -12,16 +12,16 @@ from rejsched.problems.numbers import exact, whole
 
 @dataclass(frozen=True)
 class Option:
-    default: Any
-    check: Callable[[Any, str], Any]  # (value, name) -> the value to use
+    default: object
+    check: Callable[[object, str], Any]  # (value, name) -> the value to use
 
-    def value(self, given: Any, name: str) -> Any:
+    def value(self, given: object, name: str) -> Any:
         given = self.default if given is None else given
         return None if given is None else self.check(given, name)
 
 
 def number(default: float | None, *, positive: bool = True) -> Option:
-    def check(value: Any, name: str) -> Fraction:
+    def check(value: object, name: str) -> Fraction:
         if not (checked := Fraction(exact(value, name))) and positive:
             raise InputError(f"{name} must be above 0")
         return checked

@@ -17,6 +17,7 @@ from rejsched.methods.optimal import fallback
 from rejsched.methods.table import fit_for, lookup
 from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.errors import first_few, printable
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.makespan import plain_infeasibility
 from rejsched.problems.numbers import spell, tidy
 from rejsched.problems.schedule import Assignment, sequences_of
@@ -135,7 +136,7 @@ def run(
     problem: Problem,
     method: MethodLike,
     clock: Clock,
-    options: dict[str, Any],
+    options: dict[str, object],
     start: Assignment | None = None,
 ) -> Result:
     """Do the work of `solve`, for callers that handle Ctrl-C themselves.
@@ -190,7 +191,7 @@ def as_schedule(problem: Problem, given: Any) -> Schedule:
 
 
 def own_schedule(
-    problem: Problem, function: Callable[..., Any], options: dict[str, Any]
+    problem: Problem, function: Callable[..., object], options: dict[str, object]
 ) -> Schedule:
     """Call a user's function, and insist on a feasible schedule."""
     name, returned = name_of(function), function(problem, **options)
@@ -209,7 +210,7 @@ def _named(problem: Problem, jobs: Sequence[int]) -> str:
     return first_few(map(problem.job_id, jobs), len(jobs), _JOBS_IN_A_NOTE)
 
 
-def _flagged_if_rounded(problem: Problem, certificate: dict[str, Any]) -> dict[str, Any]:
+def _flagged_if_rounded(problem: Problem, certificate: JsonRecord) -> JsonRecord:
     """The certificate, flagged if its numbers are in the ticks of a rounded shop."""
     rounded = certificate and problem.features and shop_of(problem).rounded
     return certificate | {"rounded": True} if rounded else certificate

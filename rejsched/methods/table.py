@@ -69,7 +69,7 @@ class Method:
             return f"does not take {' or '.join(others)}"
         return next((f"needs {n.text}" for n in self.needs if not n.met(_whole(problem))), None)
 
-    def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
+    def settings(self, given: Mapping[str, object]) -> dict[str, Any]:
         """The checked value of every option."""
         if unknown := sorted(set(given) - set(self.options)):
             known = ", ".join(self.options) or "none"

@@ -92,8 +92,7 @@ class BaseProblem(Frozen):
         >>> rs.solve(problem.replace(machines=3)).objective
         3
         """
-        changed: Self = self.origin.passed_on(self, self.rebuilt(changes), changes)
-        return changed
+        return self.origin.passed_on(self, self.rebuilt(changes), changes)
 
     __replace__ = replace  # for `copy.replace`
 

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
+from rejsched.problems.numbers import ExactOrInf
+
 
 class Calendar:
     """A machine's open periods, sorted and not touching. Each period includes both its ends."""
@@ -17,7 +19,9 @@ class Calendar:
         self.before = [*accumulate((b if b == math.inf else b - a for a, b in periods), initial=0)]
         self._longest = max((b - a for a, b in periods), default=0)
 
-    def earliest(self, ready: Any, length: Any, pause: bool) -> tuple[Any, Any] | None:
+    def earliest(
+        self, ready: ExactOrInf, length: ExactOrInf, pause: bool
+    ) -> tuple[Any, Any] | None:
         """The first (start, end) of a job that is ready at `ready`; None if it never fits."""
         k = (bisect_right if length else bisect_left)(self.closes, ready)
         if k == len(self.opens):
@@ -36,16 +40,22 @@ class Calendar:
                 return self.opens[later], self.opens[later] + length
         return None
 
-    def open_time(self, begin: Any, end: Any) -> Any:
+    def open_time(self, begin: ExactOrInf, end: ExactOrInf) -> Any:
         """How long the machine is open between two times."""
         return self._open_by(end) - self._open_by(begin)
 
-    def _open_by(self, time: Any) -> Any:
+    def _open_by(self, time: ExactOrInf) -> Any:
         k = bisect_right(self.opens, time) - 1
         return 0 if k < 0 else self.before[k] + min(time, self.closes[k]) - self.opens[k]
 
     def run_after_setup(
-        self, free: Any, setup: Any, early: bool, release: Any, length: Any, pause: bool
+        self,
+        free: ExactOrInf,
+        setup: ExactOrInf,
+        early: bool,
+        release: ExactOrInf,
+        length: ExactOrInf,
+        pause: bool,
     ) -> tuple[Any, Any] | None:
         """Return a job's first (start, end) after a setup, or None if they never fit.
 

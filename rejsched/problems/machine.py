@@ -9,7 +9,7 @@ from typing import Any
 
 from rejsched.problems.calendar import ALWAYS, ALWAYS_OPEN, Calendar
 from rejsched.problems.errors import MAX_MACHINES, InputError, printable
-from rejsched.problems.numbers import Exact, Number, exact, spell, whole
+from rejsched.problems.numbers import Exact, ExactOrInf, Number, exact, spell, whole
 
 
 @dataclass(frozen=True, init=False)
@@ -84,7 +84,7 @@ def _periods(hours: Any, label: str) -> tuple[tuple[Exact, Any], ...]:
     except (TypeError, ValueError):
         raise InputError(f"{label}: hours must be (from, to) pairs of numbers") from None
     name = f"{label}: hours"
-    periods: list[tuple[Exact, Any]] = []
+    periods: list[tuple[Exact, ExactOrInf]] = []
     for opens, closes in sorted(
         (exact(a, name), math.inf if b in (math.inf, "inf") else exact(b, name)) for a, b in pairs
     ):

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from rejsched.problems.attributes import JOB_ATTRIBUTES, RELEASE
 from rejsched.problems.numbers import Exact
+
+if TYPE_CHECKING:
+    from rejsched.problems.base import AnyProblem, BaseProblem
 
 # The length of each unit of time, in seconds.
 SECONDS: dict[str, Exact] = {
@@ -30,7 +33,7 @@ class Origin:
     # Maps each role, such as "deadline", to the header of its column.
     columns: Mapping[str, str] = field(default_factory=dict)
     # Maps the header of each column without a role to its cells, one for each job.
-    others: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    others: Mapping[str, Sequence[object]] = field(default_factory=dict)
     path: Path | None = None  # The file that was read. Output must never overwrite it.
     format: str | None = None  # the name of the file format that it was read as
     # Whether a column was taken as release dates because of its header, without being asked for.
@@ -38,11 +41,12 @@ class Origin:
     # Maps the id of each overdue job to its negative deadline. The problem itself stores 0.
     overdue: Mapping[str, Exact] = field(default_factory=dict, kw_only=True)
 
-    def passed_on(self, old: Any, new: Any, changed: Collection[str]) -> Any:
+    def passed_on(
+        self, old: "BaseProblem", new: "AnyProblem", changed: Collection[str]
+    ) -> "AnyProblem":
         """Return the problem `new` with the parts of this origin that are still true of it.
 
         `new` was built from the problem `old` by replacing the arguments named in `changed`.
-        Both are typed as `Any` because the module that defines problems imports this one.
         """
         replaced = {JOB_ATTRIBUTES[name].column for name in changed if name in JOB_ATTRIBUTES}
         same_jobs = bool(self.others) and new.ids == old.ids

@@ -40,11 +40,11 @@ def _is_row(kind: type) -> bool:
     return issubclass(kind, Iterable) and not issubclass(kind, str | bytes | Mapping | Set)
 
 
-def has_rows(items: list[Any]) -> bool:
+def has_rows(items: list[object]) -> bool:
     return any(map(_is_row, set(map(type, items))))
 
 
-def is_blank(value: Any) -> bool:
+def is_blank(value: object) -> bool:
     """Return whether a cell is None, or the NaN or NA into which pandas turns None."""
     return value is None or type(value).__name__ == "NAType" or value != value
 

@@ -14,6 +14,7 @@ from rejsched.files.output.atomic import PathLike
 from rejsched.methods.solving import run
 from rejsched.problems import InputError, Problem, Schedule, SolverError
 from rejsched.problems.base import problem_html
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.notebook import labelled_lines
 from rejsched.problems.numbers import Exact, spell
 from rejsched.proving import subtrees
@@ -23,9 +24,9 @@ from rejsched.proving.lemmas import Lemma, Node, Worst
 from rejsched.proving.paths import Path, Unexplored
 from rejsched.proving.pools import Pool, in_this_process
 from rejsched.proving.runner import Runner, Subject
-from rejsched.proving.saved import ProofRecord, write_proof
+from rejsched.proving.saved import write_proof
 from rejsched.proving.simplex import Row, point_in
-from rejsched.proving.subtrees import Leaf, Subtree
+from rejsched.proving.subtrees import Subtree
 from rejsched.runtime.clock import NEVER, Clock, OutOfTime
 
 logger, progress = logging.getLogger("rejsched"), logging.getLogger("rejsched.progress")
@@ -56,7 +57,7 @@ class WorstRatio:
     optimum: Exact
     paths: int
     programs: int
-    record: ProofRecord | None = field(default=None, repr=False, compare=False)
+    record: JsonRecord | None = field(default=None, repr=False, compare=False)
 
     @property
     def attained(self) -> bool:
@@ -109,13 +110,13 @@ class Prover:
         self._name, inputs = subject.name, Inputs(setting)
         path = Path(inputs.assumptions())
         self._runner = Runner(subject, inputs, path)
-        self._nodes: dict[Place, list[Row | Leaf]] = {}
+        self._nodes: dict[Place, list[Row | JsonRecord]] = {}
         self._lemmas: list[Lemma] = []
         self._traces: list[RecordedPath] = []
         self._paths = self._programs = 0
         # Until a rival wins somewhere, the ratio is 1, and the first path attains it.
         self._worst: Worst | None = None
-        self._worst_schedule, self._worst_leaf = self._runner.schedule(), Leaf()
+        self._worst_schedule, self._worst_leaf = self._runner.schedule(), JsonRecord()
         self._first_cone = path.rows
 
     def worst_ratio(self, tolerance: Fraction = Fraction(1, 10**6)) -> WorstRatio:
@@ -220,7 +221,7 @@ class Prover:
                 return problem, checker.objective(problem, schedule), best.exact_objective
         self._runner.refuse_unconfirmed()
 
-    def _record(self, statement: str) -> ProofRecord:
+    def _record(self, statement: str) -> JsonRecord:
         conditions: dict[Row, int] = {}
 
         def number(condition: Row) -> int:

@@ -19,7 +19,7 @@ _GENERATORS = random.Random, np.random.Generator, np.random.RandomState
 class RandomnessWatch:
     """A function that seeds its generator leaves it in the same state after every run."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         kept = (value for value in within_reach(function) if isinstance(value, _GENERATORS))
         self._generators = [g for g in kept if not isinstance(g, random.SystemRandom)]
         self._last_states = self._states()
@@ -56,7 +56,7 @@ class RandomnessWatch:
         finally:
             _install(seed, urandom)
 
-    def _states(self) -> tuple[Any, ...]:
+    def _states(self) -> tuple[object, ...]:
         _, key, *rest = np.random.get_state()
         return random.getstate(), np.asarray(key).tobytes(), rest, pickle.dumps(self._generators)
 

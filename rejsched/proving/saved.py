@@ -2,17 +2,15 @@
 
 import json
 import os
-from typing import Any
 
 from rejsched.checker.ratio_proof import FORMAT, MARK
 from rejsched.files.formats.json_lists import parse_json, require_known_format
 from rejsched.files.formats.sources import decode, read_bytes
 from rejsched.files.output.atomic import PathLike, require_writable, write_text
+from rejsched.problems.json_types import JsonRecord
 
-ProofRecord = dict[str, Any]  # a proof as JSON
 
-
-def write_proof(record: ProofRecord, path: PathLike) -> None:
+def write_proof(record: JsonRecord, path: PathLike) -> None:
     """Write a proof with one key on each line, so that the statement can be read at the top."""
     require_writable(path, [".json"])
     lines = (
@@ -22,7 +20,7 @@ def write_proof(record: ProofRecord, path: PathLike) -> None:
     write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
-def read_proof(path: str) -> ProofRecord | None:
+def read_proof(path: str) -> JsonRecord | None:
     """Return the proof in a file, or None if the file holds something else.
 
     A pipe is left unread, as it can be read only once.

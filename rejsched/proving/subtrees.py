@@ -6,10 +6,10 @@ is the same wherever, and in whatever order, the searches run.
 
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any
 
 from rejsched.checker.ratio_proof import Setting
 from rejsched.problems import InputError, Schedule
+from rejsched.problems.json_types import JsonRecord
 from rejsched.proving.hash_order import RecordedPath
 from rejsched.proving.inputs import Inputs
 from rejsched.proving.lemmas import Lemma, Lemmas, Summary, Worst
@@ -21,19 +21,17 @@ from rejsched.runtime.clock import Clock, OutOfTime
 WORK = 5000  # linear programs in one search: about a second, which outweighs sending it
 _PROGRAMS_PER_PATH = 4  # running a path takes about as long as this many
 
-Leaf = dict[str, Any]  # as in a saved proof
-
 
 @dataclass
 class Subtree:
     """The first nodes of a subtree, in preorder. Those of the parts in `rest` follow them."""
 
-    nodes: list[Row | Leaf] = field(default_factory=list)
+    nodes: list[Row | JsonRecord] = field(default_factory=list)
     rest: list[Unexplored] = field(default_factory=list)
     # Numbered after the lemmas that the search was given.
     lemmas: list[Lemma] = field(default_factory=list)
     # Set only if the search found a ratio worse than the one it was given.
-    worst: tuple[Worst, Schedule, Leaf] | None = None
+    worst: tuple[Worst, Schedule, JsonRecord] | None = None
     traces: list[RecordedPath] = field(
         default_factory=list
     )  # recorded only if the function may use sets
@@ -41,7 +39,7 @@ class Subtree:
     cut_short: bool = False
 
     @property
-    def leaves(self) -> list[Leaf]:
+    def leaves(self) -> list[JsonRecord]:
         return [node for node in self.nodes if isinstance(node, dict)]
 
 
@@ -81,7 +79,7 @@ def search(
 def _add_path(found: Subtree, inputs: Inputs, path: Path, runner: Runner, lemmas: Lemmas) -> None:
     schedule, before = runner.schedule(), lemmas.worst
     rows = tuple(filter(None, schedule.machines))
-    leaf: Leaf = {"schedule": list(map(list, rows)), "feasible": []}
+    leaf: JsonRecord = {"schedule": list(map(list, rows)), "feasible": []}
     for slack in inputs.slacks(rows, inputs.setting.overrun):
         if isinstance(lemma := lemmas.feasible(slack), Row):
             runner.report_fault([*path.rows, lemma], schedule)

@@ -48,7 +48,7 @@ class Comparer(Protocol):
     def refuse(self, reason: str) -> NoReturn: ...
 
 
-def _refusal(reason: str) -> Callable[..., Any]:
+def _refusal(reason: str) -> Callable[..., NoReturn]:
     def refuse(self: "Linear", *_: object, **__: object) -> NoReturn:
         self.run.refuse(reason)
 
@@ -66,7 +66,7 @@ class Linear:
     def __init__(self, form: Form, divisor: int, run: Comparer) -> None:
         self.form, self.divisor, self.run = form, divisor, run
 
-    def _constant(self, value: Any) -> Fraction | int:
+    def _constant(self, value: object) -> Fraction | int:
         """A float means its shortest decimal spelling, as everywhere in rejsched."""
         if type(value) is int:
             return value
@@ -88,7 +88,7 @@ class Linear:
             "use ints, Fractions or finite floats, one at a time"
         )
 
-    def _joined(self, other: Any, operation: Callable[[int, int], int]) -> tuple[Form, int]:
+    def _joined(self, other: object, operation: Callable[[int, int], int]) -> tuple[Form, int]:
         if type(other) is Linear:
             if other.run is not self.run:
                 self.run.refuse(f"it is not repeatable: it keeps an old number; {KEEP_NO_STATE}")
@@ -109,7 +109,7 @@ class Linear:
         form = tuple([c * top for c in self.form])
         return Linear(form, self.divisor * factor.denominator, self.run)
 
-    def _is_like(self, other: Any) -> bool:
+    def _is_like(self, other: object) -> bool:
         """Whether the forms can be joined as they are. This is the usual case, so it is quick."""
         return type(other) is Linear and other.divisor == self.divisor and other.run is self.run
 
@@ -124,16 +124,16 @@ class Linear:
     def __rsub__(self, other: Any) -> Any:
         return -self + other
 
-    def __mul__(self, other: Any) -> "Linear":
+    def __mul__(self, other: object) -> "Linear":
         if type(other) is Linear and not any(self.form[:-1]):
             return other._scaled(self._constant(self))
         return self._scaled(self._constant(other))
 
-    def __truediv__(self, other: Any) -> "Linear":
+    def __truediv__(self, other: object) -> "Linear":
         self.run.rounds |= type(other) is not Fraction  # an int over an int is a float
         return self._scaled(1 / Fraction(self._constant(other)))
 
-    def __rtruediv__(self, other: Any) -> Any:
+    def __rtruediv__(self, other: object) -> Any:
         return (self * 0 + other) / self
 
     def __neg__(self) -> "Linear":
@@ -156,10 +156,10 @@ class Linear:
             return bool(other > 0)
         return self.run.is_positive(tuple(map(neg, self._joined(other, sub)[0])))
 
-    def __le__(self, other: Any) -> bool:
+    def __le__(self, other: object) -> bool:
         return not self > other
 
-    def __ge__(self, other: Any) -> bool:
+    def __ge__(self, other: object) -> bool:
         return not self < other
 
     def __eq__(self, other: object) -> bool:

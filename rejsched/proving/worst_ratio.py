@@ -98,7 +98,7 @@ def takes(method: MethodLike, parameter: str) -> bool:
 
 
 def subject_of(
-    method: MethodLike, setting: Setting, online: bool, options: dict[str, Any]
+    method: MethodLike, setting: Setting, online: bool, options: dict[str, object]
 ) -> Subject:
     name = name_of(method)
     if not callable(method):
@@ -121,7 +121,7 @@ def subject_of(
     code = getattr(inspect.unwrap(getattr(method, "func", method)), "__code__", None)
     home = f"{printable(code.co_filename, 300)}, line {code.co_firstlineno}" if code else name
     function = partial(_play, method, options) if online else partial(method, **options)
-    own = partial(method, **options)
+    own: partial[object] = partial(method, **options)
     return Subject(function, printable(name, 100), home, own)
 
 

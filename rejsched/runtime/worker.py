@@ -128,7 +128,7 @@ class Worker:
         return process
 
 
-def packed(function: Callable[..., Any]) -> bytes:
+def packed(function: Callable[..., object]) -> bytes:
     """The function as bytes, with the code that another process could not import."""
     import cloudpickle  # most runs never start a worker
 
@@ -204,7 +204,7 @@ def serve() -> None:
         _send(_replies, reply)
 
 
-def _reply(payload: bytes) -> tuple[str, Any]:
+def _reply(payload: bytes) -> tuple[str, object]:
     try:
         try:
             function = pickle.loads(payload)

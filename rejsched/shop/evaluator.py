@@ -35,7 +35,7 @@ class Evaluation(NamedTuple):
 
 
 def next_run(
-    shop: Shop, machine_type: MachineType, free: Any, previous: int | None, job: int
+    shop: Shop, machine_type: MachineType, free: Exact, previous: int | None, job: int
 ) -> Run | None:
     """Return the job's earliest run once the machine is `free`, or None if it would be late."""
     length, release = machine_type.lengths.item(job), machine_type.releases.item(job)

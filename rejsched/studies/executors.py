@@ -7,12 +7,13 @@ from functools import partial
 
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
+from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime.cluster import connect, submit
 from rejsched.runtime.worker import Worker, WorkerFailed
-from rejsched.studies.rows import Row, blank_row, measure
+from rejsched.studies.rows import blank_row, measure
 from rejsched.studies.spec import Spec
 
-Finished = Generator[tuple[int, list[Row]], None, None]
+Finished = Generator[tuple[int, list[JsonRecord]], None, None]
 
 
 def locally(spec: Spec, numbers: list[int], count: int) -> Finished:
@@ -21,7 +22,7 @@ def locally(spec: Spec, numbers: list[int], count: int) -> Finished:
     for worker in workers:
         idle.put(worker)
 
-    def task(number: int) -> tuple[int, list[Row]]:
+    def task(number: int) -> tuple[int, list[JsonRecord]]:
         worker = idle.get()
         try:
             return number, measure(spec.instances[number], spec.entries, spec.time_limit, worker)

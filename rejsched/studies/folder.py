@@ -9,8 +9,8 @@ from rejsched.files.formats.json_lists import parse_json, require_known_format
 from rejsched.files.formats.sources import decode, read_bytes
 from rejsched.files.output.atomic import write_text
 from rejsched.problems import InputError
+from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime.cluster import versions
-from rejsched.studies.rows import Row
 from rejsched.studies.spec import Spec
 
 logger = logging.getLogger("rejsched")
@@ -56,7 +56,7 @@ class Folder:
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
 
-    def _require_same(self, found: Any, wanted: dict[str, Any], mix_versions: bool) -> None:
+    def _require_same(self, found: Any, wanted: JsonRecord, mix_versions: bool) -> None:
         found = found if isinstance(found, dict) else {}
         require_known_format(str(self.path / "study.json"), found, FORMAT)
 
@@ -87,12 +87,12 @@ class Folder:
     def missing(self) -> list[int]:
         return [number for number, file in enumerate(self._files) if not file.exists()]
 
-    def store(self, number: int, rows: list[Row]) -> None:
+    def store(self, number: int, rows: list[JsonRecord]) -> None:
         if (current := _version_text(versions())) != self._begun_with:
             rows = [row | {"version": current} for row in rows]
         write_text(self._files[number], json.dumps(rows, default=str))
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[JsonRecord]:
         """Return the rows of the finished instances.
 
         If several versions of rejsched made them, each row has a `version`.

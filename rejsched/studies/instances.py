@@ -14,13 +14,14 @@ from rejsched.files.formats.sources import read_bytes
 from rejsched.files.jobs.job_list import read
 from rejsched.problems import InputError, Problem
 from rejsched.problems.errors import MAX_JOBS, printable
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import whole
 
 
 @dataclass(frozen=True)
 class StudyInstance:
     name: str
-    parameters: dict[str, Any]
+    parameters: JsonRecord
     seed: int | None = None
     read: Problem | None = None  # a file's problem travels along, as workers may not see the file
     digest: str = ""  # a hash of the instance's file and its machines file
@@ -29,7 +30,7 @@ class StudyInstance:
         return generate(**self.parameters, seed=self.seed or 0) if self.read is None else self.read
 
 
-def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> list[StudyInstance]:
+def instances(table: JsonRecord, repeats: int, seed: int, home: Path) -> list[StudyInstance]:
     """Return a study's instances, for every combination of the values given as lists."""
     if "folder" in table:
         return _from_files(table, repeats, home)
@@ -43,7 +44,7 @@ def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> lis
         whole(parameters["jobs"], "jobs", 0, MAX_JOBS)
         if parameters["kind"] == "acceptance":
             whole(parameters["jobs"], "jobs", 0, MAX_FAMILIES)
-        smallest: dict[str, Any] = {**parameters, "jobs": 1}
+        smallest: JsonRecord = {**parameters, "jobs": 1}
         generate(**smallest)  # finds a bad value now, not in the middle of the run
         for repeat in range(1, repeats + 1):
             # The seed depends on this instance alone, so a wider grid keeps the instances it had.
@@ -53,7 +54,7 @@ def instances(table: dict[str, Any], repeats: int, seed: int, home: Path) -> lis
     return found
 
 
-def _grid(table: dict[str, Any], known: list[str]) -> list[dict[str, Any]]:
+def _grid(table: JsonRecord, known: list[str]) -> list[JsonRecord]:
     axes = {
         key: list(v) if isinstance(v, list | tuple | range) else [v] for key, v in table.items()
     }
@@ -67,13 +68,13 @@ def _grid(table: dict[str, Any], known: list[str]) -> list[dict[str, Any]]:
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
-def _name(last: str, parameters: dict[str, Any]) -> str:
+def _name(last: str, parameters: JsonRecord) -> str:
     return " ".join(
         [*(f"{key}={value}" for key, value in parameters.items() if key != "kind"), last]
     )
 
 
-def _from_files(table: dict[str, Any], repeats: int, home: Path) -> list[StudyInstance]:
+def _from_files(table: JsonRecord, repeats: int, home: Path) -> list[StudyInstance]:
     folder, pattern = home / str(table.pop("folder")), str(table.pop("pattern", "*"))
     columns = table.pop("columns", None)
     if repeats > 1:
@@ -97,7 +98,9 @@ def _from_files(table: dict[str, Any], repeats: int, home: Path) -> list[StudyIn
     found = []
     for path, parameters in product(paths, grid):
         machines = parameters.get("machines")
-        fleet = {"machines": home / str(machines)} if _is_file_name(machines) else {}
+        fleet: dict[str, Any] = (
+            {"machines": home / str(machines)} if _is_file_name(machines) else {}
+        )
         problem = read(path, **parameters | fleet, columns=columns)
         content = b"".join(read_bytes(file)[1] for file in (path, *fleet.values()))
         name = _name(path.relative_to(folder).as_posix(), parameters)

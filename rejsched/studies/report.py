@@ -8,13 +8,14 @@ from rejsched.files.output.atomic import replacing
 from rejsched.files.output.writers import save_table
 from rejsched.methods.table import METHODS
 from rejsched.problems.errors import encodable
+from rejsched.problems.json_types import JsonRecord
 from rejsched.report.charts.boxes import box_grid
 from rejsched.report.charts.style import write
-from rejsched.studies.rows import MEASURES, Row
+from rejsched.studies.rows import MEASURES
 from rejsched.studies.spec import Spec
 
 
-def as_frame(rows: list[Row]) -> pd.DataFrame:
+def as_frame(rows: list[JsonRecord]) -> pd.DataFrame:
     numeric = [name for name in (*MEASURES, "seconds") if name != "proved"]
     return pd.DataFrame(encodable(rows)).astype(dict.fromkeys(numeric, float))
 
@@ -58,7 +59,7 @@ def legend_names(spec: Spec) -> dict[str, str]:
     }
 
 
-def write_report(path: Path, spec: Spec, rows: list[Row]) -> pd.DataFrame:
+def write_report(path: Path, spec: Spec, rows: list[JsonRecord]) -> pd.DataFrame:
     table = as_frame(rows)
     save_table({name: [row[name] for row in rows] for name in rows[0]}, path / "results.csv")
     summary = summarise(table, list(spec.instances[0].parameters))

@@ -1,16 +1,14 @@
 """One task of a study: every method on one instance, each measured against the optimum."""
 
 from contextlib import suppress
-from typing import Any
 
 from rejsched.analysis.method_runs import Entry, Optimum, attempt, ratio
 from rejsched.bounds.beaumont import beaumont_lower_bound, beaumont_upper_bound
 from rejsched.problems import DeadlineProblem, InputError, MakespanProblem, Problem, SolverError
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import Exact, rounded
 from rejsched.runtime.worker import Worker
 from rejsched.studies.instances import StudyInstance
-
-Row = dict[str, Any]
 
 MEASURES = (
     "objective", "bound", "optimum", "ratio", "proved", "ratio_low", "ratio_high",
@@ -37,7 +35,7 @@ def _ratio_range(objective: Exact, bound: Exact, best: Exact) -> tuple[float | N
 
 def blank_row(
     instance: StudyInstance, entry: Entry, status: str, seconds: float | None, note: str
-) -> Row:
+) -> JsonRecord:
     row = {
         "instance": instance.name,
         "method": entry.label,
@@ -49,7 +47,7 @@ def blank_row(
 
 def measure(
     instance: StudyInstance, entries: tuple[Entry, ...], time_limit: float, worker: Worker
-) -> list[Row]:
+) -> list[JsonRecord]:
     """Run every method on one instance, and return a row for each.
 
     Raises `SolverError` if a bound crosses an objective.

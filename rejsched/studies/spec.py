@@ -15,6 +15,7 @@ from rejsched.methods.solving import name_of, seconds
 from rejsched.methods.table import lookup
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import whole
 from rejsched.studies.instances import StudyInstance, instances
 
@@ -27,7 +28,7 @@ class Spec:
     instances: tuple[StudyInstance, ...]
     time_limit: float
     layout: dict[str, str]  # the parameter that the figures show along "rows", "columns" and "x"
-    record: dict[str, Any]  # all that the rows depend on, as plain data
+    record: JsonRecord  # all that the rows depend on, as plain data
 
 
 def built_in_names() -> list[str]:
@@ -58,7 +59,7 @@ def load_spec(source: Any, repeats: int | None = None) -> Spec:
         return _checked({**table, **({} if repeats is None else {"repeats": repeats})}, folder)
 
 
-def _checked(table: dict[str, Any], folder: Path) -> Spec:
+def _checked(table: JsonRecord, folder: Path) -> Spec:
     keys = {"methods": list | tuple, "instances": Mapping, "figure": Mapping}
     settings = {"repeats": 1, "seed": 0, "time_limit": 10, "figure": {}} | table
     for key in sorted({*keys, *settings}):
@@ -105,7 +106,7 @@ def _entry(item: Any, folder: Path) -> Entry:
     return entry if label is None else replace(entry, label=str(label))
 
 
-def _described(entry: Entry) -> dict[str, Any]:
+def _described(entry: Entry) -> JsonRecord:
     """Describe a method as plain data. A user's function is identified by its file and values."""
     record = {"label": entry.label, "method": name_of(entry.method), "options": dict(entry.options)}
     if not callable(entry.method):

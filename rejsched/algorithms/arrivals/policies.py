@@ -6,11 +6,11 @@ Neither has a guarantee: a job that has started can always keep out a far better
 import math
 from collections.abc import Sequence
 from statistics import fmean
-from typing import Any
 
 from rejsched.algorithms.arrivals.replay import Arrival, State, replay
 from rejsched.algorithms.outcome import Outcome
 from rejsched.problems import Problem
+from rejsched.problems.numbers import ExactOrInf
 from rejsched.runtime.clock import Clock
 
 # The price is learned from this number of recent arrivals, so that it follows changes in demand.
@@ -94,7 +94,7 @@ def _work(job: Arrival) -> float:
     return float(job.duration + max(0, job.setup or 0))
 
 
-def _capacity(state: State, begin: Any, ends: Sequence[Any]) -> float:
+def _capacity(state: State, begin: ExactOrInf, ends: Sequence[ExactOrInf]) -> float:
     """The work that the machines can do from `begin`, each until its own end."""
     total = 0.0
     for machine, end in zip(state.fleet, ends, strict=True):

@@ -13,6 +13,7 @@ from rejsched.algorithms.outcome import CUT_SHORT, Outcome
 from rejsched.problems import InputError, Machine, Problem
 from rejsched.problems.attributes import worth_column
 from rejsched.problems.errors import printable
+from rejsched.problems.numbers import Exact, ExactOrInf
 from rejsched.problems.setups import Label
 from rejsched.runtime.clock import Clock
 
@@ -21,18 +22,18 @@ class Arrival(NamedTuple):
     """A job as a policy sees it. A time that differs between machines is given at its best."""
 
     id: str
-    release: Any
-    duration: Any  # at speed 1
-    deadline: Any
-    due: Any
-    late_cost: Any
-    weight: Any  # The job's weight, revenue or penalty, whichever the problem has.
+    release: ExactOrInf
+    duration: ExactOrInf  # at speed 1
+    deadline: ExactOrInf
+    due: ExactOrInf
+    late_cost: ExactOrInf
+    weight: ExactOrInf  # The job's weight, revenue or penalty, whichever the problem has.
     family: Label | None
     mandatory: bool
     # The remaining fields describe where the job would run. They are None if it fits nowhere.
     machine: int | None
-    end: Any
-    setup: Any  # The increase in the total setup time.
+    end: Exact | None
+    setup: Exact | None  # The increase in the total setup time.
     gain: float | None  # its weight, less what the plan's cost rises by
 
 
@@ -40,9 +41,9 @@ class Arrival(NamedTuple):
 class State:
     """What is known when a job arrives. A policy must not change the lists."""
 
-    now: Any
+    now: ExactOrInf
     fleet: tuple[Machine, ...]
-    free: tuple[Any, ...]  # when each machine will have done the jobs accepted so far
+    free: tuple[ExactOrInf, ...]  # when each machine will have done the jobs accepted so far
     past: Sequence[Arrival]  # every earlier job
     accepted: Sequence[bool]  # Whether each job in `past` was accepted.
 
@@ -108,7 +109,7 @@ def _decision(policy: Policy, arrival: Arrival, state: State) -> bool:
 def _arrival(problem: Problem, job: int, offer: Offer | None) -> Arrival:
     columns = problem.columns
 
-    def value(name: str, default: Any) -> Any:
+    def value(name: str, default: ExactOrInf) -> ExactOrInf:
         return columns[name].at(job) if name in columns else default
 
     weight = value(worth_column(columns), 0)

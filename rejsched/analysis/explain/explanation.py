@@ -254,7 +254,7 @@ class _Explainer:
                 if case.job not in rejected and cost < case.high:
                     case.high, case.plan = cost, plan
 
-    def row(self, case: _Case) -> tuple[Any, ...]:
+    def row(self, case: _Case) -> tuple[object, ...]:
         problem = self._problem
         low, high = max(0, case.low - self._best), case.high - self._bound
         column = problem.columns[self._worth]

@@ -7,7 +7,7 @@ from typing import Any
 from rejsched.problems import Problem
 from rejsched.problems.numbers import spell
 
-Table = dict[str, Sequence[Any]]
+Table = dict[str, Sequence[object]]
 
 # For each kind, the column that is left out because other columns or an option imply it.
 _IMPLIED = {

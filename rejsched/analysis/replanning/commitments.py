@@ -48,7 +48,7 @@ def committed(
     """Return a problem that states the commitments, with all times later by `shift`."""
     fixed = {fixed_job.job for commitments in fleet for fixed_job in commitments.fixed_jobs}
     columns = [_windows(problem, commitments, fixed, now, shift) for commitments in fleet]
-    changes: dict[str, Any] = {
+    changes: dict[str, object] = {
         name: [[cell[k] for cell in row] for row in zip(*columns, strict=True)]
         for k, name in enumerate(("durations", "releases", "deadlines"))
     }
@@ -137,7 +137,7 @@ def _setup_start(commitments: MachineCommitments, setup: Exact, end: Exact) -> A
     return time
 
 
-def _setups(problem: Problem, fleet: list[MachineCommitments]) -> dict[str, Any]:
+def _setups(problem: Problem, fleet: list[MachineCommitments]) -> dict[str, object]:
     """Return the `setups` and `families` arguments, adjusted to the setups that took place."""
     if problem.setups is None:
         return {}

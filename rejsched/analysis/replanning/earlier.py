@@ -1,6 +1,7 @@
 """The earlier plan, on today's clock, with today's jobs and machines."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
@@ -11,7 +12,7 @@ from rejsched.files.jobs.dates import in_units
 from rejsched.methods.solving import as_schedule
 from rejsched.problems import InputError, Problem
 from rejsched.problems.machine import open_periods
-from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.numbers import Exact, ExactOrInf, tidy
 from rejsched.problems.origin import SECONDS, Origin
 from rejsched.report.result import Result
 
@@ -78,7 +79,7 @@ class EarlierPlan:
         return [(self.time(a), self.time(b)) for a, b in hours]
 
 
-def within(periods: Any, first: Any, last: Any) -> list[Period]:
+def within(periods: Iterable[Period], first: ExactOrInf, last: ExactOrInf) -> list[Period]:
     """The parts of these periods that lie from `first` to `last`."""
     cut = ((max(a, first), min(b, last)) for a, b in periods)
     return [(a, b) for a, b in cut if a < b]

@@ -151,7 +151,7 @@ def _loss(timing: Timing, played: Runs, last_close: float) -> Array:
     return np.asarray(loss + running + float(timing.own_cost(job)))
 
 
-def _row(timing: Timing, played: Runs) -> tuple[Any, ...]:
+def _row(timing: Timing, played: Runs) -> tuple[object, ...]:
     problem, job, ends = timing.problem, played.job, played.end[1:]
     due = float(min(timing.due(job), timing.deadline(job)))
     on_time = np.mean((ends <= due * LEEWAY) & (ends < math.inf))

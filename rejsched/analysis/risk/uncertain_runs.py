@@ -5,7 +5,7 @@ Run 0 has the listed durations, so it is the plan itself.
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Hours:
             start[short] = self._opens[roomy[np.searchsorted(roomy, period[short], "right")]]
         return np.asarray(start)
 
-    def end(self, start: Array, work: Any) -> tuple[Array, Array]:
+    def end(self, start: Array, work: Array | float) -> tuple[Array, Array]:
         """When work that waits over closed time ends, and how much of it gets done."""
         period = np.searchsorted(self._opens, start, "right") - 1
         end, done = start + work, np.where(start < math.inf, work, 0.0)
@@ -86,7 +86,7 @@ def machine_runs(
     free, previous = np.zeros(runs + 1), None
     for job in schedule.machines[timing.machine]:
         release, length = float(timing.release(job)), timing.length(job) or 0
-        setting_up: Any = 0
+        setting_up: Array | float = 0
         if setup := float(timing.setup_time(previous, job)):
             ready = timing.setup_ready(free, release, np.maximum)
             free, setting_up = hours.end(hours.start(ready, 0), setup)

@@ -4,13 +4,14 @@ from fractions import Fraction
 
 from rejsched.checker.certificates import deadline, exhaustive, fields, makespan, tables, weight
 from rejsched.checker.certificates.derivation import derive, floors, gcd_of
-from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.instance import Instance
 from rejsched.problems import CompletionProblem, Problem
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import Exact, tidy
 
 
-def proved_bound(problem: Problem, certificate: Record) -> Exact:
+def proved_bound(problem: Problem, certificate: JsonRecord) -> Exact:
     """Return the bound on the objective that the certificate proves.
 
     Raises `Unsound` if the certificate proves none, and `TooLarge` if it would take too long.
@@ -34,7 +35,7 @@ def proved_bound(problem: Problem, certificate: Record) -> Exact:
     return tidy(value * instance.unit)
 
 
-def require_conflict(problem: Problem, certificate: Record) -> None:
+def require_conflict(problem: Problem, certificate: JsonRecord) -> None:
     """Raises `Unsound` unless the certificate proves that some mandatory jobs cannot all run."""
     if certificate.get("kind") != "conflict" or isinstance(problem, CompletionProblem):
         raise Unsound("it names no mandatory jobs that cannot all run")
@@ -46,7 +47,7 @@ def require_conflict(problem: Problem, certificate: Record) -> None:
         raise Unsound("its argument does not rule out running the jobs that it names")
 
 
-def affordable(problem: Problem, certificate: Record) -> bool:
+def affordable(problem: Problem, certificate: JsonRecord) -> bool:
     """Whether the checker can afford the certificate's tables for identical machines.
 
     It builds no table. The search asks this before it calls a bound certified, and itself keeps the
@@ -63,11 +64,11 @@ def affordable(problem: Problem, certificate: Record) -> bool:
     return work <= tables.MAX_WORK
 
 
-def _instance(problem: Problem, certificate: Record) -> Instance:
+def _instance(problem: Problem, certificate: JsonRecord) -> Instance:
     return derive(problem, rounded=certificate.get("rounded") is True)
 
 
-def _slots(problem: CompletionProblem, certificate: Record) -> Fraction:
+def _slots(problem: CompletionProblem, certificate: JsonRecord) -> Fraction:
     """Bound the completion problem: the k-th job to end does so at ceil(k / m) or later.
 
     The mandatory jobs take the first of those times. Each other job, from the highest penalty

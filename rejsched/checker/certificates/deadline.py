@@ -12,8 +12,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from rejsched.checker.certificates import fields, one_machine
-from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.instance import Instance
+from rejsched.problems.json_types import JsonRecord
 
 
 class _DeadlineView(NamedTuple):
@@ -24,7 +25,7 @@ class _DeadlineView(NamedTuple):
     free_weight: int  # the total weight of the jobs that take no time
 
 
-def upper_bound(instance: Instance, proof: Record) -> int:
+def upper_bound(instance: Instance, proof: JsonRecord) -> int:
     kinds = {"time-prices": _time_prices, "job-prices": _job_prices, "count": _count}
     if (kind := str(proof.get("kind"))) not in kinds:
         raise Unsound("its kind is not one for the deadline problem")
@@ -32,7 +33,7 @@ def upper_bound(instance: Instance, proof: Record) -> int:
     return view.free_weight + kinds[kind](instance, view, proof)
 
 
-def table_work(instance: Instance, proof: Record) -> int:
+def table_work(instance: Instance, proof: JsonRecord) -> int:
     """Return the cell updates that checking a certificate of the kind `job-prices` takes."""
     duals = fields.prices(proof, len(instance.weights))
     return one_machine.work(_priced(_identical(instance), duals), fields.field(proof, "most"))
@@ -62,7 +63,7 @@ def _priced(view: _DeadlineView, duals: list[int]) -> list[one_machine.Job]:
     return [(deadline, length, duals[job]) for job, deadline, length in view.jobs if duals[job]]
 
 
-def _job_prices(instance: Instance, view: _DeadlineView, proof: Record) -> int:
+def _job_prices(instance: Instance, view: _DeadlineView, proof: JsonRecord) -> int:
     """Split each job's weight into a dual, which its machine collects, and a surplus."""
     (top, bottom), weights = fields.unit(proof), instance.weights
     duals = fields.prices(proof, len(weights))
@@ -71,7 +72,7 @@ def _job_prices(instance: Instance, view: _DeadlineView, proof: Record) -> int:
     return (surplus + instance.machines * collected * top) // bottom
 
 
-def _time_prices(instance: Instance, view: _DeadlineView, proof: Record) -> int:
+def _time_prices(instance: Instance, view: _DeadlineView, proof: JsonRecord) -> int:
     """Machine time has a falling price, so a job pays least by ending at its deadline."""
     top, bottom = fields.unit(proof)
     steps = fields.pairs(proof, "steps")
@@ -95,7 +96,7 @@ def _time_prices(instance: Instance, view: _DeadlineView, proof: Record) -> int:
     return (surplus + instance.machines * paid[-1] * top) // bottom
 
 
-def _count(instance: Instance, view: _DeadlineView, _: Record) -> int:
+def _count(instance: Instance, view: _DeadlineView, _: JsonRecord) -> int:
     """No more jobs are on time than on one machine that is m times as fast.
 
     The rule of Moore and Hodgson finds that number: when a job is late, drop the longest so far.

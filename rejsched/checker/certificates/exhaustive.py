@@ -7,9 +7,9 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from rejsched.checker.certificates.fields import Record
 from rejsched.checker.certificates.instance import Instance, MachineType
 from rejsched.problems.errors import TooLarge
+from rejsched.problems.json_types import JsonRecord
 
 MAX_STEPS = 3 * 10**7  # this many steps take under a minute
 _EXTENSION_STEPS = 10  # the work of adding a job to a sequence, with setups or costs
@@ -35,7 +35,7 @@ def steps(jobs: int, machines_by_type: Sequence[int], order_matters: bool) -> in
     return int(3**jobs * (machines - 1) + sequences)
 
 
-def upper_bound(instance: Instance, _: Record, makespan: int) -> int:
+def upper_bound(instance: Instance, _: JsonRecord, makespan: int) -> int:
     best = optimum(instance, makespan)
     return instance.infeasible_weight if best is None else instance.total_weight - best.cost
 

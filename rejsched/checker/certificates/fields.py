@@ -4,9 +4,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import quotient
-
-Record = dict[str, Any]
 
 LARGEST = 10**390  # no number in a certificate may reach this, which keeps its arithmetic quick
 
@@ -21,18 +20,18 @@ def whole(value: object, name: str) -> int:
     return value
 
 
-def field(record: Record, name: str) -> int:
+def field(record: JsonRecord, name: str) -> int:
     return whole(record.get(name), name)
 
 
-def items(record: Record, name: str, kind: type) -> list[Any]:
+def items(record: JsonRecord, name: str, kind: type) -> list[Any]:
     values = record.get(name)
     if not isinstance(values, list) or not all(isinstance(value, kind) for value in values):
         raise Unsound(f"`{name}` is missing or is not a list of the right form")
     return values
 
 
-def pairs(record: Record, name: str) -> list[tuple[int, int]]:
+def pairs(record: JsonRecord, name: str) -> list[tuple[int, int]]:
     """Read a list of pairs of whole numbers, whose first members must rise."""
     rows = items(record, name, list)
     if any(len(row) != 2 for row in rows):
@@ -43,13 +42,13 @@ def pairs(record: Record, name: str) -> list[tuple[int, int]]:
     return found
 
 
-def prices(record: Record, jobs: int) -> list[int]:
+def prices(record: JsonRecord, jobs: int) -> list[int]:
     if len(found := numbers(record.get("prices"), "prices")) != jobs:
         raise Unsound(f"there are {len(found)} prices for {jobs} jobs")
     return found
 
 
-def unit(record: Record) -> tuple[int, int]:
+def unit(record: JsonRecord) -> tuple[int, int]:
     """Read the value of one unit of the certificate's duals, as (numerator, denominator)."""
     try:
         return Fraction(*quotient(record.get("unit"))).as_integer_ratio()
@@ -67,14 +66,14 @@ def numbers(values: object, name: str, count: int | None = None) -> list[int]:
     return values
 
 
-def rising(record: Record, name: str) -> list[int]:
+def rising(record: JsonRecord, name: str) -> list[int]:
     found = numbers(record.get(name), name)
     if not found or any(a >= b for a, b in pairwise(found)):
         raise Unsound(f"the times in `{name}` must rise")
     return found
 
 
-def inner(record: Record) -> Record:
+def inner(record: JsonRecord) -> JsonRecord:
     """Read the proof that this record wraps, which is saved under the key `argument`."""
     if not isinstance(found := record.get("argument"), dict):
         raise Unsound("`argument` is missing")

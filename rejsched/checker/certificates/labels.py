@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rejsched.checker.certificates import fields, sequences, tables
 from rejsched.checker.certificates.classes import MachineClass, classes_and_groups
-from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.grid import ScaledDuals, items_on_grid
 from rejsched.checker.certificates.instance import Instance
 from rejsched.checker.certificates.sequences import MOST_CHARGE, SequenceTerms
 from rejsched.problems.errors import TooLarge
+from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import NEVER
 
@@ -38,7 +39,7 @@ class LabelResult(NamedTuple):
     complete: bool  # whether no label was cut for lack of width
 
 
-def upper_bound(instance: Instance, proof: Record, makespan: int) -> int:
+def upper_bound(instance: Instance, proof: JsonRecord, makespan: int) -> int:
     claimed = instance.total_weight - fields.field(proof, "cost")
     found = search(instance, proof, makespan, claimed + 1, MOST_LABELS)
     if not found.complete:
@@ -48,7 +49,7 @@ def upper_bound(instance: Instance, proof: Record, makespan: int) -> int:
 
 def search(
     instance: Instance,
-    proof: Record,
+    proof: JsonRecord,
     makespan: int,
     target: int,
     width: int,

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rejsched.checker.certificates import fields, one_machine, tables, weight
-from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.instance import Instance
+from rejsched.problems.json_types import JsonRecord
 
 # What Python's own loops cost, in the cell updates that `tables.MAX_WORK` counts.
 _WORK_PER_JOB, _WORK_PER_MAKESPAN = 300, 500
@@ -76,13 +77,13 @@ class _MakespanView:
         """Return the cheaper of accepting the job at `price` and rejecting it, times `scale`."""
         return price if job in self.mandatory else min(price, self.penalties[job] * scale)
 
-    def budget_dual(self, proof: Record) -> int:
+    def budget_dual(self, proof: JsonRecord) -> int:
         if (dual := fields.field(proof, "budget") * fields.unit(proof)[0]) and self.budget is None:
             raise Unsound("it prices a budget that does not bind")
         return dual
 
 
-def lower_bound(instance: Instance, certificate: Record) -> int:
+def lower_bound(instance: Instance, certificate: JsonRecord) -> int:
     if certificate.get("kind") != "ranges":
         raise Unsound("its kind is not one for the makespan problem")
     proofs = fields.items(certificate, "arguments", dict)
@@ -107,7 +108,7 @@ def lower_bound(instance: Instance, certificate: Record) -> int:
     return min(bounds)
 
 
-def _weight(view: _MakespanView, proof: Record) -> _CostCurve:
+def _weight(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
     """Build a curve from an inner proof, which bounds the penalties saved by each time in `at`."""
     instance, makespans = view.instance, fields.rising(proof, "at")
     levels = [
@@ -119,7 +120,7 @@ def _weight(view: _MakespanView, proof: Record) -> _CostCurve:
     )
 
 
-def _counting(view: _MakespanView, proof: Record) -> _CostCurve:
+def _counting(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
     """Rule out the makespans that are too short for the longest mandatory jobs.
 
     The r machines that run most of those jobs run at least an even share of them, and at best the
@@ -135,7 +136,7 @@ def _counting(view: _MakespanView, proof: Record) -> _CostCurve:
     return _CostCurve([-1, least], [view.instance.infinite_cost, 0], view.makespan_cost)
 
 
-def _volume(view: _MakespanView, proof: Record) -> _CostCurve:
+def _volume(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
     """Accepted work is at most m * C and at most the budget. Each limit has a dual."""
     top, scale = fields.unit(proof)
     time, budget = fields.field(proof, "time") * top, view.budget_dual(proof)
@@ -160,7 +161,7 @@ def _excess(view: _MakespanView, first: int, last: int) -> list[int]:
     return found
 
 
-def _knapsack(view: _MakespanView, proof: Record) -> _CostCurve:
+def _knapsack(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
     """Jobs longer than C are rejected, and so are whole jobs that make up the excess."""
     first, last = fields.field(proof, "from"), fields.field(proof, "to")
     if first > last:
@@ -184,13 +185,13 @@ def _knapsack(view: _MakespanView, proof: Record) -> _CostCurve:
     return _CostCurve([-1, *range(first, last + 2)], [0, *levels, 0], view.makespan_cost)
 
 
-def _priced(view: _MakespanView, proof: Record) -> list[one_machine.Job]:
+def _priced(view: _MakespanView, proof: JsonRecord) -> list[one_machine.Job]:
     last = fields.field(proof, "to")
     jobs = zip(view.lengths, fields.prices(proof, len(view.lengths)), strict=True)
     return [(last, length, dual) for length, dual in jobs if 0 < length <= last and dual]
 
 
-def _job_prices(view: _MakespanView, proof: Record) -> _CostCurve:
+def _job_prices(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
     """Every job pays its dual or its penalty. The machines and the budget refund the duals."""
     top, scale = fields.unit(proof)
     last, budget = fields.field(proof, "to"), view.budget_dual(proof)
@@ -204,7 +205,7 @@ def _job_prices(view: _MakespanView, proof: Record) -> _CostCurve:
     return _CostCurve(starts, levels, view.makespan_cost * scale, scale)
 
 
-_KINDS: dict[str, Callable[[_MakespanView, Record], _CostCurve]] = {
+_KINDS: dict[str, Callable[[_MakespanView, JsonRecord], _CostCurve]] = {
     "weight": _weight,
     "counting": _counting,
     "volume": _volume,
@@ -213,17 +214,17 @@ _KINDS: dict[str, Callable[[_MakespanView, Record], _CostCurve]] = {
 }
 
 
-def loop_work(jobs: int, certificate: Record) -> int:
+def loop_work(jobs: int, certificate: JsonRecord) -> int:
     """Return the work of checking apart from tables, counted in cell updates."""
     return _WORK_PER_JOB * jobs * len(fields.items(certificate, "arguments", dict))
 
 
-def has_tables(certificate: Record) -> bool:
+def has_tables(certificate: JsonRecord) -> bool:
     proofs = fields.items(certificate, "arguments", dict)
     return any(proof.get("kind") in ("job-prices", "knapsack") for proof in proofs)
 
 
-def table_work(instance: Instance, certificate: Record) -> int:
+def table_work(instance: Instance, certificate: JsonRecord) -> int:
     """Return the cell updates for the tables of the kinds `job-prices` and `knapsack`."""
     view, total = _MakespanView(instance), 0
     for proof in fields.items(certificate, "arguments", dict):

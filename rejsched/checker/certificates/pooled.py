@@ -8,11 +8,11 @@ from bisect import bisect_right
 from itertools import accumulate
 
 from rejsched.checker.certificates import fields, one_machine
-from rejsched.checker.certificates.fields import Record
 from rejsched.checker.certificates.instance import Instance
+from rejsched.problems.json_types import JsonRecord
 
 
-def upper_bound(instance: Instance, proof: Record, makespan: int) -> int:
+def upper_bound(instance: Instance, proof: JsonRecord, makespan: int) -> int:
     lengths: dict[int, int] = {}
     deadlines: dict[int, int] = {}
     changes = []  # (a time, how many machines open then), with a negative count for closing

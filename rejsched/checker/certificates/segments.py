@@ -13,13 +13,14 @@ from collections.abc import Iterator
 from functools import cache
 
 from rejsched.checker.certificates import fields
-from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.instance import Instance, MachineType
+from rejsched.problems.json_types import JsonRecord
 
 _MAX_SEGMENTS = 1000  # the time to check grows with the square of their number
 
 
-def upper_bounds(instance: Instance, proof: Record, makespans: list[int]) -> list[int]:
+def upper_bounds(instance: Instance, proof: JsonRecord, makespans: list[int]) -> list[int]:
     """Return a bound on the weight for each of the rising `makespans`.
 
     Segment s lasts from `starts[s]` until the next start. The first must start at 0.

@@ -16,11 +16,12 @@ from itertools import accumulate
 
 from rejsched.checker.certificates import fields, pricing
 from rejsched.checker.certificates.classes import classes_and_groups
-from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.grid import Item, ScaledDuals, items_on_grid
 from rejsched.checker.certificates.instance import Instance
 from rejsched.checker.certificates.pricing import PricedClass
 from rejsched.checker.certificates.sequences import SequenceTerms
+from rejsched.problems.json_types import JsonRecord
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class _Branch:
     classes: list[PricedClass]
 
 
-def upper_bound(instance: Instance, proof: Record, makespan: int) -> int:
+def upper_bound(instance: Instance, proof: JsonRecord, makespan: int) -> int:
     root, weights = _root(instance, proof, makespan)
     duals = fields.items(proof, "duals", dict)
     waiting, bound = [root], instance.infeasible_weight
@@ -52,7 +53,7 @@ def upper_bound(instance: Instance, proof: Record, makespan: int) -> int:
     return bound
 
 
-def _root(instance: Instance, proof: Record, makespan: int) -> tuple[_Branch, list[int]]:
+def _root(instance: Instance, proof: JsonRecord, makespan: int) -> tuple[_Branch, list[int]]:
     """The branch of all schedules, and the weight of a job of each group."""
     pause = instance.pause or proof.get("relaxed") is True
     classes, groups = classes_and_groups(instance, makespan, pause)
@@ -107,7 +108,7 @@ def _changed(each: PricedClass, group: int, change: Callable[[Item], Item]) -> P
     return replace(each, items=[change(i) if i.group == group else i for i in each.items])
 
 
-def _leaf(instance: Instance, branch: _Branch, record: Record, weights: list[int]) -> int:
+def _leaf(instance: Instance, branch: _Branch, record: JsonRecord, weights: list[int]) -> int:
     top, bottom = fields.unit(record)
     if "times" in record:
         duals, collected = _energetic(branch.classes, fields.pairs(record, "times"), len(weights))

@@ -5,8 +5,9 @@ that is any bound below 0.
 """
 
 from rejsched.checker.certificates import exhaustive, labels, pooled, segments, tree
-from rejsched.checker.certificates.fields import Record, Unsound
+from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.instance import Instance
+from rejsched.problems.json_types import JsonRecord
 
 _AT_ONE_MAKESPAN = {
     "tree": tree.upper_bound,
@@ -17,7 +18,7 @@ _AT_ONE_MAKESPAN = {
 KINDS = ("segments", *_AT_ONE_MAKESPAN)
 
 
-def upper_bounds(instance: Instance, proof: Record, makespans: list[int]) -> list[int]:
+def upper_bounds(instance: Instance, proof: JsonRecord, makespans: list[int]) -> list[int]:
     """For each of the rising `makespans`, a bound on the schedules that end by then."""
     if (kind := str(proof.get("kind"))) not in KINDS:
         raise Unsound("its kind is not one for this problem")

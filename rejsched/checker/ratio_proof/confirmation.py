@@ -6,13 +6,14 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
-from rejsched.checker.certificates.fields import Record, Unsound, items
+from rejsched.checker.certificates.fields import Unsound, items
 from rejsched.checker.ratio_proof import forms
 from rejsched.checker.ratio_proof.forms import Form, Inequality
 from rejsched.checker.ratio_proof.rivals import PartialRival
 from rejsched.checker.ratio_proof.setting import Setting
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import Exact, quotient
 
 MARK, FORMAT = "worst ratio", 1
@@ -21,7 +22,7 @@ RESTS_ON_RUN = "that the tree of comparisons matches the function rests on the r
 Key = tuple[frozenset[tuple[str, Exact]], bool]  # the hashable form of an inequality
 
 
-def confirm(record: Record) -> str:
+def confirm(record: JsonRecord) -> str:
     """The statement that the record proves of its tree. Raises `Unsound` if it proves nothing."""
     try:
         setting = Setting.of(**record["setting"])
@@ -64,7 +65,7 @@ def _look_up(table: list[Any], index: object, name: str) -> Any:
 
 
 class _Confirmation:
-    def __init__(self, record: Record, setting: Setting, share: Fraction) -> None:
+    def __init__(self, record: JsonRecord, setting: Setting, share: Fraction) -> None:
         self._record, self._setting, self._share = record, setting, share
         self._conditions = [
             (self._form(condition.get("form")), condition.get("strict") is True)
@@ -96,7 +97,7 @@ class _Confirmation:
             raise Unsound("no leaf shows that the ratio is reached")
 
     def _confirm_leaf(
-        self, leaf: Record, sequences: forms.Sequences, path: list[Inequality]
+        self, leaf: JsonRecord, sequences: forms.Sequences, path: list[Inequality]
     ) -> None:
         setting = self._setting
         known = {*map(_key, path), *(_key((form, False)) for form, _ in path)}

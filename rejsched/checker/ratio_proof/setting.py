@@ -7,6 +7,7 @@ from typing import Any
 
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import Exact, exact, spell, whole
 
 # The numbers that each job brings, for each kind of problem.
@@ -71,7 +72,7 @@ class Setting:
         size = whole(jobs, "jobs", 1, _MOST), whole(machines, "machines", 1, _MOST)
         return cls(kind, *size, order, rho, budget and tightness is None, tightness, overrun)
 
-    def record(self) -> dict[str, Any]:
+    def record(self) -> JsonRecord:
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         return {name: spell(v) if isinstance(v, Fraction) else v for name, v in values.items()}
 

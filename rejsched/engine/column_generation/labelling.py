@@ -7,11 +7,11 @@ give a bound. We call the checker's own search, which the checker repeats to con
 from fractions import Fraction
 
 from rejsched.checker.certificates import labels, sequences
-from rejsched.checker.certificates.fields import Record
 from rejsched.engine import effort_rates
 from rejsched.engine.borrowed import as_instance
 from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pricing import LagrangianBound
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.schedule import Assignment
 from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
@@ -47,7 +47,7 @@ class Labelling:
         self._instance, self._effort, self._width = instance, effort, _FIRST_WIDTH
         self.exhausted = False  # This turns true once a wider beam is useless or too large.
 
-    def run(self, bound: LagrangianBound, target: int) -> tuple[Assignment, int, Record]:
+    def run(self, bound: LagrangianBound, target: int) -> tuple[Assignment, int, JsonRecord]:
         """Search with a wider beam than last time. Return a schedule, a bound and its proof."""
         instance, shop, [grid] = self._instance, self._instance.shop, self._instance.grids
         unit, duals = str(Fraction(2) ** bound.exponent), bound.scaled_duals.tolist()

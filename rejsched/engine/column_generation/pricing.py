@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rejsched.checker.certificates.fields import Record
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import PatternProblem, Restriction
@@ -26,6 +25,7 @@ from rejsched.engine.column_generation.pricer_contract import (
     Found,
     Request,
 )
+from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array, ceil_div
@@ -70,7 +70,7 @@ class LagrangianBound:
         unit = 2.0**self.exponent
         return PatternDuals(self.scaled_duals * unit, self.scaled_budget_dual * unit)
 
-    def record(self) -> Record:
+    def record(self) -> JsonRecord:
         unit = str(Fraction(2) ** self.exponent)
         return {
             "unit": unit,

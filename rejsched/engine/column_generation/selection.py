@@ -14,13 +14,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from rejsched.checker.certificates.fields import Record
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation import branching
 from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import PatternProblem, Restriction
 from rejsched.engine.column_generation.pricing import best_counts
 from rejsched.engine.column_generation.tree import Node, Tree, is_tighter
+from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array, ceil_div
 from rejsched.solver.dense import DenseLp
@@ -47,7 +47,7 @@ class EnergeticBound:
     value: float
     weight: int
 
-    def record(self) -> Record:
+    def record(self) -> JsonRecord:
         return {"unit": str(Fraction(2) ** self.exponent), "times": self.times}
 
 

@@ -6,11 +6,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from rejsched.checker.certificates.fields import Record
 from rejsched.engine.column_generation import branching
 from rejsched.engine.column_generation.branching import Decision
 from rejsched.engine.column_generation.goal import Goal
 from rejsched.engine.column_generation.instance import PatternProblem, Restriction
+from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime.effort import Effort
 
 # The search keeps descending while a node's bound is near the best open bound: within this share of
@@ -29,7 +29,7 @@ class NodeBound(Protocol):
     def weight(self) -> int:
         """The exact bound: no schedule in the node has more weight."""
 
-    def record(self) -> Record:
+    def record(self) -> JsonRecord:
         """Return the duals in the form that the checker reads."""
 
 
@@ -85,7 +85,7 @@ class Tree(ABC):
             leaves += [] if node.children else [node.weight]
         return max(self.instance.shop.infeasible_weight, min(self.root.weight, max(leaves)))
 
-    def proof(self) -> Record:
+    def proof(self) -> JsonRecord:
         """Return, for the checker, the smallest part of the tree that proves `weight`."""
         weight, stack = self.weight, [self.root]
         nodes: list[list[str | int]] = []

@@ -1,7 +1,7 @@
 """A study's grid of box plots, laid out like Figures 4 and 5 of Beaumont et al."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +10,10 @@ from matplotlib.patches import Patch
 
 from rejsched.problems.errors import printable
 from rejsched.report.charts.style import GREEN, ORANGE, PINK, SKY, YELLOW
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _COLOURS = (ORANGE, SKY, GREEN, YELLOW, PINK, "white")
 _HATCHES = ("////", "", "....", "xxxx", "\\\\\\\\", "++", "oo")
@@ -20,14 +24,18 @@ def _look(place: int) -> dict[str, Any]:
     return {"facecolor": colour, "hatch": hatch, "edgecolor": "black", "linewidth": 0.6}
 
 
-def _groups(table: Any, name: str | None) -> list[tuple[str, Any]]:
+def _groups(table: "pd.DataFrame", name: str | None) -> list[tuple[str, "pd.DataFrame"]]:
     if name is None:
         return [("", table)]
     return [(printable(value, 30), group) for value, group in table.groupby(name, sort=False)]
 
 
 def box_grid(
-    table: Any, value: str, label: str, layout: Mapping[str, str], methods: Mapping[str, str]
+    table: "pd.DataFrame",
+    value: str,
+    label: str,
+    layout: Mapping[str, str],
+    methods: Mapping[str, str],
 ) -> Figure:
     """Draw the grid of box plots.
 
@@ -61,7 +69,7 @@ def box_grid(
     return figure
 
 
-def _panel(ax: Axes, table: Any, value: str, x: str | None, methods: list[str]) -> None:
+def _panel(ax: Axes, table: "pd.DataFrame", value: str, x: str | None, methods: list[str]) -> None:
     groups, step = _groups(table, x), 0.8 / len(methods)
     for position, (_, group) in enumerate(groups):
         for place, method in enumerate(methods):

@@ -2,9 +2,10 @@
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
@@ -13,6 +14,10 @@ from rejsched.problems.errors import printable
 from rejsched.problems.origin import Origin
 from rejsched.report.charts.style import BLUE, RED, SKY
 from rejsched.report.text.wording import moment, objective_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _MOST_ROWS = 40  # A chart has at most this number of rows, since with more the ids cannot be read.
 
@@ -23,7 +28,7 @@ def estimate(value: float) -> str:
     return np.format_float_positional(value, digits, fractional=False, trim="-")
 
 
-def headline(table: Any, problem: Problem) -> str:
+def headline(table: "pd.DataFrame", problem: Problem) -> str:
     found = table.attrs
     name = "weight on time" if problem.kind == "deadline" else objective_name(problem)
     return (
@@ -33,7 +38,7 @@ def headline(table: Any, problem: Problem) -> str:
     )
 
 
-def readable(table: Any, problem: Problem) -> dict[str, list[str]]:
+def readable(table: "pd.DataFrame", problem: Problem) -> dict[str, list[str]]:
     """Return the table's columns as text, with the riskiest job first."""
     table = table.sort_values("on_time", kind="stable")
     times = {"Due": "due", "Planned end": "planned_end", "Median end": "end_p50"}
@@ -57,7 +62,7 @@ def _time(origin: Origin, time: float) -> str:
     return f"{estimate(time)} {origin.unit or ''}".strip()
 
 
-def risk_figure(table: Any, problem: Problem) -> Figure:
+def risk_figure(table: "pd.DataFrame", problem: Problem) -> Figure:
     shown = table.sort_values("on_time", kind="stable").head(_MOST_ROWS)
     rows = np.arange(len(shown))
     figure = Figure((9, 2 + 0.25 * len(shown)), layout="constrained")
@@ -75,7 +80,7 @@ def risk_figure(table: Any, problem: Problem) -> Figure:
     return figure
 
 
-def _draw_ends(ax: Any, shown: Any, origin: Origin) -> None:
+def _draw_ends(ax: Axes, shown: "pd.DataFrame", origin: Origin) -> None:
     """Draw each job's finite ends relative to its due date, so that all jobs share one scale."""
     rows = np.arange(len(shown))
     low, median, high, planned = (

@@ -1,6 +1,6 @@
 """The objective and its bound across a sweep."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -9,8 +9,11 @@ from rejsched.problems import Problem
 from rejsched.report.charts.style import BLUE, RED
 from rejsched.report.text.wording import objective_name
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def sweep_figure(table: Any, problem: Problem) -> Figure:
+
+def sweep_figure(table: "pd.DataFrame", problem: Problem) -> Figure:
     name = table.columns[0]
     figure = Figure((7, 4), layout="constrained")
     ax = figure.subplots()

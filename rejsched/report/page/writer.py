@@ -20,6 +20,7 @@ from typing import Any
 
 from rejsched.problems import Problem, Schedule
 from rejsched.problems.attributes import JOB_ATTRIBUTES
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import spell
 from rejsched.problems.origin import SECONDS
 from rejsched.report import timeline
@@ -77,7 +78,7 @@ def _digest(source: str) -> str:
     return base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()
 
 
-def _chart_data(problem: Problem, schedule: Schedule) -> dict[str, Any]:
+def _chart_data(problem: Problem, schedule: Schedule) -> JsonRecord:
     runs, origin = timeline.runs(problem, schedule), problem.origin
     end = timeline.last_moment(problem, max((run.pieces[-1][1] for run in runs), default=0))
     clock = None
@@ -138,7 +139,7 @@ def _lists(result: Solution, schedule: Schedule) -> dict[str, str]:
     }
 
 
-def _input_keys(problem: Problem, table: Mapping[str, Sequence[Any]]) -> set[str]:
+def _input_keys(problem: Problem, table: Mapping[str, Sequence[object]]) -> set[str]:
     """Return the keys under which the table has the job list's own columns."""
     return {key for key, cells in problem.origin.others.items() if table.get(key) is cells}
 
@@ -191,7 +192,7 @@ def _heading(problem: Problem, key: str) -> str:
     return own_name(problem, *roles) or ""
 
 
-def _as_given(cells: Sequence[Any], job: int) -> str:
+def _as_given(cells: Sequence[object], job: int) -> str:
     if (cell := cells[job]) is None or (isinstance(cell, float) and math.isnan(cell)):
         return ""
     return escape(spell(cell) if isinstance(cell, Fraction) else str(cell))

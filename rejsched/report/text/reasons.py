@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from rejsched.problems import CompletionProblem, MakespanProblem, Problem, Schedule
 from rejsched.problems.attributes import worth_column
 from rejsched.problems.features import Feature
-from rejsched.problems.numbers import Exact, tidy
+from rejsched.problems.numbers import Exact, ExactOrInf, tidy
 from rejsched.problems.schedule import budget_used
 from rejsched.report.text.trials import Trial, Trials
 from rejsched.report.text.wording import (
@@ -53,7 +53,7 @@ class Reason(NamedTuple):
 class _Obstacle(NamedTuple):
     """What keeps a job off a machine."""
 
-    shortfall: Any
+    shortfall: ExactOrInf
     machine: int
     rule: _Rule
     needed: Exact
@@ -125,7 +125,7 @@ def _for_unschedulable(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason
     names = [name for name in ("duration", "release", "deadline") if name in problem.columns]
     columns = [c for name in names for c in problem.tables.get(name, [problem.columns[name]])]
     keys = ([None if job in c.infinite else c.counts[job] for job in jobs] for c in columns)
-    known: dict[Any, Reason] = {}
+    known: dict[object, Reason] = {}
     for job, key in zip(jobs, zip(*keys, strict=True), strict=True):
         if key not in known:
             known[key] = _never(_why_never(problem, job, machine_types))
@@ -208,7 +208,7 @@ def _ends(problem: Problem, schedule: Schedule) -> list[Exact]:
 def _weighed(
     where: str,
     amounts: tuple[str, str],
-    difference: Any,
+    difference: ExactOrInf,
     worth_name: str = "penalty",
     items: str = "",
 ) -> Reason:
