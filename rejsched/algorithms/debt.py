@@ -21,7 +21,7 @@ _GRID = 2**128
 
 
 @dataclass(frozen=True)
-class Rule:
+class DebtRule:
     """The constants of a debt rule, with their symbols in the proof."""
 
     ratio: Fraction  # R
@@ -41,7 +41,7 @@ class Rule:
 
 
 # The proof has almost no slack: run `rejsched verify E5` after any change.
-RULE = Rule(
+RULE = DebtRule(
     ratio=Fraction(17, 10),
     relief=Fraction(1, 4),
     first=Fraction(17, 10),

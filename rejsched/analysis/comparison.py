@@ -4,7 +4,14 @@ import logging
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from rejsched.analysis.method_runs import Attempt, Entry, Optimum, attempt, ratio, require_reference
+from rejsched.analysis.method_runs import (
+    Attempt,
+    ConfiguredMethod,
+    Optimum,
+    attempt,
+    ratio,
+    require_reference,
+)
 from rejsched.methods.solving import MethodLike, clock_for
 from rejsched.methods.table import applicable, lookup
 from rejsched.problems import InputError, Problem
@@ -64,7 +71,8 @@ def compare(
     if unused := sorted(set(options).difference(*known.values())):
         raise InputError(f"none of these methods has the option {unused[0]}")
     entries = [
-        Entry.of(m, {k: v for k, v in options.items() if k in known.get(m, ())}) for m in chosen
+        ConfiguredMethod.of(m, {k: v for k, v in options.items() if k in known.get(m, ())})
+        for m in chosen
     ]
     attempts: list[tuple[str, Attempt]] = []
     with Worker() as worker:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import pairwise
 
-from rejsched.algorithms.debt import Rule
+from rejsched.algorithms.debt import DebtRule
 
 HALF = Fraction(1, 2)
 
@@ -54,7 +54,7 @@ class Quadratic:
 class Potential:
     """S, M, E and g for one rule and one cap tau > 0 on the penalties."""
 
-    def __init__(self, rule: Rule, cap: Fraction) -> None:
+    def __init__(self, rule: DebtRule, cap: Fraction) -> None:
         self.rule, self.cap = rule, cap
         self._rho = 1 - rule.weight
         self._kinks = [cap]  # tau / rho^i, as far as they have been needed
@@ -111,7 +111,7 @@ class Potential:
 class LevelBounds:
     """A_c and B_c for one cap, for runs that end at the level c, and then at each later one."""
 
-    def __init__(self, rule: Rule, cap: Fraction, level: int) -> None:
+    def __init__(self, rule: DebtRule, cap: Fraction, level: int) -> None:
         self.level, self._potential = level, Potential(rule, cap)
         self._rising = self._potential.charges(level, 1)
         self._flat = self._potential.charges(level, 0)
@@ -130,12 +130,12 @@ class LevelBounds:
         return credit + self._rising + start - end, credit + self._flat + unfinished
 
 
-def shift(rule: Rule) -> Fraction:
+def shift(rule: DebtRule) -> Fraction:
     """d, for which y = c - d gives T_c = alpha (y + 1/2)."""
     return HALF - rule.offset / rule.slope
 
 
-def tail_bound(rule: Rule, cap_share: Fraction, level: int, steps: int) -> Quadratic:
+def tail_bound(rule: DebtRule, cap_share: Fraction, level: int, steps: int) -> Quadratic:
     """A polynomial in y above both A_c and B_c from c = level on, where tau = cap_share * y.
 
     M is convex, so the trapezoid rule is above its integral for any number of `steps`.

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import accumulate, pairwise, product
 
 from rejsched.algorithms import debt
-from rejsched.algorithms.debt import Rule
+from rejsched.algorithms.debt import DebtRule
 from rejsched.claims.claim import Claim, Margin
 from rejsched.claims.debt_potential import (
     LevelBounds,
@@ -67,7 +67,7 @@ class Tail:
 
 RAMP, RESET_RULE = Ramp(), ResetRule()
 DEBT_TAIL = Tail(Fraction("0.677"), 3000, 2000)
-ADDITIVE_RULE = Rule(
+ADDITIVE_RULE = DebtRule(
     ratio=Fraction("1.635"),
     relief=Fraction(1, 50),
     first=Fraction(2),
@@ -149,7 +149,7 @@ def _reset_tail() -> Margin:
     ).room_from(3)
 
 
-def _premises(rule: Rule, tail: Tail) -> bool:
+def _premises(rule: DebtRule, tail: Tail) -> bool:
     """Thresholds are positive and rise; M(T_1) = 0 in the tail; and g(c, c) has no constant term
     above 0 there."""
     return (
@@ -195,7 +195,7 @@ def _debt_levels() -> Margin:
     return min(margins)
 
 
-def _bound(rule: Rule, tail: Tail) -> Quadratic:
+def _bound(rule: DebtRule, tail: Tail) -> Quadratic:
     return tail_bound(rule, tail.cap_share, tail.level, tail.steps)
 
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from rejsched.proving.inputs import Inputs, Rows
 from rejsched.proving.paths import Memory, Path
-from rejsched.proving.rivals import PartialRival, Rivals
+from rejsched.proving.rivals import RivalPrefix, Rivals
 from rejsched.proving.simplex import ConeVertex, Duals, Form, Row, least_share, point_in, solve
 from rejsched.runtime.clock import Clock
 
@@ -105,7 +105,7 @@ class Lemmas:
         self._premises = set()
         return number
 
-    def _search(self, objective: Form, rival: PartialRival, start: ConeVertex) -> Node:
+    def _search(self, objective: Form, rival: RivalPrefix, start: ConeVertex) -> Node:
         self._clock.check()
         self.programs += 1
         limits, scale = self._rivals.limits(rival), self._inputs.scale

@@ -17,7 +17,7 @@ from rejsched.proving.simplex import Form, Row
 _REMEMBERED = 50_000
 
 
-class PartialRival(NamedTuple):
+class RivalPrefix(NamedTuple):
     undecided: frozenset[int]
     waiting: frozenset[int]  # accepted, but not yet on a machine
     rejected: frozenset[int]
@@ -35,12 +35,12 @@ class Rivals:
         jobs, none = frozenset(inputs.jobs), frozenset[int]()
         mandatory = self._setting.kind == "mandatory"
         self.root = (
-            PartialRival(none, jobs, none, ()) if mandatory else PartialRival(jobs, none, none, ())
+            RivalPrefix(none, jobs, none, ()) if mandatory else RivalPrefix(jobs, none, none, ())
         )
         limits = self._deadline_limits if self._setting.maximises else self._cost_limits
-        self.limits: Callable[[PartialRival], Limits] = lru_cache(_REMEMBERED)(limits)
+        self.limits: Callable[[RivalPrefix], Limits] = lru_cache(_REMEMBERED)(limits)
 
-    def next_job(self, rival: PartialRival, x: Form) -> int | None:
+    def next_job(self, rival: RivalPrefix, x: Form) -> int | None:
         """The job that matters most at the point x; None if the rival is complete."""
         unit_jobs = self._setting.kind == "completion"
         if not (jobs := rival.undecided or (not unit_jobs and rival.waiting)):
@@ -51,12 +51,12 @@ class Rivals:
         ]
         return max(sorted(jobs), key=lambda job: sum(map(mul, forms[job], x)))
 
-    def branches(self, rival: PartialRival, job: int) -> list[PartialRival]:
+    def branches(self, rival: RivalPrefix, job: int) -> list[RivalPrefix]:
         undecided, waiting, rejected, rows = rival
         if job in undecided:
             return [
-                PartialRival(undecided - {job}, waiting | {job}, rejected, rows),
-                PartialRival(undecided - {job}, waiting, rejected | {job}, rows),
+                RivalPrefix(undecided - {job}, waiting | {job}, rejected, rows),
+                RivalPrefix(undecided - {job}, waiting, rejected | {job}, rows),
             ]
         found = []
         for i, row in enumerate((*rows, ())[: self._setting.machines]):
@@ -65,9 +65,9 @@ class Rivals:
             else:
                 changed = [(*row, job)]
             found += [(*rows[:i], new, *rows[i + 1 :]) for new in changed]
-        return [PartialRival(undecided, waiting - {job}, rejected, new) for new in found]
+        return [RivalPrefix(undecided, waiting - {job}, rejected, new) for new in found]
 
-    def schedule(self, rival: PartialRival) -> Rows:
+    def schedule(self, rival: RivalPrefix) -> Rows:
         """Return the schedule of a complete rival.
 
         Unit jobs need no search: they are dealt out to the machines in turn.
@@ -75,7 +75,7 @@ class Rivals:
         jobs, m = sorted(rival.waiting), self._setting.machines
         return rival.rows or tuple(tuple(jobs[i::m]) for i in range(min(m, len(jobs))))
 
-    def _cost_limits(self, rival: PartialRival) -> Limits:
+    def _cost_limits(self, rival: RivalPrefix) -> Limits:
         inputs, m = self._inputs, self._setting.machines
         if self._setting.kind == "completion":
             ends = sum(place // m + 1 for place in range(len(rival.waiting)))
@@ -87,7 +87,7 @@ class Rivals:
         needs = [self._need("budget", minus(inputs.budget, work))] if inputs.budget else []
         return Limits([(name, inputs.cost(load, rival.rejected)) for name, load in loads], needs)
 
-    def _deadline_limits(self, rival: PartialRival) -> Limits:
+    def _deadline_limits(self, rival: RivalPrefix) -> Limits:
         inputs, deadlines = self._inputs, self._inputs.columns["deadline"]
         needs = [
             self._need(f"order {a} {b}", minus(deadlines[b], deadlines[a]), strict=a > b)

@@ -18,7 +18,7 @@ _MOST_STATES = 2**22
 # With at most this many grid steps, no sum of charges along a path overflows a machine word.
 _MOST_STEPS = 2**19
 # No scaled dual is this large, so a higher scaled cost may be cut down to it.
-MOST_POINTS = 2**40
+MOST_CHARGE = 2**40
 _MOST_FAMILIES = 1500  # the table of setups grows with the square of this number
 # Lateness is counted in at most this many parts of the horizon, so that its cost fits a word.
 _CLOCK_RANGE = 2**21

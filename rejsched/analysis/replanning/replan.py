@@ -8,7 +8,7 @@ from rejsched.analysis.replanning.commitments import committed, time_shift
 from rejsched.analysis.replanning.earlier import EarlierPlan, time_of
 from rejsched.analysis.replanning.machine_commitments import MachineCommitments, machine_commitments
 from rejsched.analysis.replanning.promises import keep_most
-from rejsched.analysis.replanning.stability import Placement, minimise_moves
+from rejsched.analysis.replanning.stability import PlannedStart, minimise_moves
 from rejsched.files.jobs.dates import in_units
 from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import clock_for, run
@@ -73,7 +73,7 @@ def replan(
     shift = time_shift(problem, fleet)
     restated = committed(problem, fleet, moment, shift)
     placements = {
-        booking.job: Placement(machine, booking.start + shift)
+        booking.job: PlannedStart(machine, booking.start + shift)
         for machine, commitments in enumerate(fleet)
         for booking in plan.bookings.get(commitments.name, ())
         if booking.job is not None

@@ -23,13 +23,16 @@ _EXHAUSTIVE_JOBS = 6
 _TRIAL_EFFORT = 0.25
 
 
-class Placement(NamedTuple):
+class PlannedStart(NamedTuple):
     machine: int
     start: Exact
 
 
 def minimise_moves(
-    result: Result, placements: Mapping[int, Placement], earlier_sequences: Assignment, clock: Clock
+    result: Result,
+    placements: Mapping[int, PlannedStart],
+    earlier_sequences: Assignment,
+    clock: Clock,
 ) -> Result:
     """Return a result that is no worse, with as many jobs as we can at their old `placements`."""
     problem, best = result.problem, _Best(result, placements)
@@ -64,7 +67,7 @@ def minimise_moves(
 
 
 class _Best:
-    def __init__(self, result: Result, placements: Mapping[int, Placement]) -> None:
+    def __init__(self, result: Result, placements: Mapping[int, PlannedStart]) -> None:
         assert result.schedule is not None
         self.result, self._placements, self.staying = result, placements, set[int]()
         self.offer(sequences_of(result.schedule))
@@ -100,7 +103,7 @@ class _Best:
         problem, schedule = self.result.problem, self.result.schedule
         assert schedule is not None
         placements = {
-            job: Placement(machine, start) for job, machine, start, _ in schedule.runs(problem)
+            job: PlannedStart(machine, start) for job, machine, start, _ in schedule.runs(problem)
         }
         placements |= {job: self._placements[job] for job in held}
         sequences: Assignment = [[] for _ in range(problem.machines)]
@@ -109,14 +112,14 @@ class _Best:
         return sequences
 
 
-def _end(problem: Problem, job: int, placement: Placement) -> Exact | None:
+def _end(problem: Problem, job: int, placement: PlannedStart) -> Exact | None:
     """Return the job's end if it starts at this placement, or None if it cannot, even alone."""
     timing = Timing(problem, placement.machine)
     run = timing.run(job, free=placement.start, setup=0)
     return run.end if run and run.start == placement.start and timing.meets_deadline(run) else None
 
 
-def _holding(problem: Problem, held: Mapping[int, Placement]) -> Problem:
+def _holding(problem: Problem, held: Mapping[int, PlannedStart]) -> Problem:
     machines, jobs = range(problem.machines), range(len(problem))
     durations: list[list[Any]] = [
         [problem.column("duration", i).at(job) for i in machines] for job in jobs

@@ -9,7 +9,7 @@ from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import PatternProblem, concatenated
 from rejsched.engine.column_generation.pricer_contract import Terms
 from rejsched.shop.arrays import Array
-from rejsched.shop.sequences import MOST_POINTS, SequenceTerms
+from rejsched.shop.sequences import MOST_CHARGE, SequenceTerms
 
 
 class Charges(NamedTuple):
@@ -49,7 +49,7 @@ class PatternCosts:
             exponent = 0
         if exponent not in self._charges:
             up, down = 1 << max(0, -exponent), 1 << max(0, exponent)
-            scaled = (np.minimum(costs * up // down, MOST_POINTS) for costs in self._exact)
+            scaled = (np.minimum(costs * up // down, MOST_CHARGE) for costs in self._exact)
             self._charges[exponent] = Charges(*(costs.astype(int) for costs in scaled))
         return self._charges[exponent]
 

@@ -30,7 +30,7 @@ from rejsched.runtime import compiler
 from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array, ceil_div
 from rejsched.shop.classes import MachineClass
-from rejsched.shop.sequences import MOST_POINTS
+from rejsched.shop.sequences import MOST_CHARGE
 
 # The scaled duals of all jobs sum to less than 2 to this power, so that a table fits 32-bit
 # integers with room for rounding.
@@ -201,8 +201,8 @@ class Pricing:
             threshold=charges.fixed + (0.0 if thresholds is None else thresholds / unit),
             charges=charges.pairs,
             late_charges=charges.late,
-            setup_charges=np.minimum(setups, MOST_POINTS).astype(int),
-            most_charge=MOST_POINTS,
+            setup_charges=np.minimum(setups, MOST_CHARGE).astype(int),
+            most_charge=MOST_CHARGE,
             energy=float(energy),
             extra=0 if thresholds is None else self._extra,
             round_number=self._round_number,

@@ -27,7 +27,7 @@ from rejsched.report.text.wording import (
 from rejsched.shop.scaling import shop_of
 
 
-class _Rule(Enum):
+class _Cause(Enum):
     """Why a job can never run on a machine. The value is the sentence that says so."""
 
     EARLY = "it is due at {}, before its release at {}"
@@ -55,7 +55,7 @@ class _Obstacle(NamedTuple):
 
     shortfall: ExactOrInf
     machine: int
-    rule: _Rule
+    rule: _Cause
     needed: Exact
     available: Any
 
@@ -112,7 +112,7 @@ def _too_long(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason]:
     spelled = in_multiples(durations.unit, deadlines.unit)
     for job in jobs:
         needed, available = spelled(durations.counts[job], deadlines.counts[job])
-        yield _never(_Rule.DEADLINE.value.format(needed + unit, available + unit))
+        yield _never(_Cause.DEADLINE.value.format(needed + unit, available + unit))
 
 
 def _never(why: str) -> Reason:
@@ -134,7 +134,7 @@ def _for_unschedulable(problem: Problem, jobs: Sequence[int]) -> Iterator[Reason
 
 def _why_never(problem: Problem, job: int, machine_types: dict[int, int]) -> str:
     """Describe each rule that the job breaks, on the machine that comes closest to keeping it."""
-    by_rule: dict[_Rule, list[_Obstacle]] = {}
+    by_rule: dict[_Cause, list[_Obstacle]] = {}
     for machine in machine_types:
         if obstacle := _obstacle(problem, job, machine):
             by_rule.setdefault(obstacle.rule, []).append(obstacle)
@@ -159,34 +159,34 @@ def _obstacle(problem: Problem, job: int, machine: int) -> _Obstacle | None:
         return None
     release, deadline = problem.window(job, machine)
     if deadline < release:
-        return _Obstacle(release - deadline, machine, _Rule.EARLY, deadline, release)
+        return _Obstacle(release - deadline, machine, _Cause.EARLY, deadline, release)
     if length > (window := deadline - release):
         return _Obstacle(
-            length - window, machine, _Rule.WINDOW if release else _Rule.DEADLINE, length, window
+            length - window, machine, _Cause.WINDOW if release else _Cause.DEADLINE, length, window
         )
     calendar = problem.fleet[machine].calendar
     if (run := calendar.earliest(release, length, problem.pause)) is None:
         periods = list(zip(calendar.opens, calendar.closes, strict=True))
         if problem.pause and length:
             left = sum(max(0, min(b, deadline) - max(a, release)) for a, b in periods)
-            return _Obstacle(length - left, machine, _Rule.HOURS, length, left)
+            return _Obstacle(length - left, machine, _Cause.HOURS, length, left)
         if length > (longest := max((closes - opens for opens, closes in periods), default=0)):
-            return _Obstacle(length - longest, machine, _Rule.SHIFT, length, longest)
-        return _Obstacle(length, machine, _Rule.NO_SHIFT, length, release)
+            return _Obstacle(length - longest, machine, _Cause.SHIFT, length, longest)
+        return _Obstacle(length, machine, _Cause.NO_SHIFT, length, release)
     if run[1] > deadline:
-        return _Obstacle(run[1] - deadline, machine, _Rule.LATE, run[1], deadline)
+        return _Obstacle(run[1] - deadline, machine, _Cause.LATE, run[1], deadline)
     assert isinstance(problem, MakespanProblem) and problem.budget is not None
     energy = length * problem.fleet[machine].rate
-    return _Obstacle(energy - problem.budget, machine, _Rule.BUDGET, energy, problem.budget)
+    return _Obstacle(energy - problem.budget, machine, _Cause.BUDGET, energy, problem.budget)
 
 
-def _filled(problem: Problem, rule: _Rule, first: Exact, second: Exact) -> str:
+def _filled(problem: Problem, rule: _Cause, first: Exact, second: Exact) -> str:
     origin, words = problem.origin, str(rule.value)
-    if rule is _Rule.BUDGET:
+    if rule is _Cause.BUDGET:
         return words.format(*of_budget(problem, first, second))
-    if rule is _Rule.NO_SHIFT:
+    if rule is _Cause.NO_SHIFT:
         return words.format(span(origin, first), instant(origin, second))
-    if rule in (_Rule.EARLY, _Rule.LATE) and moment(origin, first):
+    if rule in (_Cause.EARLY, _Cause.LATE) and moment(origin, first):
         dates = instant(origin, first), instant(origin, second)
         if dates[0] != dates[1]:
             return words.format(*dates)
