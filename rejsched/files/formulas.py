@@ -16,9 +16,9 @@ from rejsched.files.jobs.cells import Numbers, money
 from rejsched.files.jobs.durations import Span, span
 from rejsched.files.table import Table
 from rejsched.problems import InputError
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import NotANumber, quotient
+from rejsched.problems.origin import SECONDS
 
 _LONGEST = 300  # characters; this also limits how deep brackets nest
 _OPERATORS: dict[str, Callable[[Fraction, Fraction], Fraction]] = {

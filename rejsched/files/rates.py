@@ -9,9 +9,9 @@ from typing import Any
 from rejsched.files.headers import UNITS, Header
 from rejsched.files.jobs.cells import Numbers, money
 from rejsched.files.table import text
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import quotient
+from rejsched.problems.origin import SECONDS
 
 _PER = re.compile(r"(?:/|(?<![a-z])per[\s_])[\s_]*([a-z]+)")
 _ADVERBS = {"hourly": "h", "daily": "d", "weekly": "w"}

@@ -13,9 +13,9 @@ from rejsched.files.jobs.cells import Numbers, money
 from rejsched.files.jobs.durations import Span, span
 from rejsched.files.table import Table, text
 from rejsched.problems import InputError
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import NotANumber, quotient
+from rejsched.problems.origin import SECONDS
 
 Names = str | Iterable[str] | None
 

@@ -18,8 +18,7 @@ from rejsched.problems.frozen import Frozen
 from rejsched.problems.machine import Machine, count_and_fleet
 from rejsched.problems.notebook import column_table, labelled_lines
 from rejsched.problems.numbers import Column, Exact, listed, spell, tidy, whole
-from rejsched.problems.origin import SECONDS as SECONDS
-from rejsched.problems.origin import Origin as Origin
+from rejsched.problems.origin import Origin
 from rejsched.problems.setups import Label, Setups, label_of, one_each, require_families
 from rejsched.problems.tables import (
     ByMachine,

@@ -9,7 +9,7 @@ from itertools import pairwise, permutations, product
 import pytest
 
 import rejsched as rs
-from rejsched.problems.base import Origin
+from rejsched.problems.origin import Origin
 from rejsched.problems.subsets import only_jobs
 from tests import orders
 

@@ -12,7 +12,7 @@ from itertools import product
 import pytest
 
 import rejsched as rs
-from rejsched.problems.base import Origin
+from rejsched.problems.origin import Origin
 
 MONDAY = datetime(2027, 3, 1)
 PER_HOUR = {"min": 60, "h": 1, "d": Fraction(1, 24)}

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import rejsched as rs
-from rejsched.problems.base import Origin
+from rejsched.problems.origin import Origin
 
 
 def planned(seed):

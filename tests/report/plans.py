@@ -1,7 +1,7 @@
 from datetime import datetime
 
 import rejsched as rs
-from rejsched.problems.base import Origin
+from rejsched.problems.origin import Origin
 
 
 def workshop(ids=("shaft", "gear", "cover", "frame"), name="saw", others=None):

@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import rejsched as rs
-from rejsched.problems.base import Origin
+from rejsched.problems.origin import Origin
 from rejsched.report.charts.sweep import sweep_figure
 from rejsched.report.text.wording import moment
 from tests.report.plans import paint_shop, workshop

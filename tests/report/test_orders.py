@@ -8,7 +8,7 @@ from itertools import permutations
 import pytest
 
 import rejsched as rs
-from rejsched.problems.base import Origin
+from rejsched.problems.origin import Origin
 from rejsched.report.text.reasons import reasons
 from rejsched.report.text.summary import describe, summary
 from tests.orders import random_case

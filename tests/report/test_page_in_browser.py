@@ -4,7 +4,7 @@ from datetime import datetime
 import pytest
 
 import rejsched as rs
-from rejsched.problems.base import Origin
+from rejsched.problems.origin import Origin
 from rejsched.report.page.writer import page
 from tests.report.plans import paint_shop, workshop
 

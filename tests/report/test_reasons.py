@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 import rejsched as rs
-from rejsched.problems.base import Origin
+from rejsched.problems.origin import Origin
 from rejsched.report.text.reasons import reasons
 from rejsched.report.text.wording import brief, in_multiples
 from tests.shops import random_case

@@ -5,7 +5,7 @@ import pytest
 
 import rejsched as rs
 from rejsched.files.jobs.schedules import read_schedule
-from rejsched.problems.base import Origin
+from rejsched.problems.origin import Origin
 from rejsched.report.text.summary import job_table, summary
 
 FLEET = [rs.Machine("saw", speed=2, rate=3, hours=[(0, 2), (5, 20)]), rs.Machine()]

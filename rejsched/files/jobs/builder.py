@@ -27,9 +27,9 @@ from rejsched.problems import (
     OrderProblem,
     Problem,
 )
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import UnclearWorth, printable
 from rejsched.problems.numbers import Column
+from rejsched.problems.origin import SECONDS
 
 _DAYS = re.compile(r"\d\s*(?:d|days?|w|wk|weeks?)\b", re.IGNORECASE)
 _WORTH_OPTIONS = {

@@ -9,9 +9,9 @@ from rejsched.files.jobs.cells import Numbers, flags, is_flag
 from rejsched.files.jobs.durations import read_times
 from rejsched.files.machines.fleet import Fleet, folded
 from rejsched.files.table import Table, text
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Column
+from rejsched.problems.origin import SECONDS
 
 _CELLS_SAMPLED = 200
 _ANY = ("", "any", "all", "*")

@@ -17,9 +17,9 @@ from rejsched.files.jobs.durations import length_in, read_times
 from rejsched.files.jobs.times_of_day import on_first_day, question_moments
 from rejsched.files.jobs.totals import question_footers
 from rejsched.files.table import BROKEN, Table, text
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import Column, Exact
+from rejsched.problems.origin import SECONDS
 
 _CLOCK_FORMS = ("hh:mm:ss", "h:mm:ss", "")  # what a header's brackets may hold, other than a unit
 _JOBS_NAMED = 3  # in a note

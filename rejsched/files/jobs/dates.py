@@ -9,8 +9,8 @@ from typing import Any
 
 from rejsched.files.table import Table
 from rejsched.problems import InputError
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
+from rejsched.problems.origin import SECONDS
 
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = r"(\d{1,2})(?::(\d\d)(?::(\d\d)([.,]\d{1,9})?)?)?\s*+([ap]m)?"

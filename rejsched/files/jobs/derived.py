@@ -12,8 +12,8 @@ from rejsched.files.jobs.cells import Numbers, counts
 from rejsched.files.jobs.columns import are_dates
 from rejsched.files.jobs.durations import read_times
 from rejsched.files.table import Table, text
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import MAX_JOBS, printable
+from rejsched.problems.origin import SECONDS
 
 _TIME_OF_DAY = re.compile(r"\d{1,2}(:\d\d(:\d\d)?\s*([ap]m)?|\s*[ap]m)", re.IGNORECASE)
 _ANY_DAY = "2000-01-01"

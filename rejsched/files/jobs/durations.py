@@ -9,8 +9,8 @@ from typing import Any
 
 from rejsched.files.headers import UNITS, Header
 from rejsched.files.jobs.cells import Numbers, number
-from rejsched.problems.base import SECONDS
 from rejsched.problems.numbers import Column, Exact, NotANumber, quotient
+from rejsched.problems.origin import SECONDS
 
 _CLOCK = re.compile(
     r"(?:(\d{1,9})(?:-| days?,? ))?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?([.,]\d{1,30})?"

@@ -27,10 +27,10 @@ from rejsched.files.settings import with_settings
 from rejsched.files.setups.sources import is_file
 from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Problem
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Number
+from rejsched.problems.origin import SECONDS
 
 logger = logging.getLogger("rejsched")
 

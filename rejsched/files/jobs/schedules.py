@@ -22,10 +22,10 @@ from rejsched.files.machines.fleet import Fleet
 from rejsched.files.output.saved import schedule_of
 from rejsched.files.table import Table, text
 from rejsched.problems import InputError, Problem, Schedule
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Exact, spell
+from rejsched.problems.origin import SECONDS
 from rejsched.report.text.wording import counted
 
 logger = logging.getLogger("rejsched")

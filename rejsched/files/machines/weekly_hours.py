@@ -12,8 +12,9 @@ from typing import Any
 from rejsched.files.account import FileAccount
 from rejsched.files.machines.timetable import DAY, WEEK, Timetable, seconds_of
 from rejsched.problems import InputError, Machine
-from rejsched.problems.base import SECONDS, AnyProblem, BaseProblem, Origin
+from rejsched.problems.base import AnyProblem, BaseProblem
 from rejsched.problems.numbers import Exact
+from rejsched.problems.origin import SECONDS, Origin
 
 _MAX_PERIODS = 100_000  # on one machine: centuries of daily shifts
 _YEAR = 52 * WEEK

@@ -17,8 +17,8 @@ from rejsched.problems import (
     Setups,
 )
 from rejsched.problems.attributes import JOB_ATTRIBUTES
-from rejsched.problems.base import SECONDS, Origin
 from rejsched.problems.numbers import Exact, spell
+from rejsched.problems.origin import SECONDS, Origin
 from rejsched.problems.setups import Label
 
 Record = dict[str, Any]

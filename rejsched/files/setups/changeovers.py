@@ -11,9 +11,9 @@ from rejsched.files.jobs.cells import Numbers
 from rejsched.files.jobs.columns import TimeScale, read_lengths
 from rejsched.files.machines.fleet import Fleet
 from rejsched.files.table import BROKEN, Table, text
-from rejsched.problems.base import SECONDS
 from rejsched.problems.errors import printable
 from rejsched.problems.numbers import Exact
+from rejsched.problems.origin import SECONDS
 
 Pairs = dict[tuple[str, str], Exact]  # (from, to) -> time
 
