@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from rejsched.analysis.method_runs import (
     Attempt,
-    ConfiguredMethod,
+    Contender,
     Optimum,
     attempt,
     ratio,
@@ -71,8 +71,7 @@ def compare(
     if unused := sorted(set(options).difference(*known.values())):
         raise InputError(f"none of these methods has the option {unused[0]}")
     entries = [
-        ConfiguredMethod.of(m, {k: v for k, v in options.items() if k in known.get(m, ())})
-        for m in chosen
+        Contender.of(m, {k: v for k, v in options.items() if k in known.get(m, ())}) for m in chosen
     ]
     attempts: list[tuple[str, Attempt]] = []
     with Worker() as worker:

@@ -24,7 +24,7 @@ _GRACE_SHARE, _GRACE_SECONDS = 0.1, 1
 
 
 @dataclass(frozen=True)
-class ConfiguredMethod:
+class Contender:
     """A method with its options, and its name in tables."""
 
     label: str
@@ -32,9 +32,7 @@ class ConfiguredMethod:
     options: Mapping[str, object] = field(default_factory=dict)
 
     @classmethod
-    def of(
-        cls, method: MethodLike, options: Mapping[str, object] | None = None
-    ) -> "ConfiguredMethod":
+    def of(cls, method: MethodLike, options: Mapping[str, object] | None = None) -> "Contender":
         options = dict(options or {})
         if not callable(method):
             lookup(method).settings(options)
@@ -54,7 +52,7 @@ class Attempt:
 
 
 def attempt(
-    problem: Problem, entry: ConfiguredMethod, time_limit: float | None, worker: Worker | None
+    problem: Problem, entry: Contender, time_limit: float | None, worker: Worker | None
 ) -> Attempt:
     """Run a method in this process, or in a worker that is stopped soon after the time limit."""
     if worker is None:
@@ -70,7 +68,7 @@ def attempt(
         return Attempt("error", clock.elapsed, note=printable(error, 300))
 
 
-def _load(entry: ConfiguredMethod) -> None:
+def _load(entry: Contender) -> None:
     """Load and compile now, so that neither counts as run time. Unpickling `entry` imports it."""
     import rejsched.engine.search  # noqa: F401
 
@@ -80,7 +78,7 @@ def _load(entry: ConfiguredMethod) -> None:
             compiler.ensure_ready(compiler.KERNEL_MODULES, Clock(_START_UP / 2))
 
 
-def _attempt(problem: Problem, entry: ConfiguredMethod, time_limit: float | None) -> Attempt:
+def _attempt(problem: Problem, entry: Contender, time_limit: float | None) -> Attempt:
     clock = clock_for(problem, time_limit)
     try:
         result = run(problem, entry.method, clock, dict(entry.options))

@@ -45,7 +45,7 @@ class RecordedPath(NamedTuple):
 class HashWatch:
     """Tells whether a function may use sets, so that the others are spared the replay."""
 
-    def __init__(self, function: "partial[object]") -> None:
+    def __init__(self, function: "partial[Any]") -> None:
         ours = _module_name(function).startswith("rejsched.")
         self.suspect = not ours and any(map(_is_set, within_reach(function)))
         self._own = function
@@ -103,12 +103,12 @@ def _is_set(value: object) -> bool:
     return issubclass(type(value), set | frozenset) or value is set or value is frozenset
 
 
-def _module_name(function: "partial[object]") -> str:
+def _module_name(function: "partial[Any]") -> str:
     return getattr(function.func, "__module__", None) or ""
 
 
 @contextmanager
-def sent_whole(function: "partial[object]") -> Iterator[None]:
+def sent_whole(function: "partial[Any]") -> Iterator[None]:
     """Within the block, pickle the function's module by value.
 
     A fresh import would lose what the caller has since assigned to the module's variables.

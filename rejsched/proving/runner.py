@@ -55,7 +55,7 @@ class Subject:
     function: Callable[[Any], object]
     name: str
     home: str  # where the function is defined, for error messages
-    own: "partial[object]"  # the user's code and options, which `function` may wrap
+    own: "partial[Any]"  # the user's code and options, which `function` may wrap
 
 
 class Runner:

@@ -121,12 +121,11 @@ def subject_of(
     code = getattr(inspect.unwrap(getattr(method, "func", method)), "__code__", None)
     home = f"{printable(code.co_filename, 300)}, line {code.co_firstlineno}" if code else name
     function = partial(_play, method, options) if online else partial(method, **options)
-    own: partial[object] = partial(method, **options)
-    return Subject(function, printable(name, 100), home, own)
+    return Subject(function, printable(name, 100), home, partial(method, **options))
 
 
 def _play(
-    policy: Callable[..., Any], options: dict[str, Any], problem: CompletionProblem
+    policy: Callable[..., Any], options: dict[str, object], problem: CompletionProblem
 ) -> Assignment:
     """Show a fresh policy the penalties one by one, and deal out the jobs that it accepts."""
     m = problem.machines

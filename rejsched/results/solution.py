@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
-from typing import Any
 
 from rejsched.problems import Problem, Schedule
+from rejsched.problems.json_types import JsonRecord
 from rejsched.problems.numbers import Exact, rounded
 from rejsched.results.changes import Changes
 from rejsched.results.trace import Trace
@@ -39,7 +39,7 @@ class Solution:
     exact_bound: Exact | None = None
     guarantee: float | None = None
     proof: str = "certificate"
-    certificate: dict[str, Any] = field(default_factory=dict)
+    certificate: JsonRecord = field(default_factory=dict)
     seconds: float = field(default=0.0, compare=False)
     notes: tuple[str, ...] = ()
     trace: Trace = field(default_factory=Trace, compare=False)

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from rejsched.analysis.method_runs import ConfiguredMethod, Optimum, attempt, ratio
+from rejsched.analysis.method_runs import Contender, Optimum, attempt, ratio
 from rejsched.bounds.beaumont import beaumont_lower_bound, beaumont_upper_bound
 from rejsched.problems import DeadlineProblem, InputError, MakespanProblem, Problem, SolverError
 from rejsched.problems.json_types import JsonRecord
@@ -14,7 +14,7 @@ MEASURES = (
     "objective", "bound", "optimum", "ratio", "proved", "ratio_low", "ratio_high",
     "paper_bound", "paper_ratio", "guarantee",
 )  # fmt: skip
-_EXACT = ConfiguredMethod("exact", "exact")
+_EXACT = Contender("exact", "exact")
 
 
 def _paper_bound(problem: Problem) -> Exact | None:
@@ -34,7 +34,7 @@ def _ratio_range(objective: Exact, bound: Exact, best: Exact) -> tuple[float | N
 
 
 def blank_row(
-    instance: StudyInstance, entry: ConfiguredMethod, status: str, seconds: float | None, note: str
+    instance: StudyInstance, entry: Contender, status: str, seconds: float | None, note: str
 ) -> JsonRecord:
     row = {
         "instance": instance.name,
@@ -47,7 +47,7 @@ def blank_row(
 
 def measure(
     instance: StudyInstance,
-    entries: tuple[ConfiguredMethod, ...],
+    entries: tuple[Contender, ...],
     time_limit: float,
     worker: Worker,
 ) -> list[JsonRecord]:

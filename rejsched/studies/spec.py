@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from rejsched.analysis.method_runs import ConfiguredMethod
+from rejsched.analysis.method_runs import Contender
 from rejsched.files.settings import read_toml
 from rejsched.methods.loading import announce, resolve
 from rejsched.methods.solving import name_of, seconds
@@ -24,7 +24,7 @@ BUILT_IN = Path(__file__).with_name("specs")
 
 @dataclass(frozen=True)
 class Spec:
-    entries: tuple[ConfiguredMethod, ...]
+    entries: tuple[Contender, ...]
     instances: tuple[StudyInstance, ...]
     time_limit: float
     layout: dict[str, str]  # the parameter that the figures show along "rows", "columns" and "x"
@@ -94,7 +94,7 @@ def _checked(table: JsonRecord, folder: Path) -> Spec:
     return Spec(entries, tuple(cases), time_limit, layout, record)
 
 
-def _entry(item: Any, folder: Path) -> ConfiguredMethod:
+def _entry(item: Any, folder: Path) -> Contender:
     options = dict(item) if isinstance(item, Mapping) else {"method": item}
     method, label = options.pop("method", None), options.pop("label", None)
     if method is None:
@@ -102,11 +102,11 @@ def _entry(item: Any, folder: Path) -> ConfiguredMethod:
     if isinstance(method, str):
         announce(method, "the study", folder)
         method = resolve(method, folder)
-    entry = ConfiguredMethod.of(method, options)
+    entry = Contender.of(method, options)
     return entry if label is None else replace(entry, label=str(label))
 
 
-def _described(entry: ConfiguredMethod) -> JsonRecord:
+def _described(entry: Contender) -> JsonRecord:
     """Describe a method as plain data. A user's function is identified by its file and values."""
     record = {"label": entry.label, "method": name_of(entry.method), "options": dict(entry.options)}
     if not callable(entry.method):

@@ -62,6 +62,7 @@ class _Prices:
         work = _work(job)
         waiting = _capacity(state, state.now, state.free) + work / 2  # midway through adding it
         backlog = min(1, waiting / self._window_capacity)
+        assert job.end is not None  # a policy is asked only about jobs that fit
         patience = max(0, float(min(job.due, job.deadline) - job.end)) / self._usual_window
         share = max(0, _BACKLOG_SHARE * math.sqrt(backlog) - _PATIENCE_SHARE * patience)
         return (job.gain or 0) > share * self._going_rate * work

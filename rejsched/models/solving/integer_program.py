@@ -50,7 +50,7 @@ def _by_model(
     clock: Clock,
     build: Callable[..., Model],
     start: Assignment | None = None,
-    **options: Any,
+    **options: object,
 ) -> Outcome:
     """Build a model and solve it.
 

@@ -1,5 +1,6 @@
 """Solve a public Pyomo model to which the user may have added constraints and costs."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -21,6 +22,7 @@ from rejsched.report.result import Result
 from rejsched.runtime.clock import NEVER, OutOfTime
 from rejsched.shop.arrays import Array
 from rejsched.solver.rounding import rounded
+from rejsched.solver.settings import OptionValue
 
 _UNUSED_START = "the schedule to start from was not used: "
 _NEARLY_WHOLE = 1e-4  # ten times the loosest integrality tolerance of the usual solvers
@@ -31,7 +33,7 @@ def solve_model(
     time_limit: float | None = 60,
     *,
     solver: str | None = None,
-    solver_options: dict[str, Any] | None = None,
+    solver_options: Mapping[str, OptionValue] | None = None,
     gap: Number = 0,
     tee: bool = False,
     start: Any = None,
