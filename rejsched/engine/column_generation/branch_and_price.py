@@ -11,10 +11,11 @@ from rejsched.engine.column_generation.pricing import LagrangianBound
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 from rejsched.engine.column_generation.tree import Node, Tree, is_tighter
 
-# A node that will branch anyway may stop when its LP's gap is this share of the distance to the
-# target.
+# Column generation at a node that will branch anyway stops early, once bound - LP value < _SLACK *
+# (bound - weight needed to beat the best schedule).
 _SLACK = 0.05
-_MORE_PATHS = 3  # Each attempt at packing a node dives this many times as often as the last.
+# The k-th retry at finding a schedule in a node that cannot be split makes _MORE_PATHS**k dives.
+_MORE_PATHS = 3
 
 
 class BranchAndPrice(Tree):

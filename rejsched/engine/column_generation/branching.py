@@ -1,7 +1,7 @@
 """The decisions that split a node, and which one to take. docs/certificates.md has their format.
 
-What keeps the LP above the optimum is nearly always which jobs run. So that is settled first, then
-on which class each job runs, and then, where there are release dates, when it starts.
+The LP's gap is nearly always due to fractionally accepted jobs. So we branch first on which jobs
+run, then on each job's machine class, and then, with release dates, on its start time.
 """
 
 import math

@@ -9,16 +9,16 @@ from rejsched.shop.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Patterns side by side.
+    """A batch of patterns, stored as flat arrays.
 
-    The first three arrays have an item for each pattern, and the last four an item for each job of
-    each pattern.
+    The first three arrays have one entry per pattern, and the last four one entry per job of each
+    pattern.
     """
 
     machine_class: Array
     cost: Array
-    share: Array  # Each pattern uses this share of the budget.
-    owner: Array  # This is the number of the job's pattern.
+    share: Array  # This is the fraction of the energy budget that each pattern uses.
+    owner: Array  # This is the index of the pattern that the job belongs to.
     pair: Array
     start: Array
     lateness: Array  # This is the job's late cost.

@@ -1,7 +1,7 @@
 """The core of an instance: the pairs of a job and a class that have a small reduced cost.
 
-A schedule falls short of the Lagrangian bound by at least the reduced costs of what its machines
-run. So good schedules lie in the core, and a local search that stays there finds them sooner.
+A schedule's weight is below the Lagrangian bound by at least the reduced costs of its patterns. So
+good schedules use only the core, and a local search that is limited to it finds them sooner.
 """
 
 import numpy as np

@@ -11,8 +11,10 @@ from rejsched.engine.column_generation.master import TOLERANCE
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 from rejsched.solver.program import ROUNDING
 
-_SLACK = 0.1  # An LP in a dive may stop when its gap is this share of the distance to the target.
-# Each step fixes one fractional pattern, and one more for every `_BATCH` machines left.
+# Column generation within a dive stops early, once bound - LP value < _SLACK * (bound - weight
+# needed to beat the best schedule).
+_SLACK = 0.1
+# Each step of a dive fixes up to 1 + (machines left) // _BATCH fractional patterns.
 _BATCH = 25
 
 
@@ -35,7 +37,7 @@ class Dive:
         self._lp, self._waiting = lp, [_DiveLevel(root)]
 
     def descend(self, goal: Goal) -> bool:
-        """Follow one path and offer its schedules. Return False if no path was left."""
+        """Dive once, and pass the schedules found to `goal`. Return False if no dive was left."""
         lp, instance = self._lp, self._lp.instance
         self._waiting = [w for w in self._waiting if w.relaxation.bound.weight >= goal.target()]
         if not self._waiting:
@@ -126,7 +128,8 @@ def _rounded(
 ) -> list[Pattern]:
     """Round the LP's solution to at most one pattern for each machine.
 
-    We first take the patterns whose jobs are all left, and then parts of the others.
+    We first take patterns that share no job with those already taken. Then we take the others,
+    without their jobs that are already placed.
     """
     rest, taken = _Remainder(instance, node), []
     for whole in (True, False):

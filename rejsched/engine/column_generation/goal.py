@@ -1,4 +1,4 @@
-"""How column generation talks to the strategy that runs it."""
+"""The callbacks through which column generation reports to the strategy that runs it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +8,11 @@ from rejsched.problems.schedule import Assignment
 
 @dataclass(frozen=True)
 class Goal:
-    # This returns the least weight that is still of interest, which rises with each better
-    # schedule.
+    # This returns the target: the least weight (of accepted jobs, less costs) that a schedule needs
+    # to be of use. It rises whenever a better schedule is found.
     target: Callable[[], int]
     # This takes a candidate schedule, which may leave out mandatory jobs or not quite fit.
     offer: Callable[[Assignment], None]
     prove: Callable[[int], None]  # This takes a proven upper bound on the weight.
-    # This tries to schedule exactly the given jobs, with the given number of tries.
+    # `pack(jobs, tries)` tries to assign exactly these jobs to machines so that all are on time.
     pack: Callable[[list[int], int], None]

@@ -26,25 +26,30 @@ from rejsched.shop.shop import Shop
 class _Sizes(NamedTuple):
     """Limits on the cost of one pricing round, counted in table cells or path arcs."""
 
-    exact: int  # Times are not rounded if a round costs at most this.
-    usual: int  # Otherwise the grid is chosen so that a round costs about this.
-    most: int  # A round may cost up to this if a typical job would keep too few steps.
+    exact: int  # Times stay exact if pricing them takes at most this many cells or arcs.
+    usual: int  # If times must be rounded, the grid aims at this many cells or arcs.
+    # The grid may be refined up to this many cells or arcs, to make a typical job `_RESOLUTION`
+    # steps long.
+    most: int
 
 
 _CELLS = _Sizes(3 * 10**7, 10**7, 5 * 10**7)
 _ARCS = _Sizes(6 * 10**6, 3 * 10**6, 8 * 10**7)
 _STATE_ARCS = 6  # One state (a time and a family) takes as much work as this many arcs.
 _TIME_ARCS = 4  # Without families, one time step takes as much work as this many arcs.
-# The small tables of several classes fit the cache, and fill up to this many times as fast.
+# Pricing several classes with a small table each is up to this many times as fast per cell as
+# filling one large table, because small tables fit the CPU cache.
 _SMALL_TABLES = 3
 _RESOLUTION = 100  # A typical job should be this many grid steps long.
-_COARSEST = 8  # If a typical job has fewer grid steps, the bound is worse than the quick bounds.
-# Without tables, the horizon may have this many steps. That leaves half of a 64-bit word for the
-# duals.
+# We give up if a typical job would be shorter than this many grid steps, as rounding would make the
+# bound too weak.
+_COARSEST = 8
+# If no pricing tables are needed, the horizon may have this many grid steps. A time then takes half
+# of a 64-bit word, so its product with a dual still fits.
 _FINEST = 2**30
 _MAX_PAIRS = 3 * 10**7  # This limits classes times groups, which is the size of `pair_of`.
-# This limits the setup times of all classes together. Laying out that many takes half a second, and
-# cannot be interrupted.
+# The setup matrices of all classes may have this many entries in total. Building that many takes
+# half a second, and cannot be interrupted.
 _MAX_SETUPS = 5 * 10**6
 
 
@@ -53,7 +58,7 @@ class Pattern:
     """What one machine of a class runs."""
 
     machine_class: int
-    # A group appears once for each job. In a timed class, they are in order of start.
+    # This lists the group of each job. If the class `is_timed`, jobs are in order of start time.
     groups: tuple[int, ...]
     cost: int = 0
 
@@ -62,13 +67,15 @@ class Pattern:
 class Restriction:
     """What is left of an instance at a node of the tree, or part of the way down a dive."""
 
-    # `lower` and `upper` limit the accepted jobs of each group. Their last items limit the total.
+    # Between `lower[g]` and `upper[g]` jobs of group g must be accepted. The last entry of each
+    # array limits the total number of accepted jobs.
     lower: Array
     upper: Array
-    release: Array  # Each pair has a release date.
-    deadline: Array  # Each pair has a deadline, which is negative if the pair is barred.
+    release: Array
+    # `release` and `deadline` are indexed by pair. A negative deadline forbids the pair.
+    deadline: Array
     machines: Array  # Each class has this many machines left.
-    budget: float = 1.0  # This share of the budget is left.
+    budget: float = 1.0  # This is the unused fraction of the energy budget.
     fixed: int = 0  # This is the weight of the patterns that a dive has fixed.
 
     @property
@@ -91,10 +98,10 @@ class PatternProblem:
     ) -> None:
         """Lay out the shop for schedules that end by `makespan`.
 
-        On a grid, lengths are rounded down: bounds hold, but a pattern may not quite fit. With
-        `round_up`, patterns fit but bounds do not hold. Without `tables` to fill, the grid is far
-        finer. `classes` is None if there were too many to list. Jobs are then allowed to pause,
-        which is a relaxation.
+        If times are put on a grid, lengths are rounded down: bounds are valid, but a pattern may
+        miss a deadline. With `round_up`, patterns are feasible but bounds are not valid. Pass
+        `tables=False` if no pricer will run, which allows a far finer grid. `classes` is None if
+        there were too many to list; we then relax the problem by allowing jobs to pause.
         """
         self.shop, self.makespan, self._given = shop, makespan, classes
         self.relaxed, self.round_up = classes is None, round_up
@@ -152,7 +159,7 @@ class PatternProblem:
 
     @cached_property
     def jobs_that_fit(self) -> int:
-        """Estimate how many groups a good schedule has.
+        """Estimate how many job groups a good schedule accepts.
 
         We count groups by falling weight per unit of time, until the machines are full.
         """
@@ -222,7 +229,8 @@ def _in_pricing_order(c: MachineClass) -> MachineClass:
 def _sharing(classes: list[MachineClass]) -> Array:
     """Count, for each class, the classes that can share its pricing table, itself included.
 
-    Consecutive classes can share one if they are ever smaller knapsacks for the same jobs.
+    Consecutive classes can share a table if each is a knapsack problem over the first one's jobs,
+    leaving out only those that are too long for it.
     """
     leaders: list[int] = []
     for index, c in enumerate(classes):

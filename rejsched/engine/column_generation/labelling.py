@@ -1,7 +1,8 @@
 """On one machine: a beam search through its sequences, bounded by the duals of column generation.
 
-If the beam never drops a label, the search proves its result. Otherwise the dropped labels still
-give a bound. We call the checker's own search, which the checker repeats to confirm the bound.
+If the beam never drops a label (a partial sequence), the result is optimal. Otherwise the dropped
+labels still give a bound. We call the certificate checker's own search, so that the checker can
+repeat it to confirm the bound.
 """
 
 from fractions import Fraction
@@ -18,9 +19,10 @@ from rejsched.runtime.effort import Effort
 from rejsched.shop.classes import MachineClass, machine_sequences
 from rejsched.shop.shop import Shop
 
-# The first beam keeps `_FIRST_WIDTH` labels for each time, and each later beam `_WIDENING` times as
-# many. A narrow beam raises the target, which makes the next one cheaper.
-_FIRST_WIDTH, _WIDENING = 16, 3
+# The first beam search keeps this many partial sequences for each time. It is narrow, to quickly
+# find a schedule that lets later searches prune more.
+_FIRST_WIDTH = 16
+_WIDENING = 3  # Each beam search is _WIDENING times as wide as the previous one.
 KERNELS = labels.KERNEL, sequences.KERNEL
 
 

@@ -27,20 +27,25 @@ from rejsched.solver.incremental import GrowingLp
 TOLERANCE = 1e-6
 _UNUSED = 1e-5  # A pattern with a smaller amount counts as unused: the amount is rounding error.
 
-# An artificial job first costs this many times the largest weight. Each rise multiplies its cost by
-# this again.
+# An artificial variable, which covers for a missing job, first costs _PENALTY times the largest
+# weight. `raise_penalties` multiplies that cost by _PENALTY again.
 _PENALTY = 20
 _MAX_PENALTY = 1e7  # With higher penalties, HiGHS's tolerances would swamp the weights.
 _WEIGHT_RANGE = 1e5  # After scaling, no weight exceeds this, which keeps the LP well conditioned.
-# If only feasibility matters, a missing job costs this multiple of its guessed dual. The dual is
-# first raised to the largest one divided by `_PENALTY_RANGE`, so that no job is free to miss.
-_GUESS_MARGIN, _PENALTY_RANGE = 2, 1e4
-_NONZEROS_PER_PATTERN = 3  # In the effort, a pattern counts as this many non-zeros beyond its jobs.
+# If only feasibility matters, leaving a job out costs _GUESS_MARGIN times its guessed dual.
+_GUESS_MARGIN = 2
+# In those penalties, a guessed dual counts as at least the largest one / _PENALTY_RANGE, so that
+# leaving a job out is never free.
+_PENALTY_RANGE = 1e4
+# When we estimate an LP solve's running time, a column counts as one non-zero per job plus this
+# many.
+_NONZEROS_PER_PATTERN = 3
 _DENSE_ROWS = 800  # With more rows than this, HiGHS is faster than our dense simplex method.
-# We expect this many rows for each accepted job, as some rejected jobs get a row too.
+# We estimate the master's rows as _ROWS_PER_JOB times the accepted jobs, since some rejected jobs
+# get a row too.
 _ROWS_PER_JOB = 1.5
-# Pruning keeps `_KEPT_PATTERNS` patterns, plus `_KEPT_PER_ROW` for each group that has a row.
-_KEPT_PATTERNS, _KEPT_PER_ROW = 300, 3
+_KEPT_PATTERNS = 300  # `prune` keeps at least this many columns in the master.
+_KEPT_PER_ROW = 3  # `prune` keeps this many more columns for each job group that has a row.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +53,7 @@ class MasterSolution:
     value: float  # This is the objective, less the penalties for artificial jobs.
     duals: PatternDuals
     machine_duals: Array
-    accepted: Array  # This counts the accepted jobs of each group. The last item is their total.
+    accepted: Array  # This counts the accepted jobs of each group. The last entry is their total.
     missing: float  # Artificial variables stand in for this many jobs.
     columns: Columns  # Only the patterns with a positive amount are listed.
     amounts: Array
@@ -76,8 +81,8 @@ class Master:
             magnitudes = magnitudes[magnitudes > 0] if magnitudes.any() else np.ones(1)
             self._penalties = np.full(len(weights), _PENALTY * magnitudes.max())
             typical = max(float(np.median(magnitudes)), magnitudes.max() / _WEIGHT_RANGE)
-        # One missing job already means failure, so low penalties suffice. They keep the duals near
-        # the guess, which converges best.
+        # If only feasibility matters, any positive penalty exposes a missing job. Low penalties
+        # keep the duals near the guess, which speeds up convergence.
         else:
             self._penalties = _GUESS_MARGIN * np.maximum(
                 guess.groups, guess.groups.max(initial=0) / _PENALTY_RANGE or 1
@@ -199,7 +204,7 @@ class Master:
         return solution
 
     def gains(self, columns: Columns, solution: MasterSolution) -> Array:
-        """The reduced costs of some patterns, as a share of a typical weight."""
+        """Return the patterns' reduced costs, divided by a typical job weight."""
         instance, duals = self._instance, solution.duals
         values = columns.sums(duals.groups[instance.group[columns.pair]])
         gains = values - columns.cost - duals.budget * columns.share
@@ -207,7 +212,7 @@ class Master:
         return np.asarray(gains / self._scale)
 
     def prune(self) -> None:
-        """After a solve, drop the patterns that promise least, if there are many."""
+        """If the master has too many columns, drop those with the worst reduced costs."""
         kept = _KEPT_PATTERNS + _KEPT_PER_ROW * np.count_nonzero(self._row >= 0)
         if len(self._positions) > 2 * kept:
             costs = np.abs(self._lp.reduced_costs()[self._positions])

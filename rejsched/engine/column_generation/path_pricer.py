@@ -23,18 +23,20 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import NONE, ZERO, helper, kernel
 from rejsched.runtime.kernel_types import Ints, Table
 
-# An item is a pair that is worth running, and these are its further columns in `items`. AT is its
-# earliest start, and later its start on the best path through it. SOONEST is the least AT from this
-# item on. The column ACTIVE lists the items whose windows are open.
+# A row of `items` describes a job group that is worth running, with these columns after the shared
+# ones. AT is its earliest start, and is later overwritten by its start on the best path that
+# contains it. SOONEST is the least AT of this and all later rows. ACTIVE lists the rows whose time
+# windows are open.
 LENGTH, DUE, VALUE, AT, SOONEST, ACTIVE = range(3, 9)
 # Each time has two labels: the best path that ends by then, and the best with another last job. A
 # label is (the path's value, its last pair, that pair's start). The second label begins at column
 # SECOND.
 GAIN, LAST_PAIR, START, SECOND = range(4)
-# Work is reported in cells of Lawler and Moore's table, so these rates convert running times.
-_CELLS_PER_ARC = 12  # An arc tries one item at one time.
+# Work is reported in units of the time to fill one cell of Lawler and Moore's table.
+_CELLS_PER_ARC = 12  # Trying one job at one start time (an arc) takes this many units.
 _ARCS_PER_TIME = 7  # Carrying the labels on to the next time takes as long as this many arcs.
-_CELLS_PER_JOIN = 6  # A join adds a forward and a mirrored label around one start of an item.
+# Joining the best paths before and after one start of a job takes this many units of work.
+_CELLS_PER_JOIN = 6
 
 
 class PathLabels(NamedTuple):
@@ -83,7 +85,7 @@ def _offer_label(labels: Table, time: int, value: int, pair: int, start: int) ->
 def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int:
     """Fill in the labels of all times, and return the work done.
 
-    It is fastest if the items are roughly sorted by their earliest start, AT.
+    It is fastest if the rows of `items` are roughly sorted by earliest start (column AT).
     """
     for time in range(horizon + 1):
         labels[time, GAIN] = labels[time, SECOND + GAIN] = 0
@@ -105,8 +107,8 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
                 )
             for k in (GAIN, LAST_PAIR, SECOND + GAIN):
                 changed |= labels[time, k] != labels[time - 1, k]
-        # If the labels did not change, starting an open item later gains nothing, so only new items
-        # are tried.
+        # If the labels equal those of the previous time, a job that was tried then gains nothing by
+        # starting now. So we try only newly released jobs.
         position = 0 if changed else active
         while items[waiting, SOONEST] <= time:
             items[active, ACTIVE], early = waiting, max(early, items[waiting, AT])
@@ -133,7 +135,7 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
 
 @helper
 def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror: int) -> int:
-    """List the class's useful pairs as items, and return their number.
+    """Fill `items` with the class's pairs of positive value, and return their number.
 
     If `mirror` is above 0, their times are measured backward from it.
     """
@@ -155,7 +157,7 @@ def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror
 def _trace_path(
     classes: Classes, labels: Table, time: int, pair: int, mirror: int, found: Found
 ) -> None:
-    """Add to the open pattern the best path that ends by `time`, and not with `pair`."""
+    """Add to the current pattern the best path that ends by `time`, and not with `pair`."""
     while True:
         k = SECOND if labels[time, LAST_PAIR] == pair else 0
         pair = labels[time, k + LAST_PAIR]

@@ -16,9 +16,9 @@ class Charges(NamedTuple):
     """Costs in the duals' unit. They are rounded down, which keeps the bound valid."""
 
     pairs: Array
-    late: Array  # Each pair costs this for each unit of `Terms.clock` by which it is late.
-    setups: Array  # Each class costs this for each grid step of setup.
-    fixed: Array  # Each class costs this for each machine that is used.
+    late: Array  # This is each pair's cost per unit of lateness, measured on `Terms.clock`.
+    setups: Array  # This is each class's cost per grid step of setup time.
+    fixed: Array  # This is each class's fixed cost per machine used.
 
 
 class PatternCosts:

@@ -19,27 +19,32 @@ from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
 from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array
 
-_MORE_ROUNDS = 3  # Each run of the subgradient method is this many times as long as the last.
-# The LP converges slowly if the first patterns have more than `_LONG_PATTERN` jobs on average, or
-# more than `_MANY_JOBS` jobs together.
-_LONG_PATTERN, _MANY_JOBS = 25, 150
+_MORE_ROUNDS = 3  # Each subgradient run has _MORE_ROUNDS times as many rounds as the previous run.
+# We expect the master LP to converge slowly if the first patterns average more jobs than this.
+_LONG_PATTERN = 25
+# We also expect slow convergence if the first patterns hold more jobs than this in total.
+_MANY_JOBS = 150
 _MAX_ROWS = 10_000  # With more rows than this, a single solve of the master takes seconds.
 # With more jobs than this on one machine, time is better spent on the beam search than on the LP.
 _MAX_BEAM_ROWS = 60
-# A subgradient run must close this share of the gap for another run to be worthwhile.
+# The subgradient method has stalled if a run lowers the bound by less than _PROGRESS * (bound -
+# weight of the best schedule).
 _PROGRESS = 0.05
 _SEEDS = 300  # The master starts with about this many of the subgradient method's last patterns.
-# After a dive that finds nothing, the time for dives is multiplied by this, as long as the tree can
-# use the time.
+# When diving finds no better schedule, the time for the next dives is multiplied by this, unless
+# branching is stuck too.
 _DIVE_BACKOFF = 0.5
-# With a gap below `_NEAR`, the root's LP is good enough to dive from. With a gap above `_FAR`, the
-# subgradient method is run to help it.
-_NEAR, _FAR = 0.002, 0.02
-# A dive's first LP may stop when its gap is this share of the distance to the target.
+_NEAR = 0.002  # Diving may start once the root LP's value is within this relative gap of its bound.
+# The subgradient method runs again if the root LP's relative gap to its bound is above this.
+_FAR = 0.02
+# Column generation for a dive's first LP stops early, once bound - LP value < _DIVE_SLACK * (bound
+# - weight needed to beat the best schedule).
 _DIVE_SLACK = 0.1
-_LEAST_TOTAL = 1e-9  # The gap is divided by at least this, since all duals may be 0.
+# This is the least denominator of the LP's relative gap, as all duals may be 0.
+_LEAST_TOTAL = 1e-9
 _NEGLIGIBLE = 1e-100  # Duals with a smaller sum count as 0, as scaling them up could overflow.
-_DUAL_RANGE = 1000  # If only feasibility matters, each dual starts at its length over this or more.
+# If only feasibility matters, each job's first dual is at least its length / _DUAL_RANGE.
+_DUAL_RANGE = 1000
 
 
 class PatternSearch:
@@ -55,11 +60,13 @@ class PatternSearch:
         self.tree = BranchAndPrice(instance, bound, effort)
         jobs, patterns = len(columns.pair), len(columns.machine_class)
         many_timed = instance.timed.any() and len(instance.groups) > _MANY_JOBS
-        # With costs, the first patterns may have fewer jobs than later ones will.
+        # With setups or late costs, the first patterns may be shorter than later ones, so we also
+        # estimate how many jobs fit.
         if instance.sequenced.any():
             jobs = max(jobs, instance.jobs_that_fit * patterns // int(instance.root.machines.sum()))
         self._lp_is_slow = bool(jobs > min(_MANY_JOBS, _LONG_PATTERN * patterns) or many_timed)
-        self.has_good_duals = False  # This turns true once any method has worked on the guess.
+        # This turns true once an LP or a subgradient run has refined the guessed duals.
+        self.has_good_duals = False
         self._has_stalled = False
         self._seeds: list[Columns] = []
         self._lp: ColumnGeneration | None = None
@@ -102,7 +109,7 @@ class PatternSearch:
 
     @property
     def _lp_gap(self) -> float:
-        """How far the root's LP is from its bound, as a share of all duals."""
+        """The root's bound less its LP value, relative to the larger of the bound and dual sum."""
         root = self._root
         if not (root and root.solution) or root.converged:
             return 0

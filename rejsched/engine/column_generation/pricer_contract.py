@@ -22,25 +22,29 @@ from typing import NamedTuple
 
 from rejsched.runtime.kernel_types import Floats, Ints, Table
 
-# These are the columns of `Terms.changes`: the next family, the length of the setup, and the
-# earliest time at which the setup may begin.
+# A row of `Terms.changes` describes one setup: the family that it leads to, its length, and the
+# earliest time at which it may begin.
 TO, SETUP, BEGIN = range(3)
 # A product of floats is multiplied by this, so that rounding can never make a cost too high.
 JUST_BELOW_ONE = 1 - 1e-12
 
 
 class Terms(NamedTuple):
-    """The `SequenceTerms` of all classes, side by side."""
+    """The setup and lateness data (`SequenceTerms`) of all classes, joined into flat arrays."""
 
-    families: Ints  # Each class has this many families, or 0 if it is not sequenced.
+    # This is the number of job families of each class, or 0 if the class has neither setups nor
+    # late costs.
+    families: Ints
     first_setup: Ints  # Class c's part of `setups` runs from first_setup[c] to first_setup[c + 1].
-    first_time: Ints  # This marks each class's part of `clock` and `period_end` in the same way.
-    setups: Ints  # The setup times are flattened, with one row for each family that they lead to.
-    # This lists the setups by the family that they start from, and then by rising length.
+    # Class c's part of `clock` and `period_end` runs from first_time[c] to first_time[c + 1].
+    first_time: Ints
+    # This holds each class's matrix of setup times [next family, previous family], flattened.
+    setups: Ints
+    # This has a row for each setup, sorted by previous family and then by length.
     changes: Table
     clock: Ints
     period_end: Ints
-    family: Ints  # This array and the three below it have one item for each pair.
+    family: Ints  # `family`, `alone`, `skippable` and `due` are indexed by pair.
     alone: Ints
     skippable: Ints
     due: Ints
@@ -50,32 +54,35 @@ class Classes(NamedTuple):
     """The pairs of all classes. Within a class, they are sorted by deadline or by release date."""
 
     first: Ints  # Class c has the pairs from first[c] up to first[c + 1].
-    sharing: Ints  # For each class, this counts the classes that are likely to use its table.
+    # For each class, this counts the classes that may share one pricing table with it.
+    sharing: Ints
     group: Ints
     length: Ints
     release: Ints
-    deadline: Ints  # A negative deadline bars the pair.
+    deadline: Ints  # A negative deadline means that the group may not run on the class.
     by_deadline: Ints  # This lists each class's pairs, the latest deadline first.
-    share: Floats  # One job of each pair uses this share of the budget.
+    share: Floats  # For each pair, this is the fraction of the energy budget that one job uses.
     terms: Terms
 
 
 class Request(NamedTuple):
     """The input of one pricing round. Duals and costs are scaled to integers."""
 
-    # Each group has a dual. Where there are tables, the duals of all jobs sum to less than 2**31.
+    # This is each group's dual. Unless all classes use the sequence pricer, the sum over all jobs
+    # is below 2**31, so that pricing tables can hold 32-bit integers.
     duals: Ints
     copies: Ints
     machines: Ints  # Each class has this many machines. A class without any is skipped.
-    threshold: Floats  # An extra pattern must be worth more than its class's threshold.
+    # Apart from its best pattern, class c returns only patterns worth more than `threshold[c]`.
+    threshold: Floats
     charges: Ints  # This is the cost of running one job of each pair.
-    late_charges: Ints  # Each pair costs this for each unit of `Terms.clock` by which it is late.
-    setup_charges: Ints  # Each class costs this for each grid step of setup.
-    most_charge: int  # The cost of one late job or one setup is cut to this, to avoid overflow.
-    energy: float  # This is the dual of the whole budget.
+    late_charges: Ints  # This is each pair's cost per unit of lateness, measured on `Terms.clock`.
+    setup_charges: Ints  # This is each class's cost per grid step of setup time.
+    most_charge: int  # The cost of one late job or one setup is capped at this, to avoid overflow.
+    energy: float  # This is the dual of the energy budget's constraint.
     extra: int  # A class may give this many patterns beyond its best.
-    # Classes that share a table each try only some jobs. This number changes which ones from round
-    # to round.
+    # Classes that share a table each build extra patterns around only a subset of the jobs. The
+    # round number rotates that subset.
     round_number: int
 
 
@@ -89,4 +96,4 @@ class Found(NamedTuple):
     jobs: Table  # Each job of each pattern has a row (group, start).
     # If extra patterns were sought, this has the value of the best pattern that holds each pair.
     through: Ints
-    held: Ints  # A group has 1 here if a pattern of this round holds it.
+    held: Ints  # This is 1 for each group that appears in a pattern found in this round.

@@ -9,11 +9,12 @@ from rejsched.engine.column_generation.pricer_contract import (
 from rejsched.runtime.jit import helper
 from rejsched.runtime.kernel_types import Ints, Table
 
-# A pricer keeps a table of items, whose first columns are these: the item's group, its pair, and
-# the value of the best pattern that holds it.
+# Each pricer has an array `items`, with a row for each job (or bundle of equal jobs) that it may
+# put in a pattern. The first columns are the job's group, its pair, and the value of the best
+# pattern that contains it.
 GROUP, PAIR, THROUGH = range(3)
-# All pricers count their work in cells of Lawler and Moore's table. Listing one pair takes about
-# as long as this many cells.
+# Pricers report work in units of the time to fill one cell of Lawler and Moore's table. Preparing
+# one pair for pricing takes about this many units.
 CELLS_PER_PAIR = 8
 
 
@@ -38,7 +39,7 @@ def pair_value(classes: Classes, pair: int, request: Request) -> int:
 
 @helper
 def put(found: Found, group: int, start: int) -> None:
-    """Add one job of the group to the open pattern."""
+    """Add one job of the group to the pattern that is being built."""
     row = found.patterns[0, 0] + 1
     position = found.patterns[row, 1]
     # Only a path that repeats jobs very often can overflow, and it is cut short.
@@ -63,7 +64,7 @@ def open_pattern(classes: Classes, c: int, request: Request, found: Found) -> in
 
 @helper
 def close_pattern(found: Found) -> None:
-    """Finish the open pattern, and mark its groups as held."""
+    """Finish the pattern that is being built, and mark its groups in `found.held`."""
     row = found.patterns[0, 0] = found.patterns[0, 0] + 1
     for position in range(found.patterns[row - 1, 1], found.patterns[row, 1]):
         found.held[found.jobs[position, 0]] = 1
@@ -71,10 +72,10 @@ def close_pattern(found: Found) -> None:
 
 @helper
 def next_seed(items: Table, count: int, held: Ints, threshold: float) -> int:
-    """Choose the item to build the next extra pattern around, or return -1 if there is none.
+    """Return the row of `items` to build the next extra pattern around, or -1 if there is none.
 
-    Of the items that no pattern holds yet, it is the one whose best pattern is worth most. That
-    pattern must be worth more than `threshold`.
+    Among the jobs that are in no pattern of this round, we take the one whose best pattern is worth
+    most. That pattern must be worth more than `threshold`.
     """
     seed = -1
     for i in range(count):

@@ -35,20 +35,24 @@ from rejsched.shop.sequences import MOST_CHARGE
 # The scaled duals of all jobs sum to less than 2 to this power, so that a table fits 32-bit
 # integers with room for rounding.
 _DUAL_BITS = 30
-# This replaces `_DUAL_BITS` if every class is sequenced, as their costs need finer duals.
+# This replaces `_DUAL_BITS` if every class has setups or late costs, which need more precise duals.
 _SEQUENCE_BITS = 38
-_WEIGHT_BITS = 58  # Scaled like the duals, all weights together must fit in this many bits.
-_EXTRA = 60  # One round finds about this many patterns beyond the best of each class.
-# A round's work in Python takes as long as this many table cells for each group.
+# In the duals' integer unit, the sum of all job weights must fit in this many bits.
+_WEIGHT_BITS = 58
+# Besides the best pattern of each class, a pricing round returns up to about this many in total.
+_EXTRA = 60
+# Per job group, a pricing round's Python overhead takes as long as filling this many table cells.
 _CELLS_PER_GROUP = 100
-_MAX_BUDGET_DUAL = 2**50  # The budget's scaled dual is cut to this, which a float holds exactly.
-_SPARE_JOBS = 99  # The output gets this many spare rows, for short paths that repeat jobs.
+# The energy budget's scaled dual is capped at this, so that a float holds it exactly.
+_MAX_BUDGET_DUAL = 2**50
+# `Found.jobs` gets this many spare rows, because a priced path may visit a job more than once.
+_SPARE_JOBS = 99
 
 
 @dataclass(frozen=True, eq=False)
 class PatternDuals:
     groups: Array
-    budget: float = 0.0  # This is the dual of the whole budget.
+    budget: float = 0.0  # This is the dual of the energy budget's constraint.
 
     def toward(self, other: "PatternDuals", share: float) -> "PatternDuals":
         return PatternDuals(
@@ -80,7 +84,7 @@ class LagrangianBound:
 
 
 def best_counts(surpluses: Array, node: Restriction) -> Array:
-    """How many of each group to accept, within the limits, for the largest surplus."""
+    """Return the group counts that maximise `surpluses @ counts` within the node's limits."""
     lower, upper = node.lower[:-1], node.upper[:-1]
     counts = np.where(surpluses > 0, upper, lower)
     wanted = int(counts.sum())
@@ -93,7 +97,7 @@ def best_counts(surpluses: Array, node: Restriction) -> Array:
 
 
 class Pricer(NamedTuple):
-    """A module that keeps the contract in pricer_contract.py, and the classes that it takes."""
+    """A pricing module (see pricer_contract.py), and a test for the classes that it can price."""
 
     module: str
     supports: Callable[[MachineClass], bool]
@@ -217,9 +221,9 @@ class Pricing:
         return self.costs.of(machine_class, *items)
 
     def reduced_costs(self, duals: PatternDuals) -> Array:
-        """Return, for each pair, the value that a pattern loses by having to hold it.
+        """Return each pair's reduced cost, or 0 where it is unknown.
 
-        The loss is measured against the best pattern of the class, and is 0 where it is unknown.
+        That is the value of the class's best pattern, less that of its best pattern with the pair.
         """
         instance, found = self.instance, self._found
         found.through[:] = -1

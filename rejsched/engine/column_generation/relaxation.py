@@ -10,11 +10,11 @@ from rejsched.engine.column_generation.pricing import LagrangianBound, PatternDu
 from rejsched.engine.column_generation.tree import is_tighter
 from rejsched.runtime.effort import Effort
 
-# Pricing moves the master's duals this share of the way toward the best duals so far.
+# We price with _SMOOTHING * (duals of the best bound) + (1 - _SMOOTHING) * (master's duals).
 _SMOOTHING = 0.6
-_RELATIVE_ERROR = 1e-11  # The master's value may be off by this share of itself.
-# Smoothed duals may undervalue a useful pattern, so the pricers' thresholds are lowered by the
-# smoothing divided by this.
+_RELATIVE_ERROR = 1e-11  # We allow for this relative error in the master's objective value.
+# Smoothed duals may undervalue a useful pattern. So the value that a pattern needs for the pricer
+# to return it is multiplied by 1 - smoothing / _THRESHOLD_EASING.
 _THRESHOLD_EASING = 10
 
 
@@ -22,7 +22,8 @@ _THRESHOLD_EASING = 10
 class Relaxation:
     node: Restriction
     bound: LagrangianBound  # This is the tightest bound that any round gave.
-    # This is the master's last solution, or None if the bound fell below the target first.
+    # This is the master's last solution, or None if the bound showed first that the node cannot
+    # beat the best schedule.
     solution: MasterSolution | None
     converged: bool = False
 
@@ -47,9 +48,9 @@ class ColumnGeneration:
     ) -> Relaxation:
         """Generate columns until the bound is below `target`, or cannot fall by a whole unit.
 
-        With `slack`, stop once it can fall by only that share of its distance from the target. Stop
-        too when the effort spent reaches `until`. The master's duals swing wildly, so pricing is
-        done between them and the best duals so far (Wentges's smoothing), which start as `guess`.
+        Also stop once bound - LP value < slack * (bound - target), or when the effort spent reaches
+        `until`. The master's duals oscillate, so we price with a mix of them and the best duals so
+        far (Wentges's smoothing). The best duals start as `guess`.
         """
         master, pricing = self.master, self.pricing
         self.effort.checkpoint()

@@ -1,11 +1,12 @@
-"""Choose first, then pack: a tree over which jobs run, for many jobs on each identical machine.
+"""Branch and bound on which jobs are accepted, leaving their assignment to machines for later.
 
-There the pattern LP is slow, and no better than one with a row for each deadline t:
+It suits identical machines that each run many jobs. There the pattern LP is slow, and no tighter
+than an LP with one row for each deadline t:
 
     sum_j (the part of job j that must be done before t) * accepted_j <= machines * t
 
-This energetic LP is tiny, as few of its rows ever bind. Its best whole selection can usually be
-packed, and is then optimal.
+This energetic LP is tiny, as few of its rows ever bind. The jobs of its best integer solution can
+usually be assigned to the machines, and that schedule is then optimal.
 """
 
 import math
@@ -26,22 +27,29 @@ from rejsched.shop.arrays import Array, ceil_div
 from rejsched.solver.dense import DenseLp
 from rejsched.subroutines.one_machine import moore_hodgson
 
-_BITS = 58  # Scaled like the duals, all weights together fit in this many bits.
-_NEW_ROWS = 8  # Time is cut into this many stretches, and each may add its most violated row.
-# The first `_EAGER` nodes always look for violated rows. After that, one node in `_EAGER` does.
+_BITS = 58  # In the duals' integer unit, the sum of all job weights fits in this many bits.
+# To add cuts, we split the sorted deadlines into this many ranges and take each range's most
+# violated row.
+_NEW_ROWS = 8
+# We look for violated rows at every node until the tree has `_EAGER` nodes, and after that only
+# once per `_EAGER` nodes created.
 _EAGER = 32
-_PENALTY = 1e4  # Overfilling a row by one typical job costs this many typical weights.
-# A selection first gets this many tries at packing, and each later attempt multiplies them by this.
+# Rows are soft: exceeding a row's capacity by one mean job length costs _PENALTY mean job weights.
+_PENALTY = 1e4
+# Assigning a set of accepted jobs to machines gets _TRIES tries at first, and _TRIES**(k + 1) at
+# the k-th retry.
 _TRIES = 4
-# If more selections than this cannot be packed, the LP is too weak and we give up.
+# We give up, as the LP is too weak, once more than this many of its integer solutions could not be
+# assigned to machines.
 _MAX_FAILURES = 3
-_OVERFILL = 1e-6  # A row is broken if it is overfilled by this share of a typical length.
-_NODE_SIZE = 40  # A node takes as much memory as this many numbers.
+# A row is violated if its work exceeds its capacity by _OVERFILL times the mean job length.
+_OVERFILL = 1e-6
+_NODE_SIZE = 40  # For the tree's memory limit, each node counts as this many stored numbers.
 
 
 @dataclass(frozen=True, eq=False)
 class EnergeticBound:
-    # Each item is (a deadline, the dual of its row in units of 2**exponent).
+    # Each entry is (a deadline, the dual of its row in units of 2**exponent).
     times: list[list[int]]
     exponent: int
     value: float
@@ -104,7 +112,8 @@ class SelectionTree(Tree):
     def _most_jobs(self, x: Array) -> Array:
         """Round `x` to whole counts, for jobs of equal weight.
 
-        Moore and Hodgson's rule chooses the jobs, in the time that jobs with later deadlines leave.
+        Moore and Hodgson's rule chooses the jobs. The capacity before each deadline is reduced by
+        the work that jobs of `x` with later deadlines must do by then.
         """
         order, counts = self._by_end, self.instance.counts
         later = self._work_before(x) - np.cumsum((x * self._lengths)[order])
@@ -114,7 +123,7 @@ class SelectionTree(Tree):
         return np.bincount(order[copies[kept]], minlength=len(order))
 
     def _broken_rows(self, x: Array) -> Array:
-        """Return the most overfilled deadline in each of a few stretches of time."""
+        """Return the deadline of the most violated row in each of `_NEW_ROWS` ranges."""
         due = self._due[self._by_end]
         excess = self._work_before(x) - self._machines * due
         excess[np.isin(due, self._times)] = 0
@@ -161,8 +170,8 @@ class SelectionTree(Tree):
             if node.weight < goal.target():
                 return node
             groups = branching.fractional_counts(self.instance, limits, x)
-            # We look for violated rows near the root, now and then, and always before a whole
-            # selection is packed.
+            # We look for violated rows in the first nodes, periodically after that, and always when
+            # the LP's solution is integer.
             if groups and self.nodes > _EAGER and self.nodes % _EAGER != 1:
                 break
             if not len(broken := self._broken_rows(x[:-1])):

@@ -5,7 +5,8 @@ free then and set up for that family. A job may come back on a path, except stra
 or after one other job when both are alone in their families. So each state has two labels, with
 different next jobs.
 
-A rougher pass forward, with one label, then gives good paths through the other jobs.
+A heuristic forward pass, with one label per state, then finds good paths through the jobs that the
+best path leaves out.
 """
 
 from typing import NamedTuple
@@ -34,44 +35,54 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import NONE, helper, kernel, rare_helper
 from rejsched.runtime.kernel_types import Ints, Table
 
-# An item is a pair that can be used, and these are its further columns in `items`. It may start
-# from FIRST to LAST. NEXT links the items whose windows open at one time, and the column ACTIVE
-# lists those that are open. On the best path through the item, it starts at time AT and follows the
-# state FROM.
+# A row of `items` (an "item") describes a job group that the class can run, with these columns
+# after the shared ones. FIRST and LAST are its earliest and latest start. NEXT links the rows whose
+# time windows open at the same time, and ACTIVE lists the rows whose windows are open. On the best
+# path that contains the job, it starts at time AT and follows the state FROM.
 FAMILY, LENGTH, VALUE, FIRST, LAST, NEXT, ACTIVE, AT, FROM = range(3, 12)
-# A label is (value, the next item, its start). A state's second label begins at column SECOND.
+# A label is (path value, next job's row in `items`, that job's start). Each state has two labels,
+# and the second begins at column SECOND.
 GAIN, ITEM, START, SECOND = range(4)
-_ORIGIN = 3  # This column of a forward label holds the state that its item started from.
-# One step here takes as long as this many cells of Lawler and Moore's table, the unit of work.
+# In `done`, this column links to the path's previous state: the row of `done` before its last job.
+_ORIGIN = 3
+# Work is counted in steps, where a step is trying one setup in the backward pass. A step takes as
+# long as filling this many cells of Lawler and Moore's table.
 _CELLS_PER_STEP = 10
-_STEPS_PER_LABEL = 2  # Updating a label takes twice as long as the step of trying one setup.
-_FORWARD_STEPS_PER_LABEL = 4  # In the forward pass, visiting a state or an item takes this many.
+_STEPS_PER_LABEL = 2  # Updating one label in the backward pass counts as this many steps.
+# In the forward pass, visiting one state or one job counts as this many steps.
+_FORWARD_STEPS_PER_LABEL = 4
 _FORWARD_STEPS_PER_SETUP = 2  # In the forward pass, trying one setup takes this many steps.
-_FORWARD_SPEEDUP = 2  # A forward step keeps one label and not two, so it takes half as long.
+# The forward pass's steps are divided by this, since it keeps one label per state instead of two.
+_FORWARD_SPEEDUP = 2
 _UNREACHED = -(2**62)  # This is the value of a state that no path reaches; adding to it is safe.
 _READY_FROM = 1  # This column of `ready` holds the state in `done` at which the setup began.
-_OTHER_ITEM = NONE - 1  # This stands for a next item that differs from the first label's.
+# This placeholder in a second label means "some job other than the first label's next job".
+_OTHER_ITEM = NONE - 1
 
 
 class SequenceLabels(NamedTuple):
     items: Table
-    # For each time, this holds the first of the linked items whose windows open then.
+    # For each time, this is the head of the linked list of jobs whose time windows open then.
     opening: Ints
-    # Each time and family has a row of labels. The last family stands for an unused machine.
+    # Row time * width + family holds that state's two labels. The last family is a dummy for a
+    # machine that has run nothing yet.
     labels: Table
     # These rows are like `labels`, but for paths whose first job is of that family and needs no
     # further setup.
     starts: Table
-    sole: Ints  # A family with only one job has its item here. Other families have -1.
+    # For a family with only one job, this is the job's row in `items`. For other families it is -1.
+    sole: Ints
     # A family's jobs end between `soonest` and `latest`, so it has labels only for those times.
     soonest: Ints
     latest: Ints
     top: Ints  # For each time, this holds the best value in `starts` of any family.
-    leaders: Ints  # The forward pass keeps here the value of each family's best path so far.
-    # The forward pass keeps here the best path that ends at each time with each family.
+    # For each family, this is the value of the best forward path so far that ends with that family.
+    leaders: Ints
+    # For each (time, family), this is the best forward path that ends a job of that family at that
+    # time.
     done: Table
-    # The forward pass keeps here the best path that is set up for each family by each time, as
-    # (value, its state in `done`).
+    # For each (time, family), this is the best forward path that has finished a setup for that
+    # family by that time, as (value, row of `done` before the setup).
     ready: Table
 
 
@@ -133,7 +144,7 @@ def _late_charge(
 def _list_items(
     classes: Classes, c: int, request: Request, machine: MachineTerms, items: Table
 ) -> int:
-    """List the class's usable pairs as items, and return their number."""
+    """Fill `items` with the class's usable pairs, and return their number."""
     count = 0
     for pair in range(classes.first[c], classes.first[c + 1]):
         length = classes.length[pair]
@@ -159,7 +170,7 @@ def _list_items(
 
 @helper
 def _link(items: Table, count: int, column: int, opening: Ints, times: int) -> None:
-    """Chain the items into one linked list for each time, by the time in their `column`."""
+    """Build a linked list for each time t of the rows of `items` that have t in `column`."""
     for time in range(times):
         opening[time] = -1
     for i in range(count):
@@ -169,7 +180,7 @@ def _link(items: Table, count: int, column: int, opening: Ints, times: int) -> N
 
 @helper
 def _offer(labels: Table, row: int, value: int, item: int, start: int) -> None:
-    """Keep a path if it is one of the state's two best with different next items."""
+    """Keep a path if it is one of the state's two best with different next jobs."""
     if value > labels[row, GAIN]:
         if labels[row, ITEM] != item:
             for k in range(SECOND):
@@ -201,9 +212,9 @@ def _start_items(
     time: int,
     active: int,
 ) -> int:
-    """Record the paths whose first item starts at `time`. Return how many items stay active.
+    """Record the paths whose first job starts at `time`. Return how many windows stay open.
 
-    In a family of one job the first item is known, so the labels hold the item after it.
+    If a family has only one job, the first job is implied, so the labels name the second job.
     """
     items, labels, starts, position = scratch.items, scratch.labels, scratch.starts, 0
     while position < active:
@@ -310,9 +321,9 @@ def _trace(
     before: int,
     found: Found,
 ) -> None:
-    """Add to the open pattern the best path from the state `row`.
+    """Add to the current pattern the best path from the state `row`.
 
-    The state was reached by running the item `before` and then the item `last`.
+    `last` is the job that led to this state and `before` the job before it, as rows of `items`.
     """
     items, labels, alone = scratch.items, scratch.labels, classes.terms.alone
     while True:
@@ -328,7 +339,7 @@ def _trace(
 
 @helper
 def _last_two(scratch: SequenceLabels, row: int) -> tuple[int, int]:
-    """Return the last item of a forward path and the one before it, with -1 for a missing one."""
+    """Return a forward path's last and second-last jobs, as rows of `items` or -1 if none."""
     last = scratch.done[row, ITEM]
     return last, scratch.done[scratch.done[row, _ORIGIN], ITEM] if last >= 0 else -1
 
@@ -337,7 +348,7 @@ def _last_two(scratch: SequenceLabels, row: int) -> tuple[int, int]:
 def _fill_forward(
     classes: Classes, request: Request, machine: MachineTerms, scratch: SequenceLabels, count: int
 ) -> int:
-    """Run the forward pass to set each item's THROUGH, AT and FROM. Return the work done."""
+    """Find a good path through each job (columns THROUGH, AT and FROM). Return the work done."""
     items, labels, done, ready = scratch.items, scratch.labels, scratch.done, scratch.ready
     width, times, active, work = machine.width, len(machine.clock), 0, 0
     _link(items, count, FIRST, scratch.opening, times)
@@ -406,7 +417,7 @@ def _fill_forward(
 
 @helper
 def _put_forward(scratch: SequenceLabels, row: int, found: Found) -> None:
-    """Add the items of a forward path to the open pattern, from the last to the first."""
+    """Add the jobs of a forward path to the current pattern, from the last to the first."""
     while scratch.done[row, ITEM] >= 0:
         put(found, scratch.items[scratch.done[row, ITEM], GROUP], scratch.done[row, START])
         row = scratch.done[row, _ORIGIN]

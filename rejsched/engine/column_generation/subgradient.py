@@ -4,8 +4,9 @@ It gets close quickly, also where patterns are too long for column generation, b
 arrives. Each dual's step is scaled by the running size of its own subgradient, as in Kingma and
 Ba's Adam: a job that is seldom in a pattern then moves as fast as one that often is.
 
-Many classes that see the same duals all go for the same jobs, and the duals then swing. So such
-classes are priced in blocks, with a step after each block: the incremental aggregated gradient.
+Machine classes that are priced with the same duals all pick the same jobs, which makes the duals
+oscillate. So we price one block of classes at a time, and update the duals after each block (the
+incremental aggregated gradient method).
 """
 
 from collections import deque
@@ -22,31 +23,39 @@ from rejsched.engine.column_generation.tree import is_tighter
 
 
 class Pace(NamedTuple):
-    first_step: float  # Steps are measured as a share of a typical dual.
+    # Step sizes are fractions of a typical dual, and shrink geometrically during a run.
+    first_step: float
     last_step: float
-    # Damping slows a dual down once the patterns nearly always cover its job exactly once.
+    # Each step is divided by sqrt(mean squared subgradient + damping), so a dual moves little once
+    # its subgradient is nearly always 0.
     damping: float
 
 
 USUAL = Pace(0.15, 0.0002, 0.3)
-# The first guess knows nothing of setups, so the duals of one long sequence have far to go.
-BOLD, POLISHING = Pace(0.3, 0.003, 0.05), Pace(0.02, 0.0005, 0.05)
+# These long steps suit the first run on one machine with setups, as the guessed duals ignore
+# setups.
+BOLD = Pace(0.3, 0.003, 0.05)
+POLISHING = Pace(0.02, 0.0005, 0.05)  # These short steps refine duals that are already good.
 
-# The newest subgradient has the weight `_MOMENTUM` in the running mean, and `_MEMORY` in the
-# running mean square.
-_MOMENTUM, _MEMORY = 0.05, 0.005
-# A run with fewer rounds than this takes longer steps and forgets old subgradients sooner.
+# This is the weight of the newest subgradient in the moving average of subgradients.
+_MOMENTUM = 0.05
+# This is the weight of the newest subgradient in the moving average of their squares.
+_MEMORY = 0.005
+# A run of fewer rounds than this multiplies its last step and `_MOMENTUM` by _FULL_RUN / rounds.
 _FULL_RUN = 400
-_MAX_BREVITY = 7  # A short run lengthens its steps and shortens its memory by at most this factor.
-_SCALE_DIVISOR = 10  # Duals that are 0 give no scale, so we assume a tenth of a related total.
-_KEPT = 30  # The patterns of this many last rounds are kept to seed the master.
-# There are at most `_BLOCKS` blocks. Each needs `_BLOCK_PAIRS` pairs to be worth a call of the
-# pricer.
-_BLOCKS, _BLOCK_PAIRS = 10, 1000
-# One block gives no bound, so all classes are priced together once in this many rounds.
+_MAX_BREVITY = 7  # This caps the factor _FULL_RUN / rounds.
+# Step sizes are relative to the duals. If all duals are 0, we use total weight / _SCALE_DIVISOR in
+# place of their sum. The budget's dual adds that sum / _SCALE_DIVISOR to its own scale.
+_SCALE_DIVISOR = 10
+_KEPT = 30  # The patterns of the last `_KEPT` rounds become the master LP's first columns.
+# The machine classes are split into at most this many blocks, which are priced in turn.
+_BLOCKS = 10
+# A block needs this many (job group, class) pairs to be worth a separate call of the pricer.
+_BLOCK_PAIRS = 1000
+# Pricing only some classes gives no valid bound, so every `_BOUND_EVERY` rounds we price them all.
 _BOUND_EVERY = 8
-# The first run is planned by (seconds to take, fewest rounds, most rounds). The first triple
-# applies without blocks, and the second with them.
+# Each triple is (seconds, fewest rounds, most rounds) for the first subgradient run. Index 0 is
+# used if all classes are priced together, and index 1 if they are priced in blocks.
 _FIRST_RUNS = (15, 40, 300), (2.5, 12, 300)
 
 
@@ -64,7 +73,10 @@ def descend(
     improved: Callable[[LagrangianBound], None],
     pace: Pace = USUAL,
 ) -> list[Columns]:
-    """Lower a bound on the root, until it is below `target`. Returns the last patterns."""
+    """Take subgradient steps for `rounds` rounds, or until the root's bound is below `target`.
+
+    Returns the patterns of the last rounds.
+    """
     instance, root = pricing.instance, pricing.instance.root
     weights = np.array(instance.weights, float)
     ceiling = np.append(np.where(instance.mandatory, np.inf, weights), np.inf)
@@ -73,8 +85,8 @@ def descend(
         float(y[:-1] @ instance.counts) or float(weights @ instance.counts) / _SCALE_DIVISOR or 1.0
     )
     typical = instance.sizes * total / (instance.sizes @ instance.counts)
-    # Time windows can clash even if the guess sees spare time, so with release dates we expect a
-    # dual of at least half the weight.
+    # With release dates, jobs can conflict even if the machines have time to spare. So we take a
+    # typical dual to be at least half the job's weight.
     typical = np.maximum(typical, weights / 2 * instance.timed.any())
     scale = np.append(
         (y[:-1] + np.minimum(typical, ceiling[:-1])) / 2, y[-1] + total / _SCALE_DIVISOR
@@ -83,7 +95,7 @@ def descend(
     brevity = min(max(1, _FULL_RUN / rounds), _MAX_BREVITY)
     blocks = _blocks(instance)
     momentum = min(1, _MOMENTUM * brevity * len(blocks))
-    # A row holds how much of each group, and of the budget, one block's latest patterns use.
+    # Row b holds the jobs of each group, and the budget, that the latest patterns of block b use.
     uses = np.zeros((len(blocks), len(y)))
     supply = np.append(instance.counts, 1)
     recent: deque[Columns] = deque(maxlen=_KEPT)

@@ -1,7 +1,8 @@
 """Pricing without release dates: Lawler and Moore's table, over the jobs in deadline order.
 
-Row i of `forward` holds, for each time, the most value of items before i that end by then.
-Row i of `backward` holds the most value of items from i on that start then or later.
+An item is a bundle of equal jobs, taken or left as a whole. Row i of `forward` holds, for each time
+t, the best value of a subset of the items before i that ends by t. Row i of `backward` holds the
+best value of a subset of the items from i on that starts at t or later.
 """
 
 from typing import NamedTuple
@@ -23,10 +24,11 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import helper, kernel
 from rejsched.runtime.kernel_types import Ints, Shorts, Table
 
-# An item is a bundle of jobs of one pair. These are its further columns in `items`. ROW is where
-# the item's row begins in `forward` and `backward`.
+# A row of `items` describes a bundle of equal jobs, with these columns after the shared ones. ROW
+# is the offset of the bundle's row in `forward` and `backward`.
 COPIES, LENGTH, DUE, VALUE, ROW = range(3, 8)
-_CELLS_PER_TRACED_ITEM = 30  # Tracing jumps between rows, so one item is as slow as 30 cells.
+# Backtracking through one table row takes as long as filling this many cells, due to cache misses.
+_CELLS_PER_TRACED_ITEM = 30
 
 
 class ValueTables(NamedTuple):
@@ -74,9 +76,9 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
 
 @helper
 def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int:
-    """Split each useful pair into items of 1, 2, 4, ... jobs, and return the number of items.
+    """Fill `items` with bundles of 1, 2, 4, ... jobs of each profitable pair. Return the count.
 
-    One more row of `items` describes the table's last row.
+    A sentinel row at the end of `items` gives the size and offset of the table's last row.
     """
     count = row = due = 0
     for pair in range(classes.first[c], classes.first[c + 1]):
@@ -97,9 +99,9 @@ def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int
 
 @helper
 def _shared_capacity(classes: Classes, c: int, request: Request, items: Table, count: int) -> int:
-    """Return the class's capacity if it can reuse the table of the listed items, or else -1.
+    """Return the class's capacity if it can reuse the table that was filled last, or else -1.
 
-    It can if it is a knapsack for the same items, and no larger.
+    Reuse needs a knapsack problem with the same jobs and values, and no larger capacity.
     """
     if count <= 0 or classes.sharing[c] == 1 or items[0, DUE] != items[count, DUE]:
         return -1
@@ -163,7 +165,7 @@ def _put_item(found: Found, items: Table, i: int) -> None:
 
 @helper
 def _trace_back(scratch: ValueTables, before: int, time: int, found: Found) -> None:
-    """Add to the open pattern the best choice of items below `before` that ends by `time`."""
+    """Add to the current pattern the best subset of `items[:before]` that ends by `time`."""
     items, table = scratch.items, scratch.forward
     for i in range(before - 1, -1, -1):
         time = min(time, items[i, DUE])
@@ -186,9 +188,10 @@ def _add_through(
     capacity: int,
     free: int,
 ) -> int:
-    """Add extra patterns, each the best through some item, and return the work done.
+    """Add extra patterns, each the best that contains a chosen job. Return the work done.
 
-    A knapsack that is smaller than the table reads `backward` as if it started `shift` later.
+    If the class's capacity is `shift` less than the table's, times in `backward` are offset by
+    `shift`.
     """
     items, work = scratch.items, 0
     shift, stride = items[count, DUE] - capacity, max(1, classes.sharing[c] // 2)

@@ -1,4 +1,4 @@
-"""A start for column generation where jobs are many and times are small numbers.
+"""A warm start for column generation, for many jobs and a short horizon.
 
 The time-indexed LP sends machines along a line of times, by running a job or by waiting. Its arcs
 recombine into patterns that were never generated, so it converges in far fewer rounds than the
@@ -18,14 +18,15 @@ from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array
 from rejsched.solver.incremental import GrowingLp
 
-_MANY_GROUPS = 2000  # With fewer groups than this, the master is quick without this start.
+# With fewer job groups than this, the master LP is fast enough without a warm start.
+_MANY_GROUPS = 2000
 # The horizon is limited because each time needs a row of the LP and a column of a table.
 _MAX_HORIZON = 2500
 _NEW_ARCS = 1500  # One round adds at most this many arcs.
-# Each step of the dive fixes one path, and up to one more for every `_BATCH` machines left.
+# Each step of the dive fixes up to 1 + (machines left) // _BATCH paths of fractional flow.
 _BATCH = 30
-# Arcs are ranked by surplus over cost. The mean weight divided by this is added to each cost, so
-# that arcs that cost almost nothing do not crowd out the rest.
+# New arcs are ranked by reduced profit / (cost of machine time + mean weight / _COST_DAMPING). The
+# last term keeps nearly free arcs from crowding out the rest.
 _COST_DAMPING = 10
 _TOLERANCE = 1e-6
 

@@ -13,11 +13,12 @@ from rejsched.engine.column_generation.instance import PatternProblem, Restricti
 from rejsched.problems.json_types import JsonRecord
 from rejsched.runtime.effort import Effort
 
-# The search keeps descending while a node's bound is near the best open bound: within this share of
-# the gap to the target, or within one unit.
+# The search goes on depth first while the node's bound is at most max(1, _PLUNGE * gap) below the
+# best open bound. The gap is that best bound less the weight of the best schedule.
 _PLUNGE = 0.3
-_OVERRUN = 0.5  # One descent may overrun the search's effort limit by this many seconds.
-# All nodes together may hold this many numbers, which is about 50 MB in a saved certificate.
+_OVERRUN = 0.5  # A depth-first plunge may overrun the search's effort limit by this many seconds.
+# The search stops when its nodes store this many numbers in total (mostly duals), which is about 50
+# MB in a saved certificate.
 _MAX_NUMBERS = 10**7
 
 
@@ -49,7 +50,8 @@ class Node:
     children: list["Node"] = field(default_factory=list)
     # This replaces the bound once the node's limits are seen to contradict each other.
     infeasible_weight: int | None = None
-    attempts: int = 0  # This counts the attempts to pack a node that cannot be split.
+    # This counts the retries at finding a schedule in a node that cannot be split.
+    attempts: int = 0
 
     @property
     def weight(self) -> int:
@@ -65,7 +67,7 @@ class Tree(ABC):
         # This heap gives the node with the largest bound first.
         self._waiting: list[tuple[int, float, int, Node]] = []
         self._wait(self.root)
-        # These nodes are still open, but no decision can split them.
+        # These nodes offer nothing to branch on, but no schedule has yet reached their bound.
         self._unpacked: list[Node] = []
         self.exhausted = False  # This turns true once no more nodes will be split.
         self.nodes, self._node_size = 1, len(instance.groups)
@@ -115,7 +117,8 @@ class Tree(ABC):
             while node:
                 far = best - node.bound.value > max(1, _PLUNGE * (best - goal.target() + 1))
                 if far or node.weight < goal.target() or self._effort.spent >= until + _OVERRUN:
-                    # We keep even a node below the target, as a later target may be lower.
+                    # Even a node whose bound is too low is kept, as a later search may ask for less
+                    # weight.
                     self._wait(node)
                     break
                 self._effort.checkpoint()
@@ -127,7 +130,7 @@ class Tree(ABC):
 
     @property
     def stuck(self) -> bool:
-        """Whether nodes wait to be packed, and none to be split."""
+        """Whether branching cannot help: no queued node beats the first that cannot be split."""
         return bool(self._unpacked) and not any(
             node.weight >= self._unpacked[0].weight for *_, node in self._waiting[:1]
         )
@@ -163,7 +166,7 @@ class Tree(ABC):
     def _expand(self, node: Node, goal: Goal) -> Node | None:
         """Solve a node and split it, and return the child to go on with.
 
-        Returns the node itself if its bound is below the target, and None if it cannot be split.
+        Returns the node itself if its bound prunes it, and None if it cannot be split.
         """
 
     @abstractmethod
