@@ -1,4 +1,4 @@
-"""Hands a shop to the two programs that the search borrows from the checker.
+"""Converts a shop to the checker's format, so that the search can run two checker algorithms.
 
 Those are `exhaustive` and `labels`, whose certificates are checked by running them again. The
 checker then runs them on numbers that it has derived by itself.

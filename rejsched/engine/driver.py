@@ -1,4 +1,4 @@
-"""Runs a state's steps, the cheapest first, until schedule and bound meet."""
+"""Runs the steps of the search, cheapest first, until the best schedule's cost meets the bound."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -31,7 +31,7 @@ class Steps:
     quick: tuple[Step[SearchState, None], ...]
     # These steps run in every round. Each returns whether more effort would help.
     search: tuple[Step[Round, bool], ...]
-    # When a tree wants a set of jobs packed, the first of these steps that supports them runs.
+    # When a tree node's accepted jobs need machines, the first of these steps that applies runs.
     packing: tuple[Step[PackingRequest, None], ...]
     # These steps run on the second core, beside the search.
     local_search: tuple[Step[SearchTask, Searcher], ...]
@@ -45,7 +45,7 @@ class Steps:
         return any(step.provides is ability for step in self)
 
     def run(self, state: SearchState) -> bool:
-        """Run the steps. Returns whether they ended early because none could close the gap."""
+        """Run the steps. Returns True if they gave up with time left and the gap still open."""
         return _run_steps(state, self)
 
     def only(self, *names: str) -> "Steps":

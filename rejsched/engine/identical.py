@@ -33,7 +33,8 @@ from rejsched.subroutines.lawler_moore import MAX_CELLS
 from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first, lpt
 from rejsched.subroutines.load_vectors import LoadProblem
 
-# The table for one machine is first built this many times smaller, which often suffices.
+# The one-machine dynamic program first tries MAX_CELLS / _ROUGH_TABLE cells, often enough for a
+# proof.
 _ROUGH_TABLE = 20
 
 
@@ -64,7 +65,8 @@ class IdenticalDeadlines:
     def is_weighted(self) -> bool:
         """Whether weights differ from sizes and there are several machines.
 
-        Only then can prices from time slices give a better bound than the simple prices.
+        Only then can the LP over time intervals (`from_slices`) beat the bound of
+        `best_time_prices`.
         """
         return self.data.weights != self.data.sizes and self.data.machines > 1
 
@@ -102,7 +104,7 @@ class IdenticalDeadlines:
                 state.effort.checkpoint()
 
     def job_duals(self) -> Array:
-        """Returns the value of each job's processing time, at the latest prices of time."""
+        """Returns each job's processing time, valued at the current dual prices of machine time."""
         data, duals = self.data, np.zeros(len(self.data.sizes))
         sizes, deadlines, _ = data.columns(data.candidates)
         costs = self._prices.time_costs(sizes, deadlines)
@@ -145,7 +147,7 @@ class IdenticalMakespan:
         return Volume(self.data)
 
     def first_plan(self) -> None:
-        """Offer a schedule of the mandatory jobs, and then one with promising optional jobs."""
+        """Offer a schedule of the mandatory jobs, then one with optional jobs added."""
         state, data = self._state, self.data
         state.prove_curve(None)
         self.fits = True
@@ -155,7 +157,7 @@ class IdenticalMakespan:
             self._packer = self._new_packer(self.lowest_makespan(clock), clock)
 
     def simple_bounds(self) -> None:
-        """Prove volume bounds at the shortest makespans that could still beat the best schedule."""
+        """Bound the cost by total machine capacity, at the shortest makespans not yet ruled out."""
         for _ in range(parameters.VOLUME_CURVES if self.data.total_penalty else 0):
             self._state.prove_curve(self._volume.curve(self._state.open_makespans()[0]))
             self._state.effort.checkpoint()
@@ -176,7 +178,7 @@ class IdenticalMakespan:
             state.effort.checkpoint()
 
     def lowest_makespan(self, clock: Clock) -> int:
-        """Returns the most promising makespan, after tightening the volume bound there."""
+        """Returns the makespan whose cost bound is lowest, after tightening the bound there."""
         while True:
             clock.check()
             makespan = self._state.lowest_makespan()

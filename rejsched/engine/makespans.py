@@ -1,8 +1,9 @@
-"""The outer loop, which chooses the subproblem for each round.
+"""The outer loop, which chooses the makespan that each round of the search works on.
 
-A fixed makespan is a deadline, and what is proved at one makespan holds for all shorter ones. So
-the open makespans are probed by bisection, first by the root LP alone and then by its tree, always
-to raise the lowest bound.
+A fixed makespan acts as a deadline, and an upper bound on the weight accepted within it also holds
+for all shorter makespans. A makespan is "open" while a better schedule might have it. Open
+makespans are probed by bisection, first by the root LP and then by branching, to raise the lowest
+cost bound.
 """
 
 from collections.abc import Iterator
@@ -30,7 +31,7 @@ class RoundPlanner:
             self._guess = identical.job_duals(), duals.budget
 
     def sweep(self, seconds: float) -> Iterator[Round]:
-        """Yield rounds until the most promising and the last open makespan have been branched on.
+        """Yield rounds until the lowest-bound makespan and the longest open one are branched on.
 
         A deadline problem has only one subproblem, and so gets one round.
         """
@@ -62,12 +63,12 @@ class RoundPlanner:
         """Returns the makespan to try next in order to raise the bound at `low`."""
         above = [makespan for makespan in done if low < makespan <= last]
         if low not in done and not above and not self._state.shop.total_weight:
-            # Proving a makespan infeasible is far quicker than a failed attempt at that, so we
+            # Infeasibility is proved quickly, but attempts on a feasible makespan are slow. So we
             # start near `low` and double the distance each time.
             return int(min(low + 2 ** len(done) - 1, (low + last + 1) // 2))
         if low in done or (len(done) % 2 and not above):
-            # If the best schedule is optimal, a proof at the last open makespan settles all of
-            # them.
+            # Try the longest makespan that could beat the best schedule: ruling it out may rule out
+            # all shorter ones too.
             return last
         return (low + min(above, default=last)) // 2 if done else low
 

@@ -42,7 +42,7 @@ def _conflict(answer: SearchState) -> Conflict:
 
 
 def _narrow(state: SearchState, jobs: list[int]) -> None:
-    """Shrink a conflict by leaving out ever smaller batches of jobs while the rest still clash.
+    """Shrink a set of jobs that cannot all run, by removing ever smaller batches of them.
 
     Jobs with the lowest dual values are left out first, as they use the least scarce time.
     """

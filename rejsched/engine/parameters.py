@@ -4,65 +4,85 @@ A number that concerns one algorithm alone stands at the top of its module. Seco
 ones, as `runtime.effort` counts them, unless a comment says that they are real.
 """
 
-# The first plan may take this many real seconds, however short the time limit. That is enough for
-# 100,000 jobs.
+# Real seconds allowed for building the first schedule, even if the time limit is shorter. That is
+# enough for 100,000 jobs.
 FIRST_PLAN_SECONDS = 1.5
-# Setting up the search takes this many real seconds for each job, and cannot be cut short. If less
-# time is left, all of it goes to building schedules.
+# Real seconds per job that setting up the search takes; it cannot be interrupted. If less time is
+# left, all of it goes to greedy schedules.
 SET_UP_PER_JOB = 5e-6
 
-# Up to this many steps, trying every subset is quicker than loading the kernels, so it goes first.
+# Enumerating all subsets of jobs goes first if it needs at most this many operations, since it is
+# then quicker than loading compiled code.
 QUICK_SUBSET_STEPS = 4 * 10**5
 
-# The dynamic program over machine loads takes at most this many jobs. It leaves no certificate, so
-# it runs early only if times or costs exceed the next two limits, where tables and floating point
-# fail. The last two numbers limit its states when it runs early and late.
+# The dynamic program over machine loads runs only on shops with at most this many jobs.
 LOAD_VECTOR_JOBS = 40
-MANY_TICKS, MANY_UNITS = 10**6, 10**12
-EARLY_LOAD_VECTORS, LATE_LOAD_VECTORS = 30_000, 10**6
+# The dynamic program over machine loads gives no certificate, so it normally runs last. It runs
+# early if the total processing time exceeds MANY_TICKS, as tables indexed by time get too large.
+MANY_TICKS = 10**6
+# It also runs early if a rejection penalty exceeds MANY_UNITS, as floats get too imprecise.
+MANY_UNITS = 10**12
+# The most states of the dynamic program over machine loads when it runs before the main search.
+EARLY_LOAD_VECTORS = 30_000
+# The most states of that dynamic program when it runs after the main search.
+LATE_LOAD_VECTORS = 10**6
 
 # The table of the knapsack bound may have this many cells. That takes about a second, which pays
 # because the bound often ends the search.
 KNAPSACK_CELLS = 2e9
-# The table that chooses the jobs which the knapsack bound accepts may have this many cells.
+# The most table cells for the knapsack that chooses which optional jobs to accept.
 SELECTION_CELLS = 5e7
 # The table of the bound that pools all machines into one may have this many cells.
 POOLED_CELLS = 4e8
-# This many volume bounds are proved at the shortest open makespans, to narrow the knapsack table.
+# The cheap bound from total machine capacity is applied this many times before the knapsack bound.
+# Each time it may rule out short makespans, which shrinks the knapsack table.
 VOLUME_CURVES = 3
-RESPLIT_PATIENCE = 50  # After this many failed re-splits in a row, column generation takes over.
-# Sorting more jobs than this takes seconds, so the first plan then tries only the promising ones.
+# Redistributing the jobs of a few machines stops after this many tries in a row without gain.
+RESPLIT_PATIENCE = 50
+# Above this many jobs, sorting takes seconds. The first schedule then considers only the jobs with
+# the best ratio of weight to the dual value of their processing time.
 MANY_WEIGHTED_JOBS = 200_000
 
-# The first round gives each step of the search this many seconds, and later rounds grow by this
-# factor. So no step can starve another, and each gets as long as it needs in the end.
-FIRST_ROUND, ROUND_GROWTH = 0.3, 1.4
-DIVE_SHARE = 0.25  # Dives get only this share of a round, since the tree finds schedules too.
+# Seconds for each step in the first round. Steps take turns, so that none starves another.
+FIRST_ROUND = 0.3
+ROUND_GROWTH = 1.4  # Each round is ROUND_GROWTH times as long as the one before.
+# Dives get DIVE_SHARE * a round's seconds: less than other steps, as branching finds schedules too.
+DIVE_SHARE = 0.25
 KEPT_MAKESPANS = 3  # The LP and the tree stay in memory for this many recent makespans.
 
-# The selection tree needs at least `CROWDED` jobs on each machine, and at most `SELECTION_JOBS` in
-# all. It first runs alone for the head start, in seconds, as it usually ends within that time.
-CROWDED, SELECTION_JOBS = 10, 20_000
-HEAD_START, HEAD_START_PER_JOB = 3.0, 0.003
+# `SelectionTree`, which branches on accepting or rejecting jobs, is used only if the best schedule
+# averages at least CROWDED jobs per machine.
+CROWDED = 10
+SELECTION_JOBS = 20_000  # `SelectionTree` is not used on shops with more jobs than this.
+# Seconds for which `SelectionTree` runs before column generation starts; it usually finishes in
+# them.
+HEAD_START = 3.0
+# On large shops, that head start is raised to HEAD_START_PER_JOB * jobs seconds.
+HEAD_START_PER_JOB = 0.003
 
-# A run of the local search cools down once. Long runs find better schedules, but short ones report
-# sooner. So runs start short and grow by a factor, up to a longest time in seconds.
-FIRST_RUN, RUN_GROWTH, LONGEST_RUN = 0.01, 1.7, 2.5
-# Shops with at least this many jobs get runs of up to this many seconds, as they still gain then.
-LARGE_SHOP, LARGE_SHOP_RUN = 300, 5.0
-# One try at packing the jobs that a node of a tree accepts gets this many seconds.
+# Seconds for the first run of local search, where a run is one cooling from hot to cold. Long runs
+# find better schedules, but short ones report sooner.
+FIRST_RUN = 0.01
+RUN_GROWTH = 1.7  # Each run of local search is RUN_GROWTH times as long as the one before.
+LONGEST_RUN = 2.5  # Runs of local search stop growing at this many seconds.
+# With at least this many jobs, LARGE_SHOP_RUN replaces LONGEST_RUN, since longer runs still pay.
+LARGE_SHOP = 300
+LARGE_SHOP_RUN = 5.0  # The longest run of local search on a large shop, in seconds.
+# Seconds for one attempt to assign the jobs accepted at a tree node to machines.
 QUICK_PACK = 0.004
 
-# Once there are duals, a run uses only a core: the pairs of a job and a class whose reduced cost is
-# small. Successive runs limit that cost to these shares of the gap per accepted job. A narrow core
-# can exclude every better schedule, so 0 stands for a run without a core.
+# Once there are duals, local search uses only a "core": the (job, machine class) pairs with reduced
+# cost at most width * (best cost - bound) / accepted jobs. Runs cycle through these widths. A core
+# can exclude every better schedule, so width 0 stands for a run with all pairs.
 CORE_WIDTHS = 0.3, 0.15, 1.0, 0
-LASTING_CORE = 0.5  # The largest shops get only one core for all their runs, and it has this width.
-CORE_RUN = 0.1  # A run of fewer seconds than this is not worth setting up a core for.
+# The core width (see CORE_WIDTHS) for shops so large that all runs must share one core.
+LASTING_CORE = 0.5
+# Runs shorter than this many seconds use all (job, machine class) pairs, to save setup time.
+CORE_RUN = 0.1
 
-# When we shrink a set of mandatory jobs that cannot all run, each subset gets the first number of
-# seconds, and all subsets together get the second.
-CONFLICT_TRY, CONFLICT_TOTAL = 0.1, 3.0
+# Seconds for testing one subset, while shrinking a set of mandatory jobs that cannot all run.
+CONFLICT_TRY = 0.1
+CONFLICT_TOTAL = 3.0  # Seconds for all such tests together.
 
 # With no time limit and no way left to improve the bound, local search gives up after this many
 # seconds without a better schedule.

@@ -40,14 +40,14 @@ class Progress:
     """
 
     def __init__(self, shop: Shop, effort: Effort, rng: random.Random, gap: Fraction) -> None:
-        """The search counts as settled once the relative gap is at most `gap`."""
+        """The search will stop once the relative optimality gap is at most `gap`."""
         self.shop, self.effort, self.rng, self._gap = shop, effort, rng, gap
         self.clock, self.recorder = effort.clock, Recorder(effort)
         self.best: Evaluation = evaluate(shop, [])
         self.bound = 0
         self.conflict: Conflict | None = None
         self.settled = self.within(gap)
-        # These are the jobs accepted by the bound that pools all machines into one.
+        # The jobs accepted in the relaxation that merges all machines into one fast machine.
         self.pooled_jobs: list[int] = []
         self._certified: tuple[int, Certificate] | None = None
         effort.reached_goal = lambda: self.settled
@@ -65,7 +65,7 @@ class Progress:
 
     @cached_property
     def makespan_data(self) -> MakespanData:
-        """A shop with a makespan, seen as identical machines."""
+        """The shop relaxed to identical machines. Only for objectives that include the makespan."""
         return MakespanData.of(self.shop)
 
     @cached_property
@@ -76,7 +76,7 @@ class Progress:
 
     @cached_property
     def duals(self) -> SegmentDuals:
-        """A first estimate of the dual value of machine time, at the most promising makespan."""
+        """Rough dual values of machine time, at the makespan whose cost bound is lowest."""
         makespan = self.lowest_makespan() if self.has_makespan else self.shop.horizon
         return segment_duals(self.shop, makespan, self.clock)
 
@@ -119,7 +119,7 @@ class Progress:
         self.conflict, self.settled = conflict, True
 
     def lowest_makespan(self) -> int:
-        """Returns the makespan with the lowest bound on the cost, which is the most promising."""
+        """Returns the makespan whose lower bound on the cost is smallest."""
         return self.envelope.lowest()[1]
 
     def open_makespans(self) -> tuple[int, int]:

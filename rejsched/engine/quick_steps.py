@@ -19,13 +19,13 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.load_vectors import cheapest
 
-# A marginal job's dual equals its weight. The duals are only approximate, so a job counts as
-# worthwhile if its weight reaches this share of its dual.
+# A job is scheduled if weight >= _NEARLY * its dual. The factor is just below 1 because the duals
+# are approximate, and a break-even job should still pass.
 _NEARLY = 0.999
 
 
 def greedy_plan(state: SearchState) -> None:
-    """Schedule the mandatory jobs, then the densest others, and then whatever still fits."""
+    """Schedule mandatory jobs, then those with most weight per unit time, then any that fit."""
     shop, clock = state.shop, state.first_plan_clock
     if (mandatory := mandatory_only(shop, clock)) is not None:
         state.offer(mandatory)
@@ -110,7 +110,7 @@ def digits_are_many(state: SearchState) -> bool:
 
 
 def try_machine_loads(state: SearchState, most_vectors: int) -> None:
-    """Solve identical machines exactly, in a time that does not depend on the numbers' size."""
+    """Solve identical machines exactly, by dynamic programming over vectors of machine loads."""
     task, order = state.identical.load_task()
     with suppress(TooLarge):
         sequences = cheapest(task, order, state.best.cost, most_vectors, state.clock)

@@ -16,9 +16,10 @@ from rejsched.engine.subproblem import PackingRequest, Round
 
 
 def is_crowded(round_: Round) -> bool:
-    """Whether the selection tree applies, which needs identical machines with many jobs on each.
+    """Whether `SelectionTree` applies: the machines are identical and each runs many jobs.
 
-    Where the makespan counts, the knapsack bound already does what the selection tree would.
+    That tree branches on accepting or rejecting jobs. If the objective includes the makespan, the
+    knapsack bound already does its work.
     """
     state, subproblem, shop = round_.state, round_.subproblem, round_.state.shop
     if subproblem.selection:
@@ -37,7 +38,7 @@ def choose_then_pack(round_: Round) -> bool:
         head_start = max(parameters.HEAD_START, len(state.shop) * parameters.HEAD_START_PER_JOB)
         until = state.effort.spent + head_start
     elif tree.exhausted and subproblem.patterns and subproblem.patterns.root_is_solved:
-        return False  # branch and price packs the same selections, with a better bound
+        return False  # Branch and price tries the same sets of jobs, with a better bound.
     return tree.search(round_.goal(tree), until)
 
 
@@ -103,7 +104,7 @@ def can_label(round_: Round) -> bool:
 
 
 def _has_beam(round_: Round) -> bool:
-    """Whether labelling's beam search is available. On one machine it does better than dives."""
+    """Whether the labelling algorithm's beam search can run. On one machine it beats dives."""
     labelling = _search(round_).labelling
     enabled = not round_.state.has_makespan and round_.state.steps.provide(Ability.LABELLING)
     return enabled and labelling is not None and not labelling.exhausted
@@ -123,10 +124,10 @@ def label(round_: Round) -> bool:
 
 
 def has_new_duals(round_: Round) -> bool:
-    """Whether there are new duals from which to choose a core for the local search.
+    """Whether there are new duals for restricting local search to choices of low reduced cost.
 
-    Makespan problems get no core, since their local search works at other makespans than the rounds
-    do.
+    Makespan problems are never restricted: their duals come from a different makespan than the one
+    that local search works on.
     """
     if round_.state.has_makespan or not is_open(round_):
         return False
@@ -168,7 +169,7 @@ def suits_bin_exchange(request: PackingRequest) -> bool:
 
 
 def by_bin_exchange(request: PackingRequest) -> None:
-    """Try to pack the jobs by one short run of bin exchange, on the calling thread."""
+    """Try to fit the requested jobs on the machines, by one short run of `BinExchanger`."""
     subproblem, state = request.subproblem, request.subproblem.state
     classes, seconds = subproblem.classes or [], request.tries * parameters.QUICK_PACK
     exchanger = bin_exchange.BinExchanger(

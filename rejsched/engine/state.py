@@ -1,4 +1,4 @@
-"""What every step is given: the progress so far, and the list of steps that it belongs to."""
+"""The state passed to each step: the best schedule and bound, and the list of all steps."""
 
 import random
 from fractions import Fraction

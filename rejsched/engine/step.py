@@ -10,7 +10,7 @@ Returned = TypeVar("Returned")
 
 
 class Ability(Enum):
-    """A method that some steps leave their work to, if the list of steps includes it."""
+    """An algorithm whose presence in the list of steps makes some other steps unnecessary."""
 
     LABELLING = auto()
     BIN_EXCHANGE = auto()

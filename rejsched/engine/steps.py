@@ -42,7 +42,7 @@ def _construct(state: SearchState) -> None:
 def _pooling_helps(state: SearchState) -> bool:
     """Whether to try the bound that pools all machines into one.
 
-    It is skipped on identical machines with several deadlines, where the trees do better.
+    It is skipped on identical machines with several deadlines, where branching does better.
     """
     if state.has_makespan or state.shop.has_costs or not state.shop.total_weight:
         return False

@@ -36,14 +36,15 @@ class Subproblem:
         self.failed_steps: set[str] = set()
         # This is the most weight that a known schedule accepts within the makespan.
         self.most_weight = state.shop.infeasible_weight
-        # This is the last bound on the weight that was reported to the state.
+        # The last upper bound on the accepted weight that `report_bound` passed on.
         self._reported: int | None = None
 
     @cached_property
     def classes(self) -> list[MachineClass] | None:
-        """The classes of alike machines, in which each open period counts as a machine.
+        """The machines grouped into classes of interchangeable ones.
 
-        The value is None if there are too many open periods for that.
+        Calendars are converted first: each open period of a machine becomes a machine of its own.
+        The value is None if that would give too many machines.
         """
         try:
             return machine_classes(self.state.shop, self.makespan, self.state.shop.pause)
@@ -76,7 +77,7 @@ class Subproblem:
         return sum(map(len, plan.sequences)) == sum(map(len, sequences))
 
     def pack(self, jobs: list[int], tries: int, start: Assignment | None = None) -> None:
-        """Try to schedule exactly these jobs, with the first packing step that supports them."""
+        """Try to schedule exactly these jobs, using the first assignment heuristic that applies."""
         state = self.state
         request = PackingRequest(self, jobs, tries, start or state.best.sequences)
         if step := next((step for step in self._packing_steps if step.supports(request)), None):
@@ -84,9 +85,10 @@ class Subproblem:
                 step.run(request)
 
     def goal(self, tree: Tree, at_makespan: int) -> Goal:
-        """Returns the goal for a tree: to find a schedule with more weight than any known one.
+        """Returns the callbacks by which a tree gets the weight to reach and reports results.
 
-        The weight must also be enough to beat the best schedule if the makespan were `at_makespan`.
+        The weight to reach exceeds that of every known schedule within this subproblem's makespan,
+        and is enough to beat the best schedule if the makespan were `at_makespan`.
         """
         state, shop = self.state, self.state.shop
 
@@ -101,7 +103,8 @@ class Subproblem:
                 self.pack(sorted(shop.mandatory.union(*sequences)), 1, sequences)
 
         def prove(weight: int) -> None:
-            # With a makespan, a bound needs an expensive curve, so it is left to `report_bound`.
+            # Turning a weight bound into a cost bound at every makespan is slow, so makespan
+            # problems leave it to `report_bound`.
             if not state.has_makespan:
                 state.prove_weight(weight, tree.proof)
 
@@ -123,9 +126,9 @@ class Round:
 
     subproblem: Subproblem
     seconds: float
-    # Pricing starts from these duals: one for each job, and one for the whole budget.
+    # The initial duals for pricing: one per job, and one for the budget constraint.
     guess: tuple[Array, float]
-    lowest: int = 0  # The round tries to raise the bound at this makespan.
+    lowest: int = 0  # The makespan with the lowest cost bound, which this round tries to raise.
     branching: bool = True  # Without branching, the steps work only on the root of the tree.
 
     @property
@@ -134,7 +137,7 @@ class Round:
 
     @property
     def until(self) -> float:
-        """The effort at which a step that starts now should pause."""
+        """The value of `effort.spent` at which a step that starts now should pause."""
         return self.state.effort.spent + self.seconds
 
     def goal(self, tree: Tree) -> Goal:

@@ -1,6 +1,6 @@
-"""Among schedules of one cost, prefer the one that a planner would expect.
+"""Polishes a finished schedule without raising its cost.
 
-Jobs that fit for free are run, no machine stays empty beside a crowded one, and loads are level.
+It adds rejected jobs that cost nothing to run, uses empty machines, and evens out the loads.
 """
 
 import math
@@ -16,10 +16,11 @@ from rejsched.shop.scaling import shop_of
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, lpt
 
-# Work is counted in steps, one for each job looked at. Levelling gets a fixed number, plus some for
-# each job if machines differ or one is empty. Filling gets far more, since running more jobs
-# matters more than level loads.
-_LEVEL_STEPS, _LEVEL_STEPS_PER_JOB = 400, 10
+# The work limit for evening out machine loads, in steps. Looking at one job is one step.
+_LEVEL_STEPS = 400
+# Extra steps per job for evening out loads, if machines differ or one is empty.
+_LEVEL_STEPS_PER_JOB = 10
+# The work limit for adding rejected jobs. It is high, as that matters more than even loads.
 _FILL_STEPS = 10**6
 _CALL_STEPS = 10  # Evaluating a sequence costs this many steps, besides one for each job.
 _SHORT = 8  # On a machine with at most this many jobs, every position is tried.
@@ -29,7 +30,7 @@ Change = dict[int, Usage]  # A change maps some machines to their new sequences.
 
 
 def tidied(problem: Problem, sequences: Assignment, clock: Clock) -> Assignment:
-    """Returns the schedule with free jobs added and loads levelled. Its cost never rises."""
+    """Returns the schedule with rejected jobs added and loads evened out, at no higher cost."""
     plan = _Plan(problem, sequences, clock)
     if not clock.expired:
         plan.fill()
@@ -94,7 +95,7 @@ class _Plan:
         return min(options, key=lambda option: (option.cost, option.end), default=None)
 
     def _take(self, change: Change, saved: int = 0) -> bool:
-        """Make a change if it keeps the budget and costs at most `saved`. Returns True if so."""
+        """Apply a change and return True, if it is within budget and adds at most `saved` cost."""
         shop, old = self._shop, self.machines
         more = (shop.type_of[i].energy_rate * (new.busy - old[i].busy) for i, new in change.items())
         energy = self._energy + sum(more)
@@ -135,7 +136,7 @@ class _Plan:
                     break
 
     def _worth_trying(self) -> Iterable[int]:
-        """Returns rejected jobs that may fit for free. The search has tried profitable ones."""
+        """Returns rejected jobs that might be added without raising the cost."""
         shop, weights = self._shop, self._shop.weights
         if shop.makespan_cost is None and not shop.has_costs and all(weights):
             return ()
@@ -174,7 +175,10 @@ class _Plan:
                 moved |= self._relieve(heavy, light)
 
     def _relist(self, all_used: bool) -> bool:
-        """Take a list schedule if it is more level. Returns whether the loads were level before."""
+        """Switch to a list schedule if its loads are more even.
+
+        Returns True only if there are many jobs and the loads were already even.
+        """
         lengths, count = self._shop.types[0].lengths.tolist(), len(self.machines)
         jobs = list(chain.from_iterable(machine.jobs for machine in self.machines))
         ends = sorted((machine.end for machine in self.machines), reverse=True)
@@ -193,7 +197,7 @@ class _Plan:
         return False
 
     def _pairs(self) -> Iterator[tuple[int, int]]:
-        """Yield pairs of machines (giver, taker) of a job, with empty takers first."""
+        """Yield (from, to) pairs of machines for moving a job, with empty destinations first."""
         machines = self.machines
         order = sorted(
             range(len(machines)), key=lambda i: (bool(machines[i].jobs), machines[i].end)

@@ -14,13 +14,18 @@ from rejsched.shop.identical import DeadlineData
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.one_machine import moore_hodgson
 
-_CANDIDATES = 300  # One machine may trade with this many rejected jobs.
+# When a machine's jobs are chosen afresh, this many rejected jobs are considered too.
+_CANDIDATES = 300
 # This slack keeps rounding error from excluding a job whose weight equals the cost of its time.
 _TOLERANCE = 1e-6
-_JOBS_PER_RESTART = 4  # There is one random restart for every this many jobs on a machine.
-_RESTART_JOBS = 3 * 10**5  # All restarts together handle at most this many jobs, to stay quick.
-_PATIENCE = 5  # After this many re-splits in a row without gain, the local search does better.
-_OVERSUPPLY = 1.5  # This many jobs are kept for each worthwhile one, as the prices are rough.
+# The number of random restarts is at most (jobs on the first machine) / _JOBS_PER_RESTART.
+_JOBS_PER_RESTART = 4
+_RESTART_JOBS = 3 * 10**5  # Restarts * jobs is at most _RESTART_JOBS, to limit the running time.
+# Redistributing the jobs of a few machines stops after this many tries in a row without gain.
+_PATIENCE = 5
+# If n jobs have a weight that covers the dual value of their time, `promising` keeps the best
+# _OVERSUPPLY * n + _CANDIDATES jobs, since the duals are rough.
+_OVERSUPPLY = 1.5
 
 
 def backward(
@@ -55,7 +60,7 @@ def densest_first(data: DeadlineData, jobs: list[int], clock: Clock) -> Assignme
 
 
 def promising(data: DeadlineData, prices: TimePrices) -> list[int]:
-    """Returns the jobs worth the cost of their time and some of the next best, by deadline."""
+    """Returns the jobs with most weight relative to the dual value of their time, by deadline."""
     p, d, w = (np.array(column, float) for column in (data.sizes, data.deadlines, data.weights))
     jobs = np.flatnonzero((p > 0) & (p <= d) & (w > 0))
     costs = prices.time_costs([*map(min, data.sizes, data.deadlines)], data.deadlines)[jobs]
@@ -77,7 +82,7 @@ def greedy_schedules(
     rng: random.Random,
     clock: Clock,
 ) -> Iterator[Assignment]:
-    """Yield greedy schedules. Crowded machines get more restarts, as the LP is slow on them."""
+    """Yield greedy schedules, with more restarts for long sequences, where the LP is slow."""
     clock.check()
     p, d, w = data.columns(jobs)
     surplus = np.array(w, float) - prices.time_costs(p, d).astype(float) / prices.scale
@@ -90,12 +95,13 @@ def greedy_schedules(
     restarts = min(len(best[0]) // _JOBS_PER_RESTART, _RESTART_JOBS // len(jobs)) if m > 1 else 0
     for attempt in range(1 + restarts):
         clock.check()
-        # Real machines cannot all end on the same deadline, so they need some room to spare.
+        # Jobs are chosen as if for one machine m times as fast. They seldom split perfectly over m
+        # machines, so some capacity is held back.
         spare = int(rng.random() * (m - 1) * mean) if attempt else 0
         kept = moore_hodgson(p, [max(deadline, m * deadline - spare) for deadline in d], w)
         # Working backwards, the longest jobs are placed first, which leaves the short ones to even
         # out the start of the schedule.
-        blur = 1 if attempt % 2 else 0  # every other attempt keeps that order only roughly
+        blur = 1 if attempt % 2 else 0  # Odd attempts add noise to the longest-first order.
         urgency = [p[i] * (1 + blur * rng.random()) for i in kept]
         clock.check()
         sequences = backward([jobs[i] for i in kept], data, urgency, clock)

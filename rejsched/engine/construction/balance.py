@@ -1,4 +1,4 @@
-"""For a fixed set of jobs: lower the makespan by re-splitting two or three machines."""
+"""Lowers the makespan by redistributing ("re-splitting") the jobs of two or three machines."""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -10,12 +10,18 @@ from rejsched.runtime.clock import Clock
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.subset_sum import closest_below, subset_sums
 
-# `_MOST_TRIES` tries take about as long as loading the compiled search, which then does better.
-# Setting that search up takes longer with more jobs, so one more try is allowed for every
-# `_JOBS_PER_TRY` jobs. Finding the fullest machine counts as a try for every `_MACHINES_PER_TRY`.
-_MOST_TRIES, _JOBS_PER_TRY, _MACHINES_PER_TRY = 3000, 20, 100
-_FEW = 15  # All subsets are listed only for at most this many jobs.
-# A three-way split tries this many subsets for each of two parts, and compares every pair.
+# The most re-splits to try. They take about as long as loading the compiled local search, which
+# does better.
+_MOST_TRIES = 3000
+# jobs / _JOBS_PER_TRY extra tries are allowed, since larger shops take longer to set up that
+# search.
+_JOBS_PER_TRY = 20
+# Finding the fullest machine is counted as machines / _MACHINES_PER_TRY tries.
+_MACHINES_PER_TRY = 100
+# A three-way split enumerates all subsets, so it is tried only on at most this many jobs.
+_FEW = 15
+# A three-way split combines up to this many job subsets for the first machine with as many for the
+# second. The third machine gets the remaining jobs.
 _SUBSETS = 200
 
 
@@ -60,7 +66,8 @@ def _groups(
 ) -> Iterator[list[int]]:
     """Yield the machines to re-split: pairs with the fullest, and then random triples.
 
-    Every other triple leaves the fullest out. That changes the others, so later triples may work.
+    Every second triple omits the fullest machine. Reshuffling other machines' jobs may let a later
+    triple succeed.
     """
     others = sorted(range(len(loads)), key=loads.__getitem__)
     others.remove(fullest)

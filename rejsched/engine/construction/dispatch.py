@@ -13,9 +13,11 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.evaluator import energy, evaluate, job_cost, next_run, runs
 from rejsched.shop.shop import Shop
 
-# A job is compared on at most this many types of machine, the most promising first.
+# A job is compared on at most this many machine types, starting with those estimated to finish it
+# soonest.
 _TYPES_TRIED = 8
-_GAPS_TRIED = 4  # A job tries this many gaps between booked jobs before it goes behind them all.
+# A job tries this many gaps between already scheduled jobs before it is put after them all.
+_GAPS_TRIED = 4
 _TYPES_SEEN = 2 * _TYPES_TRIED  # An optional job that fits none of this many types is left out.
 _ROUNDING = 1e-9  # This relative slack keeps rounding error from ruling out a type that fits.
 
@@ -32,7 +34,7 @@ class _Timeline:
         self._booked = [(*run, job) for job, run in timed if run][::-1]
 
     def first_gap(self, job: int) -> tuple[int, int] | None:
-        """Returns the job's earliest end and the count of booked jobs before it; None if late."""
+        """Returns (earliest end, number of booked jobs before it), or None if it cannot fit."""
         shop, machine_type, booked = self._shop, self._machine_type, self._booked
         soonest = machine_type.releases.item(job) + machine_type.lengths.item(job)
         first = len(booked) - bisect_right(booked, -soonest, key=lambda run: -run[0])
@@ -97,7 +99,8 @@ def _dispatch(
         [(0, machine) for machine in machine_type.machines] for machine_type in shop.types
     ]
     room = None if shop.budget is None else shop.budget - energy(shop, around)
-    # Time that a job wastes on a slow machine delays the jobs that follow it there.
+    # A slow machine also delays later jobs, so a job's busy time is multiplied by `followers`, a
+    # rough count of the jobs that it delays.
     followers = math.isqrt(len(shop) // len(timelines))
     ranking = _Ranking(shop, followers) if len(shop.types) > _TYPES_TRIED else None
     for job in _in_natural_order(shop, jobs):
@@ -130,7 +133,7 @@ def _dispatch(
 
 
 class _Ranking:
-    """A floating-point guess at which of many types of machine suit a job."""
+    """Ranks machine types for a job by estimated end and processing time, in floating point."""
 
     def __init__(self, shop: Shop, followers: int) -> None:
         self._lengths, self._releases, self._deadlines = shop.as_floats
@@ -181,7 +184,8 @@ def mandatory_only(shop: Shop, clock: Clock) -> Assignment | None:
 def densest_jobs(shop: Shop) -> list[int]:
     """The optional jobs with the most weight for their time, as many as there is time for.
 
-    Where the makespan has a cost, they are those that cost more to reject than to share out.
+    If the makespan has a cost, they are instead the jobs whose weight is at least makespan cost *
+    length / machines.
     """
     weights, shortest = np.array(shop.weights, float), shop.as_floats[0].min(axis=0)
     weights[list(shop.mandatory)] = 0

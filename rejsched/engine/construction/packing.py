@@ -1,4 +1,4 @@
-"""Pack chosen jobs on identical machines within a makespan: LPT, and then re-splitting."""
+"""Fits given jobs on identical machines within a makespan, by LPT and then redistribution."""
 
 import random
 from collections.abc import Iterator
@@ -10,12 +10,13 @@ from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load, lpt
 
-# Balancing gets this many times the tries of re-splitting, as a try is that much cheaper.
+# `balance` may fail _BALANCE_PATIENCE * `patience` times, as its tries are cheaper than those of
+# `Resplitter`.
 _BALANCE_PATIENCE = 8
 
 
 class Packer:
-    """Packs the mandatory jobs and the `chosen` optional ones. `sequences` is the best so far."""
+    """Schedules the mandatory and the `chosen` optional jobs. `sequences` is the best so far."""
 
     def __init__(
         self,
@@ -26,7 +27,8 @@ class Packer:
         rng: random.Random,
     ) -> None:
         self._sizes, self.makespan, self._rng = data.sizes, makespan, rng
-        # Where only the amount of work matters, any other jobs may stand in for those chosen.
+        # If penalties are proportional to lengths and there is no budget, only the total accepted
+        # length matters, so other optional jobs may replace the chosen ones.
         interchangeable = data.ratio is not None and data.budget is None
         self._spare = sorted(set(optional).difference(chosen)) if interchangeable else []
         self.sequences = lpt(data.forced + chosen, data.sizes, data.machines)
@@ -37,7 +39,7 @@ class Packer:
         )
 
     def squeezed(self, patience: int, clock: Clock) -> Iterator[Assignment]:
-        """Take the excess off each machine, and re-split until the same amount of work is back on.
+        """Remove jobs from machines that overrun the makespan, then try to fit as much work back.
 
         The schedules that it yields may lack mandatory jobs.
         """

@@ -1,4 +1,7 @@
-"""Fill machines one at a time, then re-split a few together with the rejected jobs."""
+"""Improves a schedule by "re-splits": emptying a few machines and refilling them one by one.
+
+Each refill chooses among the removed jobs and some rejected ones.
+"""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -11,18 +14,19 @@ from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.one_machine import best_set
 from rejsched.subroutines.subset_sum import closest_below
 
-# This many tries take about as long as loading the compiled search, which then does better.
+# The most re-splits to try. They take about as long as loading the compiled local search, which
+# does better.
 _MOST_TRIES = 400
-_SAMPLE = 150  # This many rejected jobs join one re-split.
+_SAMPLE = 150  # Each re-split considers a random sample of this many rejected jobs.
 # The table that fills one machine has at most this many cells, which takes a few milliseconds.
 _CELLS = 2 * 10**6
-# A re-split takes at most this many machines. Refilling more in turn seldom matches what they had.
+# A re-split empties at most this many machines. With more, the greedy refill is usually worse than
+# the old assignment.
 _MOST_MACHINES = 4
 _COMPARED = 16  # This many machines are sampled to find a lightly loaded one.
-# This share of re-splits includes a lightly loaded machine, where a gain is likeliest.
+# The probability of forcing a lightly loaded machine into a re-split, as it has most room to gain.
 _LIGHTEST_SHARE = 0.7
-# Jobs with equal deadlines are ordered by their length times the sum of this and a random number
-# below 1, so long jobs tend to come first.
+# Jobs with equal deadlines are sorted by decreasing length * (_LENGTH_BIAS + uniform(0, 1)).
 _LENGTH_BIAS = 0.3
 
 

@@ -21,23 +21,27 @@ if TYPE_CHECKING:
 else:
     kernel = LazyModule(KERNEL)
 
-# These are a run's first and last temperatures, as shares of the value of a typical job's time.
-_HOT, _COLD = 0.1, 0.004
-# A run with fewer seconds than this for each job starts cooler, as it has no time to settle.
+_HOT = 0.1  # A run's initial temperature is _HOT * the mean dual value of a job's processing time.
+_COLD = 0.004  # A run's final temperature, in the same unit as _HOT.
+# A run shorter than _SETTLING * jobs seconds starts cooler, as it has too little time to converge.
 _SETTLING = 2e-4
-# This share of the value of a job's time is taken off its weight, so that idle time has a value.
+# A job scores weight - _IDLE_PRICE * (dual value of its time), which rewards leaving time free.
 _IDLE_PRICE = 0.3
-_MANDATORY = 4  # A mandatory job weighs more than this many of the heaviest optional jobs.
-# An insertion shifts all the jobs behind it, which is slow on a long machine. So a machine is cut
-# into time slices of about `_SLICE` jobs, if that gives at least `_FEWEST_SLICES` slices.
-_FEWEST_SLICES, _SLICE = 4, 150
-# Longer horizons are rounded down to this many ticks, so that times fit machine words.
+_MANDATORY = 4  # A mandatory job's weight is raised by at least _MANDATORY * the largest weight.
+# A machine's timeline is cut into intervals (see _SLICE) only if that gives at least this many.
+_FEWEST_SLICES = 4
+# An insertion shifts all later jobs, which is slow in a long sequence. So a machine's timeline is
+# cut into independent intervals ("slices") of about _SLICE jobs.
+_SLICE = 150
+# Times are scaled down until the horizon is at most this, so that they fit 64-bit integers.
 _LONGEST = 2**58
-_WINDOW_SLICES = (
-    2  # If the mean window spans more slices than this, cuts would restrict jobs too much.
-)
-_BUDGET_WORTH = 0.5  # The whole budget is priced at this share of the value of all jobs' time.
-_LEAST_COST = 1e-9  # This share of the temperature scale is added to costs, so that none is zero.
+# Timelines are not cut if the jobs' mean time window exceeds _WINDOW_SLICES * the length of a
+# slice, since cuts would then exclude too many start times.
+_WINDOW_SLICES = 2
+# Using the whole budget costs _BUDGET_WORTH * the dual value of all jobs' processing time.
+_BUDGET_WORTH = 0.5
+# _LEAST_COST * the temperature scale is added to each cost, to avoid dividing by zero.
+_LEAST_COST = 1e-9
 
 
 class Annealer:
@@ -133,9 +137,10 @@ class Annealer:
         )
 
     def start(self, sequences: Assignment, seconds: float) -> None:
-        """Begin a run of this length from what fits of a schedule, filled up greedily."""
+        """Begin a run of `seconds`: keep what fits of `sequences`, and add other jobs greedily."""
         self._heat = max(_COLD, _HOT * min(1, seconds / (_SETTLING * len(self._jobs) or 1)))
-        # A sliced annealer keeps its own schedule, as jobs in other schedules would cross its cuts.
+        # If timelines are cut into intervals, we continue from our own schedule, since jobs of
+        # another schedule could straddle the cuts.
         if self.is_sliced and self._reported < math.inf:
             return
         layout, placed = self._layout, [np.zeros((0, 2), int)]
@@ -188,7 +193,10 @@ class Annealer:
 
 
 def _slices(c: MachineClass) -> list[MachineClass]:
-    """Cut a class into time slices that no job may cross, if it is long and windows are short."""
+    """Cut the machines' timeline into intervals that no job may straddle.
+
+    The class is returned whole if its horizon is short or its jobs' time windows are long.
+    """
     span = int(_SLICE * c.lengths.astype(float).mean()) + 1
     count = c.horizon // span
     if (

@@ -28,33 +28,42 @@ _RUINED = 4  # A move takes jobs from at most this many machines.
 _CANDIDATES = 12  # This many rejected jobs are tried on each machine that lost jobs.
 _OPTIONS = 16  # A job that was taken off is tried on about this many machines.
 _POSITIONS = 24  # At most this many positions are tried in one sequence.
-_BLINK = 0.03  # A feasible position is skipped with this chance, so that insertions vary.
-# In a large shop, a move leaves the class of the previous move only with this chance.
+_BLINK = 0.03  # The probability of skipping a feasible position, so that insertions vary.
+# In a large shop, the probability that a move starts on a freshly drawn machine class, and not on
+# that of the previous move.
 _WANDER = 0.01
-# With more jobs than this, copying each new best schedule would take longer than finding it.
+# Above this many jobs, the best schedule is saved only at the end of a call, as copying is slow.
 _SNAPSHOT_JOBS = 5000
 
 # In search of `_OPTIONS` machines for a job, at most this many of its classes are looked at.
 _CLASSES_SEEN = 4 * _OPTIONS
-# Most random jobs are placed already, so finding rejected ones takes many draws. There are at most
-# this many in all, and this many for each job that is near enough in time.
-_CANDIDATE_DRAWS, _DRAWS_PER_JOB = 8 * _CANDIDATES, 2
-_FROM_REJECTED = 0.7  # This share of moves starts at a rejected job, since only those add weight.
-# The chances that the removed jobs are scattered and not consecutive. With release dates a job
-# needs one long gap, so scattering is rarer there.
-_SCATTER_TIMED, _SCATTER_UNTIMED = 0.3, 0.7
-_SCATTER_REACH = 3  # Scattered jobs are at most this many slots apart, so their room can combine.
-# Wasted time raises an insertion's cost at this rate. It is small, so the choice of class leads.
+# The most random draws when looking for rejected jobs to insert. Most draws hit an accepted job.
+_CANDIDATE_DRAWS = 8 * _CANDIDATES
+# Those draws are also limited to _DRAWS_PER_JOB * the number of jobs released near the freed time.
+_DRAWS_PER_JOB = 2
+# The probability that a move starts from a rejected job, since only those can add weight.
+_FROM_REJECTED = 0.7
+# With release dates, the probability of removing non-consecutive jobs. It is low because a new job
+# then needs one long gap.
+_SCATTER_TIMED = 0.3
+_SCATTER_UNTIMED = 0.7  # Without release dates, the probability of removing non-consecutive jobs.
+# Non-consecutive removals are at most this many positions apart, so the freed time can merge.
+_SCATTER_REACH = 3
+# An insertion's cost is multiplied by 1 + _WASTE_COST * (idle time caused / job length). The value
+# is small so that the choice of machine class matters more than idle time.
 _WASTE_COST = 0.2
-# A gap longer than this many job lengths can hold other jobs, so waste is capped there.
+# Idle time counts only up to _MOST_WASTE * job length, since a longer gap can hold other jobs.
 _MOST_WASTE = 3.0
-_WASTE_NOISE = 0.3  # Noise of up to this many job lengths varies the choice among similar slots.
-_ORDER_NOISE = 0.5  # Queue keys are scaled at random over this range around 1, to vary the order.
-# Each move draws its `greed` from this value up to 1, to favour either heavy jobs or dense ones.
+# Up to _WASTE_NOISE * job length is randomly added to the idle time, to vary the position chosen.
+_WASTE_NOISE = 0.3
+# Each job's insertion priority is multiplied by a random factor within 1 +/- _ORDER_NOISE / 2.
+_ORDER_NOISE = 0.5
+# Jobs are inserted by decreasing weight / cost ** greed. Each move draws greed from [_LEAST_GREED,
+# 1].
 _LEAST_GREED = 0.3
-# With this chance, the rejected job that starts a move has its key multiplied by this factor. It is
-# then inserted first, which gives light jobs a chance too.
-_FIRST_CHANCE, _FIRST_FACTOR = 0.5, 1e30
+# The probability that the rejected job which starts a move is inserted first, whatever its weight.
+_FIRST_CHANCE = 0.5
+_FIRST_FACTOR = 1e30  # Multiplying a job's insertion priority by this puts it first in the queue.
 _FULL_BUDGET = 1 + 1e-13  # Shares of the budget may add up to 1, plus rounding error.
 _NEVER = 2**62  # This time is later than any deadline, and still fits a machine word.
 _TINY = 1e-300  # This keeps the argument of a logarithm, or a divisor, above zero.
@@ -62,7 +71,7 @@ _TINY = 1e-300  # This keeps the argument of a logarithm, or a divisor, above ze
 # These are the fixed costs of a move, an insertion or removal, a test of one machine, a job put in
 # the queue, and a draw of a candidate.
 _MOVE_WORK, _CHANGE_WORK, _TEST_WORK, _QUEUE_WORK, _DRAW_WORK = 50, 12, 8, 15, 3
-_SHIFTS_PER_WORK = 2  # Shifting a slot is a plain copy, so this many count as one step.
+_SHIFTS_PER_WORK = 2  # Shifting this many jobs by one position counts as one step of work.
 
 
 class AnnealingLayout(NamedTuple):
@@ -73,10 +82,11 @@ class AnnealingLayout(NamedTuple):
     first_slot: Ints  # This says where each machine's slots begin, and lastly where they all end.
     # Each job has a weight, which is raised for mandatory jobs so that they come first.
     weight: Floats
-    # The annealing maximises this: each pair's weight, less the idle price of its time.
+    # For each (job, class) pair, the job's weight less a charge for the time that it uses. The
+    # annealing maximises the sum over scheduled pairs.
     worth: Floats
-    cost: Floats  # Each pair costs the dual value of the time and the budget that it uses.
-    share: Floats  # Each pair uses this share of the budget.
+    cost: Floats  # For each (job, class) pair, the dual value of the time and budget it uses.
+    share: Floats  # For each (job, class) pair, the fraction of the budget that it uses.
 
 
 class AnnealingState(NamedTuple):

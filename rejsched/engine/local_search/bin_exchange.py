@@ -1,4 +1,4 @@
-"""Builds the arrays for the kernel that packs jobs into knapsacks, and reads schedules back."""
+"""Builds the arrays for `bin_exchange_kernel`, which treats each machine as a knapsack."""
 
 import heapq
 from collections.abc import Sequence
@@ -22,27 +22,31 @@ else:
     kernel = LazyModule(KERNEL)
 
 _MAX_PAIRS = 10**7  # The table of lengths holds at most this many pairs of a job and a class.
-# Longer horizons are rounded down to this many ticks, which a float holds exactly.
+# Times are scaled down until the horizon is at most this, so that floats hold them exactly.
 _LONGEST = 2**52
-_CLASSES = 6  # A job is tried on this many of its cheapest classes, and on any that tie with them.
-_PENALTY = 2.0  # A tick of overload costs this many times as much as a tick of load.
-# These are a run's first and last temperatures. Their unit is a tick, or more if a job's cost
-# differs much between classes.
-_HOT, _COLD = 0.5, 0.15
+# A job is tried on the _CLASSES machine classes where it is cheapest, and on any tied with them.
+_CLASSES = 6
+# Each tick above a machine's capacity is penalised by _PENALTY * the dual value of a tick there.
+_PENALTY = 2.0
+_HOT = 0.5  # A run's initial temperature is _HOT * the temperature scale (see _GAP_DIVISOR).
+_COLD = 0.15  # A run's final temperature is _COLD * the temperature scale.
 _COST_TOLERANCE = 1e-9  # Costs that differ by less than this differ only by rounding error.
-# A job that fits only one class has an infinite gap in cost to its second, which is cut to this.
+# Caps the cost difference between a job's two cheapest classes, which is infinite if it fits only
+# one.
 _LARGEST_GAP = 1e18
-# The temperature scale is the median gap in cost between a job's two cheapest classes, divided by
-# this, so that jobs seldom leave their cheapest class.
+# The temperature scale is max(1, d / _GAP_DIVISOR), where d is the median cost difference between a
+# job's two cheapest machine classes. So jobs seldom leave their cheapest class.
 _GAP_DIVISOR = 10
-_SPARE_SLOTS = 3  # Even a small knapsack needs slots for the jobs that overload it.
-# In the first packing, a job's cost on a class rises by the overload that it causes, divided by the
-# first number. Free room is divided by the second number too, so that it only breaks ties.
-_OVERLOAD_DIVISOR, _ROOM_DIVISOR = 4, 1e3
+# Each knapsack's array holds this many extra jobs, since the search allows overloads.
+_SPARE_SLOTS = 3
+# The initial assignment puts a job where its cost + overload / _OVERLOAD_DIVISOR is least.
+_OVERLOAD_DIVISOR = 4
+# Free capacity / _ROOM_DIVISOR counts as negative overload there, so emptier machines win ties.
+_ROOM_DIVISOR = 1e3
 
 
 def suits(classes: list[MachineClass], jobs: Sequence[int] | None = None) -> bool:
-    """Whether every class is a knapsack, and each of the jobs, if any are named, fits in one."""
+    """Whether only total load limits each machine, and each of `jobs` fits on some machine."""
     if not classes or not all(c.is_knapsack for c in classes):
         return False
     if jobs is None:
@@ -173,7 +177,7 @@ class BinExchanger:
         return not self._state.excess[0]
 
     def take_improvement(self, final: bool) -> Assignment | None:
-        """Returns the packing, overloaded or not, once the run is over, and None until then."""
+        """Returns the schedule, even if machines are overloaded, when `final`; otherwise None."""
         if not final:
             return None
         knapsacks, jobs = self._knapsacks, self._jobs[self._state.slots].tolist()

@@ -14,14 +14,15 @@ from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
 CANDIDATES = 5  # A move considers this many jobs of each knapsack.
 SUBSETS = 1 + CANDIDATES * (CANDIDATES + 1) // 2
-_FOCUS = 0.5  # This share of moves starts at an overloaded knapsack.
+_FOCUS = 0.5  # The probability that a move draws its first knapsack from the overloaded ones only.
 
-_COOL_EVERY = 256  # A power is slow to compute, so the temperature changes once in this many moves.
+# The temperature is updated every _COOL_EVERY moves, since exponentiation is slow.
+_COOL_EVERY = 256
 _TINY = 1e-300  # This keeps the argument of a logarithm above zero.
 # Work is counted in steps of about equal duration, so that a run needs no clock.
 # These are the fixed costs of proposing a move, and of carrying out an exchange.
 _MOVE_WORK, _EXCHANGE_WORK = 25, 30
-_COMPARISONS_PER_WORK = 2  # Comparing two subsets is quick, so this many count as one step.
+_COMPARISONS_PER_WORK = 2  # Evaluating this many candidate exchanges counts as one step of work.
 
 
 class Knapsacks(NamedTuple):
@@ -44,7 +45,7 @@ class BinExchangeState(NamedTuple):
     overloaded: Ints  # This lists all knapsacks, with the overloaded ones first.
     position: Ints  # This is each knapsack's index in `overloaded`.
     excess: Ints  # Its one element is the number of overloaded knapsacks.
-    penalty: Floats  # In each knapsack, a tick of overload costs this many times a tick of load.
+    penalty: Floats  # Per knapsack: a tick over capacity costs `penalty` * `dual`.
     # Each subset that may move has a row: its length in its own knapsack, its length in the other,
     # and the slots of its two jobs, with -1 for none. Each knapsack has up to SUBSETS rows.
     subsets: Table

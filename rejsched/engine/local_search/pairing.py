@@ -1,11 +1,11 @@
 """Fit a given set of jobs with deadlines on identical machines, two machines at a time.
 
-Whether two machines can share some jobs within a given lateness is a subset sum in deadline order.
-So a late machine and another are split afresh, with as little lateness as can be, until none is
-left. A random choice among equal splits keeps the search moving.
+Whether some jobs fit on two machines within a given lateness is a subset sum in deadline order. So
+the jobs of a late machine and of one other are repeatedly redistributed ("split") to minimise
+lateness, until no job is late. Ties between splits are broken at random.
 
-The last jobs are the hard part, as every machine should end just on a deadline. Where pairs fail
-at that, a beam search places those jobs first, and they then stay where they are.
+The jobs with the latest deadlines are hardest, as every machine should finish exactly at a
+deadline. If splitting fails, a beam search first fixes those jobs to machines.
 """
 
 import heapq
@@ -25,22 +25,27 @@ from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, load
 from rejsched.subroutines.one_machine import best_set
 
-_WIDTH = 2**17  # The subset sum tells at most this many loads apart. Finer times are rounded.
-_BAND = 2  # Each of the two loads stays within this many longest-job lengths of an even split.
-_SPLITS = 5  # Where times are rounded, a split may be a little off, so this many are tried.
-# The total number of tries is at most this many times the number allowed in a row without gain.
+# The subset sum tracks at most this many distinct loads; times are rounded to stay within that.
+_WIDTH = 2**17
+# When two machines share jobs, each load stays within _BAND * (longest job) of half the total.
+_BAND = 2
+# With rounded times, a split of jobs over two machines may turn out late, so this many are drawn.
+_SPLITS = 5
+# `_paired` stops after `tries` failures in a row, or _PATIENCE * `tries` attempts in all.
 _PATIENCE = 3
-_TAIL = 5  # The beam search places this many last jobs for each machine.
-_BEAM = 400  # The beam's width is this number times `tries`, divided by the number of machines.
-# With at least this many machines, pairs alone seldom end them all well, so the beam goes first.
+_TAIL = 5  # The beam search places the _TAIL * machines jobs with the latest deadlines.
+_BEAM = 400  # The beam width is _BEAM * tries / machines.
+# With at least this many machines, the beam search is used from the start, since exchanges between
+# two machines alone seldom succeed.
 _MANY_MACHINES = 12
-# The price of time is raised by this factor for a job that was not among those to be packed.
+# When the beam search considers adding a rejected job, machine time is valued at _SURCHARGE * the
+# weight per unit time of the marginal accepted job.
 _SURCHARGE = 1.05
-_PARTNERS = 4  # A late machine chooses its partner from at most this many machines.
-# Refilling a machine that stays late uses at most this many rejected jobs and table cells.
-_CANDIDATES, _CELLS = 60, 3e7
-# Bisection stops once the least lateness is known to within its size divided by this.
-_PRECISION = 8
+_PARTNERS = 4  # A late machine exchanges jobs with the best of up to this many random machines.
+# If a machine stays late, its jobs are chosen afresh from its own and this many rejected ones.
+_CANDIDATES = 60
+_CELLS = 3e7  # The most table cells for the dynamic program that makes that choice.
+_PRECISION = 8  # Bisection on the lateness stops once high - low <= high / _PRECISION.
 
 FixedJobs = dict[int, int]  # This maps each fixed job to the machine on which it must stay.
 # For each job in turn, this holds a lowest load and a bit set of the loads reachable from there up.
@@ -48,7 +53,7 @@ Reach = list[tuple[int, int]]
 
 
 class Pairing:
-    """Packs jobs in a shop with one class of machines and no release dates."""
+    """Assigns given jobs to identical machines with deadlines and no release dates."""
 
     def __init__(self, shop: Shop, only: MachineClass, rng: random.Random, effort: Effort) -> None:
         self._shop, self._class, self._rng, self._effort = shop, only, rng, effort
@@ -92,8 +97,8 @@ class Pairing:
         beam = [Job(job, sizes[job], due[job]) for job in tail]
         fixed_jobs, room = place_tail(beam, before, count, width, self._effort)
         if room < load(heads, sizes) and (spare := self._spare(jobs)):
-            # The jobs do not all fit, so rejected ones may fill gaps in the tail. That leaves less
-            # room for the early jobs, which the surcharge allows for.
+            # The jobs do not all fit, so rejected ones may fill gaps near the end of the schedule.
+            # That takes time from earlier jobs, so _SURCHARGE raises the price of time.
             price = _SURCHARGE * self._price(load(jobs, sizes))
             beam += [Job(j, sizes[j], due[j], weights[j] / price) for j in spare if due[j] > before]
             beam.sort(key=lambda job: (job.deadline, job.number))
@@ -143,8 +148,7 @@ class Pairing:
                 break
             a = rng.choice([i for i, amount in enumerate(late) if amount])
             b = self._partner(sequences, a)
-            # The split puts all the pair's lateness on the first machine, so we draw which is
-            # first.
+            # `_Pair` lets only its first machine be late, so the order is drawn at random.
             a, b = rng.sample((a, b), 2)
             jobs, before = (
                 sorted(sequences[a] + sequences[b], key=self._due.__getitem__),
@@ -165,7 +169,7 @@ class Pairing:
         return sequences
 
     def _partner(self, sequences: Assignment, late: int) -> int:
-        """Of a few random machines, returns the one with most slack where `late` is latest."""
+        """Sample machines; returns the one with most slack after the worst-missed deadline."""
         rng, (_, time) = self._rng, max(self._margins(sequences[late]))
 
         def tightness(machine: int) -> int:
@@ -198,7 +202,7 @@ class Pairing:
 
 
 class _Pair:
-    """The jobs of two machines, in deadline order. Each may be fixed to side 0 or 1."""
+    """The jobs of two machines ("sides" 0 and 1), in deadline order. Some are fixed to a side."""
 
     def __init__(
         self, sizes: list[int], due: list[int], sides: list[int | None], effort: Effort
@@ -210,7 +214,7 @@ class _Pair:
         self._due = [time // self._grid for time in due]
 
     def least_late(self, most: int) -> Reach:
-        """Returns the loads reachable at about the least lateness; empty if that is over `most`.
+        """Returns `_reach` at about the least feasible lateness, or [] if over `most`.
 
         It tries no lateness, then `most`, and then bisects roughly.
         """

@@ -17,11 +17,13 @@ from rejsched.engine.step import Ability, Step
 from rejsched.engine.subproblem import Subproblem
 from rejsched.problems.schedule import Assignment
 
-# In a large shop, runs grow to this many times the cost of starting and ending one.
+# Runs may always grow to _LONGEST_OVER_LEAST * the overhead of starting and ending a run.
 _LONGEST_OVER_LEAST = 5
-# Without weights, a run aims below the best makespan by a third of the open range. After each
-# failure that share shrinks fourfold.
-_FIRST_STRIDE, _STRIDE_SHRINKAGE = 3, 4
+# When only the makespan counts, a run aims at last - (last - first) / stride, where first..last are
+# the makespans that could still beat the best schedule. This is the initial stride.
+_FIRST_STRIDE = 3
+# After a failed run, the stride is multiplied by this, so the next run aims for a smaller gain.
+_STRIDE_SHRINKAGE = 4
 
 
 class Searcher(Protocol):
@@ -52,7 +54,7 @@ class SearchTask:
 
     @cached_property
     def selection(self) -> list[int]:
-        """The jobs that a bound would accept. If they can be packed, the bound is met."""
+        """The jobs accepted in a relaxation. If they all fit on the machines, its bound is met."""
         state = self.subproblem.state
         shop, identical = state.shop, state.identical
         if shop.only_feasibility and not shop.budget:
@@ -83,7 +85,7 @@ def bin_exchanger(task: SearchTask) -> Searcher:
 
 
 def suits_annealing(task: SearchTask) -> bool:
-    """Whether annealing applies. It yields to bin exchange where only the makespan counts."""
+    """Whether annealing applies. For pure makespan problems, bin exchange is preferred."""
     state = task.subproblem.state
     if needs_sequencing(state.shop) or task.subproblem.classes is None:
         return False
@@ -93,10 +95,11 @@ def suits_annealing(task: SearchTask) -> bool:
 
 
 def annealer(task: SearchTask) -> Searcher:
-    """Returns an annealer for the task. Short runs, and those without a core, reuse the last one.
+    """Returns an annealer for the task, reusing the previous one where possible.
 
-    A time-sliced annealer cannot load another schedule, so it is replaced only once, when a core
-    first becomes available.
+    A new one is built to restrict a long run to the core: the (job, machine class) pairs of low
+    reduced cost. An annealer that cuts timelines into intervals loses its progress when replaced,
+    so it is replaced only once, when the first core is available.
     """
     subproblem, state, last = task.subproblem, task.subproblem.state, task.annealer
     new = partial(Annealer, state.shop, tick_values=state.duals.tick_values)
@@ -137,7 +140,7 @@ class LocalSearch:
         self._runs = self._all_runs()
         self._run: _ActiveRun | None = None
         self._done, self._seed = 0.0, 0
-        # The recorder has yet to be told of this effort and these real seconds.
+        # The (effort, real seconds) spent but not yet passed to the recorder.
         self._unrecorded = 0.0, 0.0
 
     def run(self, seconds: float) -> None:
@@ -206,12 +209,12 @@ class LocalSearch:
             seconds = min(seconds * parameters.RUN_GROWTH, longest)
 
     def _makespans(self) -> Iterator[Subproblem]:
-        """Yield the subproblem at the most promising makespan, and then others that are still open.
+        """Yield subproblems: first at the makespan with the lowest cost bound, then at others.
 
-        It stops once they no longer improve the best schedule.
+        It stops once searching them no longer improves the best schedule.
         """
         state = self._state
-        # The sequencer lowers its own target makespan as it succeeds, so one subproblem is enough.
+        # `Sequencer` aims for a shorter makespan after each success, so one subproblem is enough.
         if needs_sequencing(state.shop) and state.shop.only_feasibility:
             yield Subproblem(state, max(0, state.open_makespans()[1]))
             return

@@ -23,33 +23,39 @@ else:
     kernel = LazyModule(KERNEL)
 
 MAX_PAIRS = 10**7  # The tables hold at most this many pairs of a job and a type of machine.
-# These are a run's first and last temperatures, as shares of a typical move's change in cost.
+# A run's (initial, final) temperatures, as multiples of a typical move's change in cost.
 _USUAL = 0.2, 0.008
-# Makespan problems end warmer, since machines stop trading jobs when it is any colder.
+# Replaces _USUAL for makespan problems. It ends warmer, so that jobs keep moving between machines.
 _FOR_MAKESPANS = 0.2, 0.02
-# Assignment problems start cooler, since a hotter run does not return to a schedule where all fit.
+# Replaces _USUAL if all jobs are mandatory and their order is irrelevant. It starts cooler, since a
+# hotter run does not get back to a feasible schedule.
 _FOR_ASSIGNMENTS = 0.06, 0.007
-# A run with fewer seconds than this for each job starts cooler, as it has no time to settle.
+# A run shorter than _SETTLING * jobs seconds starts cooler, as it has too little time to converge.
 _SETTLING = 1e-3
-# Busy time is charged this share of its dual value, since idle time could take another job.
+# Busy time costs _IDLE_PRICE * its dual value, which rewards leaving room for more jobs.
 _IDLE_PRICE = 0.1
-# Where jobs only have to be assigned, busy time is charged its dual value less this share. A job
-# then costs about the same on all its good machines, and the discount rewards filling them.
+# If all jobs are mandatory and their order is irrelevant, busy time costs (1 - _SLACK_COST) * its
+# dual value. At the full dual value, a job would cost about the same on all its good machines; the
+# discount rewards filling the machines whose time is valuable.
 _SLACK_COST = 0.4
-# A machine that ends at the target makespan is charged this share of the value of a typical job.
+# A machine that ends exactly at the desired makespan is penalised by about _OVERRUN * the dual
+# value of a mean job's processing time.
 _OVERRUN = 0.1
-# A machine's end begins to cost this many typical job lengths before the target makespan.
+# The penalty for ending late starts _BAND * (mean job length) before the desired makespan.
 _BAND = 1.0
 _CHOICES = 6  # A job is tried on at least this many types of machine, the cheapest for it.
-_STAYING = 0.25  # This share of moves only reorders the jobs of one machine.
-_ROOM = 4  # A machine has slots for this many times an even share of the jobs.
-_SPARE_ROOM = 8  # This many jobs are added to an even share, since small shares vary the most.
-# A job is also tried on types that cost at most this share of the temperature scale more than the
-# last of its `_CHOICES` cheapest.
+_STAYING = 0.25  # The probability that a move is confined to reordering one machine's jobs.
+# A machine's array holds _ROOM * (jobs / machines + _SPARE_ROOM) jobs, or more if the starting
+# schedule needs it.
+_ROOM = 4
+# Extra array capacity (see _ROOM), which matters when there are few jobs per machine.
+_SPARE_ROOM = 8
+# Beyond its _CHOICES cheapest machine types, a job is tried on any that cost at most _NEAR_TIE *
+# the temperature scale more than the dearest of those.
 _NEAR_TIE = 0.5
-_OPTIONAL_DELAY = (
-    0.25  # An optional job can be dropped when late, so only this share of its delay counts.
-)
+# In the temperature scale, an optional job's tardiness cost is multiplied by _OPTIONAL_DELAY, since
+# the job can be rejected instead.
+_OPTIONAL_DELAY = 0.25
 
 
 def needs_sequencing(shop: Shop) -> bool:
@@ -76,7 +82,7 @@ class Sequencer:
         self._optional = ~np.isin(self._jobs, list(shop.mandatory))
         self._table = np.array([self._job_rows(machine_type) for machine_type in shop.types])
         time_worth = self._lengths * self._values[:, None]
-        # A job's assignment cost on a type is its net cost there plus the value of its time.
+        # For each machine type and job: the job's cost - its weight + the dual value of its time.
         self._assignment_cost = time_worth + self._table[:, :, kernel.NET]
         self._table[:, :, kernel.ASSIGNMENT_COST] = self._assignment_cost
         self._temperature_scale = self._typical_cost_change(time_worth.min(axis=0))
@@ -123,7 +129,7 @@ class Sequencer:
         return float(scales.mean()) or 1.0
 
     def start(self, sequences: Assignment, seconds: float) -> None:
-        """Begin a run of this length from a schedule, with any mandatory jobs that it lacks."""
+        """Begin a run of `seconds` from `sequences`, after adding any missing mandatory jobs."""
         self._heat = min(1, seconds / (_SETTLING * len(self._jobs)))
         number = {job: k for k, job in enumerate(self._jobs.tolist())}
         self._machines: list[int] = []
@@ -257,7 +263,7 @@ def _differ(times: Array) -> bool:
 
 
 def _families(machine_type: MachineType) -> int:
-    """Returns the number of families, negated if a setup depends only on the family it leads to."""
+    """Returns the number of setup families, negated if setups depend only on the next job."""
     if machine_type.setups is None:
         return 0
     return len(machine_type.setups.first) * (1 if machine_type.setups.times.ndim == 2 else -1)
@@ -266,7 +272,8 @@ def _families(machine_type: MachineType) -> int:
 def _all_setups(shop: Shop) -> tuple[Array, Array]:
     """Returns all setup times in one array, and the index at which each type's times begin.
 
-    A type's first setups come before its table. A table that several types share is stored once.
+    Each machine type stores the setup times on an empty machine, then those between families. Times
+    that several types share are stored once.
     """
     parts, size, begins = [np.zeros(1)], 1, dict[int, int]()
     for machine_type in shop.types:

@@ -4,8 +4,9 @@ A move replaces a stretch of one or two sequences: it moves or swaps a few neigh
 trades them with a rejected job. It is judged by walking on from the first change, until the times
 are as before or the move is clearly too expensive.
 
-On the walk, an optional job that misses its deadline or loses money is dropped. A mandatory one
-stays and "warps" back to its deadline, at a penalty that each machine adapts to its own overruns.
+During that re-timing (the "walk"), an optional job that misses its deadline or costs more than its
+weight is dropped. A late mandatory job stays and is treated as ending at its deadline. The time so
+skipped ("warp") is penalised, at a rate that rises while the machine has late jobs.
 """
 
 import math
@@ -21,46 +22,57 @@ LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY, ASSIGNMENT_COST = range(8)
 # These are the columns of `machines`. FAMILIES counts the setup families. It is 0 without setups,
 # and negated if a setup depends only on the family that it leads to.
 JOB_ROW, FIRST_SLOT, ROOM, FAMILIES, FIRST_SETUP, EARLY, FIRST_PERIOD = range(7)
-# These are the columns of `prices`. IDLE_PRICE is charged on busy time, so that idle time has a
-# value. OVERRUN is charged on an end near the target makespan, and WARP on missed deadlines.
+# These are the columns of `prices`. IDLE_PRICE is charged on busy time, to reward leaving time
+# free. OVERRUN is charged for ending near or after the desired makespan, and WARP per tick by which
+# a deadline is missed.
 PER_TICK, FIXED, ENERGY_RATE, IDLE_PRICE, OVERRUN, WARP = range(6)
-# A slot holds a job, and sums over the sequence up to it. Each machine's first slot is empty.
+# These are the columns of `slots`. A row is one position in a machine's sequence: the job, its end,
+# and running totals up to it. Each machine's first row holds no job.
 END, COST, BUSY, WARPED, JOB, PERIOD = range(6)
 # These are the indices of `totals`.
 TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY, TARGET = range(5)
 REJECTED, WARPING, WORK = range(3)  # These are the indices of `counts`.
 
 _REACH = 8  # A job looks for its shortest setups among this many positions on each side.
-_LONGEST_BLOCK = 30  # At most this many jobs move together, unless they are one batch.
-_PARTNERS = 12  # At most this many consecutive jobs are considered for a trade.
-# When positions are compared, their setup times are raised at random by up to this share.
+# A block of random length has at most this many jobs. A block is consecutive jobs that move
+# together.
+_LONGEST_BLOCK = 30
+_PARTNERS = 12  # The job to swap with is chosen from at most this many consecutive jobs.
+# When positions are compared, setup times are multiplied by 1 + uniform(0, _SETUP_NOISE).
 _SETUP_NOISE = 0.5
 _ADAPT_EVERY = 200  # The temperature and the penalties are updated once in this many moves.
-# A penalty changes by the first factor at a time, and stays within the second factor of its start.
-_ADAPTATION, _PENALTY_RANGE = 1.03, 30.0
+_ADAPTATION = 1.03  # Each update multiplies or divides a constraint's penalty by _ADAPTATION.
+# A penalty stays between its initial value / _PENALTY_RANGE and its initial value * _PENALTY_RANGE.
+_PENALTY_RANGE = 30.0
 
-# One uniform draw chooses how many jobs move together. Short blocks are quick to judge and are
-# accepted most often, so they get most draws. Below the first threshold one job moves, below the
-# second a few, below the third the rest of a batch, and above it a block of random length.
-_ONE_JOB_BELOW, _FEW_JOBS_BELOW, _BATCH_BELOW = 0.65, 0.85, 0.93
+# A uniform draw u in [0, 1) sets how many consecutive jobs move together. Short blocks are cheap to
+# evaluate and accepted most often. If u < _ONE_JOB_BELOW, one job moves.
+_ONE_JOB_BELOW = 0.65
+_FEW_JOBS_BELOW = 0.85  # Otherwise, if u < _FEW_JOBS_BELOW, two to four jobs move.
+# Otherwise, if u < _BATCH_BELOW, a job moves with the following jobs of its setup family. For
+# larger u, the number of jobs is random.
+_BATCH_BELOW = 0.93
 _FEW_JOBS, _FEW_JOBS_CHOICES = 2, 3  # A block of a few jobs has 2, 3 or 4 of them.
-# Another draw chooses the kind of move. Above the first threshold two machines trade the ends of
-# their sequences, and above the second a job is rejected. Both seldom pay, so both are rare.
-_TRADE_ENDS_ABOVE, _REJECT_ABOVE = 0.96, 0.98
-# This share of moves keeps a job near its present time, where it is likely to fit.
+# If a move's uniform draw lies between this and _REJECT_ABOVE, two machines swap the tails of their
+# sequences. That seldom helps, so it is rare.
+_TRADE_ENDS_ABOVE = 0.96
+_REJECT_ABOVE = 0.98  # If that draw exceeds _REJECT_ABOVE, the move rejects an optional job.
+# The probability that a moved job stays near its current start time, where it is likely to fit.
 _KEEP_TIME = 0.6
-_JITTER = 3  # The target position shifts by up to this many jobs, so that neighbours get tried too.
-_SWAP = 0.55  # This share of moves takes jobs back in exchange, which keeps both loads about level.
-# These shares of moves between machines, and within one, look for the position with the shortest
-# setups. The others do not, since deadlines may favour a position with longer setups.
-_SEEK_SETUPS_BETWEEN, _SEEK_SETUPS_WITHIN = 0.7, 0.6
+_JITTER = 3  # The insertion position is shifted at random by up to this many places either way.
+# The probability that a move swaps jobs, which roughly preserves loads, and does not just insert.
+_SWAP = 0.55
+# The probability that a move between machines picks the nearby position with the least setup time.
+# It is below 1 because deadlines may favour another position.
+_SEEK_SETUPS_BETWEEN = 0.7
+_SEEK_SETUPS_WITHIN = 0.6  # The same probability for a move within one machine.
 _TIE_NOISE = 1e-6  # Noise far below one tick breaks ties between positions with equal setups.
-_FROM_REJECTED = (
-    0.1  # This share of moves picks a rejected job, so that even a few are tried often.
-)
+# The probability that a move draws its job from the rejected ones only, so they are tried often.
+_FROM_REJECTED = 0.1
 _TINY = 1e-300  # This keeps the argument of a logarithm above zero.
-# Work is counted in steps of about equal duration, so that a run needs no clock.
-_MOVE_WORK = 12  # Proposing a move takes as long as timing this many jobs.
+# Work is counted in steps, so that a run needs no clock. Computing one job's end time is one step,
+# and proposing a move counts as _MOVE_WORK steps.
+_MOVE_WORK = 12
 
 
 class SequencingLayout(NamedTuple):
@@ -71,19 +83,19 @@ class SequencingLayout(NamedTuple):
     choices: Ints  # These are the types on which each job is tried, as row numbers of `groups`.
     groups: Table  # Each type has a row with its first machine and its number of machines.
     machines: Table
-    # Each type has its first setups here, followed by its table or single row of setups.
+    # For each machine type: the setup times on an empty machine, then those between families.
     setups: Floats
     # Each open period has a row (opens, closes). A type's last period never closes.
     periods: Matrix
     pause: int
     makespan_cost: float
-    # If this is 1, the target makespan is kept just below the best makespan found.
+    # If 1, each new best schedule lowers the desired makespan to its own makespan - 1.
     target_follows: int
-    # A machine's end begins to cost this long before the target, and rises quadratically.
+    # A quadratic penalty on a machine's end time starts `band` ticks before the desired makespan.
     band: float
-    staying: float  # This share of moves keeps a job on its machine.
+    staying: float  # The probability that a move is confined to the job's own machine.
     budget: float
-    penalty: float  # A tick of warp has this cost at the start of a run.
+    penalty: float  # The initial penalty per tick by which a mandatory job misses its deadline.
 
 
 class SequencingState(NamedTuple):
@@ -94,7 +106,8 @@ class SequencingState(NamedTuple):
     # This is each job's position on its machine, counted from 1, or its index in `pool`.
     position: Ints
     pool: Ints  # This lists the rejected jobs.
-    # Rows 0 and 1 hold a move's new stretches for its two machines. Row 2 is scratch space.
+    # Rows 0 and 1 hold the jobs that a move would write on its two machines. Row 2 is scratch
+    # space.
     drafts: Table
     totals: Floats
     counts: Ints
@@ -113,7 +126,7 @@ class Stretch(NamedTuple):
 
 
 class Edit(NamedTuple):
-    """Replace the jobs from position `low` up to `high` by the first `jobs` of a draft."""
+    """Replace positions `low` to `high` - 1 by the first `jobs` entries of `drafts[draft]`."""
 
     machine: int
     draft: int
@@ -361,7 +374,7 @@ def _best_position(
 
 @helper
 def _block(layout: SequencingLayout, state: SequencingState, machine: int, low: int) -> int:
-    """Draw how many jobs move from `low` on: mostly one, else a few or the rest of a batch."""
+    """Draw how many consecutive jobs move together, starting at position `low`."""
     left, draw = state.size[machine] + 1 - low, uniform(state.stream)
     if draw < _ONE_JOB_BELOW or left <= 1:
         return int(min(1, left))
@@ -537,10 +550,10 @@ def _try_move(layout: SequencingLayout, state: SequencingState, job: int, limit:
 
 @rare_helper
 def _adapt_penalties(layout: SequencingLayout, state: SequencingState) -> None:
-    """Raise the penalty of each limit that is broken.
+    """Raise the penalty of each violated constraint.
 
-    Warp penalties fall while no machine warps, and the budget's penalty falls while the budget
-    holds.
+    The penalties for missed deadlines fall while all deadlines are met, and the budget's penalty
+    falls while the budget holds.
     """
     low, high = layout.penalty / _PENALTY_RANGE, layout.penalty * _PENALTY_RANGE
     for machine in range(len(state.size)):

@@ -18,9 +18,10 @@ from rejsched.shop.evaluator import Evaluation, evaluate
 _MOST_JOBS = 2000
 _MOST_PAIRS = 10**5  # A shop with more pairs of a job and a type of machine than this gets no run.
 _SLOWDOWN = 150  # Plain Python is about this many times slower than compiled code.
-# These are the real seconds of one run, and the real seconds between checks on the compiler.
-_RUN, _SLICE = 1.0, 0.03
-_STRIDE = 50  # A run aims to shorten the makespan by up to the makespan divided by this.
+_RUN = 1.0  # The real seconds of one annealing run.
+_SLICE = 0.03  # The real seconds between checks on whether compilation has finished.
+# Each run tries to beat the best makespan by a random amount of up to makespan / _STRIDE.
+_STRIDE = 50
 
 
 class Standby:

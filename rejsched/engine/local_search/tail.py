@@ -1,6 +1,6 @@
-"""The last jobs on identical machines, by a beam search from the last deadline back.
+"""Assigns the jobs with the latest deadlines to identical machines, by a backward beam search.
 
-They are the hard part of a packing, as every machine should end just on a deadline.
+These jobs are the hardest to place, since every machine should finish exactly at a deadline.
 """
 
 import math
@@ -33,7 +33,7 @@ def place_tail(
     free, lost = np.full((1, count), float(jobs[-1].deadline)), np.zeros(1)
     # There is a row for each machine that the job may go to, and one for leaving it out.
     choices = np.eye(count + 1, count)
-    # Uneven factors give different states different sums, so equal states sort together.
+    # A state's hash is its dot product with these factors. Sorting by it puts duplicates together.
     hashing = np.arange(1.0, count + 1) ** 1.5
     caps, moves = [before, *(job.deadline for job in jobs[:-1])], []
     for job, cap in zip(reversed(jobs), reversed(caps), strict=True):
