@@ -52,7 +52,7 @@ def exact_times(problem: DeadlineProblem) -> tuple[list[int], list[int]]:
 
 
 def beaumont_upper_bound(problem: DeadlineProblem) -> Exact:
-    """The most weight on time if jobs could be done in part, and on several machines at once.
+    """The most weight of on-time jobs, if jobs could run in part and on several machines at once.
 
     This is the upper bound of Beaumont et al., and the optimum of `rs.models.upper_bound_model`.
 
@@ -61,7 +61,7 @@ def beaumont_upper_bound(problem: DeadlineProblem) -> Exact:
             dates or mandatory jobs.
 
     Returns:
-        An int or a Fraction. No schedule has more weight on time.
+        An int or a Fraction. In no schedule do the on-time jobs weigh more.
 
     >>> rs.bounds.beaumont_upper_bound(rs.DeadlineProblem([2, 2, 2], [3, 3, 3], machines=2))
     6
@@ -69,7 +69,7 @@ def beaumont_upper_bound(problem: DeadlineProblem) -> Exact:
     require_kind(problem, DeadlineProblem)
     data, (sizes, deadlines) = deadline_data(problem), exact_times(problem)
     jobs = sorted((j for j, size in enumerate(sizes) if size), key=deadlines.__getitem__)
-    # The machines together are one that is m times as fast.
+    # Treat the m machines as a single machine with m times the speed.
     due = [data.machines * deadlines[j] for j in jobs]
     fill = fractional_fill([sizes[j] for j in jobs], due, [data.weights[j] for j in jobs])
     return tidy((fill.value + data.weight([data.instant])) * data.unit)

@@ -1,8 +1,8 @@
 """Dual values of machine time where jobs have costs, for the certificate `segments`.
 
-Each job chooses a type of machine and the segment of time in which it ends, or rejection. It pays
-its costs there, and the segment's dual for its length. Choices are smoothed, and a dual rises with
-its demand. Any duals give a valid bound.
+Time is cut into segments, each with a dual price per tick. A job chooses rejection, or a machine
+type and a segment to end in, and pays its costs plus its length times the dual. Choices are
+smoothed by a softmax, and a dual rises when demand exceeds supply. Any duals give a valid bound.
 """
 
 from typing import NamedTuple
@@ -13,20 +13,25 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array
 from rejsched.shop.shop import MachineType, Shop
 
-# More segments are tighter, as a job's lateness is counted from its segment's start.
+# The most segments that time is cut into. Shorter segments give a tighter bound, because a job's
+# lateness is measured at the start of the segment in which it ends.
 _SEGMENTS = 32
-# Beyond this many triples of a job, a type and a segment, a sample of the jobs is used.
+# Jobs are sampled when jobs * machine types * segments exceeds this.
 _CELLS = 10**6
-# A higher sharpness makes jobs favour their cheapest option more, and duals move in smaller steps.
+# The softmax's inverse temperature in each stage. At a higher value, jobs favour their cheapest
+# option more, and the duals move in smaller steps.
 _SHARPNESS = (3, 6, 12, 25, 50, 100)
 _ROUNDS = 10  # the number of updates of the duals at each sharpness
-# The segments span this multiple of a machine's even share of the work. The last takes the rest.
+# The segments are spread over _SPARE_TIME * total work / machines. The last segment also covers all
+# later time.
 _SPARE_TIME = 1.2
-_MOST_DUALS = 2000  # many machine types get fewer segments each, which keeps a round quick
+_MOST_DUALS = 2000  # a limit on machine types * segments, which keeps each update quick
 _MOST_LOG_EXCESS = 2  # a cap on log(demand / supply), so that one round cannot overshoot far
-_MEAN_DIVISOR = 4  # the mean price over this is added to each job's, so no choice is too sharp
-_IDLE_FACTOR = 10  # late time counts as left over if its supply is this many times its demand
-_IDLE_DECAY = 0.7  # each round multiplies the dual of left-over time by this
+# A job's softmax temperature is (its least price + mean least price / _MEAN_DIVISOR) / sharpness.
+# The second term keeps it above 0 for a job that pays nothing.
+_MEAN_DIVISOR = 4
+_IDLE_FACTOR = 10  # A segment is idle if, from it to the horizon, demand < supply / _IDLE_FACTOR.
+_IDLE_DECAY = 0.7  # each update multiplies the dual of an idle segment by this
 _TINY = 1e-30  # prevents division by zero
 
 
@@ -67,7 +72,7 @@ def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
 def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock: Clock) -> Array:
     """Adjust the duals to demand, and return the best found.
 
-    `costs` is by type, segment and job.
+    `costs` is indexed by machine type, segment and job.
     """
     able = np.isfinite(costs.min(axis=(0, 1))) & (weights > 0)
     lengths, costs, weights = lengths[:, None, able], costs[:, :, able], weights[able]
@@ -93,7 +98,7 @@ def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock:
         excess = np.log((demand + _TINY) / (supply + _TINY))
         excess = excess.clip(-_MOST_LOG_EXCESS, _MOST_LOG_EXCESS) * (supply > 0)
         duals = _never_rising(duals * np.exp(excess / sharpness), supply)
-        # Time that is left over at the end is worth nothing, so its dual falls quickly.
+        # Time near the horizon that few jobs want is worth nothing, so lower its dual quickly.
         unwanted = (
             np.cumsum(demand[:, ::-1], axis=1) < np.cumsum(supply[:, ::-1], axis=1) / _IDLE_FACTOR
         )

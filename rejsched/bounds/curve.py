@@ -13,14 +13,17 @@ from rejsched.shop.shop import Shop
 
 @dataclass(frozen=True)
 class Curve:
-    """From C = starts[k] to ends[k], cost >= (slope * C + levels[k]) / scale."""
+    """A piecewise linear lower bound on the cost, as a function of the makespan C.
+
+    For C from starts[k] to ends[k], cost >= (slope * C + levels[k]) / scale.
+    """
 
     starts: Array
     ends: Array
     levels: Array
     slope: int
     scale: int
-    # What the checker needs to confirm it, or None for a solver's claim.
+    # The certificate of this bound, or None if the bound is only a solver's claim.
     proof: JsonRecord | None
 
     @classmethod
@@ -33,7 +36,7 @@ class Curve:
         slope: int | None = None,
         scale: int = 1,
     ) -> "Curve":
-        """Build a curve whose `starts` rise from 0. The default slope is the makespan's cost."""
+        """Build the bound from `starts` that rise from 0. `slope` defaults to the makespan cost."""
         slope = (data.makespan_cost or 0) * scale if slope is None else slope
         top = max(data.horizon, int(starts[-1]))
         extreme = int(np.abs(np.asarray(levels, object)).max())
@@ -46,7 +49,10 @@ class Curve:
     def of_weights(
         cls, shop: Shop, makespans: list[int], saved: list[int], proof: JsonRecord | None
     ) -> "Curve":
-        """Build a curve from upper bounds on the penalties saved within each rising makespan."""
+        """Build the bound from limits on the penalties that accepting jobs can avoid.
+
+        A schedule that ends by `makespans[k]` avoids at most `saved[k]`. The makespans must rise.
+        """
         levels = [
             shop.infinite_cost if most < 0 else max(0, shop.total_weight - most) for most in saved
         ]
@@ -63,7 +69,7 @@ class Curve:
         return a, b
 
     def least(self, first: int, last: int) -> tuple[int, int]:
-        """The least bound over a range of makespans, and a makespan that has it."""
+        """Return the least bound over makespans `first` to `last`, and where it is attained."""
         a, b = self._steps(first, last)
         steps = {a, b} if b - a < 2 else {a, b, a + 1 + int(self._lows[a + 1 : b].argmin())}
         found = []

@@ -1,4 +1,4 @@
-"""The best of several curves at each makespan, and the makespan where that is lowest."""
+"""Combine several lower bounds on the cost at each makespan, and minimise their maximum."""
 
 import heapq
 from typing import NamedTuple
@@ -11,13 +11,16 @@ class _Range(NamedTuple):
     bound: int
     first: int
     last: int
-    at: int  # the makespan at which the curve with the index `curve` gives `bound`
-    curve: int
-    seen: int  # the number of curves that existed when this range was measured
+    at: int  # the makespan at which `bound` is attained
+    curve: int  # the index of the `Curve` that gives `bound`
+    seen: int  # how many `Curve`s had been added when `bound` was computed
 
 
 class Envelope:
-    """Splits the makespans into ranges, each bounded by one curve, as finely as needed."""
+    """The maximum of several `Curve`s, each a lower bound on the cost at every makespan.
+
+    Its minimum is found by bisecting the makespans into ranges, each bounded by one `Curve`.
+    """
 
     def __init__(self, curve: Curve, top: int) -> None:
         self._curves = [curve]
@@ -37,7 +40,7 @@ class Envelope:
         return _Range(bound, first, last, at, index, len(self._curves))
 
     def lowest(self) -> tuple[int, int]:
-        """Return the lower bound on every schedule, and a makespan where no curve exceeds it."""
+        """Return the least lower bound over all makespans, and a makespan that attains it."""
         ranges = self._ranges
         while True:
             low = ranges[0]
@@ -53,13 +56,14 @@ class Envelope:
     def window(self, cost: int) -> tuple[int, int]:
         """A range of makespans outside which no schedule costs less than `cost`."""
         first, last = 0, self._top
-        for curve in self._curves * 2:  # a narrower range may let an earlier curve cut more
+        # Two passes, as one bound's narrowing may let another narrow further.
+        for curve in self._curves * 2:
             if first <= last:
                 first, last = curve.below(cost, first, last)
         return first, last
 
     def certificate(self) -> JsonRecord:
-        """Return a certificate for the bound of `lowest`, from a greedy choice of few curves."""
+        """Return a certificate for `lowest`, greedily reusing proofs so that it needs few."""
         bound, _ = self.lowest()
         used: dict[int, int] = {}
         ranges: list[list[int]] = []

@@ -14,11 +14,11 @@ from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.shop.identical import deadline_data
 
-_MAX_EDGES = 10**6  # networkx keeps several Python objects for each
+_MAX_EDGES = 10**6  # networkx keeps several Python objects for each edge
 
 
 def preemptive_bound(problem: DeadlineProblem) -> Exact:
-    """The most weight on time if jobs could be interrupted, moved and done in part.
+    """The most weight of on-time jobs, if jobs could be interrupted, moved and done in part.
 
     A job still runs on one machine at a time, so this is never weaker than `beaumont_upper_bound`.
     It is a minimum-cost flow of work from the jobs through the intervals between deadlines.
@@ -28,7 +28,7 @@ def preemptive_bound(problem: DeadlineProblem) -> Exact:
             dates or mandatory jobs. Its jobs times its distinct deadlines may be up to a million.
 
     Returns:
-        An int or a Fraction. No schedule has more weight on time.
+        An int or a Fraction. In no schedule do the on-time jobs weigh more.
 
     >>> problem = rs.DeadlineProblem([1, 1, 4, 4], [1, 1, 4, 4], machines=2, weights=[9, 9, 4, 4])
     >>> rs.bounds.preemptive_bound(problem), rs.solve(problem).objective

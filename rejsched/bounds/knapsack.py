@@ -28,20 +28,23 @@ from rejsched.shop.identical import MakespanData, makespan_data
 from rejsched.subroutines.lawler_moore import packed_bit
 from rejsched.subroutines.list_scheduling import lpt
 
-_MAX_MAKESPANS = 200_000  # building and checking a curve take a step for each makespan
+# The most makespans in one bound, since each takes time to compute and check.
+_MAX_MAKESPANS = 200_000
 _ROW_OVERHEAD = 1000  # starting a row takes as long as updating this many cells
-_SCHEDULE_CELLS = 10**8  # the table size for a first schedule, whose cost narrows the makespans
-_BOUND_CELLS = 10**10  # the table size for the bound, which is within the checker's limit
+# The most cell updates for finding a first schedule, whose cost rules out some makespans.
+_SCHEDULE_CELLS = 10**8
+_BOUND_CELLS = 10**10  # the most cell updates for the bound itself; the checker can afford as many
 _MAX_REACH = 10**7  # cells in the table's one row, which limits its memory
-# If a table for all jobs is too large, it takes this many on each side of the first that overflows.
+# If a table for all jobs is too large, only a core is optimised: this many jobs on each side of the
+# knapsack's break job. The radii are tried in turn.
 _CORE_RADII = 100, 25
 
 
 class CoverTable:
-    """`least[x]` is the least penalty of jobs added so far that hold at least x work.
+    """`least[x]` is the least total penalty of a set of added jobs whose work is at least x.
 
-    A cell holds `infinite_cost` if all the jobs together hold less work than that. Near an optimum
-    little work is rejected, so this table is far smaller than one of accepted work.
+    A cell holds `infinite_cost` if there is no such set. Near an optimum little work is rejected,
+    so this table of rejected work is far smaller than one of accepted work.
     """
 
     def __init__(self, reach: int, infinite_cost: int, *, trace: bool = False) -> None:
@@ -65,7 +68,7 @@ class CoverTable:
         self._groups += 1
 
     def shed(self) -> list[int]:
-        """Return how many jobs of each `add` call make up the last cell. It needs `trace=True`."""
+        """Return, for each `add` call, how many jobs `least[-1]` rejects. Needs `trace=True`."""
         counts = [0] * self._groups
         need = len(self.least) - 1
         for group, copies, step, take in reversed(self._rows or []):
@@ -128,7 +131,7 @@ def knapsack_curve(
 def knapsack_jobs(
     data: MakespanData, densest_first: list[int], makespan: int, cells: float, clock: Clock
 ) -> list[int]:
-    """The optional jobs to accept within the room that this makespan leaves.
+    """Return the optional jobs to accept, within the total work that this makespan allows.
 
     The choice is optimal if the table is affordable. Otherwise a smaller table decides on the jobs
     near the first that does not fit. Failing that, the choice is greedy.

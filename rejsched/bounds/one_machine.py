@@ -1,4 +1,4 @@
-"""The bound for one machine with deadlines, where pricing at the weights is the whole problem."""
+"""A bound for one machine with deadlines, by the dynamic program of Lawler and Moore."""
 
 from collections.abc import Container
 
@@ -11,7 +11,8 @@ from rejsched.subroutines.one_machine import time_table_fits, undominated, value
 
 # Weights are scaled until their sum has at most this many bits, so that it fits a machine word.
 _BITS = 60
-# A table by value gets this many times fewer cells, since each cell takes more work.
+# A table indexed by value may have only cells / _VALUE_CELL cells, because its cells are slower to
+# update than those of a table indexed by time.
 _VALUE_CELL = 8
 
 
@@ -20,8 +21,8 @@ def one_machine_bound(
 ) -> tuple[list[int], Bound]:
     """Return a schedule and a bound, from a table of about `cells` cells.
 
-    Where weights must be coarsened, rounding down costs the bound nothing if the job is accepted,
-    and rounding up nothing if it is not. So the jobs `likely` to be accepted are rounded down.
+    Where weights must be rounded, the bound loses nothing by rounding an accepted job down or a
+    rejected job up. So the jobs in `likely`, which are expected to be accepted, are rounded down.
     """
     jobs = [job for job in data.candidates if data.weights[job]]
     p, d, w = data.columns(jobs)

@@ -1,4 +1,4 @@
-"""The knapsack bound for deadlines: all machines as one, with whole jobs. Certified by `pooled`."""
+"""A knapsack bound for deadlines, which pools the time of all machines into one machine."""
 
 from bisect import bisect_right
 from itertools import accumulate
@@ -13,7 +13,8 @@ from rejsched.shop.shop import Shop
 from rejsched.subroutines.one_machine import best_set
 
 _MAX_JOBS = 10_000  # with more jobs, the knapsack bound is hardly better than the fractional one
-# `best_set` may use this many times the checker's cells, so that it need not round.
+# `best_set` may use _HEADROOM * cells table cells, where the checker needs at most `cells`. That is
+# enough for it to be exact.
 _HEADROOM = 100
 
 
@@ -41,7 +42,10 @@ def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:
 
 
 def _pooled_jobs(shop: Shop) -> dict[int, tuple[int, int, int]]:
-    """Map each job that fits somewhere to its pooled deadline, shortest length and weight."""
+    """Map each job that fits somewhere to (deadline, shortest length, weight).
+
+    The deadline is given as the total open time of all machines until then.
+    """
     lengths, due = np.full(len(shop), -1, object), np.zeros(len(shop), object)
     opens, closes = [], []  # the times at which machines open and close, with their counts
     for machine_type in shop.types:

@@ -16,10 +16,11 @@ from rejsched.shop.identical import CompletionData, DeadlineData, MakespanData, 
 from rejsched.shop.scaling import shop_of
 from rejsched.shop.shop import Shop
 
-# Segment duals are computed at this many makespans, and at fewer in a large shop.
-_ROUNDS, _ROUNDS_IF_LARGE = 8, 2
-_NARROWING = 4  # each round divides the width of the range of makespans by this
-_LARGE = 200_000  # a shop is large if it has more pairs of a job and a machine type than this
+# The most makespans at which the duals of machine time are computed.
+_ROUNDS = 8
+_ROUNDS_IF_LARGE = 2  # replaces _ROUNDS in a large shop
+_NARROWING = 4  # each round searches a range of makespans 1 / _NARROWING as wide as the last
+_LARGE = 200_000  # a shop counts as large if jobs * machine types exceeds this
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,9 @@ def deadline_bound(data: DeadlineData, prices: TimePrices, clock: Clock) -> Boun
 
 
 def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) -> Iterator[Curve]:
-    """Yield curves from segment duals, at makespans that close in on `lowest()` from above.
+    """Yield lower bounds on the cost at each makespan, from dual prices of machine time.
+
+    Each covers a narrower range of makespans around `lowest()`.
 
     `lowest` returns the makespan at which the bound so far is weakest.
     """
@@ -63,7 +66,7 @@ def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) 
 def makespan_envelope(problem: MakespanProblem, clock: Clock) -> Envelope:
     shop, data = shop_of(problem), MakespanData.of(shop_of(problem))
     envelope = quick_envelope(data, Volume(data), clock)
-    if problem.features:  # in a problem without features, segment duals add nothing
+    if problem.features:  # on plain identical machines, these bounds add nothing to the ones above
         envelope.add(free_time_curve(shop))
         for curve in shop_curves(shop, lambda: envelope.lowest()[1], shop.horizon, clock):
             envelope.add(curve)

@@ -1,4 +1,4 @@
-"""The exact bound that some segment duals give, for many jobs at once.
+"""Compute exactly the bound given by dual prices on segments of machine time.
 
 docs/certificates.md has the formula, under `segments`. The checker works it out again by itself.
 """

@@ -1,9 +1,8 @@
-"""The quick bound for any shop: dual values of machine time, by type and stretch of time.
+"""A quick bound for any shop, from a dual price for each machine type and segment of time.
 
-The relaxation lets work flow anywhere in its job's window. Its duals come from a smoothed auction:
-each job spreads over its options in proportion to cost ** -sharpness, and a segment's dual rises
-with its demand. Any duals give a valid bound. Neither time nor memory depends on how fine the times
-are.
+The relaxation lets a job's work be split freely over its time window. Each job spreads over its
+options in proportion to cost ** -sharpness, and a segment's dual rises when demand exceeds supply.
+Any duals give a valid bound. Neither running time nor memory depends on the time resolution.
 """
 
 import math
@@ -22,22 +21,30 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array
 from rejsched.shop.shop import Shop
 
-_SEGMENTS = 32  # more rarely help, as a job pays the lowest dual in its window
-# A higher sharpness makes jobs favour their cheapest option more, and duals move in smaller steps.
+# The most segments that time is cut into. Using more segments rarely improves the bound, because a
+# job pays only the lowest dual in its window.
+_SEGMENTS = 32
+# The exponent of each stage. At a higher value, jobs favour their cheapest option more, and the
+# duals move in smaller steps.
 _SHARPNESS = (2, 6, 20, 60, 200)
 _ROUNDS = 6  # the number of updates of the duals at each sharpness
-# Beyond this many pairs of a job and a machine type, a sample of the jobs is used.
+# Jobs are sampled when jobs * machine types exceeds this.
 _SAMPLE = 300_000
 _BITS = 30  # the certificate keeps at least this many bits of its largest dual
 _LEVELS = 200  # one set of duals is evaluated at about this many makespans
-# For a local search, every machine's time is worth at least this share of the most expensive.
+# In `tick_values`, no machine's price is below _CHEAPEST * the highest machine's price.
 _CHEAPEST = 0.01
 _LOG_EXCESS = -2, 2  # limits on log(demand / supply), so that one round cannot overshoot far
-_SAMPLED_TYPES, _SAMPLED_EVENTS = 8, 10_000  # samples of this size suffice to place the segments
-_MOST_WINDOWS = 20_000  # the limit on machine types times segments squared keeps a round quick
-_DUAL_RANGE = 2**100  # the budget's dual is resolved down to the largest dual divided by this
+# About this many machine types are sampled to place the segments.
+_SAMPLED_TYPES = 8
+_SAMPLED_EVENTS = 10_000  # about this many releases and deadlines are sampled to place segments
+_MOST_WINDOWS = 20_000  # a limit on machine types * segments**2, which keeps each update quick
+# When duals are rounded, a budget dual below largest dual / _DUAL_RANGE loses precision.
+_DUAL_RANGE = 2**100
 _LOG_ZERO = -1e9  # stands for log(0), but stays finite so that differences are defined
-_LEAST_DIVISOR, _MOST_WORK = 1e-100, 1e200  # these keep quotients within the range of a float
+# Divisors are raised to at least this, so that quotients fit a float.
+_LEAST_DIVISOR = 1e-100
+_MOST_WORK = 1e200  # total work is capped at this, so that a price per tick stays above 0
 _TINY = 1e-300  # prevents division by zero, and the logarithm of zero
 
 
@@ -46,14 +53,14 @@ class SegmentDuals:
     proof: JsonRecord  # the certificate of these duals
     # Roughly what each job pays, in units of weight. It is infinite if the job fits nowhere.
     job_duals: Array
-    budget: float  # what the whole budget is worth
-    tick_values: Array  # for each machine, roughly what a tick is worth; never 0
+    budget: float  # the budget times its dual
+    tick_values: Array  # for each machine, the mean dual price of a tick; never 0
 
     def bound(self, shop: Shop) -> int:
         return upper_bounds(shop, self.proof, [shop.horizon])[0]
 
     def curve(self, shop: Shop, first: int, last: int) -> Curve:
-        """Bound the makespans from `first` to `last`. The duals must have been made for `last`."""
+        """Bound the cost at makespans `first` to `last`, given duals computed for `last`."""
         at = sorted({first + (last - first) * k // _LEVELS for k in range(_LEVELS + 1)})
         saved = upper_bounds(shop, self.proof, at)
         return Curve.of_weights(shop, at, saved, self.proof)
@@ -92,9 +99,9 @@ class _Market:
         self._covers = np.arange(k)[:, None] <= np.arange(k)
 
     def auction(self, start: _FloatDuals | None, clock: Clock) -> Iterator[_FloatDuals]:
-        """Yield candidate duals.
+        """Yield candidate duals, raising each one while its demand exceeds its supply.
 
-        It updates their logarithms, on a sample if there are many jobs.
+        The updates are made to logarithms, and use a sample if there are many jobs.
         """
         shortest = self.lengths.min(axis=0)
         jobs = np.flatnonzero((shortest > 0) & (shortest < math.inf) & (self.weights > 0))
@@ -126,7 +133,7 @@ class _Market:
                         np.clip(used - math.log(self.budget + _TINY), *_LOG_EXCESS) / sharpness
                     )
             yield _FloatDuals(np.exp(time), math.exp(energy))
-        # Time that is left over is worth nothing.
+        # Also try a dual of 0 for the segments that are less than half used.
         yield _FloatDuals(np.where(demand < supply / 2, 0, np.exp(time)), math.exp(energy))
 
     def rescaled(self, duals: _FloatDuals) -> tuple[tuple[float, float], _FloatDuals, Array]:
@@ -181,7 +188,10 @@ class _Market:
 
 
 def _segment_starts(shop: Shop, makespan: int) -> list[int]:
-    """Spread segments evenly over the releases and deadlines. Many machine types get fewer."""
+    """Return start times at quantiles of the releases and deadlines.
+
+    There are fewer segments if there are many machine types.
+    """
     types = shop.types[:: len(shop.types) // _SAMPLED_TYPES + 1]
     events = np.concatenate([c[t.lengths >= 0] for t in types for c in (t.releases, t.deadlines)])
     events = np.unique(events[:: len(events) // _SAMPLED_EVENTS + 1])
@@ -237,7 +247,7 @@ def _rounded(
 
 
 def _even(shop: Shop) -> Array:
-    """Tick values at which all jobs together pay about half of their weight."""
+    """Return one price per tick for all machines, at which jobs pay about half their weight."""
     work = min(
         float(np.maximum(machine_type.lengths, 0).sum()) or math.inf for machine_type in shop.types
     )
@@ -253,5 +263,5 @@ def free_time(shop: Shop) -> SegmentDuals:
 
 
 def free_time_curve(shop: Shop) -> Curve:
-    """The bound on every makespan that a search starts from."""
+    """Return a first lower bound on the cost at each makespan, from duals that are all 0."""
     return free_time(shop).curve(shop, shop.horizon, shop.horizon)

@@ -3,8 +3,8 @@
     maximise    sum_j weight_j * x_j,   0 <= x_j <= 1
     subject to  sum_j (work that j must do before T) * x_j <= machines * T    for a few times T
 
-Unlike one fast machine, it knows that a job cannot be squeezed into less than its duration.
-It grows by batches of jobs, so it is built on HiGHS directly.
+Unlike pooling the machines into one fast machine, this respects each job's full duration.
+The LP grows by batches of jobs, so it is built on HiGHS directly.
 """
 
 import math
@@ -17,11 +17,11 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.identical import DeadlineData
 from rejsched.solver.incremental import GrowingLp
 
-# The number of times T that are spread over the horizon. Each is a dense row of the LP.
+# The number of times T that are spread geometrically. Each T is a dense row of the LP.
 _SLICES = 60
 # The LP starts with this many jobs. Later batches grow with the LP, so there are few solves.
 _FIRST_BATCH = 1000
-_TOLERANCE = 1e-6  # a job joins only if it gains more than the solver's own error
+_TOLERANCE = 1e-6  # a job enters the LP only if weight > (1 + _TOLERANCE) * the price of its time
 # This tiny price is added to all time, so that jobs whose time is free are ranked by density.
 _LEAST_PRICE = 1e-12
 

@@ -1,7 +1,7 @@
 """Quick upper bounds for deadlines. Certified by time prices, or by a count.
 
 Give machine time a price that never rises. A job then pays least by ending at its deadline, so
-the weight on time is at most the value of all machine time, plus each job's weight less its cost.
+the on-time jobs weigh at most the value of all machine time, plus each job's weight less its cost.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,8 @@ from rejsched.shop.identical import DeadlineData
 from rejsched.subroutines.fractional import FractionalFill, fractional_fill
 from rejsched.subroutines.one_machine import moore_hodgson
 
-_SPARE_BITS = 10  # rounding the prices then moves a bound by less than 2**-10 of a weight
+# With these extra bits, rounding the prices moves a bound by under 2**-10 weight units.
+_SPARE_BITS = 10
 
 
 @dataclass(frozen=True)
@@ -65,13 +66,17 @@ def price_scale(machines: int, horizon: int) -> int:
 
 
 def fast_machine(data: DeadlineData) -> FractionalFill:
-    """The fractional optimum on one machine that is m times as fast."""
+    """Return the fractional optimum when the m machines are pooled into one of speed m."""
     p, d, w = data.columns(data.candidates)
     return fractional_fill(p, [data.machines * deadline for deadline in d], w)
 
 
 def from_fast_machine(data: DeadlineData, fill: FractionalFill) -> TimePrices:
-    """Return the duals of `fill`: a tick costs as much as the densest work cut then or later."""
+    """Return the duals of `fill`.
+
+    A tick's price is the highest weight per length among the jobs that `fill` had to shorten at
+    that time or later.
+    """
     p, d, w = data.columns(data.candidates)
     scale = price_scale(data.machines, max(d, default=0))
     steps: list[tuple[int, int]] = []
@@ -105,7 +110,7 @@ def from_minimum_cut(data: DeadlineData) -> TimePrices:
 
 
 def count_bound(data: DeadlineData) -> int:
-    """Sum the k largest weights, where k jobs can be on time on one machine m times as fast."""
+    """Sum the k largest weights, where k is the most on-time jobs on one machine of speed m."""
     p, d, w = data.columns(data.candidates)
     count = len(moore_hodgson(p, [data.machines * deadline for deadline in d]))
     return data.weight([data.instant]) + sum(sorted(w, reverse=True)[:count])

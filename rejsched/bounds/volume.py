@@ -15,7 +15,7 @@ from rejsched.shop.identical import MakespanData
 def counting_curve(data: MakespanData) -> Curve:
     """Rule out short makespans by counting.
 
-    Of the km + r longest mandatory jobs, some r machines hold r(k + 1) between them.
+    Among the k * m + r longest mandatory jobs, some r machines run at least r * (k + 1).
     """
     m = data.machines
     largest = 2 * data.work + len(data.sizes)
@@ -50,7 +50,7 @@ class Volume:
         self._sizes, self._penalties, self._forced = sizes[order], penalties[order], forced[order]
         optional = np.flatnonzero(~self._forced & (self._sizes > 0))
         density = self._penalties[optional].astype(float) / self._sizes[optional].astype(float)
-        # Floats only choose the prices; any prices give a valid curve.
+        # Floats only choose the prices, and any prices give a valid bound.
         self._densest = (
             optional[np.argsort(-density, kind="stable")] if data.ratio is None else optional[::-1]
         )
@@ -58,7 +58,7 @@ class Volume:
         self._tried: set[tuple[Fraction, Fraction]] = set()
 
     def _fitting(self, makespan: int) -> tuple[Array, int]:
-        """The optional jobs no longer than C, densest first, and how many of them fit whole."""
+        """Return the optional jobs up to `makespan` long, densest first, and how many fit whole."""
         jobs = self._densest[self._densest < self._sizes.searchsorted(makespan, side="right")]
         room = self._data.room(makespan) - self._data.mandatory_work
         room = max(-1, min(room, self._data.work))
@@ -78,7 +78,7 @@ class Volume:
         return (zero, price) if by_budget else (price, zero)
 
     def curve(self, makespan: int) -> Curve | None:
-        """Return a curve that is tight at this makespan, or None if it was returned before."""
+        """Return the Lagrangian bound for this makespan's best prices; None if used before."""
         prices = time, budget = self.prices(makespan)
         if prices in self._tried:
             return None
@@ -104,7 +104,7 @@ class Volume:
 
 
 def quick_envelope(data: MakespanData, volume: Volume, clock: Clock) -> Envelope:
-    """Start from the counting curve, and add volume curves at the lowest point while they help."""
+    """Return cost bounds for all makespans, adding a fractional knapsack bound where weakest."""
     envelope = Envelope(counting_curve(data), data.horizon)
     while not clock.expired and (curve := volume.curve(envelope.lowest()[1])):
         envelope.add(curve)

@@ -42,7 +42,7 @@ class Statements(Protocol):
 
 @dataclass(frozen=True)
 class Report:
-    """What the checker found. It is true in a condition when nothing is wrong."""
+    """What the checker found. `bool(report)` is true if there are no violations."""
 
     violations: tuple[str, ...]
     lower: Exact | None = None  # the optimum is proved to be at least this

@@ -12,11 +12,14 @@ from rejsched.solver.program import ROUNDING, Program
 
 # Up to this size, a coefficient's rounding error is far below the feasibility tolerance, 1e-6.
 _LARGEST = 2.0**20
-# A solver may overlook a smaller coefficient or cost, which is within a hundred tolerances of 0.
+# A solver may treat a coefficient or cost below this as 0; it is 100 times the tolerance.
 _SMALLEST = 1e-4
-_WELL_SCALED = 2.0**10  # A matrix with coefficients from 1 to this is left as it is.
-_NOTICEABLE = 1e-3  # A big M's rounding error may reach this share of the other terms in its row.
-# An integer variable's coefficient is a big M if it is this many times the rest of its row.
+_WELL_SCALED = 2.0**10  # A matrix whose coefficients all lie from 1 to this is not rescaled.
+# A row with a big M is unreliable if its rounding error exceeds _NOTICEABLE * the sum of its other
+# coefficients.
+_NOTICEABLE = 1e-3
+# An integer variable's coefficient is a big M if it exceeds _BIG_M * the sum of the row's other
+# coefficients, in absolute values.
 _BIG_M = 1e4
 
 
@@ -24,7 +27,7 @@ def conditioned(program: Program) -> Program:
     """Return a relaxation with the same variables and rows, and no extreme coefficient or cost."""
     sizes = np.abs(program.values)
     if len(sizes) and (sizes.min() < 1 or sizes.max() > _WELL_SCALED):
-        # Once a variable is fixed, its coefficient need no longer drown the others in its row.
+        # Move fixed variables into the row bounds, so their coefficients do not affect scaling.
         program = without_entries(program, (program.lower == program.upper)[program.columns])
         program = _scaled(_tightened(program))
         bounded = np.isfinite(program.upper - program.lower)[program.columns]
@@ -39,13 +42,13 @@ def without_big_m(program: Program) -> Program:
     """Relax each row that has a big M, as if the big M switched it off.
 
     The row returns once branching fixes the variable. Without this, CBC calls a program infeasible
-    when its relaxation has a solution that only seems whole.
+    when its LP relaxation has a solution that is integer only within the tolerance.
     """
     return without_entries(program, _big_m(program))
 
 
 def drowned_rows(program: Program) -> Array:
-    """The rows in which the rounding error of a big M and its constant could hide the rest."""
+    """Return the big-M rows whose rounding error is significant beside their other terms."""
     big = _big_m(program)
     rest = program.row_sums(np.abs(program.values) * ~big)
     sides = np.nan_to_num(np.abs([program.row_lower, program.row_upper]), posinf=0).max(axis=0)

@@ -2,7 +2,7 @@
 
 The master problem is re-solved thousands of times, for a hundred degenerate pivots each. At that
 size HiGHS's sparse factors and its set-up cost more than a dense inverse does.
-With HiGHS alone, the benchmark lost between 2 and 3 proofs in 100.
+With HiGHS alone, 2 to 3 in 100 fewer benchmark instances were proved optimal.
 """
 
 import math
@@ -25,12 +25,11 @@ else:
 
 _PERTURBATION = 1e-7  # Each row is loosened by up to this, so that no two vertices coincide.
 _DRIFT = 1e-9  # If the duals are off by this much, the inverse is computed afresh.
-_CELLS_PER_CLOCK_CHECK = (
-    2 * 10**8
-)  # We check the clock after the pivots have updated this many cells of the inverse.
-_MAX_PIVOTS = 200  # A solve restarts once it has taken this many pivots for each row.
-_MAX_RESTARTS = 2  # A solve may start again from the slack basis this often before it gives up.
-_LEAST_PERTURBATION = 0.3  # Every row is loosened by at least this share of `_PERTURBATION`.
+# The time limit is checked after about this many cell updates of the inverse.
+_CELLS_PER_CLOCK_CHECK = 2 * 10**8
+_MAX_PIVOTS = 200  # A solve restarts from the slack basis after _MAX_PIVOTS * rows pivots.
+_MAX_RESTARTS = 2  # A solve raises `LpStalled` if it needs more restarts than this.
+_LEAST_PERTURBATION = 0.3  # Each row is loosened by at least _LEAST_PERTURBATION * _PERTURBATION.
 _CACHE_LINE = 8  # A line of the processor's cache holds this many floats.
 
 
@@ -77,7 +76,7 @@ class DenseLp:
             self._loosening, _PERTURBATION * self._rng.uniform(_LEAST_PERTURBATION, 1, count)
         )
         if old + count > len(self._inverse):
-            # Each row gets an odd number of cache lines, so that rows do not evict each other.
+            # Pad each matrix row to an odd number of cache lines, to avoid cache conflicts.
             self._inverse = np.pad(
                 self._inverse,
                 (

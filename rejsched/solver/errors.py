@@ -1,5 +1,5 @@
-"""What callers catch without having to load HiGHS."""
+"""Solver exceptions, kept apart so that catching them does not load HiGHS."""
 
 
 class LpStalled(Exception):
-    """HiGHS could not settle a linear program; the step that needed it is given up."""
+    """An LP solve failed numerically. The caller skips the step that needed it."""

@@ -1,4 +1,4 @@
-"""The only door to HiGHS. Everything that comes back through it is a floating-point claim."""
+"""The interface to HiGHS. Its answers are in floating point, and are not verified here."""
 
 import logging
 import math

@@ -10,7 +10,7 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array
 from rejsched.solver.errors import LpStalled
 
-# Callers scale their programs, and devex pricing needs no weights to be set up for each solve.
+# Use devex pricing, which needs no set-up for each solve, and leave scaling to the callers.
 _OPTIONS = {
     "simplex_strategy": 0,
     "simplex_scale_strategy": 0,
@@ -39,7 +39,7 @@ class GrowingLp:
     """A minimising LP in HiGHS. The caller must keep it feasible."""
 
     def __init__(self) -> None:
-        # It is imported late, so that easy problems never load HiGHS.
+        # HiGHS is imported here, so that easy problems never load it.
         from rejsched.solver.highs import new_solver
 
         self._highs = new_solver(presolve="off", **_OPTIONS)

@@ -97,8 +97,8 @@ class PyomoSolver:
         gap_name, limit_name, defaults = self._dialect or ("", "", {})
         options = {**defaults, **settings.options}
         arguments: dict[str, OptionValue] = {"tee": settings.tee}
-        # Solvers divide their gap by the objective or by the bound. This value keeps either within
-        # `gap` of the objective.
+        # Some solvers divide the gap by the objective, and others by the bound. Either way, this
+        # setting ensures |objective - bound| <= gap * |objective|.
         if gap_name:
             options[gap_name] = settings.gap / (1 + settings.gap)
         if math.isfinite(clock.remaining):

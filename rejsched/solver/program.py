@@ -7,7 +7,7 @@ import numpy as np
 
 from rejsched.shop.arrays import Array
 
-# We allow a sum of floats this relative error, which covers thousands of roundings.
+# The relative error allowed in a sum of floats. It covers thousands of roundings.
 ROUNDING = 1e-13
 
 

@@ -16,7 +16,8 @@ from rejsched.solver.program import ROUNDING, Program
 
 # A continuous variable may be off by this much, which is twice a solver's tolerance.
 _CONTINUOUS = 2e-6
-_DROWNS = 1e4  # A coefficient this many times as large as another can hide that one from a solver.
+# A coefficient above _DROWNS * another in its row can hide the smaller one from a solver.
+_DROWNS = 1e4
 _REFINEMENTS = 3  # Each round of refinement gains about seven digits.
 
 
@@ -95,10 +96,10 @@ def row_held_by_tolerance(program: Program, x: Array, rows: Array, free: Array) 
 def branches(program: Program, x: Array, row: int, over: bool) -> list[Program] | None:
     """Split the program in two without losing a solution, given that `x` violates the row.
 
-    We split on the integer variable with the largest coefficient that could mend the row, unless
-    one with a far larger coefficient is not yet fixed. The part that eases the row comes first. The
-    list is empty if nothing can mend the row, and None is returned if only a continuous variable
-    can.
+    We branch on the integer variable with the largest coefficient among those that could reduce the
+    violation, unless an unfixed one has a far larger coefficient. The branch that lowers the
+    violation comes first. Returns [] if no variable can reduce it, and None if only a continuous
+    one can.
     """
     entries = slice(program.starts[row], program.starts[row + 1])
     columns, values = program.columns[entries], program.values[entries] * (1 if over else -1)

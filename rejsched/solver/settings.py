@@ -9,7 +9,8 @@ from rejsched.problems.errors import printable
 
 OptionValue = int | float | str
 
-# After a gap or a cutoff of its own, a solver's "optimal" or "infeasible" would be no proof.
+# Users may not set options that match this pattern. With a gap or a cutoff that we do not know of,
+# a solver's "optimal" or "infeasible" would prove nothing.
 _RESERVED = re.compile(
     r"gap|cuto|^ratio|^allow|^inc|objective_|objdiff|relax(ation)?$|nomip"
     r"|time_?limit|limits/time|^sec|tmlim",
@@ -22,7 +23,7 @@ class Settings:
     # This is Pyomo's name for the solver. None means that we call HiGHS directly.
     name: str | None = None
     options: Mapping[str, OptionValue] = field(default_factory=dict)
-    gap: float = 0  # The solver may stop within this share of the objective.
+    gap: float = 0  # The solver may stop once |objective - bound| <= gap * |objective|.
     tee: bool = False
 
 

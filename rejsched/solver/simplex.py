@@ -3,7 +3,7 @@
 It minimises cost @ x with A x = 0 and bounds on x; a row's limits are the bounds of its slack
 column. After bounds have changed, the dual simplex method restores feasibility. The primal one then
 takes in the new columns. Both price by exact steepest edge, which a dense inverse makes cheap.
-Nothing that we state rests on its accuracy: its duals are priced exactly afterwards.
+No reported bound relies on its accuracy: bounds are recomputed from its duals in exact arithmetic.
 """
 
 import math
@@ -15,7 +15,7 @@ from rejsched.runtime.jit import NONE, arithmetic, kernel
 from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Shorts
 
 OPTIMAL, UNFINISHED, FAILED = range(3)
-ENDINGS = 3  # A method returns ENDINGS * pivots + its ending, as one integer.
+ENDINGS = 3  # Each simplex routine returns ENDINGS * pivots + one of the three codes above.
 # A column's status is also the direction in which it may move.
 AT_LOWER, AT_UPPER, BASIC = 1, -1, 0
 
@@ -25,10 +25,10 @@ _SMALLEST_PIVOT = 1e-7  # Dividing by a smaller pivot would spoil the inverse.
 _SHIFT = 1e-6  # The dual method shifts each reduced cost by about this much, to break ties.
 _SCATTER = (math.sqrt(5) - 1) / 2  # An irrational factor gives each column a different shift.
 _ZERO = 1e-13  # A smaller number is rounding error, and is skipped to keep vectors sparse.
-# The dual method mends only violations that are well beyond what the primal ratio test allows.
+# The dual simplex ignores bound violations below this, since the primal ratio test may cause them.
 _VIOLATION = 4 * _BOUND_TOLERANCE
 _UNBOUNDED = 1e30  # A longer step counts as infinite: no bound stops it.
-_SLACK_MARK = 4  # Adding this to a column's status gives a number that is no status.
+_SLACK_MARK = 4  # `invert` adds this to the status of slack columns, to tell them from all others.
 
 
 class StandardForm(NamedTuple):
@@ -44,7 +44,7 @@ class StandardForm(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """The matrix A in compressed sparse row form, without the columns whose bounds meet."""
+    """The matrix A in compressed sparse row form, without the columns of fixed variables."""
 
     starts: Ints
     columns: Shorts
@@ -60,10 +60,10 @@ class Basis(NamedTuple):
     x: Floats
     reduced: Floats
     weights: Floats  # These are the squared lengths of the edges, or 0 where not yet computed.
-    free: Floats  # This is each column's status, or 0 if its bounds meet and it cannot move.
+    free: Floats  # This is each column's status, or 0 if its variable is fixed.
     pivot_row: Floats
     overlap: Floats  # This is the inner product of each column's edge with the entering edge.
-    vectors: Matrix  # The rows of this working memory are named below.
+    vectors: Matrix  # Work vectors, indexed by DUALS, ALPHA, RHO and TAU.
 
 
 # ALPHA is the inverse times the entering column, RHO is the inverse's row at the pivot, and TAU is
@@ -152,7 +152,7 @@ def invert(program: StandardForm, basis: Basis) -> None:
             basis.inverse[r, i] = 0.0
         basis.inverse[r, r], basis.basic[r] = 1.0, program.slack[r]
         free[r] = basis.status[program.slack[r]] != BASIC
-        # The mark makes the loop below skip the slack columns.
+        # Mark the slack column, so that the loop below skips it.
         basis.status[program.slack[r]] += _SLACK_MARK
     for column in range(len(basis.status)):
         if basis.status[column] == BASIC:
@@ -231,7 +231,8 @@ def _exchange(
 def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
     """Pivot until x is within its bounds, at most `limit` times.
 
-    Returns ENDINGS * pivots + the ending. Reduced costs are first shifted to be dual feasible.
+    Returns ENDINGS * pivots + OPTIMAL, UNFINISHED or FAILED. Reduced costs are first shifted to be
+    dual feasible.
     """
     size, status, reduced, pivot_row = (
         len(basis.basic),
@@ -320,7 +321,8 @@ def _ratio_test(program: StandardForm, basis: Basis, direction: int) -> tuple[in
 def primal_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
     """Pivot until no reduced cost promises a gain, at most `limit` times.
 
-    Returns ENDINGS * pivots + the ending. An edge's weight is computed when it is first needed.
+    Returns ENDINGS * pivots + OPTIMAL, UNFINISHED or FAILED. Steepest-edge weights are computed
+    when first needed.
     """
     size, status, reduced, weights = len(basis.basic), basis.status, basis.reduced, basis.weights
     alpha, rho, tau = basis.vectors[ALPHA, :size], basis.vectors[RHO], basis.vectors[TAU]

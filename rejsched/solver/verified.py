@@ -17,7 +17,8 @@ from rejsched.solver.rounding import branches, excess, rounded
 
 Solver = Callable[[Program, Clock], Answer]
 
-# One solve is usual. Needing this many means that floating point cannot tell the points apart.
+# The most solver calls for one program. One call usually suffices; needing this many means that
+# floating point cannot tell feasible points from infeasible ones.
 _MAX_SOLVES = 500
 _UNSETTLED = "its solutions meet the constraints only within its tolerances"
 
@@ -27,7 +28,7 @@ class Verdict:
     """What an exact check says of a solver's point, once that is rounded."""
 
     value: float | None  # This is the point's true objective, or None if the point is infeasible.
-    # This row, if any, exceeds its upper side by too little for floats to show.
+    # The index of a row that exceeds its upper bound by too little for floats to show, if any.
     over: int | None = None
 
 
@@ -51,9 +52,9 @@ def solve_verified(
     best, value, failure = None, math.inf, ""
     if program.start is not None and (first := judge(program.start).value) is not None:
         best, value = program.start, first
-    # This is a heap of (rank, tie-break, bound, program).
+    # A heap of open subproblems, as (priority, tie-break, bound, program).
     parts = [(-math.inf, 0, -math.inf, program)]
-    closed, solves = math.inf, 0  # `closed` is the least bound of the parts that are finished.
+    closed, solves = math.inf, 0  # `closed` is the least bound of the finished subproblems.
     while parts and parts[0][0] < value - gap and solves < _MAX_SOLVES and not clock.expired:
         try:
             answer, solves = solver(parts[0][-1], clock), solves + 1
@@ -69,8 +70,8 @@ def solve_verified(
                 smaller = _split(part, x, verdict)
         if smaller is None:
             closed = min(closed, bound)
-        # The part with the lowest bound is solved first. Among bounds within `gap` of each other
-        # the newest part is, which dives toward a solution.
+        # Subproblems are solved lowest bound first. A child whose bound is within `gap` of its
+        # parent's priority keeps that priority. Ties go to the newest, so the search dives.
         rank = bound if bound > rank + gap else rank
         for index, new in enumerate(smaller or ()):
             heapq.heappush(parts, (rank, index - 2 * solves, bound, new))

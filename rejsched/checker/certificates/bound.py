@@ -48,10 +48,10 @@ def require_conflict(problem: Problem, certificate: JsonRecord) -> None:
 
 
 def affordable(problem: Problem, certificate: JsonRecord) -> bool:
-    """Whether the checker can afford the certificate's tables for identical machines.
+    """Return whether the certificate's dynamic programs are within the checker's work limit.
 
-    It builds no table. The search asks this before it calls a bound certified, and itself keeps the
-    other kinds of certificate small.
+    Only the kinds `job-prices` and `ranges` are measured, without building their tables. The search
+    keeps certificates of the other kinds small enough by itself.
     """
     if certificate.get("kind") == "job-prices":
         work = deadline.table_work(_instance(problem, certificate), certificate)

@@ -1,10 +1,12 @@
-"""Classes of machines and groups of jobs. The kinds `tree` and `labels` refer to both by number.
+"""Convert machines with calendars into classes, and interchangeable jobs into groups.
 
-A class is some machines that are always open, on which each job has a length and a window or
-cannot run. If jobs may pause, only open time counts. If they may not, each open period is a
-machine of its own. A machine with setups or late costs stays whole, and its class is *sequenced*.
+A class is a set of identical machines whose calendar has been converted away. If jobs may pause,
+the closed time is cut out. If they may not, each open period becomes a machine of its own. A
+machine with setups or late costs is not split into periods, and its class is called *sequenced*. In
+a class, each job has a length and a time window, or cannot run.
 
-The order of the classes and of the groups is part of the format.
+The certificates `tree` and `labels` refer to classes and groups by number, so their order is part
+of the format.
 """
 
 import math
@@ -17,7 +19,7 @@ from itertools import chain
 from rejsched.checker.certificates.instance import Instance, MachineType, Window
 from rejsched.problems.errors import TooLarge
 
-# The limit on jobs times distinct open periods. That many take some seconds and gigabytes.
+# The limit on jobs * distinct open periods. At the limit, conversion takes seconds and gigabytes.
 _MAX_CELLS = 3 * 10**7
 
 
@@ -27,8 +29,8 @@ class MachineClass:
     machines: int
     # A window for each job that fits on its own, in steps from time 0.
     windows: tuple[Window, ...]
-    # The ticks in one unit of time. It divides every time but the deadlines, which are rounded
-    # down.
+    # The number of ticks in one of this class's time steps. Deadlines are rounded down to whole
+    # steps, and all other times are exact multiples.
     step: int
     sequenced: bool = False
     backward: bool = False  # whether its time runs from a common deadline back to 0
@@ -86,7 +88,7 @@ def classes_and_groups(
 
 
 def _classes(instance: Instance, makespan: int, pause: bool) -> list[MachineClass]:
-    """Return the classes, with equal ones joined. Knapsacks of equal step come largest first."""
+    """Return the classes, equal ones merged, sorted by step, energy rate and falling capacity."""
     joined: dict[object, MachineClass] = {}
     cells = 0
     for machine_type in instance.types:
@@ -103,7 +105,7 @@ def _classes(instance: Instance, makespan: int, pause: bool) -> list[MachineClas
 
 
 def _knapsack_size(each: MachineClass) -> int:
-    """Return the class's capacity if its jobs share one deadline and it is not timed, or else 0."""
+    """Return the deadline that all jobs share, or 0 if there is none or start times matter."""
     one_deadline = all(deadline == each.horizon for _, _, _, deadline in each.windows)
     return each.horizon if one_deadline and not each.timed else 0
 

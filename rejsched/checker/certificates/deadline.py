@@ -1,4 +1,4 @@
-"""Upper bounds on the weight that can be on time, with all machines seen as identical.
+"""Upper bounds on the weight of on-time jobs, with all machines treated as identical.
 
 Each job takes its shortest length, and has the latest deadline that any machine gives it, counted
 in open time. Releases, setups and costs are left out. All of that only relaxes the problem.
@@ -97,7 +97,7 @@ def _time_prices(instance: Instance, view: _DeadlineView, proof: JsonRecord) -> 
 
 
 def _count(instance: Instance, view: _DeadlineView, _: JsonRecord) -> int:
-    """No more jobs are on time than on one machine that is m times as fast.
+    """Bound the weight by the most jobs that can be on time on one machine of speed m.
 
     The rule of Moore and Hodgson finds that number: when a job is late, drop the longest so far.
     """

@@ -20,14 +20,14 @@ from rejsched.checker.hours import OpenHours
 from rejsched.problems import MakespanProblem, Problem, Setups
 from rejsched.problems.numbers import Column, Exact
 
-# Where lengths are rounded, the format limits all machines' time together to this many ticks.
+# If lengths are rounded, the tick is chosen so that machines * horizon stays about below this.
 _ROUNDED_TICKS = 2**56
 
 
 def derive(problem: Problem, rounded: bool) -> Instance:
     """Build the instance.
 
-    With `rounded`, lengths are rounded down to a coarser tick, a relaxation.
+    With `rounded`, lengths are rounded down to a coarser tick, which gives a relaxation.
     """
     groups = _alike_machines(problem)
     leaders = [machines[0] for machines in groups]
@@ -125,7 +125,7 @@ class _GivenSetups:
     def in_ticks(self, problem: Problem, machines: list[int], tick: Fraction) -> SetupTable | None:
         """Return the setups between the families allowed on these machines, or None if all are 0.
 
-        A pair that is left out counts as 0, which only relaxes.
+        A setup time that is not given counts as 0, which can only relax the problem.
         """
         if not self.unit:
             return None
@@ -210,8 +210,8 @@ def _machine_type(
     work = sum(lengths) + (count if rounded else 0) + sum(_longest_setups(setups, jobs))
     share = work
     if problem.kind == "orders" and not (setups or machine.fixed_cost or rounded):
-        # A job that starts after an even share of the work could move to a like machine that is
-        # free by then. It would end sooner there, and cost no more.
+        # A job that starts after work / machines could move to an identical machine that is free by
+        # then. It would end sooner there, and cost no more.
         share = min(work, work // len(machines) + max(lengths, default=0))
     periods = [
         (opens // tick, closes if closes == math.inf else closes // tick)

@@ -1,6 +1,7 @@
 """The kind `exhaustive`: for a few jobs, try every subset on every machine.
 
-The certificate has no fields, so checking it is solving again. The search borrows this program.
+The certificate holds no data, so the checker solves the problem again. The search calls this code
+too.
 """
 
 import operator
@@ -13,10 +14,10 @@ from rejsched.problems.json_types import JsonRecord
 
 MAX_STEPS = 3 * 10**7  # this many steps take under a minute
 _EXTENSION_STEPS = 10  # the work of adding a job to a sequence, with setups or costs
-# The estimate of the steps counts at most this many jobs, which is already far past the limit.
+# `steps` caps the number of jobs at this, where its estimate is already far above MAX_STEPS.
 _FAR_TOO_MANY = 50
 
-# A way to run a set of jobs is two numbers that should both be low, and a record of its sequences.
+# A partial schedule: two quantities to minimise, such as cost and energy, and its job sequences.
 Way = tuple[int, int, Any]
 
 
@@ -56,7 +57,7 @@ def optimum(
     if steps(len(jobs), [len(each.machines) for each in instance.types], order_matters) > MAX_STEPS:
         raise TooLarge("there are too many jobs to try every subset; not checked")
     makespan_cost = (instance.makespan_cost or 0) if makespan is None else 0
-    # This maps each set of placed jobs, as a bit mask, to its ways, as (cost, energy, trail).
+    # For each set of scheduled jobs, as a bit mask, the undominated (cost, energy, sequences).
     ways: dict[int, list[Way]] = {0: [(0, 0, None)]}
     for machine_type in instance.types:
         end_by = machine_type.horizon if makespan is None else makespan
@@ -89,7 +90,7 @@ def _with_machine(
     budget: int,
     poll: Callable[[], object],
 ) -> dict[int, list[Way]]:
-    """Extend the ways by one more machine, which may run any set of the remaining jobs."""
+    """Extend each partial schedule by one machine, which may run any set of the remaining jobs."""
     grown = {placed: list(options) for placed, options in ways.items()}
     for placed, options in ways.items():
         poll()
@@ -105,7 +106,7 @@ def _with_machine(
 
 
 def _keep(ways: list[Way], new: Way) -> None:
-    """Add a way unless another is as good in both numbers, and drop those that it beats."""
+    """Add `new` unless it is dominated in its first two values, and drop what it dominates."""
     for first, second, _ in ways:
         if first <= new[0] and second <= new[1]:
             return

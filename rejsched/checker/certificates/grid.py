@@ -1,4 +1,4 @@
-"""A class of machines with its times rounded down to a grid, and the duals that price it.
+"""Round the times of a class of identical machines down to a grid, and price its jobs.
 
 A schedule stays feasible when its starts are rounded down too, so a grid only relaxes the class.
 """
@@ -12,18 +12,18 @@ from rejsched.checker.certificates.fields import Unsound
 
 
 class Item(NamedTuple):
-    """A group of jobs on a class. Its times are in steps of the grid."""
+    """A group of interchangeable jobs on one class of machines. Times are in grid steps."""
 
     group: int
     length: int
     release: int
-    deadline: int  # negative once a branch has barred it from the class
+    deadline: int  # negative if a branching decision forbids these jobs on this class
     cost: int
     energy: int
 
 
 def items_on_grid(each: MachineClass, group_of: Mapping[int, int], grid: int) -> list[Item]:
-    """Return an item for each of the class's windows, in the same order."""
+    """Return the class's jobs with their times rounded to the grid, in the order of `windows`."""
     if not 1 <= grid <= max(each.horizon, 1):
         raise Unsound("a grid is out of range")
     energy_rate = each.energy_rate
@@ -49,7 +49,7 @@ class ScaledDuals(NamedTuple):
         return share + cost * self.unit.denominator // self.unit.numerator
 
     def values(self, items: list[Item]) -> list[int]:
-        """What a machine collects for running each item: its dual, less what it is charged."""
+        """Return each job's profit in pricing: its dual, less its cost and energy charge."""
         groups = self.groups
         return [
             groups[group] - self.charge(cost, energy) if cost or self.budget else groups[group]

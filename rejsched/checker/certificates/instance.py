@@ -36,7 +36,7 @@ class SetupTable:
         return 0 if origin == to else self.into[to]
 
     def among(self, families: list[int]) -> tables.Array:
-        """Return the square table for these families, with the first setups as a last row."""
+        """Return the setup matrix of these families, with the initial setups as a last row."""
         rows = self._rows[:, families]
         if self.table is not None:
             return rows[[*families, -1]]
@@ -46,12 +46,12 @@ class SetupTable:
 
     @cached_property
     def _rows(self) -> tables.Array:
-        """All setups, in a type that holds the sum of any two. The first setups come last."""
+        """The setup matrix, initial setups last, in a dtype that holds the sum of any two."""
         rows = [*([self.into] if self.table is None else self.table), self.first]
         return tables.exact_array(rows, 2 * max(map(max, rows)) + 1)
 
     def rows_among(self, families: Sequence[int]) -> Iterator[list[int]]:
-        """Every setup that is listed for these families, in rows with a cell for each of them."""
+        """Yield the initial setups of these families, then the rows of setups between them."""
         rows = [self.into] if self.table is None else [self.table[origin] for origin in families]
         return ([row[to] for to in families] for row in (self.first, *rows))
 
@@ -132,7 +132,7 @@ class Instance:
 
     @cached_property
     def infeasible_weight(self) -> int:
-        """The bound that says "there is no schedule": every schedule has more weight than this."""
+        """A weight below that of every schedule. As an upper bound, it proves infeasibility."""
         most_cost = 0
         for machine_type in self.types:
             if costs := machine_type.costs:

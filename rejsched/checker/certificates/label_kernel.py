@@ -1,8 +1,9 @@
-"""A search through all sequences of one machine, in which no job comes back.
+"""A labelling algorithm over the job sequences of one machine, with no job repeated.
 
-A label is a sequence so far. It is dropped if its Lagrangian bound is below the target, or if
-another that ended no later, in the same family and with the same jobs left, is worth as much.
-Labels are extended in the order of their end times. All values are in the unit of the duals.
+A label is a partial sequence. It is dropped if its Lagrangian bound is below `totals[TARGET]`, the
+weight sought. It is also dropped if another label has at least its value, ends no later, and has
+the same last family and remaining jobs. Labels are extended in the order of their end times. All
+values are in the unit of the duals.
 """
 
 from typing import NamedTuple
@@ -26,13 +27,16 @@ from rejsched.runtime.kernel_types import Ints, Table
 # equivalent.
 VALUE, BOUND, JOB, PARENT, NEXT, DONE = range(6)
 BITS = 62  # the number of jobs whose bits share one machine word
-# The cells of `totals`. CUT is the highest bound of any label that was dropped for lack of room.
+# Indices into `totals`. TARGET is the least value still sought, FOUND is the best value so far, and
+# CUT is the highest bound of any label that was dropped for lack of room.
 TARGET, FOUND, FOUND_LABEL, CUT, USED, FREE, WORK = range(7)
 LEVELS = 256  # the number of bins in the histogram that finds the best labels of one end time
-# The labels of a later time are thinned out once they number this many times the width.
+# The labels that end at one time are pruned early once they number over _BACKLOG * width.
 _BACKLOG = 3
-# The steps counted for hashing a label, for extending one, and for each job that it tries.
-_HASH_WORK, _LABEL_WORK, _JOB_WORK = 40, 30, 4
+# The work counted for hashing one label.
+_HASH_WORK = 40
+_LABEL_WORK = 30  # the work counted for extending one label
+_JOB_WORK = 4  # the work counted for each job that an extension tries
 _MIX_SHIFT = 29  # folds the high bits of a hash into the low ones, which choose the cell
 _MIXER = 0x2545F4914F6CDD1D  # any large odd number spreads the bits
 
@@ -52,14 +56,14 @@ class Labels(NamedTuple):
     rows: Table
     first: Ints  # for each time, the first label that ends then; -1 if there is none
     number: Ints  # for each time, the number of labels that end then
-    least: Ints  # for each time, the bound below which its labels are cut
+    least: Ints  # for each end time, labels with a bound below this are dropped
     extended: Ints  # a hash table of the labels that were extended, with -1 for an empty cell
     waiting: Ints  # a hash table of the labels that end at one time, with -1 for an empty cell
-    # For the label being extended, cell k is the surplus still available from the jobs k and later.
+    # For the label being extended, cell k is the most that weight - dual can sum to over jobs k on.
     ahead: Ints
     levels: Ints
     totals: Ints
-    # About this many labels are extended for each end time. `totals[CUT]` bounds the others.
+    # The beam width: about this many labels are extended for each end time.
     width: int
 
 

@@ -1,7 +1,7 @@
 """The kind `labels`: on one sequenced machine, no sequence has more than some weight.
 
-The certificate gives duals and that weight. Checking it is searching again, through every sequence
-whose Lagrangian bound is higher. The search borrows this program, and limits its width.
+The certificate gives duals and that weight. The checker searches every sequence whose Lagrangian
+bound is higher. The search calls this code too, as a beam search.
 """
 
 import math
@@ -26,17 +26,17 @@ if TYPE_CHECKING:
 
 KERNEL = f"{__package__}.label_kernel"
 MOST_JOBS = 500  # each label has a bit for each job, and is extended by each
-# This many labels take about 600 MB at worst. The hash tables need a power of two.
+# The most labels stored, which take up to 600 MB. The hash tables need a power of two.
 MOST_LABELS = 2**23
 _WORK_BETWEEN_POLLS = 5 * 10**6  # this many steps take some milliseconds
-# The table has this many times `width` rows for each time, for waiting and extended labels.
+# The label table has _ROWS_PER_WIDTH * beam width rows for each end time.
 _ROWS_PER_WIDTH = 4
 
 
 class LabelResult(NamedTuple):
     weight: int  # an upper bound on the weight of every sequence
-    jobs: list[int]  # the best sequence found, if one reached the target
-    complete: bool  # whether no label was cut for lack of width
+    jobs: list[int]  # the best sequence found, or [] if none had the weight asked for
+    complete: bool  # whether the beam was wide enough for the search to be exact
 
 
 def upper_bound(instance: Instance, proof: JsonRecord, makespan: int) -> int:
@@ -55,7 +55,7 @@ def search(
     width: int,
     poll: Callable[[int], object] = bool,
 ) -> LabelResult:
-    """Find the best sequence with a weight of `target` or more. `poll` is told the steps done."""
+    """Find the best sequence of weight `target` or more. `poll` receives counts of work done."""
     from rejsched.checker.certificates import label_kernel as kernel  # loads numba
     from rejsched.checker.certificates.sequence_kernel import UNREACHED
 
@@ -77,8 +77,9 @@ def search(
     names = [groups[group][0] for group in listed]
     weights = [math.ceil(instance.weights[job] / unit) for job in names]
     surpluses = [w - duals.groups[group] for w, group in zip(weights, listed, strict=True)]
-    # A label's bound is its value, plus surpluses still to be had, plus the best path from there.
-    # Each job, and the machine itself, is charged at most three times, each up to MOST_CHARGE.
+    # Check for overflow. A label's bound sums its value, the remaining jobs' weights less their
+    # duals, and the best path onwards. Each job, and the machine itself, adds at most three costs,
+    # each capped at MOST_CHARGE.
     charges = 4 * MOST_CHARGE * (len(items) + 1)
     value = sum(map(abs, surpluses)) + sum(duals.groups) + charges
     largest = 2 * value + terms.times * max(duals.groups)
@@ -110,9 +111,9 @@ def search(
 
 
 def _suits(instance: Instance, classes: list[MachineClass], grid: int) -> bool:
-    """Whether the instance is one sequenced machine with few enough jobs, and has no budget.
+    """Return whether there is one machine, of a sequenced class, with few jobs and no budget.
 
-    Labels are extended in the order of their ends, so each job must also take a grid step.
+    Labels are extended in the order of their ends, so each job must last at least one grid step.
     """
     if len(classes) != 1 or instance.budget is not None:
         return False

@@ -18,9 +18,10 @@ from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.instance import Instance
 from rejsched.problems.json_types import JsonRecord
 
-# What Python's own loops cost, in the cell updates that `tables.MAX_WORK` counts.
-_WORK_PER_JOB, _WORK_PER_MAKESPAN = 300, 500
-_MOST_MAKESPANS = 10**6  # the limit for one knapsack proof, which lists a bound for each makespan
+# The work of one proof's Python loop over one job, in the cell updates of `tables.MAX_WORK`.
+_WORK_PER_JOB = 300
+_WORK_PER_MAKESPAN = 500  # the cell updates counted for each makespan of a knapsack proof
+_MOST_MAKESPANS = 10**6  # the most makespans that one knapsack proof may cover
 
 
 class _CostCurve(NamedTuple):
@@ -109,7 +110,7 @@ def lower_bound(instance: Instance, certificate: JsonRecord) -> int:
 
 
 def _weight(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
-    """Build a curve from an inner proof, which bounds the penalties saved by each time in `at`."""
+    """Bound the cost at each makespan in `at`, from a proof of the most penalty it can avoid."""
     instance, makespans = view.instance, fields.rising(proof, "at")
     levels = [
         instance.infinite_cost if saved < 0 else max(0, instance.total_weight - saved)
@@ -123,8 +124,8 @@ def _weight(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
 def _counting(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
     """Rule out the makespans that are too short for the longest mandatory jobs.
 
-    The r machines that run most of those jobs run at least an even share of them, and at best the
-    shortest ones.
+    The r machines with the most of those jobs run at least an even share of them. Their total load
+    is least if they run the shortest ones.
     """
     count, r = fields.field(proof, "jobs"), fields.field(proof, "machines")
     if not 1 <= r <= view.machines:
@@ -162,7 +163,7 @@ def _excess(view: _MakespanView, first: int, last: int) -> list[int]:
 
 
 def _knapsack(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
-    """Jobs longer than C are rejected, and so are whole jobs that make up the excess."""
+    """Bound the cost by rejecting all jobs longer than C, and the cheapest cover of excess work."""
     first, last = fields.field(proof, "from"), fields.field(proof, "to")
     if first > last:
         raise Unsound("`from` is after `to`")
@@ -192,7 +193,10 @@ def _priced(view: _MakespanView, proof: JsonRecord) -> list[one_machine.Job]:
 
 
 def _job_prices(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
-    """Every job pays its dual or its penalty. The machines and the budget refund the duals."""
+    """Return the Lagrangian bound with a dual for each job and one for the budget.
+
+    Each job pays its dual or its penalty, less the most dual value that the machines can run.
+    """
     top, scale = fields.unit(proof)
     last, budget = fields.field(proof, "to"), view.budget_dual(proof)
     paid = -budget * (view.budget or 0)

@@ -17,7 +17,8 @@ Job = tuple[int, int, int]
 def value_steps(jobs: list[Job], most: int) -> list[tuple[int, int]]:
     """Return pairs (t, v), such that a machine that ends before the next t collects at most v.
 
-    The certificate claims that v never exceeds `most`. The claim sizes the table, and is checked.
+    The certificate claims that v never exceeds `most`. That claim sets the table's size, and is
+    checked.
     """
     by_time, by_value = _table_works(jobs, most)
     tables.require_affordable(min(by_time, by_value))

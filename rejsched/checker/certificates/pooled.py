@@ -1,7 +1,7 @@
 """The kind `pooled`: all machines as one, on which every job has its shortest length.
 
 The jobs that are due by some time take no longer than all machines are open until then. That is a
-one-machine problem with whole jobs, so it sees the knapsack that a linear program misses.
+one-machine problem with whole jobs, so its bound can be tighter than a linear program's.
 """
 
 from bisect import bisect_right

@@ -10,12 +10,13 @@ from rejsched.checker.certificates.sequences import SequenceTerms
 # Trying one start of one job takes as long as this many of the cell updates in `tables.MAX_WORK`.
 _WORK_PER_ARC = 100
 
-Offer = tuple[Item, int, int]  # an item, its positive value, and how many copies of it may run
+# A group of jobs, the positive profit of each, and how many of them may run.
+Offer = tuple[Item, int, int]
 
 
 @dataclass(frozen=True)
 class PricedClass:
-    """A class on its grid, with the windows that a branch of the tree allows."""
+    """The pricing problem of one class of machines, with the time windows that a branch allows."""
 
     items: list[Item]
     machines: int
@@ -25,7 +26,7 @@ class PricedClass:
 
 
 def collected(classes: list[PricedClass], duals: ScaledDuals, copies: list[int]) -> int:
-    """Return the most that all machines collect. `copies` limits the jobs of each group."""
+    """Return the sum of all machines' pricing optima. `copies` limits the jobs of each group."""
     total, knapsacks = 0, _DeadlineOrder()
     for each in classes:
         values = duals.values(each.items)
@@ -38,7 +39,7 @@ def collected(classes: list[PricedClass], duals: ScaledDuals, copies: list[int])
             for item, value, can_run in zip(each.items, values, usable, strict=True)
             if can_run and value > 0
         ]
-        # Items that take no time on the grid are collected for free.
+        # Jobs whose length rounds to 0 always fit.
         best = sum(value * count for item, value, count in offers if not item.length)
         offers = [offer for offer in offers if offer[0].length]
         if each.terms:
@@ -86,7 +87,7 @@ def _longest_path(offers: list[Offer]) -> int:
     for item, value, _ in offers:
         released[item.release].append((item.group, item.length, item.deadline, value))
     endings: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)  # (value, last group)
-    waiting: list[tuple[int, int, int, int]] = []  # the items that have been released
+    waiting: list[tuple[int, int, int, int]] = []  # the jobs that have been released
     best, last, other = 0, -1, 0
     for time in range(horizon + 1):
         before = best, other
@@ -97,7 +98,7 @@ def _longest_path(offers: list[Offer]) -> int:
                 other = value
         starting = released.get(time, [])
         waiting += starting
-        # An item that could start before gains nothing by starting now, unless a value has risen.
+        # Delaying an already released job to now only helps if `best` or `other` has just risen.
         if (best, other) != before:
             starting = waiting = [item for item in waiting if time + item[1] <= item[2]]
         for group, length, _, value in starting:

@@ -17,7 +17,7 @@ from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.instance import Instance, MachineType
 from rejsched.problems.json_types import JsonRecord
 
-_MAX_SEGMENTS = 1000  # the time to check grows with the square of their number
+_MAX_SEGMENTS = 1000  # the time to check grows with the square of the number of segments
 
 
 def upper_bounds(instance: Instance, proof: JsonRecord, makespans: list[int]) -> list[int]:

@@ -1,7 +1,7 @@
 """Find the best path from each state (a time and a last family), working backwards in time.
 
-A job may come back on a path, except straight after itself, or after one other job when both are
-alone in their families. It is compiled, and works in machine words alone.
+A path is a job sequence in which jobs may repeat. A job may not follow itself, nor recur after one
+other job if each of the two is its family's only job. The code is compiled, and uses only int64.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,8 @@ from rejsched.runtime.jit import NONE, helper, kernel
 from rejsched.runtime.kernel_types import Ints, Table
 
 UNREACHED = -(2**61)
-# A row holds the best value, that value's key, and the best value that has a different key.
+# The columns of a state: the best path's value, a job that identifies that path (its key), and the
+# best value among paths with a different key. Keeping two values lets short cycles be excluded.
 BEST, KEY, OTHER = range(3)
 
 
@@ -24,7 +25,7 @@ class Paths(NamedTuple):
     release: Ints
     setup_release: Ints  # the earliest time at which each job's setup may begin
     deadline: Ints
-    value: Ints  # what each job collects if it is on time
+    value: Ints  # each job's profit before its cost of lateness
     due: Ints
     late: Ints
     skippable: Ints
@@ -35,7 +36,10 @@ class Paths(NamedTuple):
 
 
 class Goals(NamedTuple):
-    """The targets of setups. A goal is the jobs of one family whose setups may begin together."""
+    """Batches of jobs that share a family and the earliest time at which their setup may begin.
+
+    `of_job` is each job's batch. `family` and `begin` have a cell for each batch.
+    """
 
     of_job: Ints
     family: Ints
@@ -87,9 +91,9 @@ def fill_gains(paths: Paths, goals: Goals, gains: Table, starts: Table) -> None:
     """Fill `gains` and `starts` with the most value that a path can still collect.
 
     `gains` has a row for each time and last family, with an extra family for an unused machine. Its
-    key is the next job. `starts` has a row for each time and goal, and assumes that the setup is
-    done. Its key is also the next job, unless the goal's family has only one job. Then the next job
-    is known, and the key is the job after it.
+    KEY column is the path's next job. `starts` has a row for each time and entry of `goals`, and
+    assumes that the setup is done. Its KEY is also the next job, unless the family has only one
+    job. Then the next job is known, and KEY is the job after it.
     """
     width, count, times = len(paths.alone) + 1, len(goals.family), len(paths.clock)
     for time in range(times - 1, -1, -1):

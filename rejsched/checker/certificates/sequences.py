@@ -1,4 +1,4 @@
-"""A sequenced class on its grid, as the machine words that the two compiled kernels take.
+"""Convert a class of machines with setups or late costs into int64 arrays for compiled pricing.
 
 Every rounding here lowers a time or a cost, so the result is a relaxation of the class.
 """
@@ -20,10 +20,12 @@ if TYPE_CHECKING:
 
 KERNEL = f"{__package__}.sequence_kernel"
 
-# These three numbers are part of the format.
-MOST_CHARGE = 2**40  # a charge is cut to this, so that products with times fit a machine word
-_CLOCK_RANGE = 2**21  # lateness is counted in parts of the horizon, and there are at most this many
-# With more families, no job counts as skippable, since the test would take too long.
+# MOST_CHARGE, _CLOCK_RANGE and _TRIANGLE_FAMILIES are part of the certificate format.
+MOST_CHARGE = 2**40  # each scaled cost is capped at this, so that cost * time fits in int64
+# To measure lateness, the horizon is divided into at most this many equal parts.
+_CLOCK_RANGE = 2**21
+# The setups' triangle inequality takes cubic time to test, so it is tested only up to this many
+# families.
 _TRIANGLE_FAMILIES = 200
 
 # The limit on grid times multiplied by families, which keeps the tables in memory.
@@ -32,7 +34,7 @@ _MOST_FAMILIES = 1500  # the table of setups grows with the square of this numbe
 
 
 class SequenceTerms:
-    """The pricing data that does not depend on the duals. Items are sorted by family."""
+    """The pricing data that does not depend on the duals, with the jobs sorted by family."""
 
     def __init__(self, each: MachineClass, grid: int) -> None:
         costs, setups = each.machine_type.costs, each.machine_type.setups
@@ -41,14 +43,14 @@ class SequenceTerms:
         count = len(exact) - 1
         if times * len(exact) > _MOST_STATES:
             raise TooLarge("the table of times and families would be too large")
-        # `order` has the items' positions in the class, sorted by family.
+        # `order` has the indices into `each.windows`, sorted by family.
         self.order = sorted(range(len(family)), key=family.__getitem__)
         self.family = [family[k] for k in self.order]
         windows = [each.windows[k] for k in self.order]
         sizes = [0] * count
         for number in family:
             sizes[number] += 1
-        # A job that takes no time on the grid is on no path, but it may still change the family.
+        # A job whose length rounds to 0 is left out of pricing, but it may still shorten a setup.
         bridges = {f for f, window in zip(self.family, windows, strict=True) if window[1] < grid}
         # Any divisor above the longest setup gives only zeros, so a cap avoids overflow.
         divisor = min(each.step * grid, int(exact.max()) + 1)
@@ -57,7 +59,7 @@ class SequenceTerms:
             rounded = np.minimum(rounded, rounded[bridge])
         early = setups is None or setups.early
         skippable = _never_shortens(exact) if early else [False] * count
-        # Lateness is counted from time 0 on. What is overdue by then is in the items' costs.
+        # Only lateness after time 0 is counted here. `MachineClass.cost` has the earlier part.
         part = each.machine_type.horizon // _CLOCK_RANGE + 1
         due = [-(-max(0, costs.due[job]) // part) if costs else 0 for job, *_ in windows]
         self._late = [costs.late[job] * part if costs else 0 for job, *_ in windows]
@@ -74,23 +76,23 @@ class SequenceTerms:
             "period_end": _period_ends(each, grid, times),
             "clock": _clock(each, grid, times, part),
         }
-        # A kernel multiplies a charge by a reading of the clock, or by the length of a setup.
+        # The compiled code multiplies a capped cost by a time or by the length of a setup.
         largest = MOST_CHARGE * max(_CLOCK_RANGE, times) + len(family)
         self._arrays = {name: tables.words(values, largest) for name, values in fixed.items()}
 
     def best_path(
         self, items: list[Item], values: list[int], usable: list[bool], duals: ScaledDuals
     ) -> int:
-        """The most that an unused machine can collect from time 0 on."""
+        """Return the optimum of the pricing problem for one machine that starts empty at time 0."""
         paths = self.paths(items, values, usable, duals)
         return int(gains_along(paths)[len(paths.alone), 0])
 
     def paths(
         self, items: list[Item], values: list[int], usable: list[bool], duals: ScaledDuals
     ) -> "Paths":
-        """Build the kernels' input from lists with a cell for each item.
+        """Build the compiled code's input. Each list has a cell for each of the class's jobs.
 
-        An item that takes no time is left off the paths.
+        Jobs whose length rounds to 0 are left out of the paths.
         """
         from rejsched.checker.certificates.sequence_kernel import UNREACHED, Paths  # loads numba
 
@@ -103,7 +105,7 @@ class SequenceTerms:
             "value": raised,
             "late": [min(duals.charge(cost), MOST_CHARGE) for cost in self._late],
         }
-        # A path has at most one job for each time, and a kernel charges only what it has reached.
+        # Bound the numbers that can arise: a path has at most one job for each grid time.
         largest = self.times * max(0, *raised) + 4 * MOST_CHARGE - UNREACHED
         return Paths(
             **self._arrays,
@@ -132,10 +134,10 @@ def gains_along(paths: "Paths") -> tables.Array:
 
 
 def _families_and_setups(each: MachineClass) -> tuple[list[int], tables.Array]:
-    """Return each window's renumbered family, and the setups in ticks with the first setups last.
+    """Return each job's renumbered family, and the setup matrix with the initial setups last.
 
-    Where a setup waits for its job's release, jobs with different releases count as different
-    families. Then all setups for one family may begin at the same time.
+    If setups must wait for releases, jobs with different releases count as different families. All
+    jobs of one family then have the same earliest start for their setup.
     """
     if (setups := each.machine_type.setups) is None:
         return [0] * len(each.windows), tables.blank_words(2, 1)
@@ -147,10 +149,9 @@ def _families_and_setups(each: MachineClass) -> tuple[list[int], tables.Array]:
 
 
 def _never_shortens(setups: tables.Array) -> list[bool]:
-    """For each family, whether no changeover is quicker by way of it.
+    """Return, for each family f, whether setup(a, b) <= setup(a, f) + setup(f, b) for all a, b.
 
-    Leaving such a job out of a sequence delays no other. So the best sequence needs no such job
-    that is worth nothing.
+    Removing a job of such a family delays no other job, so pricing may skip it if it has no profit.
     """
     count = len(setups) - 1
     if count > _TRIANGLE_FAMILIES:
@@ -167,7 +168,7 @@ def _period_ends(each: MachineClass, grid: int, times: int) -> list[int]:
 
 
 def _clock(each: MachineClass, grid: int, times: int, part: int) -> list[int]:
-    """For each open time on the grid, the real time, closed time included, in parts."""
+    """Convert each grid time, which counts only open time, to real time in units of `part`."""
     hours, ticks, clock = each.machine_type.hours, grid * each.step, list[int]()
     period_ends = *(time // ticks + 1 for time in hours.open_time_before[1:]), times
     for opens, before, end in zip(hours.opens, hours.open_time_before, period_ends, strict=True):

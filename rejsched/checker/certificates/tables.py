@@ -16,8 +16,8 @@ Array = NDArray[Any]  # its cells are int32, int64 or Python integers
 
 MAX_WORK = 2 * 10**10  # cell updates for a whole certificate: about a minute
 _MAX_WIDTH = 5 * 10**7  # cells in one row: 400 MB of machine words
-_ROW_OVERHEAD = 2000  # starting a row takes as long as this many cells
-_SLOW_CELL = 25  # a cell of Python integers takes as long as this many machine words
+_ROW_OVERHEAD = 2000  # starting a row takes as long as updating this many cells
+_SLOW_CELL = 25  # a cell with a Python integer takes as long to update as this many int64 cells
 
 
 def exact_array(values: Sequence[Any], largest: int) -> Array:

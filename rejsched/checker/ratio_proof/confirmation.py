@@ -1,4 +1,4 @@
-"""Walk a proof's tree of comparisons, and confirm each leaf by its lemmas."""
+"""Check a proof's tree of comparisons, using the lemmas that each leaf cites."""
 
 import math
 from collections.abc import Callable
@@ -23,14 +23,14 @@ Key = tuple[frozenset[tuple[str, Exact]], bool]  # the hashable form of an inequ
 
 
 def confirm(record: JsonRecord) -> str:
-    """The statement that the record proves of its tree. Raises `Unsound` if it proves nothing."""
+    """Return the statement that the saved proof establishes. Raises `Unsound` if it is invalid."""
     try:
         setting = Setting.of(**record["setting"])
         top, bottom = quotient(record["ratio"])
         method = record["method"]
     except (InputError, KeyError, TypeError, ValueError) as error:
         raise Unsound(f"the method, setting or ratio cannot be read: {printable(error)}") from None
-    # The ratio is taken as the smaller objective over the larger, to serve both senses.
+    # Use smaller objective / larger objective, which suits both minimising and maximising.
     smaller, larger = (top, bottom) if setting.maximises else (bottom, top)
     if smaller > larger:
         raise Unsound("the ratio is better than optimal")
@@ -113,7 +113,7 @@ class _Confirmation:
                     raise Unsound(f"lemma {lemma} is used on a path that lacks its premises")
 
     def _lemma_premises(self, lemma: int, role: str, form: Form) -> set[Key]:
-        """Confirm a lemma, the first time that it is used for this goal."""
+        """Check a lemma for this inequality, once, and return the branch conditions it assumes."""
         if (key := (lemma, role, frozenset(form.items()))) not in self._premises:
             node = _look_up(self._lemmas, lemma, "lemma")
             self._premises[key] = (

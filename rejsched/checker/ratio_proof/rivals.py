@@ -1,4 +1,4 @@
-"""Partly decided rival schedules: how they branch, and what follows if one beats the function.
+"""Branch over rivals: the schedules that might beat the analysed function by more than the ratio.
 
 Some optimal schedule is always among the rivals. Machines are alike, so only one empty machine is
 tried. With deadlines, a machine runs its jobs earliest deadline first (Jackson's rule), with ties

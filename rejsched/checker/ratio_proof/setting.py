@@ -29,7 +29,7 @@ ORDERS = {
     "earliest-deadline-first": ("deadline", 1),
     "heaviest-first": ("weight", -1),
 }
-# This many jobs or machines is far beyond what any search for a proof can finish.
+# The most jobs or machines in a setting. No search for a proof can finish at this size.
 _MOST = 50
 _PLURALS = {"penalty": "penalties"}
 

@@ -83,7 +83,7 @@ class MachineTimes:
 
 
 def timetables(problem: Problem, schedule: Schedule) -> Iterator[MachineRuns]:
-    """Yield the runs of each machine that has a job. Surplus machines are timed like the last."""
+    """Yield the timetable of each machine in use. Any beyond the fleet are timed like its last."""
     by_machine = bool(problem.tables) or isinstance(problem.setups, tuple)
     times, last_pace = None, None
     for row, jobs in enumerate(schedule.machines):
@@ -109,7 +109,7 @@ def _timetable(
             return MachineRuns(machine, jobs, times, ends, ends[-1], [])
     where, spelled = f"machine {printable(problem.machine_name(machine))}", times.spelled
     ends, faults, busy, free = [], [], 0, 0
-    # `previous` is the job that set the machine's family, and `occupant` the one that ends last.
+    # `previous` is the last job in sequence, and `occupant` is the job with the latest end so far.
     previous = occupant = None
     rows = zip(jobs, lengths, times.column("release", jobs), deadlines, strict=True)
     for job, length, release, deadline in rows:
