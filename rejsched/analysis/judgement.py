@@ -46,7 +46,7 @@ class Judgement:
     def ratio(self) -> float | None:
         """The objective divided by the bound, which limits its distance from the optimum.
 
-        It is None for a loss that is not optimal, as a quotient would then mean nothing.
+        It is None if the two differ and either is negative, as the quotient then means nothing.
         """
         if self.result is None or self.result.exact_objective is None:
             return None

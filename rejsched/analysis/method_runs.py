@@ -1,4 +1,4 @@
-"""One method's run as part of a series: a failure becomes a row, and the series goes on."""
+"""Runs one method for a comparison or study, recording a failure as a status instead of raising."""
 
 import math
 import os
@@ -19,7 +19,8 @@ from rejsched.runtime.effort import CORES
 from rejsched.runtime.worker import Worker, WorkerFailed
 
 _START_UP = 120  # seconds allowed for a new process to import what the method needs
-# A worker is stopped this long after its limit, as a method needs time to stop by itself.
+# A worker process is stopped after (1 + _GRACE_SHARE) * time limit + _GRACE_SECONDS, which gives
+# the method time to return by itself.
 _GRACE_SHARE, _GRACE_SECONDS = 0.1, 1
 
 
@@ -139,7 +140,7 @@ class Optimum:
 
 
 def require_reference(name: str, problem: Problem) -> None:
-    """Raise an error unless the method that others are measured against aims at the optimum."""
+    """Raise an error unless the reference method `name` is exact and accepts the problem."""
     known = [method.name for method in METHODS.values() if method.exact]
     if name not in known:
         raise InputError(f"the reference must be {' or '.join(known)}, not {printable(name)}")

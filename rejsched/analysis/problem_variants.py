@@ -1,4 +1,4 @@
-"""A problem like another: with other numbers, more machines, or one more mandatory job."""
+"""Copies of a problem with other job data, more or fewer machines, or a job made mandatory."""
 
 import math
 from collections.abc import Sequence
@@ -28,9 +28,10 @@ def _lists_mandatory_jobs(problem: Problem) -> bool:
 
 
 def job_rows(problem: Problem) -> list[Job]:
-    """Each job's numbers, for a search to vary. One that differs by machine has a cell for each.
+    """Return a flat tuple of each job's numeric attributes, which `with_rows` converts back.
 
-    If the problem lists mandatory jobs, the last cell is infinity for those, and 1 for the rest.
+    An attribute that differs by machine has an entry for each machine. If the problem lists
+    mandatory jobs, the last entry is infinity for those, and 1 for the rest.
     """
     cells: list[Sequence[Any]] = []
     for given in _given_numbers(problem).values():

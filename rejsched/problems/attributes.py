@@ -1,4 +1,4 @@
-"""The table of a job's attributes. Building, copying and slicing a problem all follow from it."""
+"""The numeric attributes of a job. This list drives how problems are built and copied."""
 
 from collections.abc import Callable, Container
 from dataclasses import dataclass
@@ -38,8 +38,8 @@ JOB_SETS = ("mandatory",)  # the positions of some jobs
 
 
 def worth_column(columns: Container[str]) -> str:
-    """Return the name of the column that says what a job is worth.
+    """Return the name of the column of job values: "weight", "revenue" or "penalty".
 
-    An order problem in which every job is mandatory does not have that column.
+    An order problem with neither revenues nor penalties lacks the column that is named.
     """
     return next((a.column for a in (WEIGHT, REVENUE) if a.column in columns), PENALTY.column)

@@ -33,7 +33,7 @@ AnyProblem = TypeVar("AnyProblem", bound="BaseProblem")
 Fleet = int | Iterable[Machine]
 Times = Iterable[Any] | Column  # Each job has one number, or a row with a number for each machine.
 GivenSetups = Setups | Iterable[Setups | None] | None
-_MOST_SHOWN = 10  # A notebook lists at most this number of jobs or machines, as pandas does.
+_MOST_SHOWN = 10  # the most jobs or machines that Jupyter shows for a problem
 
 
 class BaseProblem(Frozen):
@@ -180,7 +180,7 @@ class BaseProblem(Frozen):
 
     @cached_property
     def features(self) -> tuple[Feature, ...]:
-        """The features that this problem has beyond the basic problems of the papers."""
+        """The extensions that this problem uses, such as release dates, speeds or setups."""
         unusual = [machine for machine in self._fleet or () if not machine.ideal]
         budget = getattr(self, "budget", None)
         found = {
@@ -197,7 +197,7 @@ class BaseProblem(Frozen):
 
     @property
     def plain(self) -> bool:
-        """Whether the problem has no `features`, and so is a basic problem of the papers."""
+        """Whether the problem has none of the extensions that `features` can list."""
         return not self.features
 
     def column(self, name: str, machine: int) -> Column:
@@ -235,7 +235,8 @@ class BaseProblem(Frozen):
         named = {label for setups in self._distinct_setups for label in setups.named_families}
         if not (self._ids and named):
             return positions
-        # A table may lack some ids. It still goes by ids if it has one that is no position.
+        # The setups' labels are read as job ids if they include every id, or include an id that
+        # cannot be read as a job position.
         ids = set(self._ids)
         by_id = ids <= named or (ids & named).difference(map(str, positions))
         return self._ids if by_id else positions
@@ -294,7 +295,7 @@ class BaseProblem(Frozen):
             )
 
     def _add(self, attribute: JobAttribute, values: Any) -> None:
-        """Check and keep one of the constructor's arguments. Durations come first."""
+        """Validate and store one job attribute. Durations must be added before the others."""
 
         def label(job: int) -> str:
             return f"{self.job_name(job)}: {attribute.column}"
@@ -376,7 +377,7 @@ class BaseProblem(Frozen):
                 used.require_times(self.families_on(machine))
 
     def _one_duration_each(self, instead: str) -> Column:
-        """Return the durations at speed 1, for use as the jobs' default worth.
+        """Return the durations at speed 1, from which default weights or penalties are derived.
 
         If a job's duration differs by machine, the error asks for the argument `instead`.
         """

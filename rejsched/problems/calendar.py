@@ -15,7 +15,7 @@ class Calendar:
     def __init__(self, periods: Sequence[tuple[Any, Any]]) -> None:
         self.opens = [opens for opens, _ in periods]
         self.closes = [closes for _, closes in periods]
-        # `before[k]` is the open time before period k. The last item is the total open time.
+        # `before[k]` is the total open time before period k. The last entry covers all periods.
         self.before = [*accumulate((b if b == math.inf else b - a for a, b in periods), initial=0)]
         self._longest = max((b - a for a, b in periods), default=0)
 

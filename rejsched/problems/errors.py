@@ -29,7 +29,7 @@ class TooLarge(InputError):
 
 
 class UnclearWorth(InputError):
-    """A job's duration was to stand for its worth, but it differs between machines."""
+    """A job's default weight or penalty is undefined, because its duration differs by machine."""
 
     def __init__(self, cause: str, remedy: str = "") -> None:
         super().__init__(f"{cause}; {remedy}" if remedy else cause)

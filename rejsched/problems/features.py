@@ -1,10 +1,10 @@
-"""What a problem can have that the papers' problems lack."""
+"""Extensions of the basic problems, which have identical machines that are always open."""
 
 from enum import StrEnum
 
 
 class Feature(StrEnum):
-    """Code asks for a member, as in `Feature.SETUPS in problem.features`. Users see its text."""
+    """An extension that a problem may use. Each value is its name in messages to the user."""
 
     RELEASES = "release dates"
     SPEEDS = "speeds"

@@ -42,7 +42,7 @@ class Frozen:
 
 
 def cached_on_argument(derive: Callable[[AnyFrozen], Derived]) -> Callable[[AnyFrozen], Derived]:
-    """Like `cached_property`, for a function in another part of the package."""
+    """Decorate a function of one frozen object, so that its result is cached on that object."""
     key = f"{derive.__module__}.{derive.__name__}"
 
     @wraps(derive)

@@ -107,7 +107,7 @@ class MakespanProblem(BaseProblem):
         counts = list(work.counts)
         for job in forced:
             counts[job] = 0
-        # The problem is frozen by now, but nobody has seen it yet, and nothing is cached on it.
+        # Bypassing immutability is safe here: the problem is new and has no cached values yet.
         problem._add(PENALTY, Column.reduced(counts, work.unit * price, forced))
         vars(problem).update(
             rho=price,
@@ -139,7 +139,7 @@ class MakespanProblem(BaseProblem):
         return self.columns["penalty"].values()
 
     def infeasibility(self) -> str | None:
-        """Return why a plain problem has no schedule, or None if it has one."""
+        """Return why no schedule exists, or None if one does. `features` must be empty."""
         self.require_plain()
         work = self.columns["duration"].total(self.mandatory)
         if self.budget is None or work <= self.budget:
@@ -156,9 +156,9 @@ def over_budget(work: Exact, budget: Exact) -> str:
 
 
 def plain_infeasibility(problem: object) -> str | None:
-    """Return why a plain makespan problem has no schedule, and None in every other case.
+    """Return why a makespan problem without `features` has no schedule, or else None.
 
-    For a problem with features, only a search can tell.
+    With features such as release dates or setups, only a search can decide feasibility.
     """
     if isinstance(problem, MakespanProblem) and problem.plain:
         return problem.infeasibility()

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable, Mapping, Sequence
 
-# The classes keep a notebook from typesetting an id such as $x$.
+# These CSS classes stop Jupyter from typesetting a job id such as $x$ as mathematics.
 _TABLE = '<table class="tex2jax_ignore mathjax_ignore">{}</table>'
 _LEFT = ' style="text-align:left"'
 

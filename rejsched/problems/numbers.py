@@ -25,7 +25,8 @@ PLAIN_DECIMALS = re.compile(r"\d{1,40}(\.\d{1,40})?", re.ASCII)
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*+)\.?(\d*+)(?:[eE]([+-]?\d{1,6}))?", re.ASCII)
 _QUOTIENT = re.compile(r"([+-]?\d{1,400})/(0*[1-9]\d{0,400})", re.ASCII)
 _INFINITE = (1, 0)  # as (numerator, denominator)
-# Longer text and larger exponents are refused first, so that no huge number is built.
+# The limit on a number's length in characters and on its exponent. It is checked before parsing, so
+# that no huge integer is built.
 _LONGEST_TEXT = 400
 
 
@@ -113,9 +114,10 @@ def rounded(value: Exact) -> int | float:
 
 
 def float_toward(value: Exact, side: float) -> float:
-    """The nearest float that is `value` itself, or else lies toward `side`: `inf` or `-inf`.
+    """Round `value` to a float in the direction of `side`, which is `inf` or `-inf`.
 
-    A float means its shortest decimal spelling here, but a caller may compare its binary value.
+    A float whose shortest decimal spelling equals `value` is returned as it is. Otherwise neither
+    the spelling nor the binary value lies on the wrong side, as a caller may compare either.
     """
     near = float(value)
     if Fraction(repr(near)) == value:
@@ -126,7 +128,7 @@ def float_toward(value: Exact, side: float) -> float:
 
 
 def last_place(value: Exact, digits: int) -> Fraction:
-    """Return the place value of the last of a positive number's first `digits` digits."""
+    """Return the place value of a positive number's n-th significant digit, for n = `digits`."""
     exponent = len(str(value.numerator)) - len(str(value.denominator))
     if value < Fraction(10) ** exponent:
         exponent -= 1
@@ -182,9 +184,9 @@ def listed(values: Any, name: str) -> list[Any]:
 
 @dataclass(frozen=True)
 class Column:
-    """Exact numbers, one a job, as whole multiples of their greatest common unit.
+    """One exact number for each job, stored as `counts[job] * unit` with integer counts.
 
-    Positions in `infinite` hold infinity, and count as 0 in `counts`.
+    Positions in `infinite` hold infinity, and are 0 in `counts`.
     """
 
     counts: list[int]
@@ -193,7 +195,7 @@ class Column:
 
     @classmethod
     def of(cls, values: list[Any], name: Callable[[int], str], *, finite: bool = True) -> "Column":
-        """Convert numbers or their spellings; `name(j)` starts the message about item j."""
+        """Convert numbers or numeric text. `name(j)` starts the error message about `values[j]`."""
         types = set(map(type, values))
         if types == {int} and min(values) >= 0 and max(values) < _LIMIT:
             return cls.reduced(values, Fraction(1))
@@ -299,6 +301,6 @@ class Column:
         return tidy(sum(map(self.counts.__getitem__, jobs)) * self.unit)
 
     def floors(self, unit: Fraction) -> list[int]:
-        """How many whole times `unit` goes into each number."""
+        """Return each number divided by `unit`, rounded down."""
         top, bottom = (self.unit / unit).as_integer_ratio()
         return self.counts if top == bottom else [c * top // bottom for c in self.counts]

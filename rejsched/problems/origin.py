@@ -36,7 +36,7 @@ class Origin:
     others: Mapping[str, Sequence[object]] = field(default_factory=dict)
     path: Path | None = None  # The file that was read. Output must never overwrite it.
     format: str | None = None  # the name of the file format that it was read as
-    # Whether a column was taken as release dates because of its header, without being asked for.
+    # Whether a column was read as release dates only because of its header.
     release_guessed: bool = field(default=False, kw_only=True)
     # Maps the id of each overdue job to its negative deadline. The problem itself stores 0.
     overdue: Mapping[str, Exact] = field(default_factory=dict, kw_only=True)

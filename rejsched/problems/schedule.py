@@ -51,7 +51,10 @@ class Schedule:
         object.__setattr__(self, "starts", times or None)
 
     def completed(self, jobs: int, machines: int) -> "Schedule":
-        """Return a copy that lists idle machines, and rejects unplaced jobs if it rejected none."""
+        """Return a copy with an empty sequence for each missing machine.
+
+        If `rejected` is empty, the copy rejects every job that is on no machine.
+        """
         rejected: Iterable[int] = self.rejected
         if not rejected:
             placed = set(chain.from_iterable(self.machines))

@@ -16,7 +16,7 @@ Label = int | str
 
 
 def label_of(value: object) -> Label:
-    """Whole numbers stay numbers, and all else becomes text. Labels match by their spelling."""
+    """Return a family label: an int for a whole number, else text. Labels are compared as text."""
     if type(value) is int:  # Plain ints are the most common labels, and this test is the fastest.
         return value
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
@@ -24,13 +24,13 @@ def label_of(value: object) -> Label:
 
 
 class _ByFamily:
-    """A time for each family, or one for all. A missing one counts as infinite in `times`."""
+    """A setup time for each family, or one for all. `times` stores a blank as infinity."""
 
     def __init__(self, values: Any, name: Callable[[Label], str]) -> None:
         # The families that have a time, or None if one number applies to all families.
         self.labels: Sequence[Label] | None = None
         self.by_position = not hasattr(values, "items")
-        if getattr(values, "shape", None) == ():  # one of numpy's numbers
+        if getattr(values, "shape", None) == ():  # a numpy scalar
             values = values[()]
         if isinstance(values, str) or not isinstance(values, Iterable):
             self.times = Column.of([exact(values, name("any family"))], str)
@@ -185,7 +185,7 @@ class Setups(Frozen):
 
     @cached_property
     def _total(self) -> Exact:
-        """A sum of the times. It tells most unequal tables apart without comparing their cells."""
+        """The sum of all setup times, which serves as a cheap hash."""
         return sum(sum(part.times.counts) * part.times.unit for part in self._parts())
 
     def __repr__(self) -> str:
@@ -229,7 +229,7 @@ class Setups(Frozen):
         return set(first).union(() if self.by_position else self.labels or ())
 
     def list_lengths(self) -> dict[str, int]:
-        """How many families `times` and `first` are for, if they go by position."""
+        """Return the number of families in `times` and in `first`, for those given as lists."""
         lengths = {}
         if self.by_position and (labels := self.labels) is not None:
             lengths["setup times"] = len(labels)
@@ -238,7 +238,7 @@ class Setups(Frozen):
         return lengths
 
     def require_times(self, families: Sequence[Label]) -> None:
-        """Raises an error that names a setup among these families which has no time."""
+        """Raise an error if the time of any setup between these families is missing."""
         keys = set(map(str, families))
         parts: list[tuple[Label | None, _ByFamily | None]] = [(None, self._first)]
         if self._rows is None:
@@ -251,10 +251,11 @@ class Setups(Frozen):
                 raise self._missing(origin, next(to for to in families if str(to) in lacking))
 
     def in_ticks(self, families: Sequence[str], tick: Fraction) -> tuple[list[int], list[Any]]:
-        """Return the first setups and the later setups as whole ticks. A missing time is 0.
+        """Return two lists of setup times in ticks, with 0 for a missing time.
 
-        The later setups are a row for each family if `times` is a table, and otherwise the time to
-        change to each family.
+        The first has each family's setup at the start of a machine's sequence. The second has the
+        changeovers: a row for each family if `times` is a table, and otherwise the time to change
+        to each family.
         """
 
         def scaled(part: _ByFamily | None) -> list[int]:
@@ -307,9 +308,9 @@ def one_each(given: Any, machines: int) -> tuple[Setups, ...]:
 def require_families(
     setups: Setups, families: Sequence[Label], implied: bool, job_name: Callable[[int], str]
 ) -> None:
-    """Raise an error unless setups that are given by position cover every family.
+    """Raise an error unless setup times that are given as lists cover every job's family.
 
-    Setups that are given by label are checked later, for each machine that uses them.
+    Those given as dicts are checked later, for each machine that uses them.
     """
     for what, count in setups.list_lengths().items():
         if implied and count != len(families):

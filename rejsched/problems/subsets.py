@@ -21,7 +21,8 @@ def only_jobs(problem: AnyProblem, jobs: Sequence[int]) -> AnyProblem:
             changes[name] = [value[job] for job in jobs]
         elif name in JOB_SETS:
             changes[name] = [place for place, job in enumerate(jobs) if job in value]
-    if problem.setups is not None:  # jobs that were families of their own keep their labels
+    # Default family labels are positions, which change here, so pass the old labels on.
+    if problem.setups is not None:
         changes["families"] = [problem.family_labels[job] for job in jobs]
     others = {header: [cells[j] for j in jobs] for header, cells in problem.origin.others.items()}
     return problem.rebuilt(changes).with_origin(replace(problem.origin, others=others))
@@ -39,8 +40,8 @@ def first_machines(problem: AnyProblem, count: int) -> AnyProblem:
     if isinstance(problem.setups, tuple):
         changes["setups"] = problem.setups[:count]
     fewer = problem.replace(**changes)
-    # A default weight comes from the duration, which changes if the job can no longer run anywhere.
-    # Such weights are therefore passed on explicitly.
+    # A default weight is the job's duration, which changes if none of the remaining machines can
+    # run the job. In that case the old weights are passed explicitly.
     keys = {name: JOB_ATTRIBUTES[name].column for name in problem.implied_arguments}
     worth = problem.columns
     lost = {name: worth[key] for name, key in keys.items() if worth[key] != fewer.columns[key]}

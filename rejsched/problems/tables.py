@@ -11,7 +11,7 @@ from rejsched.problems.numbers import Column, common_unit, listed
 
 @dataclass(frozen=True)
 class ByMachine:
-    """A table that is exact already, so that a copy of a problem need not convert it again."""
+    """Validated values for each job and machine, which a copy of a problem can reuse as is."""
 
     columns: tuple[Column, ...]  # one for each machine
 
@@ -24,7 +24,10 @@ class ByMachine:
 
 
 def job_items(values: Any, name: str, machine_names: Callable[[], list[str]]) -> list[Any]:
-    """One item for each job: a number, or a row. A DataFrame's headers may name the machines."""
+    """Return a number or a row for each job.
+
+    If a DataFrame's headers are the machine names, its columns are put in machine order.
+    """
     if getattr(values, "ndim", 1) != 2:
         return listed(values, name)
     if hasattr(values, "columns"):

@@ -1,9 +1,9 @@
-"""The rules that time and price jobs on one machine, in the user's exact numbers.
+"""Start times, end times and costs of jobs on one machine, in the user's exact numbers.
 
 A job is preceded by its setup, which may always pause over closed time. The job then starts at the
 first moment, from its release on, at which the machine's hours have room for it.
 
-The checker, the shop's evaluator and the kernels apply the same rules with code of their own.
+The checker, `shop.evaluator` and the compiled kernels each implement these rules separately.
 """
 
 import math
@@ -48,7 +48,7 @@ def lateness(end: Any, due: ExactOrInf, maximum: Callable[..., Any] = max) -> An
 
 
 class Timing:
-    """Times and prices jobs on one machine of a problem. `calendar` overrides the machine's hours.
+    """Computes the times and costs of jobs on one machine. `calendar` overrides its hours.
 
     A run is returned even if it misses its deadline; `meets_deadline` tells whether it does.
     """

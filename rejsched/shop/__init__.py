@@ -1,1 +1,1 @@
-"""The search's view of a problem, in whole numbers. The checker uses none of it."""
+"""A problem scaled to integers for the search. The checker does not depend on this package."""

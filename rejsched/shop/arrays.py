@@ -1,8 +1,8 @@
-"""Arrays of whole numbers that never overflow.
+"""Integer arrays that never overflow.
 
-This is the one place where the search chooses between machine words and Python's integers. A
-caller states, as a Python integer, a limit on every sum and product that it will form. All the
-times of a shop get one type, from `time_dtype`, so that they can be mixed freely.
+The caller gives an upper bound on every sum and product that it will form, and gets int64 if that
+is safe, or else Python integers. All of a shop's times get one type, from `time_dtype`, so that
+they can be mixed freely.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,7 +15,8 @@ Array = NDArray[Any]
 
 MACHINE_WORD = 2**62
 _SPARE_TERMS = 4  # an expression may add a release, a setup, a length and a deadline
-SLOW_CELL = 25  # a table cell with a Python integer takes as long as this many int64 cells
+# The time to update a DP table cell that holds a Python integer, relative to an int64 cell.
+SLOW_CELL = 25
 
 
 def dtype_for(largest: int) -> type:
@@ -33,7 +34,7 @@ def time_dtype(latest: int, machines: int) -> type:
 
 
 def table_dtype(largest: int) -> type:
-    """Choose int32 where it suffices, since the speed of memory limits a wide table."""
+    """Choose a DP table's type: int32 if `largest` fits, as memory bandwidth limits the speed."""
     return np.int32 if largest < 2**31 else dtype_for(largest)
 
 

@@ -1,13 +1,14 @@
-"""The reduction of every feature to classes of machines that are always open.
+"""Converts machines with speeds and working hours into classes of identical, always-open machines.
 
-On a class, a job has a length and a window, or cannot run. Speeds and eligibility are lengths.
-If jobs may pause, closed time is cut out, and only open time counts. If they may not, each open
-period is a machine of its own.
-A fixed makespan is one more deadline. With one deadline for all jobs, reversing time turns their
-release dates into deadlines.
+On a class, a job has a length and a time window, or cannot run. Speeds are folded into the lengths.
+If jobs may pause, closed time is removed from the time axis. If they may not, each open period
+becomes a machine of its own.
 
-With setups or late costs, the order of jobs matters and a machine cannot be cut into its periods.
-Such a class is `sequenced`, and sequences.py has its terms.
+A fixed makespan acts as one more deadline. If all jobs share one deadline, time is reversed, which
+turns their release dates into deadlines.
+
+With setups or late costs, the order of jobs matters and a machine cannot be split into its periods.
+Such a class is marked `sequenced`, and sequences.py prepares its data for pricing.
 """
 
 import math
@@ -24,7 +25,8 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.evaluator import runs
 from rejsched.shop.shop import MachineType, Shop
 
-# The limit on jobs times distinct open periods. That many take about a second and a gigabyte.
+# The limit on (jobs * distinct open periods). At the limit, building the classes takes about a
+# second and a gigabyte.
 _MAX_CELLS = 3 * 10**7
 
 MachinePeriod = tuple[int, int]  # a machine, and when one of its periods opens
@@ -32,9 +34,10 @@ MachinePeriod = tuple[int, int]  # a machine, and when one of its periods opens
 
 @dataclass(frozen=True, eq=False)
 class MachineClass:
-    """Identical machines that are always open, with the jobs that can run on them.
+    """Interchangeable machines, or open periods of machines, and the jobs that can run on them.
 
-    The arrays have a cell for each job that fits on its own. Time starts at 0, in `step`s.
+    The arrays have an entry for each job that fits on its own. Times count only open time, from 0,
+    in units of `step` ticks.
     """
 
     members: list[MachinePeriod]
@@ -51,7 +54,10 @@ class MachineClass:
 
     @cached_property
     def costs(self) -> Array:
-        """Each job's cost on this class at any start time, with the lateness it has at time 0."""
+        """The part of each job's cost that does not depend on when it starts.
+
+        For an overdue job, that includes the late cost that has accrued by time 0.
+        """
         if (costs := self.machine_type.costs) is None:
             return np.zeros(len(self.jobs), int)
         overdue = costs.late[self.jobs] * np.maximum(-costs.due[self.jobs], 0)
@@ -64,7 +70,7 @@ class MachineClass:
 
     @property
     def is_timed(self) -> bool:
-        """Whether a pattern needs start times, as deadline order may not be best."""
+        """Whether a machine's jobs need explicit start times, as deadline order may not be best."""
         return self.sequenced or self.has_releases
 
     def only(self, kept: Array) -> "MachineClass":
@@ -100,10 +106,10 @@ class MachineClass:
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """Classes, and groups of interchangeable jobs. Certificates refer to both by number.
+    """The machine classes and groups of interchangeable jobs. Certificates refer to both by index.
 
-    A class lists only the first job of each group. Jobs that fit nowhere are in no group. Neither
-    are those without weight that may be rejected, unless they could shorten a setup.
+    A class lists only the first job of each group. Optional jobs are in no group if they fit on no
+    machine, or if they have zero weight and the shop has no setups that they could shorten.
     """
 
     classes: list[MachineClass]
@@ -131,9 +137,11 @@ class Reduction:
 
 
 def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[MachineClass]:
-    """Return the classes that can hold a job. Knapsacks of equal step are adjacent, largest first.
+    """Return the machine classes on which at least one job fits.
 
-    Letting jobs pause in a shop where they may not is a relaxation, with fewer classes.
+    Classes with `is_knapsack` and the same step and energy rate are adjacent, longest horizon
+    first. Passing `pause=True` for a shop that forbids pauses gives a relaxation with fewer
+    classes.
     """
     found: dict[Hashable, MachineClass] = {}
     cells = 0
@@ -158,9 +166,10 @@ def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[Machi
 def machine_sequences(
     shop: Shop, classes: list[MachineClass], filled: Iterable[tuple[int, list[int]]]
 ) -> list[list[int]]:
-    """Return each machine's sequence, given pairs of a class number and a list of jobs.
+    """Return each machine's sequence, given pairs of a class index and a list of jobs.
 
-    Each list goes to the next unused member of its class, and is in that class's time order.
+    Each list goes to the next unused machine or open period of its class. Lists of a `backward`
+    class are reversed to restore real time order.
     """
     members = [iter(found.members) for found in classes]
     parts = [(next(members[c]), jobs[:: -1 if classes[c].backward else 1]) for c, jobs in filled]
@@ -197,7 +206,7 @@ def _fingerprint(values: Array) -> Hashable:
 def _class(
     machine_type: MachineType, opens: list[int], jobs: Array, start: Array, end: Array
 ) -> MachineClass:
-    """Build a class, counting time in the coarsest step that rounds nothing but deadlines."""
+    """Build a class whose time step is the gcd of lengths and releases. Deadlines round down."""
     step = int(np.gcd.reduce(np.concatenate((np.maximum(machine_type.lengths, 0), start)))) or 1
     members = [(machine, time) for time in opens for machine in machine_type.machines]
     lengths, start, end = machine_type.lengths[jobs] // step, start // step, end // step
@@ -217,7 +226,7 @@ def _class(
 
 
 def _is_sequenced(machine_type: MachineType, pause: bool) -> bool:
-    """Whether the order of jobs matters, or one fixed cost ties several open periods together."""
+    """Whether there are setups, late costs, or a fixed cost shared by several open periods."""
     costs, cut = machine_type.costs, not pause and len(machine_type.calendar.opens) > 1
     return bool(machine_type.setups or (costs and (costs.has_lateness or (costs.fixed and cut))))
 

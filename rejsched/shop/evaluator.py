@@ -1,6 +1,6 @@
-"""The one evaluator: when the jobs of a sequence run, and what a schedule costs.
+"""Computes when the jobs of a sequence run, and what a schedule costs, for the search.
 
-The checker keeps its own, and the compiled local search one more.
+The checker and the compiled local search each implement the same rules separately.
 """
 
 import math
@@ -14,7 +14,7 @@ from rejsched.problems.numbers import Exact
 from rejsched.problems.schedule import Assignment
 from rejsched.shop.shop import MachineType, Shop
 
-Run = tuple[Any, Any]  # (start, end) in ticks: whole numbers, or fractions in a rounded shop
+Run = tuple[Any, Any]  # (start, end) in ticks; these are fractions only if `Shop.rounded`
 
 
 class Usage(NamedTuple):
@@ -27,11 +27,12 @@ class Usage(NamedTuple):
 
 
 class Evaluation(NamedTuple):
-    """A schedule in which every job fits. It may lack mandatory jobs."""
+    """A schedule that meets all deadlines and the budget, but may omit mandatory jobs."""
 
     sequences: Assignment
     makespan: int
-    cost: int  # the weight lost, plus all costs; infinite without every mandatory job
+    # The rejected jobs' weight plus all costs, or `infinite_cost` if a mandatory job is missing.
+    cost: int
 
 
 def next_run(
@@ -70,11 +71,11 @@ def job_cost(machine_type: MachineType, job: int, end: Any) -> Any:
 
 
 def usage(shop: Shop, machine: int, jobs: Sequence[int]) -> Usage:
-    """Time and price the jobs in this order, skipping those that would miss their deadlines."""
+    """Return the time and cost of a sequence, skipping jobs that would miss their deadlines."""
     machine_type = shop.type_of[machine]
     if not jobs:
         return Usage([])
-    # This common case has a shortcut that is many times faster.
+    # Fast path: with no idle time and no costs, the end times are prefix sums of the lengths.
     if machine_type.never_waits and not (shop.rounded or machine_type.costs):
         index = np.array(jobs)
         lengths = machine_type.lengths[index]
@@ -94,7 +95,7 @@ def usage(shop: Shop, machine: int, jobs: Sequence[int]) -> Usage:
 
 
 def evaluate(shop: Shop, sequences: Sequence[Sequence[int]]) -> Evaluation:
-    """Price a schedule, after dropping the jobs that miss their deadlines or exceed the budget."""
+    """Return a schedule's cost, after dropping jobs that miss deadlines or exceed the budget."""
     kept: Assignment = [[] for _ in shop.type_of]
     room = None if shop.budget is None else shop.budget + shop.budget_fraction
     makespan = cost = 0

@@ -1,7 +1,7 @@
-"""A shop seen as identical machines that are always open, with no release dates.
+"""Relaxes a shop to identical machines that are always open, with no release dates.
 
-Each job takes its shortest length. That only relaxes the shop, so a bound on this view holds for
-any shop. For the papers' problems it loses nothing, and is what their algorithms work on.
+Each job takes its shortest length on any machine, so a bound for the relaxation holds for the shop.
+For a problem without `features` the relaxation is exact, and the published algorithms run on it.
 """
 
 from collections.abc import Sequence
@@ -42,14 +42,14 @@ class DeadlineData:
     machines: int
     tick: Fraction = Fraction(1)
     unit: Fraction = Fraction(1)
-    # The papers' algorithms use these deadlines, which are not cut to the total work.
+    # The deadlines before they are capped at the total work, as the published algorithms need them.
     uncut: Sequence[int] = ()
 
     @classmethod
     def of(cls, shop: Shop) -> "DeadlineData":
-        """Relax a shop.
+        """Relax a shop to identical machines that are always open.
 
-        Each job gets the latest deadline that any machine gives it, in open time.
+        Each job gets its latest deadline on any machine, with closed time not counted.
         """
         sizes = _shortest(shop)
         deadlines = sizes * 0
@@ -59,7 +59,8 @@ class DeadlineData:
                 machine_type.open_time_by(machine_type.deadlines) * (machine_type.lengths >= 0),
             )
         step = int(np.gcd.reduce(np.maximum(sizes, 0))) or 1
-        sizes = np.where(sizes < 0, 1, sizes // step)  # a job that runs nowhere is due at 0
+        # A job that no machine can run gets size 1 and deadline 0, so it is never on time.
+        sizes = np.where(sizes < 0, 1, sizes // step)
         deadlines = np.minimum(deadlines // step, sizes.sum())
         columns = sizes.tolist(), deadlines.tolist(), shop.weights
         return cls(*columns, len(shop.type_of), shop.tick * step, shop.unit)
@@ -97,7 +98,7 @@ class MakespanData:
     machines: int
     makespan_cost: int  # the cost of each tick of the makespan
     budget: int | None  # the most work that may be accepted, or None if all work may be
-    horizon: int  # some best schedule has ended by then
+    horizon: int  # an upper bound on the makespan of some optimal schedule
     tick: Fraction = Fraction(1)
     unit: Fraction = Fraction(1)
     # The fraction of a tick that was rounded off the budget. Only an LP can use it.
@@ -105,7 +106,7 @@ class MakespanData:
 
     @classmethod
     def of(cls, shop: Shop) -> "MakespanData":
-        """Relax a shop. All work uses the budget at the lowest energy rate of any machine."""
+        """Relax a shop to identical machines, all with the lowest energy rate of any machine."""
         shortest = _shortest(shop)
         sizes = np.where(shortest < 0, shop.horizon + 1, shortest.astype(object)).tolist()
         lowest_energy_rate = min(machine_type.energy_rate for machine_type in shop.types)
@@ -190,7 +191,7 @@ class CompletionData:
 
 @cached_on_argument
 def deadline_data(problem: DeadlineProblem) -> DeadlineData:
-    """Convert a plain deadline problem to the form that the papers' algorithms take."""
+    """Convert a deadline problem without `features` to integer data."""
     problem.require_plain()
     data, deadlines = DeadlineData.of(shop_of(problem)), problem.columns["deadline"]
     uncut = list(deadlines.floors(data.tick))
@@ -201,7 +202,7 @@ def deadline_data(problem: DeadlineProblem) -> DeadlineData:
 
 @cached_on_argument
 def makespan_data(problem: MakespanProblem) -> MakespanData:
-    """Convert a plain makespan problem to the form that the papers' algorithms take."""
+    """Convert a makespan problem without `features` to integer data."""
     problem.require_plain()
     data = MakespanData.of(shop_of(problem))
     return replace(data, spare=(problem.budget or 0) / data.tick % 1)
@@ -215,7 +216,7 @@ def completion_data(problem: CompletionProblem) -> CompletionData:
 
 
 def identical_data(problem: Problem) -> DeadlineData | MakespanData | CompletionData:
-    """Convert a plain problem to the whole-number data of its kind."""
+    """Convert a deadline, makespan or completion problem without `features` to integer data."""
     if isinstance(problem, CompletionProblem):
         return completion_data(problem)
     if isinstance(problem, DeadlineProblem):

@@ -19,13 +19,15 @@ from rejsched.problems.setups import Label, Setups
 from rejsched.shop.arrays import Array, integers, time_dtype
 from rejsched.shop.shop import Costs, MachineType, SetupTimes, Shop, Uncut
 
-# Each speed with many digits makes the exact tick that many digits finer. If the work takes more
-# ticks than this, the search's floats would overflow, so lengths are rounded.
+# A tick is the time unit that makes all times integers, and speeds with many digits make it tiny.
+# If the total work exceeds MOST_TICKS ticks, floats in the search could overflow, so a coarser tick
+# is used and job lengths are rounded down.
 MOST_TICKS = 10**200
-# With this many ticks at most, all work fits a machine word with room for sums.
+# When lengths are rounded, the tick is refined only while machines * (total work + last release or
+# opening) stays within _ROUNDED_TICKS ticks, so that sums fit in an int64.
 _ROUNDED_TICKS = 2**56
 
-Alike = tuple[Machine, list[int]]  # a machine, and the positions of all that are like it
+Alike = tuple[Machine, list[int]]  # a machine, and the positions of all machines identical to it
 
 
 class _TickScale(NamedTuple):
@@ -86,7 +88,7 @@ def _job_costs(problem: BaseProblem, machine: int) -> Column | None:
 
 
 def _prices(problem: BaseProblem, group: Alike, tick: Fraction) -> list[Exact]:
-    """Return amounts such that every cost on these machines is a sum of their whole multiples."""
+    """Return base amounts of cost. Any cost on these machines is an integer combination of them."""
     machine, members = group
     late = _unit(problem.columns.get("late_cost"))
     return [
@@ -195,7 +197,8 @@ def _machine_type(
     work = sum(lengths) + (n if rounded else 0) + (sum(setups.longest.tolist()) if setups else 0)
     share, latest = work, max(releases, default=0)
     if problem.kind == "orders" and not (setups or machine.fixed_cost or rounded):
-        # A job that starts after an even share of the work could move to a machine that is free.
+        # On identical machines, no job need start after the average load: it could move to a
+        # machine that is free by then.
         share = min(work, work // len(members) + max(lengths, default=0))
     uncut = cut = _limits(problem, group, scale, latest, work)
     if share < work:
@@ -215,7 +218,11 @@ def _machine_type(
 
 
 def _limits(problem: BaseProblem, group: Alike, scale: _TickScale, latest: int, work: int) -> Uncut:
-    """Return hours and deadlines, cut where `work` would end after the last opening or release."""
+    """Return the machines' horizon, with their working hours and deadlines capped at it.
+
+    The horizon is `work` ticks after the last opening or the `latest` release, whichever is later,
+    but not after the final closing time.
+    """
     (machine, members), tick = group, scale.tick
     periods: list[tuple[int, Any]] = [
         (a // tick, b if b == math.inf else b // tick) for a, b in open_periods(machine)

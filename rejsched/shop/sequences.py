@@ -1,8 +1,7 @@
-"""A class of machines on which the order of jobs matters, laid out on a grid of open time.
+"""Pricing data, on a time grid, for a class of machines on which the order of jobs matters.
 
-That is a class with setups, with late costs, or with a fixed cost over several open periods. The
-search prices it from these terms. Every rounding lowers a time or a cost, so the terms are a
-relaxation.
+Such a class has setups, late costs, or a fixed cost shared by several open periods. By default,
+times and costs are rounded down to the grid, so pricing solves a relaxation.
 """
 
 from dataclasses import dataclass
@@ -13,24 +12,24 @@ from rejsched.problems.errors import TooLarge
 from rejsched.shop.arrays import Array, ceil_div
 from rejsched.shop.classes import MachineClass
 
-# The limit on grid times multiplied by families, which keeps the tables in memory.
+# The limit on the pricing DP's states, (grid times * families), so that its tables fit in memory.
 _MOST_STATES = 2**22
-# With at most this many grid steps, no sum of charges along a path overflows a machine word.
+# The limit on the number of grid times, so that the pricing DP's sums cannot overflow an int64.
 _MOST_STEPS = 2**19
-# No scaled dual is this large, so a higher scaled cost may be cut down to it.
+# An upper bound on the duals once they are scaled to integers. Scaled costs may be capped at it.
 MOST_CHARGE = 2**40
 _MOST_FAMILIES = 1500  # the table of setups grows with the square of this number
-# Lateness is counted in at most this many parts of the horizon, so that its cost fits a word.
+# Lateness is measured in units of about horizon / _CLOCK_RANGE, so that its cost fits in an int64.
 _CLOCK_RANGE = 2**21
-# With more families than this, testing the triangle inequality takes too long.
+# The most families for which setups are tested for the triangle inequality, which takes cubic time.
 _TRIANGLE_FAMILIES = 200
 
 
 @dataclass(frozen=True)
 class SequenceTerms:
-    """The data for pricing a sequenced class. Times are in steps of the grid.
+    """The pricing data of a class on which job order matters. Times are in grid steps.
 
-    An array has a cell for each job of the class, unless its comment says otherwise.
+    An array has an entry for each job of the class, unless its comment says otherwise.
     """
 
     family: Array
@@ -38,9 +37,10 @@ class SequenceTerms:
     setups: Array
     early: bool  # whether a setup may be done before its job is released
     skippable: Array  # whether leaving the job out of a sequence never lengthens a setup
-    # For each grid time, the time by which a job that starts then must end.
+    # For each grid time, the end of its open period, by which a job that starts then must finish.
     period_end: Array
-    # For each grid time, the real time with closed hours included, in parts of the horizon.
+    # For each grid time, the real time including closed hours, in units of `machine_type.horizon //
+    # _CLOCK_RANGE + 1` ticks.
     clock: Array
     due: Array  # due dates, in the same unit as `clock`
     late: Array  # the cost of ending one unit of `clock` after `due`
@@ -49,13 +49,14 @@ class SequenceTerms:
 
     @classmethod
     def of(cls, c: MachineClass, grid: int, round_up: bool = False) -> "SequenceTerms":
-        """Lay a class out on a grid. `round_up` rounds setups up, so that patterns really fit."""
+        """Round a class's data to a time grid. `round_up` rounds setup times up instead of down."""
         machine_type, steps = c.machine_type, c.horizon // grid + 1
         family, exact = _setups(c)
         if steps * len(exact) > _MOST_STATES or steps > _MOST_STEPS:
             raise TooLarge("the table of times and families would be too large")
         setups = np.minimum(ceil_div(exact, grid) if round_up else exact // grid, steps).astype(int)
-        # A job that takes no time on the grid is not on the path, but may still change the family.
+        # Pricing omits jobs shorter than one grid step, yet running one changes the machine's
+        # family. So each setup is capped at the shortest setup from such a job's family.
         bridges = np.unique(family[c.lengths < grid])
         setups = np.minimum(setups, setups[bridges].min(axis=0, initial=steps))
         early = not machine_type.setups or machine_type.setups.early
@@ -94,8 +95,8 @@ def family_count(c: MachineClass) -> int:
 def _families(c: MachineClass) -> tuple[Array, Array]:
     """Return the shop's number for each family of the class, and each job's index among them.
 
-    Where a setup waits for its job's release, jobs with different releases count as different
-    families. Then the setups of one family can all begin at one time.
+    If a setup cannot begin before its job's release, families are split by release date, so that
+    all jobs of a family have the same earliest setup start.
     """
     assert c.machine_type.setups
     given, begins = c.machine_type.setups.family[c.jobs], np.zeros(len(c.jobs), int)

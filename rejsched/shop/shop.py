@@ -1,4 +1,4 @@
-"""The one data model of the search: a problem with every feature, in whole numbers."""
+"""`Shop`, the search's input: a problem whose times and costs are scaled to integers."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -27,7 +27,7 @@ class SetupTimes:
     # Either a square table, from row to column, or a vector of the times to change to each family.
     times: Array
     early: bool  # whether a setup may be done before its job is released
-    present: Array  # the families of the jobs that can run on this type
+    present: Array  # the families of the jobs that this machine type can run
 
     def before(self, previous: int | None, job: int) -> Any:
         to = self.family.item(job)
@@ -77,11 +77,14 @@ class Costs:
 
 
 class Uncut(NamedTuple):
-    """The limits that a given schedule is held to. The search keeps to tighter ones."""
+    """The time limits for evaluating any given schedule.
 
-    horizon: int  # every schedule in which no job could start earlier has ended by then
+    The search may use the tighter ones of `MachineType`, which still admit an optimal schedule.
+    """
+
+    horizon: int  # an upper bound on the makespan of any schedule without needless idle time
     calendar: Calendar
-    deadlines: Array  # they may be fractions in a rounded shop
+    deadlines: Array  # these are fractions only if `Shop.rounded`
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +96,7 @@ class MachineType:
     releases: Array
     deadlines: Array  # at most `horizon`
     calendar: Calendar  # the working hours, cut off at `horizon`
-    horizon: int  # some best schedule has ended by then
+    horizon: int  # a time by which these machines are done in some optimal schedule
     uncut: Uncut
     energy_rate: int  # the budget that a tick of work uses
     unrounded: Column | None = None  # the true lengths, if `lengths` are rounded down
@@ -176,8 +179,10 @@ class Shop:
     tick: Fraction
     unit: Fraction
     rounded: bool = False
-    maximises: bool = False  # whether the user's objective is weight less costs, and not the cost
-    # The fraction that was rounded off `budget`. A schedule's true lengths may use it.
+    # Whether the user maximises accepted weight minus costs, rather than minimising cost.
+    maximises: bool = False
+    # The fraction that was rounded off `budget`. The evaluator adds it back, because unrounded job
+    # lengths can use it.
     budget_fraction: Exact = 0
 
     def __len__(self) -> int:
@@ -210,12 +215,12 @@ class Shop:
 
     @property
     def only_feasibility(self) -> bool:
-        """Whether all schedules of the mandatory jobs within a makespan are equally good."""
+        """Whether there are no weights or costs, so only fitting the mandatory jobs matters."""
         return not (self.total_weight or self.has_costs)
 
     @cached_property
     def infeasible_weight(self) -> int:
-        """A weight below that of every schedule, which is its jobs' weight less its costs."""
+        """A value below every schedule's accepted weight minus costs. It marks infeasibility."""
         highest_costs, machines = np.zeros(len(self), object), 0
         for machine_type in self.types:
             if costs := machine_type.costs:

@@ -1,7 +1,6 @@
-"""By when could a rejected job be done, if its own deadline were lifted?
+"""Finds the earliest time at which a rejected job could end, if it had no deadline.
 
-Every accepted job stays accepted and keeps its deadline, and none gets later than it is due or
-than it already is. Jobs may change places.
+Accepted jobs may move, but each stays accepted, meets its deadline, and does not become more tardy.
 """
 
 import math
@@ -19,7 +18,8 @@ from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
 from rejsched.shop.scaling import cost_unit, shop_of
 
-# Each job's search gets these seconds of counted effort. Its first answer is usually near the best.
+# The effort limit of the search for each rejected job, in seconds estimated from operation counts.
+# It is small because the first schedule found is usually near the best.
 _EFFORT = 0.5
 
 
@@ -34,7 +34,7 @@ class Deliveries:
         self._ends = {job: end for job, _, _, end in schedule.runs(problem)}
 
     def earliest(self, job: int, clock: Clock) -> Delivery:
-        """Find the job's earliest end. With no time left, only try it last on each machine."""
+        """Find the job's earliest end. If time is up, only try appending it to each machine."""
         end, machine = min((self._last_on(i, job), i) for i in range(self._problem.machines))
         if clock.expired:
             return Delivery(end, False)

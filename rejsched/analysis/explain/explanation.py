@@ -38,20 +38,22 @@ logger = logging.getLogger("rejsched.progress")
 
 COLUMNS = ("id", "reason", "cost", "exact", "cost_low", "cost_high", "make_way", "break_even")
 
-# This share of the time is split evenly among the jobs, so that a hard one cannot use it all.
+# A first pass over the rejected jobs splits _FIRST_PASS * the remaining time among them, so that
+# one hard job cannot use it all. A second pass spends the rest on the unresolved ones.
 _FIRST_PASS = 0.75
-# When all rejected jobs are asked about, the hardest few should not hold up the answer. It comes
-# after these seconds or this share of the time limit, whichever is later.
+# If no jobs are named, `explain` stops after max(_OVERVIEW_SECONDS, _OVERVIEW_SHARE * time limit)
+# seconds at the latest, so that a few hard jobs do not delay the whole table.
 _OVERVIEW_SECONDS, _OVERVIEW_SHARE = 28, 0.45
-_DELIVERY_SHARE = 0.15  # This share of the time goes to finding by when each job could be done.
-_SHORTEST = 0.05  # A solve gets at least this number of seconds, as it needs them just to start.
-_HINTED = 12  # Starting plans are made by adding the job to at most this number of machines.
-_NAMED = 5  # A reason names at most this number of jobs.
+# Finding the rejected jobs' earliest possible ends may take _DELIVERY_SHARE * the total time.
+_DELIVERY_SHARE = 0.15
+_SHORTEST = 0.05  # the minimum seconds for one solve, which covers its start-up
+_HINTED = 12  # the most machines on which a rejected job is inserted to build warm starts
+_NAMED = 5  # the most displaced jobs that one explanation lists by name
 
 
 @dataclass
 class _Case:
-    """One rejected job. Values are costs: objectives, negated if they are to be maximised."""
+    """Bounds on the best plan that runs one rejected job. A maximised objective is negated."""
 
     job: int
     reason: Reason
@@ -223,7 +225,8 @@ class _Explainer:
             self._learn(Schedule(rows).completed(len(variant), variant.machines))
         if not case.settled:
             case.low = max(case.low, self._exact(variant, case.plan, clock))
-        if not case.settled and first:  # the result's own duals bound the variant too
+        # The duals in the result's certificate also give a bound when the job is made mandatory.
+        if not case.settled and first:
             with suppress(Unsound, InputError):
                 case.low = max(
                     case.low, self._sign * checker.proved_bound(variant, self._result.certificate)
@@ -279,7 +282,7 @@ class _Explainer:
         )
 
     def _without_plan(self) -> str:
-        """Return the reason for a job that has no plan, but would fit alone without setups."""
+        """Return the explanation for a job that no feasible plan runs, though its length fits."""
         if Feature.SETUPS not in self._problem.features:
             return "Lost to the mandatory jobs: no plan runs it as well as all of them."
         if self._problem.mandatory:

@@ -9,7 +9,7 @@ from rejsched.problems.numbers import spell
 
 Table = dict[str, Sequence[object]]
 
-# For each kind, the column that is left out because other columns or an option imply it.
+# For each `kind` of `generate`, the job column that is not written, because it can be derived.
 _IMPLIED = {
     "proportional": "penalty",
     "mandatory": "penalty",

@@ -16,7 +16,8 @@ from rejsched.problems import (
 from rejsched.problems.errors import MAX_JOBS, MAX_MACHINES, printable
 from rejsched.problems.numbers import Column, Exact, Number, exact, whole
 
-# Each kind, and the settings that it uses beside jobs, machines and seed.
+# Maps each `kind` of instance to the arguments of `generate` that it uses, besides jobs, machines
+# and seed.
 KINDS = {
     "proportional": ("sigma", "scale", "rho"),
     "penalty": ("sigma", "scale", "tightness"),

@@ -1,4 +1,4 @@
-"""Random order problems: the standard test set of order acceptance, and a factory."""
+"""Random order acceptance problems: the benchmark of Cesaret et al., and a two-shift factory."""
 
 import math
 from fractions import Fraction
@@ -13,7 +13,7 @@ from rejsched.problems.numbers import Exact
 MAX_FAMILIES = 2000
 
 _WORKDAY = 2 * SHIFT
-# A factory's work is this multiple of what its machines can do by the last due date.
+# In `factory`, total work is about _OVERLOAD * the machines' capacity up to the last due date.
 _OVERLOAD = 1.2
 _SPARE_DAYS = 5  # working days after the last due date, in which late orders can still run
 

@@ -1,4 +1,4 @@
-"""Random instances like a planner's: order books, time windows and workshops. Times are minutes."""
+"""Random deadline problems that resemble real production planning. Times are in minutes."""
 
 import math
 from fractions import Fraction
@@ -33,7 +33,10 @@ def book(rng: np.random.Generator, n: int, m: int, weights: str, scale: int) -> 
 
 
 def windows(rng: np.random.Generator, n: int, m: int, slack: float, scale: int) -> DeadlineProblem:
-    """Generate jobs that arrive at 1.5 times the capacity and may wait up to `slack` hours."""
+    """Generate jobs with release dates, whose work is 1.5 times the machines' capacity.
+
+    Each job may wait up to `slack` hours after its release.
+    """
     p = lognormal(rng, 45 * scale, 0.7, n)
     releases = rng.integers(0, int(p.sum() / 1.5 / m) + 1, n)
     due = releases + p + rng.integers(0, int(60 * slack * scale) + 1, n)
@@ -42,7 +45,7 @@ def windows(rng: np.random.Generator, n: int, m: int, slack: float, scale: int) 
 
 
 def workshop(rng: np.random.Generator, n: int, m: int, pause: bool) -> DeadlineProblem:
-    """Generate jobs that arrive daily, at 1.3 times the capacity, and are due in 1 to 4 days."""
+    """Generate daily arrivals, due in 1 to 4 days, with up to 1.3 times the work that fits."""
     kinds = [_WORKSHOP[i % len(_WORKSHOP)] for i in range(m)]
     p = np.minimum(6 * lognormal(rng, 100 / 6, 0.7, n), 420)  # every job fits in a shift
     days = max(1, math.ceil(int(p.sum()) / 1.3 / sum(s * k * SHIFT for s, k in kinds)))

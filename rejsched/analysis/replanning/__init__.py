@@ -1,1 +1,1 @@
-"""Plan again from an earlier plan, keeping what has started and what was promised."""
+"""Revise an earlier plan, keeping started jobs in place and accepted jobs accepted."""

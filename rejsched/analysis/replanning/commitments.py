@@ -1,7 +1,7 @@
-"""State what has started, and what is frozen, as an ordinary problem.
+"""Encodes the jobs that replanning may not move as constraints of an ordinary problem.
 
-A job stays where it is if it is mandatory, can run on one machine only, and has a release and a
-deadline that leave it no room. So the engine and the checker need to know nothing of replanning.
+A job is fixed by making it mandatory, allowing it on one machine only, and giving it a release and
+a deadline with no slack. So the engine and the checker need no special case for replanning.
 """
 
 import math
@@ -25,7 +25,7 @@ from rejsched.problems.timing import Timing
 
 
 def time_shift(problem: Problem, fleet: list[MachineCommitments]) -> Exact:
-    """How much sooner time 0 must be, for no listed job to start before it."""
+    """Return the amount to add to all times, so that no started job has a negative start."""
     shift = -min(
         [0, *(fixed_job.start for commitments in fleet for fixed_job in commitments.started)]
     )
@@ -35,7 +35,8 @@ def time_shift(problem: Problem, fleet: list[MachineCommitments]) -> Exact:
         for fixed_job in commitments.started[:1]
         for _, closes in commitments.hours
     ):
-        shift += 1  # a job of no length ran at closing time, so some of that period must remain
+        # A zero-length job ran at closing time, so keep part of that open period after time 0.
+        shift += 1
     # The shift is rounded up to whole seconds, so that a date can hold it exactly.
     if unit := problem.origin.unit:
         return tidy(Fraction(math.ceil(shift * SECONDS[unit])) / SECONDS[unit])
@@ -45,7 +46,7 @@ def time_shift(problem: Problem, fleet: list[MachineCommitments]) -> Exact:
 def committed(
     problem: Problem, fleet: list[MachineCommitments], now: Exact, shift: Exact
 ) -> Problem:
-    """Return a problem that states the commitments, with all times later by `shift`."""
+    """Return a problem that pins the fixed jobs in place, with `shift` added to all times."""
     fixed = {fixed_job.job for commitments in fleet for fixed_job in commitments.fixed_jobs}
     columns = [_windows(problem, commitments, fixed, now, shift) for commitments in fleet]
     changes: dict[str, object] = {
@@ -60,7 +61,9 @@ def committed(
             and not _has_setups(problem, commitments)
             and commitments.index is not None
         ):
-            commitments.hours = [(-shift, math.inf)]  # releases alone keep new jobs out of the past
+            # The machine can stay always open, as release dates stop other jobs from starting
+            # before `now`.
+            commitments.hours = [(-shift, math.inf)]
     changes["machines"] = [shifted(commitments, shift) for commitments in fleet]
     changes["mandatory"] = problem.mandatory | fixed
     if "weight" in problem.columns:
@@ -83,9 +86,9 @@ def _windows(
     problem: Problem, commitments: MachineCommitments, fixed: set[int], now: Exact, shift: Exact
 ) -> list[tuple[Any, Any, Any]]:
     """Each job's (duration, release, deadline) on one machine."""
-    # If setups wait for releases, a fixed job is released when its setup begins. Its start then
-    # holds only if no other job gets in before it, so other jobs are released after the last fixed
-    # one.
+    # If a setup cannot begin before its job's release, a fixed job's release must be its setup's
+    # start. Another job could then slip in ahead and change that setup, so all other jobs are
+    # released only after the last fixed job ends.
     waits = (
         commitments.index is not None and Timing(problem, commitments.index).setup_waits_for_release
     )
@@ -154,7 +157,7 @@ def _setups(problem: Problem, fleet: list[MachineCommitments]) -> dict[str, obje
 
 
 def _special_jobs(problem: Problem, commitments: MachineCommitments) -> list[int]:
-    """Started jobs whose setups are not their family's, so that each needs a family of its own."""
+    """Return the started jobs that need a family of their own, to hold nonstandard setup times."""
     if commitments.index is None or not commitments.started:
         return []
     pairs = zip(commitments.started, commitments.started[1:], strict=False)

@@ -1,4 +1,4 @@
-"""The earlier plan, on today's clock, with today's jobs and machines."""
+"""Translates the earlier plan to the times, jobs and machines of the new ("today's") problem."""
 
 import math
 from collections.abc import Iterable
@@ -24,12 +24,12 @@ class Booking:
     """A job's place in the earlier plan. Times before today's time 0 are negative."""
 
     id: str
-    job: int | None  # its position today; None if it has left the list
+    job: int | None  # the job's position in the new problem, or None if it was removed
     old_job: int
     start: Exact
     end: Exact
     length: Exact
-    setup: Period | None  # when the setup before it was to be done
+    setup: Period | None  # the planned start and end of the job's setup
 
 
 def time_of(moment: datetime, origin: Origin) -> Exact:

@@ -1,4 +1,4 @@
-"""What each machine is committed to: the jobs that have started on it, and those frozen."""
+"""The jobs that replanning may not move: those that have started, or start in the freeze period."""
 
 import math
 from dataclasses import dataclass, replace
@@ -27,18 +27,22 @@ class FixedJob(NamedTuple):
 
 @dataclass
 class MachineCommitments:
-    """What one machine is committed to. Times are on today's clock, and may be negative."""
+    """One machine's fixed jobs and setup state.
+
+    Times are measured from the new problem's time 0, and may be negative.
+    """
 
     name: str
-    # The machine's position in today's fleet, or None if it is gone and only holds finished jobs.
+    # The machine's position in the new problem, or None if it was removed and is kept only for its
+    # finished jobs.
     index: int | None
     machine: Machine
     hours: list[Period]
     started: list[FixedJob]
     frozen: list[FixedJob]
     family: str | None = None  # The family that the machine is set up for at `now`.
-    # The next setup's time for each family, if it differs from the usual time after the last
-    # started job.
+    # The time of the machine's next setup, for each family that it may change to. None if these are
+    # just the problem's setup times after the last started job.
     next_setups: dict[str, Exact] | None = None
     # The family of a setup that is under way at time 0, and the time already spent on it.
     setup_done: tuple[str, Exact] | None = None
@@ -57,7 +61,11 @@ class MachineCommitments:
 def machine_commitments(
     problem: Problem, earlier: EarlierPlan, now: Exact, freeze: Exact
 ) -> list[MachineCommitments]:
-    """Return commitments for today's machines, then removed ones that finished a listed job."""
+    """Return the commitments of the new problem's machines.
+
+    They are followed by those of removed machines that finished a job which is still in the
+    problem.
+    """
     found = [
         _commitments_on(problem, earlier, index, now, freeze) for index in range(problem.machines)
     ]
@@ -121,7 +129,7 @@ def _fixed_job(
     now: Exact,
     after_unlisted: bool = False,
 ) -> FixedJob | None:
-    """Return the booking as a fixed job, or None if today's numbers do not let it stay."""
+    """Fix a job at its earlier start, or return None if it no longer fits there."""
     job, start, timing = booking.job, booking.start, Timing(problem, index, commitments.calendar)
     if job is None or (run := timing.run_from(job, start)) is None:
         return None
@@ -130,7 +138,8 @@ def _fixed_job(
     if run.start != start or start < free or run.end > deadline_of(problem, job, index):
         return None
     setup = timing.setup_time(previous and previous.job, job)
-    if start < now:  # The job has started, so its setup is over, whatever today's table says.
+    # The job has started, so its setup is over, even if the new setup time would not fit.
+    if start < now:
         done = timing.setup_span(free, setup)
         if (after_unlisted and not previous) or not done or done[1] > start:
             setup = 0
@@ -150,7 +159,7 @@ def _hand_over(
     last: Booking | None,
     following: Booking | None,
 ) -> None:
-    """Set the family that the machine holds after its `last` job, and the setups from there."""
+    """Record the machine's family after its `last` started job, and its next setup times."""
     assert commitments.index is not None
     labels, index = problem.family_labels, commitments.index
     previous = commitments.started[-1].job if commitments.started else None
@@ -182,25 +191,29 @@ def _hand_over(
 
 
 def _state_then(earlier: EarlierPlan, last: Booking | None) -> Changes | None:
-    """Return what an earlier replan saved, unless the machine has started a job since."""
+    """Return the setup state saved by the previous replan, or None if a job has started since."""
     before = earlier.changes
     return before if before and (last is None or last.start < earlier.time(before.now)) else None
 
 
 def _close_the_past(commitments: MachineCommitments, last: Booking | None, now: Exact) -> None:
-    """Keep new setups out of the time before 0, and out of that of a job that has left the list."""
+    """Close the machine from its last started job until time 0, so no new setup is put there.
+
+    If that job was removed from the problem, the machine stays closed while it ran, up to `now`.
+    """
     free: Any = commitments.started[-1].end if commitments.started else -math.inf
     until = max(0, min(last.end, now)) if last and last.job is None else 0
     if free < until:
         past = within(commitments.hours, -math.inf, free)
         if commitments.started and not (past and past[-1][1] == free):
-            # A job of no length ran just as the machine opened, and a period cannot be empty.
+            # A zero-length job ran just as the machine opened. Add a short open period to hold it,
+            # since periods cannot be empty.
             past.append((Fraction(free + (past[-1][1] if past else free - 1), 2), free))
         commitments.hours = past + within(commitments.hours, until, math.inf)
 
 
 def _family(problem: Problem, job: int) -> str:
-    """Return the job's family, or else its id. Unlike a position, both stay the same next day."""
+    """Return the job's family, or else its id. Unlike positions, these are stable across plans."""
     return problem.job_id(job) if problem.families is None else str(problem.families[job])
 
 
@@ -242,7 +255,7 @@ def _setup_from(
 
 
 def shifted(commitments: MachineCommitments, shift: Exact) -> Machine:
-    """Return the machine with its hours on a clock that begins `shift` sooner."""
+    """Return the machine with `shift` added to all its opening and closing times."""
     hours = [(a + shift, b + shift) for a, b in within(commitments.hours, -shift, math.inf)]
     unlimited = commitments.machine.hours is None and hours == list(ALWAYS_OPEN)
     return commitments.machine if unlimited else replace(commitments.machine, hours=hours)  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""Choose which promised jobs to keep: all if they fit, and else the most weight."""
+"""Choose which previously accepted ("promised") jobs to keep: all, or the most weight that fits."""
 
 import math
 from collections.abc import Collection
@@ -34,7 +34,8 @@ def keep_most(
         return Kept(optional, sequences, True)
     argument = next(name for name in _WORTH if JOB_ATTRIBUTES[name].column in problem.columns)
     worth = problem.columns[JOB_ATTRIBUTES[argument].column]
-    # Jobs of no weight get priority 1. The factor makes any other job outweigh all of those.
+    # Zero-weight jobs get priority 1. Other weights are multiplied by `factor`, so that any one of
+    # them outweighs all zero-weight jobs together.
     factor = 1 + sum(not worth.counts[job] for job in optional)
     priorities = [
         (worth.counts[job] * factor or 1) if job in optional else 0 for job in range(len(problem))
@@ -42,11 +43,13 @@ def keep_most(
     first = run(
         _on_time(problem, priorities), "exact", clock.part(clock.remaining / 2), {}, sequences
     )
-    if first.schedule is None:  # the mandatory jobs are at fault, as the last solve will report
+    # No plan with all mandatory jobs was found. The final solve in `replan` reports that.
+    if first.schedule is None:
         return Kept(frozenset(), sequences, False)
     best = first.schedule
     if optional.intersection(best.rejected):
-        # With a bonus above all that the objective could gain, promises come first.
+        # Break ties by the real objective. `bonus` is a big M, so keeping promised jobs comes
+        # first.
         values: tuple[Any, ...] = worth.values()
         total: Any = sum(value for value in values if value != math.inf)
         bonus = 1 + math.ceil(2 * total + abs(checker.objective(problem, best)))

@@ -1,4 +1,4 @@
-"""`replan`: the best plan that keeps what has started and what was promised."""
+"""`replan`: the best plan that keeps started jobs in place and accepted jobs accepted."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,8 +19,9 @@ from rejsched.problems.timing import Timing
 from rejsched.report.result import Result
 from rejsched.results.changes import CHANGE_LISTS, Changes
 
-# Each step gets this share of the remaining time. What it does not use goes to the next.
+# Choosing which previously accepted jobs to keep may take _PROMISES_SHARE * the time limit.
 _PROMISES_SHARE = 0.5
+# The main solve may take _SEARCH_SHARE * the time then left. The rest goes to moving fewer jobs.
 _SEARCH_SHARE = 0.75
 _JOBS_IN_A_NOTE = 12
 
@@ -158,7 +159,7 @@ def _changes(
 def _setups_in_the_past(
     result: Result, plan: EarlierPlan, fleet: list[MachineCommitments], now: Exact, shift: Exact
 ) -> Iterator[str]:
-    """Notes for jobs whose setup the new plan puts before `now`, when none was planned for them."""
+    """Yield a note for each job whose setup must begin before `now`, but was not planned to."""
     problem, schedule = result.problem, result.schedule
     assert schedule is not None
     starts = {job: start for job, _, start, _ in schedule.runs(problem)}

@@ -1,4 +1,4 @@
-"""Among plans that are no worse, look for one that leaves more jobs where they were."""
+"""Among plans that are no worse, look for one in which more jobs keep their machine and start."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -16,10 +16,11 @@ from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
 from rejsched.shop.scaling import shop_of
 
-# We run at most this number of solves with jobs held in place. It covers every subset of six jobs.
+# The most solves to try, each with a different set of jobs fixed at their old machine and start.
 _TRIALS = 64
-_EXHAUSTIVE_JOBS = 6
-# Each solve gets these seconds of counted effort, so the same input gives the same plan.
+_EXHAUSTIVE_JOBS = 6  # with at most this many movable jobs, every subset of them is tried
+# The effort limit of each solve, in seconds estimated from operation counts. Unlike a wall-clock
+# limit, it makes the plan reproducible.
 _TRIAL_EFFORT = 0.25
 
 
@@ -59,7 +60,8 @@ def minimise_moves(
         return best.result
     possible.sort(key=placements.__getitem__)
     batch = len(possible)
-    while batch > 1:  # ever smaller batches join the jobs that already stay
+    # Try fixing a batch of jobs on top of those already unmoved, halving the batch in each round.
+    while batch > 1:
         batch = (batch + 1) // 2
         for first in range(0, len(possible), batch):
             hold(best.staying.union(possible[first : first + batch]))
@@ -99,7 +101,10 @@ class _Best:
             self.staying = staying
 
     def sequences_with(self, held: Collection[int]) -> Assignment:
-        """Return the best plan with the `held` jobs put back. Other jobs may then no longer fit."""
+        """Return the best plan's sequences, with the `held` jobs moved to their old placements.
+
+        The sequences may be infeasible.
+        """
         problem, schedule = self.result.problem, self.result.schedule
         assert schedule is not None
         placements = {
@@ -139,7 +144,11 @@ def _holding(problem: Problem, held: Mapping[int, PlannedStart]) -> Problem:
 def _starts_with_waiting(
     problem: Problem, machine: int, sequence: tuple[int, ...], wanted: Mapping[int, Exact]
 ) -> dict[int, Exact]:
-    """Return starts for a feasible sequence. A job waits for its `wanted` start if none suffers."""
+    """Return start times for a feasible sequence, delaying jobs to their `wanted` starts.
+
+    A delay is skipped if it would miss a deadline, raise a late cost, or push another job off its
+    wanted start.
+    """
     timing = Timing(problem, machine)
 
     def harmless(old: TimedJob, new: TimedJob) -> bool:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 PERCENTILES = (10, 50, 90, 95)
 _COLUMNS = ("id", "on_time", "machine", "due", "planned_end", "mean_end")
-_MOST_RUNS = 10**7  # At this number of runs, each array takes 80 MB.
+_MOST_RUNS = 10**7  # The limit on simulation runs, at which each array of results takes 80 MB.
 
 
 def risk(
@@ -130,16 +130,17 @@ def _require_playable(problem: Problem, plan: Schedule) -> None:
 
 
 def _worth(problem: BaseProblem, job: int) -> float:
-    """Return the job's worth. An infinite penalty only marks it as mandatory, and counts as 0."""
+    """Return the job's weight, revenue or penalty. An infinite penalty counts as 0."""
     column = problem.columns.get(worth_column(problem.columns))
     worth = 0 if column is None else float(column.at(job))
     return worth if worth < math.inf else 0
 
 
 def _loss(timing: Timing, played: Runs, last_close: float) -> Array:
-    """Return the job's cost in each run.
+    """Return the job's cost in each simulation run.
 
-    A job that misses its deadline loses its worth, or its late cost until then if that is more.
+    A job that misses its deadline forfeits its weight, revenue or penalty, or pays its late cost up
+    to the deadline if that is more.
     """
     problem, job = timing.problem, played.job
     limit = min(float(timing.deadline(job)), last_close)

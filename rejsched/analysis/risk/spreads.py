@@ -1,4 +1,4 @@
-"""Each job's spread: one number, one for each job, or a column of the job list."""
+"""Reads each job's spread, which is its duration's standard deviation divided by its mean."""
 
 import logging
 import re

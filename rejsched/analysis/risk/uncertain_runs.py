@@ -1,6 +1,6 @@
-"""One machine's jobs in a fixed order, in many runs at once. Each array has an entry for each run.
+"""Simulates one machine's job sequence with random durations, vectorised over the runs.
 
-Run 0 has the listed durations, so it is the plan itself.
+Each array has an entry for each simulation run. Run 0 uses the nominal durations.
 """
 
 import math
@@ -14,8 +14,8 @@ from rejsched.problems.calendar import Calendar
 from rejsched.problems.timing import Timing
 from rejsched.shop.arrays import Array
 
-# Floats make 0.1 + 0.2 more than 0.3. A time meets a limit if it is within this factor of it,
-# which covers the rounding of 100,000 sums.
+# A time meets a limit if time <= limit * LEEWAY. This absorbs the float rounding error of 100,000
+# additions.
 LEEWAY = 1 + 1e-11
 
 
@@ -23,7 +23,7 @@ class Hours:
     """A `Calendar` for arrays of floats. An infinite time means never."""
 
     def __init__(self, calendar: Calendar) -> None:
-        # A last period that opens at infinity takes all work that the real ones cannot.
+        # A sentinel period that opens at infinity takes any work that fits in no real period.
         self._opens = np.array([*calendar.opens, math.inf], float)
         self._closes = np.array([*calendar.closes, math.inf], float)
         self._before = np.array(calendar.before, float)
@@ -42,7 +42,7 @@ class Hours:
         return np.asarray(start)
 
     def end(self, start: Array, work: Array | float) -> tuple[Array, Array]:
-        """When work that waits over closed time ends, and how much of it gets done."""
+        """Return when `work` ends if it pauses over closed time, and how much of it gets done."""
         period = np.searchsorted(self._opens, start, "right") - 1
         end, done = start + work, np.where(start < math.inf, work, 0.0)
         if (over := end > self._closes[period] * LEEWAY).any():
@@ -93,7 +93,8 @@ def machine_runs(
         fit = 0 if timing.problem.pause else float(length), not length
         start = hours.start(np.maximum(free, release), *fit)
         if schedule.starts and (planned := float(schedule.starts[job])) > start[0] * LEEWAY:
-            start = hours.start(np.maximum(start, planned), *fit)  # the plan holds it back
+            # the plan delays this job on purpose
+            start = hours.start(np.maximum(start, planned), *fit)
         free, working = hours.end(start, float(length) * factors(job, spreads[job], runs, seed))
         previous = job
         yield Runs(job, free, setting_up + working)
