@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from types import MappingProxyType
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 from rejsched.problems.attributes import DURATION, JOB_ATTRIBUTES, RELEASE, JobAttribute
 from rejsched.problems.calendar import ALWAYS_OPEN
@@ -91,7 +91,10 @@ class BaseProblem(Frozen):
         >>> rs.solve(problem.replace(machines=3)).objective
         3
         """
-        return self.origin.passed_on(self, self.rebuilt(changes), changes)
+        new = self.rebuilt(changes)
+        same_jobs = bool(self.origin.others) and new.ids == self.ids
+        origin = self.origin.after(changes, same_jobs=same_jobs)
+        return cast(Self, origin.refitted(self, new.with_origin(origin), changes))
 
     __replace__ = replace  # for `copy.replace`
 

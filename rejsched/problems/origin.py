@@ -5,13 +5,10 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, Self
 
 from rejsched.problems.attributes import JOB_ATTRIBUTES, RELEASE
 from rejsched.problems.numbers import Exact
-
-if TYPE_CHECKING:
-    from rejsched.problems.base import AnyProblem, BaseProblem
 
 # The length of each unit of time, in seconds.
 SECONDS: dict[str, Exact] = {
@@ -41,20 +38,17 @@ class Origin:
     # Maps the id of each overdue job to its negative deadline. The problem itself stores 0.
     overdue: Mapping[str, Exact] = field(default_factory=dict, kw_only=True)
 
-    def passed_on(
-        self, old: "BaseProblem", new: "AnyProblem", changed: Collection[str]
-    ) -> "AnyProblem":
-        """Return the problem `new` with the parts of this origin that are still true of it.
-
-        `new` was built from the problem `old` by replacing the arguments named in `changed`.
-        """
+    def after(self, changed: Collection[str], *, same_jobs: bool) -> Self:
+        """Return what is still true of a problem once the arguments in `changed` are replaced."""
         replaced = {JOB_ATTRIBUTES[name].column for name in changed if name in JOB_ATTRIBUTES}
-        same_jobs = bool(self.others) and new.ids == old.ids
-        origin = replace(
+        return replace(
             self,
             columns={role: title for role, title in self.columns.items() if role not in replaced},
             others=self.others if same_jobs else {},
             release_guessed=self.release_guessed and RELEASE.argument not in changed,
             overdue={} if {"deadlines", "ids"} & {*changed} else self.overdue,
         )
-        return new.with_origin(origin)
+
+    def refitted(self, old: Any, new: Any, changed: Collection[str]) -> Any:
+        """Return the problem `new`, a changed copy of `old`. A subclass may extend its hours."""
+        return new

@@ -35,9 +35,8 @@ class ShopOrigin(Origin):
     calendar_paths: tuple[Path, ...] = field(default=(), kw_only=True)  # nor are these
     accounts: tuple[FileAccount, ...] = field(default=(), kw_only=True)  # of each file's columns
 
-    def passed_on(self, old: BaseProblem, new: AnyProblem, changed: Collection[str]) -> AnyProblem:
+    def refitted(self, old: BaseProblem, new: AnyProblem, changed: Collection[str]) -> AnyProblem:
         """Weekly hours are written out again, since the new jobs may need more weeks."""
-        new = super().passed_on(old, new, changed)
         if not self.timetables or _TIMELESS.issuperset(changed):
             return new
         if "machines" in changed:
