@@ -13,7 +13,7 @@ from rejsched.engine.column_generation.instance import PatternProblem, Restricti
 from rejsched.engine.column_generation.master import MasterSolution
 from rejsched.shop.arrays import Array
 
-# A decision is the rule's name, the group that it splits on, and the rule's numbers.
+# A branching decision is (the rule's name, the job group that it splits on, *its parameters).
 Decision = tuple[str, int, *tuple[int, ...]]
 
 _FRACTIONAL = 1e-6
@@ -21,7 +21,7 @@ _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
 def restricted(instance: PatternProblem, sides: list[tuple[Decision, bool]]) -> Restriction:
-    """Apply decisions to the root. Each comes with whether its second branch is taken."""
+    """Restrict the root by each (branching decision, whether its second branch is taken)."""
     node = instance.root
     lower, upper, release, deadline = (
         a.copy() for a in (node.lower, node.upper, node.release, node.deadline)
@@ -46,13 +46,13 @@ def restricted(instance: PatternProblem, sides: list[tuple[Decision, bool]]) -> 
 
 
 def fractional_counts(instance: PatternProblem, node: Restriction, accepted: Array) -> list[int]:
-    """Return the groups of which the LP accepts a fractional number, best to branch on first.
+    """Return the job groups whose accepted count is fractional in the LP, best to branch on first.
 
     The total of all groups counts as one more group, and comes first. Long jobs come next.
     """
     x = np.minimum(np.maximum(accepted, node.lower), node.upper)
     fraction = np.abs(x - np.rint(x))
-    # With equal weights the total is the objective, and branching on it does not help.
+    # With equal weights the total job count is the objective, so we do not branch on it.
     fraction[-1] *= not instance.equal_weights
     groups = np.flatnonzero(fraction >= _FRACTIONAL)
     priority = np.append(instance.sizes, math.inf)[groups] * fraction[groups]
@@ -60,16 +60,17 @@ def fractional_counts(instance: PatternProblem, node: Restriction, accepted: Arr
 
 
 def on_count(group: int, accepted: Array) -> tuple[Decision, bool]:
-    """Return a decision on the group's count, and whether the LP leans to its second branch."""
+    """Return a branch on the job group's count, and whether the LP leans to rounding it up."""
     return ("count", group, math.floor(accepted[group])), bool(accepted[group] % 1 > 0.5)
 
 
 def on_class_or_start(
     instance: PatternProblem, node: Restriction, solution: MasterSolution
 ) -> tuple[Decision, bool] | None:
-    """Return a decision on a job's class or start, and whether the LP leans to its second branch.
+    """Return a branching decision on a job's machine class or start time, and a flag.
 
-    Returns None if the LP gives each accepted job a single class and a single start.
+    The flag says whether the LP leans to the second branch. Returns None if the LP gives each
+    accepted job a single class and a single start.
     """
     columns = solution.columns
     groups, amounts = instance.group[columns.pair], solution.amounts[columns.owner]
@@ -91,11 +92,11 @@ def on_class_or_start(
 def _split(
     instance: PatternProblem, values: Array, groups: Array, amounts: Array, lateness: Array
 ) -> tuple[int, int, int, bool] | None:
-    """Choose a job to which the LP gives several values (classes or starts), and cut between two.
+    """Choose a job with several `values` (machine classes or starts) in the LP, and a threshold.
 
-    Returns the group, the values below and above the cut, and whether the LP has more above; or
-    None if no job has several values. We prefer an even cut whose sides differ much in late costs.
-    If late costs do not differ, we prefer an even cut through a long job.
+    Returns the job's group, its values on either side of the threshold, and whether more of the job
+    lies above. Returns None if no job has several values. We prefer an even split whose sides
+    differ much in late costs. If late costs do not differ, we prefer an even split of a long job.
     """
     order = np.lexsort((values, groups))
     groups, values, amounts = groups[order], values[order], amounts[order]

@@ -1,4 +1,4 @@
-"""The core of an instance: the pairs of a job and a class that have a small reduced cost.
+"""The core of an instance: the (job, machine class) pairs that have a small reduced cost.
 
 A schedule's weight is below the Lagrangian bound by at least the reduced costs of its patterns. So
 good schedules use only the core, and a local search that is limited to it finds them sooner.
@@ -16,7 +16,7 @@ class Core:
     def __init__(
         self, instance: PatternProblem, bound: LagrangianBound, reduced_costs: Array
     ) -> None:
-        """`reduced_costs` holds each pair's reduced cost under the duals of `bound`."""
+        """`reduced_costs` holds the job-class pairs' reduced costs under `bound`'s duals."""
         self._instance, self.bound, self._costs = instance, bound, reduced_costs
         self._class_of_member = {
             member: k for k, c in enumerate(instance.classes) for member in c.members
@@ -25,7 +25,7 @@ class Core:
         np.minimum.at(self._least, instance.group, reduced_costs)
 
     def narrowed(self, classes: list[MachineClass], most: float) -> list[MachineClass]:
-        """Return the classes, each with only its jobs of reduced cost at most `most`.
+        """Return the machine classes, each with only its jobs of reduced cost at most `most`.
 
         A job always stays in the class where its reduced cost is least.
         """

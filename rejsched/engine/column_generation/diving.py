@@ -96,7 +96,7 @@ class _Remainder:
         return all(self.left[group] >= count for group, count in Counter(pattern.groups).items())
 
     def take(self, pattern: Pattern) -> Pattern:
-        """Take out the pattern's jobs that are left and fit the budget, and return that part."""
+        """Fix the pattern's unplaced jobs that fit the energy budget. Return them as a pattern."""
         instance, c, groups = self._instance, pattern.machine_class, []
         for group in pattern.groups:
             share = instance.share[instance.pair_of[c, group]] if instance.shop.budget else 0
@@ -143,7 +143,7 @@ def _rounded(
 def _fix_some(
     instance: PatternProblem, node: Restriction, used: list[tuple[float, Pattern]]
 ) -> tuple[Restriction, list[Pattern], list[Pattern]]:
-    """Fix the patterns that the LP uses at least once, and a few that it uses fractionally.
+    """Fix the patterns whose LP value is at least 1, and a few with a smaller value.
 
     Returns the remaining node, the chosen patterns, and the part of each that could be fixed.
     """

@@ -11,8 +11,8 @@ class Goal:
     # This returns the target: the least weight (of accepted jobs, less costs) that a schedule needs
     # to be of use. It rises whenever a better schedule is found.
     target: Callable[[], int]
-    # This takes a candidate schedule, which may leave out mandatory jobs or not quite fit.
+    # This takes a candidate schedule, which may leave out mandatory jobs or miss deadlines.
     offer: Callable[[Assignment], None]
-    prove: Callable[[int], None]  # This takes a proven upper bound on the weight.
+    prove: Callable[[int], None]  # This takes a proven upper bound on any schedule's weight.
     # `pack(jobs, tries)` tries to assign exactly these jobs to machines so that all are on time.
     pack: Callable[[list[int], int], None]

@@ -26,7 +26,7 @@ from rejsched.shop.shop import Shop
 class _Sizes(NamedTuple):
     """Limits on the cost of one pricing round, counted in table cells or path arcs."""
 
-    exact: int  # Times stay exact if pricing them takes at most this many cells or arcs.
+    exact: int  # No time grid is used if pricing without one takes at most this many cells or arcs.
     usual: int  # If times must be rounded, the grid aims at this many cells or arcs.
     # The grid may be refined up to this many cells or arcs, to make a typical job `_RESOLUTION`
     # steps long.
@@ -41,13 +41,13 @@ _TIME_ARCS = 4  # Without families, one time step takes as much work as this man
 # filling one large table, because small tables fit the CPU cache.
 _SMALL_TABLES = 3
 _RESOLUTION = 100  # A typical job should be this many grid steps long.
-# We give up if a typical job would be shorter than this many grid steps, as rounding would make the
-# bound too weak.
+# We skip column generation if a typical job would be shorter than this many grid steps, as rounding
+# would make the bound too weak.
 _COARSEST = 8
 # If no pricing tables are needed, the horizon may have this many grid steps. A time then takes half
 # of a 64-bit word, so its product with a dual still fits.
 _FINEST = 2**30
-_MAX_PAIRS = 3 * 10**7  # This limits classes times groups, which is the size of `pair_of`.
+_MAX_PAIRS = 3 * 10**7  # This limits (machine classes) * (job groups).
 # The setup matrices of all classes may have this many entries in total. Building that many takes
 # half a second, and cannot be interrupted.
 _MAX_SETUPS = 5 * 10**6
@@ -55,10 +55,10 @@ _MAX_SETUPS = 5 * 10**6
 
 @dataclass(frozen=True)
 class Pattern:
-    """What one machine of a class runs."""
+    """The jobs that one machine runs."""
 
     machine_class: int
-    # This lists the group of each job. If the class `is_timed`, jobs are in order of start time.
+    # This lists each job's group of identical jobs, in start order if the class `is_timed`.
     groups: tuple[int, ...]
     cost: int = 0
 
@@ -67,14 +67,15 @@ class Pattern:
 class Restriction:
     """What is left of an instance at a node of the tree, or part of the way down a dive."""
 
-    # Between `lower[g]` and `upper[g]` jobs of group g must be accepted. The last entry of each
+    # Between `lower[g]` and `upper[g]` jobs of job group g must be accepted. The last entry of each
     # array limits the total number of accepted jobs.
     lower: Array
     upper: Array
     release: Array
-    # `release` and `deadline` are indexed by pair. A negative deadline forbids the pair.
+    # `release` and `deadline` are indexed by (job group, machine class) pair. A negative deadline
+    # forbids the pair.
     deadline: Array
-    machines: Array  # Each class has this many machines left.
+    machines: Array  # Each machine class has this many machines left.
     budget: float = 1.0  # This is the unused fraction of the energy budget.
     fixed: int = 0  # This is the weight of the patterns that a dive has fixed.
 
@@ -151,7 +152,7 @@ class PatternProblem:
 
     @cached_property
     def sizes(self) -> Array:
-        """Each group's shortest length in ticks, and at least 1."""
+        """Each job group's least processing time on any machine, in ticks and at least 1."""
         sizes = np.full(len(self.groups), np.inf)
         for c in self.classes:
             np.minimum.at(sizes, self.group_of[c.jobs], c.lengths.astype(float) * c.step)
@@ -169,7 +170,7 @@ class PatternProblem:
         return int(np.cumsum(work).searchsorted(time)) + 1
 
     def _grids(self) -> list[int]:
-        """Choose each class's grid step, so that a pricing round stays affordable."""
+        """Choose each machine class's time grid step, so that a pricing round stays affordable."""
         grids = [1] * len(self.classes)
         for timed, (exact, usual, most) in enumerate((_CELLS, _ARCS)):
             members = np.flatnonzero(self.timed == timed).tolist()
@@ -188,7 +189,7 @@ class PatternProblem:
         return grids
 
     def _work(self, c: MachineClass) -> float:
-        """Estimate the cells or arcs that pricing the class takes without a grid."""
+        """Estimate the table cells or path arcs to price the machine class with unrounded times."""
         if c.is_timed:
             per_time = _STATE_ARCS * (family_count(c) + 1) if c.sequenced else _TIME_ARCS
             return float(
@@ -200,12 +201,12 @@ class PatternProblem:
         return float(c.deadlines.astype(float) @ np.frexp(copies.astype(float))[1] + c.horizon)
 
     def jobs(self, counts: Array) -> list[int]:
-        """Return the first `counts[g]` jobs of each group g."""
+        """Return the first `counts[g]` jobs of each group g of identical jobs."""
         wanted = zip(self.groups, counts.tolist(), strict=True)
         return [job for group, count in wanted for job in group[: int(count)]]
 
     def schedule(self, patterns: list[Pattern]) -> Assignment:
-        """Turn patterns into a schedule. Copies beyond the size of a group are left out."""
+        """Turn patterns into a schedule. If they use a job too often, drop the surplus copies."""
         left = [list(reversed(group)) for group in self.groups]
         filled = []
         for pattern in patterns:
@@ -221,13 +222,13 @@ def concatenated(arrays: list[Array], dtype: type = int) -> Array:
 
 
 def _in_pricing_order(c: MachineClass) -> MachineClass:
-    """Sort the jobs by release date in a timed class, else by deadline; longest first on ties."""
+    """Sort the jobs by release date if `c.is_timed`, else by deadline; longest first on ties."""
     c = c.only(np.argsort(-c.lengths, kind="stable"))
     return c.only(np.argsort(c.releases if c.is_timed else c.deadlines, kind="stable"))
 
 
 def _sharing(classes: list[MachineClass]) -> Array:
-    """Count, for each class, the classes that can share its pricing table, itself included.
+    """For each machine class, count those that can share its pricing table, itself included.
 
     Consecutive classes can share a table if each is a knapsack problem over the first one's jobs,
     leaving out only those that are too long for it.

@@ -29,7 +29,8 @@ KERNELS = labels.KERNEL, sequences.KERNEL
 def suits(shop: Shop, classes: list[MachineClass], grid: int) -> bool:
     """Return whether the beam search applies.
 
-    It needs one sequenced machine, no budget, and few jobs, each at least one grid step long.
+    It needs a single machine with setups or late costs, no energy budget, and few jobs, each at
+    least one step of the time grid long.
     """
     if len(classes) != 1 or shop.budget is not None:
         return False

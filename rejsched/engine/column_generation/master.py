@@ -6,7 +6,8 @@
                 sum_S share(S) * x_S <= 1                    under a budget
                 the node's limits on each accepted_g, and on their sum
 
-A group gets its row when a pattern first holds it, or it must be accepted. Expensive
+A group g is a set of identical jobs, and a pattern S is what one machine of class c runs.
+A group's row is added only once the group is in a pattern or must be accepted. Expensive
 artificial variables stand in for missing jobs, so the program is always feasible.
 """
 
@@ -25,7 +26,7 @@ from rejsched.solver.dense import DenseLp
 from rejsched.solver.incremental import GrowingLp
 
 TOLERANCE = 1e-6
-_UNUSED = 1e-5  # A pattern with a smaller amount counts as unused: the amount is rounding error.
+_UNUSED = 1e-5  # A pattern whose LP value is below this counts as unused.
 
 # An artificial variable, which covers for a missing job, first costs _PENALTY times the largest
 # weight. `raise_penalties` multiplies that cost by _PENALTY again.
@@ -34,8 +35,8 @@ _MAX_PENALTY = 1e7  # With higher penalties, HiGHS's tolerances would swamp the 
 _WEIGHT_RANGE = 1e5  # After scaling, no weight exceeds this, which keeps the LP well conditioned.
 # If only feasibility matters, leaving a job out costs _GUESS_MARGIN times its guessed dual.
 _GUESS_MARGIN = 2
-# In those penalties, a guessed dual counts as at least the largest one / _PENALTY_RANGE, so that
-# leaving a job out is never free.
+# In the penalty for leaving a job out, a guessed dual counts as at least the largest one /
+# _PENALTY_RANGE, so that leaving a job out is never free.
 _PENALTY_RANGE = 1e4
 # When we estimate an LP solve's running time, a column counts as one non-zero per job plus this
 # many.
@@ -50,16 +51,16 @@ _KEPT_PER_ROW = 3  # `prune` keeps this many more columns for each job group tha
 
 @dataclass(frozen=True, eq=False)
 class MasterSolution:
-    value: float  # This is the objective, less the penalties for artificial jobs.
+    value: float  # This is the objective, less the cost of the artificial variables.
     duals: PatternDuals
     machine_duals: Array
-    accepted: Array  # This counts the accepted jobs of each group. The last entry is their total.
+    accepted: Array  # This counts the accepted jobs of each job group, and then their total.
     missing: float  # Artificial variables stand in for this many jobs.
-    columns: Columns  # Only the patterns with a positive amount are listed.
+    columns: Columns  # Only the patterns with a positive LP value are listed.
     amounts: Array
 
     def patterns(self, instance: PatternProblem) -> list[tuple[float, Pattern]]:
-        """Return (amount, pattern) for each pattern in use, the largest amount first."""
+        """Return (LP value, pattern) for each pattern in use, the largest value first."""
         columns = self.columns
         order = np.lexsort((columns.pair, columns.start, columns.owner))
         groups = instance.group[columns.pair[order]].tolist()
@@ -163,7 +164,7 @@ class Master:
         lp.bound_columns(self._positions[changed], np.zeros(len(upper)), upper)
 
     def raise_penalties(self) -> bool:
-        """Make the artificial jobs more expensive if that is allowed, and return whether it was."""
+        """Try to raise the cost of the artificial variables. Return whether it rose."""
         settled = self._instance.shop.only_feasibility
         if settled or self._penalties.max() > _MAX_PENALTY * self._scale:
             return False
@@ -177,7 +178,7 @@ class Master:
         value, x, duals, pivots = self._lp.solve(self._effort.clock)
         duals *= self._scale
         seen, node = self._row >= 0, self._node
-        # A group without a row is rejected, and its dual is the least that makes that optimal.
+        # A job group with no LP row is rejected. It gets the least dual that makes this optimal.
         groups = np.where(seen, duals[self._row], self._weights + duals[self._total_row]).clip(0)
         accepted = np.where(seen, x[self._accepted], 0)
         free = (node.lower[:-1] == 0) & (node.upper[:-1] > 0)

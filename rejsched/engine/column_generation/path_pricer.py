@@ -29,8 +29,8 @@ from rejsched.runtime.kernel_types import Ints, Table
 # windows are open.
 LENGTH, DUE, VALUE, AT, SOONEST, ACTIVE = range(3, 9)
 # Each time has two labels: the best path that ends by then, and the best with another last job. A
-# label is (the path's value, its last pair, that pair's start). The second label begins at column
-# SECOND.
+# label is (the path's value, its last job's job-class pair, that job's start). The second label
+# begins at column SECOND.
 GAIN, LAST_PAIR, START, SECOND = range(4)
 # Work is reported in units of the time to fill one cell of Lawler and Moore's table.
 _CELLS_PER_ARC = 12  # Trying one job at one start time (an arc) takes this many units.
@@ -64,7 +64,7 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
 
 @helper
 def _offer_label(labels: Table, time: int, value: int, pair: int, start: int) -> None:
-    """Keep a path if it is one of the two best at this time that end with different pairs."""
+    """Keep a path if it is one of the two best at this time that end with different jobs."""
     if value > labels[time, GAIN]:
         if labels[time, LAST_PAIR] != pair:
             labels[time, SECOND + GAIN], labels[time, SECOND + LAST_PAIR] = (
@@ -135,7 +135,7 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
 
 @helper
 def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror: int) -> int:
-    """Fill `items` with the class's pairs of positive value, and return their number.
+    """Fill `items` with machine class c's job groups of positive value. Return their number.
 
     If `mirror` is above 0, their times are measured backward from it.
     """
@@ -157,7 +157,7 @@ def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror
 def _trace_path(
     classes: Classes, labels: Table, time: int, pair: int, mirror: int, found: Found
 ) -> None:
-    """Add to the current pattern the best path that ends by `time`, and not with `pair`."""
+    """Add to the current pattern the best path that ends by `time` with a job other than `pair`."""
     while True:
         k = SECOND if labels[time, LAST_PAIR] == pair else 0
         pair = labels[time, k + LAST_PAIR]

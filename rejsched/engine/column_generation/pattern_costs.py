@@ -13,12 +13,13 @@ from rejsched.shop.sequences import MOST_CHARGE, SequenceTerms
 
 
 class Charges(NamedTuple):
-    """Costs in the duals' unit. They are rounded down, which keeps the bound valid."""
+    """Costs scaled to integers like the duals, and rounded down to keep the bound valid."""
 
     pairs: Array
-    late: Array  # This is each pair's cost per unit of lateness, measured on `Terms.clock`.
-    setups: Array  # This is each class's cost per grid step of setup time.
-    fixed: Array  # This is each class's fixed cost per machine used.
+    # This is each job-class pair's cost per unit of lateness, measured on `Terms.clock`.
+    late: Array
+    setups: Array  # This is each machine class's cost per grid step of setup time.
+    fixed: Array  # This is each machine class's fixed cost per machine used.
 
 
 class PatternCosts:
@@ -82,9 +83,9 @@ class PatternCosts:
 
 
 def _side_by_side(instance: PatternProblem, terms: list[SequenceTerms | None]) -> Terms:
-    """Join the terms of all classes into flat arrays.
+    """Join the setup and lateness data of all machine classes into flat arrays.
 
-    A class that is not sequenced has no families, and zeros for its pairs.
+    A class with neither setups nor late costs gets no families, and zeros for its jobs.
     """
     present = [t for t in terms if t]
     releases = np.split(instance.root.release, instance.first[1:-1]) if terms else []
@@ -111,7 +112,7 @@ def _side_by_side(instance: PatternProblem, terms: list[SequenceTerms | None]) -
 
 
 def _changes(terms: SequenceTerms, releases: Array) -> Array:
-    """Return one class's rows of `Terms.changes`."""
+    """Return (next family, setup time, earliest start) for each setup of one machine class."""
     begins = np.zeros(terms.setups.shape[1], int)
     if not terms.early:
         begins[terms.family] = releases

@@ -51,7 +51,7 @@ class PatternSearch:
     def __init__(
         self, instance: PatternProblem, job_duals: Array, budget: float, effort: Effort
     ) -> None:
-        """Start from a guess at each job's dual, and at the dual of the whole budget."""
+        """Start from a guess at each job's dual, and at the dual of the energy budget."""
         self.instance, self._effort = instance, effort
         self._pricing, self._guess = Pricing(instance, effort), _guess(instance, job_duals, budget)
         before = effort.spent
@@ -83,7 +83,7 @@ class PatternSearch:
 
     @property
     def job_duals(self) -> Array:
-        """Each job's dual in the best bound, or 0 for a job that is in no group."""
+        """Each job's dual in the best bound, or 0 for a job that was left out of the model."""
         return np.take(np.append(self.bound.duals.groups, 0), self.instance.group_of)
 
     @property
@@ -109,7 +109,7 @@ class PatternSearch:
 
     @property
     def _lp_gap(self) -> float:
-        """The root's bound less its LP value, relative to the larger of the bound and dual sum."""
+        """At the root, (bound - LP value) / max(abs(bound), sum of the jobs' duals)."""
         root = self._root
         if not (root and root.solution) or root.converged:
             return 0
@@ -146,11 +146,11 @@ class PatternSearch:
         self._root = lp.solve(root, self.bound.duals, goal.target(), until=until, improved=improved)
 
     def core(self) -> Core:
-        """Return the core of the instance under the best duals so far."""
+        """Return the job-class pairs' reduced costs under the best duals so far, as a `Core`."""
         return Core(self.instance, self.bound, self._pricing.reduced_costs(self.bound.duals))
 
     def dive(self, goal: Goal, seconds: float) -> bool:
-        """Dive for about `seconds`, and at least once. Return whether paths are left to try."""
+        """Dive for about `seconds`, and at least once. Return whether more dives remain."""
         if self.bound.weight < goal.target():
             return False
         self._dive = self._dive or self._new_dive(goal)
@@ -164,7 +164,7 @@ class PatternSearch:
     def _new_dive(self, goal: Goal) -> Dive:
         """Start a dive at the root.
 
-        On a grid the dive gets an LP of its own, with lengths rounded up so that patterns fit.
+        If times are rounded, the dive gets its own LP with lengths rounded up, so patterns fit.
         """
         assert self._lp and self._root
         if not self.instance.rounded:
@@ -182,7 +182,7 @@ class PatternSearch:
 
 
 def _guess(instance: PatternProblem, job_duals: Array, budget: float) -> PatternDuals:
-    """Turn guessed duals for the jobs into finite duals for the groups."""
+    """Turn guessed duals for the jobs into finite duals for the groups of identical jobs."""
     y = job_duals[[group[0] for group in instance.groups]]
     y = np.where(instance.mandatory, y, np.minimum(y, np.array(instance.weights, float)))
     # If no machine can run anything, no later step would correct the duals.

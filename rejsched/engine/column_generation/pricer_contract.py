@@ -32,68 +32,74 @@ JUST_BELOW_ONE = 1 - 1e-12
 class Terms(NamedTuple):
     """The setup and lateness data (`SequenceTerms`) of all classes, joined into flat arrays."""
 
-    # This is the number of job families of each class, or 0 if the class has neither setups nor
-    # late costs.
+    # This is the number of job families of each machine class, or 0 if the class has neither setups
+    # nor late costs.
     families: Ints
-    first_setup: Ints  # Class c's part of `setups` runs from first_setup[c] to first_setup[c + 1].
-    # Class c's part of `clock` and `period_end` runs from first_time[c] to first_time[c + 1].
+    first_setup: Ints  # Machine class c's part of `setups` starts at first_setup[c].
+    # Machine class c's part of `clock` and `period_end` runs from first_time[c] to first_time[c +
+    # 1].
     first_time: Ints
-    # This holds each class's matrix of setup times [next family, previous family], flattened.
+    # This holds each machine class's matrix of setup times [next family, previous family],
+    # flattened.
     setups: Ints
     # This has a row for each setup, sorted by previous family and then by length.
     changes: Table
     clock: Ints
     period_end: Ints
-    family: Ints  # `family`, `alone`, `skippable` and `due` are indexed by pair.
+    family: Ints  # `family`, `alone`, `skippable` and `due` are indexed by job-class pair.
     alone: Ints
     skippable: Ints
     due: Ints
 
 
 class Classes(NamedTuple):
-    """The pairs of all classes. Within a class, they are sorted by deadline or by release date."""
+    """All (job group, machine class) pairs, by class and then by deadline or release date."""
 
-    first: Ints  # Class c has the pairs from first[c] up to first[c + 1].
-    # For each class, this counts the classes that may share one pricing table with it.
+    first: Ints  # Machine class c has the job-class pairs from first[c] up to first[c + 1].
+    # For each machine class, this counts the classes that may share one pricing table with it.
     sharing: Ints
     group: Ints
     length: Ints
     release: Ints
-    deadline: Ints  # A negative deadline means that the group may not run on the class.
-    by_deadline: Ints  # This lists each class's pairs, the latest deadline first.
-    share: Floats  # For each pair, this is the fraction of the energy budget that one job uses.
+    deadline: Ints  # A negative deadline means that the job group may not run on the machine class.
+    by_deadline: Ints  # This lists each machine class's job-class pairs, the latest deadline first.
+    # For each job-class pair, this is the fraction of the energy budget that one job uses.
+    share: Floats
     terms: Terms
 
 
 class Request(NamedTuple):
     """The input of one pricing round. Duals and costs are scaled to integers."""
 
-    # This is each group's dual. Unless all classes use the sequence pricer, the sum over all jobs
-    # is below 2**31, so that pricing tables can hold 32-bit integers.
+    # This is each job group's dual. Unless all classes use the sequence pricer, the sum over all
+    # jobs is below 2**31, so that pricing tables can hold 32-bit integers.
     duals: Ints
     copies: Ints
-    machines: Ints  # Each class has this many machines. A class without any is skipped.
-    # Apart from its best pattern, class c returns only patterns worth more than `threshold[c]`.
+    machines: Ints  # Each machine class has this many machines. A class without any is skipped.
+    # Apart from its best pattern, machine class c returns only patterns worth more than
+    # `threshold[c]`.
     threshold: Floats
-    charges: Ints  # This is the cost of running one job of each pair.
-    late_charges: Ints  # This is each pair's cost per unit of lateness, measured on `Terms.clock`.
-    setup_charges: Ints  # This is each class's cost per grid step of setup time.
+    charges: Ints  # This is the cost of running one job of each job-class pair.
+    # This is each job-class pair's cost per unit of lateness, measured on `Terms.clock`.
+    late_charges: Ints
+    setup_charges: Ints  # This is each machine class's cost per grid step of setup time.
     most_charge: int  # The cost of one late job or one setup is capped at this, to avoid overflow.
     energy: float  # This is the dual of the energy budget's constraint.
-    extra: int  # A class may give this many patterns beyond its best.
-    # Classes that share a table each build extra patterns around only a subset of the jobs. The
-    # round number rotates that subset.
+    extra: int  # A machine class may give this many patterns beyond its best.
+    # Machine classes that share a pricing table each build extra patterns around only a subset of
+    # the jobs. The round number rotates that subset.
     round_number: int
 
 
 class Found(NamedTuple):
     """The output of one pricing round, which the pricers write into."""
 
-    best: Ints  # No pattern of a class is worth more than this.
-    # Row 0 is (the number of patterns, 0). Each later row is (a pattern's class, where its jobs end
-    # in `jobs`).
+    best: Ints  # For each machine class, no pattern is worth more than this.
+    # Row 0 is (the number of patterns, 0). Each later row is (a pattern's machine class, where its
+    # jobs end in `jobs`).
     patterns: Table
-    jobs: Table  # Each job of each pattern has a row (group, start).
-    # If extra patterns were sought, this has the value of the best pattern that holds each pair.
+    jobs: Table  # Each job of each pattern has a row (job group, start time).
+    # If extra patterns were sought, this has the value of the best pattern that holds each
+    # job-class pair.
     through: Ints
-    held: Ints  # This is 1 for each group that appears in a pattern found in this round.
+    held: Ints  # This is 1 for each job group that appears in a pattern found in this round.

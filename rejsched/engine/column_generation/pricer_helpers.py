@@ -10,11 +10,11 @@ from rejsched.runtime.jit import helper
 from rejsched.runtime.kernel_types import Ints, Table
 
 # Each pricer has an array `items`, with a row for each job (or bundle of equal jobs) that it may
-# put in a pattern. The first columns are the job's group, its pair, and the value of the best
-# pattern that contains it.
+# put in a pattern. The first columns are the job's group of identical jobs, its job-class pair, and
+# the value of the best pattern that contains it.
 GROUP, PAIR, THROUGH = range(3)
 # Pricers report work in units of the time to fill one cell of Lawler and Moore's table. Preparing
-# one pair for pricing takes about this many units.
+# one job-class pair for pricing takes about this many units.
 CELLS_PER_PAIR = 8
 
 
@@ -26,23 +26,23 @@ def is_usable(classes: Classes, pair: int, request: Request) -> bool:
 
 @helper
 def net_value(classes: Classes, pair: int, request: Request) -> int:
-    """Return the pair's dual less its costs. The budget's cost is rounded down, to be safe."""
+    """Return a job's dual less its costs, which are rounded down to keep bounds valid."""
     energy = int(request.energy * classes.share[pair] * JUST_BELOW_ONE)
     return int(request.duals[classes.group[pair]] - request.charges[pair] - energy)
 
 
 @helper
 def pair_value(classes: Classes, pair: int, request: Request) -> int:
-    """Return the pair's net value, or 0 if that is negative or the pair cannot be used."""
+    """Return a job's dual less its costs, or 0 if that is negative or the job cannot run."""
     return max(0, net_value(classes, pair, request)) if is_usable(classes, pair, request) else 0
 
 
 @helper
 def put(found: Found, group: int, start: int) -> None:
-    """Add one job of the group to the pattern that is being built."""
+    """Add one job of the job group to the pattern that is being built."""
     row = found.patterns[0, 0] + 1
     position = found.patterns[row, 1]
-    # Only a path that repeats jobs very often can overflow, and it is cut short.
+    # Only a path that repeats jobs very often can overflow `found.jobs`. It is cut short.
     if position < len(found.jobs):
         found.jobs[position, 0], found.jobs[position, 1] = group, start
         found.patterns[row, 1] += 1
@@ -64,7 +64,7 @@ def open_pattern(classes: Classes, c: int, request: Request, found: Found) -> in
 
 @helper
 def close_pattern(found: Found) -> None:
-    """Finish the pattern that is being built, and mark its groups in `found.held`."""
+    """Finish the pattern that is being built, and mark its job groups in `found.held`."""
     row = found.patterns[0, 0] = found.patterns[0, 0] + 1
     for position in range(found.patterns[row - 1, 1], found.patterns[row, 1]):
         found.held[found.jobs[position, 0]] = 1

@@ -35,11 +35,13 @@ from rejsched.shop.sequences import MOST_CHARGE
 # The scaled duals of all jobs sum to less than 2 to this power, so that a table fits 32-bit
 # integers with room for rounding.
 _DUAL_BITS = 30
-# This replaces `_DUAL_BITS` if every class has setups or late costs, which need more precise duals.
+# This replaces `_DUAL_BITS` if every machine class has setups or late costs, which need more
+# precise duals.
 _SEQUENCE_BITS = 38
 # In the duals' integer unit, the sum of all job weights must fit in this many bits.
 _WEIGHT_BITS = 58
-# Besides the best pattern of each class, a pricing round returns up to about this many in total.
+# Besides the best pattern of each machine class, a pricing round returns up to about this many in
+# total.
 _EXTRA = 60
 # Per job group, a pricing round's Python overhead takes as long as filling this many table cells.
 _CELLS_PER_GROUP = 100
@@ -63,11 +65,11 @@ class PatternDuals:
 
 @dataclass(frozen=True, eq=False)
 class LagrangianBound:
-    scaled_duals: Array  # Each group's dual is this integer times 2**exponent.
+    scaled_duals: Array  # Each job group's dual is this integer times 2**exponent.
     scaled_budget_dual: int
     exponent: int
     value: float
-    weight: int  # This bound is exact: no schedule within the restriction has more weight.
+    weight: int  # This bound is exact: no schedule in this tree node has more weight.
 
     @property
     def duals(self) -> PatternDuals:
@@ -84,7 +86,7 @@ class LagrangianBound:
 
 
 def best_counts(surpluses: Array, node: Restriction) -> Array:
-    """Return the group counts that maximise `surpluses @ counts` within the node's limits."""
+    """Return the job groups' counts that maximise `surpluses @ counts` within the node's limits."""
     lower, upper = node.lower[:-1], node.upper[:-1]
     counts = np.where(surpluses > 0, upper, lower)
     wanted = int(counts.sum())
@@ -97,13 +99,13 @@ def best_counts(surpluses: Array, node: Restriction) -> Array:
 
 
 class Pricer(NamedTuple):
-    """A pricing module (see pricer_contract.py), and a test for the classes that it can price."""
+    """A pricing module (see pricer_contract.py), and a test for the machines it can price."""
 
     module: str
     supports: Callable[[MachineClass], bool]
 
 
-PRICERS = (  # A class goes to the first pricer that supports it.
+PRICERS = (  # A machine class goes to the first pricer that supports it.
     Pricer(f"{__package__}.sequence_pricer", lambda c: c.sequenced),
     Pricer(f"{__package__}.table_pricer", lambda c: not c.has_releases),
     Pricer(f"{__package__}.path_pricer", lambda c: True),
@@ -111,7 +113,7 @@ PRICERS = (  # A class goes to the first pricer that supports it.
 
 
 def kernels_for(classes: list[MachineClass]) -> list[str]:
-    """Return the module name of each class's pricer."""
+    """Return the module name of each machine class's pricer."""
     return [next(p.module for p in PRICERS if p.supports(c)) for c in classes]
 
 
@@ -160,7 +162,7 @@ class Pricing:
     def price(
         self, node: Restriction, duals: PatternDuals, thresholds: Array | None = None
     ) -> tuple[LagrangianBound, Columns]:
-        """Return the bound that the duals give, and the best pattern of each class.
+        """Return the bound that the duals give, and the best pattern of each machine class.
 
         With `thresholds`, other patterns are returned too if they are worth more than their class's
         threshold.
@@ -221,7 +223,7 @@ class Pricing:
         return self.costs.of(machine_class, *items)
 
     def reduced_costs(self, duals: PatternDuals) -> Array:
-        """Return each pair's reduced cost, or 0 where it is unknown.
+        """Return each (job group, machine class) pair's reduced cost, or 0 where it is unknown.
 
         That is the value of the class's best pattern, less that of its best pattern with the pair.
         """

@@ -34,7 +34,8 @@ _NEW_ROWS = 8
 # We look for violated rows at every node until the tree has `_EAGER` nodes, and after that only
 # once per `_EAGER` nodes created.
 _EAGER = 32
-# Rows are soft: exceeding a row's capacity by one mean job length costs _PENALTY mean job weights.
+# The LP's capacity constraints are soft: exceeding one by one mean job length costs _PENALTY mean
+# job weights.
 _PENALTY = 1e4
 # Assigning a set of accepted jobs to machines gets _TRIES tries at first, and _TRIES**(k + 1) at
 # the k-th retry.
@@ -60,7 +61,10 @@ class EnergeticBound:
 
 
 class SelectionTree(Tree):
-    """A tree for one class of machines without release dates, on which every group fits."""
+    """Branch and bound on job acceptance, for identical machines without release dates.
+
+    Every job must fit on the machines by itself.
+    """
 
     def __init__(self, instance: PatternProblem, effort: Effort) -> None:
         total = sum(
@@ -82,7 +86,7 @@ class SelectionTree(Tree):
         return failures > _MAX_FAILURES or super()._is_hopeless(goal)
 
     def _build(self, times: Array) -> None:
-        """Build the LP anew, with a row for each of the `times`."""
+        """Build the LP anew, with a capacity constraint for each deadline in `times`."""
         self._times, count = times, len(self._lengths)
         self._parts = np.clip(
             times - (self._due - self._lengths)[:, None], 0, self._lengths[:, None]
@@ -135,7 +139,7 @@ class SelectionTree(Tree):
         return np.array([due[k] for k in worst if excess[k] > _OVERFILL * self._scale[1]], int)
 
     def _solve(self, node: Node, limits: Restriction) -> Array:
-        """Tighten the node's bound. Return the LP's count for each group, and then their total."""
+        """Tighten the node's bound. Return the LP's count for each job group, then the total."""
         lp, rows = self._lp, len(self._times)
         lp.bound_columns(self._columns, limits.lower[:-1], limits.upper[:-1])
         lp.bound_row(rows, limits.lower[-1], limits.upper[-1])

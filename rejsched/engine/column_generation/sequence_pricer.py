@@ -1,6 +1,6 @@
 """Pricing with setups or late costs: a longest path over time and last family.
 
-It runs backward. The label of (time, family) is the most that a machine can still gain if it is
+Time runs backward. The label of (time, family) is the most that a machine can still gain if it is
 free then and set up for that family. A job may come back on a path, except straight after itself,
 or after one other job when both are alone in their families. So each state has two labels, with
 different next jobs.
@@ -35,10 +35,10 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import NONE, helper, kernel, rare_helper
 from rejsched.runtime.kernel_types import Ints, Table
 
-# A row of `items` (an "item") describes a job group that the class can run, with these columns
-# after the shared ones. FIRST and LAST are its earliest and latest start. NEXT links the rows whose
-# time windows open at the same time, and ACTIVE lists the rows whose windows are open. On the best
-# path that contains the job, it starts at time AT and follows the state FROM.
+# A row of `items` (an "item") describes a job group that the machine class can run, with these
+# columns after the shared ones. FIRST and LAST are its earliest and latest start. NEXT links the
+# rows whose time windows open at the same time, and ACTIVE lists the rows whose windows are open.
+# On the best path that contains the job, it starts at time AT and follows the state FROM.
 FAMILY, LENGTH, VALUE, FIRST, LAST, NEXT, ACTIVE, AT, FROM = range(3, 12)
 # A label is (path value, next job's row in `items`, that job's start). Each state has two labels,
 # and the second begins at column SECOND.
@@ -105,7 +105,7 @@ def new_scratch(classes: Classes, own: Ints, copies: Ints) -> SequenceLabels:
 
 
 class MachineTerms(NamedTuple):
-    """The part of `Terms` that describes a machine of one class."""
+    """The part of `Terms` that describes one machine class: its setups and lateness data."""
 
     width: int  # This counts the families, plus one that stands for an unused machine.
     changes: Table
@@ -144,7 +144,7 @@ def _late_charge(
 def _list_items(
     classes: Classes, c: int, request: Request, machine: MachineTerms, items: Table
 ) -> int:
-    """Fill `items` with the class's usable pairs, and return their number."""
+    """Fill `items` with the job groups that machine class c can run, and return their number."""
     count = 0
     for pair in range(classes.first[c], classes.first[c + 1]):
         length = classes.length[pair]
@@ -212,7 +212,7 @@ def _start_items(
     time: int,
     active: int,
 ) -> int:
-    """Record the paths whose first job starts at `time`. Return how many windows stay open.
+    """Record the paths whose first job starts at `time`. Return how many jobs stay active.
 
     If a family has only one job, the first job is implied, so the labels name the second job.
     """

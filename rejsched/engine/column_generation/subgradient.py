@@ -52,10 +52,11 @@ _KEPT = 30  # The patterns of the last `_KEPT` rounds become the master LP's fir
 _BLOCKS = 10
 # A block needs this many (job group, class) pairs to be worth a separate call of the pricer.
 _BLOCK_PAIRS = 1000
-# Pricing only some classes gives no valid bound, so every `_BOUND_EVERY` rounds we price them all.
+# Pricing only some machine classes gives no valid bound, so every `_BOUND_EVERY` rounds we price
+# them all.
 _BOUND_EVERY = 8
 # Each triple is (seconds, fewest rounds, most rounds) for the first subgradient run. Index 0 is
-# used if all classes are priced together, and index 1 if they are priced in blocks.
+# used if all machine classes are priced together, and index 1 if they are priced in blocks.
 _FIRST_RUNS = (15, 40, 300), (2.5, 12, 300)
 
 
@@ -95,7 +96,8 @@ def descend(
     brevity = min(max(1, _FULL_RUN / rounds), _MAX_BREVITY)
     blocks = _blocks(instance)
     momentum = min(1, _MOMENTUM * brevity * len(blocks))
-    # Row b holds the jobs of each group, and the budget, that the latest patterns of block b use.
+    # Row b is for block b of machine classes. It holds how many jobs of each job group its latest
+    # patterns use, and then their share of the energy budget.
     uses = np.zeros((len(blocks), len(y)))
     supply = np.append(instance.counts, 1)
     recent: deque[Columns] = deque(maxlen=_KEPT)
@@ -129,7 +131,7 @@ def descend(
 
 
 def _blocks(instance: PatternProblem) -> list[Restriction]:
-    """Split the classes into blocks that are priced in turn.
+    """Split the machine classes into blocks that are priced in turn.
 
     Classes without release dates stay together, as they may share a table.
     """

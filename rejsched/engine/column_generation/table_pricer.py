@@ -76,7 +76,7 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
 
 @helper
 def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int:
-    """Fill `items` with bundles of 1, 2, 4, ... jobs of each profitable pair. Return the count.
+    """Fill `items` with bundles of 1, 2, 4, ... identical profitable jobs. Return their number.
 
     A sentinel row at the end of `items` gives the size and offset of the table's last row.
     """
@@ -99,7 +99,7 @@ def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int
 
 @helper
 def _shared_capacity(classes: Classes, c: int, request: Request, items: Table, count: int) -> int:
-    """Return the class's capacity if it can reuse the table that was filled last, or else -1.
+    """Return machine class c's capacity if it can reuse the table filled last, or else -1.
 
     Reuse needs a knapsack problem with the same jobs and values, and no larger capacity.
     """
@@ -190,8 +190,8 @@ def _add_through(
 ) -> int:
     """Add extra patterns, each the best that contains a chosen job. Return the work done.
 
-    If the class's capacity is `shift` less than the table's, times in `backward` are offset by
-    `shift`.
+    A shared table may be built for more than this machine class's `capacity`. Times in `backward`
+    are then offset by the difference.
     """
     items, work = scratch.items, 0
     shift, stride = items[count, DUE] - capacity, max(1, classes.sharing[c] // 2)

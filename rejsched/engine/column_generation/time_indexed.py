@@ -47,7 +47,7 @@ class TimeIndexedLp:
         lp.add_rows(np.full(horizon + 1, -math.inf), np.append(instance.root.machines, times * 0))
         waits = np.column_stack((times, times + 1)).ravel()
         lp.add_columns(np.zeros(horizon), 2 * times, waits, np.tile([1, -1], horizon))
-        # Each arc has a pair and a start. The pair is -1 for an arc that only waits.
+        # Each arc has a job-class pair and a start time. The pair is -1 for an arc that only waits.
         self._pairs, self._starts = times * 0 - 1, times
         self._rows, self._flow = np.full(len(instance.group), -1), np.zeros(horizon)
 
@@ -76,7 +76,7 @@ class TimeIndexedLp:
             yield PatternDuals(y)
 
     def _cheapest(self, values: Array) -> tuple[Array, Array]:
-        """Return each pair's least cost in machine time, and the start that attains it.
+        """Return each job-class pair's least cost in machine time, and the start that attains it.
 
         `values` holds the dual value of a machine that is free at each time.
         """
@@ -99,7 +99,7 @@ class TimeIndexedLp:
         self._starts = np.append(self._starts, starts)
 
     def _paths(self) -> list[tuple[float, list[int]]]:
-        """Decompose the last flow into paths (amount, pairs), the largest amount first."""
+        """Decompose the last flow into paths (flow, job-class pairs), the largest flow first."""
         leaving: dict[int, dict[int, float]] = {}
         for arc in np.flatnonzero(self._flow > _TOLERANCE).tolist():
             leaving.setdefault(int(self._starts[arc]), {})[arc] = self._flow[arc]

@@ -37,7 +37,7 @@ class NodeBound(Protocol):
 def is_tighter(bound: NodeBound, other: NodeBound) -> bool:
     """Return whether `bound` is below `other`.
 
-    The exact weights decide. The float values lose digits, so they only break a tie.
+    The exact integer `weight` decides. The float `value` loses digits, so it only breaks a tie.
     """
     return (bound.weight, bound.value) < (other.weight, other.value)
 
@@ -130,7 +130,7 @@ class Tree(ABC):
 
     @property
     def stuck(self) -> bool:
-        """Whether branching cannot help: no queued node beats the first that cannot be split."""
+        """Whether branching cannot help: an unsplittable node's bound exceeds every queued one."""
         return bool(self._unpacked) and not any(
             node.weight >= self._unpacked[0].weight for *_, node in self._waiting[:1]
         )
