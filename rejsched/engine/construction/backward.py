@@ -31,9 +31,10 @@ _OVERSUPPLY = 1.5
 def backward(
     jobs: list[int], data: DeadlineData, urgency: Sequence[float], clock: Clock
 ) -> Assignment:
-    """Work back from the last deadline, placing the most urgent job that may end there.
+    """Schedule backward in time from the last deadline, always taking the most urgent job.
 
-    No machine waits while a job is available. `jobs` are in deadline order.
+    A job is available once time has fallen to its deadline, and no machine idles while one is.
+    `jobs` must be in deadline order.
     """
     sizes, deadlines = data.sizes, data.deadlines
     waiting = len(jobs)
@@ -60,7 +61,7 @@ def densest_first(data: DeadlineData, jobs: list[int], clock: Clock) -> Assignme
 
 
 def promising(data: DeadlineData, prices: TimePrices) -> list[int]:
-    """Returns the jobs with most weight relative to the dual value of their time, by deadline."""
+    """Returns the jobs with most weight per dual value of their time, in deadline order."""
     p, d, w = (np.array(column, float) for column in (data.sizes, data.deadlines, data.weights))
     jobs = np.flatnonzero((p > 0) & (p <= d) & (w > 0))
     costs = prices.time_costs([*map(min, data.sizes, data.deadlines)], data.deadlines)[jobs]
@@ -82,7 +83,7 @@ def greedy_schedules(
     rng: random.Random,
     clock: Clock,
 ) -> Iterator[Assignment]:
-    """Yield greedy schedules, with more restarts for long sequences, where the LP is slow."""
+    """Yield greedy schedules. More jobs per machine get more restarts, as the LP is then slow."""
     clock.check()
     p, d, w = data.columns(jobs)
     surplus = np.array(w, float) - prices.time_costs(p, d).astype(float) / prices.scale

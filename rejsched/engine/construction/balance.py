@@ -10,15 +10,15 @@ from rejsched.runtime.clock import Clock
 from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.subset_sum import closest_below, subset_sums
 
-# The most re-splits to try. They take about as long as loading the compiled local search, which
-# does better.
+# The most attempts to redistribute the jobs of two or three machines. Together they take about as
+# long as loading the compiled local search, which does better.
 _MOST_TRIES = 3000
-# jobs / _JOBS_PER_TRY extra tries are allowed, since larger shops take longer to set up that
-# search.
+# jobs / _JOBS_PER_TRY extra attempts are allowed, since the compiled local search takes longer to
+# set up for larger shops.
 _JOBS_PER_TRY = 20
 # Finding the fullest machine is counted as machines / _MACHINES_PER_TRY tries.
 _MACHINES_PER_TRY = 100
-# A three-way split enumerates all subsets, so it is tried only on at most this many jobs.
+# Splitting jobs over three machines enumerates all subsets, so it is limited to this many jobs.
 _FEW = 15
 # A three-way split combines up to this many job subsets for the first machine with as many for the
 # second. The third machine gets the remaining jobs.
@@ -33,9 +33,9 @@ def balance(
     rng: random.Random,
     clock: Clock,
 ) -> Assignment:
-    """Re-split the fullest machine with others until its load is at most `target`.
+    """Share the fullest machine's jobs with other machines until no load exceeds `target`.
 
-    It gives up once every pair of machines, and `patience` triples, have failed to help.
+    It gives up once neither any one other machine nor `patience` random triples of machines help.
     """
     sequences = list(sequences)
     loads = [load(sequence, sizes) for sequence in sequences]
@@ -64,10 +64,11 @@ def balance(
 def _groups(
     loads: list[int], fullest: int, triples: int, rng: random.Random
 ) -> Iterator[list[int]]:
-    """Yield the machines to re-split: pairs with the fullest, and then random triples.
+    """Yield sets of machines whose jobs to redistribute.
 
-    Every second triple omits the fullest machine. Reshuffling other machines' jobs may let a later
-    triple succeed.
+    First the fullest machine is paired with each other one, and then come random triples. Every
+    second triple omits the fullest machine, since reshuffling the others may let a later triple
+    succeed.
     """
     others = sorted(range(len(loads)), key=loads.__getitem__)
     others.remove(fullest)
@@ -78,20 +79,20 @@ def _groups(
 
 
 def _in_two(sizes: list[int], limit: int) -> list[list[int]]:
-    """Returns the most even split in two, or an empty list if a part would reach `limit`."""
+    """Split the jobs most evenly over two machines. Returns [] if a load reaches `limit`."""
     lighter = closest_below(sizes, sum(sizes) // 2)
     heavier = sorted(set(range(len(sizes))).difference(lighter))
     return [lighter, heavier] if load(heavier, sizes) < limit else []
 
 
 def _in_three(sizes: list[int], limit: int, rng: random.Random) -> list[list[int]]:
-    """Returns a random split in three with every part under `limit`, or else an empty list."""
+    """Split the jobs over three machines with loads under `limit`. Returns [] on failure."""
     total = sum(sizes)
     if len(sizes) > _FEW or total > 3 * (limit - 1):
         return []
     sums = subset_sums(sizes)
     fit = np.flatnonzero((sums < limit) & (sums > total - 2 * limit))
-    # Subsets are bit masks. The first part holds job 0, so that no split is met twice.
+    # Subsets are bit masks. The first machine gets job 0, which avoids mirror-image splits.
     first, second = fit[fit & 1 == 1][:_SUBSETS], fit[fit & 1 == 0][:_SUBSETS]
     apart = (first[:, None] & second == 0) & (sums[first][:, None] + sums[second] > total - limit)
     if not len(pairs := np.argwhere(apart)):

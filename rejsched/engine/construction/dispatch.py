@@ -1,4 +1,4 @@
-"""A greedy schedule for any shop, in plain Python: each job goes where it suits best."""
+"""A greedy schedule for any shop, in plain Python, which favours early and fast machines."""
 
 import heapq
 import math
@@ -18,23 +18,28 @@ from rejsched.shop.shop import Shop
 _TYPES_TRIED = 8
 # A job tries this many gaps between already scheduled jobs before it is put after them all.
 _GAPS_TRIED = 4
-_TYPES_SEEN = 2 * _TYPES_TRIED  # An optional job that fits none of this many types is left out.
-_ROUNDING = 1e-9  # This relative slack keeps rounding error from ruling out a type that fits.
+# An optional job that fits on none of the first _TYPES_SEEN machine types tried is rejected.
+_TYPES_SEEN = 2 * _TYPES_TRIED
+_ROUNDING = 1e-9  # A relative tolerance, so that rounding cannot rule out a feasible machine type.
 
 
 class _Timeline:
-    """One machine: the jobs so far, and the `booked` ones that later jobs must leave in place."""
+    """One machine's sequence, built around `booked` jobs whose times must not change."""
 
     def __init__(self, shop: Shop, machine: int, booked: Sequence[int]) -> None:
         self._shop, self._machine_type = shop, shop.type_of[machine]
         self.jobs: list[int] = []
         self.free = 0
         timed = zip(booked, runs(shop, machine, booked), strict=True)
-        # Each booked job is held as (start, end, job), with the earliest last.
+        # The jobs already scheduled on this machine, as (start, end, job), latest first.
         self._booked = [(*run, job) for job, run in timed if run][::-1]
 
     def first_gap(self, job: int) -> tuple[int, int] | None:
-        """Returns (earliest end, number of booked jobs before it), or None if it cannot fit."""
+        """Find an early gap that fits the job, between or after the jobs already scheduled.
+
+        Returns (the job's end time, the number of `_booked` jobs before it), or None if none is
+        found.
+        """
         shop, machine_type, booked = self._shop, self._machine_type, self._booked
         soonest = machine_type.releases.item(job) + machine_type.lengths.item(job)
         first = len(booked) - bisect_right(booked, -soonest, key=lambda run: -run[0])
@@ -94,7 +99,7 @@ def _dispatch(
     With `save_energy`, the machine that uses the least energy is preferred.
     """
     timelines = [_Timeline(shop, machine, sequence) for machine, sequence in enumerate(around)]
-    # Each type has a heap of its machines, ordered by the time at which they become free.
+    # Each machine type has a heap of its machines, ordered by when they become free.
     first_free = [
         [(0, machine) for machine in machine_type.machines] for machine_type in shop.types
     ]
@@ -148,9 +153,9 @@ class _Ranking:
 
 
 def _in_natural_order(shop: Shop, jobs: Iterable[int]) -> list[int]:
-    """Sort the jobs by due date, release date and family, and then with the longest first.
+    """Sort the jobs by due date, release date and setup family, and then longest first.
 
-    Where the makespan counts, hard deadlines are left out of the order.
+    A hard deadline counts as a due date, unless the makespan is part of the objective.
     """
     index = np.fromiter(jobs, int)
     lengths, releases, deadlines = (table[:, index] for table in shop.as_floats)

@@ -27,8 +27,8 @@ class Packer:
         rng: random.Random,
     ) -> None:
         self._sizes, self.makespan, self._rng = data.sizes, makespan, rng
-        # If penalties are proportional to lengths and there is no budget, only the total accepted
-        # length matters, so other optional jobs may replace the chosen ones.
+        # If rejection penalties are proportional to lengths and there is no budget, only the total
+        # accepted length matters, so other optional jobs may replace the chosen ones.
         interchangeable = data.ratio is not None and data.budget is None
         self._spare = sorted(set(optional).difference(chosen)) if interchangeable else []
         self.sequences = lpt(data.forced + chosen, data.sizes, data.machines)
@@ -39,7 +39,7 @@ class Packer:
         )
 
     def squeezed(self, patience: int, clock: Clock) -> Iterator[Assignment]:
-        """Remove jobs from machines that overrun the makespan, then try to fit as much work back.
+        """Remove jobs from machines that overrun the makespan, then try to refit that much work.
 
         The schedules that it yields may lack mandatory jobs.
         """

@@ -14,17 +14,17 @@ from rejsched.subroutines.list_scheduling import load
 from rejsched.subroutines.one_machine import best_set
 from rejsched.subroutines.subset_sum import closest_below
 
-# The most re-splits to try. They take about as long as loading the compiled local search, which
-# does better.
+# The most attempts to empty and refill a few machines. Together they take about as long as loading
+# the compiled local search, which does better.
 _MOST_TRIES = 400
-_SAMPLE = 150  # Each re-split considers a random sample of this many rejected jobs.
-# The table that fills one machine has at most this many cells, which takes a few milliseconds.
+_SAMPLE = 150  # Each refill of a few machines considers this many random rejected jobs.
+# The dynamic program that fills one machine has at most this many cells (a few milliseconds).
 _CELLS = 2 * 10**6
-# A re-split empties at most this many machines. With more, the greedy refill is usually worse than
-# the old assignment.
+# At most this many machines are emptied and refilled at once. With more, the greedy refill is
+# usually worse than the old assignment.
 _MOST_MACHINES = 4
 _COMPARED = 16  # This many machines are sampled to find a lightly loaded one.
-# The probability of forcing a lightly loaded machine into a re-split, as it has most room to gain.
+# The probability that the machines to refill include a lightly loaded one, which can gain most.
 _LIGHTEST_SHARE = 0.7
 # Jobs with equal deadlines are sorted by decreasing length * (_LENGTH_BIAS + uniform(0, 1)).
 _LENGTH_BIAS = 0.3
@@ -39,7 +39,10 @@ class Resplitter:
     clock: Clock
 
     def fill(self, pool: list[int], machines: int) -> tuple[Assignment, list[int]]:
-        """Give each machine in turn the best jobs left. Returns sequences and unused jobs."""
+        """Fill each machine in turn with a high-weight set of the jobs left in `pool`.
+
+        Returns the sequences and the unused jobs.
+        """
         sizes, draw = self.sizes, self.rng.random
         # Ties favour long jobs, since short ones are easier to place later.
         pool = sorted(pool, key=lambda j: (self.deadlines[j], -sizes[j] * (_LENGTH_BIAS + draw())))
@@ -59,9 +62,9 @@ class Resplitter:
         return sequences, pool
 
     def improve(self, sequences: Assignment, rejected: list[int], patience: int) -> Iterator[int]:
-        """Re-split random machines and yield each gain. Both lists are changed in place.
+        """Repeatedly empty and refill a few random machines, and yield each gain in weight.
 
-        It stops after `patience` tries in a row without a gain.
+        Both lists are changed in place. It stops after `patience` tries in a row without a gain.
         """
         rng, failures = self.rng, 0
         for _ in range(_MOST_TRIES):

@@ -28,19 +28,20 @@ _SETTLING = 2e-4
 # A job scores weight - _IDLE_PRICE * (dual value of its time), which rewards leaving time free.
 _IDLE_PRICE = 0.3
 _MANDATORY = 4  # A mandatory job's weight is raised by at least _MANDATORY * the largest weight.
-# A machine's timeline is cut into intervals (see _SLICE) only if that gives at least this many.
+# A machine's timeline is cut into intervals only if there would be at least _FEWEST_SLICES.
 _FEWEST_SLICES = 4
 # An insertion shifts all later jobs, which is slow in a long sequence. So a machine's timeline is
 # cut into independent intervals ("slices") of about _SLICE jobs.
 _SLICE = 150
-# Times are scaled down until the horizon is at most this, so that they fit 64-bit integers.
+# Times are scaled down until the horizon is at most _LONGEST, so they fit 64-bit integers.
 _LONGEST = 2**58
-# Timelines are not cut if the jobs' mean time window exceeds _WINDOW_SLICES * the length of a
-# slice, since cuts would then exclude too many start times.
+# Timelines are not cut into intervals if the jobs' mean time window exceeds _WINDOW_SLICES * an
+# interval's length, since the cuts would exclude too many start times.
 _WINDOW_SLICES = 2
-# Using the whole budget costs _BUDGET_WORTH * the dual value of all jobs' processing time.
+# When insertions are compared, the whole energy budget is priced at _BUDGET_WORTH * the dual value
+# of all jobs' processing time.
 _BUDGET_WORTH = 0.5
-# _LEAST_COST * the temperature scale is added to each cost, to avoid dividing by zero.
+# _LEAST_COST * the temperature scale is added to each insertion cost, to avoid dividing by zero.
 _LEAST_COST = 1e-9
 
 
@@ -54,7 +55,7 @@ class Annealer:
         in_core: bool = False,
         interpreted: bool = False,
     ) -> None:
-        """`tick_values` holds roughly what a tick is worth on each machine."""
+        """`tick_values` holds the approximate dual value of one time unit on each machine."""
         self._shop, self.in_core = shop, in_core
         self._kernels = uncompiled(import_module(KERNEL)) if interpreted else kernel
         weights = np.array(shop.weights, float)

@@ -12,17 +12,17 @@ from rejsched.runtime.jit import NONE, ONE, ZERO, helper, kernel
 from rejsched.runtime.kernel_types import Floats, Ints, Table
 from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
-# These are the columns of `pairs`. A pair is a job together with a class of machines that can run
-# it.
+# The columns of `pairs`. Each row is a job-class pair: a job and a class of interchangeable
+# machines that can run it.
 JOB, CLASS, LENGTH, RELEASE, DUE = range(5)
-# These are the columns of `slots`. A slot is a position in a machine's sequence, and holds a pair
-# with its earliest end and its latest start.
+# The columns of `slots`. A slot is a position in a machine's sequence. It holds a job-class pair,
+# the job's earliest end and its latest start.
 PAIR, END, LATEST = range(3)
-# These are the columns of `classes`. TIMED says whether the class has release dates, and WIDEST is
-# its longest time window.
+# The columns of `classes`, which has a row per machine class. TIMED says whether its jobs have
+# release dates, and WIDEST is their longest time window.
 FIRST_PAIR, FIRST_MACHINE, TIMED, WIDEST = range(4)
 
-LIST_SIZE = 400  # No move queues this many jobs, or makes this many changes.
+LIST_SIZE = 400  # The capacity of one move's insertion queue and undo log. No move fills them.
 _STRING = 6  # A move takes at most this many jobs from one machine.
 _RUINED = 4  # A move takes jobs from at most this many machines.
 _CANDIDATES = 12  # This many rejected jobs are tried on each machine that lost jobs.
@@ -35,16 +35,17 @@ _WANDER = 0.01
 # Above this many jobs, the best schedule is saved only at the end of a call, as copying is slow.
 _SNAPSHOT_JOBS = 5000
 
-# In search of `_OPTIONS` machines for a job, at most this many of its classes are looked at.
+# At most this many machine classes are examined when a job is inserted.
 _CLASSES_SEEN = 4 * _OPTIONS
 # The most random draws when looking for rejected jobs to insert. Most draws hit an accepted job.
 _CANDIDATE_DRAWS = 8 * _CANDIDATES
-# Those draws are also limited to _DRAWS_PER_JOB * the number of jobs released near the freed time.
+# Draws of jobs to insert are also limited to _DRAWS_PER_JOB * the number of jobs released near the
+# gap that the removed jobs left.
 _DRAWS_PER_JOB = 2
 # The probability that a move starts from a rejected job, since only those can add weight.
 _FROM_REJECTED = 0.7
-# With release dates, the probability of removing non-consecutive jobs. It is low because a new job
-# then needs one long gap.
+# With release dates, the probability of removing non-consecutive jobs. It is low because separate
+# short gaps seldom merge into one that fits a new job.
 _SCATTER_TIMED = 0.3
 _SCATTER_UNTIMED = 0.7  # Without release dates, the probability of removing non-consecutive jobs.
 # Non-consecutive removals are at most this many positions apart, so the freed time can merge.
@@ -64,8 +65,9 @@ _LEAST_GREED = 0.3
 # The probability that the rejected job which starts a move is inserted first, whatever its weight.
 _FIRST_CHANCE = 0.5
 _FIRST_FACTOR = 1e30  # Multiplying a job's insertion priority by this puts it first in the queue.
-_FULL_BUDGET = 1 + 1e-13  # Shares of the budget may add up to 1, plus rounding error.
-_NEVER = 2**62  # This time is later than any deadline, and still fits a machine word.
+# The jobs' fractions of the energy budget may sum to 1, plus rounding error.
+_FULL_BUDGET = 1 + 1e-13
+_NEVER = 2**62  # Later than any deadline, yet fits a 64-bit integer.
 _TINY = 1e-300  # This keeps the argument of a logarithm, or a divisor, above zero.
 # Work is counted in steps of about equal duration, so that a run needs no clock.
 # These are the fixed costs of a move, an insertion or removal, a test of one machine, a job put in
@@ -75,18 +77,19 @@ _SHIFTS_PER_WORK = 2  # Shifting this many jobs by one position counts as one st
 
 
 class AnnealingLayout(NamedTuple):
-    pairs: Table  # The job-class pairs are sorted by class, and then by release date.
-    classes: Table  # An extra last row marks where the last class's pairs and machines end.
-    job_first: Ints  # This says where each job's pairs begin in `job_pairs`.
+    pairs: Table  # The job-class pairs, sorted by machine class and then by release date.
+    classes: Table  # A row per machine class, and a final row that holds the end offsets.
+    job_first: Ints  # The index in `job_pairs` at which each job's job-class pairs begin.
     job_pairs: Ints
-    first_slot: Ints  # This says where each machine's slots begin, and lastly where they all end.
+    # The index in `slots` at which each machine's sequence begins, followed by the total length.
+    first_slot: Ints
     # Each job has a weight, which is raised for mandatory jobs so that they come first.
     weight: Floats
     # For each (job, class) pair, the job's weight less a charge for the time that it uses. The
     # annealing maximises the sum over scheduled pairs.
     worth: Floats
-    cost: Floats  # For each (job, class) pair, the dual value of the time and budget it uses.
-    share: Floats  # For each (job, class) pair, the fraction of the budget that it uses.
+    cost: Floats  # For each job-class pair, the value of the machine time and energy it uses.
+    share: Floats  # For each job-class pair, the fraction of the energy budget that it uses.
 
 
 class AnnealingState(NamedTuple):
@@ -96,11 +99,14 @@ class AnnealingState(NamedTuple):
     pool: Ints  # This lists all jobs, with the rejected ones first.
     position: Ints  # This is each job's index in `pool`.
     totals: Floats
-    # These two hold the best schedule: the pair in each slot, and each machine's size.
+    # The best schedule: the job-class pair at each position, and each machine's number of jobs.
     best_slots: Ints
     best_size: Ints
-    log: Table  # Each change of this move is logged for undoing, as (machine, slot, pair, sign).
-    # Jobs wait here for insertion as (job, pair, machine), where -1 leaves the choice open.
+    # The current move's undo log. A row is (machine, slot, job-class pair, sign), where the sign is
+    # 1 for an insertion and -1 for a removal.
+    log: Table
+    # Jobs awaiting insertion, as (job, job-class pair, machine). The last two are -1 if the job may
+    # go to any machine.
     queue: Table
     keys: Floats
     counts: Ints
@@ -141,7 +147,7 @@ def _retime(
 def _change(
     layout: AnnealingLayout, state: AnnealingState, machine: int, slot: int, pair: int, sign: int
 ) -> None:
-    """Insert the pair at the slot (sign 1), or remove it from there (sign -1)."""
+    """Insert (`sign` 1) or remove (`sign` -1) a job-class pair at `slot` on the machine."""
     slots, job = state.slots, layout.pairs[pair, JOB]
     last = layout.first_slot[machine] + state.size[machine]
     if sign > 0:
@@ -187,7 +193,10 @@ def _change(
 def _first_slot_from(
     layout: AnnealingLayout, state: AnnealingState, machine: int, column: int, time: int
 ) -> int:
-    """Returns the first slot whose END or LATEST is at least `time`. Both rise along a machine."""
+    """Returns the machine's first slot whose time in `column` is at least `time`.
+
+    `column` is END or LATEST, both of which increase along a sequence.
+    """
     low = layout.first_slot[machine]
     high = low + state.size[machine]
     while low < high:
@@ -200,7 +209,10 @@ def _first_slot_from(
 def _position(
     layout: AnnealingLayout, state: AnnealingState, machine: int, pair: int
 ) -> tuple[int, float]:
-    """Returns a slot where the pair fits, or -1, and a relative surcharge for wasted time."""
+    """Returns (slot at which to insert the job, relative cost surcharge for idle time).
+
+    The slot is -1 if no feasible position is found on the machine.
+    """
     slots, pairs, first = state.slots, layout.pairs, layout.first_slot[machine]
     last = first + state.size[machine]
     length, release, due = pairs[pair, LENGTH], pairs[pair, RELEASE], pairs[pair, DUE]
@@ -210,7 +222,7 @@ def _position(
         or state.totals[SPENT] + layout.share[pair] > _FULL_BUDGET
     ):
         return -1, 0.0
-    # Without release dates, deadline order is best, so only one slot needs testing.
+    # Without release dates, deadline order is best, so only one position needs testing.
     if not layout.classes[pairs[pair, CLASS], TIMED]:
         low, high = first, last
         while low < high:
@@ -220,7 +232,7 @@ def _position(
             )
         end = length + (slots[low - 1, END] if low > first else 0)
         room = min(due, slots[low, LATEST] if low < last else due) - end
-        # The surcharge grows with the room left over, so the tightest fit wins.
+        # The returned cost surcharge grows with the slack left, so the tightest fit wins.
         return (low if room >= 0 else -1), _WASTE_COST * room / (room + length + 1)
     chosen, least = -1, math.inf
     low = _first_slot_from(layout, state, machine, LATEST, release + length)
@@ -257,7 +269,10 @@ def _random_pair(layout: AnnealingLayout, state: AnnealingState, job: int) -> in
 def _insert(
     layout: AnnealingLayout, state: AnnealingState, job: int, only_pair: int, only_machine: int
 ) -> None:
-    """Insert the job where it costs least: on `only_machine` if given, else on one of several."""
+    """Insert the job on the cheapest of a sample of machines, if it fits on one.
+
+    If `only_machine` is not -1, only that machine is tried.
+    """
     first, count = layout.job_first[job], layout.job_first[job + 1] - layout.job_first[job]
     chosen = chosen_machine = chosen_slot = -1
     least, start, tried = math.inf, below(state.stream, count), 0
@@ -315,7 +330,10 @@ def _first_released(layout: AnnealingLayout, c: int, time: int) -> int:
 
 @helper
 def _ruin(layout: AnnealingLayout, state: AnnealingState, seed: int, greed: float) -> None:
-    """Take jobs off a machine where the pair `seed` could run, and queue rejected jobs for it."""
+    """Remove a few jobs from a random machine that can run the job-class pair `seed`.
+
+    They are queued for insertion, along with rejected jobs that might fill the gap.
+    """
     pairs, c = layout.pairs, layout.pairs[seed, CLASS]
     low = layout.classes[c, FIRST_MACHINE]
     machine = low + below(state.stream, layout.classes[c + 1, FIRST_MACHINE] - low)
@@ -365,7 +383,11 @@ def _snapshot(layout: AnnealingLayout, state: AnnealingState) -> None:
 
 @kernel
 def start_from(layout: AnnealingLayout, state: AnnealingState, placed: Table, others: Ints) -> None:
-    """Fill empty machines with each (machine, pair) of `placed` that fits, then insert `others`."""
+    """Build the initial schedule on empty machines.
+
+    Each (machine, job-class pair) row of `placed` is kept if it fits. The jobs in `others` are then
+    inserted greedily.
+    """
     for k in range(len(placed)):
         machine, pair = placed[k, 0], placed[k, 1]
         first, pairs = layout.first_slot[machine], layout.pairs
@@ -404,7 +426,8 @@ def anneal(
             )
         ]
         pair = _random_pair(layout, state, job)
-        # Large shops mostly stay on the class of the last move, whose data is in the CPU cache.
+        # In a large shop, most moves reuse the previous move's machine class, whose data is in the
+        # CPU cache.
         if jobs > _SNAPSHOT_JOBS and uniform(state.stream) > _WANDER:
             low, high = layout.classes[home, FIRST_PAIR], layout.classes[home + 1, FIRST_PAIR]
             pair = low + below(state.stream, high - low)

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 else:
     kernel = LazyModule(KERNEL)
 
-_MAX_PAIRS = 10**7  # The table of lengths holds at most this many pairs of a job and a class.
-# Times are scaled down until the horizon is at most this, so that floats hold them exactly.
+_MAX_PAIRS = 10**7  # The most entries (jobs * machine classes) in the table of job lengths.
+# Times are scaled down until the horizon is at most _LONGEST, so that floats hold them exactly.
 _LONGEST = 2**52
 # A job is tried on the _CLASSES machine classes where it is cheapest, and on any tied with them.
 _CLASSES = 6
@@ -31,17 +31,18 @@ _PENALTY = 2.0
 _HOT = 0.5  # A run's initial temperature is _HOT * the temperature scale (see _GAP_DIVISOR).
 _COLD = 0.15  # A run's final temperature is _COLD * the temperature scale.
 _COST_TOLERANCE = 1e-9  # Costs that differ by less than this differ only by rounding error.
-# Caps the cost difference between a job's two cheapest classes, which is infinite if it fits only
-# one.
+# Caps the cost difference between a job's two cheapest machine classes, which is infinite if the
+# job fits only one class.
 _LARGEST_GAP = 1e18
 # The temperature scale is max(1, d / _GAP_DIVISOR), where d is the median cost difference between a
 # job's two cheapest machine classes. So jobs seldom leave their cheapest class.
 _GAP_DIVISOR = 10
-# Each knapsack's array holds this many extra jobs, since the search allows overloads.
+# Each machine's array holds this many extra jobs, since the search allows overloads.
 _SPARE_SLOTS = 3
 # The initial assignment puts a job where its cost + overload / _OVERLOAD_DIVISOR is least.
 _OVERLOAD_DIVISOR = 4
-# Free capacity / _ROOM_DIVISOR counts as negative overload there, so emptier machines win ties.
+# In the initial assignment, free capacity / _ROOM_DIVISOR counts as negative overload, so emptier
+# machines win ties.
 _ROOM_DIVISOR = 1e3
 
 
@@ -57,7 +58,7 @@ def suits(classes: list[MachineClass], jobs: Sequence[int] | None = None) -> boo
 
 
 def _lengths(classes: list[MachineClass], jobs: list[int], count: int, grid: int) -> Array:
-    """Returns each job's length on each class, or -1 if it does not fit."""
+    """Returns each job's length on each machine class, or -1 where it does not fit."""
     lengths = np.empty((len(jobs), len(classes)), int)
     for index, c in enumerate(classes):
         column = np.full(count, -1)
@@ -76,7 +77,7 @@ class BinExchanger:
         clock: Clock,
     ) -> None:
         compiler.ensure_ready([KERNEL], clock)
-        # Lengths are limited so that any load fits a machine word.
+        # Job lengths are scaled down so that any load fits a 64-bit integer.
         longest = min(_LONGEST, MACHINE_WORD // (len(jobs) + 1))
         grid = max(c.horizon for c in classes) // longest + 1
         lengths = _lengths(classes, jobs, len(shop), grid)
@@ -94,7 +95,7 @@ class BinExchanger:
         )
         counts = [min(len(c.members), len(jobs)) for c in classes]
         class_of = np.repeat(np.arange(len(classes)), counts)
-        # Each knapsack has slots for as many jobs as fit, and for some that overload it.
+        # Each machine's array has room for the jobs that fit, and for some that overload it.
         slots = (
             np.array([min(c.most_jobs, len(jobs)) for c in classes])[class_of]
             + len(jobs) // len(class_of)
@@ -177,7 +178,7 @@ class BinExchanger:
         return not self._state.excess[0]
 
     def take_improvement(self, final: bool) -> Assignment | None:
-        """Returns the schedule, even if machines are overloaded, when `final`; otherwise None."""
+        """Returns None until `final`, and then the schedule, which may overload machines."""
         if not final:
             return None
         knapsacks, jobs = self._knapsacks, self._jobs[self._state.slots].tolist()

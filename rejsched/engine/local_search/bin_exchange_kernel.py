@@ -1,8 +1,9 @@
-"""Fit a given set of jobs into knapsacks, by simulated annealing on the overload.
+"""Fit a given set of jobs on machines ("knapsacks"), by simulated annealing on the overload.
 
 A move takes two knapsacks and makes the best exchange of up to two jobs each way. Most moves only
-pass an overload on, until it meets some room. Where lengths differ between knapsacks, the total
-load counts too, at each knapsack's dual value: room has to be made before it can be used.
+pass an overload on, until it reaches a knapsack with spare capacity. If a job's length depends on
+the knapsack, loads are also charged at each knapsack's dual value. That sends jobs to where they
+are short, which frees capacity.
 """
 
 import math
@@ -26,28 +27,30 @@ _COMPARISONS_PER_WORK = 2  # Evaluating this many candidate exchanges counts as 
 
 
 class Knapsacks(NamedTuple):
-    length: Table  # This is each job's length on each class, or -1 where it may not go.
-    # This says where the classes on which each job is tried begin in `job_classes`.
+    length: Table  # Each job's length on each machine class, or -1 where it may not go.
+    # The index in `job_classes` at which each job's candidate machine classes begin.
     job_first: Ints
     job_classes: Ints
-    # This says where each class's knapsacks begin, and lastly where they all end.
+    # The first knapsack of each machine class, followed by the number of knapsacks.
     first_knapsack: Ints
-    class_of: Ints  # This is each knapsack's class.
+    class_of: Ints  # Each knapsack's machine class.
     capacity: Ints
-    first_slot: Ints  # This says where each knapsack's slots begin, and lastly where they all end.
+    # The index in `slots` at which each knapsack's jobs begin, followed by the total length.
+    first_slot: Ints
     dual: Floats
 
 
 class BinExchangeState(NamedTuple):
-    slots: Ints  # Each slot holds a job.
+    slots: Ints  # The jobs of all knapsacks, stored one knapsack after another.
     size: Ints  # This is the number of jobs in each knapsack.
     load: Ints
     overloaded: Ints  # This lists all knapsacks, with the overloaded ones first.
     position: Ints  # This is each knapsack's index in `overloaded`.
     excess: Ints  # Its one element is the number of overloaded knapsacks.
     penalty: Floats  # Per knapsack: a tick over capacity costs `penalty` * `dual`.
-    # Each subset that may move has a row: its length in its own knapsack, its length in the other,
-    # and the slots of its two jobs, with -1 for none. Each knapsack has up to SUBSETS rows.
+    # A row for each set of up to two jobs that could change knapsack: its total length in its
+    # current knapsack, its total length in the other, and the jobs' indices in `slots` (-1 for no
+    # job). Each of a move's two knapsacks has up to SUBSETS rows.
     subsets: Table
     stream: Ints  # This is the state of the random number generator.
 
@@ -105,7 +108,8 @@ def _take(knapsacks: Knapsacks, state: BinExchangeState, knapsack: int, slot: in
 def _give(knapsacks: Knapsacks, state: BinExchangeState, knapsack: int, job: int) -> None:
     if job >= 0:
         first = knapsacks.first_slot[knapsack]
-        # Moves consider neighbouring slots together, so a random slot varies the subsets.
+        # A move considers jobs that are adjacent in the array, so inserting at a random index
+        # varies which jobs move together.
         slot = first + below(state.stream, state.size[knapsack] + 1)
         state.slots[first + state.size[knapsack]] = state.slots[slot]
         state.slots[slot] = job
@@ -128,7 +132,10 @@ def _set_load(knapsacks: Knapsacks, state: BinExchangeState, knapsack: int, load
 def repack(
     knapsacks: Knapsacks, state: BinExchangeState, work: int, hot: float, cold: float, seed: int
 ) -> int:
-    """Cool from `hot` to `cold` over `work` steps, or until all fits. Returns the steps done."""
+    """Cool from `hot` to `cold` over `work` steps, and return the number of steps done.
+
+    It stops early once no knapsack is overloaded.
+    """
     seed_stream(state.stream, seed)
     subsets, done, temperature, moves = state.subsets, 0, hot, 0
     while done < work and state.excess[0]:

@@ -27,11 +27,13 @@ from rejsched.subroutines.one_machine import best_set
 
 # The subset sum tracks at most this many distinct loads; times are rounded to stay within that.
 _WIDTH = 2**17
-# When two machines share jobs, each load stays within _BAND * (longest job) of half the total.
+# When jobs are split over two machines, each load must stay within _BAND * (longest job) of half
+# the total.
 _BAND = 2
 # With rounded times, a split of jobs over two machines may turn out late, so this many are drawn.
 _SPLITS = 5
-# `_paired` stops after `tries` failures in a row, or _PATIENCE * `tries` attempts in all.
+# The exchange of jobs between two machines at a time (`_paired`) stops after _PATIENCE * `tries`
+# attempts in all.
 _PATIENCE = 3
 _TAIL = 5  # The beam search places the _TAIL * machines jobs with the latest deadlines.
 _BEAM = 400  # The beam width is _BEAM * tries / machines.
@@ -41,14 +43,17 @@ _MANY_MACHINES = 12
 # When the beam search considers adding a rejected job, machine time is valued at _SURCHARGE * the
 # weight per unit time of the marginal accepted job.
 _SURCHARGE = 1.05
-_PARTNERS = 4  # A late machine exchanges jobs with the best of up to this many random machines.
+# A late machine exchanges jobs with the one that has most slack in a random sample of up to this
+# many machines.
+_PARTNERS = 4
 # If a machine stays late, its jobs are chosen afresh from its own and this many rejected ones.
 _CANDIDATES = 60
-_CELLS = 3e7  # The most table cells for the dynamic program that makes that choice.
+_CELLS = 3e7  # The most table cells in the dynamic program that reselects a late machine's jobs.
 _PRECISION = 8  # Bisection on the lateness stops once high - low <= high / _PRECISION.
 
 FixedJobs = dict[int, int]  # This maps each fixed job to the machine on which it must stay.
-# For each job in turn, this holds a lowest load and a bit set of the loads reachable from there up.
+# The loads that one machine can have after each job, as (offset, bit set). Bit k is set if the load
+# offset + k is reachable.
 Reach = list[tuple[int, int]]
 
 
@@ -85,7 +90,7 @@ class Pairing:
     def _starts(
         self, jobs: list[int], count: int, tries: int
     ) -> Iterator[tuple[list[int], FixedJobs]]:
-        """Yield starting points, as the jobs that are free to move and those fixed to a machine."""
+        """Yield starting points for the search, as (movable jobs, jobs fixed to a machine)."""
         has_tail = count > 2 and len(jobs) > 2 * _TAIL * count
         if count < _MANY_MACHINES or not has_tail:
             yield jobs, {}
@@ -106,7 +111,7 @@ class Pairing:
         yield heads, fixed_jobs
 
     def _price(self, time: int) -> float:
-        """Fill `time` with the densest jobs, and return the last one's weight per unit of time."""
+        """Returns the marginal job's weight / length if `time` is filled greedily by that ratio."""
         sizes, weights = self._sizes, self._weights
         densest = sorted(self._spare(()), key=lambda job: sizes[job] / weights[job])
         last = densest[bisect_left([*accumulate(sizes[job] for job in densest[:-1])], time)]
@@ -115,8 +120,8 @@ class Pairing:
     def _listed(self, jobs: list[int], fixed_jobs: FixedJobs, count: int) -> Assignment:
         """Returns a list schedule in order of latest start, with the fixed jobs added.
 
-        That order spreads long and urgent jobs over the machines, which re-splitting pairs does
-        badly.
+        That order spreads long and urgent jobs over the machines, which exchanges between two
+        machines do badly.
         """
         order = sorted(jobs, key=lambda job: self._due[job] - self._sizes[job])
         sequences = list_schedule(order, self._sizes, count)
@@ -140,7 +145,10 @@ class Pairing:
         return max([(0, 0), *self._margins(sequence)])[0]
 
     def _paired(self, sequences: Assignment, fixed_jobs: FixedJobs, tries: int) -> Assignment:
-        """Re-split pairs of machines until no job is late, or `tries` tries in a row fail."""
+        """Redistribute the jobs of two machines at a time, until no job is late.
+
+        It gives up after `tries` failures in a row.
+        """
         rng, late, failures = self._rng, [*map(self._lateness, sequences)], 0
         for _ in range(_PATIENCE * tries if len(sequences) > 1 else 0):
             self._effort.checkpoint()
@@ -169,7 +177,11 @@ class Pairing:
         return sequences
 
     def _partner(self, sequences: Assignment, late: int) -> int:
-        """Sample machines; returns the one with most slack after the worst-missed deadline."""
+        """Choose a machine to exchange jobs with the machine `late`.
+
+        From a random sample, it takes the one with most slack at and after the deadline that `late`
+        misses by most.
+        """
         rng, (_, time) = self._rng, max(self._margins(sequences[late]))
 
         def tightness(machine: int) -> int:
@@ -214,9 +226,9 @@ class _Pair:
         self._due = [time // self._grid for time in due]
 
     def least_late(self, most: int) -> Reach:
-        """Returns `_reach` at about the least feasible lateness, or [] if over `most`.
+        """Returns the reachable loads (see `_reach`) at roughly the least feasible lateness.
 
-        It tries no lateness, then `most`, and then bisects roughly.
+        The lateness is found by bisection. The result is empty if it would exceed `most`.
         """
         low, high, allowed = 0, most // self._grid + (1 if self.rounded else 0), 0
         best: Reach = []
@@ -229,9 +241,10 @@ class _Pair:
         return best
 
     def _reach(self, allowed: int) -> Reach:
-        """Returns the loads that side 0 can have after each job, or nothing if the jobs do not fit.
+        """Returns the loads that the first machine can have after each job.
 
-        Side 0 may be late by `allowed`, and side 1 may not be late.
+        The first machine may be late by `allowed`, and the second may not be late. The result is
+        empty if the jobs do not fit.
         """
         steps, low, loads, total, band = [(0, 1)], 0, 1, 0, self._band
         for size, due, side in zip(self._sizes, self._due, self._sides, strict=True):
@@ -250,7 +263,7 @@ class _Pair:
         return steps if loads else []
 
     def split(self, steps: Reach, rng: random.Random) -> Assignment:
-        """Draw one of the reachable splits. Returns the positions of each side's jobs."""
+        """Draw a feasible split over the two machines. Returns each machine's job indices."""
         low, loads = steps[-1]
         skipped = rng.randrange(loads.bit_length())
         higher = loads >> skipped

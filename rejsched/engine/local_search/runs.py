@@ -1,4 +1,4 @@
-"""Runs of local search, one after another, which work beside the main search."""
+"""Manages successive runs of local search, which proceed alongside the main search."""
 
 import math
 import time
@@ -17,7 +17,7 @@ from rejsched.engine.step import Ability, Step
 from rejsched.engine.subproblem import Subproblem
 from rejsched.problems.schedule import Assignment
 
-# Runs may always grow to _LONGEST_OVER_LEAST * the overhead of starting and ending a run.
+# The cap on a run's length is at least _LONGEST_OVER_LEAST * the overhead of one run.
 _LONGEST_OVER_LEAST = 5
 # When only the makespan counts, a run aims at last - (last - first) / stride, where first..last are
 # the makespans that could still beat the best schedule. This is the initial stride.
@@ -27,10 +27,10 @@ _STRIDE_SHRINKAGE = 4
 
 
 class Searcher(Protocol):
-    """A local search that cools down once in each run."""
+    """An annealing search. Each run lowers the temperature once, from hot to cold."""
 
     def start(self, sequences: Assignment, seconds: float) -> None:
-        """Begin a run of this length from a schedule."""
+        """Begin a run that will last `seconds`, starting from the schedule `sequences`."""
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
         """Anneal from the fraction `first` of the run to `last`. Returns the effort spent."""
@@ -45,7 +45,7 @@ class Searcher(Protocol):
 
 @dataclass(eq=False)
 class SearchTask:
-    """What one run works on. `annealer` is the last annealer that worked on the same subproblem."""
+    """The input of one local search run. `annealer` is the last one used on this subproblem."""
 
     subproblem: Subproblem
     seconds: float
@@ -133,7 +133,7 @@ class _ActiveRun(NamedTuple):
 
 
 class LocalSearch:
-    """Carries out runs of local search in small parts. Each run starts from the best schedule."""
+    """Advances local search runs a little at a time. Each run starts from the best schedule."""
 
     def __init__(self, whole: Subproblem, steps: tuple[Step[SearchTask, Searcher], ...]) -> None:
         self._whole, self._state, self._steps = whole, whole.state, steps
@@ -183,7 +183,7 @@ class LocalSearch:
                 cost, since = state.best.cost, effort.spent
 
     def _all_runs(self) -> Iterator[_ActiveRun]:
-        """Yield ever longer runs, for as long as any step supports them."""
+        """Yield runs of growing length, for as long as some local search method applies."""
         state, annealer = self._state, None
         least = effort_rates.LOCAL_SEARCH_RUN.of(len(state.shop))
         seconds = max(parameters.FIRST_RUN, least)
@@ -209,7 +209,7 @@ class LocalSearch:
             seconds = min(seconds * parameters.RUN_GROWTH, longest)
 
     def _makespans(self) -> Iterator[Subproblem]:
-        """Yield subproblems: first at the makespan with the lowest cost bound, then at others.
+        """Yield subproblems that each fix a makespan, starting with the one of lowest cost bound.
 
         It stops once searching them no longer improves the best schedule.
         """

@@ -263,7 +263,7 @@ def _differ(times: Array) -> bool:
 
 
 def _families(machine_type: MachineType) -> int:
-    """Returns the number of setup families, negated if setups depend only on the next job."""
+    """Returns the number of setup families, negated if setups ignore the preceding job."""
     if machine_type.setups is None:
         return 0
     return len(machine_type.setups.first) * (1 if machine_type.setups.times.ndim == 2 else -1)
@@ -290,7 +290,7 @@ def _all_setups(shop: Shop) -> tuple[Array, Array]:
 
 
 def _period_rows(machine_type: MachineType) -> Array:
-    """Returns a row (opens, closes) for each open period of the type.
+    """Returns a row (opens, closes) for each period in which the machine type is available.
 
     The last period never closes, so a job that runs beyond it simply misses its deadline.
     """

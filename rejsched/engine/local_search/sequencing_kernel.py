@@ -1,8 +1,8 @@
 """Simulated annealing on the machines' sequences, for shops with setups or costs.
 
-A move replaces a stretch of one or two sequences: it moves or swaps a few neighbouring jobs, or
-trades them with a rejected job. It is judged by walking on from the first change, until the times
-are as before or the move is clearly too expensive.
+A move relocates or swaps a few consecutive jobs, or replaces them with a rejected job. It is
+evaluated by recomputing end times from the first changed position, until the times are as before or
+the move is clearly too expensive.
 
 During that re-timing (the "walk"), an optional job that misses its deadline or costs more than its
 weight is dropped. A late mandatory job stays and is treated as ending at its deadline. The time so
@@ -16,8 +16,8 @@ from rejsched.runtime.jit import NONE, ONE, ZERO, helper, kernel, rare_helper
 from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Table
 from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
-# These are the columns of `jobs`, for a job on a type of machine. NET is its cost there, less its
-# weight. ASSIGNMENT_COST adds the value of its time, and so says how well the type suits it.
+# The columns of `jobs`, which has a row per job and machine type. NET is the job's cost on that
+# type, less its weight. ASSIGNMENT_COST is NET plus the dual value of its processing time.
 LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY, ASSIGNMENT_COST = range(8)
 # These are the columns of `machines`. FAMILIES counts the setup families. It is 0 without setups,
 # and negated if a setup depends only on the family that it leads to.
@@ -33,9 +33,8 @@ END, COST, BUSY, WARPED, JOB, PERIOD = range(6)
 TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY, TARGET = range(5)
 REJECTED, WARPING, WORK = range(3)  # These are the indices of `counts`.
 
-_REACH = 8  # A job looks for its shortest setups among this many positions on each side.
-# A block of random length has at most this many jobs. A block is consecutive jobs that move
-# together.
+_REACH = 8  # The position with least setup time is sought this many places to either side.
+# The most consecutive jobs that move together when their number is drawn at random.
 _LONGEST_BLOCK = 30
 _PARTNERS = 12  # The job to swap with is chosen from at most this many consecutive jobs.
 # When positions are compared, setup times are multiplied by 1 + uniform(0, _SETUP_NOISE).
@@ -65,7 +64,8 @@ _SWAP = 0.55
 # The probability that a move between machines picks the nearby position with the least setup time.
 # It is below 1 because deadlines may favour another position.
 _SEEK_SETUPS_BETWEEN = 0.7
-_SEEK_SETUPS_WITHIN = 0.6  # The same probability for a move within one machine.
+# The probability that a move within one machine picks the nearby position with least setup time.
+_SEEK_SETUPS_WITHIN = 0.6
 _TIE_NOISE = 1e-6  # Noise far below one tick breaks ties between positions with equal setups.
 # The probability that a move draws its job from the rejected ones only, so they are tried often.
 _FROM_REJECTED = 0.1
@@ -76,16 +76,16 @@ _MOVE_WORK = 12
 
 
 class SequencingLayout(NamedTuple):
-    jobs: Matrix  # There is a row for each pair of a type of machine and a job.
+    jobs: Matrix  # A row for each combination of machine type and job.
     optional: Ints
-    # This says where each job's types begin in `choices`, and lastly where they all end.
+    # The index in `choices` at which each job's machine types begin, followed by the total length.
     first_choice: Ints
-    choices: Ints  # These are the types on which each job is tried, as row numbers of `groups`.
-    groups: Table  # Each type has a row with its first machine and its number of machines.
+    choices: Ints  # The machine types on which each job is tried, as row numbers of `groups`.
+    groups: Table  # A row per machine type: its first machine and its number of machines.
     machines: Table
     # For each machine type: the setup times on an empty machine, then those between families.
     setups: Floats
-    # Each open period has a row (opens, closes). A type's last period never closes.
+    # A row (opens, closes) per period of availability. A machine type's last period never closes.
     periods: Matrix
     pause: int
     makespan_cost: float
@@ -103,7 +103,7 @@ class SequencingState(NamedTuple):
     size: Ints  # This is the number of jobs on each machine.
     prices: Matrix
     machine: Ints  # This is each job's machine, or -1 if it is rejected.
-    # This is each job's position on its machine, counted from 1, or its index in `pool`.
+    # An accepted job's position on its machine, from 1. A rejected job's index in `pool`.
     position: Ints
     pool: Ints  # This lists the rejected jobs.
     # Rows 0 and 1 hold the jobs that a move would write on its two machines. Row 2 is scratch
@@ -160,9 +160,9 @@ def _setup(layout: SequencingLayout, machine: int, previous: int, job: int) -> f
 
 @helper
 def _worked(periods: Matrix, time: float, k: int, amount: float, pause: int) -> tuple[float, int]:
-    """Returns when `amount` of work ends if it may begin at `time`, and the period it ends in.
+    """Returns when `amount` of work ends if it may begin at `time`, and in which period.
 
-    The search for open time starts at period `k`.
+    `periods` lists when the machine is available, and is searched from row `k` on.
     """
     while True:
         time = max(time, periods[k, 0])
@@ -199,11 +199,11 @@ def _last_slot(layout: SequencingLayout, state: SequencingState, machine: int) -
 def _walk(
     layout: SequencingLayout, state: SequencingState, edit: Edit, limit: float, write: int
 ) -> tuple[float, float]:
-    """Returns by how much an edit raises the machine's score and its energy.
+    """Re-time a machine's sequence as changed by `edit`. Returns the rise in (score, energy).
 
-    The walk may stop early once the rise is sure to exceed `limit`. The rise is infinite if the
-    machine cannot run a job. With `write`, the edit is made, and its draft must reach to the end of
-    the sequence.
+    It may stop early once the score is sure to rise by more than `limit`. That rise is infinite if
+    the machine cannot run a job. With `write`, the change is stored, and `edit` must then cover all
+    positions to the end of the sequence.
     """
     machine, slots, jobs, periods = edit.machine, state.slots, layout.jobs, layout.periods
     base, size = layout.machines[machine, FIRST_SLOT], state.size[machine]
@@ -320,7 +320,10 @@ def _copy(
     row: int,
     at: int,
 ) -> int:
-    """Copy the jobs from `low` up to `high` into a draft at index `at`. Returns the next index."""
+    """Copy the jobs at positions `low` to `high` - 1 into `drafts[row]`, from index `at` on.
+
+    Returns the next free index.
+    """
     for position in range(low, high):
         state.drafts[row, at + position - low] = _job_at(layout, state, machine, position)
     return at + max(0, high - low)
@@ -350,10 +353,9 @@ def _best_position(
     head: int,
     tail: int,
 ) -> int:
-    """Returns a position around `near` where inserting a block adds little setup time.
+    """Returns a position around `near` where inserting consecutive jobs adds little setup time.
 
-    The block begins with job `head` and ends with job `tail`. The jobs of `gap` are leaving the
-    machine.
+    The first of them is `head` and the last is `tail`. The jobs in `gap` are leaving the machine.
     """
     chosen, least, size = near, math.inf, state.size[machine]
     for position in range(max(1, near - _REACH), min(near + _REACH, size + 1) + 1):
@@ -417,7 +419,7 @@ def _within(
 def _best_partner(
     layout: SequencingLayout, state: SequencingState, machine: int, near: int, other: int
 ) -> int:
-    """Returns the position, from `near` on, of a job that suits the `other` machine well."""
+    """Returns the position, at or soon after `near`, of the job cheapest to move to `other`."""
     here, there = layout.machines[machine, JOB_ROW], layout.machines[other, JOB_ROW]
     chosen, least = near, math.inf
     for position in range(
@@ -439,7 +441,10 @@ def _traded(
     job: int,
     draft: int,
 ) -> Edit:
-    """Returns one machine's edit in a trade of `out` for `new`, or for the rejected `job`."""
+    """Returns the change to one machine's sequence that replaces the jobs `out` with `new`.
+
+    If `new` is on no machine, the rejected `job` is inserted instead.
+    """
     machine, at, head, tail = out.machine, out.low, job, job
     if state.size[machine] + new.jobs - out.jobs > layout.machines[machine, ROOM]:
         return Edit(NONE - 1, ZERO, ZERO, ZERO, ZERO)
@@ -468,9 +473,9 @@ def _propose(
 ) -> tuple[Edit, Edit, Stretch]:
     """Draw a random move for the job.
 
-    Returns the edit of the machine that gives the job, the edit of the machine that takes it, and
-    the jobs that become rejected. An edit's machine is -1 if no machine changes on that side, and
-    -2 if the move is impossible.
+    Returns the change to the source machine's sequence, the change to the target machine's
+    sequence, and the jobs that become rejected. A change has `machine` -1 if there is nothing to
+    do, and -2 if the move is impossible.
     """
     nothing, source, a, taken = Edit(NONE, ZERO, ZERO, ZERO, ZERO), state.machine[job], 0, 1
     nobody = Stretch(NONE, ZERO, ZERO)
@@ -478,7 +483,7 @@ def _propose(
         layout.first_choice[job],
         layout.first_choice[job + 1] - layout.first_choice[job],
     )
-    # The job's types are sorted by cost, and the nested draw favours the cheapest.
+    # The job's machine types are sorted by cost, and the nested draw favours the cheapest.
     group = layout.choices[first + below(state.stream, 1 + below(state.stream, options))]
     target = layout.groups[group, 0] + below(state.stream, layout.groups[group, 1])
     draw = uniform(state.stream)

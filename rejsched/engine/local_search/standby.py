@@ -1,7 +1,8 @@
-"""Local search for the time in which the kernels are still being compiled.
+"""Local search that runs while numba is still compiling the fast version.
 
 It runs the annealer's own source as plain Python, over a hundred times more slowly. How far it gets
-depends on the machine, so its schedule is used only if the time limit cuts the search short.
+depends on the computer's speed, so its schedule is used only if the time limit cuts the search
+short.
 """
 
 import random
@@ -14,9 +15,10 @@ from rejsched.engine.state import SearchState
 from rejsched.engine.subproblem import Subproblem
 from rejsched.shop.evaluator import Evaluation, evaluate
 
-# A run's greedy start cannot be stopped and takes about 0.2 ms a job, so larger shops get no run.
+# Shops with more jobs skip the uncompiled search, since its greedy start cannot be interrupted and
+# takes about 0.2 ms a job.
 _MOST_JOBS = 2000
-_MOST_PAIRS = 10**5  # A shop with more pairs of a job and a type of machine than this gets no run.
+_MOST_PAIRS = 10**5  # The uncompiled search is skipped if jobs * machine types exceeds this.
 _SLOWDOWN = 150  # Plain Python is about this many times slower than compiled code.
 _RUN = 1.0  # The real seconds of one annealing run.
 _SLICE = 0.03  # The real seconds between checks on whether compilation has finished.
@@ -30,7 +32,7 @@ class Standby:
         self._best: Evaluation | None = None
 
     def work(self) -> None:
-        """Search for one short slice of time, or sleep for as long if there is nothing to do."""
+        """Search for about _SLICE seconds. If there is nothing to search, sleep that long."""
         if not next(self._slices, False):
             time.sleep(_SLICE)
 

@@ -28,8 +28,8 @@ def place_tail(
     `jobs` are in deadline order, and the earlier jobs are due by `before`. Floating point is
     enough, as the packing is checked afterwards.
     """
-    # Each state of the beam holds the time until which each machine is free, and the total worth of
-    # the jobs left out.
+    # Jobs are placed backward in time. Each state of the beam holds the time until which each
+    # machine is still free, and the total worth of the jobs left out.
     free, lost = np.full((1, count), float(jobs[-1].deadline)), np.zeros(1)
     # There is a row for each machine that the job may go to, and one for leaving it out.
     choices = np.eye(count + 1, count)
@@ -41,7 +41,7 @@ def place_tail(
         effort.spend(BEAM_LEVEL.of(free.size * count))
         grown = np.minimum(free[:, None] - job.size * choices, float(cap)).reshape(-1, count)
         losses = (lost[:, None] + [*[0] * count, job.worth]).ravel()
-        # Machines are alike, so states that differ only in their order are equal.
+        # Machines are identical, so states that differ only by permuting machines are equal.
         ordered = np.sort(grown, axis=1)
         order = np.lexsort((ordered @ hashing, ordered[:, -1], losses - grown.sum(axis=1)))
         new = np.append(True, (ordered[order[1:]] != ordered[order[:-1]]).any(axis=1))
