@@ -11,7 +11,7 @@ from rejsched.subroutines.fractional import fractional_fill
 
 
 def beaumont_lower_bound(problem: MakespanProblem) -> Exact:
-    """The least cost if the makespan were just the longest job or the average load, if larger.
+    """The least cost if the makespan were max(longest accepted job, average machine load).
 
     This is the lower bound of Beaumont et al., and the optimum of `rs.models.lower_bound_model`.
 
@@ -34,7 +34,8 @@ def beaumont_lower_bound(problem: MakespanProblem) -> Exact:
         )
     sizes, m = [0, *sorted(data.sizes)], data.machines
     top, bottom = data.ratio.as_integer_ratio()
-    # Once the longest accepted job is fixed, it is best to accept all shorter ones, or no job.
+    # For a fixed longest accepted job, the optimum accepts all shorter jobs. Rejecting every job is
+    # the other candidate.
     least = min(
         data.makespan_cost * bottom * max(m * longest, work) + m * top * (data.work - work)
         for longest, work in zip(sizes, accumulate(sizes), strict=True)

@@ -16,30 +16,32 @@ from rejsched.shop.shop import MachineType, Shop
 # The most segments that time is cut into. Shorter segments give a tighter bound, because a job's
 # lateness is measured at the start of the segment in which it ends.
 _SEGMENTS = 32
-# Jobs are sampled when jobs * machine types * segments exceeds this.
+# A random sample of the jobs is used when jobs * machine types * time segments exceeds this.
 _CELLS = 10**6
 # The softmax's inverse temperature in each stage. At a higher value, jobs favour their cheapest
 # option more, and the duals move in smaller steps.
 _SHARPNESS = (3, 6, 12, 25, 50, 100)
-_ROUNDS = 10  # the number of updates of the duals at each sharpness
-# The segments are spread over _SPARE_TIME * total work / machines. The last segment also covers all
-# later time.
+_ROUNDS = 10  # the number of dual updates for each value in _SHARPNESS
+# The time segments are spread over a span of _SPARE_TIME * total work / machines. The last one also
+# covers all later time.
 _SPARE_TIME = 1.2
-_MOST_DUALS = 2000  # a limit on machine types * segments, which keeps each update quick
-_MOST_LOG_EXCESS = 2  # a cap on log(demand / supply), so that one round cannot overshoot far
+_MOST_DUALS = 2000  # a limit on machine types * time segments, which keeps each update quick
+_MOST_LOG_EXCESS = 2  # caps log(demand / supply) of machine time, so a dual cannot overshoot far
 # A job's softmax temperature is (its least price + mean least price / _MEAN_DIVISOR) / sharpness.
 # The second term keeps it above 0 for a job that pays nothing.
 _MEAN_DIVISOR = 4
-_IDLE_FACTOR = 10  # A segment is idle if, from it to the horizon, demand < supply / _IDLE_FACTOR.
-_IDLE_DECAY = 0.7  # each update multiplies the dual of an idle segment by this
+# A time segment is idle if, from it to the horizon, demand < supply / _IDLE_FACTOR.
+_IDLE_FACTOR = 10
+_IDLE_DECAY = 0.7  # each update multiplies the dual of a little-used late time segment by this
 _TINY = 1e-30  # prevents division by zero
 
 
 class CostDuals(NamedTuple):
     starts: list[int]
-    duals: Array  # the dual of a tick, for each type of machine and segment
-    supply: Array  # the open time of all machines, for each type and segment
-    job_duals: Array  # the least that each job pays, which is infinite if it fits nowhere
+    duals: Array  # the price per unit of time, by machine type and time segment
+    supply: Array  # the total available machine time, by machine type and time segment
+    # Each job's least cost plus price of machine time; infinite if it fits nowhere.
+    job_duals: Array
 
 
 def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
@@ -107,7 +109,7 @@ def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock:
 
 
 def _never_rising(duals: Array, supply: Array) -> Array:
-    """Make each row of duals non-increasing, since a job pays the lowest dual up to its end."""
+    """Make the duals non-increasing over time, since a job pays the lowest dual before it ends."""
     falling = np.minimum.accumulate(np.where(supply > 0, duals, duals.max()), axis=1)
     rising = np.maximum.accumulate(np.where(supply > 0, duals, 0)[:, ::-1], axis=1)[:, ::-1]
     return np.asarray((falling + rising) / 2)
@@ -119,7 +121,7 @@ def _edges(machine_type: MachineType, starts: list[int]) -> Array:
 
 
 def _options(machine_type: MachineType, starts: list[int], jobs: Array) -> tuple[Array, Array]:
-    """Return the jobs' lengths, and their costs of ending in each segment (infinite if barred)."""
+    """Return the jobs' lengths, and their costs of ending in each time segment (inf if unable)."""
     fitting, releases, deadlines = machine_type.windows_in_open_time(None)
     soonest, latest = (
         np.full(len(machine_type.lengths), np.inf),
@@ -145,7 +147,7 @@ def _options(machine_type: MachineType, starts: list[int], jobs: Array) -> tuple
 
 
 def _segment_starts(shop: Shop) -> list[int]:
-    """Spread the segments evenly over the open time that the work is likely to need."""
+    """Return the starts of equal time segments, over the machine time likely to be needed."""
     lengths, releases, deadlines = shop.as_floats
     late = any(
         machine_type.costs and machine_type.costs.has_lateness for machine_type in shop.types

@@ -88,7 +88,7 @@ class Curve:
         a, b = self._steps(first, last)
         starts = np.maximum(self.starts[a : b + 1], first)
         ends = np.minimum(self.ends[a : b + 1], last)
-        room = (cost - 1) * self.scale - self.levels[a : b + 1]  # slope * C may reach this
+        room = (cost - 1) * self.scale - self.levels[a : b + 1]  # the most slope * makespan may be
         if self.slope > 0:
             ends = np.minimum(ends, room // self.slope)
         elif self.slope < 0:

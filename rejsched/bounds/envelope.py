@@ -56,7 +56,7 @@ class Envelope:
     def window(self, cost: int) -> tuple[int, int]:
         """A range of makespans outside which no schedule costs less than `cost`."""
         first, last = 0, self._top
-        # Two passes, as one bound's narrowing may let another narrow further.
+        # Two passes, as the range left by one curve may let an earlier curve cut it further.
         for curve in self._curves * 2:
             if first <= last:
                 first, last = curve.below(cost, first, last)

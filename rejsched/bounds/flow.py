@@ -14,7 +14,7 @@ from rejsched.problems.errors import TooLarge
 from rejsched.problems.numbers import Exact, tidy
 from rejsched.shop.identical import deadline_data
 
-_MAX_EDGES = 10**6  # networkx keeps several Python objects for each edge
+_MAX_EDGES = 10**6  # limits the flow network, as networkx needs much memory per edge
 
 
 def preemptive_bound(problem: DeadlineProblem) -> Exact:

@@ -1,6 +1,7 @@
-"""The knapsack bound: whole jobs no longer than C fill at most min(m * C, budget).
+"""The knapsack bound for a makespan C on m machines.
 
-Certified by the checker's own knapsack table.
+It only requires that accepted jobs are no longer than C, and that their total work is at most min(m
+* C, budget). The checker verifies it with a knapsack table of its own.
 """
 
 from collections import Counter
@@ -30,13 +31,13 @@ from rejsched.subroutines.list_scheduling import lpt
 
 # The most makespans in one bound, since each takes time to compute and check.
 _MAX_MAKESPANS = 200_000
-_ROW_OVERHEAD = 1000  # starting a row takes as long as updating this many cells
+_ROW_OVERHEAD = 1000  # adding a job to the table has the overhead of this many cell updates
 # The most cell updates for finding a first schedule, whose cost rules out some makespans.
 _SCHEDULE_CELLS = 10**8
 _BOUND_CELLS = 10**10  # the most cell updates for the bound itself; the checker can afford as many
-_MAX_REACH = 10**7  # cells in the table's one row, which limits its memory
-# If a table for all jobs is too large, only a core is optimised: this many jobs on each side of the
-# knapsack's break job. The radii are tried in turn.
+_MAX_REACH = 10**7  # the most cells in the knapsack table, which limits its memory
+# If a knapsack table for all jobs is too large, it covers only this many jobs on each side of the
+# break job (the first that a greedy fill cannot fit). The values are tried in turn.
 _CORE_RADII = 100, 25
 
 
@@ -68,7 +69,10 @@ class CoverTable:
         self._groups += 1
 
     def shed(self) -> list[int]:
-        """Return, for each `add` call, how many jobs `least[-1]` rejects. Needs `trace=True`."""
+        """Return how many jobs of each `add` call are in the set that attains `least[-1]`.
+
+        Needs `trace=True`.
+        """
         counts = [0] * self._groups
         need = len(self.least) - 1
         for group, copies, step, take in reversed(self._rows or []):
@@ -166,7 +170,7 @@ def knapsack_jobs(
 
 
 def knapsack_bound(problem: MakespanProblem) -> Exact:
-    """The least cost if, for a makespan C, any jobs no longer than C fit in min(m * C, budget).
+    """The least cost if accepted jobs need only fit in the total capacity of the m machines.
 
     Makespans too short for the longest mandatory jobs are left out.
 

@@ -9,10 +9,10 @@ from rejsched.shop.identical import DeadlineData
 from rejsched.subroutines.lawler_moore import by_time, by_value
 from rejsched.subroutines.one_machine import time_table_fits, undominated, value_grid
 
-# Weights are scaled until their sum has at most this many bits, so that it fits a machine word.
+# Weights are scaled down until their sum has at most this many bits, so that it fits an int64.
 _BITS = 60
-# A table indexed by value may have only cells / _VALUE_CELL cells, because its cells are slower to
-# update than those of a table indexed by time.
+# A table indexed by total weight gets 1 / _VALUE_CELL of the allowed cells, because its cells are
+# slower to update than those of a table indexed by time.
 _VALUE_CELL = 8
 
 

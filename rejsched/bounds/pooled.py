@@ -13,14 +13,14 @@ from rejsched.shop.shop import Shop
 from rejsched.subroutines.one_machine import best_set
 
 _MAX_JOBS = 10_000  # with more jobs, the knapsack bound is hardly better than the fractional one
-# `best_set` may use _HEADROOM * cells table cells, where the checker needs at most `cells`. That is
-# enough for it to be exact.
+# The search's knapsack table may have _HEADROOM times as many cells as the checker's is allowed.
+# That is enough for `best_set` to solve the knapsack exactly.
 _HEADROOM = 100
 
 
 class Pooled(NamedTuple):
     weight: int
-    jobs: list[int]  # the jobs that reach `weight` on the pooled machine
+    jobs: list[int]  # the accepted jobs, when all machines are merged into one fast machine
     proof: JsonRecord
 
 

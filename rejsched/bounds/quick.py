@@ -47,9 +47,8 @@ def deadline_bound(data: DeadlineData, prices: TimePrices, clock: Clock) -> Boun
 def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) -> Iterator[Curve]:
     """Yield lower bounds on the cost at each makespan, from dual prices of machine time.
 
-    Each covers a narrower range of makespans around `lowest()`.
-
-    `lowest` returns the makespan at which the bound so far is weakest.
+    `lowest()` returns the makespan at which the bound so far is weakest. Each new bound
+    concentrates on a narrower range of makespans around it.
     """
     low, high, tried = 0, last, [shop.horizon]
     for _ in range(_ROUNDS_IF_LARGE if len(shop) * len(shop.types) > _LARGE else _ROUNDS):

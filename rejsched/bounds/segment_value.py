@@ -17,7 +17,7 @@ def upper_bounds(shop: Shop, proof: JsonRecord, makespans: list[int]) -> list[in
     """For each of the rising `makespans`, a bound on the weight of schedules that end by then."""
     top, bottom = Fraction(proof["unit"]).as_integer_ratio()
     starts, energy = proof["starts"], proof["budget"]
-    pays = np.full(len(shop), -1, object)  # -1 until the job fits somewhere
+    pays = np.full(len(shop), -1, object)  # each job's least price; -1 if it fits nowhere
     supply = np.full(len(makespans), energy * (shop.budget or 0) * top, object)
     for machine_type, row in zip(shop.types, proof["duals"], strict=True):
         duals = np.array(row, object)
@@ -53,7 +53,7 @@ def upper_bounds(shop: Shop, proof: JsonRecord, makespans: list[int]) -> list[in
 
 
 def _lowest(duals: Array) -> Array:
-    """Return a table whose cell [a, b] is the lowest dual of the segments from a to b."""
+    """Return a table whose cell [a, b] is the lowest dual of the time segments from a to b."""
     table = np.zeros((len(duals), len(duals)), object)
     for s in range(len(duals)):
         table[s, s:] = np.minimum.accumulate(duals[s:])
@@ -61,7 +61,7 @@ def _lowest(duals: Array) -> Array:
 
 
 def _overlapped(edges: Array, releases: Array, deadlines: Array) -> tuple[Array, Array]:
-    """Return the first and the last segment that each job's window overlaps."""
+    """Return the first and the last time segment that each job's window overlaps."""
     first = np.searchsorted(edges[:-1], releases, side="right") - 1
     return first, np.maximum(first, np.searchsorted(edges[:-1], deadlines, side="left") - 1)
 
@@ -69,7 +69,7 @@ def _overlapped(edges: Array, releases: Array, deadlines: Array) -> tuple[Array,
 def _paid_with_lateness(
     machine_type: MachineType, starts: list[int], edges: Array, lowest: Array, scale: int
 ) -> Array:
-    """Return what each fitting job pays for time and lateness, if it ends where that is least."""
+    """Return each fitting job's least cost of machine time plus lateness, over all end times."""
     assert machine_type.costs
     jobs, releases, deadlines = machine_type.windows_in_open_time(None)
     first, last = _overlapped(edges, releases, deadlines)

@@ -24,21 +24,23 @@ from rejsched.shop.shop import Shop
 # The most segments that time is cut into. Using more segments rarely improves the bound, because a
 # job pays only the lowest dual in its window.
 _SEGMENTS = 32
-# The exponent of each stage. At a higher value, jobs favour their cheapest option more, and the
-# duals move in smaller steps.
+# A job's demand for an option (rejection, or a machine type and time segment) is proportional to
+# cost ** -sharpness. These values are used in turn; higher ones also move the duals in smaller
+# steps.
 _SHARPNESS = (2, 6, 20, 60, 200)
-_ROUNDS = 6  # the number of updates of the duals at each sharpness
-# Jobs are sampled when jobs * machine types exceeds this.
+_ROUNDS = 6  # the number of dual updates for each value in _SHARPNESS
+# A random sample of the jobs is used when jobs * machine types exceeds this.
 _SAMPLE = 300_000
 _BITS = 30  # the certificate keeps at least this many bits of its largest dual
 _LEVELS = 200  # one set of duals is evaluated at about this many makespans
 # In `tick_values`, no machine's price is below _CHEAPEST * the highest machine's price.
 _CHEAPEST = 0.01
-_LOG_EXCESS = -2, 2  # limits on log(demand / supply), so that one round cannot overshoot far
-# About this many machine types are sampled to place the segments.
+_LOG_EXCESS = -2, 2  # clips log(demand / supply) of machine time, so a dual cannot overshoot far
+# About this many machine types are sampled to choose where time is cut into segments.
 _SAMPLED_TYPES = 8
-_SAMPLED_EVENTS = 10_000  # about this many releases and deadlines are sampled to place segments
-_MOST_WINDOWS = 20_000  # a limit on machine types * segments**2, which keeps each update quick
+# About this many releases and deadlines are sampled to choose time segments.
+_SAMPLED_EVENTS = 10_000
+_MOST_WINDOWS = 20_000  # caps machine types * (time segments)**2, which keeps each update quick
 # When duals are rounded, a budget dual below largest dual / _DUAL_RANGE loses precision.
 _DUAL_RANGE = 2**100
 _LOG_ZERO = -1e9  # stands for log(0), but stays finite so that differences are defined
@@ -51,9 +53,10 @@ _TINY = 1e-300  # prevents division by zero, and the logarithm of zero
 @dataclass(frozen=True)
 class SegmentDuals:
     proof: JsonRecord  # the certificate of these duals
-    # Roughly what each job pays, in units of weight. It is infinite if the job fits nowhere.
+    # The approximate dual price of running each job, in units of weight. It is infinite if the job
+    # fits nowhere.
     job_duals: Array
-    budget: float  # the budget times its dual
+    budget: float  # the energy budget times its dual price
     tick_values: Array  # for each machine, the mean dual price of a tick; never 0
 
     def bound(self, shop: Shop) -> int:
@@ -67,12 +70,12 @@ class SegmentDuals:
 
 
 class _FloatDuals(NamedTuple):
-    time: Array  # the weight that a tick is worth, for each machine type and segment
+    time: Array  # the dual price per unit of time, by machine type and time segment
     energy: float
 
 
 class _Market:
-    """Floating-point tables with a row for each type of machine."""
+    """The supply of machine time and the jobs' demand for it, from which duals are computed."""
 
     def __init__(self, shop: Shop, makespan: int, starts: list[int]) -> None:
         k, shape = len(starts), (len(shop.types), len(shop))
@@ -95,13 +98,13 @@ class _Market:
         self.weights = np.array(shop.weights, float)
         self.weights[list(shop.mandatory)] = math.inf
         self.budget = shop.budget
-        # Cell [a, s] is true if segment s is not before segment a.
+        # Cell [a, s] is true if time segment s is not before time segment a.
         self._covers = np.arange(k)[:, None] <= np.arange(k)
 
     def auction(self, start: _FloatDuals | None, clock: Clock) -> Iterator[_FloatDuals]:
-        """Yield candidate duals, raising each one while its demand exceeds its supply.
+        """Yield candidate duals, raising the price of machine time where demand exceeds supply.
 
-        The updates are made to logarithms, and use a sample if there are many jobs.
+        The updates work on the duals' logarithms, and use a sample of the jobs if there are many.
         """
         shortest = self.lengths.min(axis=0)
         jobs = np.flatnonzero((shortest > 0) & (shortest < math.inf) & (self.weights > 0))
@@ -133,15 +136,15 @@ class _Market:
                         np.clip(used - math.log(self.budget + _TINY), *_LOG_EXCESS) / sharpness
                     )
             yield _FloatDuals(np.exp(time), math.exp(energy))
-        # Also try a dual of 0 for the segments that are less than half used.
+        # Also try a dual of 0 for the time segments that are less than half used.
         yield _FloatDuals(np.where(demand < supply / 2, 0, np.exp(time)), math.exp(energy))
 
     def rescaled(self, duals: _FloatDuals) -> tuple[tuple[float, float], _FloatDuals, Array]:
         """Scale the duals by the factor that gives the best bound.
 
-        Returns a rank (lower is better), the scaled duals, and what each job pays.
+        Returns a sort key (lower for a tighter bound), the scaled duals, and each job's price.
         """
-        # A segment without open time gets the highest dual, so that no job finds it cheap.
+        # A time segment with no machine open gets the highest dual, so that no job finds it cheap.
         time = np.where(self.supply > 0, duals.time, duals.time.max())
         costs = (time + duals.energy * self.energy_rates)[:, None, :]
         lowest = np.minimum.accumulate(np.where(self._covers, costs, math.inf), axis=2)
@@ -151,7 +154,8 @@ class _Market:
         jobs = np.flatnonzero((self.weights < math.inf) & (self.weights > 0) & (pays < math.inf))
         weights, scale = self.weights[jobs], 1.0
         if forced > max(supply, _LEAST_DIVISOR):
-            # The mandatory jobs do not fit. The bound shows that once the duals outweigh all jobs.
+            # The mandatory jobs do not fit. Scale the duals up until the bound is negative, which
+            # proves it.
             scale = 2 * (weights.sum() + 1) / max(forced - supply, _LEAST_DIVISOR)
         elif len(jobs):
             density = weights / np.maximum(pays[jobs], _LEAST_DIVISOR)
@@ -173,7 +177,8 @@ class _Market:
         windows: Array,
     ) -> Array:
         preference = np.where(self.supply > 0, -sharpness * costs, _LOG_ZERO)[:, None, :]
-        # Cell [t, a, b] is the log of the summed preference for type t's segments a to b.
+        # Cell [t, a, b] is log(sum of cost ** -sharpness) over time segments a to b of machine type
+        # t.
         within = np.logaddexp.accumulate(np.where(self._covers, preference, _LOG_ZERO), axis=2)
         options, rejection = within.ravel()[windows] - sharpness * logs, -sharpness * weights
         top = np.maximum(options.max(axis=0), rejection)
@@ -188,7 +193,7 @@ class _Market:
 
 
 def _segment_starts(shop: Shop, makespan: int) -> list[int]:
-    """Return start times at quantiles of the releases and deadlines.
+    """Return the starts of the time segments, at quantiles of the releases and deadlines.
 
     There are fewer segments if there are many machine types.
     """
@@ -202,9 +207,9 @@ def _segment_starts(shop: Shop, makespan: int) -> list[int]:
 
 
 def segment_duals(shop: Shop, makespan: int, clock: Clock) -> SegmentDuals:
-    """Find duals for the schedules that end by `makespan`.
+    """Find dual prices of machine time, for the schedules that end by `makespan`.
 
-    A single segment is tried first, since that settles quickly and is often enough.
+    One price per machine type for all time is tried first: it converges quickly and often suffices.
     """
     if clock.expired or not len(shop):
         return free_time(shop)

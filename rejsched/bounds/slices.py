@@ -17,19 +17,21 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.identical import DeadlineData
 from rejsched.solver.incremental import GrowingLp
 
-# The number of times T that are spread geometrically. Each T is a dense row of the LP.
+# The number of geometrically spaced times T at which the LP limits the work done before T. Each
+# adds a dense row.
 _SLICES = 60
 # The LP starts with this many jobs. Later batches grow with the LP, so there are few solves.
 _FIRST_BATCH = 1000
 _TOLERANCE = 1e-6  # a job enters the LP only if weight > (1 + _TOLERANCE) * the price of its time
-# This tiny price is added to all time, so that jobs whose time is free are ranked by density.
+# This tiny price is added to all time, so that jobs whose time costs nothing are ranked by weight
+# per length.
 _LEAST_PRICE = 1e-12
 
 
 def from_slices(data: DeadlineData, clock: Clock) -> TimePrices:
     p, d, w = (np.array(column, float) for column in (data.sizes, data.deadlines, data.weights))
     p, d, w = (column[(p > 0) & (p <= d) & (w > 0)] for column in (p, d, w))
-    # Time is most expensive at the start, and scarce where deadlines crowd.
+    # Put the LP's capacity constraints mostly at early times, and where deadlines are dense.
     spread = np.geomspace(p.min(), d.max(), _SLICES)
     crowded = np.quantile(d, np.linspace(0, 1, _SLICES // 2))
     times = np.unique(np.rint(np.concatenate((spread, crowded))))

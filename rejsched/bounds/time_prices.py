@@ -1,7 +1,7 @@
-"""Quick upper bounds for deadlines. Certified by time prices, or by a count.
+"""Quick upper bounds on the on-time weight, from prices of machine time or a count of jobs.
 
-Give machine time a price that never rises. A job then pays least by ending at its deadline, so
-the on-time jobs weigh at most the value of all machine time, plus each job's weight less its cost.
+Give machine time a price that never rises. A job then pays least by ending at its deadline, so the
+on-time jobs weigh at most the value of all machine time, plus each job's weight less its cost.
 """
 
 from dataclasses import dataclass
@@ -23,7 +23,8 @@ _SPARE_BITS = 10
 
 @dataclass(frozen=True)
 class TimePrices:
-    # Each pair is (until, price). The times rise and the prices fall. Later time is free.
+    # Each entry is (end of a time interval, price per tick in it). The times rise and the prices
+    # fall. Time after the last entry costs nothing.
     steps: list[tuple[int, int]]
     scale: int = 1  # prices are whole multiples of 1 / scale, in weight for each tick
 
@@ -61,7 +62,7 @@ class TimePrices:
 
 
 def price_scale(machines: int, horizon: int) -> int:
-    """Return a scale at which rounding all prices moves the bound by under 0.001 of a weight."""
+    """Return a denominator for prices, such that rounding them moves the bound by under 0.001."""
     return 1 << (machines * horizon).bit_length() + _SPARE_BITS
 
 
@@ -72,7 +73,7 @@ def fast_machine(data: DeadlineData) -> FractionalFill:
 
 
 def from_fast_machine(data: DeadlineData, fill: FractionalFill) -> TimePrices:
-    """Return the duals of `fill`.
+    """Return the dual prices of time for `fill`, the fractional optimum on one pooled machine.
 
     A tick's price is the highest weight per length among the jobs that `fill` had to shorten at
     that time or later.
@@ -96,11 +97,11 @@ def from_minimum_cut(data: DeadlineData) -> TimePrices:
     """
     p, d, _ = data.columns(data.candidates)
     exact = [0, *d, 0, *map(sub, d, p)]
-    moments = np.array(exact, float)  # floats only choose the moment; any gives a valid bound
+    moments = np.array(exact, float)  # any cut-off time is valid, so rounding is harmless
     ends, starts = moments[: len(p) + 1], np.sort(moments[len(p) + 1 :])
 
     def beyond(times: Array) -> Array:
-        """For each moment, the sum of max(0, time - moment)."""
+        """For each t in `moments`, the sum of max(0, time - t) over `times`."""
         later = np.searchsorted(times, moments, side="right")
         sums = np.concatenate((np.cumsum(times[::-1])[::-1], times[:1] * 0))
         return np.asarray(sums[later] - (len(times) - later) * moments)

@@ -1,4 +1,4 @@
-"""Quick lower bounds for the makespan problem. Certified by counting, and by volume."""
+"""Quick lower bounds for the makespan problem, from counting long jobs and from total work."""
 
 from fractions import Fraction
 
@@ -13,9 +13,9 @@ from rejsched.shop.identical import MakespanData
 
 
 def counting_curve(data: MakespanData) -> Curve:
-    """Rule out short makespans by counting.
+    """Rule out makespans that are too short for the longest mandatory jobs.
 
-    Among the k * m + r longest mandatory jobs, some r machines run at least r * (k + 1).
+    Of the k * m + r longest, some r of the m machines together run at least r * (k + 1) jobs.
     """
     m = data.machines
     largest = 2 * data.work + len(data.sizes)
@@ -35,7 +35,10 @@ def counting_curve(data: MakespanData) -> Curve:
 
 
 class Volume:
-    """The fractional knapsack: jobs no longer than C fill min(m * C, budget), densest first."""
+    """The fractional knapsack bound for a makespan C on m machines.
+
+    Jobs no longer than C fill min(m * C, budget), highest penalty per length first.
+    """
 
     def __init__(self, data: MakespanData) -> None:
         self._data = data
@@ -58,14 +61,17 @@ class Volume:
         self._tried: set[tuple[Fraction, Fraction]] = set()
 
     def _fitting(self, makespan: int) -> tuple[Array, int]:
-        """Return the optional jobs up to `makespan` long, densest first, and how many fit whole."""
+        """Return the optional jobs no longer than `makespan`, and how many fit the total capacity.
+
+        The jobs with the highest penalty per length come first.
+        """
         jobs = self._densest[self._densest < self._sizes.searchsorted(makespan, side="right")]
         room = self._data.room(makespan) - self._data.mandatory_work
         room = max(-1, min(room, self._data.work))
         return jobs, int(np.cumsum(self._sizes[jobs]).searchsorted(room, side="right"))
 
     def densest_first(self, makespan: int) -> list[int]:
-        """Return the optional jobs with a length from 1 to `makespan`, densest first."""
+        """Return the optional jobs of length 1 to `makespan`, highest penalty per length first."""
         return list(self._jobs[self._fitting(makespan)[0]].tolist())
 
     def prices(self, makespan: int) -> tuple[Fraction, Fraction]:
@@ -78,7 +84,7 @@ class Volume:
         return (zero, price) if by_budget else (price, zero)
 
     def curve(self, makespan: int) -> Curve | None:
-        """Return the Lagrangian bound for this makespan's best prices; None if used before."""
+        """Return the Lagrangian bound at this makespan's best prices; None if they were tried."""
         prices = time, budget = self.prices(makespan)
         if prices in self._tried:
             return None

@@ -1,7 +1,7 @@
 """Converts a shop to the checker's format, so that the search can run two checker algorithms.
 
-Those are `exhaustive` and `labels`, whose certificates are checked by running them again. The
-checker then runs them on numbers that it has derived by itself.
+Those are `exhaustive` and `labels`. The checker verifies their results by running them again, on
+numbers that it derives from the problem by itself.
 """
 
 from rejsched.checker.certificates import instance

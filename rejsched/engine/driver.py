@@ -33,9 +33,9 @@ class Steps:
     search: tuple[Step[Round, bool], ...]
     # When a tree node's accepted jobs need machines, the first of these steps that applies runs.
     packing: tuple[Step[PackingRequest, None], ...]
-    # These steps run on the second core, beside the search.
+    # These steps run on a second CPU core, in parallel with the `search` steps.
     local_search: tuple[Step[SearchTask, Searcher], ...]
-    # These steps run once no step of the search can do more.
+    # These steps run after the `search` steps can make no more progress.
     last: tuple[Step[SearchState, None], ...]
 
     def __iter__(self) -> Iterator[Step[Any, Any]]:
@@ -45,7 +45,7 @@ class Steps:
         return any(step.provides is ability for step in self)
 
     def run(self, state: SearchState) -> bool:
-        """Run the steps. Returns True if they gave up with time left and the gap still open."""
+        """Run the steps. Returns True if they gave up before the time limit, without a proof."""
         return _run_steps(state, self)
 
     def only(self, *names: str) -> "Steps":

@@ -1,7 +1,7 @@
-"""Estimated running times ("effort") of each kind of work, in seconds on a fast core.
+"""Estimated running times ("effort") of each kind of work, in seconds on a fast CPU core.
 
-The rates only share the time out: no result is wrong if they are off. To measure them again, run
-benchmarks/effort_rates.py, which sets each step's counted effort beside its real time.
+The rates only divide the time among the steps: no result is wrong if they are off. To measure them
+again, run benchmarks/effort_rates.py, which compares each step's estimate with its real time.
 """
 
 from typing import NamedTuple
@@ -28,7 +28,7 @@ class LpRate(NamedTuple):
 
 # Seconds for a step that runs only once: a fixed part, plus a part per job.
 QUICK_STEP = EffortRate(call=5e-4, unit=5e-6)
-PROBE = EffortRate(call=1e-3, unit=0)  # This is the cost of switching to another makespan.
+PROBE = EffortRate(call=1e-3, unit=0)  # Seconds to switch the search to another makespan.
 # Seconds per job for the Python code that starts and ends a run of local search.
 LOCAL_SEARCH_RUN = EffortRate(call=0, unit=2e-5)
 
@@ -36,11 +36,12 @@ LOCAL_SEARCH_RUN = EffortRate(call=0, unit=2e-5)
 PRICING = EffortRate(call=1.5e-4, unit=3e-10)
 SPARSE_LP = LpRate(EffortRate(call=8e-4, unit=4e-8), pivot_nonzero=2e-9, pivot_basis=1.2e-7)
 DENSE_LP = LpRate(EffortRate(call=4e-4, unit=2e-8), pivot_nonzero=1e-9, pivot_basis=2.5e-10)
-TIME_INDEXED_GROUP = 2e-7  # Seconds per group of alike jobs in each round of the time-indexed LP.
+# Seconds per group of identical jobs in each solve of the time-indexed LP.
+TIME_INDEXED_GROUP = 2e-7
 TIME_INDEXED_PIVOT = 6e-5  # Seconds per simplex pivot of the time-indexed LP.
 # Seconds for labelling: a fixed part, plus a part per operation that its kernel counts.
 LABELLING = EffortRate(call=5e-4, unit=3e-9)
-# Seconds for a node of `SelectionTree`: a fixed part, plus a part per group of alike jobs.
+# Seconds for a node of `SelectionTree`: a fixed part, plus a part per variable of its LP.
 SELECTION_NODE = EffortRate(call=2e-4, unit=6e-7)
 
 # Each local search kernel counts its operations. These are the seconds per operation.

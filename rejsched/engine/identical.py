@@ -1,8 +1,8 @@
-"""Quick steps that treat the shop as identical machines. They settle most published problems.
+"""Quick steps that treat the shop as identical machines. They solve most published instances.
 
-Their bounds hold for any shop. Their schedules go through the evaluator like any others. If the
-evaluator leaves the first schedule unchanged, the shop's other features hardly matter, so the more
-expensive of these steps run too.
+Their bounds hold for any shop, and their schedules are evaluated in the real shop. If that leaves
+the first schedule unchanged, the features that they ignore hardly matter, so the more expensive of
+these steps run too.
 """
 
 from contextlib import suppress
@@ -41,7 +41,8 @@ _ROUGH_TABLE = 20
 class IdenticalDeadlines:
     def __init__(self, state: Progress, data: DeadlineData) -> None:
         self._state, self.data = state, data
-        self.fits = False  # This becomes true if the evaluator leaves the first schedule unchanged.
+        # Whether the first schedule, built for identical machines, costs the same in the real shop.
+        self.fits = False
         # Schedules are built from these jobs, which are in deadline order.
         self._jobs: list[int] = []
         self._prices = TimePrices([])
@@ -138,7 +139,7 @@ class IdenticalDeadlines:
 class IdenticalMakespan:
     def __init__(self, state: Progress, data: MakespanData) -> None:
         self._state, self.data = state, data
-        # This becomes true if the evaluator leaves the first schedules unchanged.
+        # Whether the first schedules, built for identical machines, hold in the real shop too.
         self.fits = False
         self._packer: Packer | None = None
 

@@ -1,9 +1,9 @@
 """The outer loop, which chooses the makespan that each round of the search works on.
 
 A fixed makespan acts as a deadline, and an upper bound on the weight accepted within it also holds
-for all shorter makespans. A makespan is "open" while a better schedule might have it. Open
-makespans are probed by bisection, first by the root LP and then by branching, to raise the lowest
-cost bound.
+for all shorter makespans. A makespan is "open" while a better schedule might have it. Bisection
+chooses among the open makespans, to raise the lowest cost bound. They are bounded first by the root
+LP and then by branching.
 """
 
 from collections.abc import Iterator
@@ -17,23 +17,27 @@ from rejsched.engine.subproblem import PackingSteps, Round, Subproblem
 
 
 class RoundPlanner:
-    """Hands out rounds. `whole` is the subproblem whose makespan is the shop's horizon."""
+    """Chooses the subproblem (a fixed makespan) that each round of the search works on.
+
+    `whole` is the subproblem whose makespan is the shop's horizon.
+    """
 
     def __init__(self, state: SearchState, packing_steps: PackingSteps) -> None:
         self._state, self._packing_steps = state, packing_steps
         self.whole = Subproblem(state, state.shop.horizon, packing_steps)
         # The subproblems are keyed by makespan, and the most recently used comes last.
         self._subproblems: dict[int, Subproblem] = {}
-        self._relaxed: set[int] = set()  # The root LP has had a round at each of these makespans.
+        self._relaxed: set[int] = set()  # The makespans at which the root LP has been worked on.
         duals, identical = state.duals, state.identical
         self._guess = duals.job_duals, duals.budget
         if isinstance(identical, IdenticalDeadlines) and identical.fits:
             self._guess = identical.job_duals(), duals.budget
 
     def sweep(self, seconds: float) -> Iterator[Round]:
-        """Yield rounds until the lowest-bound makespan and the longest open one are branched on.
+        """Yield rounds of the search, each at one makespan.
 
-        A deadline problem has only one subproblem, and so gets one round.
+        It stops after branching at both the makespan with the lowest cost bound and the longest one
+        that could beat the best schedule. A deadline problem gets a single round.
         """
         state, branched = self._state, set[int]()
         if not state.has_makespan:

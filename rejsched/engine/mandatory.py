@@ -1,4 +1,4 @@
-"""Can the mandatory jobs all run? If not, find a few of them that cannot."""
+"""Tests whether all mandatory jobs can be scheduled. If not, finds a small infeasible subset."""
 
 from contextlib import suppress
 
@@ -44,7 +44,7 @@ def _conflict(answer: SearchState) -> Conflict:
 def _narrow(state: SearchState, jobs: list[int]) -> None:
     """Shrink a set of jobs that cannot all run, by removing ever smaller batches of them.
 
-    Jobs with the lowest dual values are left out first, as they use the least scarce time.
+    Jobs with the lowest dual values are removed first, as they are least likely to be the cause.
     """
     shop, effort = state.shop, state.effort
     claims = segment_duals(shop.requiring(jobs), shop.horizon, state.clock).job_duals

@@ -1,14 +1,14 @@
 """The tuning numbers that decide which step runs when, and for how long.
 
-A number that concerns one algorithm alone stands at the top of its module. Seconds are nominal
-ones, as `runtime.effort` counts them, unless a comment says that they are real.
+A number that concerns one algorithm alone stands at the top of its module. Seconds are estimates
+from counted operations (see `runtime.effort`), unless a comment calls them real (wall-clock).
 """
 
 # Real seconds allowed for building the first schedule, even if the time limit is shorter. That is
 # enough for 100,000 jobs.
 FIRST_PLAN_SECONDS = 1.5
-# Real seconds per job that setting up the search takes; it cannot be interrupted. If less time is
-# left, all of it goes to greedy schedules.
+# Setting up the search takes this many real seconds per job, and cannot be interrupted. If less
+# time than that is left, it is all spent on greedy schedules.
 SET_UP_PER_JOB = 5e-6
 
 # Enumerating all subsets of jobs goes first if it needs at most this many operations, since it is
@@ -20,11 +20,12 @@ LOAD_VECTOR_JOBS = 40
 # The dynamic program over machine loads gives no certificate, so it normally runs last. It runs
 # early if the total processing time exceeds MANY_TICKS, as tables indexed by time get too large.
 MANY_TICKS = 10**6
-# It also runs early if a rejection penalty exceeds MANY_UNITS, as floats get too imprecise.
+# The dynamic program over machine loads also runs early if a rejection penalty exceeds MANY_UNITS,
+# as floats get too imprecise.
 MANY_UNITS = 10**12
 # The most states of the dynamic program over machine loads when it runs before the main search.
 EARLY_LOAD_VECTORS = 30_000
-# The most states of that dynamic program when it runs after the main search.
+# The most states of the dynamic program over machine loads when it runs after the main search.
 LATE_LOAD_VECTORS = 10**6
 
 # The table of the knapsack bound may have this many cells. That takes about a second, which pays
@@ -57,11 +58,11 @@ SELECTION_JOBS = 20_000  # `SelectionTree` is not used on shops with more jobs t
 # Seconds for which `SelectionTree` runs before column generation starts; it usually finishes in
 # them.
 HEAD_START = 3.0
-# On large shops, that head start is raised to HEAD_START_PER_JOB * jobs seconds.
+# On large shops, `SelectionTree` gets HEAD_START_PER_JOB * jobs seconds instead of HEAD_START.
 HEAD_START_PER_JOB = 0.003
 
-# Seconds for the first run of local search, where a run is one cooling from hot to cold. Long runs
-# find better schedules, but short ones report sooner.
+# Seconds for the first run of local search (in simulated annealing, one cooling from hot to cold).
+# Long runs find better schedules, but short ones report sooner.
 FIRST_RUN = 0.01
 RUN_GROWTH = 1.7  # Each run of local search is RUN_GROWTH times as long as the one before.
 LONGEST_RUN = 2.5  # Runs of local search stop growing at this many seconds.
@@ -75,14 +76,15 @@ QUICK_PACK = 0.004
 # cost at most width * (best cost - bound) / accepted jobs. Runs cycle through these widths. A core
 # can exclude every better schedule, so width 0 stands for a run with all pairs.
 CORE_WIDTHS = 0.3, 0.15, 1.0, 0
-# The core width (see CORE_WIDTHS) for shops so large that all runs must share one core.
+# On very large shops, all runs of local search share one restricted set of (job, machine class)
+# pairs. This is its width, as defined at CORE_WIDTHS.
 LASTING_CORE = 0.5
-# Runs shorter than this many seconds use all (job, machine class) pairs, to save setup time.
+# Local search runs shorter than this many seconds skip reduced-cost filtering, to start sooner.
 CORE_RUN = 0.1
 
 # Seconds for testing one subset, while shrinking a set of mandatory jobs that cannot all run.
 CONFLICT_TRY = 0.1
-CONFLICT_TOTAL = 3.0  # Seconds for all such tests together.
+CONFLICT_TOTAL = 3.0  # Total seconds for shrinking an infeasible set of mandatory jobs.
 
 # With no time limit and no way left to improve the bound, local search gives up after this many
 # seconds without a better schedule.

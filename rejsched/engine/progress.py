@@ -34,9 +34,9 @@ logger = logging.getLogger("rejsched.progress.search")
 class Progress:
     """The best schedule and the best bound so far.
 
-    The search minimises a cost: the weight that is lost, plus the cost of the makespan if the shop
-    has one. These methods only record results. The search ends at the next `Effort.checkpoint`
-    after `settled` becomes true.
+    The search minimises a cost: the weight that is lost, plus the cost of the makespan if the
+    objective includes it. These methods only record results. The search ends at the next
+    `Effort.checkpoint` after `settled` becomes true.
     """
 
     def __init__(self, shop: Shop, effort: Effort, rng: random.Random, gap: Fraction) -> None:
@@ -70,7 +70,7 @@ class Progress:
 
     @cached_property
     def envelope(self) -> Envelope:
-        """A lower bound on the cost at each makespan. Only shops with a makespan have one."""
+        """A lower bound on the cost at each makespan. Only for objectives with a makespan term."""
         assert self.has_makespan
         return Envelope(counting_curve(self.makespan_data), self.shop.horizon)
 
@@ -105,7 +105,7 @@ class Progress:
             self._moved()
 
     def prove_weight(self, weight: int, certificate: Certificate) -> None:
-        """Record that no schedule accepts more than `weight`, in a shop without a makespan."""
+        """Record that no schedule accepts more than `weight`. Not for makespan objectives."""
         self.prove(min(self.shop.total_weight - weight, self.shop.infinite_cost), certificate)
 
     def prove_curve(self, curve: Curve | None) -> None:

@@ -19,8 +19,8 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.load_vectors import cheapest
 
-# A job is scheduled if weight >= _NEARLY * its dual. The factor is just below 1 because the duals
-# are approximate, and a break-even job should still pass.
+# A job is scheduled if its weight >= _NEARLY * the dual price of its processing time. The factor is
+# just below 1 because the duals are approximate, and a break-even job should still pass.
 _NEARLY = 0.999
 
 

@@ -44,6 +44,6 @@ def search(
         notes.append(note)
     sequences = state.best.sequences if state.has_schedule else []
     # Without a schedule, a bound might claim that none exists. We return no bounds then, because
-    # infeasibility is reported only through a conflict.
+    # infeasibility is reported only by naming mandatory jobs that cannot all run.
     bounds = tuple(state.bounds()) if state.has_schedule else ()
     return Outcome(sequences, None, bounds, tuple(notes), state.conflict, state.recorder.trace())

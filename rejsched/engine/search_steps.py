@@ -18,8 +18,8 @@ from rejsched.engine.subproblem import PackingRequest, Round
 def is_crowded(round_: Round) -> bool:
     """Whether `SelectionTree` applies: the machines are identical and each runs many jobs.
 
-    That tree branches on accepting or rejecting jobs. If the objective includes the makespan, the
-    knapsack bound already does its work.
+    That tree branches on accepting or rejecting jobs. It is not used if the objective includes the
+    makespan, since the knapsack bound then makes it redundant.
     """
     state, subproblem, shop = round_.state, round_.subproblem, round_.state.shop
     if subproblem.selection:
@@ -146,7 +146,7 @@ def can_dive(round_: Round) -> bool:
 
 
 def dive(round_: Round) -> bool:
-    """Dive for a schedule that beats the best one at the subproblem's own makespan."""
+    """Dive in the LP for a better schedule, charging it the subproblem's full makespan."""
     search, subproblem = _search(round_), round_.subproblem
     goal = subproblem.goal(search.tree, subproblem.makespan)
     return search.dive(goal, parameters.DIVE_SHARE * round_.seconds if round_.branching else 0)

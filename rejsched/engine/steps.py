@@ -33,7 +33,7 @@ def _identical_deadlines(state: SearchState) -> bool:
 
 
 def _construct(state: SearchState) -> None:
-    """Build schedules once, or until the time limit if there is no time to set up a search."""
+    """Build greedy schedules. Repeat until the time limit if a search cannot be set up in time."""
     state.identical.construct()
     while state.clock.remaining < parameters.SET_UP_PER_JOB * len(state.shop):
         state.identical.construct()

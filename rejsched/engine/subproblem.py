@@ -34,7 +34,7 @@ class Subproblem:
         # These steps found the subproblem too large or too ill-conditioned, and are not tried
         # again.
         self.failed_steps: set[str] = set()
-        # This is the most weight that a known schedule accepts within the makespan.
+        # The most weight that a known schedule accepts within this subproblem's makespan.
         self.most_weight = state.shop.infeasible_weight
         # The last upper bound on the accepted weight that `report_bound` passed on.
         self._reported: int | None = None
@@ -53,7 +53,7 @@ class Subproblem:
 
     @property
     def only_class(self) -> MachineClass | None:
-        """The only class of machines. None if there are several, or releases, setups or costs."""
+        """The only machine class; None if machines differ or have releases, setups or costs."""
         classes = [] if self.state.shop.has_costs else self.classes or []
         return classes[0] if len(classes) == 1 and not classes[0].is_timed else None
 

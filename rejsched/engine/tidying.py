@@ -16,17 +16,18 @@ from rejsched.shop.scaling import shop_of
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, lpt
 
-# The work limit for evening out machine loads, in steps. Looking at one job is one step.
+# The work limit for evening out machine loads, counted in jobs examined.
 _LEVEL_STEPS = 400
-# Extra steps per job for evening out loads, if machines differ or one is empty.
+# _LEVEL_STEPS grows by this much per job, if machines differ or one is empty.
 _LEVEL_STEPS_PER_JOB = 10
-# The work limit for adding rejected jobs. It is high, as that matters more than even loads.
+# The most jobs examined while adding rejected jobs. It is high, as that matters more than even
+# loads.
 _FILL_STEPS = 10**6
-_CALL_STEPS = 10  # Evaluating a sequence costs this many steps, besides one for each job.
-_SHORT = 8  # On a machine with at most this many jobs, every position is tried.
-_FEW = 30  # In a shop with at most this many jobs, swaps are tried too.
+_CALL_STEPS = 10  # Each evaluation of a job sequence counts as examining this many extra jobs.
+_SHORT = 8  # A job is tried at every position of a sequence of at most this many jobs.
+_FEW = 30  # With at most this many jobs, evening out loads also tries swapping two jobs.
 
-Change = dict[int, Usage]  # A change maps some machines to their new sequences.
+Change = dict[int, Usage]  # The new job sequence of each machine that a move alters.
 
 
 def tidied(problem: Problem, sequences: Assignment, clock: Clock) -> Assignment:
@@ -70,13 +71,13 @@ class _Plan:
         return self._steps < 0 or self._clock.expired
 
     def _running(self, machine: int, sequence: list[int]) -> Usage | None:
-        """Returns the machine's usage under this sequence, or None if a job does not fit."""
+        """Returns the machine's end time, busy time and cost, or None if a job does not fit."""
         self._steps -= len(sequence) + _CALL_STEPS
         found = usage(self._shop, machine, sequence)
         return found if len(found.jobs) == len(sequence) else None
 
     def _with(self, machine: int, sequence: list[int], job: int) -> Usage | None:
-        """Returns the usage with the job at its cheapest position, or None if it does not fit."""
+        """Insert `job` at the cheapest position tried in `sequence`. None if it fits at none."""
         machine_type, positions = self._shop.type_of[machine], {len(sequence)}
         if self._identical and self._due:
             positions = {bisect_right(sequence, self._urgency(job), key=self._urgency)}
@@ -95,7 +96,10 @@ class _Plan:
         return min(options, key=lambda option: (option.cost, option.end), default=None)
 
     def _take(self, change: Change, saved: int = 0) -> bool:
-        """Apply a change and return True, if it is within budget and adds at most `saved` cost."""
+        """Apply `change` if it keeps to the energy budget and adds at most `saved` to the cost.
+
+        Returns whether it was applied.
+        """
         shop, old = self._shop, self.machines
         more = (shop.type_of[i].energy_rate * (new.busy - old[i].busy) for i, new in change.items())
         energy = self._energy + sum(more)
@@ -214,7 +218,7 @@ class _Plan:
                     yield heavy, light
 
     def _relieve(self, heavy: int, light: int) -> bool:
-        """Move or swap a job if the two machines then end sooner, or as soon but more evenly."""
+        """Move or swap a job from machine `heavy` to `light`, if that evens out their loads."""
         giver, taker = self.machines[heavy], self.machines[light]
         length = self._shop.type_of[light].lengths.item
         crowded = not taker.jobs and len(giver.jobs) > 1
