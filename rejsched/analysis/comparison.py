@@ -38,9 +38,9 @@ def compare(
     Args:
         problem: Any problem.
         methods: Names or functions. By default, every method that accepts the problem.
-        extra: More of them, to run as well. A function takes the problem, and returns one list
-            of job positions for each machine. It runs in a process of its own, which is stopped
-            at the time limit.
+        extra: Methods to run in addition to `methods`. A function takes the problem, and returns
+            one list of job positions for each machine. It runs in a process of its own, which is
+            stopped at the time limit.
         reference: The method that always runs, to find the optimum: "exact", or for a second
             opinion from a Pyomo model on HiGHS, "ilp" or "time-indexed".
         time_limit: In seconds, for each method.
@@ -49,9 +49,9 @@ def compare(
     Returns:
         A DataFrame with a row for each method: `method`, `status`, `objective`, `bound` (the best
         that any method proved), `ratio`, `ratio_to`, `guarantee`, `seconds` and `note`. The ratio
-        is the objective over the optimum, or over the bound where `ratio_to` says so. A loss
-        has no ratio, unless it is optimal. The status is that of a result, or "refused", "error"
-        or "timeout".
+        is the objective over the optimum, or over the bound where `ratio_to` says so. There is
+        no ratio if the two differ and either is negative. The status is that of a `Result`, or
+        "refused", "error" or "timeout".
 
     >>> table = rs.compare(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2), ["lpt"])
     >>> table[["method", "objective", "ratio"]].round(3)

@@ -55,7 +55,10 @@ class Attempt:
 def attempt(
     problem: Problem, entry: Contender, time_limit: float | None, worker: Worker | None
 ) -> Attempt:
-    """Run a method in this process, or in a worker that is stopped soon after the time limit."""
+    """Run a method in `worker`, a process that is stopped soon after the time limit.
+
+    If `worker` is None, the method runs in this process.
+    """
     if worker is None:
         return _attempt(problem, entry, time_limit)
     clock = Clock(_START_UP)
@@ -70,10 +73,13 @@ def attempt(
 
 
 def _load(entry: Contender) -> None:
-    """Load and compile now, so that neither counts as run time. Unpickling `entry` imports it."""
+    """Import and compile the method's code now, so that neither counts as its run time.
+
+    A user's function is already imported, by unpickling `entry`.
+    """
     import rejsched.engine.search  # noqa: F401
 
-    os.environ[CORES] = "1"  # a study has one worker for each core
+    os.environ[CORES] = "1"  # use one CPU core, as a study runs a worker process on each
     if entry.method == "exact":
         with suppress(OutOfTime):
             compiler.ensure_ready(compiler.KERNEL_MODULES, Clock(_START_UP / 2))
@@ -104,8 +110,7 @@ class Optimum:
 
     @classmethod
     def of(cls, problem: Problem, attempts: Iterable[tuple[str, Attempt]]) -> "Optimum | None":
-        """Return the range that the attempts establish, or None if there is no bound or no
-        schedule.
+        """Return the optimum's range, or None if the runs prove infeasibility or give no bound.
 
         Raises `SolverError` if any schedule beats a bound, or contradicts a claim of infeasibility.
         """

@@ -61,7 +61,7 @@ def sweep(
         kind = "an order" if problem.kind == "orders" else f"a {problem.kind}"
         raise InputError(f"{kind} problem has no {name}")
     rows, checked = [], [exact(value, name) for value in values]
-    if checked:  # a value that is too large is refused now, and not after all the others
+    if checked:  # validate the largest value now, before any time is spent on solving
         _variant(problem, name, max(checked))
     for value in checked:
         logger.info("solving for %s = %s", name, rounded(value))

@@ -25,7 +25,7 @@ def dtype_for(largest: int) -> type:
 
 
 def time_dtype(latest: int, machines: int) -> type:
-    """Choose the type of times for a shop in which nothing ends after `latest`.
+    """Choose the integer dtype for the times of a shop in which nothing ends after `latest`.
 
     It leaves room for a sum with a term for each machine, such as the length of every job on its
     quickest machine, and for a few terms more.

@@ -25,11 +25,11 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.evaluator import runs
 from rejsched.shop.shop import MachineType, Shop
 
-# The limit on (jobs * distinct open periods). At the limit, building the classes takes about a
-# second and a gigabyte.
+# The limit on (jobs * distinct open periods). At the limit, building the machine classes takes
+# about a second and a gigabyte.
 _MAX_CELLS = 3 * 10**7
 
-MachinePeriod = tuple[int, int]  # a machine, and when one of its periods opens
+MachinePeriod = tuple[int, int]  # a machine, and the start of one of its open periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +45,10 @@ class MachineClass:
     lengths: Array
     releases: Array
     deadlines: Array
-    step: int  # the number of ticks in one unit of this class's time
-    energy_rate: int  # the budget that a step of work uses
+    step: int  # this machine class's unit of time, as a multiple of `Shop.tick`
+    energy_rate: int  # the energy budget used by `step` ticks of work
     machine_type: MachineType
-    backward: bool = False  # whether its clock runs from the common deadline back to 0
+    backward: bool = False  # whether time is reversed, so that release dates act as deadlines
     sequenced: bool = False
     breaks: Array = field(default_factory=lambda: np.zeros(0, int))  # times that no job may span
 
@@ -106,10 +106,11 @@ class MachineClass:
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """The machine classes and groups of interchangeable jobs. Certificates refer to both by index.
+    """A shop reduced to classes of identical machines and groups of identical jobs.
 
-    A class lists only the first job of each group. Optional jobs are in no group if they fit on no
-    machine, or if they have zero weight and the shop has no setups that they could shorten.
+    Certificates refer to both by index. A machine class lists only the first job of each group.
+    An optional job is left out if it fits on no machine. So is one of zero weight, unless the shop
+    has setups, which it might shorten.
     """
 
     classes: list[MachineClass]
@@ -139,9 +140,9 @@ class Reduction:
 def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[MachineClass]:
     """Return the machine classes on which at least one job fits.
 
-    Classes with `is_knapsack` and the same step and energy rate are adjacent, longest horizon
-    first. Passing `pause=True` for a shop that forbids pauses gives a relaxation with fewer
-    classes.
+    They are sorted by time step, then energy rate. Among ties, those with `is_knapsack` come first,
+    longest horizon first. Passing `pause=True` for a shop that forbids pauses gives a relaxation
+    with fewer classes.
     """
     found: dict[Hashable, MachineClass] = {}
     cells = 0
@@ -166,7 +167,7 @@ def machine_classes(shop: Shop, makespan: int | None, pause: bool) -> list[Machi
 def machine_sequences(
     shop: Shop, classes: list[MachineClass], filled: Iterable[tuple[int, list[int]]]
 ) -> list[list[int]]:
-    """Return each machine's sequence, given pairs of a class index and a list of jobs.
+    """Return each machine's sequence, given (machine class index, list of jobs) pairs.
 
     Each list goes to the next unused machine or open period of its class. Lists of a `backward`
     class are reversed to restore real time order.
@@ -206,7 +207,7 @@ def _fingerprint(values: Array) -> Hashable:
 def _class(
     machine_type: MachineType, opens: list[int], jobs: Array, start: Array, end: Array
 ) -> MachineClass:
-    """Build a class whose time step is the gcd of lengths and releases. Deadlines round down."""
+    """Build a machine class, with the gcd of job lengths and releases as its unit of time."""
     step = int(np.gcd.reduce(np.concatenate((np.maximum(machine_type.lengths, 0), start)))) or 1
     members = [(machine, time) for time in opens for machine in machine_type.machines]
     lengths, start, end = machine_type.lengths[jobs] // step, start // step, end // step
@@ -232,7 +233,7 @@ def _is_sequenced(machine_type: MachineType, pause: bool) -> bool:
 
 
 def _sequenced_class(machine_type: MachineType, makespan: int | None, pause: bool) -> MachineClass:
-    """Build a class whose machines are not cut into periods, and which counts only open time."""
+    """Build a class of whole machines, not split by open period, with closed time removed."""
     jobs, start, end = machine_type.windows_in_open_time(makespan)
     breaks = np.array(
         [] if pause else machine_type.calendar.before[1:-1], machine_type.lengths.dtype
@@ -278,9 +279,10 @@ def _members(
 
 
 def _periods(machine_type: MachineType, makespan: int | None) -> Iterator[MachineClass]:
-    """Yield a class for each set of open periods that offer the jobs the same windows.
+    """Yield a machine class for each set of interchangeable open periods.
 
-    Periods do so if they are equally long and lie between the same releases and deadlines.
+    Periods are interchangeable if they have equal length and lie between the same releases and
+    deadlines.
     """
     allowed = machine_type.lengths >= 0
     last = int(machine_type.deadlines[allowed].max(initial=-1))

@@ -14,7 +14,7 @@ from rejsched.problems.numbers import Exact
 from rejsched.problems.schedule import Assignment
 from rejsched.shop.shop import MachineType, Shop
 
-Run = tuple[Any, Any]  # (start, end) in ticks; these are fractions only if `Shop.rounded`
+Run = tuple[Any, Any]  # (start, end) in ticks; integers, unless `Shop.rounded`
 
 
 class Usage(NamedTuple):
@@ -38,7 +38,7 @@ class Evaluation(NamedTuple):
 def next_run(
     shop: Shop, machine_type: MachineType, free: Exact, previous: int | None, job: int
 ) -> Run | None:
-    """Return the job's earliest run once the machine is `free`, or None if it would be late."""
+    """Return the job's earliest (start, end) from time `free`. None if it misses its deadline."""
     length, release = machine_type.lengths.item(job), machine_type.releases.item(job)
     if length < 0:
         return None
@@ -53,7 +53,7 @@ def next_run(
 
 
 def runs(shop: Shop, machine: int, jobs: Sequence[int]) -> list[Run | None]:
-    """Return each job's earliest run in this order, with None for a job that must be skipped."""
+    """Return each job's earliest (start, end) in this sequence. A job that cannot fit gets None."""
     machine_type, free, previous = shop.type_of[machine], 0, None
     found = []
     for job in jobs:
@@ -64,7 +64,7 @@ def runs(shop: Shop, machine: int, jobs: Sequence[int]) -> list[Run | None]:
 
 
 def job_cost(machine_type: MachineType, job: int, end: Any) -> Any:
-    """Return the job's own cost plus its late cost. The cost of machine time is not included."""
+    """Return the job's flat cost on this machine plus its late cost, without machine time."""
     if (costs := machine_type.costs) is None:
         return 0
     return costs.jobs.item(job) + costs.late.item(job) * max(0, end - costs.due.item(job))

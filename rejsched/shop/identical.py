@@ -1,7 +1,8 @@
 """Relaxes a shop to identical machines that are always open, with no release dates.
 
 Each job takes its shortest length on any machine, so a bound for the relaxation holds for the shop.
-For a problem without `features` the relaxation is exact, and the published algorithms run on it.
+For a problem without extensions (speeds, working hours, setups and so on) the relaxation is exact,
+and the published algorithms run on it.
 """
 
 from collections.abc import Sequence
@@ -33,7 +34,7 @@ class DeadlineData:
     """A deadline problem on identical machines. Times are in `tick`s, and weights in `unit`s.
 
     Machines need never idle, so jobs end on whole ticks and no later than the total work.
-    Deadlines are cut to match, which changes no schedule's feasibility.
+    So deadlines are rounded down and capped at the total work, with no effect on feasibility.
     """
 
     sizes: list[int]
@@ -42,7 +43,7 @@ class DeadlineData:
     machines: int
     tick: Fraction = Fraction(1)
     unit: Fraction = Fraction(1)
-    # The deadlines before they are capped at the total work, as the published algorithms need them.
+    # The original deadlines, not capped at the total work. The published algorithms use these.
     uncut: Sequence[int] = ()
 
     @classmethod
@@ -151,7 +152,7 @@ class MakespanData:
 
     @cached_property
     def ratio(self) -> Fraction | None:
-        """The ratio of penalty to size, if all jobs are optional and share it, or else None."""
+        """The penalty-to-size ratio common to all jobs. None if it varies or a job is mandatory."""
         if self.mandatory:
             return None
         ratio = Fraction(self.total_penalty, self.work or 1)
@@ -178,20 +179,20 @@ class MakespanData:
 
 @dataclass(frozen=True)
 class CompletionData:
-    """A completion problem in whole numbers. Costs are in `unit`s."""
+    """A total completion time problem in integers. Costs are in `unit`s."""
 
     sizes: list[int]
     penalties: list[int]  # 0 for a mandatory job
     mandatory: frozenset[int]
     machines: int
-    step_cost: int  # the cost of ending one time step later
+    step_cost: int  # the cost of each time step of a job's completion time
     unit: Fraction
     tick: Fraction = Fraction(1)
 
 
 @cached_on_argument
 def deadline_data(problem: DeadlineProblem) -> DeadlineData:
-    """Convert a deadline problem without `features` to integer data."""
+    """Convert a deadline problem to integers. It must have no extensions, such as speeds."""
     problem.require_plain()
     data, deadlines = DeadlineData.of(shop_of(problem)), problem.columns["deadline"]
     uncut = list(deadlines.floors(data.tick))
@@ -202,7 +203,7 @@ def deadline_data(problem: DeadlineProblem) -> DeadlineData:
 
 @cached_on_argument
 def makespan_data(problem: MakespanProblem) -> MakespanData:
-    """Convert a makespan problem without `features` to integer data."""
+    """Convert a makespan problem to integers. It must have no extensions, such as speeds."""
     problem.require_plain()
     data = MakespanData.of(shop_of(problem))
     return replace(data, spare=(problem.budget or 0) / data.tick % 1)
@@ -216,7 +217,7 @@ def completion_data(problem: CompletionProblem) -> CompletionData:
 
 
 def identical_data(problem: Problem) -> DeadlineData | MakespanData | CompletionData:
-    """Convert a deadline, makespan or completion problem without `features` to integer data."""
+    """Convert a deadline, makespan or completion problem with no extensions to integer data."""
     if isinstance(problem, CompletionProblem):
         return completion_data(problem)
     if isinstance(problem, DeadlineProblem):

@@ -1,4 +1,4 @@
-"""From a problem's exact numbers to the whole numbers of its `Shop`."""
+"""Scales a problem's rational times and costs to integers, giving the `Shop` for the search."""
 
 import math
 from collections.abc import Hashable
@@ -23,8 +23,8 @@ from rejsched.shop.shop import Costs, MachineType, SetupTimes, Shop, Uncut
 # If the total work exceeds MOST_TICKS ticks, floats in the search could overflow, so a coarser tick
 # is used and job lengths are rounded down.
 MOST_TICKS = 10**200
-# When lengths are rounded, the tick is refined only while machines * (total work + last release or
-# opening) stays within _ROUNDED_TICKS ticks, so that sums fit in an int64.
+# When job lengths must be rounded, the time unit (tick) is made as fine as this limit allows. It
+# caps machines * (total work + last release or opening), in ticks, so that sums fit in an int64.
 _ROUNDED_TICKS = 2**56
 
 Alike = tuple[Machine, list[int]]  # a machine, and the positions of all machines identical to it
@@ -33,7 +33,7 @@ Alike = tuple[Machine, list[int]]  # a machine, and the positions of all machine
 class _TickScale(NamedTuple):
     tick: Fraction
     rounded: bool  # whether lengths are rounded down to the tick
-    dtype: type  # the type of every array of times in the shop
+    dtype: type  # the dtype of every array of times in the shop
 
 
 @cached_on_argument
@@ -79,7 +79,7 @@ def cost_unit(problem: BaseProblem) -> Fraction:
 
 
 def _unit(column: Column | None) -> Exact:
-    """Return the column's unit, or 0 if it is missing or all zeros, as every unit divides 0."""
+    """Return the column's unit. A missing or all-zero column gives 0, which leaves a gcd as is."""
     return column.unit if column and any(column.counts) else 0
 
 
@@ -177,7 +177,7 @@ def _time_scale(problem: BaseProblem, groups: list[Alike]) -> _TickScale:
         tick = common_unit(*moments) if any(moments) else Fraction(10 ** len(str(math.ceil(work))))
         while (work + latest) * problem.machines * 10 <= _ROUNDED_TICKS * tick:
             tick /= 10
-    # In a rounded shop, each job may take up to a tick longer than its length says.
+    # If lengths were rounded down, each job may really take up to one tick longer.
     last_end = (latest + work + len(problem) * (longest_setup + tick)) // tick
     return _TickScale(tick, rounded, time_dtype(last_end, problem.machines))
 

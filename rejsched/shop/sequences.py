@@ -27,9 +27,10 @@ _TRIANGLE_FAMILIES = 200
 
 @dataclass(frozen=True)
 class SequenceTerms:
-    """The pricing data of a class on which job order matters. Times are in grid steps.
+    """The pricing data of a machine class on which job order matters.
 
-    An array has an entry for each job of the class, unless its comment says otherwise.
+    Times are in steps of the pricing DP's time grid. An array has an entry for each job that the
+    class can run, unless its comment says otherwise.
     """
 
     family: Array
@@ -49,7 +50,7 @@ class SequenceTerms:
 
     @classmethod
     def of(cls, c: MachineClass, grid: int, round_up: bool = False) -> "SequenceTerms":
-        """Round a class's data to a time grid. `round_up` rounds setup times up instead of down."""
+        """Round a machine class's times down to steps of `grid`. `round_up` rounds setups up."""
         machine_type, steps = c.machine_type, c.horizon // grid + 1
         family, exact = _setups(c)
         if steps * len(exact) > _MOST_STATES or steps > _MOST_STEPS:
@@ -93,7 +94,7 @@ def family_count(c: MachineClass) -> int:
 
 
 def _families(c: MachineClass) -> tuple[Array, Array]:
-    """Return the shop's number for each family of the class, and each job's index among them.
+    """Return the setup families on this machine class, and each job's index into that array.
 
     If a setup cannot begin before its job's release, families are split by release date, so that
     all jobs of a family have the same earliest setup start.
@@ -107,12 +108,12 @@ def _families(c: MachineClass) -> tuple[Array, Array]:
 
 
 def least_grid(c: MachineClass) -> int:
-    """Return the finest grid on which the class's table of times and families fits the limits."""
+    """Return the smallest time step at which this machine class's pricing DP is not too large."""
     return c.horizon // (min(_MOST_STEPS, _MOST_STATES // (family_count(c) + 1)) - 1) + 1
 
 
 def _setups(c: MachineClass) -> tuple[Array, Array]:
-    """Return each job's renumbered family, and the table of setups in the class's steps."""
+    """Return each job's row in the machine class's setup table, and that table in its time unit."""
     if (setups := c.machine_type.setups) is None:
         return np.zeros(len(c.jobs), int), np.zeros((2, 1), c.lengths.dtype)
     families, family = _families(c)

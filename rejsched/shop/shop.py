@@ -65,7 +65,7 @@ class SetupTimes:
 class Costs:
     """What running jobs on one type of machine costs, in the shop's units."""
 
-    jobs: Array  # each job's own cost, without the cost of machine time
+    jobs: Array  # each job's flat cost on this machine type, without the cost of machine time
     per_tick: int  # the cost of each tick of busy time
     fixed: int  # the cost of using a machine at all
     due: Array  # each job's due date, which is negative if the job is overdue
@@ -77,19 +77,19 @@ class Costs:
 
 
 class Uncut(NamedTuple):
-    """The time limits for evaluating any given schedule.
+    """A machine type's horizon, working hours and deadlines, for evaluating any given schedule.
 
-    The search may use the tighter ones of `MachineType`, which still admit an optimal schedule.
+    `MachineType` has tighter ones for the search, which still admit an optimal schedule.
     """
 
     horizon: int  # an upper bound on the makespan of any schedule without needless idle time
     calendar: Calendar
-    deadlines: Array  # these are fractions only if `Shop.rounded`
+    deadlines: Array  # integers, unless `Shop.rounded`
 
 
 @dataclass(frozen=True, eq=False)
 class MachineType:
-    """Machines that are alike in every way. The arrays have a cell for each job, in ticks."""
+    """A set of identical machines. The arrays have an entry for each job, in `Shop.tick`s."""
 
     machines: list[int]
     lengths: Array  # -1 where the job cannot run
@@ -98,13 +98,13 @@ class MachineType:
     calendar: Calendar  # the working hours, cut off at `horizon`
     horizon: int  # a time by which these machines are done in some optimal schedule
     uncut: Uncut
-    energy_rate: int  # the budget that a tick of work uses
+    energy_rate: int  # the energy budget used by one tick of work
     unrounded: Column | None = None  # the true lengths, if `lengths` are rounded down
     setups: SetupTimes | None = None
     costs: Costs | None = None
 
     def true_lengths(self, jobs: Sequence[int]) -> list[Any]:
-        """Return the jobs' unrounded lengths, which are fractions only in a rounded shop."""
+        """Return the jobs' unrounded lengths, which are integers unless `Shop.rounded`."""
         lengths = self.lengths[np.asarray(jobs, int)].tolist()
         if self.unrounded is None:
             return list(lengths)
@@ -160,7 +160,7 @@ class MachineType:
 
 @dataclass(frozen=True, eq=False)
 class Shop:
-    """Times are in `tick`s and costs in `unit`s. `scaling.shop_of` makes one from a problem.
+    """A problem scaled to integers by `shop_of`. Times are in `tick`s and costs in `unit`s.
 
     Every length, release and working hour is a whole number of ticks. So some best schedule
     starts and ends all its jobs on whole ticks, and deadlines may be rounded down.
@@ -241,7 +241,7 @@ class Shop:
 
     @cached_property
     def as_floats(self) -> tuple[Array, Array, Array]:
-        """Lengths, releases and deadlines as floats for heuristics, with a row for each type.
+        """Lengths, releases and deadlines as floats for heuristics, with a row per machine type.
 
         A length is infinite where the job cannot run.
         """

@@ -25,7 +25,7 @@ _EFFORT = 0.5
 
 class Delivery(NamedTuple):
     end: ExactOrInf  # The earliest end that was found for the job, or infinity if none was found.
-    exact: bool  # whether it is proved that no plan ends it sooner
+    exact: bool  # whether it is proved that no plan ends the job before `end`
 
 
 class Deliveries:
@@ -34,7 +34,7 @@ class Deliveries:
         self._ends = {job: end for job, _, _, end in schedule.runs(problem)}
 
     def earliest(self, job: int, clock: Clock) -> Delivery:
-        """Find the job's earliest end. If time is up, only try appending it to each machine."""
+        """Find the job's earliest end. After the time limit, only try it last on each machine."""
         end, machine = min((self._last_on(i, job), i) for i in range(self._problem.machines))
         if clock.expired:
             return Delivery(end, False)

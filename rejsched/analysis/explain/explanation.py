@@ -53,7 +53,10 @@ _NAMED = 5  # the most displaced jobs that one explanation lists by name
 
 @dataclass
 class _Case:
-    """Bounds on the best plan that runs one rejected job. A maximised objective is negated."""
+    """Bounds on the optimal cost when one rejected job is made mandatory.
+
+    If the problem maximises, the cost is the negated objective.
+    """
 
     job: int
     reason: Reason
@@ -73,10 +76,10 @@ def explain(
 
     Args:
         result: From `solve` or `load`, with a schedule. Constraints that were added to a model for
-            `solve_model` are not saved in it, so the reasons and costs leave them aside. Its bound
-            counts only as far as its certificate proves it.
+            `solve_model` are not saved in the result, so the reasons and costs ignore them. The
+            result's bound is trusted only as far as its certificate proves it.
         jobs: Rejected jobs, as ids (text) or positions from 0 (numbers). By default, all of them.
-        time_limit: In seconds, for all jobs together. What is not proved by then is an interval.
+        time_limit: In seconds, for all jobs together. An unproved cost is given as a range.
             Unless `jobs` are named, it stops after 28 s or 45% of the limit, whichever is later.
 
     Returns:
@@ -87,8 +90,8 @@ def explain(
           there is none. It lies from `cost_low` to `cost_high`, and `exact` says whether those
           meet. If they do not, `cost` is the higher.
         - `make_way`: the ids of the accepted jobs that the best such plan found leaves out.
-        - `break_even`: the weight, revenue or penalty from which some optimal plan surely runs the
-          job. Where no float holds it, it is rounded up.
+        - `break_even`: if the job's weight, revenue or penalty were at least this, some optimal
+          plan would run it. It is rounded up to a float.
         - For deadlines and orders, `done_by`: when the job could end, its own deadline aside, if no
           other job is rejected or made late for it; `inf` if no such plan was found.
           `done_by_exact` says whether none sooner is possible, and `delivery` puts both in words.
@@ -174,7 +177,7 @@ class _Explainer:
         ]
 
     def solve(self, clock: Clock) -> None:
-        """Give each job a short solve, then spend the remaining time on the unsettled jobs."""
+        """Solve briefly with each rejected job made mandatory, then retry those left with a gap."""
         if self._bound < self._best and not all(case.settled for case in self.cases):
             logger.info("looking for the optimum")
             found = self._exact(
@@ -195,12 +198,12 @@ class _Explainer:
                         case,
                         stop.part(max(_SHORTEST, 2 * stop.remaining / (len(waiting) - done + 1))),
                     )
-            # No job's cost can be exact while the original problem has a gap.
+            # The cost of forcing a job in cannot be exact until the original optimum is proved.
             if self._bound < self._best:
                 return
 
     def deliveries(self, clock: Clock) -> dict[str, list[Any]]:
-        """The columns that say by when each job could be done."""
+        """Return the table's columns on the earliest time at which each rejected job could end."""
         if self._problem.kind not in ("deadline", "orders"):
             return {}
         deliveries = Deliveries(self._problem, self._schedule)
@@ -282,7 +285,7 @@ class _Explainer:
         )
 
     def _without_plan(self) -> str:
-        """Return the explanation for a job that no feasible plan runs, though its length fits."""
+        """Return the reason why no feasible plan runs a job that is short enough for its window."""
         if Feature.SETUPS not in self._problem.features:
             return "Lost to the mandatory jobs: no plan runs it as well as all of them."
         if self._problem.mandatory:
@@ -298,7 +301,7 @@ class _Explainer:
         names = first_few(make_way, len(make_way), _NAMED)
         if not names:
             opening = "No job need make way."
-        elif self._problem.kind == "orders":  # the order may not pay even on idle machines
+        elif self._problem.kind == "orders":  # an order may be unprofitable in itself
             opening = f"For it, {names} would make way."
         else:
             opening = f"Lost to other jobs: {names} would make way."

@@ -1,4 +1,4 @@
-"""Seeded random instances, after the experiments of Beaumont et al. and after real shops."""
+"""Seeded random instances, modelled on the experiments of Beaumont et al. and on real shops."""
 
 import math
 from fractions import Fraction
@@ -78,8 +78,8 @@ def generate(
         tightness: For "penalty": the budget, as a share of all the work.
         order: For "completion": penalties, up to 2n/m, arrive "random", "rising" or "falling".
         weights: For "book": "random", "priced" (nearly in proportion to length) or "unit".
-        slack: For "windows": the most hours that a job may wait.
-        pause: For "workshop" and "factory": whether a job may wait over closed time.
+        slack: For "windows": the most hours that a job may wait after its release.
+        pause: For "workshop" and "factory": whether a job may pause while its machine is closed.
         tardiness: For "acceptance": the tardiness factor, from 0 to 1. More makes time tighter.
         due_range: For "acceptance": the due date range, from 0 to 1.
         families: For "factory": how many families of products there are.

@@ -9,7 +9,8 @@ from rejsched.problems import DeadlineProblem, Machine
 
 DAY = 1440
 SHIFT = 480
-_WORKSHOP = ((1, 1), (1, 2), (Fraction(3, 2), 1), (2, 1))  # (speed, shifts a day), repeated
+# The machines of `workshop` cycle through these (speed, shifts a day).
+_WORKSHOP = ((1, 1), (1, 2), (Fraction(3, 2), 1), (2, 1))
 
 
 def lognormal(rng: np.random.Generator, median: float, sigma: float, n: int) -> np.ndarray:
@@ -45,7 +46,7 @@ def windows(rng: np.random.Generator, n: int, m: int, slack: float, scale: int) 
 
 
 def workshop(rng: np.random.Generator, n: int, m: int, pause: bool) -> DeadlineProblem:
-    """Generate daily arrivals, due in 1 to 4 days, with up to 1.3 times the work that fits."""
+    """Generate jobs released daily and due in 1 to 4 days. Work is up to 1.3 times capacity."""
     kinds = [_WORKSHOP[i % len(_WORKSHOP)] for i in range(m)]
     p = np.minimum(6 * lognormal(rng, 100 / 6, 0.7, n), 420)  # every job fits in a shift
     days = max(1, math.ceil(int(p.sum()) / 1.3 / sum(s * k * SHIFT for s, k in kinds)))

@@ -35,7 +35,8 @@ def time_shift(problem: Problem, fleet: list[MachineCommitments]) -> Exact:
         for fixed_job in commitments.started[:1]
         for _, closes in commitments.hours
     ):
-        # A zero-length job ran at closing time, so keep part of that open period after time 0.
+        # The earliest started job has zero length and ran at closing time. Shift further, or its
+        # open period would end at time 0 and be dropped.
         shift += 1
     # The shift is rounded up to whole seconds, so that a date can hold it exactly.
     if unit := problem.origin.unit:
@@ -141,7 +142,7 @@ def _setup_start(commitments: MachineCommitments, setup: Exact, end: Exact) -> A
 
 
 def _setups(problem: Problem, fleet: list[MachineCommitments]) -> dict[str, object]:
-    """Return the `setups` and `families` arguments, adjusted to the setups that took place."""
+    """Return the problem's `setups` and `families`, changed to match the setups already done."""
     if problem.setups is None:
         return {}
     labels = problem.family_labels
@@ -157,7 +158,10 @@ def _setups(problem: Problem, fleet: list[MachineCommitments]) -> dict[str, obje
 
 
 def _special_jobs(problem: Problem, commitments: MachineCommitments) -> list[int]:
-    """Return the started jobs that need a family of their own, to hold nonstandard setup times."""
+    """Return the started jobs whose setup before or after differs from the problem's table.
+
+    Each needs a setup family of its own, so that the table can hold the actual time.
+    """
     if commitments.index is None or not commitments.started:
         return []
     pairs = zip(commitments.started, commitments.started[1:], strict=False)
@@ -194,7 +198,7 @@ def _machine_setups(
 
 
 def _origin(origin: Origin, shift: Exact) -> Origin:
-    # Weekly hours are dropped, because expanding them again would overwrite the past hours.
+    # Drop the weekly timetables: rebuilding open periods from them would overwrite the past ones.
     if isinstance(origin, ShopOrigin):
         origin = replace(origin, timetables={})
     start = origin.start

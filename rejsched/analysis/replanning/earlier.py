@@ -21,7 +21,7 @@ Period = tuple[Any, Any]
 
 @dataclass(frozen=True)
 class Booking:
-    """A job's place in the earlier plan. Times before today's time 0 are negative."""
+    """A job's place in the earlier plan. Times count from the new problem's time 0."""
 
     id: str
     job: int | None  # the job's position in the new problem, or None if it was removed
@@ -33,7 +33,7 @@ class Booking:
 
 
 def time_of(moment: datetime, origin: Origin) -> Exact:
-    """Convert a date to the problem's time. Like working hours, it follows the wall clock."""
+    """Convert a date to the problem's time, by local clock time, ignoring daylight saving."""
     if origin.start is None or origin.unit is None:
         raise InputError("a date needs a problem that was read with a start and a unit of time")
     if moment.tzinfo and origin.start.tzinfo:
@@ -43,7 +43,7 @@ def time_of(moment: datetime, origin: Origin) -> Exact:
 
 
 class EarlierPlan:
-    """The earlier plan, with its jobs matched to today's by id and its machines by name.
+    """The earlier plan, matched to the new problem: jobs by id, and machines by name.
 
     If either problem has no dates, the two share their time 0.
     """

@@ -41,8 +41,8 @@ class MachineCommitments:
     started: list[FixedJob]
     frozen: list[FixedJob]
     family: str | None = None  # The family that the machine is set up for at `now`.
-    # The time of the machine's next setup, for each family that it may change to. None if these are
-    # just the problem's setup times after the last started job.
+    # The duration of the machine's next setup, for each family that it may change to. None if these
+    # are just the problem's setup times after the last started job.
     next_setups: dict[str, Exact] | None = None
     # The family of a setup that is under way at time 0, and the time already spent on it.
     setup_done: tuple[str, Exact] | None = None
@@ -83,7 +83,7 @@ def machine_commitments(
 
 
 def deadline_of(problem: Problem, job: int, index: int) -> Any:
-    """Return the job's deadline. For an overdue job it is negative, though the problem has 0."""
+    """Return the job's true deadline, which may be negative. The problem stores those as 0."""
     return problem.origin.overdue.get(problem.job_id(job), problem.window(job, index)[1])
 
 
@@ -129,7 +129,7 @@ def _fixed_job(
     now: Exact,
     after_unlisted: bool = False,
 ) -> FixedJob | None:
-    """Fix a job at its earlier start, or return None if it no longer fits there."""
+    """Fix a job at its start in the earlier plan. Return None if it no longer fits there."""
     job, start, timing = booking.job, booking.start, Timing(problem, index, commitments.calendar)
     if job is None or (run := timing.run_from(job, start)) is None:
         return None
@@ -159,7 +159,7 @@ def _hand_over(
     last: Booking | None,
     following: Booking | None,
 ) -> None:
-    """Record the machine's family after its `last` started job, and its next setup times."""
+    """Record the family that the machine is set up for at `now`, and its next setup's durations."""
     assert commitments.index is not None
     labels, index = problem.family_labels, commitments.index
     previous = commitments.started[-1].job if commitments.started else None
@@ -213,7 +213,7 @@ def _close_the_past(commitments: MachineCommitments, last: Booking | None, now: 
 
 
 def _family(problem: Problem, job: int) -> str:
-    """Return the job's family, or else its id. Unlike positions, these are stable across plans."""
+    """Return a name for the job's setup family that is stable across plans: by default its id."""
     return problem.job_id(job) if problem.families is None else str(problem.families[job])
 
 
@@ -226,8 +226,8 @@ def _setup_from(
 ) -> Exact:
     """Return the setup time from the machine's current family to the job.
 
-    If today's table has no time for that family, we use the earlier plan's table. Failing that, we
-    assume the longest setup.
+    If the new problem's setup table lacks that family, we use the earlier plan's table. Failing
+    that, we assume the longest setup.
     """
     assert commitments.index is not None and commitments.family is not None
     setups, to = problem.setups_on(commitments.index), problem.family_labels[job]

@@ -1,4 +1,4 @@
-"""Choose which previously accepted ("promised") jobs to keep: all, or the most weight that fits."""
+"""Choose which previously accepted ("promised") jobs to keep, maximising their total weight."""
 
 import math
 from collections.abc import Collection
@@ -18,16 +18,16 @@ _WORTH = ("weights", "revenues", "penalties")
 
 class Kept(NamedTuple):
     jobs: frozenset[int]
-    sequences: Assignment  # a plan that runs them, if one was found
-    proved: bool  # Whether it is proved that no plan keeps more weight.
+    sequences: Assignment  # a plan that runs `jobs`, if one was found
+    proved: bool  # whether it is proved that no plan keeps a greater weight of promised jobs
 
 
 def keep_most(
     problem: Problem, promised: Collection[int], sequences: Assignment, clock: Clock
 ) -> Kept:
-    """Choose the promised jobs of most total weight, and break ties by the plan's objective.
+    """Choose the heaviest feasible set of previously accepted (`promised`) jobs.
 
-    The search starts from `sequences`.
+    Ties are broken by the plan's objective. The search starts from `sequences`.
     """
     optional = frozenset(promised) - problem.mandatory
     if not optional:

@@ -21,7 +21,8 @@ from rejsched.results.changes import CHANGE_LISTS, Changes
 
 # Choosing which previously accepted jobs to keep may take _PROMISES_SHARE * the time limit.
 _PROMISES_SHARE = 0.5
-# The main solve may take _SEARCH_SHARE * the time then left. The rest goes to moving fewer jobs.
+# The main solve may take _SEARCH_SHARE * the remaining time. The rest is spent looking for an
+# equally good plan that moves fewer jobs.
 _SEARCH_SHARE = 0.75
 _JOBS_IN_A_NOTE = 12
 
@@ -34,18 +35,18 @@ def replan(
     freeze: Number | timedelta = 0,
     time_limit: float | None = 60,
 ) -> Result:
-    """Plan again, keeping what has started and what was promised.
+    """Revise a plan, keeping started jobs in place and accepted jobs accepted.
 
     Jobs that `earlier` starts before `now` + `freeze` keep their machine and start, and no other
-    starts before `now`. Accepted jobs stay accepted. If they cannot all, it keeps the most of their
-    weight, revenue or penalties, and names the rest. Among equally good plans it prefers one that
-    moves few jobs.
+    starts before `now`. Accepted jobs stay accepted. If they do not all fit, it keeps those of
+    greatest total weight, revenue or penalty, and names the rest. Among equally good plans it
+    prefers one that moves few jobs.
 
     Args:
         problem: Today's `DeadlineProblem` or `OrderProblem`. Finished jobs may be left out.
         earlier: A `Result`, whose jobs are matched by id and whose machines by name. If both
             problems have dates, their time 0 may differ. Or a `Schedule` of `problem` itself.
-        now: On the clock of `problem`; or a date and time, if that has dates.
+        now: The current time, in the unit of `problem`. If that has dates, a `datetime` works too.
         freeze: A length of time, in the unit of `problem`; or a `timedelta`, if that has a unit.
         time_limit: In seconds, or `None`.
 

@@ -35,7 +35,7 @@ def minimise_moves(
     earlier_sequences: Assignment,
     clock: Clock,
 ) -> Result:
-    """Return a result that is no worse, with as many jobs as we can at their old `placements`."""
+    """Return a result that is no worse, trying to keep jobs at their old machine and start."""
     problem, best = result.problem, _Best(result, placements)
     possible = [
         job for job in sorted(placements) if _end(problem, job, placements[job]) is not None
@@ -60,7 +60,8 @@ def minimise_moves(
         return best.result
     possible.sort(key=placements.__getitem__)
     batch = len(possible)
-    # Try fixing a batch of jobs on top of those already unmoved, halving the batch in each round.
+    # Re-solve with the unmoved jobs, plus a batch of others, fixed at their old machine and start.
+    # The batch size halves in each round.
     while batch > 1:
         batch = (batch + 1) // 2
         for first in range(0, len(possible), batch):
@@ -101,7 +102,7 @@ class _Best:
             self.staying = staying
 
     def sequences_with(self, held: Collection[int]) -> Assignment:
-        """Return the best plan's sequences, with the `held` jobs moved to their old placements.
+        """Return the best plan's sequences, with `held` jobs back at their old machine and start.
 
         The sequences may be infeasible.
         """
@@ -132,7 +133,8 @@ def _holding(problem: Problem, held: Mapping[int, PlannedStart]) -> Problem:
     windows = [[problem.window(job, i) for i in machines] for job in jobs]
     for job, placement in held.items():
         machine, start = placement
-        # A later release would delay a setup that waits for it, so such a job keeps its release.
+        # If setups cannot begin before the job's release, raising the release would delay the
+        # setup. So only the deadline is tightened.
         if Timing(problem, machine).setup_waits_for_release:
             start = windows[job][machine][0]
         durations[job] = [durations[job][i] if i == machine else None for i in machines]

@@ -35,15 +35,15 @@ def risk(
     """Estimate, by simulation, how a plan fares when durations are uncertain.
 
     Durations are independent and lognormal, with the listed one as mean. Each machine keeps its
-    order, and starts each job as soon as it can, unless the plan holds that job back. A job that
-    misses its deadline still runs, but loses its weight or revenue, or pays its penalty.
+    job sequence, and starts each job as soon as it can, unless the plan delays it on purpose. A job
+    that misses its deadline still runs, but loses its weight or revenue, or pays its penalty.
 
     Args:
         problem: A `DeadlineProblem` or an `OrderProblem`.
         schedule: A `Result`, or any schedule that `certify` takes. It may miss deadlines.
         spread: A duration's standard deviation over its mean, such as 0.2 or "20%". Or one for
             each job, or the header of the job list's column that has them.
-        runs: How many times the plan is played.
+        runs: How many times the plan is simulated.
         seed: The same seed gives each job the same durations, whatever the plan.
 
     Returns:
@@ -111,7 +111,7 @@ def _refuse(faults: list[str]) -> None:
 
 
 def _with_room_to_overrun(problem: Problem, plan: Schedule) -> Problem:
-    """Return the problem with its weekly hours extended, since late runs go on past the plan."""
+    """Return the problem with more weeks of working hours, as simulated jobs may overrun."""
     starts = (plan.starts or {}).values()
     problem = with_hours(problem, max(starts, default=0))
     closes = (m.hours[-1][1] for m in problem.fleet if m.hours and m.hours[-1][1] < math.inf)
@@ -139,8 +139,8 @@ def _worth(problem: BaseProblem, job: int) -> float:
 def _loss(timing: Timing, played: Runs, last_close: float) -> Array:
     """Return the job's cost in each simulation run.
 
-    A job that misses its deadline forfeits its weight, revenue or penalty, or pays its late cost up
-    to the deadline if that is more.
+    A job that misses its deadline costs the larger of two amounts: its weight (or revenue or
+    penalty), and its late cost up to the deadline.
     """
     problem, job = timing.problem, played.job
     limit = min(float(timing.deadline(job)), last_close)

@@ -61,9 +61,9 @@ class Runs(NamedTuple):
 
 
 def factors(job: int, spread: float, runs: int, seed: int) -> Array:
-    """Return the factors on a job's duration: 1 for run 0, then lognormal with mean 1.
+    """Return a job's duration multiplier in each simulation run: lognormal with mean 1.
 
-    Each job has its own random stream, so that two plans meet the same durations.
+    Run 0 gets exactly 1. Each job has its own random stream, so all plans get the same durations.
     """
     variance = math.log1p(spread**2)
     rng = np.random.default_rng([seed, job])
