@@ -40,7 +40,7 @@ class CostDuals(NamedTuple):
     starts: list[int]
     duals: Array  # the price per unit of time, by machine type and time segment
     supply: Array  # the total available machine time, by machine type and time segment
-    # Each job's least cost plus price of machine time; infinite if it fits nowhere.
+    # What each job pays for costs and machine time at its cheapest option, or else infinity.
     job_duals: Array
 
 

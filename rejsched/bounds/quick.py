@@ -1,4 +1,4 @@
-"""The bound that comes with every method's result, in about the time of a sort."""
+"""A quick bound to put beside any method's schedule. It takes about as long as a sort."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

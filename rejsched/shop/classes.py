@@ -100,7 +100,7 @@ class MachineClass:
 
     @cached_property
     def is_knapsack(self) -> bool:
-        """Whether a set of jobs fits exactly when its lengths add up to at most the horizon."""
+        """Whether the only limit on a machine is that its jobs' total length fits the horizon."""
         return not self.is_timed and bool((self.deadlines == self.horizon).all())
 
 

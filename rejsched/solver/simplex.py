@@ -15,7 +15,7 @@ from rejsched.runtime.jit import NONE, arithmetic, kernel
 from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Shorts
 
 OPTIMAL, UNFINISHED, FAILED = range(3)
-ENDINGS = 3  # Each simplex routine returns ENDINGS * pivots + one of the three codes above.
+ENDINGS = 3  # A simplex routine returns one integer: ENDINGS * pivots + one of these statuses.
 # A column's status is also the direction in which it may move.
 AT_LOWER, AT_UPPER, BASIC = 1, -1, 0
 
@@ -231,7 +231,7 @@ def _exchange(
 def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
     """Pivot until x is within its bounds, at most `limit` times.
 
-    Returns ENDINGS * pivots + OPTIMAL, UNFINISHED or FAILED. Reduced costs are first shifted to be
+    Returns the pivots and the status as one integer. Reduced costs are first shifted to be
     dual feasible.
     """
     size, status, reduced, pivot_row = (
@@ -321,7 +321,7 @@ def _ratio_test(program: StandardForm, basis: Basis, direction: int) -> tuple[in
 def primal_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
     """Pivot until no reduced cost promises a gain, at most `limit` times.
 
-    Returns ENDINGS * pivots + OPTIMAL, UNFINISHED or FAILED. Steepest-edge weights are computed
+    Returns the pivots and the status as one integer. Steepest-edge weights are computed
     when first needed.
     """
     size, status, reduced, weights = len(basis.basic), basis.status, basis.reduced, basis.weights

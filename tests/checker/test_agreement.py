@@ -169,7 +169,7 @@ def test_both_agree_on_each_makespans_least_cost():
         data = MakespanData.of(shop_of(problem))
         if data.horizon > 1000:
             continue
-        view, volume = makespan._Identical(derive(problem, rounded=False)), Volume(data)
+        view, volume = makespan._MakespanView(derive(problem, rounded=False)), Volume(data)
         low, high = sorted(rng.randint(0, data.horizon) for _ in range(2))
         curves = [counting_curve(data), volume.curve(low), volume.curve(high)]
         for curve in filter(None, [*curves, knapsack_curve(data, low, high, 10**9, NEVER)]):

@@ -221,7 +221,7 @@ def test_duals_for_times_need_one_class_without_releases(timed):
 
 
 def test_job_prices_give_each_makespan_its_least_cost():
-    view = makespan._Identical(derive(rs.MakespanProblem([2, 3], 1, [4, 5]), rounded=False))
+    view = makespan._MakespanView(derive(rs.MakespanProblem([2, 3], 1, [4, 5]), rounded=False))
     proof = {"unit": "1", "prices": [2, 3], "budget": 0, "to": 3, "most": 3}
     curve = makespan._job_prices(view, proof)
     assert [curve.least(end, end) for end in range(6)] == [5, 6, 5, 5, 4, 5]

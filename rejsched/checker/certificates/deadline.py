@@ -64,7 +64,7 @@ def _priced(view: _DeadlineView, duals: list[int]) -> list[one_machine.Job]:
 
 
 def _job_prices(instance: Instance, view: _DeadlineView, proof: JsonRecord) -> int:
-    """Split each job's weight into a dual, which its machine collects, and a surplus."""
+    """Return the Lagrangian bound on the weight, from the certificate's dual for each job."""
     (top, bottom), weights = fields.unit(proof), instance.weights
     duals = fields.prices(proof, len(weights))
     _, collected = one_machine.value_steps(_priced(view, duals), fields.field(proof, "most"))[-1]

@@ -51,7 +51,10 @@ def collected(classes: list[PricedClass], duals: ScaledDuals, copies: list[int])
 
 
 class _DeadlineOrder:
-    """Prices classes without release dates, and reuses the last table for smaller knapsacks."""
+    """Prices machine classes without release dates, by a dynamic program over time.
+
+    A class can use the previous class's table if it is the same knapsack with less capacity.
+    """
 
     def __init__(self) -> None:
         self._jobs: list[tuple[int, int, int]] = []  # (length, value, copies) in the last table

@@ -230,8 +230,8 @@ def _in_pricing_order(c: MachineClass) -> MachineClass:
 def _sharing(classes: list[MachineClass]) -> Array:
     """For each machine class, count those that can share its pricing table, itself included.
 
-    Consecutive classes can share a table if each is a knapsack problem over the first one's jobs,
-    leaving out only those that are too long for it.
+    A knapsack table also answers for any smaller capacity. So consecutive classes can share one if
+    they are knapsacks that differ only in capacity.
     """
     leaders: list[int] = []
     for index, c in enumerate(classes):

@@ -170,7 +170,7 @@ def _list_items(
 
 @helper
 def _link(items: Table, count: int, column: int, opening: Ints, times: int) -> None:
-    """Build a linked list for each time t of the rows of `items` that have t in `column`."""
+    """Sort the rows of `items` into linked lists, one for each time in the given `column`."""
     for time in range(times):
         opening[time] = -1
     for i in range(count):
