@@ -11,10 +11,10 @@ from rejsched.engine.column_generation.pricing import LagrangianBound
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 from rejsched.engine.column_generation.tree import Node, Tree, is_tighter
 
-# Column generation at a node that will branch anyway stops early, once bound - LP value < _SLACK *
-# (bound - weight needed to beat the best schedule).
+# At a node that will branch anyway, column generation stops once
+# (bound - LP value) < _SLACK * (bound - weight needed to beat the best schedule).
 _SLACK = 0.05
-# The k-th retry at finding a schedule in a node that cannot be split makes _MORE_PATHS**k dives.
+# If a node cannot be split, the k-th retry at finding a schedule makes _MORE_PATHS**k dives.
 _MORE_PATHS = 3
 
 

@@ -1,4 +1,4 @@
-"""The decisions that split a node, and which one to take. docs/certificates.md has their format.
+"""Branching rules, and the choice among them. docs/certificates.md gives a decision's format.
 
 The LP's gap is nearly always due to fractionally accepted jobs. So we branch first on which jobs
 run, then on each job's machine class, and then, with release dates, on its start time.
@@ -13,7 +13,7 @@ from rejsched.engine.column_generation.instance import PatternProblem, Restricti
 from rejsched.engine.column_generation.master import MasterSolution
 from rejsched.shop.arrays import Array
 
-# A branching decision is (the rule's name, the job group that it splits on, *its parameters).
+# A branching decision is (rule name, job group to branch on, *the rule's parameters).
 Decision = tuple[str, int, *tuple[int, ...]]
 
 _FRACTIONAL = 1e-6
@@ -21,7 +21,7 @@ _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 
 
 def restricted(instance: PatternProblem, sides: list[tuple[Decision, bool]]) -> Restriction:
-    """Restrict the root by each (branching decision, whether its second branch is taken)."""
+    """Return the limits that a list of (decision, whether its second branch is taken) imposes."""
     node = instance.root
     lower, upper, release, deadline = (
         a.copy() for a in (node.lower, node.upper, node.release, node.deadline)
@@ -92,11 +92,10 @@ def on_class_or_start(
 def _split(
     instance: PatternProblem, values: Array, groups: Array, amounts: Array, lateness: Array
 ) -> tuple[int, int, int, bool] | None:
-    """Choose a job with several `values` (machine classes or starts) in the LP, and a threshold.
+    """Choose a job to branch on, among those that have several `values` in the LP's solution.
 
-    Returns the job's group, its values on either side of the threshold, and whether more of the job
-    lies above. Returns None if no job has several values. We prefer an even split whose sides
-    differ much in late costs. If late costs do not differ, we prefer an even split of a long job.
+    `values` are machine classes or start times. Returns None if there is no such job. Otherwise
+    returns (job group, value below the split, value above it, whether most of the job is above).
     """
     order = np.lexsort((values, groups))
     groups, values, amounts = groups[order], values[order], amounts[order]

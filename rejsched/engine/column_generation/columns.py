@@ -18,7 +18,7 @@ class Columns:
     machine_class: Array
     cost: Array
     share: Array  # This is the fraction of the energy budget that each pattern uses.
-    owner: Array  # This is the index of the pattern that the job belongs to.
+    owner: Array  # For each job, this is the index of its pattern.
     pair: Array
     start: Array
     lateness: Array  # This is the job's late cost.

@@ -1,4 +1,4 @@
-"""Diving: fix the patterns that the LP uses most, solve the rest again, and so on down."""
+"""Diving heuristic: repeatedly fix the patterns of largest LP value and re-solve the LP."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -11,10 +11,10 @@ from rejsched.engine.column_generation.master import TOLERANCE
 from rejsched.engine.column_generation.relaxation import ColumnGeneration, Relaxation
 from rejsched.solver.program import ROUNDING
 
-# Column generation within a dive stops early, once bound - LP value < _SLACK * (bound - weight
-# needed to beat the best schedule).
+# Within a dive, column generation stops once
+# (bound - LP value) < _SLACK * (bound - weight needed to beat the best schedule).
 _SLACK = 0.1
-# Each step of a dive fixes up to 1 + (machines left) // _BATCH fractional patterns.
+# Each step of a dive fixes up to 1 + (machines left // _BATCH) fractional patterns.
 _BATCH = 25
 
 
@@ -27,10 +27,9 @@ class _DiveLevel:
 
 
 class Dive:
-    """A limited discrepancy search, which follows one path to its end in each call of `descend`.
+    """A limited discrepancy search over patterns. Each call of `descend` makes one dive.
 
-    After a dead end, it goes back to the level that has departed least often from the LP's choice,
-    and fixes another pattern there.
+    A dive starts at the open node that has deviated least often from the LP's choice of pattern.
     """
 
     def __init__(self, lp: ColumnGeneration, root: Relaxation) -> None:
@@ -67,7 +66,7 @@ class Dive:
 
 
 def _weight(instance: PatternProblem, patterns: list[Pattern]) -> int:
-    """Return the patterns' weight less their costs.
+    """Return the total weight of the patterns' jobs, minus the patterns' costs.
 
     If a mandatory job is missing, return the weight that stands for an infeasible schedule.
     """
@@ -81,7 +80,7 @@ def _weight(instance: PatternProblem, patterns: list[Pattern]) -> int:
 
 
 class _Remainder:
-    """The jobs, machines and budget that a node has left while patterns are taken out of it."""
+    """The jobs, machines and energy budget that remain at a node as patterns are fixed."""
 
     def __init__(self, instance: PatternProblem, node: Restriction) -> None:
         self._instance, self._node = instance, node
@@ -126,10 +125,9 @@ class _Remainder:
 def _rounded(
     instance: PatternProblem, node: Restriction, used: list[tuple[float, Pattern]]
 ) -> list[Pattern]:
-    """Round the LP's solution to at most one pattern for each machine.
+    """Round the LP's solution, and return at most one pattern for each machine.
 
-    We first take patterns that share no job with those already taken. Then we take the others,
-    without their jobs that are already placed.
+    We first take disjoint patterns. Then we take the others, with already placed jobs removed.
     """
     rest, taken = _Remainder(instance, node), []
     for whole in (True, False):
@@ -145,7 +143,8 @@ def _fix_some(
 ) -> tuple[Restriction, list[Pattern], list[Pattern]]:
     """Fix the patterns whose LP value is at least 1, and a few with a smaller value.
 
-    Returns the remaining node, the chosen patterns, and the part of each that could be fixed.
+    Returns the remaining problem, the chosen patterns, and those patterns cut down to the jobs that
+    could be fixed.
     """
     rest, chosen, parts = _Remainder(instance, node), list[Pattern](), []
     fractions = 1 + int(node.machines.sum()) // _BATCH

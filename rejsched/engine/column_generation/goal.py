@@ -8,8 +8,8 @@ from rejsched.problems.schedule import Assignment
 
 @dataclass(frozen=True)
 class Goal:
-    # This returns the target: the least weight (of accepted jobs, less costs) that a schedule needs
-    # to be of use. It rises whenever a better schedule is found.
+    # This returns the least weight (of accepted jobs, minus costs) that a schedule needs to be of
+    # use. The value rises whenever a better schedule is found.
     target: Callable[[], int]
     # This takes a candidate schedule, which may leave out mandatory jobs or miss deadlines.
     offer: Callable[[Assignment], None]

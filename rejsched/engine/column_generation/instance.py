@@ -1,11 +1,10 @@
-"""The question that column generation answers: which jobs run where, for the most weight?
+"""The problem that column generation solves: assign jobs to machines for the most weight.
 
-The shop is reduced to classes of machines and groups of equal jobs, laid out for the kernels.
-Throughout this package, a *pair* is a group of jobs together with a class of machines that can run
-it. Pairs are numbered class by class.
+The shop is reduced to classes of interchangeable machines and groups of identical jobs. Throughout
+this package, a *pair* is a job group and a machine class that can run it. Pairs are numbered class
+by class.
 
-Where times are too fine for a table they are put on a grid, so that neither time nor memory grows
-with their digits.
+If exact times would make pricing too slow, they are rounded to a coarser time grid.
 """
 
 from collections import Counter
@@ -26,30 +25,30 @@ from rejsched.shop.shop import Shop
 class _Sizes(NamedTuple):
     """Limits on the cost of one pricing round, counted in table cells or path arcs."""
 
-    exact: int  # No time grid is used if pricing without one takes at most this many cells or arcs.
+    exact: int  # Times are not rounded if exact pricing takes at most this many cells or arcs.
     usual: int  # If times must be rounded, the grid aims at this many cells or arcs.
-    # The grid may be refined up to this many cells or arcs, to make a typical job `_RESOLUTION`
-    # steps long.
+    # Pricing may take up to this many cells or arcs, if a typical job would otherwise be shorter
+    # than `_RESOLUTION` grid steps.
     most: int
 
 
 _CELLS = _Sizes(3 * 10**7, 10**7, 5 * 10**7)
 _ARCS = _Sizes(6 * 10**6, 3 * 10**6, 8 * 10**7)
-_STATE_ARCS = 6  # One state (a time and a family) takes as much work as this many arcs.
-_TIME_ARCS = 4  # Without families, one time step takes as much work as this many arcs.
-# Pricing several classes with a small table each is up to this many times as fast per cell as
-# filling one large table, because small tables fit the CPU cache.
+_STATE_ARCS = 6  # Pricing a (time, job family) state takes as much work as this many arcs.
+_TIME_ARCS = 4  # Without job families, one time step takes as much work as this many arcs.
+# Per cell, small pricing tables are up to this many times as fast as one large table, because they
+# fit the CPU cache.
 _SMALL_TABLES = 3
 _RESOLUTION = 100  # A typical job should be this many grid steps long.
 # We skip column generation if a typical job would be shorter than this many grid steps, as rounding
 # would make the bound too weak.
 _COARSEST = 8
-# If no pricing tables are needed, the horizon may have this many grid steps. A time then takes half
-# of a 64-bit word, so its product with a dual still fits.
+# If no pricing tables are needed, the horizon may have this many grid steps. The limit keeps time *
+# dual within 64 bits.
 _FINEST = 2**30
 _MAX_PAIRS = 3 * 10**7  # This limits (machine classes) * (job groups).
-# The setup matrices of all classes may have this many entries in total. Building that many takes
-# half a second, and cannot be interrupted.
+# The setup matrices of all machine classes may have this many entries in total. Building that many
+# takes half a second, and cannot be interrupted.
 _MAX_SETUPS = 5 * 10**6
 
 
@@ -58,14 +57,14 @@ class Pattern:
     """The jobs that one machine runs."""
 
     machine_class: int
-    # This lists each job's group of identical jobs, in start order if the class `is_timed`.
+    # This is the job group of each job. If the machine class `is_timed`, they are in start order.
     groups: tuple[int, ...]
     cost: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Restriction:
-    """What is left of an instance at a node of the tree, or part of the way down a dive."""
+    """The subproblem at a branch-and-bound node, or after a dive has fixed some patterns."""
 
     # Between `lower[g]` and `upper[g]` jobs of job group g must be accepted. The last entry of each
     # array limits the total number of accepted jobs.
@@ -81,7 +80,7 @@ class Restriction:
 
     @property
     def possible(self) -> bool:
-        """Whether some choice of jobs meets all the limits on their numbers."""
+        """Whether the lower and upper limits on the numbers of accepted jobs are consistent."""
         lower, upper = self.lower, self.upper
         totals = lower[:-1].sum() <= upper[-1] and lower[-1] <= upper[:-1].sum()
         return bool(totals and (lower <= upper).all())
@@ -97,12 +96,14 @@ class PatternProblem:
         round_up: bool = False,
         tables: bool = True,
     ) -> None:
-        """Lay out the shop for schedules that end by `makespan`.
+        """Build the problem for schedules that end by `makespan`.
 
-        If times are put on a grid, lengths are rounded down: bounds are valid, but a pattern may
-        miss a deadline. With `round_up`, patterns are feasible but bounds are not valid. Pass
-        `tables=False` if no pricer will run, which allows a far finer grid. `classes` is None if
-        there were too many to list; we then relax the problem by allowing jobs to pause.
+        On a time grid, job lengths are rounded down: bounds are valid, but a pattern may miss a
+        deadline. With `round_up`, patterns are feasible but bounds are not valid.
+
+        Pass `tables=False` if no pricer will run, which allows a far finer grid. Pass
+        `classes=None` if there are too many machine classes to list; we then relax the problem by
+        letting jobs pause.
         """
         self.shop, self.makespan, self._given = shop, makespan, classes
         self.relaxed, self.round_up = classes is None, round_up
@@ -170,7 +171,7 @@ class PatternProblem:
         return int(np.cumsum(work).searchsorted(time)) + 1
 
     def _grids(self) -> list[int]:
-        """Choose each machine class's time grid step, so that a pricing round stays affordable."""
+        """Return each machine class's time grid step, chosen to keep pricing fast enough."""
         grids = [1] * len(self.classes)
         for timed, (exact, usual, most) in enumerate((_CELLS, _ARCS)):
             members = np.flatnonzero(self.timed == timed).tolist()
@@ -189,7 +190,7 @@ class PatternProblem:
         return grids
 
     def _work(self, c: MachineClass) -> float:
-        """Estimate the table cells or path arcs to price the machine class with unrounded times."""
+        """Estimate the work of pricing the machine class without rounding, in cells or arcs."""
         if c.is_timed:
             per_time = _STATE_ARCS * (family_count(c) + 1) if c.sequenced else _TIME_ARCS
             return float(
@@ -228,10 +229,10 @@ def _in_pricing_order(c: MachineClass) -> MachineClass:
 
 
 def _sharing(classes: list[MachineClass]) -> Array:
-    """For each machine class, count those that can share its pricing table, itself included.
+    """Return, for each machine class, how many classes can share its pricing table (at least 1).
 
-    A knapsack table also answers for any smaller capacity. So consecutive classes can share one if
-    they are knapsacks that differ only in capacity.
+    Consecutive classes can share a table if their pricing problems are knapsack problems that
+    differ only in capacity.
     """
     leaders: list[int] = []
     for index, c in enumerate(classes):

@@ -1,4 +1,4 @@
-"""On one machine: a beam search through its sequences, bounded by the duals of column generation.
+"""A beam search over the job sequences of a single machine, pruned by a Lagrangian bound.
 
 If the beam never drops a label (a partial sequence), the result is optimal. Otherwise the dropped
 labels still give a bound. We call the certificate checker's own search, so that the checker can
@@ -29,8 +29,8 @@ KERNELS = labels.KERNEL, sequences.KERNEL
 def suits(shop: Shop, classes: list[MachineClass], grid: int) -> bool:
     """Return whether the beam search applies.
 
-    It needs a single machine with setups or late costs, no energy budget, and few jobs, each at
-    least one step of the time grid long.
+    It needs a single machine with setups or late costs, no energy budget, and few jobs. No job may
+    be shorter than one step of the time grid.
     """
     if len(classes) != 1 or shop.budget is not None:
         return False

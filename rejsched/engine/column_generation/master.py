@@ -28,18 +28,17 @@ from rejsched.solver.incremental import GrowingLp
 TOLERANCE = 1e-6
 _UNUSED = 1e-5  # A pattern whose LP value is below this counts as unused.
 
-# An artificial variable, which covers for a missing job, first costs _PENALTY times the largest
-# weight. `raise_penalties` multiplies that cost by _PENALTY again.
+# An artificial variable stands in for a missing job. Its cost starts at _PENALTY times the largest
+# job weight, and each call of `raise_penalties` multiplies the cost by _PENALTY.
 _PENALTY = 20
 _MAX_PENALTY = 1e7  # With higher penalties, HiGHS's tolerances would swamp the weights.
 _WEIGHT_RANGE = 1e5  # After scaling, no weight exceeds this, which keeps the LP well conditioned.
 # If only feasibility matters, leaving a job out costs _GUESS_MARGIN times its guessed dual.
 _GUESS_MARGIN = 2
-# In the penalty for leaving a job out, a guessed dual counts as at least the largest one /
-# _PENALTY_RANGE, so that leaving a job out is never free.
+# When we set penalties, each guessed dual is raised to at least (largest dual / _PENALTY_RANGE), so
+# that leaving a job out is never free.
 _PENALTY_RANGE = 1e4
-# When we estimate an LP solve's running time, a column counts as one non-zero per job plus this
-# many.
+# To estimate an LP solve's running time, we count this many extra non-zeros per column.
 _NONZEROS_PER_PATTERN = 3
 _DENSE_ROWS = 800  # With more rows than this, HiGHS is faster than our dense simplex method.
 # We estimate the master's rows as _ROWS_PER_JOB times the accepted jobs, since some rejected jobs
@@ -51,7 +50,7 @@ _KEPT_PER_ROW = 3  # `prune` keeps this many more columns for each job group tha
 
 @dataclass(frozen=True, eq=False)
 class MasterSolution:
-    value: float  # This is the objective, less the cost of the artificial variables.
+    value: float  # This is the LP's objective, including the artificial variables' penalties.
     duals: PatternDuals
     machine_duals: Array
     accepted: Array  # This counts the accepted jobs of each job group, and then their total.
@@ -143,7 +142,7 @@ class Master:
         self._enabled = np.append(self._enabled, np.ones(count, bool))
 
     def restrict(self, node: Restriction) -> None:
-        """Impose the node's limits, and switch off the patterns that break its time windows."""
+        """Impose the node's limits, and disable the patterns that violate its time windows."""
         old, self._node, lp, columns = self._node, node, self._lp, self._columns
         self._add_rows(np.flatnonzero(node.lower[:-1]))
         changed = ((node.lower != old.lower) | (node.upper != old.upper))[:-1] & (self._row >= 0)
@@ -178,7 +177,7 @@ class Master:
         value, x, duals, pivots = self._lp.solve(self._effort.clock)
         duals *= self._scale
         seen, node = self._row >= 0, self._node
-        # A job group with no LP row is rejected. It gets the least dual that makes this optimal.
+        # A job group with no LP row is rejected. We give it the least dual that justifies this.
         groups = np.where(seen, duals[self._row], self._weights + duals[self._total_row]).clip(0)
         accepted = np.where(seen, x[self._accepted], 0)
         free = (node.lower[:-1] == 0) & (node.upper[:-1] > 0)

@@ -1,7 +1,7 @@
 """Pricing with release dates: a longest path over time.
 
-A job may come back on the path, though not twice in a row. A second pass runs on a mirrored clock,
-from the horizon back to 0, to find the best path through each job.
+A path may repeat a job, though not twice in a row. A second pass runs backward in time, from the
+horizon to 0, to find the best path through each job.
 """
 
 from typing import NamedTuple
@@ -23,13 +23,13 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import NONE, ZERO, helper, kernel
 from rejsched.runtime.kernel_types import Ints, Table
 
-# A row of `items` describes a job group that is worth running, with these columns after the shared
-# ones. AT is its earliest start, and is later overwritten by its start on the best path that
-# contains it. SOONEST is the least AT of this and all later rows. ACTIVE lists the rows whose time
-# windows are open.
+# A row of `items` describes a job group of positive value. These columns follow GROUP, PAIR and
+# THROUGH. AT is first the job's earliest start, and later its start on the best path through the
+# job. SOONEST is the least AT of this and all later rows. ACTIVE lists the rows whose time windows
+# are open.
 LENGTH, DUE, VALUE, AT, SOONEST, ACTIVE = range(3, 9)
-# Each time has two labels: the best path that ends by then, and the best with another last job. A
-# label is (the path's value, its last job's job-class pair, that job's start). The second label
+# Each time has two labels: the best path that ends by then, and the best such path with a different
+# last job. A label is (path value, last job's job-class pair, last job's start). The second label
 # begins at column SECOND.
 GAIN, LAST_PAIR, START, SECOND = range(4)
 # Work is reported in units of the time to fill one cell of Lawler and Moore's table.
@@ -64,7 +64,7 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
 
 @helper
 def _offer_label(labels: Table, time: int, value: int, pair: int, start: int) -> None:
-    """Keep a path if it is one of the two best at this time that end with different jobs."""
+    """Update the two labels at `time`, which hold the best paths with different last jobs."""
     if value > labels[time, GAIN]:
         if labels[time, LAST_PAIR] != pair:
             labels[time, SECOND + GAIN], labels[time, SECOND + LAST_PAIR] = (
@@ -107,8 +107,8 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
                 )
             for k in (GAIN, LAST_PAIR, SECOND + GAIN):
                 changed |= labels[time, k] != labels[time - 1, k]
-        # If the labels equal those of the previous time, a job that was tried then gains nothing by
-        # starting now. So we try only newly released jobs.
+        # If the labels have not changed since the previous time, starting a job later gains
+        # nothing. So we try only newly released jobs.
         position = 0 if changed else active
         while items[waiting, SOONEST] <= time:
             items[active, ACTIVE], early = waiting, max(early, items[waiting, AT])
@@ -137,7 +137,7 @@ def _longest_paths(items: Table, count: int, horizon: int, labels: Table) -> int
 def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror: int) -> int:
     """Fill `items` with machine class c's job groups of positive value. Return their number.
 
-    If `mirror` is above 0, their times are measured backward from it.
+    If `mirror` is above 0, time runs backward: each time t is stored as mirror - t.
     """
     count = 0
     for position in range(classes.first[c], classes.first[c + 1]):
@@ -157,7 +157,7 @@ def _list_timed(classes: Classes, c: int, request: Request, items: Table, mirror
 def _trace_path(
     classes: Classes, labels: Table, time: int, pair: int, mirror: int, found: Found
 ) -> None:
-    """Add to the current pattern the best path that ends by `time` with a job other than `pair`."""
+    """Add to the current pattern the best path that ends by `time`. Its last job is not `pair`."""
     while True:
         k = SECOND if labels[time, LAST_PAIR] == pair else 0
         pair = labels[time, k + LAST_PAIR]

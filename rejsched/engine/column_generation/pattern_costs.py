@@ -59,7 +59,7 @@ class PatternCosts:
         return Charges(*(costs.astype(float) for costs in self._exact))
 
     def of(self, classes: Array, owner: Array, pair: Array, start: Array) -> Columns:
-        """Return the patterns as columns, with their costs and their shares of the budget."""
+        """Return the patterns as columns, with their costs and energy budget shares."""
         instance, terms, count = self._instance, self.terms, len(classes)
         shares = np.bincount(owner, instance.share[pair], count)
         items, lateness = (owner, pair, start), np.zeros(len(pair))

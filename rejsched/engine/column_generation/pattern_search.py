@@ -1,4 +1,4 @@
-"""Column generation on one instance, in parts that can each be given more effort later."""
+"""Column generation on one instance, in resumable stages such as bounding and diving."""
 
 import math
 from collections.abc import Callable
@@ -20,30 +20,30 @@ from rejsched.runtime.effort import Effort
 from rejsched.shop.arrays import Array
 
 _MORE_ROUNDS = 3  # Each subgradient run has _MORE_ROUNDS times as many rounds as the previous run.
-# We expect the master LP to converge slowly if the first patterns average more jobs than this.
+# We expect the master LP to converge slowly if the initial patterns average more jobs than this.
 _LONG_PATTERN = 25
-# We also expect slow convergence if the first patterns hold more jobs than this in total.
+# We expect the master LP to converge slowly if the initial patterns total more jobs than this.
 _MANY_JOBS = 150
 _MAX_ROWS = 10_000  # With more rows than this, a single solve of the master takes seconds.
-# With more jobs than this on one machine, time is better spent on the beam search than on the LP.
+# If more jobs than this fit on a single machine, we prefer the beam search to the LP.
 _MAX_BEAM_ROWS = 60
-# The subgradient method has stalled if a run lowers the bound by less than _PROGRESS * (bound -
-# weight of the best schedule).
+# The subgradient method has stalled if a run lowers the bound by less than
+# _PROGRESS * (bound - weight of the best schedule).
 _PROGRESS = 0.05
 _SEEDS = 300  # The master starts with about this many of the subgradient method's last patterns.
-# When diving finds no better schedule, the time for the next dives is multiplied by this, unless
-# branching is stuck too.
+# When diving finds no better schedule, its time allowance is multiplied by this, unless branching
+# is stuck too.
 _DIVE_BACKOFF = 0.5
 _NEAR = 0.002  # Diving may start once the root LP's value is within this relative gap of its bound.
 # The subgradient method runs again if the root LP's relative gap to its bound is above this.
 _FAR = 0.02
-# Column generation for a dive's first LP stops early, once bound - LP value < _DIVE_SLACK * (bound
-# - weight needed to beat the best schedule).
+# For a dive's first LP, column generation stops once
+# (bound - LP value) < _DIVE_SLACK * (bound - weight needed to beat the best schedule).
 _DIVE_SLACK = 0.1
-# This is the least denominator of the LP's relative gap, as all duals may be 0.
+# The denominator of the LP's relative gap is at least this, to avoid dividing by 0.
 _LEAST_TOTAL = 1e-9
 _NEGLIGIBLE = 1e-100  # Duals with a smaller sum count as 0, as scaling them up could overflow.
-# If only feasibility matters, each job's first dual is at least its length / _DUAL_RANGE.
+# If only feasibility matters, each job's initial dual is at least (job length / _DUAL_RANGE).
 _DUAL_RANGE = 1000
 
 
@@ -162,9 +162,9 @@ class PatternSearch:
         return more
 
     def _new_dive(self, goal: Goal) -> Dive:
-        """Start a dive at the root.
+        """Return a new dive from the root.
 
-        If times are rounded, the dive gets its own LP with lengths rounded up, so patterns fit.
+        On a time grid, the dive gets its own LP with lengths rounded up, so patterns are feasible.
         """
         assert self._lp and self._root
         if not self.instance.rounded:

@@ -10,12 +10,12 @@ A pricer is a module with two functions. (instance.py defines groups, classes an
 
 For each of its classes that has machines, `price` must
 
-1. set `found.best` to a number that no feasible pattern exceeds. Bounds rest on this alone. It may
-   relax the class, but no further than the checker does;
-2. add a pattern that attains it;
+1. set `found.best` to a number that no feasible pattern exceeds. Bounds rest on this alone. The
+   pricer may solve a relaxation, but none weaker than the certificate checker's;
+2. add a pattern that attains `found.best`;
 3. if `request.extra` allows, add more patterns that are worth over the class's threshold: the best
-   one through each job that no pattern so far holds. Those have little in common, which saves most
-   of the rounds that the best few patterns would take.
+   one through each job that no pattern so far holds. Such varied patterns make column generation
+   converge in far fewer rounds.
 """
 
 from typing import NamedTuple
@@ -30,14 +30,13 @@ JUST_BELOW_ONE = 1 - 1e-12
 
 
 class Terms(NamedTuple):
-    """The setup and lateness data (`SequenceTerms`) of all classes, joined into flat arrays."""
+    """The setup and lateness data (`SequenceTerms`) of all machine classes, as flat arrays."""
 
     # This is the number of job families of each machine class, or 0 if the class has neither setups
     # nor late costs.
     families: Ints
     first_setup: Ints  # Machine class c's part of `setups` starts at first_setup[c].
-    # Machine class c's part of `clock` and `period_end` runs from first_time[c] to first_time[c +
-    # 1].
+    # Machine class c has the slice first_time[c]:first_time[c + 1] of `clock` and `period_end`.
     first_time: Ints
     # This holds each machine class's matrix of setup times [next family, previous family],
     # flattened.
@@ -55,8 +54,8 @@ class Terms(NamedTuple):
 class Classes(NamedTuple):
     """All (job group, machine class) pairs, by class and then by deadline or release date."""
 
-    first: Ints  # Machine class c has the job-class pairs from first[c] up to first[c + 1].
-    # For each machine class, this counts the classes that may share one pricing table with it.
+    first: Ints  # Machine class c has the job-class pairs in range(first[c], first[c + 1]).
+    # For each machine class, this many classes (itself included) may share its pricing table.
     sharing: Ints
     group: Ints
     length: Ints
@@ -71,12 +70,12 @@ class Classes(NamedTuple):
 class Request(NamedTuple):
     """The input of one pricing round. Duals and costs are scaled to integers."""
 
-    # This is each job group's dual. Unless all classes use the sequence pricer, the sum over all
-    # jobs is below 2**31, so that pricing tables can hold 32-bit integers.
+    # This is each job group's dual. Unless all machine classes use the sequence pricer, the jobs'
+    # duals sum to less than 2**31, so that pricing tables can hold 32-bit integers.
     duals: Ints
     copies: Ints
     machines: Ints  # Each machine class has this many machines. A class without any is skipped.
-    # Apart from its best pattern, machine class c returns only patterns worth more than
+    # Besides the best pattern, a pricer returns for machine class c only patterns worth more than
     # `threshold[c]`.
     threshold: Floats
     charges: Ints  # This is the cost of running one job of each job-class pair.
@@ -85,9 +84,9 @@ class Request(NamedTuple):
     setup_charges: Ints  # This is each machine class's cost per grid step of setup time.
     most_charge: int  # The cost of one late job or one setup is capped at this, to avoid overflow.
     energy: float  # This is the dual of the energy budget's constraint.
-    extra: int  # A machine class may give this many patterns beyond its best.
-    # Machine classes that share a pricing table each build extra patterns around only a subset of
-    # the jobs. The round number rotates that subset.
+    extra: int  # A pricer may return this many patterns per machine class besides the best one.
+    # If machine classes share a pricing table, each class seeks extra patterns for only some of the
+    # jobs. The round number decides which jobs.
     round_number: int
 
 
@@ -95,11 +94,11 @@ class Found(NamedTuple):
     """The output of one pricing round, which the pricers write into."""
 
     best: Ints  # For each machine class, no pattern is worth more than this.
-    # Row 0 is (the number of patterns, 0). Each later row is (a pattern's machine class, where its
-    # jobs end in `jobs`).
+    # Row 0 is (the number of patterns, 0). Each later row describes a pattern, as (machine class,
+    # end of the pattern's slice of `jobs`).
     patterns: Table
     jobs: Table  # Each job of each pattern has a row (job group, start time).
-    # If extra patterns were sought, this has the value of the best pattern that holds each
-    # job-class pair.
+    # For each job-class pair, this is the value of the best pattern that contains the pair. It is
+    # set only if extra patterns were sought.
     through: Ints
     held: Ints  # This is 1 for each job group that appears in a pattern found in this round.

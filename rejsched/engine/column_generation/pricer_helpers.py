@@ -9,9 +9,9 @@ from rejsched.engine.column_generation.pricer_contract import (
 from rejsched.runtime.jit import helper
 from rejsched.runtime.kernel_types import Ints, Table
 
-# Each pricer has an array `items`, with a row for each job (or bundle of equal jobs) that it may
-# put in a pattern. The first columns are the job's group of identical jobs, its job-class pair, and
-# the value of the best pattern that contains it.
+# Each pricer has an array `items`, with a row for each job (or bundle of identical jobs) that a
+# pattern may contain. The first columns are the job group, the job-class pair, and the value of the
+# best pattern that contains the job.
 GROUP, PAIR, THROUGH = range(3)
 # Pricers report work in units of the time to fill one cell of Lawler and Moore's table. Preparing
 # one job-class pair for pricing takes about this many units.
@@ -26,7 +26,7 @@ def is_usable(classes: Classes, pair: int, request: Request) -> bool:
 
 @helper
 def net_value(classes: Classes, pair: int, request: Request) -> int:
-    """Return a job's dual less its costs, which are rounded down to keep bounds valid."""
+    """Return a job's dual minus the job's costs. Costs are rounded down to keep bounds valid."""
     energy = int(request.energy * classes.share[pair] * JUST_BELOW_ONE)
     return int(request.duals[classes.group[pair]] - request.charges[pair] - energy)
 
@@ -42,7 +42,7 @@ def put(found: Found, group: int, start: int) -> None:
     """Add one job of the job group to the pattern that is being built."""
     row = found.patterns[0, 0] + 1
     position = found.patterns[row, 1]
-    # Only a path that repeats jobs very often can overflow `found.jobs`. It is cut short.
+    # If `found.jobs` is full, we drop the job. Only a path with many repeated jobs fills it.
     if position < len(found.jobs):
         found.jobs[position, 0], found.jobs[position, 1] = group, start
         found.patterns[row, 1] += 1

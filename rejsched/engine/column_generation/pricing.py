@@ -1,8 +1,8 @@
-"""Pricing: any duals give a Lagrangian bound on the weight, and patterns that are worth trying.
+"""Pricing: from any duals, compute a Lagrangian bound on the weight, and promising patterns.
 
-With duals y, a job's weight is y, which its machine collects, plus a surplus w - y. So the weight
-is at most the best choice of surpluses, plus each class's pricing optimum times its machines. Duals
-are rounded to integers first, so the bound owes nothing to floating point.
+A job with weight w and dual y has the surplus w - y. The bound adds two terms: the largest total
+surplus of any allowed set of jobs, and the sum over machines of the best pattern's value. Duals are
+rounded to integers first, so the bound has no floating-point error.
 """
 
 import math
@@ -32,16 +32,15 @@ from rejsched.shop.arrays import Array, ceil_div
 from rejsched.shop.classes import MachineClass
 from rejsched.shop.sequences import MOST_CHARGE
 
-# The scaled duals of all jobs sum to less than 2 to this power, so that a table fits 32-bit
-# integers with room for rounding.
+# The scaled duals of all jobs sum to less than 2**_DUAL_BITS, so that pricing tables can hold
+# 32-bit integers with room for rounding.
 _DUAL_BITS = 30
 # This replaces `_DUAL_BITS` if every machine class has setups or late costs, which need more
 # precise duals.
 _SEQUENCE_BITS = 38
-# In the duals' integer unit, the sum of all job weights must fit in this many bits.
+# The total job weight, scaled to an integer like the duals, must fit in this many bits.
 _WEIGHT_BITS = 58
-# Besides the best pattern of each machine class, a pricing round returns up to about this many in
-# total.
+# A pricing round returns each machine class's best pattern, and up to about this many others.
 _EXTRA = 60
 # Per job group, a pricing round's Python overhead takes as long as filling this many table cells.
 _CELLS_PER_GROUP = 100
@@ -99,7 +98,7 @@ def best_counts(surpluses: Array, node: Restriction) -> Array:
 
 
 class Pricer(NamedTuple):
-    """A pricing module (see pricer_contract.py), and a test for the machines it can price."""
+    """A pricing module (see pricer_contract.py), and a test for the machine classes it supports."""
 
     module: str
     supports: Callable[[MachineClass], bool]
@@ -146,7 +145,7 @@ class Pricing:
             pricer, own = import_module(name), np.flatnonzero(np.array(modules) == name)
             scratch = pricer.new_scratch(self._classes, own, instance.counts)
             self._pricers.append((pricer.price, own, scratch))
-        # A path may repeat jobs, as often as its time allows.
+        # A priced path may repeat jobs, so we leave room for one job per time step.
         repeats = int(np.diff(self.costs.terms.first_time).sum())
         most_jobs = (self._extra + 1) * (
             2 * int(instance.counts[instance.group].sum()) + repeats
@@ -192,7 +191,7 @@ class Pricing:
     def _request(
         self, node: Restriction, duals: PatternDuals, thresholds: Array | None
     ) -> tuple[Request, int]:
-        """Scale duals and costs to integers. Return them, and the exponent of their unit."""
+        """Return (request, e), where the request's duals and costs are in units of 2**e."""
         copies = np.ascontiguousarray(node.upper[:-1])
         y = np.where(copies > 0, np.maximum(duals.groups, 0), 0)
         exponent = max(math.frexp(float(y @ copies))[1] - self._bits, self._least_exponent)
@@ -225,7 +224,8 @@ class Pricing:
     def reduced_costs(self, duals: PatternDuals) -> Array:
         """Return each (job group, machine class) pair's reduced cost, or 0 where it is unknown.
 
-        That is the value of the class's best pattern, less that of its best pattern with the pair.
+        The reduced cost is how much the class's best pattern value falls if the job must be
+        included.
         """
         instance, found = self.instance, self._found
         found.through[:] = -1

@@ -13,8 +13,8 @@ from rejsched.runtime.effort import Effort
 # We price with _SMOOTHING * (duals of the best bound) + (1 - _SMOOTHING) * (master's duals).
 _SMOOTHING = 0.6
 _RELATIVE_ERROR = 1e-11  # We allow for this relative error in the master's objective value.
-# Smoothed duals may undervalue a useful pattern. So the value that a pattern needs for the pricer
-# to return it is multiplied by 1 - smoothing / _THRESHOLD_EASING.
+# Smoothed duals may undervalue a useful pattern. So we multiply the value that the pricer requires
+# of extra patterns by 1 - (smoothing / _THRESHOLD_EASING).
 _THRESHOLD_EASING = 10
 
 
@@ -22,14 +22,13 @@ _THRESHOLD_EASING = 10
 class Relaxation:
     node: Restriction
     bound: LagrangianBound  # This is the tightest bound that any round gave.
-    # This is the master's last solution, or None if the bound showed first that the node cannot
-    # beat the best schedule.
+    # This is the master's last solution. It is None if the node was pruned by its bound.
     solution: MasterSolution | None
     converged: bool = False
 
 
 class ColumnGeneration:
-    """Solves the LP of one node after another, and keeps its patterns and basis between them."""
+    """Solves the LPs of successive tree nodes, reusing the patterns and the basis."""
 
     def __init__(self, pricing: Pricing, guess: PatternDuals, effort: Effort) -> None:
         self.instance: PatternProblem = pricing.instance
@@ -46,11 +45,13 @@ class ColumnGeneration:
         until: float = math.inf,
         improved: Callable[[LagrangianBound], None] | None = None,
     ) -> Relaxation:
-        """Generate columns until the bound is below `target`, or cannot fall by a whole unit.
+        """Solve the node's LP by column generation. Return its bound and the master's solution.
 
-        Also stop once bound - LP value < slack * (bound - target), or when the effort spent reaches
-        `until`. The master's duals oscillate, so we price with a mix of them and the best duals so
-        far (Wentges's smoothing). The best duals start as `guess`.
+        We stop once the bound is below `target` or cannot fall by a whole unit, once (bound - LP
+        value) < slack * (bound - target), or once the effort spent reaches `until`.
+
+        The master's duals oscillate, so we price with a mix of them and the best duals so far
+        (Wentges's smoothing). The best duals start as `guess`.
         """
         master, pricing = self.master, self.pricing
         self.effort.checkpoint()

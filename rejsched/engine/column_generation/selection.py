@@ -27,20 +27,20 @@ from rejsched.shop.arrays import Array, ceil_div
 from rejsched.solver.dense import DenseLp
 from rejsched.subroutines.one_machine import moore_hodgson
 
-_BITS = 58  # In the duals' integer unit, the sum of all job weights fits in this many bits.
+_BITS = 58  # The total job weight, scaled to an integer like the duals, fits in this many bits.
 # To add cuts, we split the sorted deadlines into this many ranges and take each range's most
 # violated row.
 _NEW_ROWS = 8
 # We look for violated rows at every node until the tree has `_EAGER` nodes, and after that only
 # once per `_EAGER` nodes created.
 _EAGER = 32
-# The LP's capacity constraints are soft: exceeding one by one mean job length costs _PENALTY mean
-# job weights.
+# The LP's capacity constraints are soft. The penalty per unit of excess time is
+# _PENALTY * (mean job weight / mean job length).
 _PENALTY = 1e4
-# Assigning a set of accepted jobs to machines gets _TRIES tries at first, and _TRIES**(k + 1) at
-# the k-th retry.
+# At the k-th retry (k = 0 at first), we make _TRIES**(k + 1) tries to assign the accepted jobs to
+# machines.
 _TRIES = 4
-# We give up, as the LP is too weak, once more than this many of its integer solutions could not be
+# We give up on the LP as too weak once more than this many of its integer solutions could not be
 # assigned to machines.
 _MAX_FAILURES = 3
 # A row is violated if its work exceeds its capacity by _OVERFILL times the mean job length.
@@ -114,7 +114,7 @@ class SelectionTree(Tree):
         return work
 
     def _most_jobs(self, x: Array) -> Array:
-        """Round `x` to whole counts, for jobs of equal weight.
+        """Return whole job counts close to the LP solution `x`. The jobs must have equal weights.
 
         Moore and Hodgson's rule chooses the jobs. The capacity before each deadline is reduced by
         the work that jobs of `x` with later deadlines must do by then.
@@ -127,7 +127,7 @@ class SelectionTree(Tree):
         return np.bincount(order[copies[kept]], minlength=len(order))
 
     def _broken_rows(self, x: Array) -> Array:
-        """Return the deadline of the most violated row in each of `_NEW_ROWS` ranges."""
+        """Return the most violated deadline in each of `_NEW_ROWS` ranges of deadlines."""
         due = self._due[self._by_end]
         excess = self._work_before(x) - self._machines * due
         excess[np.isin(due, self._times)] = 0

@@ -1,9 +1,8 @@
-"""Pricing with setups or late costs: a longest path over time and last family.
+"""Pricing with setups or late costs: a longest path over states (time, family of the last job).
 
-Time runs backward. The label of (time, family) is the most that a machine can still gain if it is
-free then and set up for that family. A job may come back on a path, except straight after itself,
-or after one other job when both are alone in their families. So each state has two labels, with
-different next jobs.
+Time runs backward. A state's label is the most that a machine can still gain if it is free at that
+time and set up for that family. A path may repeat a job, but not as A, A. Nor may it run A, B, A if
+each of the two jobs is alone in its family. So each state has two labels, with different next jobs.
 
 A heuristic forward pass, with one label per state, then finds good paths through the jobs that the
 best path leaves out.
@@ -35,15 +34,15 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import NONE, helper, kernel, rare_helper
 from rejsched.runtime.kernel_types import Ints, Table
 
-# A row of `items` (an "item") describes a job group that the machine class can run, with these
-# columns after the shared ones. FIRST and LAST are its earliest and latest start. NEXT links the
-# rows whose time windows open at the same time, and ACTIVE lists the rows whose windows are open.
-# On the best path that contains the job, it starts at time AT and follows the state FROM.
+# A row of `items` (an "item") describes a job group that the machine class can run. These columns
+# follow GROUP, PAIR and THROUGH. FIRST and LAST are the job's earliest and latest start. NEXT links
+# the rows whose time windows open at the same time, and ACTIVE lists the rows whose windows are
+# open. On the best path through the job, the job starts at time AT and follows the state FROM.
 FAMILY, LENGTH, VALUE, FIRST, LAST, NEXT, ACTIVE, AT, FROM = range(3, 12)
-# A label is (path value, next job's row in `items`, that job's start). Each state has two labels,
-# and the second begins at column SECOND.
+# A label is (path value, next job's row in `items`, next job's start). Each (time, family) state
+# has two labels, and the second begins at column SECOND.
 GAIN, ITEM, START, SECOND = range(4)
-# In `done`, this column links to the path's previous state: the row of `done` before its last job.
+# This column of `done` holds the path's previous state, as a row number of `done`.
 _ORIGIN = 3
 # Work is counted in steps, where a step is trying one setup in the backward pass. A step takes as
 # long as filling this many cells of Lawler and Moore's table.
@@ -52,9 +51,9 @@ _STEPS_PER_LABEL = 2  # Updating one label in the backward pass counts as this m
 # In the forward pass, visiting one state or one job counts as this many steps.
 _FORWARD_STEPS_PER_LABEL = 4
 _FORWARD_STEPS_PER_SETUP = 2  # In the forward pass, trying one setup takes this many steps.
-# The forward pass's steps are divided by this, since it keeps one label per state instead of two.
+# We divide the forward pass's step count by this, as that pass keeps only one label per state.
 _FORWARD_SPEEDUP = 2
-_UNREACHED = -(2**62)  # This is the value of a state that no path reaches; adding to it is safe.
+_UNREACHED = -(2**62)  # This marks a state that no path reaches. Adding to it cannot overflow.
 _READY_FROM = 1  # This column of `ready` holds the state in `done` at which the setup began.
 # This placeholder in a second label means "some job other than the first label's next job".
 _OTHER_ITEM = NONE - 1
@@ -64,11 +63,11 @@ class SequenceLabels(NamedTuple):
     items: Table
     # For each time, this is the head of the linked list of jobs whose time windows open then.
     opening: Ints
-    # Row time * width + family holds that state's two labels. The last family is a dummy for a
-    # machine that has run nothing yet.
+    # Row (time * width + family) holds the two labels of the state (time, family). The last family
+    # is a dummy for a machine that has run nothing yet.
     labels: Table
-    # These rows are like `labels`, but for paths whose first job is of that family and needs no
-    # further setup.
+    # This is indexed like `labels`. It holds the best paths that start with a job of the row's
+    # family, not counting the setup for that job.
     starts: Table
     # For a family with only one job, this is the job's row in `items`. For other families it is -1.
     sole: Ints
@@ -78,8 +77,8 @@ class SequenceLabels(NamedTuple):
     top: Ints  # For each time, this holds the best value in `starts` of any family.
     # For each family, this is the value of the best forward path so far that ends with that family.
     leaders: Ints
-    # For each (time, family), this is the best forward path that ends a job of that family at that
-    # time.
+    # For each (time, family), this is the best forward path whose last job is of that family and
+    # ends at that time.
     done: Table
     # For each (time, family), this is the best forward path that has finished a setup for that
     # family by that time, as (value, row of `done` before the setup).
@@ -107,7 +106,7 @@ def new_scratch(classes: Classes, own: Ints, copies: Ints) -> SequenceLabels:
 class MachineTerms(NamedTuple):
     """The part of `Terms` that describes one machine class: its setups and lateness data."""
 
-    width: int  # This counts the families, plus one that stands for an unused machine.
+    width: int  # This is the number of job families, plus a dummy for an unused machine.
     changes: Table
     clock: Ints
     period_end: Ints
@@ -180,7 +179,7 @@ def _link(items: Table, count: int, column: int, opening: Ints, times: int) -> N
 
 @helper
 def _offer(labels: Table, row: int, value: int, item: int, start: int) -> None:
-    """Keep a path if it is one of the state's two best with different next jobs."""
+    """Update the state's two labels, which hold the best paths with different next jobs."""
     if value > labels[row, GAIN]:
         if labels[row, ITEM] != item:
             for k in range(SECOND):
@@ -248,7 +247,7 @@ def _start_items(
 def _set_up(
     request: Request, machine: MachineTerms, scratch: SequenceLabels, time: int, origin: int
 ) -> int:
-    """Try setups from the family `origin`, shortest first, until none can improve its labels.
+    """Update the labels of the state (`time`, `origin`) by trying setups from `origin`.
 
     Returns the number of setups tried.
     """

@@ -1,8 +1,8 @@
-"""Good duals without a linear program, by a subgradient method with momentum.
+"""Approximate the pattern LP's duals by a subgradient method with momentum.
 
-It gets close quickly, also where patterns are too long for column generation, but never quite
-arrives. Each dual's step is scaled by the running size of its own subgradient, as in Kingma and
-Ba's Adam: a job that is seldom in a pattern then moves as fast as one that often is.
+The method quickly gets near the optimum, even where patterns are too long for column generation,
+but does not reach it. Each dual's step is scaled by the running size of its own subgradient, as in
+Kingma and Ba's Adam, so the duals of rarely used jobs move as fast as the others.
 
 Machine classes that are priced with the same duals all pick the same jobs, which makes the duals
 oscillate. So we price one block of classes at a time, and update the duals after each block (the
@@ -39,18 +39,20 @@ POLISHING = Pace(0.02, 0.0005, 0.05)  # These short steps refine duals that are 
 
 # This is the weight of the newest subgradient in the moving average of subgradients.
 _MOMENTUM = 0.05
-# This is the weight of the newest subgradient in the moving average of their squares.
+# This is the weight of the newest term in the moving average of squared subgradients.
 _MEMORY = 0.005
-# A run of fewer rounds than this multiplies its last step and `_MOMENTUM` by _FULL_RUN / rounds.
+# In a run of fewer rounds than this, the final step size and `_MOMENTUM` are both multiplied by
+# (_FULL_RUN / rounds).
 _FULL_RUN = 400
 _MAX_BREVITY = 7  # This caps the factor _FULL_RUN / rounds.
-# Step sizes are relative to the duals. If all duals are 0, we use total weight / _SCALE_DIVISOR in
-# place of their sum. The budget's dual adds that sum / _SCALE_DIVISOR to its own scale.
+# Step sizes are relative to the sum S of the job duals. If all are 0, S is taken to be (total
+# weight / _SCALE_DIVISOR). The energy budget's steps are relative to its dual plus (S /
+# _SCALE_DIVISOR).
 _SCALE_DIVISOR = 10
 _KEPT = 30  # The patterns of the last `_KEPT` rounds become the master LP's first columns.
 # The machine classes are split into at most this many blocks, which are priced in turn.
 _BLOCKS = 10
-# A block needs this many (job group, class) pairs to be worth a separate call of the pricer.
+# A block of machine classes needs this many job-class pairs to be worth pricing separately.
 _BLOCK_PAIRS = 1000
 # Pricing only some machine classes gives no valid bound, so every `_BOUND_EVERY` rounds we price
 # them all.
@@ -96,8 +98,8 @@ def descend(
     brevity = min(max(1, _FULL_RUN / rounds), _MAX_BREVITY)
     blocks = _blocks(instance)
     momentum = min(1, _MOMENTUM * brevity * len(blocks))
-    # Row b is for block b of machine classes. It holds how many jobs of each job group its latest
-    # patterns use, and then their share of the energy budget.
+    # Row b holds what the latest patterns of block b of machine classes use: the number of jobs of
+    # each job group, and then the share of the energy budget.
     uses = np.zeros((len(blocks), len(y)))
     supply = np.append(instance.counts, 1)
     recent: deque[Columns] = deque(maxlen=_KEPT)
@@ -131,9 +133,9 @@ def descend(
 
 
 def _blocks(instance: PatternProblem) -> list[Restriction]:
-    """Split the machine classes into blocks that are priced in turn.
+    """Split the machine classes into blocks to price in turn. Return each block's subproblem.
 
-    Classes without release dates stay together, as they may share a table.
+    Classes without release dates stay together, as they may share a pricing table.
     """
     root, timed = instance.root, np.flatnonzero(instance.timed)
     count = min(_BLOCKS, len(timed), int(instance.timed[instance.class_of].sum()) // _BLOCK_PAIRS)

@@ -24,8 +24,8 @@ from rejsched.engine.column_generation.pricer_helpers import (
 from rejsched.runtime.jit import helper, kernel
 from rejsched.runtime.kernel_types import Ints, Shorts, Table
 
-# A row of `items` describes a bundle of equal jobs, with these columns after the shared ones. ROW
-# is the offset of the bundle's row in `forward` and `backward`.
+# A row of `items` describes a bundle of identical jobs. These columns follow GROUP, PAIR and
+# THROUGH. ROW is the offset of the bundle's row in `forward` and `backward`.
 COPIES, LENGTH, DUE, VALUE, ROW = range(3, 8)
 # Backtracking through one table row takes as long as filling this many cells, due to cache misses.
 _CELLS_PER_TRACED_ITEM = 30
@@ -76,9 +76,10 @@ def price(classes: Classes, own: Ints, request: Request, found: Found, scratch: 
 
 @helper
 def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int:
-    """Fill `items` with bundles of 1, 2, 4, ... identical profitable jobs. Return their number.
+    """Fill `items` with bundles of 1, 2, 4, ... identical jobs. Return the number of bundles.
 
-    A sentinel row at the end of `items` gives the size and offset of the table's last row.
+    Only jobs of positive value are listed. A sentinel after the last bundle gives the last time
+    (DUE) and the offset (ROW) of the pricing table's final row.
     """
     count = row = due = 0
     for pair in range(classes.first[c], classes.first[c + 1]):
@@ -99,7 +100,7 @@ def _list_items(classes: Classes, c: int, request: Request, items: Table) -> int
 
 @helper
 def _shared_capacity(classes: Classes, c: int, request: Request, items: Table, count: int) -> int:
-    """Return machine class c's capacity if it can reuse the table filled last, or else -1.
+    """Return machine class c's capacity if c can reuse the table built for `items`, or else -1.
 
     Reuse needs a knapsack problem with the same jobs and values, and no larger capacity.
     """
@@ -188,7 +189,7 @@ def _add_through(
     capacity: int,
     free: int,
 ) -> int:
-    """Add extra patterns, each the best that contains a chosen job. Return the work done.
+    """Add to `found` the best pattern through each of several jobs. Return the work done.
 
     A shared table may be built for more than this machine class's `capacity`. Times in `backward`
     are then offset by the difference.

@@ -1,8 +1,8 @@
 """A warm start for column generation, for many jobs and a short horizon.
 
-The time-indexed LP sends machines along a line of times, by running a job or by waiting. Its arcs
-recombine into patterns that were never generated, so it converges in far fewer rounds than the
-master. It then hands over its duals, and its flow as patterns.
+The time-indexed LP is a flow of machines through time, in which each arc runs a job or waits. Arcs
+combine into patterns that were never generated, so this LP converges in far fewer rounds than the
+master LP. Its duals and its flow's paths then initialise the master.
 """
 
 import math
@@ -23,10 +23,10 @@ _MANY_GROUPS = 2000
 # The horizon is limited because each time needs a row of the LP and a column of a table.
 _MAX_HORIZON = 2500
 _NEW_ARCS = 1500  # One round adds at most this many arcs.
-# Each step of the dive fixes up to 1 + (machines left) // _BATCH paths of fractional flow.
+# Each step of the dive fixes up to 1 + (machines left // _BATCH) paths of fractional flow.
 _BATCH = 30
-# New arcs are ranked by reduced profit / (cost of machine time + mean weight / _COST_DAMPING). The
-# last term keeps nearly free arcs from crowding out the rest.
+# New arcs are ranked by reduced profit / (cost of machine time + (mean weight / _COST_DAMPING)).
+# The added constant keeps nearly free arcs from crowding out the rest.
 _COST_DAMPING = 10
 _TOLERANCE = 1e-6
 
@@ -99,7 +99,7 @@ class TimeIndexedLp:
         self._starts = np.append(self._starts, starts)
 
     def _paths(self) -> list[tuple[float, list[int]]]:
-        """Decompose the last flow into paths (flow, job-class pairs), the largest flow first."""
+        """Return the LP's latest flow as paths (flow, job-class pairs), the largest flow first."""
         leaving: dict[int, dict[int, float]] = {}
         for arc in np.flatnonzero(self._flow > _TOLERANCE).tolist():
             leaving.setdefault(int(self._starts[arc]), {})[arc] = self._flow[arc]
@@ -127,7 +127,7 @@ class TimeIndexedLp:
         return Columns(classes, free, free, owner, pairs, owner * 0, owner * 0.0)
 
     def dive(self) -> list[Pattern]:
-        """Fix the paths that are used most and solve the rest again, until no machine is left."""
+        """Repeatedly fix the paths of largest flow and re-solve. Return the fixed patterns."""
         instance, machines = self._instance, int(self._instance.root.machines[0])
         left, fixed = instance.counts[instance.group], list[Pattern]()
         while machines and (paths := self._paths()):

@@ -48,7 +48,7 @@ class Node:
     parent: "Node | None" = None
     decision: Decision | None = None
     children: list["Node"] = field(default_factory=list)
-    # This replaces the bound once the node's limits are seen to contradict each other.
+    # This replaces the node's bound if its limits on job counts turn out to be contradictory.
     infeasible_weight: int | None = None
     # This counts the retries at finding a schedule in a node that cannot be split.
     attempts: int = 0
@@ -73,7 +73,7 @@ class Tree(ABC):
         self.nodes, self._node_size = 1, len(instance.groups)
 
     def tighten(self, bound: NodeBound) -> None:
-        """Give the root this bound on the whole instance, if it is tighter."""
+        """Replace the root's bound with `bound`, if `bound` is tighter."""
         if is_tighter(bound, self.root.bound):
             self.root.bound = bound
 
@@ -103,7 +103,7 @@ class Tree(ABC):
         return proof | {"nodes": nodes, "duals": [bound.record() for bound in duals]}
 
     def search(self, goal: Goal, until: float) -> bool:
-        """Expand nodes until the effort spent reaches `until`. Return whether more would help."""
+        """Search until the effort spent reaches `until`. Return whether more search may help."""
         waiting = self._waiting
         while waiting and waiting[0][-1].weight >= goal.target():
             if self._is_hopeless(goal):
@@ -117,8 +117,8 @@ class Tree(ABC):
             while node:
                 far = best - node.bound.value > max(1, _PLUNGE * (best - goal.target() + 1))
                 if far or node.weight < goal.target() or self._effort.spent >= until + _OVERRUN:
-                    # Even a node whose bound is too low is kept, as a later search may ask for less
-                    # weight.
+                    # We keep even a node whose bound is below the target, as a later search may
+                    # have a lower target.
                     self._wait(node)
                     break
                 self._effort.checkpoint()
@@ -149,7 +149,7 @@ class Tree(ABC):
         return branching.restricted(self.instance, sides)
 
     def _split(self, node: Node, decision: Decision, second: bool) -> Node:
-        """Give the node two children. Return the one to go on with, and queue the other."""
+        """Give the node two children. Return the child to explore next, and queue the other."""
         node.decision, node.children = decision, [Node(node.bound, node), Node(node.bound, node)]
         self.nodes += 2
         self._wait(node.children[not second])
@@ -164,7 +164,7 @@ class Tree(ABC):
 
     @abstractmethod
     def _expand(self, node: Node, goal: Goal) -> Node | None:
-        """Solve a node and split it, and return the child to go on with.
+        """Solve a node and split it. Return the child to explore next.
 
         Returns the node itself if its bound prunes it, and None if it cannot be split.
         """
