@@ -16,25 +16,24 @@ from rejsched.subroutines.one_machine import moore_hodgson
 
 # When a machine's jobs are chosen afresh, this many rejected jobs are considered too.
 _CANDIDATES = 300
-# This slack keeps rounding error from excluding a job whose weight equals the cost of its time.
+# Keeps rounding from excluding a job whose weight equals the dual value of its processing time.
 _TOLERANCE = 1e-6
 # The number of random restarts is at most (jobs on the first machine) / _JOBS_PER_RESTART.
 _JOBS_PER_RESTART = 4
 _RESTART_JOBS = 3 * 10**5  # Restarts * jobs is at most _RESTART_JOBS, to limit the running time.
 # Redistributing the jobs of a few machines stops after this many tries in a row without gain.
 _PATIENCE = 5
-# If n jobs have a weight that covers the dual value of their time, `promising` keeps the best
-# _OVERSUPPLY * n + _CANDIDATES jobs, since the duals are rough.
+# `promising` keeps (_OVERSUPPLY * n + _CANDIDATES) jobs, where n jobs have a weight of at least the
+# dual value of their processing time. It keeps more than n because the duals are rough.
 _OVERSUPPLY = 1.5
 
 
 def backward(
     jobs: list[int], data: DeadlineData, urgency: Sequence[float], clock: Clock
 ) -> Assignment:
-    """Schedule backward in time from the last deadline, always taking the most urgent job.
+    """Returns a list schedule built backward in time from the last deadline, most urgent job first.
 
-    A job is available once time has fallen to its deadline, and no machine idles while one is.
-    `jobs` must be in deadline order.
+    A job becomes available once time has fallen to its deadline. `jobs` must be in deadline order.
     """
     sizes, deadlines = data.sizes, data.deadlines
     waiting = len(jobs)
@@ -61,7 +60,7 @@ def densest_first(data: DeadlineData, jobs: list[int], clock: Clock) -> Assignme
 
 
 def promising(data: DeadlineData, prices: TimePrices) -> list[int]:
-    """Returns the jobs with most weight per dual value of their time, in deadline order."""
+    """Returns, in deadline order, the jobs of highest weight / (dual value of processing time)."""
     p, d, w = (np.array(column, float) for column in (data.sizes, data.deadlines, data.weights))
     jobs = np.flatnonzero((p > 0) & (p <= d) & (w > 0))
     costs = prices.time_costs([*map(min, data.sizes, data.deadlines)], data.deadlines)[jobs]
@@ -83,7 +82,7 @@ def greedy_schedules(
     rng: random.Random,
     clock: Clock,
 ) -> Iterator[Assignment]:
-    """Yield greedy schedules. More jobs per machine get more restarts, as the LP is then slow."""
+    """Yield greedy schedules. Restarts grow with the jobs per machine, since those slow the LP."""
     clock.check()
     p, d, w = data.columns(jobs)
     surplus = np.array(w, float) - prices.time_costs(p, d).astype(float) / prices.scale
@@ -116,7 +115,10 @@ def greedy_schedules(
 
 
 def _traded(sequences: Assignment, ranked: list[int], splitter: Resplitter) -> Assignment:
-    """Refill each machine in turn from its own jobs and the first rejected ones in `ranked`."""
+    """Returns the schedule after refilling each machine in turn.
+
+    A refill chooses among the machine's own jobs and the first rejected jobs in `ranked`.
+    """
     placed = {job for sequence in sequences for job in sequence}
     rejected = [job for job in ranked if job not in placed]
     sequences = list(sequences)

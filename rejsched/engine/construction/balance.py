@@ -13,10 +13,10 @@ from rejsched.subroutines.subset_sum import closest_below, subset_sums
 # The most attempts to redistribute the jobs of two or three machines. Together they take about as
 # long as loading the compiled local search, which does better.
 _MOST_TRIES = 3000
-# jobs / _JOBS_PER_TRY extra attempts are allowed, since the compiled local search takes longer to
-# set up for larger shops.
+# One extra redistribution attempt is allowed per this many jobs, since the compiled local search
+# takes longer to set up for larger shops.
 _JOBS_PER_TRY = 20
-# Finding the fullest machine is counted as machines / _MACHINES_PER_TRY tries.
+# Finding the fullest machine counts as one redistribution attempt per this many machines.
 _MACHINES_PER_TRY = 100
 # Splitting jobs over three machines enumerates all subsets, so it is limited to this many jobs.
 _FEW = 15
@@ -33,9 +33,10 @@ def balance(
     rng: random.Random,
     clock: Clock,
 ) -> Assignment:
-    """Share the fullest machine's jobs with other machines until no load exceeds `target`.
+    """Returns the schedule after redistributing jobs to bring every load down to `target`.
 
-    It gives up once neither any one other machine nor `patience` random triples of machines help.
+    It gives up when the fullest machine's load falls neither by pairing it with another machine nor
+    by redistributing within `patience` random triples of machines.
     """
     sequences = list(sequences)
     loads = [load(sequence, sizes) for sequence in sequences]
@@ -79,14 +80,14 @@ def _groups(
 
 
 def _in_two(sizes: list[int], limit: int) -> list[list[int]]:
-    """Split the jobs most evenly over two machines. Returns [] if a load reaches `limit`."""
+    """Returns job indices for two machines, split most evenly, or [] if a load reaches `limit`."""
     lighter = closest_below(sizes, sum(sizes) // 2)
     heavier = sorted(set(range(len(sizes))).difference(lighter))
     return [lighter, heavier] if load(heavier, sizes) < limit else []
 
 
 def _in_three(sizes: list[int], limit: int, rng: random.Random) -> list[list[int]]:
-    """Split the jobs over three machines with loads under `limit`. Returns [] on failure."""
+    """Returns job indices for three machines, with loads under `limit`, or [] on failure."""
     total = sum(sizes)
     if len(sizes) > _FEW or total > 3 * (limit - 1):
         return []

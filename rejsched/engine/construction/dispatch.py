@@ -1,4 +1,4 @@
-"""A greedy schedule for any shop, in plain Python, which favours early and fast machines."""
+"""A greedy schedule for any shop, in plain Python. Jobs go to machines that finish them soon."""
 
 import heapq
 import math
@@ -62,7 +62,7 @@ class _Timeline:
         return None
 
     def cost(self, job: int, end: int, passed: int) -> tuple[int, int]:
-        """Returns the job's cost if it ends at `end`, and how long it keeps the machine busy."""
+        """Returns (cost, machine busy time including setup) for the job if it ends at `end`."""
         machine_type, busy = self._machine_type, self._machine_type.lengths.item(job)
         if machine_type.setups:
             last = self.jobs[-1] if self.jobs else None
@@ -84,7 +84,7 @@ class _Timeline:
 def dispatch(
     shop: Shop, jobs: Iterable[int], clock: Clock, around: Assignment | None = None
 ) -> Assignment:
-    """Add jobs to the schedule `around`, in the gaps that it leaves and after its end.
+    """Returns the schedule `around` with `jobs` added in its gaps and after its end.
 
     A job that fits nowhere is left out, as are all that remain when the clock runs out.
     """
@@ -94,7 +94,7 @@ def dispatch(
 def _dispatch(
     shop: Shop, jobs: Iterable[int], clock: Clock, around: Assignment, *, save_energy: bool
 ) -> Assignment:
-    """Put each job on the machine that ends it soon and spends little time on it.
+    """Returns `around` with `jobs` added, each where its end time and busy time are low.
 
     With `save_energy`, the machine that uses the least energy is preferred.
     """
@@ -187,10 +187,10 @@ def mandatory_only(shop: Shop, clock: Clock) -> Assignment | None:
 
 
 def densest_jobs(shop: Shop) -> list[int]:
-    """The optional jobs with the most weight for their time, as many as there is time for.
+    """Returns the optional jobs that look worth scheduling.
 
-    If the makespan has a cost, they are instead the jobs whose weight is at least makespan cost *
-    length / machines.
+    With a makespan cost, these have weight >= (makespan cost * length) / machines. Otherwise they
+    are taken by decreasing weight / length until the machines' time is used up.
     """
     weights, shortest = np.array(shop.weights, float), shop.as_floats[0].min(axis=0)
     weights[list(shop.mandatory)] = 0

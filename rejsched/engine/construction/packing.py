@@ -10,8 +10,7 @@ from rejsched.runtime.clock import Clock, OutOfTime
 from rejsched.shop.identical import MakespanData
 from rejsched.subroutines.list_scheduling import load, lpt
 
-# `balance` may fail _BALANCE_PATIENCE * `patience` times, as its tries are cheaper than those of
-# `Resplitter`.
+# `balance` gets this many times the `patience` of `Resplitter`, as its attempts are cheaper.
 _BALANCE_PATIENCE = 8
 
 
@@ -39,9 +38,9 @@ class Packer:
         )
 
     def squeezed(self, patience: int, clock: Clock) -> Iterator[Assignment]:
-        """Remove jobs from machines that overrun the makespan, then try to refit that much work.
+        """Yield schedules made by unloading machines that overrun the makespan, then refilling.
 
-        The schedules that it yields may lack mandatory jobs.
+        The schedules may lack mandatory jobs.
         """
         sizes = self._sizes
         splitter = Resplitter(sizes, [self.makespan] * len(sizes), sizes, self._rng, clock)

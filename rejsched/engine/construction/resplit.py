@@ -64,7 +64,7 @@ class Resplitter:
     def improve(self, sequences: Assignment, rejected: list[int], patience: int) -> Iterator[int]:
         """Repeatedly empty and refill a few random machines, and yield each gain in weight.
 
-        Both lists are changed in place. It stops after `patience` tries in a row without a gain.
+        `sequences` and `rejected` change in place. It stops after `patience` failures in a row.
         """
         rng, failures = self.rng, 0
         for _ in range(_MOST_TRIES):

@@ -21,25 +21,27 @@ if TYPE_CHECKING:
 else:
     kernel = LazyModule(KERNEL)
 
-_HOT = 0.1  # A run's initial temperature is _HOT * the mean dual value of a job's processing time.
-_COLD = 0.004  # A run's final temperature, in the same unit as _HOT.
-# A run shorter than _SETTLING * jobs seconds starts cooler, as it has too little time to converge.
+# A run's initial temperature is _HOT * the temperature scale, which is roughly the mean dual value
+# of a job's processing time.
+_HOT = 0.1
+_COLD = 0.004  # A run's final temperature is _COLD * the temperature scale.
+# A run shorter than (_SETTLING * jobs) seconds starts cooler, so that it can converge.
 _SETTLING = 2e-4
-# A job scores weight - _IDLE_PRICE * (dual value of its time), which rewards leaving time free.
+# A scheduled job scores weight - _IDLE_PRICE * (dual value of its processing time). This rewards
+# leaving machine time free.
 _IDLE_PRICE = 0.3
 _MANDATORY = 4  # A mandatory job's weight is raised by at least _MANDATORY * the largest weight.
-# A machine's timeline is cut into intervals only if there would be at least _FEWEST_SLICES.
+# A machine's timeline is cut into at least this many intervals, or not at all.
 _FEWEST_SLICES = 4
 # An insertion shifts all later jobs, which is slow in a long sequence. So a machine's timeline is
 # cut into independent intervals ("slices") of about _SLICE jobs.
 _SLICE = 150
 # Times are scaled down until the horizon is at most _LONGEST, so they fit 64-bit integers.
 _LONGEST = 2**58
-# Timelines are not cut into intervals if the jobs' mean time window exceeds _WINDOW_SLICES * an
-# interval's length, since the cuts would exclude too many start times.
+# Timelines stay uncut if the jobs' mean time window is over this many intervals long, since cuts
+# would exclude too many start times.
 _WINDOW_SLICES = 2
-# When insertions are compared, the whole energy budget is priced at _BUDGET_WORTH * the dual value
-# of all jobs' processing time.
+# The whole energy budget is priced at _BUDGET_WORTH * (dual value of all jobs' processing time).
 _BUDGET_WORTH = 0.5
 # _LEAST_COST * the temperature scale is added to each insertion cost, to avoid dividing by zero.
 _LEAST_COST = 1e-9
@@ -162,7 +164,10 @@ class Annealer:
         self._kernels.start_from(layout, self._state, np.concatenate(placed), self._densest)
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
-        """Anneal from the fraction `first` of the run to `last`. Returns the effort spent."""
+        """Anneal for `seconds`, and return the effort spent.
+
+        `first` and `last` are the fractions of the whole run done before and after this call.
+        """
         hot, cold = (
             self._temperature_scale * self._heat * (_COLD / _HOT) ** share
             for share in (first, last)
@@ -194,9 +199,9 @@ class Annealer:
 
 
 def _slices(c: MachineClass) -> list[MachineClass]:
-    """Cut the machines' timeline into intervals that no job may straddle.
+    """Returns a machine class for each interval into which the timeline of `c` is cut.
 
-    The class is returned whole if its horizon is short or its jobs' time windows are long.
+    Returns [c] if the horizon is short or the jobs' time windows are long.
     """
     span = int(_SLICE * c.lengths.astype(float).mean()) + 1
     count = c.horizon // span

@@ -1,8 +1,8 @@
-"""Ruin and recreate under simulated annealing, for any classes of machines.
+"""Ruin and recreate under simulated annealing, to maximise the weight of the scheduled jobs.
 
-A move takes a few neighbouring jobs off a few machines. It then inserts them, and some rejected
-jobs that could use the room, greedily in a noisy order. Each machine keeps every job's earliest end
-and latest start, so an insertion is tested in constant time.
+A move removes a few neighbouring jobs from a few machines. It then greedily inserts those jobs and
+some rejected ones, in a noisy order. Each job's earliest end and latest start are stored, so an
+insertion is tested in constant time.
 """
 
 import math
@@ -22,27 +22,27 @@ PAIR, END, LATEST = range(3)
 # release dates, and WIDEST is their longest time window.
 FIRST_PAIR, FIRST_MACHINE, TIMED, WIDEST = range(4)
 
-LIST_SIZE = 400  # The capacity of one move's insertion queue and undo log. No move fills them.
+LIST_SIZE = 400  # The capacity of the insertion queue and undo log. No move needs more.
 _STRING = 6  # A move takes at most this many jobs from one machine.
 _RUINED = 4  # A move takes jobs from at most this many machines.
 _CANDIDATES = 12  # This many rejected jobs are tried on each machine that lost jobs.
-_OPTIONS = 16  # A job that was taken off is tried on about this many machines.
+_OPTIONS = 16  # A removed job is tried on about this many machines.
 _POSITIONS = 24  # At most this many positions are tried in one sequence.
 _BLINK = 0.03  # The probability of skipping a feasible position, so that insertions vary.
-# In a large shop, the probability that a move starts on a freshly drawn machine class, and not on
-# that of the previous move.
+# Above _SNAPSHOT_JOBS jobs, a move starts on the previous move's machine class, except with this
+# probability.
 _WANDER = 0.01
-# Above this many jobs, the best schedule is saved only at the end of a call, as copying is slow.
+# Above this many jobs, `anneal` saves the best schedule only on returning, as copying is slow.
 _SNAPSHOT_JOBS = 5000
 
 # At most this many machine classes are examined when a job is inserted.
 _CLASSES_SEEN = 4 * _OPTIONS
-# The most random draws when looking for rejected jobs to insert. Most draws hit an accepted job.
+# At most this many jobs are drawn per machine in search of rejected ones to insert.
 _CANDIDATE_DRAWS = 8 * _CANDIDATES
-# Draws of jobs to insert are also limited to _DRAWS_PER_JOB * the number of jobs released near the
-# gap that the removed jobs left.
+# The search for rejected jobs to fill a gap draws at most _DRAWS_PER_JOB * (jobs released near the
+# gap) times.
 _DRAWS_PER_JOB = 2
-# The probability that a move starts from a rejected job, since only those can add weight.
+# The probability that a move is built around a rejected job, as only rejected jobs add weight.
 _FROM_REJECTED = 0.7
 # With release dates, the probability of removing non-consecutive jobs. It is low because separate
 # short gaps seldom merge into one that fits a new job.
@@ -59,19 +59,18 @@ _MOST_WASTE = 3.0
 _WASTE_NOISE = 0.3
 # Each job's insertion priority is multiplied by a random factor within 1 +/- _ORDER_NOISE / 2.
 _ORDER_NOISE = 0.5
-# Jobs are inserted by decreasing weight / cost ** greed. Each move draws greed from [_LEAST_GREED,
-# 1].
+# Jobs are inserted by decreasing weight / (cost ** greed). Each move draws the exponent `greed`
+# between _LEAST_GREED and 1.
 _LEAST_GREED = 0.3
-# The probability that the rejected job which starts a move is inserted first, whatever its weight.
+# If a move is built around a rejected job, the probability that this job is inserted first.
 _FIRST_CHANCE = 0.5
 _FIRST_FACTOR = 1e30  # Multiplying a job's insertion priority by this puts it first in the queue.
 # The jobs' fractions of the energy budget may sum to 1, plus rounding error.
 _FULL_BUDGET = 1 + 1e-13
 _NEVER = 2**62  # Later than any deadline, yet fits a 64-bit integer.
 _TINY = 1e-300  # This keeps the argument of a logarithm, or a divisor, above zero.
-# Work is counted in steps of about equal duration, so that a run needs no clock.
-# These are the fixed costs of a move, an insertion or removal, a test of one machine, a job put in
-# the queue, and a draw of a candidate.
+# Work is counted in steps of about equal duration, so that a run needs no clock. These are the
+# steps per move, insertion or removal, machine tested, job queued, and candidate job drawn.
 _MOVE_WORK, _CHANGE_WORK, _TEST_WORK, _QUEUE_WORK, _DRAW_WORK = 50, 12, 8, 15, 3
 _SHIFTS_PER_WORK = 2  # Shifting this many jobs by one position counts as one step of work.
 
@@ -81,12 +80,12 @@ class AnnealingLayout(NamedTuple):
     classes: Table  # A row per machine class, and a final row that holds the end offsets.
     job_first: Ints  # The index in `job_pairs` at which each job's job-class pairs begin.
     job_pairs: Ints
-    # The index in `slots` at which each machine's sequence begins, followed by the total length.
+    # The index in `slots` at which each machine's sequence begins, then the number of slots.
     first_slot: Ints
-    # Each job has a weight, which is raised for mandatory jobs so that they come first.
+    # Each job's weight, raised for mandatory jobs so that they displace optional ones.
     weight: Floats
-    # For each (job, class) pair, the job's weight less a charge for the time that it uses. The
-    # annealing maximises the sum over scheduled pairs.
+    # For each job-class pair, the job's weight minus a charge for machine time and energy. The
+    # annealing maximises the total worth of the schedule.
     worth: Floats
     cost: Floats  # For each job-class pair, the value of the machine time and energy it uses.
     share: Floats  # For each job-class pair, the fraction of the energy budget that it uses.
@@ -232,7 +231,7 @@ def _position(
             )
         end = length + (slots[low - 1, END] if low > first else 0)
         room = min(due, slots[low, LATEST] if low < last else due) - end
-        # The returned cost surcharge grows with the slack left, so the tightest fit wins.
+        # The second result, a cost surcharge, grows with the slack, so the tightest fit wins.
         return (low if room >= 0 else -1), _WASTE_COST * room / (room + length + 1)
     chosen, least = -1, math.inf
     low = _first_slot_from(layout, state, machine, LATEST, release + length)
@@ -249,8 +248,8 @@ def _position(
             and (slot == last or end <= slots[slot, LATEST])
             and uniform(state.stream) > _BLINK
         ):
-            # Waste is the idle time before the job, plus that from its deadline to the next job's
-            # latest start.
+            # waste = (idle time before the job + time from its deadline to the next job's latest
+            # start), relative to the job's length.
             latest = slots[slot, LATEST] if slot < last else due
             waste = (end - length - free + max(0, latest - due)) / (length + 1)
             waste = min(waste, _MOST_WASTE) + _WASTE_NOISE * uniform(state.stream)
@@ -301,7 +300,7 @@ def _insert(
 def _enqueue(
     layout: AnnealingLayout, state: AnnealingState, pair: int, machine: int, greed: float
 ) -> None:
-    """Queue a job for insertion. The queue is sorted by weight / cost ** greed, with noise."""
+    """Queue a job for insertion, in order of weight / (cost ** greed), with noise."""
     job, position = layout.pairs[pair, JOB], state.counts[QUEUED]
     key = (
         layout.weight[job]
@@ -330,9 +329,9 @@ def _first_released(layout: AnnealingLayout, c: int, time: int) -> int:
 
 @helper
 def _ruin(layout: AnnealingLayout, state: AnnealingState, seed: int, greed: float) -> None:
-    """Remove a few jobs from a random machine that can run the job-class pair `seed`.
+    """Remove a few jobs from a random machine of the class in the job-class pair `seed`.
 
-    They are queued for insertion, along with rejected jobs that might fill the gap.
+    The removed jobs are queued for insertion, along with rejected jobs that might fill the gap.
     """
     pairs, c = layout.pairs, layout.pairs[seed, CLASS]
     low = layout.classes[c, FIRST_MACHINE]
@@ -433,7 +432,7 @@ def anneal(
             pair = low + below(state.stream, high - low)
             job = layout.pairs[pair, JOB]
         home = layout.pairs[pair, CLASS]
-        # A rejected job that starts the move is sometimes inserted first, whatever its weight.
+        # If the move is built around a rejected job, that job is sometimes inserted first.
         if state.machine[job] < 0:
             _enqueue(layout, state, pair, NONE, greed)
             state.keys[0] *= _FIRST_FACTOR if uniform(state.stream) < _FIRST_CHANCE else 1.0

@@ -24,9 +24,9 @@ else:
 _MAX_PAIRS = 10**7  # The most entries (jobs * machine classes) in the table of job lengths.
 # Times are scaled down until the horizon is at most _LONGEST, so that floats hold them exactly.
 _LONGEST = 2**52
-# A job is tried on the _CLASSES machine classes where it is cheapest, and on any tied with them.
+# A job is tried on its _CLASSES cheapest machine classes, including ties.
 _CLASSES = 6
-# Each tick above a machine's capacity is penalised by _PENALTY * the dual value of a tick there.
+# Each tick of overload costs _PENALTY * (dual value of a tick on that machine).
 _PENALTY = 2.0
 _HOT = 0.5  # A run's initial temperature is _HOT * the temperature scale (see _GAP_DIVISOR).
 _COLD = 0.15  # A run's final temperature is _COLD * the temperature scale.
@@ -39,9 +39,9 @@ _LARGEST_GAP = 1e18
 _GAP_DIVISOR = 10
 # Each machine's array holds this many extra jobs, since the search allows overloads.
 _SPARE_SLOTS = 3
-# The initial assignment puts a job where its cost + overload / _OVERLOAD_DIVISOR is least.
+# The initial assignment puts a job where cost + (overload / _OVERLOAD_DIVISOR) is least.
 _OVERLOAD_DIVISOR = 4
-# In the initial assignment, free capacity / _ROOM_DIVISOR counts as negative overload, so emptier
+# In the initial assignment, (free capacity / _ROOM_DIVISOR) counts as negative overload, so emptier
 # machines win ties.
 _ROOM_DIVISOR = 1e3
 
@@ -113,7 +113,7 @@ class BinExchanger:
         )
 
     def start(self, sequences: Assignment, seconds: float) -> None:
-        """Begin a run from a schedule. Missing jobs go, longest first, where there is room."""
+        """Begin a run from `sequences`, adding the missing jobs greedily, longest first."""
         knapsacks, lengths = self._knapsacks, self._knapsacks.length
         count, limits = len(knapsacks.capacity), np.diff(knapsacks.first_slot).tolist()
         members: list[list[int]] = [[] for _ in range(count)]
@@ -164,7 +164,10 @@ class BinExchanger:
         )
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
-        """Anneal from the fraction `first` of the run to `last`. Returns the effort spent."""
+        """Anneal for `seconds`, and return the effort spent.
+
+        `first` and `last` are the fractions of the whole run done before and after this call.
+        """
         hot, cold = (
             self._temperature_scale * _HOT * (_COLD / _HOT) ** share for share in (first, last)
         )
@@ -178,7 +181,7 @@ class BinExchanger:
         return not self._state.excess[0]
 
     def take_improvement(self, final: bool) -> Assignment | None:
-        """Returns None until `final`, and then the schedule, which may overload machines."""
+        """Returns the current schedule if `final`, else None. Machines may be overloaded."""
         if not final:
             return None
         knapsacks, jobs = self._knapsacks, self._jobs[self._state.slots].tolist()

@@ -1,9 +1,9 @@
 """Fit a given set of jobs on machines ("knapsacks"), by simulated annealing on the overload.
 
 A move takes two knapsacks and makes the best exchange of up to two jobs each way. Most moves only
-pass an overload on, until it reaches a knapsack with spare capacity. If a job's length depends on
-the knapsack, loads are also charged at each knapsack's dual value. That sends jobs to where they
-are short, which frees capacity.
+shift an overload to another knapsack, until one has room for it. If job lengths depend on the
+knapsack, the objective also includes load * dual value for each knapsack. That sends jobs to where
+they are short, which frees capacity.
 """
 
 import math
@@ -20,8 +20,8 @@ _FOCUS = 0.5  # The probability that a move draws its first knapsack from the ov
 # The temperature is updated every _COOL_EVERY moves, since exponentiation is slow.
 _COOL_EVERY = 256
 _TINY = 1e-300  # This keeps the argument of a logarithm above zero.
-# Work is counted in steps of about equal duration, so that a run needs no clock.
-# These are the fixed costs of proposing a move, and of carrying out an exchange.
+# Work is counted in steps of about equal duration, so that a run needs no clock. These are the
+# steps for proposing a move and for carrying out an exchange of jobs.
 _MOVE_WORK, _EXCHANGE_WORK = 25, 30
 _COMPARISONS_PER_WORK = 2  # Evaluating this many candidate exchanges counts as one step of work.
 
@@ -35,7 +35,7 @@ class Knapsacks(NamedTuple):
     first_knapsack: Ints
     class_of: Ints  # Each knapsack's machine class.
     capacity: Ints
-    # The index in `slots` at which each knapsack's jobs begin, followed by the total length.
+    # The index in `slots` at which each knapsack's jobs begin, then the number of slots.
     first_slot: Ints
     dual: Floats
 
@@ -61,8 +61,8 @@ def _list_subsets(
 ) -> int:
     """List subsets of at most two jobs that could move from knapsack `here` to `there`.
 
-    The jobs are taken from slot `start` on. The subsets are written from `row` on, and the next
-    free row is returned.
+    The scan of `here` begins at its job number `start`. The subsets are written to `state.subsets`
+    from `row` on. Returns the next free row.
     """
     subsets, first, size = state.subsets, knapsacks.first_slot[here], state.size[here]
     subsets[row, 0], subsets[row, 1], subsets[row, 2], subsets[row, 3] = 0, 0, -1, -1

@@ -25,17 +25,18 @@ from rejsched.shop.shop import Shop
 from rejsched.subroutines.list_scheduling import list_schedule, load
 from rejsched.subroutines.one_machine import best_set
 
-# The subset sum tracks at most this many distinct loads; times are rounded to stay within that.
+# The subset sum that splits jobs over two machines tracks at most this many distinct loads. Times
+# are rounded to stay within that.
 _WIDTH = 2**17
-# When jobs are split over two machines, each load must stay within _BAND * (longest job) of half
-# the total.
+# When jobs are split over two machines, a load may differ from half the total by at most _BAND *
+# (longest job).
 _BAND = 2
-# With rounded times, a split of jobs over two machines may turn out late, so this many are drawn.
+# With rounded times, a split of jobs over two machines may miss deadlines, so up to this many
+# splits are tried.
 _SPLITS = 5
-# The exchange of jobs between two machines at a time (`_paired`) stops after _PATIENCE * `tries`
-# attempts in all.
+# `_paired` makes at most _PATIENCE * `tries` attempts to redistribute two machines' jobs.
 _PATIENCE = 3
-_TAIL = 5  # The beam search places the _TAIL * machines jobs with the latest deadlines.
+_TAIL = 5  # The beam search places the (_TAIL * machines) jobs with the latest deadlines.
 _BEAM = 400  # The beam width is _BEAM * tries / machines.
 # With at least this many machines, the beam search is used from the start, since exchanges between
 # two machines alone seldom succeed.
@@ -43,10 +44,10 @@ _MANY_MACHINES = 12
 # When the beam search considers adding a rejected job, machine time is valued at _SURCHARGE * the
 # weight per unit time of the marginal accepted job.
 _SURCHARGE = 1.05
-# A late machine exchanges jobs with the one that has most slack in a random sample of up to this
-# many machines.
+# A machine with late jobs exchanges jobs with a partner machine: the one with most slack among up
+# to this many drawn at random.
 _PARTNERS = 4
-# If a machine stays late, its jobs are chosen afresh from its own and this many rejected ones.
+# A machine that still has late jobs is refilled from its own jobs and this many rejected ones.
 _CANDIDATES = 60
 _CELLS = 3e7  # The most table cells in the dynamic program that reselects a late machine's jobs.
 _PRECISION = 8  # Bisection on the lateness stops once high - low <= high / _PRECISION.
@@ -69,9 +70,9 @@ class Pairing:
         self._weights = shop.weights
 
     def pack(self, jobs: list[int], tries: int) -> Assignment:
-        """Schedule the jobs, with `tries` tries for each machine.
+        """Returns an on-time schedule of `jobs`, or failing that, one with some jobs replaced.
 
-        If the jobs do not all fit, some are swapped for others.
+        The search gives up after (`tries` * machines) failed attempts in a row.
         """
         jobs = sorted(jobs, key=self._due.__getitem__)
         count = min(len(self._class.members), len(jobs) + 1)
@@ -102,8 +103,8 @@ class Pairing:
         beam = [Job(job, sizes[job], due[job]) for job in tail]
         fixed_jobs, room = place_tail(beam, before, count, width, self._effort)
         if room < load(heads, sizes) and (spare := self._spare(jobs)):
-            # The jobs do not all fit, so rejected ones may fill gaps near the end of the schedule.
-            # That takes time from earlier jobs, so _SURCHARGE raises the price of time.
+            # The jobs do not all fit, so rejected jobs may fill gaps near the end of the schedule.
+            # They take time from earlier jobs, hence the surcharge.
             price = _SURCHARGE * self._price(load(jobs, sizes))
             beam += [Job(j, sizes[j], due[j], weights[j] / price) for j in spare if due[j] > before]
             beam.sort(key=lambda job: (job.deadline, job.number))
@@ -111,7 +112,7 @@ class Pairing:
         yield heads, fixed_jobs
 
     def _price(self, time: int) -> float:
-        """Returns the marginal job's weight / length if `time` is filled greedily by that ratio."""
+        """Fill `time` with jobs by decreasing weight / length. Returns the last job's ratio."""
         sizes, weights = self._sizes, self._weights
         densest = sorted(self._spare(()), key=lambda job: sizes[job] / weights[job])
         last = densest[bisect_left([*accumulate(sizes[job] for job in densest[:-1])], time)]
@@ -120,8 +121,7 @@ class Pairing:
     def _listed(self, jobs: list[int], fixed_jobs: FixedJobs, count: int) -> Assignment:
         """Returns a list schedule in order of latest start, with the fixed jobs added.
 
-        That order spreads long and urgent jobs over the machines, which exchanges between two
-        machines do badly.
+        That order spreads long and urgent jobs evenly, which two-machine exchanges seldom achieve.
         """
         order = sorted(jobs, key=lambda job: self._due[job] - self._sizes[job])
         sequences = list_schedule(order, self._sizes, count)
@@ -134,7 +134,7 @@ class Pairing:
         return set(useful).difference(jobs)
 
     def _margins(self, sequence: list[int]) -> list[tuple[int, int]]:
-        """Returns each job's lateness, which is negative if it is early, and its deadline."""
+        """Returns (end time - deadline, deadline) for each job."""
         ends = accumulate(map(self._sizes.__getitem__, sequence))
         return [
             (end - due, due)
@@ -145,9 +145,9 @@ class Pairing:
         return max([(0, 0), *self._margins(sequence)])[0]
 
     def _paired(self, sequences: Assignment, fixed_jobs: FixedJobs, tries: int) -> Assignment:
-        """Redistribute the jobs of two machines at a time, until no job is late.
+        """Redistribute the jobs of two machines at a time, and return the schedule.
 
-        It gives up after `tries` failures in a row.
+        It stops when no job is late, or after `tries` failures in a row.
         """
         rng, late, failures = self._rng, [*map(self._lateness, sequences)], 0
         for _ in range(_PATIENCE * tries if len(sequences) > 1 else 0):
@@ -156,7 +156,7 @@ class Pairing:
                 break
             a = rng.choice([i for i, amount in enumerate(late) if amount])
             b = self._partner(sequences, a)
-            # `_Pair` lets only its first machine be late, so the order is drawn at random.
+            # `_Pair` allows late jobs only on its first machine, so we shuffle the two machines.
             a, b = rng.sample((a, b), 2)
             jobs, before = (
                 sorted(sequences[a] + sequences[b], key=self._due.__getitem__),
@@ -177,10 +177,10 @@ class Pairing:
         return sequences
 
     def _partner(self, sequences: Assignment, late: int) -> int:
-        """Choose a machine to exchange jobs with the machine `late`.
+        """Returns a machine to exchange jobs with the machine `late`.
 
-        From a random sample, it takes the one with most slack at and after the deadline that `late`
-        misses by most.
+        Let t be the deadline that `late` misses by most. Of a few random machines, the one with
+        most slack from t on is chosen.
         """
         rng, (_, time) = self._rng, max(self._margins(sequences[late]))
 
@@ -226,9 +226,9 @@ class _Pair:
         self._due = [time // self._grid for time in due]
 
     def least_late(self, most: int) -> Reach:
-        """Returns the reachable loads (see `_reach`) at roughly the least feasible lateness.
+        """Returns the result of `_reach` at roughly the least feasible lateness.
 
-        The lateness is found by bisection. The result is empty if it would exceed `most`.
+        Returns [] if that lateness exceeds `most`.
         """
         low, high, allowed = 0, most // self._grid + (1 if self.rounded else 0), 0
         best: Reach = []

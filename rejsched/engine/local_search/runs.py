@@ -17,10 +17,10 @@ from rejsched.engine.step import Ability, Step
 from rejsched.engine.subproblem import Subproblem
 from rejsched.problems.schedule import Assignment
 
-# The cap on a run's length is at least _LONGEST_OVER_LEAST * the overhead of one run.
+# The cap on a run's duration is at least this many times the overhead of one run.
 _LONGEST_OVER_LEAST = 5
-# When only the makespan counts, a run aims at last - (last - first) / stride, where first..last are
-# the makespans that could still beat the best schedule. This is the initial stride.
+# When only the makespan counts, a run's target is last - (last - first) / stride, where first..last
+# are the makespans not yet ruled out. This is the initial stride.
 _FIRST_STRIDE = 3
 # After a failed run, the stride is multiplied by this, so the next run aims for a smaller gain.
 _STRIDE_SHRINKAGE = 4
@@ -33,7 +33,10 @@ class Searcher(Protocol):
         """Begin a run that will last `seconds`, starting from the schedule `sequences`."""
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
-        """Anneal from the fraction `first` of the run to `last`. Returns the effort spent."""
+        """Anneal for `seconds`, and return the effort spent.
+
+        `first` and `last` are the fractions of the whole run done before and after this call.
+        """
 
     def take_improvement(self, final: bool) -> Assignment | None:
         """Returns the best schedule of this run, or None if it has been returned before."""
@@ -45,7 +48,7 @@ class Searcher(Protocol):
 
 @dataclass(eq=False)
 class SearchTask:
-    """The input of one local search run. `annealer` is the last one used on this subproblem."""
+    """The input of one local search run. `annealer` is kept from earlier runs, for reuse."""
 
     subproblem: Subproblem
     seconds: float
@@ -54,7 +57,7 @@ class SearchTask:
 
     @cached_property
     def selection(self) -> list[int]:
-        """The jobs accepted in a relaxation. If they all fit on the machines, its bound is met."""
+        """The jobs accepted by a relaxation. A schedule of them all attains the lower bound."""
         state = self.subproblem.state
         shop, identical = state.shop, state.identical
         if shop.only_feasibility and not shop.budget:
@@ -85,7 +88,7 @@ def bin_exchanger(task: SearchTask) -> Searcher:
 
 
 def suits_annealing(task: SearchTask) -> bool:
-    """Whether annealing applies. For pure makespan problems, bin exchange is preferred."""
+    """Whether to use `Annealer`. For pure makespan problems, `BinExchanger` is preferred."""
     state = task.subproblem.state
     if needs_sequencing(state.shop) or task.subproblem.classes is None:
         return False
@@ -166,7 +169,7 @@ class LocalSearch:
         self._seed = state.rng.getrandbits(31)
 
     def carry_on(self) -> None:
-        """Continue on the calling thread once the main search has no more to do.
+        """Run local search on the calling thread, once the main search has no more to do.
 
         Without a time limit, it gives up after `PATIENCE` seconds without a better schedule.
         """
@@ -211,7 +214,7 @@ class LocalSearch:
     def _makespans(self) -> Iterator[Subproblem]:
         """Yield subproblems that each fix a makespan, starting with the one of lowest cost bound.
 
-        It stops once searching them no longer improves the best schedule.
+        It stops once searching a subproblem no longer improves the best schedule.
         """
         state = self._state
         # `Sequencer` aims for a shorter makespan after each success, so one subproblem is enough.

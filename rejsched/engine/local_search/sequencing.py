@@ -22,15 +22,16 @@ if TYPE_CHECKING:
 else:
     kernel = LazyModule(KERNEL)
 
-MAX_PAIRS = 10**7  # The tables hold at most this many pairs of a job and a type of machine.
+MAX_PAIRS = 10**7  # The most rows (jobs * machine types) in the table of job data.
 # A run's (initial, final) temperatures, as multiples of a typical move's change in cost.
 _USUAL = 0.2, 0.008
-# Replaces _USUAL for makespan problems. It ends warmer, so that jobs keep moving between machines.
+# The (initial, final) temperatures for makespan problems. The final one is higher than usual, so
+# that jobs keep moving between machines.
 _FOR_MAKESPANS = 0.2, 0.02
-# Replaces _USUAL if all jobs are mandatory and their order is irrelevant. It starts cooler, since a
+# The (initial, final) temperatures if all jobs are mandatory and their order is irrelevant. A
 # hotter run does not get back to a feasible schedule.
 _FOR_ASSIGNMENTS = 0.06, 0.007
-# A run shorter than _SETTLING * jobs seconds starts cooler, as it has too little time to converge.
+# A run shorter than (_SETTLING * jobs) seconds starts cooler, so that it can converge.
 _SETTLING = 1e-3
 # Busy time costs _IDLE_PRICE * its dual value, which rewards leaving room for more jobs.
 _IDLE_PRICE = 0.1
@@ -38,23 +39,23 @@ _IDLE_PRICE = 0.1
 # dual value. At the full dual value, a job would cost about the same on all its good machines; the
 # discount rewards filling the machines whose time is valuable.
 _SLACK_COST = 0.4
-# A machine that ends exactly at the desired makespan is penalised by about _OVERRUN * the dual
-# value of a mean job's processing time.
+# A machine that ends exactly at the desired makespan is penalised by about _OVERRUN * (dual value
+# of an average job's processing time).
 _OVERRUN = 0.1
-# The penalty for ending late starts _BAND * (mean job length) before the desired makespan.
+# The penalty on a machine's end time starts _BAND * (mean job length) before the desired makespan.
 _BAND = 1.0
-_CHOICES = 6  # A job is tried on at least this many types of machine, the cheapest for it.
+_CHOICES = 6  # A job is tried on at least its _CHOICES cheapest machine types.
 _STAYING = 0.25  # The probability that a move is confined to reordering one machine's jobs.
 # A machine's array holds _ROOM * (jobs / machines + _SPARE_ROOM) jobs, or more if the starting
 # schedule needs it.
 _ROOM = 4
 # Extra array capacity (see _ROOM), which matters when there are few jobs per machine.
 _SPARE_ROOM = 8
-# Beyond its _CHOICES cheapest machine types, a job is tried on any that cost at most _NEAR_TIE *
-# the temperature scale more than the dearest of those.
+# A job is also tried on machine types that cost at most (_NEAR_TIE * temperature scale) more than
+# its _CHOICES-th cheapest type.
 _NEAR_TIE = 0.5
-# In the temperature scale, an optional job's tardiness cost is multiplied by _OPTIONAL_DELAY, since
-# the job can be rejected instead.
+# When a typical move's cost change is estimated, an optional job's tardiness cost is multiplied by
+# this, since the job can be rejected instead.
 _OPTIONAL_DELAY = 0.25
 
 
@@ -230,7 +231,10 @@ class Sequencer:
         )
 
     def run(self, seconds: float, first: float, last: float, seed: int) -> float:
-        """Anneal from the fraction `first` of the run to `last`. Returns the effort spent."""
+        """Anneal for `seconds`, and return the effort spent.
+
+        `first` and `last` are the fractions of the whole run done before and after this call.
+        """
         start, end = self._temperatures[0] * self._heat, self._temperatures[1] * self._heat**0.5
         start = max(start, end)
         hot, cold = (
@@ -242,7 +246,7 @@ class Sequencer:
 
     @property
     def finished(self) -> bool:
-        """Whether the task was only to make the jobs fit, and such a schedule has been found."""
+        """Whether a feasible schedule has been found, in a problem that asks for no more."""
         found = self._state.totals[kernel.BEST] < np.inf
         return bool(found and self._shop.only_feasibility and not self._shop.makespan_cost)
 
@@ -270,7 +274,7 @@ def _families(machine_type: MachineType) -> int:
 
 
 def _all_setups(shop: Shop) -> tuple[Array, Array]:
-    """Returns all setup times in one array, and the index at which each type's times begin.
+    """Returns all setup times in one array, and each machine type's offset in that array.
 
     Each machine type stores the setup times on an empty machine, then those between families. Times
     that several types share are stored once.

@@ -17,17 +17,17 @@ from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Table
 from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
 # The columns of `jobs`, which has a row per job and machine type. NET is the job's cost on that
-# type, less its weight. ASSIGNMENT_COST is NET plus the dual value of its processing time.
+# type minus the job's weight. ASSIGNMENT_COST is NET + (dual value of the processing time).
 LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY, ASSIGNMENT_COST = range(8)
-# These are the columns of `machines`. FAMILIES counts the setup families. It is 0 without setups,
-# and negated if a setup depends only on the family that it leads to.
+# The columns of `machines`. FAMILIES is the number of setup families (0 without setups). It is
+# negated if setup times do not depend on the preceding job.
 JOB_ROW, FIRST_SLOT, ROOM, FAMILIES, FIRST_SETUP, EARLY, FIRST_PERIOD = range(7)
 # These are the columns of `prices`. IDLE_PRICE is charged on busy time, to reward leaving time
 # free. OVERRUN is charged for ending near or after the desired makespan, and WARP per tick by which
 # a deadline is missed.
 PER_TICK, FIXED, ENERGY_RATE, IDLE_PRICE, OVERRUN, WARP = range(6)
-# These are the columns of `slots`. A row is one position in a machine's sequence: the job, its end,
-# and running totals up to it. Each machine's first row holds no job.
+# The columns of `slots`. A row is one position in a machine's sequence: the job, its end time, and
+# running totals up to that job. Each machine's first row holds no job.
 END, COST, BUSY, WARPED, JOB, PERIOD = range(6)
 # These are the indices of `totals`.
 TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY, TARGET = range(5)
@@ -41,25 +41,25 @@ _PARTNERS = 12  # The job to swap with is chosen from at most this many consecut
 _SETUP_NOISE = 0.5
 _ADAPT_EVERY = 200  # The temperature and the penalties are updated once in this many moves.
 _ADAPTATION = 1.03  # Each update multiplies or divides a constraint's penalty by _ADAPTATION.
-# A penalty stays between its initial value / _PENALTY_RANGE and its initial value * _PENALTY_RANGE.
+# A penalty stays within this factor of its initial value.
 _PENALTY_RANGE = 30.0
 
 # A uniform draw u in [0, 1) sets how many consecutive jobs move together. Short blocks are cheap to
 # evaluate and accepted most often. If u < _ONE_JOB_BELOW, one job moves.
 _ONE_JOB_BELOW = 0.65
 _FEW_JOBS_BELOW = 0.85  # Otherwise, if u < _FEW_JOBS_BELOW, two to four jobs move.
-# Otherwise, if u < _BATCH_BELOW, a job moves with the following jobs of its setup family. For
-# larger u, the number of jobs is random.
+# Otherwise, if u < _BATCH_BELOW, a run of consecutive jobs of one setup family moves. For larger u,
+# up to _LONGEST_BLOCK jobs move.
 _BATCH_BELOW = 0.93
 _FEW_JOBS, _FEW_JOBS_CHOICES = 2, 3  # A block of a few jobs has 2, 3 or 4 of them.
-# If a move's uniform draw lies between this and _REJECT_ABOVE, two machines swap the tails of their
-# sequences. That seldom helps, so it is rare.
+# If a move's uniform draw lies between _TRADE_ENDS_ABOVE and _REJECT_ABOVE, two machines swap the
+# tails of their sequences. That seldom helps, so it is rare.
 _TRADE_ENDS_ABOVE = 0.96
-_REJECT_ABOVE = 0.98  # If that draw exceeds _REJECT_ABOVE, the move rejects an optional job.
+_REJECT_ABOVE = 0.98  # If a move's uniform draw exceeds this, an optional job is rejected.
 # The probability that a moved job stays near its current start time, where it is likely to fit.
 _KEEP_TIME = 0.6
 _JITTER = 3  # The insertion position is shifted at random by up to this many places either way.
-# The probability that a move swaps jobs, which roughly preserves loads, and does not just insert.
+# The probability that a move is a swap and not an insertion. Swaps roughly preserve loads.
 _SWAP = 0.55
 # The probability that a move between machines picks the nearby position with the least setup time.
 # It is below 1 because deadlines may favour another position.
@@ -78,7 +78,7 @@ _MOVE_WORK = 12
 class SequencingLayout(NamedTuple):
     jobs: Matrix  # A row for each combination of machine type and job.
     optional: Ints
-    # The index in `choices` at which each job's machine types begin, followed by the total length.
+    # The index in `choices` at which each job's machine types begin, then len(choices).
     first_choice: Ints
     choices: Ints  # The machine types on which each job is tried, as row numbers of `groups`.
     groups: Table  # A row per machine type: its first machine and its number of machines.
@@ -89,7 +89,7 @@ class SequencingLayout(NamedTuple):
     periods: Matrix
     pause: int
     makespan_cost: float
-    # If 1, each new best schedule lowers the desired makespan to its own makespan - 1.
+    # If 1, each new best schedule sets the desired makespan to one tick below that schedule's.
     target_follows: int
     # A quadratic penalty on a machine's end time starts `band` ticks before the desired makespan.
     band: float
@@ -103,11 +103,11 @@ class SequencingState(NamedTuple):
     size: Ints  # This is the number of jobs on each machine.
     prices: Matrix
     machine: Ints  # This is each job's machine, or -1 if it is rejected.
-    # An accepted job's position on its machine, from 1. A rejected job's index in `pool`.
+    # For an accepted job, its position on its machine, from 1. For a rejected job, its `pool`
+    # index.
     position: Ints
     pool: Ints  # This lists the rejected jobs.
-    # Rows 0 and 1 hold the jobs that a move would write on its two machines. Row 2 is scratch
-    # space.
+    # Rows 0 and 1 hold the jobs that a move proposes for its two machines. Row 2 is scratch space.
     drafts: Table
     totals: Floats
     counts: Ints
@@ -118,7 +118,7 @@ class SequencingState(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """A stretch is `jobs` consecutive jobs on a machine, from position `low` on."""
+    """`jobs` consecutive jobs on a machine, from position `low` on."""
 
     machine: int
     low: int
@@ -126,7 +126,10 @@ class Stretch(NamedTuple):
 
 
 class Edit(NamedTuple):
-    """Replace positions `low` to `high` - 1 by the first `jobs` entries of `drafts[draft]`."""
+    """A change to one machine's sequence.
+
+    Positions `low` to `high` - 1 are replaced by the first `jobs` entries of `drafts[draft]`.
+    """
 
     machine: int
     draft: int
@@ -160,7 +163,7 @@ def _setup(layout: SequencingLayout, machine: int, previous: int, job: int) -> f
 
 @helper
 def _worked(periods: Matrix, time: float, k: int, amount: float, pause: int) -> tuple[float, int]:
-    """Returns when `amount` of work ends if it may begin at `time`, and in which period.
+    """Returns (end time, row of `periods`) for `amount` of work that may begin at `time`.
 
     `periods` lists when the machine is available, and is searched from row `k` on.
     """
@@ -201,9 +204,9 @@ def _walk(
 ) -> tuple[float, float]:
     """Re-time a machine's sequence as changed by `edit`. Returns the rise in (score, energy).
 
-    It may stop early once the score is sure to rise by more than `limit`. That rise is infinite if
-    the machine cannot run a job. With `write`, the change is stored, and `edit` must then cover all
-    positions to the end of the sequence.
+    It may stop early once the score is sure to rise by more than `limit`. The score is infinite if
+    the machine cannot run one of the jobs. With `write`, the change is stored, and `edit` must then
+    extend to the end of the sequence.
     """
     machine, slots, jobs, periods = edit.machine, state.slots, layout.jobs, layout.periods
     base, size = layout.machines[machine, FIRST_SLOT], state.size[machine]
@@ -248,7 +251,7 @@ def _walk(
             slots[slot, END], slots[slot, COST], slots[slot, BUSY] = time, cost, busy
             slots[slot, WARPED], slots[slot, JOB], slots[slot, PERIOD] = warped, job, k
             state.machine[job], state.position[job] = machine, slot - base
-        # This job ends no earlier than it did, so the later jobs cost at least as much as before.
+        # This job ends no earlier than before the move, so later jobs get no cheaper.
         elif step > edit.jobs and time >= slots[old, END]:
             more_busy = busy - slots[old, BUSY]
             rest_cost = cost + old_cost - slots[old, COST]
@@ -353,9 +356,9 @@ def _best_position(
     head: int,
     tail: int,
 ) -> int:
-    """Returns a position around `near` where inserting consecutive jobs adds little setup time.
+    """Returns a position around `near` where inserting a block of jobs adds little setup time.
 
-    The first of them is `head` and the last is `tail`. The jobs in `gap` are leaving the machine.
+    The block runs from job `head` to job `tail`. The jobs in `gap` are leaving the machine.
     """
     chosen, least, size = near, math.inf, state.size[machine]
     for position in range(max(1, near - _REACH), min(near + _REACH, size + 1) + 1):
@@ -376,7 +379,7 @@ def _best_position(
 
 @helper
 def _block(layout: SequencingLayout, state: SequencingState, machine: int, low: int) -> int:
-    """Draw how many consecutive jobs move together, starting at position `low`."""
+    """Returns a random number of consecutive jobs to move, starting at position `low`."""
     left, draw = state.size[machine] + 1 - low, uniform(state.stream)
     if draw < _ONE_JOB_BELOW or left <= 1:
         return int(min(1, left))
@@ -404,7 +407,7 @@ def _within(
     b: int,
     given: int,
 ) -> Edit:
-    """Swap the `taken` jobs at position a with the `given` ones at b, on one machine."""
+    """Returns the change that swaps `taken` jobs at position a with `given` jobs at position b."""
     if b < a:
         a, taken, b, given = b, given, a, taken
     if a + taken > b:
@@ -419,7 +422,7 @@ def _within(
 def _best_partner(
     layout: SequencingLayout, state: SequencingState, machine: int, near: int, other: int
 ) -> int:
-    """Returns the position, at or soon after `near`, of the job cheapest to move to `other`."""
+    """Returns the position, from `near` on, of a job that is cheap to move to machine `other`."""
     here, there = layout.machines[machine, JOB_ROW], layout.machines[other, JOB_ROW]
     chosen, least = near, math.inf
     for position in range(
@@ -506,7 +509,7 @@ def _propose(
     if uniform(state.stream) < _SWAP:
         b = _best_partner(layout, state, target, b, source) if source >= 0 else b
         given = _block(layout, state, target, b)
-    # The two machines trade all their jobs from these positions on.
+    # The two machines swap the tails of their sequences, from positions a and b on.
     if source >= 0 and source != target and _TRADE_ENDS_ABOVE < draw < _REJECT_ABOVE:
         taken, given = state.size[source] + 1 - a, state.size[target] + 1 - b
     ours, theirs = Stretch(source, a, taken), Stretch(target, b, given)

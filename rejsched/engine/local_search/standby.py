@@ -1,8 +1,7 @@
 """Local search that runs while numba is still compiling the fast version.
 
-It runs the annealer's own source as plain Python, over a hundred times more slowly. How far it gets
-depends on the computer's speed, so its schedule is used only if the time limit cuts the search
-short.
+The annealer's source runs as plain Python, over a hundred times more slowly. Its result depends on
+the computer's speed, so is used only if the solve hits its time limit.
 """
 
 import random
@@ -20,8 +19,8 @@ from rejsched.shop.evaluator import Evaluation, evaluate
 _MOST_JOBS = 2000
 _MOST_PAIRS = 10**5  # The uncompiled search is skipped if jobs * machine types exceeds this.
 _SLOWDOWN = 150  # Plain Python is about this many times slower than compiled code.
-_RUN = 1.0  # The real seconds of one annealing run.
-_SLICE = 0.03  # The real seconds between checks on whether compilation has finished.
+_RUN = 1.0  # The wall-clock duration of one annealing run, in seconds.
+_SLICE = 0.03  # Wall-clock seconds between checks on whether compilation has finished.
 # Each run tries to beat the best makespan by a random amount of up to makespan / _STRIDE.
 _STRIDE = 50
 

@@ -23,17 +23,17 @@ class Job(NamedTuple):
 def place_tail(
     jobs: Sequence[Job], before: int, count: int, width: int, effort: Effort
 ) -> tuple[dict[int, int], int]:
-    """Returns a machine for each job that is run, and the time that is left for earlier jobs.
+    """Returns ({job: machine} for the jobs placed, total machine time left for earlier jobs).
 
-    `jobs` are in deadline order, and the earlier jobs are due by `before`. Floating point is
-    enough, as the packing is checked afterwards.
+    `jobs` are in deadline order. "Earlier jobs" are not among them, and are due by `before`.
+    Floating point is enough, as the packing is checked afterwards.
     """
-    # Jobs are placed backward in time. Each state of the beam holds the time until which each
-    # machine is still free, and the total worth of the jobs left out.
+    # Jobs are placed backward in time. A beam state holds `free`, the end of each machine's unused
+    # time, and `lost`, the total worth of the jobs left out.
     free, lost = np.full((1, count), float(jobs[-1].deadline)), np.zeros(1)
-    # There is a row for each machine that the job may go to, and one for leaving it out.
+    # A row per choice for a job: one for each machine, and a last one for leaving the job out.
     choices = np.eye(count + 1, count)
-    # A state's hash is its dot product with these factors. Sorting by it puts duplicates together.
+    # A state's hash is its dot product with `hashing`. Sorting by hash puts duplicates together.
     hashing = np.arange(1.0, count + 1) ** 1.5
     caps, moves = [before, *(job.deadline for job in jobs[:-1])], []
     for job, cap in zip(reversed(jobs), reversed(caps), strict=True):
