@@ -34,8 +34,8 @@ def beaumont_lower_bound(problem: MakespanProblem) -> Exact:
         )
     sizes, m = [0, *sorted(data.sizes)], data.machines
     top, bottom = data.ratio.as_integer_ratio()
-    # For a fixed longest accepted job, the optimum accepts all shorter jobs. Rejecting every job is
-    # the other candidate.
+    # Given the longest accepted job, it is optimal to accept all shorter jobs. The minimum also
+    # covers the schedule that rejects every job.
     least = min(
         data.makespan_cost * bottom * max(m * longest, work) + m * top * (data.work - work)
         for longest, work in zip(sizes, accumulate(sizes), strict=True)
@@ -44,7 +44,7 @@ def beaumont_lower_bound(problem: MakespanProblem) -> Exact:
 
 
 def exact_times(problem: DeadlineProblem) -> tuple[list[int], list[int]]:
-    """Return the durations and the deadlines as whole numbers of one unit that rounds neither."""
+    """Return the durations and the deadlines exactly, as integers in a common time unit."""
     durations, deadlines = problem.columns["duration"], problem.columns["deadline"]
     step = common_unit(durations.unit, deadlines.unit)
     sizes, due = durations.floors(step), deadlines.floors(step)

@@ -1,8 +1,8 @@
-"""Dual values of machine time where jobs have costs, for the certificate `segments`.
+"""Dual prices of machine time in shops with costs, for the certificate `segments`.
 
-Time is cut into segments, each with a dual price per tick. A job chooses rejection, or a machine
-type and a segment to end in, and pays its costs plus its length times the dual. Choices are
-smoothed by a softmax, and a dual rises when demand exceeds supply. Any duals give a valid bound.
+Time is cut into segments, each with a dual price per tick. Each job is either rejected, or picks
+the machine type and the segment to end in that minimise costs + length * dual. A softmax smooths
+these choices, and a dual rises when demand exceeds supply. Any duals give a valid bound.
 """
 
 from typing import NamedTuple
@@ -22,15 +22,15 @@ _CELLS = 10**6
 # option more, and the duals move in smaller steps.
 _SHARPNESS = (3, 6, 12, 25, 50, 100)
 _ROUNDS = 10  # the number of dual updates for each value in _SHARPNESS
-# The time segments are spread over a span of _SPARE_TIME * total work / machines. The last one also
+# The time segments together span _SPARE_TIME * (total work) / machines. The last segment also
 # covers all later time.
 _SPARE_TIME = 1.2
 _MOST_DUALS = 2000  # a limit on machine types * time segments, which keeps each update quick
 _MOST_LOG_EXCESS = 2  # caps log(demand / supply) of machine time, so a dual cannot overshoot far
-# A job's softmax temperature is (its least price + mean least price / _MEAN_DIVISOR) / sharpness.
-# The second term keeps it above 0 for a job that pays nothing.
+# A job's softmax temperature is (p + mean(p) / _MEAN_DIVISOR) / sharpness, where p is the price of
+# the job's cheapest option. The mean over all jobs keeps the temperature above 0.
 _MEAN_DIVISOR = 4
-# A time segment is idle if, from it to the horizon, demand < supply / _IDLE_FACTOR.
+# A time segment is idle if demand < supply / _IDLE_FACTOR, both summed from there to the horizon.
 _IDLE_FACTOR = 10
 _IDLE_DECAY = 0.7  # each update multiplies the dual of a little-used late time segment by this
 _TINY = 1e-30  # prevents division by zero
@@ -40,7 +40,7 @@ class CostDuals(NamedTuple):
     starts: list[int]
     duals: Array  # the price per unit of time, by machine type and time segment
     supply: Array  # the total available machine time, by machine type and time segment
-    # What each job pays for costs and machine time at its cheapest option, or else infinity.
+    # Each job's least sum of costs and dual price of machine time; infinite if it fits nowhere.
     job_duals: Array
 
 
@@ -53,7 +53,7 @@ def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
             for machine_type in shop.types
         ]
     )
-    # A dual up to `free` only pays off the machine's fixed cost, so it does not weaken the bound.
+    # `free` is a machine's fixed cost per tick. A dual up to `free` does not weaken the bound.
     free = (fixed / (supply.sum(axis=1) + _TINY))[:, None]
     supply *= np.array([[len(machine_type.machines)] for machine_type in shop.types])
     weights = np.array(shop.weights, float)
@@ -72,9 +72,9 @@ def cost_duals(shop: Shop, clock: Clock) -> CostDuals:
 
 
 def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock: Clock) -> Array:
-    """Adjust the duals to demand, and return the best found.
+    """Return the duals of machine time with the best bound found by adjusting them to demand.
 
-    `costs` is indexed by machine type, segment and job.
+    `costs` is indexed by machine type, time segment and job.
     """
     able = np.isfinite(costs.min(axis=(0, 1))) & (weights > 0)
     lengths, costs, weights = lengths[:, None, able], costs[:, :, able], weights[able]
@@ -109,7 +109,7 @@ def _auction(lengths: Array, costs: Array, weights: Array, supply: Array, clock:
 
 
 def _never_rising(duals: Array, supply: Array) -> Array:
-    """Make the duals non-increasing over time, since a job pays the lowest dual before it ends."""
+    """Return the duals made non-increasing over time, as a job can use any time before its end."""
     falling = np.minimum.accumulate(np.where(supply > 0, duals, duals.max()), axis=1)
     rising = np.maximum.accumulate(np.where(supply > 0, duals, 0)[:, ::-1], axis=1)[:, ::-1]
     return np.asarray((falling + rising) / 2)
@@ -147,7 +147,7 @@ def _options(machine_type: MachineType, starts: list[int], jobs: Array) -> tuple
 
 
 def _segment_starts(shop: Shop) -> list[int]:
-    """Return the starts of equal time segments, over the machine time likely to be needed."""
+    """Return the starts of equally long time segments that span the likely schedule length."""
     lengths, releases, deadlines = shop.as_floats
     late = any(
         machine_type.costs and machine_type.costs.has_lateness for machine_type in shop.types

@@ -36,7 +36,10 @@ class Curve:
         slope: int | None = None,
         scale: int = 1,
     ) -> "Curve":
-        """Build the bound from `starts` that rise from 0. `slope` defaults to the makespan cost."""
+        """Return the curve with these pieces. `starts` must increase from 0.
+
+        `slope` defaults to `scale` times the cost per tick of makespan.
+        """
         slope = (data.makespan_cost or 0) * scale if slope is None else slope
         top = max(data.horizon, int(starts[-1]))
         extreme = int(np.abs(np.asarray(levels, object)).max())
@@ -49,9 +52,10 @@ class Curve:
     def of_weights(
         cls, shop: Shop, makespans: list[int], saved: list[int], proof: JsonRecord | None
     ) -> "Curve":
-        """Build the bound from limits on the penalties that accepting jobs can avoid.
+        """Return the cost curve implied by upper bounds on the accepted weight.
 
-        A schedule that ends by `makespans[k]` avoids at most `saved[k]`. The makespans must rise.
+        A schedule that ends by `makespans[k]` accepts at most `saved[k]`. `makespans` must be
+        increasing.
         """
         levels = [
             shop.infinite_cost if most < 0 else max(0, shop.total_weight - most) for most in saved
@@ -81,14 +85,14 @@ class Curve:
         return min(found)
 
     def below(self, cost: int, first: int, last: int) -> tuple[int, int]:
-        """Return the first and last makespans in a range whose bound is under `cost`.
+        """Return the least and greatest makespan in [first, last] with a bound below `cost`.
 
-        If there is none, the range that is returned is empty.
+        If there is no such makespan, the pair is an empty range.
         """
         a, b = self._steps(first, last)
         starts = np.maximum(self.starts[a : b + 1], first)
         ends = np.minimum(self.ends[a : b + 1], last)
-        room = (cost - 1) * self.scale - self.levels[a : b + 1]  # the most slope * makespan may be
+        room = (cost - 1) * self.scale - self.levels[a : b + 1]  # upper limit on slope * makespan
         if self.slope > 0:
             ends = np.minimum(ends, room // self.slope)
         elif self.slope < 0:

@@ -63,7 +63,7 @@ class Envelope:
         return first, last
 
     def certificate(self) -> JsonRecord:
-        """Return a certificate for `lowest`, greedily reusing proofs so that it needs few."""
+        """Return a certificate for the bound of `lowest`, using few of the curves' proofs."""
         bound, _ = self.lowest()
         used: dict[int, int] = {}
         ranges: list[list[int]] = []

@@ -1,4 +1,4 @@
-"""The preemptive bound: jobs may be paused, moved and done in part, but not run in parallel."""
+"""The preemptive bound: a job may be paused, moved or partly run, on one machine at a time."""
 
 import math
 from fractions import Fraction
@@ -25,7 +25,7 @@ def preemptive_bound(problem: DeadlineProblem) -> Exact:
 
     Args:
         problem: A deadline problem on identical machines that are always open, without release
-            dates or mandatory jobs. Its jobs times its distinct deadlines may be up to a million.
+            dates or mandatory jobs. The limit on jobs * distinct deadlines is a million.
 
     Returns:
         An int or a Fraction. In no schedule do the on-time jobs weigh more.

@@ -1,7 +1,7 @@
 """The knapsack bound for a makespan C on m machines.
 
-It only requires that accepted jobs are no longer than C, and that their total work is at most min(m
-* C, budget). The checker verifies it with a knapsack table of its own.
+The relaxation requires only that each accepted job has length <= C, and that their total work is
+at most min(m * C, budget). The checker verifies the bound with a knapsack table of its own.
 """
 
 from collections import Counter
@@ -29,7 +29,7 @@ from rejsched.shop.identical import MakespanData, makespan_data
 from rejsched.subroutines.lawler_moore import packed_bit
 from rejsched.subroutines.list_scheduling import lpt
 
-# The most makespans in one bound, since each takes time to compute and check.
+# The most makespans that one knapsack curve covers, as each takes time to compute and check.
 _MAX_MAKESPANS = 200_000
 _ROW_OVERHEAD = 1000  # adding a job to the table has the overhead of this many cell updates
 # The most cell updates for finding a first schedule, whose cost rules out some makespans.
@@ -42,7 +42,7 @@ _CORE_RADII = 100, 25
 
 
 class CoverTable:
-    """`least[x]` is the least total penalty of a set of added jobs whose work is at least x.
+    """`least[x]` is the least total penalty of a set of jobs with total work at least x.
 
     A cell holds `infinite_cost` if there is no such set. Near an optimum little work is rejected,
     so this table of rejected work is far smaller than one of accepted work.
@@ -69,7 +69,7 @@ class CoverTable:
         self._groups += 1
 
     def shed(self) -> list[int]:
-        """Return how many jobs of each `add` call are in the set that attains `least[-1]`.
+        """Return, for each `add` call, how many of its jobs the solution for `least[-1]` rejects.
 
         Needs `trace=True`.
         """
@@ -120,7 +120,7 @@ def knapsack_curve(
     losses = np.zeros(len(makespans), object)
     done = 0
     for (size, penalty), count in [*sorted(groups.items()), ((last + 1, 0), 0)]:
-        if size - first > done:  # the table now holds all the jobs that these makespans allow
+        if size - first > done:  # the table has every job short enough for the makespans in `part`
             part = slice(done, size - first)
             losses[part] = too_long + table.least[excess[part].astype(int)].astype(object)
             done = size - first
@@ -137,8 +137,8 @@ def knapsack_jobs(
 ) -> list[int]:
     """Return the optional jobs to accept, within the total work that this makespan allows.
 
-    The choice is optimal if the table is affordable. Otherwise a smaller table decides on the jobs
-    near the first that does not fit. Failing that, the choice is greedy.
+    The choice is optimal if the knapsack table fits in `cells`. Otherwise it is greedy, except that
+    a smaller table may decide the jobs near the break job (the first that does not fit).
     """
     sizes, penalties = data.sizes, data.penalties
     room = data.room(makespan) - data.mandatory_work

@@ -19,10 +19,10 @@ _VALUE_CELL = 8
 def one_machine_bound(
     data: DeadlineData, likely: Container[int], cells: float, clock: Clock
 ) -> tuple[list[int], Bound]:
-    """Return a schedule and a bound, from a table of about `cells` cells.
+    """Return a one-machine schedule and an upper bound on the weight, using about `cells` cells.
 
-    Where weights must be rounded, the bound loses nothing by rounding an accepted job down or a
-    rejected job up. So the jobs in `likely`, which are expected to be accepted, are rounded down.
+    If weights must be rounded, those of the `likely` jobs (expected to be accepted) are rounded
+    down and the others up. The bound is tightest when that guess is right.
     """
     jobs = [job for job in data.candidates if data.weights[job]]
     p, d, w = data.columns(jobs)

@@ -13,8 +13,7 @@ from rejsched.shop.shop import Shop
 from rejsched.subroutines.one_machine import best_set
 
 _MAX_JOBS = 10_000  # with more jobs, the knapsack bound is hardly better than the fractional one
-# The search's knapsack table may have _HEADROOM times as many cells as the checker's is allowed.
-# That is enough for `best_set` to solve the knapsack exactly.
+# `best_set` may use _HEADROOM times the checker's cell limit, enough to solve the knapsack exactly.
 _HEADROOM = 100
 
 
@@ -25,7 +24,10 @@ class Pooled(NamedTuple):
 
 
 def pooled_bound(shop: Shop, cells: float, clock: Clock) -> Pooled | None:
-    """Return the pooled bound, or None if there are too many jobs or its table exceeds `cells`."""
+    """Bound the accepted weight by merging all machines into one fast machine.
+
+    Returns None if there are too many jobs, or the table would exceed `cells`.
+    """
     if len(shop) > _MAX_JOBS:
         return None
     pooled = {job: row for job, row in _pooled_jobs(shop).items() if row[2]}
@@ -47,7 +49,7 @@ def _pooled_jobs(shop: Shop) -> dict[int, tuple[int, int, int]]:
     The deadline is given as the total open time of all machines until then.
     """
     lengths, due = np.full(len(shop), -1, object), np.zeros(len(shop), object)
-    opens, closes = [], []  # the times at which machines open and close, with their counts
+    opens, closes = [], []  # entries are (time, change in the number of open machines)
     for machine_type in shop.types:
         jobs = machine_type.windows_in_open_time(None)[0]
         new, old = machine_type.lengths[jobs], lengths[jobs]

@@ -1,4 +1,4 @@
-"""A quick bound to put beside any method's schedule. It takes about as long as a sort."""
+"""A quick bound on the optimum, reported with any method's schedule. About as fast as a sort."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from rejsched.shop.shop import Shop
 # The most makespans at which the duals of machine time are computed.
 _ROUNDS = 8
 _ROUNDS_IF_LARGE = 2  # replaces _ROUNDS in a large shop
-_NARROWING = 4  # each round searches a range of makespans 1 / _NARROWING as wide as the last
+_NARROWING = 4  # each round divides the width of the range of makespans by this
 _LARGE = 200_000  # a shop counts as large if jobs * machine types exceeds this
 
 
@@ -48,7 +48,7 @@ def shop_curves(shop: Shop, lowest: Callable[[], int], last: int, clock: Clock) 
     """Yield lower bounds on the cost at each makespan, from dual prices of machine time.
 
     `lowest()` returns the makespan at which the bound so far is weakest. Each new bound
-    concentrates on a narrower range of makespans around it.
+    concentrates on a narrower range of makespans around that makespan.
     """
     low, high, tried = 0, last, [shop.horizon]
     for _ in range(_ROUNDS_IF_LARGE if len(shop) * len(shop.types) > _LARGE else _ROUNDS):

@@ -14,7 +14,7 @@ from rejsched.shop.shop import MachineType, Shop
 
 
 def upper_bounds(shop: Shop, proof: JsonRecord, makespans: list[int]) -> list[int]:
-    """For each of the rising `makespans`, a bound on the weight of schedules that end by then."""
+    """Return, for each of the increasing `makespans`, an upper bound on the accepted weight."""
     top, bottom = Fraction(proof["unit"]).as_integer_ratio()
     starts, energy = proof["starts"], proof["budget"]
     pays = np.full(len(shop), -1, object)  # each job's least price; -1 if it fits nowhere

@@ -1,7 +1,7 @@
 """A quick bound for any shop, from a dual price for each machine type and segment of time.
 
-The relaxation lets a job's work be split freely over its time window. Each job spreads over its
-options in proportion to cost ** -sharpness, and a segment's dual rises when demand exceeds supply.
+The relaxation lets a job's work be split freely over its time window. Each job prefers cheap
+machine time, and a time segment's dual rises when the jobs' demand exceeds its supply.
 Any duals give a valid bound. Neither running time nor memory depends on the time resolution.
 """
 
@@ -21,12 +21,11 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.arrays import Array
 from rejsched.shop.shop import Shop
 
-# The most segments that time is cut into. Using more segments rarely improves the bound, because a
-# job pays only the lowest dual in its window.
+# The most segments that time is cut into. More rarely improve the bound, because only the lowest
+# dual in a job's time window counts for that job.
 _SEGMENTS = 32
 # A job's demand for an option (rejection, or a machine type and time segment) is proportional to
-# cost ** -sharpness. These values are used in turn; higher ones also move the duals in smaller
-# steps.
+# cost ** -sharpness. Sharpness takes these values in turn. A higher one makes dual updates smaller.
 _SHARPNESS = (2, 6, 20, 60, 200)
 _ROUNDS = 6  # the number of dual updates for each value in _SHARPNESS
 # A random sample of the jobs is used when jobs * machine types exceeds this.
@@ -41,7 +40,7 @@ _SAMPLED_TYPES = 8
 # About this many releases and deadlines are sampled to choose time segments.
 _SAMPLED_EVENTS = 10_000
 _MOST_WINDOWS = 20_000  # caps machine types * (time segments)**2, which keeps each update quick
-# When duals are rounded, a budget dual below largest dual / _DUAL_RANGE loses precision.
+# Rounding keeps the energy budget's dual precise down to (largest dual) / _DUAL_RANGE.
 _DUAL_RANGE = 2**100
 _LOG_ZERO = -1e9  # stands for log(0), but stays finite so that differences are defined
 # Divisors are raised to at least this, so that quotients fit a float.
@@ -63,7 +62,7 @@ class SegmentDuals:
         return upper_bounds(shop, self.proof, [shop.horizon])[0]
 
     def curve(self, shop: Shop, first: int, last: int) -> Curve:
-        """Bound the cost at makespans `first` to `last`, given duals computed for `last`."""
+        """Return cost bounds for makespans `first` to `last`. The duals must be for `last`."""
         at = sorted({first + (last - first) * k // _LEVELS for k in range(_LEVELS + 1)})
         saved = upper_bounds(shop, self.proof, at)
         return Curve.of_weights(shop, at, saved, self.proof)
@@ -154,8 +153,8 @@ class _Market:
         jobs = np.flatnonzero((self.weights < math.inf) & (self.weights > 0) & (pays < math.inf))
         weights, scale = self.weights[jobs], 1.0
         if forced > max(supply, _LEAST_DIVISOR):
-            # The mandatory jobs do not fit. Scale the duals up until the bound is negative, which
-            # proves it.
+            # The mandatory jobs do not fit. To prove that, scale up the duals until the bound on
+            # the weight is negative.
             scale = 2 * (weights.sum() + 1) / max(forced - supply, _LEAST_DIVISOR)
         elif len(jobs):
             density = weights / np.maximum(pays[jobs], _LEAST_DIVISOR)
@@ -230,7 +229,7 @@ def segment_duals(shop: Shop, makespan: int, clock: Clock) -> SegmentDuals:
 def _rounded(
     shop: Shop, duals: _FloatDuals, pays: Array, starts: list[int], supply: Array
 ) -> SegmentDuals:
-    """Round the duals to whole numbers, and put them into a certificate."""
+    """Return the duals with a certificate, in which they are rounded to multiples of one unit."""
     time, energy = duals
     means = (time * supply).sum(axis=1) / (supply.sum(axis=1) + _TINY)
     largest = max(time.max(), energy * max(machine_type.energy_rate for machine_type in shop.types))
@@ -252,7 +251,7 @@ def _rounded(
 
 
 def _even(shop: Shop) -> Array:
-    """Return one price per tick for all machines, at which jobs pay about half their weight."""
+    """Return one price per tick for every machine: about half of (total weight) / (total work)."""
     work = min(
         float(np.maximum(machine_type.lengths, 0).sum()) or math.inf for machine_type in shop.types
     )
@@ -260,7 +259,7 @@ def _even(shop: Shop) -> Array:
 
 
 def free_time(shop: Shop) -> SegmentDuals:
-    """Return duals that are all 0, whose bound counts every job that fits somewhere."""
+    """Return all-zero duals. Their bound is the total weight of the jobs that fit somewhere."""
     proof = {"kind": "segments", "unit": "1", "starts": [0], "budget": 0}
     return SegmentDuals(
         proof | {"duals": [[0] for _ in shop.types]}, np.zeros(len(shop)), 0, _even(shop)

@@ -1,4 +1,4 @@
-"""Better time prices for arbitrary weights, from a small LP. Any prices give a valid bound.
+"""Dual prices of machine time for weighted jobs, from a small LP. Any prices give a valid bound.
 
     maximise    sum_j weight_j * x_j,   0 <= x_j <= 1
     subject to  sum_j (work that j must do before T) * x_j <= machines * T    for a few times T
@@ -17,14 +17,12 @@ from rejsched.shop.arrays import Array
 from rejsched.shop.identical import DeadlineData
 from rejsched.solver.incremental import GrowingLp
 
-# The number of geometrically spaced times T at which the LP limits the work done before T. Each
-# adds a dense row.
+# The LP limits the work done before time T, at this many geometrically spaced values of T.
 _SLICES = 60
-# The LP starts with this many jobs. Later batches grow with the LP, so there are few solves.
+# The LP starts with this many jobs. Larger batches of jobs are added as it grows.
 _FIRST_BATCH = 1000
 _TOLERANCE = 1e-6  # a job enters the LP only if weight > (1 + _TOLERANCE) * the price of its time
-# This tiny price is added to all time, so that jobs whose time costs nothing are ranked by weight
-# per length.
+# Added to the price of every tick, so that jobs with a price of 0 are ranked by weight / length.
 _LEAST_PRICE = 1e-12
 
 
@@ -45,9 +43,10 @@ def from_slices(data: DeadlineData, clock: Clock) -> TimePrices:
 def _slice_prices(
     sizes: Array, deadlines: Array, weights: Array, machines: int, times: Array, clock: Clock
 ) -> Array:
-    """Return the price of a tick before each of the rising `times`. The prices never rise.
+    """Return the price per tick in each interval that ends at one of the increasing `times`.
 
-    Jobs join the program in batches, while any left outside is worth more than its time costs.
+    The prices never rise over time. Jobs are added to the LP in batches, until no remaining job's
+    weight exceeds the price of its machine time.
     """
     lp, scale = GrowingLp(), weights.max()
     lp.add_rows(np.full(len(times), -math.inf), np.full(len(times), machines))

@@ -1,7 +1,7 @@
 """Quick upper bounds on the on-time weight, from prices of machine time or a count of jobs.
 
-Give machine time a price that never rises. A job then pays least by ending at its deadline, so the
-on-time jobs weigh at most the value of all machine time, plus each job's weight less its cost.
+If the price of machine time never rises, a job is cheapest when it ends at its deadline. Hence
+on-time weight <= (price of all machine time) + sum over jobs of max(0, weight - cheapest price).
 """
 
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class TimePrices:
     # Each entry is (end of a time interval, price per tick in it). The times rise and the prices
     # fall. Time after the last entry costs nothing.
     steps: list[tuple[int, int]]
-    scale: int = 1  # prices are whole multiples of 1 / scale, in weight for each tick
+    scale: int = 1  # a price in `steps`, divided by this, is in weight per tick
 
     def time_costs(self, sizes: list[int], deadlines: list[int]) -> Array:
         """Return each job's price for running just before its deadline, multiplied by `scale`."""
@@ -91,7 +91,7 @@ def from_fast_machine(data: DeadlineData, fill: FractionalFill) -> TimePrices:
 
 
 def from_minimum_cut(data: DeadlineData) -> TimePrices:
-    """Return prices that give the flow bound when each weight equals its job's size.
+    """Return time prices that attain the preemptive bound if each job's weight equals its size.
 
     Time costs 1 until the moment that gives the lowest bound, and nothing after it.
     """

@@ -13,9 +13,9 @@ from rejsched.shop.identical import MakespanData
 
 
 def counting_curve(data: MakespanData) -> Curve:
-    """Rule out makespans that are too short for the longest mandatory jobs.
+    """Return a cost curve that rules out makespans too short for the longest mandatory jobs.
 
-    Of the k * m + r longest, some r of the m machines together run at least r * (k + 1) jobs.
+    Among the k * m + r longest such jobs, some r of the m machines run at least r * (k + 1).
     """
     m = data.machines
     largest = 2 * data.work + len(data.sizes)
@@ -61,9 +61,9 @@ class Volume:
         self._tried: set[tuple[Fraction, Fraction]] = set()
 
     def _fitting(self, makespan: int) -> tuple[Array, int]:
-        """Return the optional jobs no longer than `makespan`, and how many fit the total capacity.
+        """Return the optional jobs no longer than `makespan`, by decreasing penalty / length.
 
-        The jobs with the highest penalty per length come first.
+        Also return the length of the longest prefix of them that fits the total capacity.
         """
         jobs = self._densest[self._densest < self._sizes.searchsorted(makespan, side="right")]
         room = self._data.room(makespan) - self._data.mandatory_work
@@ -75,7 +75,7 @@ class Volume:
         return list(self._jobs[self._fitting(makespan)[0]].tolist())
 
     def prices(self, makespan: int) -> tuple[Fraction, Fraction]:
-        """The best prices of a tick of machine time and of budget, for this makespan."""
+        """Return the optimal dual prices of machine time and of the budget, at this makespan."""
         jobs, whole = self._fitting(makespan)
         price = zero = Fraction(0)
         if whole < len(jobs):
@@ -84,7 +84,7 @@ class Volume:
         return (zero, price) if by_budget else (price, zero)
 
     def curve(self, makespan: int) -> Curve | None:
-        """Return the Lagrangian bound at this makespan's best prices; None if they were tried."""
+        """Return the Lagrangian bound for `prices(makespan)`; None if those were used before."""
         prices = time, budget = self.prices(makespan)
         if prices in self._tried:
             return None
@@ -110,7 +110,7 @@ class Volume:
 
 
 def quick_envelope(data: MakespanData, volume: Volume, clock: Clock) -> Envelope:
-    """Return cost bounds for all makespans, adding a fractional knapsack bound where weakest."""
+    """Return cost bounds for all makespans, from job counting and fractional knapsacks."""
     envelope = Envelope(counting_curve(data), data.horizon)
     while not clock.expired and (curve := volume.curve(envelope.lowest()[1])):
         envelope.add(curve)

@@ -1,7 +1,6 @@
-"""Converts a shop to the checker's format, so that the search can run two checker algorithms.
+"""Converts a shop to the checker's format, to run its algorithms `exhaustive` and `labels`.
 
-Those are `exhaustive` and `labels`. The checker verifies their results by running them again, on
-numbers that it derives from the problem by itself.
+The checker later verifies the results by rerunning the algorithms on its own copy of the data.
 """
 
 from rejsched.checker.certificates import instance

@@ -31,7 +31,7 @@ class Steps:
     quick: tuple[Step[SearchState, None], ...]
     # These steps run in every round. Each returns whether more effort would help.
     search: tuple[Step[Round, bool], ...]
-    # When a tree node's accepted jobs need machines, the first of these steps that applies runs.
+    # The first of these steps that applies assigns a tree node's accepted jobs to machines.
     packing: tuple[Step[PackingRequest, None], ...]
     # These steps run on a second CPU core, in parallel with the `search` steps.
     local_search: tuple[Step[SearchTask, Searcher], ...]
@@ -100,7 +100,7 @@ def _search(state: SearchState, steps: Steps, standby: Standby) -> None:
 
 
 def _kernels(typical: Subproblem) -> list[str]:
-    """Returns the kernels that the search is likely to need, so they can compile in parallel."""
+    """Returns the names of the kernels that the search is likely to need."""
     classes = typical.classes or []
     if sequencing.needs_sequencing(typical.state.shop):
         one = labelling.KERNELS if labelling.suits(typical.state.shop, classes, 1) else ()

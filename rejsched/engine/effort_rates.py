@@ -16,7 +16,7 @@ class EffortRate(NamedTuple):
 
 
 class LpRate(NamedTuple):
-    solve: EffortRate  # The cost of one LP solve without its pivots, given the matrix's non-zeros.
+    solve: EffortRate  # Seconds per LP solve, excluding pivots. Its unit is a matrix non-zero.
     pivot_nonzero: float  # Each pivot costs this many seconds for each non-zero of the matrix.
     # Seconds per pivot for each row of a sparse basis, or each cell of a dense basis inverse.
     pivot_basis: float
@@ -51,5 +51,5 @@ BIN_EXCHANGE_STEP = 3.2e-9
 # Seconds to add a job to a subset sum: a fixed part, plus a part per possible machine load.
 SUBSET_SUM_STEP = EffortRate(call=2e-6, unit=8e-11)
 REFILL_CELL = 6e-10
-# Seconds to place a job in the beam search: a fixed part, plus a part per state * machines ** 2.
+# Seconds per job in the beam search: `call` + `unit` * states * machines ** 2.
 BEAM_LEVEL = EffortRate(call=5e-5, unit=2e-8)

@@ -1,8 +1,7 @@
 """Quick steps that treat the shop as identical machines. They solve most published instances.
 
-Their bounds hold for any shop, and their schedules are evaluated in the real shop. If that leaves
-the first schedule unchanged, the features that they ignore hardly matter, so the more expensive of
-these steps run too.
+Their bounds hold for any shop. The slower steps run only if the first schedule, built for identical
+machines, is just as good in the real shop.
 """
 
 from contextlib import suppress
@@ -33,8 +32,7 @@ from rejsched.subroutines.lawler_moore import MAX_CELLS
 from rejsched.subroutines.list_scheduling import list_schedule, load, longest_first, lpt
 from rejsched.subroutines.load_vectors import LoadProblem
 
-# The one-machine dynamic program first tries MAX_CELLS / _ROUGH_TABLE cells, often enough for a
-# proof.
+# The one-machine dynamic program first tries a table _ROUGH_TABLE times smaller than MAX_CELLS.
 _ROUGH_TABLE = 20
 
 
@@ -43,7 +41,7 @@ class IdenticalDeadlines:
         self._state, self.data = state, data
         # Whether the first schedule, built for identical machines, costs the same in the real shop.
         self.fits = False
-        # Schedules are built from these jobs, which are in deadline order.
+        # The jobs that greedy schedules choose from, in deadline order.
         self._jobs: list[int] = []
         self._prices = TimePrices([])
 
@@ -105,7 +103,7 @@ class IdenticalDeadlines:
                 state.effort.checkpoint()
 
     def job_duals(self) -> Array:
-        """Returns each job's processing time, valued at the current dual prices of machine time."""
+        """Returns, for each job, the dual price of the machine time just before its deadline."""
         data, duals = self.data, np.zeros(len(self.data.sizes))
         sizes, deadlines, _ = data.columns(data.candidates)
         costs = self._prices.time_costs(sizes, deadlines)
@@ -113,7 +111,7 @@ class IdenticalDeadlines:
         return duals
 
     def load_task(self) -> tuple[LoadProblem, list[int]]:
-        """Returns the input of the dynamic program over machine loads, and its order of jobs."""
+        """Returns the input and the job order for the dynamic program over machine loads."""
         data = self.data
         task = LoadProblem(data.sizes, data.weights, data.machines, data.deadlines)
         return task, data.instant + data.candidates + self._too_late()
@@ -193,7 +191,7 @@ class IdenticalMakespan:
         return knapsack_jobs(self.data, optional, makespan, parameters.SELECTION_CELLS, clock)
 
     def completed(self, sequences: Assignment) -> Assignment:
-        """Add the mandatory jobs that a schedule lacks, each to the least loaded machine."""
+        """Returns the schedule plus any missing mandatory jobs, added by the LPT rule."""
         data, placed = self.data, set(chain.from_iterable(sequences))
         missing = longest_first((job for job in data.forced if job not in placed), data.sizes)
         return (
@@ -201,7 +199,7 @@ class IdenticalMakespan:
         )
 
     def load_task(self) -> tuple[LoadProblem, list[int]]:
-        """Returns the input of the dynamic program over machine loads, and its order of jobs."""
+        """Returns the input and the job order for the dynamic program over machine loads."""
         data = self.data
         penalties = data.prohibitive_penalties()
         task = LoadProblem(

@@ -1,9 +1,8 @@
 """The outer loop, which chooses the makespan that each round of the search works on.
 
-A fixed makespan acts as a deadline, and an upper bound on the weight accepted within it also holds
-for all shorter makespans. A makespan is "open" while a better schedule might have it. Bisection
-chooses among the open makespans, to raise the lowest cost bound. They are bounded first by the root
-LP and then by branching.
+A fixed makespan acts as a deadline. An upper bound on the weight accepted by that deadline also
+holds for all shorter makespans. Bisection chooses among the makespans that a better schedule might
+have. Rounds use only the root LP at first, and branch later.
 """
 
 from collections.abc import Iterator
@@ -34,10 +33,10 @@ class RoundPlanner:
             self._guess = identical.job_duals(), duals.budget
 
     def sweep(self, seconds: float) -> Iterator[Round]:
-        """Yield rounds of the search, each at one makespan.
+        """Yield rounds of the search, each at one makespan. A deadline problem gets one round.
 
-        It stops after branching at both the makespan with the lowest cost bound and the longest one
-        that could beat the best schedule. A deadline problem gets a single round.
+        Stops once two makespans have had a round of branching: the one with the lowest cost bound,
+        and the longest that a better schedule might have.
         """
         state, branched = self._state, set[int]()
         if not state.has_makespan:
@@ -64,11 +63,11 @@ class RoundPlanner:
             return identical.lowest_makespan(self._state.clock)
 
     def _next(self, low: int, last: int, done: set[int]) -> int:
-        """Returns the makespan to try next in order to raise the bound at `low`."""
+        """Returns the next makespan to try, from `low` to `last`. `done` holds those tried."""
         above = [makespan for makespan in done if low < makespan <= last]
         if low not in done and not above and not self._state.shop.total_weight:
-            # Infeasibility is proved quickly, but attempts on a feasible makespan are slow. So we
-            # start near `low` and double the distance each time.
+            # Ruling out a short makespan is quick, but trying a feasible one is slow. So start
+            # near `low`, and double the distance from `low` each time.
             return int(min(low + 2 ** len(done) - 1, (low + last + 1) // 2))
         if low in done or (len(done) % 2 and not above):
             # Try the longest makespan that could beat the best schedule: ruling it out may rule out

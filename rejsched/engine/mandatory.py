@@ -28,7 +28,7 @@ def place_mandatory(state: SearchState) -> None:
 
 
 def _try(state: SearchState, jobs: list[int], seconds: float) -> SearchState:
-    """Test whether these jobs can all run, by a search in which all weights are zero."""
+    """Search for a schedule of all `jobs`, ignoring weights. Returns that search's final state."""
     effort, steps = Effort(state.clock, seconds), state.steps.without(NAME)
     answer = SearchState(state.shop.requiring(jobs), steps, effort, state.rng)
     answer.first_plan_clock = state.clock
@@ -42,7 +42,7 @@ def _conflict(answer: SearchState) -> Conflict:
 
 
 def _narrow(state: SearchState, jobs: list[int]) -> None:
-    """Shrink a set of jobs that cannot all run, by removing ever smaller batches of them.
+    """Shrink a set of jobs that cannot all run, by removing jobs in ever smaller batches.
 
     Jobs with the lowest dual values are removed first, as they are least likely to be the cause.
     """

@@ -1,18 +1,18 @@
 """The tuning numbers that decide which step runs when, and for how long.
 
 A number that concerns one algorithm alone stands at the top of its module. Seconds are estimates
-from counted operations (see `runtime.effort`), unless a comment calls them real (wall-clock).
+from counted operations (see `runtime.effort`), unless a comment says "wall-clock".
 """
 
-# Real seconds allowed for building the first schedule, even if the time limit is shorter. That is
+# Wall-clock seconds allowed for the first schedule, even if the time limit is shorter. That is
 # enough for 100,000 jobs.
 FIRST_PLAN_SECONDS = 1.5
-# Setting up the search takes this many real seconds per job, and cannot be interrupted. If less
-# time than that is left, it is all spent on greedy schedules.
+# Wall-clock seconds per job to set up the search, which cannot be interrupted. If too little time
+# is left for the set-up, only greedy schedules are built.
 SET_UP_PER_JOB = 5e-6
 
-# Enumerating all subsets of jobs goes first if it needs at most this many operations, since it is
-# then quicker than loading compiled code.
+# The search starts by enumerating all subsets of jobs if that takes at most this many operations.
+# Enumeration is then quicker than loading compiled code.
 QUICK_SUBSET_STEPS = 4 * 10**5
 
 # The dynamic program over machine loads runs only on shops with at most this many jobs.
@@ -23,31 +23,30 @@ MANY_TICKS = 10**6
 # The dynamic program over machine loads also runs early if a rejection penalty exceeds MANY_UNITS,
 # as floats get too imprecise.
 MANY_UNITS = 10**12
-# The most states of the dynamic program over machine loads when it runs before the main search.
+# The state limit of the dynamic program over machine loads, before the main search.
 EARLY_LOAD_VECTORS = 30_000
-# The most states of the dynamic program over machine loads when it runs after the main search.
+# The state limit of the dynamic program over machine loads, after the main search.
 LATE_LOAD_VECTORS = 10**6
 
-# The table of the knapsack bound may have this many cells. That takes about a second, which pays
-# because the bound often ends the search.
+# The most table cells for the knapsack bound. Filling that many takes about a second.
 KNAPSACK_CELLS = 2e9
 # The most table cells for the knapsack that chooses which optional jobs to accept.
 SELECTION_CELLS = 5e7
-# The table of the bound that pools all machines into one may have this many cells.
+# The most table cells for the bound that merges all machines into one fast machine.
 POOLED_CELLS = 4e8
 # The cheap bound from total machine capacity is applied this many times before the knapsack bound.
 # Each time it may rule out short makespans, which shrinks the knapsack table.
 VOLUME_CURVES = 3
 # Redistributing the jobs of a few machines stops after this many tries in a row without gain.
 RESPLIT_PATIENCE = 50
-# Above this many jobs, sorting takes seconds. The first schedule then considers only the jobs with
-# the best ratio of weight to the dual value of their processing time.
+# Above this many jobs, sorting is slow. The first schedule then considers only the jobs with the
+# highest weight / (dual price of the job's machine time).
 MANY_WEIGHTED_JOBS = 200_000
 
 # Seconds for each step in the first round. Steps take turns, so that none starves another.
 FIRST_ROUND = 0.3
 ROUND_GROWTH = 1.4  # Each round is ROUND_GROWTH times as long as the one before.
-# Dives get DIVE_SHARE * a round's seconds: less than other steps, as branching finds schedules too.
+# The fraction of a round's seconds that LP diving gets. Branching finds schedules too.
 DIVE_SHARE = 0.25
 KEPT_MAKESPANS = 3  # The LP and the tree stay in memory for this many recent makespans.
 
@@ -55,10 +54,9 @@ KEPT_MAKESPANS = 3  # The LP and the tree stay in memory for this many recent ma
 # averages at least CROWDED jobs per machine.
 CROWDED = 10
 SELECTION_JOBS = 20_000  # `SelectionTree` is not used on shops with more jobs than this.
-# Seconds for which `SelectionTree` runs before column generation starts; it usually finishes in
-# them.
+# Seconds for which `SelectionTree` runs before column generation starts.
 HEAD_START = 3.0
-# On large shops, `SelectionTree` gets HEAD_START_PER_JOB * jobs seconds instead of HEAD_START.
+# The head start of `SelectionTree` is at least this many seconds per job.
 HEAD_START_PER_JOB = 0.003
 
 # Seconds for the first run of local search (in simulated annealing, one cooling from hot to cold).
@@ -66,18 +64,17 @@ HEAD_START_PER_JOB = 0.003
 FIRST_RUN = 0.01
 RUN_GROWTH = 1.7  # Each run of local search is RUN_GROWTH times as long as the one before.
 LONGEST_RUN = 2.5  # Runs of local search stop growing at this many seconds.
-# With at least this many jobs, LARGE_SHOP_RUN replaces LONGEST_RUN, since longer runs still pay.
+# With at least this many jobs, LARGE_SHOP_RUN replaces LONGEST_RUN.
 LARGE_SHOP = 300
 LARGE_SHOP_RUN = 5.0  # The longest run of local search on a large shop, in seconds.
 # Seconds for one attempt to assign the jobs accepted at a tree node to machines.
 QUICK_PACK = 0.004
 
 # Once there are duals, local search uses only a "core": the (job, machine class) pairs with reduced
-# cost at most width * (best cost - bound) / accepted jobs. Runs cycle through these widths. A core
-# can exclude every better schedule, so width 0 stands for a run with all pairs.
+# cost <= width * (best cost - bound) / (number of accepted jobs). Runs cycle through these widths.
+# Width 0 means all pairs, since a core can exclude every better schedule.
 CORE_WIDTHS = 0.3, 0.15, 1.0, 0
-# On very large shops, all runs of local search share one restricted set of (job, machine class)
-# pairs. This is its width, as defined at CORE_WIDTHS.
+# Replaces CORE_WIDTHS on very large shops, where all runs of local search use the same width.
 LASTING_CORE = 0.5
 # Local search runs shorter than this many seconds skip reduced-cost filtering, to start sooner.
 CORE_RUN = 0.1

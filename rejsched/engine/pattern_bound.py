@@ -1,4 +1,4 @@
-"""The bound of the pattern LP on its own, which is public as `rs.bounds.pattern_bound`."""
+"""The public function `rs.bounds.pattern_bound`: the LP bound from column generation."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -24,7 +24,7 @@ from rejsched.solver.errors import LpStalled
 
 
 def pattern_bound(problem: MakespanProblem | DeadlineProblem, time_limit: float = 60) -> Exact:
-    """The bound of the LP in which each machine runs a fractional mix of whole schedules.
+    """The bound of the LP in which each machine runs a fractional mix of one-machine schedules.
 
     Args:
         problem: A `MakespanProblem` or `DeadlineProblem`, with any features.

@@ -34,8 +34,8 @@ logger = logging.getLogger("rejsched.progress.search")
 class Progress:
     """The best schedule and the best bound so far.
 
-    The search minimises a cost: the weight that is lost, plus the cost of the makespan if the
-    objective includes it. These methods only record results. The search ends at the next
+    The search minimises a cost: the weight that is lost, plus any makespan term of the
+    objective. These methods only record results. The search ends at the next
     `Effort.checkpoint` after `settled` becomes true.
     """
 
@@ -83,8 +83,7 @@ class Progress:
     def offer(self, sequences: Assignment) -> Evaluation | None:
         """Evaluate a schedule, dropping jobs that do not fit, and keep it if it is the best so far.
 
-        Returns the evaluation, or None if the schedule loses too much weight to be worth
-        evaluating.
+        Returns the evaluation; None if the rejected jobs alone cost as much as the best schedule.
         """
         if lost_weight(self.shop, sequences) >= self.best.cost:
             return None
@@ -123,7 +122,7 @@ class Progress:
         return self.envelope.lowest()[1]
 
     def open_makespans(self) -> tuple[int, int]:
-        """Returns the first and last makespan at which the best schedule might be beaten."""
+        """Returns the shortest and the longest makespan that a better schedule might have."""
         return self.envelope.window(self.best.cost)
 
     def within(self, gap: Fraction | float) -> bool:
@@ -138,7 +137,7 @@ class Progress:
         return tidy(self.shop.objective(cost) * self.shop.unit)
 
     def bounds(self) -> list[Bound]:
-        """Returns the best bound, along with the best bounds that have a certificate."""
+        """Returns the best bound overall, and the best certified bounds, as objective values."""
         found: list[tuple[int, Certificate | None]] = [(self.bound, None)]
         if self.has_makespan:
             found.insert(0, (self.envelope.lowest()[0], self.envelope.certificate()))

@@ -19,8 +19,8 @@ from rejsched.runtime.clock import Clock
 from rejsched.shop.shop import Shop
 from rejsched.subroutines.load_vectors import cheapest
 
-# A job is scheduled if its weight >= _NEARLY * the dual price of its processing time. The factor is
-# just below 1 because the duals are approximate, and a break-even job should still pass.
+# A job is scheduled if its weight >= _NEARLY * (dual price of its machine time). The factor is
+# just below 1 so that break-even jobs pass despite approximate duals.
 _NEARLY = 0.999
 
 
@@ -33,7 +33,7 @@ def greedy_plan(state: SearchState) -> None:
 
 
 def priced_plan(state: SearchState) -> None:
-    """Schedule the mandatory jobs together with those whose weight covers their dual value."""
+    """Schedule the mandatory jobs, and each job whose weight is at least its dual price."""
     shop, weights = state.shop, np.array(state.shop.weights, float)
     worthwhile = np.flatnonzero((weights > 0) & (weights >= state.duals.job_duals * _NEARLY))
     _fill(
@@ -72,7 +72,7 @@ def pool_machines(state: SearchState) -> None:
 
 
 def _subset_steps(shop: Shop) -> int:
-    """Returns the number of steps needed to try every subset of the jobs.
+    """Returns the number of operations needed to try every subset of the jobs.
 
     Without setups, optional jobs of no weight are never tried, so they are not counted.
     """

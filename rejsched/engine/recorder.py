@@ -1,4 +1,4 @@
-"""Charges effort, time and improvements to the step that is running."""
+"""Records the effort, time and improvements of each step of the search."""
 
 import time
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from rejsched.runtime.effort import Effort
 
 
 class Recorder:
-    """Keeps a record for each step. While one step calls another, only the inner one is charged."""
+    """Keeps statistics for each step. Work in a nested step counts only for that inner step."""
 
     def __init__(self, effort: Effort) -> None:
         self._effort = effort

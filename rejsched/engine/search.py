@@ -43,7 +43,7 @@ def search(
     if clock.expired and not state.settled and (note := compiler.note()):
         notes.append(note)
     sequences = state.best.sequences if state.has_schedule else []
-    # Without a schedule, a bound might claim that none exists. We return no bounds then, because
-    # infeasibility is reported only by naming mandatory jobs that cannot all run.
+    # Without a schedule, return no bounds. A bound might imply infeasibility, which is reported
+    # only by naming mandatory jobs that cannot all run.
     bounds = tuple(state.bounds()) if state.has_schedule else ()
     return Outcome(sequences, None, bounds, tuple(notes), state.conflict, state.recorder.trace())

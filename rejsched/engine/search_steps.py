@@ -19,7 +19,7 @@ def is_crowded(round_: Round) -> bool:
     """Whether `SelectionTree` applies: the machines are identical and each runs many jobs.
 
     That tree branches on accepting or rejecting jobs. It is not used if the objective includes the
-    makespan, since the knapsack bound then makes it redundant.
+    makespan, where the knapsack bound does the same work.
     """
     state, subproblem, shop = round_.state, round_.subproblem, round_.state.shop
     if subproblem.selection:
@@ -104,7 +104,7 @@ def can_label(round_: Round) -> bool:
 
 
 def _has_beam(round_: Round) -> bool:
-    """Whether the labelling algorithm's beam search can run. On one machine it beats dives."""
+    """Whether the labelling algorithm's beam search can run."""
     labelling = _search(round_).labelling
     enabled = not round_.state.has_makespan and round_.state.steps.provide(Ability.LABELLING)
     return enabled and labelling is not None and not labelling.exhausted
@@ -146,7 +146,10 @@ def can_dive(round_: Round) -> bool:
 
 
 def dive(round_: Round) -> bool:
-    """Dive in the LP for a better schedule, charging it the subproblem's full makespan."""
+    """Dive in the LP for a better schedule. Returns whether more effort would help.
+
+    The weight to reach assumes that the schedule ends exactly at the subproblem's makespan.
+    """
     search, subproblem = _search(round_), round_.subproblem
     goal = subproblem.goal(search.tree, subproblem.makespan)
     return search.dive(goal, parameters.DIVE_SHARE * round_.seconds if round_.branching else 0)

@@ -1,4 +1,4 @@
-"""A step is one method of the search, with a test of when it applies. steps.py lists them."""
+"""A step is one algorithm of the search, with a test of when it applies. steps.py lists them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,11 +22,10 @@ def always(_: object) -> bool:
 
 @dataclass(frozen=True)
 class Step(Generic[Subject, Returned]):
-    """A named method of the search, which `run` carries out.
+    """A named algorithm of the search.
 
-    `supports` says whether the step applies. It is called whenever the step is due, so it must be
-    quick and must not search. Other steps can ask whether the list includes what this one
-    `provides`.
+    `supports` says whether the step applies. It is called before every run, so it must be quick.
+    `provides` tells the other steps which `Ability` this step has.
     """
 
     name: str

@@ -1,7 +1,7 @@
 """The list of all that `exact` can do, in the order in which it is tried.
 
 To add a step, write its function and give it a row here. `--trace` shows what each step did, and
-benchmarks/without.py shows how much worse the search does without it.
+benchmarks/without.py shows how much worse the search does without a given step.
 """
 
 from functools import partial

@@ -1,7 +1,7 @@
-"""The question that the search works on: how much weight can be accepted within one makespan?
+"""A subproblem asks how much weight can be accepted within a fixed makespan.
 
-A deadline problem is one such question, whose makespan is the horizon. For a makespan problem,
-makespans.py asks it at one value after another.
+A deadline problem has one subproblem, whose makespan is the horizon. For a makespan problem,
+makespans.py creates a subproblem for each makespan that it tries.
 """
 
 from dataclasses import dataclass
@@ -31,8 +31,7 @@ class Subproblem:
         self.patterns: PatternSearch | None = None
         self.selection: SelectionTree | None = None
         self.core: Core | None = None
-        # These steps found the subproblem too large or too ill-conditioned, and are not tried
-        # again.
+        # The steps that found this subproblem too large or ill-conditioned. They are not retried.
         self.failed_steps: set[str] = set()
         # The most weight that a known schedule accepts within this subproblem's makespan.
         self.most_weight = state.shop.infeasible_weight
@@ -63,7 +62,7 @@ class Subproblem:
         vars(self).pop("classes", None)
 
     def offer(self, sequences: Assignment) -> bool:
-        """Offer a schedule to the state. Returns whether all its jobs fit within the makespan."""
+        """Offer a schedule. Returns False if a makespan subproblem cannot fit all of its jobs."""
         state, identical = self.state, self.state.identical
         if not isinstance(identical, IdenticalMakespan):
             state.offer(sequences)
@@ -85,10 +84,10 @@ class Subproblem:
                 step.run(request)
 
     def goal(self, tree: Tree, at_makespan: int) -> Goal:
-        """Returns the callbacks by which a tree gets the weight to reach and reports results.
+        """Returns the callbacks through which `tree` reads its target weight and reports results.
 
-        The weight to reach exceeds that of every known schedule within this subproblem's makespan,
-        and is enough to beat the best schedule if the makespan were `at_makespan`.
+        The target is the least weight that both exceeds `most_weight` and, at makespan
+        `at_makespan`, would cost less than the best schedule.
         """
         state, shop = self.state, self.state.shop
 
@@ -103,8 +102,8 @@ class Subproblem:
                 self.pack(sorted(shop.mandatory.union(*sequences)), 1, sequences)
 
         def prove(weight: int) -> None:
-            # Turning a weight bound into a cost bound at every makespan is slow, so makespan
-            # problems leave it to `report_bound`.
+            # Makespan problems record bounds only in `report_bound`, because converting a weight
+            # bound into a cost bound at every makespan is slow.
             if not state.has_makespan:
                 state.prove_weight(weight, tree.proof)
 
@@ -128,7 +127,7 @@ class Round:
     seconds: float
     # The initial duals for pricing: one per job, and one for the budget constraint.
     guess: tuple[Array, float]
-    lowest: int = 0  # The makespan with the lowest cost bound, which this round tries to raise.
+    lowest: int = 0  # This round tries to raise the cost bound at this makespan.
     branching: bool = True  # Without branching, the steps work only on the root of the tree.
 
     @property

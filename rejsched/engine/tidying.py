@@ -1,6 +1,6 @@
 """Polishes a finished schedule without raising its cost.
 
-It adds rejected jobs that cost nothing to run, uses empty machines, and evens out the loads.
+It adds rejected jobs where the cost does not rise, uses empty machines, and evens out the loads.
 """
 
 import math
@@ -20,8 +20,7 @@ from rejsched.subroutines.list_scheduling import list_schedule, lpt
 _LEVEL_STEPS = 400
 # _LEVEL_STEPS grows by this much per job, if machines differ or one is empty.
 _LEVEL_STEPS_PER_JOB = 10
-# The most jobs examined while adding rejected jobs. It is high, as that matters more than even
-# loads.
+# The work limit for adding rejected jobs, counted in jobs examined.
 _FILL_STEPS = 10**6
 _CALL_STEPS = 10  # Each evaluation of a job sequence counts as examining this many extra jobs.
 _SHORT = 8  # A job is tried at every position of a sequence of at most this many jobs.
@@ -61,7 +60,7 @@ class _Plan:
         )
 
     def _urgency(self, job: int) -> float:
-        """Returns the job's deadline, not cut to the horizon, or 0 if it takes no time."""
+        """Returns a sort key: the job's original deadline, or 0 for a job of length 0."""
         if not self._due or not self._shop.types[0].lengths.item(job):
             return 0
         return math.inf if job in self._due.infinite else self._due.counts[job]
@@ -77,7 +76,7 @@ class _Plan:
         return found if len(found.jobs) == len(sequence) else None
 
     def _with(self, machine: int, sequence: list[int], job: int) -> Usage | None:
-        """Insert `job` at the cheapest position tried in `sequence`. None if it fits at none."""
+        """Returns the usage with `job` at the cheapest position tried; None if no position fits."""
         machine_type, positions = self._shop.type_of[machine], {len(sequence)}
         if self._identical and self._due:
             positions = {bisect_right(sequence, self._urgency(job), key=self._urgency)}
@@ -117,7 +116,7 @@ class _Plan:
     def fill(self) -> None:
         """Add each rejected job that costs no more than it saves.
 
-        This is repeated while the makespan grows, since that makes room on the other machines.
+        Repeats while the makespan grows, since a longer makespan makes room on the other machines.
         """
         self._steps, self._makespan = _FILL_STEPS, max(machine.end for machine in self.machines)
         while True:
@@ -181,7 +180,7 @@ class _Plan:
     def _relist(self, all_used: bool) -> bool:
         """Switch to a list schedule if its loads are more even.
 
-        Returns True only if there are many jobs and the loads were already even.
+        Returns True if this was skipped, because there are many jobs and the loads are even.
         """
         lengths, count = self._shop.types[0].lengths.tolist(), len(self.machines)
         jobs = list(chain.from_iterable(machine.jobs for machine in self.machines))
@@ -218,7 +217,10 @@ class _Plan:
                     yield heavy, light
 
     def _relieve(self, heavy: int, light: int) -> bool:
-        """Move or swap a job from machine `heavy` to `light`, if that evens out their loads."""
+        """Move or swap a job from machine `heavy` to `light`, to even out their loads.
+
+        Returns whether the schedule changed.
+        """
         giver, taker = self.machines[heavy], self.machines[light]
         length = self._shop.type_of[light].lengths.item
         crowded = not taker.jobs and len(giver.jobs) > 1
