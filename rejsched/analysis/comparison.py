@@ -39,19 +39,19 @@ def compare(
         problem: Any problem.
         methods: Names or functions. By default, every method that accepts the problem.
         extra: Methods to run in addition to `methods`. A function takes the problem, and returns
-            one list of job positions for each machine. It runs in a process of its own, which is
-            stopped at the time limit.
+            each machine's sequence of job indices. Each function runs in its own process, which
+            is stopped at the time limit.
         reference: The method that always runs, to find the optimum: "exact", or for a second
             opinion from a Pyomo model on HiGHS, "ilp" or "time-indexed".
         time_limit: In seconds, for each method.
-        options: Each goes to the methods that have it, as `epsilon` does to `bekp` and `ou`.
+        options: Method options, such as `epsilon`. Each method gets those that it accepts.
 
     Returns:
         A DataFrame with a row for each method: `method`, `status`, `objective`, `bound` (the best
         that any method proved), `ratio`, `ratio_to`, `guarantee`, `seconds` and `note`. The ratio
         is the objective over the optimum, or over the bound where `ratio_to` says so. There is
-        no ratio if the two differ and either is negative. The status is that of a `Result`, or
-        "refused", "error" or "timeout".
+        no ratio if numerator and denominator differ and either is negative. The status is that of
+        a `Result`, or "refused", "error" or "timeout".
 
     >>> table = rs.compare(rs.MakespanProblem([3, 3, 2, 2, 2], machines=2), ["lpt"])
     >>> table[["method", "objective", "ratio"]].round(3)

@@ -17,8 +17,8 @@ from rejsched.report.result import Result, Status
 class Judgement:
     """What `certify` found.
 
-    `violations` says in words which rules the schedule breaks. If there are none, it is `feasible`.
-    Then `result` has that schedule and a bound on the optimum, and `best` the best schedule known.
+    `violations` says in words which rules the schedule breaks. If the schedule is `feasible`,
+    `result` holds it with a bound on the optimum, and `best` holds the best schedule known.
     `objective`, `bound`, `gap` and `ratio` are those of `result`, or None.
     """
 
@@ -44,10 +44,7 @@ class Judgement:
 
     @property
     def ratio(self) -> float | None:
-        """The objective divided by the bound. The ratio to the optimum is at least as close to 1.
-
-        It is None if the two differ and either is negative, as the quotient then means nothing.
-        """
+        """Return objective / bound, or None if the two differ and either is negative."""
         if self.result is None or self.result.exact_objective is None:
             return None
         return ratio(self.result.exact_objective, self.result.exact_bound or 0)

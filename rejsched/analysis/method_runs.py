@@ -26,7 +26,7 @@ _GRACE_SHARE, _GRACE_SECONDS = 0.1, 1
 
 @dataclass(frozen=True)
 class Contender:
-    """A method with its options, and its name in tables."""
+    """A solution method, its options, and its label in the output."""
 
     label: str
     method: MethodLike
@@ -55,9 +55,9 @@ class Attempt:
 def attempt(
     problem: Problem, entry: Contender, time_limit: float | None, worker: Worker | None
 ) -> Attempt:
-    """Run a method in `worker`, a process that is stopped soon after the time limit.
+    """Run a method, and return its outcome.
 
-    If `worker` is None, the method runs in this process.
+    It runs in the `worker` process, if given, which is stopped soon after the time limit.
     """
     if worker is None:
         return _attempt(problem, entry, time_limit)
@@ -79,7 +79,7 @@ def _load(entry: Contender) -> None:
     """
     import rejsched.engine.search  # noqa: F401
 
-    os.environ[CORES] = "1"  # use one CPU core, as a study runs a worker process on each
+    os.environ[CORES] = "1"  # a study already runs one worker process per CPU core
     if entry.method == "exact":
         with suppress(OutOfTime):
             compiler.ensure_ready(compiler.KERNEL_MODULES, Clock(_START_UP / 2))
@@ -153,10 +153,9 @@ def require_reference(name: str, problem: Problem) -> None:
 
 
 def ratio(objective: Exact, reference: Exact) -> float | None:
-    """Return objective / reference, which is exactly 1 only if the two are equal.
+    """Return objective / reference, or None if they differ and either is negative.
 
-    If they differ and either is negative, the result is None, because a quotient then does not say
-    how far apart they are.
+    The quotient of unequal values is never rounded to exactly 1.
     """
     if objective == reference:
         return 1.0

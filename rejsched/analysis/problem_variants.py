@@ -44,7 +44,7 @@ def job_rows(problem: Problem) -> list[Job]:
 def with_rows(
     problem: Problem, jobs: Sequence[Job], like: Sequence[int] | None = None, **changes: Any
 ) -> Problem:
-    """Return a copy with other jobs, which are laid out as by `job_rows` and have no ids.
+    """Return a copy of the problem with new `jobs`, given as `job_rows` tuples. Ids are dropped.
 
     `changes` are passed to `replace`. New job k has the family of the old job `like[k]`, or by
     default that of the old job k.
@@ -66,7 +66,7 @@ def with_rows(
 
 
 def with_machines(problem: Problem, count: Any) -> Problem:
-    """Return a copy with `count` machines. Of machines that differ, the first `count` are kept."""
+    """Return a copy with `count` machines. Surplus machines are dropped from the end."""
     count = whole(count, "machines", 1, MAX_MACHINES)
     if count <= problem.machines:
         return first_machines(problem, count)
@@ -84,7 +84,7 @@ def with_machines(problem: Problem, count: Any) -> Problem:
 
 
 def with_mandatory(problem: Problem, job: int) -> Problem:
-    """The same problem, where one more job may not be rejected."""
+    """Return a copy of the problem in which `job` is mandatory."""
     mandatory = problem.mandatory | {job}
     if "mandatory" in problem.arguments():
         return problem.replace(mandatory=mandatory)

@@ -31,12 +31,12 @@ def sweep(
         problem: Any problem. All else about it stays the same.
         machines: Numbers of machines. If the problem's machines differ, a number k means the
             first k of them. In a problem made with `rho`, every machine is paid for until the
-            last job ends, so the cost of the makespan follows the number of machines.
-        rho: Costs of a unit of rejected work, for a problem that was made with one.
+            last job ends, so the makespan's cost is proportional to the number of machines.
+        rho: Costs of a unit of rejected work, for a problem that was made with `rho`.
         budget: Budgets, for a makespan problem.
         method: As for `solve`.
         time_limit: In seconds, for each value.
-        options: The method's own.
+        options: Passed to the method.
 
     Returns:
         A DataFrame with a row for each value: the value, `status`, `objective`, `bound`, `gap`,

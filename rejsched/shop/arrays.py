@@ -20,15 +20,14 @@ SLOW_CELL = 25
 
 
 def dtype_for(largest: int) -> type:
-    """Return int64 if no intermediate value passes `largest`, and otherwise Python's integers."""
+    """Return int64 if it safely holds `largest`, and otherwise `object` (Python integers)."""
     return np.int64 if largest < MACHINE_WORD else object
 
 
 def time_dtype(latest: int, machines: int) -> type:
     """Choose the integer dtype for the times of a shop in which nothing ends after `latest`.
 
-    It leaves room for a sum with a term for each machine, such as the length of every job on its
-    quickest machine, and for a few terms more.
+    The dtype can hold a sum of (machines + _SPARE_TERMS) such times.
     """
     return dtype_for(2 * latest * (machines + _SPARE_TERMS))
 

@@ -109,8 +109,8 @@ class Reduction:
     """A shop reduced to classes of identical machines and groups of identical jobs.
 
     Certificates refer to both by index. A machine class lists only the first job of each group.
-    An optional job is left out if it fits on no machine. So is one of zero weight, unless the shop
-    has setups, which it might shorten.
+    Optional jobs that fit on no machine are left out. So are optional jobs of zero weight, unless
+    the shop has setups: running such a job might shorten a setup.
     """
 
     classes: list[MachineClass]
@@ -178,7 +178,7 @@ def machine_sequences(
 
 
 def joined(shop: Shop, parts: Iterable[tuple[MachinePeriod, list[int]]]) -> list[list[int]]:
-    """Return each machine's sequence, by joining the jobs of its open periods in time order."""
+    """Return each machine's sequence: the job lists of its open periods, joined in time order."""
     sequences: list[list[int]] = [[] for _ in shop.type_of]
     for (machine, _), jobs in sorted(parts):
         sequences[machine] += jobs
@@ -207,7 +207,7 @@ def _fingerprint(values: Array) -> Hashable:
 def _class(
     machine_type: MachineType, opens: list[int], jobs: Array, start: Array, end: Array
 ) -> MachineClass:
-    """Build a machine class, with the gcd of job lengths and releases as its unit of time."""
+    """Build a machine class whose unit of time is the gcd of all job lengths and releases."""
     step = int(np.gcd.reduce(np.concatenate((np.maximum(machine_type.lengths, 0), start)))) or 1
     members = [(machine, time) for time in opens for machine in machine_type.machines]
     lengths, start, end = machine_type.lengths[jobs] // step, start // step, end // step

@@ -31,7 +31,7 @@ class Evaluation(NamedTuple):
 
     sequences: Assignment
     makespan: int
-    # The rejected jobs' weight plus all costs, or `infinite_cost` if a mandatory job is missing.
+    # Rejected weight plus all costs. It is `Shop.infinite_cost` if a mandatory job is missing.
     cost: int
 
 
@@ -64,7 +64,7 @@ def runs(shop: Shop, machine: int, jobs: Sequence[int]) -> list[Run | None]:
 
 
 def job_cost(machine_type: MachineType, job: int, end: Any) -> Any:
-    """Return the job's flat cost on this machine plus its late cost, without machine time."""
+    """Return the job's flat cost plus its late cost. The cost of machine time is excluded."""
     if (costs := machine_type.costs) is None:
         return 0
     return costs.jobs.item(job) + costs.late.item(job) * max(0, end - costs.due.item(job))
@@ -95,7 +95,7 @@ def usage(shop: Shop, machine: int, jobs: Sequence[int]) -> Usage:
 
 
 def evaluate(shop: Shop, sequences: Sequence[Sequence[int]]) -> Evaluation:
-    """Return a schedule's cost, after dropping jobs that miss deadlines or exceed the budget."""
+    """Drop jobs that miss deadlines or exceed the budget. Return the new schedule and its cost."""
     kept: Assignment = [[] for _ in shop.type_of]
     room = None if shop.budget is None else shop.budget + shop.budget_fraction
     makespan = cost = 0
@@ -129,9 +129,9 @@ def energy(shop: Shop, sequences: Sequence[Sequence[int]]) -> int:
 
 
 def _affordable(machine_type: MachineType, jobs: list[int], room: Exact) -> list[int]:
-    """Return the jobs of a sequence that the remaining budget, `room`, can pay for.
+    """Return the jobs of a sequence that fit in the remaining energy budget, `room`.
 
-    With setups, leaving a job out may delay the next, so the sequence is only cut short.
+    With setups, the result is a prefix, because skipping a job may delay the next one.
     """
     kept: list[int] = []
     for job, length in zip(jobs, machine_type.true_lengths(jobs), strict=True):

@@ -102,7 +102,7 @@ class MakespanData:
     horizon: int  # an upper bound on the makespan of some optimal schedule
     tick: Fraction = Fraction(1)
     unit: Fraction = Fraction(1)
-    # The fraction of a tick that was rounded off the budget. Only an LP can use it.
+    # The fraction of a tick lost by rounding the budget down. Only fractional jobs can use it.
     spare: Fraction = Fraction(0)
 
     @classmethod
@@ -185,7 +185,7 @@ class CompletionData:
     penalties: list[int]  # 0 for a mandatory job
     mandatory: frozenset[int]
     machines: int
-    step_cost: int  # the cost of each time step of a job's completion time
+    step_cost: int  # the cost per tick of a job's completion time
     unit: Fraction
     tick: Fraction = Fraction(1)
 

@@ -23,8 +23,8 @@ from rejsched.shop.shop import Costs, MachineType, SetupTimes, Shop, Uncut
 # If the total work exceeds MOST_TICKS ticks, floats in the search could overflow, so a coarser tick
 # is used and job lengths are rounded down.
 MOST_TICKS = 10**200
-# When job lengths must be rounded, the time unit (tick) is made as fine as this limit allows. It
-# caps machines * (total work + last release or opening), in ticks, so that sums fit in an int64.
+# When job lengths must be rounded, the tick is made as fine as possible, subject to
+# machines * (total work + last release or opening) <= _ROUNDED_TICKS ticks. Sums then fit in int64.
 _ROUNDED_TICKS = 2**56
 
 Alike = tuple[Machine, list[int]]  # a machine, and the positions of all machines identical to it
@@ -197,8 +197,8 @@ def _machine_type(
     work = sum(lengths) + (n if rounded else 0) + (sum(setups.longest.tolist()) if setups else 0)
     share, latest = work, max(releases, default=0)
     if problem.kind == "orders" and not (setups or machine.fixed_cost or rounded):
-        # On identical machines, no job need start after the average load: it could move to a
-        # machine that is free by then.
+        # On identical machines, no job need start after (total work / machines) of working time,
+        # because some machine is free by then.
         share = min(work, work // len(members) + max(lengths, default=0))
     uncut = cut = _limits(problem, group, scale, latest, work)
     if share < work:
@@ -220,8 +220,7 @@ def _machine_type(
 def _limits(problem: BaseProblem, group: Alike, scale: _TickScale, latest: int, work: int) -> Uncut:
     """Return the machines' horizon, with their working hours and deadlines capped at it.
 
-    The horizon is `work` ticks after the last opening or the `latest` release, whichever is later,
-    but not after the final closing time.
+    The horizon is min(final closing time, max(last opening time, `latest` release) + `work`).
     """
     (machine, members), tick = group, scale.tick
     periods: list[tuple[int, Any]] = [
@@ -243,7 +242,7 @@ def _setup_times(
     problem: BaseProblem, machines: list[int], scale: _TickScale
 ) -> dict[int, SetupTimes]:
     """Return the setup times of each machine that has any. Shared `Setups` are converted once."""
-    # For each `Setups`, this has the machines that use it and the families that each can run.
+    # users[setups][machine] lists the job families that the machine can run.
     users: dict[Setups, dict[int, list[Label]]] = {}
     for machine in machines:
         setups = problem.setups_on(machine)

@@ -38,10 +38,10 @@ class SequenceTerms:
     setups: Array
     early: bool  # whether a setup may be done before its job is released
     skippable: Array  # whether leaving the job out of a sequence never lengthens a setup
-    # For each grid time, the end of its open period, by which a job that starts then must finish.
+    # For each grid time, the end of the open period that contains it. No job may run past that end.
     period_end: Array
-    # For each grid time, the real time including closed hours, in units of `machine_type.horizon //
-    # _CLOCK_RANGE + 1` ticks.
+    # For each grid time, the real time including closed hours, in units of
+    # (machine_type.horizon // _CLOCK_RANGE + 1) ticks.
     clock: Array
     due: Array  # due dates, in the same unit as `clock`
     late: Array  # the cost of ending one unit of `clock` after `due`
@@ -50,14 +50,14 @@ class SequenceTerms:
 
     @classmethod
     def of(cls, c: MachineClass, grid: int, round_up: bool = False) -> "SequenceTerms":
-        """Round a machine class's times down to steps of `grid`. `round_up` rounds setups up."""
+        """Return the pricing data for time step `grid`. Setups round down, unless `round_up`."""
         machine_type, steps = c.machine_type, c.horizon // grid + 1
         family, exact = _setups(c)
         if steps * len(exact) > _MOST_STATES or steps > _MOST_STEPS:
             raise TooLarge("the table of times and families would be too large")
         setups = np.minimum(ceil_div(exact, grid) if round_up else exact // grid, steps).astype(int)
         # Pricing omits jobs shorter than one grid step, yet running one changes the machine's
-        # family. So each setup is capped at the shortest setup from such a job's family.
+        # family. So the setup into family f is capped at the shortest from such a job to f.
         bridges = np.unique(family[c.lengths < grid])
         setups = np.minimum(setups, setups[bridges].min(axis=0, initial=steps))
         early = not machine_type.setups or machine_type.setups.early
@@ -113,7 +113,7 @@ def least_grid(c: MachineClass) -> int:
 
 
 def _setups(c: MachineClass) -> tuple[Array, Array]:
-    """Return each job's row in the machine class's setup table, and that table in its time unit."""
+    """Return (each job's family index, the table of setup times in units of `c.step` ticks)."""
     if (setups := c.machine_type.setups) is None:
         return np.zeros(len(c.jobs), int), np.zeros((2, 1), c.lengths.dtype)
     families, family = _families(c)
@@ -123,7 +123,7 @@ def _setups(c: MachineClass) -> tuple[Array, Array]:
 
 
 def _never_shortens(setups: Array) -> Array:
-    """Return for each family whether no changeover gets quicker by passing through it."""
+    """Return for each family f whether setup(a, b) <= setup(a, f) + setup(f, b) for all a, b."""
     families = range(setups.shape[1])
     if len(families) > _TRIANGLE_FAMILIES:
         return np.zeros(len(families), bool)

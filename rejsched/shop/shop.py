@@ -24,7 +24,7 @@ class SetupTimes:
 
     family: Array  # each job's family
     first: Array  # for each family, the setup before a machine's first job
-    # Either a square table, from row to column, or a vector of the times to change to each family.
+    # Setup times, as times[from_family, to_family], or times[to_family] if sequence-independent.
     times: Array
     early: bool  # whether a setup may be done before its job is released
     present: Array  # the families of the jobs that this machine type can run
@@ -79,7 +79,7 @@ class Costs:
 class Uncut(NamedTuple):
     """A machine type's horizon, working hours and deadlines, for evaluating any given schedule.
 
-    `MachineType` has tighter ones for the search, which still admit an optimal schedule.
+    The search uses the tighter limits in `MachineType`, which still admit an optimal schedule.
     """
 
     horizon: int  # an upper bound on the makespan of any schedule without needless idle time
@@ -162,10 +162,10 @@ class MachineType:
 class Shop:
     """A problem scaled to integers by `shop_of`. Times are in `tick`s and costs in `unit`s.
 
-    Every length, release and working hour is a whole number of ticks. So some best schedule
+    Every length, release, opening and closing is a whole number of ticks. So some best schedule
     starts and ends all its jobs on whole ticks, and deadlines may be rounded down.
 
-    The exception is a `rounded` shop, whose lengths are rounded down to a tick. That is a
+    The exception is a `rounded` shop, whose lengths are rounded down to whole ticks. That is a
     relaxation, so its bounds hold. The evaluator judges schedules by the true lengths.
     """
 
@@ -181,8 +181,7 @@ class Shop:
     rounded: bool = False
     # Whether the user maximises accepted weight minus costs, rather than minimising cost.
     maximises: bool = False
-    # The fraction that was rounded off `budget`. The evaluator adds it back, because unrounded job
-    # lengths can use it.
+    # The fraction lost by rounding `budget` down. Only jobs of fractional length can use it.
     budget_fraction: Exact = 0
 
     def __len__(self) -> int:
@@ -276,7 +275,7 @@ class Shop:
     def requiring(self, jobs: Iterable[int]) -> "Shop":
         """Return a shop without weights or costs, which only asks whether these jobs can all run.
 
-        The other jobs are left out, unless there are setups that one of them might shorten.
+        Other jobs are left out, unless the shop has setups: running one might shorten a setup.
         """
         wanted = frozenset(jobs)
         kept = np.zeros(len(self), bool)

@@ -18,8 +18,8 @@ from rejsched.runtime.clock import Clock
 from rejsched.runtime.effort import Effort
 from rejsched.shop.scaling import cost_unit, shop_of
 
-# The effort limit of the search for each rejected job, in seconds estimated from operation counts.
-# It is small because the first schedule found is usually near the best.
+# The search effort allowed per rejected job, in seconds estimated from operation counts.
+# The limit is small because the first schedule found is usually near the best.
 _EFFORT = 0.5
 
 
@@ -34,7 +34,7 @@ class Deliveries:
         self._ends = {job: end for job, _, _, end in schedule.runs(problem)}
 
     def earliest(self, job: int, clock: Clock) -> Delivery:
-        """Find the job's earliest end. After the time limit, only try it last on each machine."""
+        """Return the job's earliest end found. If out of time, only try appending the job."""
         end, machine = min((self._last_on(i, job), i) for i in range(self._problem.machines))
         if clock.expired:
             return Delivery(end, False)

@@ -38,15 +38,15 @@ logger = logging.getLogger("rejsched.progress")
 
 COLUMNS = ("id", "reason", "cost", "exact", "cost_low", "cost_high", "make_way", "break_even")
 
-# A first pass over the rejected jobs splits _FIRST_PASS * the remaining time among them, so that
-# one hard job cannot use it all. A second pass spends the rest on the unresolved ones.
+# The share of the remaining time for a first solve per rejected job. The rest of the time goes to
+# retrying the jobs whose cost is still unproved.
 _FIRST_PASS = 0.75
 # If no jobs are named, `explain` stops after max(_OVERVIEW_SECONDS, _OVERVIEW_SHARE * time limit)
-# seconds at the latest, so that a few hard jobs do not delay the whole table.
+# seconds at the latest, so that a few hard jobs do not delay the output.
 _OVERVIEW_SECONDS, _OVERVIEW_SHARE = 28, 0.45
-# Finding the rejected jobs' earliest possible ends may take _DELIVERY_SHARE * the total time.
+# The share of the total time allowed for finding how early each rejected job could end.
 _DELIVERY_SHARE = 0.15
-_SHORTEST = 0.05  # the minimum seconds for one solve, which covers its start-up
+_SHORTEST = 0.05  # the least time limit for one solve, in seconds: enough for it to start up
 _HINTED = 12  # the most machines on which a rejected job is inserted to build warm starts
 _NAMED = 5  # the most displaced jobs that one explanation lists by name
 
@@ -80,18 +80,18 @@ def explain(
             result's bound is trusted only as far as its certificate proves it.
         jobs: Rejected jobs, as ids (text) or positions from 0 (numbers). By default, all of them.
         time_limit: In seconds, for all jobs together. An unproved cost is given as a range.
-            Unless `jobs` are named, it stops after 28 s or 45% of the limit, whichever is later.
+            Unless `jobs` are named, `explain` also stops after max(28, 0.45 * time_limit) seconds.
 
     Returns:
         A DataFrame with a row for each job, in the order of `schedule.rejected`:
 
         - `id`, and the `reason` in words.
         - `cost`: how much worse than the optimum the best plan that runs the job is, or `inf` if
-          there is none. It lies from `cost_low` to `cost_high`, and `exact` says whether those
-          meet. If they do not, `cost` is the higher.
-        - `make_way`: the ids of the accepted jobs that the best such plan found leaves out.
+          there is none. `cost_low` and `cost_high` bound the true cost, and `exact` says whether
+          they are equal. If they are not, `cost` is `cost_high`.
+        - `make_way`: the ids of the accepted jobs that are dropped to run this job.
         - `break_even`: if the job's weight, revenue or penalty were at least this, some optimal
-          plan would run it. It is rounded up to a float.
+          plan would run the job. The value is rounded up to a float.
         - For deadlines and orders, `done_by`: when the job could end, its own deadline aside, if no
           other job is rejected or made late for it; `inf` if no such plan was found.
           `done_by_exact` says whether none sooner is possible, and `delivery` puts both in words.
@@ -139,9 +139,9 @@ def _chosen(problem: Problem, rejected: tuple[int, ...], jobs: Any) -> list[int]
 
 
 def _confirmed_bound(result: Result, clock: Clock) -> Exact:
-    """Return a bound for the result's problem that we have confirmed ourselves.
+    """Return a verified bound on the optimum of the result's problem.
 
-    The stated bound may be forged, or hold only under the constraints of a user's model.
+    The result's own bound may be forged, or rely on constraints that a user added to a model.
     """
     problem = result.problem
     try:
@@ -198,12 +198,12 @@ class _Explainer:
                         case,
                         stop.part(max(_SHORTEST, 2 * stop.remaining / (len(waiting) - done + 1))),
                     )
-            # The cost of forcing a job in cannot be exact until the original optimum is proved.
+            # Skip the retry: no job's cost can be exact while the original optimum is unproved.
             if self._bound < self._best:
                 return
 
     def deliveries(self, clock: Clock) -> dict[str, list[Any]]:
-        """Return the table's columns on the earliest time at which each rejected job could end."""
+        """Return the output columns that say how early each rejected job could end."""
         if self._problem.kind not in ("deadline", "orders"):
             return {}
         deliveries = Deliveries(self._problem, self._schedule)
@@ -236,7 +236,7 @@ class _Explainer:
                 )
 
     def _exact(self, problem: Problem, start: Schedule | None, clock: Clock) -> Any:
-        """Solve the problem, record its best plan, and return its bound (inf if infeasible)."""
+        """Solve, record the best plan, and return a lower bound on cost (inf if infeasible)."""
         if plain_infeasibility(problem):
             return math.inf
         rows = start and sequences_of(start)
@@ -252,7 +252,7 @@ class _Explainer:
         return self._sign * (found.exact_bound or 0)
 
     def _learn(self, plan: Schedule) -> None:
-        """Record the plan for each rejected job that it runs, if it is that job's best so far."""
+        """Store `plan` in each `_Case` whose job it runs and whose upper bound it improves."""
         if not checker.violations(self._problem, plan):
             cost, rejected = self._sign * checker.objective(self._problem, plan), set(plan.rejected)
             self._best = min(self._best, cost)

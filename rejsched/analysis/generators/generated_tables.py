@@ -34,7 +34,7 @@ def job_list(kind: str, problem: Problem) -> Table:
 
 
 def _able(problem: Problem, durations: Any) -> str:
-    """Return the cell that names the machines that can run a job. It is empty if all can."""
+    """Return the names of the machines that can run a job, or "" if all machines can."""
     names = [problem.machine_name(i) for i, time in enumerate(durations) if time != math.inf]
     return "; ".join(names) if len(names) < problem.machines else ""
 

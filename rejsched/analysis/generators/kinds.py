@@ -62,21 +62,22 @@ def generate(
     """Draw a random problem. The same arguments always give the same one.
 
     Args:
-        kind: One of the papers' kinds: "mandatory", "proportional", "penalty", "deadline",
-            "weighted" or "completion". Or one of a planner's, in minutes: "book" (orders with due
-            dates over a week), "windows" (release dates) or "workshop" (speeds, shifts, and a few
-            mandatory jobs). Or an order problem: "acceptance" (as Cesaret, Oguz and Salman draw it
-            for one machine) or "factory" (shifts, changeovers, late costs and machine costs).
+        kind: The benchmark kinds are "mandatory", "proportional", "penalty", "deadline",
+            "weighted" and "completion". The production planning kinds, in minutes, are "book"
+            (orders due over a week), "windows" (release dates) and "workshop" (speeds, shifts, and
+            a few mandatory jobs). The order acceptance kinds are "acceptance" (after Cesaret, Oguz
+            and Salman) and "factory" (shifts, changeovers, late costs and machine costs).
         jobs: How many jobs.
         machines: How many machines.
-        seed: Of the random numbers.
-        sigma: For the papers' kinds, a duration's logarithm has mean 3 and this deviation.
-            Deadlines are uniform from p to 3p, weights from 1 to 100, and penalties from 1 to
-            three times the mean duration over m.
+        seed: The random seed.
+        sigma: For the benchmark kinds: the standard deviation of log(duration), whose mean is 3.
+            Deadlines are uniform from 1 to 3 times the job's duration, weights from 1 to 100, and
+            penalties from 1 to 3 * (mean duration) / machines.
         scale: Durations are multiplied by this before they are rounded to whole numbers.
         rho: For "proportional": the cost of a unit of rejected work.
-        tightness: For "penalty": the budget, as a share of all the work.
-        order: For "completion": penalties, up to 2n/m, arrive "random", "rising" or "falling".
+        tightness: For "penalty": the most work that may be accepted, as a share of all the work.
+        order: For "completion": the order of the penalties, "random", "rising" or "falling".
+            Penalties go up to about 2 * jobs / machines.
         weights: For "book": "random", "priced" (nearly in proportion to length) or "unit".
         slack: For "windows": the most hours that a job may wait after its release.
         pause: For "workshop" and "factory": whether a job may pause while its machine is closed.

@@ -23,7 +23,7 @@ def acceptance(
 ) -> OrderProblem:
     """Generate orders as Cesaret, Oguz and Salman do, with the work shared by m machines.
 
-    An order's revenue falls evenly from its due date, and is 0 at its deadline.
+    An order's revenue falls linearly after its due date, reaching 0 at its deadline.
     """
     p, revenues = rng.integers(1, 21, n), rng.integers(1, 21, n)
     first, times = rng.integers(1, 11, n), rng.integers(1, 11, (n, n))

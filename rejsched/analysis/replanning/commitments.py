@@ -35,8 +35,8 @@ def time_shift(problem: Problem, fleet: list[MachineCommitments]) -> Exact:
         for fixed_job in commitments.started[:1]
         for _, closes in commitments.hours
     ):
-        # The earliest started job has zero length and ran at closing time. Shift further, or its
-        # open period would end at time 0 and be dropped.
+        # The earliest started job has zero length and ran at closing time. Increase the time
+        # shift, or that job's open period would end at time 0 and be dropped.
         shift += 1
     # The shift is rounded up to whole seconds, so that a date can hold it exactly.
     if unit := problem.origin.unit:
@@ -132,7 +132,7 @@ def _next_setup(problem: Problem, commitments: MachineCommitments, index: int, j
 
 
 def _setup_start(commitments: MachineCommitments, setup: Exact, end: Exact) -> Any:
-    """The last moment from which a setup of this length is done by `end`."""
+    """Return the latest start at which a setup of length `setup` finishes by `end`."""
     time, left = end, setup
     for opens, closes in reversed(within(commitments.hours or ALWAYS_OPEN, -math.inf, end)):
         if left:
@@ -158,9 +158,9 @@ def _setups(problem: Problem, fleet: list[MachineCommitments]) -> dict[str, obje
 
 
 def _special_jobs(problem: Problem, commitments: MachineCommitments) -> list[int]:
-    """Return the started jobs whose setup before or after differs from the problem's table.
+    """Return the started jobs next to a setup whose time differs from the problem's setup table.
 
-    Each needs a setup family of its own, so that the table can hold the actual time.
+    Each such job needs its own setup family, so that the table can hold the actual time.
     """
     if commitments.index is None or not commitments.started:
         return []

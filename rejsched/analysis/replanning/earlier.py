@@ -45,7 +45,7 @@ def time_of(moment: datetime, origin: Origin) -> Exact:
 class EarlierPlan:
     """The earlier plan, matched to the new problem: jobs by id, and machines by name.
 
-    If either problem has no dates, the two share their time 0.
+    Unless both problems have calendar dates, they are assumed to have the same time 0.
     """
 
     def __init__(self, today: Problem, earlier: Any) -> None:

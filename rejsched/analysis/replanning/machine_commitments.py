@@ -33,18 +33,17 @@ class MachineCommitments:
     """
 
     name: str
-    # The machine's position in the new problem, or None if it was removed and is kept only for its
-    # finished jobs.
+    # The machine's index in the new problem. None for a removed machine.
     index: int | None
     machine: Machine
     hours: list[Period]
     started: list[FixedJob]
     frozen: list[FixedJob]
     family: str | None = None  # The family that the machine is set up for at `now`.
-    # The duration of the machine's next setup, for each family that it may change to. None if these
-    # are just the problem's setup times after the last started job.
+    # The duration of the machine's next setup, for each family that it may change to. None if the
+    # problem's setup table already gives these durations.
     next_setups: dict[str, Exact] | None = None
-    # The family of a setup that is under way at time 0, and the time already spent on it.
+    # For a setup under way at time 0: the family being changed to, and the time already spent.
     setup_done: tuple[str, Exact] | None = None
     # The job whose setup has begun by `now`, and the time at which that setup began.
     setting_up: tuple[int, Exact] | None = None
@@ -61,10 +60,9 @@ class MachineCommitments:
 def machine_commitments(
     problem: Problem, earlier: EarlierPlan, now: Exact, freeze: Exact
 ) -> list[MachineCommitments]:
-    """Return the commitments of the new problem's machines.
+    """Return each machine's fixed jobs and setup state.
 
-    They are followed by those of removed machines that finished a job which is still in the
-    problem.
+    A removed machine is listed, at the end, only if it finished a job that is still in the problem.
     """
     found = [
         _commitments_on(problem, earlier, index, now, freeze) for index in range(problem.machines)
@@ -83,7 +81,7 @@ def machine_commitments(
 
 
 def deadline_of(problem: Problem, job: int, index: int) -> Any:
-    """Return the job's true deadline, which may be negative. The problem stores those as 0."""
+    """Return the job's true deadline, even a negative one, which the problem stores as 0."""
     return problem.origin.overdue.get(problem.job_id(job), problem.window(job, index)[1])
 
 
@@ -129,7 +127,7 @@ def _fixed_job(
     now: Exact,
     after_unlisted: bool = False,
 ) -> FixedJob | None:
-    """Fix a job at its start in the earlier plan. Return None if it no longer fits there."""
+    """Return the job fixed at its previously planned start, or None if it no longer fits there."""
     job, start, timing = booking.job, booking.start, Timing(problem, index, commitments.calendar)
     if job is None or (run := timing.run_from(job, start)) is None:
         return None
@@ -197,9 +195,9 @@ def _state_then(earlier: EarlierPlan, last: Booking | None) -> Changes | None:
 
 
 def _close_the_past(commitments: MachineCommitments, last: Booking | None, now: Exact) -> None:
-    """Close the machine from its last started job until time 0, so no new setup is put there.
+    """Close the machine from its last started job's end to time 0, to keep setups out of the past.
 
-    If that job was removed from the problem, the machine stays closed while it ran, up to `now`.
+    If that job was removed from the problem, the closure extends to min(the job's end, `now`).
     """
     free: Any = commitments.started[-1].end if commitments.started else -math.inf
     until = max(0, min(last.end, now)) if last and last.job is None else 0
@@ -213,7 +211,7 @@ def _close_the_past(commitments: MachineCommitments, last: Booking | None, now: 
 
 
 def _family(problem: Problem, job: int) -> str:
-    """Return a name for the job's setup family that is stable across plans: by default its id."""
+    """Return the name of the job's setup family, or the job's id if there are no families."""
     return problem.job_id(job) if problem.families is None else str(problem.families[job])
 
 

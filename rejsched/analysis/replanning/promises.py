@@ -34,8 +34,8 @@ def keep_most(
         return Kept(optional, sequences, True)
     argument = next(name for name in _WORTH if JOB_ATTRIBUTES[name].column in problem.columns)
     worth = problem.columns[JOB_ATTRIBUTES[argument].column]
-    # Zero-weight jobs get priority 1. Other weights are multiplied by `factor`, so that any one of
-    # them outweighs all zero-weight jobs together.
+    # Zero-weight jobs get priority 1. Positive weights are multiplied by `factor`, so that each
+    # exceeds the total priority of the zero-weight jobs.
     factor = 1 + sum(not worth.counts[job] for job in optional)
     priorities = [
         (worth.counts[job] * factor or 1) if job in optional else 0 for job in range(len(problem))
@@ -62,7 +62,7 @@ def keep_most(
 
 
 def _on_time(problem: Problem, weights: list[int]) -> DeadlineProblem:
-    """A problem with the same feasible plans, whose objective is just the accepted `weights`."""
+    """Return a problem with the same feasible plans that maximises the total accepted weight."""
     given = problem.arguments()
     same = ("durations", "machines", "releases", "pause", "ids", "families", "setups")
     arguments = {name: given[name] for name in same}

@@ -19,9 +19,9 @@ from rejsched.problems.timing import Timing
 from rejsched.report.result import Result
 from rejsched.results.changes import CHANGE_LISTS, Changes
 
-# Choosing which previously accepted jobs to keep may take _PROMISES_SHARE * the time limit.
+# The share of the time limit allowed for choosing which previously accepted jobs to keep.
 _PROMISES_SHARE = 0.5
-# The main solve may take _SEARCH_SHARE * the remaining time. The rest is spent looking for an
+# The share of the remaining time allowed for the main solve. The rest is spent looking for an
 # equally good plan that moves fewer jobs.
 _SEARCH_SHARE = 0.75
 _JOBS_IN_A_NOTE = 12
@@ -38,16 +38,16 @@ def replan(
     """Revise a plan, keeping started jobs in place and accepted jobs accepted.
 
     Jobs that `earlier` starts before `now` + `freeze` keep their machine and start, and no other
-    starts before `now`. Accepted jobs stay accepted. If they do not all fit, it keeps those of
-    greatest total weight, revenue or penalty, and names the rest. Among equally good plans it
-    prefers one that moves few jobs.
+    starts before `now`. Accepted jobs stay accepted. If they do not all fit, `replan` keeps the
+    subset of greatest total weight, revenue or penalty, and names the rest. Among equally good
+    plans it prefers one that moves few jobs.
 
     Args:
         problem: Today's `DeadlineProblem` or `OrderProblem`. Finished jobs may be left out.
-        earlier: A `Result`, whose jobs are matched by id and whose machines by name. If both
-            problems have dates, their time 0 may differ. Or a `Schedule` of `problem` itself.
-        now: The current time, in the unit of `problem`. If that has dates, a `datetime` works too.
-        freeze: A length of time, in the unit of `problem`; or a `timedelta`, if that has a unit.
+        earlier: A `Result`, or a `Schedule` of `problem` itself. A result's jobs are matched by id,
+            and its machines by name. If both problems have dates, their time 0 may differ.
+        now: The current time, in `problem`'s unit. If `problem` has dates, a `datetime` works too.
+        freeze: A length of time, in `problem`'s unit. If that unit is known, a `timedelta` works.
         time_limit: In seconds, or `None`.
 
     Returns:

@@ -119,7 +119,7 @@ class _Best:
 
 
 def _end(problem: Problem, job: int, placement: PlannedStart) -> Exact | None:
-    """Return the job's end if it starts at this placement, or None if it cannot, even alone."""
+    """Return the job's end time at this machine and start, or None if it does not fit there."""
     timing = Timing(problem, placement.machine)
     run = timing.run(job, free=placement.start, setup=0)
     return run.end if run and run.start == placement.start and timing.meets_deadline(run) else None

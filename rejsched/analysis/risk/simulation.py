@@ -41,8 +41,8 @@ def risk(
     Args:
         problem: A `DeadlineProblem` or an `OrderProblem`.
         schedule: A `Result`, or any schedule that `certify` takes. It may miss deadlines.
-        spread: A duration's standard deviation over its mean, such as 0.2 or "20%". Or one for
-            each job, or the header of the job list's column that has them.
+        spread: A duration's standard deviation divided by its mean, such as 0.2 or "20%". Give
+            one value, a value per job, or the header of a column in the job list.
         runs: How many times the plan is simulated.
         seed: The same seed gives each job the same durations, whatever the plan.
 
@@ -50,8 +50,8 @@ def risk(
         A DataFrame with a row for each accepted job: `id`, `on_time` (its chance of ending by
         `due`), `machine`, `due` (the sooner of its due date and deadline), `planned_end`,
         `mean_end`, and the percentiles `end_p10`, `end_p50`, `end_p90` and `end_p95`. An end is
-        infinite if the machine's hours run out first. Its `attrs` hold `planned_objective`,
-        `expected_objective`, the `standard_error` of that, and `runs`.
+        infinite if the machine's hours run out first. The DataFrame's `attrs` hold
+        `planned_objective`, `expected_objective` with its `standard_error`, and `runs`.
 
     >>> problem = rs.DeadlineProblem([4, 4], [6, 8], machines=1, ids=["A", "B"])
     >>> table = rs.risk(problem, rs.solve(problem), runs=100_000)

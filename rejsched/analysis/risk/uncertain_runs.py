@@ -42,7 +42,7 @@ class Hours:
         return np.asarray(start)
 
     def end(self, start: Array, work: Array | float) -> tuple[Array, Array]:
-        """Return when `work` ends if it pauses over closed time, and how much of it gets done."""
+        """Return (end time, work done before the final closing). Work pauses while closed."""
         period = np.searchsorted(self._opens, start, "right") - 1
         end, done = start + work, np.where(start < math.inf, work, 0.0)
         if (over := end > self._closes[period] * LEEWAY).any():
@@ -77,7 +77,7 @@ def machine_runs(
     runs: int,
     seed: int,
 ) -> Iterator[Runs]:
-    """The ends and busy times of the machine's jobs, in their order.
+    """Yield each job's simulated end times and busy times, in sequence order.
 
     Nobody knows a duration before the job ends. So a job that may not pause starts if its listed
     duration fits before closing time. If it then overruns, it goes on when the machine next opens.
