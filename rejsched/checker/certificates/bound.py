@@ -72,7 +72,7 @@ def _slots(problem: CompletionProblem, certificate: JsonRecord) -> Fraction:
     """Bound the completion problem: the k-th job to end does so at ceil(k / m) or later.
 
     The mandatory jobs take the first of those times. Each other job, from the highest penalty
-    down, costs the next time or its penalty.
+    down, adds the smaller of the next time and its penalty.
     """
     if certificate.get("kind") != "slots":
         raise Unsound("its kind is not one for the completion problem")

@@ -33,7 +33,7 @@ class MachineClass:
     # steps, and all other times are exact multiples.
     step: int
     sequenced: bool = False
-    backward: bool = False  # whether its time runs from a common deadline back to 0
+    backward: bool = False  # whether time is reversed, so that releases become deadlines
     breaks: tuple[int, ...] = ()  # in a sequenced class, the times that no job may span
 
     @cached_property
@@ -51,7 +51,7 @@ class MachineClass:
         return self.machine_type.energy_rate * self.step
 
     def cost(self, job: int, length: int) -> int:
-        """Return the job's cost at any start time, including the lateness that it has at time 0."""
+        """Return the job's cost, counting only the lateness that it already has at time 0."""
         if (costs := self.machine_type.costs) is None:
             return 0
         overdue = costs.late[job] * max(0, -costs.due[job])
@@ -61,7 +61,7 @@ class MachineClass:
 def classes_and_groups(
     instance: Instance, makespan: int, pause: bool
 ) -> tuple[list[MachineClass], list[list[int]]]:
-    """Return the classes, and the groups of interchangeable jobs.
+    """Return the machine classes, and the groups of interchangeable jobs.
 
     A class lists only the first job of each group.
 
@@ -88,7 +88,7 @@ def classes_and_groups(
 
 
 def _classes(instance: Instance, makespan: int, pause: bool) -> list[MachineClass]:
-    """Return the classes, equal ones merged, sorted by step, energy rate and falling capacity."""
+    """Return the distinct machine classes, sorted by step, energy rate and falling capacity."""
     joined: dict[object, MachineClass] = {}
     cells = 0
     for machine_type in instance.types:
@@ -144,7 +144,7 @@ def _in_steps(windows: list[Window], step: int) -> tuple[Window, ...]:
 
 
 def _periods(machine_type: MachineType, makespan: int) -> Iterator[tuple[int, list[Window]]]:
-    """Yield, for each set of alike open periods, their number and the jobs' windows in one.
+    """Yield (number of periods, job windows in one period) for each set of alike open periods.
 
     Periods are alike if they are equally long, and lie between the same releases and deadlines.
     """

@@ -73,7 +73,10 @@ def _job_prices(instance: Instance, view: _DeadlineView, proof: JsonRecord) -> i
 
 
 def _time_prices(instance: Instance, view: _DeadlineView, proof: JsonRecord) -> int:
-    """Machine time has a falling price, so a job pays least by ending at its deadline."""
+    """Return the Lagrangian bound on the weight, from a dual price for machine time.
+
+    The price never rises over time, so each job is priced as if it ends at its deadline.
+    """
     top, bottom = fields.unit(proof)
     steps = fields.pairs(proof, "steps")
     if any(a[1] < b[1] for a, b in pairwise(steps)):

@@ -258,7 +258,7 @@ def _most_energy(types: list[MachineType], count: int) -> int:
 
 
 def _prices(problem: Problem, machine: int, tick: Fraction) -> list[Exact]:
-    """Return amounts such that every cost on this machine is a sum of their whole multiples."""
+    """Return base amounts. Every cost on this machine is an integer combination of them."""
     late = _unit_of(problem.columns.get("late_cost"))
     own = _unit_of(_column(problem, "cost", machine))
     return [problem.fleet[machine].cost * tick, problem.fleet[machine].fixed_cost, late * tick, own]

@@ -14,7 +14,7 @@ from rejsched.problems.json_types import JsonRecord
 
 MAX_STEPS = 3 * 10**7  # this many steps take under a minute
 _EXTENSION_STEPS = 10  # the work of adding a job to a sequence, with setups or costs
-# `steps` caps the number of jobs at this, where its estimate is already far above MAX_STEPS.
+# With this many jobs the work is far above MAX_STEPS, so `steps` ignores any more.
 _FAR_TOO_MANY = 50
 
 # A partial schedule: two quantities to minimise, such as cost and energy, and its job sequences.
@@ -46,7 +46,7 @@ def optimum(
 ) -> CheapestSchedule | None:
     """The cheapest schedule, or None if there is none. `poll` may raise to stop the search.
 
-    With a `makespan` to end by, the makespan itself costs nothing.
+    If `makespan` is given, all jobs must end by then, and the cost has no makespan term.
     """
     jobs = [
         job

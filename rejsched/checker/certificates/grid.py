@@ -17,7 +17,7 @@ class Item(NamedTuple):
     group: int
     length: int
     release: int
-    deadline: int  # negative if a branching decision forbids these jobs on this class
+    deadline: int  # negative if branching forbids these jobs on this machine class
     cost: int
     energy: int
 
@@ -42,14 +42,14 @@ class ScaledDuals(NamedTuple):
     unit: Fraction
 
     def charge(self, cost: int, energy: int = 0) -> int:
-        """Convert a cost and a use of energy to the duals' unit. Rounding down only relaxes."""
+        """Return `cost` plus the dual price of `energy`, in multiples of `unit`, rounded down."""
         share = self.budget * energy // self.budget_size
         if not (cost and self.unit):
             return share
         return share + cost * self.unit.denominator // self.unit.numerator
 
     def values(self, items: list[Item]) -> list[int]:
-        """Return each job's profit in pricing: its dual, less its cost and energy charge."""
+        """Return each job's profit in pricing: its dual - its cost - its energy's price."""
         groups = self.groups
         return [
             groups[group] - self.charge(cost, energy) if cost or self.budget else groups[group]

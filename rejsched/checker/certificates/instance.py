@@ -85,7 +85,7 @@ class MachineType:
     costs: Costs | None
 
     def windows(self, makespan: int) -> list[Window]:
-        """The jobs that can end by `makespan` if they may pause, with windows in open time."""
+        """Return the window, in open time, of each job that could end by `makespan` with pauses."""
         open_time, found = cache(self.hours.open_time_by), []
         last = open_time(makespan)
         for job in self.jobs:
@@ -98,7 +98,7 @@ class MachineType:
         return found
 
     def _is_open_in_window(self, job: int, makespan: int) -> bool:
-        """A job that takes no time still needs a moment at which the machine is open."""
+        """Whether the machine is ever open in the job's window, as a job of length 0 requires."""
         run = self.hours.earliest_run(self.releases[job], 0, pause=True)
         return run is not None and run[1] <= min(self.deadlines[job], makespan)
 

@@ -26,7 +26,7 @@ from rejsched.runtime.kernel_types import Ints, Table
 # compare equal. A mandatory job's bit stays, since a label that has not run the job is not
 # equivalent.
 VALUE, BOUND, JOB, PARENT, NEXT, DONE = range(6)
-BITS = 62  # the number of jobs whose bits share one machine word
+BITS = 62  # the number of jobs whose bits share one int64
 # Indices into `totals`. TARGET is the least value still sought, FOUND is the best value so far, and
 # CUT is the highest bound of any label that was dropped for lack of room.
 TARGET, FOUND, FOUND_LABEL, CUT, USED, FREE, WORK = range(7)
@@ -59,7 +59,7 @@ class Labels(NamedTuple):
     least: Ints  # for each end time, labels with a bound below this are dropped
     extended: Ints  # a hash table of the labels that were extended, with -1 for an empty cell
     waiting: Ints  # a hash table of the labels that end at one time, with -1 for an empty cell
-    # For the label being extended, cell k is the most that weight - dual can sum to over jobs k on.
+    # For the label being extended, cell k is the most total `surplus` left in jobs k, k + 1, ...
     ahead: Ints
     levels: Ints
     totals: Ints
@@ -69,7 +69,7 @@ class Labels(NamedTuple):
 
 @helper
 def _cell(jobs: Jobs, rows: Table, table: Ints, size: int, label: int) -> int:
-    """Return the hash cell of a label with the same family and jobs, or else an empty cell."""
+    """Return the hash cell of a label with the same last family and jobs, or an empty cell."""
     code = family = jobs.family[rows[label, JOB]]
     for word in range(DONE, rows.shape[1]):
         code = (code ^ rows[label, word]) * _MIXER
@@ -92,7 +92,7 @@ def _release(labels: Labels, label: int) -> None:
 
 @helper
 def _undominated(jobs: Jobs, labels: Labels, time: int) -> int:
-    """Put the undominated labels of a time into `waiting`. Return the table size that is used."""
+    """Hash the undominated labels that end at `time` into `waiting`. Return the size used."""
     rows, size, count = labels.rows, 2, labels.number[time]
     while size < 2 * count:
         size *= 2
@@ -139,7 +139,7 @@ def _least_bound_kept(labels: Labels, size: int, width: int) -> int:
 
 @helper
 def _thin_out(jobs: Jobs, labels: Labels, time: int) -> None:
-    """Keep the labels of a time that are not dominated, and of those about the `width` best."""
+    """Of the labels that end at `time`, keep about the best `width` undominated ones."""
     rows, width, size = labels.rows, labels.width, _undominated(jobs, labels, time)
     least = labels.least[time] = max(labels.least[time], _least_bound_kept(labels, size, width))
     labels.first[time], labels.number[time] = -1, 0

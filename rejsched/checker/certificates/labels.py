@@ -1,7 +1,7 @@
-"""The kind `labels`: on one sequenced machine, no sequence has more than some weight.
+"""The kind `labels`: an upper bound on the weight, for one machine with setups or late costs.
 
-The certificate gives duals and that weight. The checker searches every sequence whose Lagrangian
-bound is higher. The search calls this code too, as a beam search.
+The certificate gives duals and a claimed weight. The checker tries every job sequence whose
+Lagrangian bound exceeds the claim. The solver also uses this code, as a beam search.
 """
 
 import math
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from rejsched.checker.certificates.label_kernel import Jobs, Labels
 
 KERNEL = f"{__package__}.label_kernel"
-MOST_JOBS = 500  # each label has a bit for each job, and is extended by each
+MOST_JOBS = 500  # a label's size and its number of extensions grow with the number of jobs
 # The most labels stored, which take up to 600 MB. The hash tables need a power of two.
 MOST_LABELS = 2**23
 _WORK_BETWEEN_POLLS = 5 * 10**6  # this many steps take some milliseconds
@@ -83,7 +83,7 @@ def search(
     charges = 4 * MOST_CHARGE * (len(items) + 1)
     value = sum(map(abs, surpluses)) + sum(duals.groups) + charges
     largest = 2 * value + terms.times * max(duals.groups)
-    if largest >= -UNREACHED:  # passing this test also makes twice any bound fit a machine word
+    if largest >= -UNREACHED:  # passing this test also makes twice any bound fit in int64
         raise Unsound("a dual is too large, or their unit too small")
     mandatory = [job in instance.mandatory for job in names]
     jobs = _jobs(numbers, terms, surpluses, mandatory, sorted(latest), largest)
@@ -111,7 +111,7 @@ def search(
 
 
 def _suits(instance: Instance, classes: list[MachineClass], grid: int) -> bool:
-    """Return whether there is one machine, of a sequenced class, with few jobs and no budget.
+    """Return whether there is one machine, with setups or late costs, few jobs and no budget.
 
     Labels are extended in the order of their ends, so each job must last at least one grid step.
     """

@@ -18,7 +18,7 @@ from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.instance import Instance
 from rejsched.problems.json_types import JsonRecord
 
-# The work of one proof's Python loop over one job, in the cell updates of `tables.MAX_WORK`.
+# The cell updates counted for each job in each proof, toward `tables.MAX_WORK`.
 _WORK_PER_JOB = 300
 _WORK_PER_MAKESPAN = 500  # the cell updates counted for each makespan of a knapsack proof
 _MOST_MAKESPANS = 10**6  # the most makespans that one knapsack proof may cover
@@ -75,7 +75,7 @@ class _MakespanView:
         return Counter(pair for job, pair in pairs if job not in self.mandatory)
 
     def least_paid(self, job: int, price: int, scale: int) -> int:
-        """Return the cheaper of accepting the job at `price` and rejecting it, times `scale`."""
+        """Return min(price, penalty * scale), or `price` for a mandatory job."""
         return price if job in self.mandatory else min(price, self.penalties[job] * scale)
 
     def budget_dual(self, proof: JsonRecord) -> int:
@@ -110,7 +110,7 @@ def lower_bound(instance: Instance, certificate: JsonRecord) -> int:
 
 
 def _weight(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
-    """Bound the cost at each makespan in `at`, from a proof of the most penalty it can avoid."""
+    """Bound the cost at each makespan in `at`, from a bound on the accepted jobs' penalties."""
     instance, makespans = view.instance, fields.rising(proof, "at")
     levels = [
         instance.infinite_cost if saved < 0 else max(0, instance.total_weight - saved)
@@ -124,8 +124,8 @@ def _weight(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
 def _counting(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
     """Rule out the makespans that are too short for the longest mandatory jobs.
 
-    The r machines with the most of those jobs run at least an even share of them. Their total load
-    is least if they run the shortest ones.
+    The r machines that run the most such jobs run at least r / m of the jobs. Their total load is
+    least if they run the shortest of these jobs.
     """
     count, r = fields.field(proof, "jobs"), fields.field(proof, "machines")
     if not 1 <= r <= view.machines:
@@ -138,7 +138,7 @@ def _counting(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
 
 
 def _volume(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
-    """Accepted work is at most m * C and at most the budget. Each limit has a dual."""
+    """Return the Lagrangian bound that relaxes work <= m * C and work <= budget."""
     top, scale = fields.unit(proof)
     time, budget = fields.field(proof, "time") * top, view.budget_dual(proof)
     change = Counter({0: view.instance.total_weight * scale - budget * (view.budget or 0)})
@@ -152,7 +152,7 @@ def _volume(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
 
 
 def _excess(view: _MakespanView, first: int, last: int) -> list[int]:
-    """Return for each C the work of the jobs no longer than C, less the most that can run."""
+    """Return, for each makespan C, how much work must be rejected among jobs of length <= C."""
     waiting, work, found = sorted(view.lengths, reverse=True), 0, []
     for makespan in range(first, last + 1):
         while waiting and waiting[-1] <= makespan:
@@ -163,7 +163,7 @@ def _excess(view: _MakespanView, first: int, last: int) -> list[int]:
 
 
 def _knapsack(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
-    """Bound the cost by rejecting all jobs longer than C, and the cheapest cover of excess work."""
+    """Bound the cost at makespan C: reject longer jobs, then the excess work by a knapsack."""
     first, last = fields.field(proof, "from"), fields.field(proof, "to")
     if first > last:
         raise Unsound("`from` is after `to`")
@@ -195,7 +195,7 @@ def _priced(view: _MakespanView, proof: JsonRecord) -> list[one_machine.Job]:
 def _job_prices(view: _MakespanView, proof: JsonRecord) -> _CostCurve:
     """Return the Lagrangian bound with a dual for each job and one for the budget.
 
-    Each job pays its dual or its penalty, less the most dual value that the machines can run.
+    Sum min(dual, penalty) over the jobs, then subtract all machines' pricing optima.
     """
     top, scale = fields.unit(proof)
     last, budget = fields.field(proof, "to"), view.budget_dual(proof)

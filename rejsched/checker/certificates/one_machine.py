@@ -1,7 +1,7 @@
 """The most value that one machine can run on time: the program of Lawler and Moore.
 
 A job is (deadline, length, value), and fits on its own. Without release dates some best order is
-by deadline, so a table that takes the jobs in that order meets every set that can be on time.
+by deadline, so the dynamic program takes the jobs in that order.
 """
 
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ Job = tuple[int, int, int]
 
 
 def value_steps(jobs: list[Job], most: int) -> list[tuple[int, int]]:
-    """Return pairs (t, v), such that a machine that ends before the next t collects at most v.
+    """Return the breakpoints (t, v) of the most on-time value v that can be done by time t.
 
     The certificate claims that v never exceeds `most`. That claim sets the table's size, and is
     checked.
@@ -69,7 +69,7 @@ def _steps_by_time(jobs: list[Job]) -> list[tuple[int, int]]:
 
 
 def _steps_by_value(jobs: list[Job], most: int) -> list[tuple[int, int]]:
-    """Cell v of the table is the earliest end of jobs that are worth v or more."""
+    """Return the result of `value_steps`, from a table of the earliest end for each value."""
     never = max((deadline for deadline, _, _ in jobs), default=0) + 1
     earliest = tables.filled(most + 2, never, 2 * never)
     earliest[0] = 0

@@ -1,6 +1,6 @@
 """The kind `pooled`: all machines as one, on which every job has its shortest length.
 
-The jobs that are due by some time take no longer than all machines are open until then. That is a
+The accepted work due by time t is at most the machines' total open time until t. That is a
 one-machine problem with whole jobs, so its bound can be tighter than a linear program's.
 """
 
@@ -30,7 +30,7 @@ def upper_bound(instance: Instance, proof: JsonRecord, makespan: int) -> int:
     offsets = [*accumulate((time * count for time, count in changes), initial=0)]
 
     def open_time_by(time: int) -> int:
-        """Return the total time for which all machines have been open by `time`."""
+        """Return the open time until `time`, summed over the machines."""
         passed = bisect_right(times, time)
         return time * counts[passed] - offsets[passed]
 

@@ -1,4 +1,4 @@
-"""The most dual value that all machines can collect, by solving each class's pricing problem."""
+"""Solve each machine class's pricing problem: find one machine's most profitable schedule."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from rejsched.checker.certificates.sequences import SequenceTerms
 # Trying one start of one job takes as long as this many of the cell updates in `tables.MAX_WORK`.
 _WORK_PER_ARC = 100
 
-# A group of jobs, the positive profit of each, and how many of them may run.
+# (a group of interchangeable jobs, the positive profit per job, how many of the jobs may run)
 Offer = tuple[Item, int, int]
 
 
@@ -22,7 +22,7 @@ class PricedClass:
     machines: int
     timed: bool
     fixed_cost: int
-    terms: SequenceTerms | None  # None unless the class is sequenced
+    terms: SequenceTerms | None  # None unless the machines have setups or late costs
 
 
 def collected(classes: list[PricedClass], duals: ScaledDuals, copies: list[int]) -> int:
@@ -53,13 +53,13 @@ def collected(classes: list[PricedClass], duals: ScaledDuals, copies: list[int])
 class _DeadlineOrder:
     """Prices machine classes without release dates, by a dynamic program over time.
 
-    A class can use the previous class's table if it is the same knapsack with less capacity.
+    The table is kept, and reused if the next class is the same knapsack with no more capacity.
     """
 
     def __init__(self) -> None:
-        self._jobs: list[tuple[int, int, int]] = []  # (length, value, copies) in the last table
+        self._jobs: list[tuple[int, int, int]] = []  # (length, value, copies) in `_best_by_time`
         self._best_by_time = tables.blank_words(1)
-        self._capacity = -1  # the earliest deadline in the last table
+        self._capacity = -1  # the earliest deadline among `_jobs`
 
     def best(self, offers: list[Offer]) -> int:
         jobs = [(item.length, value, count) for item, value, count in offers]
@@ -78,10 +78,10 @@ class _DeadlineOrder:
 
 
 def _longest_path(offers: list[Offer]) -> int:
-    """Return the best value of a path with release dates. A job may repeat, but not in a row.
+    """Return the best profit of a job sequence with releases. A job may recur, but not in a row.
 
-    It sweeps through time. Of the paths that have ended so far, it keeps the best value, that
-    path's last group, and the best value of a path with another last group.
+    Among the sequences ended so far, `best` is the highest profit and `last` is that sequence's
+    last job. `other` is the highest profit with a different last job.
     """
     horizon = max(item.deadline for item, _, _ in offers)
     arcs = sum(item.deadline - item.release - item.length for item, _, _ in offers)

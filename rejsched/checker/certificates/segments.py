@@ -1,10 +1,10 @@
 """The kind `segments`: a dual value for each type of machine in each stretch of time.
 
-A job pays its length times the lowest dual in its window, on the type where that is cheapest.
-The accepted jobs together pay at most the value of all open time and of the budget. So their
-weight is at most that value, plus each job's weight less what it pays.
+A job's price is its length times the lowest dual in its window, on the cheapest machine type.
+The accepted jobs' prices sum to at most V, the dual value of all open time and of the budget. So
+their weight is at most V + sum(weight - price).
 
-Where there are costs, a job pays those too, in the segment where ending is cheapest. A machine
+A job's price also includes its costs, for the time segment where ending is cheapest. A machine
 whose time is worth less than its fixed cost stays unused. Setups are left out, which only relaxes.
 """
 
@@ -84,7 +84,7 @@ class _TypePrices:
         return max(0, value - (self._type.costs.fixed * self._scale if self._type.costs else 0))
 
     def payments(self, makespan: int) -> Iterator[tuple[int, int]]:
-        """Yield each job that fits, with the least that it pays on this type of machine."""
+        """Yield each job that fits, with its lowest price on this type of machine."""
         costs, openings = self._type.costs, self._edges[:-1]
         for job, length, release, deadline in self._type.windows(makespan):
             # The window overlaps the segments from `first` to `last`.
@@ -100,7 +100,7 @@ class _TypePrices:
             )
 
     def _time_and_lateness(self, job: int, length: int, release: int, first: int, last: int) -> int:
-        """Return what the job pays for time and lateness, in its cheapest last segment."""
+        """Return the job's least (price of time + late cost), over the segments it may end in."""
         assert self._type.costs
         starts, due = self._starts, self._type.costs.due[job]
         late_cost = self._type.costs.late[job] * self._scale

@@ -88,7 +88,7 @@ def _start_jobs(paths: Paths, goals: Goals, gains: Table, starts: Table, time: i
 
 @kernel
 def fill_gains(paths: Paths, goals: Goals, gains: Table, starts: Table) -> None:
-    """Fill `gains` and `starts` with the most value that a path can still collect.
+    """Fill `gains` and `starts` with the best value of a path from each state onwards.
 
     `gains` has a row for each time and last family, with an extra family for an unused machine. Its
     KEY column is the path's next job. `starts` has a row for each time and entry of `goals`, and

@@ -28,7 +28,7 @@ _CLOCK_RANGE = 2**21
 # families.
 _TRIANGLE_FAMILIES = 200
 
-# The limit on grid times multiplied by families, which keeps the tables in memory.
+# The limit on (time points * families), so that the tables fit in memory.
 _MOST_STATES = 2**22
 _MOST_FAMILIES = 1500  # the table of setups grows with the square of this number
 
@@ -160,7 +160,7 @@ def _never_shortens(setups: tables.Array) -> list[bool]:
 
 
 def _period_ends(each: MachineClass, grid: int, times: int) -> list[int]:
-    """For each time, when a job that starts then must have ended."""
+    """Return, for each grid time, the end of the open period that contains it."""
     ends: list[int] = []
     for end in (*(min(time // grid, times) for time in each.breaks), times):
         ends += [end] * (end - len(ends))

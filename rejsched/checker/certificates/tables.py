@@ -1,4 +1,4 @@
-"""Tables for dynamic programs: when they may hold machine words, and how large they may be.
+"""Tables for dynamic programs: when they may hold fixed-width integers, and how large they may be.
 
 Every caller states, as a Python integer, a limit on the size of each number that it will form.
 """
@@ -15,7 +15,7 @@ from rejsched.problems.errors import TooLarge
 Array = NDArray[Any]  # its cells are int32, int64 or Python integers
 
 MAX_WORK = 2 * 10**10  # cell updates for a whole certificate: about a minute
-_MAX_WIDTH = 5 * 10**7  # cells in one row: 400 MB of machine words
+_MAX_WIDTH = 5 * 10**7  # cells in one row: 400 MB of int64
 _ROW_OVERHEAD = 2000  # starting a row takes as long as updating this many cells
 _SLOW_CELL = 25  # a cell with a Python integer takes as long to update as this many int64 cells
 
@@ -47,7 +47,7 @@ def _dtype(largest: int) -> type:
 
 
 def work(rows: int, width: int, largest: int) -> int:
-    """The time that filling a table takes, counted in updates of a machine word."""
+    """The time that filling a table takes, counted in updates of an int64 cell."""
     slow = 1 if largest < 2**63 else _SLOW_CELL
     if width * slow > _MAX_WIDTH:
         return MAX_WORK + 1

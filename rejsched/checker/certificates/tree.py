@@ -3,8 +3,8 @@
 Every decision splits the schedules in two, and the nodes are listed depth first. So the leaves
 cover every schedule exactly when the list ends together with the last open branch.
 
-At a leaf each group of jobs has a dual y >= 0. An accepted job's weight w is y, which its machine
-collects, plus the surplus w - y. A machine collects at most the optimum of its pricing problem.
+At a leaf each group of jobs has a dual y >= 0. A job of weight w has the surplus w - y. The bound
+is the best total surplus, plus each machine's pricing optimum with the duals as profits.
 """
 
 import operator
@@ -77,11 +77,11 @@ def _split(branch: _Branch, rule: object, numbers: list[int], sizes: list[int]) 
     lower, upper, classes = list(branch.lower), list(branch.upper), branch.classes
     match rule, numbers:
         case "count", [group, most] if group <= len(sizes):
-            # At most this many jobs of the group are accepted, or else more.
+            # Branch on whether at most `most` jobs of the group are accepted.
             upper[group], lower[group] = min(upper[group], most), max(lower[group], most + 1)
             return [replace(branch, upper=upper), replace(branch, lower=lower)]
         case "class", [group, first] if group < len(sizes) and sizes[group] == 1:
-            # The job runs on no class from `first` on, or else it runs on one of them.
+            # Branch on whether the job runs on a machine class numbered `first` or higher.
             barred = [_changed(c, group, lambda item: item._replace(deadline=-1)) for c in classes]
             lower[group] = max(lower[group], 1)
             return [
@@ -89,7 +89,7 @@ def _split(branch: _Branch, rule: object, numbers: list[int], sizes: list[int]) 
                 replace(branch, lower=lower, classes=barred[:first] + classes[first:]),
             ]
         case "start", [group, index, time] if index < len(classes) and classes[index].timed:
-            # If the job runs on this class, it starts by this time, or else later.
+            # Branch on whether the job starts by `time`, if it runs on this machine class.
             def early(item: Item) -> Item:
                 return item._replace(deadline=min(item.deadline, time + item.length))
 
@@ -127,7 +127,7 @@ def _leaf(instance: Instance, branch: _Branch, record: JsonRecord, weights: list
 def _energetic(
     classes: list[PricedClass], pairs: list[tuple[int, int]], groups: int
 ) -> tuple[list[int], int]:
-    """Return duals for the groups and the machines' total, by energetic reasoning.
+    """Return each job group's dual, and an energetic bound on the sum of the accepted duals.
 
     For each pair (t, v), a job's dual gains v times the part of the job that must be done before t.
     A machine does at most t of that work, so no pricing problem is needed.
@@ -135,12 +135,12 @@ def _energetic(
     if len(classes) != 1 or classes[0].timed:
         raise Unsound("`times` is for one class of machines, without release dates or setups")
     times = [time for time, _ in pairs]
-    # Sums over the first k pairs, of v and of v * t.
+    # Prefix sums of v and of v * t, over the pairs (t, v).
     rates = [*accumulate((dual for _, dual in pairs), initial=0)]
     areas = [*accumulate((dual * time for time, dual in pairs), initial=0)]
 
     def ahead(moment: int) -> int:
-        """The sum of v * (t - moment) over the pairs whose t is later."""
+        """The sum of v * (t - moment) over the pairs (t, v) with t > moment."""
         passed = bisect_right(times, moment)
         return areas[-1] - areas[passed] - moment * (rates[-1] - rates[passed])
 
@@ -151,7 +151,7 @@ def _energetic(
 
 
 def _best_surplus(surpluses: list[int], lower: list[int], upper: list[int]) -> int | None:
-    """Return the best surplus of any job counts within the limits, or None if none are."""
+    """Maximise sum(surplus * jobs accepted) within the limits. Return None if they conflict."""
     if any(map(operator.gt, lower, upper)) or sum(upper[:-1]) < lower[-1]:
         return None
     count, total = sum(lower[:-1]), sum(map(operator.mul, surpluses, lower))

@@ -19,7 +19,7 @@ KINDS = ("segments", *_AT_ONE_MAKESPAN)
 
 
 def upper_bounds(instance: Instance, proof: JsonRecord, makespans: list[int]) -> list[int]:
-    """For each of the rising `makespans`, a bound on the schedules that end by then."""
+    """For each of the rising `makespans`, bound the weight of the schedules that end by then."""
     if (kind := str(proof.get("kind"))) not in KINDS:
         raise Unsound("its kind is not one for this problem")
     if kind == "segments":

@@ -76,7 +76,7 @@ class _Confirmation:
         self._premises: dict[tuple[int, str, frozenset[tuple[str, Exact]]], set[Key]] = {}
 
     def confirm(self) -> None:
-        """Each fork has a condition and its negation below it, so the leaves cover every input."""
+        """Raise `Unsound` unless the leaves cover every input, and prove and reach the ratio."""
         open_paths, reached = [forms.assumptions(self._setting)], self._share == 1
         for node in items(self._record, "tree", object):
             if not open_paths:

@@ -8,7 +8,7 @@ from rejsched.checker.ratio_proof.setting import ORDERS, Setting
 from rejsched.problems.numbers import Exact, tidy
 
 Form = dict[str, Exact]  # a coefficient for each variable; zeros are left out
-# The pair means form > 0 if its flag is true, and form >= 0 otherwise.
+# (form, strict) means form > 0 if strict, and form >= 0 otherwise.
 Inequality = tuple[Form, bool]
 Sequences = Sequence[Sequence[int]]
 
@@ -26,7 +26,7 @@ def minus(first: Form, second: Form) -> Form:
 
 
 def total(setting: Setting, column: str, jobs: Iterable[int]) -> Form:
-    """Return the sum of a column over distinct jobs. Deadlines are only asked for singly."""
+    """Return the sum of a column over distinct jobs. For "deadline", pass only one job."""
     if column == "weight" and setting.kind == "on-time":
         count = len(list(jobs))
         return {"1": count} if count else {}
@@ -75,7 +75,7 @@ def objectives(setting: Setting, sequences: Sequences) -> list[Form]:
 
 
 def spare_time(setting: Setting, jobs: Sequence[int], overrun: Exact = 1) -> Form:
-    """How long before its deadline the last of these jobs ends."""
+    """Return overrun * (the last job's deadline) - (the total duration of `jobs`)."""
     deadline = total(setting, "deadline", jobs[-1:])
     return combine((overrun, deadline), (-1, total(setting, "duration", jobs)))
 

@@ -36,7 +36,7 @@ _PLURALS = {"penalty": "penalties"}
 
 @dataclass(frozen=True)
 class Setting:
-    """All real inputs of one kind and size. `of` checks the values."""
+    """All real-valued inputs of one problem kind and size. `of` checks the values."""
 
     kind: str
     jobs: int
@@ -45,7 +45,7 @@ class Setting:
     rho: Exact | None = None
     budget: bool = False  # whether there is a budget that may be any number
     tightness: Exact | None = None  # if given, the budget is this share of all the work
-    # If given, all jobs share a deadline T, and the function may run until overrun * T.
+    # If given, all jobs share a deadline T, and the analysed schedule may end by overrun * T.
     overrun: Exact | None = None
 
     @classmethod

@@ -83,7 +83,7 @@ class MachineTimes:
 
 
 def timetables(problem: Problem, schedule: Schedule) -> Iterator[MachineRuns]:
-    """Yield the timetable of each machine in use. Any beyond the fleet are timed like its last."""
+    """Yield the timetable of each machine in use. Surplus machines copy the fleet's last one."""
     by_machine = bool(problem.tables) or isinstance(problem.setups, tuple)
     times, last_pace = None, None
     for row, jobs in enumerate(schedule.machines):
