@@ -32,14 +32,14 @@ JOB_ATTRIBUTES = {
     for attribute in (DURATION, DEADLINE, WEIGHT, PENALTY, RELEASE, REVENUE, DUE, LATE_COST, COST)
 }
 
-# Constructor arguments that are about jobs too, but are not numbers.
+# The problem constructors' non-numeric arguments about jobs.
 JOB_LABELS = ("ids", "families")  # a value for each job
 JOB_SETS = ("mandatory",)  # the positions of some jobs
 
 
 def worth_column(columns: Container[str]) -> str:
-    """Return the name of the column of job values: "weight", "revenue" or "penalty".
+    """Return which column says what a job is worth: "weight", "revenue" or "penalty".
 
-    An order problem with neither revenues nor penalties lacks the column that is named.
+    If `columns` has none of the three, the result is still "penalty".
     """
     return next((a.column for a in (WEIGHT, REVENUE) if a.column in columns), PENALTY.column)

@@ -1,4 +1,4 @@
-"""What all problems share: named jobs, their machines, and where they came from."""
+"""What all problems share: named jobs, their machines, and the details of the input file."""
 
 import copy
 import inspect
@@ -37,7 +37,7 @@ _MOST_SHOWN = 10  # the most jobs or machines that Jupyter shows for a problem
 
 
 class BaseProblem(Frozen):
-    """Jobs and machines are known by their position, from 0; ids and names are for people.
+    """The base of all problems. Jobs and machines are indexed from 0; ids are for display.
 
     A problem never changes; `replace` gives a changed copy. For that to work, a constructor hands
     each argument that is in `JOB_ATTRIBUTES` to `_add`, and keeps any other under its own name.
@@ -81,10 +81,10 @@ class BaseProblem(Frozen):
 
         Args:
             changes: Any of the constructor's arguments. A problem that was made with `rho` takes
-                those of `MakespanProblem.proportional`. Giving it `penalties`, `makespan_cost` or
-                `rho=None` makes it an ordinary one, whose other costs stay as they are.
+                those of `MakespanProblem.proportional`. Passing `penalties`, `makespan_cost` or
+                `rho=None` drops `rho`; the costs that are not passed keep their values.
 
-        What was left to its default follows the change, as default weights follow the durations.
+        Defaults are computed again: for example, default weights follow new durations.
         A problem that was read from a file keeps its unit, its dates and its weekly hours.
 
         >>> problem = rs.MakespanProblem([3, 3, 3], machines=1)
@@ -103,7 +103,7 @@ class BaseProblem(Frozen):
         return self._arguments_for(self._constructor({}))
 
     def rebuilt(self, changes: Mapping[str, Any]) -> Self:
-        """Return a changed copy as `replace` does, but with no origin. Not a stable interface."""
+        """Return a changed copy as `replace` does, but without `origin`. Not a stable interface."""
         constructor = self._constructor(changes)
         arguments = self._arguments_for(constructor)
         if unknown := [name for name in changes if name not in arguments]:
@@ -159,21 +159,20 @@ class BaseProblem(Frozen):
 
     @cached_property
     def durations(self) -> tuple[Exact, ...]:
-        """Exact numbers: ints, or Fractions where they are not whole.
+        """Each job's duration, as an int or a Fraction.
 
-        If they differ between machines it holds a row for each job instead, with `math.inf` where
-        the job cannot run.
+        If durations differ by machine, each job has a row, with `math.inf` where it cannot run.
         """
         return self._values("duration")
 
     @cached_property
     def releases(self) -> tuple[Any, ...]:
-        """When each job may start; or a row for each job, if that differs between machines."""
+        """Each job's release date. If release dates differ by machine, each job has a row."""
         return self._values("release") if "release" in self.columns else (0,) * self._jobs
 
     @cached_property
     def fleet(self) -> tuple[Machine, ...]:
-        """Each machine, also when only their number was given."""
+        """A `Machine` for each machine, even if the problem was given only a machine count."""
         return self._fleet or (Machine(),) * self.machines
 
     @property
@@ -382,7 +381,8 @@ class BaseProblem(Frozen):
     def _one_duration_each(self, instead: str) -> Column:
         """Return the durations at speed 1, from which default weights or penalties are derived.
 
-        If a job's duration differs by machine, the error asks for the argument `instead`.
+        If a job's duration differs by machine, raise an error that asks the user for the argument
+        whose name is in `instead`.
         """
         shortest = self.columns["duration"]
         if table := self.tables.get("duration"):

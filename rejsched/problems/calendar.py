@@ -22,7 +22,7 @@ class Calendar:
     def earliest(
         self, ready: ExactOrInf, length: ExactOrInf, pause: bool
     ) -> tuple[Any, Any] | None:
-        """The first (start, end) of a job that is ready at `ready`; None if it never fits."""
+        """The earliest (start, end) of a job that is ready at `ready`; None if it never fits."""
         k = (bisect_right if length else bisect_left)(self.closes, ready)
         if k == len(self.opens):
             return None
@@ -57,7 +57,7 @@ class Calendar:
         length: ExactOrInf,
         pause: bool,
     ) -> tuple[Any, Any] | None:
-        """Return a job's first (start, end) after a setup, or None if they never fit.
+        """Return a job's earliest (start, end) after its setup, or None if the hours run out.
 
         The machine is free from `free` on. The setup waits for the release unless `early` is set.
         """

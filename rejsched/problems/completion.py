@@ -12,7 +12,7 @@ from rejsched.problems.numbers import Column, Number, listed, whole
 
 
 class CompletionProblem(BaseProblem):
-    """Minimise the completion times of the accepted jobs plus the penalties of the rest.
+    """Minimise the accepted jobs' total completion time + the rejected jobs' total penalty.
 
     Every job takes one unit of time. Online methods see the jobs in the order given.
 

@@ -62,7 +62,7 @@ class DeadlineProblem(BaseProblem):
 
     @cached_property
     def deadlines(self) -> tuple[Any, ...]:
-        """Each job's exact deadline or row of deadlines. It is `math.inf` if the job has none."""
+        """Each job's deadline (`math.inf` for none), or a row if deadlines differ by machine."""
         return self._values("deadline")
 
     @cached_property

@@ -25,7 +25,7 @@ class InputError(ValueError):
 
 
 class TooLarge(InputError):
-    """A table or a model would outgrow memory, so it was not built."""
+    """A method's table or MILP model would not fit in memory, so it was not built."""
 
 
 class UnclearWorth(InputError):

@@ -1,4 +1,4 @@
-"""Extensions of the basic problems, which have identical machines that are always open."""
+"""Extensions that a problem may use. Without any, machines are identical and always open."""
 
 from enum import StrEnum
 

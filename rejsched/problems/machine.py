@@ -23,7 +23,7 @@ class Machine:
             are joined, and the last may end at infinity. `None` is always open.
         rate: Energy for each unit of busy time. A budget caps the sum of rate * busy time.
         cost: In an `OrderProblem`, what each unit of busy time costs. Setups are busy time.
-        fixed_cost: In an `OrderProblem`, what it costs to run any job on it at all.
+        fixed_cost: In an `OrderProblem`, a one-off cost if the machine runs any job.
 
     >>> fleet = [rs.Machine("old", hours=[(0, 8)]), rs.Machine("new", speed=2)]
     >>> rs.solve(rs.MakespanProblem([6, 6, 6], fleet)).objective
@@ -68,7 +68,7 @@ class Machine:
 
     @property
     def ideal(self) -> bool:
-        """Whether it is always open, has speed 1 and energy rate 1, and costs nothing."""
+        """Whether the machine is always open, has speed 1 and energy rate 1, and costs nothing."""
         free = not (self.cost or self.fixed_cost)
         return free and self.speed == self.rate == 1 and self.hours in (None, ALWAYS_OPEN)
 

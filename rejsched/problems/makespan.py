@@ -24,7 +24,7 @@ class MakespanProblem(BaseProblem):
             In a row, `None` or infinity means that the job cannot run on that machine.
         machines: A number of identical machines, or a list of `Machine`.
         penalties: What rejecting each job costs. An infinite penalty makes a job mandatory, and
-            `None` in place of the list makes all of them so.
+            `penalties=None` makes every job mandatory.
         makespan_cost: The cost of one unit of makespan.
         budget: A cap on the sum, over the machines, of rate * busy time. On identical machines
             that is the sum of the accepted durations.
@@ -89,8 +89,8 @@ class MakespanProblem(BaseProblem):
         """The problem of Beaumont et al.: minimise machines * makespan + rho * the rejected work.
 
         Args:
-            rho: What a unit of work costs if it is offloaded, counted at speed 1. A unit of time
-                on one of the machines costs 1, busy or not.
+            rho: The penalty for each unit of a rejected job's duration at speed 1. By comparison,
+                each machine costs 1 per unit of makespan, busy or not.
             mandatory: The positions, from 0, of the jobs that may not be rejected.
 
         The other arguments are as for `MakespanProblem`.

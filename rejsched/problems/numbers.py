@@ -51,7 +51,7 @@ def _parse(text: str) -> tuple[int, int]:
 
 
 def quotient(value: object) -> tuple[int, int]:
-    """A number >= 0 as (numerator, denominator), infinity as (1, 0); else a ValueError."""
+    """Return a number >= 0 as (numerator, denominator). Infinity is (1, 0)."""
     if isinstance(value, str | float | Decimal):
         top, bottom = _parse(str(value).strip())
     elif isinstance(value, bool):
@@ -81,7 +81,7 @@ def _shown(value: object) -> str:
 
 
 def exact(value: object, name: str) -> Exact:
-    """One finite number >= 0; `name` says in an error what it was for."""
+    """Return a finite number >= 0 as an int or a Fraction. `name` labels error messages."""
     try:
         top, bottom = quotient(value)
         if not bottom:
@@ -116,8 +116,8 @@ def rounded(value: Exact) -> int | float:
 def float_toward(value: Exact, side: float) -> float:
     """Round `value` to a float in the direction of `side`, which is `inf` or `-inf`.
 
-    A float whose shortest decimal spelling equals `value` is returned as it is. Otherwise neither
-    the spelling nor the binary value lies on the wrong side, as a caller may compare either.
+    A float whose shortest decimal spelling equals `value` is returned as it is. Otherwise both
+    the result's decimal spelling and its binary value are at `value` or beyond it, toward `side`.
     """
     near = float(value)
     if Fraction(repr(near)) == value:
@@ -147,7 +147,7 @@ def is_decimal(value: Exact) -> bool:
 
 
 def spell(value: Exact | float) -> str:
-    """The exact value as text: a decimal where one exists, else `a/b`; or `inf`."""
+    """Return the exact value as text, such as `0.25`, `1/3` or `inf`."""
     if isinstance(value, float):
         return repr(value)
     if value.denominator == 1:

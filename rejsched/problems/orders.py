@@ -24,10 +24,10 @@ Numbers = Iterable[Number] | Column
 class OrderProblem(BaseProblem):
     """Choose which orders to run, and where and when, for the most profit or the least cost.
 
-    Each accepted job costs its entry of `costs`, and its late cost for the time by which it ends
-    after `due`. Each machine costs its `cost` for its busy time, and its `fixed_cost` if it runs
-    any job. With `revenues`, the objective is the accepted revenue less those costs. With
-    `penalties`, it is the costs plus the rejected penalties. With neither, every job is mandatory.
+    Each accepted job costs its entry of `costs`, plus (its entry of `late_costs` * its tardiness).
+    Each machine costs its `cost` for its busy time, and its `fixed_cost` if it runs any job. With
+    `revenues`, the objective is the accepted revenue less those costs. With `penalties`, it is the
+    costs plus the penalties of the rejected jobs. With neither, every job is mandatory.
 
     Args:
         durations: A number for each job, or a row for each job with a number for each machine.
@@ -104,7 +104,7 @@ class OrderProblem(BaseProblem):
 
     @cached_property
     def revenues(self) -> tuple[Exact, ...] | None:
-        """The exact revenues. Each of an order problem's optional numbers is None if not given."""
+        """Each job's exact revenue, or None if no revenues were given."""
         return self._given("revenue")
 
     @cached_property

@@ -27,19 +27,19 @@ class Origin:
 
     unit: str | None = None  # The unit of the durations, which is a key of SECONDS.
     start: datetime | None = None  # the date and time of time 0
-    # Maps each role, such as "deadline", to the header of its column.
+    # Maps a column's meaning, such as "deadline", to its header in the input.
     columns: Mapping[str, str] = field(default_factory=dict)
-    # Maps the header of each column without a role to its cells, one for each job.
+    # The input columns that the problem does not use, as {header: one cell for each job}.
     others: Mapping[str, Sequence[object]] = field(default_factory=dict)
     path: Path | None = None  # The file that was read. Output must never overwrite it.
-    format: str | None = None  # the name of the file format that it was read as
+    format: str | None = None  # the name of the input's file format
     # Whether a column was read as release dates only because of its header.
     release_guessed: bool = field(default=False, kw_only=True)
     # Maps the id of each overdue job to its negative deadline. The problem itself stores 0.
     overdue: Mapping[str, Exact] = field(default_factory=dict, kw_only=True)
 
     def after(self, changed: Collection[str], *, same_jobs: bool) -> Self:
-        """Return what is still true of a problem once the arguments in `changed` are replaced."""
+        """Return a copy without the details that the `changed` problem arguments make stale."""
         replaced = {JOB_ATTRIBUTES[name].column for name in changed if name in JOB_ATTRIBUTES}
         return replace(
             self,
@@ -50,5 +50,5 @@ class Origin:
         )
 
     def refitted(self, old: Any, new: Any, changed: Collection[str]) -> Any:
-        """Return the problem `new`, a changed copy of `old`. A subclass may extend its hours."""
+        """Return `new`, the result of `old.replace`. Subclasses may extend its machines' hours."""
         return new

@@ -20,8 +20,7 @@ class Schedule:
     Args:
         machines: One list of jobs for each machine.
         rejected: The jobs that do not run.
-        starts: Each accepted job's start time. Without it, every job starts as soon as the one
-            before it, its setup, its release date and its machine's hours allow.
+        starts: Each accepted job's start time. By default, each job starts as early as possible.
 
     >>> problem = rs.MakespanProblem([3, 4, 5], machines=2)
     >>> rs.Schedule([[0, 1], [2]]).makespan(problem)

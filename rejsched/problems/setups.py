@@ -54,7 +54,7 @@ class _ByFamily:
         return [0 if k is None else counts[k] for k in map(self._places.get, families)]
 
     def lacking(self, families: set[str]) -> set[str]:
-        """Return the families among these that have no time."""
+        """Return those of `families` that have no setup time."""
         if self.labels is None:
             return set()
         blank = {str(self.labels[place]) for place in self.times.infinite}
@@ -90,15 +90,15 @@ def _places(labels: Sequence[Label]) -> dict[str, int]:
 class Setups(Frozen):
     """The time that a machine needs to change from one family of jobs to another.
 
-    A setup takes open time, whatever the machine's speed, and may always stop over closed time. It
-    counts as busy time. A machine keeps its family while it is idle or closed.
+    A setup counts as busy time, does not depend on the machine's speed, and may always pause while
+    the machine is closed. A machine stays set up for its last family while idle or closed.
 
     Args:
         times: A square table, from row to column, whose diagonal counts too. It need not obey the
-            triangle inequality. Or a value for each family, or one number: the time to change to a
-            family from another, and 0 within one. In lists, families count from 0. A dict (of
-            dicts, or keyed by pairs) or a DataFrame may use any labels, and may leave out the
-            diagonal, which is then 0.
+            triangle inequality. If the time depends only on the new family, give a value for each
+            family or one number for all; jobs of the same family then need no setup between them.
+            In lists, families count from 0. A dict (of dicts, or keyed by pairs) or a DataFrame
+            may use any labels, and may leave out the diagonal, which is then 0.
         first: The setup before a machine's first job: a number, or a value for each family.
         early: Whether a setup may be done before its job is released.
 
@@ -146,7 +146,7 @@ class Setups(Frozen):
         return self._first.plain()
 
     def between(self, origin: Label | None, to: Label) -> Exact:
-        """The setup from one family to another. From None, it is a machine's first.
+        """Return the setup time between two families. `origin` is None for a machine's first job.
 
         >>> rs.Setups(5, first=2).between(None, "red"), rs.Setups(5).between("red", "red")
         (2, 0)
@@ -251,11 +251,10 @@ class Setups(Frozen):
                 raise self._missing(origin, next(to for to in families if str(to) in lacking))
 
     def in_ticks(self, families: Sequence[str], tick: Fraction) -> tuple[list[int], list[Any]]:
-        """Return two lists of setup times in ticks, with 0 for a missing time.
+        """Return (initial setups, changeovers) as multiples of `tick`, with 0 for a missing time.
 
-        The first has each family's setup at the start of a machine's sequence. The second has the
-        changeovers: a row for each family if `times` is a table, and otherwise the time to change
-        to each family.
+        Both lists follow `families`. If `times` is a table, changeovers[a][b] is the time from
+        family a to family b. Otherwise changeovers[b] is the time to change to family b.
         """
 
         def scaled(part: _ByFamily | None) -> list[int]:
@@ -296,7 +295,7 @@ def _table_rows(times: Any) -> list[tuple[Any, Any]] | None:
 
 
 def one_each(given: Any, machines: int) -> tuple[Setups, ...]:
-    """Return each machine's `Setups` from a list, in which None means that it needs no setups."""
+    """Return each machine's `Setups` from a list, in which None stands for no setups."""
     items = list(given) if isinstance(given, list | tuple) else [given]
     if not all(item is None or isinstance(item, Setups) for item in items):
         raise InputError("setups must be rs.Setups(...), or a list with one for each machine")
@@ -310,7 +309,7 @@ def require_families(
 ) -> None:
     """Raise an error unless setup times that are given as lists cover every job's family.
 
-    Those given as dicts are checked later, for each machine that uses them.
+    Setup times given as dicts are checked later, for each machine that uses them.
     """
     for what, count in setups.list_lengths().items():
         if implied and count != len(families):

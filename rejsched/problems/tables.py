@@ -55,7 +55,7 @@ def is_blank(value: object) -> bool:
 def machine_columns(
     items: list[Any], machines: int, name: Callable[[int], str]
 ) -> tuple[list[Column], list[frozenset[int]]]:
-    """Return each machine's column, and the jobs with a blank cell in it. Blanks are infinite."""
+    """Return (columns, sets of jobs with a blank cell), by machine. Blanks become infinity."""
     kinds = {kind: _is_row(kind) for kind in set(map(type, items))}
     rows = [
         (item if type(item) in (list, tuple) else listed(item, name(job)))

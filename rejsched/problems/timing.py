@@ -48,9 +48,9 @@ def lateness(end: Any, due: ExactOrInf, maximum: Callable[..., Any] = max) -> An
 
 
 class Timing:
-    """Computes the times and costs of jobs on one machine. `calendar` overrides its hours.
+    """Computes job times and costs on one machine. `calendar` overrides the machine's hours.
 
-    A run is returned even if it misses its deadline; `meets_deadline` tells whether it does.
+    Deadlines are not enforced; check them with `meets_deadline`.
     """
 
     def __init__(
@@ -98,7 +98,10 @@ class Timing:
         return self.problem.setup_time(self.machine, previous, job) if self.has_setups else 0
 
     def setup_ready(self, free: Any, release: ExactOrInf, maximum: Callable[..., Any] = max) -> Any:
-        """Return when a setup may begin. If `free` is an array of times, pass `np.maximum`."""
+        """Return when a setup may begin on a machine that is available from time `free` on.
+
+        If `free` is an array, pass `np.maximum`.
+        """
         return maximum(free, release) if self.setup_waits_for_release else free
 
     def setup_span(self, ready: Exact, setup: Exact) -> Span | None:
@@ -110,7 +113,7 @@ class Timing:
     ) -> tuple[Span | None, Span] | None:
         """Return the earliest spans of a setup and of its job, or None if they never fit.
 
-        This is the rule behind `run`, for a caller that has already looked up the job's numbers.
+        A span is (start, end). The machine is available from time `free` on.
         """
         setup_span = None
         if setup:
@@ -154,7 +157,7 @@ class Timing:
     ) -> Iterator[TimedJob]:
         """Yield the runs of the jobs in order, each at its time in `starts` or as soon as it can.
 
-        Setups are always done as early as they may be. A job that does not fit is an `InputError`.
+        Setups are always done as early as they may be. Raises `InputError` if a job cannot fit.
         """
         previous: int | None = None
         free: Exact = 0

@@ -1,1 +1,1 @@
-"""Solvers for programs given as arrays: HiGHS, those that Pyomo knows, and a simplex method."""
+"""LP and MILP solvers: HiGHS, any solver that Pyomo supports, and our own simplex method."""

@@ -1,6 +1,6 @@
 """Bring a program's numbers into the range that a solver's absolute tolerances are made for.
 
-Every change keeps all the solutions, so a bound on the result is a bound on the original.
+No feasible point is lost, so the changed program is a relaxation of the original.
 """
 
 from dataclasses import replace
@@ -12,14 +12,13 @@ from rejsched.solver.program import ROUNDING, Program
 
 # Up to this size, a coefficient's rounding error is far below the feasibility tolerance, 1e-6.
 _LARGEST = 2.0**20
-# A solver may treat a coefficient or cost below this as 0; it is 100 times the tolerance.
+# A solver may treat a coefficient or cost below this as 0.
 _SMALLEST = 1e-4
 _WELL_SCALED = 2.0**10  # A matrix whose coefficients all lie from 1 to this is not rescaled.
-# A row with a big M is unreliable if its rounding error exceeds _NOTICEABLE * the sum of its other
-# coefficients.
+# A big-M row is unreliable if its rounding error > _NOTICEABLE * sum(abs(other coefficients)).
 _NOTICEABLE = 1e-3
-# An integer variable's coefficient is a big M if it exceeds _BIG_M * the sum of the row's other
-# coefficients, in absolute values.
+# An integer variable's coefficient is a big M if its absolute value exceeds
+# _BIG_M * sum(abs(other coefficients in the row)).
 _BIG_M = 1e4
 
 
@@ -39,10 +38,10 @@ def conditioned(program: Program) -> Program:
 
 
 def without_big_m(program: Program) -> Program:
-    """Relax each row that has a big M, as if the big M switched it off.
+    """Return a relaxation in which every big-M constraint is switched off.
 
-    The row returns once branching fixes the variable. Without this, CBC calls a program infeasible
-    when its LP relaxation has a solution that is integer only within the tolerance.
+    A constraint applies again once branching fixes its big-M variable. Given big Ms, CBC may
+    wrongly report infeasibility when an LP solution is integer only within the tolerance.
     """
     return without_entries(program, _big_m(program))
 
@@ -62,7 +61,7 @@ def normalised(program: Program) -> Program:
 
 
 def _extremes(factors: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
-    """The least and the most that each product of a factor and a variable can be."""
+    """Return the minimum and maximum of each `factors[i] * x[i]`, for lower <= x <= upper."""
     a, b = (factors * np.where(factors, bound, 0) for bound in (lower, upper))
     return np.minimum(a, b), np.maximum(a, b)
 
@@ -95,7 +94,7 @@ def _tightened(program: Program) -> Program:
 
 
 def _cut(entry: float, side: float, most: float) -> tuple[float, float]:
-    """A new (entry, side) for `rest + entry * binary <= side`, where the rest is at most `most`."""
+    """Return a tightened (entry, side) for `rest + entry * binary <= side`, given rest <= most."""
     at_zero, at_one = min(side, most), min(side - entry + ROUNDING * abs(side), most)
     return at_zero - at_one, at_zero
 
@@ -118,7 +117,7 @@ def _scaled(program: Program) -> Program:
 
 
 def without_entries(program: Program, dropped: Array) -> Program:
-    """Leave out entries of the matrix, and widen their rows by all that they could add."""
+    """Return a relaxation without the `dropped` matrix entries, by adjusting the row bounds."""
     bounds = program.lower[program.columns], program.upper[program.columns]
     least, most = _extremes(np.where(dropped, program.values, 0), *bounds)
     error = ROUNDING * program.row_sums(np.maximum(-least, most))

@@ -1,7 +1,7 @@
-"""A stand-in for `GrowingLp` that is several times faster up to some hundreds of rows.
+"""An LP solver like `GrowingLp`, but several times faster for up to a few hundred rows.
 
-The master problem is re-solved thousands of times, for a hundred degenerate pivots each. At that
-size HiGHS's sparse factors and its set-up cost more than a dense inverse does.
+Column generation re-solves its master LP thousands of times, with about a hundred pivots a solve.
+On so small an LP, a dense basis inverse is faster than HiGHS's set-up and sparse factorisation.
 With HiGHS alone, 2 to 3 in 100 fewer benchmark instances were proved optimal.
 """
 
@@ -24,8 +24,8 @@ else:
     simplex = LazyModule(KERNEL)
 
 _PERTURBATION = 1e-7  # Each row is loosened by up to this, so that no two vertices coincide.
-_DRIFT = 1e-9  # If the duals are off by this much, the inverse is computed afresh.
-# The time limit is checked after about this many cell updates of the inverse.
+_DRIFT = 1e-9  # If the duals are off by this much, the basis inverse is computed afresh.
+# The time limit is checked after about this many updates to entries of the basis inverse.
 _CELLS_PER_CLOCK_CHECK = 2 * 10**8
 _MAX_PIVOTS = 200  # A solve restarts from the slack basis after _MAX_PIVOTS * rows pivots.
 _MAX_RESTARTS = 2  # A solve raises `LpStalled` if it needs more restarts than this.
@@ -90,7 +90,7 @@ class DenseLp:
     def add_columns(
         self, costs: Array, starts: ArrayLike, rows: ArrayLike, values: ArrayLike
     ) -> Array:
-        """Add non-negative variables from a sparse matrix by columns, and return their numbers."""
+        """Add non-negative variables in compressed sparse column form. Return their indices."""
         count = len(costs)
         bounds = np.zeros(count), np.full(count, math.inf)
         added = self._append(

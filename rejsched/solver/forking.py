@@ -18,7 +18,7 @@ def guard_forks() -> None:
         return
     os.register_at_fork(after_in_child=_forget_threads)
     multiprocessing = sys.modules.get("multiprocessing")
-    # This process is a pool's worker, which has been forked already.
+    # A multiprocessing worker may have been forked before the hook above was registered.
     if multiprocessing and multiprocessing.parent_process():
         _forget_threads()
 

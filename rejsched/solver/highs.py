@@ -23,8 +23,8 @@ _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
 _DONE = (_Status.kOptimal, _Status.kObjectiveTarget)
 _DEFAULTS = Settings()
-# On a larger program HiGHS can overrun its time limit by seconds, so it runs in a child process
-# that can be stopped.
+# With more nonzeros than this, HiGHS can overrun its time limit by seconds, so we run it in a
+# child process that can be stopped.
 _MOST_NONZEROS_IN_PROCESS = 8_000
 
 
@@ -60,10 +60,10 @@ def loaded(program: Program, **options: OptionValue) -> highspy.Highs:
 
 
 def solve(program: Program, clock: Clock, settings: Settings = _DEFAULTS) -> Answer:
-    """Solve the program by branch and bound. A time-out keeps the best point and the best bound.
+    """Return the best point and bound that branch and bound finds within the time limit.
 
-    HiGHS solves a relaxation with well-scaled numbers, so the caller must check the point. Its
-    presolve is off by default, as it has cut off optima in models of every size. If HiGHS fails,
+    HiGHS solves a relaxation with well-scaled numbers, so the caller must check the point.
+    Presolve is off by default, as it has cut off optima in models of every size. If HiGHS fails,
     the answer is unfinished and has no bound.
     """
     program = conditioned(program)
@@ -152,7 +152,7 @@ def _branch_and_bound(
 class BasicSolution:
     x: Array
     basic: Array  # This says for each variable whether it is in the simplex basis.
-    duals: Array  # Each row has one dual.
+    duals: Array
 
 
 def vertex(program: Program) -> BasicSolution | None:

@@ -23,7 +23,7 @@ _ATTEMPTS = 2  # If a solve from the old basis fails, we try once more from scra
 class LpSolution(NamedTuple):
     value: float
     x: Array
-    duals: Array  # Each row has one dual.
+    duals: Array
     pivots: int
 
 
@@ -59,7 +59,7 @@ class GrowingLp:
         values: ArrayLike,
         upper: float = math.inf,
     ) -> Array:
-        """Add non-negative variables from a sparse matrix by columns, and return their numbers."""
+        """Add non-negative variables in compressed sparse column form. Return their indices."""
         first, count, cells = self._highs.getNumCol(), len(costs), _indices(rows)
         bounds = np.zeros(count), np.full(count, float(upper))
         self._highs.addCols(
@@ -108,6 +108,6 @@ class GrowingLp:
                     pivots,
                 )
             if status != type(status).kTimeLimit:
-                highs.clearSolver()  # A numerically bad basis is the usual cause, so we drop it.
+                highs.clearSolver()  # Drop the basis, which is the usual cause of a failed solve.
                 failures += 1
         raise LpStalled

@@ -21,8 +21,7 @@ from rejsched.solver.program import Answer, Program
 from rejsched.solver.rounding import polished, rounded
 from rejsched.solver.settings import OptionValue, Settings
 
-# Each key is a part of a solver's name. Its value is the name of the solver's gap option, the name
-# of its time limit option, and the other options that we set.
+# Maps a substring of a solver's name to (gap option, time limit option, other options to set).
 _DIALECTS: dict[str, tuple[str, str, dict[str, OptionValue]]] = {
     "cbc": ("ratioGap", "sec", {"timeMode": "elapsed"}),
     "cplex": ("mip_tolerances_mipgap", "timelimit", {}),
@@ -42,7 +41,7 @@ class PyomoSolver:
 
     def __init__(self, settings: Settings) -> None:
         name, self._settings = settings.name, settings
-        # A solver's Python package has no executable, and Pyomo calls it "cplex_direct".
+        # A solver installed only as a Python package has a Pyomo name such as "cplex_direct".
         names = (name, f"{name}_direct") if isinstance(name, str) else ()
         with _silenced():
             found = next((n for n in names if pyo.SolverFactory(n).available(False)), None)
@@ -72,8 +71,8 @@ class PyomoSolver:
                 for variable in model.x.values():
                     variable.set_value(None)
                 if len(report.solution) and end != _End.intermediateNonInteger:
-                    # Pyomo takes a limit that it does not know for a failure, and would not load
-                    # the point. The caller checks every point, so the status need not vouch for it.
+                    # Pyomo refuses to load the point if the solver stopped at a limit unknown to
+                    # Pyomo. Overriding the status is safe, as the caller checks every point.
                     report.solver.status = pyo.SolverStatus.ok
                     model.solutions.load_from(report)
         except Exception as error:  # Each solver's interface raises errors of its own.
@@ -85,9 +84,9 @@ class PyomoSolver:
         x = polished(program, x)  # Some solvers print only 8 digits.
         value, gap = float(relaxed.cost @ x) + relaxed.offset, self._settings.gap
         if end == _End.optimal and self._dialect:
-            # Within a gap, some interfaces report the objective as the bound.
+            # Derive the bound from the gap: some interfaces report the objective as the bound.
             return Answer(x, value - gap * abs(value), True)
-        if end == _End.error:  # This may be a limit or a breakdown, so we trust no bound.
+        if end == _End.error:  # The solver may have crashed, so its bound is not trusted.
             return Answer(x)
         bound = min(value, _reported_bound(report) + (0 if gap else relaxed.offset))
         return Answer(x, min(bound, value - gap * abs(value)), end == _End.optimal)
@@ -97,7 +96,7 @@ class PyomoSolver:
         gap_name, limit_name, defaults = self._dialect or ("", "", {})
         options = {**defaults, **settings.options}
         arguments: dict[str, OptionValue] = {"tee": settings.tee}
-        # Some solvers divide the gap by the objective, and others by the bound. Either way, this
+        # A solver's relative gap may be relative to the objective or the bound. Either way, this
         # setting ensures |objective - bound| <= gap * |objective|.
         if gap_name:
             options[gap_name] = settings.gap / (1 + settings.gap)

@@ -39,7 +39,7 @@ class Program:
         return np.bincount(self.rows, entries, len(self.row_lower)).astype(float)
 
     def row_maxima(self, entries: Array) -> Array:
-        """Given a number for each entry of the matrix, return each row's largest, or at least 0."""
+        """Given a number for each matrix entry, return max(0, largest number) for each row."""
         largest = np.zeros(len(self.row_lower))
         np.maximum.at(largest, self.rows, entries)
         return largest
@@ -47,9 +47,9 @@ class Program:
 
 @dataclass(frozen=True)
 class Answer:
-    """A floating-point claim: `x` may break a row by the solver's tolerance."""
+    """A solver's unverified result: `x` may violate a constraint by the solver's tolerance."""
 
     x: Array | None = None
-    bound: float = -math.inf  # This lower bound is infinite if the program is infeasible.
+    bound: float = -math.inf  # A lower bound on the optimum; +inf if the program is infeasible.
     finished: bool = False
-    failure: str = ""  # This says why the solver gave up, unless it only ran out of time.
+    failure: str = ""  # Why the solver failed. A time-out is not a failure.

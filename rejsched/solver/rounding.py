@@ -16,7 +16,7 @@ from rejsched.solver.program import ROUNDING, Program
 
 # A continuous variable may be off by this much, which is twice a solver's tolerance.
 _CONTINUOUS = 2e-6
-# A coefficient above _DROWNS * another in its row can hide the smaller one from a solver.
+# A solver may overlook a coefficient if another in the same row is this many times larger.
 _DROWNS = 1e4
 _REFINEMENTS = 3  # Each round of refinement gains about seven digits.
 
@@ -43,7 +43,7 @@ def excess(program: Program, x: Array) -> Array:
 
 
 def polished(program: Program, x: Array) -> Array:
-    """Solve again for the continuous variables of a rounded point. Return `x` if that fails."""
+    """Return `x` with its continuous variables re-optimised, or unchanged if that LP fails."""
     if program.integer.all():
         return x
     lower, upper = (np.where(program.integer, x, side) for side in (program.lower, program.upper))
@@ -96,10 +96,11 @@ def row_held_by_tolerance(program: Program, x: Array, rows: Array, free: Array) 
 def branches(program: Program, x: Array, row: int, over: bool) -> list[Program] | None:
     """Split the program in two without losing a solution, given that `x` violates the row.
 
-    We branch on the integer variable with the largest coefficient among those that could reduce the
-    violation, unless an unfixed one has a far larger coefficient. The branch that lowers the
-    violation comes first. Returns [] if no variable can reduce it, and None if only a continuous
-    one can.
+    Returns both subproblems, the one with the smaller violation first. Returns [] if no variable
+    can reduce the violation, and None if only continuous variables can.
+
+    We branch on the integer variable with the largest coefficient in the row. Variables that
+    cannot reduce the violation are skipped, unless their coefficient is far larger.
     """
     entries = slice(program.starts[row], program.starts[row + 1])
     columns, values = program.columns[entries], program.values[entries] * (1 if over else -1)

@@ -1,4 +1,4 @@
-"""What a user may ask of a solver."""
+"""The user's choice of MILP solver, and its options."""
 
 import re
 from collections.abc import Mapping
@@ -9,8 +9,8 @@ from rejsched.problems.errors import printable
 
 OptionValue = int | float | str
 
-# Users may not set options that match this pattern. With a gap or a cutoff that we do not know of,
-# a solver's "optimal" or "infeasible" would prove nothing.
+# Users may not set options that match this pattern. They set gaps, cutoffs and the like, under
+# which a solver's "optimal" or "infeasible" would prove nothing.
 _RESERVED = re.compile(
     r"gap|cuto|^ratio|^allow|^inc|objective_|objdiff|relax(ation)?$|nomip"
     r"|time_?limit|limits/time|^sec|tmlim",

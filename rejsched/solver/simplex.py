@@ -1,9 +1,9 @@
-"""The simplex method with a dense inverse, for the small, very degenerate master problem.
+"""The simplex method with a dense inverse, for column generation's small, degenerate master LP.
 
 It minimises cost @ x with A x = 0 and bounds on x; a row's limits are the bounds of its slack
-column. After bounds have changed, the dual simplex method restores feasibility. The primal one then
-takes in the new columns. Both price by exact steepest edge, which a dense inverse makes cheap.
-No reported bound relies on its accuracy: bounds are recomputed from its duals in exact arithmetic.
+column. After bounds have changed, the dual simplex method restores feasibility. The primal method
+then optimises. Both price by exact steepest edge, which a dense inverse makes cheap.
+Bounds reported to the user are recomputed from the duals in exact arithmetic.
 """
 
 import math
@@ -15,8 +15,8 @@ from rejsched.runtime.jit import NONE, arithmetic, kernel
 from rejsched.runtime.kernel_types import Floats, Ints, Matrix, Shorts
 
 OPTIMAL, UNFINISHED, FAILED = range(3)
-ENDINGS = 3  # A simplex routine returns one integer: ENDINGS * pivots + one of these statuses.
-# A column's status is also the direction in which it may move.
+ENDINGS = 3  # A simplex routine returns one integer: ENDINGS * pivots + one of the codes above.
+# A column's status is also the sign of the direction in which its variable may move.
 AT_LOWER, AT_UPPER, BASIC = 1, -1, 0
 
 _BOUND_TOLERANCE = 1e-9  # A variable may break its bounds by this much.
@@ -59,8 +59,8 @@ class Basis(NamedTuple):
     status: Ints  # Each column is AT_LOWER, AT_UPPER or BASIC.
     x: Floats
     reduced: Floats
-    weights: Floats  # These are the squared lengths of the edges, or 0 where not yet computed.
-    free: Floats  # This is each column's status, or 0 if its variable is fixed.
+    weights: Floats  # Each column's steepest-edge weight, or 0 if not yet computed.
+    free: Floats  # A copy of `status`, but with 0 for fixed variables.
     pivot_row: Floats
     overlap: Floats  # This is the inner product of each column's edge with the entering edge.
     vectors: Matrix  # Work vectors, indexed by DUALS, ALPHA, RHO and TAU.
@@ -106,7 +106,7 @@ def _price(program: StandardForm, column: int, vector: Floats) -> float:
 
 @kernel
 def transpose(program: StandardForm, rows: Rows) -> None:
-    """Copy the matrix into `rows`. `rows.starts` must hold a zero for each row, and two more."""
+    """Copy the matrix into `rows`. `rows.starts` must hold (number of rows + 2) zeros."""
     for filling in (False, True):
         for column in range(len(program.cost)):
             if program.lower[column] < program.upper[column]:
@@ -133,7 +133,7 @@ def _price_all(rows: Rows, vector: Floats, out: Floats) -> None:
 
 @arithmetic
 def _update_inverse(basis: Basis, position: int) -> None:
-    """Update the inverse, as the column transformed in ALPHA becomes basic at `position`."""
+    """Update the inverse for a pivot at `position`. ALPHA must be set for the entering column."""
     size = len(basis.basic)
     alpha = basis.vectors[ALPHA, :size]
     for r in range(size):
@@ -231,7 +231,7 @@ def _exchange(
 def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
     """Pivot until x is within its bounds, at most `limit` times.
 
-    Returns the pivots and the status as one integer. Reduced costs are first shifted to be
+    Returns ENDINGS * pivots + exit code. Reduced costs are first shifted to be
     dual feasible.
     """
     size, status, reduced, pivot_row = (
@@ -269,7 +269,7 @@ def dual_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) ->
             ):
                 reach = (reduced[column] * free[column] + _COST_TOLERANCE) / slope
         entering, largest = -1, _SMALLEST_PIVOT
-        for column in range(len(free)):  # Its second pass takes the largest pivot within that step.
+        for column in range(len(free)):  # Then take the largest pivot within the step `reach`.
             slope = pivot_row[column] * free[column]
             if (slope > largest) & (reduced[column] * free[column] <= reach * slope):
                 entering, largest = column, slope
@@ -297,7 +297,7 @@ def _row_norms(basis: Basis, norms: Floats) -> None:
 
 @arithmetic
 def _ratio_test(program: StandardForm, basis: Basis, direction: int) -> tuple[int, float]:
-    """Return the basis position that blocks first by Harris's test, or -1, and the step to it."""
+    """Return (leaving position, step) by Harris's test. The position is -1 if nothing blocks."""
     alpha, reach = basis.vectors[ALPHA], math.inf
     position, largest, step = -1, _SMALLEST_PIVOT, math.inf
     for second in (False, True):
@@ -319,10 +319,9 @@ def _ratio_test(program: StandardForm, basis: Basis, direction: int) -> tuple[in
 
 @kernel
 def primal_simplex(program: StandardForm, rows: Rows, basis: Basis, limit: int) -> int:
-    """Pivot until no reduced cost promises a gain, at most `limit` times.
+    """Pivot until the basis is optimal, at most `limit` times.
 
-    Returns the pivots and the status as one integer. Steepest-edge weights are computed
-    when first needed.
+    Returns ENDINGS * pivots + exit code. Steepest-edge weights are computed when first needed.
     """
     size, status, reduced, weights = len(basis.basic), basis.status, basis.reduced, basis.weights
     alpha, rho, tau = basis.vectors[ALPHA, :size], basis.vectors[RHO], basis.vectors[TAU]

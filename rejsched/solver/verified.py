@@ -25,7 +25,7 @@ _UNSETTLED = "its solutions meet the constraints only within its tolerances"
 
 @dataclass(frozen=True)
 class Verdict:
-    """What an exact check says of a solver's point, once that is rounded."""
+    """The result of checking a solver's rounded point exactly."""
 
     value: float | None  # This is the point's true objective, or None if the point is infeasible.
     # The index of a row that exceeds its upper bound by too little for floats to show, if any.
@@ -43,10 +43,10 @@ def solve_verified(
     judge: Callable[[Array], Verdict] | None = None,
     gap: float = 0,
 ) -> Answer:
-    """The best point that `judge` accepts, and a bound, to within the absolute `gap`.
+    """Return the best point that `judge` accepts, and a lower bound.
 
-    Where rounding breaks a row, the program is split on a variable of that row, and each part
-    goes to the solver again. A part that cannot be split further keeps the bound that it has.
+    If the rounded point violates a row, we branch on a variable of that row and solve both
+    subproblems. The search stops once objective - bound <= `gap`.
     """
     solver, judge = solver or highs.solve, judge or partial(_by_rows, program)
     best, value, failure = None, math.inf, ""
@@ -82,7 +82,7 @@ def solve_verified(
 
 
 def _split(program: Program, x: Array, verdict: Verdict) -> list[Program] | None:
-    """Split the program on the first violated row that allows it, or return None if none does."""
+    """Return the subproblems from branching on a violated row, or None if no row allows that."""
     if verdict.over is not None:
         return branches(program, x, verdict.over, over=True)
     broken = excess(program, x)
@@ -91,7 +91,7 @@ def _split(program: Program, x: Array, verdict: Verdict) -> list[Program] | None
 
 
 def solve_reduced(solver: Solver, program: Program, clock: Clock) -> Answer:
-    """Solve a program without its fixed variables, which HiGHS keeps as its presolve is off."""
+    """Remove the fixed variables, solve, and return the answer with those variables put back."""
     free = program.lower != program.upper
     rest = without_entries(program, ~free[program.columns])
     rest = replace(
