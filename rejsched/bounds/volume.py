@@ -37,7 +37,7 @@ def counting_curve(data: MakespanData) -> Curve:
 class Volume:
     """The fractional knapsack bound for a makespan C on m machines.
 
-    Jobs no longer than C fill min(m * C, budget), highest penalty per length first.
+    Jobs of length at most C fill min(m * C, budget), highest penalty per length first.
     """
 
     def __init__(self, data: MakespanData) -> None:

@@ -1,4 +1,4 @@
-"""The kind `labels`: an upper bound on the weight, for one machine with setups or late costs.
+"""Check a `labels` certificate, which bounds the profit of one machine with setups or late costs.
 
 The certificate gives duals and a claimed weight. The checker tries every job sequence whose
 Lagrangian bound exceeds the claim. The solver also uses this code, as a beam search.

@@ -1,8 +1,8 @@
 """Lower bounds on the cost of a makespan problem.
 
 Some best schedule has a makespan C that is a whole number of ticks, up to the horizon. The
-certificate splits those values into ranges, and names a proof for each range. A proof may claim
-any cost for a makespan that no schedule has.
+certificate splits the possible makespans into ranges, and names a proof for each range. If no
+schedule has a given makespan, then any bound is true of that makespan.
 """
 
 from bisect import bisect_right

@@ -101,7 +101,7 @@ def _longest_path(offers: list[Offer]) -> int:
                 other = value
         starting = released.get(time, [])
         waiting += starting
-        # Delaying an already released job to now only helps if `best` or `other` has just risen.
+        # A job that could start earlier is worth starting now only if a better path has just ended.
         if (best, other) != before:
             starting = waiting = [item for item in waiting if time + item[1] <= item[2]]
         for group, length, _, value in starting:

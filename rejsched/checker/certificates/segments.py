@@ -21,9 +21,9 @@ _MAX_SEGMENTS = 1000  # the time to check grows with the square of the number of
 
 
 def upper_bounds(instance: Instance, proof: JsonRecord, makespans: list[int]) -> list[int]:
-    """Return a bound on the weight for each of the rising `makespans`.
+    """For each of the rising `makespans`, bound the accepted jobs' weight less their costs.
 
-    Segment s lasts from `starts[s]` until the next start. The first must start at 0.
+    The proof's field `starts` cuts time into segments. The first must start at 0.
     """
     top, scale = fields.unit(proof)  # below, every amount is multiplied by `scale`
     starts, energy = fields.rising(proof, "starts"), fields.field(proof, "budget") * top

@@ -168,7 +168,7 @@ def _period_ends(each: MachineClass, grid: int, times: int) -> list[int]:
 
 
 def _clock(each: MachineClass, grid: int, times: int, part: int) -> list[int]:
-    """Convert each grid time, which counts only open time, to real time in units of `part`."""
+    """For each step of working time, return the ticks since time 0, divided by `part`."""
     hours, ticks, clock = each.machine_type.hours, grid * each.step, list[int]()
     period_ends = *(time // ticks + 1 for time in hours.open_time_before[1:]), times
     for opens, before, end in zip(hours.opens, hours.open_time_before, period_ends, strict=True):

@@ -247,7 +247,7 @@ def _start_items(
 def _set_up(
     request: Request, machine: MachineTerms, scratch: SequenceLabels, time: int, origin: int
 ) -> int:
-    """Update the labels of the state (`time`, `origin`) by trying setups from `origin`.
+    """Find the best next setup for a machine that is free at `time` and set up for family `origin`.
 
     Returns the number of setups tried.
     """

@@ -82,7 +82,7 @@ def greedy_schedules(
     rng: random.Random,
     clock: Clock,
 ) -> Iterator[Assignment]:
-    """Yield greedy schedules. Restarts grow with the jobs per machine, since those slow the LP."""
+    """Yield greedy schedules: more of them where machines are too full for column generation."""
     clock.check()
     p, d, w = data.columns(jobs)
     surplus = np.array(w, float) - prices.time_costs(p, d).astype(float) / prices.scale
