@@ -67,7 +67,7 @@ def certify(
         time_limit: Seconds to spend on the bound.
         reference: The method that finds the bound: "exact", or for a second opinion from a Pyomo
             model on HiGHS, "ilp" or "time-indexed".
-        reading: `columns`, `sheet`, `decimal`, `date_order` and `encoding`, as for `read`.
+        reading: `columns`, `sheet`, `where`, `decimal`, `date_order` and `encoding`, as for `read`.
 
     Returns a `Judgement`, with `feasible`, `violations`, `objective`, `bound`, `gap` and `ratio`.
 

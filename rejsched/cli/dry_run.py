@@ -18,10 +18,12 @@ _PERIODS = 4
 
 def show_reading(problem: Problem, as_json: bool) -> None:
     sections: dict[str, dict[str, list[str]]] = {}
+    details = []
     for account in getattr(problem.origin, "accounts", ()):
         title = f"{printable(account.name, 300)}: {counted(account.rows, 'row')}"
         while title in sections:  # sheets of one workbook can share a title
             title += ", another sheet"
+        details += [f"{printable(account.name, 300)}: {detail}" for detail in account.details]
         sections[title] = {
             "column": [use.header for use in account.columns],
             "role": [use.role for use in account.columns],
@@ -31,12 +33,14 @@ def show_reading(problem: Problem, as_json: bool) -> None:
     sections[f"The first of {counted(len(problem), 'job')}{unit}"] = _jobs(problem)
     sections[f"The first of {counted(problem.machines, 'machine')}"] = _machines(problem)
     if as_json:
-        print(json.dumps({"problem": problem.kind, "tables": sections}))
+        print(json.dumps({"problem": problem.kind, "tables": sections, "details": details}))
         return
     for title, columns in sections.items():
         print(title)
         print_table(columns)
         print()
+    for detail in details:
+        print(detail)
     traits = ", ".join(dict.fromkeys([problem.kind, *problem.features]))
     print(f"Problem: {traits}. Nothing was solved.")
 

@@ -12,9 +12,14 @@ from typer.core import TyperCommand, TyperGroup
 OPTION_SECTIONS = {
     "Machines": "--machines --hours --calendar --closed --pause --setups",
     "Costs and limits": "--problem --rho --makespan-cost --budget --unit-weights --late-cost",
-    "Times and dates": "--start --unit --due-at --date-order",
-    "Reading the files": "--dry-run --column --where --unique --machine-column --machine-where "
-    "--sheet --format --encoding --decimal",
+    "Times and dates": "--start --unit --resolution --due-at --date-order",
+    "Reading the files": "--dry-run --column --where --unique --lookup --sheet --format "
+    "--encoding --decimal",
+    "Reading the other tables": " ".join(
+        f"--{table}-{option}"
+        for table in ("machine", "calendar", "closed", "setups", "lookup")
+        for option in ("column", "sheet", "where")
+    ),
     "The search": "--time-limit --method --reference --gap --epsilon --kappa --option",
     "Building on an earlier plan": "--keep --freeze --now --start-from",
     "Output": "--out --plot --by-family --json --trace",

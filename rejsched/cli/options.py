@@ -37,6 +37,11 @@ def _option(metavar: str, text: str, *names: str) -> object:
     return Option(*names, metavar=metavar, help=text, show_default=False)
 
 
+_Columns = Annotated[Texts, _option("ROLE=HEADER", "As --column, for this table.")]
+_Sheet = Annotated[Text, _option("NAME", "As --sheet, for this table.")]
+_Where = Annotated[Texts, _option("TEST", "As --where, for this table.")]
+
+
 def pairs(items: list[str] | None, flag: str) -> dict[str, str]:
     """Parse the values of a repeated NAME=VALUE option into a dict."""
     found: dict[str, str] = {}
@@ -92,8 +97,25 @@ class JobList:
         Texts, _option("TEST", "Keep only rows such as 'Status != done'; may be repeated.")
     ] = None
     unique: Annotated[Texts, _option("A,B", "Keep one of the rows that agree in A and B.")] = None
-    machine_column: Annotated[Texts, _option("ROLE=HEADER", "As --column, for machines.")] = None
-    machine_where: Annotated[Texts, _option("TEST", "As --where, for machines.")] = None
+    lookup: Annotated[Text, _option("FILE", "A table whose columns are added to each job.")] = None
+    machine_column: _Columns = None
+    machine_sheet: _Sheet = None
+    machine_where: _Where = None
+    calendar_column: _Columns = None
+    calendar_sheet: _Sheet = None
+    calendar_where: _Where = None
+    closed_column: _Columns = None
+    closed_sheet: _Sheet = None
+    closed_where: _Where = None
+    setups_column: _Columns = None
+    setups_sheet: _Sheet = None
+    setups_where: _Where = None
+    lookup_column: _Columns = None
+    lookup_sheet: _Sheet = None
+    lookup_where: _Where = None
+    resolution: Annotated[
+        Text, _option("TIME", "Round durations up to this step, such as 1min.")
+    ] = None
     unit: Annotated[Text, _option("s|min|h|d", "The unit of bare times, and of the output.")] = None
     start: Annotated[Text, _option("DATE", "When time 0 is, such as '2025-03-31 08:00'.")] = None
     due_at: Annotated[
@@ -119,7 +141,7 @@ class JobList:
     def inputs(self) -> list[str | None]:
         """The files that output must not replace."""
         setups = self.setups if os.path.exists(self.setups or "") else None
-        return [self.file, self.machines_file, setups, self.calendar, self.closed]
+        return [self.file, self.machines_file, setups, self.calendar, self.closed, self.lookup]
 
     def read(self, methods: Sequence[object] = ()) -> "Problem":
         """Read the problem.
@@ -136,8 +158,8 @@ class JobList:
 
         options = {field.name: getattr(self, field.name) for field in fields(self)}
         options["machines"] = self.machines and as_number(self.machines)
-        options["columns"] = pairs(options.pop("column"), "--column")
-        options["machine_columns"] = pairs(options.pop("machine_column"), "--machine-column")
+        for name in [name for name in options if name.endswith("column")]:
+            options[f"{name}s"] = pairs(options.pop(name), f"--{name.replace('_', '-')}")
         return read(options.pop("file"), **options)
 
 

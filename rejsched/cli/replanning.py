@@ -67,7 +67,7 @@ class EarlierPlans:
 
 
 def _length(text: Text, flag: str, problem: "Problem") -> "Exact":
-    from rejsched.files.jobs.durations import length_in
+    from rejsched.files.quantities import length_in
 
     try:
         return length_in(text or "0", ".", problem.origin.unit, problem.origin.unit)[0]

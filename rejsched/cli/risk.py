@@ -30,6 +30,9 @@ def risk(
         list[str] | None, Option(metavar="ROLE=HEADER", help="As for certify.")
     ] = None,
     schedule_sheet: Annotated[Text, Option(metavar="NAME", help="As for certify.")] = None,
+    schedule_where: Annotated[
+        list[str] | None, Option(metavar="TEST", help="Like --where.")
+    ] = None,
     as_json: Json = False,
     out: Out = None,
     plot: Plot = None,
@@ -49,6 +52,7 @@ def risk(
         schedule,
         columns=pairs(schedule_column, "--schedule-column"),
         sheet=schedule_sheet,
+        where=schedule_where,
         decimal=jobs.decimal,
         date_order=jobs.date_order,
         encoding=jobs.encoding,

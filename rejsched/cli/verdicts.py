@@ -100,6 +100,9 @@ def certify(
         Option(metavar="ROLE=HEADER", help="Like --column, for id, machine, start and end."),
     ] = None,
     schedule_sheet: Annotated[str | None, Option(metavar="NAME", help="Like --sheet.")] = None,
+    schedule_where: Annotated[
+        list[str] | None, Option(metavar="TEST", help="Like --where.")
+    ] = None,
     time_limit: TimeLimit = 60,
     reference: Reference = "exact",
     as_json: Json = False,
@@ -118,6 +121,7 @@ def certify(
             reference=reference,
             columns=pairs(schedule_column, "--schedule-column"),
             sheet=schedule_sheet,
+            where=schedule_where,
             decimal=jobs.decimal,
             date_order=jobs.date_order,
             encoding=jobs.encoding,

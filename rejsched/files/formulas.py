@@ -6,18 +6,19 @@ pieces per hour is hours.
 
 import operator
 import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
-from rejsched.files.headers import UNITS, Header, chosen_column
-from rejsched.files.jobs.cells import Numbers, money
-from rejsched.files.jobs.durations import Span, span
-from rejsched.files.table import Table
+from rejsched.files.cells import each_number, finite
+from rejsched.files.headers import UNITS, Header
+from rejsched.files.matching import column_named
+from rejsched.files.quantities import Length, length_or_number
+from rejsched.files.roles import JOBS
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
-from rejsched.problems.numbers import NotANumber, quotient
+from rejsched.problems.numbers import NotANumber
 from rejsched.problems.origin import SECONDS
 
 _LONGEST = 300  # characters; this also limits how deep brackets nest
@@ -42,34 +43,26 @@ class _Term:
     power: int  # of time: 1 for a length of time, -1 for a rate, 0 for a plain number
 
 
-def with_formulas(
-    table: Table, chosen: Mapping[str, str | int], decimal: str | None, flag: str
-) -> tuple[Table, dict[str, str | int]]:
-    """The table with a column for each formula, and the choices that name these columns."""
-    source, choices = table, dict(chosen)
-    for role, written in chosen.items():
-        if not _is_formula(source, str(written).strip()):
-            continue
-        formula = _Formula(source, str(written).strip(), decimal, f"{flag} {role}")
-        unit, cells = formula.column()
-        choices[role] = header = f"formula{table.derived}{unit}"
-        table = table.with_column(header, cells)
-        table = replace(table, labels=table.labels | {len(table.headers) - 1: formula.written})
-        for column in formula.operands:
-            table.uses.append((column, f"in the formula for {role}"))
-            for other in _ABSORBED.get(role, ()):
-                if Header.of(table.headers[column]).tier(other) is not None:
-                    choices.setdefault(other, "none")
-    return table, choices
+def add_formula(table: InputTable, written: str, role: str) -> int:
+    """Add a column with the formula's values, and return its position."""
+    formula = _Formula(table, written, f"{table.spec.flag('column')} {role}")
+    unit, cells = formula.column()
+    added = table.add_column(f"formula{table.derived}{unit}", cells)
+    table.formulas[added] = written
+    for column in formula.operands:
+        table.uses.append((column, f"in the formula for {role}"))
+        absorbed = _ABSORBED.get(role, ())
+        table.chosen.update(r for r in absorbed if JOBS.tier(r, table.headers[column]) is not None)
+    return added
 
 
-def names_in(chosen: Mapping[str, str | int]) -> list[str | int]:
-    """Each choice, and each part of it that may be a header; they help to find the header row."""
-    parts = (p.strip(" []") for name in chosen.values() for p in _TOKEN.findall(str(name)))
-    return [*chosen.values(), *(part for part in parts if re.search(r"[^\W\d]", part))]
+def names_in(choice: str | int) -> list[str]:
+    """Return a choice of column, and each part of it that may be a header."""
+    parts = (part.strip(" []") for part in _TOKEN.findall(str(choice)))
+    return [str(choice), *(part for part in parts if re.search(r"[^\W\d]", part))]
 
 
-def _is_formula(table: Table, written: str) -> bool:
+def is_formula(table: InputTable, written: str) -> bool:
     """Run-time and Cost (€/h) are headers, however loosely they are typed."""
 
     def letters(header: str) -> str:
@@ -93,11 +86,10 @@ def _dimension(header: str) -> tuple[str | None, int]:
 class _Formula:
     """Works a formula out for all rows at once, by recursive descent."""
 
-    def __init__(self, table: Table, written: str, decimal: str | None, option: str) -> None:
+    def __init__(self, table: InputTable, written: str, option: str) -> None:
         self.table, self.written, self.option = table, written, option
         self.operands: list[int] = []
         self._units: set[str] = set()
-        self._decimal = decimal
         if len(written) > _LONGEST:
             raise self._error(f"is longer than {_LONGEST} characters")
         self._tokens = list(self._split())[::-1]
@@ -170,9 +162,7 @@ class _Formula:
             value = Fraction(constant[1]) * self._seconds(unit)
             return _Term([value] * len(self.table.rows), 1 if unit else 0)
         name = token[1:-1] if token.startswith("[") else token
-        if (column := chosen_column(self.table, f"in {self.option}, the name", name)) is None:
-            raise self._error(f"names no column as '{printable(name)}'")
-        return self._operand(column)
+        return self._operand(column_named(self.table, name, self.option))
 
     def _seconds(self, unit: str | None) -> Fraction:
         if unit is None:
@@ -185,26 +175,22 @@ class _Formula:
         self.operands.append(column)
         unit, power = _dimension(table.headers[column])
 
-        def value(cell: Any, mark: str) -> Span | Fraction:
+        def value(cell: object, mark: str) -> Length | Fraction:
             try:
-                top, bottom = quotient(money(cell, mark))
+                return finite(cell, mark)
             except NotANumber:
-                length: Span = span(cell, mark, unit, table.slurm)
+                length = length_or_number(cell, mark, unit, table.slurm)
+                assert isinstance(length, Length)
                 return length
-            if not bottom:
-                raise ValueError("must be finite")
-            return Fraction(top, bottom)
 
-        numbers, records = Numbers(table, [column], self._decimal), range(len(table.rows))
-        numbers.require_one_currency(column, records)
-        cells = numbers.convert(column, value, records)
-        if spans := {cell.unit for cell in cells if isinstance(cell, Span)}:
-            bare = [r for r, cell in enumerate(cells) if cell and not isinstance(cell, Span)]
+        cells = each_number(table, column, value, table.records)
+        if spans := {cell.unit for cell in cells if isinstance(cell, Length)}:
+            bare = [r for r, cell in enumerate(cells) if cell and not isinstance(cell, Length)]
             if bare and power != 1:
                 raise table.cell_error(bare[0], column, "has no unit, but other times do")
             self._units |= spans
             power = 1
         size = self._seconds(unit) ** power
         return _Term(
-            [Fraction(c.seconds) if isinstance(c, Span) else c * size for c in cells], power
+            [Fraction(c.seconds) if isinstance(c, Length) else c * size for c in cells], power
         )

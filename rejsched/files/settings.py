@@ -9,15 +9,14 @@ from collections.abc import Callable
 from typing import Any
 
 from rejsched.files.formats.sources import decode, read_bytes
-from rejsched.files.headers import role_choices
+from rejsched.files.options import role_choices
 from rejsched.problems import InputError
 from rejsched.problems.errors import MAX_DIGITS, printable
 
 logger = logging.getLogger("rejsched")
 
 _OUTPUTS = ("out", "plot")
-_FILES = ("machines", "setups", "calendar", "closed")
-_TABLES = {"column": "columns", "machine_column": "machine_columns"}  # a setting -> its argument
+_FILES = ("machines", "setups", "calendar", "closed", "lookup")
 
 _DEEPEST = 50  # tables and lists within each other; no setting needs more than a few
 _LARGEST = 10**400  # far beyond any setting, and still short enough for Python to print
@@ -29,7 +28,9 @@ _DEEP_KEY = re.compile(
 )
 
 
-def read_toml(path: Any, parse_float: Callable[[str], Any] = float) -> tuple[str, dict[str, Any]]:
+def read_toml(
+    path: str | os.PathLike[str], parse_float: Callable[[str], Any] = float
+) -> tuple[str, dict[str, Any]]:
     """The name to use in messages, and the file's table, whose values are all safe to print."""
     name, content = read_bytes(path)
     text = decode(name, content)[0]
@@ -50,7 +51,7 @@ def read_toml(path: Any, parse_float: Callable[[str], Any] = float) -> tuple[str
     return name, table
 
 
-def _require_plain(value: Any, name: str, depth: int) -> None:
+def _require_plain(value: object, name: str, depth: int) -> None:
     if depth < 0:
         raise InputError(f"{name}: {_TOO_DEEP}")
     if isinstance(value, int) and abs(value) >= _LARGEST:
@@ -62,17 +63,17 @@ def _require_plain(value: Any, name: str, depth: int) -> None:
             _require_plain(item, name, depth - 1)
 
 
-def load_settings(path: Any) -> dict[str, Any]:
+def load_settings(path: str | os.PathLike[str]) -> dict[str, Any]:
     """By the options' names with underscores. Decimals and dates stay text, so they stay exact."""
     return option_names(read_toml(path, lambda number: number.replace("_", ""))[1])
 
 
-def with_settings(options: dict[str, Any], path: Any) -> dict[str, Any]:
+def with_settings(options: dict[str, Any], path: str | os.PathLike[str]) -> dict[str, Any]:
     """The arguments of `read`, with the file's values for those that were not given."""
     options, others = dict(options), []
     for key, value in load_settings(path).items():
-        name = _TABLES.get(key, key)
-        if name in _TABLES.values():
+        name = f"{key}s" if key.endswith("column") else key
+        if name.endswith("columns") and name in options:
             items = [value] if isinstance(value, str) else value
             if isinstance(items, list):
                 pairs = (str(item).partition("=") for item in items)
@@ -96,7 +97,7 @@ def option_names(settings: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def located(option: str, value: Any, settings_path: Any) -> Any:
+def located(option: str, value: Any, settings_path: str | os.PathLike[str]) -> Any:
     """An input file is looked for beside the settings first, so that they work from any folder."""
     if not isinstance(value, str) or not value or option in _OUTPUTS:
         return value

@@ -124,7 +124,7 @@ def test_downtime_of_a_type_that_is_always_open(hours):
     ("options", "cause"),
     [
         ({"calendar": "Day,From,To\nMon,8:00,\n"}, "row 2, column 'To': the cell is empty"),
-        ({"calendar": "Day,From,To\nMon,8:00,12:00\nFunday,8:00,9:00\n"}, "row 3: 'Funday"),
+        ({"calendar": "Day,From,To\nMon,8:00,12:00\nFunday,8:00,9:00\n"}, "row 3.*'Funday"),
         ({"calendar": "Day,From,To\nMon,8:00,12:00\nMon,11:00,13:00\n"}, "overlap on Monday"),
         ({"calendar": "Day,From\nMon,8:00\n"}, "needs the columns from and to"),
         ({"calendar": "From,To\n8:00,12:00\n", "hours": "24/7"}, "keep one"),
@@ -155,7 +155,9 @@ def test_a_calendar_without_shifts_does_not_mean_always(hours, calendar):
 
 def test_downtime_follows_the_wall_clock_across_a_change(hours):
     closed = "From,To\n2027-11-01T08:00+01:00,2027-11-01T10:00+01:00\n"
-    assert hours(start="2027-10-31T00:00+02:00", hours="Mon 8-12", closed=closed) == [[(34, 36)]]
+    assert hours(start="2027-10-31T00:00 Europe/Berlin", hours="Mon 8-12", closed=closed) == [
+        [(34, 36)]
+    ]
 
 
 def test_typed_downtime_that_ends_at_midnight(file):

@@ -25,7 +25,7 @@ START = "2027-03-01 08:00"
         (
             ["2027-11-01T12:00+01:00"],
             {"start": "2027-10-30T12:00+02:00", "hours": "8-16:00"},
-            (48,),
+            (49,),
         ),
         (
             ["2027-03-02T12:00+00:00"],
@@ -99,7 +99,7 @@ def test_every_column_is_accounted_for(file, caplog):
         ["id", "duration", "not used", "not used", "not used"],
         ["machine", "not used"],
     ]
-    for note in ("used: Customer", "machines='Last ran on'", "'State != done'", "used: Site"):
+    for note in ("machines='Last ran on'", "'State != done'", "used: Site"):
         assert note in caplog.text
 
 

@@ -48,8 +48,8 @@ def test_a_bad_condition(file, where, cause):
 
 
 def test_notes_count_the_rows_and_catch_a_slip(file, caplog):
-    rs.read(file(JOBS), 1, where="Status != done, canceled")
-    assert "leaves out 1 of 4 rows" in caplog.text
+    problem = rs.read(file(JOBS), 1, where="Status != done, canceled")
+    assert "leaves out 1 of 4 rows" in problem.origin.accounts[0].details[0]
     assert "no row has 'canceled'" in caplog.text
 
 

@@ -68,7 +68,7 @@ def test_a_pair_that_no_machine_can_meet_is_not_needed(file):
 
 def test_families_that_differ_only_in_case_get_a_note(file, caplog):
     rs.read(file("p,family\n1,Red\n1,red\n"), 1, setups=1)
-    assert "Red and red are different families" in caplog.text
+    assert "'red' as 'Red'" in caplog.text
 
 
 def test_a_setup_column(file):

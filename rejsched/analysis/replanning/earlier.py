@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from rejsched import checker
-from rejsched.files.jobs.dates import in_units
+from rejsched.files.dates import in_units
 from rejsched.methods.solving import as_schedule
 from rejsched.problems import InputError, Problem
 from rejsched.problems.machine import open_periods

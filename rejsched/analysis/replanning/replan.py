@@ -9,7 +9,7 @@ from rejsched.analysis.replanning.earlier import EarlierPlan, time_of
 from rejsched.analysis.replanning.machine_commitments import MachineCommitments, machine_commitments
 from rejsched.analysis.replanning.promises import keep_most
 from rejsched.analysis.replanning.stability import PlannedStart, minimise_moves
-from rejsched.files.jobs.dates import in_units
+from rejsched.files.dates import in_units
 from rejsched.files.machines.weekly_hours import with_hours
 from rejsched.methods.solving import clock_for, run
 from rejsched.problems import InputError, Problem, Schedule

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from rejsched.files.formats.sources import Source, lines
-from rejsched.files.table import Table
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
@@ -83,7 +83,7 @@ def warnings(source: Source) -> list[str]:
     ]
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> InputTable:
     if not (found := _layout(source)):
         raise InputError(f"{source.name}: it does not begin with the count of the numbers after it")
     layout, others = found[0], found[0].stated
@@ -95,4 +95,4 @@ def read(source: Source) -> Table:
     notes += [f"row {row} comes after the jobs, and is left out" for row, _ in layout.closing]
     columns = list(map(list, zip(*(numbers for _, numbers in layout.jobs), strict=True)))
     headers = ["duration"] if len(columns) == 1 else [""] * len(columns)
-    return Table(source.name, headers, columns, [row for row, _ in layout.jobs], notes=notes)
+    return InputTable(source.name, headers, columns, [row for row, _ in layout.jobs], notes=notes)

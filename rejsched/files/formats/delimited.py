@@ -10,8 +10,9 @@ from itertools import islice
 
 from rejsched.files.formats.grid import Row, find_header, is_comment, is_rule, tabulate, width
 from rejsched.files.formats.sources import SAMPLE, Source, lines
-from rejsched.files.headers import UNITS, recognised
-from rejsched.files.table import ONE_COLUMN, Table
+from rejsched.files.headers import UNITS, HeaderFit
+from rejsched.files.roles import JOB_FIT
+from rejsched.files.table import ONE_COLUMN, InputTable
 from rejsched.problems import InputError
 
 _GAPS, _SPACES = "  ", " "  # gaps leave single spaces inside their cells
@@ -28,20 +29,20 @@ _REGULAR_SHARE = 0.7  # the other rows may be titles, totals or slips
 
 def recognises(source: Source) -> bool:
     """Any text splits into cells. A table also has a known header, or a column of amounts."""
-    if source.chosen or not source.head or rule_of(source):
+    if source.fit != JOB_FIT or not source.head or rule_of(source):
         return True
     if source.head[0].lstrip().startswith("<"):
         return False
     separator, content = _separator(source)
     rows = _sample(content[:SAMPLE], separator)
-    headers, first = find_header(rows, ())
+    headers, first = find_header(rows, JOB_FIT)
     body = [cells for _, cells in rows[first:] if not is_comment(cells)]
-    roles, enough = recognised(headers), _REGULAR_SHARE * len(body)
+    roles, enough = JOB_FIT(headers), _REGULAR_SHARE * len(body)
     amounts = Counter(
         column
         for cells in body
         for column, cell in enumerate(cells)
-        if _AMOUNT.fullmatch(_UNIT.sub("", cell.strip().lower()))
+        if _AMOUNT.fullmatch(_UNIT.sub("", str(cell).strip().lower()))
     )
     numeric = sum(count >= enough for count in amounts.values())
     if body and roles < 2 and separator in (_GAPS, _SPACES):  # as prose and logs split too
@@ -51,12 +52,12 @@ def recognises(source: Source) -> bool:
     return bool(roles or numeric) or not rows
 
 
-def read(source: Source) -> Table:
-    name, chosen = source.name, source.chosen
+def read(source: Source) -> InputTable:
+    name, fit = source.name, source.fit
     if rule := rule_of(source):
-        return tabulate(name, _aligned(source, rule), chosen, None)
+        return tabulate(name, _aligned(source, rule), fit, None)
     separator, content = _separator(source)
-    table = tabulate(name, _rows(name, content, separator), chosen, separator[0])
+    table = tabulate(name, _rows(name, content, separator), fit, separator[0])
     if '"' in content:
         _note_merged_rows(table, separator[0])
     return table
@@ -74,13 +75,13 @@ def _separator(source: Source) -> tuple[str, str]:
         return declared[1], content[declared.end() - 1 :]
     sample = content[:SAMPLE]
     candidates = _CHARACTERS if _has_tabbed_header(sample) else _SEPARATORS
-    return max(candidates, key=lambda candidate: _fit(sample, candidate, source.chosen)), content
+    return max(candidates, key=lambda candidate: _fit(sample, candidate, source.fit)), content
 
 
 def _has_tabbed_header(sample: str) -> bool:
     """Whether tabs split the header as they do the rows. Spaces then belong to the cells."""
     rows = _sample(sample, "\t")
-    headers, first = find_header(rows, ())
+    headers, first = find_header(rows, JOB_FIT)
     lengths = Counter(len(cells) for _, cells in rows[first:] if not is_comment(cells))
     named = sum(bool(header.strip()) for header in headers)
     return named > 1 and lengths[len(headers)] > _REGULAR_SHARE * lengths.total()
@@ -93,15 +94,15 @@ def _sample(sample: str, separator: str) -> list[Row]:
     return rows
 
 
-def _fit(sample: str, separator: str, chosen: Iterable[object]) -> tuple[int, float]:
+def _fit(sample: str, separator: str, fit: HeaderFit) -> tuple[int, float]:
     """(how many roles the header fills, the share of rows that have the usual length)"""
     rows = _sample(sample, separator)
     lengths = Counter(len(cells) for _, cells in rows if not is_comment(cells))
     if not lengths:
         return 0, 0
     usual, count = lengths.most_common(1)[0]
-    headers, _ = find_header(rows, chosen)
-    roles, share = recognised(headers, chosen), count / lengths.total()
+    headers, _ = find_header(rows, fit)
+    roles, share = fit(headers), count / lengths.total()
     unsplit = any(re.search(r"[,;|\t]", re.sub(r"\(.*?\)", "", name[:200])) for name in headers)
     if separator == ONE_COLUMN:
         return (roles if len(headers) == 1 and not unsplit else 0), _ONE_COLUMN_SHARE
@@ -141,10 +142,10 @@ def _tidy_quotes(source: Iterable[str], separator: str) -> Iterator[str]:
         yield padding.sub('"', line) if '" ' in line and separator != _SPACES else line
 
 
-def _note_merged_rows(table: Table, separator: str) -> None:
+def _note_merged_rows(table: InputTable, separator: str) -> None:
     """Two stray quotation marks make one cell of all the rows between them."""
     for cells in table.columns:
-        for record, cell in enumerate(cells):
+        for record, cell in enumerate(map(str, cells)):
             if "\n" in cell and cell.count(separator) >= max(1, len(table.columns) - 1):
                 table.notes.append(
                     f"row {table.rows[record]} has a quoted cell of several lines; "

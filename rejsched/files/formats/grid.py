@@ -3,18 +3,17 @@
 import re
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
-from typing import Any
 
-from rejsched.files.headers import recognised
-from rejsched.files.table import BROKEN, Table, text
+from rejsched.files.cells import is_numeric
+from rejsched.files.headers import HeaderFit
+from rejsched.files.table import BROKEN, InputTable, text
 from rejsched.problems import InputError
 from rejsched.problems.errors import MAX_JOBS, printable
 
-Row = tuple[int, list[Any]]  # its number in the source, and its cells
+Row = tuple[int, Sequence[object]]  # its number in the source, and its cells
 
-_NUMERIC = re.compile(r"(PT|[-+$€£¥] ?)?[.,]?\d")  # how numbers, times and dates begin
 _RULE = re.compile(r"[-=+:|\s]*[-=]{3}[-=+:|\s]*|```\w*\s*")  # or a Markdown fence
 _COMMENT = ("#", "//")
 _DECIMAL_COMMA_HINT = "; a decimal comma needs quotes, or another separator"
@@ -22,16 +21,12 @@ _HEADER_ROWS = 50  # a header is looked for this far down, below any titles and 
 _SAMPLE_ROWS = 200  # enough to show the usual width of a row
 
 
-def is_numeric(cell: Any) -> bool:
-    return bool(_NUMERIC.match(text(cell)))
-
-
-def width(cells: list[Any]) -> int:
+def width(cells: Sequence[object]) -> int:
     """Up to the last cell that is not empty."""
     return max((place for place, cell in enumerate(cells, 1) if text(cell)), default=0)
 
 
-def is_comment(cells: list[Any]) -> bool:
+def is_comment(cells: Sequence[object]) -> bool:
     """`#12` beside a number is a job's id, though."""
     first = text(cells[0])
     if not first.startswith(_COMMENT) or first in BROKEN:
@@ -39,7 +34,7 @@ def is_comment(cells: list[Any]) -> bool:
     return not (re.match(r"#[^\s#]", first) and any(map(is_numeric, cells[1:])))
 
 
-def find_header(rows: Sequence[Row], chosen: Iterable[object]) -> tuple[list[str], int]:
+def find_header(rows: Sequence[Row], fit: HeaderFit) -> tuple[list[str], int]:
     """The headers, empty if there are none, and the place in `rows` where the jobs begin."""
     plain = [(place, cells) for place, (_, cells) in enumerate(rows) if not is_comment(cells)]
     usual = Counter(width(cells) for _, cells in plain).most_common(1)[0][0] if plain else 0
@@ -49,7 +44,9 @@ def find_header(rows: Sequence[Row], chosen: Iterable[object]) -> tuple[list[str
         if comment := is_comment(cells):
             names[0] = names[0].lstrip("#/").strip()
             names = names[0].split() if width(names) == 1 < usual else names
-        roles, numbers = recognised(names, chosen), sum(map(is_numeric, names))
+        roles, numbers = fit(names), sum(map(is_numeric, names))
+        if numbers and not best[1] and fit.has_words_for_numbers(names):
+            roles = max(roles, 2)
         full = width(names) >= usual and sum(map(bool, names)) > usual / 2
         if numbers and (roles < 2 or best[0] >= (True, 1)):
             if full and not comment:  # the first job
@@ -59,15 +56,13 @@ def find_header(rows: Sequence[Row], chosen: Iterable[object]) -> tuple[list[str
     return (best[1], best[2]) if best[1] else ([], 0)
 
 
-def tabulate(
-    name: str, rows: Iterator[Row], chosen: Iterable[object], separator: str | None
-) -> Table:
+def tabulate(name: str, rows: Iterator[Row], fit: HeaderFit, separator: str | None) -> InputTable:
     head = list(
         islice((row for row in rows if width(row[1]) and not is_rule(row[1])), _SAMPLE_ROWS)
     )
     if not head:
         raise InputError(f"{name}: the file is empty")
-    headers, first = find_header(head, chosen)
+    headers, first = find_header(head, fit)
     body = head[first:]
     count = width(headers) or max((width(c) for _, c in body if not is_comment(c)), default=1)
     # The header row may end in empty cells. Were it just shorter, it could belong on either side.
@@ -77,13 +72,13 @@ def tabulate(
         for number, cells in head[: first - bool(headers)]
         if not is_comment(cells)
     ]
-    if headers and not recognised(headers, chosen):
+    if headers and not fit(headers) and not fit.spec.name:
         notes.append(f"row {head[first - 1][0]} was taken as the header")
-    flat: list[Any] = []
+    flat: list[object] = []
     numbers, comments, hashed = array("q"), [], []
     for number, cells in chain(body, rows):
         # The usual row is decided by one test, which matters with a million of them.
-        if len(cells) != count or type(cells[0]) is not str or cells[0][:1] in "#/-=` \t\xa0":
+        if len(cells) != count or type(lead := cells[0]) is not str or lead[:1] in "#/-=` \t\xa0":
             if not width(cells) or is_rule(cells):
                 continue
             if is_comment(cells):
@@ -91,7 +86,7 @@ def tabulate(
                     comments.append(number)
                 continue
             if width(cells) > count:
-                hint = _DECIMAL_COMMA_HINT if separator == "," else ""
+                hint = _DECIMAL_COMMA_HINT if separator == "," else "; clear the extra cells"
                 raise InputError(
                     f"{name}, row {number}: {width(cells)} cells for {count} columns{hint}"
                 )
@@ -102,7 +97,7 @@ def tabulate(
                 )
             if text(cells[0]).startswith("#"):
                 hashed.append(number)
-            cells = (cells + [""] * count)[:count]
+            cells = [*cells, *[""] * count][:count]
         flat += cells
         numbers.append(number)
         if len(numbers) > MAX_JOBS:
@@ -114,8 +109,10 @@ def tabulate(
     if 0 < len(hashed) < len(numbers):
         notes.append(f"row {hashed[0]} starts with # but was read as a job; '# ' starts a comment")
     columns = [flat[column::count] for column in range(count)]
-    return Table(name, (headers + [""] * count)[:count], columns, numbers, separator, notes=notes)
+    return InputTable(
+        name, (headers + [""] * count)[:count], columns, numbers, separator, notes=notes
+    )
 
 
-def is_rule(cells: list[Any]) -> bool:
+def is_rule(cells: Sequence[object]) -> bool:
     return bool(_RULE.fullmatch(" ".join(map(text, cells))[:500]))

@@ -1,12 +1,15 @@
 """JSON job lists: a list of jobs, an object of columns, a saved result, or one job a line."""
 
+import datetime as dt
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from rejsched.files.dates import in_zone
 from rejsched.files.formats.sources import Source
 from rejsched.files.formats.sources import parse_json as parse_json
-from rejsched.files.headers import recognised
-from rejsched.files.table import Table
+from rejsched.files.roles import JOB_FIT
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
@@ -28,7 +31,7 @@ def recognises(source: Source) -> bool:
     return source.is_json
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> InputTable:
     name, value = source.name, source.json
     if isinstance(value, dict) and "format" in value and isinstance(value.get("instance"), dict):
         require_known_format(name, value)
@@ -36,8 +39,10 @@ def read(source: Source) -> Table:
     if not isinstance(value, dict):
         return _from_jobs(name, value, {})
     if value.get("kind") == "orders" or ("kind" in value and value.keys() & {"setups", "families"}):
-        return Table(name, [], [], [], settings={"instance": value})  # no table can hold it
+        return InputTable(name, [], [], [], stated={"instance": value})  # no table can hold it
     settings = {k: value[k] for k in SETTINGS if not isinstance(value.get(k), list | dict | None)}
+    with suppress(KeyError, TypeError, ValueError):  # A start that is wrong is reported later.
+        settings["start"] = in_zone(dt.datetime.fromisoformat(value["start"]), value["zone"])
     lists = {key: cells for key, cells in value.items() if isinstance(cells, list)}
     for key in ("machines", "fleet"):
         if lists.get(key) and all(isinstance(machine, dict) for machine in lists[key]):
@@ -55,7 +60,7 @@ def read(source: Source) -> Table:
     return _from_jobs(name, value, settings)
 
 
-def _from_arguments(name: str, lists: dict[str, list[Any]], settings: dict[str, Any]) -> Table:
+def _from_arguments(name: str, lists: dict[str, list[Any]], settings: dict[str, Any]) -> InputTable:
     """A problem's own arguments, among which `mandatory` lists positions."""
     jobs, listed = len(lists["durations"]), lists.get("mandatory", [None])
     distinct = set(map(type, listed)) <= {int} and len(set(listed)) == len(listed)
@@ -64,14 +69,12 @@ def _from_arguments(name: str, lists: dict[str, list[Any]], settings: dict[str, 
             raise InputError(f"{name}: `mandatory` takes positions from 0; {wrong[0]} is no job's")
         positions = set(lists.pop("mandatory"))
         lists |= {"mandatory": [job in positions for job in range(jobs)]} if positions else {}
-    others = [
-        k for k in lists if "kind" in settings and len(lists[k]) != jobs and not recognised([k])
-    ]
+    others = [k for k in lists if "kind" in settings and len(lists[k]) != jobs and not JOB_FIT([k])]
     table = _from_columns(name, {k: v for k, v in lists.items() if k not in others}, settings)
     return replace(table, notes=[f"the list {printable(key)} was not used" for key in others])
 
 
-def _from_jobs(name: str, value: Any, settings: dict[str, Any]) -> Table:
+def _from_jobs(name: str, value: Any, settings: dict[str, Any]) -> InputTable:
     if not isinstance(value, list):
         raise InputError(
             f"{name}: expected a list of jobs, or an object with one list for each column"
@@ -81,10 +84,10 @@ def _from_jobs(name: str, value: Any, settings: dict[str, Any]) -> Table:
     return _from_columns(name, {key: [job.get(key) for job in jobs] for key in headers}, settings)
 
 
-def _from_columns(name: str, columns: dict[str, list[Any]], settings: dict[str, Any]) -> Table:
+def _from_columns(name: str, columns: dict[str, list[Any]], settings: dict[str, Any]) -> InputTable:
     if len(lengths := set(map(len, columns.values()))) > 1:
         counts = ", ".join(f"{len(cells)} {printable(key)}" for key, cells in columns.items())
         raise InputError(f"{name}: the lists have unequal lengths: {counts}")
-    return Table(
-        name, list(columns), list(columns.values()), range(1, max(lengths) + 1), settings=settings
+    return InputTable(
+        name, list(columns), list(columns.values()), range(1, max(lengths) + 1), stated=settings
     )

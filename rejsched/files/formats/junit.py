@@ -7,7 +7,7 @@ from typing import Any
 
 from rejsched.files.formats.pytest_names import NodeIds
 from rejsched.files.formats.sources import SAMPLE, Source
-from rejsched.files.table import Table
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
@@ -31,7 +31,7 @@ def recognises(source: Source) -> bool:
     return start.startswith("<") and bool(_ELEMENT.search(start))
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> InputTable:
     """Rows count the test cases, as a report is often one long line."""
     from defusedxml import DefusedXmlException, ElementTree
 
@@ -66,7 +66,7 @@ def read(source: Source) -> Table:
     tests = _fold_subtests(_join_reruns(_tests(cases, times, by_pytest), notes), notes)
     columns = [[test.name for test in tests], [test.time for test in tests]]
     rows, roles = [test.row for test in tests], {"id": 0, "duration": 1}
-    return Table(source.name, ["test", "time (s)"], columns, rows, notes=notes, roles=roles)
+    return InputTable(source.name, ["test", "time (s)"], columns, rows, notes=notes, roles=roles)
 
 
 def _is(element: Any, tag: str) -> bool:

@@ -1,13 +1,13 @@
 """Nextflow's trace file. A task ran for its `realtime`; its `duration` includes the queue."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from rejsched.files.formats import delimited
 from rejsched.files.formats.sacct import ONE_MACHINE
 from rejsched.files.formats.sources import Source
-from rejsched.files.table import Table, text
+from rejsched.files.table import InputTable, text
 
 _OWN_FIELDS = {"native_id", "%cpu", "peak_rss", "peak_vmem", "rchar", "wchar", "workdir"}
 _COMMON_FIELDS = {"task_id", "hash", "process", "tag", "name", "status", "exit", "submit"}
@@ -27,11 +27,11 @@ def recognises(source: Source) -> bool:
     return bool(source.head) and is_header(re.split(r"[\t,;]", source.head[0].strip()))
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> InputTable:
     return tasks(delimited.read(source))
 
 
-def tasks(table: Table) -> Table:
+def tasks(table: InputTable) -> InputTable:
     """The tasks that have a run time, with the columns that give it."""
     at = {header.lower(): column for column, header in enumerate(table.headers)}
     notes = [*table.notes, ONE_MACHINE]
@@ -56,5 +56,5 @@ def tasks(table: Table) -> Table:
     return replace(table, headers=headers, notes=notes, roles=roles, log=True)
 
 
-def _is_raw(cells: list[object]) -> bool:
+def _is_raw(cells: Sequence[object]) -> bool:
     return all(text(cell).isdecimal() or text(cell) == "-" for cell in cells)

@@ -3,7 +3,7 @@
 import re
 
 from rejsched.files.formats.sources import Source, lines
-from rejsched.files.table import Table
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 
 _COMMENT = re.compile(r"\s*(c(\s.*)?|#.*)?")
@@ -14,7 +14,7 @@ def recognises(source: Source) -> bool:
     return first.split()[:2] == ["p", "p_cmax"]
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> InputTable:
     filled = [pair for pair in enumerate(lines(source.text), 1) if not _COMMENT.fullmatch(pair[1])]
     row, first = filled[0] if filled else (1, "")
     if not (sizes := re.fullmatch(r"\s*p\s+p_cmax\s+(\d{1,9})\s+(\d{1,9})\s*", first)):
@@ -28,4 +28,4 @@ def read(source: Source) -> Table:
             f"{source.name}, row {row}: it announces {jobs:,} jobs, but {len(cells):,} follow"
         )
     rows, durations = [number for number, _ in cells], [word for _, word in cells]
-    return Table(source.name, ["duration"], [durations], rows, settings={"machines": machines})
+    return InputTable(source.name, ["duration"], [durations], rows, stated={"machines": machines})

@@ -1,8 +1,7 @@
 """The formats that a job list may have, and how a file is matched to one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from rejsched.files.formats import (
     counted,
@@ -11,7 +10,6 @@ from rejsched.files.formats import (
     json_lists,
     junit,
     nextflow,
-    parquet,
     pcmax,
     sacct,
     sacct_json,
@@ -20,7 +18,8 @@ from rejsched.files.formats import (
     timings,
 )
 from rejsched.files.formats.sources import Source, read_bytes
-from rejsched.files.table import Table
+from rejsched.files.headers import HeaderFit
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
@@ -29,7 +28,7 @@ from rejsched.problems.errors import printable
 class Format:
     about: str
     recognises: Callable[[Source], bool]
-    read: Callable[[Source], Table]
+    read: Callable[[Source], InputTable]
     binary: bool = False
     generic: bool = False  # it holds any table, so perhaps a log that was saved again
 
@@ -37,7 +36,7 @@ class Format:
 # The first that recognises a file reads it, so the particular come before the general.
 FORMATS = {
     "xlsx": Format("a workbook", spreadsheet.recognises, spreadsheet.read, True, generic=True),
-    "parquet": Format("Apache Parquet", parquet.recognises, parquet.read, True, generic=True),
+    "parquet": Format("Apache Parquet", frames.is_parquet, frames.read_parquet, True, generic=True),
     "junit": Format("a JUnit XML test report", junit.recognises, junit.read),
     "sacct-json": Format("Slurm's sacct --json", sacct_json.recognises, sacct_json.read),
     "timings": Format("a JSON object of names and seconds", timings.recognises, timings.read),
@@ -57,22 +56,23 @@ _NOT_TEXT = bytes(
 
 
 def open_table(
-    path: Any,
-    chosen: Sequence[object] = (),
+    path: object,
+    fit: HeaderFit,
     sheet: str | int | None = None,
     encoding: str | None = None,
     format: str | None = None,
-    topic: str | None = None,
-) -> Table:
-    """From a file or a DataFrame. `chosen` are the headers that the user asked for."""
+) -> InputTable:
+    """Read a file or a DataFrame. `fit` tells its header from its other rows."""
     if hasattr(path, "iloc") and hasattr(path, "columns"):
         return _as_log(frames.read_frame(path, "the DataFrame"))
-    source = Source(*read_bytes(path), chosen, sheet, encoding, topic)
+    source = Source(*read_bytes(path), fit, sheet, encoding)
     name = _guess(source) if format is None else str(format).lower()
     if name not in FORMATS:
         raise InputError(f"there is no format {printable(name)}. {_listing()}")
     if sheet is not None and name != "xlsx":
-        raise InputError(f"{source.name}: --sheet is for spreadsheets, and this is not one")
+        raise InputError(
+            f"{source.name}: {fit.spec.flag('sheet')} is for spreadsheets, and this is not one"
+        )
     table = replace(FORMATS[name].read(source), format=name)
     table.notes.extend(() if FORMATS[name].binary else source.decoded[1])
     if format is None and name == "csv":
@@ -100,7 +100,7 @@ def _is_text(source: Source) -> bool:
     return len(start) - len(start.translate(None, _NOT_TEXT)) <= 1 + len(start) // 100
 
 
-def _as_log(table: Table) -> Table:
+def _as_log(table: InputTable) -> InputTable:
     """A log's rules hold in a workbook or a DataFrame too."""
     if nextflow.is_header(table.headers):
         return replace(nextflow.tasks(table), format="nextflow")

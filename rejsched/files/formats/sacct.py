@@ -8,7 +8,7 @@ from itertools import pairwise
 from rejsched.files.formats import delimited, sacct_rows
 from rejsched.files.formats.grid import Row, tabulate
 from rejsched.files.formats.sources import Source, lines
-from rejsched.files.table import Table, text
+from rejsched.files.table import InputTable, text
 from rejsched.problems import InputError
 
 ONE_MACHINE = "each job is taken to occupy one machine, however many processors it used"
@@ -59,7 +59,7 @@ def _has_lone_quote(every: Iterable[str]) -> bool:
     return any(line.count('"') % 2 for line in every)
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> InputTable:
     (header, delimiter), rule = _header(source), delimited.rule_of(source)
     if header and delimiter:
         rows = _under_header(source, header, None, delimiter)
@@ -69,7 +69,7 @@ def read(source: Source) -> Table:
         rows = _without_header(source)
     else:
         return jobs(delimited.read(source))
-    return jobs(tabulate(source.name, rows, source.chosen, None))
+    return jobs(tabulate(source.name, rows, source.fit, None))
 
 
 def _under_header(source: Source, header: str, rule: str | None, delimiter: str) -> Iterator[Row]:
@@ -114,7 +114,7 @@ def _shows_steps(ids: list[str]) -> bool:
     )
 
 
-def _named(table: Table) -> dict[str, list[str]]:
+def _named(table: InputTable) -> dict[str, list[str]]:
     keys = (re.sub(r"[\s_]", "", header.lower()) for header in table.headers)
     wanted = {"jobid", "jobidraw", "jobname", "state", "start", "end"}
     return {
@@ -123,7 +123,7 @@ def _named(table: Table) -> dict[str, list[str]]:
     }
 
 
-def _column_with_steps(table: Table, *, sure: bool) -> list[str] | None:
+def _column_with_steps(table: InputTable, *, sure: bool) -> list[str] | None:
     """Unless it is `sure` that sacct wrote it, 1 and 1.0 are a job and a step only beside times."""
     clocked = any(_CLOCK.fullmatch(text(cells[0])) for cells in table.columns if cells)
     for header, cells in zip(table.headers, table.columns, strict=True):
@@ -135,7 +135,7 @@ def _column_with_steps(table: Table, *, sure: bool) -> list[str] | None:
     return None
 
 
-def wrote(table: Table) -> bool:
+def wrote(table: InputTable) -> bool:
     """Whether a table in some other format came from sacct."""
     names = {header.lower() for header in table.headers}
     if names & _TIMES and (
@@ -145,7 +145,7 @@ def wrote(table: Table) -> bool:
     return _column_with_steps(table, sure=False) is not None
 
 
-def _refuse_ids_as_numbers(table: Table) -> None:
+def _refuse_ids_as_numbers(table: InputTable) -> None:
     for header, cells in zip(table.headers, table.columns, strict=True):
         for record, (job, following) in enumerate(pairwise(cells if header == "JobID" else ()), 1):
             if type(job) is float and job == following:
@@ -153,7 +153,7 @@ def _refuse_ids_as_numbers(table: Table) -> None:
                 raise table.cell_error(record, table.headers.index(header), cause)
 
 
-def jobs(table: Table) -> Table:
+def jobs(table: InputTable) -> InputTable:
     """The jobs alone: a job's steps run within it."""
     columns, blank = _named(table), [""] * len(table.rows)
     names, states = columns.get("jobname", blank), columns.get("state", blank)

@@ -5,7 +5,7 @@ from typing import Any
 
 from rejsched.files.formats import sacct
 from rejsched.files.formats.sources import Source
-from rejsched.files.table import Table
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 
 _LAST_SECOND = 2**33  # since 1970; far beyond any log
@@ -19,7 +19,7 @@ def recognises(source: Source) -> bool:
     )
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> InputTable:
     """Steps are nested within their jobs here, so none is met."""
     if not isinstance(jobs := _field(source.json, "jobs"), list):
         raise InputError(f"{source.name}: it has no list of `jobs`, as sacct --json writes")
@@ -31,7 +31,7 @@ def read(source: Source) -> Table:
         "Submit": [_date(_field(job, "time", "submission")) for job in jobs],
     }
     rows = range(1, len(jobs) + 1)
-    return sacct.jobs(Table(source.name, list(columns), list(columns.values()), rows))
+    return sacct.jobs(InputTable(source.name, list(columns), list(columns.values()), rows))
 
 
 def _field(value: Any, *keys: str) -> Any:

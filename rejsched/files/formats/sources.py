@@ -7,13 +7,15 @@ import json
 import os
 import sys
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 from typing import IO, Any
 
+from rejsched.files.headers import HeaderFit
+from rejsched.files.roles import JOB_FIT
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
@@ -35,10 +37,9 @@ class Source:
 
     name: str
     content: bytes
-    chosen: Sequence[object] = ()  # headers that the user asked for, which show the header row
+    fit: HeaderFit = JOB_FIT  # It tells the header from the other rows.
     sheet: str | int | None = None
     encoding: str | None = None
-    topic: str | None = None  # a word in the title of the sheet to prefer, if jobs are not sought
 
     @cached_property
     def decoded(self) -> tuple[str, list[str]]:
@@ -75,7 +76,7 @@ def lines(content: str) -> Iterator[str]:
     return (line.rstrip("\n") for line in io.StringIO(content, newline=None))
 
 
-def read_bytes(path: Any) -> tuple[str, bytes]:
+def read_bytes(path: object) -> tuple[str, bytes]:
     """The name to use in messages, and the content, unzipped. "-" is standard input."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path or a DataFrame, not {type(path).__name__}")

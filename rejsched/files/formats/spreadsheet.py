@@ -3,17 +3,19 @@
 import datetime as dt
 import io
 from bisect import bisect_left, bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from rejsched.files.formats.grid import tabulate, width
 from rejsched.files.formats.sources import Source
-from rejsched.files.formats.xlsx_faults import faults_of
-from rejsched.files.formats.xlsx_sparse import pack_sparse_sheets, unpack
-from rejsched.files.headers import recognised
-from rejsched.files.table import Table
+from rejsched.files.formats.workbook_cells import SheetMarks, ods_and_xls_marks, xlsx_marks
+from rejsched.files.formats.xlsx import pack_sparse_sheets, unpack
+from rejsched.files.headers import Header
+from rejsched.files.options import FURTHER_TABLES
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
@@ -26,11 +28,12 @@ _WIDEST_GAP = 256  # a cell beyond so many empty columns is no part of the table
 
 @dataclass
 class Sheet:
-    rows: dict[int, list[Any]]  # by number, from 0; empty ones may be missing
+    rows: dict[int, list[object]]  # by number, from 0; empty ones may be missing
     merged: Merged
     strays: list[tuple[int, int]] = field(default_factory=list)  # far to the right of the rest
+    marks: SheetMarks | None = None
 
-    def put(self, cells: Mapping[tuple[int, int], Any]) -> None:
+    def put(self, cells: Mapping[tuple[int, int], object]) -> None:
         """Sets cells by row and column. Strays are only listed, as they would widen every row."""
         columns = max(map(len, self.rows.values()), default=0)
         for row, column in sorted(cells, key=lambda place: place[1]):
@@ -45,39 +48,48 @@ class Sheet:
 
     def has_known_headers(self, source: Source) -> bool:
         top = islice(self.rows.values(), _HEADER_ROWS)
-        return any(recognised(cells, source.chosen) > 1 for cells in top)
+        return any(source.fit(cells) > 1 for cells in top)
 
 
 def recognises(source: Source) -> bool:
     return source.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def read(source: Source) -> Table:
-    """The sheet named; else the only visible one with content, or with known headers."""
-    name = source.name
+def read(source: Source) -> InputTable:
+    """Read the sheet named; else the only visible one with content, or with known headers."""
+    name, spec = source.name, source.fit.spec
     sheets, titles, hidden = _sheets(source)
     filled = [title for title, sheet in sheets.items() if any(map(width, sheet.rows.values()))]
-    if filled == _PLAN_SHEETS:
+    others = [] if filled == _PLAN_SHEETS else [t for t in filled if len(sheets[t].rows) > 1]
+    if source.sheet is not None:
+        filled = [title for title in titles if title.lower() == str(source.sheet).lower()]
+        filled = filled or [
+            t for place, t in enumerate(titles, 1) if str(place) == str(source.sheet)
+        ]
+    elif filled == _PLAN_SHEETS:
         filled = filled[:1]
-    elif source.topic:
-        filled = [title for title in filled if source.topic in title.lower()] or filled
+    elif spec in FURTHER_TABLES.values():
+        filled = [t for t in filled if spec.name.removesuffix("s") in t.lower()] or filled
     elif len(filled) > 1:
-        filled = [title for title in filled if title.lower() not in ("machines", "setups")]
+        filled = [title for title in filled if Header.of(title).name not in FURTHER_TABLES]
     if len(filled) > 1:
         filled = [title for title in filled if sheets[title].has_known_headers(source)]
-    elif not filled and (source.sheet is not None or not hidden):
+    elif not filled and source.sheet is None and not hidden:
         filled = list(sheets)[:1]
     if len(filled) != 1:
-        advice = (
-            f"call one sheet {source.topic}s" if source.topic else "choose a sheet with --sheet"
-        )
-        raise InputError(f"{name}: {advice}; there are: {_list(titles, hidden)}")
+        fault = "" if source.sheet is None else f"there is no sheet {printable(source.sheet)}; "
+        advice = f"choose a sheet with {spec.flag('sheet')}"
+        raise InputError(f"{name}: {fault}{advice}; there are: {_list(titles, hidden)}")
     title, sheet = filled[0], sheets[filled[0]]
     if len(titles) > 1:
         name = f"{name}, sheet {printable(title)}"
-    broken, unseen = faults_of(source, title)
-    if broken:
-        sheet.put(broken)
+    with _as_spreadsheet(source):
+        marks = sheet.marks or xlsx_marks(source.content, title)
+    shown = marks.cells
+    for (row, column), days in marks.days.items():
+        if isinstance([*sheet.rows.get(row, ())[column:], None][0], dt.time):
+            shown[row, column] = dt.timedelta(milliseconds=round(days * 86_400_000))
+    sheet.put(shown)
     if sheet.strays:
         from xlsxwriter.utility import xl_rowcol_to_cell
 
@@ -87,12 +99,10 @@ def read(source: Source) -> Table:
             "table; clear it"
         )
     rows = ((row + 1, list(map(as_length, cells))) for row, cells in sheet.rows.items())
-    table = tabulate(name, rows, source.chosen, None)
+    table = tabulate(name, rows, source.fit, None)
     _fill_merged(table, sheet.merged)
-    if source.sheet is None and len(titles) > 1:
-        other = "; --sheet chooses another"
-        table.notes.append(f"the sheet {printable(title)} was read{'' if source.topic else other}")
-    if read_unseen := sorted(unseen.intersection(table.rows)):
+    table.sheet, table.other_sheets = title, [other for other in others if other != title]
+    if read_unseen := sorted(marks.hidden.intersection(table.rows)):
         table.notes.append(
             f"hidden or filtered rows were read too: {len(read_unseen):,}, "
             f"the first at row {read_unseen[0]}"
@@ -100,9 +110,10 @@ def read(source: Source) -> Table:
     return table
 
 
-def _fill_merged(table: Table, merged: Merged) -> None:
+def _fill_merged(table: InputTable, merged: Merged) -> None:
     """A workbook keeps a merged cell's value in its first row and column alone."""
     rows, filled = table.rows, []
+    table.columns = cells = list(map(list, table.columns))
     for (top, left), (bottom, right) in merged:
         records = range(bisect_left(rows, top + 1), bisect_right(rows, bottom + 1))
         if not records or rows[records[0]] != top + 1 or left >= len(table.columns):
@@ -110,7 +121,7 @@ def _fill_merged(table: Table, merged: Merged) -> None:
         value, others = table.columns[left][records[0]], range(left + 1, len(table.columns))
         columns = [left, *(c for c in others if c <= right and table.headers[c])]
         for column in columns:
-            table.columns[column][records.start : records.stop] = [value] * len(records)
+            cells[column][records.start : records.stop] = [value] * len(records)
         if len(records) > 1 or len(columns) > 1:
             filled.append(top + 1)
     if filled:
@@ -119,18 +130,33 @@ def _fill_merged(table: Table, merged: Merged) -> None:
         )
 
 
+@contextmanager
+def _as_spreadsheet(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source.name}, {error}") from None
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in calamine's Rust code is no `Exception`.
+        raise InputError(
+            f"{source.name}: it cannot be read as a spreadsheet ({printable(error)}); save it again"
+        ) from None
+
+
 def _sheets(source: Source) -> tuple[dict[str, Sheet], list[str], list[str]]:
-    """The sheets that may be meant, all titles, and the hidden ones."""
+    """Return the visible sheets and the one asked for, all titles, and the hidden ones."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    try:
+    with _as_spreadsheet(source):
+        marks = ods_and_xls_marks(source.content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
         titles = book.sheet_names
         hidden = [s.name for s in book.sheets_metadata if s.visible != SheetVisibleEnum.Visible]
-        meant = [title for title in titles if title not in hidden]
-        if (sheet := source.sheet) is not None:
-            meant = [title for title in titles if title.lower() == str(sheet).lower()]
-            meant = meant or [t for place, t in enumerate(titles, 1) if str(place) == str(sheet)]
+        asked = str(source.sheet).lower()
+        meant = [
+            t for k, t in enumerate(titles, 1) if t not in hidden or asked in (t.lower(), str(k))
+        ]
         content, places = pack_sparse_sheets(source.content, meant)
         if places:
             book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -144,17 +170,7 @@ def _sheets(source: Source) -> tuple[dict[str, Sheet], list[str], list[str]]:
                 sheets[title].put(unpack(grid, places[title]))
             else:
                 sheets[title] = Sheet(dict(enumerate(grid)), merged)
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # a panic in calamine's Rust is no `Exception`
-        raise InputError(
-            f"{source.name}: it cannot be read as a spreadsheet ({printable(error)})"
-        ) from None
-    if sheet is not None and not sheets:
-        raise InputError(
-            f"{source.name}: there is no sheet {printable(sheet)}; "
-            f"there are: {_list(titles, hidden)}"
-        )
+            sheets[title].marks = marks.get(titles.index(title))
     return sheets, titles, hidden
 
 
@@ -164,7 +180,7 @@ def _list(titles: list[str], hidden: list[str]) -> str:
     )
 
 
-def as_length(cell: Any) -> Any:
+def as_length(cell: object) -> object:
     """In the format h:mm, 24 hours or more arrive as a date just after the workbook's day 0."""
     if not isinstance(cell, dt.date) or cell.year not in (1900, 1904):
         return cell

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from rejsched.files.formats.sacct import ONE_MACHINE
 from rejsched.files.formats.sources import Source, lines
-from rejsched.files.table import Table
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
@@ -32,7 +32,7 @@ def _is_record(fields: list[str], count: int = 1) -> bool:
     return all(re.fullmatch(r"-?[\d.]+", field) for field in fields[:count])
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> InputTable:
     records = _records(source)
     whole = {fields[_JOB] for _, fields in records if not _is_part(fields)}
     jobs: list[tuple[int, list[str]]] = []
@@ -56,7 +56,9 @@ def read(source: Source) -> Table:
         notes.append(f"{unknown:,} of {len(jobs):,} records had no run time and are left out")
     headers = ["job number", "run time (s)", "submit time (s)"]
     columns = [[fields[field] for _, fields in timed] for field in (_JOB, _RUN_TIME, _SUBMIT)]
-    return Table(source.name, headers, columns, [row for row, _ in timed], notes=notes, log=True)
+    return InputTable(
+        source.name, headers, columns, [row for row, _ in timed], notes=notes, log=True
+    )
 
 
 def _is_part(fields: list[str]) -> bool:

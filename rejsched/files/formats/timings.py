@@ -5,8 +5,8 @@ from typing import Any
 
 from rejsched.files.formats.json_lists import SETTINGS
 from rejsched.files.formats.sources import Source
-from rejsched.files.headers import Header
-from rejsched.files.table import Table
+from rejsched.files.roles import JOBS
+from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 
 _SECONDS = re.compile(r"-?[\d.]+([eE][-+]?\d+)?")
@@ -28,14 +28,14 @@ def recognises(source: Source) -> bool:
     if any(isinstance(value, list | dict) for _, value in pairs):
         return False
     timed = sum(bool(_SECONDS.fullmatch(str(value))) for _, value in pairs)
-    fields = sum(
-        name in SETTINGS or Header.of(name).tier("duration") == 0 for name, _ in pairs[:20]
-    )
+    fields = sum(name in SETTINGS or JOBS.tier("duration", name) == 0 for name, _ in pairs[:20])
     return 2 * timed >= len(pairs) > 0 and (not fields or len(pairs) > 20)
 
 
-def read(source: Source) -> Table:
+def read(source: Source) -> InputTable:
     if not (pairs := _pairs(source.json)):
         raise InputError(f'{source.name}: expected names and seconds, as in {{"test_a": 1.5}}')
     columns, rows = list(map(list, zip(*pairs, strict=True))), range(1, len(pairs) + 1)
-    return Table(source.name, ["name", "time (s)"], columns, rows, roles={"id": 0, "duration": 1})
+    return InputTable(
+        source.name, ["name", "time (s)"], columns, rows, roles={"id": 0, "duration": 1}
+    )

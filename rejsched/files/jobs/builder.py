@@ -1,24 +1,33 @@
-"""Put a table's columns, the machines and the user's settings together into a problem."""
+"""Put a job list's columns, the machines and the user's options together into a problem."""
 
 import datetime as dt
-import math
 import re
+from collections import Counter
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import cast
 
-from rejsched.files.formats.grid import is_numeric
-from rejsched.files.headers import Header
-from rejsched.files.jobs import by_machine, columns, dates
-from rejsched.files.jobs.cells import flags
-from rejsched.files.jobs.columns import JobColumns, TimeScale
-from rejsched.files.jobs.durations import Span, span
-from rejsched.files.jobs.orders import order_arguments
-from rejsched.files.jobs.unused import note_unused
-from rejsched.files.jobs.zones import changing_zone
-from rejsched.files.machines.fleet import Fleet
+from rejsched.files import dates
+from rejsched.files.cells import amounts, flags, is_numeric, labels
+from rejsched.files.headers import CellKind, Role
+from rejsched.files.jobs.by_machine import read_durations
+from rejsched.files.jobs.doubts import note_unused
+from rejsched.files.jobs.times import JobColumns
+from rejsched.files.machines.calendars import working_hours
 from rejsched.files.machines.weekly_hours import ShopOrigin, with_hours
-from rejsched.files.setups.sources import with_setups
-from rejsched.files.table import Table, text
+from rejsched.files.quantities import (
+    Length,
+    MoneyRate,
+    is_rate_header,
+    length_or_number,
+    parse_rate,
+    period_of,
+    read_rates,
+)
+from rejsched.files.reader import TableReader
+from rejsched.files.roles import CALENDAR, CLOSED, JOBS
+from rejsched.files.setups import with_setups
+from rejsched.files.table import BROKEN, Cell, InputTable, text
 from rejsched.problems import (
     CompletionProblem,
     DeadlineProblem,
@@ -31,218 +40,273 @@ from rejsched.problems.errors import UnclearWorth, printable
 from rejsched.problems.numbers import Column
 from rejsched.problems.origin import SECONDS
 
+Arguments = dict[str, object]  # The keyword arguments of a problem's constructor.
+
 _DAYS = re.compile(r"\d\s*(?:d|days?|w|wk|weeks?)\b", re.IGNORECASE)
 _WORTH_OPTIONS = {
     "deadline": "give a column of weights, or --unit-weights",
     "makespan": "give a column of penalties in place of --rho",
 }
+_ONLY_A_PERIOD = re.compile(r"\s*(?:/|per\s)\s*([a-z]+)\s*")
+_HOW_TO_SAY = (
+    "say which in the header, as in 'Late cost (per h)', or give --late-cost /h or --late-cost /d"
+)
 
 
-def build(kind: str, jobs: JobColumns, fleet: Fleet, settings: dict[str, Any]) -> Problem:
-    table, roles = jobs.table, jobs.roles
-    ids = columns.read_ids(table, roles["id"]) if "id" in roles else None
-    marked = flags(table, roles["mandatory"], blanks=True) if "mandatory" in roles else []
+def build(kind: str, jobs: JobColumns, reader: TableReader) -> Problem:
+    table, fleet, options = jobs.table, jobs.fleet, jobs.options
+    durations = None if kind == "completion" else read_durations(jobs)
+    jobs.find_start()
+    timed = options.hours is not None or any(
+        options.source(t) is not None for t in (CALENDAR, CLOSED)
+    )
+    machines = fleet.with_costs(jobs.unit) if fleet.machines or timed else []
+    timetables = working_hours(reader, fleet, machines, jobs.start)
+    marked = flags(table, table.roles["mandatory"]) if "mandatory" in table.roles else []
     mandatory = frozenset(job for job, mark in enumerate(marked) if mark)
-    penalties = None
-    if "penalty" in roles:
-        penalties = jobs.numbers.amounts(roles["penalty"], infinite=mandatory)
+    if kind == "orders":
+        _check_orders(jobs)
+    arguments: Arguments = {}
+    for name, role in JOBS.roles.items():
+        if name in table.roles and role.argument and name != "duration":
+            target = "due" if name == "deadline" and _may_be_late(jobs) else role.argument
+            arguments[target] = _values(jobs, role, mandatory)
     if kind == "completion":
-        assert penalties is not None
-        if fleet.timetables or not all(machine.ideal for machine in fleet.machines or ()):
+        if timetables or not all(machine.ideal for machine in machines):
             raise table.error("a completion problem needs identical machines that are always open")
-        return CompletionProblem(penalties, fleet.count, ids=ids)
-
-    durations, unit = _durations(jobs, fleet, settings.get("unit"))
-    scale = _time_scale(jobs, unit, settings, by_clock=bool(fleet.timetables))
-    if fleet.timetables:
-        _note_whole_days(jobs)
-    shared = {"releases": _releases(jobs, scale), "pause": settings.get("pause", False), "ids": ids}
-    make: Any
-    arguments: dict[str, Any]
-    if kind == "deadline":
-        make, arguments = DeadlineProblem, {"deadlines": jobs.deadlines("deadline", scale)}
-        arguments |= {"weights": _weights(jobs, settings), "mandatory": mandatory}
-    elif kind == "orders":
-        revenues = _weights(jobs, settings)
-        if revenues is None and penalties is None and not all(marked):
-            raise table.error("some jobs are optional, so give a column of revenues or penalties")
-        make, arguments = OrderProblem, order_arguments(jobs, scale, settings, revenues, penalties)
-        arguments["mandatory"] = mandatory
-    elif "rho" in settings:
-        if penalties is not None or "makespan_cost" in settings:
-            raise table.error(
-                "--rho sets both the penalties and the makespan's cost; leave it out, or leave out "
-                "--makespan-cost and give --column penalty=none"
-            )
-        make = MakespanProblem.proportional
-        arguments = {"rho": settings["rho"], "mandatory": mandatory}
-    else:
-        if penalties is None and not all(marked):
-            raise table.error("some jobs are optional, so give --rho or a column of penalties")
-        make = MakespanProblem
-        arguments = {"penalties": penalties, "makespan_cost": settings.get("makespan_cost", 1)}
-    if kind == "makespan":
-        arguments["budget"] = _budget(settings.get("budget"), unit)
-    if fleet.timetables and (missing := columns.missing_options(scale)):
-        raise table.error(f"the working hours go by the calendar, so give {missing}")
-    if scale.start is not None and unit is None:
+        return cast("Callable[..., Problem]", CompletionProblem)(machines=fleet.count, **arguments)
+    if options.unit_weights and kind != "makespan":
+        arguments["weights"] = Column([1] * len(table.rows), Fraction(1))
+    arguments |= {"pause": options.pause or False, "mandatory": mandatory}
+    make = _complete(kind, jobs, arguments, all(marked))
+    if timetables:
+        jobs.clock("the working hours go by the calendar")
+        _note_whole_days(table)
+    if jobs.start is not None and jobs.unit is None:
         raise table.error("--start needs the unit of the durations; give --unit")
-    machines = fleet.for_problem(unit)
     try:
-        problem: Problem = make(durations, machines=machines, **arguments, **shared)
+        problem = make(durations, machines=machines or fleet.count, **arguments)
     except UnclearWorth as error:
         raise table.error(f"{error.cause}; {_WORTH_OPTIONS[kind]}") from None
     except InputError as error:
         raise table.error(str(error)) from None
-    problem = with_setups(problem, jobs, fleet, scale, settings)
-    overdue = _overdue(problem, jobs, scale)
-    origin = ShopOrigin(unit, scale.start, timetables=fleet.timetables, overdue=overdue)
-    return with_hours(problem.with_origin(origin))
+    problem = with_setups(problem, jobs, reader)
+    overdue = {problem.job_id(job): time for job, time in jobs.overdue.items()}
+    origin = ShopOrigin(jobs.unit, jobs.start, timetables=timetables, overdue=overdue)
+    problem = with_hours(problem.with_origin(origin))
+    _note_clock_change(problem, reader.notes)
+    return problem
 
 
-def _weights(jobs: JobColumns, settings: dict[str, Any]) -> Column | None:
-    if settings["unit_weights"]:
-        return Column([1] * len(jobs.table.rows), Fraction(1))
-    return jobs.numbers.amounts(jobs.roles["weight"]) if "weight" in jobs.roles else None
+def _may_be_late(jobs: JobColumns) -> bool:
+    return "late_cost" in jobs.table.roles or jobs.options.late_cost is not None
 
 
-def _overdue(problem: Problem, jobs: JobColumns, scale: TimeScale) -> dict[str, Fraction]:
-    """By id, the deadlines that the problem has as 0 because they are before its start."""
-    if "deadline" not in problem.columns or all(problem.columns["deadline"].counts):
-        return {}
-    role = "hard_deadline" if "hard_deadline" in jobs.roles else "deadline"
-    times = columns.overdue_deadlines(jobs, role, scale)
-    return {problem.job_id(job): time for job, time in times.items()}
-
-
-def _durations(jobs: JobColumns, fleet: Fleet, given_unit: str | None) -> tuple[Any, str | None]:
-    """A column, or a row for each job; and their unit."""
-    table, general, own = jobs.table, jobs.roles.get("duration"), jobs.own
-    limits = [_eligible(jobs, fleet)]
-    durations: Any
-    if own and general is not None and by_machine.are_marks(table, set(own.values())):
-        table.notes.append("the machines' columns say where a job can run, not how long it takes")
-        limits, own = [*limits, list(by_machine.marked(table, own, fleet.count))], {}
-    if own:
-        sources = [own.get(machine, general or 0) for machine in range(fleet.count)]
-        each, unit = by_machine.own_durations(jobs.numbers, set(sources), general, given_unit)
-        durations = list(zip(*(each[column] for column in sources), strict=True))
-        if fleet.machines and any(fleet.machines[machine].speed != 1 for machine in own):
-            table.notes.append("a duration in a machine's own column is divided by its speed too")
-        if general is not None and general not in sources:
-            note_unused(table, jobs.roles.pop("duration"), "every machine has a column of its own")
-    elif rows := jobs.rows("duration"):
-        durations, unit = rows, Header.of(table.headers[jobs.roles["duration"]]).unit or given_unit
-        if given_unit not in (None, unit):
-            raise table.error(f"lists of times stay in their own unit, {unit}; leave out --unit")
-    else:
-        durations, unit = columns.read_durations(jobs.numbers, jobs.roles["duration"], given_unit)
-    for limit in (limit for limit in limits if set(limit) - {None}):
-        times = durations.values() if isinstance(durations, Column) else durations
-        durations = [_barred(*pair, fleet.count) for pair in zip(times, limit, strict=True)]
-    return durations, unit
-
-
-def _barred(times: Any, allowed: frozenset[int] | None, machines: int) -> Any:
-    row = times if isinstance(times, list | tuple) else [times] * machines
-    return [time if allowed is None or m in allowed else math.inf for m, time in enumerate(row)]
-
-
-def _eligible(jobs: JobColumns, fleet: Fleet) -> list[frozenset[int] | None]:
-    """With a bare count of machines, a column that the user did not choose need not fit."""
-    if (column := jobs.roles.get("machines")) is None:
-        return []
-    meant = "machines" in jobs.chosen or bool(fleet.names)
-    try:
-        if not meant and Header.of(jobs.table.headers[column]).tier("machines") != 0:
-            raise InputError("it may count machines, or name them")
-        return by_machine.listed(jobs.table, column, fleet)
-    except InputError as error:
-        if meant:
-            raise
-        advice = "to use it, give a machines file with -m, or --column machines=HEADER"
-        note_unused(jobs.table, jobs.roles.pop("machines"), f"{error}; {advice}")
-        return []
-
-
-def _note_whole_days(jobs: JobColumns) -> None:
-    """Beside working hours, "2 days" may mean two shifts."""
-    table, column = jobs.table, jobs.roles.get("duration")
-    if column is None or column in table.labels:
-        return
-    in_days = Header.of(table.headers[column]).unit in ("d", "w")
-    if in_days or any(_DAYS.search(c) for c in table.columns[column] if isinstance(c, str)):
-        table.notes.append(
-            "a day of a duration counts 24 working hours; for days of 8 hours, give "
-            f'--column duration="[{printable(table.title(column))}] * 8 / 24"'
+def _values(jobs: JobColumns, role: Role, mandatory: frozenset[int]) -> object:
+    """Read a role's column as its kind of cell."""
+    table, column = jobs.table, jobs.table.roles[role.name]
+    if role.cells is CellKind.ID:
+        return _ids(table, column)
+    if role.cells is CellKind.LABEL:
+        return [label or None for label in labels(table, column)]
+    if role.name in ("release", "cost", "deadline", "hard_deadline") and jobs.lists(role.name):
+        return jobs.lists(role.name)
+    if role.name == "release":
+        return _releases(jobs, column)
+    if role.cells is CellKind.MOMENT:
+        return jobs.moments(
+            role.name, "due date" if role.name == "deadline" and _may_be_late(jobs) else "deadline"
         )
+    if role.name == "cost" and jobs.alternatives:
+        return jobs.by_machine(amounts(jobs.all_rows, column).values(), 0)
+    return amounts(table, column, mandatory if role.name == "penalty" else None)
 
 
-def _time_scale(
-    jobs: JobColumns, unit: str | None, settings: dict[str, Any], *, by_clock: bool
-) -> TimeScale:
-    """`by_clock` says that the machines' hours follow the wall clock, so the dates must too."""
-    table, roles = jobs.table, jobs.roles
-    dated = [roles[role] for role in ("deadline", "hard_deadline", "release") if role in roles]
-    cells = [cell for column in dated for cell in table.columns[column]]
-    start, order = settings.get("start"), settings["date_order"]
-    if start is not None:
-        order = dates.date_order(cells, order)
-        start = dates.parse_start(start, order)
-        if by_clock and (zone := changing_zone(start, cells, order)):
-            start = start.astimezone(zone)
-            table.notes.append(
-                "the dates' offsets differ as across a daylight saving change, so they follow "
-                "the wall clock, like the working hours; to be sure, end --start with a time "
-                "zone such as Europe/Berlin"
+def _complete(
+    kind: str, jobs: JobColumns, arguments: Arguments, all_mandatory: bool
+) -> Callable[..., Problem]:
+    """Add the arguments that come from options, and return the problem's constructor."""
+    table, options = jobs.table, jobs.options
+    priced = arguments.keys() & {"weights", "penalties"}
+    if kind == "deadline":
+        return DeadlineProblem
+    if kind == "orders":
+        if len(priced) > 1:
+            raise table.error(
+                "orders have revenues or penalties, not both; "
+                "give --column weight=none or --column penalty=none"
             )
-    elif table.log and "release" in roles and columns.are_dates(table.columns[roles["release"]]):
-        start = _first_date(table, roles["release"], order)
-    first = roles.get("duration", min(jobs.own.values(), default=0))
-    due_at = dates.parse_due_at(settings["due_at"]) if "due_at" in settings else None
-    header = Header.of(table.headers[first])
-    return TimeScale(unit, settings.get("unit"), header, start, order, due_at)
+        if not (priced or all_mandatory):
+            raise table.error("some jobs are optional, so give a column of revenues or penalties")
+        if not priced:
+            table.notes.append("there is no column of revenues or penalties, so every job must run")
+        revenues = arguments["revenues"] = arguments.pop("weights", None)
+        if _may_be_late(jobs):
+            arguments["late_costs"] = _late_costs(jobs, revenues)
+        return OrderProblem
+    arguments["budget"] = _budget(options.budget, jobs.unit)
+    if options.rho is not None:
+        if priced or options.makespan_cost is not None:
+            raise table.error(
+                "--rho sets both the penalties and the makespan's cost; leave it out, or leave out "
+                "--makespan-cost and give --column penalty=none"
+            )
+        arguments["rho"] = options.rho
+        return MakespanProblem.proportional
+    if not (priced or all_mandatory):
+        raise table.error("some jobs are optional, so give --rho or a column of penalties")
+    del arguments["mandatory"]  # Mandatory jobs already have an infinite penalty.
+    arguments["makespan_cost"] = 1 if options.makespan_cost is None else options.makespan_cost
+    return MakespanProblem
 
 
-def _first_date(table: Table, column: int, order: str | None) -> dt.datetime | None:
-    """A log is replayed from its first submission. Faults are reported when the column is read."""
-    cells = list(filter(text, table.columns[column]))
-    try:
-        order = dates.date_order(cells, order)
-        first = min(dates.parse_date(cell, order) for cell in cells)
-    except (ValueError, TypeError):
-        return None
-    table.notes.append(f"time 0 is the first release, {first}; --start sets another")
-    return first
-
-
-def _releases(jobs: JobColumns, scale: TimeScale) -> Any:
-    if "release" not in jobs.roles:
-        return None
-    try:
-        return jobs.rows("release") or columns.read_moments(
-            jobs.numbers, jobs.roles["release"], "release", scale
+def _check_orders(jobs: JobColumns) -> None:
+    table, roles = jobs.table, jobs.table.roles
+    for role in ("penalty", "cost"):
+        if role in roles and is_rate_header(table.headers[roles[role]]):
+            raise table.error(
+                f"the column {table.shown(roles[role])} is a rate, but a {role} is for the whole "
+                f"job; give --column late_cost=HEADER, or --column {role}=none"
+            )
+    if "cost" in roles.keys() - table.chosen:
+        title = table.shown(roles["cost"])
+        table.notes.append(
+            f"accepted jobs are charged their {title}; --column cost=none stops that"
         )
+    if not _may_be_late(jobs) and {"deadline", "hard_deadline"} <= roles.keys():
+        raise table.error("due dates beside hard deadlines need a late cost; give --late-cost")
+    if _may_be_late(jobs) and "deadline" not in roles:
+        table.notes.append("there are no due dates, so lateness counts from the plan's start")
+
+
+def _ids(table: InputTable, column: int) -> list[str]:
+    """Read ids as typed. A repeated id gets its number of occurrence, so that every job can be named."""
+    cells = table.columns[column]
+    ids = [cell.strip() if type(cell) is str else text(cell) for cell in cells]
+    taken = set(ids)
+    if "" in taken:
+        raise table.cell_error(ids.index(""), column, "")
+    if table.separator is None and (broken := taken.intersection(BROKEN)):
+        raise table.cell_error(min(map(ids.index, broken)), column, "")
+    if len(taken) < len(ids):
+        seen: Counter[str] = Counter()
+        for record, name in enumerate(ids):
+            seen[name] += 1
+            while seen[name] > 1 and ids[record] == name:
+                if (label := f"{name} ({seen[name]})") in taken:
+                    seen[name] += 1
+                else:
+                    ids[record] = example = label
+        table.notes.append(
+            f"ids repeat; every row is still a job, with names like {printable(example)}"
+        )
+    return ids
+
+
+def _releases(jobs: JobColumns, column: int) -> Column | None:
+    """Releases that were not asked for may be unfit, unless the plan has dates."""
+    table = jobs.table
+    try:
+        return jobs.moments("release", "release")
     except InputError as error:
-        if "release" in jobs.chosen:
+        if "release" in table.chosen:
             raise
-        cells = jobs.table.columns[jobs.roles["release"]]
-        if scale.start and scale.unit and any(is_numeric(c) or dates.is_date(c) for c in cells):
-            raise InputError(f"{error}; --column release=none leaves the column out") from None
-        note_unused(jobs.table, jobs.roles.pop("release"), error)
+        timed = any(is_numeric(cell) or dates.is_date(cell) for cell in table.columns[column])
+        if jobs.start and jobs.unit and timed:
+            cause = str(error).partition("; correct")[0]
+            raise InputError(f"{cause}; --column release=none leaves the column out") from None
+        note_unused(table, table.roles.pop("release"), error)
         return None
 
 
-def _budget(budget: Any, unit: str | None) -> Any:
+def _late_costs(jobs: JobColumns, revenues: object) -> list[Fraction]:
+    """Return each job's cost for one unit of time. --late-cost serves the empty cells."""
+    table, column, option = jobs.table, jobs.table.roles.get("late_cost"), jobs.options.late_cost
+    default, period = _option(option, table.decimal)
+    own = {} if column is None else read_rates(table, column, period)
+    if default and own and (others := len(table.rows) - len(own)):
+        table.notes.append(f"--late-cost serves only the {others:,} jobs without their own")
+    elif default and own:
+        table.notes.append("--late-cost is not used, since every job has a late cost of its own")
+    costs = []
+    for job in table.records:
+        try:
+            if (rate := own.get(job, default)) is None:
+                raise ValueError("has no amount; write as in 10/h or 5%/d")
+            amount = rate.per(jobs.unit, _HOW_TO_SAY if job in own else "write as in 10/h or 5%/d")
+            if rate.percent:
+                if not isinstance(revenues, Column):
+                    raise ValueError("is a share of the revenue, but no column gives revenues")
+                amount *= Fraction(revenues.at(job)) / 100
+        except ValueError as error:
+            if column is None or (default and job not in own):
+                raise InputError(f"--late-cost {printable(option)} {error}") from None
+            raise table.cell_error(job, column, str(error)) from None
+        costs.append(amount)
+    return costs
+
+
+def _option(option: Cell, decimal: str | None) -> tuple[MoneyRate | None, str | None]:
+    """--late-cost is a rate, or just the period of a column that names none, as in /h."""
+    if option is None:
+        return None, None
+    try:
+        if match := _ONLY_A_PERIOD.fullmatch(str(option).lower()):
+            return None, period_of(match[1])
+        if "," in str(option) and decimal is None:
+            raise ValueError("has a comma; leave it out, or give --decimal . or --decimal ,")
+        return parse_rate(option, decimal or "."), None
+    except ValueError as error:
+        raise InputError(f"--late-cost {printable(option)} {error}") from None
+
+
+def _budget(budget: Cell, unit: str | None) -> Cell:
     """A bare number is in the durations' unit."""
     if not isinstance(budget, str):
         return budget
     try:
-        value = span(budget.replace(",", "?"), ".", unit)
+        value = length_or_number(budget.replace(",", "?"), ".", unit)
     except ValueError as error:
         raise InputError(f"--budget {printable(budget)} {error}") from None
-    if not isinstance(value, Span):
+    if not isinstance(value, Length):
         return value
     if unit is None:
         raise InputError("--budget has a unit but the durations have none; give --unit")
     return Fraction(value.seconds, SECONDS[unit])
+
+
+def _note_whole_days(table: InputTable) -> None:
+    """Beside working hours, "2 days" may mean two shifts."""
+    if (column := table.roles.get("duration")) is None or column in table.formulas:
+        return
+    if table.header(column).unit in ("d", "w") or any(
+        _DAYS.search(cell) for cell in table.columns[column] if isinstance(cell, str)
+    ):
+        table.notes.append(
+            "a day of a duration counts 24 working hours; for days of 8 hours, give "
+            f'--column duration="[{table.shown(column)}] * 8 / 24"'
+        )
+
+
+def _note_clock_change(problem: Problem, notes: list[str]) -> None:
+    """Plans follow the wall clock, so work across a change of the clocks is an hour off."""
+    start, unit = problem.origin.start, problem.origin.unit
+    if start is None or unit is None or isinstance(start.tzinfo, dt.timezone | None):
+        return
+    hour, jobs = Fraction(3600) / SECONDS[unit], range(len(problem))
+    releases = problem.columns["release"].values() if "release" in problem.columns else ()
+    end = Fraction(0)
+    for place, machine in enumerate(problem.fleet[:100]):
+        setups = problem.setups_on(place)
+        work = problem.column("duration", place).total(jobs) / machine.speed
+        work += len(jobs) * (setups.longest if setups else 0)
+        end = max(end, max([0, *releases, *(a for a, _ in machine.hours or ())]) + work)
+    for k in range(1, int(min(end / hour, 366 * 24)) + 2):
+        before, after = (start + dt.timedelta(hours=hours) for hours in (k - 1, k))
+        working = (m.calendar.open_time((k - 2) * hour, k * hour) for m in problem.fleet)
+        if before.utcoffset() != after.utcoffset() and any(working):
+            notes.append(
+                f"the clocks change on {after:%Y-%m-%d}, so work across that night has an hour "
+                "more or less than planned; --closed can close that night"
+            )
+            return

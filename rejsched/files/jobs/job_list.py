@@ -1,62 +1,42 @@
 """`read`: from a user's job list to the problem that it states."""
 
-import logging
+import datetime as dt
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
-from rejsched.files import selection
-from rejsched.files.account import FileAccount, account_of
-from rejsched.files.formats.registry import open_table
-from rejsched.files.formulas import names_in, with_formulas
-from rejsched.files.headers import UNITS, Header, role_choices
-from rejsched.files.jobs import by_machine, dates, questions, roles
+from rejsched.files import dates
+from rejsched.files.cells import counts
+from rejsched.files.jobs import by_machine, doubts
 from rejsched.files.jobs.builder import build
-from rejsched.files.jobs.cells import Numbers
-from rejsched.files.jobs.columns import JobColumns
-from rejsched.files.jobs.totals import refuse_total_row
-from rejsched.files.jobs.unit_column import with_units
-from rejsched.files.jobs.unused import note_repeats, note_unused_columns
-from rejsched.files.machines.fleet import Fleet
-from rejsched.files.machines.machine_list import FleetMaker, open_fleet
+from rejsched.files.jobs.columns import (
+    MAKESPAN_ONLY,
+    apply_unit_column,
+    assign,
+    find_dates,
+    kind_of,
+    with_synonyms,
+)
+from rejsched.files.jobs.times import JobColumns
+from rejsched.files.machines.hours import plain_periods
+from rejsched.files.machines.machine_list import MachineList, machines_of, needed, open_machines
 from rejsched.files.machines.weekly_hours import ShopOrigin
+from rejsched.files.options import FURTHER_TABLES, STATED, Choices, ReadOptions, TableSource, Texts
 from rejsched.files.output.instance import named, problem_of
+from rejsched.files.reader import TableReader, choose, path_of
+from rejsched.files.roles import CALENDAR, JOBS, LOOKUP, MACHINES, SETUPS
+from rejsched.files.selection import keep_unique
 from rejsched.files.settings import with_settings
-from rejsched.files.setups.sources import is_file
-from rejsched.files.table import Table, text
-from rejsched.problems import InputError, Problem
-from rejsched.problems.errors import printable
+from rejsched.files.table import Cell, InputTable, Percentage, text
+from rejsched.problems import InputError, Machine, Problem, Setups
+from rejsched.problems.errors import MAX_JOBS
 from rejsched.problems.features import Feature
 from rejsched.problems.numbers import Number
-from rejsched.problems.origin import SECONDS
-
-logger = logging.getLogger("rejsched")
-
-_NUMERIC = (
-    "duration",
-    "deadline",
-    "release",
-    "penalty",
-    "weight",
-    "hard_deadline",
-    "late_cost",
-    "cost",
-    "setup",
-)
-# A plan has these in another unit or sense, so it keeps the job list's own column too.
-_RESTATED = ("late_cost", "setup")
-# The arguments of `read` that shape the problem, and so override what a file says of it.
-_OF_THE_PROBLEM = (
-    *("rho", "budget", "makespan_cost", "unit", "start", "pause"),
-    *("late_cost", "setups", "due_at"),
-)
 
 
 def read(
-    source: Any,
-    machines: Any = None,
+    source: TableSource,
+    machines: "int | Iterable[Machine] | TableSource | None" = None,
     *,
     problem: str | None = None,
     rho: Number | str | None = None,
@@ -64,24 +44,39 @@ def read(
     makespan_cost: Number | str | None = None,
     unit_weights: bool = False,
     late_cost: Number | str | None = None,
-    setups: Any = None,
+    setups: "TableSource | Number | Setups | Sequence[Setups | None] | None" = None,
     hours: str | Iterable[tuple[Number, Number]] | None = None,
     pause: bool = False,
-    columns: Mapping[str, str | int] | None = None,
+    columns: Choices | None = None,
     unit: str | None = None,
-    start: Any = None,
+    start: str | dt.date | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
     format: str | None = None,
-    where: str | Iterable[str] | None = None,
-    unique: str | Iterable[str] | None = None,
-    machine_columns: Mapping[str, str | int] | None = None,
-    machine_where: str | Iterable[str] | None = None,
-    calendar: Any = None,
-    closed: Any = None,
+    where: Texts | None = None,
+    unique: Texts | None = None,
+    machine_columns: Choices | None = None,
+    machine_where: Texts | None = None,
+    calendar: "TableSource | None" = None,
+    closed: "TableSource | None" = None,
     due_at: str | None = None,
+    resolution: Number | str | None = None,
+    lookup: "TableSource | None" = None,
+    machine_sheet: str | int | None = None,
+    calendar_columns: Choices | None = None,
+    calendar_sheet: str | int | None = None,
+    calendar_where: Texts | None = None,
+    closed_columns: Choices | None = None,
+    closed_sheet: str | int | None = None,
+    closed_where: Texts | None = None,
+    setups_columns: Choices | None = None,
+    setups_sheet: str | int | None = None,
+    setups_where: Texts | None = None,
+    lookup_columns: Choices | None = None,
+    lookup_sheet: str | int | None = None,
+    lookup_where: Texts | None = None,
     settings: str | os.PathLike[str] | None = None,
 ) -> Problem:
     """Read a job list, and return the problem that it states.
@@ -125,6 +120,21 @@ def read(
         calendar: A file or DataFrame of shifts: days, from, to, and perhaps machine.
         closed: A file or DataFrame of downtime: from and to, or date; and perhaps machine.
         due_at: When a due date without a time of day ends: "17:00", or "end". By default, 00:00.
+        resolution: Round each duration up to a multiple of this, such as "1 min".
+        lookup: A file or DataFrame whose columns are added to each job, joined on shared columns.
+        machine_sheet: As `sheet`, for the machines file.
+        calendar_columns: As `columns`, for `calendar`.
+        calendar_sheet: As `sheet`, for `calendar`.
+        calendar_where: As `where`, for `calendar`.
+        closed_columns: As `columns`, for `closed`.
+        closed_sheet: As `sheet`, for `closed`.
+        closed_where: As `where`, for `closed`.
+        setups_columns: As `columns`, for `setups`.
+        setups_sheet: As `sheet`, for `setups`.
+        setups_where: As `where`, for `setups`.
+        lookup_columns: As `columns`, for `lookup`.
+        lookup_sheet: As `sheet`, for `lookup`.
+        lookup_where: As `where`, for `lookup`.
         settings: A TOML file with any of these, named as on the command line. Arguments win.
 
     >>> from pathlib import Path
@@ -133,208 +143,192 @@ def read(
     >>> problem.ids, problem.durations, problem.deadlines
     (('A', 'B'), (90, 60), (120, 120))
     """
-    options = dict(locals())
-    return _read(options if settings is None else with_settings(options, settings))
-
-
-def _read(options: dict[str, Any]) -> Problem:
-    source, machines, problem = options["source"], options["machines"], options["problem"]
-    chosen = roles.with_synonyms(role_choices(options["columns"]))
-    requested, decimal = set(chosen), options["decimal"]
-    given = {name: options[name] for name in _OF_THE_PROBLEM} | {"pause": options["pause"] or None}
-    make_fleet = None if machines is None else open_fleet(machines, options)
-    fleet = make_fleet(0) if make_fleet else None
-    headers = [*names_in(chosen), *(fleet.names if fleet else ())]
-    table = open_table(source, headers, options["sheet"], options["encoding"], options["format"])
-    if "instance" in table.settings:
-        changes = ("hours", "unit_weights", "where", "unique", "calendar", "closed")
-        given |= {name: options[name] for name in changes if options[name] is not False}
-        given["column"] = chosen or None
-        return _saved_problem(table, fleet, problem, given, _path(source))
-    table = selection.where(table, options["where"], options, "--where")
-    refuse_total_row(table)
-    table, conflicts = selection.unique(table, options["unique"])
-    table, chosen = with_formulas(table, chosen, decimal, "--column")
-    settings = table.settings | {name: value for name, value in given.items() if value is not None}
-    settings |= {n: options[n] for n in ("decimal", "date_order", "encoding", "unit_weights")}
-    if "unit" in settings:
-        settings["unit"] = _known_unit(settings["unit"])
-    if make_fleet and fleet and fleet.spare:
-        fleet = _fleet_for(table, make_fleet, chosen, settings, problem)
-    fleet = _stated_fleet(table, fleet, options)
-    own = by_machine.own_columns(table, fleet) if fleet else {}
-    table = replace(table, roles=table.roles | {f"machine {m}": c for m, c in own.items()})
-    if problem in (None, "deadline", "orders"):
-        table = roles.with_delivery_dates(table, chosen, settings)
-    table = roles.with_hard_deadline(table, chosen, settings)
-    table, chosen = roles.with_dates_joined(table, chosen)
-    stated = problem or (
-        table.settings["kind"] if table.settings.get("kind") in roles.ROLES else None
+    given = dict(locals())
+    return _read(
+        TableReader(ReadOptions.of(given if settings is None else with_settings(given, settings)))
     )
-    kind = roles.kind_of(table, chosen, settings, fleet, stated)
-    table, found = roles.assign(table, kind, chosen, settings, fleet, own)
-    if fleet is None and kind != "completion":
+
+
+def _read(reader: TableReader) -> Problem:
+    machines = open_machines(reader)
+    table = reader.open(JOBS, _machine_names(machines))
+    if "instance" in table.stated:
+        return _saved_problem(table, machines, reader.options)
+    reader.add_sheets_of(table)
+    doubts.refuse_total_row(table)
+    conflicts = keep_unique(table, reader.options.unique)
+    choices = with_synonyms(reader.options.tables[JOBS.name].columns)
+    if reader.options.source(LOOKUP) is not None:
+        choices = {**by_machine.join_lookup(reader, table), **choices}
+    choose(table, choices)
+    reader.options = reader.options.with_stated(table.stated)
+    given = _fleet(reader, table, machines)
+    fleet, options = given or MachineList(1), reader.options
+    own = by_machine.own_columns(table, fleet)
+    find_dates(table, options)
+    kind = kind_of(table, options, fleet.priced)
+    assign(table, kind, options, fleet, own)
+    if given is None and kind != "completion":
         raise table.error("how many machines are there? Give -m")
-    fleet = fleet or Fleet(1)
-    questions.ask(table, found, requested, settings.get("unit"))
-    table = with_units(table, {} if own else found, settings)
-    numeric = [*own.values(), *(column for role, column in found.items() if role in _NUMERIC)]
-    jobs = JobColumns(Numbers(table, numeric, decimal), found, own, requested)
+    doubts.ask(table, options.unit)
+    jobs = JobColumns(table, apply_unit_column(table, options, bool(own)), fleet, own, table)
     operands = [column for column, use in table.uses if "formula" in use]
-    for column in conflicts.keys() & {*found.values(), *own.values(), *operands}:
+    for column in conflicts.keys() & {*table.roles.values(), *own.values(), *operands}:
         raise conflicts[column]
-    built = build(kind, jobs, fleet, settings)
-    _note_unused(table, found, kind, fleet)
-    table.notes.extend(_idle_options(built, settings))
-    names = _order_roles(built) if kind == "orders" else {}
-    titles = {names.get(role, role): table.title(column) for role, column in found.items()}
-    if own:
-        titles["by machine"] = ", ".join(map(table.title, sorted(set(own.values()))))
-    origin = ShopOrigin(
-        built.origin.unit,
-        built.origin.start,
+    by_machine.merge_alternatives(jobs)
+    _repeat_rows(table)
+    problem = build(kind, jobs, reader)
+    doubts.note_unused_columns(table, kind, fleet.is_named_in)
+    doubts.note_repeats(table)
+    table.notes += _idle_options(problem, options)
+    return problem.with_origin(_origin(problem, jobs, reader))
+
+
+def _machine_names(machines: InputTable | MachineList | None) -> list[str]:
+    """These may be headers of the job list, so they help to find its header row."""
+    if not isinstance(machines, InputTable):
+        return list(machines.names) if machines else []
+    columns = (
+        column for role, column in machines.roles.items() if role in ("machine", "id", "type")
+    )
+    return [name for column in columns for name in machines.texts(column) if name]
+
+
+def _fleet(
+    reader: TableReader, table: InputTable, given: InputTable | MachineList | None
+) -> MachineList | None:
+    """Return the user's machines, or else the file's. A count that agrees keeps the file's."""
+    stated = table.stated.get("fleet", table.stated.get("machines"))
+    if isinstance(stated, str):
+        raise table.error("`machines` must be a whole number, or a list of machines")
+    listed = isinstance(stated, InputTable)
+    if (given is None and stated is not None) or (
+        isinstance(stated, InputTable) and given == MachineList(len(stated.rows))
+    ):
+        reader.set_source(MACHINES.name, stated)
+        given = open_machines(reader)
+    elif listed:
+        table.notes.append("-m replaces the machines that the file lists")
+    # Machines that outnumber the jobs are left out, unless their number itself matters.
+    options = reader.options
+    copies = "count" in table.chosen or any(JOBS.tier("count", h) == 0 for h in table.headers)
+    firsts = (options.source(SETUPS), *(cells[0] for cells in table.columns if cells))
+    matters = copies or options.rho is not None or options.problem == "completion"
+    jobs = None if matters or any(isinstance(x, list | tuple) for x in firsts) else len(table.rows)
+    weekly = isinstance(options.hours, str) and plain_periods(options.hours) is None
+    if isinstance(given, InputTable):
+        given = machines_of(given, jobs)
+    elif given and not given.machines and (weekly or options.source(CALENDAR) is not None):
+        given = MachineList(kept := needed(given.count, jobs), spare=given.count - kept)
+    if given and given.spare:
+        table.notes.append(f"{given.spare:,} machines are left out, as they outnumber the jobs")
+    return given
+
+
+def _repeat_rows(table: InputTable) -> None:
+    with doubts.unless_unfit(table, "count"):
+        column = table.roles.get("count")
+        if column is not None and set(copies := counts(table, column, MAX_JOBS)) - {1}:
+            table.notes.append(
+                f"the column {table.shown(column)} makes {sum(copies):,} jobs of {len(copies):,} "
+                "rows; --column count=none makes each row one job"
+            )
+            table.keep([record for record, count in enumerate(copies) for _ in range(count)])
+
+
+def _origin(problem: Problem, jobs: JobColumns, reader: TableReader) -> ShopOrigin:
+    table, others, names = jobs.table, _other_columns(jobs.table, problem), {}
+    if problem.kind == "orders":  # An order problem has its own words for some roles.
+        names = {"weight": "revenue", "hard_deadline": "deadline"}
+        names |= {"deadline": "due"} if "late_cost" in problem.columns else {}
+    table.roles = {
+        names.get(role, role): table.roles[role] for role in JOBS.roles if role in table.roles
+    }
+    titles = {r: table.title(c) for r, c in table.roles.items() if r not in ("start", "end")}
+    if jobs.own:
+        titles["by machine"] = ", ".join(map(table.title, sorted(set(jobs.own.values()))))
+    origin = problem.origin
+    return ShopOrigin(
+        origin.unit,
+        origin.start,
         titles,
-        _other_columns(table, found, built),
-        _path(source),
+        others,
+        path_of(reader.options.source(JOBS)),
         table.format,
-        fleet.timetables,
-        _path(machines),
-        _path(options["setups"]) if is_file(options["setups"]) else None,
-        calendar_paths=tuple(filter(None, map(_path, (options["calendar"], options["closed"])))),
-        accounts=(_account(jobs, names), *fleet.accounts, *jobs.accounts),
-        overdue=built.origin.overdue,
-        release_guessed="release" in titles and "release" not in requested,
+        getattr(origin, "timetables", {}),
+        inputs=tuple(path for _, path in reader.opened if path),
+        accounts=reader.report(),
+        overdue=origin.overdue,
+        release_guessed="release" in titles and "release" not in table.chosen,
     )
-    for note in (*fleet.notes, *(f"{table.name}: {n}" for n in dict.fromkeys(table.notes))):
-        logger.warning("%s", note)
-    return built.with_origin(origin)
-
-
-def _fleet_for(
-    table: Table, make: FleetMaker, chosen: roles.Chosen, settings: dict[str, Any], kind: str | None
-) -> Fleet:
-    """Without the machines that outnumber the jobs, unless their number itself matters."""
-    copies = "count" in chosen or any(Header.of(h).tier("count") == 0 for h in table.headers)
-    one_each = isinstance(settings.get("setups"), list | tuple) or any(
-        isinstance(cells[0], list) for cells in table.columns if cells
-    )
-    if copies or one_each or "rho" in settings or kind == "completion":
-        return make(None)
-    fleet = make(len(table.rows))
-    if fleet.spare:
-        table.notes.append(f"{fleet.spare:,} machines are left out, as they outnumber the jobs")
-    return fleet
-
-
-def _note_unused(table: Table, found: dict[str, int], kind: str, fleet: Fleet) -> None:
-    used = {*found.values(), *table.roles.values(), *(column for column, _ in table.uses)}
-    note_unused_columns(table, used, kind, lambda c: by_machine.names_machines(table, c, fleet))
-    note_repeats(table, found)
-
-
-def _account(jobs: JobColumns, names: dict[str, str]) -> FileAccount:
-    """`names` has the problem's own words for some roles."""
-    played = [(names.get(role, role), column) for role, column in jobs.roles.items()]
-    played += [("by machine", column) for column in set(jobs.own.values())]
-    played += [
-        (role, column)
-        for role, column in jobs.table.roles.items()
-        if role in ("start", "end") or role.endswith((" day", " time"))
-    ]
-    return account_of(jobs.table, played)
-
-
-def _order_roles(problem: Problem) -> dict[str, str]:
-    """What an order problem calls the columns of these roles."""
-    soft = {"deadline": "due"} if "late_cost" in problem.columns else {}
-    return soft | {"weight": "revenue", "hard_deadline": "deadline"}
 
 
 def _saved_problem(
-    table: Table, fleet: Fleet | None, kind: str | None, options: dict[str, Any], path: Path | None
+    table: InputTable, machines: InputTable | MachineList | None, options: ReadOptions
 ) -> Problem:
-    """One with orders or setups. It is taken as it was saved, so options cannot change it."""
+    """A problem with orders or setups is taken as it was saved, so options cannot change it."""
+    instance = table.stated["instance"]
+    assert isinstance(instance, dict)
     try:
-        problem = problem_of(table.settings["instance"])
+        problem = problem_of(instance)
     except InputError as error:
         raise table.error(str(error)) from None
-    changes = [
-        f"--{name.replace('_', '-')}" for name, value in options.items() if value is not None
+    own = options.tables[JOBS.name]
+    changes = options.given(
+        *STATED, "late_cost", "due_at", "hours", "unit_weights", "unique", "resolution"
+    )
+    changes += [
+        f"--{n}"
+        for n, t in FURTHER_TABLES.items()
+        if t is not MACHINES and options.source(t) is not None
     ]
-    if kind not in (None, problem.kind):
-        changes.append("--problem")
-    if fleet and not (fleet.bare and fleet.count == problem.machines):
-        changes.append("-m")
+    changes += ["--column"] * bool(own.columns) + ["--where"] * (own.where is not None)
+    changes += ["--problem"] * (options.problem not in (None, problem.kind))
+    changes += ["-m"] * (machines not in (None, MachineList(problem.machines)))
     if changes:
         raise table.error(
             f"a saved problem with orders or setups is read as it is; leave out {changes[0]}, or "
             "start from the job list"
         )
-    return problem.with_origin(replace(problem.origin, path=path, format=table.format))
-
-
-def _stated_fleet(table: Table, given: Fleet | None, options: dict[str, Any]) -> Fleet | None:
-    """The user's machines, or else the file's. A count that agrees with the file's keeps them."""
-    stated = table.settings.get("fleet", table.settings.get("machines"))
-    if isinstance(stated, Table) and given:
-        if given.count == len(stated.rows) and given.bare:
-            return open_fleet(stated, options)(None)
-        table.notes.append("-m replaces the machines that the file lists")
-    if isinstance(stated, str):
-        raise table.error("`machines` must be a whole number, or a list of machines")
-    return given or (None if stated is None else open_fleet(stated, options)(None))
-
-
-def _idle_options(problem: Problem, settings: dict[str, Any]) -> list[str]:
-    kind = problem.kind
-    unused = (
-        ["--unit-weights"] if settings["unit_weights"] and "weight" not in roles.ROLES[kind] else []
+    return problem.with_origin(
+        replace(problem.origin, path=path_of(own.source), format=table.format)
     )
-    if "setups" in settings and kind == "completion":
-        unused.append("--setups")
-    unused += [
-        f"--{name}" for name in roles.MAKESPAN_ONLY if name in settings and kind != "makespan"
-    ]
-    notes = [f"{name.replace('_', '-')} plays no part in {named(kind)}" for name in unused]
-    if settings.get("pause") and Feature.HOURS not in problem.features:
+
+
+def _idle_options(problem: Problem, options: ReadOptions) -> list[str]:
+    kind = problem.kind
+    idle = [] if kind in JOBS.roles["weight"].problems else options.given("unit_weights")
+    idle += ["--setups"] * (kind == "completion" and options.source(SETUPS) is not None)
+    idle += [] if kind == "makespan" else options.given(*MAKESPAN_ONLY)
+    notes = [f"{flag} plays no part in {named(kind)}" for flag in idle]
+    if options.pause and Feature.HOURS not in problem.features:
         notes.append("--pause plays no part, as the machines are always open")
-    if "due_at" in settings and not problem.columns.keys() & {"deadline", "due"}:
-        notes.append("--due-at plays no part, as there are no due dates")
+    if options.due_at is not None:
+        dates.parse_due_at(options.due_at)
+        if not problem.columns.keys() & {"deadline", "due"}:
+            notes.append("--due-at plays no part, as there are no due dates")
     return notes
 
 
-def _path(source: Any) -> Path | None:
-    if not isinstance(source, str | os.PathLike):
-        return None
-    return Path("-") if str(source) == "-" else Path(source).resolve()
-
-
-def _known_unit(unit: object) -> str:
-    if str(unit).lower() not in UNITS:
-        raise InputError(f"--unit must be one of {', '.join(SECONDS)}, not {printable(unit)}")
-    return UNITS[str(unit).lower()]
-
-
-def _other_columns(
-    table: Table, used: dict[str, int], problem: Problem
-) -> dict[str, Sequence[Any]]:
-    """What output carries along: the unused columns, and used ones that it would not repeat."""
+def _other_columns(table: InputTable, problem: Problem) -> dict[str, Sequence[Cell]]:
+    """Return the columns that output carries along: all that it does not state anyway."""
     repeated = {
         column
-        for role, column in used.items()
-        if role in _NUMERIC
-        and role not in _RESTATED
+        for name, column in table.roles.items()
+        if JOBS.roles[name].argument
+        and JOBS.roles[name].numeric
         and not any(map(dates.is_date, table.columns[column][:1]))
     }
-    typed = table.columns[used["id"]] if "id" in used else None
-    if typed is not None and (list(problem.ids) == typed or problem.ids == tuple(map(text, typed))):
-        repeated.add(used["id"])
-    repeated.update(range(len(table.columns) - table.derived, len(table.columns)))
-    others: dict[str, Sequence[Any]] = {}
-    for column, cells in enumerate(table.columns):
+    if "id" in table.roles and (
+        list(problem.ids) == table.columns[(ids := table.roles["id"])]
+        or list(problem.ids) == table.texts(ids)
+    ):
+        repeated.add(ids)
+    others: dict[str, Sequence[Cell]] = {}
+    for column, cells in enumerate(table.columns[: len(table.columns) - table.derived]):
         if column not in repeated and (table.headers[column] or any(map(text, cells))):
             title = table.title(column)
-            if list in set(map(type, cells)):
-                cells = [", ".join(map(text, c)) if isinstance(c, list) else c for c in cells]
+            if {list, Percentage} & set(map(type, cells)):
+                cells = [", ".join(map(text, c)) if isinstance(c, list) else text(c) for c in cells]
             others[f"{title} (column {column + 1})" if title in others else title] = cells
     return others

@@ -1,34 +1,42 @@
 """Read a schedule made elsewhere: a table of job and machine, or a result in JSON."""
 
-import logging
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
-from typing import Any
 
-from rejsched.files.formats.registry import open_table
+from rejsched.files import dates
+from rejsched.files.cells import flags
 from rejsched.files.formats.sources import decode, parse_json, read_bytes
-from rejsched.files.headers import SCHEDULE_ROLES, assign_roles, role_choices
-from rejsched.files.jobs import dates
-from rejsched.files.jobs.cells import Numbers, flags
-from rejsched.files.jobs.durations import read_times
-from rejsched.files.jobs.rounded_starts import Precision, exact_starts
-from rejsched.files.jobs.times_of_day import question_moments
-from rejsched.files.jobs.unused import note_unread
-from rejsched.files.machines.fleet import Fleet
+from rejsched.files.jobs.doubts import note_unread
+from rejsched.files.jobs.times import question_moments
+from rejsched.files.machines.machine_list import MachineList
+from rejsched.files.matching import match, require
+from rejsched.files.options import Choices, ReadOptions, TableOptions, Texts, role_choices
 from rejsched.files.output.saved import schedule_of
-from rejsched.files.table import Table, text
+from rejsched.files.quantities import time_column, time_values
+from rejsched.files.reader import TableReader
+from rejsched.files.roles import SCHEDULE
+from rejsched.files.table import InputTable, text
 from rejsched.problems import InputError, Problem, Schedule
 from rejsched.problems.errors import printable
 from rejsched.problems.features import Feature
-from rejsched.problems.numbers import Exact, spell
+from rejsched.problems.numbers import (
+    SPREADSHEET_DIGITS,
+    Exact,
+    ExactOrInf,
+    is_decimal,
+    last_place,
+    spell,
+    to_digits,
+)
 from rejsched.problems.origin import SECONDS
+from rejsched.problems.timing import Timing
 from rejsched.report.text.wording import counted
-
-logger = logging.getLogger("rejsched")
+from rejsched.shop.scaling import shop_of
 
 _START_DATE = "start_date"  # as a saved plan calls it
 _DATE_SLACK_SECONDS = 60  # a spreadsheet may save a date without its seconds
@@ -37,8 +45,43 @@ _REJECTED = re.compile(
 )
 
 
+# A few units in a float's last place: pandas does not always read to the nearest float.
+_FLOAT_ERROR = Fraction(1, 10**15)
+_FLOAT_DIGITS = 17  # no float is written with more
+
+
+@dataclass(frozen=True)
+class Precision:
+    """How finely a column is written: to a `step`, as dates are, or else in floating point."""
+
+    step: Fraction | None = None
+
+    def error(self, time: Exact) -> Exact:
+        """How far a written time can be from the one that it stands for."""
+        if self.step:
+            return self.step
+        return last_place(time, SPREADSHEET_DIGITS) / 2 + time * _FLOAT_ERROR if time else 0
+
+    def may_round(self, exact: Exact, written: Exact) -> bool:
+        """Whether `exact` is too long for the column, and `written` is what would stand for it."""
+        if exact == written or abs(Fraction(exact - written)) > self.error(written):
+            return False
+        if self.step:
+            return bool(exact % self.step)
+        spelled_out = is_decimal(written) and to_digits(written, _FLOAT_DIGITS) != written
+        return to_digits(exact, SPREADSHEET_DIGITS) != exact and not spelled_out
+
+
 def read_schedule(
-    source: Any, problem: Problem, columns: Mapping[str, str | int] | None = None, **reading: Any
+    source: object,
+    problem: Problem,
+    columns: Choices | None = None,
+    *,
+    sheet: str | int | None = None,
+    where: Texts | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
 ) -> tuple[Schedule, list[str]]:
     """The schedule, and its faults that a `Schedule` cannot express. Unlisted jobs are rejected."""
     if str(source).lower().endswith(".json"):
@@ -46,18 +89,22 @@ def read_schedule(
         record = parse_json(name, decode(name, content)[0], float)
         if isinstance(record, dict) and isinstance(record.get("machines"), list):
             return schedule_of(name, record, problem)
-    chosen = role_choices(columns)
-    table = open_table(source, list(chosen.values()), reading.get("sheet"), reading.get("encoding"))
-    roles = assign_roles(table, SCHEDULE_ROLES, chosen, SCHEDULE_ROLES, "--schedule-column")
-    if missing := [role for role in ("id", "machine") if role not in roles]:
-        raise table.error(
-            f"no column looks like the {missing[0]}; choose one with --schedule-column "
-            f"{missing[0]}=HEADER\n{table.listing()}"
-        )
+    tables = {SCHEDULE.name: TableOptions(source, role_choices(columns), sheet, where)}
+    reader = TableReader(
+        ReadOptions(tables, decimal=decimal, date_order=date_order, encoding=encoding)
+    )
+    table = reader.read(SCHEDULE)
+    match(table, *SCHEDULE.roles)
+    require(table, "id", "machine")
+    roles = table.roles
     jobs, faults = _positions(table, roles["id"], problem)
     labels = [re.sub(r"^(-?\d+)\.0+$", r"\1", text(c)) for c in table.columns[roles["machine"]]]
-    accepted = flags(table, roles["accepted"]) if "accepted" in roles else [True] * len(labels)
-    fleet = Fleet(problem.machines, problem.fleet if _machines_differ(problem) else None)
+    accepted = (
+        flags(table, roles["accepted"], blanks=False)
+        if "accepted" in roles
+        else [True] * len(labels)
+    )
+    fleet = MachineList(problem.machines, problem.fleet if _machines_differ(problem) else None)
     assigned = [r for r in jobs if labels[r] in fleet.names or not _REJECTED.fullmatch(labels[r])]
     placed = [r for r in assigned if accepted[r]]
     if refused := [r for r in assigned if not accepted[r]]:
@@ -71,16 +118,15 @@ def read_schedule(
         rows[machines[record]].append(record)
     starts = None
     if "start" not in roles:
-        unread = (c for c in range(len(table.headers)) if c not in roles.values())
-        note_unread(table, unread, "the start, give --schedule-column")
+        note_unread(table, table.unused(), "the start")
     if "start" in roles and any(text(table.columns[roles["start"]][r]) for r in placed):
-        times, precision = _moments(table, roles["start"], placed, problem, reading)
+        times, precision = _moments(table, roles["start"], placed, problem)
         written = dict(zip(placed, times, strict=True))
-        _note_other_dates(table, roles["start"], written, problem, reading)
+        _note_other_dates(table, roles["start"], written, problem)
         if "end" in roles:
             lengths = {r: _length(problem, jobs[r], machines[r]) or 0 for r in placed}
             with suppress(InputError):  # the verdict does not depend on this column
-                ends, of_ends = _moments(table, roles["end"], placed, problem, reading)
+                ends, of_ends = _moments(table, roles["end"], placed, problem)
                 for r, end in zip(placed, ends, strict=True):
                     short = written[r] + lengths[r] - end
                     if short > 0 and short > precision.error(written[r]) + of_ends.error(end):
@@ -96,13 +142,12 @@ def read_schedule(
     rejected = [job for record, job in jobs.items() if record not in machines]
     if unlisted := sorted(set(range(len(problem))).difference(jobs.values())):
         table.notes.append(f"{len(unlisted):,} jobs are not listed, and count as rejected")
-    for note in table.notes:
-        logger.warning("%s: %s", table.name, note)
+    reader.report()
     return Schedule(ordered, rejected + unlisted, starts), faults
 
 
 def _note_other_dates(
-    table: Table, column: int, starts: dict[int, Exact], problem: Problem, reading: dict[str, Any]
+    table: InputTable, column: int, starts: dict[int, Exact], problem: Problem
 ) -> None:
     """A saved plan has each start twice, as a number and a date. Someone may edit only one."""
     start, unit = problem.origin.start, problem.origin.unit
@@ -112,8 +157,7 @@ def _note_other_dates(
     records = [record for record in starts if text(table.columns[dated][record])]
     counts = f"only the column {printable(table.title(column))} counts"
     try:
-        order = dates.date_order(table.columns[dated], reading.get("date_order"))
-        times = dates.times_since(table, dated, records, start, unit, order)
+        times = dates.times_since(table, dated, records, start, unit)
     except InputError:
         table.notes.append(f"{_START_DATE} cannot be read as dates; {counts}")
         return
@@ -128,11 +172,11 @@ def _note_other_dates(
 
 
 def _timed(
-    table: Table, problem: Problem, given: list[list[tuple[int, Exact]]], precision: Precision
+    table: InputTable, problem: Problem, given: list[list[tuple[int, Exact]]], precision: Precision
 ) -> tuple[list[list[int]], dict[int, Exact]]:
     """Each machine's order and each job's start, from each machine's (job, written start) pairs."""
     runs = [
-        exact_starts(problem, min(machine, problem.machines - 1), row, precision)
+        _exact_starts(Timing(problem, min(machine, problem.machines - 1)), row, precision)
         for machine, row in enumerate(given)
     ]
     written, starts = dict(chain(*given)), dict(chain(*runs))
@@ -144,6 +188,44 @@ def _timed(
             f"not {spell(written[job])}"
         )
     return [[job for job, _ in row] for row in runs], starts
+
+
+def _exact_starts(
+    timing: Timing, jobs: list[tuple[int, Exact]], precision: Precision
+) -> list[tuple[int, Exact]]:
+    """Put one machine's (job, written start) pairs in order, and undo the rounding of each start.
+
+    A time stands for the job's earliest start if it is a rounding of that. A job that waits longer
+    may start on a multiple of the problem's time step. Any other time stays as it was written.
+    """
+    problem = timing.problem
+    tick = problem.columns["duration"].unit if problem.plain else shop_of(problem).tick
+
+    def restored(key: Callable[[Exact], Exact]) -> tuple[bool, list[tuple[int, Exact]]]:
+        """Also return whether any job starts on a busy machine in this order."""
+        free: Exact = 0
+        previous, overlap, found = None, False, []
+        for job, written in sorted(jobs, key=lambda run: (key(run[1]), timing.length(run[0]) or 0)):
+            start, run = written, None
+            if timing.length(job) is not None and timing.release(job) < math.inf:
+                run, previous = timing.run(job, previous, free), job
+            if run and (run.start == written or precision.may_round(run.start, written)):
+                start = run.start
+            else:
+                on_tick = round(written / tick) * tick
+                if tick > 2 * precision.error(written) and precision.may_round(on_tick, written):
+                    start = on_tick
+                run = timing.run_from(job, start)
+            found.append((job, start))
+            overlap |= start < free
+            free = max(free, run.end if run else start + (timing.length(job) or 0))
+        return overlap, found
+
+    overlap, found = restored(lambda start: start)
+    if overlap:  # A job that is shorter than the rounding can seem to start after the next one.
+        overlap, other = restored(lambda start: to_digits(start, SPREADSHEET_DIGITS))
+        return found if overlap else other
+    return found
 
 
 def _machines_differ(problem: Problem) -> bool:
@@ -163,8 +245,10 @@ def _length(problem: Problem, job: int, machine: int) -> Exact | None:
     return problem.length(job, min(machine, problem.machines - 1))
 
 
-def _machines(table: Table, column: int, labels: dict[int, str], fleet: Fleet) -> dict[int, int]:
-    """record -> machine. Identical machines without names may be called anything."""
+def _machines(
+    table: InputTable, column: int, labels: dict[int, str], fleet: MachineList
+) -> dict[int, int]:
+    """Map each record to its machine. Identical machines without names may be called anything."""
     places: dict[str, int] = {}
     for record, label in labels.items():
         if label in places:
@@ -180,8 +264,8 @@ def _machines(table: Table, column: int, labels: dict[int, str], fleet: Fleet) -
     return {record: places[label] for record, label in labels.items()}
 
 
-def _in_order(table: Table, problem: Problem, rows: list[list[int]]) -> list[list[int]]:
-    """Without start times. On an ideal machine, deadline order is on time if any order is."""
+def _in_order(table: InputTable, problem: Problem, rows: list[list[int]]) -> list[list[int]]:
+    """Order jobs without starts. On an ideal machine, deadline order is on time if any is."""
     if problem.kind == "orders" or Feature.SETUPS in problem.features:
         table.notes.append("there are no start times, so each machine runs its jobs as listed")
         return rows
@@ -202,21 +286,25 @@ def _in_order(table: Table, problem: Problem, rows: list[list[int]]) -> list[lis
 def _best_order(problem: Problem, machine: int, jobs: list[int]) -> list[int]:
     windows = {job: problem.window(job, machine) for job in jobs}
 
-    def finish(order: list[int]) -> Any:
-        end: Any = 0
+    timing = Timing(problem, machine)
+
+    def finish(order: list[int]) -> ExactOrInf:
+        end: Exact = 0
         for job in order:
-            ready, length = max(end, windows[job][0]), problem.length(job, machine) or 0
-            run = problem.fleet[machine].calendar.earliest(ready, length, problem.pause)
-            if run is None or (end := run[1]) > windows[job][1]:
+            run = timing.run(job, free=end) if windows[job][0] < math.inf else None
+            if run is None or not timing.meets_deadline(run):
                 return math.inf
+            end = run.end
         return end
 
     by_deadline = sorted(jobs, key=lambda job: windows[job][::-1])
     return min(jobs, by_deadline, sorted(jobs, key=windows.__getitem__), key=finish)
 
 
-def _positions(table: Table, column: int, problem: Problem) -> tuple[dict[int, int], list[str]]:
-    """record -> job; and a fault for each id that names no job."""
+def _positions(
+    table: InputTable, column: int, problem: Problem
+) -> tuple[dict[int, int], list[str]]:
+    """Map each record to its job, and return a fault for each id that names no job."""
     position = {name: job for job, name in enumerate(problem.ids)}
     jobs, faults = {}, []
     for record, name in enumerate(map(text, table.columns[column])):
@@ -233,7 +321,7 @@ def _positions(table: Table, column: int, problem: Problem) -> tuple[dict[int, i
 
 
 def _moments(
-    table: Table, column: int, records: list[int], problem: Problem, reading: dict[str, Any]
+    table: InputTable, column: int, records: list[int], problem: Problem
 ) -> tuple[Sequence[Exact], Precision]:
     origin, cells = problem.origin, table.columns[column]
     if dates.is_date(cells[records[0]]):
@@ -241,18 +329,15 @@ def _moments(
             raise table.error(
                 "the start times are dates, so give --start, and --unit if durations have none"
             )
-        order = dates.date_order(cells, reading.get("date_order"))
-        times = dates.times_since(table, column, records, origin.start, origin.unit, order)
+        times = dates.times_since(table, column, records, origin.start, origin.unit)
         if min(times) < 0:
             raise table.cell_error(records[times.index(min(times))], column, "is before --start")
         # A spreadsheet keeps milliseconds, and text has microseconds.
         step = Fraction(1, 1000) / SECONDS[origin.unit]
         return times, Precision(step / 1000 if any(time % step for time in times) else step)
     question_moments(table, column, records, dated=origin.start is not None)
-    numbers = Numbers(table, [column], reading.get("decimal"))
-    found, unit = read_times(numbers, column, records, origin.unit, origin.unit)
-    if found.infinite:
-        raise table.cell_error(records[min(found.infinite)], column, "must be finite")
+    values, unit = time_values(table, column, records, origin.unit, origin.unit)
+    found = time_column(table, column, records, values, endless=False)
     if unit != origin.unit:
         raise table.error("the start times have a unit but the durations have none; give --unit")
     return found.values(), Precision()

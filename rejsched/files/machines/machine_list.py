@@ -1,280 +1,291 @@
-"""The machines that the user gave: a count, a list of `Machine`s, or a table."""
+"""The machines that the user gave, and the names by which other tables refer to them."""
 
-import datetime as dt
 import os
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
 
-from rejsched.files import selection
-from rejsched.files.account import account_of, note_not_used, unused_titles
-from rejsched.files.formats.registry import open_table
-from rejsched.files.formulas import names_in, with_formulas
-from rejsched.files.headers import role_choices
-from rejsched.files.jobs.cells import Numbers, counts, number
-from rejsched.files.jobs.totals import refuse_total_row
-from rejsched.files.jobs.unused import note_states
-from rejsched.files.machines import calendars
-from rejsched.files.machines.extras import EXTRA_ROLES, Extras
-from rejsched.files.machines.fleet import Fleet, folded
-from rejsched.files.machines.hours import only_closes, parse_hours, plain_periods
-from rejsched.files.machines.machine_columns import HEADERS, labels, machine_roles, rows_by_machine
-from rejsched.files.machines.timetable import Timetable
-from rejsched.files.table import Table, text
+from rejsched.files.cells import LARGEST_FACTOR, Spellings, counts, factors, label_key, labels
+from rejsched.files.headers import CellKind
+from rejsched.files.jobs.doubts import note_states, refuse_total_row
+from rejsched.files.matching import match, require
+from rejsched.files.quantities import MoneyRate, is_rate_header, read_rates
+from rejsched.files.reader import TableReader
+from rejsched.files.roles import JOBS, MACHINES
+from rejsched.files.selection import differing, grouped
+from rejsched.files.table import Cell, InputTable, text
 from rejsched.problems import InputError, Machine
 from rejsched.problems.errors import MAX_MACHINES, printable
 from rejsched.problems.machine import count_and_fleet
-from rejsched.problems.numbers import quotient
 
-# Gives the fleet for so many jobs; for None, with every machine, however many there are.
-FleetMaker = Callable[[int | None], Fleet]
-
-_LARGEST_FACTOR = 10  # under a header with %, a larger number is a percentage
-_MANY = 10_000  # alike machines; up to here, listing them all takes well under a second
+SEPARATORS = re.compile(r"[,;|/\n]|\sor\s")
+_SHIFT_ROLES = ("hours", "days", "from", "to", "break", "break_from", "break_to")
+_MANY = 10_000  # Up to this many alike machines are listed in well under a second.
 
 
-def open_fleet(machines: Any, options: dict[str, Any]) -> FleetMaker:
-    """Reads each file once. `options` are those of `read`, by name."""
-    hours = options["hours"]
-    calendar = downtime = None
-    if options["calendar"] is not None:
-        calendar = calendars.open_calendar(options["calendar"], options)
-        if (general := calendars.shared_shifts(calendar)) and hours is not None:
-            raise InputError("--hours and --calendar both give the usual hours; keep one")
-        hours = general or hours
-    if options["closed"] is not None:
-        downtime = calendars.open_downtime(options["closed"], options)
-    try:
-        shared = None if hours is None else _hours(hours, options["date_order"])
-    except ValueError as error:
-        raise InputError(f"--hours '{printable(hours)}' {error}") from None
-    machines = _opened(machines, options)
+def name_key(name: str) -> str:
+    return re.sub(r"[_-]", "", label_key(name))
 
-    def make(jobs: int | None) -> Fleet:
-        if isinstance(machines, Table):
-            fleet = _from_table(machines, hours if isinstance(hours, str) else None, options, jobs)
-        else:
-            count, given = machines
-            kept = (
-                _needed(count, jobs) if given is None and isinstance(shared, Timetable) else count
+
+@dataclass(frozen=True)
+class MachineList:
+    count: int
+    machines: tuple[Machine, ...] | None = None  # It is None for a bare count.
+    groups: dict[str, list[int]] = field(default_factory=dict)  # The machines of each type or id.
+    table: InputTable | None = None
+    rows: Sequence[tuple[list[int], Sequence[int]]] = ()  # Records of `table`, and their machines.
+    spare: int = 0  # How many machines were left out, as no plan could use them.
+
+    @cached_property
+    def names(self) -> dict[str, list[int]]:
+        """Map each name that another table may use to the machines that it stands for."""
+        named = ((m.name, place) for place, m in enumerate(self.machines or ()))
+        return self.groups | {name: [place] for name, place in named if name is not None}
+
+    @cached_property
+    def _by_key(self) -> dict[str, list[str]]:
+        names = list(self.names)
+        return {name_key(names[g[0]]): [names[k] for k in g] for g in grouped(map(name_key, names))}
+
+    def called(self, name: str, table: InputTable | None = None) -> list[int] | None:
+        """Find machines by name, or by number if unnamed. Another spelling is noted in `table`."""
+        if name in self.names:
+            return self.names[name]
+        alike = self._by_key.get(name_key(name), [])
+        if alike and all(self.names[other] == self.names[alike[0]] for other in alike):
+            if table:
+                table.notes.append(f"'{printable(name)}' was read as '{printable(alike[0])}'")
+            return self.names[alike[0]]
+        if re.fullmatch(r"[1-9]\d{0,6}", name) and (place := int(name) - 1) < self.count:
+            return [place] if not self.machines or self.machines[place].name is None else None
+        return None
+
+    def listing(self) -> str:
+        return printable(", ".join(self.names), 200) or f"1 to {self.count}"
+
+    def is_named_in(self, cell: str) -> bool:
+        """Return whether a cell names a machine or a type, other than by a small number."""
+        parts = (part.strip() for part in (cell, *SEPARATORS.split(cell)))
+        return any(name_key(p) in self._by_key for p in parts if not re.fullmatch(r"\d{0,2}", p))
+
+    def of_rows(self, table: InputTable) -> list[tuple[int, ...] | None]:
+        """Read the role `machine`. A record that is for every machine gets None."""
+
+        def places(cell: Cell) -> tuple[int, ...] | None:
+            if (found := self.called(text(cell), table)) is None and text(cell):
+                raise ValueError(f"is not one of the machines: {self.listing()}")
+            return None if found is None else tuple(found)
+
+        column = table.roles.get("machine")
+        return [None] * len(table.rows) if column is None else table.each(column, places)
+
+    def repeats_machine(self, table: InputTable, column: int) -> bool:
+        """Return whether a column only gives another name or the type of each row's machine."""
+        pairs = zip(table.texts(column), self.of_rows(table), strict=True)
+        return all(not c or (m is not None and {*m} <= {*(self.called(c) or ())}) for c, m in pairs)
+
+    @cached_property
+    def _costs(self) -> dict[str, dict[int, MoneyRate]]:
+        if (table := self.table) is None:
+            return {}
+        if "fixed_cost" in table.roles and is_rate_header(table.headers[table.roles["fixed_cost"]]):
+            raise table.error(
+                f"the column {table.shown(table.roles['fixed_cost'])} is a rate, but a fixed cost "
+                "is paid once for the whole plan; give --machine-column fixed_cost=none"
             )
-            fleet = Fleet(kept, given, bare=given is None, spare=count - kept)
-        if calendar:
-            fleet = calendars.with_own_shifts(fleet, calendar)
-        if shared is not None:
-            fleet = _with_shared_hours(fleet, hours, shared)
-        return calendars.with_downtime(fleet, downtime) if downtime else fleet
+        money = (CellKind.RATE, CellKind.MONEY)
+        return {
+            r: read_rates(table, c)
+            for r, c in table.roles.items()
+            if MACHINES.roles[r].cells in money
+        }
 
-    return make
-
-
-def _opened(machines: Any, options: dict[str, Any]) -> Any:
-    """A table; or else their count, and their list if there is one."""
-    if isinstance(machines, str | os.PathLike) or hasattr(machines, "iloc"):
-        if not hasattr(machines, "iloc") and str(machines) != "-" and not os.path.exists(machines):
-            raise InputError(
-                f"machines must be a whole number or a file, and there is no file "
-                f"{printable(machines, 300)}"
-            )
-        names = [name for names in HEADERS.values() for name in names.split(", ")]
-        chosen = names_in(role_choices(options["machine_columns"]))
-        return open_table(
-            machines, [*names, *chosen], encoding=options["encoding"], topic="machine"
+    @property
+    def priced(self) -> bool:
+        """Whether any machine costs anything."""
+        used = {records[0] for records, places in self.rows if places}
+        listed = any(
+            r.amount for each in self._costs.values() for k, r in each.items() if k in used
         )
-    if isinstance(machines, Table):
+        return listed or any(machine.cost or machine.fixed_cost for machine in self.machines or ())
+
+    def with_costs(self, unit: str | None) -> list[Machine]:
+        """Return the machines, with their costs for one `unit` of time."""
+        machines = list(self.machines or [Machine()] * self.count)
+        for records, places in self.rows if self.priced else ():
+            costs = {r: self._cost(r, records[0], unit) for r in self._costs}
+            for place in places:
+                machines[place] = replace(machines[place], **costs)  # type: ignore[arg-type]
         return machines
-    if options["machine_columns"] or options["machine_where"]:
-        raise InputError("--machine-column and --machine-where need a machines file after -m")
-    return count_and_fleet(machines)
+
+    def _cost(self, role: str, record: int, unit: str | None) -> Fraction:
+        assert self.table is not None
+        rate, column = self._costs[role].get(record, MoneyRate(Fraction(0))), self.table.roles[role]
+        once = MACHINES.roles[role].cells is CellKind.MONEY
+        formula = f'give --machine-column {role}="[{self.table.shown(column)}] / 1 h"'
+        try:
+            if rate.percent or (once and rate.period):
+                raise ValueError("is not an amount of money")
+            return rate.amount if once else rate.per(unit, f"if it is per hour, {formula}")
+        except ValueError as error:
+            raise self.table.cell_error(record, column, str(error)) from None
 
 
-def _needed(alike: int, jobs: int | None) -> int:
-    """Of a great many machines that are alike, a plan uses at most one for each job."""
+def open_machines(reader: TableReader) -> InputTable | MachineList | None:
+    """Return the machines file with its roles, or else the machines that were given directly."""
+    given = reader.options.source(MACHINES)
+    if isinstance(given, str | os.PathLike) and str(given) != "-" and not os.path.exists(given):
+        raise InputError(
+            f"machines must be a whole number or a file, and there is no file "
+            f"{printable(given, 300)}"
+        )
+    if not (isinstance(given, str | os.PathLike | InputTable) or hasattr(given, "iloc")):
+        return None if given is None else MachineList(*count_and_fleet(given))
+    table = reader.read(MACHINES)
+    refuse_total_row(table)
+    roles = table.roles
+    match(
+        table,
+        *(
+            role
+            for role in MACHINES.roles
+            if role != "hours" or "from" not in roles or "from" not in table.chosen
+        ),
+    )
+    _drop_unfit_times(table)
+    jobs = any(JOBS.tier(role, h) == 0 for h in table.headers for role in ("duration", "deadline"))
+    telling = roles.keys() & {"machine", "count", "speed", "hours", "rate", "closed"}
+    if not roles or (jobs and len(telling) < 2):
+        raise table.error(
+            "a machines file needs a header with some of: machine, count, speed, hours, rate, "
+            "cost, fixed cost, setup; or give --machine-column ROLE=HEADER, or --machine-sheet",
+            listing=True,
+        )
+    if roles.keys() >= {"machine", "id"} and "machine" not in table.chosen:
+        ids, names = (list(filter(None, table.texts(roles[role]))) for role in ("id", "machine"))
+        if (
+            len(set(names)) < min(len(names), len(set(ids)))
+            and "name" not in table.header(roles["id"]).key
+        ):
+            table.notes.append(f"names repeat, so machines go by {table.shown(roles['id'])}")
+            roles["machine"], roles["id"] = roles["id"], roles["machine"]
+    if others := [c for c in table.unused() if not note_states(table, c)]:
+        table.notes.append(f"not used: {printable(', '.join(map(table.title, others)), 150)}")
+    return table
+
+
+def _drop_unfit_times(table: InputTable) -> None:
+    """Drop roles that fit by header only, such as Shift beside From and To, or a lone date."""
+    roles = table.roles
+
+    def drop(*names: str) -> None:
+        for name in set(names) - table.chosen:
+            roles.pop(name, None)
+
+    for pair in ("from", "to"), ("break_from", "break_to"):
+        if not roles.keys() >= {*pair}:
+            drop(*pair)
+        if roles.keys() & pair:
+            require(table, *pair)
+    if roles.keys() >= {"from", "hours"}:
+        ranges = any(re.search(r"\d\s*-|/7", cell) for cell in table.texts(roles["hours"]))
+        drop(*(("from", "to") if ranges else ("hours",)))
+    if "days" in roles and "from" not in roles and "date" in table.header(roles["days"]).name:
+        drop("days")
+
+
+def needed(alike: int, jobs: int | None) -> int:
+    """Of a great many alike machines, a plan uses at most one for each job."""
     return alike if jobs is None or alike <= _MANY else min(alike, max(jobs, 2))
 
 
-def _with_shared_hours(fleet: Fleet, written: Any, shared: Any) -> Fleet:
-    """They go to the machines that have none."""
-    listed = list(fleet.machines or [Machine()] * fleet.count)
-    bare = [i for i, m in enumerate(listed) if m.hours is None and i not in fleet.timetables]
-    if isinstance(shared, Timetable):
-        timetables = fleet.timetables | dict.fromkeys(bare, shared)
-        return replace(fleet, machines=tuple(listed), timetables=timetables)
-    for place in bare:
-        listed[place] = replace(listed[place], hours=shared)
-    return replace(
-        fleet, machines=tuple(listed), notes=(*fleet.notes, *_not_daily(written, shared))
-    )
-
-
-def _hours(written: Any, order: str | None) -> Any:
-    """A timetable, or periods in the jobs' unit. A ValueError says why neither."""
-    periods = plain_periods(written) if isinstance(written, str) else written
-    if periods is None:
-        return parse_hours(written, order)
-    if not isinstance(periods, Iterable):
-        raise ValueError("is no range of times; write as in Mon-Fri 08:00-16:30, or 0-480")
-    try:
-        return Machine(hours=periods).hours
-    except InputError as error:
-        raise ValueError(f"cannot be used: {str(error).removeprefix('a machine: ')}") from None
-
-
-def _not_daily(written: Any, periods: Any) -> list[str]:
-    """8-16 could be meant for every day."""
-    if not (isinstance(written, str) and periods and periods[0][0] > 0 and periods[-1][1] <= 24):
-        return []
-    return [
-        f"the hours {printable(written)} count from time 0 in the jobs' unit, and do not repeat; "
-        "for every day, write times of day as in 08:00-16:00"
-    ]
-
-
-def _from_table(
-    whole: Table, shared: str | None, options: dict[str, Any], jobs: int | None
-) -> Fleet:
-    whole = replace(whole, notes=list(whole.notes), uses=[])
-    table = selection.where(whole, options["machine_where"], options, "--machine-where")
-    refuse_total_row(table)
-    chosen = role_choices(options["machine_columns"])
-    table, chosen = with_formulas(table, chosen, options["decimal"], "--machine-column")
-    roles = machine_roles(table, chosen)
-    account = account_of(table, roles.items())
-    _note_unused(table, set(unused_titles(account)))
-    table, roles = _one_row_each(table, roles, shared, options)
-    records = range(len(table.rows))
-    numbers = Numbers(
-        table, [roles[r] for r in ("speed", "rate", *EXTRA_ROLES) if r in roles], options["decimal"]
-    )
-    speeds, rates = (
-        _factors(numbers, roles[role], convert) if role in roles else [1] * len(records)
-        for role, convert in (("speed", _speed), ("rate", _factor))
-    )
-    stated = counts(table, roles["count"], MAX_MACHINES) if "count" in roles else [1] * len(records)
-    copies = [_needed(count, jobs) for count in stated]
-    machines, timetables, rows = list[Machine](), dict[int, Timetable](), list[range]()
-    for record, name in enumerate(labels(table, roles.get("machine"))):
-        hours = _row_hours(table, record, roles, shared, options["date_order"])
-        rows.append(places := range(len(machines), len(machines) + copies[record]))
-        if isinstance(hours, Timetable):
-            timetables.update(dict.fromkeys(places, hours))
-            hours = None
-        numbered = [name and f"{name} {k}" for k in range(1, len(places) + 1)]
-        for label in [name] if len(places) == 1 else numbered:
-            machines.append(Machine(label, speed=speeds[record], hours=hours, rate=rates[record]))
+def machines_of(table: InputTable, jobs: int | None) -> MachineList:
+    """If `jobs` is given, machines that far outnumber the jobs are left out."""
+    roles, names = table.roles, labels(table, table.roles.get("machine"))
+    values = {
+        role.argument: factors(table, roles[name])
+        for name, role in MACHINES.roles.items()
+        if name in roles and role.argument and role.cells is CellKind.FACTOR
+    }
+    if "speed" in roles:
+        _check_speeds(table, roles["speed"], values["speed"])
+    stated = counts(table, roles["count"], MAX_MACHINES) if "count" in roles else [1] * len(names)
+    machines, rows = list[Machine](), list[tuple[list[int], Sequence[int]]]()
+    for records in _rows_by_machine(table, names):
+        name, copies = names[records[0]], needed(stated[records[0]], jobs)
+        rows.append((records, range(len(machines), len(machines) + copies)))
+        own = {argument: column[records[0]] for argument, column in values.items()}
+        numbered = [name] if copies == 1 else [name and f"{name} {k + 1}" for k in range(copies)]
+        machines += [Machine(label or None, hours=None, **own) for label in numbered]
     try:
         count, listed = count_and_fleet(machines)
     except InputError as error:
         raise table.error(str(error)) from None
-    groups = _groups(whole, table, roles, rows)
-    notes = tuple(f"{table.name}: {note}" for note in dict.fromkeys(table.notes))
-    extras = None
-    if roles.keys() & {*EXTRA_ROLES}:
-        extras = Extras(numbers, roles, [r for r in records for _ in range(copies[r])])
-    fleet = Fleet(count, listed, groups, timetables, notes, extras=extras)
-    return replace(fleet, accounts=(account,), spare=sum(stated) - count)
+    spare = sum(stated[records[0]] for records, _ in rows) - count
+    return MachineList(count, listed, _groups(table, rows), table, rows, spare)
 
 
-def _note_unused(table: Table, unused: set[str]) -> None:
-    columns = [c for c in range(len(table.headers)) if table.title(c) in unused]
-    others = [table.title(c) for c in columns if not note_states(table, c, "--machine-where")]
-    note_not_used(table, others)
+def _check_speeds(table: InputTable, column: int, speeds: list[Fraction]) -> None:
+    title, remark = table.shown(column), table.header(column).remark
+    large = min(speeds, default=0) > LARGEST_FACTOR
+    formula = f'If they are times at a speed of 100, give --machine-column speed="[{title}] / 100"'
+    if "speed" not in table.chosen and (is_rate_header(title) or (remark and large)):
+        raise table.error(
+            f"the column {title} is no factor, and each duration would be divided by it. If the "
+            f"durations are quantities, give {table.option('speed', column)}. {formula}"
+        )
+    if large and not remark and column not in table.formulas:
+        table.notes.append(f"durations are divided by {title}. {formula}")
+    if 0 in speeds:
+        cause = "is no speed: it must be above 0; to leave a machine out, give it count 0"
+        raise table.cell_error(speeds.index(Fraction(0)), column, cause)
 
 
-def _one_row_each(
-    table: Table, roles: dict[str, int], shared: str | None, options: dict[str, Any]
-) -> tuple[Table, dict[str, int]]:
-    """With all of a machine's shifts in one cell of hours."""
-    rows = rows_by_machine(table, roles)
-    if len(rows) == len(table.rows) and roles.keys().isdisjoint(calendars.SHIFT_HEADERS):
-        return table, roles
-    clock = calendars.Clock.of(table, roles, options)
-    hours = [calendars.shifts_in_words(table, roles, each, clock, shared or "") for each in rows]
-    table = table.only([records[0] for records in rows]).with_column("hours", hours)
-    return table, roles | {"hours": len(table.headers) - 1}
-
-
-def _groups(
-    whole: Table, table: Table, roles: dict[str, int], rows: list[range]
-) -> dict[str, list[int]]:
-    """The machines of each name and type. One that --machine-where left out stands for none."""
-    found: dict[str, dict[str, list[int]]] = {}
-    for role in ("machine", "type"):
-        column = roles.get(role)
-        every = labels(whole, column) if column is not None and column < len(whole.headers) else []
-        kept = labels(table, column)
-        if role == "type":  # Saw and SAW are one type
-            spellings = {folded(label): label for label in [*every, *kept][::-1] if label}
-            every, kept = ([t and spellings[folded(t)] for t in each] for each in (every, kept))
-        found[role] = {label: [] for label in every if label}
-        for label, places in zip(kept, rows, strict=True):
-            if label:
-                found[role].setdefault(label, []).extend(places)
-    for name, machines in found["machine"].items():
-        if found["type"].get(name, machines) != machines:
-            table.notes.append(
-                f"{printable(name)} is a type too, but stands for that machine alone"
+def _rows_by_machine(table: InputTable, names: list[str]) -> list[list[int]]:
+    """A machine may have a row for each of its shifts, if these agree in all else."""
+    groups = grouped(name or record for record, name in enumerate(names))
+    timed = [table.columns[c] for role, c in table.roles.items() if role in _SHIFT_ROLES]
+    for record in (record for records in groups for record in records[1:]):
+        if not any(text(cells[record]) for cells in timed):
+            raise table.cell_error(
+                record, table.roles["machine"], "is the name of an earlier row too"
             )
-    return found["type"] | found["machine"]
+    conflicts = differing(table, groups)
+    for role, column in table.roles.items():
+        if role not in (*_SHIFT_ROLES, "id") and column in conflicts:
+            first, record = conflicts[column]
+            cause = f"differs from row {table.rows[first]}, of the same machine"
+            raise table.cell_error(record, column, cause)
+    return groups
 
 
-def _factors(numbers: Numbers, column: int, convert: Any) -> list[Fraction]:
-    """Under a header such as Speed (%), 150 is 1.5. But a workbook keeps the cell 150% as 1.5."""
-    table, cells = numbers.table, numbers.table.columns[column]
-    factors = list(numbers.convert(column, convert, range(len(cells))))
-    bare = [r for r, cell in enumerate(cells) if text(cell) and text(cell)[-1] not in "%x"]
-    if bare and re.search(r"%|per ?cent", table.headers[column].lower()):
-        percent = max(factors[record] for record in bare) > _LARGEST_FACTOR
-        meaning = "100" if percent else "1"
-        table.notes.append(f"in {printable(table.title(column))}, {meaning} is taken as 100%")
-        for record in bare if percent else ():
-            factors[record] /= 100
-    return factors
-
-
-def _factor(cell: Any, mark: str) -> Fraction:
-    """An empty cell is 1, and 150% is 1.5."""
-    percent = isinstance(cell, str) and cell.strip().endswith("%")
-    cell = cell.strip().rstrip("%x") if isinstance(cell, str) and cell.strip()[1:] else cell
-    top, bottom = quotient(number(cell, mark)) if text(cell) else (1, 1)
-    if not bottom:
-        raise ValueError("must be finite")
-    return Fraction(top, bottom * (100 if percent else 1))
-
-
-def _speed(cell: Any, mark: str) -> Fraction:
-    if not (speed := _factor(cell, mark)):
-        raise ValueError("is no speed: it must be above 0. To leave a machine out, give it count 0")
-    return speed
-
-
-def _row_hours(
-    table: Table, record: int, roles: dict[str, int], shared: str | None, order: str | None
-) -> Any:
-    """A row that names only holidays keeps the shared hours on other days."""
-    own, closed = (
-        table.columns[roles[role]][record] if role in roles else None
-        for role in ("hours", "closed")
-    )
-    column = roles.get("hours", 0)
-    try:
-        if not text(closed) and not text(own):
-            return None
-        if not text(closed) and (not isinstance(own, str) or plain_periods(own) is not None):
-            table.notes.extend(_not_daily(own, periods := _hours(own, order)))
-            return periods
-        written = text(own)
-        if shared is not None and (not written or only_closes(written, order)):
-            written = f"{shared}; {written}"
-        if any(plain_periods(part) for part in (text(own), written.rpartition(";")[0])):
-            raise ValueError("has dates, so the hours need days or times of day too")
-        timetable = parse_hours(written, order) if written else None
-        if not text(closed):
-            return timetable
-        column = roles["closed"]
-        days = f"{closed:%Y-%m-%d}" if isinstance(closed, dt.date) else text(closed)
-        return parse_hours(written, order, days)
-    except ValueError as error:
-        raise table.cell_error(record, column, str(error)) from None
+def _groups(table: InputTable, rows: list[tuple[list[int], Sequence[int]]]) -> dict[str, list[int]]:
+    """Map each id, type and name to its machines. One that was filtered out stands for none."""
+    whole, found = table.unfiltered or table, dict[str, list[int]]()
+    for role in ("id", "type", "machine"):
+        if (column := table.roles.get(role)) is None:
+            continue
+        every = whole.texts(column) if column < len(whole.headers) else []
+        kept = labels(table, column)
+        pairs = [(kept[records[0]], places) for records, places in rows] + [(c, ()) for c in every]
+        if role == "type":  # A cell may list several types.
+            pairs = [
+                (part.strip(), places)
+                for cell, places in pairs
+                for part in dict.fromkeys([*re.split(r"[,;|\n]", cell), cell])
+            ]
+            unified = Spellings().unify(table, [label for label, _ in pairs])
+            pairs = list(zip(unified, (places for _, places in pairs), strict=True))
+        own: dict[str, list[int]] = {}
+        for label, places in pairs:
+            own.setdefault(label, []).extend(places)
+        own.pop("", None)
+        for name in own if role == "machine" and "type" in table.roles else ():
+            if found.get(name, own[name]) != own[name]:
+                table.notes.append(
+                    f"{printable(name)} is a type too, but stands for that machine alone"
+                )
+        found |= own
+    return found

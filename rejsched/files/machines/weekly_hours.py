@@ -7,13 +7,12 @@ from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
-from rejsched.files.account import FileAccount
 from rejsched.files.machines.timetable import DAY, WEEK, Timetable, seconds_of
+from rejsched.files.table import FileAccount
 from rejsched.problems import InputError, Machine
 from rejsched.problems.base import AnyProblem, BaseProblem
-from rejsched.problems.numbers import Exact
+from rejsched.problems.numbers import Exact, ExactOrInf
 from rejsched.problems.origin import SECONDS, Origin
 
 _MAX_PERIODS = 100_000  # on one machine: centuries of daily shifts
@@ -27,12 +26,10 @@ _TIMELESS = {
 
 @dataclass(frozen=True)
 class ShopOrigin(Origin):
-    """Also what was read about the machines."""
+    """An origin that also holds the weekly hours, and what became of each table."""
 
     timetables: Mapping[int, Timetable] = field(default_factory=dict)  # by machine
-    machines_path: Path | None = None  # never to be overwritten
-    setups_path: Path | None = None  # nor is this
-    calendar_paths: tuple[Path, ...] = field(default=(), kw_only=True)  # nor are these
+    inputs: tuple[Path, ...] = field(default=(), kw_only=True)  # Output must not replace these.
     accounts: tuple[FileAccount, ...] = field(default=(), kw_only=True)  # of each file's columns
 
     def refitted(self, old: BaseProblem, new: AnyProblem, changed: Collection[str]) -> AnyProblem:
@@ -70,13 +67,13 @@ def with_hours(problem: AnyProblem, latest_start: Exact = 0) -> AnyProblem:
         return problem
     assert origin.start is not None and origin.unit is not None
     unit = SECONDS[origin.unit]
-    start: Any = seconds_of(origin.start) + Fraction(origin.start.microsecond, 10**6)
+    start = seconds_of(origin.start) + Fraction(origin.start.microsecond, 10**6)
     shared = [problem.columns["release"]] if "release" in problem.columns else []
     releases = problem.tables.get("release", shared)
     last_release = max((max(c.counts, default=0) * c.unit for c in releases), default=0)
     ready = start + max(last_release, latest_start) * unit
     due = start + max(_last_deadline(problem), latest_start) * unit
-    ends, seen = [ready], set()
+    ends, seen = list[ExactOrInf]([ready]), set()
     for place, timetable in origin.timetables.items():
         column, speed = problem.column("duration", place), problem.fleet[place].speed
         if (key := (id(timetable), id(column), speed, id(problem.setups_on(place)))) not in seen:
@@ -104,7 +101,7 @@ def with_hours(problem: AnyProblem, latest_start: Exact = 0) -> AnyProblem:
     return problem.rebuilt({"machines": fleet}).with_origin(origin)
 
 
-def _last_deadline(problem: BaseProblem) -> Any:
+def _last_deadline(problem: BaseProblem) -> ExactOrInf:
     column = problem.columns.get("deadline")
     if column is None or column.infinite:
         return math.inf
@@ -126,13 +123,13 @@ def _longest_setups(problem: BaseProblem, machine: int) -> list[Exact]:
 
 def _finish(
     timetable: Timetable,
-    ready: Any,
-    due: Any,
+    ready: Exact,
+    due: ExactOrInf,
     counts: list[int],
     tick: Fraction,
     setups: list[Exact],
     pause: bool,
-) -> Any:
+) -> ExactOrInf:
     """When one machine is sure to have run jobs of these lengths, in ticks; or else `due`.
 
     Without pauses, count the regular week's longest stretches. Each takes at least one job. And

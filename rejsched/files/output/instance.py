@@ -6,6 +6,7 @@ from dataclasses import fields
 from datetime import datetime
 from typing import Any
 
+from rejsched.files.dates import in_zone
 from rejsched.problems import (
     CompletionProblem,
     DeadlineProblem,
@@ -89,6 +90,8 @@ def instance_record(problem: Problem) -> Record:
         record["budget"] = exactly(problem.budget)
     record |= _setups_and_families(problem)
     origin = problem.origin
+    if zone := getattr(origin.start and origin.start.tzinfo, "key", None):
+        record["zone"] = zone  # Older versions ignore this key, and use the offset in `start`.
     return record | {"unit": origin.unit, "start": origin.start and origin.start.isoformat()}
 
 
@@ -177,7 +180,9 @@ def _origin(record: Record) -> Origin:
     try:
         if unit is not None and unit not in SECONDS:
             raise ValueError
-        return Origin(unit, datetime.fromisoformat(start) if start else None)
+        return Origin(
+            unit, in_zone(datetime.fromisoformat(start), record.get("zone")) if start else None
+        )
     except ValueError:
         raise InputError("the instance's `unit` or `start` cannot be read") from None
 

@@ -1,8 +1,8 @@
 """Results as JSON. docs/certificates.md describes the format."""
 
 import math
+import os
 from fractions import Fraction
-from typing import Any
 
 from rejsched.files.formats.json_lists import require_known_format
 from rejsched.files.formats.sources import decode, parse_json, read_bytes
@@ -70,7 +70,7 @@ def result_record(result: Result, *, whole: bool) -> Record:
     return record
 
 
-def load(path: Any) -> Result:
+def load(path: str | os.PathLike[str]) -> Result:
     """Read a result that `save` or `--out` wrote as JSON, with this or any earlier version.
 
     Args:
@@ -91,7 +91,7 @@ def load(path: Any) -> Result:
     return result
 
 
-def load_with_faults(path: Any) -> tuple[Result, list[str]]:
+def load_with_faults(path: str | os.PathLike[str]) -> tuple[Result, list[str]]:
     """Also the false statements that a `Result` cannot hold, such as a job that does not exist."""
     name, content = read_bytes(path)
     record = parse_json(name, decode(name, content)[0], float)

@@ -51,8 +51,7 @@ def save(result: Result, path: PathLike) -> None:
     A,True,1,0,5,...
     """
     origin = result.problem.origin
-    inputs = [getattr(origin, name, None) for name in ("path", "machines_path", "setups_path")]
-    inputs += getattr(origin, "calendar_paths", ())
+    inputs = [origin.path, *getattr(origin, "inputs", ())]
     suffix = require_writable(path, PLAN_SUFFIXES, inputs)
     if suffix == ".json":
         write_text(path, to_json(result_record(result, whole=True)))
@@ -133,11 +132,11 @@ def to_csv(columns: Columns) -> str:
     return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
-def _missing(cell: Any) -> bool:
+def _missing(cell: object) -> bool:
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
-def _csv_cell(cell: Any) -> Any:
+def _csv_cell(cell: object) -> object:
     if isinstance(cell, str):
         formula = cell.lstrip()[:1] in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r")
         return f"'{cell}" if formula and not _NUMBER.fullmatch(cell) else cell
@@ -171,12 +170,12 @@ def _write_xlsx(path: PathLike, sheets: Mapping[str, Columns]) -> None:
         draft.write_bytes(stream.getvalue())
 
 
-def _widest(cells: Iterable[Any]) -> int:
+def _widest(cells: Iterable[object]) -> int:
     return max(len(str(_csv_cell(cell) or "")) for cell in cells)
 
 
 def _write_cell(
-    sheet: Any, row: int, column: int, cell: Any, is_id: bool, styles: dict[Any, Any]
+    sheet: Any, row: int, column: int, cell: object, is_id: bool, styles: dict[Any, Any]
 ) -> Any:
     """Returns XlsxWriter's error code. A number that a spreadsheet would round is kept as text."""
     if _missing(cell) or cell == "":

@@ -6,7 +6,7 @@ import xlsxwriter
 from python_calamine import CalamineWorkbook
 
 import rejsched as rs
-from rejsched.files.formats.xlsx_sparse import pack_sparse_sheets
+from rejsched.files.formats.xlsx import pack_sparse_sheets
 
 JOBS = {"A1": "id", "B1": "duration", "A2": "a", "B2": 3, "A3": "b", "B3": 4}
 

@@ -1,13 +1,13 @@
-"""Dates and date-times. Day-first and month-first are told apart by evidence, never by guess."""
+"""Dates and times of day. Day-first and month-first are told apart by evidence, never by guess."""
 
 import datetime as dt
 import re
 import zoneinfo
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from itertools import islice
 
-from rejsched.files.table import Table
+from rejsched.files.table import Cell, InputTable, text
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 from rejsched.problems.origin import SECONDS
@@ -20,9 +20,10 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,\s]+")
 _BASIC = re.compile(r"^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)")  # as in 20270301T080000
 _NAMED_ZONE = re.compile(r"(.*\d)[\s\[]+([A-Za-z_]+(?:/[\w+-]+)+)\]?\s*")
 _GROUPED = re.compile(r"\d+([. ]\d{2,3})*[. ]\d{3}")  # a number with thousands separators
+_TIME_OF_DAY = re.compile(r"\d{1,2}(:\d\d(:\d\d)?\s*([ap]m)?|\s*[ap]m)", re.IGNORECASE)
 
 
-def _match(cell: Any) -> re.Match[str] | None:
+def _match(cell: Cell) -> re.Match[str] | None:
     if not isinstance(cell, str) or _GROUPED.fullmatch(cell.strip()):
         return None
     written = _BASIC.sub(r"\1-\2-\3t\4:\5:\6", _WEEKDAY.sub("", cell.strip().lower()))
@@ -40,25 +41,41 @@ def _month(word: str) -> int:
     return next((i for i, name in enumerate(_MONTHS.split(), 1) if name.startswith(word)), 0)
 
 
-def is_date(cell: Any) -> bool:
+def is_date(cell: Cell) -> bool:
     return isinstance(cell, dt.date) or _match(cell) is not None
 
 
-def has_time(cell: Any) -> bool:
+def are_dates(cells: Iterable[Cell]) -> bool:
+    return any(map(is_date, islice(filter(text, cells), 100)))
+
+
+def clock_text(cell: Cell) -> str:
+    """Return a cell as text. A spreadsheet keeps 24:00 as a length of time, not a time of day."""
+    if isinstance(cell, dt.timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return text(cell)
+
+
+def is_time_of_day(cell: Cell) -> bool:
+    return bool(_TIME_OF_DAY.fullmatch(text(cell))) or cell == dt.timedelta(days=1)
+
+
+def has_time(cell: Cell) -> bool:
     """Whether a date has a time of day. A workbook keeps a bare date as its midnight."""
     if isinstance(cell, dt.datetime):
         return cell.time() != dt.time()
     return ":" in str(cell) or bool((match := _match(cell)) and match[4])
 
 
-def _order_shown(cell: Any) -> str | None:
+def _order_shown(cell: Cell) -> str | None:
     match = _match(cell)
     if not match or not (match[1] + match[2]).isdigit() or len(match[3]) != 4:
         return None
     return "dmy" if int(match[1]) > 12 else "mdy" if int(match[2]) > 12 else None
 
 
-def parse_date(cell: Any, order: str | None) -> dt.datetime:
+def parse_date(cell: Cell, order: str | None) -> dt.datetime:
     """A date alone means the midnight at which that day begins, and 24:00 the one after."""
     if isinstance(cell, dt.date):
         return cell if isinstance(cell, dt.datetime) else dt.datetime.combine(cell, dt.time())
@@ -95,7 +112,7 @@ def parse_date(cell: Any, order: str | None) -> dt.datetime:
         raise ValueError(f"is not a real date{how}") from None
 
 
-def parse_start(start: Any, order: str | None) -> dt.datetime:
+def parse_start(start: Cell, order: str | None) -> dt.datetime:
     """It may end in the name of a time zone, such as Europe/Berlin."""
     if named := isinstance(start, str) and _NAMED_ZONE.fullmatch(start):
         try:
@@ -112,14 +129,20 @@ def parse_start(start: Any, order: str | None) -> dt.datetime:
         ) from None
 
 
-def date_order(cells: Iterable[Any], given: str | None) -> str | None:
-    """The order given, or else the one that the first telling cell shows."""
-    if given not in (None, "dmy", "mdy"):
-        raise InputError("--date-order must be dmy or mdy")
+def in_zone(moment: dt.datetime, zone: object) -> dt.datetime:
+    """Give a saved date its named zone again. It keeps its offset if that zone is unknown here."""
+    try:
+        return moment.replace(tzinfo=zoneinfo.ZoneInfo(str(zone))) if zone else moment
+    except (KeyError, ValueError, OSError):
+        return moment
+
+
+def date_order(cells: Iterable[Cell], given: str | None) -> str | None:
+    """Return the order given, or else the one that the first unambiguous date shows."""
     return given or next(filter(None, map(_order_shown, cells)), None)
 
 
-def parse_due_at(due_at: Any) -> dt.timedelta:
+def parse_due_at(due_at: Cell) -> dt.timedelta:
     """How long after its midnight a due date without a time of day ends."""
     written = str(due_at).strip().lower()
     day = dt.datetime(2000, 1, 1)
@@ -147,26 +170,63 @@ def on_clock(moment: dt.datetime, start: dt.datetime) -> dt.datetime:
         return moment.replace(tzinfo=None)
 
 
+def wall_times(
+    table: InputTable, column: int, records: Sequence[int], start: dt.datetime
+) -> list[dt.datetime]:
+    """Read dates as the clock of `start` shows them. An offset is never taken for a time zone."""
+    order = date_order(table.columns[column], table.date_order)
+
+    def moment(cell: Cell) -> dt.datetime:
+        found = parse_date(cell, order)
+        fixed = isinstance(start.tzinfo, dt.timezone) and not text(cell).upper().endswith("Z")
+        if fixed and found.tzinfo and found.utcoffset() != start.utcoffset():
+            table.notes.append(
+                f"dates with another offset are converted to {start.tzinfo}, that of --start; if "
+                "the clocks change, end --start with a time zone such as Europe/Berlin"
+            )
+        return on_clock(found, start)
+
+    return table.each(column, moment, records)
+
+
 def times_since(
-    table: Table,
-    column: int,
-    records: Sequence[int],
-    start: dt.datetime,
-    unit: str,
-    order: str | None,
+    table: InputTable, column: int, records: Sequence[int], start: dt.datetime, unit: str
 ) -> list[Fraction]:
-    """In `unit`s; negative for a date before the start."""
-    times = []
-    for record in records:
-        try:
-            moment = parse_date(table.columns[column][record], order)
-            elapsed = on_clock(moment, start) - start.replace(tzinfo=None)
-        except ValueError as error:
-            raise table.cell_error(record, column, str(error)) from None
-        times.append(in_units(elapsed, unit))
-    return times
+    """Read dates as times in `unit`, which are negative before the start."""
+    zero = start.replace(tzinfo=None)
+    return [in_units(moment - zero, unit) for moment in wall_times(table, column, records, start)]
 
 
 def in_units(length: dt.timedelta, unit: str) -> Fraction:
     """Exactly, which `total_seconds` is not."""
     return Fraction(length // dt.timedelta(microseconds=1), 10**6) / SECONDS[unit]
+
+
+def join_date_and_time(table: InputTable, role: str, time: int | None = None) -> None:
+    """If a role has a column of dates and one of times of day, give it a column that joins them."""
+    fitting = [c for c, h in enumerate(table.headers) if table.spec.tier(role, h) is not None]
+    fitting = [c for c in fitting if c not in {table.roles.get("hard_deadline"), *table.reserved}]
+    days = [table.roles[role]] if role in table.roles else fitting
+    first = {c: list(filter(text, table.columns[c][:100])) for c in (*fitting, *days)}
+    days = [c for c in days if are_dates(first[c]) and not any(map(has_time, first[c]))]
+    times = [c for c in fitting if first[c] and is_time_of_day(first[c][0])]
+    times = times if time is None else [time]
+    if len(days) != 1 or len(times) != 1:
+        if time is not None:
+            raise table.error(f"the times of day need one column of dates; give --column {role}=")
+        return
+
+    def clock(cell: Cell) -> str:
+        if text(cell) and not is_time_of_day(cell):
+            raise ValueError("is not a time of day")
+        return clock_text(cell)
+
+    written = (
+        f"{c:%Y-%m-%d}" if isinstance(c, dt.date) else text(c) for c in table.columns[days[0]]
+    )
+    joined = [f"{a} {b}".strip() for a, b in zip(written, table.each(times[0], clock), strict=True)]
+    table.roles[role] = table.add_column(
+        f"{table.title(days[0])} + {table.title(times[0])}", joined
+    )
+    table.reserve(days[0], f"{role} day")
+    table.reserve(times[0], f"{role} time")

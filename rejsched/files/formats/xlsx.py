@@ -1,15 +1,17 @@
-"""Sheets that are nearly all empty, as when a stray cell lies in the last row.
+"""The XML of an xlsx workbook, and sheets that a stray cell makes nearly all empty.
 
 calamine allocates the whole rectangle around a sheet's cells, up to 17 billion of them. So it is
 given a copy in which such a sheet's cells are packed together, and their places are kept here.
 """
 
 import io
+import posixpath
 import re
-from xml.etree.ElementTree import SubElement, tostring
+from collections.abc import Iterator
+from functools import reduce
+from xml.etree.ElementTree import Element, SubElement, tostring
 from zipfile import ZipFile, is_zipfile
 
-from rejsched.files.formats.xlsx_parts import cells_of, column_of, row_number, workbook_of
 from rejsched.files.table import text
 
 Places = list[tuple[int, int]]  # the row and column, from 0, of each packed cell in reading order
@@ -19,6 +21,51 @@ _LAST_ROW_NUMBER = re.compile(rb""".*\sr=["'][A-Z]*(\d+)["']""", re.DOTALL)
 _SMALL_AREA = 10_000  # so many empty cells cost nothing to speak of
 _AREA_PER_CELL = 20  # packing a cell costs about as much as reading this many empty ones
 _PACKED_COLUMNS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+
+_REFERENCE = re.compile(r"([A-Z]{1,3})\d+")
+_LAST_ROW = 2**20
+
+
+def workbook_of(archive: ZipFile) -> tuple[Element | None, dict[str, str]]:
+    """The workbook's XML and each sheet's part by title; None and no parts for other formats."""
+    from defusedxml.ElementTree import fromstring
+
+    parts = {part.lower().replace("\\", "/"): part for part in archive.namelist()}
+    if "xl/workbook.xml" not in parts:
+        return None, {}
+    book = fromstring(archive.read(parts["xl/workbook.xml"]))
+    links = fromstring(archive.read(parts["xl/_rels/workbook.xml.rels"]))
+    targets = {link.get("Id"): link.get("Target") for link in links}
+    sheets = {}
+    for sheet in book.iterfind(".//{*}sheet"):
+        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
+        path = posixpath.normpath(posixpath.join("/xl", targets.get(link, ""))).lower()
+        if part := parts.get(path[1:].replace("xl/xl/", "xl/")):
+            sheets[sheet.get("name")] = part
+    return book, sheets
+
+
+def row_number(row: Element, previous: int) -> int:
+    """Counted from 1. A row that does not state it follows the previous one."""
+    number = int(row.get("r", previous + 1))
+    if not 0 < number <= _LAST_ROW:
+        raise ValueError(f"it has a row {number}")
+    return number
+
+
+def cells_of(row: Element) -> Iterator[tuple[int, Element]]:
+    """Each cell with its column, from 0."""
+    column = -1
+    for cell in row.iterfind("{*}c"):
+        reference = _REFERENCE.fullmatch(cell.get("r", ""))
+        column = column_of(reference[1]) if reference else column + 1
+        yield column, cell
+
+
+def column_of(letters: str) -> int:
+    """A is 0, and AA is 26."""
+    return reduce(lambda number, letter: 26 * number + ord(letter) - 64, letters, 0) - 1
 
 
 def pack_sparse_sheets(content: bytes, titles: list[str]) -> tuple[bytes, dict[str, Places]]:
