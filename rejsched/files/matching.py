@@ -44,7 +44,7 @@ def _has_content_for(role: Role, table: InputTable, column: int) -> bool:
     if role.cells is CellKind.MONEY:  # A cost per hour or per piece is not an amount.
         return not is_rate_header(table.headers[column])
     if role.cells in (CellKind.DAYS, CellKind.HOURS):  # A bare number counts days or minutes.
-        return any(re.search(r"[-/]|[a-zA-Z]|\..*\.", cell) for cell in cells)
+        return any(re.search(r"[-/]|^[a-zA-Z]|\..*\.|\d{4}", cell) for cell in cells)
     return any(map(is_flag if role.cells is CellKind.FLAG else is_numeric, cells))
 
 

@@ -182,6 +182,7 @@ def refuse_unknown_columns(
         }.get(content, (CellKind.FLAG,))
         roles = [role.name for role in table.spec.roles.values() if role.cells in kinds]
         roles = [role for role in roles if role not in table.roles] or roles
+        roles = [role for role in roles if role != "hours" or "from" not in table.roles]
         ways = [table.option(role, column) for role in roles[: 1 if "open" in roles else 5]]
         example = shlex.quote(f"{title} = {printable(max(table.texts(column)))}")
         ways += [f"{table.spec.flag('where')} {example}"] * (content == "yes or no" or not ways)

@@ -22,17 +22,42 @@ def read(file):
     return tables
 
 
-@pytest.mark.parametrize(("options", "first"), [
-    ({"calendar": "when,from,to\n2027-03-02,8:00,9:00\n"}, (32, 33)),
-    ({"calendar": "Mon,Tue,from,to\n0,1,8:00,9:00\n"}, (32, 33)),
-    ({"calendar": "day,from,to,ok\nMon,8,9,no\nTue,8,9,yes\n", "calendar_where": "ok=yes"}, (32, 33)),
-    ({"calendar": "machine,day,from,to\nP,Mon-Tue,8,9\n", "hours": "Wed 8-9; closed 2027-03-01"}, (32, 33)),
-    ({"calendar": "machine,day,from,to\nP,Mon-Tue,8,9\n,2027-03-01,,\n"}, (32, 33)),
-    ({"calendar": "day,a,b\nMon,8.25,9.5\n", "calendar_columns": {"from": "a * 1 h", "to": "b * 1 h"}}, (8.25, 9.5)),
-    ({"closed": "unit,Tag\nM1,2027-03-01\n"}, (24, INF)),
-    ({"closed": "from,to\n12:00,12:30\n"}, (0, 12)),
-    ({"hours": "00:00:00-23:59:59"}, (0, INF)),
-])  # fmt: skip
+@pytest.mark.parametrize(
+    ("options", "first"),
+    [
+        ({"calendar": "when,from,to\n2027-03-02,8:00,9:00\n"}, (32, 33)),
+        ({"calendar": "Mon,Tue,from,to\n0,1,8:00,9:00\n"}, (32, 33)),
+        (
+            {"calendar": "day,from,to,ok\nMon,8,9,no\nTue,8,9,yes\n", "calendar_where": "ok=yes"},
+            (32, 33),
+        ),
+        (
+            {
+                "calendar": "machine,day,from,to\nP,Mon-Tue,8,9\n",
+                "hours": "Wed 8-9; closed 2027-03-01",
+            },
+            (32, 33),
+        ),
+        ({"calendar": "machine,day,from,to\nP,Mon-Tue,8,9\n,2027-03-01,,\n"}, (32, 33)),
+        (
+            {
+                "calendar": "day,a,b\nMon,8.25,9.5\n",
+                "calendar_columns": {"from": "a * 1 h", "to": "b * 1 h"},
+            },
+            (8.25, 9.5),
+        ),
+        (
+            {
+                "calendar": "from,to,is_open\n2027-03-01 8:00,2027-03-01 9:00,0\n"
+                "2027-03-02 8:00,2027-03-02 9:00,1\n"
+            },
+            (32, 33),
+        ),
+        ({"closed": "unit,Tag\nM1,2027-03-01\n"}, (24, INF)),
+        ({"closed": "from,to\n12:00,12:30\n"}, (0, 12)),
+        ({"hours": "00:00:00-23:59:59"}, (0, INF)),
+    ],
+)
 def test_hours(read, options, first):
     assert read(**options).fleet[0].hours[0] == first
 

@@ -170,9 +170,7 @@ def _check_orders(jobs: JobColumns) -> None:
             )
     if "cost" in roles.keys() - table.chosen:
         title = table.shown(roles["cost"])
-        table.notes.append(
-            f"accepted jobs are charged their {title}; --column cost=none stops that"
-        )
+        table.notes.append(f"accepted jobs pay their {title}; --column cost=none stops that")
     if not _may_be_late(jobs) and {"deadline", "hard_deadline"} <= roles.keys():
         raise table.error("due dates beside hard deadlines need a late cost; give --late-cost")
     if _may_be_late(jobs) and "deadline" not in roles:
@@ -180,7 +178,7 @@ def _check_orders(jobs: JobColumns) -> None:
 
 
 def _ids(table: InputTable, column: int) -> list[str]:
-    """Read ids as typed. A repeated id gets its number of occurrence, so that every job can be named."""
+    """Read ids as typed. A repeated id is numbered, so that every job can be named."""
     cells = table.columns[column]
     ids = [cell.strip() if type(cell) is str else text(cell) for cell in cells]
     taken = set(ids)
@@ -300,8 +298,8 @@ def _note_clock_change(problem: Problem, notes: list[str]) -> None:
         setups = problem.setups_on(place)
         work = problem.column("duration", place).total(jobs) / machine.speed
         work += len(jobs) * (setups.longest if setups else 0)
-        end = max(end, max([0, *releases, *(a for a, _ in machine.hours or ())]) + work)
-    for k in range(1, int(min(end / hour, 366 * 24)) + 2):
+        end = max(end, Fraction(max([0, *releases, *(a for a, _ in machine.hours or ())]) + work))
+    for k in range(1, min(end // hour, 366 * 24) + 2):
         before, after = (start + dt.timedelta(hours=hours) for hours in (k - 1, k))
         working = (m.calendar.open_time((k - 2) * hour, k * hour) for m in problem.fleet)
         if before.utcoffset() != after.utcoffset() and any(working):

@@ -126,10 +126,10 @@ def _written(written: Cell, order: str | None, notes: list[str]) -> _StatedHours
     if not isinstance(periods, Iterable):
         raise ValueError("is no range of times; write as in Mon-Fri 08:00-16:30, or 0-480")
     try:
-        found = Machine(hours=periods).hours
+        found = Machine(hours=(pairs := list(periods))).hours
     except InputError as error:
         raise ValueError(f"cannot be used: {str(error).removeprefix('a machine: ')}") from None
-    if found and found[0][0] > 0 and found[-1][1] <= 24 and str(written) != str(found):
+    if found and found[0][0] > 0 and found[-1][1] <= 24 and str in map(type, pairs[0]):
         notes.append(
             f"the hours {printable(written)} count from time 0 in the jobs' unit, and do not "
             "repeat; for every day, write times of day as in 08:00-16:00"
@@ -309,7 +309,7 @@ class _ShiftRows:
                 return []
             days = [Shift(worked)]
         if "open" in self._flags and not self._flags["open"][record]:
-            return [replace(shift, periods=None) for shift in days or filter(None, [stretch])]
+            return [replace(shift, periods=None) for shift in days]
         if any(self._text(role, record) in _DAY_OFF for role in ("hours", "from")):
             return [replace(shift, closed=True) for shift in days]
         times = self._words("hours", record)
