@@ -49,7 +49,7 @@ class TableReader:
         given = replace(given, source=source, sheet=sheet or given.sheet)
         self.options = replace(self.options, tables={**self.options.tables, name: given})
 
-    def open(self, spec: TableSpec, expected: Iterable[str] = ()) -> InputTable:
+    def filtered(self, spec: TableSpec, expected: Iterable[str] = ()) -> InputTable:
         """Open a table and filter its rows. `expected` are headers that help to find its header."""
         options, given = self.options, self.options.tables[spec.name]
         names = [*expected, *(n for written in given.columns.values() for n in names_in(written))]
@@ -72,7 +72,7 @@ class TableReader:
 
     def read(self, spec: TableSpec, expected: Iterable[str] = ()) -> InputTable:
         """Open a table, and apply the user's choices of columns."""
-        table = self.open(spec, expected)
+        table = self.filtered(spec, expected)
         choose(table, self.options.tables[spec.name].columns)
         return table
 

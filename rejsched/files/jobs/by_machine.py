@@ -43,7 +43,7 @@ def join_lookup(reader: TableReader, table: InputTable) -> dict[str, str | int]:
 
     If the lookup has a row for each key and machine, each job gets a row for each machine.
     """
-    lookup, formulas = reader.open(LOOKUP, filter(None, table.headers)), dict[str, str | int]()
+    lookup, formulas = reader.filtered(LOOKUP, filter(None, table.headers)), dict[str, str | int]()
     names = {
         Header.of(header).name: column for column, header in enumerate(table.headers) if header
     }

@@ -151,7 +151,7 @@ def read(
 
 def _read(reader: TableReader) -> Problem:
     machines = open_machines(reader)
-    table = reader.open(JOBS, _machine_names(machines))
+    table = reader.filtered(JOBS, _machine_names(machines))
     if "instance" in table.stated:
         return _saved_problem(table, machines, reader.options)
     reader.add_sheets_of(table)
