@@ -21,6 +21,7 @@ from rejsched.problems.errors import printable
 from rejsched.problems.numbers import NotANumber
 from rejsched.problems.origin import SECONDS
 
+_FORM = "write it as in 15 min + Qty * [Cycle time], or give one header"
 _LONGEST = 300  # characters; this also limits how deep brackets nest
 _OPERATORS: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
     "+": operator.add,
@@ -103,15 +104,19 @@ class _Formula:
             raise self._error("multiplies one time by another")
         for record, value in enumerate(term.values):
             if value < 0:
-                raise self._error(f"is negative in row {self.table.rows[record]}")
+                raise self._row_error("is negative", record)
         if not term.power:
             return "", term.values
         unit = min(self._units, key=SECONDS.__getitem__)
         size = Fraction(SECONDS[unit]) ** term.power
         return f" ({unit})" if term.power > 0 else f" (per {unit})", [v / size for v in term.values]
 
-    def _error(self, cause: str) -> InputError:
-        return self.table.error(f"{self.option}={printable(self.written)} {cause}")
+    def _error(self, cause: str, advice: str = _FORM) -> InputError:
+        return self.table.error(f"{self.option}={printable(self.written)} {cause}; {advice}")
+
+    def _row_error(self, cause: str, record: int) -> InputError:
+        advice = f"correct the row, or leave it out with {self.table.spec.flag('where')}"
+        return self._error(f"{cause} in row {self.table.rows[record]}", advice)
 
     def _split(self) -> Iterator[str]:
         """A header that is written in full needs no square brackets, whatever it holds."""
@@ -131,8 +136,8 @@ class _Formula:
             sign, other = self._tokens.pop(), self._product()
             if term.power != other.power:
                 raise self._error(
-                    "adds a time and a number without a unit; write it as in 15 min, or "
-                    "Setup * 1 min"
+                    "adds a time and a number without a unit",
+                    "write it as in 15 min, or Setup * 1 min",
                 )
             term = _Term(list(map(_OPERATORS[sign], term.values, other.values)), term.power)
         return term
@@ -142,8 +147,7 @@ class _Formula:
         while self._tokens and self._tokens[-1] in ("*", "/"):
             sign, other = self._tokens.pop(), self._factor()
             if sign == "/" and 0 in other.values:
-                row = self.table.rows[other.values.index(Fraction(0))]
-                raise self._error(f"divides by 0 in row {row}")
+                raise self._row_error("divides by 0", other.values.index(Fraction(0)))
             power = term.power + (other.power if sign == "*" else -other.power)
             term = _Term(list(map(_OPERATORS[sign], term.values, other.values)), power)
         return term
