@@ -1,12 +1,14 @@
 """Families and setup times: from a table of their own, the job list, the machines or one time."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from rejsched.files.cells import Spellings, is_numeric, label_key, labels
 from rejsched.files.dates import is_date, is_time_of_day
+from rejsched.files.headers import UNITS
 from rejsched.files.jobs.times import JobColumns
 from rejsched.files.matching import match, require
 from rejsched.files.quantities import length_in
@@ -105,7 +107,7 @@ def _one_time(given: object, jobs: JobColumns) -> Exact:
         raise InputError(f"--setups {printable(given)} {error}") from None
     if assumed and not jobs.options.unit:
         jobs.table.notes.append(f"--setups is taken to be in {jobs.bare_unit}, like durations")
-    return time
+    return jobs.rounded_setups(jobs.table, [time])[0]
 
 
 def _from_job_list(jobs: JobColumns, families: list[str] | None) -> tuple[list[str] | None, object]:
@@ -165,6 +167,7 @@ def _read_changeovers(
         match(table, "time", "machine")
         require(table, "time", remark=", as a list of setups needs the columns from, to and time")
         origins, targets = (_families(table, table.roles[role]) for role in ("from", "to"))
+        _join_units(table, table.roles["time"])
         times = jobs.setup_times(table, table.roles["time"], table.records)
         changes = [(r, origins[r], targets[r], time) for r, time in times.items()]
     else:
@@ -187,6 +190,23 @@ def _read_changeovers(
                     "with --setups-where, or give --setups-column machine=HEADER"
                 )
     return found, spellings.unify(jobs.table, families)
+
+
+def _join_units(table: InputTable, column: int) -> None:
+    """A spare column of units, such as min and h, gives the unit of each row's bare time."""
+    for other in table.unused():
+        units = [unit.lower().rstrip(".") for unit in table.texts(other)]
+        named = re.search(r"(uom|units?|einheit)$", table.headers[other].lower())
+        if named and any(units) and column not in table.formulas:
+            if unknown := [r for r, unit in enumerate(units) if unit and unit not in UNITS]:
+                advice = f"write s, min, h or d, or give {table.leaving_out(other)}"
+                raise table.cell_error(unknown[0], other, "is no unit of time", advice)
+            table.reserve(other, "unit")
+            cells = [
+                f"{text(cell)} {unit}" if unit and is_numeric(cell) else cell
+                for cell, unit in zip(table.columns[column], units, strict=True)
+            ]
+            table.columns = [cells if c == column else old for c, old in enumerate(table.columns)]
 
 
 def _families(table: InputTable, column: int) -> list[str]:
@@ -220,10 +240,18 @@ def _square(table: InputTable, jobs: JobColumns) -> Iterator[_Change]:
         if origin != _FIRST and label_key(origin) not in (keys[c] for c in targets):
             raise table.cell_error(record, corner, f"heads no column; {form}")
     table.numeric.update(targets)
+    if turned := re.match(r"to\b.*[/\\].*from\b", table.headers[corner].lower()):
+        table.notes.append(f"as {table.shown(corner)} says, each time is from a column to a row")
     for column in targets:
         table.reserve(column, "to")
         times = jobs.setup_times(table, column, table.filled(column, _NO_TIME), corner)
-        yield from ((r, origins[r], table.headers[column], time) for r, time in times.items())
+        for record, time in times.items():
+            row, header = origins[record], table.headers[column]
+            yield (
+                (record, header, row, time)
+                if turned and row != _FIRST
+                else (record, row, header, time)
+            )
     match(table, "machine")
 
 

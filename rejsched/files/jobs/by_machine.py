@@ -21,7 +21,7 @@ from rejsched.files.jobs.doubts import (
 from rejsched.files.jobs.times import JobColumns
 from rejsched.files.machines.machine_list import SEPARATORS, MachineList, name_key
 from rejsched.files.matching import column_named, columns_named, find, is_none
-from rejsched.files.quantities import length_in, smallest_unit, time_column, time_values
+from rejsched.files.quantities import smallest_unit, time_column, time_values
 from rejsched.files.reader import TableReader
 from rejsched.files.roles import JOB_FIT, JOBS, LOOKUP, WORK_CENTRES
 from rejsched.files.selection import differing, grouped
@@ -320,13 +320,7 @@ def _stepped(
     table, resolution, step = jobs.all_rows, jobs.options.resolution, None
     values, jobs.unit = time_values(table, column, records, jobs.unit, bare_unit)
     if resolution is not None:
-        try:
-            if not (
-                step := length_in(str(resolution).replace(",", "?"), ".", jobs.unit, jobs.unit)[0]
-            ):
-                raise ValueError("must be above 0")
-        except ValueError as error:
-            raise InputError(f"--resolution {printable(resolution)} {error}") from None
+        step = jobs.step()
     elif column in table.formulas and _are_too_fine(values):
         if jobs.unit is None:
             raise table.error(

@@ -120,7 +120,7 @@ def read(
         calendar: A file or DataFrame of shifts: days, from, to, and perhaps machine.
         closed: A file or DataFrame of downtime: from and to, or date; and perhaps machine.
         due_at: When a due date without a time of day ends: "17:00", or "end". By default, 00:00.
-        resolution: Round each duration up to a multiple of this, such as "1 min".
+        resolution: Round durations and setups up to a multiple of this, such as "1 min".
         lookup: A file or DataFrame whose columns are added to each job, joined on shared columns.
         machine_sheet: As `sheet`, for the machines file.
         calendar_columns: As `columns`, for `calendar`.

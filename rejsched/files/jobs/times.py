@@ -15,6 +15,7 @@ from rejsched.files.options import ReadOptions
 from rejsched.files.quantities import length_in, time_column, time_values
 from rejsched.files.selection import unsigned
 from rejsched.files.table import Cell, InputTable, Value, text
+from rejsched.problems import InputError
 from rejsched.problems.errors import first_few, printable
 from rejsched.problems.numbers import Column, Exact
 
@@ -74,6 +75,24 @@ class JobColumns:
             raise self.table.error(f"{what}, so give {' and '.join(missing)}")
         return self.start, self.unit
 
+    def step(self) -> Exact:
+        """Return --resolution in the problem's unit."""
+        written = str(self.options.resolution)
+        try:
+            if not (step := length_in(written.replace(",", "?"), ".", self.unit, self.unit)[0]):
+                raise ValueError("must be above 0")
+        except ValueError as error:
+            raise InputError(f"--resolution {printable(written)} {error}") from None
+        return step
+
+    def rounded_setups(self, table: InputTable, times: list[Exact]) -> list[Exact]:
+        if self.options.resolution is None:
+            return times
+        step = self.step()
+        if any(time % step for time in times):
+            table.notes.append(f"setups are rounded up to {printable(self.options.resolution)}")
+        return [-(-time // step) * step for time in times]
+
     def setup_times(
         self,
         table: InputTable,
@@ -95,7 +114,8 @@ class JobColumns:
         )
         if not header.unit and any(assumed for _, assumed in found):
             table.notes.append(f"setups without a unit are taken to be in {bare}, like durations")
-        return {record: length for record, (length, _) in zip(records, found, strict=True)}
+        times = self.rounded_setups(table, [length for length, _ in found])
+        return dict(zip(records, times, strict=True))
 
     def find_start(self) -> None:
         """Parse --start. Without it, a log is replayed from its first submission."""
