@@ -25,6 +25,7 @@ logger = logging.getLogger("rejsched")
 Recognisers = Mapping[str, Callable[[str], bool]]  # Each tells whether a cell has some content.
 
 _ROLES_FOR = {"dates": "days", "weekdays": "days", "machine names": "machine"}
+_VOID = ("cancelled", "canceled", "deleted", "rejected", "inactive", "obsolete", "storniert")
 _NUMBERING = ("id", "no", "nr", "number", "index", "shift", "count", "capacity", "qty", "priority")
 
 
@@ -170,6 +171,13 @@ def refuse_unknown_columns(
     """
     for column in table.unused():
         content, title = _content(table, column, recognisers), table.shown(column)
+        if void := [c for c in table.texts(column) if c.lower() in _VOID]:
+            example = shlex.quote(f"{title} != {void[0]}")
+            raise table.error(
+                f"the column {title} marks rows as {void[0]}; to drop them, give "
+                f"{table.spec.flag('where')} {example}. To keep them, give "
+                f"{table.leaving_out(column)}"
+            )
         if content is None or repeats(column) or (content == "dates" and complete):
             telling = content == "dates" or any(map(is_numeric, table.columns[column]))
             (table.notes if telling else table.details).append(f"not used: {title}")

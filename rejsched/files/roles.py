@@ -176,7 +176,7 @@ JOB_FIT = HeaderFit(JOBS)
 LOOKUP = TableSpec("lookup", *JOBS.roles.values())
 
 _MACHINE_NAMES = "machine machinename machineid resource line | workcentre workcenter machinetype"
-_DAYS = "days day weekdays weekday dayofweek workingdays workdays"
+_DAYS = "days day weekdays weekday dayofweek dow wochentag workingdays workdays"
 _FROM = (
     "from availablefrom openfrom opens shiftstart starttime start begin startdate fromdate"
 )

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 
 from rejsched.files import dates
-from rejsched.files.cells import flags
+from rejsched.files.cells import flags, is_numeric, label_key
 from rejsched.files.machines import hours
 from rejsched.files.machines.machine_list import MachineList
 from rejsched.files.machines.timetable import DAY, WEEK, Period, Shift, Timetable, seconds_of
@@ -23,6 +23,17 @@ from rejsched.problems.origin import SECONDS
 
 _PAIRS = (("from", "to"), ("break_from", "break_to"))
 _DAY_OFF = ("closed", "off", "holiday", "holidays")
+_FOREIGN_DAYS = {
+    name: day
+    for week in (
+        "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+        "lundi mardi mercredi jeudi vendredi samedi dimanche",
+        "lunes martes miercoles jueves viernes sabado domingo",
+        "lunedi martedi mercoledi giovedi venerdi sabato domenica",
+        "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
+    )
+    for name, day in zip(week.split(), WEEKDAYS, strict=True)
+}
 _NEEDS_DAYS = "has dates, so the hours need days or times of day too"
 
 
@@ -137,9 +148,13 @@ def _written(written: Cell, order: str | None, notes: list[str]) -> _StatedHours
     return _StatedHours(periods=found)
 
 
+def _in_english(day: str) -> str:
+    return _FOREIGN_DAYS.get(label_key(day), day)
+
+
 def _word_kinds(cell: str) -> set[str]:
     try:
-        return {word.kind for word in hours.words(cell, "dmy")} - {"comma"}
+        return {word.kind for word in hours.words(_in_english(cell), "dmy")} - {"comma"}
     except ValueError:
         return set()
 
@@ -186,7 +201,21 @@ def _with_roles(table: InputTable, fleet: MachineList) -> InputTable:
             require(table, *pair, remark=f", as it needs the columns {' and '.join(pair)}")
     if not has_days and not roles.keys() & {"from", "hours"}:
         require(table, "days", remark=", or choose from and to")
+    if table.spec is CLOSED and "from" not in roles:
+        _refuse_lengths(table)
     return table
+
+
+def _refuse_lengths(table: InputTable) -> None:
+    """A date closes one whole day, which a length beside it may contradict."""
+    for column in table.unused():
+        header = table.header(column)
+        timed = header.unit or header.has("duration hours minutes days length")
+        if timed and any(map(is_numeric, table.columns[column])):
+            raise table.error(
+                f"the column {table.shown(column)} holds lengths, but a date closes one whole day; "
+                f"add the columns from and to, or for whole days give {table.leaving_out(column)}"
+            )
 
 
 class _ShiftRows:
@@ -244,14 +273,26 @@ class _ShiftRows:
         """Parse a cell of days, hours, breaks or holidays."""
         if not (written := self._text(role, record)):
             return []
+        if role == "days":
+            cell, written = self._cell(role, record), _in_english(written)
+            if isinstance(cell, Fraction) and self.table.header(self.roles[role]).unit == "d":
+                if cell.denominator != 1 or self.roles[role] not in self.table.formulas:
+                    raise self._error(role, record, "is no weekday")
+                return [Shift(frozenset([int(cell) % 7]))]  # It counts the days since a Monday.
         if role in ("days", "closed") and dates.is_date(self._cell(role, record)):
             day, time = divmod(self._moment(role, record), DAY)
             if time and "from" not in self.roles and self.table.spec is CLOSED:
                 raise self._error(role, record, "has a time of day; give the columns from and to")
             return [Shift(dates=frozenset([day]), closed=role == "closed")]
         if role == "days" and re.fullmatch(r"[0-7]", written):
-            cause = "could count from Monday or from Sunday; write the day's name, as in Mon"
-            raise self._error(role, record, cause)
+            flag, title = self.table.spec.flag("column"), self.table.shown(self.roles[role])
+            raise self._error(
+                role,
+                record,
+                "could count from Monday or from Sunday; write the day's name, as in Mon, or give "
+                f'{flag} days="[{title}] * 1 d" if Monday is 0, days="([{title}] + 6) * 1 d" if '
+                f'it is 1, or days="([{title}] + 5) * 1 d" if it is 2',
+            )
         try:
             order = self.table.date_order
             return hours.parse_hours(
