@@ -123,3 +123,83 @@ def test_a_named_zone_is_saved_and_its_clock_change_is_noted(read, tmp_path, cap
     )
     assert "the clocks change on 2027-03-28" in caplog.text
     assert rs.load(path).problem.origin.start.tzinfo.key == rs.read(path).origin.start.tzinfo.key
+
+
+@pytest.mark.parametrize(("day", "formula"), [(0, "[DOW]"), (1, "([DOW] + 6)"), (2, "([DOW] + 5)")])
+def test_weekday_numbers_are_read_as_the_question_says(read, day, formula):
+    calendar = f"DOW,from,to\n{day},8:00,9:00\n{day + 1},8:00,9:00\n"
+    with pytest.raises(rs.InputError) as error:
+        read(calendar=calendar)
+    assert f'days="{formula} * 1 d"' in str(error.value)
+    problem = read(calendar=calendar, calendar_columns={"days": f"{formula} * 1 d"})
+    assert problem.fleet[0].hours[:2] == ((8, 9), (32, 33))
+
+
+@pytest.mark.parametrize("day", ["Martedì", "DIENSTAG", "mardi"])
+def test_weekdays_in_other_languages(read, day):
+    assert read(calendar=f"Giorno;Start;End\n{day};8:00;9:00\n").fleet[0].hours[0] == (32, 33)
+
+
+@pytest.mark.parametrize(
+    ("setups", "options"),
+    [
+        ("From,To,Time,UoM\noak,ash,30,MIN\nash,oak,1.5,h\n", {}),
+        ("To \\ From,oak,ash\noak,-,90 min\nash,30 min,-\n", {}),
+        ("from,to,time (min)\noak,ash,7\nash,oak,61\n", {"resolution": "30min"}),
+    ],
+)
+def test_setups_keep_their_unit_direction_and_step(read, setups, options):
+    expected = read(setups="from,to,time (h)\noak,ash,0.5\nash,oak,1.5\n")
+    assert read(setups=setups, **options).setups == expected.setups
+
+
+def test_one_setup_time_is_rounded_too(read):
+    assert read(setups="7min", resolution="30min").setups == read(setups="30min").setups
+
+
+@pytest.mark.parametrize(
+    ("closed", "advice", "way_on", "opens"),
+    [
+        ("date,Hours\n2027-03-01,4\n", "Hours=none", {"closed_columns": {"Hours": "none"}}, 24),
+        (
+            "date,Status\n2027-03-01,Firm\n2027-03-02,Cancelled\n",
+            "--closed-where 'Status != Cancelled'",
+            {"closed_where": "Status != Cancelled"},
+            24,
+        ),
+    ],
+)
+def test_downtime_that_may_not_hold_is_asked_about(read, closed, advice, way_on, opens):
+    with pytest.raises(rs.InputError, match=advice):
+        read(closed=closed)
+    assert read(closed=closed, **way_on).fleet[0].hours == ((opens, INF),)
+
+
+@pytest.mark.parametrize(
+    ("formula", "advice"), [("a / b", "--where"), ("b - a", "--where"), ("a *", "write it as in")]
+)
+def test_a_bad_formula_names_a_way_on(read, formula, advice):
+    with pytest.raises(rs.InputError, match=advice):
+        read("a,b\n1,0\n", columns={"duration": formula})
+
+
+def test_a_negative_time_in_a_workbook_is_refused(file):
+    def fill(book):
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, "duration")
+        sheet.write(1, 0, -0.25, book.add_format({"num_format": "h:mm"}))
+
+    with pytest.raises(rs.InputError, match="negative"):
+        rs.read(file(workbook(fill)), 1, unit="h")
+
+
+@pytest.mark.parametrize("where", ["Status = Open", "Status != Done"])
+def test_a_broken_cell_is_never_compared(file, where):
+    def fill(book):
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([("duration", "Status"), (1, "Open"), (2,)]):
+            sheet.write_row(row, 0, cells)
+        sheet.write_formula(2, 1, "=NA()", None, "#N/A")
+
+    with pytest.raises(rs.InputError, match=r"Status.*#N/A"):
+        rs.read(file(workbook(fill)), 1, where=where)
