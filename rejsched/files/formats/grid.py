@@ -17,17 +17,17 @@ Row = tuple[int, Sequence[object]]  # its number in the source, and its cells
 _RULE = re.compile(r"[-=+:|\s]*[-=]{3}[-=+:|\s]*|```\w*\s*")  # or a Markdown fence
 _COMMENT = ("#", "//")
 _DECIMAL_COMMA_HINT = "; a decimal comma needs quotes, or another separator"
-_HEADER_ROWS = 50  # a header is looked for this far down, below any titles and comments
+HEADER_ROWS = 50  # a header is looked for this far down, below any titles and comments
 _SAMPLE_ROWS = 200  # enough to show the usual width of a row
 
 
 def width(cells: Sequence[object]) -> int:
-    """Up to the last cell that is not empty."""
+    """Count the cells up to the last one that is not empty."""
     return max((place for place, cell in enumerate(cells, 1) if text(cell)), default=0)
 
 
 def is_comment(cells: Sequence[object]) -> bool:
-    """`#12` beside a number is a job's id, though."""
+    """A comment starts with # or //. But `#12` in a row that has a number is a job's id."""
     first = text(cells[0])
     if not first.startswith(_COMMENT) or first in BROKEN:
         return False
@@ -39,7 +39,7 @@ def find_header(rows: Sequence[Row], fit: HeaderFit) -> tuple[list[str], int]:
     plain = [(place, cells) for place, (_, cells) in enumerate(rows) if not is_comment(cells)]
     usual = Counter(width(cells) for _, cells in plain).most_common(1)[0][0] if plain else 0
     best: tuple[tuple[bool, int], list[str], int] = (False, 0), [], len(rows)
-    for place, (_, cells) in enumerate(rows[:_HEADER_ROWS]):
+    for place, (_, cells) in enumerate(rows[:HEADER_ROWS]):
         names = list(map(text, cells))
         if comment := is_comment(cells):
             names[0] = names[0].lstrip("#/").strip()
@@ -65,7 +65,7 @@ def tabulate(name: str, rows: Iterator[Row], fit: HeaderFit, separator: str | No
     headers, first = find_header(head, fit)
     body = head[first:]
     count = width(headers) or max((width(c) for _, c in body if not is_comment(c)), default=1)
-    # The header row may end in empty cells. Were it just shorter, it could belong on either side.
+    # Empty cells at the end of the header row count as columns, if there are values below them.
     count = max(count, min(len(headers), max((width(cells) for _, cells in body), default=0)))
     notes = [
         f"row {number} was taken as a title: {printable(' '.join(map(text, cells)).strip())}"

@@ -9,9 +9,14 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from rejsched.files.formats.grid import tabulate, width
+from rejsched.files.formats.grid import HEADER_ROWS, tabulate, width
 from rejsched.files.formats.sources import Source
-from rejsched.files.formats.workbook_cells import SheetMarks, ods_and_xls_marks, xlsx_marks
+from rejsched.files.formats.workbook_cells import (
+    SheetMarks,
+    ods_and_xls_marks,
+    stray_error,
+    xlsx_marks,
+)
 from rejsched.files.formats.xlsx import pack_sparse_sheets, unpack
 from rejsched.files.headers import Header
 from rejsched.files.options import FURTHER_TABLES
@@ -21,8 +26,7 @@ from rejsched.problems.errors import printable
 
 Merged = list[tuple[tuple[int, int], tuple[int, int]]]  # opposite corners: (row, column), from 0
 
-_PLAN_SHEETS = ["schedule", "summary"]  # of a plan that `save` wrote
-_HEADER_ROWS = 50  # a sheet's header is looked for this far down
+_PLAN_SHEETS = ["schedule", "summary"]  # the sheets of a plan that `save` wrote
 _WIDEST_GAP = 256  # a cell beyond so many empty columns is no part of the table
 
 
@@ -47,7 +51,7 @@ class Sheet:
         self.rows = dict(sorted(self.rows.items()))
 
     def has_known_headers(self, source: Source) -> bool:
-        top = islice(self.rows.values(), _HEADER_ROWS)
+        top = islice(self.rows.values(), HEADER_ROWS)
         return any(source.fit(cells) > 1 for cells in top)
 
 
@@ -91,13 +95,7 @@ def read(source: Source) -> InputTable:
             shown[row, column] = dt.timedelta(milliseconds=round(days * 86_400_000))
     sheet.put(shown)
     if sheet.strays:
-        from xlsxwriter.utility import xl_rowcol_to_cell
-
-        row, column = min(sheet.strays)
-        raise InputError(
-            f"{name}, row {row + 1}: cell {xl_rowcol_to_cell(row, column)} lies far from the "
-            "table; clear it"
-        )
+        raise stray_error(name, *min(sheet.strays))
     rows = ((row + 1, list(map(as_length, cells))) for row, cells in sheet.rows.items())
     table = tabulate(name, rows, source.fit, None)
     _fill_merged(table, sheet.merged)

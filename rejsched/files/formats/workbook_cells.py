@@ -11,17 +11,29 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
+from xml.etree.ElementTree import Element
 from zipfile import ZipFile, is_zipfile
 
-from rejsched.files.formats.xlsx import cells_of, row_number, workbook_of
+from rejsched.files.formats.xlsx import LAST_ROW, cells_of, row_number, workbook_of
 from rejsched.files.table import BROKEN, UNCALCULATED, Percentage
 from rejsched.problems import InputError
 
-_TELLING = re.compile(
+# Finds an error, a formula, a hidden row, or a number that is negative or just below 1.
+_MAY_NEED_MARKS = re.compile(
     rb"""\bt=["']e["']|[<:]f[ />]|\bhidden=["'][1t]|v>-|v>0\.99999|v>9\.9+\d*E-"""
 )
+_ODS_TIME = re.compile(r"(-?)P(?:0Y)?(?:0M)?(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_XLS_ERRORS = {
+    0: "#NULL!",
+    7: "#DIV/0!",
+    15: "#VALUE!",
+    23: "#REF!",
+    29: "#NAME?",
+    36: "#NUM!",
+    42: "#N/A",
+}
 _TRUE = ("1", "true")
-_BUILT_IN_FORMATS = {9: "0%", 10: "0.00%"}
+_BUILT_IN_FORMATS = {9: "0%", 10: "0.00%", 20: "h:mm", 21: "h:mm:ss"}
 _LARGEST_EMPTY_AREA = 500_000  # calamine fills this many cells in a few milliseconds.
 # The record types of the xls format, which [MS-XLS] describes.
 _BOF, _SHEET, _FORMAT, _STYLE, _ROW, _PASSWORD = 0x809, 0x85, 0x41E, 0xE0, 0x208, 0x2F
@@ -33,13 +45,17 @@ class SheetMarks:
     """Corrections to one sheet. Cells are keyed by their row and column, from 0."""
 
     cells: dict[tuple[int, int], object] = field(default_factory=dict)
-    days: dict[tuple[int, int], float] = field(default_factory=dict)  # They may be shown as times.
+    # Numbers that calamine gets wrong if their cells are formatted as times.
+    days: dict[tuple[int, int], float] = field(default_factory=dict)
     hidden: set[int] = field(default_factory=set)  # These rows count from 1.
 
     def add_number(self, place: tuple[int, int], value: float, number_format: str) -> None:
         if "%" in number_format:  # A percent sign in quotes is shown without scaling the number.
             scaled = "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
             self.cells[place] = Percentage(value if scaled else f"{value / 100:.15g}")
+        elif 59 <= value < 61 and re.match(r"(\[\$.*?\])?h+:mm", number_format, re.IGNORECASE):
+            # calamine reads both of these days as 28 February 1900.
+            self.cells[place] = dt.timedelta(milliseconds=round(value * 86_400_000))
         elif -1e6 < value < 0 or 0.99999 < value < 1:
             self.days[place] = value
 
@@ -62,7 +78,7 @@ def xlsx_marks(content: bytes, title: str) -> SheetMarks:
             formats = [
                 codes.get(int(x.get("numFmtId", 0)), "") for x in styles.iterfind("{*}cellXfs/*")
             ]
-    if not _TELLING.search(sheet) and "%" not in "".join(formats):
+    if not _MAY_NEED_MARKS.search(sheet) and "%" not in "".join(formats):
         return marks
     results, number, by_style = {}, 0, {str(k): code for k, code in enumerate(formats)}
     for _, row in iterparse(io.BytesIO(sheet)):
@@ -91,7 +107,10 @@ def xlsx_marks(content: bytes, title: str) -> SheetMarks:
 
 
 def ods_and_xls_marks(content: bytes) -> dict[int, SheetMarks]:
-    """Scan each sheet. This runs first, as calamine would allocate up to a stray cell."""
+    """Return each sheet's marks by its position, and refuse a cell far from the others.
+
+    Call this before calamine opens the file: it would fill memory with the empty cells between.
+    """
     if not is_zipfile(io.BytesIO(content)):
         return _xls_marks(_xls_stream(content))
     with ZipFile(io.BytesIO(content)) as archive:
@@ -99,56 +118,70 @@ def ods_and_xls_marks(content: bytes) -> dict[int, SheetMarks]:
         return dict(enumerate(_ods_marks(archive.read("content.xml")))) if is_ods else {}
 
 
-def _refuse_strays(sheet: int, places: list[tuple[int, int]]) -> None:
+def stray_error(sheet: str, row: int, column: int) -> InputError:
     from xlsxwriter.utility import xl_rowcol_to_cell
 
+    cell = xl_rowcol_to_cell(row, column)
+    return InputError(f"{sheet}, row {row + 1}: cell {cell} lies far from the table; clear it")
+
+
+def _refuse_strays(sheet: int, places: list[tuple[int, int]]) -> None:
     lowest, widest = max(places, default=(0, 0)), max(places, key=lambda p: p[1], default=(0, 0))
     if (lowest[0] + 1) * (widest[1] + 1) > _LARGEST_EMPTY_AREA + 20 * len(places):
         row, column = lowest if lowest[0] > len(places) else widest
-        raise InputError(
-            f"sheet {sheet + 1}, row {row + 1}: cell {xl_rowcol_to_cell(row, column)} lies far "
-            "from the table; clear it"
-        )
+        raise stray_error(f"sheet {sheet + 1}", row, column)
 
 
 def _ods_marks(content: bytes) -> Iterator[SheetMarks]:
     from defusedxml.ElementTree import fromstring
 
     for index, sheet in enumerate(fromstring(content).iterfind("{*}body/{*}spreadsheet/{*}table")):
-        marks, places, top = SheetMarks(), [], 0
-        shown: list[tuple[range, range, object]] = []
+        marks, places, top = SheetMarks(), list[tuple[int, int]](), 0
+        corrections: list[tuple[range, range, object]] = []
         for row in sheet.iterfind(".//{*}table-row"):
-            about = {key.rpartition("}")[2]: value for key, value in row.items()}
+            about, filled_before = _attributes(row), len(places)
             rows, left = range(top, top := top + int(about.get("number-rows-repeated", 1))), 0
-            if about.get("visibility", "visible") != "visible":
-                marks.hidden.add(rows[0] + 1)
+            is_hidden = about.get("visibility", "visible") != "visible"
             for cell in row:
-                about = {key.rpartition("}")[2]: value for key, value in cell.items()}
+                about = _attributes(cell)
                 columns = range(left, left := left + int(about.get("number-columns-repeated", 1)))
-                kind, written = about.get("value-type"), "".join(cell.itertext()).strip()
-                places += [(rows[-1], columns[-1])] if kind else []
-                if kind == "error" or ("formula" in about and not kind):
-                    fault = "#ERROR!" if kind else "" if len(cell) else UNCALCULATED
-                    shown.append((rows, columns, written if written in BROKEN else fault))
-                elif kind == "percentage":
-                    shown.append((rows, columns, Percentage(about["value"])))
-                elif time := re.fullmatch(
-                    r"(-?)PT(\d+)H(\d+)M([\d.]+)S", about.get("time-value", "")
-                ):
-                    length = dt.timedelta(
-                        0, 3600 * int(time[2]) + 60 * int(time[3]) + round(float(time[4]), 3)
-                    )
-                    shown += [(rows, columns, -length if time[1] else length)] * bool(
-                        time[1] or length.days
-                    )
+                if (value := _ods_correction(cell, about)) is not None:
+                    corrections.append((rows, columns, value))
+                if value is not None or "value-type" in about:
+                    places.append((rows[-1], columns[-1]))
+            if is_hidden and len(places) > filled_before:
+                marks.hidden.update(range(rows.start + 1, min(rows.stop, LAST_ROW) + 1))
         _refuse_strays(index, places)
-        marks.cells = {
-            p: value
-            for rows, columns, value in shown
-            if value != ""
-            for p in product(rows, columns)
-        }
+        for rows, columns, value in corrections:
+            marks.cells |= dict.fromkeys(product(rows, columns), value)
         yield marks
+
+
+def _attributes(element: Element) -> dict[str, str]:
+    return {key.rpartition("}")[2]: value for key, value in element.items()}
+
+
+def _ods_correction(cell: Element, about: dict[str, str]) -> object:
+    """Return what the cell shows, or None where calamine's reading will do."""
+    # LibreOffice gives a cell two types, and only one of them says "error".
+    kinds = {value for key, value in cell.items() if key.endswith("}value-type")}
+    if "error" in kinds or "formula" in about:
+        lines = ["".join(line.itertext()).strip() for line in cell.iterfind("{*}p")]
+        if lines and lines[0] in BROKEN:  # The value stored with an error may be 0, or empty.
+            return lines[0]
+        if "error" in kinds or (lines and re.fullmatch(r"Err:\d{3}", lines[0])):
+            return "#ERROR!"
+        if not kinds and not lines:
+            return UNCALCULATED
+    if "percentage" in kinds:
+        return Percentage(about["value"])
+    if time := _ODS_TIME.fullmatch(about.get("time-value", "")):
+        days, hours, minutes, seconds = (float(part or 0) for part in time.groups()[1:])
+        length = dt.timedelta(days=days, hours=hours, minutes=minutes, seconds=round(seconds, 3))
+        if time[1] or length.days:
+            return -length if time[1] else length
+        return (dt.datetime.min + length).time()
+    return None
 
 
 def _small_sector(data: bytes, k: int) -> bytes:
@@ -208,17 +241,18 @@ def _xls_marks(stream: bytes) -> dict[int, SheetMarks]:
             break
         elif kind == _SHEET:
             starts.append(int.from_bytes(data[:4], "little"))
-        elif kind == _FORMAT:  # In this record and the next, the first fields are ids.
+        elif kind == _FORMAT:  # Here `row` is the id of a number format.
             codes[row] = data[5:].replace(b"\0", b"").decode("latin-1")
-        elif kind == _STYLE:
+        elif kind == _STYLE:  # Here `column` is the id of the style's number format.
             formats.append(codes.get(column, ""))
         elif kind == _ROW and data[12] & 0x20:
             marks.hidden.add(row + 1)
-        elif (kind == _ERROR and data[7]) or (
-            kind == _FORMULA and data[6:14:6] == b"\2\xff" and data[13] == 255
-        ):
-            marks.cells[row, column] = "#N/A" if 0x2A in data[6:9] else "#ERROR!"
-        elif kind in (_NUMBER, _FORMULA) and data[12:14] != b"\xff\xff":
+        elif kind == _ERROR and data[7]:  # The same record holds TRUE and FALSE.
+            marks.cells[row, column] = _XLS_ERRORS.get(data[6], "#ERROR!")
+        elif kind == _FORMULA and data[12:14] == b"\xff\xff":  # Its result is not a number.
+            if data[6] == 2:
+                marks.cells[row, column] = _XLS_ERRORS.get(data[8], "#ERROR!")
+        elif kind in (_NUMBER, _FORMULA):
             values = [(style, struct.unpack_from("<d", data, 6)[0])]
         elif kind in (_SHORT, _SHORTS):
             for style, bits in struct.iter_unpack("<Hi", data[4 : 4 + (size - 4) // 6 * 6]):

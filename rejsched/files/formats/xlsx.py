@@ -21,10 +21,8 @@ _LAST_ROW_NUMBER = re.compile(rb""".*\sr=["'][A-Z]*(\d+)["']""", re.DOTALL)
 _SMALL_AREA = 10_000  # so many empty cells cost nothing to speak of
 _AREA_PER_CELL = 20  # packing a cell costs about as much as reading this many empty ones
 _PACKED_COLUMNS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-
-
 _REFERENCE = re.compile(r"([A-Z]{1,3})\d+")
-_LAST_ROW = 2**20
+LAST_ROW = 2**20
 
 
 def workbook_of(archive: ZipFile) -> tuple[Element | None, dict[str, str]]:
@@ -49,7 +47,7 @@ def workbook_of(archive: ZipFile) -> tuple[Element | None, dict[str, str]]:
 def row_number(row: Element, previous: int) -> int:
     """Counted from 1. A row that does not state it follows the previous one."""
     number = int(row.get("r", previous + 1))
-    if not 0 < number <= _LAST_ROW:
+    if not 0 < number <= LAST_ROW:
         raise ValueError(f"it has a row {number}")
     return number
 
