@@ -42,6 +42,8 @@ def length_or_number(cell: Cell, mark: str, plain_unit: str | None, slurm: bool 
             cell, "nanoseconds", 0
         )
         return Length(Fraction(nanoseconds, 10**9), "s")
+    if isinstance(cell, Percentage):
+        cell = text(cell)
     if not isinstance(cell, str):
         return number(cell, mark)
     if len(cell := cell.strip().lower()) > 500:  # The patterns below would be slow on it.

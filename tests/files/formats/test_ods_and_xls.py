@@ -192,3 +192,8 @@ def test_a_stray_cell_in_ods_is_named(tmp_path, cell):
     )
     with pytest.raises(rs.InputError, match="cell Z30000 lies far"):
         rs.read(write_ods(tmp_path / "jobs.ods", rows), 1)
+
+
+def test_a_percentage_is_no_duration(table):
+    with pytest.raises(rs.InputError, match="5%"):
+        rs.read(table("jobs", ["id", "duration"], ["a", "5%"]), 1)
