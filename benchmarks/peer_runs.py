@@ -72,8 +72,10 @@ def described(name, problem):
         return with_costs(problem)
     if problem.plain and name != "pyjobshop":
         data = identical_data(problem)
-        fields = ("sizes", "machines", "deadlines", "weights", "penalties", "rate", "budget")
+        fields = ("sizes", "machines", "deadlines", "weights", "penalties", "budget")
         instance = {key: getattr(data, key) for key in fields if hasattr(data, key)}
+        if problem.kind == "makespan":
+            instance["rate"] = data.makespan_cost
         return instance | {"form": "plain", "mandatory": sorted(problem.mandatory)}
     shop = shop_of(problem)
     instance = {

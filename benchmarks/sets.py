@@ -10,6 +10,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
+import recipes
+
 import rejsched as rs
 
 SIZES = list(itertools.product((40, 80, 200, 400), (0.5, 0.7, 1.0)))
@@ -177,13 +180,6 @@ def orders(seed):
     return _planners("acceptance", seed, variants)
 
 
-def factory(seed):
-    kinds = [(40, 2, 4, False), (40, 3, 6, True), (150, 4, 8, False), (150, 6, 12, True)]
-    kinds += [(400, 8, 12, False), (400, 8, 20, True)]
-    variants = [(n, m, {"families": count, "pause": pause}) for n, m, count, pause in kinds]
-    return _planners("factory", seed, variants)
-
-
 def full_machines(seed):
     """Equal loads are cut into jobs at random, and then a few jobs grow by 1."""
     n, m, load = 5000, 2000, 300
@@ -199,6 +195,11 @@ def full_machines(seed):
         yield Case(f"full machines n={n} m={m} grown={grown}", rs.MakespanProblem(sizes, m))
 
 
+def _drawn(recipe, count, seed, **options):
+    for number in range(count):
+        yield Case(*recipe(np.random.default_rng([seed, number]), **options))
+
+
 GENERATED = {
     "grid": grid,
     "fine": fine,
@@ -209,11 +210,21 @@ GENERATED = {
     "windows": windows,
     "workshop": workshop,
     "orders": orders,
-    "factory": factory,
+    "factory-15": partial(_drawn, recipes.factory, 10, fewest=8, most=15),
+    "factory-40": partial(_drawn, recipes.factory, 8, fewest=40, most=40),
+    "factory-150": partial(_drawn, recipes.factory, 5, fewest=150, most=150),
+    "factory-400": partial(_drawn, recipes.factory, 3, fewest=400, most=400),
+    "orienteering": partial(_drawn, recipes.orienteering, 5),
+    "tours": partial(_drawn, recipes.tour, 5),
+    "setup-tardiness": partial(_drawn, recipes.tardiness_with_setups, 5),
+    "parallel-tardiness": partial(_drawn, recipes.parallel_tardiness, 5),
+    "drawn-changeovers": partial(_drawn, recipes.changeovers, 5),
+    "drawn-unrelated": partial(_drawn, recipes.unrelated, 10),
+    "drawn-assignment": partial(_drawn, recipes.assignment, 5),
     "full-machines": full_machines,
 }
 _JSON_LINES = ("unrelated", "knapsacks", "telescope", "packed")
-_JSON_LINES += ("acceptance", "tardiness", "assignment", "changeovers")
+_JSON_LINES += ("acceptance", "tardiness", "assignment", "changeovers", "sequences")
 PUBLIC = {
     "reference": reference,
     "pcmax": pcmax,

@@ -31,6 +31,13 @@ _FOR_MAKESPANS = 0.2, 0.02
 # The (initial, final) temperatures if all jobs are mandatory and their order is irrelevant. A
 # hotter run does not get back to a feasible schedule.
 _FOR_ASSIGNMENTS = 0.06, 0.007
+# To find a run's first temperature, these multiples of the guessed one are tried in turn.
+_TRIAL_HEATS = 2.0 ** np.arange(-4, 13)
+# The steps of one such trial. They make about 2,000 moves, which shows a share of 1% well enough.
+_TRIAL_WORK = 50_000
+# If the order of jobs is irrelevant and machines are full, few moves are possible at all. The
+# wanted share of uphill moves is then multiplied by this.
+_UPHILL_FOR_ASSIGNMENTS = 0.05
 # A run shorter than (_SETTLING * jobs) seconds starts cooler, so that it can converge.
 _SETTLING = 1e-3
 # Busy time costs _IDLE_PRICE * its dual value, which rewards leaving room for more jobs.
@@ -59,16 +66,34 @@ _NEAR_TIE = 0.5
 _OPTIONAL_DELAY = 0.25
 
 
+# On machines with more than this many jobs each, trying nearby positions misses good setups.
+_LONG_SEQUENCE = 20
+_PREDECESSORS = 8  # A job then also tries to follow each of the jobs with its shortest setups.
+_MOST_COMPARED = 2 * 10**6  # Finding those jobs sorts at most this many setup times.
+# A good plan has short setups, so a typical one is this quantile of the setups that are listed.
+_TYPICAL_SETUP = 0.1
+
+
 def needs_sequencing(shop: Shop) -> bool:
     return shop.has_costs or shop.has_setups
 
 
 class Sequencer:
     def __init__(
-        self, shop: Shop, makespan: int, tick_values: Array, *, interpreted: bool = False
+        self,
+        shop: Shop,
+        makespan: int,
+        tick_values: Array,
+        uphill: float | None = None,
+        *,
+        interpreted: bool = False,
     ) -> None:
-        """The search aims to end by `makespan`. `tick_values` prices a tick on each machine."""
-        self._shop, self._makespan = shop, makespan
+        """The search aims to end by `makespan`. `tick_values` prices a tick on each machine.
+
+        With `uphill`, a run starts at the temperature at which about that share of all moves make
+        the schedule worse and are accepted. Without it, the temperature is a guess from the data.
+        """
+        self._shop, self._makespan, self._uphill = shop, makespan, uphill
         self._kernels = uncompiled(import_module(KERNEL)) if interpreted else kernel
         self._lengths = shop.as_floats[0]
         self._jobs = np.flatnonzero(np.isfinite(self._lengths).any(axis=0))
@@ -82,11 +107,14 @@ class Sequencer:
             self._values = np.full(len(counts), self._values.mean())
         self._optional = ~np.isin(self._jobs, list(shop.mandatory))
         self._table = np.array([self._job_rows(machine_type) for machine_type in shop.types])
+        self._setup = float(np.mean([_typical_setup(each) for each in shop.types[:_CHOICES]]))
         time_worth = self._lengths * self._values[:, None]
         # For each machine type and job: the job's cost - its weight + the dual value of its time.
         self._assignment_cost = time_worth + self._table[:, :, kernel.NET]
         self._table[:, :, kernel.ASSIGNMENT_COST] = self._assignment_cost
-        self._temperature_scale = self._typical_cost_change(time_worth.min(axis=0))
+        self._temperature_scale = self._typical_cost_change(
+            time_worth.min(axis=0) + self._setup * self._values.mean()
+        )
         windows = any(
             machine_type.releases.any() or _differ(machine_type.deadlines)
             for machine_type in shop.types
@@ -140,6 +168,27 @@ class Sequencer:
         for job in [k for k in number.values() if not self._optional[k]]:
             first, count = self._groups[self._assignment_cost[:, job].argmin()]
             min(numbered[first : first + count], key=len).append(job)
+        self._load(numbered)
+        if self._uphill:
+            share = self._uphill * (_UPHILL_FOR_ASSIGNMENTS if self._is_assignment else 1)
+            self._temperature_scale = self._temperature_for(share) / self._temperatures[0]
+            self._load(numbered)
+
+    def _temperature_for(self, uphill: float) -> float:
+        """Heat the schedule until that share of moves goes uphill, and return the temperature."""
+        counts, guess = self._state.counts, self._temperature_scale * self._temperatures[0]
+        colder = 0.0
+        for temperature in guess * _TRIAL_HEATS:
+            self._kernels.anneal(
+                self._layout, self._state, _TRIAL_WORK, temperature, temperature, 0
+            )
+            share = counts[kernel.UPHILL] / counts[kernel.MOVES]
+            if share >= uphill:
+                return float(temperature * np.interp(uphill, (colder, share), (0.5, 1)))
+            colder = share
+        return guess
+
+    def _load(self, numbered: list[list[int]]) -> None:
         self._layout = self._new_layout(max(map(len, numbered)))
         self._state, self._reported = self._new_state(numbered), np.inf
         first = np.cumsum([0, *map(len, numbered)])
@@ -148,7 +197,7 @@ class Sequencer:
 
     def _new_layout(self, longest: int) -> "kernel.SequencingLayout":
         shop, count, type_of = self._shop, len(self._jobs), self._type_of
-        length = float(self._lengths.min(axis=0).mean())
+        length = float(self._lengths.min(axis=0).mean()) + self._setup
         room = min(count, _ROOM * max(count // len(type_of) + _SPARE_ROOM, longest))
         setups, first_setups = _all_setups(shop)
         periods = [_period_rows(machine_type) for machine_type in shop.types]
@@ -162,6 +211,7 @@ class Sequencer:
             not machine_type.setups or machine_type.setups.early for machine_type in shop.types
         ]
         machines[:, kernel.EARLY] = np.array(early)[type_of]
+        machines[:, kernel.BUSY_ONLY] = np.array([*map(self._is_busy_only, shop.types)])[type_of]
         machines[:, kernel.FIRST_PERIOD] = np.cumsum([0, *map(len, periods)])[type_of]
         assignment_cost = np.where(
             self._table[:, :, kernel.LENGTH] < 0, np.inf, self._assignment_cost
@@ -179,6 +229,7 @@ class Sequencer:
             choices=ranking.T[chosen.T],
             groups=self._groups,
             machines=machines,
+            predecessors=self._predecessors(),
             setups=setups,
             periods=np.concatenate(periods),
             pause=int(shop.pause),
@@ -189,6 +240,33 @@ class Sequencer:
             budget=np.inf if shop.budget is None else float(shop.budget),
             penalty=self._temperature_scale / max(1.0, length),
         )
+
+    def _is_busy_only(self, machine_type: MachineType) -> bool:
+        """Whether its jobs never wait, share one deadline, and are never dropped for missing it."""
+        closes_early = machine_type.horizon < np.maximum(machine_type.lengths, 0).sum()
+        if self._optional.any() and (self._shop.makespan_cost is None or closes_early):
+            return False
+        late = machine_type.costs and machine_type.costs.has_lateness
+        waits = machine_type.releases.any() or len(machine_type.calendar.opens) > 1
+        return not (late or waits or _differ(machine_type.deadlines))
+
+    def _predecessors(self) -> Array:
+        """For each type and job, the few jobs that can precede it with the shortest setups."""
+        jobs, types, rows = self._jobs, self._shop.types, []
+        is_long = len(jobs) > _LONG_SEQUENCE * len(self._type_of)
+        if not is_long or len(jobs) ** 2 * len(types) > _MOST_COMPARED:
+            return np.zeros((0, 1), int)
+        for machine_type, table in zip(types, self._table, strict=True):
+            setups = machine_type.setups
+            if not setups or setups.times.ndim < 2 or 2 * len(setups.present) < len(jobs):
+                return np.zeros((0, 1), int)
+            times = setups.table(setups.family[jobs]).astype(float)
+            length, release, deadline = table[:, [kernel.LENGTH, kernel.RELEASE, kernel.DEADLINE]].T
+            too_late = (release + length)[:, None] + times + length > deadline
+            times = np.maximum(times, release - deadline[:, None])
+            times[too_late | (length < 0)[:, None] | np.eye(len(jobs), dtype=bool)] = np.inf
+            rows.append(np.argsort(times, axis=0, kind="stable")[:_PREDECESSORS].T)
+        return np.ascontiguousarray(np.concatenate(rows))
 
     def _new_state(self, sequences: list[list[int]]) -> "kernel.SequencingState":
         shop, machines, count = self._shop, self._layout.machines, len(self._jobs)
@@ -223,7 +301,7 @@ class Sequencer:
             pool=np.append(pool, np.zeros(count - len(pool), int)),
             drafts=np.zeros((3, room + 1), int),
             totals=np.array([0, 0, np.inf, self._layout.penalty, float(self._makespan)]),
-            counts=np.array([len(pool), 0, 0]),
+            counts=np.array([len(pool), 0, 0, 0, 0]),
             changed=np.zeros(len(machines), int),
             best_jobs=np.zeros(len(slots), int),
             best_size=np.zeros(len(machines), int),
@@ -260,6 +338,13 @@ class Sequencer:
         for machine, first, size in zip(self._machines, firsts, state.best_size, strict=True):
             sequences[machine] = jobs[first : first + size].tolist()
         return sequences
+
+
+def _typical_setup(machine_type: MachineType) -> float:
+    if machine_type.setups is None:
+        return 0.0
+    times = machine_type.setups.table(machine_type.setups.present[:_LONG_SEQUENCE]).astype(float)
+    return float(np.quantile(times[times > 0], _TYPICAL_SETUP)) if times.any() else 0.0
 
 
 def _differ(times: Array) -> bool:

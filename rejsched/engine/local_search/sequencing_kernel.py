@@ -21,7 +21,8 @@ from rejsched.runtime.random_numbers import below, seed_stream, uniform
 LENGTH, RELEASE, DEADLINE, NET, DUE, LATE, FAMILY, ASSIGNMENT_COST = range(8)
 # The columns of `machines`. FAMILIES is the number of setup families (0 without setups). It is
 # negated if setup times do not depend on the preceding job.
-JOB_ROW, FIRST_SLOT, ROOM, FAMILIES, FIRST_SETUP, EARLY, FIRST_PERIOD = range(7)
+# BUSY_ONLY is 1 if the order of jobs matters only through the machine's total busy time.
+JOB_ROW, FIRST_SLOT, ROOM, FAMILIES, FIRST_SETUP, EARLY, BUSY_ONLY, FIRST_PERIOD = range(8)
 # These are the columns of `prices`. IDLE_PRICE is charged on busy time, to reward leaving time
 # free. OVERRUN is charged for ending near or after the desired makespan, and WARP per tick by which
 # a deadline is missed.
@@ -31,7 +32,8 @@ PER_TICK, FIXED, ENERGY_RATE, IDLE_PRICE, OVERRUN, WARP = range(6)
 END, COST, BUSY, WARPED, JOB, PERIOD = range(6)
 # These are the indices of `totals`.
 TOTAL_COST, TOTAL_ENERGY, BEST, BUDGET_PENALTY, TARGET = range(5)
-REJECTED, WARPING, WORK = range(3)  # These are the indices of `counts`.
+# These are the indices of `counts`. UPHILL counts the accepted moves that raised the score.
+REJECTED, WARPING, WORK, UPHILL, MOVES = range(5)
 
 _REACH = 8  # The position with least setup time is sought this many places to either side.
 # The most consecutive jobs that move together when their number is drawn at random.
@@ -66,9 +68,12 @@ _SWAP = 0.55
 _SEEK_SETUPS_BETWEEN = 0.7
 # The probability that a move within one machine picks the nearby position with least setup time.
 _SEEK_SETUPS_WITHIN = 0.6
+# The probability that a job is put right after one of its `predecessors`, where there are any.
+_FOLLOW_PREDECESSOR = 0.5
 _TIE_NOISE = 1e-6  # Noise far below one tick breaks ties between positions with equal setups.
 # The probability that a move draws its job from the rejected ones only, so they are tried often.
 _FROM_REJECTED = 0.1
+_NO_RISE = 1e-6  # A smaller rise of the score is taken for rounding error.
 _TINY = 1e-300  # This keeps the argument of a logarithm above zero.
 # Work is counted in steps, so that a run needs no clock. Computing one job's end time is one step,
 # and proposing a move counts as _MOVE_WORK steps.
@@ -83,6 +88,9 @@ class SequencingLayout(NamedTuple):
     choices: Ints  # The machine types on which each job is tried, as row numbers of `groups`.
     groups: Table  # A row per machine type: its first machine and its number of machines.
     machines: Table
+    # For each row of `jobs`, the jobs after which it needs the shortest setups. There are no rows
+    # if setups go by families of many jobs.
+    predecessors: Table
     # For each machine type: the setup times on an empty machine, then those between families.
     setups: Floats
     # A row (opens, closes) per period of availability. A machine type's last period never closes.
@@ -199,6 +207,20 @@ def _last_slot(layout: SequencingLayout, state: SequencingState, machine: int) -
 
 
 @helper
+def _rise_by_busy_time(
+    layout: SequencingLayout, state: SequencingState, machine: int, cost: float, busy: float
+) -> float:
+    """Returns how much the score of a BUSY_ONLY machine rises if its cost and busy time rise."""
+    last = _last_slot(layout, state, machine)
+    end, warped = state.slots[last, END], state.slots[last, WARPED]
+    deadline = layout.jobs[layout.machines[machine, JOB_ROW], DEADLINE]
+    before = _score(layout, state, machine, end, 0.0, 0.0, warped)
+    end += warped + busy
+    warped = max(0.0, end - deadline)
+    return _score(layout, state, machine, end - warped, cost, busy, warped) - before
+
+
+@helper
 def _walk(
     layout: SequencingLayout, state: SequencingState, edit: Edit, limit: float, write: int
 ) -> tuple[float, float]:
@@ -251,6 +273,11 @@ def _walk(
             slots[slot, END], slots[slot, COST], slots[slot, BUSY] = time, cost, busy
             slots[slot, WARPED], slots[slot, JOB], slots[slot, PERIOD] = warped, job, k
             state.machine[job], state.position[job] = machine, slot - base
+        elif step > edit.jobs and layout.machines[machine, BUSY_ONLY]:
+            more_busy = busy - slots[old, BUSY]
+            state.counts[WORK] += step
+            rise = _rise_by_busy_time(layout, state, machine, cost - slots[old, COST], more_busy)
+            return rise, more_busy * state.prices[machine, ENERGY_RATE]
         # This job ends no earlier than before the move, so later jobs get no cheaper.
         elif step > edit.jobs and time >= slots[old, END]:
             more_busy = busy - slots[old, BUSY]
@@ -398,6 +425,34 @@ def _block(layout: SequencingLayout, state: SequencingState, machine: int, low: 
 
 
 @helper
+def _added_setups(
+    layout: SequencingLayout, state: SequencingState, machine: int, a: int, b: int, c: int, d: int
+) -> float:
+    """Returns the setup time added by swapping positions a to b - 1 with positions c to d - 1."""
+    previous, added = _job_at(layout, state, machine, a - 1), 0.0
+    for low, high in ((c, d), (b, c), (a, b), (d, d + 1)):
+        if low < high:
+            head = _job_at(layout, state, machine, low)
+            added += _setup(layout, machine, previous, head)
+            added -= _setup(layout, machine, _job_at(layout, state, machine, low - 1), head)
+            previous = _job_at(layout, state, machine, high - 1)
+    return added
+
+
+@helper
+def _near_predecessor(
+    layout: SequencingLayout, state: SequencingState, machine: int, job: int
+) -> int:
+    """Draws a job that leads to `job` with a short setup. Returns its position on the machine.
+
+    The result is 0 if the job that was drawn is not on this machine.
+    """
+    rank = below(state.stream, layout.predecessors.shape[1])
+    other = layout.predecessors[layout.machines[machine, JOB_ROW] + job, rank]
+    return int(state.position[other]) if state.machine[other] == machine else 0
+
+
+@helper
 def _within(
     layout: SequencingLayout,
     state: SequencingState,
@@ -406,12 +461,19 @@ def _within(
     taken: int,
     b: int,
     given: int,
+    limit: float,
 ) -> Edit:
     """Returns the change that swaps `taken` jobs at position a with `given` jobs at position b."""
     if b < a:
         a, taken, b, given = b, given, a, taken
     if a + taken > b:
         return Edit(NONE, ZERO, ZERO, ZERO, ZERO)
+    if layout.machines[machine, BUSY_ONLY]:
+        # The change in setups decides, and needs no walk through the jobs in between.
+        added = _added_setups(layout, state, machine, a, a + taken, b, b + given)
+        cost = added * state.prices[machine, PER_TICK]
+        if _rise_by_busy_time(layout, state, machine, cost, added) > limit:
+            return Edit(NONE, ZERO, ZERO, ZERO, ZERO)
     count = _copy(layout, state, machine, b, b + given, ZERO, ZERO)
     count = _copy(layout, state, machine, a + taken, b, ZERO, count)
     count = _copy(layout, state, machine, a, a + taken, ZERO, count)
@@ -472,7 +534,7 @@ def _traded(
 
 @helper
 def _propose(
-    layout: SequencingLayout, state: SequencingState, job: int
+    layout: SequencingLayout, state: SequencingState, job: int, limit: float
 ) -> tuple[Edit, Edit, Stretch]:
     """Draw a random move for the job.
 
@@ -505,8 +567,17 @@ def _propose(
             time = state.slots[layout.machines[source, FIRST_SLOT] + a - 1, END]
     b = _position_at(layout, state, target, time) + below(state.stream, 2 * _JITTER + 1) - _JITTER
     b = max(1, min(b, state.size[target] + 1))
-    given = 0
-    if uniform(state.stream) < _SWAP:
+    given = after = 0
+    if len(layout.predecessors) and uniform(state.stream) < _FOLLOW_PREDECESSOR:
+        after = _near_predecessor(layout, state, target, job)
+    if after:
+        b = after + 1
+        # The moved jobs should also end with one that leads well to their new successor.
+        if source == target and b <= state.size[target]:
+            last = _near_predecessor(layout, state, target, _job_at(layout, state, target, b))
+            if a <= last and not a <= after <= last:
+                taken = last + 1 - a
+    elif uniform(state.stream) < _SWAP:
         b = _best_partner(layout, state, target, b, source) if source >= 0 else b
         given = _block(layout, state, target, b)
     # The two machines swap the tails of their sequences, from positions a and b on.
@@ -514,10 +585,11 @@ def _propose(
         taken, given = state.size[source] + 1 - a, state.size[target] + 1 - b
     ours, theirs = Stretch(source, a, taken), Stretch(target, b, given)
     if source == target:
-        if layout.machines[target, FAMILIES] and uniform(state.stream) < _SEEK_SETUPS_WITHIN:
+        seeks = layout.machines[target, FAMILIES] and not after
+        if seeks and uniform(state.stream) < _SEEK_SETUPS_WITHIN:
             tail = _job_at(layout, state, source, a + taken - 1)
             b, given = _best_position(layout, state, target, b, ours, job, tail), 0
-        return nothing, _within(layout, state, source, a, taken, b, given), nobody
+        return nothing, _within(layout, state, source, a, taken, b, given, limit), nobody
     taking = _traded(layout, state, theirs, ours, job, ZERO)
     if source >= 0:
         return _traded(layout, state, ours, theirs, job, ONE), taking, nobody
@@ -530,7 +602,7 @@ def _propose(
 @helper
 def _try_move(layout: SequencingLayout, state: SequencingState, job: int, limit: float) -> None:
     """Make a random move with this job, if it raises the score by less than `limit`."""
-    giving, taking, leaving = _propose(layout, state, job)
+    giving, taking, leaving = _propose(layout, state, job, limit)
     if giving.machine + taking.machine <= -2 or min(giving.machine, taking.machine) < -1:
         return
     rise = energy = 0.0
@@ -544,6 +616,7 @@ def _try_move(layout: SequencingLayout, state: SequencingState, job: int, limit:
             rise, energy = rise + more, energy + more_energy
     if rise + penalty * (max(0.0, used + energy - layout.budget) - over) > limit:
         return
+    state.counts[UPHILL] += rise > _NO_RISE
     if state.machine[job] < 0:
         state.counts[REJECTED] -= 1
         other = state.pool[state.counts[REJECTED]]
@@ -593,11 +666,11 @@ def anneal(
 ) -> None:
     """Cool from `hot` to `cold` over `work` steps."""
     seed_stream(state.stream, seed)
-    counts, temperature, moves = state.counts, hot, 0
-    counts[WORK] = 0
+    counts, temperature = state.counts, hot
+    counts[WORK] = counts[UPHILL] = counts[MOVES] = 0
     while counts[WORK] < work:
-        counts[WORK], moves = counts[WORK] + _MOVE_WORK, moves + 1
-        if not moves % _ADAPT_EVERY:
+        counts[WORK], counts[MOVES] = counts[WORK] + _MOVE_WORK, counts[MOVES] + 1
+        if not counts[MOVES] % _ADAPT_EVERY:
             temperature = hot * (cold / hot) ** (counts[WORK] / work)
             _adapt_penalties(layout, state)
         job = below(state.stream, len(state.machine))
