@@ -39,6 +39,11 @@ DENSE_LP = LpRate(EffortRate(call=4e-4, unit=2e-8), pivot_nonzero=1e-9, pivot_ba
 # Seconds per group of identical jobs in each solve of the time-indexed LP.
 TIME_INDEXED_GROUP = 2e-7
 TIME_INDEXED_PIVOT = 6e-5  # Seconds per simplex pivot of the time-indexed LP.
+# Seconds for a round of the coarse LP and of the predecessor LP, without pivots. The unit is a cell
+# of the table from which new columns are chosen.
+COARSE_LP = EffortRate(call=5e-4, unit=2e-9)
+PREDECESSOR_LP = EffortRate(call=1e-3, unit=6e-9)
+SMALL_LP_PIVOT = 2.2e-5  # Seconds per simplex pivot of those two LPs.
 # Seconds for labelling: a fixed part, plus a part per operation that its kernel counts.
 LABELLING = EffortRate(call=5e-4, unit=3e-9)
 # Seconds for a node of `SelectionTree`: a fixed part, plus a part per variable of its LP.

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rejsched.engine import effort_rates, parameters
-from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
+from rejsched.engine.identical import IdenticalMakespan
 from rejsched.engine.state import SearchState
 from rejsched.engine.subproblem import PackingSteps, Round, Subproblem
 
@@ -27,10 +27,6 @@ class RoundPlanner:
         # The subproblems are keyed by makespan, and the most recently used comes last.
         self._subproblems: dict[int, Subproblem] = {}
         self._relaxed: set[int] = set()  # The makespans at which the root LP has been worked on.
-        duals, identical = state.duals, state.identical
-        self._guess = duals.job_duals, duals.budget
-        if isinstance(identical, IdenticalDeadlines) and identical.fits:
-            self._guess = identical.job_duals(), duals.budget
 
     def sweep(self, seconds: float) -> Iterator[Round]:
         """Yield rounds of the search, each at one makespan. A deadline problem gets one round.
@@ -40,7 +36,7 @@ class RoundPlanner:
         """
         state, branched = self._state, set[int]()
         if not state.has_makespan:
-            yield Round(self.whole, seconds, self._guess)
+            yield Round(self.whole, seconds)
             return
         while True:
             low = self._lowest()
@@ -53,7 +49,7 @@ class RoundPlanner:
             done.add(makespan := self._next(low, last, done))
             state.effort.spend(effort_rates.PROBE.of(0))
             subproblem = self._subproblem(makespan)
-            yield Round(subproblem, seconds, self._guess, low, branching)
+            yield Round(subproblem, seconds, low, branching)
             self._learn(subproblem)
 
     def _lowest(self) -> int:
@@ -88,5 +84,5 @@ class RoundPlanner:
         """Keep this subproblem's duals as the starting guess for the next makespan."""
         if (search := subproblem.patterns) and search.bound.duals.groups.any():
             known = search.instance.group_of >= 0
-            job_duals = np.where(known, search.job_duals, self._guess[0])
-            self._guess = job_duals, search.bound.duals.budget
+            job_duals = np.where(known, search.job_duals, self._state.guess[0])
+            self._state.guess = job_duals, search.bound.duals.budget

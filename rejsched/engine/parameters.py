@@ -14,6 +14,8 @@ SET_UP_PER_JOB = 5e-6
 # The search starts by enumerating all subsets of jobs if that takes at most this many operations.
 # Enumeration is then quicker than loading compiled code.
 QUICK_SUBSET_STEPS = 4 * 10**5
+# The same with setups or costs, whose code takes longer to compile. It admits about ten orders.
+QUICK_SEQUENCE_STEPS = 1.2 * 10**6
 
 # The dynamic program over machine loads runs only on shops with at most this many jobs.
 LOAD_VECTOR_JOBS = 40
@@ -43,6 +45,10 @@ RESPLIT_PATIENCE = 50
 # highest weight / (dual price of the job's machine time).
 MANY_WEIGHTED_JOBS = 200_000
 
+# A shop is split into at most this many parts, since each search has some overhead. Beyond that,
+# several unrelated lines share a part.
+MOST_PARTS = 50
+
 # Seconds for each step in the first round. Steps take turns, so that none starves another.
 FIRST_ROUND = 0.3
 ROUND_GROWTH = 1.4  # Each round is ROUND_GROWTH times as long as the one before.
@@ -67,6 +73,14 @@ LONGEST_RUN = 2.5  # Runs of local search stop growing at this many seconds.
 # With at least this many jobs, LARGE_SHOP_RUN replaces LONGEST_RUN.
 LARGE_SHOP = 300
 LARGE_SHOP_RUN = 5.0  # The longest run of local search on a large shop, in seconds.
+# With setups or costs, runs stop growing at this many seconds per job, if that is less. On few
+# jobs, several short runs find better schedules than one long run.
+SEQUENCING_RUN_PER_JOB = 0.004
+# Beyond those limits, a run may last this fraction of the search so far. More time then brings
+# slower coolings, and not only more of the same.
+LATE_RUN_SHARE = 0.12
+# Shorter runs than this use the quick style of sequencing.py.
+STYLED_RUN = 0.04
 # Seconds for one attempt to assign the jobs accepted at a tree node to machines.
 QUICK_PACK = 0.004
 

@@ -41,10 +41,11 @@ class Progress:
 
     def __init__(self, shop: Shop, effort: Effort, rng: random.Random, gap: Fraction) -> None:
         """The search will stop once the relative optimality gap is at most `gap`."""
-        self.shop, self.effort, self.rng, self._gap = shop, effort, rng, gap
+        self.shop, self.effort, self.rng, self.gap = shop, effort, rng, gap
         self.clock, self.recorder = effort.clock, Recorder(effort)
         self.best: Evaluation = evaluate(shop, [])
         self.bound = 0
+        self.is_quiet = False  # The search of one part of a shop logs no progress.
         self.conflict: Conflict | None = None
         self.settled = self.within(gap)
         # The jobs accepted in the relaxation that merges all machines into one fast machine.
@@ -80,15 +81,18 @@ class Progress:
         makespan = self.lowest_makespan() if self.has_makespan else self.shop.horizon
         return segment_duals(self.shop, makespan, self.clock)
 
-    def offer(self, sequences: Assignment) -> Evaluation | None:
+    def offer(self, sequences: Assignment, *, or_equal: bool = False) -> Evaluation | None:
         """Evaluate a schedule, dropping jobs that do not fit, and keep it if it is the best so far.
 
         Returns the evaluation; None if the rejected jobs alone cost as much as the best schedule.
+        With `or_equal`, it also replaces a schedule of the same cost.
         """
-        if lost_weight(self.shop, sequences) >= self.best.cost:
+        if lost_weight(self.shop, sequences) >= self.best.cost + or_equal:
             return None
         plan = evaluate(self.shop, sequences)
-        if plan.cost < self.best.cost:
+        if or_equal and plan.cost == self.best.cost:
+            self.best = plan
+        elif plan.cost < self.best.cost:
             self.best = plan
             self.recorder.better_schedule(self.objective(plan.cost))
             self._moved()
@@ -138,22 +142,27 @@ class Progress:
 
     def bounds(self) -> list[Bound]:
         """Returns the best bound overall, and the best certified bounds, as objective values."""
-        found: list[tuple[int, Certificate | None]] = [(self.bound, None)]
+        found: list[tuple[int, Record | None]] = [(self.bound, None)]
         if self.has_makespan:
             found.insert(0, (self.envelope.lowest()[0], self.envelope.certificate()))
-        if self._certified:
-            found.append(self._certified)
-        return [
-            Bound(self.shop.objective(cost), proof() if callable(proof) else proof)
-            for cost, proof in found
-        ]
+        if certified := self.certified():
+            found.append(certified)
+        return [Bound(self.shop.objective(cost), proof) for cost, proof in found]
+
+    def certified(self) -> tuple[int, Record] | None:
+        """Returns the best bound on the cost that `prove` got a certificate for, with it."""
+        if self._certified is None:
+            return None
+        cost, proof = self._certified
+        return cost, proof() if callable(proof) else proof
 
     def _moved(self) -> None:
         if self.bound > self.best.cost:
             raise SolverError("a bound was beaten by a schedule; please report this instance")
         # A proof that no makespan is feasible does not settle the search, because we must still
         # find the conflicting jobs to report.
-        self.settled = self.within(self._gap) and (self.has_schedule or not self.has_makespan)
-        if self.has_schedule and (self.has_makespan or not self.shop.only_feasibility):
+        self.settled = self.within(self.gap) and (self.has_schedule or not self.has_makespan)
+        has_objective = self.has_makespan or not self.shop.only_feasibility
+        if self.has_schedule and has_objective and not self.is_quiet:
             shown = (rounded(self.objective(cost)) for cost in (self.best.cost, self.bound))
             logger.info("best %s, bound %s", *shown)

@@ -83,11 +83,14 @@ def _subset_steps(shop: Shop) -> int:
 
 
 def subsets_are_few(state: SearchState) -> bool:
-    return _subset_steps(state.shop) <= parameters.QUICK_SUBSET_STEPS
+    shop = state.shop
+    if shop.has_setups or shop.has_costs:
+        return _subset_steps(shop) <= parameters.QUICK_SEQUENCE_STEPS
+    return _subset_steps(shop) <= parameters.QUICK_SUBSET_STEPS
 
 
 def subsets_are_affordable(state: SearchState) -> bool:
-    return parameters.QUICK_SUBSET_STEPS < _subset_steps(state.shop) <= exhaustive.MAX_STEPS
+    return not subsets_are_few(state) and _subset_steps(state.shop) <= exhaustive.MAX_STEPS
 
 
 def try_every_subset(state: SearchState) -> None:

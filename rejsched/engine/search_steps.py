@@ -4,7 +4,10 @@ A step that is given a `Round` returns whether more effort would help. A step th
 `PackingRequest` tries to schedule the jobs that a node of a tree accepts.
 """
 
+import math
+
 from rejsched.engine import effort_rates, parameters
+from rejsched.engine.column_generation import coarse_lp, predecessor_lp
 from rejsched.engine.column_generation.instance import PatternProblem
 from rejsched.engine.column_generation.pattern_search import PatternSearch
 from rejsched.engine.column_generation.selection import SelectionTree
@@ -12,7 +15,7 @@ from rejsched.engine.column_generation.time_indexed import TimeIndexedLp
 from rejsched.engine.local_search import bin_exchange
 from rejsched.engine.local_search.pairing import Pairing
 from rejsched.engine.step import Ability
-from rejsched.engine.subproblem import PackingRequest, Round
+from rejsched.engine.subproblem import PackingRequest, Round, Subproblem
 
 
 def is_crowded(round_: Round) -> bool:
@@ -42,6 +45,22 @@ def choose_then_pack(round_: Round) -> bool:
     return tree.search(round_.goal(tree), until)
 
 
+def suits_predecessor_lp(round_: Round) -> bool:
+    return not round_.state.has_predecessor_duals and predecessor_lp.suits(round_.state.shop)
+
+
+def start_from_predecessors(round_: Round) -> bool:
+    """Take the predecessor LP's duals, and price with them just below the LP's makespan."""
+    state = round_.state
+    state.has_predecessor_duals = True
+    makespan, duals = predecessor_lp.solve(state.shop, state.best.sequences, state.effort)
+    state.guess = duals, 0.0
+    below = Subproblem(state, max(0, min(math.ceil(makespan), state.best.makespan) - 1))
+    first_pricing(Round(below, round_.seconds, round_.lowest))
+    below.report_bound()
+    return False
+
+
 def needs_pricing(round_: Round) -> bool:
     return round_.subproblem.patterns is None
 
@@ -49,7 +68,7 @@ def needs_pricing(round_: Round) -> bool:
 def first_pricing(round_: Round) -> bool:
     subproblem, state = round_.subproblem, round_.state
     instance = PatternProblem(state.shop, subproblem.makespan, subproblem.classes)
-    subproblem.patterns = search = PatternSearch(instance, *round_.guess, state.effort)
+    subproblem.patterns = search = PatternSearch(instance, *state.guess, state.effort)
     round_.goal(search.tree).prove(search.bound.weight)
     return False
 
@@ -79,6 +98,18 @@ def time_indexed_lp(round_: Round) -> bool:
     return False
 
 
+def suits_coarse_lp(round_: Round) -> bool:
+    if not is_open(round_) or (search := _search(round_)).has_good_duals:
+        return False
+    return not search.labelling and coarse_lp.suits(search.instance)
+
+
+def start_from_coarse_lp(round_: Round) -> bool:
+    search = _search(round_)
+    search.start_from_coarse_lp(round_.goal(search.tree))
+    return False
+
+
 def needs_subgradient(round_: Round) -> bool:
     return is_open(round_) and _search(round_).needs_subgradient
 
@@ -90,13 +121,29 @@ def subgradient(round_: Round) -> bool:
 
 
 def needs_root_lp(round_: Round) -> bool:
-    return is_open(round_) and not (_search(round_).root_is_solved or _search(round_).is_too_large)
+    if not is_open(round_):
+        return False
+    search = _search(round_)
+    return not (search.root_is_solved or search.is_too_large or search.is_forbidding_cycles)
 
 
 def root_lp(round_: Round) -> bool:
     search = _search(round_)
     search.solve_root(round_.goal(search.tree), round_.until)
     return not search.root_is_solved
+
+
+def has_cycles(round_: Round) -> bool:
+    if not (round_.branching and is_open(round_)) or _has_beam(round_):
+        return False
+    search = _search(round_)
+    return search.is_forbidding_cycles or (search.may_have_cycles and search.root_is_nearly_solved)
+
+
+def forbid_cycles(round_: Round) -> bool:
+    search = _search(round_)
+    search.forbid_cycles(round_.goal(search.tree), round_.until)
+    return search.may_have_cycles
 
 
 def can_label(round_: Round) -> bool:
@@ -142,7 +189,9 @@ def find_core(round_: Round) -> bool:
 
 
 def can_dive(round_: Round) -> bool:
-    return is_open(round_) and _search(round_).root_is_nearly_solved and not _has_beam(round_)
+    if not is_open(round_) or _search(round_).is_forbidding_cycles:
+        return False
+    return _search(round_).root_is_nearly_solved and not _has_beam(round_)
 
 
 def dive(round_: Round) -> bool:
@@ -156,7 +205,9 @@ def dive(round_: Round) -> bool:
 
 
 def can_branch(round_: Round) -> bool:
-    return round_.branching and is_open(round_) and _search(round_).root_is_solved
+    if not (round_.branching and is_open(round_)):
+        return False
+    return _search(round_).root_is_solved and not _search(round_).is_forbidding_cycles
 
 
 def branch_and_price(round_: Round) -> bool:

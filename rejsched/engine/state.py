@@ -9,6 +9,7 @@ from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
 from rejsched.engine.progress import Progress
 from rejsched.engine.step import Ability
 from rejsched.runtime.effort import Effort
+from rejsched.shop.arrays import Array
 from rejsched.shop.identical import DeadlineData
 from rejsched.shop.shop import Shop
 
@@ -34,6 +35,7 @@ class SearchState(Progress):
     ) -> None:
         super().__init__(shop, effort, rng, gap)
         self.steps = steps
+        self.has_predecessor_duals = False  # This turns true once the predecessor LP has run.
 
     @cached_property
     def identical(self) -> IdenticalDeadlines | IdenticalMakespan:
@@ -41,3 +43,14 @@ class SearchState(Progress):
         if self.has_makespan:
             return IdenticalMakespan(self, self.makespan_data)
         return IdenticalDeadlines(self, DeadlineData.of(self.shop))
+
+    @cached_property
+    def guess(self) -> tuple[Array, float]:
+        """The duals with which pricing starts: one per job, and one for the budget constraint.
+
+        A step that finds better ones replaces them.
+        """
+        identical = self.identical
+        if isinstance(identical, IdenticalDeadlines) and identical.fits:
+            return identical.job_duals(), self.duals.budget
+        return self.duals.job_duals, self.duals.budget

@@ -6,7 +6,7 @@ benchmarks/without.py shows how much worse the search does without a given step.
 
 from functools import partial
 
-from rejsched.engine import mandatory, parameters, quick_steps, search_steps
+from rejsched.engine import apart, mandatory, parameters, quick_steps, search_steps
 from rejsched.engine.driver import Steps
 from rejsched.engine.identical import IdenticalDeadlines, IdenticalMakespan
 from rejsched.engine.local_search import runs
@@ -95,14 +95,22 @@ STEPS = Steps(
             quick_steps.digits_are_many,
         ),
         Step("pooled machines", quick_steps.pool_machines, _pooling_helps),
+        Step(apart.NAME, apart.solve_apart, apart.has_parts),
     ),
     search=(
         Step("selection tree", search_steps.choose_then_pack, search_steps.is_crowded),
+        Step(
+            "predecessor LP",
+            search_steps.start_from_predecessors,
+            search_steps.suits_predecessor_lp,
+        ),
         Step("first pricing", search_steps.first_pricing, search_steps.needs_pricing),
         Step("time-indexed LP", search_steps.time_indexed_lp, search_steps.suits_time_indexed_lp),
+        Step("coarse LP", search_steps.start_from_coarse_lp, search_steps.suits_coarse_lp),
         Step("subgradient", search_steps.subgradient, search_steps.needs_subgradient),
         Step("root LP", search_steps.root_lp, search_steps.needs_root_lp),
         Step("labelling", search_steps.label, search_steps.can_label, provides=Ability.LABELLING),
+        Step("ng-paths", search_steps.forbid_cycles, search_steps.has_cycles),
         Step("core", search_steps.find_core, search_steps.has_new_duals),
         Step("dive", search_steps.dive, search_steps.can_dive),
         Step("branch and price", search_steps.branch_and_price, search_steps.can_branch),

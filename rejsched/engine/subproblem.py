@@ -18,7 +18,6 @@ from rejsched.engine.state import SearchState
 from rejsched.engine.step import Step
 from rejsched.problems.errors import TooLarge
 from rejsched.problems.schedule import Assignment
-from rejsched.shop.arrays import Array
 from rejsched.shop.classes import MachineClass, machine_classes
 from rejsched.shop.evaluator import evaluate
 
@@ -125,8 +124,6 @@ class Round:
 
     subproblem: Subproblem
     seconds: float
-    # The initial duals for pricing: one per job, and one for the budget constraint.
-    guess: tuple[Array, float]
     lowest: int = 0  # This round tries to raise the cost bound at this makespan.
     branching: bool = True  # Without branching, the steps work only on the root of the tree.
 

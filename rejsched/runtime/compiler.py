@@ -20,7 +20,9 @@ from rejsched.runtime.worker import is_frozen
 
 KERNEL_MODULES = (
     "rejsched.checker.certificates.label_kernel",
+    "rejsched.checker.certificates.ng_kernel",
     "rejsched.checker.certificates.sequence_kernel",
+    "rejsched.engine.column_generation.ng_kernel",
     "rejsched.engine.column_generation.path_pricer",
     "rejsched.engine.column_generation.sequence_pricer",
     "rejsched.engine.column_generation.table_pricer",

@@ -46,6 +46,7 @@ class Effort:
         self._running: Future[None] | None = None
         self.turn, self._longest_turn = _FIRST_TURN, _LONGEST_TURN
         self._next_meeting = 0.0  # the value of `spent` at which the partner is met
+        self._partners_turn = self.turn
 
     def spend(self, seconds: float) -> None:
         """Count work that has been done."""
@@ -73,7 +74,7 @@ class Effort:
         """Run the partner for as long as the block spends effort."""
         with ThreadPoolExecutor(1) as pool:
             self._pool = None if os.environ.get(CORES) == "1" else pool
-            self.turn = _FIRST_TURN
+            self.turn, self._next_meeting = _FIRST_TURN, self.spent
             self._longest_turn = max(_LONGEST_TURN, min(jobs * _TURN_PER_JOB, _LONGEST_TURN_EVER))
             partner.exchange()
             self._partner = partner
@@ -90,11 +91,14 @@ class Effort:
 
     def _start_turn(self, partner: Partner) -> None:
         self.turn = min(self._longest_turn, _GROWTH * self.turn)
+        # Work comes in lumps, so the main search passes each meeting a little. The partner gets
+        # that much more, or its core would be idle for the rest of each lump.
+        self._partners_turn = self.turn + min(self.turn, self.spent - self._next_meeting)
         self._next_meeting = self.spent + self.turn
-        self._running = self._pool.submit(partner.run, self.turn) if self._pool else None
+        self._running = self._pool.submit(partner.run, self._partners_turn) if self._pool else None
 
     def _finish_turn(self, partner: Partner) -> None:
         if self._running:
             self._running.result()
         else:
-            partner.run(self.turn)
+            partner.run(self._partners_turn)

@@ -2,7 +2,15 @@
 
 from fractions import Fraction
 
-from rejsched.checker.certificates import deadline, exhaustive, fields, makespan, tables, weight
+from rejsched.checker.certificates import (
+    deadline,
+    exhaustive,
+    fields,
+    makespan,
+    parts,
+    tables,
+    weight,
+)
 from rejsched.checker.certificates.derivation import derive, floors, gcd_of
 from rejsched.checker.certificates.fields import Unsound
 from rejsched.checker.certificates.instance import Instance
@@ -20,11 +28,13 @@ def proved_bound(problem: Problem, certificate: JsonRecord) -> Exact:
         return tidy(_slots(problem, certificate))
     instance, kind = _instance(problem, certificate), certificate.get("kind")
     if instance.makespan_cost is None:
-        if kind in weight.KINDS:
-            [most] = weight.upper_bounds(instance, certificate, [instance.horizon])
+        if kind == "parts":
+            most = sum(
+                _most_weight(part, proof) if proof else part.total_weight
+                for part, proof in parts.split(instance, certificate)
+            )
         else:
-            most = deadline.upper_bound(instance, certificate)
-        most = max(most, instance.infeasible_weight + 1)
+            most = _most_weight(instance, certificate)
         value = most if problem.sense == "max" else instance.total_weight - most
     elif kind != "exhaustive":
         value = makespan.lower_bound(instance, certificate)
@@ -33,6 +43,14 @@ def proved_bound(problem: Problem, certificate: JsonRecord) -> Exact:
     else:
         raise Unsound("there is no schedule at all")
     return tidy(value * instance.unit)
+
+
+def _most_weight(instance: Instance, proof: JsonRecord) -> int:
+    if proof.get("kind") in weight.KINDS:
+        [most] = weight.upper_bounds(instance, proof, [instance.horizon])
+    else:
+        most = deadline.upper_bound(instance, proof)
+    return max(most, instance.infeasible_weight + 1)
 
 
 def require_conflict(problem: Problem, certificate: JsonRecord) -> None:
@@ -55,6 +73,12 @@ def affordable(problem: Problem, certificate: JsonRecord) -> bool:
     """
     if certificate.get("kind") == "job-prices":
         work = deadline.table_work(_instance(problem, certificate), certificate)
+    elif certificate.get("kind") == "parts":
+        own = parts.split(_instance(problem, certificate), certificate)
+        work = max(
+            deadline.table_work(part, proof) if proof.get("kind") == "job-prices" else 0
+            for part, proof in own
+        )
     elif certificate.get("kind") == "ranges":
         work = makespan.loop_work(len(problem), certificate)
         if makespan.has_tables(certificate):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from rejsched.checker.certificates import one_machine, tables
 from rejsched.checker.certificates.grid import Item, ScaledDuals
@@ -25,10 +26,19 @@ class PricedClass:
     terms: SequenceTerms | None  # None unless the machines have setups or late costs
 
 
-def collected(classes: list[PricedClass], duals: ScaledDuals, copies: list[int]) -> int:
+class NgPaths(NamedTuple):
+    """What a leaf says about pricing with ng-paths. Neither list can make a bound invalid."""
+
+    memories: list[int]  # for each job group, a bit mask of groups
+    values: list[int]  # for each class, the pricing optimum that the search found
+
+
+def collected(
+    classes: list[PricedClass], duals: ScaledDuals, copies: list[int], ng_paths: NgPaths | None
+) -> int:
     """Return the sum of all machines' pricing optima. `copies` limits the jobs of each group."""
     total, knapsacks = 0, _DeadlineOrder()
-    for each in classes:
+    for number, each in enumerate(classes):
         values = duals.values(each.items)
         usable = [
             copies[item.group] > 0 and item.release + item.length <= item.deadline
@@ -42,7 +52,13 @@ def collected(classes: list[PricedClass], duals: ScaledDuals, copies: list[int])
         # Jobs whose length rounds to 0 always fit.
         best = sum(value * count for item, value, count in offers if not item.length)
         offers = [offer for offer in offers if offer[0].length]
-        if each.terms:
+        if each.terms and ng_paths:
+            paths, level = (
+                each.terms.paths(each.items, values, usable, duals),
+                ng_paths.values[number],
+            )
+            best += each.terms.best_ng_path(paths, each.items, ng_paths.memories, level - best)
+        elif each.terms:
             best += each.terms.best_path(each.items, values, usable, duals)
         elif offers:
             best += _longest_path(offers) if each.timed else knapsacks.best(offers)

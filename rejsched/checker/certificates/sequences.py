@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rejsched.checker.certificates.sequence_kernel import Paths
 
 KERNEL = f"{__package__}.sequence_kernel"
+NG_KERNEL = f"{__package__}.ng_kernel"
 
 # MOST_CHARGE, _CLOCK_RANGE and _TRIANGLE_FAMILIES are part of the certificate format.
 MOST_CHARGE = 2**40  # each scaled cost is capped at this, so that cost * time fits in int64
@@ -31,6 +32,7 @@ _TRIANGLE_FAMILIES = 200
 # The limit on (time points * families), so that the tables fit in memory.
 _MOST_STATES = 2**22
 _MOST_FAMILIES = 1500  # the table of setups grows with the square of this number
+_MOST_LABELS = 4 * 10**6  # for ng-paths; the search allows itself a quarter of that
 
 
 class SequenceTerms:
@@ -86,6 +88,33 @@ class SequenceTerms:
         """Return the optimum of the pricing problem for one machine that starts empty at time 0."""
         paths = self.paths(items, values, usable, duals)
         return int(gains_along(paths)[len(paths.alone), 0])
+
+    def best_ng_path(
+        self, paths: "Paths", items: list[Item], memories: list[int], level: int
+    ) -> int:
+        """Return the best ng-path's value, or `level` if that is more.
+
+        `memories` has a bit mask of job groups for each group. Any `level` gives a valid bound, and
+        one near the best value saves time.
+        """
+        from rejsched.checker.certificates import ng_kernel as kernel
+
+        paths = paths._replace(alone=paths.alone * 0)
+        groups, width = [items[k].group for k in self.order], len(paths.alone) + 1
+        largest = max(2 ** len(memories), level, *memories)
+        search = kernel.Search(
+            bit=tables.words([1 << group for group in groups], largest),
+            memory=tables.words([memories[group] for group in groups], largest),
+            family=tables.words(self.family, width),
+            gains=gains_along(paths),
+            labels=tables.blank_words(_MOST_LABELS, kernel.NEXT + 1),
+            ending=tables.blank_words(self.times) - 1,
+            extended=tables.blank_words(width) - 1,
+        )
+        compiler.ensure_ready([NG_KERNEL], NEVER)
+        if (best := kernel.best_above(paths, search, max(0, level))) < 0:
+            raise TooLarge("there are too many ng-paths to compare; not checked")
+        return best
 
     def paths(
         self, items: list[Item], values: list[int], usable: list[bool], duals: ScaledDuals

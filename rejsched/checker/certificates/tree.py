@@ -117,7 +117,13 @@ def _leaf(instance: Instance, branch: _Branch, record: JsonRecord, weights: list
         if budget_dual and not instance.budget:
             raise Unsound("it prices a budget that does not bind")
         prices = ScaledDuals(duals, budget_dual, instance.budget or 1, Fraction(top, bottom))
-        collected = budget_dual + pricing.collected(branch.classes, prices, branch.upper)
+        ng_paths = None
+        if "memories" in record:
+            ng_paths = pricing.NgPaths(
+                fields.numbers(record["memories"], "memories", len(weights)),
+                fields.numbers(record.get("values"), "values", len(branch.classes)),
+            )
+        collected = budget_dual + pricing.collected(branch.classes, prices, branch.upper, ng_paths)
     surpluses = [weight * bottom - y * top for weight, y in zip(weights, duals, strict=True)]
     if (surplus := _best_surplus(surpluses, branch.lower, branch.upper)) is None:
         return instance.infeasible_weight

@@ -12,7 +12,8 @@ artificial variables stand in for missing jobs, so the program is always feasibl
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -161,6 +162,13 @@ class Master:
         changed, self._enabled = enabled != self._enabled, enabled
         upper = np.where(enabled[changed], math.inf, 0)
         lp.bound_columns(self._positions[changed], np.zeros(len(upper)), upper)
+
+    def forbid(self, is_forbidden: Callable[[Columns], Array]) -> None:
+        """Disable some patterns for good, by moving their jobs outside every time window."""
+        columns = self._columns
+        starts = np.where(is_forbidden(columns)[columns.owner], -1, columns.start)
+        self._columns = replace(columns, start=starts)
+        self.restrict(self._node)
 
     def raise_penalties(self) -> bool:
         """Try to raise the cost of the artificial variables. Return whether it rose."""

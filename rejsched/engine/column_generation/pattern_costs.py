@@ -58,6 +58,19 @@ class PatternCosts:
     def _floats(self) -> Charges:
         return Charges(*(costs.astype(float) for costs in self._exact))
 
+    def by_start(self) -> Array:
+        """Return each pair's cost for each start, without setups; infinite outside the window.
+
+        Every machine class must be sequenced.
+        """
+        instance, terms, root = self._instance, self.terms, self._instance.root
+        starts = np.arange(root.deadline.max() + 1)
+        ends, deadlines = starts + instance.length[:, None], root.deadline[:, None]
+        clock = terms.clock[terms.first_time[instance.class_of, None] + np.minimum(ends, deadlines)]
+        late = self._floats.late[:, None] * np.maximum(clock - terms.due[:, None], 0)
+        outside = (starts < root.release[:, None]) | (ends > deadlines)
+        return np.where(outside, np.inf, self._floats.pairs[:, None] + late)
+
     def of(self, classes: Array, owner: Array, pair: Array, start: Array) -> Columns:
         """Return the patterns as columns, with their costs and energy budget shares."""
         instance, terms, count = self._instance, self.terms, len(classes)

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rejsched.engine.column_generation import subgradient
+from rejsched.engine.column_generation import ng_paths, subgradient
 from rejsched.engine.column_generation.branch_and_price import BranchAndPrice
+from rejsched.engine.column_generation.coarse_lp import CoarseLp
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.core import Core
 from rejsched.engine.column_generation.diving import Dive
@@ -40,6 +41,10 @@ _FAR = 0.02
 # For a dive's first LP, column generation stops once
 # (bound - LP value) < _DIVE_SLACK * (bound - weight needed to beat the best schedule).
 _DIVE_SLACK = 0.1
+# More cycles are forbidden without waiting for the LP to converge, once
+# (bound - LP value) < _CYCLE_SLACK * (bound - weight needed to beat the best schedule).
+_CYCLE_SLACK = 0.3
+_CYCLE_SECONDS = 0.08  # They are also forbidden after this long, since most show up early.
 # The denominator of the LP's relative gap is at least this, to avoid dividing by 0.
 _LEAST_TOTAL = 1e-9
 _NEGLIGIBLE = 1e-100  # Duals with a smaller sum count as 0, as scaling them up could overflow.
@@ -73,6 +78,8 @@ class PatternSearch:
         self._root: Relaxation | None = None
         self._dive: Dive | None = None
         self._dive_share = 1.0
+        # This is true while the root's LP may use cycles that ng-paths can forbid.
+        self.may_have_cycles = ng_paths.suits(instance)
         self.labelling = Labelling(instance, effort) if Labelling.suits(instance) else None
 
     @property
@@ -96,12 +103,17 @@ class PatternSearch:
         if self.labelling and self._has_stalled:
             return False
         if self._lp:
-            return self._lp_gap > _FAR
+            return self._lp_gap > _FAR and not self._pricing.ng_paths
         return self.is_too_large or (self._lp_is_slow and not self.has_good_duals)
 
     @property
     def root_is_solved(self) -> bool:
         return bool(self._root and self._root.converged)
+
+    @property
+    def is_forbidding_cycles(self) -> bool:
+        """Whether `forbid_cycles` has begun, and has more to do."""
+        return self.may_have_cycles and self._pricing.ng_paths is not None
 
     @property
     def root_is_nearly_solved(self) -> bool:
@@ -125,6 +137,11 @@ class PatternSearch:
         self._seeds, self.has_good_duals = [flows.patterns()], True
         goal.offer(self.instance.schedule(flows.dive()))
 
+    def start_from_coarse_lp(self, goal: Goal) -> None:
+        improved, self.has_good_duals = self._improver(goal), True
+        for duals in CoarseLp(self._pricing, self._effort).rounds():
+            improved(self._pricing.price(self.instance.root, duals)[0])
+
     def descend(self, goal: Goal) -> None:
         """Improve the bound by one run of the subgradient method."""
         pace, rounds, before = subgradient.USUAL, self._rounds, self.bound.value
@@ -137,13 +154,33 @@ class PatternSearch:
         self._seeds = subgradient.descend(self._pricing, bound, rounds, target, improved, pace)
         self._has_stalled = before - self.bound.value < _PROGRESS * (before - target + 1)
 
-    def solve_root(self, goal: Goal, until: float = math.inf) -> None:
+    def solve_root(self, goal: Goal, until: float = math.inf, slack: float = 0) -> None:
         lp = self._lp = self._lp or ColumnGeneration(self._pricing, self._guess, self._effort)
         self.tree.lp, self.has_good_duals = lp, True
         for columns in self._seeds[-1 - _SEEDS // len(self.instance.classes) :]:
             lp.master.add(columns)
         self._seeds, root, improved = [], self.instance.root, self._improver(goal)
-        self._root = lp.solve(root, self.bound.duals, goal.target(), until=until, improved=improved)
+        self._root = lp.solve(
+            root, self.bound.duals, goal.target(), slack=slack, until=until, improved=improved
+        )
+
+    def forbid_cycles(self, goal: Goal, until: float) -> None:
+        """Forbid the cycles that the root's LP uses and solve it again, until it has none."""
+        assert self._lp and self._root
+        paths, self._dive = self._pricing.use_ng_paths(), None
+        while (solution := self._root.solution) and self._effort.spent < until:
+            if paths.forbid_cycles(solution.columns):
+                self._lp.master.forbid(paths.forbidden)
+                self.solve_root(
+                    goal,
+                    self._effort.spent + _CYCLE_SECONDS,
+                    _CYCLE_SLACK,
+                )
+            elif self._root.converged:
+                self.may_have_cycles = False
+                return
+            else:
+                self.solve_root(goal, until)
 
     def core(self) -> Core:
         """Return the job-class pairs' reduced costs under the best duals so far, as a `Core`."""

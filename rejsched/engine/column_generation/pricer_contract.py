@@ -88,6 +88,8 @@ class Request(NamedTuple):
     # If machine classes share a pricing table, each class seeks extra patterns for only some of the
     # jobs. The round number decides which jobs.
     round_number: int
+    # If 1, a slow pricer may skip duty 2, and give a weak `found.best`.
+    is_quick: int
 
 
 class Found(NamedTuple):

@@ -18,6 +18,7 @@ import numpy as np
 from rejsched.engine import effort_rates
 from rejsched.engine.column_generation.columns import Columns
 from rejsched.engine.column_generation.instance import PatternProblem, Restriction
+from rejsched.engine.column_generation.ng_paths import NgPaths
 from rejsched.engine.column_generation.pattern_costs import PatternCosts
 from rejsched.engine.column_generation.pricer_contract import (
     JUST_BELOW_ONE,
@@ -69,6 +70,8 @@ class LagrangianBound:
     exponent: int
     value: float
     weight: int  # This bound is exact: no schedule in this tree node has more weight.
+    # If ng-paths were priced: the memories, and each machine class's best pattern value.
+    ng_paths: tuple[tuple[int, ...], list[int]] | None = None
 
     @property
     def duals(self) -> PatternDuals:
@@ -77,11 +80,14 @@ class LagrangianBound:
 
     def record(self) -> JsonRecord:
         unit = str(Fraction(2) ** self.exponent)
-        return {
+        record: JsonRecord = {
             "unit": unit,
             "prices": self.scaled_duals.tolist(),
             "budget": self.scaled_budget_dual,
         }
+        if self.ng_paths:
+            record |= {"memories": list(self.ng_paths[0]), "values": self.ng_paths[1]}
+        return record
 
 
 def best_counts(surpluses: Array, node: Restriction) -> Array:
@@ -104,8 +110,9 @@ class Pricer(NamedTuple):
     supports: Callable[[MachineClass], bool]
 
 
+_SEQUENCE_PRICER = f"{__package__}.sequence_pricer"
 PRICERS = (  # A machine class goes to the first pricer that supports it.
-    Pricer(f"{__package__}.sequence_pricer", lambda c: c.sequenced),
+    Pricer(_SEQUENCE_PRICER, lambda c: c.sequenced),
     Pricer(f"{__package__}.table_pricer", lambda c: not c.has_releases),
     Pricer(f"{__package__}.path_pricer", lambda c: True),
 )
@@ -140,11 +147,12 @@ class Pricing:
         )
         modules = kernels_for(instance.classes)
         compiler.ensure_ready(modules, effort.clock)
-        self._pricers = []
+        self.ng_paths: NgPaths | None = None
+        self._pricers = {}
         for name in dict.fromkeys(modules):
             pricer, own = import_module(name), np.flatnonzero(np.array(modules) == name)
             scratch = pricer.new_scratch(self._classes, own, instance.counts)
-            self._pricers.append((pricer.price, own, scratch))
+            self._pricers[name] = pricer.price, own, scratch
         # A priced path may repeat jobs, so we leave room for one job per time step.
         repeats = int(np.diff(self.costs.terms.first_time).sum())
         most_jobs = (self._extra + 1) * (
@@ -158,20 +166,34 @@ class Pricing:
             held=np.zeros(len(instance.groups), int),
         )
 
+    def use_ng_paths(self) -> NgPaths:
+        """From now on, price ng-paths on the machine classes with setups or late costs."""
+        if self.ng_paths is None:
+            self.ng_paths = NgPaths(self.instance, self._classes, self.effort.clock)
+            _, own, scratch = self._pricers[_SEQUENCE_PRICER]
+            self._pricers[_SEQUENCE_PRICER] = self.ng_paths.price, own, scratch
+        return self.ng_paths
+
     def price(
-        self, node: Restriction, duals: PatternDuals, thresholds: Array | None = None
+        self,
+        node: Restriction,
+        duals: PatternDuals,
+        thresholds: Array | None = None,
+        *,
+        quick: bool = False,
     ) -> tuple[LagrangianBound, Columns]:
         """Return the bound that the duals give, and the best pattern of each machine class.
 
         With `thresholds`, other patterns are returned too if they are worth more than their class's
-        threshold.
+        threshold. With `quick`, the bound may be weak and the best patterns may be missed.
         """
         instance, found = self.instance, self._found
-        request, exponent = self._request(node, duals, thresholds)
+        request, exponent = self._request(node, duals, thresholds, quick)
         classes = self._classes._replace(release=node.release, deadline=node.deadline)
         found.best[:] = found.held[:] = found.patterns[0] = 0
         work = sum(
-            price(classes, own, request, found, scratch) for price, own, scratch in self._pricers
+            price(classes, own, request, found, scratch)
+            for price, own, scratch in self._pricers.values()
         )
         self.effort.spend(effort_rates.PRICING.of(work + _CELLS_PER_GROUP * len(instance.groups)))
         scaled_duals, energy = request.duals, int(request.energy)
@@ -182,14 +204,16 @@ class Pricing:
         total += math.ceil(energy * node.budget)
         weight = node.fixed + (total << exponent if exponent > 0 else total >> -exponent)
         kept = scaled_duals.astype(np.int32) if self._bits == _DUAL_BITS else scaled_duals
-        bound = LagrangianBound(kept, energy, exponent, node.fixed + total * 2.0**exponent, weight)
+        ng_paths = (self.ng_paths.memories, found.best.tolist()) if self.ng_paths else None
+        value = node.fixed + total * 2.0**exponent
+        bound = LagrangianBound(kept, energy, exponent, value, weight, ng_paths)
         columns = self._columns()
         if gains.min(initial=0) < 0:
             columns = columns.only(gains[columns.machine_class] >= 0)
         return bound, columns
 
     def _request(
-        self, node: Restriction, duals: PatternDuals, thresholds: Array | None
+        self, node: Restriction, duals: PatternDuals, thresholds: Array | None, quick: bool
     ) -> tuple[Request, int]:
         """Return (request, e), where the request's duals and costs are in units of 2**e."""
         copies = np.ascontiguousarray(node.upper[:-1])
@@ -211,6 +235,7 @@ class Pricing:
             energy=float(energy),
             extra=0 if thresholds is None else self._extra,
             round_number=self._round_number,
+            is_quick=int(quick),
         ), exponent
 
     def _columns(self) -> Columns:

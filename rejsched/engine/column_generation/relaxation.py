@@ -1,5 +1,6 @@
 """The linear relaxation of the pattern model at one node, by column generation."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,6 +17,9 @@ _RELATIVE_ERROR = 1e-11  # We allow for this relative error in the master's obje
 # Smoothed duals may undervalue a useful pattern. So we multiply the value that the pricer requires
 # of extra patterns by 1 - (smoothing / _THRESHOLD_EASING).
 _THRESHOLD_EASING = 10
+# Exact pricing of ng-paths is slow. While quick pricing finds patterns, we price exactly only once
+# in this many rounds, to improve the bound and the duals that we smooth toward.
+_EXACT_EVERY = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +64,7 @@ class ColumnGeneration:
             return Relaxation(node, best, None)
         master.restrict(node)
         master.add(columns)
+        rounds = itertools.count(1)
         while True:
             solution = master.solve()
             self.effort.checkpoint()
@@ -72,10 +77,16 @@ class ColumnGeneration:
             near = real and best.value - solution.value < slack * (best.value - target)
             if converged or near or self.effort.spent >= until:
                 return Relaxation(node, best, solution, converged)
-            for smoothing in (_SMOOTHING, 0.0):
+            attempts = [(_SMOOTHING, False), (0.0, False)]
+            if pricing.ng_paths and next(rounds) % _EXACT_EVERY:
+                attempts.insert(0, (_SMOOTHING, True))
+            for smoothing, quick in attempts:
                 duals = solution.duals.toward(best.duals, smoothing)
                 bound, columns = pricing.price(
-                    node, duals, solution.machine_duals * (1 - smoothing / _THRESHOLD_EASING)
+                    node,
+                    duals,
+                    solution.machine_duals * (1 - smoothing / _THRESHOLD_EASING),
+                    quick=quick,
                 )
                 if is_tighter(bound, best):
                     best = bound

@@ -48,6 +48,9 @@ _ORIGIN = 3
 # long as filling this many cells of Lawler and Moore's table.
 _CELLS_PER_STEP = 10
 _STEPS_PER_LABEL = 2  # Updating one label in the backward pass counts as this many steps.
+# A table with more than _CACHED_STATES states does not fit the processor's cache. Each state then
+# takes _STEPS_PER_UNCACHED more steps.
+_CACHED_STATES, _STEPS_PER_UNCACHED = 500_000, 2
 # In the forward pass, visiting one state or one job counts as this many steps.
 _FORWARD_STEPS_PER_LABEL = 4
 _FORWARD_STEPS_PER_SETUP = 2  # In the forward pass, trying one setup takes this many steps.
@@ -114,7 +117,7 @@ class MachineTerms(NamedTuple):
 
 
 @helper
-def _machine_terms(classes: Classes, c: int, request: Request) -> MachineTerms:
+def machine_terms(classes: Classes, c: int, request: Request) -> MachineTerms:
     terms = classes.terms
     first, last = terms.first_time[c], terms.first_time[c + 1]
     clock, period_end, at = (
@@ -127,12 +130,12 @@ def _machine_terms(classes: Classes, c: int, request: Request) -> MachineTerms:
 
 
 @helper
-def _setup_charge(machine: MachineTerms, request: Request, setup: int) -> int:
+def setup_charge(machine: MachineTerms, request: Request, setup: int) -> int:
     return min(machine.setup_price * setup, request.most_charge)
 
 
 @helper
-def _late_charge(
+def late_charge(
     classes: Classes, request: Request, machine: MachineTerms, pair: int, end: int
 ) -> int:
     lateness = max(0, machine.clock[end] - classes.terms.due[pair])
@@ -155,7 +158,7 @@ def _list_items(
         # Bisect for the last start at which the job's value exceeds its late cost.
         while low < last:
             middle = (low + last + 1) // 2
-            if value > _late_charge(classes, request, machine, pair, middle + length):
+            if value > late_charge(classes, request, machine, pair, middle + length):
                 low = middle
             else:
                 last = middle - 1
@@ -164,6 +167,7 @@ def _list_items(
             items[count, FAMILY], items[count, LENGTH] = classes.terms.family[pair], length
             items[count, VALUE], items[count, FIRST], items[count, LAST] = value, first, last
             count += 1
+    items[count, GROUP] = NONE  # This marks the end of the list.
     return count
 
 
@@ -227,7 +231,7 @@ def _start_items(
         hopeless = items[i, VALUE] + labels[after, GAIN] <= starts[row, SECOND + GAIN]
         if hopeless or end > machine.period_end[time]:
             continue
-        own = items[i, VALUE] - _late_charge(classes, request, machine, items[i, PAIR], end)
+        own = items[i, VALUE] - late_charge(classes, request, machine, items[i, PAIR], end)
         if scratch.sole[family] >= 0:
             _offer(starts, row, own + labels[after, GAIN], labels[after, ITEM], time)
             _offer(starts, row, own + labels[after, SECOND + GAIN], _OTHER_ITEM, time)
@@ -256,7 +260,7 @@ def _set_up(
     for tried in range(width - 1):
         change = origin * (width - 1) + tried
         to, setup = machine.changes[change, TO], machine.changes[change, SETUP]
-        charge, bar = _setup_charge(machine, request, setup), labels[row, SECOND + GAIN]
+        charge, bar = setup_charge(machine, request, setup), labels[row, SECOND + GAIN]
         if time + setup >= times or scratch.top[time + setup] - charge <= bar:
             return tried + 1
         ready = (max(time, machine.changes[change, BEGIN]) + setup) * width + to
@@ -284,6 +288,7 @@ def _fill_labels(
     """Fill in the labels from the horizon back to time 0, and return the work done."""
     items, width, times, active, work = scratch.items, machine.width, len(machine.clock), 0, 0
     _link(items, count, LAST, scratch.opening, times)
+    slow_states = _STEPS_PER_UNCACHED * width * (times * width > _CACHED_STATES)
     sole, soonest, latest = scratch.sole, scratch.soonest, scratch.latest
     for family in range(width):
         sole[family], soonest[family], latest[family] = -1, times, -1
@@ -301,7 +306,7 @@ def _fill_labels(
         while i >= 0:
             items[active, ACTIVE], i, active = i, items[i, NEXT], active + 1
         active = _start_items(classes, request, machine, scratch, time, active)
-        work += _STEPS_PER_LABEL * (width + active)
+        work += _STEPS_PER_LABEL * (width + active) + slow_states
         for origin in range(width):
             if soonest[origin] <= time <= latest[origin]:
                 row = time * width + origin
@@ -369,7 +374,7 @@ def _fill_forward(
                 last = done[row, ITEM]
                 for change in range(origin * (width - 1), (origin + 1) * (width - 1)):
                     to, setup = machine.changes[change, TO], machine.changes[change, SETUP]
-                    value = done[row, GAIN] - _setup_charge(machine, request, setup)
+                    value = done[row, GAIN] - setup_charge(machine, request, setup)
                     repeats = to == origin and classes.terms.alone[items[last, PAIR]]
                     later = (max(time, machine.changes[change, BEGIN]) + setup) * width + to
                     if later < times * width and value > ready[later, GAIN] and not repeats:
@@ -398,7 +403,7 @@ def _fill_forward(
             if value == _UNREACHED or end > machine.period_end[time]:
                 continue
             pair, row = items[i, PAIR], end * width + family
-            value += items[i, VALUE] - _late_charge(classes, request, machine, pair, end)
+            value += items[i, VALUE] - late_charge(classes, request, machine, pair, end)
             if value <= done[row, GAIN] and value + labels[row, GAIN] <= items[i, THROUGH]:
                 continue
             last, before = _last_two(scratch, origin)
@@ -430,7 +435,7 @@ def price(
     for c in own:
         if not request.machines[c]:
             continue
-        machine = _machine_terms(classes, c, request)
+        machine = machine_terms(classes, c, request)
         count = _list_items(classes, c, request, machine, items)
         work += _fill_labels(classes, request, machine, scratch, count)
         free = open_pattern(classes, c, request, found)

@@ -12,7 +12,14 @@ from rejsched.engine import effort_rates, parameters
 from rejsched.engine.identical import IdenticalMakespan
 from rejsched.engine.local_search import bin_exchange
 from rejsched.engine.local_search.annealing import Annealer
-from rejsched.engine.local_search.sequencing import MAX_PAIRS, Sequencer, needs_sequencing
+from rejsched.engine.local_search.sequencing import (
+    MAX_PAIRS,
+    QUICK,
+    STYLES,
+    Sequencer,
+    Style,
+    needs_sequencing,
+)
 from rejsched.engine.step import Ability, Step
 from rejsched.engine.subproblem import Subproblem
 from rejsched.problems.schedule import Assignment
@@ -53,6 +60,7 @@ class SearchTask:
     subproblem: Subproblem
     seconds: float
     core_width: float = 0
+    style: Style = QUICK
     annealer: Annealer | None = None
 
     @cached_property
@@ -126,7 +134,8 @@ def suits_sequencing(task: SearchTask) -> bool:
 
 def sequencer(task: SearchTask) -> Searcher:
     state = task.subproblem.state
-    return Sequencer(state.shop, task.subproblem.makespan, state.duals.tick_values)
+    style = task.style if task.seconds >= parameters.STYLED_RUN else QUICK
+    return Sequencer(state.shop, task.subproblem.makespan, state.duals.tick_values, style)
 
 
 class _ActiveRun(NamedTuple):
@@ -192,12 +201,14 @@ class LocalSearch:
         seconds = max(parameters.FIRST_RUN, least)
         large = len(state.shop) >= parameters.LARGE_SHOP
         longest = parameters.LARGE_SHOP_RUN if large else parameters.LONGEST_RUN
+        if needs_sequencing(state.shop):
+            longest = min(longest, parameters.SEQUENCING_RUN_PER_JOB * len(state.shop))
         longest = max(longest, _LONGEST_OVER_LEAST * least)
-        for width in cycle(parameters.CORE_WIDTHS):
+        for width, style in zip(cycle(parameters.CORE_WIDTHS), cycle(STYLES)):
             supported = False
             for subproblem in self._makespans() if state.has_makespan else [self._whole]:
                 task = SearchTask(
-                    subproblem, seconds, width, None if state.has_makespan else annealer
+                    subproblem, seconds, width, style, None if state.has_makespan else annealer
                 )
                 for step in self._steps:
                     if task.is_open and step.supports(task):
@@ -209,6 +220,7 @@ class LocalSearch:
                 annealer = task.annealer
             if not supported:
                 return
+            longest = max(longest, parameters.LATE_RUN_SHARE * state.effort.spent)
             seconds = min(seconds * parameters.RUN_GROWTH, longest)
 
     def _makespans(self) -> Iterator[Subproblem]:

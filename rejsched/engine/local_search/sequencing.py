@@ -4,8 +4,7 @@ The search works in floats. That is safe, since the evaluator judges each schedu
 """
 
 from importlib import import_module
-from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -18,9 +17,10 @@ from rejsched.shop.shop import MachineType, Shop
 
 KERNEL = f"{__package__}.sequencing_kernel"
 if TYPE_CHECKING:
+    from rejsched.engine.local_search import sequence_state as arrays
     from rejsched.engine.local_search import sequencing_kernel as kernel
 else:
-    kernel = LazyModule(KERNEL)
+    arrays, kernel = LazyModule(f"{__package__}.sequence_state"), LazyModule(KERNEL)
 
 MAX_PAIRS = 10**7  # The most rows (jobs * machine types) in the table of job data.
 # A run's (initial, final) temperatures, as multiples of a typical move's change in cost.
@@ -38,14 +38,18 @@ _TRIAL_WORK = 50_000
 # If the order of jobs is irrelevant and machines are full, few moves are possible at all. The
 # wanted share of uphill moves is then multiplied by this.
 _UPHILL_FOR_ASSIGNMENTS = 0.05
+# The same for makespans, where every machine is full and a hot run does not get back to its start.
+_UPHILL_FOR_MAKESPANS = 0.3
+# Ruin and recreate tries every position for each job. With more jobs, small moves gain faster.
+_MOST_REBUILT_JOBS = 300
 # A run shorter than (_SETTLING * jobs) seconds starts cooler, so that it can converge.
 _SETTLING = 1e-3
-# Busy time costs _IDLE_PRICE * its dual value, which rewards leaving room for more jobs.
-_IDLE_PRICE = 0.1
 # If all jobs are mandatory and their order is irrelevant, busy time costs (1 - _SLACK_COST) * its
 # dual value. At the full dual value, a job would cost about the same on all its good machines; the
 # discount rewards filling the machines whose time is valuable.
 _SLACK_COST = 0.4
+# In a makespan problem, busy time costs this multiple of its dual value, which shortens setups.
+_IDLE_PRICE_FOR_MAKESPANS = 0.1
 # A machine that ends exactly at the desired makespan is penalised by about _OVERRUN * (dual value
 # of an average job's processing time).
 _OVERRUN = 0.1
@@ -78,22 +82,35 @@ def needs_sequencing(shop: Shop) -> bool:
     return shop.has_costs or shop.has_setups
 
 
+class Style(NamedTuple):
+    """The settings in which runs differ. No style is best on all instances, so they alternate."""
+
+    # A run starts at the temperature at which this share of all small moves make the schedule worse
+    # and are accepted. With 0, the temperature is a guess from the data.
+    uphill: float = 0.0
+    rebuilding: float = 0.0  # The share of the work that goes to ruin and recreate.
+    # Busy time costs this multiple of its dual value, which rewards leaving room for more jobs.
+    # That guides a search well, but can hide the very best schedule.
+    idle_price: float = 0.1
+
+
+QUICK = Style()  # A short run has no time to measure its temperature, or for large moves.
+# The first style is the best on average, the second leaves a deep valley, and the third polishes.
+STYLES = Style(0.06, 0.6), Style(0.14, 0.6, idle_price=0.0), Style(0.03, 0.85, idle_price=0.03)
+
+
 class Sequencer:
     def __init__(
         self,
         shop: Shop,
         makespan: int,
         tick_values: Array,
-        uphill: float | None = None,
+        style: Style = QUICK,
         *,
         interpreted: bool = False,
     ) -> None:
-        """The search aims to end by `makespan`. `tick_values` prices a tick on each machine.
-
-        With `uphill`, a run starts at the temperature at which about that share of all moves make
-        the schedule worse and are accepted. Without it, the temperature is a guess from the data.
-        """
-        self._shop, self._makespan, self._uphill = shop, makespan, uphill
+        """The search aims to end by `makespan`. `tick_values` prices a tick on each machine."""
+        self._shop, self._makespan, self._style = shop, makespan, style
         self._kernels = uncompiled(import_module(KERNEL)) if interpreted else kernel
         self._lengths = shop.as_floats[0]
         self._jobs = np.flatnonzero(np.isfinite(self._lengths).any(axis=0))
@@ -110,8 +127,8 @@ class Sequencer:
         self._setup = float(np.mean([_typical_setup(each) for each in shop.types[:_CHOICES]]))
         time_worth = self._lengths * self._values[:, None]
         # For each machine type and job: the job's cost - its weight + the dual value of its time.
-        self._assignment_cost = time_worth + self._table[:, :, kernel.NET]
-        self._table[:, :, kernel.ASSIGNMENT_COST] = self._assignment_cost
+        self._assignment_cost = time_worth + self._table[:, :, arrays.NET]
+        self._table[:, :, arrays.ASSIGNMENT_COST] = self._assignment_cost
         self._temperature_scale = self._typical_cost_change(
             time_worth.min(axis=0) + self._setup * self._values.mean()
         )
@@ -119,7 +136,7 @@ class Sequencer:
             machine_type.releases.any() or _differ(machine_type.deadlines)
             for machine_type in shop.types
         )
-        self._order_matters = windows or shop.has_setups or self._table[:, :, kernel.LATE].any()
+        self._order_matters = windows or shop.has_setups or self._table[:, :, arrays.LATE].any()
         self._is_assignment = not (self._order_matters or self._optional.any())
         self._temperatures = _FOR_MAKESPANS if shop.makespan_cost else _USUAL
         if self._is_assignment:
@@ -130,27 +147,27 @@ class Sequencer:
         self._heat, self._reported = 1.0, np.inf
 
     def _job_rows(self, machine_type: MachineType) -> Array:
-        rows, jobs = np.zeros((len(self._jobs), kernel.ASSIGNMENT_COST + 1)), self._jobs
-        rows[:, kernel.LENGTH], rows[:, kernel.RELEASE] = (
+        rows, jobs = np.zeros((len(self._jobs), arrays.ASSIGNMENT_COST + 1)), self._jobs
+        rows[:, arrays.LENGTH], rows[:, arrays.RELEASE] = (
             machine_type.lengths[jobs],
             machine_type.releases[jobs],
         )
-        rows[:, kernel.DEADLINE] = machine_type.deadlines[jobs]
-        rows[:, kernel.NET] = -np.array(self._shop.weights, float)[jobs]
+        rows[:, arrays.DEADLINE] = machine_type.deadlines[jobs]
+        rows[:, arrays.NET] = -np.array(self._shop.weights, float)[jobs]
         if costs := machine_type.costs:
-            busy = float(costs.per_tick) * rows[:, kernel.LENGTH]
-            rows[:, kernel.NET] += costs.jobs[jobs].astype(float) + busy
-            rows[:, kernel.DUE], rows[:, kernel.LATE] = costs.due[jobs], costs.late[jobs]
+            busy = float(costs.per_tick) * rows[:, arrays.LENGTH]
+            rows[:, arrays.NET] += costs.jobs[jobs].astype(float) + busy
+            rows[:, arrays.DUE], rows[:, arrays.LATE] = costs.due[jobs], costs.late[jobs]
         if machine_type.setups:
-            rows[:, kernel.FAMILY] = machine_type.setups.family[jobs]
+            rows[:, arrays.FAMILY] = machine_type.setups.family[jobs]
         if not machine_type.calendar.opens:
-            rows[:, kernel.LENGTH] = -1
+            rows[:, arrays.LENGTH] = -1
         return rows
 
     def _typical_cost_change(self, time_worth: Array) -> float:
         """Returns how much a move of one job typically changes the cost."""
         weights = np.array(self._shop.weights, float)[self._jobs]
-        delay = self._table[0, :, kernel.LATE] * self._lengths.min(axis=0).mean()
+        delay = self._table[0, :, arrays.LATE] * self._lengths.min(axis=0).mean()
         scales = np.where(self._optional, np.minimum(time_worth, weights), time_worth)
         scales = np.where(
             ~self._optional & (delay > 0), delay, np.maximum(scales, delay * _OPTIONAL_DELAY)
@@ -169,20 +186,19 @@ class Sequencer:
             first, count = self._groups[self._assignment_cost[:, job].argmin()]
             min(numbered[first : first + count], key=len).append(job)
         self._load(numbered)
-        if self._uphill:
-            share = self._uphill * (_UPHILL_FOR_ASSIGNMENTS if self._is_assignment else 1)
+        if share := self._style.uphill:
+            if self._is_assignment or self._shop.makespan_cost:
+                share *= _UPHILL_FOR_ASSIGNMENTS if self._is_assignment else _UPHILL_FOR_MAKESPANS
             self._temperature_scale = self._temperature_for(share) / self._temperatures[0]
             self._load(numbered)
 
     def _temperature_for(self, uphill: float) -> float:
         """Heat the schedule until that share of moves goes uphill, and return the temperature."""
         counts, guess = self._state.counts, self._temperature_scale * self._temperatures[0]
-        colder = 0.0
+        layout, colder = self._layout._replace(rebuilding=0.0), 0.0
         for temperature in guess * _TRIAL_HEATS:
-            self._kernels.anneal(
-                self._layout, self._state, _TRIAL_WORK, temperature, temperature, 0
-            )
-            share = counts[kernel.UPHILL] / counts[kernel.MOVES]
+            self._kernels.anneal(layout, self._state, _TRIAL_WORK, temperature, temperature, 0)
+            share = counts[arrays.UPHILL] / counts[arrays.MOVES]
             if share >= uphill:
                 return float(temperature * np.interp(uphill, (colder, share), (0.5, 1)))
             colder = share
@@ -191,30 +207,28 @@ class Sequencer:
     def _load(self, numbered: list[list[int]]) -> None:
         self._layout = self._new_layout(max(map(len, numbered)))
         self._state, self._reported = self._new_state(numbered), np.inf
-        first = np.cumsum([0, *map(len, numbered)])
-        jobs = np.array([*chain.from_iterable(numbered)], int)
-        self._kernels.start_from(self._layout, self._state, first, jobs)
+        self._kernels.start(self._layout, self._state)
 
-    def _new_layout(self, longest: int) -> "kernel.SequencingLayout":
+    def _new_layout(self, longest: int) -> "arrays.SequencingLayout":
         shop, count, type_of = self._shop, len(self._jobs), self._type_of
         length = float(self._lengths.min(axis=0).mean()) + self._setup
         room = min(count, _ROOM * max(count // len(type_of) + _SPARE_ROOM, longest))
         setups, first_setups = _all_setups(shop)
         periods = [_period_rows(machine_type) for machine_type in shop.types]
-        machines = np.zeros((len(type_of), kernel.FIRST_PERIOD + 1), int)
-        machines[:, kernel.JOB_ROW] = type_of * count
-        machines[:, kernel.FIRST_SLOT] = np.arange(len(type_of)) * (room + 1)
-        machines[:, kernel.ROOM] = room
-        machines[:, kernel.FAMILIES] = np.array([*map(_families, shop.types)])[type_of]
-        machines[:, kernel.FIRST_SETUP] = first_setups[type_of]
+        machines = np.zeros((len(type_of), arrays.FIRST_PERIOD + 1), int)
+        machines[:, arrays.JOB_ROW] = type_of * count
+        machines[:, arrays.FIRST_SLOT] = np.arange(len(type_of)) * (room + 1)
+        machines[:, arrays.ROOM] = room
+        machines[:, arrays.FAMILIES] = np.array([*map(_families, shop.types)])[type_of]
+        machines[:, arrays.FIRST_SETUP] = first_setups[type_of]
         early = [
             not machine_type.setups or machine_type.setups.early for machine_type in shop.types
         ]
-        machines[:, kernel.EARLY] = np.array(early)[type_of]
-        machines[:, kernel.BUSY_ONLY] = np.array([*map(self._is_busy_only, shop.types)])[type_of]
-        machines[:, kernel.FIRST_PERIOD] = np.cumsum([0, *map(len, periods)])[type_of]
+        machines[:, arrays.EARLY] = np.array(early)[type_of]
+        machines[:, arrays.BUSY_ONLY] = np.array([*map(self._is_busy_only, shop.types)])[type_of]
+        machines[:, arrays.FIRST_PERIOD] = np.cumsum([0, *map(len, periods)])[type_of]
         assignment_cost = np.where(
-            self._table[:, :, kernel.LENGTH] < 0, np.inf, self._assignment_cost
+            self._table[:, :, arrays.LENGTH] < 0, np.inf, self._assignment_cost
         )
         ranking = np.argsort(assignment_cost, axis=0, kind="stable")
         ranked = np.take_along_axis(assignment_cost, ranking, axis=0)
@@ -222,8 +236,9 @@ class Sequencer:
             ranked[min(_CHOICES, len(assignment_cost)) - 1] + self._temperature_scale * _NEAR_TIE
         )
         chosen = (ranked <= limit) & np.isfinite(np.take_along_axis(self._lengths, ranking, axis=0))
-        return kernel.SequencingLayout(
-            jobs=self._table.reshape(-1, kernel.ASSIGNMENT_COST + 1),
+        rebuilds = self._order_matters and count <= _MOST_REBUILT_JOBS
+        return arrays.SequencingLayout(
+            jobs=self._table.reshape(-1, arrays.ASSIGNMENT_COST + 1),
             optional=self._optional.astype(int),
             first_choice=np.cumsum([0, *chosen.sum(axis=0)]),
             choices=ranking.T[chosen.T],
@@ -237,6 +252,7 @@ class Sequencer:
             target_follows=int(shop.only_feasibility and bool(shop.makespan_cost)),
             band=max(1.0, _BAND * length),
             staying=_STAYING if self._order_matters else 0.0,
+            rebuilding=self._style.rebuilding if rebuilds else 0.0,
             budget=np.inf if shop.budget is None else float(shop.budget),
             penalty=self._temperature_scale / max(1.0, length),
         )
@@ -261,50 +277,54 @@ class Sequencer:
             if not setups or setups.times.ndim < 2 or 2 * len(setups.present) < len(jobs):
                 return np.zeros((0, 1), int)
             times = setups.table(setups.family[jobs]).astype(float)
-            length, release, deadline = table[:, [kernel.LENGTH, kernel.RELEASE, kernel.DEADLINE]].T
+            length, release, deadline = table[:, [arrays.LENGTH, arrays.RELEASE, arrays.DEADLINE]].T
             too_late = (release + length)[:, None] + times + length > deadline
             times = np.maximum(times, release - deadline[:, None])
             times[too_late | (length < 0)[:, None] | np.eye(len(jobs), dtype=bool)] = np.inf
             rows.append(np.argsort(times, axis=0, kind="stable")[:_PREDECESSORS].T)
         return np.ascontiguousarray(np.concatenate(rows))
 
-    def _new_state(self, sequences: list[list[int]]) -> "kernel.SequencingState":
+    def _new_state(self, sequences: list[list[int]]) -> "arrays.SequencingState":
         shop, machines, count = self._shop, self._layout.machines, len(self._jobs)
-        room, values = int(machines[0, kernel.ROOM]), self._values[self._type_of]
-        slots = np.zeros((len(machines) * (room + 1), kernel.PERIOD + 1))
-        slots[:, kernel.JOB] = -1
-        slots[machines[:, kernel.FIRST_SLOT], kernel.PERIOD] = machines[:, kernel.FIRST_PERIOD]
-        prices = np.zeros((len(machines), kernel.WARP + 1))
+        room, values = int(machines[0, arrays.ROOM]), self._values[self._type_of]
+        slots = np.zeros((len(machines) * (room + 1), arrays.PERIOD + 1))
+        slots[:, arrays.JOB] = -1
+        slots[machines[:, arrays.FIRST_SLOT], arrays.PERIOD] = machines[:, arrays.FIRST_PERIOD]
+        prices = np.zeros((len(machines), arrays.WARP + 1))
         for row, machine_type in zip(prices, (shop.types[t] for t in self._type_of), strict=True):
-            row[kernel.ENERGY_RATE] = machine_type.energy_rate
+            row[arrays.ENERGY_RATE] = machine_type.energy_rate
             if machine_type.costs:
-                row[kernel.PER_TICK], row[kernel.FIXED] = (
+                row[arrays.PER_TICK], row[arrays.FIXED] = (
                     machine_type.costs.per_tick,
                     machine_type.costs.fixed,
                 )
-        if self._optional.any() or not shop.has_costs:
-            prices[:, kernel.IDLE_PRICE] = _IDLE_PRICE * values
-        elif self._is_assignment:
-            prices[:, kernel.IDLE_PRICE] = (1 - _SLACK_COST) * values
         if shop.makespan_cost is not None:
-            prices[:, kernel.OVERRUN] = _OVERRUN * values
-        prices[:, kernel.WARP] = self._layout.penalty
-        pool = np.setdiff1d(np.arange(count), [*chain.from_iterable(sequences)])
-        position = np.zeros(count, int)
-        position[pool] = np.arange(len(pool))
-        return kernel.SequencingState(
+            prices[:, arrays.IDLE_PRICE] = _IDLE_PRICE_FOR_MAKESPANS * values
+            prices[:, arrays.OVERRUN] = _OVERRUN * values
+        elif self._optional.any() or not shop.has_costs:
+            prices[:, arrays.IDLE_PRICE] = self._style.idle_price * values
+        elif self._is_assignment:
+            prices[:, arrays.IDLE_PRICE] = (1 - _SLACK_COST) * values
+        prices[:, arrays.WARP] = self._layout.penalty
+        saved = np.zeros(len(slots), int)
+        for first, jobs in zip(machines[:, arrays.FIRST_SLOT] + 1, sequences, strict=True):
+            saved[first : first + len(jobs)] = jobs
+        return arrays.SequencingState(
             slots=slots,
             size=np.zeros(len(machines), int),
             prices=prices,
             machine=np.full(count, -1),
-            position=position,
-            pool=np.append(pool, np.zeros(count - len(pool), int)),
+            position=np.zeros(count, int),
+            pool=np.zeros(count, int),
             drafts=np.zeros((3, room + 1), int),
             totals=np.array([0, 0, np.inf, self._layout.penalty, float(self._makespan)]),
-            counts=np.array([len(pool), 0, 0, 0, 0]),
+            counts=np.zeros(arrays.MOVES + 1, int),
             changed=np.zeros(len(machines), int),
             best_jobs=np.zeros(len(slots), int),
             best_size=np.zeros(len(machines), int),
+            saved_jobs=saved,
+            saved_size=np.array([*map(len, sequences)]),
+            queue=np.zeros((count, 2)),
             stream=np.zeros(1, int),
         )
 
@@ -320,21 +340,21 @@ class Sequencer:
         )
         work = int(seconds / SEQUENCING_STEP)
         self._kernels.anneal(self._layout, self._state, work, hot, cold, seed)
-        return float(self._state.counts[kernel.WORK] * SEQUENCING_STEP)
+        return float(self._state.counts[arrays.WORK] * SEQUENCING_STEP)
 
     @property
     def finished(self) -> bool:
         """Whether a feasible schedule has been found, in a problem that asks for no more."""
-        found = self._state.totals[kernel.BEST] < np.inf
+        found = self._state.totals[arrays.BEST] < np.inf
         return bool(found and self._shop.only_feasibility and not self._shop.makespan_cost)
 
     def take_improvement(self, final: bool) -> Assignment | None:
         """Returns the best schedule of this run, or None if it has been returned before."""
         state, sequences = self._state, [list[int]() for _ in self._shop.type_of]
-        if state.totals[kernel.BEST] >= self._reported:
+        if state.totals[arrays.BEST] >= self._reported:
             return None
-        self._reported, jobs = state.totals[kernel.BEST], self._jobs[state.best_jobs]
-        firsts = self._layout.machines[:, kernel.FIRST_SLOT] + 1
+        self._reported, jobs = state.totals[arrays.BEST], self._jobs[state.best_jobs]
+        firsts = self._layout.machines[:, arrays.FIRST_SLOT] + 1
         for machine, first, size in zip(self._machines, firsts, state.best_size, strict=True):
             sequences[machine] = jobs[first : first + size].tolist()
         return sequences

@@ -13,7 +13,7 @@ from rejsched.files.table import InputTable
 from rejsched.problems import InputError
 from rejsched.problems.errors import printable
 
-FORMAT = 3  # the newest of saved results
+FORMAT = 4  # the newest of saved results
 SETTINGS = ("kind", "machines", "rho", "budget", "makespan_cost", "unit", "start", "pause")
 
 

@@ -29,10 +29,21 @@ RESULT_KEYS = (
 
 def _format(result: Result) -> int:
     """The oldest that can hold it, so that an earlier rejsched opens whatever it can."""
+    if _has_key(result.certificate, {"parts", "memories"}):
+        return 4
     if result.exact_extra_cost is not None:
         return 3
     argued = result.schedule is None and (result.certificate or result.proof != "certificate")
     return max(lowest_format(result.problem), 2 if argued or result.status is Status.UNKNOWN else 1)
+
+
+def _has_key(value: object, keys: set[str]) -> bool:
+    """Whether a certificate has one of the keys, at any depth."""
+    if isinstance(value, dict):
+        return not keys.isdisjoint(value) or any(_has_key(inner, keys) for inner in value.values())
+    if isinstance(value, list):
+        return any(_has_key(inner, keys) for inner in value if isinstance(inner, dict))
+    return False
 
 
 def result_record(result: Result, *, whole: bool) -> Record:
