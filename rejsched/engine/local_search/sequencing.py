@@ -39,7 +39,8 @@ _TRIAL_WORK = 50_000
 # wanted share of uphill moves is then multiplied by this.
 _UPHILL_FOR_ASSIGNMENTS = 0.05
 # The same for makespans, where every machine is full and a hot run does not get back to its start.
-_UPHILL_FOR_MAKESPANS = 0.3
+_UPHILL_FOR_MAKESPANS = 0.2
+_UPHILL_FOR_TOURS = 0.5  # The same for the makespan of one machine.
 # Ruin and recreate tries every position for each job. With more jobs, small moves gain faster.
 _MOST_REBUILT_JOBS = 300
 # A run shorter than (_SETTLING * jobs) seconds starts cooler, so that it can converge.
@@ -187,8 +188,10 @@ class Sequencer:
             min(numbered[first : first + count], key=len).append(job)
         self._load(numbered)
         if share := self._style.uphill:
-            if self._is_assignment or self._shop.makespan_cost:
-                share *= _UPHILL_FOR_ASSIGNMENTS if self._is_assignment else _UPHILL_FOR_MAKESPANS
+            if self._is_assignment:
+                share *= _UPHILL_FOR_ASSIGNMENTS
+            elif self._shop.makespan_cost:
+                share *= _UPHILL_FOR_MAKESPANS if len(numbered) > 1 else _UPHILL_FOR_TOURS
             self._temperature_scale = self._temperature_for(share) / self._temperatures[0]
             self._load(numbered)
 

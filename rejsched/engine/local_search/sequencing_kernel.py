@@ -6,7 +6,9 @@ from rejsched.engine.local_search.ruin_and_recreate import ruin_and_recreate
 from rejsched.engine.local_search.sequence_moves import try_move
 from rejsched.engine.local_search.sequence_state import (
     BUDGET_PENALTY,
+    END,
     MOVES,
+    OVERRUN,
     REJECTED,
     TOTAL_ENERGY,
     UPHILL,
@@ -27,6 +29,10 @@ _ADAPT_EVERY = 5000  # The temperature and the penalties are updated once in thi
 _ADAPTATION = 1.03  # Each update multiplies or divides a constraint's penalty by _ADAPTATION.
 # A penalty stays within this factor of its initial value.
 _PENALTY_RANGE = 30.0
+# Each update moves this share of all machines' penalties on ending late. Ten times as much makes
+# the penalties swing faster than the schedule can follow.
+_PRESSURE = 0.007
+_EVEN = 0.4  # This part of the moved share is spread evenly, and the rest goes to the last machine.
 # The probability that a move draws its job from the rejected ones only, so they are tried often.
 _FROM_REJECTED = 0.1
 _TINY = 1e-300  # This keeps the argument of a logarithm above zero.
@@ -55,6 +61,27 @@ def _adapt_penalties(layout: SequencingLayout, state: SequencingState) -> None:
     state.totals[BUDGET_PENALTY] = min(max(penalty, low), high)
 
 
+@rare_helper
+def _press_latest_machine(layout: SequencingLayout, state: SequencingState) -> None:
+    """Shift some of the penalty on ending late to the machine that ends last.
+
+    With equal penalties, a machine may stay above the desired makespan for good, because relieving
+    it would lengthen the others by more.
+    """
+    prices, machines = state.prices, len(state.size)
+    latest, end, total = 0, -1.0, 0.0
+    for machine in range(machines):
+        total += prices[machine, OVERRUN]
+        if state.slots[last_slot(layout, state, machine), END] > end:
+            latest, end = machine, state.slots[last_slot(layout, state, machine), END]
+    for machine in range(machines):
+        # The total stays the same, and each machine keeps drifting back toward an equal share.
+        prices[machine, OVERRUN] += _PRESSURE * (
+            _EVEN * total / machines - prices[machine, OVERRUN]
+        )
+    prices[latest, OVERRUN] += _PRESSURE * (1 - _EVEN) * total
+
+
 @kernel
 def start(layout: SequencingLayout, state: SequencingState) -> None:
     """Start from the schedule in `saved_jobs`."""
@@ -75,6 +102,8 @@ def anneal(
         if counts[WORK] >= adapted + _ADAPT_EVERY:
             temperature, adapted = hot * (cold / hot) ** (counts[WORK] / work), counts[WORK]
             _adapt_penalties(layout, state)
+            if layout.target_follows:
+                _press_latest_machine(layout, state)
         limit = -temperature * math.log(uniform(state.stream) + _TINY)
         if rebuilt < layout.rebuilding * counts[WORK]:
             before = counts[WORK]
