@@ -42,6 +42,11 @@ def show(name, cold, warm):
 def main():
     orders, machines = EXAMPLES / "workshop-orders.csv", EXAMPLES / "workshop-machines.csv"
     show("README's workshop", *cold_and_warm(orders, "-m", machines, "--start", "2027-03-01 06:00"))
+    orders, lines, setups = (
+        EXAMPLES / f"factory-{name}.csv" for name in ("orders", "lines", "changeovers")
+    )
+    options = "-m", lines, "--setups", setups, "--start", "2027-03-01 06:00"
+    show("README's factory", *cold_and_warm(orders, *options))
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "problem.json"
         for kind in ("workshop", "windows"):

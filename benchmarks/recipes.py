@@ -103,3 +103,16 @@ def factory(rng, fewest, most):
     seed = int(rng.integers(10**6))
     problem = rs.generate("factory", n, m, families=families, pause=pause, seed=seed)
     return f"n={n} m={m} families={families} pause={pause}", problem
+
+
+def lines(rng):
+    """A factory of 3 to 8 lines with two machines each. Each family belongs to one line."""
+    count = int(rng.integers(3, 9))
+    n, seed = count * int(rng.integers(12, 25)), int(rng.integers(10**6))
+    whole = rs.generate("factory", n, 2 * count, families=4 * count, seed=seed)
+    sizes = [next(filter(None, (whole.length(j, i) for i in range(2 * count)))) for j in range(n)]
+    rows = [
+        [size if int(family) % count == i // 2 else None for i in range(2 * count)]
+        for size, family in zip(sizes, whole.family_labels, strict=True)
+    ]
+    return f"n={n} lines={count}", whole.replace(durations=rows)

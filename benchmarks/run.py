@@ -20,6 +20,8 @@ from peer_runs import Run, peer, peers_for
 
 import rejsched as rs
 from rejsched import checker
+from rejsched.runtime import compiler
+from rejsched.runtime.clock import NEVER
 
 LIMITS = {"telescope": 3, "large-factory": 3}  # times the usual limit
 ALLOWED_SHARE, ALLOWED_SECONDS = 0.1, 1  # by which a solver may pass its limit
@@ -244,7 +246,8 @@ def cases(args, found):
 def main():
     args, rows, found = arguments(), [], []
     args.out.mkdir(parents=True, exist_ok=True)
-    small = [("windows", 30, 2), ("acceptance", 20, 1), ("factory", 12, 2)]
+    small = [("windows", 30, 2), ("acceptance", 20, 1), ("factory", 14, 2)]
+    compiler.ensure_ready(compiler.KERNEL_MODULES, NEVER)
     capped = CappedChecker(  # loading is not timed, for anyone
         [rs.solve(rs.generate(*sizes), time_limit=WARM_UP_SECONDS) for sizes in small]
     )

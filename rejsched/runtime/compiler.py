@@ -177,7 +177,7 @@ def _start_compilers(missing: list[_Wanted]) -> None:
             module.uncached = UncachedCompiler(module.name, module.fingerprint)
             _processes.append(module.uncached)
     if cacheable and _free_cores():
-        _announce(f"compiling {_LOOPS} into a cache for later runs; this takes about 10 s")
+        _announce(f"compiling {_LOOPS} into a cache for later runs; this can take a minute")
         orders = [Order(each.name, each.fingerprint, str(each.entry.target)) for each in cacheable]
         for module in cacheable:
             module.attempts += 1

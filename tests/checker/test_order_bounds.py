@@ -42,7 +42,11 @@ def random_tree(rng, shop, makespan):
             max(0, shop.weights[group[0]] // unit + rng.randint(-noise, noise)) for group in groups
         ]
         budget = rng.randint(0, 20) if shop.budget else 0
-        return {"unit": str(unit), "prices": prices, "budget": budget}
+        record = {"unit": str(unit), "prices": prices, "budget": budget}
+        if rng.random() < 0.4:
+            record["memories"] = [rng.getrandbits(len(groups)) for _ in groups]
+            record["values"] = [rng.choice([0, 0, 9]) for _ in classes]
+        return record
 
     def nodes(depth):
         if not depth or not groups:

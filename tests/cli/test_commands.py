@@ -77,7 +77,7 @@ def test_failures_have_a_message_and_an_exit_code(run, line, code, message):
         ({"certificate": {}}, 1),
         ({"rejected": []}, 1),
         ({"rejected": ["stranger"]}, 1),
-        ({"format": 4}, 2),
+        ({"format": 5}, 2),
         ({"instance": {}}, 2),
         ({"machines": 3}, 2),
     ],

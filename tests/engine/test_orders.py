@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,7 +11,7 @@ import rejsched as rs
 from rejsched import checker
 from rejsched.bounds.segments import segment_duals
 from rejsched.engine.column_generation import instance, labelling
-from rejsched.engine.local_search.sequencing import Sequencer, needs_sequencing
+from rejsched.engine.local_search.sequencing import QUICK, STYLES, Sequencer, needs_sequencing
 from rejsched.engine.steps import STEPS
 from rejsched.runtime.clock import NEVER
 from rejsched.shop.evaluator import evaluate
@@ -63,14 +64,16 @@ def test_the_checker_and_the_evaluator_judge_any_sequence_as_the_definitions_do(
     )
 
 
-def test_sequencing_alone_nearly_always_finds_the_optimum():
+# The last style makes next to no small moves, so it tests ruin and recreate.
+@pytest.mark.parametrize("style", [QUICK, *STYLES, QUICK._replace(rebuilding=0.9999)])
+def test_sequencing_alone_nearly_always_finds_the_optimum(style):
     found = []
     for seed in range(80):
         case = orders.random_case(random.Random(seed), "revenues", shortest=1)
         shop, best = shop_of(case.problem()), case.optimum()
         if needs_sequencing(shop) and best is not None and len(shop.unschedulable) < len(shop):
             searcher = Sequencer(
-                shop, shop.horizon, segment_duals(shop, shop.horizon, NEVER).tick_values
+                shop, shop.horizon, segment_duals(shop, shop.horizon, NEVER).tick_values, style
             )
             searcher.start([[] for _ in case.shop.fleet], 0.005)
             searcher.run(0.005, 0, 1, seed)
@@ -78,6 +81,20 @@ def test_sequencing_alone_nearly_always_finds_the_optimum():
             assert rows is None or evaluate(shop, rows).sequences == rows
             found.append(rows is not None and case.value(rows) == best)
     assert len(found) > 30 and sum(found) >= 0.9 * len(found)
+
+
+def test_a_run_finds_the_same_temperature_from_guesses_that_are_far_apart():
+    rng = random.Random(0)
+    times = [[rng.randint(5, 30) * (a != b) for b in range(40)] for a in range(40)]
+    prizes = [rng.randint(10, 40) for _ in range(40)]
+    shop = shop_of(rs.DeadlineProblem([1] * 40, [120] * 40, 1, prizes, setups=rs.Setups(times)))
+    ratios = []
+    for style in (QUICK, STYLES[1]):
+        searchers = [Sequencer(shop, shop.horizon, np.full(1, v), style) for v in (0.01, 1.0)]
+        for searcher in searchers:
+            searcher.start([[]], 0.05)
+        ratios.append(searchers[1]._temperature_scale / searchers[0]._temperature_scale)
+    assert ratios[0] == pytest.approx(100) and 1 / 2 < ratios[1] < 2
 
 
 def test_a_job_without_value_is_run_as_a_bridge():

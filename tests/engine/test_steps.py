@@ -53,6 +53,25 @@ def one_deadline():
     return rs.DeadlineProblem(sizes, [sum(sizes) * 2 // 9] * 60, 3, weights)
 
 
+def changeovers(jobs, machines):
+    rng = np.random.default_rng(0)
+    tables = rng.integers(1, 99, (machines, jobs, jobs)) * (1 - np.eye(jobs, dtype=int))
+    durations = rng.integers(1, 99, (jobs, machines))
+    return rs.MakespanProblem(durations, machines, setups=[*map(rs.Setups, tables)])
+
+
+def tardiness(jobs):
+    rng = np.random.default_rng(0)
+    durations, due, late = (rng.integers(1, top, jobs) for top in (30, 7 * jobs, 10))
+    return rs.OrderProblem(durations, 2, due=due, late_costs=late)
+
+
+def two_lines():
+    base = drawn("windows", 16, 2, slack=1)
+    rows = [[p, None] if job % 2 else [None, p] for job, p in enumerate(base.durations)]
+    return base.replace(durations=rows, weights=base.weights)
+
+
 def clashing():
     return rs.DeadlineProblem([4] * 3, [9] * 3, 1, releases=[0, 1, 2], mandatory=range(3))
 
@@ -86,6 +105,12 @@ SETTLES = {
         0.01,
     ),
     ("quick", "pooled machines"): (knapsacks(), (*QUICK, "annealing"), 0.1),
+    ("quick", "separate parts"): (two_lines(), (*QUICK, "every subset"), 0.01),
+    ("search", "ng-paths"): (
+        drawn("factory", 12, 2, seed=1, families=4),
+        (*ROOT, "sequencing", "dive"),
+        0.3,
+    ),
     ("search", "selection tree"): (drawn("book", 60, 2), (*QUICK, "re-splitting", "pairing"), 0.3),
     ("packing", "pairing"): (drawn("book", 60, 2), (*QUICK, "re-splitting", "selection tree"), 0.3),
     ("search", "subgradient"): (
@@ -118,6 +143,8 @@ NARROWS = {
     ("quick", "time slices"): (drawn("weighted", 60, 8), (*FIRST, "simple bounds"), 0.01),
     ("quick", "priced plan"): (drawn("workshop", 30, 4), QUICK, 0.01),
     ("search", "first pricing"): (drawn("windows", 50, 1), QUICK, 0.01),
+    ("search", "coarse LP"): (tardiness(60), (*QUICK, "first pricing"), 0.5),
+    ("search", "predecessor LP"): (changeovers(30, 3), (*QUICK, "first pricing"), 0.1),
     ("search", "time-indexed LP"): (drawn("weighted", 80, 10), (*QUICK, "first pricing"), 0.5),
 }
 

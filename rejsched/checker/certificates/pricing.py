@@ -34,7 +34,10 @@ class NgPaths(NamedTuple):
 
 
 def collected(
-    classes: list[PricedClass], duals: ScaledDuals, copies: list[int], ng_paths: NgPaths | None
+    classes: list[PricedClass],
+    duals: ScaledDuals,
+    copies: list[int],
+    ng_paths: NgPaths | None = None,
 ) -> int:
     """Return the sum of all machines' pricing optima. `copies` limits the jobs of each group."""
     total, knapsacks = 0, _DeadlineOrder()
