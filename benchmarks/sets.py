@@ -213,7 +213,7 @@ GENERATED = {
     "factory-15": partial(_drawn, recipes.factory, 10, fewest=8, most=15),
     "factory-40": partial(_drawn, recipes.factory, 8, fewest=40, most=40),
     "factory-150": partial(_drawn, recipes.factory, 5, fewest=150, most=150),
-    "factory-400": partial(_drawn, recipes.factory, 3, fewest=400, most=400),
+    "factory-400": partial(_drawn, recipes.factory, 5, fewest=400, most=400),
     "lines": partial(_drawn, recipes.lines, 5),
     "orienteering": partial(_drawn, recipes.orienteering, 5),
     "tours": partial(_drawn, recipes.tour, 5),

@@ -49,7 +49,7 @@ class _Wanted:
 
         file = Path(import_module(name).__file__ or "")
         self.name, self.fingerprint = name, machine_code.fingerprint(name)
-        self.size = file.stat().st_size if file.is_file() else 0
+        self.size = machine_code.source_size(name)
         self.entry = kernel_cache.entry(file, kernel_cache.file_name(name, self.fingerprint))
         self.attempts = 0
         self.uncached: UncachedCompiler | None = None

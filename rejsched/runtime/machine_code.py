@@ -37,6 +37,13 @@ def fingerprint(module: str) -> str:
     return hashlib.sha256(everything.encode()).hexdigest()[:20]
 
 
+def source_size(module: str) -> int:
+    """The length of the module's source and its helpers', as a guide to how long it compiles."""
+    sources: dict[str, str] = {}
+    _collect_sources(module, sources)
+    return sum(map(len, sources.values()))
+
+
 def _collect_sources(name: str, sources: dict[str, str]) -> None:
     """Add the module, and those of its own package that it imports at the top, and so on."""
     if name in sources or not (module := sys.modules.get(name)):

@@ -19,6 +19,9 @@ from rejsched.shop.evaluator import Evaluation, evaluate
 _MOST_JOBS = 2000
 _MOST_PAIRS = 10**5  # The uncompiled search is skipped if jobs * machine types exceeds this.
 _SLOWDOWN = 150  # Plain Python is about this many times slower than compiled code.
+# With more wall-clock seconds left than this, the compilers will probably finish in time. They then
+# get both cores, since the result of this search would not be used.
+_PLENTY = 20.0
 _RUN = 1.0  # The wall-clock duration of one annealing run, in seconds.
 _SLICE = 0.03  # Wall-clock seconds between checks on whether compilation has finished.
 # Each run tries to beat the best makespan by a random amount of up to makespan / _STRIDE.
@@ -31,8 +34,8 @@ class Standby:
         self._best: Evaluation | None = None
 
     def work(self) -> None:
-        """Search for about _SLICE seconds. If there is nothing to search, sleep that long."""
-        if not next(self._slices, False):
+        """Search for about _SLICE seconds. If that cannot help, sleep that long."""
+        if self._state.clock.remaining > _PLENTY or not next(self._slices, False):
             time.sleep(_SLICE)
 
     def hand_in(self) -> None:
