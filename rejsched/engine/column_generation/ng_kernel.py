@@ -49,12 +49,13 @@ from rejsched.runtime.kernel_types import Ints, Table
 # the path's end and last family in the sequence pricer's table.
 WORTH, REMEMBERED, STATE, JOB, START, PARENT, LINK = range(7)
 # The indices of `counts`. LEVEL is the value of the best path so far, and LEADER its label. The
-# labels from FIRST_OWN on are those of the current sweep.
-USED, FIRST_OWN, LEVEL, LEADER, WORK = range(5)
+# labels from FIRST_OWN on are those of the current sweep. GAVE_UP turns 1 if one is cut short.
+USED, FIRST_OWN, LEVEL, LEADER, GAVE_UP, WORK = range(6)
 _HASH = 0x1E3779B97F4A7C15  # Multiplying by this odd number spreads a key over the high bits.
 HASH_BITS = 16  # A hash table of this many bits fits the processor's cache.
 # Work is counted in comparisons of two labels. Trying to add a job to a path takes this many.
 _EXTENSION_WORK = 5
+_MOST_WORK = 10**8  # This takes a few tenths of a second, in which no time limit is heeded.
 _CELLS_PER_STEP = 4  # A comparison takes as long as filling this many cells of a pricing table.
 
 
@@ -166,7 +167,7 @@ def _sweep(
     count: int,
     rivals: int,
 ) -> bool:
-    """Extend labels from the empty path on. Return False if `ng.labels` gets full.
+    """Extend labels from the empty path on. Return False if there are too many.
 
     A label is also dropped if `rivals` earlier ones of its family are worth as much. That may miss
     the best path, unless `rivals` is -1.
@@ -183,7 +184,8 @@ def _sweep(
             if items[i, LAST] < time:  # It is too late for this job, so remembering it is harmless.
                 compared &= ~(1 << items[i, GROUP])
         while label >= 0:
-            if ng.counts[USED] + count > len(labels):
+            if ng.counts[USED] + count > len(labels) or ng.counts[WORK] > _MOST_WORK:
+                ng.counts[GAVE_UP] = 1
                 return False
             family = items[labels[label, JOB], FAMILY] if label else machine.width - 1
             remembered = labels[label, REMEMBERED] & compared

@@ -24,7 +24,7 @@ KERNEL = f"{__package__}.ng_kernel"
 _MOST_GROUPS = 62  # A set of job groups must fit in the bits of one int64.
 # A memory holds at most this many jobs. Each more can double the number of labels.
 _LARGEST_MEMORY = 16
-# Pricing one machine class may make this many labels, which takes up to about 0.1 s.
+# Pricing one machine class may make this many labels, which take 56 MB.
 _MOST_LABELS = 10**6
 # Quick pricing drops a label once this many earlier ones of its family are worth as much.
 _RIVALS = 4
@@ -41,11 +41,10 @@ class NgPaths:
 
     def __init__(self, instance: PatternProblem, classes: Classes, clock: Clock) -> None:
         compiler.ensure_ready([KERNEL], clock)
-        self._instance, self._kernel = instance, import_module(KERNEL)
+        self._instance, self._clock, self._kernel = instance, clock, import_module(KERNEL)
         self._tables = import_module(f"{__package__}.sequence_pricer")
         # For each job group, a bit mask of groups. A bound keeps the tuple that it was priced with.
         self.memories = (0,) * len(instance.groups)
-        self._is_full = False  # This is true if the last exact pricing ran out of labels.
         width = int(classes.terms.families.max()) + 1
         self._labels = self._kernel.NgLabels(
             memories=np.array(self.memories),
@@ -65,22 +64,21 @@ class NgPaths:
         # The table must bound every ng-path, so it may not forbid A, B, A as it usually does.
         terms = classes.terms._replace(alone=classes.terms.alone * 0)
         classes, only_best, work = classes._replace(terms=terms), request._replace(extra=0), 0
-        self._is_full &= bool(request.is_quick)
+        self._labels.counts[self._kernel.GAVE_UP] *= request.is_quick
         for c in own[request.machines[own] > 0]:
+            self._clock.check()
             patterns, held = found.patterns[0, 0], found.held.copy()
             work += self._tables.price(classes, np.array([c]), only_best, found, table)
             found.patterns[0, 0], found.held[:] = patterns, held  # Its path may repeat jobs.
             work += self._kernel.price(classes, c, request, found, table, self._labels)
-            self._is_full |= (
-                not request.is_quick
-                and self._labels.counts[self._kernel.USED] + _MOST_GROUPS > _MOST_LABELS
-            )
         return work
 
     def forbid_cycles(self, columns: Columns) -> bool:
         """Enlarge the memories so that these patterns' cycles are forbidden. Return if any grew."""
+        if self._labels.counts[self._kernel.GAVE_UP]:  # Exact pricing is too slow as it is.
+            return False
         memories = list(self.memories)
-        for _, path in () if self._is_full else self._paths(columns):
+        for _, path in self._paths(columns):
             last_seen: dict[int, int] = {}
             for place, job in enumerate(path):
                 between = path[last_seen.get(job, place) + 1 : place]

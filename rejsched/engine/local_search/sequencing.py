@@ -93,11 +93,16 @@ class Style(NamedTuple):
     # Busy time costs this multiple of its dual value, which rewards leaving room for more jobs.
     # That guides a search well, but can hide the very best schedule.
     idle_price: float = 0.1
+    colder: float = 1.0  # The final temperature is divided by this.
 
 
 QUICK = Style()  # A short run has no time to measure its temperature, or for large moves.
 # The first style is the best on average, the second leaves a deep valley, and the third polishes.
-STYLES = Style(0.06, 0.6), Style(0.14, 0.6, idle_price=0.0), Style(0.03, 0.85, idle_price=0.03)
+STYLES = (
+    Style(0.06, 0.6),
+    Style(0.14, 0.6, idle_price=0.0),
+    Style(0.04, 0.85, idle_price=0.03, colder=5),
+)
 
 
 class Sequencer:
@@ -337,7 +342,7 @@ class Sequencer:
         `first` and `last` are the fractions of the whole run done before and after this call.
         """
         start, end = self._temperatures[0] * self._heat, self._temperatures[1] * self._heat**0.5
-        start = max(start, end)
+        start, end = max(start, end), end / self._style.colder
         hot, cold = (
             self._temperature_scale * start * (end / start) ** share for share in (first, last)
         )

@@ -27,8 +27,9 @@ from rejsched.runtime.random_numbers import below, seed_stream, uniform
 
 _ADAPT_EVERY = 5000  # The temperature and the penalties are updated once in this many steps.
 _ADAPTATION = 1.03  # Each update multiplies or divides a constraint's penalty by _ADAPTATION.
-# A penalty stays within this factor of its initial value.
-_PENALTY_RANGE = 30.0
+# A penalty stays between these multiples of its initial value. The upper one is wide, as a run that
+# never meets the constraints finds nothing, and the initial value is only a guess.
+_LOWEST_PENALTY, _HIGHEST_PENALTY = 1 / 30, 3000.0
 # Each update moves this share of all machines' penalties on ending late. Ten times as much makes
 # the penalties swing faster than the schedule can follow.
 _PRESSURE = 0.007
@@ -48,7 +49,7 @@ def _adapt_penalties(layout: SequencingLayout, state: SequencingState) -> None:
     The penalties for missed deadlines fall while all deadlines are met, and the budget's penalty
     falls while the budget holds.
     """
-    low, high = layout.penalty / _PENALTY_RANGE, layout.penalty * _PENALTY_RANGE
+    low, high = layout.penalty * _LOWEST_PENALTY, layout.penalty * _HIGHEST_PENALTY
     for machine in range(len(state.size)):
         penalty = state.prices[machine, WARP]
         if state.slots[last_slot(layout, state, machine), WARPED] > 0:
