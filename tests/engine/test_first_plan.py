@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import rejsched as rs
+from rejsched.engine.local_search import standby
 from rejsched.runtime import compiler
 from rejsched.runtime.clock import OutOfTime
 
@@ -14,6 +15,11 @@ def test_without_any_time_the_plan_is_a_greedy_one(kind):
     result = rs.solve(problem, time_limit=0)
     assert rs.check(result).ok
     assert result.objective >= 0.7 * rs.solve(problem, gap=0.05).bound
+
+
+@pytest.fixture(autouse=True)
+def time_is_short(monkeypatch):
+    monkeypatch.setattr(standby, "_PLENTY", 10**6)
 
 
 def waiting(slices, then):
@@ -63,3 +69,12 @@ def test_a_solve_does_not_wait_beyond_its_limit_for_the_compiler(monkeypatch, ca
     result = rs.solve(rs.generate("windows", 40, 2), time_limit=1)
     assert (result.status, rs.check(result).ok) == ("feasible", True)
     assert "compiling" in caplog.text and "still being compiled" in result.notes[-1]
+
+
+def test_with_plenty_of_time_the_cores_are_left_to_the_compilers(monkeypatch):
+    monkeypatch.setattr(standby, "_PLENTY", 1)
+    problem, found = rs.generate("windows", 60, 4, seed=1), []
+    for slices in (0, 15):
+        monkeypatch.setattr(compiler, "ensure_ready", waiting(slices, time_runs_out))
+        found.append(rs.solve(problem).objective)
+    assert found[0] == found[1]
