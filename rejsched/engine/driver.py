@@ -90,7 +90,11 @@ def _search(state: SearchState, steps: Steps, standby: Standby) -> None:
         planner = RoundPlanner(state, steps.packing)
         typical = Subproblem(state, state.best.makespan) if state.has_makespan else planner.whole
         compiler.ensure_ready(_kernels(typical), state.clock, standby.work)
-    with state.effort.beside(LocalSearch(planner.whole, steps.local_search), len(state.shop)):
+    partner, catch_up = (
+        LocalSearch(planner.whole, steps.local_search),
+        sequencing.needs_sequencing(state.shop),
+    )
+    with state.effort.beside(partner, len(state.shop), catch_up=catch_up):
         _run_rounds(state, steps, planner)
         for step in steps.last:
             state.effort.checkpoint()

@@ -46,7 +46,7 @@ class Effort:
         self._running: Future[None] | None = None
         self.turn, self._longest_turn = _FIRST_TURN, _LONGEST_TURN
         self._next_meeting = 0.0  # the value of `spent` at which the partner is met
-        self._partners_turn = self.turn
+        self._partners_turn, self._catches_up = self.turn, False
 
     def spend(self, seconds: float) -> None:
         """Count work that has been done."""
@@ -70,8 +70,13 @@ class Effort:
         self.clock.check()
 
     @contextmanager
-    def beside(self, partner: Partner, jobs: int) -> Iterator[None]:
-        """Run the partner for as long as the block spends effort."""
+    def beside(self, partner: Partner, jobs: int, *, catch_up: bool = False) -> Iterator[None]:
+        """Run the partner for as long as the block spends effort.
+
+        Work comes in lumps, so the main search passes each meeting a little. With `catch_up`, the
+        partner gets that much more. That suits a partner that finds most of the good schedules.
+        """
+        self._catches_up = catch_up
         with ThreadPoolExecutor(1) as pool:
             self._pool = None if os.environ.get(CORES) == "1" else pool
             self.turn, self._next_meeting = _FIRST_TURN, self.spent
@@ -91,9 +96,8 @@ class Effort:
 
     def _start_turn(self, partner: Partner) -> None:
         self.turn = min(self._longest_turn, _GROWTH * self.turn)
-        # Work comes in lumps, so the main search passes each meeting a little. The partner gets
-        # that much more, or its core would be idle for the rest of each lump.
-        self._partners_turn = self.turn + min(self.turn, self.spent - self._next_meeting)
+        behind = min(self.turn, self.spent - self._next_meeting) if self._catches_up else 0
+        self._partners_turn = self.turn + behind
         self._next_meeting = self.spent + self.turn
         self._running = self._pool.submit(partner.run, self._partners_turn) if self._pool else None
 
